@@ -1,0 +1,54 @@
+"""The errors and warnings that mbkin raises."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class MbkinError(Exception):
+    """The base of every error that mbkin raises on purpose."""
+
+
+class GeometryError(MbkinError, ValueError):
+    """An array of the wrong shape, or a quantity that is undefined where it was asked for."""
+
+
+class ModelError(MbkinError, ValueError):
+    """A fault in a model or in the file that holds it."""
+
+
+class InputError(MbkinError, ValueError):
+    """Inputs, drives or options that do not fit the mechanism."""
+
+
+class AssemblyError(ModelError):
+    """An open model that cannot be closed. `joint` is left open by `gap` and `angle`."""
+
+    def __init__(self, message: str, joint: str = "", gap: float = 0.0, angle: float = 0.0) -> None:
+        super().__init__(message)
+        self.joint = joint
+        self.gap = gap
+        self.angle = angle
+
+
+class OutputError(MbkinError):
+    """A result that could not be written."""
+
+
+class ModelWarning(UserWarning):
+    """A model that is valid but probably not what its author meant."""
+
+
+def unknown_name(what: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is no `what`, and offer the nearest name or the valid ones."""
+    names = sorted(known)
+    message = f"there is no {what} {name!r}"
+    same_letters = [other for other in names if other.lower() == str(name).lower()]
+    near = same_letters or difflib.get_close_matches(str(name), names, n=1)
+    if near:
+        return f"{message}; did you mean {near[0]!r}?"
+    if not names:
+        return f"{message}; none is defined yet"
+    listed = ", ".join(map(repr, names[:12])) + (", ..." if len(names) > 12 else "")
+    return f"{message}; choose from {listed}"

@@ -1,0 +1,1 @@
+"""Mobility, modes, redundancy, the verdict and singularities."""

@@ -1,0 +1,1 @@
+"""The mechanism, its graph and the joint kinds."""

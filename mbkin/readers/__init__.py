@@ -1,0 +1,1 @@
+"""Python, MJCF, URDF, SDF and FOLD files as mechanisms."""

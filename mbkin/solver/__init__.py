@@ -1,0 +1,1 @@
+"""Constraint assembly, rank and null space, and loop closure."""

@@ -1,0 +1,1 @@
+"""Design studies over the parameters of a model."""
