@@ -1,0 +1,253 @@
+"""Orientations as points of the tilt atlas (Brommundt)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbkin._errors import GeometryError, unknown_name
+from mbkin._types import Floats, Ints
+from mbkin.geometry._arrays import (
+    Batch,
+    apply,
+    common_shape,
+    finite,
+    frozen,
+    join,
+    nearest_branch,
+    refuse,
+    rotations,
+    show,
+    split,
+    turn_about_z,
+)
+from mbkin.geometry._chart_choice import best_charts, count_turns, steady_charts
+from mbkin.geometry._charts import NAMES, NORTH, POLAR, SOUTH, by_chart
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
+# Closer than this angle to its singularity, a chart has lost half of the digits.
+_MARGIN = 1e-8
+_LET_CHOOSE = "leave the chart out to get a regular one"
+
+Frame = Literal["world", "body"]
+
+
+class Tilt(Batch):
+    """An orientation, or an array of orientations, as a tilt of the z axis and a spin about it.
+
+    `angles` is (..., 3), in radians. `chart` is a name or an array of names:
+
+    - "north": (psi1, psi2, phi), for a body z axis that points up. Small psi1 and psi2 are turns
+      about x and y; both stay inside (-pi/2, pi/2).
+    - "polar": (chi, psi, phi), a tilt by psi about (cos chi, sin chi, 0). Singular at the poles.
+    - "south": (psi1, psi2, sigma), for a body z axis that points down; sigma = phi - 2 chi.
+    """
+
+    def __init__(self, angles: ArrayLike, chart: ArrayLike = "north") -> None:
+        values, codes = finite(angles, "angles", 3), _codes(chart)
+        shape = common_shape(angles=values.shape[:-1], chart=codes.shape)
+        self._store(np.broadcast_to(values, (*shape, 3)).copy(), np.broadcast_to(codes, shape))
+        refuse(
+            (self._codes != POLAR) & (np.abs(self._angles[..., :2]) >= np.pi / 2).any(axis=-1),
+            "psi1 or psi2 lies outside (-pi/2, pi/2)",
+            'angles are in radians, and a tilt of a quarter turn needs the chart "polar"',
+        )
+
+    def _store(self, angles: Floats, codes: Ints) -> Self:
+        self._angles, self._codes = frozen(angles), np.asarray(codes)
+        return self
+
+    @classmethod
+    def from_matrix(cls, matrix: ArrayLike, chart: ArrayLike | None = None) -> Self:
+        """The orientations of rotation matrices (..., 3, 3) that take body to world components.
+
+        Each gets a well-conditioned chart. A given `chart` is refused where it is singular.
+        """
+        turn = rotations(matrix, "matrix")
+        if chart is None:
+            codes = best_charts(turn[..., 2, 2])
+        else:
+            codes = _codes(chart)
+            shape = common_shape(matrix=turn.shape[:-2], chart=codes.shape)
+            turn, codes = np.broadcast_to(turn, (*shape, 3, 3)), np.broadcast_to(codes, shape)
+            _check_covered(turn[..., 2], codes)
+        return cls.__new__(cls)._store(_angles_of(turn, codes), codes)
+
+    @classmethod
+    def from_sequence(cls, matrices: ArrayLike) -> Self:
+        """The orientations along a motion (steps, ..., 3, 3); further axes are separate bodies.
+
+        The chart changes with hysteresis, and the third angle counts whole turns. For that count
+        a body must spin by less than half a turn in each step.
+        """
+        turn = rotations(matrices, "matrices")
+        if turn.ndim < 3:
+            raise GeometryError(
+                "matrices must have shape (steps, ..., 3, 3); Tilt.from_matrix takes a single one"
+            )
+        codes = steady_charts(turn[..., 2, 2])
+        angles = _angles_of(turn, codes)
+        count_turns(angles, codes, turn)
+        return cls.__new__(cls)._store(angles, codes)
+
+    @classmethod
+    def from_rotation(cls, rotation: Rotation, chart: ArrayLike | None = None) -> Self:
+        """The orientations of a SciPy Rotation; `chart` as in `from_matrix`."""
+        if not hasattr(rotation, "as_matrix"):
+            raise GeometryError(
+                f"rotation must be a SciPy Rotation, not {type(rotation).__name__}; "
+                "Tilt.from_matrix takes arrays"
+            )
+        return cls.from_matrix(rotation.as_matrix(), chart)
+
+    @classmethod
+    def from_tangents(
+        cls, tangents: ArrayLike, spin: ArrayLike = 0.0, chart: ArrayLike = "north"
+    ) -> Self:
+        """The orientations with (tan psi1, tan psi2) = `tangents` (..., 2), north or south."""
+        slopes, third = finite(tangents, "tangents", 2), finite(spin, "spin")
+        common_shape(tangents=slopes.shape[:-1], spin=third.shape)
+        refuse(_codes(chart) == POLAR, "tangents have no polar chart", 'use "north" or "south"')
+        return cls(join(*split(np.arctan(slopes)), third), chart)
+
+    def as_matrix(self) -> Floats:
+        """The rotation matrices (..., 3, 3); their columns are the body's axes in the world."""
+        return turn_about_z(-self._angles[..., 2, None], self._swing())
+
+    def as_rotation(self) -> Rotation:
+        """The orientations as a SciPy Rotation. Several leading axes need SciPy 1.17."""
+        from scipy.spatial.transform import Rotation
+
+        return Rotation.from_matrix(self.as_matrix())
+
+    def to_chart(self, chart: ArrayLike | None = None) -> Self:
+        """The same orientations in `chart`, or in well-conditioned ones. Whole turns are kept."""
+        other = self.from_matrix(self.as_matrix(), chart)
+        old, new = self._codes, other._codes
+        chi = np.where(old == POLAR, self._angles[..., 0], other._angles[..., 0])
+        spin = self._angles[..., 2] + 2 * chi * ((old == SOUTH) * 1 - (new == SOUTH))
+        first, second, third = split(other._angles)
+        angles = join(first, second, nearest_branch(third, spin))
+        return other._store(np.where((old == new)[..., None], self._angles, angles), new)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The leading shape; () for one orientation."""
+        return self._codes.shape
+
+    @property
+    def angles(self) -> Floats:
+        """The coordinates (..., 3), each sample in its own chart."""
+        return self._angles
+
+    @property
+    def chart(self) -> Any:
+        """The chart's name: a str for one orientation, an array of str for several."""
+        return np.array(NAMES)[self._codes] if self.shape else NAMES[int(self._codes)]
+
+    @property
+    def tangents(self) -> Floats:
+        """(t1, t2) = (-R23, R13) / R33, shape (..., 2), in any chart off the equator."""
+        x, y, z = split(self._axis_off_equator())
+        return join(-y / z, x / z)
+
+    def rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
+        """The time derivative of `angles` at the angular velocity `omega` (..., 3).
+
+        `frame` says in which axes `omega` is given.
+        """
+        refuse(
+            (self._codes == POLAR) & (np.abs(np.sin(self._angles[..., 1])) < _MARGIN),
+            "the polar chart has no rates on a pole",
+            "to_chart() gives a regular chart",
+        )
+        codes, angles, given = self._beside(omega, "omega")
+        if _in_body(frame):
+            local = turn_about_z(angles[..., 2], given)
+        else:
+            local = apply(self._swing().mT, given)
+        return by_chart(codes, lambda chart: chart.rates, angles, local)
+
+    def angular_velocity(self, rates: ArrayLike, *, frame: Frame = "world") -> Floats:
+        """The angular velocity (..., 3), in the axes of `frame`, when `angles` have `rates`."""
+        codes, angles, given = self._beside(rates, "rates")
+        local = by_chart(codes, lambda chart: chart.omega, angles, given)
+        if _in_body(frame):
+            return turn_about_z(-angles[..., 2], local)
+        return apply(self._swing(), local)
+
+    def tangent_rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
+        """The time derivative of `tangents` at the angular velocity `omega` (..., 3)."""
+        given, axis = self._beside(omega, "omega")[2], self._axis_off_equator()
+        world = apply(self.as_matrix(), given) if _in_body(frame) else given
+        (x, y, z), (dx, dy, dz) = split(axis), split(np.cross(world, axis))
+        return join((y * dz - dy * z) / z**2, (dx * z - x * dz) / z**2)
+
+    def _swing(self) -> Floats:
+        return by_chart(self._codes, lambda chart: chart.swing, self._angles)
+
+    def _axis_off_equator(self) -> Floats:
+        axis = self._swing()[..., 2]
+        refuse(np.abs(axis[..., 2]) < _MARGIN, "the tangents are infinite on the equator")
+        return axis
+
+    def _beside(self, value: ArrayLike, name: str) -> tuple[Ints, Floats, Floats]:
+        """Our charts and angles, and the vectors `value`, in one leading shape."""
+        given = finite(value, name, 3)
+        shape = common_shape(tilt=self.shape, **{name: given.shape[:-1]})
+        return (
+            np.broadcast_to(self._codes, shape),
+            np.broadcast_to(self._angles, (*shape, 3)),
+            np.broadcast_to(given, (*shape, 3)),
+        )
+
+    def _take(self, index: tuple[Any, ...]) -> Self:
+        codes = self._codes[index]
+        return self.__new__(type(self))._store(self._angles[(*index, slice(None))], codes)
+
+    def __repr__(self) -> str:
+        if not self.shape:
+            return f"Tilt({show(self._angles)}, chart={self.chart!r})"
+        counts = zip(np.bincount(self._codes.ravel(), minlength=3), NAMES, strict=True)
+        parts = [f"shape={self.shape}", *(f"{n} {name}" for n, name in counts if n)]
+        return f"Tilt({', '.join(parts)})"
+
+
+def _angles_of(matrix: Floats, codes: Ints) -> Floats:
+    # Adding zero turns -0.0 into 0.0.
+    return by_chart(codes, lambda chart: chart.angles, matrix) + 0.0
+
+
+def _codes(chart: ArrayLike) -> Ints:
+    names = np.asarray(chart, dtype=str)
+    codes = np.full(names.shape, -1, dtype=np.intp)
+    for code, name in enumerate(NAMES):
+        codes[names == name] = code
+    if (codes < 0).any():
+        raise GeometryError(unknown_name("chart", str(names[codes < 0][0]), NAMES))
+    return codes
+
+
+def _in_body(frame: str) -> bool:
+    if frame not in ("world", "body"):
+        raise GeometryError(unknown_name("frame", frame, ("world", "body")))
+    return frame == "body"
+
+
+def _check_covered(axis: Floats, codes: Ints) -> None:
+    """Refuse body z axes that lie outside their charts."""
+    x, y, z = split(axis)
+    for code, margin, place in (
+        (NORTH, z, "on and below the equator"),
+        (POLAR, np.hypot(x, y), "on the poles"),
+        (SOUTH, -z, "on and above the equator"),
+    ):
+        refuse(
+            (codes == code) & (margin < _MARGIN),
+            f"the chart {NAMES[code]!r} is singular {place}, where the body's z axis lies",
+            _LET_CHOOSE,
+        )
