@@ -1,0 +1,140 @@
+"""Twists and rigid displacements for inner loops: any leading shape, no checks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Floats
+
+_NEXT = np.array([1, 2, 0])
+_LAST = np.array([2, 0, 1])
+_EYE = np.eye(3)
+# _SKEW[i] is the cross-product matrix of the i-th unit vector.
+_SKEW = np.cross(_EYE[:, None], _EYE[None, :]).transpose(0, 2, 1)
+_SKEW_FLAT = _SKEW.reshape(3, 9)
+_HAT = np.zeros((6, 4, 4))
+_HAT[:3, :3, :3] = _SKEW
+_HAT[3:, :3, 3] = _EYE
+_BRACKET = np.zeros((6, 6, 6))
+_BRACKET[:3, :3, :3] = _BRACKET[:3, 3:, 3:] = _BRACKET[3:, 3:, :3] = _SKEW
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The cross product, without the overhead of `numpy.cross`."""
+    product: Floats = a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
+    return product
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The scalar product along the last axis."""
+    product: Floats = np.einsum("...i,...i->...", a, b)
+    return product
+
+
+def norm(a: Floats) -> Floats:
+    """The length along the last axis."""
+    return np.sqrt(dot(a, a))
+
+
+def apply(matrix: Floats, vector: Floats) -> Floats:
+    """Matrices times vectors."""
+    product: Floats = np.einsum("...ij,...j->...i", matrix, vector)
+    return product
+
+
+def skew(vector: Floats) -> Floats:
+    """The matrix K with K u = vector x u."""
+    return (vector @ _SKEW_FLAT).reshape(*vector.shape[:-1], 3, 3)
+
+
+def hat(twist: Floats) -> Floats:
+    """The 4 x 4 matrix of a twist."""
+    return (twist @ _HAT.reshape(6, 16)).reshape(*twist.shape[:-1], 4, 4)
+
+
+def bracket_matrix(twist: Floats) -> Floats:
+    """The 6 x 6 matrix that gives the rate of change of a screw which `twist` carries along."""
+    return (twist @ _BRACKET.reshape(6, 36)).reshape(*twist.shape[:-1], 6, 6)
+
+
+def perpendiculars(axis: Floats) -> tuple[Floats, Floats]:
+    """Unit vectors u, v that make (u, v, axis) right-handed; x and y for the z axis."""
+    seed = np.where(np.abs(axis[..., :1]) < 0.9, _EYE[0], _EYE[1])
+    first = seed - dot(seed, axis)[..., None] * axis
+    first /= norm(first)[..., None]
+    return first, cross(axis, first)
+
+
+def velocity_at(twist: Floats, point: Floats) -> Floats:
+    """The velocity of the body point that is at `point`."""
+    return twist[..., 3:] + cross(twist[..., :3], point)
+
+
+def twist_about(twist: Floats, point: Floats) -> Floats:
+    """The same twist, with its velocity taken at `point`."""
+    velocity = velocity_at(twist, point)
+    return np.concatenate([np.broadcast_to(twist[..., :3], velocity.shape), velocity], -1)
+
+
+def exp(twist: Floats) -> Floats:
+    """The 4 x 4 displacement that a constant twist makes in unit time."""
+    angle = norm(twist[..., :3])[..., None, None]
+    # Below this angle the closed forms cancel, and their limits are exact to round-off.
+    small = angle < 1e-5
+    safe = np.where(small, 1.0, angle)
+    second = np.where(small, 0.5, 2 * (np.sin(safe / 2) / safe) ** 2)
+    third = np.where(small, 1 / 6, (safe - np.sin(safe)) / safe**3)
+    matrix = hat(twist)
+    square = matrix @ matrix
+    result: Floats = np.eye(4) + matrix + second * square + third * (square @ matrix)
+    return result
+
+
+def rotation_vector(rotation: Floats) -> Floats:
+    """The axis times the angle of rotation matrices, half turns included."""
+    sine_axis = (rotation[..., _LAST, _NEXT] - rotation[..., _NEXT, _LAST]) / 2
+    sine = norm(sine_axis)
+    cosine = (rotation[..., 0, 0] + rotation[..., 1, 1] + rotation[..., 2, 2] - 1) / 2
+    angle = np.arctan2(sine, cosine)
+    vector: Floats = sine_axis * (angle / np.maximum(sine, 1e-300))[..., None]
+    wide = cosine < -0.5
+    if wide.any():
+        # The sine vanishes at a half turn, so read the axis from the symmetric part.
+        picked = rotation[wide]
+        outer = (picked + picked.swapaxes(-1, -2)) / 2 - cosine[wide][:, None, None] * _EYE
+        axis = outer[np.arange(len(outer)), norm(outer).argmax(-1)]
+        axis *= np.copysign(angle[wide] / norm(axis), dot(axis, sine_axis[wide]))[:, None]
+        vector[wide] = axis
+    return vector
+
+
+def invert(displacement: Floats) -> Floats:
+    """The inverse of 4 x 4 displacements."""
+    inverse = np.zeros_like(displacement)
+    inverse[..., :3, :3] = displacement[..., :3, :3].swapaxes(-1, -2)
+    inverse[..., :3, 3] = -apply(inverse[..., :3, :3], displacement[..., :3, 3])
+    inverse[..., 3, 3] = 1
+    return inverse
+
+
+def move_point(displacement: Floats, point: Floats) -> Floats:
+    """Where displacements take points."""
+    return apply(displacement[..., :3, :3], point) + displacement[..., :3, 3]
+
+
+def move_twist(displacement: Floats, twist: Floats) -> Floats:
+    """Twists after the displacement has carried their axes along."""
+    rotation = displacement[..., :3, :3]
+    turn = apply(rotation, twist[..., :3])
+    slide = apply(rotation, twist[..., 3:]) + cross(displacement[..., :3, 3], turn)
+    return np.concatenate([turn, slide], -1)
+
+
+def smallest_rotation(start: Floats, end: Floats) -> Floats:
+    """The rotation matrix that takes one unit vector to another by the shortest way."""
+    axis = cross(start, end)
+    sine = float(norm(axis))
+    angle = np.arctan2(sine, float(start @ end))
+    axis = axis - (axis @ start) * start
+    axis = axis / norm(axis) if sine > 1e-15 else perpendiculars(start)[0]
+    return exp(np.concatenate([angle * axis, np.zeros(3)]))[:3, :3]

@@ -1,0 +1,122 @@
+"""Turn what a user wrote into clean values, or say what is wrong with it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import ModelError
+from mbkin._types import Floats
+from mbkin.model._items import Matrix, Vector
+
+# Squares and products of lengths must stay within floating point.
+LARGEST = 1e100
+
+
+def checked_name(name: object, what: str) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise ModelError(f"a {what} needs a non-empty string as its name, not {name!r}")
+    return str(name)
+
+
+def checked_number(value: Any, what: str) -> float:
+    try:
+        number = math.nan if isinstance(value, str | bytes) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not abs(number) < LARGEST:
+        raise ModelError(f"{what} must be a finite number below {LARGEST:g}, not {value!r}")
+    return number
+
+
+def checked_point(value: Any, dim: int, what: str) -> Vector:
+    """Three floats. In the plane, a third component is accepted if it is zero."""
+    try:
+        numbers = [] if isinstance(value, str | bytes | dict | set) else [*map(_real, value)]
+    except (TypeError, ValueError, OverflowError):
+        numbers = []
+    if dim == 2 and len(numbers) == 2:
+        numbers.append(0.0)
+    if len(numbers) != 3 or (dim == 2 and numbers[2] != 0):
+        cure = " (a planar model needs dim=2)" if len(numbers) == 2 else ""
+        raise ModelError(f"{what} needs {dim} numbers in a dim={dim} model, not {value!r}{cure}")
+    x, y, z = numbers
+    if not abs(x) + abs(y) + abs(z) < LARGEST:
+        raise ModelError(
+            f"{what} must be finite and below {LARGEST:g}, not {tuple(numbers[:dim])}; "
+            "check the formula that gives it"
+        )
+    return x, y, z
+
+
+def _real(value: Any) -> float:
+    if isinstance(value, str | complex):
+        raise TypeError
+    return float(value)
+
+
+def checked_direction(value: Any, dim: int, what: str) -> Vector:
+    x, y, z = checked_point(value, dim, what)
+    length = math.hypot(x, y, z)
+    if length == 0:
+        raise ModelError(f"{what} is zero; give a direction of any non-zero length")
+    return x / length, y / length, z / length
+
+
+def checked_rotation(value: Any, dim: int, what: str) -> Floats:
+    """A matrix from a Tilt, a SciPy Rotation, three northern tilt angles or a planar angle."""
+    from mbkin.geometry._tilt import Tilt
+
+    matrix = _array(value.as_matrix() if hasattr(value, "as_matrix") else value)
+    if matrix.shape == () and dim == 2:
+        matrix = np.array([0.0, 0.0, matrix])
+    if matrix.shape == (3,) and np.isfinite(matrix).all():
+        if np.abs(matrix[:2]).max() >= math.pi / 2:
+            raise ModelError(
+                f"{what}: psi1 and psi2 must lie within a quarter turn, in radians; "
+                "for a larger tilt give Tilt((chi, psi, phi), 'polar')"
+            )
+        matrix = Tilt(matrix).as_matrix()
+    if (
+        matrix.shape != (3, 3)
+        or not np.abs(matrix @ matrix.T - np.eye(3)).max() < 1e-6
+        or np.linalg.det(matrix) < 0
+    ):
+        forms = "an angle" if dim == 2 else "three tilt angles"
+        raise ModelError(f"{what} must be one Tilt, {forms} or a 3 x 3 rotation matrix")
+    if dim == 2 and np.abs(matrix[2] - (0, 0, 1)).max() > 1e-12:
+        raise ModelError(f"{what} leaves the plane; give one angle, or use dim=3")
+    polished: Floats = matrix @ (3 * np.eye(3) - matrix.T @ matrix) / 2
+    return polished
+
+
+def checked_inertia(value: Any, what: str) -> Floats:
+    """A tensor from one moment, three principal moments or a 3 x 3 matrix."""
+    tensor = _array(value)
+    if tensor.shape in ((), (3,)):
+        tensor = np.diag(np.broadcast_to(tensor, 3))
+    if tensor.shape == (3, 3) and np.isfinite(tensor).all():
+        slack = 1e-9 * np.abs(tensor).max()
+        if np.abs(tensor - tensor.T).max() <= slack and np.linalg.eigvalsh(tensor)[0] >= -slack:
+            return tensor
+    raise ModelError(
+        f"{what} must be one moment, three moments or a symmetric 3 x 3 tensor, none negative"
+    )
+
+
+def _array(value: Any) -> Floats:
+    try:
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        return np.empty(0)
+
+
+def as_vector(array: Floats) -> Vector:
+    x, y, z = array.tolist()
+    return x, y, z
+
+
+def as_matrix(array: Floats) -> Matrix:
+    return as_vector(array[0]), as_vector(array[1]), as_vector(array[2])

@@ -1,0 +1,101 @@
+"""The immutable records that the vertices of a mechanism's graph hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+GROUND = "ground"
+
+Vector: TypeAlias = tuple[float, float, float]
+Matrix: TypeAlias = tuple[Vector, Vector, Vector]
+Vertex: TypeAlias = tuple[str, str]
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A named point, in world coordinates."""
+
+    name: str
+    point: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Body:
+    """A rigid body or a particle. `centre` (of mass) and `inertia` are in world coordinates.
+
+    `origin` and `rotation` place the body's frame; None means the middle of its nodes and the
+    world's axes.
+    """
+
+    name: str
+    nodes: tuple[str, ...] = ()
+    particle: bool = False
+    origin: Vector | None = None
+    rotation: Matrix | None = None
+    mass: float = 0.0
+    centre: Vector | None = None
+    inertia: Matrix | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Joint:
+    """A joint of body `b` against body `a`, at `point`, with unit `axes`.
+
+    `point_b` and `rotation_b` say where b's side lies and how it is turned against a's side.
+    They are None for a closed joint, except that `point_b` is always a rod's second end.
+    """
+
+    name: str
+    kind: str
+    a: str
+    b: str
+    point: Vector
+    axes: tuple[Vector, ...] = ()
+    pitch: float = 0.0
+    length: float | None = None
+    node: str | None = None
+    node_b: str | None = None
+    point_b: Vector | None = None
+    rotation_b: Matrix | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Coupling:
+    """The sum over `terms` (joint, index of its coordinate, factor) equals `offset`."""
+
+    name: str
+    terms: tuple[tuple[str, int, float], ...]
+    offset: float = 0.0
+
+
+class Items(Mapping[str, Item], Generic[Item]):
+    """A read-only view, by name, of the graph's vertices of one kind."""
+
+    def __init__(self, graph: nx.Graph[Vertex], kind: str) -> None:
+        self._vertices = graph.nodes
+        self._kind = kind
+
+    def __getitem__(self, name: str) -> Item:
+        try:
+            item: Item = self._vertices[self._kind, name]["item"]
+        except KeyError:
+            raise KeyError(name) from None
+        return item
+
+    def __contains__(self, name: object) -> bool:
+        return (self._kind, name) in self._vertices
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for kind, name in self._vertices if kind == self._kind)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return f"<{self._kind}: {', '.join(self)}>"

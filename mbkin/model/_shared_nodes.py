@@ -1,0 +1,84 @@
+"""Nodes that several bodies list: make joints from them, or find those that lack one."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+from networkx.utils import UnionFind
+
+from mbkin.model._items import Body, Joint
+
+if TYPE_CHECKING:
+    from mbkin.model._mechanism import Mechanism
+
+_COLLINEAR = 1e-9
+
+
+def carriers(bodies: Iterable[Body]) -> dict[str, list[str]]:
+    """The bodies that list each node."""
+    found = defaultdict(list)
+    for body in bodies:
+        for node in body.nodes:
+            found[node].append(body.name)
+    return found
+
+
+def join_shared_nodes(m: Mechanism) -> list[str]:
+    shared: dict[tuple[str, str], list[str]] = defaultdict(list)
+    bodies = sorted(m.bodies.values(), key=lambda body: (body.name != "ground", body.name))
+    for node, names in sorted(carriers(bodies).items()):
+        for pair in combinations(names, 2):
+            shared[pair].append(node)
+    joined = {frozenset((joint.a, joint.b)) for joint in m.joints.values()}
+    # k bodies on one pin or one hinge need k - 1 joints; more would be false redundancy.
+    held = UnionFind()
+    made = []
+    for pair, nodes in sorted(
+        shared.items(), key=lambda entry: (frozenset(entry[0]) not in joined, -len(entry[1]))
+    ):
+        a, b = pair
+        place = tuple(nodes)
+        if frozenset(pair) not in joined and held[place, a] != held[place, b]:
+            made.append(_join(m, a, b, nodes))
+        for part in (place, *((node,) for node in nodes)):
+            held.union((part, a), (part, b))
+    return made
+
+
+def _join(m: Mechanism, a: str, b: str, nodes: list[str]) -> str:
+    offsets = np.array([m.nodes[node].point for node in nodes]) - m.nodes[nodes[0]].point
+    lengths = np.linalg.norm(offsets, axis=1)
+    if not lengths.any():
+        return (m.revolute if m.dim == 2 else m.spherical)(a, b, nodes[0])
+    axis = offsets[lengths.argmax()] / lengths.max()
+    if m.dim == 3 and np.abs(np.cross(offsets, axis)).max() <= _COLLINEAR * lengths.max():
+        return m.revolute(a, b, nodes[0], axis)
+    return m.fixed(a, b, nodes[0])
+
+
+def loose_nodes(bodies: Iterable[Body], joints: Iterable[Joint]) -> list[tuple[str, str, str]]:
+    """(node, body, body) wherever two bodies list a node and no joints tie them together there."""
+    neighbours: dict[str, set[str]] = defaultdict(set)
+    joined_at: dict[str | None, list[str]] = defaultdict(list)
+    for joint in joints:
+        neighbours[joint.a].add(joint.b)
+        neighbours[joint.b].add(joint.a)
+        joined_at[joint.node] += joint.a, joint.b
+    loose = []
+    for node, names in carriers(bodies).items():
+        if len(names) == 1 or neighbours[names[0]].issuperset(names[1:]):
+            continue
+        waiting = {*names[1:], *joined_at.get(node, ())} - {names[0]}
+        reached = [names[0]]
+        for body in reached:
+            found = neighbours[body] & waiting
+            waiting -= found
+            reached += found
+        apart = waiting.intersection(names)
+        if apart:
+            loose.append((node, names[0], min(apart)))
+    return sorted(loose)

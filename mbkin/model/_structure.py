@@ -1,0 +1,242 @@
+"""The graph behind a mechanism, with its nodes and bodies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbkin._display import Displayable
+from mbkin._errors import MbkinError, ModelError, unknown_name
+from mbkin._types import Floats
+from mbkin.geometry._tilt import Tilt
+from mbkin.model._checks import (
+    as_matrix,
+    as_vector,
+    checked_inertia,
+    checked_name,
+    checked_number,
+    checked_point,
+    checked_rotation,
+)
+from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Vector, Vertex
+from mbkin.model._kinds import labels
+
+
+class Structure(Displayable):
+    """The part of `Mechanism` that stores things. The graph is the only store.
+
+    Its vertices are pairs (kind, name), with kind "body", "node", "joint" or "coupling", and each
+    holds its record under "item". Edges tie a body to its nodes, a joint to its bodies and its
+    node, and a coupling to its joints.
+    """
+
+    def __init__(self, name: str = "mechanism", dim: int = 3) -> None:
+        if dim not in (2, 3):
+            raise ModelError(f"dim must be 2 or 3, not {dim!r}")
+        self.name = checked_name(name, "mechanism")
+        self.dim = int(dim)
+        self.notes: list[str] = []
+        self.graph: nx.Graph[Vertex] = nx.Graph()
+        self._put(Body(GROUND))
+
+    @property
+    def nodes(self) -> Mapping[str, Node]:
+        return Items(self.graph, "node")
+
+    @property
+    def bodies(self) -> Mapping[str, Body]:
+        """The bodies and particles, with the ground."""
+        return Items(self.graph, "body")
+
+    @property
+    def joints(self) -> Mapping[str, Joint]:
+        return Items(self.graph, "joint")
+
+    @property
+    def couplings(self) -> Mapping[str, Coupling]:
+        return Items(self.graph, "coupling")
+
+    def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
+        """Add a named point. With `body`, the point is in that body's frame and rides on it."""
+        self._require_new("node", name)
+        where = checked_point(point, self.dim, f"node {name!r}")
+        if body is None:
+            self._put(Node(name, where))
+            return name
+        carrier: Body = self._get("body", body)
+        if carrier.particle:
+            raise ModelError(f"particle {body!r} is one point; use a body to carry node {name!r}")
+        origin, rotation = self._frame(carrier)
+        self._put(Node(name, as_vector(origin + rotation @ where)))
+        self._put(replace(carrier, nodes=(*carrier.nodes, name), origin=as_vector(origin)))
+        return name
+
+    def body(
+        self,
+        name: str,
+        nodes: Iterable[str] | Mapping[str, ArrayLike] = (),
+        *,
+        origin: str | ArrayLike | None = None,
+        tilt: Tilt | ArrayLike | None = None,
+        mass: float = 0.0,
+        centre: str | ArrayLike | None = None,
+        inertia: ArrayLike | None = None,
+    ) -> str:
+        """Add a rigid body that carries `nodes`; `body("ground", nodes)` gives the ground some.
+
+        `origin` and `tilt` place the body's frame. A mapping of names to points makes new nodes,
+        given in that frame. `centre` (of mass: a node or a point) and `inertia` (about the centre)
+        are in that frame too.
+        """
+        what = f"body {name!r}"
+        if name != GROUND or self.bodies[GROUND] != Body(GROUND):
+            self._require_new("body", name)
+        if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+            raise ModelError(f"{what}: give its nodes as a list of names, such as [{nodes!r}]")
+        rotation = None if tilt is None else checked_rotation(tilt, self.dim, f"{what}: tilt")
+        place = None if origin is None else self._place(origin, f"{what}: origin")[0]
+        created = []
+        if isinstance(nodes, Mapping):
+            place = place or (0.0, 0.0, 0.0)
+            for node, point in nodes.items():
+                self._require_new("node", node)
+                local = np.array(checked_point(point, self.dim, f"node {node!r}"))
+                turned = local if rotation is None else rotation @ local
+                created.append(Node(node, as_vector(place + turned)))
+            names = tuple(nodes)
+        else:
+            names = tuple(self._get("node", node, what).name for node in nodes)
+            if len(set(names)) < len(names):
+                twice = next(node for node in names if names.count(node) > 1)
+                raise ModelError(f"{what} lists node {twice!r} twice; list it once")
+        body = Body(
+            name,
+            names,
+            origin=place,
+            rotation=None if rotation is None else as_matrix(rotation),
+            mass=self._mass(mass, what),
+        )
+        if centre is not None or inertia is not None:
+            body = self._with_inertia(body, centre, inertia, created)
+        for item in (*created, body):
+            self._put(item)
+        return name
+
+    def particle(self, name: str, at: str | ArrayLike | None = None, *, mass: float = 0.0) -> str:
+        """Add a body with translations only, at a node: by default the node of the same name.
+
+        If `at` is a point, a node with the particle's name is made there.
+        """
+        self._require_new("body", name)
+        what = f"particle {name!r}"
+        mass = self._mass(mass, what)
+        if at is None or isinstance(at, str):
+            node = self._get("node", name if at is None else at, what).name
+        else:
+            node = self.node(name, at)
+        self._put(Body(name, (node,), particle=True, mass=mass))
+        return name
+
+    def frame(self, body: str) -> tuple[Floats, Tilt]:
+        """The origin and the orientation of a body's frame in the reference pose."""
+        origin, rotation = self._frame(self._get("body", body))
+        return origin, Tilt.from_matrix(rotation)
+
+    def _frame(self, body: Body) -> tuple[Floats, Floats]:
+        rotation = np.eye(3) if body.rotation is None else np.array(body.rotation)
+        if body.origin is not None or body.name == GROUND:
+            return np.array(body.origin or (0.0, 0.0, 0.0)), rotation
+        points = [self.nodes[node].point for node in body.nodes]
+        if not points and ("body", body.name) in self.graph:
+            joints = [self.joints[name] for _, name in self.graph["body", body.name]]
+            points = [j.point_b if j.b == body.name and j.point_b else j.point for j in joints]
+        return np.mean(points or [(0.0, 0.0, 0.0)], axis=0), rotation
+
+    def _with_inertia(
+        self,
+        body: Body,
+        centre: str | ArrayLike | None,
+        inertia: ArrayLike | None,
+        created: list[Node],
+    ) -> Body:
+        what = f"body {body.name!r}"
+        origin, rotation = self._frame(body)
+        if inertia is not None:
+            tensor = checked_inertia(inertia, f"{what}: inertia")
+            body = replace(body, inertia=as_matrix(rotation @ tensor @ rotation.T))
+        if isinstance(centre, str):
+            own = [node for node in created if node.name == centre]
+            return replace(body, centre=(own or [self._get("node", centre, what)])[0].point)
+        if centre is not None:
+            local = checked_point(centre, self.dim, f"{what}: centre")
+            body = replace(body, centre=as_vector(origin + rotation @ local))
+        return body
+
+    @staticmethod
+    def _mass(mass: float, what: str) -> float:
+        number = checked_number(mass, f"{what}: mass")
+        if number < 0:
+            raise ModelError(f"{what}: mass must not be negative, and {mass!r} is")
+        return number
+
+    def _place(self, at: str | ArrayLike, what: str) -> tuple[Vector, str | None]:
+        """A point and, if it was given by name, its node."""
+        if isinstance(at, str):
+            return self._get("node", at, what).point, at
+        return checked_point(at, self.dim, what), None
+
+    def _get(
+        self, kind: str, name: object, user: str = "", error: type[MbkinError] = ModelError
+    ) -> Any:
+        """The record of a named item, or an error that offers the near name."""
+        if isinstance(name, str) and (kind, name) in self.graph:
+            return self.graph.nodes[kind, name]["item"]
+        message = unknown_name(kind, name, Items(self.graph, kind))
+        raise error(f"{user}: {message}" if user else message)
+
+    def _coordinate(
+        self, name: object, user: str = "", error: type[MbkinError] = ModelError
+    ) -> tuple[Joint, list[int]]:
+        """The joint and the indices of the coordinates that "joint" or "joint.label" means."""
+        if isinstance(name, str) and name not in self.joints:
+            owner, _, label = name.rpartition(".")
+            if owner in self.joints:
+                joint = self.joints[owner]
+                known = labels(joint.kind, self.dim)
+                if label not in known:
+                    raise error(f"joint {owner!r}: {unknown_name('coordinate', label, known)}")
+                return joint, [known.index(label)]
+        joint = self._get("joint", name, user, error)
+        count = len(labels(joint.kind, self.dim))
+        if not count:
+            raise error(f"{joint.kind} joint {name!r} has no coordinate; name a joint that has")
+        return joint, list(range(count))
+
+    def _require_new(self, kind: str, name: str) -> None:
+        checked_name(name, kind)
+        # Reports list joints and couplings together, so they share their names.
+        for taken in ("joint", "coupling") if kind in ("joint", "coupling") else (kind,):
+            if (taken, name) in self.graph:
+                raise ModelError(f"{taken} {name!r} is already defined; choose another name")
+
+    def _put(self, item: Node | Body | Joint | Coupling) -> None:
+        """Store a checked record and tie it to those that it names."""
+        ties: list[Vertex]
+        if isinstance(item, Node):
+            kind, ties = "node", []
+        elif isinstance(item, Body):
+            kind, ties = "body", [("node", node) for node in item.nodes]
+        elif isinstance(item, Joint):
+            kind, ties = "joint", [("body", item.a), ("body", item.b)]
+            ties += [("node", node) for node in (item.node, item.node_b) if node is not None]
+        else:
+            kind, ties = "coupling", [("joint", joint) for joint, _, _ in item.terms]
+        vertex = kind, item.name
+        self.graph.add_node(vertex, item=item)
+        for other in ties:
+            self.graph.add_edge(vertex, other)
