@@ -25,6 +25,7 @@ from mbkin.geometry._arrays import (
     show,
     vectors,
 )
+from mbkin.geometry._twist_axes import twist_axes
 
 _KINDS = np.array(["rotation", "screw", "translation", "rest"])
 
@@ -107,22 +108,10 @@ class Screw(Batch):
             near=target.shape[:-1],
             origin=base.shape[:-1],
             noise=floor.shape,
+            tolerance=slack.shape,
         )
         twists = np.broadcast_to(twists, (*shape, 6))
-        w, v = twists[..., :3], twists[..., 3:]
-        rate, speed = norm(w), norm(v)
-        turns = rate * length > np.maximum(floor, slack * speed)
-        slides = ~turns & (speed > floor)
-        magnitude = np.where(turns, rate, np.where(slides, speed, 0.0))
-        divisor = np.where(turns | slides, magnitude, np.inf)[..., None]
-        direction = np.where(turns[..., None], w, v) / divisor + 0.0
-        axial = dot(direction, v)
-        helical = np.abs(axial) > np.maximum(floor, slack * length * rate)
-        pitch = np.where(slides, np.inf, np.where(helical, axial / divisor[..., 0], 0.0))
-        point = base + np.cross(direction, v) / divisor
-        point += direction * dot(direction, target - base)[..., None]
-        point[~turns] = np.nan
-        return cls.__new__(cls)._store(direction, point, pitch, magnitude)
+        return cls.__new__(cls)._store(*twist_axes(twists, length, target, base, floor, slack))
 
     @classmethod
     def from_points(
@@ -251,9 +240,10 @@ def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
     # The normal equations are diagonal in principal axes, so a slender set loses no digits.
     axes[..., 2, :] = np.cross(axes[..., 0, :], axes[..., 1, :])
     inertia = spread[..., [1, 2, 0]] ** 2 + spread[..., [2, 0, 1]] ** 2
-    moment = np.cross(arms @ axes.mT, moves @ axes.mT).sum(axis=-2)
-    spin = apply(axes.mT, moment / inertia)
-    # One refinement removes the coupling that rounding leaves between the principal axes.
-    left = moves - np.cross(spin[..., None, :], arms)
-    moment = np.cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
-    return spin + apply(axes.mT, moment / inertia)
+    spin = np.zeros_like(inertia)
+    # The second pass removes the coupling that rounding leaves between the principal axes.
+    for _ in range(2):
+        left = moves - np.cross(spin[..., None, :], arms)
+        moment = np.cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
+        spin += apply(axes.mT, moment / inertia)
+    return spin
