@@ -10,6 +10,8 @@ from mbkin._errors import (
     OutputError,
 )
 from mbkin.model._mechanism import Mechanism
+from mbkin.readers._catalogue import catalogue
+from mbkin.readers._load import load
 
 __all__ = [
     "AssemblyError",
@@ -20,4 +22,6 @@ __all__ = [
     "ModelError",
     "ModelWarning",
     "OutputError",
+    "catalogue",
+    "load",
 ]

@@ -1,0 +1,50 @@
+"""`load`: from a file or a catalogue name to a mechanism."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from mbkin._errors import ModelError, unknown_name
+from mbkin.model._mechanism import Mechanism
+from mbkin.readers._catalogue import catalogue_files
+from mbkin.readers._python import read_python
+
+
+def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
+    """Read a model file, or a model of the catalogue by its name."""
+    return read_python(locate(model), parameters)
+
+
+def locate(model: str | os.PathLike[str]) -> Path:
+    """The file that `model` means. A file of that name goes before the catalogue."""
+    if not isinstance(model, str | os.PathLike):
+        raise ModelError(f"load needs a path or a catalogue name, not {model!r}")
+    text = os.fsdecode(model)
+    path = Path(os.path.expanduser(text))
+    if os.path.isfile(path):
+        return path
+    files = catalogue_files()
+    for name, file in files.items():
+        if name.replace("-", "_") == text.replace("-", "_"):
+            return file
+    if os.path.exists(path):
+        raise ModelError(f"{text!r} is not a file; name a model file or a catalogue model")
+    if os.path.isfile(f"{path}.py"):
+        raise ModelError(f"there is no file {text!r}; did you mean {text + '.py'!r}?")
+    if path.name == text and not path.suffix:
+        raise ModelError(unknown_name("file or catalogue model", text, files))
+    raise ModelError(_missing_file(path, files))
+
+
+def _missing_file(path: Path, catalogue: dict[str, Path]) -> str:
+    try:
+        beside = os.listdir(path.parent)
+    except (OSError, ValueError):
+        beside = []
+    message = unknown_name("file", path.name, beside)
+    hint = message.rpartition(";")[2] if message.endswith("?") else " check the path"
+    if path.stem in catalogue:
+        hint = f" for the catalogue's model, write {path.stem!r}"
+    return f"there is no file {str(path)!r};{hint}"
