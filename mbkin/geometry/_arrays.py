@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import GeometryError
+from mbkin._errors import GeometryError, unknown_name
 from mbkin._types import Bools, Floats
+from mbkin.geometry._rigid import cross, dot
 
 EPSILON = float(np.finfo(float).eps)
 TURN = 2 * np.pi
+# Closer than this angle to a singularity, coordinates have lost half of their digits.
+MARGIN = 1e-8
 # Wide enough for single precision and for matrices printed with six decimals.
 _ROTATION_SLACK = 1e-5
 _SAMPLES_LISTED = 8
+
+Frame = Literal["world", "body"]
 
 
 class Batch(ABC):
@@ -116,7 +121,7 @@ def rotations(value: ArrayLike, name: str) -> Floats:
     """`value` as rotation matrices (..., 3, 3)."""
     matrix = finite(value, name, 3, 3)
     x, y, z = matrix[..., 0, :], matrix[..., 1, :], matrix[..., 2, :]
-    fault = np.maximum(np.abs(dot(x, y)), norm(np.cross(x, y) - z))
+    fault = np.maximum(np.abs(dot(x, y)), norm(cross(x, y) - z))
     for row in (x, y):
         fault = np.maximum(fault, np.abs(norm(row) - 1))
     refuse(
@@ -126,6 +131,13 @@ def rotations(value: ArrayLike, name: str) -> Floats:
         "(SciPy's Rotation.from_matrix finds the rotation nearest to a rounded matrix)",
     )
     return matrix
+
+
+def in_body(frame: str) -> bool:
+    """Whether the keyword `frame` asks for body components."""
+    if frame not in ("world", "body"):
+        raise GeometryError(unknown_name("frame", frame, ("world", "body")))
+    return frame == "body"
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -141,6 +153,13 @@ def broadcast(**arrays: Floats) -> list[Floats]:
     """Give the named arrays (..., k) one leading shape."""
     shape = common_shape(**{name: array.shape[:-1] for name, array in arrays.items()})
     return [np.broadcast_to(array, (*shape, array.shape[-1])) for array in arrays.values()]
+
+
+def vectors_beside(shape: tuple[int, ...], value: ArrayLike, name: str) -> Floats:
+    """`value` as finite vectors (..., 3), broadcast against orientations of the given `shape`."""
+    array = finite(value, name, 3)
+    both = common_shape(orientation=shape, **{name: array.shape[:-1]})
+    return np.broadcast_to(array, (*both, 3))
 
 
 def frozen(array: ArrayLike) -> Floats:
@@ -166,11 +185,6 @@ def matrix_of(*rows: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Floats:
     return entries.reshape(*entries.shape[:-1], 3, 3)
 
 
-def dot(a: Floats, b: Floats) -> Floats:
-    """Scalar products along the last axis."""
-    return np.asarray(np.einsum("...i,...i->...", a, b))
-
-
 def norm(vector: Floats) -> Floats:
     """Lengths of vectors (..., 3), also where their squares leave the range of a float."""
     length = np.asarray(np.sqrt(dot(vector, vector)))
@@ -179,11 +193,6 @@ def norm(vector: Floats) -> Floats:
         x, y, z = split(vector[extreme])
         length[extreme] = np.hypot(np.hypot(x, y), z)
     return length
-
-
-def apply(matrix: Floats, vector: Floats) -> Floats:
-    """Matrices times vectors."""
-    return np.asarray(np.einsum("...ij,...j->...i", matrix, vector))
 
 
 def turn_about_z(angle: Floats, vector: Floats) -> Floats:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
@@ -11,6 +13,8 @@ from mbkin.geometry._charts import NORTH, POLAR, SOUTH, northern_spin, southern_
 # Bounds on |R33|, at tilts of 32, 49 and 63 degrees: away from round angles, at which rounding
 # would decide the chart.
 _ENTER_AXIAL, _PREFER_AXIAL, _LEAVE_AXIAL = 0.85, 0.65, 0.45
+
+_Values = TypeVar("_Values", Floats, Ints)
 
 
 def best_charts(height: Floats) -> Ints:
@@ -22,7 +26,7 @@ def steady_charts(height: Floats) -> Ints:
     """Charts for R33 along the first axis. Where two charts are good, the earlier one stays."""
     decided = (np.abs(height) > _ENTER_AXIAL) | (np.abs(height) < _LEAVE_AXIAL)
     decided[1:] |= height[1:] * height[:-1] < 0
-    return _hold(best_charts(height), decided).astype(np.intp)
+    return _hold(best_charts(height), decided)
 
 
 def count_turns(angles: Floats, codes: Ints, matrix: Floats) -> None:
@@ -60,7 +64,7 @@ def _southern_steps(south: Bools, matrix: Floats) -> Floats:
     return steps - way_in + np.where(leaves, way_out, 0.0)
 
 
-def _hold(values: Floats | Ints, marked: Bools) -> Floats | Ints:
+def _hold(values: _Values, marked: Bools) -> _Values:
     """At each step, the value at the latest marked step, or else at the first."""
     steps = np.arange(len(marked)).reshape(-1, *[1] * (marked.ndim - 1))
     return np.take_along_axis(values, np.maximum.accumulate(steps * marked, axis=0), axis=0)

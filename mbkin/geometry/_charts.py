@@ -80,7 +80,7 @@ class Axial:
     def __init__(self, pole: int) -> None:
         self._pole = pole
         # The southern swing is the northern one followed by a half turn about x.
-        self._flip = np.array([1.0, pole, pole])
+        self._flip: Floats = np.array([1.0, pole, pole])
 
     def angles(self, matrix: Floats) -> Floats:
         x, y, z = split(self._pole * matrix[..., 2])

@@ -10,16 +10,15 @@ from numpy.typing import ArrayLike
 from mbkin._errors import GeometryError
 from mbkin._types import Floats
 from mbkin.geometry._arrays import (
-    apply,
     broadcast,
     common_shape,
-    dot,
     frozen,
     non_negative,
     norm,
     samples,
     vectors,
 )
+from mbkin.geometry._rigid import apply, cross, dot
 
 
 class PointMotion(NamedTuple):
@@ -70,7 +69,7 @@ class PairFrame:
         """
         x, v, a = self._checked(position, velocity, acceleration)
         if v is not None:
-            v = v - np.cross(self.omega, x)
+            v = v - cross(self.omega, x)
             if a is not None:
                 a = a - self._carried_acceleration(x, v)
         return _turned(self._matrix.mT, x, v, a)
@@ -85,12 +84,12 @@ class PairFrame:
         x, v, a = _turned(self._matrix, *self._checked(position, velocity, acceleration))
         if a is not None:
             a = a + self._carried_acceleration(x, v)
-        return PointMotion(x, None if v is None else v + np.cross(self.omega, x), a)
+        return PointMotion(x, None if v is None else v + cross(self.omega, x), a)
 
     def _carried_acceleration(self, position: Floats, seen_velocity: Floats) -> Floats:
         """The Euler, centripetal and Coriolis terms."""
-        swept = np.cross(self.omega, position) + 2 * seen_velocity
-        return np.cross(self.alpha, position) + np.cross(self.omega, swept)
+        swept = cross(self.omega, position) + 2 * seen_velocity
+        return cross(self.alpha, position) + cross(self.omega, swept)
 
     def _checked(
         self, position: ArrayLike, velocity: ArrayLike | None, acceleration: ArrayLike | None
@@ -122,13 +121,13 @@ def pair_frame(
     )
     distance = norm(gap)
     fore = gap / np.where(distance > 0, distance, 1.0)[..., None]
-    across = np.cross(fore, v)
+    across = cross(fore, v)
     # For nearly radial motion, rounding tips the product towards fore.
     across -= fore * dot(across, fore)[..., None]
     sweep = norm(across)
     _check_defined(distance, norm(v), sweep, non_negative(tolerance, "tolerance"))
     binormal = across / sweep[..., None]
-    normal = np.cross(binormal, fore)
+    normal = cross(binormal, fore)
 
     omega = alpha = None
     if a is not None:

@@ -13,9 +13,7 @@ from mbkin._types import Floats
 from mbkin.geometry._arrays import (
     EPSILON,
     Batch,
-    apply,
     common_shape,
-    dot,
     finite,
     frozen,
     non_negative,
@@ -25,6 +23,7 @@ from mbkin.geometry._arrays import (
     show,
     vectors,
 )
+from mbkin.geometry._rigid import apply, cross, dot
 from mbkin.geometry._twist_axes import twist_axes
 
 _KINDS = np.array(["rotation", "screw", "translation", "rest"])
@@ -147,7 +146,7 @@ class Screw(Batch):
         blur = non_negative(tolerance, "tolerance") + rounding / size
         arms /= size[..., None, None]
         spin = _planar_spin(arms, relative) if planar else _spatial_spin(arms, relative, blur)
-        misfit = norm(np.cross(spin[..., None, :], arms) - relative).max(axis=-1)
+        misfit = norm(cross(spin[..., None, :], arms) - relative).max(axis=-1)
         strained = misfit > blur * largest
         if strained.any():
             refuse(
@@ -170,7 +169,7 @@ class Screw(Batch):
         along = self._direction * self._magnitude[..., None]
         w = np.where(slides, 0.0, along)
         advance = np.where(slides, 1.0, self._pitch[..., None]) * along
-        v = np.cross(w, base - np.nan_to_num(self._point)) + advance
+        v = cross(w, base - np.nan_to_num(self._point)) + advance
         return np.concatenate(np.broadcast_arrays(w, v), axis=-1)
 
     @property
@@ -226,7 +225,7 @@ class Screw(Batch):
 
 def _planar_spin(arms: Floats, moves: Floats) -> Floats:
     """The least-squares rotation about z for centred points and displacements."""
-    return np.asarray(np.cross(arms, moves).sum(axis=-2) / dot(arms, arms).sum(axis=-1)[..., None])
+    return np.asarray(cross(arms, moves).sum(axis=-2) / dot(arms, arms).sum(axis=-1)[..., None])
 
 
 def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
@@ -238,12 +237,12 @@ def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
         "the turn about their line is unknown, so add a point off it",
     )
     # The normal equations are diagonal in principal axes, so a slender set loses no digits.
-    axes[..., 2, :] = np.cross(axes[..., 0, :], axes[..., 1, :])
+    axes[..., 2, :] = cross(axes[..., 0, :], axes[..., 1, :])
     inertia = spread[..., [1, 2, 0]] ** 2 + spread[..., [2, 0, 1]] ** 2
-    spin = np.zeros_like(inertia)
+    spin: Floats = np.zeros_like(inertia)
     # The second pass removes the coupling that rounding leaves between the principal axes.
     for _ in range(2):
-        left = moves - np.cross(spin[..., None, :], arms)
-        moment = np.cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
+        left = moves - cross(spin[..., None, :], arms)
+        moment = cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
         spin += apply(axes.mT, moment / inertia)
     return spin

@@ -6,7 +6,8 @@ import numpy as np
 
 from mbkin._errors import GeometryError
 from mbkin._types import Floats
-from mbkin.geometry._arrays import common_shape, dot, non_negative, norm
+from mbkin.geometry._arrays import common_shape, non_negative, norm
+from mbkin.geometry._rigid import cross, dot
 from mbkin.geometry._screws import Screw
 
 
@@ -80,9 +81,9 @@ def _construct(
     construction regular for parallel axes, where any common normal serves.
     """
     cos_gamma = -dot(n1, n2)
-    across = np.cross(n2 + np.sign(cos_gamma)[:, None] * n1, n1)
+    across = cross(n2 + np.sign(cos_gamma)[:, None] * n1, n1)
     sin_gamma = norm(across)
-    any_normal = np.cross(n1, np.eye(3)[np.argmin(np.abs(n1), axis=-1)])
+    any_normal = cross(n1, np.eye(3)[np.argmin(np.abs(n1), axis=-1)])
     normal = np.where(sin_gamma[:, None] > 1e-15, across, any_normal)
     normal -= n1 * dot(normal, n1)[:, None]
     normal /= norm(normal)[:, None]
@@ -95,6 +96,6 @@ def _construct(
     u = distance * sin_delta + pitch_gap * cos_gamma * sine_ratio
     height = p * cos_delta + u * sin_delta
     # The foot of the common normal may be far off: step sideways to the relative axis instead.
-    sideways = sin_delta[:, None] * n1 + cos_delta[:, None] * np.cross(n1, normal)
-    step = sine_ratio * dot(gap, np.cross(normal, n2))
+    sideways = sin_delta[:, None] * n1 + cos_delta[:, None] * cross(n1, normal)
+    step = sine_ratio * dot(gap, cross(normal, n2))
     return height[:, None] * normal + step[:, None] * sideways, p * sin_delta - u * cos_delta

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from mbkin._errors import GeometryError, unknown_name
 from mbkin._types import Floats, Ints
 from mbkin.geometry._arrays import (
+    MARGIN,
     Batch,
-    apply,
+    Frame,
     common_shape,
     finite,
     frozen,
+    in_body,
     join,
     nearest_branch,
     refuse,
@@ -22,18 +24,14 @@ from mbkin.geometry._arrays import (
     show,
     split,
     turn_about_z,
+    vectors_beside,
 )
 from mbkin.geometry._chart_choice import best_charts, count_turns, steady_charts
 from mbkin.geometry._charts import NAMES, NORTH, POLAR, SOUTH, by_chart
+from mbkin.geometry._rigid import apply, cross
 
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
-
-# Closer than this angle to its singularity, a chart has lost half of the digits.
-_MARGIN = 1e-8
-_LET_CHOOSE = "leave the chart out to get a regular one"
-
-Frame = Literal["world", "body"]
 
 
 class Tilt(Batch):
@@ -68,28 +66,22 @@ class Tilt(Batch):
         Each gets a well-conditioned chart. A given `chart` is refused where it is singular.
         """
         turn = rotations(matrix, "matrix")
-        if chart is None:
-            codes = best_charts(turn[..., 2, 2])
-        else:
-            codes = _codes(chart)
-            shape = common_shape(matrix=turn.shape[:-2], chart=codes.shape)
-            turn, codes = np.broadcast_to(turn, (*shape, 3, 3)), np.broadcast_to(codes, shape)
-            _check_covered(turn[..., 2], codes)
+        codes = best_charts(turn[..., 2, 2]) if chart is None else _covering(turn, chart)
         return cls.__new__(cls)._store(_angles_of(turn, codes), codes)
 
     @classmethod
-    def from_sequence(cls, matrices: ArrayLike) -> Self:
+    def from_sequence(cls, matrices: ArrayLike, chart: ArrayLike | None = None) -> Self:
         """The orientations along a motion (steps, ..., 3, 3); further axes are separate bodies.
 
-        The chart changes with hysteresis, and the third angle counts whole turns. For that count
-        a body must spin by less than half a turn in each step.
+        Unless a `chart` is given, it changes with hysteresis. The third angle counts whole turns;
+        for that count a body must spin by less than half a turn in each step.
         """
         turn = rotations(matrices, "matrices")
         if turn.ndim < 3:
             raise GeometryError(
                 "matrices must have shape (steps, ..., 3, 3); Tilt.from_matrix takes a single one"
             )
-        codes = steady_charts(turn[..., 2, 2])
+        codes = steady_charts(turn[..., 2, 2]) if chart is None else _covering(turn, chart)
         angles = _angles_of(turn, codes)
         count_turns(angles, codes, turn)
         return cls.__new__(cls)._store(angles, codes)
@@ -161,12 +153,12 @@ class Tilt(Batch):
         `frame` says in which axes `omega` is given.
         """
         refuse(
-            (self._codes == POLAR) & (np.abs(np.sin(self._angles[..., 1])) < _MARGIN),
+            (self._codes == POLAR) & (np.abs(np.sin(self._angles[..., 1])) < MARGIN),
             "the polar chart has no rates on a pole",
             "to_chart() gives a regular chart",
         )
         codes, angles, given = self._beside(omega, "omega")
-        if _in_body(frame):
+        if in_body(frame):
             local = turn_about_z(angles[..., 2], given)
         else:
             local = apply(self._swing().mT, given)
@@ -176,15 +168,15 @@ class Tilt(Batch):
         """The angular velocity (..., 3), in the axes of `frame`, when `angles` have `rates`."""
         codes, angles, given = self._beside(rates, "rates")
         local = by_chart(codes, lambda chart: chart.omega, angles, given)
-        if _in_body(frame):
+        if in_body(frame):
             return turn_about_z(-angles[..., 2], local)
         return apply(self._swing(), local)
 
     def tangent_rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
         """The time derivative of `tangents` at the angular velocity `omega` (..., 3)."""
-        given, axis = self._beside(omega, "omega")[2], self._axis_off_equator()
-        world = apply(self.as_matrix(), given) if _in_body(frame) else given
-        (x, y, z), (dx, dy, dz) = split(axis), split(np.cross(world, axis))
+        given, axis = vectors_beside(self.shape, omega, "omega"), self._axis_off_equator()
+        world = apply(self.as_matrix(), given) if in_body(frame) else given
+        (x, y, z), (dx, dy, dz) = split(axis), split(cross(world, axis))
         return join((y * dz - dy * z) / z**2, (dx * z - x * dz) / z**2)
 
     def _swing(self) -> Floats:
@@ -192,18 +184,14 @@ class Tilt(Batch):
 
     def _axis_off_equator(self) -> Floats:
         axis = self._swing()[..., 2]
-        refuse(np.abs(axis[..., 2]) < _MARGIN, "the tangents are infinite on the equator")
+        refuse(np.abs(axis[..., 2]) < MARGIN, "the tangents are infinite on the equator")
         return axis
 
     def _beside(self, value: ArrayLike, name: str) -> tuple[Ints, Floats, Floats]:
         """Our charts and angles, and the vectors `value`, in one leading shape."""
-        given = finite(value, name, 3)
-        shape = common_shape(tilt=self.shape, **{name: given.shape[:-1]})
-        return (
-            np.broadcast_to(self._codes, shape),
-            np.broadcast_to(self._angles, (*shape, 3)),
-            np.broadcast_to(given, (*shape, 3)),
-        )
+        given = vectors_beside(self.shape, value, name)
+        codes = np.broadcast_to(self._codes, given.shape[:-1])
+        return codes, np.broadcast_to(self._angles, given.shape), given
 
     def _take(self, index: tuple[Any, ...]) -> Self:
         codes = self._codes[index]
@@ -232,22 +220,21 @@ def _codes(chart: ArrayLike) -> Ints:
     return codes
 
 
-def _in_body(frame: str) -> bool:
-    if frame not in ("world", "body"):
-        raise GeometryError(unknown_name("frame", frame, ("world", "body")))
-    return frame == "body"
-
-
-def _check_covered(axis: Floats, codes: Ints) -> None:
-    """Refuse body z axes that lie outside their charts."""
-    x, y, z = split(axis)
+def _covering(matrix: Floats, chart: ArrayLike) -> Ints:
+    """The code of `chart` for each matrix, which must lie inside it."""
+    codes, shape = _codes(chart), matrix.shape[:-2]
+    if common_shape(matrix=shape, chart=codes.shape) != shape:
+        raise GeometryError(f"chart has shape {codes.shape}, but the orientations have {shape}")
+    codes = np.broadcast_to(codes, shape)
+    x, y, z = split(matrix[..., 2])
     for code, margin, place in (
         (NORTH, z, "on and below the equator"),
         (POLAR, np.hypot(x, y), "on the poles"),
         (SOUTH, -z, "on and above the equator"),
     ):
         refuse(
-            (codes == code) & (margin < _MARGIN),
+            (codes == code) & (margin < MARGIN),
             f"the chart {NAMES[code]!r} is singular {place}, where the body's z axis lies",
-            _LET_CHOOSE,
+            "leave the chart out to get a regular one",
         )
+    return codes
