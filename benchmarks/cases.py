@@ -1,0 +1,109 @@
+"""What is compared with what, and the targets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from benchmarks import ours, peers
+from benchmarks.plans import Plan, lattice, miura, open_chain, scissor
+
+PLANS: dict[str, Callable[[], Plan]] = {
+    "miura30": lambda: miura(30),
+    "miura100": lambda: miura(100),
+    "miura316": lambda: miura(316),
+    "flat_miura100": lambda: miura(100, flat=True),
+    "scissor300": lambda: scissor(300),
+    "scissor10000": lambda: scissor(10_000),
+    "scissor100000": lambda: scissor(100_000),
+    "chain1000": lambda: open_chain(1_000),
+    "chain10000": lambda: open_chain(10_000),
+    "truss300": lambda: lattice(5, 6, 10),
+    "truss5202": lambda: lattice(17, 17, 18),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """A function of `ours` or `peers`, with its argument: the name of a plan, or a count."""
+
+    function: Callable[..., None]
+    argument: str | int | None = None
+
+    def __str__(self) -> str:
+        owner = "mbkin " if self.function.__module__ == ours.__name__ else ""
+        return f"{owner}{self.function.__name__} {self.argument or ''}".strip()
+
+    def run(self, timed) -> None:
+        if isinstance(self.argument, str):
+            self.function(timed, PLANS[self.argument]())
+        else:
+            self.function(timed, *([] if self.argument is None else [self.argument]))
+
+
+@dataclass(frozen=True)
+class Case:
+    """`must` and `aim` bound our time over that of the fastest job in `against`."""
+
+    work: str
+    job: Job
+    against: tuple[Job, ...] = ()
+    must: float | None = None
+    aim: float | None = None
+    memory_ratio: float | None = None
+    megabytes: float | None = None
+
+
+def _beside(work, argument, our_job, peer, must, aim):
+    return Case(work, Job(our_job, argument), (Job(peer, argument),), must, aim)
+
+
+def _growth(work, our_job, large, small, must=None, **memory):
+    return Case(work, Job(our_job, large), (Job(our_job, small),), must, **memory)
+
+
+CASES = {
+    "miura": _beside("Miura 100 x 100", "miura100", ours.analysis, peers.suitesparse_qr, 0.5, 0.15),
+    "scissor": _beside(
+        "scissor chain of 100,000 bars", "scissor100000", ours.analysis, peers.suitesparse_qr, 3, 1
+    ),
+    "scissor-small": _beside(
+        "scissor chain of 300 bars", "scissor300", ours.analysis, peers.exudyn, 1 / 500, 1 / 2000
+    ),
+    "truss": _beside(
+        "space truss of 300 nodes", "truss300", ours.analysis, peers.pyrigi, 1 / 500, 1 / 2000
+    ),
+    "lattice": _beside(
+        "cubic lattice of 5,202 nodes", "truss5202", ours.analysis, peers.suitesparse_qr, 2, 1
+    ),
+    "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 10, 2),
+    "screws": Case(
+        "screws of 100,000 twists",
+        Job(ours.screws, 100_000),
+        (Job(peers.pytransform3d_batch, 100_000), Job(peers.pytransform3d_loop, 100_000)),
+        must=1 / 5,
+        aim=1 / 20,
+    ),
+    "start-up": _beside("mbkin analyze four_bar", None, ours.start_up, peers.imports, 1.3, 1),
+    "chain-scaling": _growth(
+        "ten times the bars", ours.analysis, "scissor100000", "scissor10000", 12, memory_ratio=12
+    ),
+    "sheet-scaling": _growth(
+        "ten times the panels", ours.analysis, "miura316", "miura100", 35, megabytes=4000
+    ),
+    "many-modes": _growth(
+        "report of an open chain, ten times the links", ours.report, "chain10000", "chain1000"
+    ),
+    "many-modes-export": _growth(
+        "export of an open chain, ten times the links", ours.export, "chain10000", "chain1000"
+    ),
+    "flat-miura": Case(
+        "flat Miura 100 x 100, 198 modes: analysis", Job(ours.analysis, "flat_miura100")
+    ),
+    "flat-miura-report": Case(
+        "flat Miura 100 x 100, 198 modes: report", Job(ours.report, "flat_miura100")
+    ),
+    "miura-motion": Case(
+        "Miura 30 x 30, folded through 50 steps and exported", Job(ours.fold, "miura30")
+    ),
+}

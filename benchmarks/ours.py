@@ -1,0 +1,110 @@
+"""mbkin's jobs. Each prepares its input, hands the work to `timed`, and checks the answer."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import mbkin
+from benchmarks import problems
+from benchmarks.plans import build, misfit
+from benchmarks.problems import require
+from mbkin.geometry import Screw
+
+
+def _check(plan, result):
+    found, expected = (result.mobility, result.redundant), (plan.mobility, plan.redundant)
+    require(found == expected, f"mobility and redundancy are {found}, not {expected}")
+    require(not result.near_modes, f"{len(result.near_modes)} false near modes")
+    for index in {0, result.mobility - 1}:
+        error = misfit(plan, result.body_names, result.modes[index].twists())
+        require(error < 1e-8, f"mode {index} breaks a joint by {error:.2g}")
+
+
+def analysis(timed, plan):
+    """From a built mechanism to its mobility, its redundancy and the screws of one mode."""
+    mechanism = build(plan)
+
+    def work():
+        result = mbkin.analyze(mechanism)
+        return result, result.mobility, result.redundant, result.modes[0].screws().pitch
+
+    _check(plan, timed(work)[0])
+
+
+def report(timed, plan):
+    """The analysis, with the text and the JSON of its report, the verdict included."""
+    mechanism = build(plan)
+
+    def work():
+        result = mbkin.analyze(mechanism)
+        written = mbkin.report(result)
+        return result, written.text, written.json
+
+    _check(plan, timed(work)[0])
+
+
+def export(timed, plan):
+    """The analysis and its ParaView scene."""
+    mechanism = build(plan)
+    with tempfile.TemporaryDirectory() as folder:
+
+        def work():
+            result = mbkin.analyze(mechanism)
+            mbkin.export(result, folder)
+            return result
+
+        _check(plan, timed(work))
+        require(Path(folder, "scene.pvd").is_file(), "no scene was written")
+
+
+def fold(timed, plan, steps=50):
+    """Turn one hinge at the ground by half a radian, and export the motion."""
+    mechanism = build(plan)
+    hinge = min(name for name, joint in mechanism.joints.items() if joint.a == "ground")
+    angles = np.linspace(0.0, 0.5, steps)
+    with tempfile.TemporaryDirectory() as folder:
+
+        def work():
+            motion = mbkin.move(mechanism, {hinge: angles})
+            mbkin.export(motion, folder)
+            return motion
+
+        motion = timed(work)
+        require(Path(folder, "scene.pvd").is_file(), "no scene was written")
+    require(np.allclose(motion.joint(hinge), angles), "the drive was not followed")
+    poses = dict(zip(motion.body_names, motion.displacements().swapaxes(0, 1), strict=True))
+    for a, b, node, axis in plan.hinges:
+        line = np.array([(*plan.nodes[node], 1.0), (*axis, 0.0)]).T
+        gap = np.abs((poses[a] - poses[b]) @ line).max()
+        require(gap < 1e-9 * motion.size, f"the hinge of {a} and {b} is open by {gap:.2g}")
+
+
+def four_bar(timed):
+    m = mbkin.Mechanism("four-bar", dim=2)
+    m.node("A", (0, 0))
+    m.node("B", (problems.CRANK, 0))
+    m.node("C", problems.rocker_pin(0.0))
+    m.node("D", (problems.GROUND, 0))
+    for name, nodes in (("rocker", "CD"), ("crank", "AB"), ("coupler", "BC")):
+        m.body(name, list(nodes))
+    m.revolute("coupler", "rocker", "C")
+    m.revolute("ground", "crank", "A", name="input")
+    m.revolute("ground", "rocker", "D")
+    m.revolute("crank", "coupler", "B")
+    path = timed(lambda: mbkin.move(m, {"input": problems.ANGLES}).position("rocker", "C"))
+    problems.check_rocker_pin(path)
+
+
+def screws(timed, count):
+    twists, expected = problems.random_screws(count)
+    found = timed(lambda: Screw.from_twist(twists))
+    problems.check_screws((found.point, found.direction, found.pitch), expected)
+
+
+def start_up(timed):
+    command = [sys.executable, "-m", "mbkin", "analyze", "four_bar"]
+    text = timed(lambda: subprocess.check_output(command, text=True))
+    require("mobile, with 1 freedom" in text.splitlines()[0], f"the report reads {text!r}")
