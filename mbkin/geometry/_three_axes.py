@@ -48,7 +48,7 @@ def three_axis_screw(first: Screw, second: Screw, *, tolerance: float = 1e-9) ->
 
     three = turns1 & turns2 & ~np.isnan(point[:, 0])
     offset, advance = _construct(
-        n1[three], n2[three], s1[three], s2[three], (x2 - x1)[three], (h1 - h2)[three]
+        n1[three], n2[three], s1[three], s2[three], (x2 - x1)[three], h1[three] - h2[three]
     )
     point[three] = x1[three] + offset
     pitch[three] = np.where(pitch[three] == 0, 0.0, h1[three] + advance)

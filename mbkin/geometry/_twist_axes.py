@@ -52,7 +52,7 @@ def _fill(
     sweep = rate * size[0]
     no_axis = sweep <= np.maximum(noise[0], tolerance[0] * speed)
     magnitude[:] = rate
-    rate[no_axis] = 1.0
+    rate[no_axis] = np.inf
     np.divide(w, rate, out=direction)
 
     axial = np.einsum("in,in->n", direction, v)
