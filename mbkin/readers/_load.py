@@ -3,18 +3,39 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from mbkin._errors import ModelError, unknown_name
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._catalogue import catalogue_files
-from mbkin.readers._python import read_python
+from mbkin.readers._python import check_python_names, read_python
 
 
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
-    """Read a model file, or a model of the catalogue by its name."""
-    return read_python(locate(model), parameters)
+    """Read a Python, MJCF, URDF, SDF or FOLD file, or a model of the catalogue by its name.
+
+    `parameters` go to a Python model's `build`. For the other formats they are options, such as
+    `keyframe` or `floating`, and joint values. The result's `notes` say what was assumed.
+    """
+    path = locate(model)
+    if path.suffix.lower() == ".py":
+        return read_python(path, parameters)
+    # Imported here, so that `import mbkin` does not pay for four readers.
+    from mbkin.readers._formats import read_data
+
+    return read_data(path, parameters)
+
+
+def check_names(model: str | os.PathLike[str], names: Iterable[str]) -> None:
+    """Refuse unknown or missing parameter names as `load` would, but without building."""
+    path = locate(model)
+    if path.suffix.lower() == ".py":
+        return check_python_names(path, list(names))
+    from mbkin.readers._formats import check_data_names
+
+    return check_data_names(path, list(names))
 
 
 def locate(model: str | os.PathLike[str]) -> Path:

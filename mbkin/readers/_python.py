@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -14,6 +15,23 @@ from mbkin.readers._siblings import Siblings, compile_file, importing
 
 
 def read_python(path: Path, parameters: Mapping[str, object]) -> Mechanism:
+    with _running(path) as module:
+        result = _builder(module, parameters)(**parameters)
+        if not isinstance(result, Mechanism):
+            raise ModelError(
+                f"build() returned {_type_of(result)}; end it with `return m`, its Mechanism"
+            )
+        return result
+
+
+def check_python_names(path: Path, names: Collection[str]) -> None:
+    with _running(path) as module:
+        _builder(module, names)
+
+
+@contextmanager
+def _running(path: Path) -> Iterator[ModuleType]:
+    """Run the file's top level. Whatever goes wrong until the end becomes a ModelError."""
     absolute = path.absolute()
     module = ModuleType("_mbkin_model")
     module.__file__ = str(absolute)
@@ -21,21 +39,16 @@ def read_python(path: Path, parameters: Mapping[str, object]) -> Mechanism:
     with importing(siblings, module):
         try:
             exec(compile_file(absolute), vars(module))
-            return _mechanism_of(module, parameters)
+            yield module
         except (Exception, SystemExit) as error:
             raise ModelError(_explain(error, path, siblings.files)) from error
 
 
-def _mechanism_of(module: ModuleType, parameters: Mapping[str, object]) -> Mechanism:
-    build = vars(module).get("build")
+def _builder(module: ModuleType, names: Collection[str]) -> Callable[..., object]:
+    build: Callable[..., object] | None = vars(module).get("build")
     if callable(build):
-        check_parameters(build, parameters)
-        result = build(**parameters)
-        if not isinstance(result, Mechanism):
-            raise ModelError(
-                f"build() returned {_type_of(result)}; end it with `return m`, its Mechanism"
-            )
-        return result
+        check_parameters(build, names)
+        return build
     if "mechanism" not in vars(module):
         raise ModelError(
             "the file offers no model; define build(), which returns a Mechanism, "
@@ -43,16 +56,16 @@ def _mechanism_of(module: ModuleType, parameters: Mapping[str, object]) -> Mecha
         )
     if not isinstance(module.mechanism, Mechanism):
         raise ModelError(f"`mechanism` is {_type_of(module.mechanism)}; make it a Mechanism")
-    if parameters:
+    if names:
         raise ModelError(
-            f"there is no parameter {next(iter(parameters))!r}; "
+            f"there is no parameter {next(iter(names))!r}; "
             "to take parameters, make the model in a function build(name=default, ...)"
         )
-    return module.mechanism
+    return lambda: module.mechanism
 
 
 def _type_of(value: object) -> str:
-    return "None" if value is None else f"of type {type(value).__name__}"
+    return "None" if value is None else f"an object of type {type(value).__name__}"
 
 
 def _explain(error: BaseException, path: Path, siblings: set[str]) -> str:

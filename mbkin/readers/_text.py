@@ -8,8 +8,7 @@ import stat
 from pathlib import Path
 
 from mbkin._errors import ModelError
-
-MAX_BYTES = 64 * 2**20
+from mbkin.readers._limits import MAX_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,7 +24,7 @@ _DECLARED = re.compile(
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, errors: str = "strict") -> str:
     """The text with plain line ends. Every message starts with the path."""
     try:
         status = path.stat()
@@ -37,13 +36,13 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise ModelError(f"{path}: cannot be read: {error.strerror}") from None
-    return _decode(data, path).replace("\r\n", "\n").replace("\r", "\n")
+    return _decode(data, path, errors).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path, errors: str) -> str:
     encoding = _encoding(data)
     try:
-        return data.decode(encoding)
+        return data.decode(encoding, errors)
     except LookupError:
         raise ModelError(f"{path}: unknown encoding {encoding!r}; save it as UTF-8") from None
     except ValueError as error:

@@ -1,0 +1,11 @@
+"""The limits past which a file is refused. docs/readers.md lists them."""
+
+MAX_BYTES = 64 * 2**20
+MAX_YAML_BYTES = 2**18
+# Both count what includes, attachments and replicas add.
+MAX_ELEMENTS = 500_000
+MAX_BODIES = 100_000
+MAX_DEPTH = 500
+MAX_NESTED_FILES = 32
+# Moments of inertia take the fifth power of a length, and must stay within floating point.
+LARGEST = 1e30

@@ -1,0 +1,118 @@
+"""Read URDF, with the loop closures that are in use."""
+
+from __future__ import annotations
+
+from mbkin.geometry._rigid import invert
+from mbkin.readers import _drake
+from mbkin.readers._options import checked_flag
+from mbkin.readers._poses import IDENTITY
+from mbkin.readers._posing import place_links
+from mbkin.readers._rig import LIMITS_IGNORED, UNSUPPORTED, Frame, Rig
+from mbkin.readers._sdf_joints import Joints, joining_plugins, settle_equal_limits
+from mbkin.readers._sdf_links import read_link, read_pose, relative_to
+from mbkin.readers._urdf_loops import (
+    LOOP_TAGS,
+    add_closing_frames,
+    add_couplings,
+    add_loop_elements,
+    note_unclosed,
+)
+from mbkin.readers._urdf_tree import WORLD, Robot
+from mbkin.readers._urdf_yaml import add_side_file
+from mbkin.readers._xml import XACRO, Element
+
+_KNOWN = (
+    *("link", "joint", "drake:joint", "frame", "fixed_frame", "coupling", "gazebo", *LOOP_TAGS),
+    *(_drake.BALL, _drake.BUSHING, *_drake.NO_EFFECT, "collision_filter_group"),
+    *("material", "transmission", "sensor", "ros2_control", "mujoco", "webots"),
+)
+
+
+def read_urdf(
+    root: Element,
+    /,
+    *,
+    floating: object = False,
+    loops: object = None,
+    equal_limits: object = "free",
+) -> Rig:
+    floats = checked_flag(floating, "floating")
+    template = root.find("macro", "include", "insert_block")
+    if template is not None:
+        raise template.fault(XACRO)
+    if root.find("link") is None:
+        raise root.fault("there is no <link>")
+    rig = Rig(root.get("name").strip() or root.path.stem, root.path)
+    robot = Robot(root, rig, floats and _world_is_the_only_root(root))
+    for link, where in place_links(rig)[0].items():
+        link.pose = where
+    used = add_side_file(robot, loops)
+    robot.add_mimics()
+    add_couplings(robot)
+    add_loop_elements(robot)
+    add_closing_frames(robot, used)
+    _drake.add_drake_closures(root, robot.frames, rig)
+    gazebo = _add_gazebo_joints(robot)
+    limits = {
+        joint: (limit.get("lower"), limit.get("upper"))
+        for joint, element in robot.elements.items()
+        if element.get("type") != "continuous"
+        for limit in element.all("limit")
+    }
+    settle_equal_limits(rig, limits | gazebo.limits, equal_limits)
+    # A loop that ends at the world does not say that the base is free.
+    ties = [j for j in rig.connections if not (j.closes and rig.ground in (j.a, j.b))]
+    rig.anchor(rig.links, floats, [*ties, *gazebo.connections])
+    gazebo.add_gearboxes()
+    note_unclosed(robot)
+    rig.note(UNSUPPORTED, [element.mention for element in _unread(robot)])
+    rig.notes.append(LIMITS_IGNORED)
+    return rig
+
+
+def _world_is_the_only_root(root: Element) -> bool:
+    joints = root.all("joint", "drake:joint")
+    children = {joint.child("child").get("link") for joint in joints}
+    return {link.get("name") for link in root.all("link")} - children <= {WORLD}
+
+
+def _add_gazebo_joints(robot: Robot) -> Joints:
+    """SDF joints in <gazebo> elements. They are closed where every URDF joint is at zero."""
+    rig = robot.rig
+    blocks = [block for block in robot.root.all("gazebo") if not block.get("reference")]
+    frames = robot.frames | {"__model__": Frame(rig.ground, IDENTITY)}
+    tree = set(rig.links)
+    for element in (link for block in blocks for link in block.all("link")):
+        link = rig.add(read_link(element))
+        link.pose = read_pose(element)
+        frames[link.name] = Frame(link, IDENTITY)
+    joints = Joints(rig, version=None)
+    for element in (joint for block in blocks for joint in block.all("joint")):
+        if element.find("parent", "child") is None:
+            continue
+        place = element.child("child").lookup(None, "link", frames)
+        if relative_to(element):
+            place = element.child("pose").lookup("relative_to", "link or joint", frames)
+        child = element.child("child").lookup(None, "link", frames).link
+        offset = invert(child.pose) @ place.link.pose @ place.pose @ read_pose(element)
+        joint = joints.add(element, Frame(child, offset), frames)
+        if joint is not None:
+            joint.closes = {joint.a, joint.b} - {rig.ground} <= tree
+    joints.add_mimics(robot.joints | {joint.name: joint for joint in joints.connections})
+    return joints
+
+
+def _unread(robot: Robot) -> list[Element]:
+    root = robot.root
+    unread = [element for element in root.children if element.tag not in _KNOWN]
+    unread += [part for block in root.all("mujoco") for part in block.all("equality")]
+    mimicking = {joint.name for relation in robot.rig.relations for joint, _ in relation.left}
+    for block in root.all("gazebo"):
+        plugins = joining_plugins(block)
+        unread += [p for p in plugins if p.child("mimicJoint").text not in mimicking]
+        unread += block.all("include", "model")
+    for joint in (joint for block in root.all("ros2_control") for joint in block.all("joint")):
+        mimics = any(param.get("name") == "mimic" for param in joint.all("param"))
+        if mimics and joint.get("name") not in mimicking:
+            unread.append(joint)
+    return unread
