@@ -9,19 +9,42 @@ from mbkin._errors import (
     ModelWarning,
     OutputError,
 )
+from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._mode import Mode, NearMode
+from mbkin.analysis._singularities import singularities
+from mbkin.geometry import Screw, Tilt, pair_frame
 from mbkin.model._mechanism import Mechanism
+from mbkin.motion._branches import branches
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._move import move
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
+from mbkin.solver._assemble import assemble
+from mbkin.solver._constraint_matrix import constraint_matrix
 
 __all__ = [
+    "Analysis",
     "AssemblyError",
     "GeometryError",
     "InputError",
     "MbkinError",
     "Mechanism",
+    "Mode",
     "ModelError",
     "ModelWarning",
+    "Motion",
+    "MotionError",
+    "NearMode",
     "OutputError",
+    "Screw",
+    "Tilt",
+    "analyze",
+    "assemble",
+    "branches",
     "catalogue",
+    "constraint_matrix",
     "load",
+    "move",
+    "pair_frame",
+    "singularities",
 ]

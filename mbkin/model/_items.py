@@ -92,7 +92,8 @@ class Items(Mapping[str, Item], Generic[Item]):
         return (self._kind, name) in self._vertices
 
     def __iter__(self) -> Iterator[str]:
-        return (name for kind, name in self._vertices if kind == self._kind)
+        # A list, so that a model can grow while a loop runs over it.
+        return iter([name for kind, name in self._vertices if kind == self._kind])
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

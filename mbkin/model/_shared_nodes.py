@@ -60,7 +60,9 @@ def _join(m: Mechanism, a: str, b: str, nodes: list[str]) -> str:
     return m.fixed(a, b, nodes[0])
 
 
-def loose_nodes(bodies: Iterable[Body], joints: Iterable[Joint]) -> list[tuple[str, str, str]]:
+def loose_nodes(
+    carried: dict[str, list[str]], joints: Iterable[Joint]
+) -> list[tuple[str, str, str]]:
     """(node, body, body) wherever two bodies list a node and no joints tie them together there."""
     neighbours: dict[str, set[str]] = defaultdict(set)
     joined_at: dict[str | None, list[str]] = defaultdict(list)
@@ -69,7 +71,7 @@ def loose_nodes(bodies: Iterable[Body], joints: Iterable[Joint]) -> list[tuple[s
         neighbours[joint.b].add(joint.a)
         joined_at[joint.node] += joint.a, joint.b
     loose = []
-    for node, names in carriers(bodies).items():
+    for node, names in carried.items():
         if len(names) == 1 or neighbours[names[0]].issuperset(names[1:]):
             continue
         waiting = {*names[1:], *joined_at.get(node, ())} - {names[0]}

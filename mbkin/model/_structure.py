@@ -41,6 +41,8 @@ class Structure(Displayable):
         self.name = checked_name(name, "mechanism")
         self.dim = int(dim)
         self.notes: list[str] = []
+        # Coordinates whose values a reader was asked for; assembly keeps them if it can.
+        self._held: tuple[str, ...] = ()
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))
 

@@ -1,0 +1,237 @@
+"""`analyze`, and the result that it gives."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbkin._display import Displayable
+from mbkin._errors import InputError, ModelWarning
+from mbkin._types import Floats, Ints
+from mbkin.analysis._dynamics import generalized_forces, mass_matrix
+from mbkin.analysis._mode import Mode, NearMode
+from mbkin.analysis._modes import Modes
+from mbkin.analysis._redundancy import StressedLoop, Stresses
+from mbkin.analysis._releases import Release, releases
+from mbkin.analysis._singularities import singularities_at_rest
+from mbkin.analysis._verdict import Verdict, decide
+from mbkin.analysis._warnings import model_warnings
+from mbkin.geometry._rigid import twist_about
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._events import Singularity
+from mbkin.solver._arrays import split_by
+from mbkin.solver._assemble import closed_system
+from mbkin.solver._rank import Rank
+from mbkin.solver._tables import DEFAULT_TOLERANCE
+
+
+class Freedoms(NamedTuple):
+    """The independent translations and rotations that a body has against the ground."""
+
+    translations: int
+    rotations: int
+
+
+class Margin(NamedTuple):
+    """The least misfit that counted as a constraint, and the greatest that counted as zero."""
+
+    kept: float | None
+    dropped: float | None
+
+
+def analyze(
+    mechanism: Mechanism,
+    *,
+    tolerance: float = DEFAULT_TOLERANCE,
+    inputs: Sequence[str] | None = None,
+) -> Analysis:
+    """Find how a mechanism can move in its reference pose. An open one is assembled first.
+
+    `tolerance` is the geometric error, relative to the size, that counts as zero. `inputs` names
+    the joints whose coordinates serve as inputs; they must determine the motion.
+    """
+    result = Analysis(mechanism, tolerance, [inputs] if isinstance(inputs, str) else inputs)
+    for warning in result.warnings:
+        warnings.warn(f"{mechanism.name}: {warning}", ModelWarning, stacklevel=2)
+    return result
+
+
+class Analysis(Displayable):
+    """What `analyze` found. The counts are ready; all else is computed when it is first read."""
+
+    def __init__(
+        self, mechanism: Mechanism, tolerance: float, inputs: Sequence[str] | None
+    ) -> None:
+        closed, closure, self.assembled = closed_system(mechanism, tolerance)
+        self.mechanism = closed or mechanism
+        self._rank = rank = Rank(closure, tolerance)
+        self._system, self._tables = closure.system, closure.system.tables
+        self.tolerance = float(tolerance)
+        self.size, self.centre = self._tables.size, self._tables.centre.copy()
+        self.notes = list(self._tables.notes)
+        self.warnings = model_warnings(self._tables)
+        self.unknowns, self.rows = self._system.unknowns, self._system.rows
+        self.gruebler = self.unknowns - self.rows
+        self.mobility, self.idle = rank.mobility, rank.idle.count
+        self.redundant = self.mobility - self.gruebler
+        self.margin = Margin(rank.kept, rank.dropped)
+        self._modes = Modes(rank, None if inputs is None else list(inputs))
+        if inputs is not None:
+            _ = self.inputs
+
+    def __repr__(self) -> str:
+        near = f", {len(self._rank.near)} near" if self._rank.near else ""
+        return (
+            f"<Analysis of {self._tables.name!r}: mobility {self.mobility}{near}, "
+            f"redundant {self.redundant}>"
+        )
+
+    @cached_property
+    def body_names(self) -> tuple[str, ...]:
+        """The order of the bodies in every array: the ground, then the others by name."""
+        return tuple(self._tables.body_index)
+
+    @property
+    def modes(self) -> Sequence[Mode]:
+        """Each has one input at unit rate and the others at rest. Idle modes come last."""
+        return self._modes
+
+    @property
+    def inputs(self) -> list[str]:
+        """The input coordinate of each mode that is not idle."""
+        return list(self._modes._input_names)
+
+    def combine(self, rates: Mapping[str, float]) -> Mode:
+        """The motion with these rates of inputs, and the other inputs at rest."""
+        return self._modes._combine(rates)
+
+    @cached_property
+    def near_modes(self) -> list[NearMode]:
+        """Motions that a small geometric error would free, the nearest first."""
+        return [self._modes._near(near) for near in self._rank.near]
+
+    @cached_property
+    def _floating_parts(self) -> list[Ints]:
+        part = self._tables.parts
+        return split_by(part, int(part.max()) + 1)[1:]
+
+    @cached_property
+    def floating_parts(self) -> list[tuple[str, ...]]:
+        """The bodies of each part that no joint ties to the ground."""
+        return [tuple(self.body_names[body] for body in part) for part in self._floating_parts]
+
+    @cached_property
+    def floating(self) -> int:
+        """How many of the freedoms only move a floating part as a whole."""
+        tables, count = self._tables, 0
+        for part in self._floating_parts:
+            turns = self._system.body_freedoms - tables.dim
+            if tables.particle[part].all():
+                # Particles on one line cannot show a spin about it, and one alone no turn at all.
+                points = np.array([tables.node(tables.bodies[body].nodes[0]) for body in part])
+                spread = np.linalg.matrix_rank(points - points[0], 10 * self._rank.tolerance)
+                turns = min(turns, 2 * int(spread))
+            count += tables.dim + turns
+        return count
+
+    def freedoms(self, body: str) -> Freedoms:
+        """How many translations and rotations a body has, over all the modes."""
+        return Freedoms(*self._freedoms[self._tables.body(body)].tolist())
+
+    @cached_property
+    def _freedoms(self) -> Ints:
+        """A body's twists in ten motions at random span all that it can do."""
+        system, idle, random = self._system, self._rank.idle, np.random.default_rng(0)
+        rates = self._modes._inputs.sample(random, 10)
+        if idle.count:
+            rates += [idle.rates(spins) for spins in random.standard_normal((10, idle.count))]
+        twists = system.body_twists(system.screws * rates[..., None])
+        floor = 100 * self._rank.slack * float(np.abs(twists).max())
+        middles = self._tables.middles(np.arange(len(self._tables.bodies)))
+        twists = twist_about(twists, middles).swapaxes(0, 1)
+        total, turns = (np.linalg.matrix_rank(part, floor) for part in (twists, twists[..., :3]))
+        return np.stack([total - turns, turns], 1)
+
+    @cached_property
+    def _stresses(self) -> Stresses:
+        return Stresses(self._rank)
+
+    @property
+    def redundant_joints(self) -> list[str]:
+        """The joints and couplings that carry some self-stress, by name."""
+        return list(self._stresses.joints) if self.redundant else []
+
+    @cached_property
+    def stressed_loops(self) -> list[StressedLoop]:
+        """The redundancy, loop by loop. The counts add up to `redundant`."""
+        return self._stresses.loops() if self.redundant else []
+
+    @property
+    def explainable(self) -> bool:
+        """Whether every interlocked part is small enough for `releases`."""
+        return all(map(self._stresses.is_small, self._stresses.factors))
+
+    @cached_property
+    def releases(self) -> list[Release]:
+        """One set of freedoms whose release removes the redundancy and adds no mobility."""
+        if not self.explainable:
+            raise InputError(
+                f"{self._tables.name!r} has too many interlocked self-stresses to list releases; "
+                "analyse a smaller piece of it, or read stressed_loops"
+            )
+        return releases(self._stresses) if self.redundant else []
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return decide(self._rank)
+
+    @property
+    def verdict(self) -> str:
+        """Whether it really moves: "rigid", "shaky", "mobile" or "undecided"."""
+        return self._verdict.word
+
+    @property
+    def finite_mobility(self) -> int | None:
+        """The dimension of the real motion through this pose; None if it is not known."""
+        return self._verdict.dimension
+
+    @property
+    def evidence(self) -> str:
+        """What the verdict rests on."""
+        return self._verdict.evidence
+
+    @cached_property
+    def singularities(self) -> list[Singularity]:
+        """Whether this pose is a branch point, and which bodies are locked in it."""
+        return singularities_at_rest(self._rank, self.mechanism)
+
+    def mass_matrix(self, coordinates: Sequence[str] | None = None) -> Floats:
+        """M, with kinetic energy q' M q' / 2 in the coordinates, by default the inputs."""
+        return mass_matrix(self._tables, self._twists_of(coordinates))
+
+    def generalized_forces(
+        self,
+        body: str,
+        *,
+        force: ArrayLike | None = None,
+        moment: ArrayLike | None = None,
+        at: str | ArrayLike | None = None,
+        coordinates: Sequence[str] | None = None,
+    ) -> Floats:
+        """The work of a load on a body for a unit change of each coordinate.
+
+        The force acts at `at`, a node or a point, by default the body's centre of mass.
+        """
+        twists = self._twists_of(coordinates)
+        return generalized_forces(self._tables, twists, body, force, moment, at)
+
+    def _twists_of(self, coordinates: Sequence[str] | None) -> Floats:
+        names = [coordinates] if isinstance(coordinates, str) else coordinates
+        modes = self._modes if names is None else Modes(self._rank, list(names))
+        twists = [mode._twists for mode in modes[: self._rank.nullity]]
+        return np.reshape(twists, (len(twists), len(self._tables.bodies), 6))

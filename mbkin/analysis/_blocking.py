@@ -1,0 +1,102 @@
+"""Show that no motion at all leaves a block with several modes, and at what order it is blocked."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.solver._jet import Jet
+from mbkin.solver._search import least_error_at, trial_directions
+from mbkin.solver._ways import Ways
+
+_MOST_NUMBERS = 2e7
+# Beyond this many modes, the sphere of directions is too large to cover.
+_MOST_COVERED = 4
+
+
+def blocked_at_second_order(ways: Ways) -> bool:
+    """Whether every mode's acceleration does work against some self-stress, which proves it."""
+    count = ways.null.shape[1]
+    if ways.equations.shape[0] * count**2 > _MOST_NUMBERS:
+        return False
+    forms = _quadratic_forms(ways)
+    if not len(forms):
+        return False
+    return _has_definite_sum(forms) or (count <= _MOST_COVERED and _has_no_common_zero(forms))
+
+
+def _quadratic_forms(ways: Ways) -> Floats:
+    """An orthonormal basis (forms, modes, modes) of the self-stresses' second-order work."""
+    equations, null = ways.equations, ways.null
+    jacobian = equations.sparse(equations.jacobian(ways.start))
+    changes = []
+    for mode in null.T:
+        jet = Jet(ways.start, 2)
+        equations.coefficient(jet, 0)
+        jet.push(equations.rates(mode))
+        changes.append(equations.sparse(equations.coefficient(jet, 1)) @ null)
+    work = np.array(changes)
+    work = work + work.transpose(2, 1, 0)
+    scale, count = np.abs(work).max(), len(work)
+    for first in range(count):
+        for second in range(first + 1):
+            sides = work[first, :, second]
+            unmet = sides - jacobian @ ways.linear.solve(sides)
+            work[first, :, second] = work[second, :, first] = unmet
+    flat = work.transpose(1, 0, 2).reshape(-1, count**2)
+    _, values, right = np.linalg.svd(flat, full_matrices=False)
+    return np.asarray(
+        right[values > max(1e-7, 30 * ways.rank.zero) * scale].reshape(-1, count, count)
+    )
+
+
+def _has_definite_sum(forms: Floats) -> bool:
+    """Project in turn on the forms' span and on the matrices that exceed the identity."""
+    target = np.eye(forms.shape[1])
+    for _ in range(300):
+        values, vectors = np.linalg.eigh(np.tensordot(np.tensordot(forms, target), forms, 1))
+        if values[0] > 1e-4 * max(values[-1], 1e-3):
+            return True
+        target = (vectors * np.maximum(values, 1)) @ vectors.T
+    return False
+
+
+def _has_no_common_zero(forms: Floats) -> bool:
+    """Cover the faces of a cube with boxes, and halve those in which the forms might vanish."""
+    count = forms.shape[1]
+    corners = np.array(list(product((-0.5, 0.5), repeat=count - 1)))
+    for face in range(count):
+        centres, half = np.zeros((1, count - 1)), 1.0
+        while len(centres):
+            if half < 1e-4 or len(centres) > 100_000:
+                return False
+            points = np.insert(centres, face, 1.0, axis=1)
+            values = np.linalg.norm(np.einsum("pi,fij,pj->pf", points, forms, points), axis=1)
+            radius = half * np.sqrt(count - 1)
+            unsure = centres[values <= radius * (2 * np.linalg.norm(points, axis=1) + radius)]
+            centres, half = (unsure[:, None] + half * corners).reshape(-1, count - 1), half / 2
+    return True
+
+
+def order_of_least_gap(ways: Ways) -> int | None:
+    """The power of the distance with which the least gap grows, if it clearly follows one."""
+    count = ways.null.shape[1]
+    if count >= _MOST_COVERED or not ways.equations.is_small:
+        return None
+    gaps = []
+    for radius in (0.4, 0.2, 0.1, 0.05, 0.025):
+        directions = trial_directions(ways.null, 16 * (count - 1) ** 2)
+        ends = (least_error_at(ways.equations, ways.start, radius * d)[0] for d in directions)
+        gap = min(float(np.linalg.norm(ways.equations.residual(end))) for end in ends)
+        if gap < 10 * ways.rank.closed:
+            break
+        gaps.append(gap)
+    if len(gaps) < 3:
+        return None
+    powers = -np.diff(np.log2(gaps))[-2:]
+    order = round(float(powers[-1]))
+    # A gap that falls below the noise must do so as that power says.
+    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.closed
+    return order if faded and order >= 2 and np.abs(powers - order).max() < 0.4 else None

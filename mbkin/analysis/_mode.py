@@ -1,0 +1,106 @@
+"""A first-order motion of the whole mechanism."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats
+from mbkin.geometry._rigid import velocity_at
+from mbkin.geometry._screws import Screw
+from mbkin.geometry._tilt import Tilt
+from mbkin.model._items import GROUND
+from mbkin.solver._rank import Rank
+from mbkin.solver._readout import body_pairs, world_screws
+
+
+class Mode:
+    """`input` names the coordinate that moves at unit rate; it is None for other motions."""
+
+    def __init__(
+        self, rank: Rank, rates: Floats, name: str, input: str | None = None, idle: bool = False
+    ) -> None:
+        self.name, self.input, self.idle = name, input, idle
+        self._system, self._tables, self._rates = rank.system, rank.system.tables, rates
+        self._tolerance, self._error = rank.tolerance, 10 * rank.slack
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r}>"
+
+    @cached_property
+    def _twists(self) -> Floats:
+        return self._system.body_twists(self._system.screws * self._rates[:, None])
+
+    @cached_property
+    def _noise(self) -> float:
+        return self._error * float(np.abs(self._twists).max())
+
+    def twist(self, body: str) -> Floats:
+        """(wx, wy, wz, vx, vy, vz), with v the velocity of the body's point at the origin."""
+        return self._system.world_twists(self._twists[self._tables.body(body)])
+
+    def twists(self) -> Floats:
+        """(bodies, 6), in the order of the analysis's `body_names`."""
+        return self._system.world_twists(self._twists)
+
+    def screw(self, body: str, relative_to: str = GROUND) -> Screw:
+        """The screw of `body` as seen from another; its point is the one nearest to `body`."""
+        return self.screws([body], [relative_to])[0]
+
+    def screws(
+        self, bodies: Sequence[str] | None = None, relative_to: str | Sequence[str] = GROUND
+    ) -> Screw:
+        """The screws of many bodies, by default all, each seen from one body or from its own."""
+        first, second = body_pairs(self._tables, bodies, relative_to)
+        twists = self._twists[first] - self._twists[second]
+        near = self._tables.middles(first)
+        return world_screws(self._tables, twists, near, self._noise, self._tolerance)
+
+    def pole(self, body: str, relative_to: str = GROUND) -> Floats | None:
+        """The instantaneous centre (x, y) in a planar model; None for a translation or rest."""
+        if self._tables.dim != 2:
+            raise InputError("only a dim=2 model has poles; use screw() for the axis in space")
+        point = self.screw(body, relative_to).point
+        return None if point is None else np.array(point[:2])
+
+    def displacement(self, node: str, body: str | None = None) -> Floats:
+        """The first-order displacement of a node. Name the body if its carriers move apart."""
+        tables = self._tables
+        carriers = tables.carriers_of(node) if body is None else [tables.body(body)]
+        velocities = velocity_at(self._twists[carriers], tables.node(node))
+        if np.ptp(velocities, axis=0).max() > 100 * self._noise:
+            names = [tables.bodies[carrier].name for carrier in carriers]
+            raise InputError(f"node {node!r} moves differently on {names}; name one as body=")
+        displacement: Floats = velocities[0] * tables.size
+        return displacement
+
+    def joint_rate(self, name: str) -> float | Floats:
+        """The rate of a coordinate, or an array for a joint with several."""
+        columns = self._system.columns_named(name)
+        rates = self._rates[columns] * self._system.world_unit[columns]
+        return float(rates[0]) if len(columns) == 1 else rates
+
+    def tilt_rates(self, body: str) -> Floats:
+        """The rates of the tilt angles of the body's frame, in the chart that the frame has."""
+        index = self._tables.body(body)
+        frame = Tilt.from_matrix(np.array(self._tables.bodies[index].rotation or np.eye(3)))
+        return frame.rates(self._twists[index, :3])
+
+
+class NearMode(Mode):
+    """A motion that a geometric error of `misfit` times the size would free.
+
+    `tolerance` is a round value with which `analyze` counts it as a mode.
+    """
+
+    def __init__(self, rank: Rank, rates: Floats, input: str, misfit: float) -> None:
+        super().__init__(rank, rates, f"near {input}", input)
+        self.misfit = float(misfit)
+        self.tolerance = float(f"1e{int(np.ceil(np.log10(misfit)))}")
+        self._error = max(self._error, 10 * self.misfit)
+
+    def __repr__(self) -> str:
+        return f"<NearMode {self.input!r}, misfit {self.misfit:.2g}>"

@@ -1,0 +1,229 @@
+"""Self-stress: the joints that carry it, and the loops in which it lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin._words import counted, direction_words
+from mbkin.geometry._rigid import cross, norm
+from mbkin.solver._arrays import Sum, bounds, components, ranges, split_by
+from mbkin.solver._frontal import Factor
+from mbkin.solver._inputs import pick_rows
+from mbkin.solver._rank import Rank
+
+# A full basis of a block's self-stresses is dense: rows times their number squared, in work.
+_MOST_WORK = 3e9
+_SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class StressedLoop:
+    """`count` self-stresses that lie in `joints`: one loop, or several that share them."""
+
+    joints: tuple[str, ...]
+    count: int
+    description: str
+
+
+class Stresses:
+    """A self-stress is a multiplier for each row of the equations, such that the rows cancel."""
+
+    def __init__(self, rank: Rank) -> None:
+        self.rank, self.system, self.equations = rank, rank.system, rank.equations
+        self.factors = [factor for factor in rank.factors if rank.stresses(factor)]
+        self.floor = max(1e-8, 30 * rank.slack)
+        self._random = np.random.default_rng(0)
+        self._bases: dict[Factor, Floats] = {}
+        tables = self.system.tables
+        # Joints, then couplings: the order of everything that can carry a self-stress.
+        self.names = [item.name for item in (*tables.joints, *tables.couplings)]
+        # A loop of closed welds alone has rows but no unknowns, and so belongs to no block.
+        self.bare_rows: Ints = np.flatnonzero(
+            np.bincount(self.equations.row, minlength=self.equations.shape[0]) == 0
+        )
+
+    def is_small(self, factor: Factor) -> bool:
+        return factor.shape[0] * self.rank.stresses(factor) ** 2 <= _MOST_WORK
+
+    def basis(self, factor: Factor) -> Floats:
+        """Orthonormal self-stresses of a block, (its rows, their number)."""
+        if factor not in self._bases:
+            count = self.rank.stresses(factor)
+            sample = factor.unreachable(self._random.standard_normal((factor.shape[0], count + 4)))
+            self._bases[factor] = np.linalg.svd(sample, full_matrices=False)[0][:, :count]
+        return self._bases[factor]
+
+    def bases(self) -> list[tuple[Ints, Floats]]:
+        """The rows and the basis of every independent set of self-stresses."""
+        found = [(factor.layout.rows, self.basis(factor)) for factor in self.factors]
+        return found + [(self.bare_rows, np.eye(len(self.bare_rows)))] * bool(len(self.bare_rows))
+
+    @cached_property
+    def _sample(self) -> Floats:
+        """A few self-stresses at random: they are zero only where every one is."""
+        sample = np.zeros((self.equations.shape[0], _SAMPLES))
+        noise = self._random.standard_normal(sample.shape)
+        sample[self.bare_rows] = noise[self.bare_rows]
+        for factor in self.factors:
+            sample[factor.layout.rows] = factor.unreachable(noise[factor.layout.rows])
+        return sample
+
+    @cached_property
+    def joints(self) -> list[str]:
+        if not self.factors and not len(self.bare_rows):
+            return []
+        return self._carriers(np.arange(self.equations.shape[0]), self._sample)
+
+    def _carriers(self, rows: Ints, multipliers: Floats) -> list[str]:
+        items, loads = self.loads(rows, multipliers)
+        carrying = np.abs(loads).max(axis=(1, 2), initial=0.0) > self.floor
+        return sorted(self.names[item] for item in items[carrying].tolist())
+
+    @cached_property
+    def _row_loads(self) -> tuple[Ints, Floats, Ints]:
+        """For every row in turn: the items that it loads, their wrenches, and where rows begin.
+
+        A wrench is (moment about the item's point, force times a length near it).
+        """
+        system, closure, topology = self.system, self.rank.closure, self.system.topology
+        tables, loops, paths = system.tables, topology.loops, topology.rod_paths
+        height, reference = closure.loops.height, closure.reference
+        units = np.eye(6)[system.components] * closure.loops.scale[loops.path, None]
+        along = (tables.point_b - tables.point)[topology.rods]
+        force = along / (tables.length[topology.rods] * system.rod_length)[:, None]
+        pulls = np.concatenate([0 * force, force], 1)
+        rods, couplings = np.arange(paths.count), np.arange(len(tables.couplings))
+        after_loops = loops.count * height
+        rows = np.r_[
+            (loops.path[:, None] * height + np.arange(height)).ravel(),
+            after_loops + paths.path,
+            after_loops + rods,
+        ]
+        items = np.r_[np.repeat(loops.edge, height), paths.edge, topology.rods]
+        wrenches = np.concatenate(
+            [
+                (units * loops.sign[:, None, None]).reshape(-1, 6),
+                pulls[paths.path] * paths.sign[:, None],
+                -pulls,
+            ]
+        )
+        points = np.concatenate(
+            [
+                np.repeat(closure.loops.centres(reference)[loops.path], height, 0),
+                tables.point[topology.rods[paths.path]],
+                tables.point[topology.rods],
+            ]
+        )
+        wrenches[:, :3] += cross(points - system.point[items], wrenches[:, 3:])
+        wrenches[:, 3:] *= system.edge_length[items, None]
+        real = items < system.joint_count
+        rows = np.r_[rows[real], after_loops + paths.count + couplings]
+        items = np.r_[items[real], system.joint_count + couplings]
+        wrenches = np.concatenate([wrenches[real], np.tile(np.eye(6)[0], (len(couplings), 1))])
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(self.equations.shape[0] + 1))
+        return items[order], wrenches[order], starts
+
+    def loads(self, rows: Ints, multipliers: Floats) -> tuple[Ints, Floats]:
+        """The joints and couplings that some rows touch, and their loads (items, 6, k).
+
+        A joint's load is what its own constraints carry: a coupling bears the rest.
+        """
+        all_items, wrenches, starts = self._row_loads
+        counts = starts[rows + 1] - starts[rows]
+        picked, source = ranges(starts[rows], counts), np.repeat(np.arange(len(rows)), counts)
+        items, item = np.unique(all_items[picked], return_inverse=True)
+        slots = (6 * item[:, None] + np.arange(6)).ravel()
+        total = Sum(
+            slots, np.repeat(source, 6), wrenches[picked].ravel(), (6 * len(items), len(rows))
+        )
+        loads = total(multipliers).reshape(len(items), 6, multipliers.shape[1])
+        for index in np.flatnonzero(np.isin(items, self._coupled)).tolist():
+            screws = self.system.local_screws(items[index : index + 1])[0]
+            screws[:, 3:] /= self.system.edge_length[items[index]]
+            loads[index] -= np.linalg.pinv(screws) @ (screws @ loads[index])
+        return items, loads
+
+    @cached_property
+    def _coupled(self) -> Ints:
+        return np.unique(self.system.edge[self.rank.closure.couplings.column])
+
+    def loops(self) -> list[StressedLoop]:
+        """Single loops that are stressed by themselves, then what loops only share."""
+        local = self._local_stresses()
+        found = [self._single(loop, stresses) for loop, stresses in local.items()]
+        loops, height = self.rank.closure.loops.count, self.rank.closure.loops.height
+        for factor in self.factors:
+            rows, groups = factor.layout.rows, self.equations.row_group[factor.layout.rows]
+            own = [loop for loop in np.unique(groups[groups < loops]).tolist() if loop in local]
+            count = self.rank.stresses(factor) - sum(local[loop].shape[1] for loop in own)
+            if count <= 0:
+                continue
+            small = self.is_small(factor)
+            rest = self.basis(factor).copy() if small else self._sample[rows]
+            order = np.argsort(rows)
+            for loop in own:
+                at = order[np.searchsorted(rows, loop * height, sorter=order) :][:height]
+                rest[at] -= local[loop] @ (local[loop].T @ rest[at])
+            parts = self._circuits(rest, groups, count) if small else [(rest, count)]
+            for multipliers, number in parts:
+                used: Bools = np.abs(multipliers).max(axis=1) > 1e-3 * self.floor
+                joints = self._carriers(rows[used], multipliers[used])
+                words = (
+                    f"{counted(number, 'self-stress')} shared by {counted(len(joints), 'joint')}"
+                )
+                found.append(StressedLoop(tuple(joints), number, words))
+        lone = self.bare_rows[self.equations.row_group[self.bare_rows] >= loops]
+        for row in lone.tolist():
+            joints = self._carriers(np.array([row]), np.ones((1, 1)))
+            found.append(StressedLoop(tuple(joints), 1, "one force between bodies that are welded"))
+        return sorted(found, key=lambda loop: loop.joints)
+
+    def _circuits(self, spanning: Floats, groups: Ints, count: int) -> list[tuple[Floats, int]]:
+        """Split a space of self-stresses into parts that have no group of rows in common."""
+        basis = np.linalg.svd(spanning, full_matrices=False)[0][:, :count]
+        sparse = basis @ np.linalg.inv(basis[pick_rows(basis, np.arange(len(basis)))])
+        row, stress = np.nonzero(np.abs(sparse) > 100 * self.floor)
+        group = np.unique(groups, return_inverse=True)[1]
+        label = components(stress, count + group[row], count + len(groups))[1][:count]
+        return [(sparse[:, part], len(part)) for part in split_by(label, int(label.max()) + 1)]
+
+    def _local_stresses(self) -> dict[int, Floats]:
+        """For each loop that has any, its own self-stresses (height, their number)."""
+        loops = self.rank.closure.loops
+        entries = self.rank.entries[: len(loops.column) * loops.height].reshape(-1, loops.height)
+        widths = np.bincount(loops.group, minlength=loops.count)
+        starts, found = bounds(widths), {}
+        stressed = norm(self._sample[: loops.count * loops.height].reshape(loops.count, -1))
+        for width in np.unique(widths).tolist():
+            same = np.flatnonzero((widths == width) & (stressed > self.floor))
+            padded = np.zeros((len(same), max(width, loops.height), loops.height))
+            padded[:, :width] = entries[starts[same, None] + np.arange(width)]
+            _, values, right = np.linalg.svd(padded, full_matrices=False)
+            for loop, zero, vectors in zip(
+                same.tolist(), values <= 3 * self.rank.slack, right, strict=True
+            ):
+                if zero.any():
+                    found[loop] = vectors[zero].T
+        return found
+
+    def _single(self, loop: int, stresses: Floats) -> StressedLoop:
+        system, height = self.system, len(stresses)
+        joints = self._carriers(loop * height + np.arange(height), stresses)
+        wrenches = np.eye(6)[:, system.components] @ stresses
+        directions, sizes, _ = np.linalg.svd(wrenches[3:], full_matrices=False)
+        forces = int((sizes > 100 * self.floor).sum())
+        moments = stresses.shape[1] - forces
+        parts = [counted(n, word) for n, word in ((forces, "force"), (moments, "moment")) if n]
+        words = " and ".join(parts)
+        if forces == 1:
+            normal = directions[:, 0]
+            # Moments about axes within the plane are the ones that bend out of it.
+            planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= 100 * self.floor
+            words += " out of the plane, whose normal is " if planar else ", the force along "
+            words += direction_words(normal)
+        return StressedLoop(tuple(joints), stresses.shape[1], words)

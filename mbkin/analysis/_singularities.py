@@ -1,0 +1,184 @@
+"""Locks and coordinate singularities, told apart as Hemingway and O'Reilly do."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats, Ints
+from mbkin._words import direction_words, listed, upright
+from mbkin.analysis._dynamics import Inertia
+from mbkin.geometry._rigid import twist_about
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._events import Scan, Singularity
+from mbkin.motion._motion import Motion
+from mbkin.solver._equations import Equations
+from mbkin.solver._linear import Linear, linearize
+from mbkin.solver._pose import Pose
+from mbkin.solver._rank import Rank
+from mbkin.solver._search import STRIDE, unit, way_out
+
+_MOST_COORDINATES = 100
+_CHARTLESS = "the coordinates {} stop spanning the motions"
+_MASSLESS = "the mass matrix loses rank: some rates of the coordinates move no mass"
+
+
+def singularities(
+    motion: Motion,
+    *,
+    coordinates: Sequence[str] | None = None,
+    bodies: Sequence[str] | None = None,
+) -> list[Singularity]:
+    """Every singular pose along a motion, in order: its `events`, locks and coordinate ones.
+
+    A lock of one of `bodies` (by default all) is a pose in which that body loses a freedom. A
+    coordinate singularity is one in which `coordinates` no longer determine the motion, or the
+    mass matrix loses rank; a lock is not reported in the second case.
+    """
+    if not isinstance(motion, Motion):
+        raise InputError("singularities takes a Motion; for one pose, read Analysis.singularities")
+    scan = Scan(motion._steps)
+    probe = _Probe(scan.rank, scan.zero, coordinates, bodies)
+    found = list(motion.events)
+    if not len(scan.places) or not scan.rank.mobility:
+        return found
+    poses = [scan.pose(place) for place in scan.places[:: max(1, len(scan.places) // 4)]]
+    probe.calibrate([*poses, *probe.neighbours(poses[0])], coordinates)
+    probed = np.array([probe.measure(scan.pose(place)) for place in scan.places])
+    zeros = list(scan.zeros(probe.measure, probed, probe.limits))
+    for place, which in zeros:
+        pose = scan.pose(place)
+        for event in probe.explain(pose, which, probe.neighbours(pose, 1e-3)[:1] or poses[:1]):
+            found += scan.events(place, *event)
+    return sorted(found, key=lambda event: event.step)
+
+
+def singularities_at_rest(rank: Rank, mechanism: Mechanism) -> list[Singularity]:
+    probe = _Probe(rank, rank.zero, None, None)
+    rest = rank.closure.pose(rank.closure.kinematics.rest)
+    near = probe.neighbours(rest, 1e-3)
+    if not near:
+        return []
+    probe.calibrate(probe.neighbours(rest) or near, None)
+    events = probe.explain(rest, np.flatnonzero(probe.measure(rest) <= probe.limits), near[:1])
+    if probe.linear(rest).nullity > probe.nullity:
+        events.insert(
+            0, ("branch point", "it has more freedoms than the poses near it", None, None)
+        )
+    return [
+        Singularity(kind, 0.0, {}, f"{kind}: {words}", lambda: mechanism, body, direction)
+        for kind, words, body, direction in events
+    ]
+
+
+class _Probe:
+    """Measures that vanish: one for the coordinates, one for the mass, and one for each body.
+
+    Each is the last singular value that is not zero in an ordinary pose.
+    """
+
+    def __init__(
+        self,
+        rank: Rank,
+        zero: float,
+        coordinates: Sequence[str] | None,
+        bodies: Sequence[str] | None,
+    ) -> None:
+        self._rank, self._zero, self._system = rank, zero, rank.system
+        self._equations, tables = Equations(rank.closure), rank.system.tables
+        self._names = [coordinates] if isinstance(coordinates, str) else list(coordinates or ())
+        self._columns = [c for name in self._names for c in rank.system.columns_named(name)]
+        names = [bodies] if isinstance(bodies, str) else bodies
+        chosen = range(1, len(tables.bodies)) if names is None else map(tables.body, names)
+        self._bodies: Ints = np.array(list(chosen), np.intp)
+        self._middles = tables.middles(self._bodies)
+        self._inertia = Inertia(tables) if rank.mobility <= _MOST_COORDINATES else None
+        # Motions at random span all that one body can do, at a cost that the mobility leaves alone.
+        count = 10 + max(len(self._columns), rank.mobility if self._inertia else 0)
+        self._seeds = np.random.default_rng(0).standard_normal((count, rank.system.columns))
+        self._seeds /= np.sqrt(count)
+
+    def linear(self, pose: Pose) -> Linear:
+        return linearize(self._equations, self._equations.jacobian(pose), self._zero)
+
+    def neighbours(self, pose: Pose, stride: float = STRIDE) -> list[Pose]:
+        """A few closed poses near one, in no special direction."""
+        linear = self.linear(pose)
+        directions = [unit(linear.null_part(seed)) for seed in self._seeds[:3]]
+        ends = [
+            way_out(self._equations, pose, direction, stride, self._rank.closed)
+            for direction in directions[: 3 * bool(linear.nullity)]
+        ]
+        return [end for end in ends if end]
+
+    def _matrices(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
+        """What some motions do to the coordinates, to the masses, and to each body."""
+        linear = self.linear(pose)
+        unknowns = np.array([linear.null_part(seed) for seed in self._seeds])
+        twists = self._system.body_twists(pose.screws * self._equations.rates(unknowns)[..., None])
+        own = twist_about(twists[:, self._bodies], pose.carry(self._bodies, self._middles))
+        mass = self._inertia.root(twists, pose.bodies) if self._inertia else unknowns[:, :0]
+        return unknowns[:, self._columns], mass, own.swapaxes(0, 1)
+
+    def _spectra(self, pose: Pose) -> list[Floats]:
+        spectra = [np.linalg.svd(matrix, compute_uv=False) for matrix in self._matrices(pose)]
+        return [spectra[0][None], spectra[1][None], spectra[2]]
+
+    def calibrate(self, poses: list[Pose], coordinates: Sequence[str] | None) -> None:
+        """Learn the ordinary ranks from the poses with the fewest freedoms."""
+        nullities = [self.linear(pose).nullity for pose in poses]
+        self.nullity = min(nullities)
+        ordinary = [pose for pose, n in zip(poses, nullities, strict=True) if n == self.nullity]
+        tops = [np.max(parts, axis=0) for parts in zip(*map(self._spectra, ordinary), strict=True)]
+        floor = max(1e-7, 100 * self._zero)
+        self._ranks = [(top > floor * top.max(initial=0.0)).sum(axis=1) for top in tops]
+        useful = self.nullity - self._rank.idle.count
+        if coordinates is not None and self._ranks[0][0] < useful:
+            raise InputError(
+                f"the coordinates {self._names} do not determine the motion in any pose: they "
+                f"span {self._ranks[0][0]} of its {useful} freedoms"
+            )
+        scales = np.concatenate([top.max(axis=1, initial=1e-300) for top in tops])
+        self.limits = np.minimum(10 * floor * scales, 1e-3 * self._last(tops))
+
+    def _last(self, spectra: list[Floats]) -> Floats:
+        padded = [np.concatenate([np.ones((len(part), 1)), part], 1) for part in spectra]
+        rows = zip(padded, self._ranks, strict=True)
+        return np.concatenate([part[np.arange(len(part)), ranks] for part, ranks in rows])
+
+    def measure(self, pose: Pose) -> Floats:
+        return self._last(self._spectra(pose))
+
+    def explain(
+        self, pose: Pose, which: Ints, nearby: list[Pose]
+    ) -> list[tuple[str, str, str | None, Floats | None]]:
+        """The kind, the words, the body and the direction for the measures that vanish."""
+        events: list[tuple[str, str, str | None, Floats | None]] = []
+        if 0 in which:
+            words = _CHARTLESS.format(listed(self._names))
+            events.append(("coordinate singularity", words, None, None))
+        if self.measure(pose)[1] <= self.limits[1]:
+            return events + [("coordinate singularity", _MASSLESS, None, None)] * (1 in which)
+        here, there = self._matrices(pose)[2], self._matrices(nearby[0])[2]
+        for index in (which[which > 1] - 2).tolist():
+            name = self._system.tables.bodies[self._bodies[index]].name
+            load, direction = _lost(here[index], there[index], 10 * self.limits[2 + index])
+            words = f"{name!r} loses a freedom: {load} {direction_words(direction)} does no work"
+            events.append(("lock", words, name, direction))
+        return events
+
+
+def _lost(here: Floats, there: Floats, zero: float) -> tuple[str, Floats]:
+    """The load that does no work on a body's twists here, and most on those in a pose nearby."""
+    lost = []
+    for part in (slice(0, 3), slice(0, 6)):
+        _, values, right = np.linalg.svd(here[:, part], full_matrices=False)
+        idle = right[values <= zero]
+        _, work, loads = np.linalg.svd(there[:, part] @ idle.T, full_matrices=False)
+        lost.append((work[0], loads[0] @ idle) if len(idle) else (0.0, np.zeros(3)))
+    (turning, moment), (moving, wrench) = lost
+    if turning > 0.05 * moving:
+        return "a moment about", upright(moment)
+    return "a force along", upright(wrench[3:])

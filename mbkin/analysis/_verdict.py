@@ -1,0 +1,154 @@
+"""Whether the first-order freedoms are real.
+
+A block with no self-stress moves in all its modes, by the implicit function theorem. For the
+others, a Taylor series shows the order at which a motion is blocked, and only a walk along closed
+poses counts as proof that it is not.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin._words import counted, listed
+from mbkin.analysis._blocking import blocked_at_second_order, order_of_least_gap
+from mbkin.solver._equations import Equations
+from mbkin.solver._frontal import Factor
+from mbkin.solver._linear import linearize
+from mbkin.solver._newton import largest
+from mbkin.solver._rank import Rank
+from mbkin.solver._search import unit
+from mbkin.solver._series import Series
+from mbkin.solver._tracer import orders_for
+from mbkin.solver._ways import Ways, walk
+
+# Each search costs a pass over the whole mechanism, so only this many blocks get one.
+_MOST_SEARCHES = 40
+
+
+@dataclass(frozen=True)
+class Verdict:
+    word: str
+    dimension: int | None
+    evidence: str
+
+
+def decide(rank: Rank) -> Verdict:
+    if not rank.mobility:
+        evidence = "No first-order motion exists, so no motion does."
+        if rank.near:
+            evidence = (
+                f"Rigid as written, but a geometric error of {rank.near[0].misfit:.1e} of the size "
+                "would free a motion."
+            )
+        return Verdict("rigid", 0, evidence)
+    stressed = [factor for factor in rank.factors if factor.nullity and rank.stresses(factor)]
+    plain = rank.nullity - sum(factor.nullity for factor in stressed)
+    parts = _judge(rank, stressed) if stressed else []
+    if plain:
+        which = "are real" if plain > 1 else "is real"
+        words = f"{counted(plain, 'freedom')} {which}: no self-stress can block the motion."
+        parts.insert(0, Verdict("mobile", plain, words[0].upper() + words[1:]))
+    if rank.idle.count:
+        only = not any(part.word == "mobile" for part in parts)
+        spins = counted(rank.idle.count, "idle spin")
+        words = f"The only real motion found is {spins}." if only else f"This adds to {spins}."
+        parts.insert(0 if only else len(parts), Verdict("mobile", rank.idle.count, words))
+    found = {part.word for part in parts}
+    word = next(word for word in ("mobile", "undecided", "shaky") if word in found)
+    dimensions = [part.dimension for part in parts]
+    dimension = None if None in dimensions else sum(each or 0 for each in dimensions)
+    sentences = list(dict.fromkeys(part.evidence for part in parts))
+    more = f" {counted(len(sentences) - 4, 'more part')} not shown." * (len(sentences) > 4)
+    return Verdict(word, dimension, " ".join(sentences[:4]) + more)
+
+
+def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
+    """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
+    equations, tangent = _random_motion(rank, factors)
+    start = rank.closure.pose(rank.closure.kinematics.rest)
+    linear = linearize(equations, equations.jacobian(start), rank.zero)
+    series = Series(equations, start, linear, orders_for(equations)).along(tangent)
+    blocked = series.blocked(rank.zero)
+    orders: dict[int, int] = {}
+    for order in reversed(range(len(blocked))):
+        orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)
+    parts, smooth, doubtful = [], [], []
+    for factor in factors:
+        block = equations.block_of_column[equations.columns.searchsorted(factor.layout.columns[0])]
+        if block not in orders:
+            smooth.append(factor)
+        elif factor.nullity == 1:
+            parts.append(_shaky(rank, factor, orders[block]))
+        else:
+            doubtful.append(factor)
+    if smooth:
+        if len(smooth) < len(factors):
+            equations, tangent = _random_motion(rank, smooth)
+        walked = walk(rank, equations, start, tangent) or walk(rank, equations, start, -tangent)
+        if walked:
+            dimension = sum(factor.nullity for factor in smooth)
+            parts.insert(0, Verdict("mobile", dimension, _walked(*walked) + "."))
+        else:
+            doubtful += smooth
+    parts += [_search(rank, factor) for factor in doubtful[:_MOST_SEARCHES]]
+    if len(doubtful) > _MOST_SEARCHES:
+        parts.append(Verdict("undecided", None, "Too many parts are singular to search them all."))
+    return parts
+
+
+def _random_motion(rank: Rank, factors: list[Factor]) -> tuple[Equations, Floats]:
+    random, motion = np.random.default_rng(0), np.zeros(rank.system.columns)
+    for factor in factors:
+        vector = factor.null_vectors(random.standard_normal((factor.nullity, 1)))[:, 0]
+        motion[factor.layout.columns] = vector / largest(vector)
+    columns = np.concatenate([factor.layout.columns for factor in factors])
+    equations = Equations(rank.closure, [rank.gauge], near=columns)
+    return equations, unit(motion[equations.columns])
+
+
+def _search(rank: Rank, factor: Factor) -> Verdict:
+    ways = Ways(rank, factor.layout.columns)
+    modes = ways.null.shape[1]
+    if modes == factor.nullity and blocked_at_second_order(ways):
+        return _shaky(rank, factor, 2)
+    best = None
+    for way in ways.find():
+        best = way if best is None or (way.dimension or 0) > (best.dimension or 0) else best
+        if (way.dimension or 0) >= modes - 1:
+            break
+    if best is not None:
+        words = f"{_walked(best.distance, best.error)}. The pose is singular: "
+        words += f"not all of the {modes} modes of {_part(rank, factor)} are real"
+        if best.dimension is not None and best.dimension < modes - 1:
+            words += f", and the widest branch that a search found has {best.dimension}"
+        return Verdict("mobile", best.dimension, words + ".")
+    if modes > 1 and (order := order_of_least_gap(ways)):
+        return _shaky(rank, factor, order)
+    return Verdict(
+        "undecided",
+        None,
+        f"For {_part(rank, factor)}, no closed pose was found at a finite distance, but neither "
+        "an order at which all motion is blocked.",
+    )
+
+
+def _part(rank: Rank, factor: Factor) -> str:
+    vector = np.abs(factor.null_vectors(np.ones((factor.nullity, 1)))[:, 0])
+    columns = np.sort(factor.layout.columns[vector > 1e-6 * vector.max()])
+    names = [rank.system.column_name(column) for column in columns[:3].tolist()]
+    return f"the part with {listed(names)}{', ...' * (len(columns) > 3)}"
+
+
+def _shaky(rank: Rank, factor: Factor, order: int) -> Verdict:
+    words = f"In {_part(rank, factor)}, a self-stress blocks all motion at order {order}."
+    return Verdict("shaky", 0, words)
+
+
+def _walked(distance: float, error: float) -> str:
+    return (
+        f"A path of closed poses leads away for {distance:.2g} radians or loop lengths "
+        f"(gap {max(error, 1e-16):.0e})"
+    )

@@ -1,0 +1,31 @@
+"""Things in a model that are allowed but seldom meant."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._words import listed
+from mbkin.model._shared_nodes import loose_nodes
+from mbkin.solver._tables import Tables
+
+_MOST = 5
+
+
+def model_warnings(tables: Tables) -> list[str]:
+    found = []
+    held = np.bincount(np.r_[0, tables.a, tables.b], minlength=len(tables.bodies))
+    unheld = [tables.bodies[body].name for body in np.flatnonzero(held == 0).tolist()]
+    if unheld:
+        found.append(
+            f"no joint holds {'body' if len(unheld) == 1 else 'bodies'} {listed(unheld)}; "
+            "add a joint unless floating freely is meant"
+        )
+    loose = loose_nodes(tables.carriers, tables.joints)
+    found += [
+        f"bodies {a!r} and {b!r} share node {node!r} but are not connected there; "
+        "only joints connect, so add one or call join_shared_nodes()"
+        for node, a, b in loose[:_MOST]
+    ]
+    if len(loose) > _MOST:
+        found.append(f"{len(loose) - _MOST} more nodes are shared by bodies that are not connected")
+    return found

@@ -1,0 +1,69 @@
+"""The branches of the motion that meet in a singular pose."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin._words import listed
+from mbkin.model._mechanism import Mechanism
+from mbkin.solver._assemble import closed_system
+from mbkin.solver._newton import largest
+from mbkin.solver._rank import Rank
+from mbkin.solver._tables import DEFAULT_TOLERANCE
+from mbkin.solver._ways import Ways
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One real motion through a pose: its `dimension`, and `joint_rates` along it."""
+
+    dimension: int
+    joint_rates: dict[str, float]
+    description: str
+
+
+def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> list[Branch]:
+    """The branches through the reference pose, for each closed part of the mechanism in turn.
+
+    A regular part has one, and a rigid or shaky one has none. They are found by a seeded search,
+    which can miss some where very many meet, as in a flat sheet.
+    """
+    return find_branches(Rank(closed_system(mechanism, tolerance)[1], tolerance))
+
+
+def find_branches(rank: Rank) -> list[Branch]:
+    system, found = rank.system, []
+    for factor in rank.factors:
+        if not factor.nullity:
+            continue
+        columns = np.sort(factor.layout.columns)
+        ways: list[tuple[int, Floats]]
+        if rank.stresses(factor):
+            ways = [(way.dimension or 1, way.tangent) for way in Ways(rank, columns).find()]
+        else:
+            null = factor.null_basis()[np.argsort(factor.layout.columns)]
+            ways = [(factor.nullity, null @ null[(null**2).sum(axis=1).argmax()])]
+        names = [system.column_name(column) for column in columns.tolist()]
+        ways = [(dimension, _signed(direction)) for dimension, direction in ways]
+        for dimension, direction in sorted(ways, key=lambda w: (-w[0], *np.round(-w[1], 3))):
+            rates = direction * (system.unit * system.world_unit)[columns]
+            found.append(_branch(dimension, dict(zip(names, rates.tolist(), strict=True))))
+    return found
+
+
+def _signed(direction: Floats) -> Floats:
+    direction = direction / largest(direction)
+    direction[np.abs(direction) < 1e-5] = 0
+    signed: Floats = direction * np.sign(direction[np.argmax(np.abs(direction) > 0.01)]) + 0.0
+    return signed
+
+
+def _branch(dimension: int, rates: dict[str, float]) -> Branch:
+    moving = [f"{name} {rate:+.3g}" for name, rate in rates.items() if rate]
+    resting = [name for name, rate in rates.items() if not rate]
+    words = "rates " + ", ".join(moving[:6]) + (", ..." if len(moving) > 6 else "")
+    words += f"; {listed(resting)} at rest" if resting else ""
+    return Branch(dimension, rates, words + (f"; {dimension} freedoms" if dimension > 1 else ""))

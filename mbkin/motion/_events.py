@@ -1,0 +1,179 @@
+"""Find singular poses along a motion, between its steps too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats, Ints
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._steps import Steps
+from mbkin.solver._equations import Equations
+from mbkin.solver._linear import Linear, linearize
+from mbkin.solver._newton import settle
+from mbkin.solver._pose import Pose
+from mbkin.solver._posed import posed
+from mbkin.solver._tracer import STALLED, singular_limit
+
+MAX_PROBES = 200_000
+_SPACING = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Singularity:
+    """`kind` is "branch point", "dead point", "lock" or "coordinate singularity".
+
+    `step` may lie between two steps. For a lock, a load along `direction` does no work on `body`.
+    """
+
+    kind: str
+    step: float
+    drive: dict[str, float]
+    description: str
+    _pose: Callable[[], Mechanism] = field(repr=False)
+    body: str | None = None
+    direction: Floats | None = None
+
+    @cached_property
+    def mechanism(self) -> Mechanism:
+        """The mechanism in the singular pose."""
+        return self._pose()
+
+
+class Scan:
+    """Probes a motion's path for places where measures, which are never negative, fall to zero."""
+
+    def __init__(self, steps: Steps) -> None:
+        self.steps, self.route, self.rank = steps, steps.route, steps.route.rank
+        track = self.route.track
+        self.places = np.zeros(0)
+        if steps.count:
+            if track.bounds[-1] - track.bounds[0] > MAX_PROBES * _SPACING:
+                raise InputError("this motion is too long to search for singular poses; shorten it")
+            self.places = track.grid(_SPACING, 4 if steps.equations.is_small else 1)
+        # Between the probes of a degenerate stretch, the pose is known only to about this.
+        self.zero = max(self.rank.zero, 1e-6 * any(piece.is_chord for piece in track.pieces))
+
+    def pose(self, place: float) -> Pose:
+        track = self.route.track
+        index, at = track.locate(np.array([place]))
+        piece = track.pieces[int(index[0])]
+        pose = piece.pose(float(at[0]))
+        return settle(piece.equations, pose, slack=self.rank.slack)[0] if piece.is_chord else pose
+
+    def zeros(
+        self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
+    ) -> Iterator[tuple[float, Ints]]:
+        """Each place, with the measures that vanish there. `probed` is (places, measures)."""
+        from scipy.optimize import minimize_scalar
+
+        places = self.places
+        padded = np.concatenate([probed[:1], probed, probed[-1:]])
+        before, after = padded[:-2], padded[2:]
+        low = probed <= limits
+        # A zero is the tip of a V, so its neighbours stand well above the probe nearest to it.
+        dips = (probed <= np.minimum(before, after)) & (probed < 0.75 * np.maximum(before, after))
+        was_low = np.concatenate([np.zeros_like(low[:1]), low[:-1]])
+        stays_low = low & np.concatenate([low[1:], low[-1:] & (len(low) == 1)])
+        waiting = (dips & ~(low & was_low) & ~stays_low) | (stays_low & ~was_low)
+        for index in np.flatnonzero(waiting.any(axis=1)).tolist():
+            ends = places[max(index - 1, 0)], places[min(index + 1, len(places) - 1)]
+            while waiting[index].any():
+                which, place = int(waiting[index].argmax()), float(places[index])
+                if not stays_low[index, which] and probed[index, which] > 1e-9:
+                    place += minimize_scalar(
+                        lambda shift, at=place, i=which: measure(self.pose(at + shift))[i] ** 2,
+                        bounds=(ends[0] - place, ends[1] - place),
+                        method="bounded",
+                        options={"xatol": 1e-10},
+                    ).x
+                found = (measure(self.pose(place)) <= limits) & waiting[index]
+                waiting[index, which] = False
+                waiting[index] &= ~found
+                if found.any():
+                    yield place, np.flatnonzero(found)
+
+    def events(
+        self,
+        place: float,
+        kind: str,
+        words: str,
+        body: str | None = None,
+        direction: Floats | None = None,
+    ) -> list[Singularity]:
+        """One event for each time that the motion passes a place."""
+        route, rank = self.route, self.rank
+        values = route.values_at(np.array([place]))[0]
+        offsets = route.places - place
+        offsets[np.abs(offsets) < 1e-7] = 0
+        passes = (
+            np.flatnonzero((offsets == 0) & (np.r_[1, offsets[:-1]] != 0)).astype(float).tolist()
+        )
+        for step in np.flatnonzero(offsets[:-1] * offsets[1:] < 0).tolist():
+            done, left = (np.linalg.norm(values - goal) for goal in route.goals[step : step + 2])
+            if route.is_mode:
+                done, left = np.abs(offsets[step : step + 2])
+            passes.append(step + float(done / (done + left)))
+        # What lies before the first step, or between the last one and a limit, goes to that step.
+        if not passes:
+            passes = [0.0 if abs(place) < abs(route.places[0]) else self.steps.count - 1.0]
+
+        def mechanism() -> Mechanism:
+            pose = settle(Equations(rank.closure), self.pose(place), slack=rank.slack)[0]
+            return posed(rank.system.tables, pose.bodies, rank.tolerance)
+
+        description = f"{kind} at {route.drive.words(values)}: {words}"
+        named = route.drive.named(values)
+        return [
+            Singularity(kind, at, named, description, mechanism, body, direction) for at in passes
+        ]
+
+
+def path_events(steps: Steps) -> list[Singularity]:
+    """The branch points, and the dead points of the drive."""
+    scan = Scan(steps)
+    if not len(scan.places):
+        return []
+    found: list[Singularity] = []
+    for place in _branch_places(scan):
+        words = "the mechanism gains a freedom here, and other motions may branch off"
+        found += scan.events(place, "branch point", words)
+    for place in _dead_places(scan):
+        words = "the mechanism moves while the drive stands still"
+        found += scan.events(place, "dead point", words)
+    return sorted(found, key=lambda event: event.step)
+
+
+def _branch_places(scan: Scan) -> list[float]:
+    equations = Equations(scan.rank.closure, near=scan.steps.equations.columns)
+    if not equations.shape[0]:
+        return []
+
+    def factorised(pose: Pose) -> Linear:
+        return linearize(equations, equations.jacobian(pose), scan.zero)
+
+    linears = (factorised(scan.pose(place)) for place in scan.places)
+    nullities, weakest = np.array([(linear.nullity, linear.weakest) for linear in linears]).T
+    usual = int(nullities.min())
+    probed = np.where(nullities > usual, 0.0, weakest)[:, None]
+    limit = np.array([singular_limit(scan.rank, float(probed.max()))])
+    zeros = scan.zeros(lambda pose: np.array([factorised(pose).value(usual)]), probed, limit)
+    return [place for place, _ in zeros]
+
+
+def _dead_places(scan: Scan) -> list[float]:
+    """Where the progress stands still along the path."""
+    track, found = scan.route.track, []
+    for index, piece in enumerate(track.pieces):
+        ends = np.array([piece.start, piece.end])
+        slow = np.abs(piece.derivative(ends)[:, -1]) <= (1e-3 if piece.is_chord else 10 * STALLED)
+        if piece.rates.any():
+            found += track.place(index, np.r_[ends[slow], piece.turning_points()]).tolist()
+    found.sort()
+    # A slow approach in many short pieces is one dead point, at its far end.
+    groups = np.split(found, np.flatnonzero(np.diff(found) > 1e-2) + 1) if found else []
+    return [float(group[0] if abs(group[0]) < 1e-9 else max(group, key=abs)) for group in groups]

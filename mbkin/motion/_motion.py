@@ -1,0 +1,272 @@
+"""`Motion`: the poses along a path, with their rates and screws."""
+
+from __future__ import annotations
+
+import operator
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from math import factorial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mbkin._display import Displayable
+from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin._types import Floats, Ints
+from mbkin.geometry._pair_frame import PairFrame, pair_frame
+from mbkin.geometry._rigid import hat, invert, move_point, move_twist, norm
+from mbkin.geometry._screws import Screw
+from mbkin.geometry._tilt import Tilt
+from mbkin.model._items import GROUND
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._events import Singularity, path_events
+from mbkin.motion._steps import ORDERS, Steps
+from mbkin.motion._turning import tilt_derivative, tilt_sequence
+from mbkin.solver._jet import next_coefficient
+from mbkin.solver._posed import posed, world_displacements
+from mbkin.solver._readout import body_pairs, world_screws
+
+
+class Axodes(NamedTuple):
+    """A pair's screw at each step, in the reference pose of the other body and of the body."""
+
+    fixed: Screw
+    moving: Screw
+
+
+class MotionError(MbkinError):
+    """The drive cannot go on. `motion` has the steps so far, `limit` the last reachable values."""
+
+    def __init__(self, message: str, motion: Motion, limit: dict[str, float]) -> None:
+        super().__init__(message)
+        self.motion, self.limit = motion, limit
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.motion, self.limit)
+
+
+class Motion(Displayable):
+    """What `move` found. Every array has the steps as its first axis."""
+
+    def __init__(self, mechanism: Mechanism, steps: Steps, tolerance: float) -> None:
+        self.mechanism, self.tolerance, self._steps = mechanism, float(tolerance), steps
+        self._system, self._tables, route = steps.system, steps.system.tables, steps.route
+        self.size = self._tables.size
+        self.gap = float(steps.errors.max(initial=0.0))
+        self.notes = list(self._tables.notes)
+        self.drive: dict[str, Floats] = {}
+        if not route.is_mode:
+            values = route.drive.values[: steps.count]
+            self.drive = {c.name: values[:, i] for i, c in enumerate(route.drive.channels)}
+
+    def __len__(self) -> int:
+        return self._steps.count
+
+    def __repr__(self) -> str:
+        return f"<Motion of {self._tables.name!r}: {len(self)} steps>"
+
+    @cached_property
+    def body_names(self) -> tuple[str, ...]:
+        """The order of the bodies in every array: the ground, then the others by name."""
+        return tuple(self._tables.body_index)
+
+    @cached_property
+    def coordinates(self) -> list[str]:
+        """The names of all joint coordinates."""
+        return [self._system.column_name(c) for c in np.flatnonzero(~self._system.is_free).tolist()]
+
+    @cached_property
+    def closed(self) -> bool:
+        """Whether the last pose is the first one again."""
+        route, bodies = self._steps.route, self._steps.bodies
+        if route.is_mode or len(self) < 2 or not np.ptp(route.places):
+            return route.closed
+        owners, points = self._tables.points_of(np.arange(len(self.body_names)))
+        first, last = move_point(bodies[[0, -1]][:, owners], points)
+        return bool(norm(last - first).max(initial=0.0) <= max(1e-8, 30 * route.rank.closed))
+
+    @cached_property
+    def events(self) -> list[Singularity]:
+        """The branch points and the dead points on the way."""
+        return path_events(self._steps)
+
+    def displacement(self, body: str) -> Floats:
+        """(steps, 4, 4), taking the body's reference points to moved ones."""
+        return world_displacements(self._tables, self._steps.bodies[:, self._tables.body(body)])
+
+    def displacements(self) -> Floats:
+        """(steps, bodies, 4, 4)."""
+        return world_displacements(self._tables, self._steps.bodies)
+
+    def at(self, step: int) -> Mechanism:
+        """The mechanism with this step as its reference pose."""
+        bodies = self._steps.bodies[self._step(step)]
+        return posed(self._tables, bodies, self._steps.route.rank.tolerance)
+
+    def _step(self, step: int) -> int:
+        if not isinstance(step, int | np.integer) or not -len(self) <= step < len(self):
+            raise InputError(f"there is no step {step!r}: the motion has {len(self)} steps")
+        return operator.index(step)
+
+    def orientation(self, body: str) -> Tilt:
+        """The orientation of the body's frame, with whole turns of spin counted."""
+        return self._orientations(np.array([self._tables.body(body)]))[:, 0]
+
+    def orientations(self) -> Tilt:
+        """(steps, bodies)."""
+        return self._orientations(np.arange(len(self.body_names)))
+
+    def _orientations(self, bodies: Ints) -> Tilt:
+        records = [self._tables.bodies[body] for body in bodies.tolist()]
+        frames = np.array([body.rotation or np.eye(3) for body in records])
+        return tilt_sequence(self._steps, lambda _, moved: moved[:, bodies, :3, :3] @ frames)
+
+    def joint(self, name: str, order: int = 0) -> Floats:
+        """A coordinate (steps,), or those of a joint (steps, n); `order` takes a time derivative.
+
+        A ball's coordinates are its tilt angles, in the chart of `joint_tilt` at each step.
+        """
+        system, columns = self._system, np.array(self._system.columns_named(name))
+        if self._order(order, 0):
+            values = self._series()[0][order - 1][:, columns] * factorial(order - 1)
+        else:
+            values = self._steps.states.coordinates[:, columns]
+        values = values * system.world_unit[columns]
+        tilted = system.ball[columns] & (system.dim == 3)
+        if tilted.any():
+            ball = int(np.searchsorted(system.balls[:, 2], columns[-1]))
+            angles = self._ball_angles(ball, order)
+            values[:, tilted] = angles[:, columns[tilted] - system.balls[ball, 0]]
+        return values[:, 0] if len(columns) == 1 else values
+
+    def joint_tilt(self, name: str) -> Tilt:
+        """The turn of a ball joint's body b against its body a."""
+        system, last = self._system, self._system.columns_named(name)[-1]
+        if system.dim == 2 or not system.ball[last]:
+            raise InputError(f"joint {name!r} is no spatial ball; read its angle with joint()")
+        return self._ball_tilt(int(np.searchsorted(system.balls[:, 2], last)))
+
+    def _ball_tilt(self, ball: int) -> Tilt:
+        return tilt_sequence(self._steps, lambda state, _: state.rotations[:, ball])
+
+    def _ball_angles(self, ball: int, order: int) -> Floats:
+        tilt = self._ball_tilt(ball)
+        if not order:
+            return tilt.angles
+        spins = self._series()[0][..., self._system.balls[ball]]
+        return tilt_derivative(tilt, spins, order)
+
+    def position(self, body: str, node: str) -> Floats:
+        """(steps, 3): where the body takes its point that lies at the node."""
+        return self._point(self._tables.body(body), self._tables.node(node), 0)
+
+    def velocity(self, body: str, node: str) -> Floats:
+        return self._point(self._tables.body(body), self._tables.node(node), 1)
+
+    def acceleration(self, body: str, node: str) -> Floats:
+        return self._point(self._tables.body(body), self._tables.node(node), 2)
+
+    def jerk(self, body: str, node: str) -> Floats:
+        return self._point(self._tables.body(body), self._tables.node(node), 3)
+
+    def _point(self, body: int, point: Floats, order: int) -> Floats:
+        places = move_point(self._steps.bodies[:, body], point)
+        if not order:
+            return self._tables.world(places)
+        series = np.zeros((order + 1, len(self), 4))
+        series[0, :, :3], series[0, :, 3] = places, 1
+        generators = hat(self._series()[1][:, :, body])
+        for power in range(1, order + 1):
+            series[power] = next_coefficient(generators, series, power)
+        return np.asarray(series[order, :, :3] * factorial(order) * self.size)
+
+    def twist(self, body: str, order: int = 1) -> Floats:
+        """(steps, 6): the body's twist, or with `order` 2 or 3 its first or second derivative."""
+        twists = self._series()[1][self._order(order, 1) - 1, :, self._tables.body(body)]
+        return self._system.world_twists(twists * factorial(order - 1))
+
+    def twists(self) -> Floats:
+        """(steps, bodies, 6)."""
+        return self._system.world_twists(self._series()[1][0])
+
+    def path_twists(self) -> Floats:
+        """(steps, bodies, 6), scaled so that the fastest body has unit speed; never NaN."""
+        twists = self._steps.screw_twists
+        speed = np.maximum(norm(twists).max(axis=1), 1e-300)
+        return self._system.world_twists(twists / speed[:, None, None])
+
+    @staticmethod
+    def _order(order: int, least: int) -> int:
+        if order not in range(least, ORDERS + 1):
+            raise InputError(f"order must be from {least} to {ORDERS}, not {order!r}")
+        return order
+
+    def _series(self) -> tuple[Floats, Floats]:
+        if len(self._undefined):
+            warnings.warn(
+                f"{self._tables.name}: rates are NaN at steps {self._undefined[:8].tolist()}"
+                f"{' and others' * (len(self._undefined) > 8)}: the pose is a dead point or "
+                "singular, and the drive's rates do not determine them",
+                ModelWarning,
+                stacklevel=3,
+            )
+        return self._steps.rates
+
+    @cached_property
+    def _undefined(self) -> Ints:
+        return np.flatnonzero(np.isnan(self._steps.rates[0][0]).any(axis=-1))
+
+    def screw(self, body: str, relative_to: str = GROUND) -> Screw:
+        """The screw of `body` as seen from another at each step, in world coordinates."""
+        first, second = body_pairs(self._tables, [body], relative_to)
+        return self._screws(slice(None), first, second)[:, 0]
+
+    def screws(
+        self,
+        step: int,
+        bodies: Sequence[str] | None = None,
+        relative_to: str | Sequence[str] = GROUND,
+    ) -> Screw:
+        """The screws of many bodies at one step, as `Mode.screws` gives them."""
+        step = self._step(step) % len(self)
+        return self._screws(slice(step, step + 1), *body_pairs(self._tables, bodies, relative_to))[
+            0
+        ]
+
+    def axodes(self, body: str, relative_to: str = GROUND) -> Axodes:
+        """The two surfaces that the pair's axis sweeps; in the plane, their points are centrodes."""
+        pair = body_pairs(self._tables, [body], relative_to)
+        return Axodes(*(self._screws(slice(None), *pair, seen)[:, 0] for seen in pair[::-1]))
+
+    def _screws(self, steps: slice, first: Ints, second: Ints, seen: Ints | None = None) -> Screw:
+        all_twists, bodies = self._steps.screw_twists[steps], self._steps.bodies[steps]
+        twists = all_twists[:, first] - all_twists[:, second]
+        near = move_point(bodies[:, first], self._middles[first])
+        if seen is not None:
+            back = invert(bodies[:, seen])
+            twists, near = move_twist(back, twists), move_point(back, near)
+        rank = self._steps.route.rank
+        error = np.where(self._steps.exact[steps], 10 * rank.closed, 1e-7 + 10 * rank.closed)
+        noise = (error * np.abs(all_twists).max(axis=(1, 2), initial=0.0))[:, None]
+        return world_screws(self._tables, twists, near, noise, rank.tolerance)
+
+    @cached_property
+    def _middles(self) -> Floats:
+        return self._tables.middles(np.arange(len(self.body_names)))
+
+    def pair_frame(self, first: str | tuple[str, str], second: str | tuple[str, str]) -> PairFrame:
+        """The frame of the line from one point to another.
+
+        Each is a body (the origin of its frame), a node, or a pair (body, node).
+        """
+        start, end = self._named_point(first), self._named_point(second)
+        return pair_frame(*(self._point(*end, k) - self._point(*start, k) for k in range(4)))
+
+    def _named_point(self, name: str | tuple[str, str]) -> tuple[int, Floats]:
+        tables = self._tables
+        if isinstance(name, tuple | list) and len(name) == 2:
+            return tables.body(name[0]), tables.node(name[1])
+        if name in tables.nodes and name not in tables.body_index:
+            return max(tables.carriers_of(name)), tables.node(name)
+        return tables.body(name), tables.scaled(self.mechanism.frame(name)[0])

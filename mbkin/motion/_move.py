@@ -1,0 +1,191 @@
+"""`move`: drive a mechanism, or follow one of its modes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import InputError, unknown_name
+from mbkin._types import Floats
+from mbkin.geometry._rigid import norm
+from mbkin.model._checks import checked_number
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._branches import Branch, find_branches
+from mbkin.motion._drive import Drive, column_channel
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._route import Route
+from mbkin.motion._start import Wish
+from mbkin.motion._steps import ORDERS, Steps
+from mbkin.solver._assemble import closed_system
+from mbkin.solver._inputs import Inputs
+from mbkin.solver._rank import Rank
+from mbkin.solver._rows import LinearRows
+from mbkin.solver._tables import DEFAULT_TOLERANCE
+
+MAX_STEPS = 1_000_000
+MAX_POSES = 20_000_000
+_DEFAULT_STEPS = 100
+_NOTABLE_GAP = 1e-9
+
+
+def move(
+    mechanism: Mechanism,
+    drive: Mapping[str, Any] | None = None,
+    *,
+    steps: int | None = None,
+    mode: int | str = 0,
+    branch: int | Branch | Mapping[str, float] | None = None,
+    rates: Mapping[str, Any] | None = None,
+    accelerations: Mapping[str, Any] | None = None,
+    jerks: Mapping[str, Any] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    progress: Callable[[float], None] | None = None,
+) -> Motion:
+    """Move from the reference pose through the values of `drive`, {coordinate: values}.
+
+    With no drive, follow `mode` (an index or an input's name) for `steps` poses, until its path
+    closes or ends. At a singular start, `branch` picks one of `branches(mechanism)`, or says which
+    way some joints are to go, as in {"fold": -1}. `rates`, `accelerations` and `jerks` are the
+    drive's time derivatives; by default its speed is one. Raises `MotionError` at a limit.
+    """
+    if drive is not None and (steps is not None or mode != 0):
+        raise InputError("steps and mode are for a motion with no drive; its values set the steps")
+    closed, closure, _ = closed_system(mechanism, tolerance)
+    rank = Rank(closure, tolerance)
+    wish = _wish(rank, branch)
+    if drive is None:
+        count = _checked_steps(_DEFAULT_STEPS if steps is None else steps, rank)
+        route = _follow_mode(rank, mode, count, wish)
+    else:
+        driven = Drive(closure.system).read(drive)
+        count = _checked_steps(len(driven.values), rank)
+        route = Route(rank, driven, progress=progress)
+    given = [
+        None if values is None else route.drive.derivative(values, what, count)
+        for what, values in (("rates", rates), ("accelerations", accelerations), ("jerks", jerks))
+    ]
+    if drive is not None:
+        route.drive_to(route.drive.to_rows(route.drive.values), wish)
+    derivatives = np.zeros((ORDERS, count, len(route.drive.channels)))
+    for order, values in enumerate(given):
+        if values is not None:
+            derivatives[order] = values
+        elif order == 0:
+            derivatives[0, : len(route.places)] = _unit_speed(route)
+    motion = Motion(closed or mechanism, Steps(route, derivatives), tolerance)
+    motion.notes += _notes(route, motion, branch is None)
+    if progress:
+        progress(1.0)
+    if route.limit is not None:
+        raise MotionError(_why_stopped(route), motion, route.drive.named(route.limit))
+    return motion
+
+
+def _checked_steps(steps: int, rank: Rank) -> int:
+    bodies = len(rank.system.tables.bodies)
+    if not isinstance(steps, int | np.integer) or steps < 1:
+        raise InputError(f"steps must be a whole number of at least 1, not {steps!r}")
+    if steps > MAX_STEPS or steps * bodies > MAX_POSES:
+        most = min(MAX_STEPS, MAX_POSES // bodies)
+        raise InputError(
+            f"{steps:,} steps are too many; for {bodies:,} bodies the limit is {most:,}"
+        )
+    return int(steps)
+
+
+def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish | None:
+    if branch is None:
+        return None
+    if not isinstance(branch, Branch | Mapping):
+        found = find_branches(rank)
+        if not isinstance(branch, int | np.integer) or not 0 <= branch < len(found):
+            listing = "".join(f"\n  {i}: {each.description}" for i, each in enumerate(found[:12]))
+            raise InputError(f"there is no branch {branch!r}; this pose has {len(found)}{listing}")
+        branch = found[branch]
+    system, listed = rank.system, isinstance(branch, Branch)
+    wanted = branch.joint_rates if isinstance(branch, Branch) else branch
+    columns = np.array([system.columns_named(name)[0] for name in wanted], np.intp)
+    rates = np.array([checked_number(rate, f"branch[{name!r}]") for name, rate in wanted.items()])
+    return Wish(columns, rates / (system.unit * system.world_unit)[columns], listed, listed)
+
+
+def _follow_mode(rank: Rank, mode: int | str, steps: int, wish: Wish | None) -> Route:
+    system, inputs = rank.system, Inputs(rank)
+    columns = inputs.columns
+    if isinstance(mode, str):
+        lead = system.columns_named(mode)[0]
+        names = [system.column_name(column) for column in columns.tolist()]
+        if lead not in columns:
+            if len(columns) != 1:
+                raise InputError(unknown_name("mode", mode, names))
+            columns = np.array([lead])
+    elif not rank.nullity:
+        raise InputError(f"{system.tables.name!r} has no mode to follow{_near_hint(rank)}")
+    elif not isinstance(mode, int | np.integer) or not 0 <= mode < rank.nullity:
+        raise InputError(f"there is no mode {mode!r} to follow; choose 0 to {rank.nullity - 1}")
+    else:
+        lead = int(columns[mode])
+    if wish is not None and wish.strict:
+        rates = np.zeros(system.columns)
+        rates[wish.columns] = wish.rates * system.unit[wish.columns]
+        lead = inputs.leading(rates)
+    drive = Drive(system)
+    drive.add(system.column_name(lead), [column_channel(system, lead, plain=True)])
+    # At a branch point the other inputs cannot all rest, so they are let go in a second try.
+    others = [columns[columns != lead]] if wish is None and len(columns) > 1 else []
+    for held in (*others, columns[:0]):
+        route = Route(rank, drive, [LinearRows.holding(system, held)])
+        if route.follow(steps, wish):
+            return route
+    route.limit = drive.rest
+    return route
+
+
+def _unit_speed(route: Route) -> Floats:
+    """One channel has the rate 1; several move along the drive's line, the fastest at rate 1."""
+    scales = route.drive.scales
+    if len(scales) == 1 or not len(route.places):
+        return np.broadcast_to(1 / scales, (len(route.places), len(scales)))
+    directions = route.directions
+    return np.asarray(directions / np.maximum(np.abs(directions * scales).max(1), 1e-300)[:, None])
+
+
+def _near_hint(rank: Rank) -> str:
+    if not rank.near:
+        return ""
+    needed = 10.0 ** np.ceil(np.log10(rank.near[0].misfit))
+    return f"; if its numbers are rounded, a tolerance of {needed:g} frees a near mode"
+
+
+def _why_stopped(route: Route) -> str:
+    assert route.limit is not None
+    name, where = route.rank.system.tables.name, route.drive.words(route.limit)
+    reason = "no closed pose lies further on"
+    if route.at_dead_point:
+        reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
+    elif norm(route.limit - route.drive.rest) == 0:
+        reason = "no real motion leaves the reference pose this way" + _near_hint(route.rank)
+    return f"{name!r} stops after {len(route.places)} steps, at the limit {where}: {reason}"
+
+
+def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
+    notes = []
+    if route.chose and by_default:
+        notes.append(
+            "The motion starts at a branch point and takes the branch on which the joints move "
+            "least; branches() lists the others."
+        )
+    if route.endless:
+        notes.append("The path neither closes nor ends; it was followed for a limited distance.")
+    elif route.is_mode and len(motion) and not route.closed:
+        notes.append("The path ends: no closed pose lies smoothly beyond its last step.")
+    if sum(piece.is_chord for piece in route.track.pieces) > 8:
+        notes.append(
+            "Part of the path is singular throughout (a shaky part is carried along, say). Its "
+            "poses are closed, but rates there may be NaN and screws are only approximate."
+        )
+    if motion.gap > _NOTABLE_GAP:
+        notes.append(f"Loops close only to {motion.gap:.1e} of their size.")
+    return notes

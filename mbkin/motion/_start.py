@@ -1,0 +1,153 @@
+"""Leave a pose, which may be a dead point, a branch point or a cusp."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import norm
+from mbkin.solver._newton import largest
+from mbkin.solver._path import Piece
+from mbkin.solver._pose import Pose
+from mbkin.solver._search import STRIDE, trial_directions, unit, way_back, way_out
+from mbkin.solver._tracer import STALLED, Knot, Tracer
+
+
+@dataclass(frozen=True)
+class Wish:
+    """Rates wanted for some columns of the system, in the solver's units.
+
+    `either_way` lets the motion run against them; `strict` refuses a branch that is only near.
+    A `soft` wish counts only where the least motion leads nowhere.
+    """
+
+    columns: Ints
+    rates: Floats
+    either_way: bool = False
+    strict: bool = False
+    soft: bool = False
+
+
+class Start:
+    """`pieces` lead away from the pose. `chose` tells that other branches were possible."""
+
+    def __init__(self, tracer: Tracer, pose: Pose, wish: Wish | None) -> None:
+        self._tracer, self._equations, self._pose = tracer, tracer.equations, pose
+        self._closed, self._driven = tracer.rank.closed, bool(np.isfinite(tracer.goal))
+        self._wish, self._wanted = wish, np.zeros(tracer.equations.shape[1])
+        self._named = np.zeros(len(self._wanted), bool)
+        if wish is not None:
+            columns = tracer.equations.columns
+            known = np.isin(wish.columns, columns)
+            at = np.searchsorted(columns, wish.columns[known])
+            self._wanted[at], self._named[at] = wish.rates[known], True
+            self._wish = wish if self._wanted.any() else None
+        self._forward = np.zeros(len(self._wanted))
+        self._forward[-1] = 1
+        self.chose = self.at_dead_point = False
+
+    def pieces(self) -> Iterator[Piece]:
+        tracer = self._tracer
+        knot = tracer.knot(self._pose, self._forward)
+        if not knot.linear.nullity:
+            return
+        if knot.linear.nullity == 1:
+            yield from self._only_way(knot)
+            return
+        if knot.tangent.any() and (self._wish is None or self._wish.soft):
+            series, piece = tracer.expand(knot)
+            if not series.blocked(tracer.rank.zero).any():
+                yield from tracer.follow(knot, piece)
+                return
+        yield from self._search(knot)
+
+    def _only_way(self, knot: Knot) -> Iterator[Piece]:
+        tracer = self._tracer
+        if knot.tangent[-1] <= STALLED:
+            tangent = knot.linear.null_basis()[:, 0]
+            lead = self._wanted if self._wish else np.cumsum(np.abs(tangent) > 0.01) == 1
+            knot = replace(knot, tangent=-tangent if tangent @ lead < 0 else tangent)
+        series, piece = tracer.expand(knot)
+        if series.blocked(tracer.rank.zero).any():
+            return
+        if knot.tangent[-1] <= STALLED and self._driven:
+            self.at_dead_point = True
+            probe = min(piece.end, 1.0) / 4
+            gains = piece.change(np.array([probe, -probe]))[:, -1]
+            if gains.max() <= 1e-13:
+                return
+            if gains[0] <= 1e-13:
+                knot = replace(knot, tangent=-knot.tangent)
+                piece = tracer.expand(knot)[1]
+        yield from tracer.follow(knot, piece)
+
+    def _score(self, heading: Floats) -> float:
+        """How well a way out suits: by the wish, or else by the progress for its motion."""
+        if self._driven and heading[-1] < 1e-7:
+            return -np.inf
+        if self._wish is None:
+            return float(heading[-1])
+        named = heading * self._named
+        match = float(unit(named) @ unit(self._wanted)) * (largest(named) > 1e-3)
+        match = abs(match) - 1e-3 * (match < 0) if self._wish.either_way else match
+        return match if self._wish.soft or match > (0.9 if self._wish.strict else 0) else -np.inf
+
+    def _search(self, knot: Knot) -> Iterator[Piece]:
+        equations, start = self._equations, knot.pose
+        null = knot.linear.null_basis()
+        trials = [knot.tangent] if knot.tangent.any() else []
+        if self._wish is not None:
+            wished = unit(null @ np.linalg.lstsq(null[self._named], self._wanted[self._named])[0])
+            trials = [wished, -wished, *trials] if wished.any() else trials
+        trials += trial_directions(null, 16 if equations.is_small else 4)
+        for stride in (STRIDE, STRIDE / 20):
+            ends = [way_out(equations, start, trial, stride, self._closed) for trial in trials]
+            ways = [(unit(equations.difference(end, start)), end) for end in ends if end]
+            # Rounding, then the signs, settle ties between mirror images in the same way each time.
+            ways.sort(key=lambda way: (-round(self._score(way[0]), 4), *np.round(-way[0], 2)))
+            for heading, end in ways:
+                if self._score(heading) == -np.inf:
+                    break
+                poses = way_back(equations, start, self._least_motion(end, stride), self._closed)
+                if poses is not None:
+                    self.chose = any(abs(heading @ other) < 0.99 for other, _ in ways)
+                    yield from self._leave(start, poses)
+                    return
+
+    def _least_motion(self, end: Pose, stride: float) -> Pose:
+        """Slide within the branch until undriven freedoms move no more than they must."""
+        equations, start = self._equations, self._pose
+        for _ in range(3):
+            heading = unit(equations.difference(end, start))
+            knot = self._tracer.knot(end, heading)
+            if knot.linear.nullity <= 1 or not knot.tangent.any():
+                break
+            better = way_out(equations, start, knot.tangent, stride, self._closed)
+            if better is None or unit(equations.difference(better, start))[-1] <= heading[-1]:
+                break
+            end = better
+        return end
+
+    def _leave(self, start: Pose, poses: list[Pose]) -> Iterator[Piece]:
+        """One series from the last pose, if it reaches back to the start; else chords."""
+        equations, tracer = self._equations, self._tracer
+        heading = unit(equations.difference(poses[-1], poses[-2]))
+        knot = tracer.knot(poses[-1], heading)
+        if knot.tangent @ heading > 0.9:
+            piece = tracer.expand(knot, whole=True)[1]
+            offset = equations.difference(start, knot.pose)
+            back = float(offset @ knot.tangent)
+            # A shorter series is less troubled by round-off near the singular pose.
+            short = tracer.expand(knot, 10, whole=True)[1]
+            if norm(short.change(back) - offset) < 1e-9 + self._closed:
+                yield replace(short, start=back, end=0.0)
+                yield from tracer.follow(knot, piece)
+                return
+        else:
+            knot = replace(knot, tangent=heading)
+        yield from (Piece.chord(equations, *pair) for pair in pairwise([start, *poses]))
+        yield from tracer.follow(knot)

@@ -1,0 +1,181 @@
+"""The poses of a motion's steps, closed and checked, and their exact rates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import factorial
+
+import numpy as np
+
+from mbkin._types import Bools, Floats
+from mbkin.geometry._rigid import norm
+from mbkin.motion._route import Route
+from mbkin.solver._equations import Equations
+from mbkin.solver._jet import Jet
+from mbkin.solver._linear import DenseLinear, linearize
+from mbkin.solver._newton import settle
+from mbkin.solver._pose import Pose, State
+from mbkin.solver._series import Series
+from mbkin.solver._tracer import STALLED
+
+ORDERS = 3
+_CHUNK_NUMBERS = 200_000
+_GOOD_ENOUGH = 2e-11
+
+
+class Steps:
+    """`derivatives` (3, steps, channels) are those of the driven rows, in time."""
+
+    def __init__(self, route: Route, derivatives: Floats) -> None:
+        self.route, self._derivatives = route, derivatives[:, : len(route.places)]
+        self.closure, self.system = route.rank.closure, route.rank.system
+        self.count = len(route.places)
+        self.equations = Equations(
+            self.closure, route.extra, near=route.near, driven=route.drive.rows
+        )
+        self.bodies = np.empty((self.count, len(self.system.tables.bodies), 4, 4))
+        self.errors = np.zeros(self.count)
+        rest = self.closure.kinematics.rest
+        self.states = State(rest.coordinates[None], rest.rotations[None], np.zeros(1))[:0]
+        if self.count:
+            self.states = route.track.states(route.places)
+            self._close()
+
+    def chunks(self, count: int, together: bool = True) -> Iterator[slice]:
+        size = max(1, _CHUNK_NUMBERS // (len(self.equations.row) + self.system.columns + 1))
+        size = size if together else 1
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def _close(self) -> None:
+        route, rank = self.route, self.route.rank
+        for chunk in self.chunks(self.count):
+            pose = self.closure.pose(self.states[chunk])
+            residual = self.equations.aimed(route.goals[chunk]).residual(pose)
+            self.bodies[chunk], self.errors[chunk] = pose.bodies, np.abs(residual).max(axis=-1)
+        # A goal just beyond a dead point was taken as that point, so it cannot be met any better.
+        limit = np.where(self._on_dead_point, 2e-10, _GOOD_ENOUGH)
+        limit += 1e-15 * np.abs(self.states.coordinates).max(axis=-1)
+        for step in np.flatnonzero(self.errors > limit).tolist():
+            equations = self.equations.aimed(route.goals[step])
+            pose, self.errors[step] = settle(
+                equations, self.closure.pose(self.states[step]), slack=rank.slack
+            )
+            self.states.coordinates[step] = pose.state.coordinates
+            self.states.rotations[step], self.bodies[step] = pose.state.rotations, pose.bodies
+
+    def _path_derivative(self, order: int) -> Floats:
+        """(steps, unknowns and progress): a derivative along the path's own parameter."""
+        track = self.route.track
+        index, at = track.locate(self.route.places)
+        values = np.zeros((self.count, self.route.equations.shape[1]))
+        for number in np.unique(index).tolist():
+            values[index == number] = track.pieces[number].derivative(at[index == number], order)
+        return values
+
+    @cached_property
+    def _tangents(self) -> Floats:
+        return self._path_derivative(1)
+
+    @cached_property
+    def _on_dead_point(self) -> Bools:
+        return np.abs(self._tangents[:, -1]) <= STALLED
+
+    @cached_property
+    def fastest_turn(self) -> float:
+        """A generous bound on how fast any body or ball turns for unit speed along the path."""
+        fastest = 0.0
+        for piece in self.route.track.pieces:
+            at = np.linspace(piece.start, piece.end, 3)
+            moves = piece.pose(at).screws * piece.equations.rates(piece.derivative(at))[..., None]
+            fastest = max(fastest, 2 * float(norm(self.system.body_twists(moves)[..., :3]).max()))
+        return fastest
+
+    @cached_property
+    def rates(self) -> tuple[Floats, Floats]:
+        """Taylor coefficients of the rates (3, steps, columns) and twists (3, steps, bodies, 6).
+
+        They are NaN at a step where the drive's derivatives do not determine them.
+        """
+        unknowns, weakest = self._solve_rates()
+        typical = min(1.0, 10 * float(np.median(weakest))) if self.count else 1.0
+        # Near a singular pose the path's own series knows better than the equations.
+        from_path = self._path_rates()
+        doubtful = (weakest < 3e-3 * typical) | np.isnan(unknowns).any(axis=(0, 2))
+        better = doubtful & ~np.isnan(from_path).any(axis=(0, 2))
+        unknowns[:, (weakest < 1e-6 * typical) | self._unsure] = np.nan
+        unknowns[:, better] = from_path[:, better]
+        rates = self.equations.rates(unknowns)
+        twists = np.empty((ORDERS, *self.bodies.shape[:2], 6))
+        for chunk in self.chunks(self.count):
+            jet = Jet(self.closure.pose(self.states[chunk]), ORDERS)
+            for order in range(ORDERS):
+                jet.push(rates[order, chunk])
+            twists[:, chunk] = jet.twists
+        return rates, twists
+
+    @cached_property
+    def _on_chord(self) -> Bools:
+        track = self.route.track
+        return np.array([p.is_chord for p in track.pieces])[track.locate(self.route.places)[0]]
+
+    @cached_property
+    def _unsure(self) -> Bools:
+        return self._on_dead_point & self._derivatives.any(axis=(0, 2))
+
+    def _solve_rates(self) -> tuple[Floats, Floats]:
+        """The unknowns' rates from the equations, and how well conditioned each step is."""
+        equations, zero = self.equations, self.route.rank.zero
+        unknowns = np.zeros((ORDERS, self.count, equations.shape[1]))
+        nullities, weakest = np.zeros((2, self.count))
+        for chunk in self.chunks(self.count, equations.is_small):
+            which = chunk if equations.is_small else chunk.start
+            pose = self.closure.pose(self.states[which])
+            linear = linearize(equations, equations.jacobian(pose), zero)
+            sides = np.zeros((ORDERS, *pose.shape, equations.shape[0]))
+            for order, values in enumerate(self._derivatives[:, which]):
+                sides[order, ..., -values.shape[-1] :] = values / factorial(order)
+            series = Series(equations, pose, linear, ORDERS).driven(sides)
+            blocked = series.blocked(zero).any(axis=(0, -1))
+            unknowns[:, which] = np.where(blocked[..., None], np.nan, series.rates)
+            nullities[which], weakest[which] = linear.nullity, linear.weakest
+            if isinstance(linear, DenseLinear):
+                nullities[which] = equations.shape[1] - (linear.values > zero).sum(axis=-1)
+                weakest[which] = np.where(linear.values > zero, linear.values, 1).min(axis=-1)
+        # On a stretch of chords, a singular value of about the root of round-off is really zero.
+        degenerate = self._on_chord & (weakest < 1e-5)
+        return unknowns, np.where(degenerate | (nullities > nullities.min(initial=1e9)), 0, weakest)
+
+    def _path_rates(self) -> Floats:
+        """The unknowns' rates by the chain rule, where the drive's derivatives lie along its line."""
+        first, second, third = (self._path_derivative(order) for order in (1, 2, 3))
+        wanted = (self._derivatives * self.route.directions).sum(axis=-1, keepdims=True)
+        aside = norm(self._derivatives - wanted * self.route.directions).max(axis=0)
+        usable = (aside <= 1e-12 * np.abs(wanted).max(axis=(0, 2))) & ~self._on_chord
+        slope = np.where(usable & ~self._on_dead_point, first[:, -1], np.nan)[:, None]
+        speed = wanted[0] / slope
+        push = (wanted[1] - second[:, -1:] * speed**2) / slope
+        jolt = (wanted[2] - 3 * second[:, -1:] * speed * push - third[:, -1:] * speed**3) / slope
+        rates = [
+            first * speed,
+            second * speed**2 + first * push,
+            (third * speed**3 + 3 * second * speed * push + first * jolt) / 2,
+        ]
+        return np.array(rates)[..., :-1]
+
+    @cached_property
+    def exact(self) -> Bools:
+        """The steps at which the drive's own rates give a motion to take screws from."""
+        rates = self.rates[0][0]
+        return np.isfinite(rates).all(axis=-1) & rates.any(axis=-1)
+
+    @cached_property
+    def screw_twists(self) -> Floats:
+        """(steps, bodies, 6): the twists, or those along the path where there are none."""
+        twists = self.rates[1][0].copy()
+        others = np.flatnonzero(~self.exact)
+        if len(others):
+            pose: Pose = self.closure.pose(self.states[others])
+            rates = self.route.equations.rates(self._tangents[others])
+            twists[others] = self.system.body_twists(pose.screws * rates[..., None])
+        return twists

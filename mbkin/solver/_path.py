@@ -1,0 +1,171 @@
+"""A path of poses, as polynomial pieces laid end to end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.solver._arrays import split_by
+from mbkin.solver._equations import Equations
+from mbkin.solver._pose import Pose, State
+from mbkin.solver._series import Series
+
+
+def powers(at: Floats | float, count: int) -> Floats:
+    return np.asarray(at, float)[..., None] ** np.arange(count)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The poses for parameters from `start` to `end`; parameter 0 is `anchor`.
+
+    `rates` and `rotations` are Taylor coefficients. A chord has one rate and no rotations: it only
+    joins two closed poses, and what lies between needs closing.
+    """
+
+    equations: Equations
+    anchor: Pose
+    rates: Floats
+    rotations: Floats | None
+    start: float
+    end: float
+    # A progress this near to the last one means the end itself.
+    snap: float = 0.0
+
+    @classmethod
+    def from_series(cls, equations: Equations, series: Series, end: float) -> Piece:
+        return cls(equations, series.jet.pose, series.rates, series.jet.ball_rotations(), 0.0, end)
+
+    @classmethod
+    def chord(cls, equations: Equations, start: Pose, end: Pose) -> Piece:
+        change = equations.difference(end, start)
+        length = float(np.linalg.norm(change))
+        return cls(equations, start, change[None] / length, None, 0.0, length)
+
+    @property
+    def is_chord(self) -> bool:
+        return self.rotations is None
+
+    def until(self, end: float) -> Piece:
+        return replace(self, end=end)
+
+    def change(self, at: Floats | float) -> Floats:
+        """The unknowns' change from the anchor."""
+        count = len(self.rates)
+        return (powers(at, count + 1)[..., 1:] / np.arange(1, count + 1)) @ self.rates
+
+    def derivative(self, at: Floats | float, order: int = 1) -> Floats:
+        rates = np.polynomial.polynomial.polyder(self.rates, order - 1) if order > 1 else self.rates
+        return powers(at, len(rates)) @ rates
+
+    def progress(self, at: Floats | float) -> Floats:
+        return self.anchor.state.progress + self.change(at)[..., -1]
+
+    def pose(self, at: Floats | float) -> Pose:
+        pose = self.equations.advanced(self.anchor, self.change(at))
+        if self.rotations is None or not self.rotations.size:
+            return pose
+        rough = np.tensordot(powers(at, len(self.rotations)), self.rotations, 1)
+        rotations = rough @ (3 * np.eye(3) - rough.swapaxes(-1, -2) @ rough) / 2
+        return Pose(pose.kinematics, replace(pose.state, rotations=rotations))
+
+    @cached_property
+    def end_pose(self) -> Pose:
+        return self.pose(self.end)
+
+    def turning_points(self) -> list[float]:
+        """The parameters at which the progress turns round."""
+        slope = self.rates[:, -1]
+        grid = np.linspace(self.start, self.end, 33)
+        values = powers(grid, len(slope)) @ slope
+        clear = np.flatnonzero(np.abs(values) > 1e-10)
+        found = []
+        for cell in np.flatnonzero(np.diff(values[clear] > 0)).tolist():
+            (low, high), sign = grid[clear[cell : cell + 2]], values[clear[cell]]
+            for _ in range(11):
+                finer = np.linspace(low, high, 33)
+                beyond = sign * np.r_[powers(finer[1:-1], len(slope)) @ slope, -sign] < 0
+                low, high = finer[beyond.argmax() :][:2]
+            found.append(float(low))
+        return found
+
+    def where(self, progress: Floats) -> Floats:
+        """The parameters at which the progress, which must rise along the piece, has these values."""
+        count = len(self.rates)
+        slope = self.rates[:, -1]
+        value = np.r_[self.anchor.state.progress, slope / np.arange(1, count + 1)]
+        grid = np.linspace(self.start, self.end, 33)
+        known = np.maximum.accumulate(powers(grid, count + 1) @ value)
+        progress = np.where(progress >= known[-1] - self.snap, np.inf, progress)
+        at = np.interp(progress, known, grid)
+        inside = (progress > known[0]) & (progress < known[-1])
+        cell = np.clip(np.searchsorted(known, progress), 1, len(grid) - 1)
+        low, high = grid[cell - 1], grid[cell]
+        for _ in range(60):
+            terms = powers(at, count + 1)
+            miss = np.where(inside, terms @ value - progress, 0)
+            if np.abs(miss).max(initial=0.0) <= 1e-15 * max(1.0, abs(known[-1])):
+                break
+            at = np.clip(at - miss / np.maximum(terms[:, :-1] @ slope, 1e-12), low, high)
+        return at
+
+
+class Track:
+    """Pieces that lead from the reference pose, `ahead` to positive places and `behind` to negative.
+
+    A place is a length along the path, measured in the pieces' own parameters.
+    """
+
+    def __init__(self, ahead: list[Piece], behind: list[Piece]) -> None:
+        self.pieces = [*behind[::-1], *ahead]
+        self._behind = len(behind)
+        lengths = np.array([piece.end - piece.start for piece in self.pieces])
+        self.bounds = np.r_[0, lengths.cumsum()]
+        self.bounds -= self.bounds[self._behind]
+
+    def place(self, index: int, at: Floats) -> Floats:
+        """The places of parameters of one piece."""
+        run = at - self.pieces[index].start
+        back = index < self._behind
+        place: Floats = self.bounds[index + 1] - run if back else self.bounds[index] + run
+        return place
+
+    @cached_property
+    def _starts(self) -> Floats:
+        return np.array([piece.start for piece in self.pieces])
+
+    def locate(self, places: Floats) -> tuple[Ints, Floats]:
+        """The piece and the parameter of each place. A joint between two belongs to the first."""
+        index = np.where(
+            places < 0,
+            np.searchsorted(self.bounds, places, "right") - 1,
+            np.maximum(np.searchsorted(self.bounds, places) - 1, self._behind),
+        ).clip(0, len(self.pieces) - 1)
+        back = index < self._behind
+        run = np.where(back, self.bounds[index + 1] - places, places - self.bounds[index])
+        return index, self._starts[index] + run
+
+    def states(self, places: Floats) -> State:
+        index, at = self.locate(places)
+        used, label = np.unique(index, return_inverse=True)
+        groups = split_by(label, len(used))
+        parts = [self.pieces[i].pose(at[g]).state for i, g in zip(used, groups, strict=True)]
+        joined = State(
+            np.concatenate([part.coordinates for part in parts]),
+            np.concatenate([part.rotations for part in parts]),
+            np.concatenate([part.progress for part in parts]),
+        )
+        return joined[np.argsort(np.concatenate(groups))]
+
+    def grid(self, spacing: float, least: int) -> Floats:
+        """Places between which no unknown changes by more than about `spacing`."""
+        places = [self.bounds[-1:]]
+        for index, piece in enumerate(self.pieces):
+            low, high = self.bounds[index : index + 2]
+            travel = (high - low) * np.abs(piece.derivative((piece.start + piece.end) / 2)).max()
+            count = max(1 if piece.is_chord else least, int(np.ceil(travel / spacing)))
+            places.append(np.linspace(low, high, count, endpoint=False))
+        return np.unique(np.concatenate(places))

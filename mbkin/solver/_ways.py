@@ -1,0 +1,155 @@
+"""The real motions that leave the reference pose of one block, found and then walked along."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.solver._equations import Equations
+from mbkin.solver._linear import Linear, linearize
+from mbkin.solver._newton import largest
+from mbkin.solver._pose import Pose
+from mbkin.solver._rank import Rank
+from mbkin.solver._search import STRIDE, trial_directions, unit, way_back, way_out
+from mbkin.solver._series import Series
+from mbkin.solver._tracer import Tracer
+
+# A block of this many unknowns is too large for a search by trial and error.
+LARGE = 3000
+# No shakiness of any likely order stays closed over this distance, in radians or loop lengths.
+_FAR = 0.4
+_MOST_PIECES = 40
+
+
+@dataclass(frozen=True)
+class Way:
+    """A branch with its unit `tangent`. It was followed for `distance`, closed to `error`."""
+
+    dimension: int | None
+    tangent: Floats
+    distance: float
+    error: float
+
+
+def walk(
+    rank: Rank, equations: Equations, pose: Pose, heading: Floats
+) -> tuple[float, float] | None:
+    """The distance gone and the error there, if the path really leads far from a pose."""
+    tracer = Tracer(rank, equations, longest=_FAR)
+    knot = tracer.knot(pose, heading)
+    if knot.tangent @ heading < 0.995:
+        knot = replace(knot, tangent=heading)
+    far = _FAR if equations.shape[1] <= LARGE else STRIDE
+    tracer.eager, distance = True, 0.0
+    for count, piece in enumerate(tracer.follow(knot), 1):
+        distance += largest(piece.change(piece.end))
+        # Many whole series in a row mean a small closed path, which never gets far.
+        if distance >= far or (count >= _MOST_PIECES and not piece.is_chord):
+            error = tracer.knot(piece.end_pose, heading).error
+            return (distance, error) if error <= rank.closed else None
+        if count >= 5 * _MOST_PIECES:
+            break
+    return None
+
+
+class Ways:
+    """`doubtful` tells that closed poses turned up which led nowhere."""
+
+    def __init__(self, rank: Rank, columns: Ints) -> None:
+        self.rank = rank
+        self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
+        self.start = rank.closure.pose(rank.closure.kinematics.rest)
+        self.linear = linearize(equations, equations.jacobian(self.start), rank.zero)
+        self.null = self.linear.null_basis()
+        self.doubtful = False
+
+    def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
+        series = Series(self.equations, pose, linear, orders).along(tangent)
+        return bool(series.blocked(self.rank.zero).any())
+
+    def _local_motions(self) -> Iterator[Floats]:
+        """Null vectors that move few joints, like the fold along one straight crease."""
+        null, found = self.null, list[Floats]()
+        leverage = (null**2).sum(axis=1)
+        for _ in range(min(3 * null.shape[1], 200)):
+            seed = int(leverage.argmax())
+            vector = null @ null[seed]
+            for _ in range(12):
+                vector = null @ (unit(vector**3) @ null)
+            support = np.abs(vector) > 0.3 * largest(vector)
+            leverage[support] /= 4
+            leverage[seed] = 0
+            _, values, right = np.linalg.svd(null[support], full_matrices=False)
+            vector = null @ right[0]
+            if values[0] > 1 - 1e-10 and all(abs(vector @ other) < 0.999 for other in found):
+                found.append(vector)
+                if not self._is_blocked(self.start, self.linear, vector, 4):
+                    yield vector
+
+    def find(self) -> Iterator[Way]:
+        """Distinct branches; the widest tend to come first."""
+        equations, null = self.equations, self.null
+        if equations.shape[1] > LARGE:
+            for tangent in self._local_motions():
+                if walked := walk(self.rank, equations, self.start, tangent):
+                    yield Way(None, tangent, *walked)
+                    return
+            return
+        local = list(self._local_motions()) if null.shape[1] > 2 else []
+        weights = np.random.default_rng(0).uniform(0.5, 1, len(local))
+        first = [unit(weights @ np.array(local)), *local[:8]] if local else []
+        trials = min(16 * max(null.shape[1] - 1, 1), 64) if equations.is_small else 6
+        spaces: list[Floats] = []
+        for stride in (STRIDE, STRIDE / 20):
+            failed: list[Floats] = []
+            for direction in chain(first, trial_directions(null, trials)):
+                end = way_out(equations, self.start, direction, stride, self.rank.closed)
+                if end is None:
+                    continue
+                heading = unit(equations.difference(end, self.start))
+                if not _within(heading, spaces, 2 * stride) and not _within(heading, failed, 0.01):
+                    way = self._examine(end, spaces)
+                    if way is not None:
+                        yield way
+                    failed.append(heading[:, None])
+            if spaces:
+                return
+
+    def _examine(self, end: Pose, spaces: list[Floats]) -> Way | None:
+        equations, start = self.equations, self.start
+        poses = way_back(equations, start, end, self.rank.closed)
+        if poses is None:
+            return None
+        # Chords of two lengths cancel the curvature.
+        near, far = (unit(equations.difference(pose, start)) for pose in poses[1:3])
+        tangent = unit(self.null @ ((2 * near - far) @ self.null))
+        if _within(tangent, spaces, 0.015):
+            return None
+        walked = walk(self.rank, equations, end, unit(equations.difference(end, poses[-2])))
+        if walked is None:
+            self.doubtful = True
+            return None
+        space = self._tangent_space(end)
+        spaces.append(tangent[:, None] if space.shape[1] <= 1 else space)
+        return Way(max(space.shape[1], 1), tangent, *walked)
+
+    def _tangent_space(self, pose: Pose) -> Floats:
+        """The directions of real motion at a pose on a branch, where parts may still be shaky."""
+        equations = self.equations
+        linear = linearize(equations, equations.jacobian(pose), max(1e-6, self.rank.zero))
+        null = linear.null_basis()
+        trials = list(trial_directions(null, 2 * linear.nullity + 4))
+        if linear.nullity <= 1 or not self._is_blocked(pose, linear, trials[0], 6):
+            return null
+        ends = [way_out(equations, pose, trial, 1e-3, self.rank.closed) for trial in trials]
+        chords = [unit(equations.difference(end, pose)) for end in ends if end]
+        _, values, right = np.linalg.svd(np.reshape(chords, (-1, len(null))), full_matrices=False)
+        return np.asarray(right[values > 0.1].T)
+
+
+def _within(vector: Floats, spaces: list[Floats], angle: float) -> bool:
+    return any(np.linalg.norm(vector @ space) > np.cos(angle) for space in spaces)
