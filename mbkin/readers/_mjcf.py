@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from mbkin._types import Floats
@@ -52,16 +54,19 @@ def _apply_keyframe(tree: Tree, wanted: object) -> None:
     keys = [(key, scope) for scope in models for key in scope.document.items("keyframe")]
     key, scope = keys[pick(wanted, "keyframe", [s.name(k.get("name")) for k, s in keys])]
     joints = list(tree.joints(scope))
-    widths = [_WIDTHS[joint.kind] for joint in joints]
-    if key.get("qpos").strip():
-        parts = np.split(key.numbers("qpos", sum(widths)), np.cumsum(widths)[:-1])
-        for joint, part in zip(joints, parts, strict=True):
-            if joint.axes:
-                tree.rig.values[joint, 0] = float(part[0]) - joint.zero
-            elif joint.kind == FREE:
-                tree.rig.motions[joint] = invert(joint.b.pose) @ _pose(part[:3], part[3:])
-            else:
-                tree.rig.motions[joint] = _pose(None, part)
+    qpos = np.array(key.number_list("qpos"))
+    ends = [0, *accumulate(_WIDTHS[joint.kind] for joint in joints)]
+    if len(qpos) not in ends:
+        raise key.fault(f"qpos needs {ends[-1]} numbers, and has {len(qpos)}")
+    # A short qpos leaves the later joints as they are written.
+    for joint, (start, end) in zip(joints[: ends.index(len(qpos))], pairwise(ends), strict=False):
+        part = qpos[start:end]
+        if joint.axes:
+            tree.rig.values[joint, 0] = float(part[0]) - joint.zero
+        elif joint.kind == FREE:
+            tree.rig.motions[joint] = invert(joint.b.pose) @ _pose(part[:3], part[3:])
+        else:
+            tree.rig.motions[joint] = _pose(None, part)
     _move_mocap_bodies(tree, key, scope)
     tree.rig.notes.append(f"The pose is keyframe {wanted!r}, and coordinates count from it.")
 

@@ -38,13 +38,15 @@ class Equalities:
         for scope in tree.scopes:
             self.scopes[scope.document].append(scope)
         self.inactive: list[str] = []
+        self.straddling: list[str] = []
         self.limited: list[str] = []
         self.unread: list[Element] = []
 
     def add_all(self) -> None:
         copies = sum(
-            len(scopes) * len(document.items("equality") + document.items("tendon"))
+            len(scopes) * (1 + len(element.children))
             for document, scopes in self.scopes.items()
+            for element in document.items("equality") + document.items("tendon")
         )
         if copies > MAX_ELEMENTS:
             raise self.rig.fault(f"replicated equalities pass the limit of {MAX_ELEMENTS:,}")
@@ -56,12 +58,16 @@ class Equalities:
             for element in document.items("equality"):
                 self._add_equality(document.with_defaults(element, MAIN, "equality"), document)
         self.rig.note("Left out, as they are not active", self.inactive)
+        self.rig.note("Left out, as MuJoCo drops what ties replicas to the rest", self.straddling)
         self.rig.note("Tendons with limits hold only when taut, and are ignored", self.limited)
 
     def _copies(
         self, element: Element, references: list[_Reference], document: Document
     ) -> Iterator[tuple[Scope, list[str]]]:
-        """Each scope that has its own copy of the element, with the full names that it means."""
+        """Each scope that has its own copy of the element, with the full names that it means.
+
+        As in MuJoCo, a tendon may lead out of a replica, and an equality only to the world.
+        """
         found = False
         for scope in self.scopes[document]:
             matches = [
@@ -69,7 +75,12 @@ class Equalities:
             ]
             if all(matches) and any(match and match[0] is scope for match in matches):
                 found = True
-                yield scope, [match[1] for match in matches if match]
+                pairs = [match for match in matches if match]
+                inside = all(owner is scope or name == "world" for owner, name in pairs)
+                if inside or element.tag in ("fixed", "spatial"):
+                    yield scope, [name for _, name in pairs]
+                else:
+                    self.straddling.append(element.mention)
         # What an attached model says of its parts that stay behind is dropped, as in MuJoCo.
         if found or document is not self.tree.scopes[0].document:
             return
@@ -176,10 +187,7 @@ def _frames(element: Element, written: Floats) -> tuple[Floats, Floats]:
 
 
 def _polynomial(element: Element) -> list[float]:
-    given = element.number_list("polycoef")
-    if len(given) > 5:
-        raise element.fault(f"polycoef takes at most 5 numbers, and has {len(given)}")
-    return given + [0.0, 1.0, 0.0, 0.0, 0.0][len(given) :]
+    return element.padded("polycoef", (0, 1, 0, 0, 0))
 
 
 def _weighted(element: Element, terms: list[tuple[Named, float]]) -> Sum:

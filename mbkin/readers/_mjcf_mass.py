@@ -58,7 +58,7 @@ def furnish(link: Link, geoms: list[Placed], inertial: Placed | None, compiler: 
             complete &= not counts or kind == "plane"
             continue
         frame, half_length = geom.frame()
-        half = np.abs([*element.number_list("size"), 0.0, 0.0, 0.0])[_SIZES[kind]]
+        half = np.abs(element.padded("size", (0, 0, 0)))[_SIZES[kind]]
         if half_length is not None:
             half[1:] = half[0], half_length
         link.shapes.append(outline(kind, half, frame))

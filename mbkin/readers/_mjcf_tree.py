@@ -193,6 +193,8 @@ class Tree:
 
     def _attached(self, element: Element, context: _Context) -> _Steps:
         outer = context.scope
+        if not element.get("model"):
+            raise element.fault("attaching from the same file is not supported; name a <model>")
         document = element.lookup("model", "<model> asset", outer.document.models)
         scope = Scope(document, outer, outer.prefix + element.get("prefix"), outer.suffix)
         self.scopes.append(scope)

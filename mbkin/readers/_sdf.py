@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from mbkin.geometry._rigid import move_point
+from mbkin.readers._joint_limits import settle_equal_limits
 from mbkin.readers._options import checked_flag, pick
 from mbkin.readers._rig import LIMITS_IGNORED, UNSUPPORTED, Link, Rig
 from mbkin.readers._sdf_files import Files, read_version
-from mbkin.readers._sdf_joints import MODEL, settle_equal_limits
+from mbkin.readers._sdf_joints import MODEL
 from mbkin.readers._sdf_models import Models
 from mbkin.readers._xml import Element
 

@@ -11,8 +11,7 @@ import networkx as nx
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, invert, norm
-from mbkin.readers._options import checked_choice
-from mbkin.readers._posing import coordinate_labels, motion
+from mbkin.readers._posing import coordinate_labels
 from mbkin.readers._rig import (
     UNSUPPORTED,
     Connection,
@@ -167,6 +166,8 @@ class Joints:
         self, graph: nx.Graph[Link], start: Link, end: Link, axis: Floats, gearbox: Element
     ) -> Sum | None:
         """The angle of `end` against `start` about a world axis, as a sum of coordinates."""
+        # Only a model's stand-in for the world is missing from the graph.
+        start, end = (link if link in graph else self.rig.ground for link in (start, end))
         path = path_between(graph, start, end)
         if path is None or any(j.kind not in ("revolute", "helical", *_NO_TURN) for j, _ in path):
             return None
@@ -193,32 +194,6 @@ def _pitch(joint: Element) -> float:
     if abs(turns) < 1e-30:
         raise older.fault("it is zero, which means no turn at all; use a prismatic joint")
     return -1 / turns
-
-
-def settle_equal_limits(
-    rig: Rig, limits: Mapping[Connection, tuple[str, str]], reading: object
-) -> None:
-    """Before SDF had fixed joints, equal limits stood for one; exporters also leave them at 0."""
-    fix = checked_choice(reading, "equal_limits", "free", "fixed") == "fixed"
-    stuck = {}
-    for joint, ends in limits.items():
-        try:
-            lower, upper = map(float, ends)
-        except ValueError:
-            continue
-        if lower == upper and math.isfinite(lower) and joint.kind in ("revolute", "prismatic"):
-            stuck[joint] = lower
-    if not fix:
-        statement = (
-            "Counted as free though their limits are equal (equal_limits='fixed' locks them)"
-        )
-        rig.note(statement, [joint.name for joint in stuck])
-        return
-    for joint, value in stuck.items():
-        joint.frame_a = joint.frame_a @ motion(joint, [value])
-        joint.kind = "fixed"
-        rig.values[joint, 0] = value
-    rig.note("Locked at their equal limits, as asked", [joint.name for joint in stuck])
 
 
 def joining_plugins(parent: Element) -> list[Element]:

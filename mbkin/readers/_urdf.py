@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from mbkin.geometry._rigid import invert
+from mbkin.model._items import GROUND
 from mbkin.readers import _drake
+from mbkin.readers._joint_limits import settle_equal_limits, start_within_limits
 from mbkin.readers._options import checked_flag
 from mbkin.readers._poses import IDENTITY
 from mbkin.readers._posing import place_links
 from mbkin.readers._rig import LIMITS_IGNORED, UNSUPPORTED, Frame, Rig
-from mbkin.readers._sdf_joints import Joints, joining_plugins, settle_equal_limits
+from mbkin.readers._sdf_joints import Joints, joining_plugins
 from mbkin.readers._sdf_links import read_link, read_pose, relative_to
 from mbkin.readers._urdf_loops import (
     LOOP_TAGS,
@@ -43,7 +45,7 @@ def read_urdf(
     if root.find("link") is None:
         raise root.fault("there is no <link>")
     rig = Rig(root.get("name").strip() or root.path.stem, root.path)
-    robot = Robot(root, rig, floats and _world_is_the_only_root(root))
+    robot = Robot(root, rig, _grounded(root, floats))
     for link, where in place_links(rig)[0].items():
         link.pose = where
     used = add_side_file(robot, loops)
@@ -59,10 +61,9 @@ def read_urdf(
         if element.get("type") != "continuous"
         for limit in element.all("limit")
     }
+    start_within_limits(rig, limits)
     settle_equal_limits(rig, limits | gazebo.limits, equal_limits)
-    # A loop that ends at the world does not say that the base is free.
-    ties = [j for j in rig.connections if not (j.closes and rig.ground in (j.a, j.b))]
-    rig.anchor(rig.links, floats, [*ties, *gazebo.connections])
+    _anchor(rig, floats, gazebo)
     gazebo.add_gearboxes()
     note_unclosed(robot)
     rig.note(UNSUPPORTED, [element.mention for element in _unread(robot)])
@@ -70,10 +71,23 @@ def read_urdf(
     return rig
 
 
-def _world_is_the_only_root(root: Element) -> bool:
+def _grounded(root: Element, floats: bool) -> set[str]:
+    """A floating robot that hangs from "world" alone takes that link with it."""
     joints = root.all("joint", "drake:joint")
     children = {joint.child("child").get("link") for joint in joints}
-    return {link.get("name") for link in root.all("link")} - children <= {WORLD}
+    roots = {link.get("name") for link in root.all("link")} - children
+    if floats:
+        return set() if roots <= {WORLD} else {WORLD}
+    return {WORLD} | (roots & {GROUND})
+
+
+def _anchor(rig: Rig, floats: bool, gazebo: Joints) -> None:
+    children = {joint.b for joint in rig.connections if not joint.closes}
+    # A loop that ends at the world does not say that the base is free.
+    ties = [j for j in rig.connections if not (j.closes and rig.ground in (j.a, j.b))]
+    placed = children.union(rig.anchor(rig.links, floats, [*ties, *gazebo.connections]))
+    others = [link.name for link in rig.links if link not in placed]
+    rig.note("Roots that are not fixed, since other joints hold them", others)
 
 
 def _add_gazebo_joints(robot: Robot) -> Joints:
@@ -91,9 +105,10 @@ def _add_gazebo_joints(robot: Robot) -> Joints:
         if element.find("parent", "child") is None:
             continue
         place = element.child("child").lookup(None, "link", frames)
+        child = place.link
         if relative_to(element):
-            place = element.child("pose").lookup("relative_to", "link or joint", frames)
-        child = element.child("child").lookup(None, "link", frames).link
+            key = "relative_to" if element.child("pose").get("relative_to") else "frame"
+            place = element.child("pose").lookup(key, "link or joint", frames)
         offset = invert(child.pose) @ place.link.pose @ place.pose @ read_pose(element)
         joint = joints.add(element, Frame(child, offset), frames)
         if joint is not None:
@@ -107,6 +122,7 @@ def _unread(robot: Robot) -> list[Element]:
     unread = [element for element in root.children if element.tag not in _KNOWN]
     unread += [part for block in root.all("mujoco") for part in block.all("equality")]
     mimicking = {joint.name for relation in robot.rig.relations for joint, _ in relation.left}
+    mimicking |= {name for name, joint in robot.joints.items() if joint.kind == "fixed"}
     for block in root.all("gazebo"):
         plugins = joining_plugins(block)
         unread += [p for p in plugins if p.child("mimicJoint").text not in mimicking]

@@ -28,9 +28,9 @@ KINDS = {
 
 
 class Robot:
-    """The parts of a URDF by their names. Unless `world_floats`, link "world" is the ground."""
+    """The parts of a URDF by their names. The links named in `grounded` are the ground."""
 
-    def __init__(self, root: Element, rig: Rig, world_floats: bool) -> None:
+    def __init__(self, root: Element, rig: Rig, grounded: set[str]) -> None:
         self.root = root
         self.rig = rig
         self.links: dict[str, Link] = {}
@@ -40,10 +40,9 @@ class Robot:
             name = element.require("name")
             if name in self.links:
                 raise element.fault("there are two links of this name; rename one")
-            is_ground = name == WORLD and not world_floats
-            self.links[name] = rig.ground if is_ground else rig.add(_link(element))
+            self.links[name] = rig.ground if name in grounded else rig.add(_link(element))
         if WORLD not in self.links:
-            self.links[WORLD] = rig.add(Link(WORLD)) if world_floats else rig.ground
+            self.links[WORLD] = rig.ground if WORLD in grounded else rig.add(Link(WORLD))
         self._add_joints()
         self.frames = {name: Frame(joint.b, IDENTITY) for name, joint in self.joints.items()}
         self.frames |= {name: Frame(link, IDENTITY) for name, link in self.links.items()}

@@ -113,6 +113,13 @@ class Element:
             raise self.fault(f"{key or 'it'} needs {count} numbers, and has {len(values)}")
         return np.array(values or default, dtype=float)
 
+    def padded(self, key: str, default: Sequence[float]) -> list[float]:
+        """Numbers of which the last ones may be left out."""
+        values = self.number_list(key)
+        if len(values) > len(default):
+            raise self.fault(f"{key} takes at most {len(default)} numbers, and has {len(values)}")
+        return [*values, *default[len(values) :]]
+
     def number(self, key: str | None, default: float) -> float:
         return float(self.numbers(key, [default])[0])
 
@@ -124,7 +131,7 @@ class Element:
 
     def _number(self, word: str, key: str | None) -> float:
         try:
-            number = float(word.replace("_", "?"))
+            number = float(word.removesuffix(",").replace("_", "?"))
         except ValueError:
             if "${" in word or "$(" in word:
                 raise self.fault(XACRO) from None

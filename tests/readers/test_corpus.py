@@ -1,0 +1,95 @@
+"""Public files with independently computed results. They lie outside the repository."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from readers.helpers import close, mobility, noted
+
+import mbkin
+
+FILES = Path(__file__).resolve().parents[3] / "shared" / "files"
+if not FILES.is_dir():
+    pytest.skip("the public model files are not here", allow_module_level=True)
+ENTRIES = json.loads((FILES / "manifest.json").read_text(encoding="utf-8"))["files"]
+ASSUMPTIONS = {
+    "sdf/stewart/stewart_sdf.sdf": "axis2",
+    "sdf/cassie/cassie_v2.sdf": "fixed to the ground",
+    "fold/square_base/squareBase.fold": "F edges",
+    "fold/flapping_bird/flappingBird.fold": "F edges",
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
+each_entry = pytest.mark.parametrize("entry", ENTRIES, ids=[entry["path"] for entry in ENTRIES])
+
+
+@each_entry
+def test_positions(entry):
+    m = mbkin.load(FILES / entry["path"])
+    for name, position in entry["computed"].get("body_positions", {}).items():
+        close(m.frame(re.sub("^#", "body", name))[0], position)
+    for name, axis in entry["computed"].get("joint_axes", {}).items():
+        joint = m.joints[re.sub("^#", "joint", name)]
+        close([joint.point, joint.axes[0]], [axis["point"], axis["direction"]])
+
+
+@each_entry
+def test_mobility(entry):
+    path, expected = FILES / entry["path"], entry["expected"]
+    result = mbkin.analyze(mbkin.load(path))
+    assert result.mobility == expected.get("mobility_assembled", expected["mobility"])
+    assert result.assembled != expected.get("closed_at_reference", True)
+    assert noted(result, "flat", "singular") == expected.get("flat", False)
+    assert not [warning for warning in result.warnings if "node" in warning]
+    if expected["ambiguous"]:
+        assert noted(result, ASSUMPTIONS[entry["path"]])
+    if "mobility_with_F_as_hinge" in expected:
+        assert (
+            mobility(mbkin.load(path, flat_edges="hinge")) == expected["mobility_with_F_as_hinge"]
+        )
+    if entry["format"] == "sdf":
+        floating = entry["computed"]["mobility_if_unanchored_parts_float"]
+        assert mobility(mbkin.load(path, floating=True)) == floating
+
+
+@pytest.mark.parametrize(
+    "entry", [e for e in ENTRIES if "joint_values" in e["computed"].get("assembled", {})]
+)
+def test_recorded_joint_values_close_the_loops(entry):
+    m = mbkin.load(FILES / entry["path"], joints=entry["computed"]["assembled"]["joint_values"])
+    for joint in m.joints.values():
+        close(joint.point_b or joint.point, joint.point)
+        close(joint.rotation_b or np.eye(3), np.eye(3))
+    assert mobility(m) == entry["expected"]["mobility_assembled"]
+
+
+def test_cassie_is_closed_before_its_keyframe_is_analysed():
+    result = mbkin.analyze(mbkin.load(FILES / "mjcf/cassie/cassie.xml", keyframe="home"))
+    assert (result.mobility, result.assembled, result.idle) == (22, True, 2)
+
+
+@pytest.mark.parametrize(
+    ("path", "options", "joint", "end"),
+    [
+        ("mjcf/cassie/cassie.xml", {"keyframe": "home"}, "left-knee", -0.3),
+        ("mjcf/xarm7_hand/hand.xml", {}, "left_driver_joint", 0.8),
+        (
+            "urdf/drake_strandbeest_ball/StrandbeestConstraints.urdf",
+            {},
+            "joint_crossbar_crank",
+            2 * np.pi,
+        ),
+    ],
+)
+def test_driven_and_exported(tmp_path, path, options, joint, end):
+    values = np.linspace(0, end, 5)
+    motion = mbkin.move(mbkin.load(FILES / path, **options), {joint: values})
+    close(motion.joint(joint), values)
+    poses = motion.displacements()
+    for each in motion.mechanism.joints.values():
+        a, b = (poses[:, motion.body_names.index(body)] for body in (each.a, each.b))
+        close(a @ (*each.point, 1), b @ (*each.point, 1), 1e-8)
+    mbkin.export(motion, tmp_path / "scene")
+    assert (tmp_path / "scene" / "scene.pvd").is_file()
