@@ -81,7 +81,7 @@ def pytransform3d_loop(timed, count):
 
 
 def pytransform3d_batch(timed, count):
-    """Its batch functions reach screw parameters only through displacements and dual quaternions."""
+    """Its batch functions reach screws only through displacements and dual quaternions."""
     from pytransform3d import trajectories as pt
 
     twists, expected = problems.random_screws(count)

@@ -1,5 +1,6 @@
 """Kinematic analysis of rigid multibody systems."""
 
+from mbkin._display import Displayable as _Displayable
 from mbkin._errors import (
     AssemblyError,
     GeometryError,
@@ -9,6 +10,7 @@ from mbkin._errors import (
     ModelWarning,
     OutputError,
 )
+from mbkin._version import __version__
 from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
@@ -17,10 +19,15 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import branches
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
+from mbkin.output._page import mime_bundle as _mime_bundle
+from mbkin.output._page import view
+from mbkin.output._paraview import export
+from mbkin.output._report import Report, report
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
 from mbkin.solver._assemble import assemble
 from mbkin.solver._constraint_matrix import constraint_matrix
+from mbkin.study._sweep import sweep
 
 __all__ = [
     "Analysis",
@@ -36,15 +43,23 @@ __all__ = [
     "MotionError",
     "NearMode",
     "OutputError",
+    "Report",
     "Screw",
     "Tilt",
+    "__version__",
     "analyze",
     "assemble",
     "branches",
     "catalogue",
     "constraint_matrix",
+    "export",
     "load",
     "move",
     "pair_frame",
+    "report",
     "singularities",
+    "sweep",
+    "view",
 ]
+
+_Displayable.renderer = _mime_bundle

@@ -1,0 +1,272 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+import io
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from typing import Any, NoReturn
+
+from mbkin.cli import _commands, _study, _values
+from mbkin.cli._console import Console
+from mbkin.output._layers import LAYERS
+
+_EXAMPLES = """examples:
+  mbkin analyze bennett
+  mbkin export bennett -o out/bennett
+  mbkin move four_bar --drive input=0:360deg --steps 73 -o out/four_bar
+  mbkin view jansen -o jansen.html
+  mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
+
+exit status: 0 done, 1 a fault in the model or a motion cut short, 2 wrong usage"""
+
+
+class UsageError(Exception):
+    """A command line that cannot be read."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{self.prog}: error: {message}\nFor usage, run: {self.prog} --help")
+
+    def repeated(self, *flags: str, **options: Any) -> None:
+        self.add_argument(*flags, action="append", default=[], **options)
+
+
+def parse(arguments: Sequence[str], console: Console) -> argparse.Namespace | None:
+    """The options, with the command as `run`; None if help was all that was asked for."""
+    parser = build_parser()
+    with redirect_stdout(io.StringIO()) as printed:
+        try:
+            options = parser.parse_args(arguments)
+        except SystemExit:
+            console.show(printed.getvalue().rstrip())
+            return None
+    if options.version:
+        options.run = _commands.version
+    elif "run" not in options:
+        raise UsageError(parser.format_help().rstrip())
+    return options
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="mbkin",
+        description="Find whether a mechanism moves, how, and why.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, run: Callable[..., None], *groups: Callable[[_Parser], None]) -> None:
+        added = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        added.set_defaults(run=run)
+        for add_options in groups:
+            add_options(added)
+
+    common = _model, _pose, _selection
+    command("analyze", _commands.analyze, *common, _analysis)
+    command("export", _commands.export, *common, _analysis, _folder(required=True), _layers)
+    command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
+    command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
+    command("sweep", _study.sweep, _model, _no_verdict, _sweep)
+    command("models", _commands.models, _catalogue)
+    return parser
+
+
+def _model(parser: _Parser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="a Python, MJCF, URDF, SDF or FOLD file, or a catalogue name"
+    )
+    parser.repeated(
+        "-p",
+        "--parameter",
+        type=_values.parameter,
+        metavar="NAME=VALUE",
+        help="set a parameter of the model; 30deg is passed as radians",
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        default=1e-9,
+        help="the geometric error, relative to the size, that counts as zero (default: 1e-9)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of text")
+
+
+def _pose(parser: _Parser) -> None:
+    parser.repeated(
+        "--at",
+        type=_values.setting,
+        metavar="COORDINATE=VALUE",
+        help="first move to this pose, and take it as the reference pose",
+    )
+
+
+def _selection(parser: _Parser) -> None:
+    parser.repeated("--body", type=_values.name, help="report on this body alone; may be repeated")
+    pairs = parser.add_mutually_exclusive_group()
+    pairs.add_argument(
+        "--pair",
+        action="append",
+        nargs=2,
+        type=_values.name,
+        metavar=("BODY", "OTHER"),
+        help="give the screw of BODY relative to OTHER; may be repeated",
+    )
+    pairs.add_argument("--pairs", choices=["all", "jointed"], help="give these relative screws")
+    parser.add_argument("--frames", action="store_true", help="show the bodies' frames")
+    parser.add_argument("--full", action="store_true", help="cut no list in the report")
+
+
+def _no_verdict(parser: _Parser) -> None:
+    parser.add_argument(
+        "--no-verdict",
+        dest="verdict",
+        action="store_false",
+        help="stay at first order: do not find out whether the mechanism really moves",
+    )
+
+
+def _analysis(parser: _Parser) -> None:
+    _no_verdict(parser)
+    parser.add_argument(
+        "--inputs",
+        action="extend",
+        nargs="+",
+        type=_values.name,
+        metavar="COORDINATE",
+        help="the joints whose rates name the modes",
+    )
+    modes = parser.add_mutually_exclusive_group()
+    modes.add_argument(
+        "--mode",
+        dest="modes",
+        action="append",
+        type=_values.mode,
+        metavar="MODE",
+        help="show this mode, by number or by input; may be repeated",
+    )
+    modes.add_argument(
+        "--modes",
+        type=lambda text: text if text == "all" else _values.count(text),
+        metavar="N",
+        help="show the first N modes, or all",
+    )
+
+
+def _motion(parser: _Parser) -> None:
+    parser.repeated(
+        "--drive",
+        type=_values.drive,
+        metavar="COORDINATE=START:STOP",
+        help="a joint, joint.label or node.x, with its range or a list such as 0,10,45deg; "
+        "an angle needs deg or rad; may be repeated",
+    )
+    parser.add_argument(
+        "--steps", type=_values.count, help="the number of poses, with both ends (default: 100)"
+    )
+    parser.add_argument(
+        "--follow",
+        type=_values.mode,
+        metavar="MODE",
+        help="with no drive, follow this mode until its path closes or ends (default: 0)",
+    )
+    parser.add_argument(
+        "--branch",
+        type=int,
+        metavar="N",
+        help="leave a branch point along this branch, as mbkin analyze numbers them",
+    )
+    parser.repeated("--trace", type=_values.name, metavar="NODE", help="draw this node's path")
+    parser.repeated(
+        "--axodes",
+        nargs=2,
+        type=_values.name,
+        metavar=("BODY", "OTHER"),
+        help="draw the axodes of BODY relative to OTHER",
+    )
+    parser.repeated(
+        "--rate",
+        type=_values.setting,
+        metavar="COORDINATE=VALUE",
+        help="a drive's constant rate, for the velocities and accelerations",
+    )
+
+
+def _path(parser: _Parser) -> None:
+    parser.add_argument(
+        "--coordinates",
+        action="extend",
+        nargs="+",
+        type=_values.name,
+        metavar="COORDINATE",
+        help="report where these coordinates stop spanning the motions",
+    )
+    parser.add_argument(
+        "--no-singularities",
+        dest="singularities",
+        action="store_false",
+        help="do not search the path for singularities",
+    )
+
+
+def _folder(*, required: bool) -> Callable[[_Parser], None]:
+    def add(parser: _Parser) -> None:
+        parser.add_argument(
+            "-o", "--output", metavar="DIR", required=required, help="the folder for the scene"
+        )
+
+    return add
+
+
+def _page(parser: _Parser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE.html", required=True, help="the page")
+
+
+def _layers(parser: _Parser) -> None:
+    for flag, state in (("--show", "on"), ("--hide", "off")):
+        text = f"start with this layer {state}: {', '.join(LAYERS)}"
+        parser.repeated(flag, choices=list(LAYERS), metavar="LAYER", help=text)
+
+
+def _sweep(parser: _Parser) -> None:
+    parser.repeated(
+        "--grid",
+        type=_values.grid,
+        metavar="NAME=START:STOP:COUNT",
+        help="evenly spaced values of a parameter, or a list such as n=2,4,8; may be repeated",
+    )
+    parser.repeated(
+        "--range",
+        type=_values.bounds,
+        metavar="NAME=LOW:HIGH",
+        help="draw this parameter at random; may be repeated",
+    )
+    parser.add_argument("--samples", type=_values.count, metavar="N", help="how many draws")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the draws (default: 0)")
+    parser.add_argument(
+        "--measure",
+        metavar="FILE.py:FUNCTION",
+        help="a function that takes the analysis and returns more columns as a dict",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE.csv", help="the table (default: the standard output)"
+    )
+    parser.add_argument(
+        "--workers", type=_values.count, metavar="N", help="processes (default: one for each core)"
+    )
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help="run on this Dask scheduler; 'local' starts a cluster"
+    )
+
+
+def _catalogue(parser: _Parser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="print this model's file")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of text")

@@ -1,0 +1,61 @@
+"""Numbers, lists and tables as a report prints them."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+
+WIDTH = 100
+_DIGITS = 5
+
+
+def amount(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def number(value: float, scale: float = 1.0) -> str:
+    """To five digits of `scale`, so that round-off reads as 0 and a far point keeps its detail."""
+    places = _DIGITS - 1 - math.floor(math.log10(scale))
+    return f"{round(value, places) + 0.0:.12g}"
+
+
+def vector(values: Iterable[float], scale: float = 1.0) -> str:
+    return f"({', '.join(number(value, scale) for value in values)})"
+
+
+def degrees(radians: float) -> str:
+    return f"{number(math.degrees(radians), 10)} deg"
+
+
+def one_line(text: str) -> str:
+    """A name must not start a line of its own."""
+    return text.replace("\n", "\\n").replace("\r", "\\r").replace("\t", "\\t")
+
+
+def names(shown: Sequence[str], total: int | None = None) -> str:
+    rest = 0 if total is None else total - len(shown)
+    return ", ".join(shown) + (f" and {rest:,} more" if rest else "")
+
+
+def paragraph(text: str, indent: int = 2, hanging: int = 2) -> list[str]:
+    return textwrap.wrap(
+        one_line(text),
+        WIDTH,
+        initial_indent=" " * indent,
+        subsequent_indent=" " * (indent + hanging),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Aligned columns under a row of headings. A column with nothing in it is left out."""
+    columns = [list(map(one_line, column)) for column in zip(*rows, strict=True) if any(column[1:])]
+    widths = [max(map(len, column)) for column in columns]
+    padded = (map(str.ljust, row, widths) for row in zip(*columns, strict=True))
+    return [("  " + "  ".join(cells)).rstrip() for cells in padded]
+
+
+def section(title: str, lines: Sequence[str]) -> list[str]:
+    return ["", one_line(title), *lines] if lines else []

@@ -1,0 +1,146 @@
+"""`sweep`: analyse a parametric model at many points."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mbkin._errors import InputError, MbkinError, ModelError
+from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.model._mechanism import Mechanism
+from mbkin.output._files import Place
+from mbkin.readers._load import check_names, load, locate
+from mbkin.readers._options import check_parameters
+from mbkin.study._points import Points, whole_number
+from mbkin.study._table import POINT, REASON, STATUS, Row, Table
+from mbkin.study._workers import as_executor, on_executor, on_processes
+
+Measure: TypeAlias = Callable[[Analysis], Mapping[str, Any]]
+
+DONE, FAILED = "ok", "failed"
+_VERDICT = ("verdict", "finite_mobility")
+_COUNTS = ("mobility", "redundant", "gruebler", "idle")
+_OURS = {POINT, STATUS, REASON, *_VERDICT, *_COUNTS, "near_modes", "margin", "warnings"}
+
+
+def sweep(
+    model: Place | Callable[..., Mechanism],
+    grid: Mapping[str, Any] | None = None,
+    *,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    measure: Measure | None = None,
+    verdict: bool = True,
+    tolerance: float = 1e-9,
+    csv: Place | None = None,
+    executor: Any = None,
+    workers: int | None = None,
+    on_row: Callable[[Row], object] | None = None,
+) -> list[Row]:
+    """Analyse a model at each point of a grid, of a seeded sample, or of both combined.
+
+    `model` is a file, a catalogue name or a function that builds a mechanism. `grid` gives each
+    parameter its values; a single value fixes it. `ranges` gives others (low, high), from which
+    `samples` points are drawn uniformly. `measure(analysis)` returns further columns as a dict.
+
+    The result has one dict for each point, in order. A point that fails has the status "failed"
+    and a reason. Each row is appended to the file `csv`, and passed to `on_row`, as it arrives.
+
+    The work runs in `workers` local processes (by default one for each core), or on `executor`:
+    any concurrent.futures executor, or a dask.distributed Client.
+    """
+    points = Points(grid, ranges, samples, seed)
+    if measure is not None and not callable(measure):
+        raise InputError(f"measure must be a function of the analysis, not {measure!r}")
+    if executor is not None and workers is not None:
+        raise InputError("workers counts local processes; leave it out with an executor")
+    if workers is not None:
+        workers = min(whole_number(workers, "workers", 1), len(points))
+    analyze(Mechanism(), tolerance=tolerance)  # A bad tolerance fails here, not at every point.
+    task = _Evaluation(_builder(model, points.names), measure, verdict, tolerance)
+    table = Table(csv)
+    if executor is None:
+        outcomes = on_processes(task, enumerate(points), workers)
+    else:
+        outcomes = on_executor(task, enumerate(points), as_executor(executor))
+    try:
+        with closing(outcomes):
+            for (index, parameters), outcome in outcomes:
+                found = _failure(outcome) if isinstance(outcome, BaseException) else outcome
+                row = {POINT: index, STATUS: FAILED if found[REASON] else DONE}
+                row |= {_heading(name): value for name, value in parameters.items()} | found
+                table.add(row)
+                if on_row is not None:
+                    on_row(row)
+    except KeyboardInterrupt:
+        table.save()
+        raise
+    table.save()
+    return table.rows()
+
+
+@dataclass(frozen=True)
+class _Evaluation:
+    """The work of one point. It travels to the workers, and only plain values come back."""
+
+    build: Callable[..., Mechanism]
+    measure: Measure | None
+    verdict: bool
+    tolerance: float
+
+    def __call__(self, parameters: dict[str, Any]) -> Row:
+        found: Row = {REASON: None}
+        try:
+            mechanism = self.build(**parameters)
+            if not isinstance(mechanism, Mechanism):
+                raise ModelError(f"the model returned {mechanism!r}; return its Mechanism")
+            result = analyze(mechanism, tolerance=self.tolerance)
+            found |= {name: getattr(result, name) for name in _VERDICT * self.verdict + _COUNTS}
+            found["near_modes"] = len(result.near_modes)
+            found["margin"] = result.margin.kept
+            found["warnings"] = " ".join(result.warnings) or None
+            if self.measure is not None:
+                found |= _columns(self.measure(result), parameters)
+        except (Exception, SystemExit) as error:
+            found |= _failure(error)
+        return found
+
+
+def _builder(model: Place | Callable[..., Mechanism], names: list[str]) -> Callable[..., Mechanism]:
+    if callable(model):
+        check_parameters(model, dict.fromkeys(names))
+        return model
+    check_names(model, names)
+    path = locate(model)
+    # A catalogue name means the same on a worker of another machine; its path does not.
+    is_file = os.path.isfile(os.path.expanduser(model))
+    return partial(load, os.path.abspath(path) if is_file else model)
+
+
+def _columns(measured: object, parameters: Mapping[str, Any]) -> Row:
+    if not isinstance(measured, Mapping):
+        raise InputError(f"measure returned {measured!r}; return a dict such as {{'stroke': 1.5}}")
+    columns = {}
+    for name, value in measured.items():
+        if name in _OURS or name in parameters:
+            raise InputError(f"measure returned the column {name!r}, which is taken; rename it")
+        is_numpy = isinstance(value, np.generic | np.ndarray)
+        columns[str(name)] = value.tolist() if is_numpy else value
+    return columns
+
+
+def _heading(parameter: str) -> str:
+    return f"parameter.{parameter}" if parameter in _OURS else parameter
+
+
+def _failure(error: BaseException) -> Row:
+    text = " ".join(str(error).split())
+    ours = isinstance(error, MbkinError) and text
+    return {REASON: text if ours else f"{type(error).__name__}: {text}".removesuffix(": ")}

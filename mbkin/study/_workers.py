@@ -1,0 +1,101 @@
+"""Hand points to an executor, a few at a time, and collect whatever comes back."""
+
+from __future__ import annotations
+
+import itertools
+import signal
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from typing import Any, TypeAlias
+
+from mbkin._errors import InputError, MbkinError, ModelWarning
+
+Point: TypeAlias = tuple[int, dict[str, Any]]
+Task: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
+Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], None, None]
+
+# Enough to keep a large cluster busy, yet a million points never wait in its queue at once.
+_MOST_SUBMITTED = 2000
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def as_executor(executor: Any) -> Executor:
+    """A dask.distributed Client has an executor, though it is none."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if not isinstance(executor, Executor):
+        raise InputError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
+        )
+    return executor
+
+
+def on_executor(task: Task, points: Iterable[Point], executor: Executor) -> Outcomes:
+    """The executor is the caller's, and stays open."""
+    waiting = iter(points)
+    running: dict[Future[dict[str, Any]], Point] = {}
+    try:
+        while True:
+            for point in itertools.islice(waiting, _MOST_SUBMITTED - len(running)):
+                try:
+                    running[executor.submit(task, point[1])] = point
+                except RuntimeError as error:
+                    raise _stopped(error) from error
+            if not running:
+                return
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            lost = {future for future in done if _was_lost(future)}
+            for future in done - lost:
+                yield running.pop(future), future.exception() or future.result()
+            for future in lost:
+                raise _stopped("cancelled" if future.cancelled() else future.exception())
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def on_processes(task: Task, points: Iterable[Point], workers: int | None) -> Outcomes:
+    """Each worker is a pool of its own, so that a point which kills it fails alone."""
+    import loky
+
+    def start() -> Any:
+        return loky.ProcessPoolExecutor(1, initializer=_prepare_worker, env=_ONE_THREAD)
+
+    waiting = iter(points)
+    pools = [start() for _ in range(workers or loky.cpu_count())]
+    running: dict[Future[dict[str, Any]], tuple[int, Point]] = {}
+
+    def feed(slot: int) -> None:
+        if point := next(waiting, None):
+            running[pools[slot].submit(task, point[1])] = slot, point
+
+    try:
+        for slot in range(len(pools)):
+            feed(slot)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                slot, point = running.pop(future)
+                error = future.exception()
+                if isinstance(error, BrokenExecutor):
+                    error = MbkinError("its process died: it crashed, or ran out of memory")
+                    pools[slot].shutdown()
+                    pools[slot] = start()
+                yield point, error or future.result()
+                feed(slot)
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=bool(running))
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    warnings.simplefilter("ignore", ModelWarning)  # They go into the table.
+
+
+def _was_lost(future: Future[Any]) -> bool:
+    return future.cancelled() or isinstance(future.exception(), BrokenExecutor)
+
+
+def _stopped(cause: object) -> MbkinError:
+    return MbkinError(f"the executor stopped before the sweep was done: {cause}")
