@@ -1,5 +1,8 @@
 """Kinematic analysis of rigid multibody systems."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from mbkin._display import Displayable as _Displayable
 from mbkin._errors import (
     AssemblyError,
@@ -19,15 +22,30 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import branches
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
-from mbkin.output._page import mime_bundle as _mime_bundle
-from mbkin.output._page import view
-from mbkin.output._paraview import export
 from mbkin.output._report import Report, report
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
 from mbkin.solver._assemble import assemble
 from mbkin.solver._constraint_matrix import constraint_matrix
 from mbkin.study._sweep import sweep
+
+# Drawing is imported on first use, so that an analysis does not wait for it.
+_DRAWING = {"export": "mbkin.output._paraview", "view": "mbkin.output._page"}
+if TYPE_CHECKING:
+    from mbkin.output._page import view
+    from mbkin.output._paraview import export
+else:
+
+    def __getattr__(name):
+        if name not in _DRAWING:
+            raise AttributeError(f"module 'mbkin' has no attribute {name!r}")
+        return getattr(_import_module(_DRAWING[name]), name)
+
+    def __dir__():
+        return [*globals(), *_DRAWING]
+
+
+_Displayable.renderer = lambda thing: _import_module(_DRAWING["view"]).mime_bundle(thing)
 
 __all__ = [
     "Analysis",
@@ -61,5 +79,3 @@ __all__ = [
     "sweep",
     "view",
 ]
-
-_Displayable.renderer = _mime_bundle

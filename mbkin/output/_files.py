@@ -10,14 +10,17 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
 from mbkin._errors import OutputError
 
 Place: TypeAlias = str | os.PathLike[str]
+# A file's bytes, or a function that writes the file at the path that it is given.
+Content: TypeAlias = bytes | Callable[[Path], None]
 
 MANIFEST = ".mbkin-export.json"
 _MANIFEST_KEY = "files written by mbkin"
@@ -28,6 +31,17 @@ _CURES = {
     errno.EACCES: "choose a place where you may write",
     errno.EROFS: "choose a place where you may write",
 }
+
+
+@dataclass(frozen=True)
+class Written:
+    """The file to open, and notes on what was left out and how to get it."""
+
+    path: Path
+    notes: list[str]
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
 
 def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Path:
@@ -57,7 +71,7 @@ def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Pat
     return path
 
 
-def write_folder(folder: Place, files: Iterable[tuple[str, bytes]]) -> Path:
+def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:
     """Replace the earlier export in `folder` with `files`, pairs of a relative path and content.
 
     A file is ours if the folder's manifest lists it with its present checksum. Those are replaced
@@ -74,7 +88,7 @@ def write_folder(folder: Place, files: Iterable[tuple[str, bytes]]) -> Path:
                 if name not in ours and os.path.lexists(root / name):
                     raise _in_the_way(root / name)
                 _put(staging / "new" / name, content)
-                checksums[name] = _checksum(content)
+                checksums[name] = _checksum(staging / "new" / name)
             _put(staging / "new" / MANIFEST, json.dumps({_MANIFEST_KEY: checksums}).encode())
             # The manifest leaves last and arrives first, so it covers what a crash leaves behind.
             moves = [(root / name, staging / "old" / name) for name in earlier]
@@ -119,13 +133,17 @@ def _partial_name() -> str:
     return f".mbkin-partial-{secrets.token_hex(6)}"
 
 
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _put(path: Path, content: bytes) -> None:
+def _put(path: Path, content: Content) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    if isinstance(content, bytes):
+        path.write_bytes(content)
+    else:
+        content(path)
 
 
 def _in_the_way(path: Path) -> OutputError:
@@ -159,7 +177,7 @@ def _our_files(root: Path) -> list[str]:
         path = root / name
         if Path(name).anchor or ".." in Path(name).parts or path.is_symlink():
             return False
-        return path.is_file() and _checksum(path.read_bytes()) == listed[name]
+        return path.is_file() and _checksum(path) == listed[name]
 
     return [*filter(unchanged, listed), MANIFEST]
 

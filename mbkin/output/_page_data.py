@@ -1,0 +1,147 @@
+"""Scenes as the JSON that the page's script reads."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin._types import Floats
+from mbkin.output._camera import choose_camera
+from mbkin.output._curves import curves
+from mbkin.output._layers import LAYERS, Drawing, Step
+from mbkin.output._paths import spread
+from mbkin.output._scene import MotionScene, Scene
+from mbkin.output._text import printable
+
+# The poses of a motion are thinned out to about this many bytes, within these counts.
+MOTION_BYTES = 16_000_000
+LEAST_POSES, MOST_POSES = 12, 400
+MOST_CURVES = 300
+_CURVE_SAMPLES = 2000
+_LEVELS = 65535
+_HOVERED = ("pitch", "magnitude", "direction", "point", "far", "vector", "tilt_angles")
+_HOVERED += ("body", "relative_to", "body_a", "body_b", "redundant")
+# In a large model nobody could aim at these, and they would fill most of the page.
+_DETAIL = ("nodes", "frames", "displacements")
+
+
+class _Pool:
+    """Arrays and lists of names, each stored once however many steps use it."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[str, ...], int] = {}
+        self.bytes = 0
+
+    def entries(self) -> list[tuple[str, ...]]:
+        """Each is a type and its content: base64 for an array, or the names."""
+        return list(self._numbers)
+
+    def array(self, values: NDArray[Any]) -> int:
+        kind = "<f8"
+        if values.dtype.kind != "f":
+            kind = "<u2" if values.size and 0 <= values.min() <= values.max() <= _LEVELS else "<i4"
+        return self._add((kind, base64.b64encode(values.astype(kind).tobytes()).decode()))
+
+    def names(self, names: Sequence[str]) -> int:
+        return self._add(("names", *map(printable, names)))
+
+    def _add(self, entry: tuple[str, ...]) -> int:
+        if entry not in self._numbers:
+            self._numbers[entry] = len(self._numbers)
+            self.bytes += sum(map(len, entry))
+        return self._numbers[entry]
+
+
+def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
+    """The scenes of one mechanism. The page opens on the first."""
+    pool, skeleton = _Pool(), scenes[0].skeleton
+    encoded = [_scene(scene, pool) for scene in scenes]
+    visible = set().union(*(scene.visible for scene in scenes))
+    drawn = {layer for scene in encoded for step in scene["steps"] for layer in step["layers"]}
+    return {
+        "title": printable(skeleton.name),
+        "planar": skeleton.planar,
+        "large": skeleton.large,
+        "bodies": pool.names(skeleton.body_names),
+        "jointKinds": pool.names(scenes[0].joints.kinds),
+        "layers": {
+            name: layer._asdict() | {"visible": name in visible}
+            for name, layer in LAYERS.items()
+            if name in drawn
+        },
+        "scenes": encoded,
+        "notes": list(dict.fromkeys(note for scene in scenes for note in scene.notes)),
+        "pool": pool.entries(),
+    }
+
+
+def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
+    first = scene.step(0)
+    numbers = np.arange(len(scene))
+    steps = [_step(scene, first, 0, pool)]
+    data: dict[str, Any] = {"steps": steps}
+    if isinstance(scene, MotionScene):
+        before = pool.bytes
+        _step(scene, scene.step(len(scene) - 1), 0, pool)
+        affordable = MOTION_BYTES // max(pool.bytes - before, 1)
+        numbers = spread(len(scene), min(max(affordable, LEAST_POSES), MOST_POSES))
+        if len(numbers) < len(scene):
+            scene.notes.append(
+                f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."
+            )
+        data["motion"] = _motion(scene, pool)
+    steps += [_step(scene, scene.step(number), number, pool) for number in numbers[1:].tolist()]
+    camera = choose_camera(scene, first)
+    box = [camera.points.min(axis=0).tolist(), camera.points.max(axis=0).tolist()]
+    return data | {"box": box, "eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
+
+
+def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
+    samples = spread(len(scene), _CURVE_SAMPLES)
+    numeric = (curve for curve in curves(scene) if curve.values.dtype.kind == "f")
+    shown = [
+        {
+            "group": curve.group,
+            "name": printable(curve.name),
+            "unit": curve.unit,
+            "values": pool.array(curve.values[samples]),
+        }
+        for curve in islice(numeric, MOST_CURVES)
+    ]
+    if next(numeric, None):
+        scene.notes.append(f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
+    return {"curves": shown, "samples": pool.array(samples), "closed": bool(scene.motion.closed)}
+
+
+def _step(scene: Scene, step: Step, number: int, pool: _Pool) -> dict[str, Any]:
+    left_out = set(_DETAIL) - scene.visible if scene.skeleton.large else set()
+    layers = {
+        layer: _drawing(drawing, pool)
+        for layer, drawing in step.drawings.items()
+        if drawing.mesh.cells and layer not in left_out
+    }
+    return {"number": number, "caption": printable(step.caption), "layers": layers}
+
+
+def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:
+    mesh = drawing.mesh
+    return _points(mesh.points, pool) | {
+        "item": pool.array(mesh.item),
+        "cells": {kind: pool.array(rows) for kind, rows in mesh.cells.items()},
+        "names": pool.names(drawing.names),
+        "colours": pool.array(drawing.colours),
+        "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
+    }
+
+
+def _points(points: Floats, pool: _Pool) -> dict[str, Any]:
+    """Sixteen bits across the drawing's own box are enough to draw; hover text is exact."""
+    low = points.min(axis=0)
+    grain = np.ptp(points, axis=0) / _LEVELS
+    levels = np.rint((points - low) / np.where(grain > 0, grain, 1.0)).astype(np.intp)
+    return {"low": low.tolist(), "grain": grain.tolist(), "points": pool.array(levels)}

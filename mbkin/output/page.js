@@ -1,0 +1,224 @@
+// The controls of the page.
+
+const element = (id) => document.getElementById(id);
+const CONFIG = { responsive: true, displaylogo: false, scrollZoom: true, showSendToCloud: false };
+const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
+const GRID = "#eceef1";
+const FLAT_TITLES = { screw_axes: "Poles", relative_axes: "Relative poles", axodes: "Centrodes" };
+const GROUPS = {
+  drive: "Drive",
+  joint: "Joint coordinate",
+  rate: "Joint rate",
+  acceleration: "Joint acceleration",
+  node: "Node position",
+  tilt: "Tilt angle",
+};
+const LABELLED_UP_TO = 16;
+const SECONDS_PER_LAP = 5;
+
+const choices = data.scenes.flatMap((scene) =>
+  scene.motion ? [{ scene }] : scene.steps.map((step) => ({ scene, step })),
+);
+const moving = data.scenes.find((scene) => scene.motion);
+const chosen = () => choices[element("mode").value];
+let playing = null;
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// Round values between low and high, for the ticks of an axis.
+function ticks(low, high, length) {
+  const power = 10 ** Math.floor(Math.log10(length / 4));
+  const spacing = power * [5, 2, 1].find((factor) => factor * power <= length / 3.99);
+  const first = Math.ceil(low / spacing);
+  const count = Math.floor(high / spacing) - first + 1;
+  return Array.from({ length: count }, (_, k) => +((first + k) * spacing).toPrecision(14));
+}
+
+function flatLayout(scene, annotations) {
+  const [low, high] = scene.box;
+  const axis = (k) => {
+    const margin = 0.07 * (high[k] - low[k]) + 0.03 * scene.size;
+    const range = [low[k] - margin, high[k] + margin];
+    return { range, zeroline: false, gridcolor: GRID, exponentformat: "e" };
+  };
+  const margin = { l: 44, r: 12, t: 12, b: 28 };
+  const yaxis = { ...axis(1), scaleanchor: "x" };
+  return { xaxis: axis(0), yaxis, annotations, margin, dragmode: "pan" };
+}
+
+function spatialLayout(scene, space, annotations) {
+  const [low, high] = scene.box;
+  const lengths = low.map((value, k) => high[k] - value + 0.2 * scene.size);
+  const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera: { eye: {} } };
+  [..."xyz"].forEach((letter, k) => {
+    const ends = [-0.5, 0.5].map((side) => space.middle[k] + side * lengths[k]);
+    const values = ticks(...ends, Math.max(...lengths));
+    layout[`${letter}axis`] = {
+      ...{ zeroline: false, showspikes: false, gridcolor: GRID, color: "#8a919c" },
+      title: { text: letter },
+      range: ends.map((end) => space.into(end, k)),
+      tickvals: values.map((value) => space.into(value, k)),
+      ticktext: values.map(String),
+    };
+    layout.aspectratio[letter] = (2 * lengths[k]) / Math.hypot(...lengths);
+    layout.camera.eye[letter] = 2.25 * scene.eye[k];
+  });
+  return { scene: layout, margin: { l: 0, r: 0, t: 0, b: 0 } };
+}
+
+async function draw() {
+  const { scene, step = scene.steps[element("slider").value] } = chosen();
+  const space = new Space(scene);
+  const drawings = [];
+  for (const layer of Object.keys(data.layers)) {
+    const box = element(`layer-${layer}`);
+    box.disabled = !scene.steps.some((other) => layer in other.layers);
+    if (box.checked && layer in step.layers) {
+      drawings.push(new Drawing(layer, step.layers[layer], space));
+    }
+  }
+  const labelled = element("labels").checked ? drawings : [];
+  const annotations = labelled.flatMap((drawing) => drawing.labels());
+  const labels = annotations.map(({ at: [x, y, z], ...look }) => {
+    return { ...(data.planar ? { x, y } : { x, y, z }), showarrow: false, ...look };
+  });
+  const layout = data.planar ? flatLayout(scene, labels) : spatialLayout(scene, space, labels);
+  const hoverlabel = { bgcolor: "#fff", bordercolor: "#565d68", font: FONT, align: "left" };
+  // While uirevision stays the same, Plotly keeps the user's zoom and orbit.
+  const uirevision = `scene ${data.scenes.indexOf(scene)}`;
+  Object.assign(layout, { font: FONT, showlegend: false, hoverlabel, uirevision });
+  element("caption").textContent = element("caption").title = step.caption;
+  const traces = drawings.flatMap((drawing) => drawing.traces());
+  await Plotly.react("plot", traces, layout, CONFIG);
+  await drawCurve(scene, step);
+  document.body.dataset.drawn = step.caption;
+}
+
+// A curve's values and title, with angles in degrees.
+function series(choice) {
+  const { curves, samples } = moving.motion;
+  if (choice === "step") return { values: Array.from(pooled(samples)), title: "step" };
+  const { group, name, unit, values } = curves[choice];
+  const factor = unit ? 180 / Math.PI : 1;
+  const title = `${plain(name)}: ${GROUPS[group].toLowerCase()}`;
+  return {
+    values: Array.from(pooled(values), (value) => (Number.isFinite(value) ? factor * value : null)),
+    title: unit ? `${title} [${unit.replace("rad", "°")}]` : title,
+  };
+}
+
+function drawCurve(scene, step) {
+  if (element("curves").hidden) return;
+  const [x, y] = ["against", "curve"].map((id) => series(element(id).value));
+  const now = pooled(scene.motion.samples).findIndex((sample) => sample >= step.number);
+  const traces = [
+    { x: x.values, y: y.values, mode: "lines", line: { color: "#138a43" }, hoverinfo: "x+y" },
+    { x: [x.values[now]], y: [y.values[now]], marker: { color: "#22262c", size: 9 }, name: "" },
+  ];
+  const layout = {
+    ...{ font: FONT, showlegend: false, margin: { l: 56, r: 16, t: 28, b: 40 } },
+    title: { text: y.title, font: FONT, x: 0, xref: "paper" },
+    xaxis: { title: { text: x.title, font: FONT }, gridcolor: GRID, zeroline: false },
+    yaxis: { gridcolor: GRID, zeroline: false, exponentformat: "e" },
+    uirevision: x.title + y.title,
+  };
+  return Plotly.react("curves", traces, layout, CONFIG);
+}
+
+// Shows the player and the curves when they apply, and gives the drawing the room that is left.
+async function arrange() {
+  const inMotion = chosen().scene === moving;
+  if (!inMotion) stop();
+  element("plotting").hidden = !inMotion;
+  element("curves").hidden = !inMotion || element("curve").value === "none";
+  if (element("plot").data) await Plotly.Plots.resize("plot");
+  await draw();
+}
+
+function toMotion() {
+  element("mode").value = choices.findIndex((choice) => choice.scene === moving);
+  return arrange();
+}
+
+function stop() {
+  playing = null;
+  element("play").textContent = "Play";
+}
+
+// A closed path goes round and round, and an open one there and back.
+async function play() {
+  const run = (playing = {});
+  element("play").textContent = "Pause";
+  await toMotion();
+  const last = moving.steps.length - 1;
+  const [start, began] = [Number(element("slider").value), performance.now()];
+  while (playing === run) {
+    const laps = (performance.now() - began) / 1000 / SECONDS_PER_LAP;
+    const place = Math.floor(start + laps * last) % (moving.motion.closed ? last : 2 * last);
+    const next = place > last ? 2 * last - place : place;
+    if (next !== Number(element("slider").value)) {
+      element("slider").value = next;
+      await draw();
+    }
+    await new Promise(requestAnimationFrame);
+  }
+}
+
+function fillHeader() {
+  document.title = element("title").textContent = data.title;
+  element("summary").textContent = data.summary;
+  element("evidence").textContent = data.evidence ?? "";
+  if (data.verdict) {
+    const verdict = { textContent: data.verdict, className: data.verdict, hidden: false };
+    Object.assign(element("verdict"), verdict);
+  }
+  for (const textContent of data.notes) add(element("notes"), "li", { textContent });
+}
+
+function fillLayers() {
+  const steps = data.scenes.flatMap((scene) => scene.steps);
+  for (const [layer, { title, visible }] of Object.entries(data.layers)) {
+    const label = add(element("layers"), "label");
+    add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange: draw });
+    label.append((data.planar && FLAT_TITLES[layer]) || title);
+    const colours = pooled(steps.find((step) => layer in step.layers).layers[layer].colours);
+    if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = css(colours[0]);
+  }
+  element("labels").checked = pooled(data.bodies).length <= LABELLED_UP_TO;
+  element("labels").disabled = data.large;
+  element("labels").onchange = draw;
+}
+
+function fillCurves() {
+  const { curves } = moving.motion;
+  for (const [id, value] of [["curve", "none"], ["against", "step"]]) {
+    add(element(id), "option", { value, textContent: value });
+    const groups = {};
+    curves.forEach(({ group, name }, number) => {
+      groups[group] ??= add(element(id), "optgroup", { label: GROUPS[group] });
+      add(groups[group], "option", { value: number, textContent: name });
+    });
+    element(id).onchange = arrange;
+  }
+  if (curves[0]?.group === "drive") element("against").value = 0;
+}
+
+fillHeader();
+fillLayers();
+choices.forEach(({ step }, value) => {
+  add(element("mode"), "option", { value, textContent: step?.caption ?? "motion" });
+});
+element("mode").onchange = arrange;
+if (moving) {
+  fillCurves();
+  element("player").hidden = moving.steps.length < 2;
+  element("slider").max = moving.steps.length - 1;
+  element("slider").oninput = () => {
+    stop();
+    return chosen().scene === moving ? draw() : toMotion();
+  };
+  element("play").onclick = () => (playing ? stop() : play());
+}
+arrange();
