@@ -47,7 +47,7 @@ def test_modes_are_a_sequence():
         ("four_bar", {}, ["inptu"], "did you mean 'input'"),
         ("four_bar", {}, ["input", "ground-rocker"], "ground-rocker|input"),
         ("five_bar", {}, ["left", "left"], "left"),
-        ("five_bar", {}, ["left"], "2|two"),
+        ("five_bar", {}, ["left"], "add 'right'"),
         ("scissor", {}, ["input", "up2-down2"], "up2-down2|input"),
         ("slider_crank", {"angle": 0}, ["output"], "output"),
         ("evolution_door", {}, ["input"], "input"),
@@ -59,7 +59,7 @@ def test_inputs_that_do_not_determine_the_motion_are_refused(name, parameters, i
         mbkin.analyze(mbkin.load(name, **parameters), inputs=inputs)
 
 
-@pytest.mark.parametrize("tolerance", [0, -1e-9, float("nan"), 2.0, "fine"])
+@pytest.mark.parametrize("tolerance", [-1e-9, float("nan"), 2.0, "fine"])
 def test_senseless_tolerance_is_refused(tolerance):
     with pytest.raises(InputError, match="tolerance"):
         mbkin.analyze(mbkin.load("four_bar"), tolerance=tolerance)

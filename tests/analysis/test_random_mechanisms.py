@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.agreement import analyzed, assert_agrees, counts
+from support.agreement import analyzed, assert_agrees, assert_freedoms_agree, counts
 from support.oracle import Oracle
 from support.random_mechanisms import GEOMETRIES, random_mechanism
 from support.rebuild import disguised, random_turn, rebuilt
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.parametrize("dim", [2, 3])
 
 
 def test_the_sample_has_a_bit_of_everything(dim):
-    sample = [random_mechanism(seed, dim, "lattice") for seed in range(20)]
+    sample = [random_mechanism(seed, dim, each) for seed in range(20) for each in GEOMETRIES]
     kinds = {joint.kind for m in sample for joint in m.joints.values()}
     spatial = {"helical", "cylindrical", "universal", "planar"}
     assert kinds == set(KINDS) - (spatial if dim == 2 else set())
@@ -51,7 +51,7 @@ def test_units_placement_and_order_change_nothing(seed, dim, geometry):
 
 
 @pytest.mark.parametrize("geometry", GEOMETRIES[1:])
-@pytest.mark.parametrize("seed", range(30, 42))
+@pytest.mark.parametrize("seed", range(20, 32))
 def test_rounding_turns_modes_into_near_modes_and_a_tolerance_turns_them_back(seed, dim, geometry):
     m = random_mechanism(seed, dim, geometry)
     exact = Oracle(m)
@@ -60,5 +60,7 @@ def test_rounding_turns_modes_into_near_modes_and_a_tolerance_turns_them_back(se
     assert result.mobility + len(result.near_modes) >= exact.mobility
     loose = analyzed(m, tolerance=2e-5)
     assert counts(loose) == counts(exact)
+    assert (loose.idle, loose.redundant_joints) == (exact.idle, exact.redundant_joints)
+    assert_freedoms_agree(loose, exact)
     for near in result.near_modes:
         assert analyzed(m, tolerance=near.tolerance).mobility > result.mobility

@@ -65,10 +65,10 @@ def test_finite_motion_rates_and_rows_agree(kind, dim):
     drive = {name: start + rng.uniform(-0.6, 0.6) for name, start in starts.items()}
     motion = assert_rates_match_differences(m, drive)
     assert closure_error(motion) < 1e-10
-    matrix, _, columns = mbkin.constraint_matrix(motion.at(0))
+    public = mbkin.constraint_matrix(motion.at(0))
     slots = ["wx", "wy", "wz", "vx", "vy", "vz"]
-    twists = [motion.twist(body)[0, slots.index(slot)] for body, slot in columns]
-    assert_allclose(matrix @ twists, 0, atol=1e-9)
+    twists = [motion.twist(body)[0, slots.index(slot)] for body, slot in public.columns]
+    assert_allclose(public.matrix @ twists, 0, atol=1e-9)
 
 
 def about(axis, angle):

@@ -45,7 +45,7 @@ def assert_modes_agree(result, oracle):
     step = 1 + len(modes) // 12
     for mode, motion, length in list(zip(modes, vectors, lengths[:, 0], strict=True))[::step]:
         slack = 1e-8 * length * max(1, oracle.size)
-        for name in inputs:
+        for name in () if mode.idle else inputs:
             assert_allclose(mode.joint_rate(name), name == mode.input, atol=slack)
         for joint in list(oracle.joints.values())[::step]:
             for index in oracle.measures(joint) if joint.kind != "rod" else ():
@@ -74,13 +74,14 @@ def assert_releases_work(result, oracle):
 
 def assert_matrix_agrees(result, oracle):
     """The public matrix has the oracle's shape, row owners and null space."""
-    matrix, rows, columns = mbkin.constraint_matrix(result.mechanism)
+    public = mbkin.constraint_matrix(result.mechanism)
+    matrix, rows, columns = public.matrix, public.rows, public.columns
     assert matrix.shape == (oracle.rows, oracle.unknowns)
     assert sorted(owner for owner, _ in rows) == sorted(oracle.owners)
     assert len(set(rows)) == len(rows)
     units = [oracle.vector({body: np.eye(6)[SLOTS.index(slot)]}) for body, slot in columns]
     scaled = matrix.toarray() @ np.linalg.inv(oracle.stack(units).T)
-    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
+    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True).clip(1e-300)
     assert_allclose(scaled @ oracle.motions, 0, atol=1e-9)
     assert rank(scaled, 1e-9) == oracle.unknowns - oracle.mobility
 

@@ -160,26 +160,25 @@ class Oracle:
 
     @cached_property
     def redundant_joints(self):
-        """The joints that pass a wrench, and the couplings that pull, in some self-stress."""
-        load = {}
-        for owner, terms, weights in zip(self.owners, self.terms, self.stresses, strict=True):
-            if owner not in self.joints:
-                load[owner] = weights
-            for joint, wrench in terms:
-                load[joint] = load.get(joint, 0) + np.outer(wrench, weights)
-        return sorted(name for name, value in load.items() if np.linalg.norm(value) > 1e-8)
+        """The owners of the rows that have weight in some self-stress."""
+        loaded = np.linalg.norm(self.stresses, axis=1) > 1e-8
+        return sorted({owner for owner, load in zip(self.owners, loaded, strict=True) if load})
 
     @cached_property
     def idle(self):
         """Motions in which all points rest and only balls (rods' ends included) turn."""
+        swivels = ["rod", "point_on_line", "point_on_plane"] + ["spherical"] * (self.m.dim == 3)
         rows = []
         for name, body in self.bodies.items():
             points = [self.local(self.m.nodes[node].point) for node in body.nodes]
             rows += [self.absolute(name, force(p, e)) for p in points for e in (X, Y, Z)]
         for joint in self.joints.values():
-            for body, point in ((joint.a, joint.point), (joint.b, joint.point_b or joint.point)):
+            ends = (joint.a, joint.point), (joint.b, joint.point_b or joint.point)
+            for body, point in ends if joint.kind != "fixed" else ():  # a weld has no centre
                 rows += [self.absolute(body, force(self.local(point), e)) for e in (X, Y, Z)]
-            if joint.kind not in ("spherical", "rod", "point_on_line", "point_on_plane"):
+            if joint.kind == "fixed":
+                rows += [self.relative(joint.name, wrench) for wrench in self.wrenches(joint)]
+            elif joint.kind not in swivels:
                 rows += [self.relative(joint.name, moment(e)) for e in (X, Y, Z)]
         return self.mobility - rank(self.stack(rows) @ self.motions)
 

@@ -51,11 +51,13 @@ class Builder:
             return np.eye(self.dim)[self.rng.integers(self.dim)] + self.pick([0, 0, 0, 1])
         return self.rng.normal(size=self.dim)
 
-    def add_body(self, name, particle):
+    def add_body(self, name, particle, floats):
         if particle:
             return self.m.particle(name, self.point())
-        count = self.pick([0, 0, 1, 3])
-        return self.m.body(name, [self.m.node(f"{name}n{k}", self.point()) for k in range(count)])
+        points = [self.point() for _ in range(self.pick([0, 0, 1, 3]))]
+        if floats:  # some breadth, or it would be a matter of taste whether its spin is idle
+            points += [np.zeros(self.dim), *np.eye(self.dim)]
+        return self.m.body(name, [self.m.node(f"{name}n{k}", p) for k, p in enumerate(points)])
 
     def spot(self, body):
         if self.m.bodies[body].particle:
@@ -75,7 +77,7 @@ class Builder:
         if kind == "rod":
             arguments.insert(0, self.spot(a))
             if np.array_equal(*arguments):
-                return
+                kind, arguments = "spherical", [at]
         elif kind not in ("spherical", "fixed") and (kind, self.dim) != ("revolute", 2):
             arguments.append(self.axis(at))
         if kind == "helical":
@@ -105,8 +107,9 @@ def random_mechanism(
     reach = pick([2, 4, 8, bodies])
     names = ["ground"]
     for k in range(bodies):
-        name = builder.add_body(f"b{k}", rng.random() < particles)
-        if not floating or rng.random() > 0.4 / bodies:
+        floats = floating and rng.random() < 0.4 / bodies
+        name = builder.add_body(f"b{k}", rng.random() < particles, floats)
+        if not floats:
             builder.add_joint(pick(names[-reach:]), name, kinds)
         names.append(name)
     if loops is None:
