@@ -70,7 +70,6 @@ class _Builder:
         self.node_names = Names()
         self.joint_names = Names()
         self.carried: dict[Link, dict[str, Floats]] = defaultdict(dict)
-        self.open = False
 
     def build(self, chosen: list[Coordinate]) -> Mechanism:
         rig = self.rig
@@ -90,7 +89,7 @@ class _Builder:
             terms, offset = linearised(relation, rig.values)
             with _blaming(relation.source):
                 self._add_coupling(relation, terms, offset)
-        self._note_pose(chosen)
+        self._keep_chosen(chosen)
         self.m.notes += rig.notes
         return self.m
 
@@ -182,7 +181,6 @@ class _Builder:
             given |= (
                 {"normal_b": misfit @ axes[0]} if joint.kind == "planar" else {"tilt_b": misfit}
             )
-        self.open |= any(value is not None for value in given.values())
         if joint.kind == "helical":
             given["pitch"] = joint.pitch
         if joint.kind in ("fixed", "spherical"):
@@ -203,21 +201,16 @@ class _Builder:
             self.rig.notes.append(f"Left out: coupling {wanted!r} involves no joint that moves.")
             return
         name = self.m.couple(named, offset=offset, name=self.joint_names.new(wanted))
-        self.open |= bool(offset)
         if any(relation.polynomial[2:]) and relation.right:
             self.rig.notes.append(
                 f"Coupling {name!r} is a polynomial, and its tangent at this pose stands for it: "
                 "first-order results hold here, but a finite motion leaves the curve."
             )
 
-    def _note_pose(self, chosen: list[Coordinate]) -> None:
+    def _keep_chosen(self, chosen: list[Coordinate]) -> None:
         names = list(dict.fromkeys(joint.name for joint, _ in chosen))
         self.rig.note("Coordinates count from the values chosen for", names)
-        if names and self.open:
-            self.rig.notes.append(
-                "The chosen values leave loops open, and closing them may shift these values; "
-                "assemble(m, hold=[...]) keeps them."
-            )
+        self.m._held = tuple(dict.fromkeys(map(_coordinate_name, chosen)))
 
 
 def _coordinate_name(coordinate: Coordinate) -> str:

@@ -12,6 +12,7 @@ from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._build import build
 from mbkin.readers._fold import read_fold
+from mbkin.readers._joint_limits import start_within_limits
 from mbkin.readers._mjcf import read_mjcf
 from mbkin.readers._rig import Rig
 from mbkin.readers._sdf import read_sdf
@@ -33,6 +34,7 @@ def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
         values = joint_values(parameters.get("joints"))
         values |= {key: value for key, value in parameters.items() if key not in options}
         chosen = choose(rig, values, options)
+        start_within_limits(rig)
         follow(rig, chosen)
         return build(rig, chosen)
 
@@ -64,7 +66,10 @@ def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
     suffix = path.suffix.lower()
     if suffix == ".xacro":
         raise ModelError(XACRO)
-    opening = _OPENINGS.get(suffix) or read_text(path, "replace").lstrip()[:1]
+    first = read_text(path, "replace").lstrip()[:1]
+    if not first:
+        raise ModelError("the file is empty")
+    opening = _OPENINGS.get(suffix, first)
     if opening == "{":
         return read_fold, path
     if opening != "<":

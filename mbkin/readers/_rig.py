@@ -95,6 +95,7 @@ class Relation:
 class Rig:
     """`values` and `motions` (of balls and free joints, 4 x 4) move it from the written pose.
 
+    `ranges` are the joint limits that guide the start of an open model.
     If it is `outlined`, the marks are the links' whole shape, and links have no frames.
     """
 
@@ -107,6 +108,7 @@ class Rig:
     relations: list[Relation] = field(default_factory=list)
     values: dict[Coordinate, float] = field(default_factory=dict)
     motions: dict[Connection, Floats] = field(default_factory=dict)
+    ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def fault(self, message: str) -> ModelError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mbkin.geometry._rigid import invert
 from mbkin.model._items import GROUND
 from mbkin.readers import _drake
-from mbkin.readers._joint_limits import settle_equal_limits, start_within_limits
+from mbkin.readers._joint_limits import plan_start, settle_equal_limits
 from mbkin.readers._options import checked_flag
 from mbkin.readers._poses import IDENTITY
 from mbkin.readers._posing import place_links
@@ -61,7 +61,7 @@ def read_urdf(
         if element.get("type") != "continuous"
         for limit in element.all("limit")
     }
-    start_within_limits(rig, limits)
+    plan_start(rig, limits)
     settle_equal_limits(rig, limits | gazebo.limits, equal_limits)
     _anchor(rig, floats, gazebo)
     gazebo.add_gearboxes()

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from readers.helpers import close, mobility, noted
+from scipy.spatial.transform import Rotation
 
 import mbkin
 
@@ -14,6 +15,7 @@ FILES = Path(__file__).resolve().parents[3] / "shared" / "files"
 if not FILES.is_dir():
     pytest.skip("the public model files are not here", allow_module_level=True)
 ENTRIES = json.loads((FILES / "manifest.json").read_text(encoding="utf-8"))["files"]
+STRANDBEEST = "urdf/drake_strandbeest_ball/StrandbeestConstraints.urdf"
 ASSUMPTIONS = {
     "sdf/stewart/stewart_sdf.sdf": "axis2",
     "sdf/cassie/cassie_v2.sdf": "fixed to the ground",
@@ -65,6 +67,15 @@ def test_recorded_joint_values_close_the_loops(entry):
     assert mobility(m) == entry["expected"]["mobility_assembled"]
 
 
+def test_every_leg_of_the_strandbeest_is_assembled_within_its_limits():
+    m = mbkin.assemble(mbkin.load(FILES / STRANDBEEST))
+    hinges = [m.joints[name] for name in m.joints if name.endswith("joint_j_k")]
+    assert len(hinges) == 12
+    for hinge in hinges:
+        a, b = (np.array(m.bodies[body].rotation) for body in (hinge.a, hinge.b))
+        assert -1.8 < Rotation.from_matrix(b @ a.T).as_rotvec() @ hinge.axes[0] < -1.1
+
+
 def test_cassie_is_closed_before_its_keyframe_is_analysed():
     result = mbkin.analyze(mbkin.load(FILES / "mjcf/cassie/cassie.xml", keyframe="home"))
     assert (result.mobility, result.assembled, result.idle) == (22, True, 2)
@@ -75,12 +86,7 @@ def test_cassie_is_closed_before_its_keyframe_is_analysed():
     [
         ("mjcf/cassie/cassie.xml", {"keyframe": "home"}, "left-knee", -0.3),
         ("mjcf/xarm7_hand/hand.xml", {}, "left_driver_joint", 0.8),
-        (
-            "urdf/drake_strandbeest_ball/StrandbeestConstraints.urdf",
-            {},
-            "joint_crossbar_crank",
-            2 * np.pi,
-        ),
+        (STRANDBEEST, {}, "joint_crossbar_crank", 2 * np.pi),
     ],
 )
 def test_driven_and_exported(tmp_path, path, options, joint, end):

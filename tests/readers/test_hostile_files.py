@@ -70,6 +70,11 @@ def test_entities_are_refused(read, doctype):
         read("r.urdf", f'<!DOCTYPE robot {doctype}><robot><link name="&b;"/></robot>')
 
 
+def test_empty_file(read):
+    with refused("r.urdf: the file is empty"):
+        read("r.urdf", " \n")
+
+
 def mjcf(world, rest=""):
     return f"<mujoco>{rest}<worldbody>{world}</worldbody></mujoco>"
 

@@ -39,7 +39,7 @@ def test_sample():
 
 
 def test_chosen_values_open_the_loop_elsewhere():
-    m = mbkin.assemble(mbkin.load(SAMPLES / "linkage.sdf", input=0.5), hold=["input"])
+    m = mbkin.assemble(mbkin.load(SAMPLES / "linkage.sdf", input=0.5))
     b, c = m.joints["B"].point, m.joints["C"].point
     close(b, (-math.sin(0.5), math.cos(0.5), 0))
     close([math.dist(b, c), math.dist(c, (4, 0, 0))], [math.hypot(3, 1.5), math.hypot(1, 2.5)])

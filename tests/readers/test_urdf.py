@@ -196,6 +196,8 @@ def test_gazebo_joint_is_closed_at_zero(urdf):
     text = """<gazebo><joint name="C" type="revolute"><parent>coupler</parent><child>rocker</child>
       <pose>-1 2.5 0 0 0 0</pose></joint></gazebo><transmission><joint name="A"/></transmission>"""
     assert urdf(open_four_bar() + text).joints["C"].point_b is None
+    posed = mbkin.analyze(urdf(open_four_bar() + text, D=0.3)).mechanism
+    close(posed.bodies["rocker"].rotation, Rotation.from_euler("z", 0.3).as_matrix())
     assert_four_bar(urdf(open_four_bar() + text, D=0.3), 3)
 
 
@@ -243,9 +245,9 @@ def test_limits_choose_how_an_open_loop_closes(urdf):
     for name, limit in (("B", 'lower="-1.7" upper="-1"'), ("D", 'lower="1.2" upper="2"')):
         tag = f'<joint name="{name}" type="revolute">'
         text = text.replace(tag, f"{tag}<limit {limit}/>")
-    m = urdf(text)
+    m = urdf(text, A=0)
     assert noted(m, "mid-range", "B, D")
-    close(mbkin.assemble(m, hold=["A"]).joints["C"].point, (33 / 17, -29.5 / 17, 0))
+    close(mbkin.assemble(m).joints["C"].point, (33 / 17, -29.5 / 17, 0))
 
 
 def test_equal_limits(urdf):
