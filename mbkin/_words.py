@@ -13,7 +13,9 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
 def counted(count: int, noun: str) -> str:
     plural = noun + ("es" if noun.endswith("s") else "s")
-    return f"{_NUMBERS[count] if count < 7 else count} {noun if count == 1 else plural}"
+    return (
+        f"{_NUMBERS[count] if count < 7 else format(count, ',')} {noun if count == 1 else plural}"
+    )
 
 
 def upright(direction: Floats) -> Floats:

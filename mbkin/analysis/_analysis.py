@@ -26,6 +26,7 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity
 from mbkin.solver._arrays import split_by
 from mbkin.solver._assemble import closed_system
+from mbkin.solver._posed import source
 from mbkin.solver._rank import Rank
 from mbkin.solver._tables import DEFAULT_TOLERANCE
 
@@ -67,8 +68,7 @@ class Analysis(Displayable):
     def __init__(
         self, mechanism: Mechanism, tolerance: float, inputs: Sequence[str] | None
     ) -> None:
-        closed, closure, self.assembled = closed_system(mechanism, tolerance)
-        self.mechanism = closed or mechanism
+        closure, self.assembled = closed_system(mechanism, tolerance)
         self._rank = rank = Rank(closure, tolerance)
         self._system, self._tables = closure.system, closure.system.tables
         self.tolerance = float(tolerance)
@@ -91,10 +91,15 @@ class Analysis(Displayable):
             f"redundant {self.redundant}>"
         )
 
+    @property
+    def mechanism(self) -> Mechanism:
+        """The closed mechanism that was analysed, as it was then."""
+        return source(self._tables)
+
     @cached_property
     def body_names(self) -> tuple[str, ...]:
         """The order of the bodies in every array: the ground, then the others by name."""
-        return tuple(self._tables.body_index)
+        return self._tables.body_names
 
     @property
     def modes(self) -> Sequence[Mode]:
@@ -151,7 +156,7 @@ class Analysis(Displayable):
         if idle.count:
             rates += [idle.rates(spins) for spins in random.standard_normal((10, idle.count))]
         twists = system.body_twists(system.screws * rates[..., None])
-        floor = 100 * self._rank.slack * float(np.abs(twists).max())
+        floor = self._rank.blur * float(np.abs(twists).max())
         middles = self._tables.middles(np.arange(len(self._tables.bodies)))
         twists = twist_about(twists, middles).swapaxes(0, 1)
         total, turns = (np.linalg.matrix_rank(part, floor) for part in (twists, twists[..., :3]))

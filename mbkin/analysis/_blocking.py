@@ -11,7 +11,7 @@ from mbkin.solver._jet import Jet
 from mbkin.solver._search import least_error_at, trial_directions
 from mbkin.solver._ways import Ways
 
-_MOST_NUMBERS = 2e7
+_MOST_NUMBERS = 5e6
 # Beyond this many modes, the sphere of directions is too large to cover.
 _MOST_COVERED = 4
 
@@ -30,7 +30,6 @@ def blocked_at_second_order(ways: Ways) -> bool:
 def _quadratic_forms(ways: Ways) -> Floats:
     """An orthonormal basis (forms, modes, modes) of the self-stresses' second-order work."""
     equations, null = ways.equations, ways.null
-    jacobian = equations.sparse(equations.jacobian(ways.start))
     changes = []
     for mode in null.T:
         jet = Jet(ways.start, 2)
@@ -40,12 +39,7 @@ def _quadratic_forms(ways: Ways) -> Floats:
     work = np.array(changes)
     work = work + work.transpose(2, 1, 0)
     scale, count = np.abs(work).max(), len(work)
-    for first in range(count):
-        for second in range(first + 1):
-            sides = work[first, :, second]
-            unmet = sides - jacobian @ ways.linear.solve(sides)
-            work[first, :, second] = work[second, :, first] = unmet
-    flat = work.transpose(1, 0, 2).reshape(-1, count**2)
+    flat = ways.linear.unmet(work.transpose(1, 0, 2).reshape(-1, count**2))
     _, values, right = np.linalg.svd(flat, full_matrices=False)
     return np.asarray(
         right[values > max(1e-7, 30 * ways.rank.zero) * scale].reshape(-1, count, count)

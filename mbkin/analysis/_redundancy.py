@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, direction_words
@@ -35,7 +36,8 @@ class Stresses:
     def __init__(self, rank: Rank) -> None:
         self.rank, self.system, self.equations = rank, rank.system, rank.equations
         self.factors = [factor for factor in rank.factors if rank.stresses(factor)]
-        self.floor = max(1e-8, 30 * rank.slack)
+        self.floor = rank.blur
+        self._clear = min(30 * self.floor, 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
@@ -58,9 +60,18 @@ class Stresses:
         return self._bases[factor]
 
     def bases(self) -> list[tuple[Ints, Floats]]:
-        """The rows and the basis of every independent set of self-stresses."""
+        """The rows and the basis of each set of self-stresses that shares no joint with another."""
         found = [(factor.layout.rows, self.basis(factor)) for factor in self.factors]
-        return found + [(self.bare_rows, np.eye(len(self.bare_rows)))] * bool(len(self.bare_rows))
+        found += [(row[None], np.ones((1, 1))) for row in self.bare_rows]
+        # A weld has no unknowns, so several blocks may run through it.
+        items = [self.loads(rows, basis[:, :0])[0] for rows, basis in found]
+        owner = np.repeat(np.arange(len(found)), [len(some) for some in items])
+        vertices = len(found) + len(self.names)
+        label = components(owner, len(found) + np.concatenate(items), vertices)[1][: len(found)]
+        return [
+            (np.concatenate([found[i][0] for i in part]), block_diag(*(found[i][1] for i in part)))
+            for part in split_by(label, int(label.max()) + 1)
+        ]
 
     @cached_property
     def _sample(self) -> Floats:
@@ -187,7 +198,7 @@ class Stresses:
         """Split a space of self-stresses into parts that have no group of rows in common."""
         basis = np.linalg.svd(spanning, full_matrices=False)[0][:, :count]
         sparse = basis @ np.linalg.inv(basis[pick_rows(basis, np.arange(len(basis)))])
-        row, stress = np.nonzero(np.abs(sparse) > 100 * self.floor)
+        row, stress = np.nonzero(np.abs(sparse) > self._clear)
         group = np.unique(groups, return_inverse=True)[1]
         label = components(stress, count + group[row], count + len(groups))[1][:count]
         return [(sparse[:, part], len(part)) for part in split_by(label, int(label.max()) + 1)]
@@ -198,7 +209,9 @@ class Stresses:
         entries = self.rank.entries[: len(loops.column) * loops.height].reshape(-1, loops.height)
         widths = np.bincount(loops.group, minlength=loops.count)
         starts, found = bounds(widths), {}
-        stressed = norm(self._sample[: loops.count * loops.height].reshape(loops.count, -1))
+        stressed = norm(
+            self._sample[: loops.count * loops.height].reshape(-1, _SAMPLES * loops.height)
+        )
         for width in np.unique(widths).tolist():
             same = np.flatnonzero((widths == width) & (stressed > self.floor))
             padded = np.zeros((len(same), max(width, loops.height), loops.height))
@@ -216,14 +229,20 @@ class Stresses:
         joints = self._carriers(loop * height + np.arange(height), stresses)
         wrenches = np.eye(6)[:, system.components] @ stresses
         directions, sizes, _ = np.linalg.svd(wrenches[3:], full_matrices=False)
-        forces = int((sizes > 100 * self.floor).sum())
+        forces = int((sizes > self._clear).sum())
         moments = stresses.shape[1] - forces
         parts = [counted(n, word) for n, word in ((forces, "force"), (moments, "moment")) if n]
         words = " and ".join(parts)
         if forces == 1:
             normal = directions[:, 0]
             # Moments about axes within the plane are the ones that bend out of it.
-            planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= 100 * self.floor
-            words += " out of the plane, whose normal is " if planar else ", the force along "
+            planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= self._clear
+            words += (
+                " out of the plane, whose normal is "
+                if planar
+                else ", along "
+                if not moments
+                else ", the force along "
+            )
             words += direction_words(normal)
         return StressedLoop(tuple(joints), stresses.shape[1], words)

@@ -123,7 +123,9 @@ class _Probe:
         return unknowns[:, self._columns], mass, own.swapaxes(0, 1)
 
     def _spectra(self, pose: Pose) -> list[Floats]:
-        spectra = [np.linalg.svd(matrix, compute_uv=False) for matrix in self._matrices(pose)]
+        spectra = [
+            np.asarray(np.linalg.svd(matrix, compute_uv=False)) for matrix in self._matrices(pose)
+        ]
         return [spectra[0][None], spectra[1][None], spectra[2]]
 
     def calibrate(self, poses: list[Pose], coordinates: Sequence[str] | None) -> None:

@@ -48,14 +48,17 @@ def decide(rank: Rank) -> Verdict:
     plain = rank.nullity - sum(factor.nullity for factor in stressed)
     parts = _judge(rank, stressed) if stressed else []
     if plain:
-        which = "are real" if plain > 1 else "is real"
-        words = f"{counted(plain, 'freedom')} {which}: no self-stress can block the motion."
-        parts.insert(0, Verdict("mobile", plain, words[0].upper() + words[1:]))
+        which = counted(plain, "other freedom" if parts else "freedom")
+        words = f"No self-stress can block {which}."
+        parts.append(Verdict("mobile", plain, words))
     if rank.idle.count:
         only = not any(part.word == "mobile" for part in parts)
         spins = counted(rank.idle.count, "idle spin")
-        words = f"The only real motion found is {spins}." if only else f"This adds to {spins}."
+        words = f"The only real motion found is {spins}." if only else f"Add to this {spins}."
         parts.insert(0 if only else len(parts), Verdict("mobile", rank.idle.count, words))
+    if rank.near and any(part.word != "mobile" for part in parts):
+        hint = "If the numbers are rounded, the tolerance of a near mode may free more."
+        parts.append(Verdict("shaky", 0, hint))
     found = {part.word for part in parts}
     word = next(word for word in ("mobile", "undecided", "shaky") if word in found)
     dimensions = [part.dimension for part in parts]
@@ -90,7 +93,12 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
         walked = walk(rank, equations, start, tangent) or walk(rank, equations, start, -tangent)
         if walked:
             dimension = sum(factor.nullity for factor in smooth)
-            parts.insert(0, Verdict("mobile", dimension, _walked(*walked) + "."))
+            parts.insert(
+                0,
+                Verdict(
+                    "mobile", dimension, f"{_walked(*walked)}, in {counted(dimension, 'freedom')}."
+                ),
+            )
         else:
             doubtful += smooth
     parts += [_search(rank, factor) for factor in doubtful[:_MOST_SEARCHES]]
@@ -117,7 +125,7 @@ def _search(rank: Rank, factor: Factor) -> Verdict:
     best = None
     for way in ways.find():
         best = way if best is None or (way.dimension or 0) > (best.dimension or 0) else best
-        if (way.dimension or 0) >= modes - 1:
+        if (way.dimension or 0) >= modes - 1 or not ways.equations.is_small:
             break
     if best is not None:
         words = f"{_walked(best.distance, best.error)}. The pose is singular: "
@@ -148,7 +156,4 @@ def _shaky(rank: Rank, factor: Factor, order: int) -> Verdict:
 
 
 def _walked(distance: float, error: float) -> str:
-    return (
-        f"A path of closed poses leads away for {distance:.2g} radians or loop lengths "
-        f"(gap {max(error, 1e-16):.0e})"
-    )
+    return f"Closed poses (gap {max(error, 1e-16):.0e}) lead away for {distance:.2g} rad"

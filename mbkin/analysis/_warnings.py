@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._words import listed
-from mbkin.model._shared_nodes import loose_nodes
+from mbkin.solver._arrays import components, distinct, ranges
 from mbkin.solver._tables import Tables
 
 _MOST = 5
@@ -20,7 +20,7 @@ def model_warnings(tables: Tables) -> list[str]:
             f"no joint holds {'body' if len(unheld) == 1 else 'bodies'} {listed(unheld)}; "
             "add a joint unless floating freely is meant"
         )
-    loose = loose_nodes(tables.carriers, tables.joints)
+    loose = _loose_nodes(tables)
     found += [
         f"bodies {a!r} and {b!r} share node {node!r} but are not connected there; "
         "only joints connect, so add one or call join_shared_nodes()"
@@ -29,3 +29,32 @@ def model_warnings(tables: Tables) -> list[str]:
     if len(loose) > _MOST:
         found.append(f"{len(loose) - _MOST} more nodes are shared by bodies that are not connected")
     return found
+
+
+def _loose_nodes(tables: Tables) -> list[tuple[str, str, str]]:
+    """(node, body, body) wherever two bodies list a node and no joints tie them together there.
+
+    The vertices of the graph are pairs of a node and a body that lists it or has a joint at it.
+    """
+    count, listing = len(tables.bodies), np.diff(tables.carried_from)
+    listed_pairs = np.sort(tables.carried * count + np.repeat(np.arange(count), listing))
+    shared = np.diff(listed_pairs // count) == 0
+    if not shared.any():
+        return []
+    fewer = np.where(listing[tables.a] <= listing[tables.b], tables.a, tables.b)
+    at, every = tables.joint_nodes(), np.arange(len(fewer))
+    # A joint ties its bodies at its own node, and at each node that both list.
+    node = np.r_[at[at >= 0], tables.carried[ranges(tables.carried_from[fewer], listing[fewer])]]
+    joint = np.r_[every[at >= 0], np.repeat(every, listing[fewer])]
+    ends = node * count + np.array([tables.a[joint], tables.b[joint]])
+    pairs = distinct(np.r_[listed_pairs, ends[:, : (at >= 0).sum()].ravel()])
+    ends = ends[:, np.argsort(node)]  # searches in order are far quicker
+    place = np.searchsorted(pairs, ends).clip(max=len(pairs) - 1)
+    first, second = place[:, (pairs[place] == ends).all(axis=0)]
+    part = components(first, second, len(pairs))[1][np.searchsorted(pairs, listed_pairs)]
+    apart = np.flatnonzero(shared & (np.diff(part) != 0))
+    apart = apart[np.unique(listed_pairs[apart] // count, return_index=True)[1]]
+    return sorted(
+        (tables.node_name(a // count), tables.bodies[a % count].name, tables.bodies[b % count].name)
+        for a, b in zip(listed_pairs[apart].tolist(), listed_pairs[apart + 1].tolist(), strict=True)
+    )

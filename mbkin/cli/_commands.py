@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from argparse import Namespace
 from typing import Any
@@ -16,9 +17,8 @@ from mbkin.cli._console import Console
 from mbkin.cli._values import Quantities, once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
-from mbkin.motion._drive import _node_axis, is_angle
+from mbkin.motion._drive import is_angle, node_axis
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output import _page, _paraview
 from mbkin.output._files import Written
 from mbkin.output._report import report, strict_json
 from mbkin.output._report_words import amount
@@ -26,30 +26,30 @@ from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
 
 DEFAULT_STEPS = 100
-_OPTION_WORDS = {
-    "modes=": "--modes",
-    "pairs=": "--pairs",
-    "traces=": "--trace",
-    "axodes=": "--axodes",
-}
+# The notes of an export name Python's keywords.
+_KEYWORD_ADVICE = re.compile(r"(modes|pairs|axodes)= takes .*")
+_FLAGS = {"modes": "--mode or --modes", "pairs": "--pair or --pairs", "axodes": "--axodes"}
 
 
 def analyze(options: Namespace, console: Console) -> None:
     """Report whether and how a model moves."""
-    console.show(_analysis_report(_analyse(options), options))
+    console.show(_analysis_report(_analyse(options), options, console))
 
 
 def export(options: Namespace, console: Console) -> None:
     """Write the modes and their screw axes as a ParaView scene."""
     result = _analyse(options)
-    _export(result, _analysis_report(result, options), options, console, modes=options.modes)
+    _export(
+        result, _analysis_report(result, options, console), options, console, modes=options.modes
+    )
 
 
 def move(options: Namespace, console: Console) -> None:
     """Drive a model, and write its motion as a ParaView time series and a CSV."""
     outcome = _follow(options, console)
     motion = outcome if isinstance(outcome, Motion) else outcome.motion
-    text = _motion_report(outcome, options, options.singularities, options.coordinates)
+    watched = _coordinates(motion.mechanism, options.coordinates)
+    text = _motion_report(outcome, options, console, options.singularities, watched)
     if options.output is not None and len(motion):
         _export(motion, text, options, console, **_paths(options))
     else:
@@ -59,6 +59,8 @@ def move(options: Namespace, console: Console) -> None:
 
 def view(options: Namespace, console: Console) -> None:
     """Write a web page that shows the model, its modes and a motion."""
+    from mbkin.output._page import view as write_page
+
     settings = options.steps, options.follow, options.branch
     outcome = None
     subject: _analysis.Analysis | Motion
@@ -67,15 +69,15 @@ def view(options: Namespace, console: Console) -> None:
             raise InputError("--inputs is for the modes alone; leave it out to view a motion")
         outcome = _follow(options, console)
         subject = outcome if isinstance(outcome, Motion) else outcome.motion
-        text = _motion_report(outcome, options, options.verdict, None)
+        text = _motion_report(outcome, options, console, options.verdict, None)
     else:
         subject = _analyse(options)
-        text = _analysis_report(subject, options)
+        text = _analysis_report(subject, options, console)
     if isinstance(subject, Motion) and not len(subject):
         console.show(text)
     else:
         drawing = _drawing(options) | _paths(options)
-        written = _page.view(
+        written = write_page(
             subject, options.output, modes=options.modes, verdict=options.verdict, **drawing
         )
         _announce(text, written, f"Wrote {written.path}", options, console)
@@ -115,7 +117,19 @@ def _by_coordinate(mechanism: Mechanism, given: list[Quantities]) -> dict[str, l
 
 
 def _analyse(options: Namespace) -> _analysis.Analysis:
-    return _analysis.analyze(_load(options), tolerance=options.tolerance, inputs=options.inputs)
+    mechanism = _load(options)
+    inputs = _coordinates(mechanism, options.inputs)
+    return _analysis.analyze(mechanism, tolerance=options.tolerance, inputs=inputs)
+
+
+def _coordinates(mechanism: Mechanism, words: list[str] | None) -> list[str] | None:
+    """Commas separate names too, unless they are part of one."""
+
+    def split(word: str) -> list[str]:
+        is_name = word in mechanism.joints or word.rpartition(".")[0] in mechanism.joints
+        return [word] if is_name else word.split(",")
+
+    return words and [name for word in words for name in split(word)]
 
 
 def _follow(options: Namespace, console: Console) -> Motion | MotionError:
@@ -159,7 +173,7 @@ def _drive(mechanism: Mechanism, given: list[Quantities], steps: int | None) -> 
 
 def _at_rest(mechanism: Mechanism, coordinate: str) -> float:
     """A joint's coordinate is zero in the reference pose; a node's is where the node lies."""
-    axis = _node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim)
+    axis = node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim)
     return 0.0 if axis < 0 else mechanism.nodes[coordinate.rpartition(".")[0]].point[axis]
 
 
@@ -168,14 +182,21 @@ def _require_complete(outcome: Motion | MotionError | None) -> None:
         raise MbkinError(f"the motion was cut short after {amount(len(outcome.motion), 'step')}")
 
 
-def _analysis_report(result: _analysis.Analysis, options: Namespace) -> str:
-    return _report(result, options, verdict=options.verdict, modes=options.modes)
+def _analysis_report(result: _analysis.Analysis, options: Namespace, console: Console) -> str:
+    advice = "; --no-verdict is quicker" * options.verdict
+    with console.waiting(f"the mobility is {result.mobility:,}; still working{advice}"):
+        return _report(result, options, verdict=options.verdict, modes=options.modes)
 
 
 def _motion_report(
-    outcome: Motion | MotionError, options: Namespace, search: bool, watched: list[str] | None
+    outcome: Motion | MotionError,
+    options: Namespace,
+    console: Console,
+    search: bool,
+    watched: list[str] | None,
 ) -> str:
-    return _report(outcome, options, singularities=search, coordinates=watched)
+    with console.waiting("searching the path for singularities" if search else "still working"):
+        return _report(outcome, options, singularities=search, coordinates=watched)
 
 
 def _report(
@@ -211,8 +232,10 @@ def _export(
     console: Console,
     **more: Any,
 ) -> None:
+    from mbkin.output._paraview import export as write_scene
+
     with console.progress("writing") as progress:
-        written = _paraview.export(
+        written = write_scene(
             subject, options.output, progress=progress, **_drawing(options), **more
         )
     opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
@@ -223,9 +246,8 @@ def _announce(
     text: str, written: Written, where: str, options: Namespace, console: Console
 ) -> None:
     """The files are written first, so that a reader who closes the pipe does not lose them."""
-    notes = "\n".join([*written.notes, where])
-    for keyword, flag in _OPTION_WORDS.items():
-        notes = notes.replace(f" {keyword} takes", f" {flag} takes")
+    advice = _KEYWORD_ADVICE.sub(lambda m: f"choose with {_FLAGS[m[1]]}.", "\n".join(written.notes))
+    notes = f"{advice}\n{where}".lstrip()
     if options.json:
         console.show(text)
         console.say(notes)

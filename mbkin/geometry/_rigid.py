@@ -73,7 +73,9 @@ def velocity_at(twist: Floats, point: Floats) -> Floats:
 def twist_about(twist: Floats, point: Floats) -> Floats:
     """The same twist, with its velocity taken at `point`."""
     velocity = velocity_at(twist, point)
-    return np.concatenate([np.broadcast_to(twist[..., :3], velocity.shape), velocity], -1)
+    moved = np.empty((*velocity.shape[:-1], 6))
+    moved[..., :3], moved[..., 3:] = twist[..., :3], velocity
+    return moved
 
 
 def exp(twist: Floats) -> Floats:

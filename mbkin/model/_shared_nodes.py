@@ -1,4 +1,4 @@
-"""Nodes that several bodies list: make joints from them, or find those that lack one."""
+"""Make joints from the nodes that several bodies list."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from networkx.utils import UnionFind
 
-from mbkin.model._items import Body, Joint
+from mbkin.model._items import Body
 
 if TYPE_CHECKING:
     from mbkin.model._mechanism import Mechanism
@@ -35,7 +35,7 @@ def join_shared_nodes(m: Mechanism) -> list[str]:
             shared[pair].append(node)
     joined = {frozenset((joint.a, joint.b)) for joint in m.joints.values()}
     # k bodies on one pin or one hinge need k - 1 joints; more would be false redundancy.
-    held = UnionFind()
+    held: UnionFind[tuple[tuple[str, ...], str]] = UnionFind()
     made = []
     for pair, nodes in sorted(
         shared.items(), key=lambda entry: (frozenset(entry[0]) not in joined, -len(entry[1]))
@@ -58,29 +58,3 @@ def _join(m: Mechanism, a: str, b: str, nodes: list[str]) -> str:
     if m.dim == 3 and np.abs(np.cross(offsets, axis)).max() <= _COLLINEAR * lengths.max():
         return m.revolute(a, b, nodes[0], axis)
     return m.fixed(a, b, nodes[0])
-
-
-def loose_nodes(
-    carried: dict[str, list[str]], joints: Iterable[Joint]
-) -> list[tuple[str, str, str]]:
-    """(node, body, body) wherever two bodies list a node and no joints tie them together there."""
-    neighbours: dict[str, set[str]] = defaultdict(set)
-    joined_at: dict[str | None, list[str]] = defaultdict(list)
-    for joint in joints:
-        neighbours[joint.a].add(joint.b)
-        neighbours[joint.b].add(joint.a)
-        joined_at[joint.node] += joint.a, joint.b
-    loose = []
-    for node, names in carried.items():
-        if len(names) == 1 or neighbours[names[0]].issuperset(names[1:]):
-            continue
-        waiting = {*names[1:], *joined_at.get(node, ())} - {names[0]}
-        reached = [names[0]]
-        for body in reached:
-            found = neighbours[body] & waiting
-            waiting -= found
-            reached += found
-        apart = waiting.intersection(names)
-        if apart:
-            loose.append((node, names[0], min(apart)))
-    return sorted(loose)

@@ -43,6 +43,7 @@ class Structure(Displayable):
         self.notes: list[str] = []
         # Coordinates whose values a reader was asked for; assembly keeps them if it can.
         self._held: tuple[str, ...] = ()
+        self._edits = 0
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))
 
@@ -125,8 +126,9 @@ class Structure(Displayable):
         )
         if centre is not None or inertia is not None:
             body = self._with_inertia(body, centre, inertia, created)
-        for item in (*created, body):
-            self._put(item)
+        for each in created:
+            self._put(each)
+        self._put(body)
         return name
 
     def particle(self, name: str, at: str | ArrayLike | None = None, *, mass: float = 0.0) -> str:
@@ -239,6 +241,7 @@ class Structure(Displayable):
         else:
             kind, ties = "coupling", [("joint", joint) for joint, _, _ in item.terms]
         vertex = kind, item.name
+        self._edits += 1
         self.graph.add_node(vertex, item=item)
         for other in ties:
             self.graph.add_edge(vertex, other)

@@ -31,7 +31,7 @@ def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> l
     A regular part has one, and a rigid or shaky one has none. They are found by a seeded search,
     which can miss some where very many meet, as in a flat sheet.
     """
-    return find_branches(Rank(closed_system(mechanism, tolerance)[1], tolerance))
+    return find_branches(Rank(closed_system(mechanism, tolerance)[0], tolerance))
 
 
 def find_branches(rank: Rank) -> list[Branch]:

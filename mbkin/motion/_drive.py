@@ -19,10 +19,11 @@ from mbkin.solver._pose import Pose
 from mbkin.solver._rows import LinearRows, Rows, WrenchRows, homogeneous
 from mbkin.solver._system import System
 
+MAX_TRAVEL = 1e7
 _AXES = ("x", "y", "z")
 
 
-def _node_axis(name: str, nodes: Mapping[str, Any], joints: Mapping[str, Any], dim: int) -> int:
+def node_axis(name: str, nodes: Mapping[str, Any], joints: Mapping[str, Any], dim: int) -> int:
     """The axis that "node.x" names, or -1."""
     node, _, axis = str(name).rpartition(".")
     return _AXES.index(axis) if name not in joints and node in nodes and axis in _AXES[:dim] else -1
@@ -30,7 +31,7 @@ def _node_axis(name: str, nodes: Mapping[str, Any], joints: Mapping[str, Any], d
 
 def is_angle(mechanism: Mechanism, coordinate: str) -> bool:
     """Whether a coordinate that can be driven is an angle rather than a length."""
-    if _node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim) >= 0:
+    if node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim) >= 0:
         return False
     owner = coordinate.rpartition(".")[0]
     if coordinate not in mechanism.joints and owner not in mechanism.joints:
@@ -140,6 +141,11 @@ class Drive:
         if len(set(names)) < len(names):
             raise InputError(f"a coordinate is driven twice among {list(drive)}; name it once")
         self.values = np.concatenate(columns, 1)
+        for name, travel in zip(names, np.abs(self.values).max(axis=0) / self.scales, strict=True):
+            if travel > MAX_TRAVEL + np.abs(self.to_rows(np.zeros(len(names)))).max():
+                raise InputError(
+                    f"{name!r} is driven too far: the limit is {MAX_TRAVEL:g} radians or sizes"
+                )
         return self
 
     def add(self, key: str, channels: list[Channel]) -> None:
@@ -148,7 +154,7 @@ class Drive:
 
     def _read_key(self, key: str, given: Any) -> Floats:
         system, tables = self._system, self._system.tables
-        axis = _node_axis(key, tables.nodes, tables.joint_index, system.dim)
+        axis = node_axis(key, tables.nodes, tables.joint_index, system.dim)
         if axis >= 0:
             node = key.rpartition(".")[0]
             body, point = max(tables.carriers_of(node)), tables.node(node)

@@ -69,8 +69,6 @@ class Scan:
         self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
     ) -> Iterator[tuple[float, Ints]]:
         """Each place, with the measures that vanish there. `probed` is (places, measures)."""
-        from scipy.optimize import minimize_scalar
-
         places = self.places
         padded = np.concatenate([probed[:1], probed, probed[-1:]])
         before, after = padded[:-2], padded[2:]
@@ -85,17 +83,24 @@ class Scan:
             while waiting[index].any():
                 which, place = int(waiting[index].argmax()), float(places[index])
                 if not stays_low[index, which] and probed[index, which] > 1e-9:
-                    place += minimize_scalar(
-                        lambda shift, at=place, i=which: measure(self.pose(at + shift))[i] ** 2,
-                        bounds=(ends[0] - place, ends[1] - place),
-                        method="bounded",
-                        options={"xatol": 1e-10},
-                    ).x
+                    place = self._lowest(measure, which, place, ends)
                 found = (measure(self.pose(place)) <= limits) & waiting[index]
                 waiting[index, which] = False
                 waiting[index] &= ~found
                 if found.any():
                     yield place, np.flatnonzero(found)
+
+    def _lowest(
+        self, measure: Callable[[Pose], Floats], which: int, near: float, ends: tuple[float, float]
+    ) -> float:
+        from scipy.optimize import minimize_scalar
+
+        def square(shift: float) -> float:
+            return float(measure(self.pose(near + shift))[which]) ** 2
+
+        span = ends[0] - near, ends[1] - near
+        best = minimize_scalar(square, bounds=span, method="bounded", options={"xatol": 1e-10})
+        return near + float(best.x)
 
     def events(
         self,
@@ -119,7 +124,7 @@ class Scan:
                 done, left = np.abs(offsets[step : step + 2])
             passes.append(step + float(done / (done + left)))
         # What lies before the first step, or between the last one and a limit, goes to that step.
-        if not passes:
+        if not passes and kind in ("branch point", "dead point"):
             passes = [0.0 if abs(place) < abs(route.places[0]) else self.steps.count - 1.0]
 
         def mechanism() -> Mechanism:

@@ -24,7 +24,7 @@ from mbkin.motion._events import Singularity, path_events
 from mbkin.motion._steps import ORDERS, Steps
 from mbkin.motion._turning import tilt_derivative, tilt_sequence
 from mbkin.solver._jet import next_coefficient
-from mbkin.solver._posed import posed, world_displacements
+from mbkin.solver._posed import posed, source, world_displacements
 from mbkin.solver._readout import body_pairs, world_screws
 
 
@@ -49,8 +49,8 @@ class MotionError(MbkinError):
 class Motion(Displayable):
     """What `move` found. Every array has the steps as its first axis."""
 
-    def __init__(self, mechanism: Mechanism, steps: Steps, tolerance: float) -> None:
-        self.mechanism, self.tolerance, self._steps = mechanism, float(tolerance), steps
+    def __init__(self, steps: Steps, tolerance: float) -> None:
+        self.tolerance, self._steps = float(tolerance), steps
         self._system, self._tables, route = steps.system, steps.system.tables, steps.route
         self.size = self._tables.size
         self.gap = float(steps.errors.max(initial=0.0))
@@ -66,10 +66,15 @@ class Motion(Displayable):
     def __repr__(self) -> str:
         return f"<Motion of {self._tables.name!r}: {len(self)} steps>"
 
+    @property
+    def mechanism(self) -> Mechanism:
+        """The closed mechanism in its reference pose, as it was when it was moved."""
+        return source(self._tables)
+
     @cached_property
     def body_names(self) -> tuple[str, ...]:
         """The order of the bodies in every array: the ground, then the others by name."""
-        return tuple(self._tables.body_index)
+        return self._tables.body_names
 
     @cached_property
     def coordinates(self) -> list[str]:
@@ -125,7 +130,7 @@ class Motion(Displayable):
     def joint(self, name: str, order: int = 0) -> Floats:
         """A coordinate (steps,), or those of a joint (steps, n); `order` takes a time derivative.
 
-        A ball's coordinates are its tilt angles, in the chart of `joint_tilt` at each step.
+        A ball's coordinates are northern tilt angles; beyond that chart, see `joint_tilt`.
         """
         system, columns = self._system, np.array(self._system.columns_named(name))
         if self._order(order, 0):
@@ -138,7 +143,7 @@ class Motion(Displayable):
             ball = int(np.searchsorted(system.balls[:, 2], columns[-1]))
             angles = self._ball_angles(ball, order)
             values[:, tilted] = angles[:, columns[tilted] - system.balls[ball, 0]]
-        return values[:, 0] if len(columns) == 1 else values
+        return np.asarray(values[:, 0] if len(columns) == 1 else values)
 
     def joint_tilt(self, name: str) -> Tilt:
         """The turn of a ball joint's body b against its body a."""
@@ -148,10 +153,18 @@ class Motion(Displayable):
         return self._ball_tilt(int(np.searchsorted(system.balls[:, 2], last)))
 
     def _ball_tilt(self, ball: int) -> Tilt:
-        return tilt_sequence(self._steps, lambda state, _: state.rotations[:, ball])
+        return tilt_sequence(self._steps, lambda state, _: state.rotations[:, ball], north=True)
 
     def _ball_angles(self, ball: int, order: int) -> Floats:
         tilt = self._ball_tilt(ball)
+        if np.any(tilt.chart != "north"):
+            name = self._system.column_name(self._system.balls[ball, 0]).rpartition(".")[0]
+            warnings.warn(
+                f"{self._tables.name}: ball {name!r} tilts by a quarter turn or more, so its "
+                "angles change chart; joint_tilt() gives them with their charts",
+                ModelWarning,
+                stacklevel=3,
+            )
         if not order:
             return tilt.angles
         spins = self._series()[0][..., self._system.balls[ball]]
@@ -235,7 +248,7 @@ class Motion(Displayable):
         ]
 
     def axodes(self, body: str, relative_to: str = GROUND) -> Axodes:
-        """The two surfaces that the pair's axis sweeps; in the plane, their points are centrodes."""
+        """The surfaces that the pair's axis sweeps; in the plane, their points are centrodes."""
         pair = body_pairs(self._tables, [body], relative_to)
         return Axodes(*(self._screws(slice(None), *pair, seen)[:, 0] for seen in pair[::-1]))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._errors import InputError, unknown_name
 from mbkin._types import Floats
+from mbkin._words import counted
 from mbkin.geometry._rigid import norm
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
@@ -52,7 +53,7 @@ def move(
     """
     if drive is not None and (steps is not None or mode != 0):
         raise InputError("steps and mode are for a motion with no drive; its values set the steps")
-    closed, closure, _ = closed_system(mechanism, tolerance)
+    closure = closed_system(mechanism, tolerance)[0]
     rank = Rank(closure, tolerance)
     wish = _wish(rank, branch)
     if drive is None:
@@ -74,7 +75,7 @@ def move(
             derivatives[order] = values
         elif order == 0:
             derivatives[0, : len(route.places)] = _unit_speed(route)
-    motion = Motion(closed or mechanism, Steps(route, derivatives), tolerance)
+    motion = Motion(Steps(route, derivatives), tolerance)
     motion.notes += _notes(route, motion, branch is None)
     if progress:
         progress(1.0)
@@ -167,7 +168,8 @@ def _why_stopped(route: Route) -> str:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
     elif norm(route.limit - route.drive.rest) == 0:
         reason = "no real motion leaves the reference pose this way" + _near_hint(route.rank)
-    return f"{name!r} stops after {len(route.places)} steps, at the limit {where}: {reason}"
+    after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))
+    return f"{name!r} stops{after} at the limit {where}: {reason}"
 
 
 def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import norm
-from mbkin.motion._drive import Drive
+from mbkin.motion._drive import Drive, NodeRows
 from mbkin.motion._home import Home
 from mbkin.motion._start import Start, Wish
 from mbkin.solver._equations import Equations
@@ -55,8 +55,8 @@ class Route:
     def _no_spin(self) -> NoSpinRows:
         """Idle parts between two joints do not spin, unless one of their balls is driven."""
         system, idle = self.rank.system, self.rank.idle
-        balls = np.concatenate([r.column for r in self.drive.rows if len(r.column) <= 3] or [[]])
-        balls = balls.astype(np.intp)
+        direct = [rows.column for rows in self.drive.rows if not isinstance(rows, NodeRows)]
+        balls = np.concatenate([self.near[:0], *direct])
         edges = system.edge[balls[system.ball[balls]]]
         driven = idle.of_body[np.r_[system.topology.a[edges], system.topology.b[edges]]]
         spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & ~np.isin(idle.cluster, driven))
@@ -177,8 +177,8 @@ class Route:
         start, pieces, reach = Start(tracer, pose, wish), [], 0.0
         self.at_dead_point = False
         for piece in start.pieces():
-            falling = piece.progress(piece.end) < reach - 1e-13 and not piece.turning_points()
-            turn = piece.start if falling else min(piece.turning_points(), default=None)
+            falling = piece.progress(piece.end) < reach - 1e-13
+            turn = min(piece.turning_points(), default=piece.start if falling else None)
             piece = piece if turn is None else piece.until(turn)
             reach, self.at_dead_point = float(piece.progress(piece.end)), turn is not None
             if reach > goal + (_SNAP if self.at_dead_point else 0):

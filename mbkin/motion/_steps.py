@@ -102,7 +102,7 @@ class Steps:
         # Near a singular pose the path's own series knows better than the equations.
         from_path = self._path_rates()
         doubtful = (weakest < 3e-3 * typical) | np.isnan(unknowns).any(axis=(0, 2))
-        better = doubtful & ~np.isnan(from_path).any(axis=(0, 2))
+        better = np.flatnonzero(doubtful & ~np.isnan(from_path).any(axis=(0, 2)))
         unknowns[:, (weakest < 1e-6 * typical) | self._unsure] = np.nan
         unknowns[:, better] = from_path[:, better]
         rates = self.equations.rates(unknowns)
@@ -117,11 +117,12 @@ class Steps:
     @cached_property
     def _on_chord(self) -> Bools:
         track = self.route.track
-        return np.array([p.is_chord for p in track.pieces])[track.locate(self.route.places)[0]]
+        chords: Bools = np.array([piece.is_chord for piece in track.pieces])
+        return chords[track.locate(self.route.places)[0]]
 
     @cached_property
     def _unsure(self) -> Bools:
-        return self._on_dead_point & self._derivatives.any(axis=(0, 2))
+        return np.asarray(self._on_dead_point & self._derivatives.any(axis=(0, 2)))
 
     def _solve_rates(self) -> tuple[Floats, Floats]:
         """The unknowns' rates from the equations, and how well conditioned each step is."""
@@ -147,7 +148,7 @@ class Steps:
         return unknowns, np.where(degenerate | (nullities > nullities.min(initial=1e9)), 0, weakest)
 
     def _path_rates(self) -> Floats:
-        """The unknowns' rates by the chain rule, where the drive's derivatives lie along its line."""
+        """The rates by the chain rule, where the drive's derivatives lie along its line."""
         first, second, third = (self._path_derivative(order) for order in (1, 2, 3))
         wanted = (self._derivatives * self.route.directions).sum(axis=-1, keepdims=True)
         aside = norm(self._derivatives - wanted * self.route.directions).max(axis=0)
@@ -167,12 +168,12 @@ class Steps:
     def exact(self) -> Bools:
         """The steps at which the drive's own rates give a motion to take screws from."""
         rates = self.rates[0][0]
-        return np.isfinite(rates).all(axis=-1) & rates.any(axis=-1)
+        return np.asarray(np.isfinite(rates).all(axis=-1) & rates.any(axis=-1))
 
     @cached_property
     def screw_twists(self) -> Floats:
         """(steps, bodies, 6): the twists, or those along the path where there are none."""
-        twists = self.rates[1][0].copy()
+        twists: Floats = self.rates[1][0].copy()
         others = np.flatnonzero(~self.exact)
         if len(others):
             pose: Pose = self.closure.pose(self.states[others])

@@ -20,10 +20,13 @@ from mbkin.solver._pose import State
 _LARGEST_TURN = 1.0
 
 
-def tilt_sequence(steps: Steps, read: Callable[[State, Floats], Floats]) -> Tilt:
+def tilt_sequence(
+    steps: Steps, read: Callable[[State, Floats], Floats], north: bool = False
+) -> Tilt:
     """The tilt of rotations that `read` takes from states and the bodies' displacements.
 
-    Poses between the steps, and from the reference pose on, keep the count of turns.
+    Poses between the steps, and from the reference pose on, keep the count of turns. With
+    `north`, the chart is the northern one if that covers the whole motion.
     """
     if not steps.count:
         return Tilt.from_matrix(read(steps.states, steps.bodies))
@@ -42,7 +45,8 @@ def tilt_sequence(steps: Steps, read: Callable[[State, Floats], Floats]) -> Tilt
     for chunk in steps.chunks(len(extra)):
         pose = steps.closure.pose(steps.route.track.states(extra[chunk]))
         matrices[others[chunk]] = read(pose.state, pose.bodies)
-    return Tilt.from_sequence(matrices)[kept]
+    northern = north and matrices[..., 2, 2].min() > 1e-4
+    return Tilt.from_sequence(matrices, "north" if northern else None)[kept]
 
 
 def tilt_derivative(tilt: Tilt, spins: Floats, order: int) -> Floats:

@@ -23,6 +23,14 @@ def bounds(counts: Ints) -> Ints:
     return np.concatenate([[0], counts.cumsum()]).astype(np.intp)
 
 
+def distinct(values: Ints) -> Ints:
+    """`numpy.unique`, whose hashing is several times slower than this on indices."""
+    ordered = np.sort(values)
+    first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return ordered[first]
+
+
 def split_by(labels: Ints, count: int) -> list[Ints]:
     """The indices that bear each label, in order."""
     order = np.argsort(labels, kind="stable")
@@ -45,7 +53,11 @@ def group_maxima(groups: Ints, values: Floats, count: int) -> Floats:
 
 def components(first: Ints, second: Ints, count: int) -> tuple[int, Ints]:
     """Label the parts of a graph, given by its edges, in the order of their first vertices."""
-    graph = csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    order = np.argsort(first, kind="stable")
+    starts = bounds(np.bincount(first, minlength=count))
+    graph: csr_array[np.float64] = csr_array(
+        (np.ones(len(first)), second[order], starts), shape=(count, count)
+    )
     parts, labels = connected_components(graph, directed=False)
     return int(parts), labels.astype(np.intp)
 

@@ -47,13 +47,13 @@ def assemble(
     return _Assembly(closure, held, tolerance).mechanism() if held else _close(closure, tolerance)
 
 
-def closed_system(mechanism: Mechanism, tolerance: float) -> tuple[Mechanism | None, Closure, bool]:
-    """The assembled mechanism if this one is open, its closure, and whether anything moved."""
+def closed_system(mechanism: Mechanism, tolerance: float) -> tuple[Closure, bool]:
+    """The closure of a mechanism, assembled if it is open, and whether that moved anything."""
     closure = Closure(System(mechanism))
     if not _is_open(closure):
-        return None, closure, False
+        return closure, False
     assembled = _close(closure, tolerance)
-    return assembled, Closure(System(assembled)), len(assembled.notes) > len(mechanism.notes)
+    return Closure(System(assembled)), len(assembled.notes) > len(mechanism.notes)
 
 
 def _close(closure: Closure, tolerance: float) -> Mechanism:

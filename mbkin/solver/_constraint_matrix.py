@@ -32,7 +32,7 @@ class ConstraintMatrix:
 
 def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     """The sparse constraint matrix in the user's units. An open model is assembled first."""
-    system = closed_system(mechanism, DEFAULT_TOLERANCE)[1].system
+    system = closed_system(mechanism, DEFAULT_TOLERANCE)[0].system
     tables = system.tables
     has = np.zeros((len(tables.bodies), 6), bool)
     has[1:, system.components] = True

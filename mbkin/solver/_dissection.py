@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from mbkin._types import Floats, Ints
 
-LEAF = 64
+LEAF = 96
 _LANDMARKS = 4
 # An unknown in this many groups makes all distances short, so distances go round it.
 _HUB = 64

@@ -72,7 +72,10 @@ class Equations:
         self.row: Ints = ranges(bounds(heights)[group], heights[group])
         self.column: Ints = np.repeat(column, heights[group])
         self.row_group: Ints = np.repeat(np.arange(len(heights)), heights)
-        unknowns = np.arange(total)
+        ends = bounds(np.array([len(f.column) * f.height for f in self._families])).tolist()
+        self._spans = list(zip(self._families, map(slice, ends, ends[1:]), strict=True))
+        self._entry_count, unknowns = len(self.row), np.arange(total)
+        self._latest: tuple[Pose | None, Floats] = None, np.empty(0)
         self._entries: Ints | None = None
         self._rows: Ints | None = None
         if near is not None:
@@ -94,7 +97,7 @@ class Equations:
 
     def aimed(self, origin: Floats, direction: Floats | None = None) -> Equations:
         """The same equations with another goal for the driven rows."""
-        _ = self._sums, self.is_small or self.plan  # made now, so that all copies share them
+        _ = self.is_small or self.plan  # made now, so that all copies share it
         aimed = copy(self)
         aimed.origin = origin
         aimed.direction = self.direction if direction is None else direction
@@ -102,23 +105,25 @@ class Equations:
 
     def coefficient(self, jet: Jet, order: int) -> Floats:
         """A Taylor coefficient of the Jacobian's entries, (..., entries)."""
-        shape = jet.pose.shape
-        parts = [
-            family.entries(jet, order).reshape(*shape, len(family.column) * family.height)
-            for family in self._families
-        ]
-        if self.has_progress:
-            parts.append(np.zeros((*shape, len(self.direction))) - self.direction * (order == 0))
-        entries = np.concatenate(parts, -1)
+        entries = np.zeros((*jet.pose.shape, self._entry_count))
+        for family, span in self._spans:
+            if not (order and family.constant):
+                part = entries[..., span]
+                part[...] = family.entries(jet, order).reshape(part.shape)
+        if self.has_progress and not order:
+            entries[..., -len(self.direction) :] = -self.direction
         if self._entries is not None:
             entries = entries.take(self._entries, -1)
-        return entries * self._entry_unit
+        entries *= self._entry_unit
+        return entries
 
     def jacobian(self, pose: Pose) -> Floats:
         return self.coefficient(Jet(pose), 0)
 
     def residual(self, pose: Pose) -> Floats:
-        residual = np.concatenate([family.residual(pose) for family in self._families], -1)
+        if self._latest[0] is not pose:
+            self._latest = pose, np.concatenate([f.residual(pose) for f in self._families], -1)
+        residual = self._latest[1].copy()
         if len(self._periodic):
             driven = residual[..., -len(self._periodic) :]
             driven -= self.origin + self.direction * pose.state.progress[..., None]
@@ -167,9 +172,13 @@ class Equations:
         )
 
     def sum_by_row(self, terms: Floats) -> Floats:
+        if terms.ndim == 1:
+            return np.asarray(np.bincount(self.row, terms, self.shape[0]), float)
         return self._sums[0](terms[..., None])[..., 0]
 
     def sum_by_column(self, terms: Floats) -> Floats:
+        if terms.ndim == 1:
+            return np.asarray(np.bincount(self.column, terms, self.shape[1]), float)
         return self._sums[1](terms[..., None])[..., 0]
 
     @cached_property

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.solver._arrays import bounds, split_by
+from mbkin.solver._arrays import bounds, distinct, split_by
 from mbkin.solver._dissection import LEAF, dissect
 from mbkin.solver._front import Front, svd
 
@@ -108,7 +108,7 @@ class Factor:
         for index, end in enumerate(layout.ends.tolist()):
             (top, begin), (bottom, stop) = layout.starts[index : index + 2]
             children, own = self._children[index], layout.column[begin:stop]
-            columns = np.unique(np.concatenate([own, *(self._fronts[c].passed for c in children)]))
+            columns = distinct(np.concatenate([own, *(self._fronts[c].passed for c in children)]))
             place[columns] = np.arange(len(columns))
             height = bottom - top
             total = height + sum(len(leftovers[child]) for child in children)
@@ -171,7 +171,7 @@ class Factor:
 
     def _rotate(self, sides: Floats) -> tuple[list[Floats], Floats]:
         """Q transposed times `sides`: each front's share, and the last singular vectors'."""
-        shares, passed = [], {}
+        shares, passed = [], dict[int, Floats]()
         for index, front in enumerate(self._fronts):
             top, bottom = self.layout.starts[index][0], self.layout.starts[index + 1][0]
             parts = [sides[top:bottom], *(passed.pop(child) for child in self._children[index])]

@@ -72,9 +72,7 @@ class Inputs:
         tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + system.ball)
         depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
         unnamed = np.zeros(len(system.width), bool)
-        unnamed[: system.joint_count] = [
-            joint.name.startswith(f"{joint.a}-{joint.b}") for joint in system.tables.joints
-        ]
+        unnamed[: system.joint_count] = system.tables.has_default_name()
         return np.argsort(np.lexsort((unnamed[edge], depth, tier)))
 
     def leading(self, rates: Floats) -> int:
@@ -186,5 +184,5 @@ def _spread_from_free(factor: Factor, picked: list[int], given: Floats) -> Float
     dead = len(factor.dead)
     order = np.argsort(factor.last)
     last = order[np.searchsorted(factor.last, picked[dead:], sorter=order)]
-    weights = np.linalg.solve(factor.right[factor.zero].T[last], given[dead:])
+    weights: Floats = np.asarray(np.linalg.solve(factor.right[factor.zero].T[last], given[dead:]))
     return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]

@@ -11,14 +11,15 @@ from mbkin.solver._pose import Pose
 
 def next_coefficient(generators: Floats, series: Floats, order: int) -> Floats:
     """The coefficient of t^order in x, where x' = G x, from the lower ones of G and x."""
-    terms = generators[:order] @ series[order - 1 :: -1, ..., None]
-    coefficient: Floats = terms.sum(axis=0)[..., 0] / order
+    coefficient: Floats = (
+        np.einsum("k...ij,k...j->...i", generators[:order], series[order - 1 :: -1]) / order
+    )
     return coefficient
 
 
 def product_coefficient(first: Floats, second: Floats, order: int) -> Floats:
     """The coefficient of t^order in the product of two series."""
-    coefficient: Floats = (first[: order + 1] * second[order::-1]).sum(axis=0)
+    coefficient: Floats = np.einsum("k...,k...->...", first[: order + 1], second[order::-1])
     return coefficient
 
 
@@ -38,7 +39,8 @@ class Jet:
         self.screws = self.series(pose.screws)
         self.rates = np.zeros(self.screws.shape[:-1])
         self.twists = np.zeros((orders, *pose.shape, len(system.tables.bodies), 6))
-        self._brackets = np.empty((*self.screws.shape, 6))
+        self._brackets = np.empty((*pose.screws.shape, 6 * orders))
+        self._earlier = np.empty((*pose.screws.shape[:-1], 6 * orders, 1))
         self._carrier = system.topology.a[system.edge]
 
     def series(self, value: Floats) -> Floats:
@@ -51,15 +53,19 @@ class Jet:
         """Take the next coefficient of the coordinates' rates."""
         order, kinematics = self.known, self.pose.kinematics
         self.rates[order] = rates
-        moves = product_coefficient(self.screws, self.rates[..., None], order)
-        self.twists[order] = kinematics.system.body_twists(moves)
+        moves = np.einsum("k...ci,k...c->...ci", self.screws[: order + 1], self.rates[order::-1])
+        twists = self.twists[order] = kinematics.system.body_twists(moves)
         self.known += 1
         if self.known < self.orders:
-            carriers = self.twists[order].take(self._carrier, -2)
+            carriers = twists.take(self._carrier, -2)
             if kinematics.levels:
                 carriers += kinematics.earlier_sum(moves)
-            self._brackets[order] = bracket_matrix(carriers)
-            self.screws[order + 1] = next_coefficient(self._brackets, self.screws, order + 1)
+            # The brackets lie side by side, the latest first, so that one product sums them.
+            start = 6 * (self.orders - self.known)
+            self._brackets[..., start : start + 6] = bracket_matrix(carriers)
+            self._earlier[..., 6 * order : 6 * self.known, 0] = self.screws[order]
+            change = self._brackets[..., start:] @ self._earlier[..., : 6 * self.known, :]
+            np.divide(change[..., 0], self.known, out=self.screws[self.known])
 
     def carried(self, key: object, bodies: Ints, vectors: Floats, order: int) -> Floats:
         """The series of reference points (x, y, z, 1) or directions (x, y, z, 0) of some bodies.

@@ -27,6 +27,10 @@ class Linear(ABC):
         """The least y that brings J' y nearest to `vector`."""
 
     @abstractmethod
+    def unmet(self, sides: Floats) -> Floats:
+        """The part of each column of `sides` that no J x gives."""
+
+    @abstractmethod
     def null_part(self, vector: Floats) -> Floats:
         """The projection on the null space."""
 
@@ -55,10 +59,13 @@ class DenseLinear(Linear):
         self.weakest = float(self.values[kept].min(initial=1.0))
 
     def solve(self, sides: Floats) -> Floats:
-        return (self._inverse @ sides[..., None])[..., 0]
+        return np.asarray(self._inverse @ sides[..., None])[..., 0]
 
     def solve_transposed(self, vector: Floats) -> Floats:
-        return (vector[..., None, :] @ self._inverse)[..., 0, :]
+        return np.asarray(vector[..., None, :] @ self._inverse)[..., 0, :]
+
+    def unmet(self, sides: Floats) -> Floats:
+        return np.asarray(sides - self._jacobian @ (self._inverse @ sides))
 
     def null_part(self, vector: Floats) -> Floats:
         return vector - apply(self._rows.swapaxes(-1, -2), apply(self._rows, vector))
@@ -107,6 +114,12 @@ class SparseLinear(Linear):
             own = vector[factor.layout.columns, None]
             sides[factor.layout.rows] = factor.solve_transposed(own)[:, 0]
         return sides
+
+    def unmet(self, sides: Floats) -> Floats:
+        rest = sides.copy()
+        for factor in self._factors:
+            rest[factor.layout.rows] = factor.unreachable(sides[factor.layout.rows])
+        return rest
 
     def null_part(self, vector: Floats) -> Floats:
         part = vector.copy()

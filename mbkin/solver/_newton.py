@@ -28,7 +28,7 @@ def damped_solve(equations: Equations, entries: Floats, damping: float, sides: F
         normal = jacobian.swapaxes(-1, -2) @ jacobian
         # The damping must outweigh round-off in the largest entry.
         floor = 1e-15 * largest(normal)
-        return np.linalg.solve(normal + max(damping**2, floor) * np.eye(count), sides)
+        return np.asarray(np.linalg.solve(normal + max(damping**2, floor) * np.eye(count), sides))
     sparse = equations.sparse(entries)
     square = sparse.T @ sparse
     shift = max(damping**2, 1e-15 * largest(square.data))

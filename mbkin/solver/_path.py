@@ -13,9 +13,14 @@ from mbkin.solver._equations import Equations
 from mbkin.solver._pose import Pose, State
 from mbkin.solver._series import Series
 
+_FRACTIONS = np.linspace(0, 1, 33)
+
 
 def powers(at: Floats | float, count: int) -> Floats:
-    return np.asarray(at, float)[..., None] ** np.arange(count)
+    """1, at, at^2 and so on, along a new last axis."""
+    terms = np.empty((*np.shape(at), count))
+    terms[..., 0], terms[..., 1:] = 1, np.asarray(at)[..., None]
+    return np.multiply.accumulate(terms, -1, out=terms)
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,17 @@ class Piece:
     def end_pose(self) -> Pose:
         return self.pose(self.end)
 
+    @property
+    def _grid(self) -> Floats:
+        return self.start + (self.end - self.start) * _FRACTIONS
+
     def turning_points(self) -> list[float]:
         """The parameters at which the progress turns round."""
         slope = self.rates[:, -1]
-        grid = np.linspace(self.start, self.end, 33)
+        grid = self._grid
         values = powers(grid, len(slope)) @ slope
+        if values.min() > 0:
+            return []
         clear = np.flatnonzero(np.abs(values) > 1e-10)
         found = []
         for cell in np.flatnonzero(np.diff(values[clear] > 0)).tolist():
@@ -93,11 +104,11 @@ class Piece:
         return found
 
     def where(self, progress: Floats) -> Floats:
-        """The parameters at which the progress, which must rise along the piece, has these values."""
+        """The parameters at which the progress, which must rise here, has these values."""
         count = len(self.rates)
         slope = self.rates[:, -1]
         value = np.r_[self.anchor.state.progress, slope / np.arange(1, count + 1)]
-        grid = np.linspace(self.start, self.end, 33)
+        grid = self._grid
         known = np.maximum.accumulate(powers(grid, count + 1) @ value)
         progress = np.where(progress >= known[-1] - self.snap, np.inf, progress)
         at = np.interp(progress, known, grid)
@@ -107,14 +118,14 @@ class Piece:
         for _ in range(60):
             terms = powers(at, count + 1)
             miss = np.where(inside, terms @ value - progress, 0)
-            if np.abs(miss).max(initial=0.0) <= 1e-15 * max(1.0, abs(known[-1])):
+            if np.abs(miss).max(initial=0.0) <= 4e-15 * max(1.0, abs(known[-1])):
                 break
             at = np.clip(at - miss / np.maximum(terms[:, :-1] @ slope, 1e-12), low, high)
         return at
 
 
 class Track:
-    """Pieces that lead from the reference pose, `ahead` to positive places and `behind` to negative.
+    """Pieces from the reference pose, `ahead` to positive places and `behind` to negative ones.
 
     A place is a length along the path, measured in the pieces' own parameters.
     """

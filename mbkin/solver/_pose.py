@@ -79,7 +79,7 @@ class Kinematics:
         start = system.first[system.edge]
         counts = np.arange(system.columns) - start
         rows, earlier = np.repeat(np.arange(system.columns), counts), ranges(start, counts)
-        weights = 1.0 - system.ball[earlier]
+        weights = np.where(system.ball[earlier], 0.0, 1.0)
         return Sum(rows, earlier, weights, (system.columns, system.columns))
 
     @cached_property

@@ -29,9 +29,18 @@ def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
     copy = Mechanism(tables.name, tables.dim)
     copy.notes += tables.notes
-    for item in (*tables.nodes.values(), *tables.bodies, *tables.joints, *tables.couplings):
-        copy._put(item)
+    for items in (tables.nodes.values(), tables.bodies, tables.joints, tables.couplings):
+        for item in items:
+            copy._put(item)
     return copy
+
+
+def source(tables: Tables) -> Mechanism:
+    """The mechanism from which the tables were made or, if it has since changed, its old self."""
+    if tables.mechanism._edits != tables.edits:
+        tables.mechanism = as_drawn(tables)
+        tables.edits = tables.mechanism._edits
+    return tables.mechanism
 
 
 def posed(tables: Tables, bodies: Floats, tolerance: float) -> Mechanism:
@@ -47,8 +56,9 @@ def posed(tables: Tables, bodies: Floats, tolerance: float) -> Mechanism:
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
     joints = [mover.joint(joint) for joint in tables.joints]
     couplings = [replace(coupling, offset=0.0) for coupling in tables.couplings]
-    for item in (*mover.nodes.values(), *moved, *joints, *couplings):
-        result._put(item)
+    for items in (mover.nodes.values(), moved, joints, couplings):
+        for item in items:
+            result._put(item)
     return result
 
 

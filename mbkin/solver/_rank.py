@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import norm, twist_about
+from mbkin.solver._arrays import ranges
 from mbkin.solver._equations import Closure, Equations
 from mbkin.solver._frontal import Factor
 from mbkin.solver._idle import Idle
@@ -31,6 +33,17 @@ class NearVector:
     misfit: float
 
 
+def _rows_of(matrix: csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
+    """The entries of some rows, at a cost that the rest of the matrix leaves alone."""
+    counts = matrix.indptr[rows + 1] - matrix.indptr[rows]
+    at = ranges(matrix.indptr[rows].astype(np.intp), counts)
+    return (
+        np.repeat(np.arange(len(rows)), counts),
+        matrix.indices[at].astype(np.intp),
+        matrix.data[at],
+    )
+
+
 class Rank:
     """The null space of the closure equations in the reference pose, with idle spins held."""
 
@@ -46,6 +59,7 @@ class Rank:
         self.noise = max(min(self.tolerance, 1e-9) / 100, self.system.tables.rounding / typical)
         self.factors = [Factor(layout, self.entries, self.noise) for layout in plan.layouts]
         self.loose = plan.loose
+        self._place = np.zeros(self.system.columns, np.intp)
         self.near: list[NearVector] = []
         self.kept: float | None = None
         self.dropped: float | None = None
@@ -61,6 +75,8 @@ class Rank:
         self.closed = max(100 * self.slack if self.slack > self.noise else 10 * self.noise, 1e-10)
         if tolerance > DEFAULT_TOLERANCE:
             self.closed = 30 * self.tolerance
+        # The share of a self-stress or of a motion that an error within the tolerance could fake.
+        self.blur = min(max(100 * self.slack, 10 * self.tolerance), 0.02)
         # The singular value, in a moved pose, that counts as zero.
         self.zero = max(self.closed, 1e-9)
 
@@ -74,6 +90,8 @@ class Rank:
         waiting = np.flatnonzero(~factor.zero)[::-1]
         if factor.zero.any():
             self.dropped = max(self.dropped or 0.0, float(factor.values[factor.zero].max()))
+        if not len(waiting) and np.isfinite(factor.weakest):
+            self.kept = min(self.kept or np.inf, factor.weakest * float(self._length.min()) / 4)
         count = _BATCH
         while len(waiting):
             batch, waiting = waiting[:count], waiting[count:]
@@ -85,7 +103,7 @@ class Rank:
                 if factor.zero[index]:
                     self.dropped = max(self.dropped or 0.0, misfit)
                     self.slack = max(self.slack, factor.values[index] / float(norm(vector)))
-                elif misfit > self.tolerance:
+                else:
                     self.kept = min(self.kept or np.inf, misfit)
             near = plausible & ~free & (misfits <= NEAR)
             self.near += [
@@ -105,7 +123,7 @@ class Rank:
         groups, group = np.unique(self.equations.row_group[layout.rows], return_inverse=True)
         residuals = np.asarray(factor.matrix @ vectors)
         gaps = np.sqrt([np.bincount(group, row**2) for row in residuals.T])
-        activity = np.array([self._activity(factor, group, vector) for vector in vectors.T])
+        activity = self._activity(factor, groups, vectors)
         weights = gaps * activity
         squares = (gaps**2).sum(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -118,30 +136,48 @@ class Rank:
         plausible = (in_loop <= limit) & ((added_up <= _NEAR_ADDED_UP) | (worst <= 4 * limit))
         # Motions that change no geometry, or none to speak of, stand or fall by their residual.
         exact = np.sqrt(squares) <= self.noise * norm(vectors.T) * 1e-3
+        misfits = np.where(plausible, misfits, np.maximum(misfits, np.minimum(in_loop, worst)))
         return np.where(exact, 0.0, np.nan_to_num(misfits, nan=1.0, posinf=1.0)), plausible | exact
 
-    def _activity(self, factor: Factor, group: Ints, vector: Floats) -> Floats:
-        """How much a unit error can change the residual of each group of a block."""
-        layout, system, equations = factor.layout, self.system, self.equations
-        count, columns = int(group.max()) + 1, layout.columns[layout.column]
-        of_entry, rates = group[layout.row], vector[layout.column]
-        heights = np.bincount(group)
-        # A body's own coordinates have no geometry that could be wrong.
-        jointed = ~system.is_free[columns]
-        sums = np.bincount(of_entry, jointed * rates**2, count)
-        activity: Floats = np.sqrt(sums * np.bincount(of_entry, jointed, count)) / heights
-        rod = equations.row_group[layout.rows][layout.row] - equations.family_start[1]
+    @cached_property
+    def _incidence(self) -> csr_array:
+        """For each group, the joints' columns in it. A body's own have no geometry to be wrong."""
+        group, column = self.equations.incidence
+        shape = len(self._length), self.system.columns
+        return csr_array((1.0 - self.system.is_free[column], (group, column)), shape=shape)
+
+    @cached_property
+    def _rod_ends(self) -> csr_array:
+        """Six rows for each rod: the twist between its ends, in the rod's own length."""
+        system, rows = self.system, self.closure.rods
+        tables, rods = system.tables, system.topology.rods[rows.group]
+        middle = (tables.point[rods] + tables.point_b[rods]) / 2
+        twists = twist_about(system.screws[rows.column], middle)
+        twists[:, 3:] *= 2 / tables.length[rods, None]
+        twists *= (rows.sign * system.unit[rows.column])[:, None]
+        places = (6 * rows.group[:, None] + np.arange(6)).ravel(), rows.column.repeat(6)
+        return csr_array((twists.ravel(), places), shape=(6 * rows.count, system.columns))
+
+    def _activity(self, factor: Factor, groups: Ints, vectors: Floats) -> Floats:
+        """(vectors, groups): how much a unit error can change the residual of each group."""
+        place = self._place
+        place[factor.layout.columns] = np.arange(factor.shape[1])
+        row, column, weight = _rows_of(self._incidence, groups)
+        sums = [
+            np.bincount(row, weight * rates**2, len(groups)) for rates in vectors[place[column]].T
+        ]
+        activity: Floats = np.sqrt(sums * np.bincount(row, weight, len(groups)))
+        rod = groups - self.equations.family_start[1]
         on_rod = np.flatnonzero((rod >= 0) & (rod < self.closure.rods.count))
         if len(on_rod):
-            tables, rods = system.tables, system.topology.rods[rod[on_rod]]
-            first_entry = len(self.closure.loops.column) * self.closure.loops.height
-            sign = self.closure.rods.sign[layout.entries[on_rod] - first_entry]
-            middle = (tables.point[rods] + tables.point_b[rods]) / 2
-            twists = twist_about(system.screws[columns[on_rod]], middle)
-            twists[:, 3:] *= 2 / tables.length[rods, None]
-            twists *= (sign * rates[on_rod] * system.unit[columns[on_rod]])[:, None]
-            relative = [np.bincount(of_entry[on_rod], part, count) for part in twists.T]
-            activity += np.linalg.norm(relative, axis=0)
+            row, column, weight = _rows_of(
+                self._rod_ends, (6 * rod[on_rod, None] + np.arange(6)).ravel()
+            )
+            twists = [
+                np.bincount(row, weight * rates, 6 * len(on_rod))
+                for rates in vectors[place[column]].T
+            ]
+            activity[:, on_rod] += norm(np.reshape(twists, (len(twists), -1, 6)))
         return activity
 
     def stresses(self, factor: Factor) -> int:

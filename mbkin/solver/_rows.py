@@ -23,6 +23,8 @@ class Rows(ABC):
     height = 1
     # Whether the residual is an angle that is known only up to whole turns.
     periodic = False
+    # Whether the entries are the same in every pose; they are then asked for at order 0 alone.
+    constant = False
     group: Ints
     column: Ints
 
@@ -53,10 +55,15 @@ class LoopRows(Rows):
         return self._mean(pose.points)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        if order == 0:
-            jet.memo[self] = self.centres(jet.pose).take(self.group, -2)
-        screws = twist_about(jet.screws[order].take(self.column, -2), jet.memo[self])
-        return screws[..., self._system.components] * self._weights
+        screws, parts = jet.screws[order].take(self.column, -2), self._system.components
+        if order:
+            return np.asarray(screws[..., None, :] @ jet.memo[self])[..., 0, :]
+        centres = self.centres(jet.pose).take(self.group, -2)
+        if jet.orders > 1:
+            # The loop keeps its centre along a series, so one matrix serves every later order.
+            shift = twist_about(np.eye(6), centres[..., None, :])
+            jet.memo[self] = shift[..., parts] * self._weights[:, None]
+        return twist_about(screws, centres)[..., parts] * self._weights
 
     @cached_property
     def _chord_sum(self) -> Sum:
@@ -118,7 +125,7 @@ class RodRows(WrenchRows):
         start = ends[..., : self.count, :]
         along = ends[..., self.count :, :] - start
         moment = cross(start, along[::-1]).sum(axis=0)
-        return np.concatenate([moment, along[order]], -1) * self._scale[:, None]
+        return np.asarray(np.concatenate([moment, along[order]], -1) * self._scale[:, None])
 
     def lengths(self, pose: Pose) -> Floats:
         ends = pose.carry(self._bodies, self._ends[:, :3])
@@ -130,6 +137,8 @@ class RodRows(WrenchRows):
 
 class LinearRows(Rows):
     """Each row's sum of factors times coordinates equals its offset."""
+
+    constant = True
 
     def __init__(self, group: Ints, column: Ints, factor: Floats, offset: Floats) -> None:
         self.count, self.group, self.column = len(offset), group, column
@@ -158,8 +167,7 @@ class LinearRows(Rows):
         return cls(group, column, factor / scale[group], offset)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        factor = self._factor[:, None] * (order == 0)
-        return np.broadcast_to(factor, (*jet.pose.shape, *factor.shape))
+        return np.zeros((*jet.pose.shape, 1, 1)) + self._factor[:, None]
 
     def residual(self, pose: Pose) -> Floats:
         coordinates = pose.state.coordinates.take(self.column, -1)

@@ -11,9 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mbkin._types import Bools, Floats
-from mbkin.geometry._rigid import norm
 from mbkin.solver._equations import Equations
-from mbkin.solver._jet import Jet
+from mbkin.solver._jet import Jet, product_coefficient
 from mbkin.solver._linear import Linear
 from mbkin.solver._pose import Pose
 
@@ -68,8 +67,8 @@ class Series:
     def _next_sides(self, order: int) -> Floats:
         if order:
             self._entries[order] = self._equations.coefficient(self.jet, order)
-            terms = self._entries[1 : order + 1] * self._at_entries[order - 1 :: -1]
-            self._sides[order] -= self._equations.sum_by_row(terms.sum(axis=0))
+            terms = product_coefficient(self._entries[1:], self._at_entries, order - 1)
+            self._sides[order] -= self._equations.sum_by_row(terms)
         sides: Floats = self._sides[order]
         return sides
 
@@ -89,16 +88,22 @@ class Series:
         """
         count = len(self.rates)
         made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
-        entries, rates = (np.abs(part[:count]).max(-1) for part in (self._entries, self.rates))
+        entries, rates = (
+            np.abs(part[:count]).max(-1, initial=0.0) for part in (self._entries, self.rates)
+        )
+        entries[0] = np.maximum(entries[0], 1)
         scale = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
         # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
         scale = np.maximum.accumulate(scale)
-        return np.abs(made - self._sides[:count]) > max(1e-8, 10 * zero) * scale[..., None]
+        blocked: Bools = (
+            np.abs(made - self._sides[:count]) > max(1e-8, 10 * zero) * scale[..., None]
+        )
+        return blocked
 
     def reach(self, error: float) -> float:
         """How far the series holds to about `error`."""
         count = len(self.rates)
-        sizes = [norm(self.rates[-2:]) / (count - 1)]
+        sizes = [np.abs(self.rates[-2:]).max(axis=1) * 2 / (count - 1)]
         if len(self._equations.system.balls):
             sizes.append(np.abs(self.jet.ball_rotations()[-2:]).reshape(2, -1).max(axis=1))
         last = np.maximum(np.max(sizes, axis=0), 1e-200)

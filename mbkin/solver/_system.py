@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +15,20 @@ from mbkin.geometry._rigid import cross, norm, velocity_at
 from mbkin.model._kinds import KINDS, Freedom, free_body, labels, sample_freedoms
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver._arrays import Sum, bounds, group_maxima, group_means, ranges
-from mbkin.solver._tables import Tables, stack
+from mbkin.solver._tables import Tables
 from mbkin.solver._topology import Paths, Topology
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Many small lists would make Python search a large graph for garbage again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 class System:
@@ -23,8 +38,9 @@ class System:
     """
 
     def __init__(self, mechanism: Mechanism) -> None:
-        self.tables = tables = Tables(mechanism)
-        self.topology = topology = Topology(tables)
+        with _collector_paused():
+            self.tables = tables = Tables(mechanism)
+            self.topology = topology = Topology(tables)
         self.dim, self.joint_count = tables.dim, len(tables.joints)
         # The components of a twist that a body has.
         self.components = slice(2, 5) if self.dim == 2 else slice(0, 6)
@@ -40,10 +56,8 @@ class System:
         for name, kind in KINDS.items():
             edges = tables.of_kind(name)
             if len(edges) and sample_freedoms(name, self.dim):
-                joints = [tables.joints[edge] for edge in edges.tolist()]
-                axes = [stack([j.axes[i] for j in joints]) for i in range(len(kind.carriers))]
-                pitch = np.array([joint.pitch for joint in joints])[:, None] / tables.size
-                found.append((edges, kind.freedoms(np.array(axes), pitch, self.dim)))
+                axes, pitch = tables.axes_and_pitch(edges, len(kind.carriers))
+                found.append((edges, kind.freedoms(axes, pitch, self.dim)))
         for flag in (False, True):
             edges = self.joint_count + np.flatnonzero(particle == flag)
             if len(edges):
@@ -67,7 +81,7 @@ class System:
                     freedom.slide,
                     freedom.ball,
                 )
-        self.is_angle: Bools = self.turn.any(axis=1)
+        self.is_angle: Bools = norm(self.turn) > 0
         self.is_free: Bools = self.edge >= self.joint_count
         moment = cross(self.point[self.edge], self.turn)
         self.screws: Floats = np.concatenate([self.turn, moment + self.slide], 1)
@@ -114,7 +128,15 @@ class System:
 
     def body_twists(self, column_twists: Floats) -> Floats:
         """(..., bodies, 6) from each column's screw times its rate, (..., columns, 6)."""
+        if self._ancestry is not None:
+            return self._ancestry @ column_twists
         return self.topology.accumulate(self.edge_sum(column_twists))
+
+    @cached_property
+    def _ancestry(self) -> Floats | None:
+        """In a small system, the sign with which each column moves each body."""
+        small = self.columns <= 40
+        return self.topology.accumulate(self.edge_sum(np.eye(self.columns))) if small else None
 
     def world_twists(self, twists: Floats) -> Floats:
         """Twists in the user's units, with the velocity at the world's origin."""

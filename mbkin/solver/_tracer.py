@@ -15,7 +15,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import norm
 from mbkin.solver._equations import Equations
 from mbkin.solver._linear import Linear, linearize
-from mbkin.solver._newton import largest, settle
+from mbkin.solver._newton import ROUND_OFF, largest, settle
 from mbkin.solver._path import Piece
 from mbkin.solver._pose import Pose
 from mbkin.solver._rank import Rank
@@ -47,7 +47,7 @@ def singular_limit(rank: Rank, typical: float) -> float:
 
 def orders_for(equations: Equations) -> int:
     """The length of a series: long ones make long steps, but take memory."""
-    return 20 if len(equations.row) < 300_000 else 8
+    return 28 if len(equations.row) < 300 else 20 if len(equations.row) < 50_000 else 10
 
 
 class Tracer:
@@ -64,8 +64,13 @@ class Tracer:
     def knot(self, pose: Pose, heading: Floats) -> Knot:
         """The knot at a pose, which is closed first; its tangent points along `heading`."""
         equations = self.equations
-        pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
-        linear = linearize(equations, equations.jacobian(pose), self.rank.zero)
+        error, linear = largest(equations.residual(pose)), None
+        if error <= _STEP_ERROR / 2:
+            linear = linearize(equations, equations.jacobian(pose), self.rank.zero)
+        # Near a branch point, even an error this small would bend the path off its branch.
+        if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
+            pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
+            linear = linearize(equations, equations.jacobian(pose), self.rank.zero)
         tangent = heading
         if equations.has_progress and linear.nullity > 1:
             tangent = np.zeros(equations.shape[1])
@@ -76,13 +81,13 @@ class Tracer:
 
     def expand(self, knot: Knot, orders: int = 0, whole: bool = False) -> tuple[Series, Piece]:
         """The series at a knot, and the piece over which it holds."""
-        error = max(_STEP_ERROR, 10 * knot.error, self.rank.noise / 10)
+        error = max(_STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.rank.noise / 10)
         left = self.goal - float(knot.pose.state.progress)
         needed = 1.5 * left / max(knot.tangent[-1], 1e-300) if left < 1e6 else np.inf
 
         def enough(rates: Floats) -> bool:
             exponents = np.arange(len(rates) - 1, len(rates) + 1)
-            return needed < 0.1 and largest(rates[-2:] * needed ** exponents[:, None]) < error / 100
+            return needed < 10 and largest(rates[-2:] * needed ** exponents[:, None]) < error / 100
 
         series = Series(
             self.equations, knot.pose, knot.linear, orders or orders_for(self.equations)
@@ -127,9 +132,8 @@ class Tracer:
     def _may_stop_on(self, piece: Piece) -> bool:
         if not np.isfinite(self.goal):
             return False
-        grid = np.linspace(piece.start, piece.end, 9)[1:]
-        turned = piece.derivative(grid)[:, -1].min() < 0
-        return bool(turned or piece.progress(piece.end) >= self.goal)
+        turned = piece.turning_points() or piece.derivative(piece.end)[-1] < 0
+        return bool(turned or piece.end_pose.state.progress >= self.goal)
 
     def _sound_piece(self, knot: Knot, piece: Piece | None) -> Piece | None:
         """The knot's piece, shortened until its end is closed."""

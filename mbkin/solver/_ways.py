@@ -20,7 +20,7 @@ from mbkin.solver._tracer import Tracer
 
 # A block of this many unknowns is too large for a search by trial and error.
 LARGE = 3000
-# No shakiness of any likely order stays closed over this distance, in radians or loop lengths.
+# A path that stays closed over this distance, in radians or loop lengths, is real.
 _FAR = 0.4
 _MOST_PIECES = 40
 
@@ -39,25 +39,30 @@ def walk(
     rank: Rank, equations: Equations, pose: Pose, heading: Floats
 ) -> tuple[float, float] | None:
     """The distance gone and the error there, if the path really leads far from a pose."""
-    tracer = Tracer(rank, equations, longest=_FAR)
+    tracer = Tracer(rank, equations, longest=2 * _FAR)
     knot = tracer.knot(pose, heading)
     if knot.tangent @ heading < 0.995:
         knot = replace(knot, tangent=heading)
-    far = _FAR if equations.shape[1] <= LARGE else STRIDE
-    tracer.eager, distance = True, 0.0
+    enough = _FAR if equations.shape[1] <= LARGE else STRIDE
+    # Shakiness of very high order shows only far out, so a small block is walked much further.
+    wanted = 10 * enough if equations.is_small else enough
+    tracer.eager, distance, piece, count = True, 0.0, None, 0
     for count, piece in enumerate(tracer.follow(knot), 1):
         distance += largest(piece.change(piece.end))
-        # Many whole series in a row mean a small closed path, which never gets far.
-        if distance >= far or (count >= _MOST_PIECES and not piece.is_chord):
-            error = tracer.knot(piece.end_pose, heading).error
-            return (distance, error) if error <= rank.closed else None
-        if count >= 5 * _MOST_PIECES:
+        if distance >= wanted or count >= _MOST_PIECES * (1 + 4 * (distance < enough)):
             break
-    return None
+    if piece is None:
+        return None
+    error = tracer.knot(piece.end_pose, heading).error
+    # A path that stops early must stop at a cusp, and not because a gap has crept up.
+    allowed = rank.closed if distance >= wanted else rank.closed / 30
+    # Many whole series in a row mean a small closed path, which never gets far.
+    circles = count >= _MOST_PIECES and not piece.is_chord
+    return (distance, error) if error <= allowed and (distance >= enough or circles) else None
 
 
 class Ways:
-    """`doubtful` tells that closed poses turned up which led nowhere."""
+    """The search in the block that holds `columns`."""
 
     def __init__(self, rank: Rank, columns: Ints) -> None:
         self.rank = rank
@@ -65,7 +70,7 @@ class Ways:
         self.start = rank.closure.pose(rank.closure.kinematics.rest)
         self.linear = linearize(equations, equations.jacobian(self.start), rank.zero)
         self.null = self.linear.null_basis()
-        self.doubtful = False
+        self._cones: set[tuple[int, bytes]] = set()
 
     def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
         series = Series(self.equations, pose, linear, orders).along(tangent)
@@ -93,6 +98,7 @@ class Ways:
     def find(self) -> Iterator[Way]:
         """Distinct branches; the widest tend to come first."""
         equations, null = self.equations, self.null
+        self._cones.clear()
         if equations.shape[1] > LARGE:
             for tangent in self._local_motions():
                 if walked := walk(self.rank, equations, self.start, tangent):
@@ -131,21 +137,40 @@ class Ways:
             return None
         walked = walk(self.rank, equations, end, unit(equations.difference(end, poses[-2])))
         if walked is None:
-            self.doubtful = True
             return None
         space = self._tangent_space(end)
         spaces.append(tangent[:, None] if space.shape[1] <= 1 else space)
+        # A wide branch is a cone, whose rays differ but move the same joints.
+        moving = space.shape[1], (np.linalg.norm(space, axis=1) > 1e-4).tobytes()
+        if space.shape[1] > 1 and moving in self._cones:
+            return None
+        self._cones.add(moving)
         return Way(max(space.shape[1], 1), tangent, *walked)
 
     def _tangent_space(self, pose: Pose) -> Floats:
-        """The directions of real motion at a pose on a branch, where parts may still be shaky."""
-        equations = self.equations
-        linear = linearize(equations, equations.jacobian(pose), max(1e-6, self.rank.zero))
-        null = linear.null_basis()
-        trials = list(trial_directions(null, 2 * linear.nullity + 4))
-        if linear.nullity <= 1 or not self._is_blocked(pose, linear, trials[0], 6):
-            return null
-        ends = [way_out(equations, pose, trial, 1e-3, self.rank.closed) for trial in trials]
+        """The directions of real motion near a pose on a branch.
+
+        Other branches may still meet there, so go on to poses with fewer freedoms. If there are
+        none, some freedoms are shaky, and only the closed poses around show which.
+        """
+        equations, closed, stride = self.equations, self.rank.closed, STRIDE
+        zero = max(1e-6, self.rank.zero)
+        linear = linearize(equations, equations.jacobian(pose), zero)
+        while True:
+            null = linear.null_basis()
+            trials = list(trial_directions(null, 2 * linear.nullity + 4))
+            if linear.nullity <= 1 or not self._is_blocked(pose, linear, trials[0], 6):
+                return null
+            stride /= 2
+            for trial in trials[:4]:
+                end = way_out(equations, pose, trial, stride, closed)
+                there = linearize(equations, equations.jacobian(end), zero) if end else linear
+                if end and there.nullity < linear.nullity:
+                    pose, linear = end, there
+                    break
+            else:
+                break
+        ends = [way_out(equations, pose, trial, 1e-3, closed) for trial in trials]
         chords = [unit(equations.difference(end, pose)) for end in ends if end]
         _, values, right = np.linalg.svd(np.reshape(chords, (-1, len(null))), full_matrices=False)
         return np.asarray(right[values > 0.1].T)
