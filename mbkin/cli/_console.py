@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -13,6 +14,7 @@ from mbkin._errors import OutputError
 from mbkin.output._text import printable
 
 QUIET_SECONDS = 1.0
+PATIENT_SECONDS = 3.0
 _SECONDS_BETWEEN_UPDATES = {True: 0.1, False: 5.0}  # on a terminal, in a log
 
 
@@ -60,6 +62,17 @@ class Console:
             yield update
         finally:
             self._clear_progress()
+
+    @contextmanager
+    def waiting(self, message: str) -> Iterator[None]:
+        """Explain a long wait for work that cannot tell how far it is."""
+        timer = threading.Timer(PATIENT_SECONDS, self.say, [message])
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     def _clear_progress(self) -> None:
         if self._progress_shown:

@@ -7,6 +7,7 @@ import runpy
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from typing import Any
 
 from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
@@ -96,7 +97,7 @@ def _cluster(options: Namespace) -> Iterator[Any]:
     if options.workers and options.dask != "local":
         raise InputError("--workers counts local processes; a scheduler has workers of its own")
     try:
-        import distributed
+        distributed = import_module("distributed")
     except ImportError:
         raise MbkinError(
             '--dask needs Dask; install mbkin\'s extra "dask", or: pip install distributed'

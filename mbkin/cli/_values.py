@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 from argparse import ArgumentTypeError
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -58,6 +58,18 @@ class Quantities:
         ]
 
 
+def _keeping_message(read: Callable[[str], Value]) -> Callable[[str], Value]:
+    """argparse replaces the words of any ValueError with its own."""
+
+    def checked(text: str) -> Value:
+        try:
+            return read(text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return checked
+
+
 def name(text: str) -> str:
     """A name as it was typed, even where the locale could not decode it."""
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
@@ -96,6 +108,7 @@ def setting(text: str) -> Quantities:
     return found
 
 
+@_keeping_message
 def bounds(text: str) -> tuple[str, list[float]]:
     found = _quantities(text, "crank=0.5:1.5")
     if found.is_list or len(found.numbers) != 2:
@@ -103,6 +116,7 @@ def bounds(text: str) -> tuple[str, list[float]]:
     return found.name, found.values()
 
 
+@_keeping_message
 def grid(text: str) -> tuple[str, list[Any]]:
     """NAME=START:STOP:COUNT, or values with commas between them."""
     example = "crank=0.5:1.5:11"
@@ -131,9 +145,12 @@ def _spaced(key: str, value: str, example: str) -> list[Any]:
     if ends.count(":") != 1 or "," in ends or not re.fullmatch(r"[0-9]{1,99}", number):
         raise ArgumentTypeError(f"'{key}={value}': give START:STOP:COUNT, as in {example}")
     require_few_points(int(number))
-    start, stop = _quantities(f"{key}={ends}", example).values()
-    # Fifteen digits turn 0.7000000000000001 into the 0.7 that was meant.
-    values = [float(f"{v:.15g}") for v in np.linspace(start, stop, int(number))]
+    typed = _quantities(f"{key}={ends}", example)
+    start, stop = typed.values()
+    values: list[float] = np.linspace(start, stop, int(number)).tolist()
+    if "deg" not in typed.units:
+        # Fifteen digits turn 0.30000000000000004 into the 0.3 that was meant.
+        values[1:-1] = [float(f"{v:.15g}") for v in values[1:-1]]
     whole = re.fullmatch(r"[-+0-9:]+", ends) and all(v.is_integer() for v in values)
     return list(map(int, values)) if whole else values
 

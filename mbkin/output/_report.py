@@ -26,14 +26,15 @@ class Report:
     """What `mbkin.report` returns. Each form is made when it is first read."""
 
     def __init__(
-        self, gather: Callable[[Limits], Data], write: Callable[[Data], str], full: bool
+        self, gather: Callable[[Limits], Data], write: Callable[[Data, Limits], str], full: bool
     ) -> None:
         self._gather, self._write, self._full = gather, write, full
 
     @cached_property
     def text(self) -> str:
         """For people; also what `print` shows."""
-        return self._write(self._gather(FULL if self._full else TEXT))
+        limits = FULL if self._full else TEXT
+        return self._write(self._gather(limits), limits)
 
     @cached_property
     def data(self) -> dict[str, Any]:

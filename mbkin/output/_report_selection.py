@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
 from mbkin._errors import InputError
@@ -33,8 +33,8 @@ class Limits:
 
 
 _ALL = sys.maxsize
-TEXT = Limits(bodies=8, rows=16, findings=6, names=12, explained=2000, numbers=_ALL, details=False)
 DATA = Limits(bodies=5000, rows=20_000, findings=2000, names=_ALL, explained=2000, numbers=200_000)
+TEXT = replace(DATA, bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
 FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mbkin.output._report_selection import Data
+from mbkin.output._report_selection import Data, Limits
 from mbkin.output._report_words import (
     amount,
     degrees,
@@ -16,20 +16,21 @@ from mbkin.output._report_words import (
     vector,
 )
 
-_MOST_NAMES = 6
 _FULL = "--full"
 
 
-def analysis_text(data: Data) -> str:
+def analysis_text(data: Data, limits: Limits) -> str:
     lines = [
         one_line(f"{data['name']}: {_verdict(data)}"),
         *paragraph(data["evidence"] or "", hanging=0),
         *section(_model(data), _counts(data)),
         *remarks(data),
         *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
-        *section("Singular in this pose", _singularities(data)),
-        *section("Redundancy", _redundancy(data)),
-        *section("Freedoms of the bodies", _freedoms(data) if data["mobility"] else []),
+        *section("Singularities in this pose", _singularities(data)),
+        *section("Redundancy", _redundancy(data, limits.names)),
+        *section(
+            "Freedoms of the bodies", _freedoms(data, limits.names) if data["mobility"] else []
+        ),
         *section("Frames", frames(data["frames"] or {}, data) + more(data, "frames", "frame")),
     ]
     for mode in (*data["modes"], *data["near_modes"]):
@@ -73,7 +74,7 @@ def _model(data: Data) -> str:
 def _counts(data: Data) -> list[str]:
     inputs = "to first order"
     if data["inputs"]:
-        shown = names(data["inputs"][:_MOST_NAMES], total(data, "inputs"))
+        shown = names(data["inputs"], total(data, "inputs"))
         inputs += f"; input{'s' * (len(data['inputs']) > 1)}: {shown}"
     loose = [part[0] for part in data["floating_parts"]]
     rows = [
@@ -133,11 +134,11 @@ def _singularities(data: Data) -> list[str]:
     ]
 
 
-def _redundancy(data: Data) -> list[str]:
+def _redundancy(data: Data, most_names: int) -> list[str]:
     if not data["redundant"]:
         return []
     loops, lines = data["stressed_loops"], []
-    if loops is None or len(loops) > 1:
+    if loops is None or "stressed_loops" in data["cut"]:
         count = total(data, "redundant_joints")
         everywhere = count == data["joints"] + data["couplings"]
         carriers = "every joint" if everywhere else names(data["redundant_joints"], count)
@@ -145,7 +146,7 @@ def _redundancy(data: Data) -> list[str]:
     if loops is None:
         return [*lines, f"  There are too many to explain one by one; {_FULL} does."]
     for loop in loops:
-        joints = names(loop["joints"][: 2 * _MOST_NAMES], len(loop["joints"]))
+        joints = names(loop["joints"][:most_names], len(loop["joints"]))
         lines += paragraph(f"In {joints}: {loop['description']}.")
     lines += more(data, "stressed_loops", "loop")
     if data["releases"] is None:
@@ -156,7 +157,7 @@ def _redundancy(data: Data) -> list[str]:
     return lines + more(data, "releases", "release")
 
 
-def _freedoms(data: Data) -> list[str]:
+def _freedoms(data: Data, most_names: int) -> list[str]:
     groups: dict[tuple[int, int], list[str]] = {}
     for body, freedoms in data["freedoms"].items():
         groups.setdefault((freedoms["translations"], freedoms["rotations"]), []).append(body)
@@ -165,8 +166,7 @@ def _freedoms(data: Data) -> list[str]:
         parts = [
             amount(n, w) for n, w in zip(counts, ("translation", "rotation"), strict=True) if n
         ]
-        shown = bodies[:_MOST_NAMES] if "screws" in data["cut"] else bodies
-        lines.append(f"{', '.join(parts) or 'none'}: {names(shown, len(bodies))}")
+        lines.append(f"{', '.join(parts) or 'none'}: {names(bodies[:most_names], len(bodies))}")
     return wrapped(lines)
 
 
