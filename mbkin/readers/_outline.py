@@ -56,9 +56,10 @@ def _points(
     origin = frame[:3, 3]
     middle, reach = _sphere(np.vstack([*known, outline] if known or shapes else [origin]))
     noise = 1e-9 * (reach + float(norm(origin)))
-    if reach <= noise and link.mass and link.centre is not None:
+    if not shapes and link.mass and link.centre is not None and link.centre.any():
         centre = move_point(frame, link.centre)
-        if norm(centre - middle) > noise:
+        distance = norm(centre - middle)
+        if distance > reach + noise and (reach <= noise or distance < 5 * reach):
             points[f"{link.name}:centre"] = centre
     # Exporters often leave a link's origin at the model's, far from the part itself.
     if norm(origin - middle) <= reach + noise or (reach <= noise and not points):

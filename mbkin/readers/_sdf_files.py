@@ -45,6 +45,15 @@ class Files:
         self._sizes: dict[Element, tuple[int, int, int]] = {}
         self._measure(top, ())
 
+    def may_lack(self, frame: str) -> bool:
+        """Whether a frame of this name could belong to a missing include."""
+        return any(
+            "::" in frame
+            or element.flag("merge")
+            or frame in (element.child("name").text, Path(element.child("uri").text).stem)
+            for element in self.missing
+        )
+
     def _measure(self, model: Element, outer: tuple[Element, ...]) -> tuple[int, int, int]:
         """The elements, links and levels of nesting in a model, with all that it includes."""
         if model not in self._sizes and len(outer) < MAX_NESTED_FILES:

@@ -65,10 +65,10 @@ class Models:
         nested = self._nest(element, version, model, items)
         joints = {part: self._joint_item(part) for part in element.all(*_JOINTS)}
         layout = _Layout(element, model, items, nested)
-        lost = bool(self.files.missing)
         for part, item in list(joints.items()):
             parent = part.child("parent", "drake:parent").require()
-            if lost and not (layout.knows(parent) and layout.knows(item.carrier)):
+            unknown = [name for name in (parent, item.carrier) if not layout.knows(name)]
+            if unknown and all(map(self.files.may_lack, unknown)):
                 self.stranded.append(part)
                 del joints[part]
             else:

@@ -127,6 +127,7 @@ def _unread(robot: Robot) -> list[Element]:
         plugins = joining_plugins(block)
         unread += [p for p in plugins if p.child("mimicJoint").text not in mimicking]
         unread += block.all("include", "model")
+        unread += [part for part in block.all("static") if part.text.lower() in ("true", "1")]
     for joint in (joint for block in root.all("ros2_control") for joint in block.all("joint")):
         mimics = any(param.get("name") == "mimic" for param in joint.all("param"))
         if mimics and joint.get("name") not in mimicking:

@@ -112,6 +112,8 @@ def test_includes_that_are_not_here_are_named(sdf):
     m = sdf(link("a") + text + joint("mount", "a", "camera::link"))
     assert noted(m, "left out", "models.invalid")
     assert noted(m, "Left out", "mount")
+    with refused("did you mean 'arm'"):
+        sdf(link("arm") + text + joint("typo", "world", "arn"))
 
 
 def test_parts_are_fixed_unless_they_are_to_float(sdf):
