@@ -42,7 +42,7 @@ def _quadratic_forms(ways: Ways) -> Floats:
     flat = ways.linear.unmet(work.transpose(1, 0, 2).reshape(-1, count**2))
     _, values, right = np.linalg.svd(flat, full_matrices=False)
     return np.asarray(
-        right[values > max(1e-7, 30 * ways.rank.zero) * scale].reshape(-1, count, count)
+        right[values > max(1e-6, 30 * ways.rank.closed) * scale].reshape(-1, count, count)
     )
 
 
@@ -84,7 +84,7 @@ def order_of_least_gap(ways: Ways) -> int | None:
         directions = trial_directions(ways.null, 16 * (count - 1) ** 2)
         ends = (least_error_at(ways.equations, ways.start, radius * d)[0] for d in directions)
         gap = min(float(np.linalg.norm(ways.equations.residual(end))) for end in ends)
-        if gap < 10 * ways.rank.closed:
+        if gap < 10 * ways.rank.tight:
             break
         gaps.append(gap)
     if len(gaps) < 3:
@@ -92,5 +92,5 @@ def order_of_least_gap(ways: Ways) -> int | None:
     powers = -np.diff(np.log2(gaps))[-2:]
     order = round(float(powers[-1]))
     # A gap that falls below the noise must do so as that power says.
-    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.closed
+    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.tight
     return order if faded and order >= 2 and np.abs(powers - order).max() < 0.4 else None

@@ -56,7 +56,7 @@ def singularities(
 
 
 def singularities_at_rest(rank: Rank, mechanism: Mechanism) -> list[Singularity]:
-    probe = _Probe(rank, rank.zero, None, None)
+    probe = _Probe(rank, rank.closed, None, None)
     rest = rank.closure.pose(rank.closure.kinematics.rest)
     near = probe.neighbours(rest, 1e-3)
     if not near:

@@ -72,9 +72,9 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
     equations, tangent = _random_motion(rank, factors)
     start = rank.closure.pose(rank.closure.kinematics.rest)
-    linear = linearize(equations, equations.jacobian(start), rank.zero)
+    linear = linearize(equations, equations.jacobian(start), rank.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
-    blocked = series.blocked(rank.zero)
+    blocked = series.blocked(rank.closed)
     orders: dict[int, int] = {}
     for order in reversed(range(len(blocked))):
         orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)
@@ -120,7 +120,7 @@ def _random_motion(rank: Rank, factors: list[Factor]) -> tuple[Equations, Floats
 def _search(rank: Rank, factor: Factor) -> Verdict:
     ways = Ways(rank, factor.layout.columns)
     modes = ways.null.shape[1]
-    if modes == factor.nullity and blocked_at_second_order(ways):
+    if 1 < modes == factor.nullity and blocked_at_second_order(ways):
         return _shaky(rank, factor, 2)
     best = None
     for way in ways.find():
@@ -128,8 +128,10 @@ def _search(rank: Rank, factor: Factor) -> Verdict:
         if (way.dimension or 0) >= modes - 1 or not ways.equations.is_small:
             break
     if best is not None:
-        words = f"{_walked(best.distance, best.error)}. The pose is singular: "
-        words += f"not all of the {modes} modes of {_part(rank, factor)} are real"
+        words = _walked(best.distance, best.error)
+        if best.dimension != modes:
+            words += f". The pose is singular: not all of the {modes} modes of "
+            words += f"{_part(rank, factor)} are real"
         if best.dimension is not None and best.dimension < modes - 1:
             words += f", and the widest branch that a search found has {best.dimension}"
         return Verdict("mobile", best.dimension, words + ".")
@@ -138,8 +140,8 @@ def _search(rank: Rank, factor: Factor) -> Verdict:
     return Verdict(
         "undecided",
         None,
-        f"For {_part(rank, factor)}, no closed pose was found at a finite distance, but neither "
-        "an order at which all motion is blocked.",
+        f"For {_part(rank, factor)}, no path was found that stays closed, but neither an order "
+        "at which all motion is blocked. If the numbers are rounded, try a larger tolerance.",
     )
 
 

@@ -56,7 +56,7 @@ class Scan:
                 raise InputError("this motion is too long to search for singular poses; shorten it")
             self.places = track.grid(_SPACING, 4 if steps.equations.is_small else 1)
         # Between the probes of a degenerate stretch, the pose is known only to about this.
-        self.zero = max(self.rank.zero, 1e-6 * any(piece.is_chord for piece in track.pieces))
+        self.zero = max(self.rank.closed, 1e-6 * any(piece.is_chord for piece in track.pieces))
 
     def pose(self, place: float) -> Pose:
         track = self.route.track

@@ -15,7 +15,7 @@ class Home:
     """Tells when a path has come back to its start, heading the same way. Idle spin is ignored."""
 
     def __init__(self, rank: Rank, rest: Pose) -> None:
-        self._system, self._same = rank.system, max(1e-7, 30 * rank.closed)
+        self._system, self._same = rank.system, max(1e-7, 30 * rank.tight)
         tables = rank.system.tables
         self._points = tables.points_of(np.arange(1, len(tables.bodies)))
         self._start = self._signature(rest)

@@ -89,7 +89,7 @@ class Motion(Displayable):
             return route.closed
         owners, points = self._tables.points_of(np.arange(len(self.body_names)))
         first, last = move_point(bodies[[0, -1]][:, owners], points)
-        return bool(norm(last - first).max(initial=0.0) <= max(1e-8, 30 * route.rank.closed))
+        return bool(norm(last - first).max(initial=0.0) <= max(1e-8, 30 * route.rank.tight))
 
     @cached_property
     def events(self) -> list[Singularity]:
@@ -260,7 +260,7 @@ class Motion(Displayable):
             back = invert(bodies[:, seen])
             twists, near = move_twist(back, twists), move_point(back, near)
         rank = self._steps.route.rank
-        error = np.where(self._steps.exact[steps], 10 * rank.closed, 1e-7 + 10 * rank.closed)
+        error = np.where(self._steps.exact[steps], 0, 1e-7) + 10 * max(rank.tight, self.gap)
         noise = (error * np.abs(all_twists).max(axis=(1, 2), initial=0.0))[:, None]
         return world_screws(self._tables, twists, near, noise, rank.tolerance)
 

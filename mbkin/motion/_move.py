@@ -163,7 +163,7 @@ def _near_hint(rank: Rank) -> str:
 def _why_stopped(route: Route) -> str:
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
-    reason = "no closed pose lies further on"
+    reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
     if route.at_dead_point:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
     elif norm(route.limit - route.drive.rest) == 0:

@@ -40,8 +40,8 @@ class Route:
         progress: Callable[[float], None] | None = None,
     ) -> None:
         self.rank, self.drive, self._report = rank, drive, progress or (lambda fraction: None)
-        self.extra = [*held, self._no_spin()]
         self.near: Ints = drive.columns
+        self.extra = [*held, self._no_spin()]
         self.equations = Equations(
             rank.closure, self.extra, near=self.near, driven=drive.rows, progress=True
         )

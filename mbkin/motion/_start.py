@@ -37,7 +37,7 @@ class Start:
 
     def __init__(self, tracer: Tracer, pose: Pose, wish: Wish | None) -> None:
         self._tracer, self._equations, self._pose = tracer, tracer.equations, pose
-        self._closed, self._driven = tracer.rank.closed, bool(np.isfinite(tracer.goal))
+        self._closed, self._driven = tracer.rank.tight, bool(np.isfinite(tracer.goal))
         self._wish, self._wanted = wish, np.zeros(tracer.equations.shape[1])
         self._named = np.zeros(len(self._wanted), bool)
         if wish is not None:
@@ -60,7 +60,7 @@ class Start:
             return
         if knot.tangent.any() and (self._wish is None or self._wish.soft):
             series, piece = tracer.expand(knot)
-            if not series.blocked(tracer.rank.zero).any():
+            if not series.blocked(tracer.rank.closed).any():
                 yield from tracer.follow(knot, piece)
                 return
         yield from self._search(knot)
@@ -72,7 +72,7 @@ class Start:
             lead = self._wanted if self._wish else np.cumsum(np.abs(tangent) > 0.01) == 1
             knot = replace(knot, tangent=-tangent if tangent @ lead < 0 else tangent)
         series, piece = tracer.expand(knot)
-        if series.blocked(tracer.rank.zero).any():
+        if series.blocked(tracer.rank.closed).any():
             return
         if knot.tangent[-1] <= STALLED and self._driven:
             self.at_dead_point = True

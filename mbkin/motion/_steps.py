@@ -126,7 +126,7 @@ class Steps:
 
     def _solve_rates(self) -> tuple[Floats, Floats]:
         """The unknowns' rates from the equations, and how well conditioned each step is."""
-        equations, zero = self.equations, self.route.rank.zero
+        equations, zero = self.equations, self.route.rank.closed
         unknowns = np.zeros((ORDERS, self.count, equations.shape[1]))
         nullities, weakest = np.zeros((2, self.count))
         for chunk in self.chunks(self.count, equations.is_small):
@@ -137,7 +137,7 @@ class Steps:
             for order, values in enumerate(self._derivatives[:, which]):
                 sides[order, ..., -values.shape[-1] :] = values / factorial(order)
             series = Series(equations, pose, linear, ORDERS).driven(sides)
-            blocked = series.blocked(zero).any(axis=(0, -1))
+            blocked = np.asarray(series.blocked(zero).any(axis=(0, -1)))
             unknowns[:, which] = np.where(blocked[..., None], np.nan, series.rates)
             nullities[which], weakest[which] = linear.nullity, linear.weakest
             if isinstance(linear, DenseLinear):

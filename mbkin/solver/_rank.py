@@ -71,14 +71,15 @@ class Rank:
         self.nullity = len(self.loose) + sum(factor.nullity for factor in self.factors)
         self.mobility = self.nullity + self.idle.count
         # The residual of a moved pose that still counts as closed. An error in the geometry
-        # shows more in some poses than in others.
-        self.closed = max(100 * self.slack if self.slack > self.noise else 10 * self.noise, 1e-10)
-        if tolerance > DEFAULT_TOLERANCE:
-            self.closed = 30 * self.tolerance
+        # shows more in some poses than in others. Singular values up to it count as zero.
+        self.closed = max(10 * self.noise, 30 * self.tolerance, 1e-10)
+        # Near the reference pose a shaky part is almost closed too, so there the geometry gets
+        # the benefit of the tolerance only if it has shown an error or the user has named one.
+        rounded = (self.dropped or 0.0) > max(1e-13, 30 * self.system.tables.rounding)
+        lenient = rounded or tolerance > DEFAULT_TOLERANCE
+        self.tight = self.closed if lenient else max(10 * self.noise, 1e-10)
         # The share of a self-stress or of a motion that an error within the tolerance could fake.
         self.blur = min(max(100 * self.slack, 10 * self.tolerance), 0.02)
-        # The singular value, in a moved pose, that counts as zero.
-        self.zero = max(self.closed, 1e-9)
 
     @cached_property
     def _length(self) -> Floats:

@@ -66,11 +66,13 @@ class Tracer:
         equations = self.equations
         error, linear = largest(equations.residual(pose)), None
         if error <= _STEP_ERROR / 2:
-            linear = linearize(equations, equations.jacobian(pose), self.rank.zero)
+            linear = linearize(equations, equations.jacobian(pose), self.rank.closed)
         # Near a branch point, even an error this small would bend the path off its branch.
         if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
             pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
-            linear = linearize(equations, equations.jacobian(pose), self.rank.zero)
+            # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
+            zero = max(self.rank.closed, min(100 * error, 10 * self.rank.closed))
+            linear = linearize(equations, equations.jacobian(pose), zero)
         tangent = heading
         if equations.has_progress and linear.nullity > 1:
             tangent = np.zeros(equations.shape[1])
@@ -176,7 +178,7 @@ class Tracer:
                 heading = unit(jump.derivative(jump.end))
                 knot = self.knot(jump.end_pose, heading)
                 middle = settle(self.equations, jump.pose(back), slack=self.rank.slack)[1]
-                if self._is_regular(knot, heading) and middle <= 10 * self.rank.zero:
+                if self._is_regular(knot, heading) and middle <= 10 * self.rank.closed:
                     held[:] = [*kept, jump]
                     return knot
             back *= 4
@@ -198,7 +200,9 @@ class Tracer:
             pose, error = least_error_at(equations, knot.pose, heading * length, self.rank.slack)
             chord = Piece.chord(equations, knot.pose, pose)
             onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
-            if error <= self.rank.closed and onward and chord.rates[0] @ heading > 0.98:
+            # Short steps at the very edge of the tolerance would creep on for ever.
+            allowed = self.rank.closed / (1 if length > _CHORD / 4 else 3)
+            if error <= allowed and onward and chord.rates[0] @ heading > 0.98:
                 following = self.knot(pose, chord.rates[0])
                 if following.tangent @ chord.rates[0] < 0.995:
                     following = replace(following, tangent=chord.rates[0])

@@ -68,13 +68,13 @@ class Ways:
         self.rank = rank
         self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
         self.start = rank.closure.pose(rank.closure.kinematics.rest)
-        self.linear = linearize(equations, equations.jacobian(self.start), rank.zero)
+        self.linear = linearize(equations, equations.jacobian(self.start), rank.closed)
         self.null = self.linear.null_basis()
         self._cones: set[tuple[int, bytes]] = set()
 
     def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
         series = Series(self.equations, pose, linear, orders).along(tangent)
-        return bool(series.blocked(self.rank.zero).any())
+        return bool(series.blocked(self.rank.closed).any())
 
     def _local_motions(self) -> Iterator[Floats]:
         """Null vectors that move few joints, like the fold along one straight crease."""
@@ -113,7 +113,7 @@ class Ways:
         for stride in (STRIDE, STRIDE / 20):
             failed: list[Floats] = []
             for direction in chain(first, trial_directions(null, trials)):
-                end = way_out(equations, self.start, direction, stride, self.rank.closed)
+                end = way_out(equations, self.start, direction, stride, self.rank.tight)
                 if end is None:
                     continue
                 heading = unit(equations.difference(end, self.start))
@@ -127,7 +127,7 @@ class Ways:
 
     def _examine(self, end: Pose, spaces: list[Floats]) -> Way | None:
         equations, start = self.equations, self.start
-        poses = way_back(equations, start, end, self.rank.closed)
+        poses = way_back(equations, start, end, self.rank.tight)
         if poses is None:
             return None
         # Chords of two lengths cancel the curvature.
@@ -153,8 +153,8 @@ class Ways:
         Other branches may still meet there, so go on to poses with fewer freedoms. If there are
         none, some freedoms are shaky, and only the closed poses around show which.
         """
-        equations, closed, stride = self.equations, self.rank.closed, STRIDE
-        zero = max(1e-6, self.rank.zero)
+        equations, closed, stride = self.equations, self.rank.tight, STRIDE
+        zero = max(1e-6, self.rank.closed)
         linear = linearize(equations, equations.jacobian(pose), zero)
         while True:
             null = linear.null_basis()
