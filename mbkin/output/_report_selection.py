@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
@@ -19,8 +18,7 @@ Data: TypeAlias = dict[str, Any]
 Item = TypeVar("Item")
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """The lengths of lists. What the user names is never cut."""
 
     bodies: int  # in one mode
@@ -34,12 +32,11 @@ class Limits:
 
 _ALL = sys.maxsize
 DATA = Limits(bodies=5000, rows=20_000, findings=2000, names=_ALL, explained=2000, numbers=200_000)
-TEXT = replace(DATA, bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
+TEXT = DATA._replace(bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
 FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(NamedTuple):
     """`bodies` is None if the user named none."""
 
     bodies: list[str] | None
