@@ -55,17 +55,24 @@ class AxisSymbols:
         along = dot(ends - point[:, None], direction[:, None])
         feet = point[:, None] + along[..., None] * direction[:, None]
         far = norm(feet - ends).min(axis=1) > REACH * skeleton.size
-        feet[far] = ends[far] + 0.4 * skeleton.unit * unit(feet[far] - ends[far])
+        # A far axis gets no line. Its triangle is turned round, and points at it from the body.
+        ends[far], feet[far] = ends[far] + 0.3 * skeleton.unit * unit(feet - ends)[far], ends[far]
         base = triangle_base(screws.pitch[items], skeleton.unit)
         ties = self._ties(items, ends, feet, direction, base)
         items, direction, point, along = items[~far], direction[~far], point[~far], along[~far]
+        relative = self.pairs[items, 1:] > 0
         if skeleton.planar:
             # A body's own pole is the larger dot, so the relative one lies above it.
-            lift = self._height * _Z * np.where(self.pairs[items, 1:] > 0, 1.6, 1.0)
+            lift = self._height * _Z * np.where(relative, 1.6, 1.0)
             stems = [lines(point - lift, point + lift, items)] if self._height else []
             return merge([ties, dots(point + lift, items), *stems]), far
-        start = point + (along.min(axis=1, keepdims=True) - 0.4 * skeleton.unit) * direction
-        end = point + (along.max(axis=1, keepdims=True) + 0.4 * skeleton.unit) * direction
+        # Where a body's own axis and a relative one coincide, the blue one shows at the ends.
+        widest = (skeleton.radii[self.pairs[items]] * (self.pairs[items] > 0)).max(axis=1)
+        beyond = np.maximum(0.3 * skeleton.unit, 1.25 * widest)[:, None] * np.where(
+            relative, 1, 1.3
+        )
+        start = point + (along.min(axis=1, keepdims=True) - beyond) * direction
+        end = point + (along.max(axis=1, keepdims=True) + beyond) * direction
         return merge([ties, lines(start, end, items)]), far
 
     def _translations(self, items: Ints, screws: Screw, ends: Floats) -> Mesh:
@@ -78,7 +85,7 @@ class AxisSymbols:
         feet = np.repeat(start[between, None], 2, axis=1)
         base = triangle_base(np.zeros(len(feet)), length)
         ties = self._ties(items[between], ends[between], feet, direction[between], base)
-        return merge([ties, arrows(start + lift, end + lift, 0.055 * length, items)])
+        return merge([ties, arrows(start + lift, end + lift, 0.07 * length, items)])
 
     def _ties(
         self, items: Ints, ends: Floats, feet: Floats, direction: Floats, base: Floats
@@ -94,12 +101,17 @@ class AxisSymbols:
         aside = perpendiculars(np.broadcast_to(_Z, arm.shape) if skeleton.planar else direction)[0]
         outward = np.where((height > 1e-6 * least)[:, None], unit(arm), aside)
         tip = tip + np.maximum(least - height, 0.0)[:, None] * outward
-        half = base[row, None] / 2 * (0.6 * cross(outward, _Z) if skeleton.planar else direction)
+        half = base[row, None] / 2 * (0.42 * cross(outward, _Z) if skeleton.planar else direction)
         corners = np.stack([tip, foot - half, foot + half], axis=1)
-        lift = 0.4 * self._height * _Z * skeleton.planar
-        return stamp(corners + lift, items[row], sheets=[[0, 1, 2]])
+        # A triangle that lay exactly in a plate, or in one of the other colour, would be lost.
+        rank = np.where((self.pairs[items[row]] > 0).all(axis=1), 2.0, 1.0)[:, None]
+        if skeleton.planar:
+            corners -= 0.25 * self._height * rank[:, None] * _Z
+        else:
+            corners[:, 0] += 0.001 * skeleton.unit * rank * cross(outward, direction)
+        return stamp(corners, items[row], sheets=[[0, 1, 2]])
 
 
 def triangle_base(pitch: Floats, length: float) -> Floats:
     """Grows with the pitch, at first in proportion, from a least width up to a limit."""
-    return length * (0.025 + 0.5 * np.abs(pitch) / (np.abs(pitch) + length))
+    return length * (0.06 + 0.5 * np.abs(pitch) / (np.abs(pitch) + length))

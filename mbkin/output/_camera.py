@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mbkin._types import Floats
@@ -16,31 +14,35 @@ _USUAL = unit(np.array([0.5, -0.78, 0.42]))
 _FEW_BODIES = 5
 
 
-class Camera(NamedTuple):
-    """`points` must be in view. `basis` has the rows right, up, and towards the viewer."""
+class Camera:
+    """Frames the mechanism, and those parts of its axes that are close to it.
 
-    points: Floats
-    basis: Floats
+    `basis` has the rows right, up, and towards the viewer.
+    """
 
+    def __init__(self, scene: Scene) -> None:
+        self._scene, skeleton, points = scene, scene.skeleton, scene.extent()
+        if not len(points):
+            points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
+        self._box, self._points = (points.min(axis=0), points.max(axis=0)), [points]
+        self.basis = np.eye(3) if skeleton.planar else _oblique(points - points[0])
+        self._reach = 0.25 * skeleton.size
+        if skeleton.planar and not isinstance(scene, MotionScene):
+            # The poles are the subject of a pole plan, but in a motion they come and go.
+            self._reach = skeleton.size * (2.0 if len(skeleton.bodies) <= _FEW_BODIES else 0.5)
 
-def choose_camera(scene: Scene, first: Step) -> Camera:
-    """Frame the mechanism, and of its axes those parts that are close to it."""
-    skeleton, points = scene.skeleton, scene.extent()
-    if not len(points):
-        points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
-    low, high = points.min(axis=0), points.max(axis=0)
-    basis = np.eye(3) if skeleton.planar else _oblique(points - (low + high) / 2)
-    # The poles are the subject of a pole plan, but in a motion they come and go.
-    reach = 0.25
-    if skeleton.planar and not isinstance(scene, MotionScene):
-        reach = 2.0 if len(skeleton.bodies) <= _FEW_BODIES else 0.5
-    for layer in ("screw_axes", "relative_axes"):
-        if layer in scene.visible and layer in first.drawings:
-            axes = first.drawings[layer].mesh.points
-            gap = norm(axes - np.clip(axes, low, high)) / skeleton.size
-            points = np.concatenate([points, axes[gap < reach]])
-    margin = 0.03 * skeleton.size
-    return Camera(np.concatenate([points - margin, points + margin]), basis)
+    def include(self, step: Step) -> None:
+        """Make room for the axes of every mode, or for those of a motion's first step."""
+        if isinstance(self._scene, MotionScene) and len(self._points) > 1:
+            return
+        for layer in {"screw_axes", "relative_axes"} & self._scene.visible & set(step.drawings):
+            axes = step.drawings[layer].mesh.points
+            self._points.append(axes[norm(axes - np.clip(axes, *self._box)) < self._reach])
+
+    def points(self) -> Floats:
+        """What must be in view, with a margin."""
+        points, margin = np.concatenate(self._points), 0.03 * self._scene.skeleton.size
+        return np.concatenate([points - margin, points + margin])
 
 
 def _oblique(arms: Floats) -> Floats:

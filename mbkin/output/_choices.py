@@ -77,7 +77,7 @@ def choose_modes(result: Analysis, modes: Modes, notes: list[str]) -> Sequence[i
     chosen: list[int | Mode] = []
     for mode in [modes] if isinstance(modes, Mode) else _listed(modes, "modes"):
         if isinstance(mode, Mode):
-            if tuple(mode._tables.body_index) != result.body_names:
+            if mode._tables.body_names != result.body_names:
                 raise InputError(f"modes: {mode.name!r} is a mode of another mechanism")
             chosen.append(mode)
         elif isinstance(mode, str):

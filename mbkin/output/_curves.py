@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mbkin.motion._drive import is_angle
 from mbkin.output._csv import csv_bytes
-from mbkin.output._scene import MotionScene, undefined_rates_allowed
+from mbkin.output._scene import MotionScene, quiet_readings
 
 _DERIVATIVES = (("joint", ""), ("rate", "/s"), ("acceleration", "/s^2"))
 
@@ -31,9 +31,12 @@ def curves(scene: MotionScene) -> Iterator[Curve]:
     angles = [is_angle(motion.mechanism, name) for name in motion.coordinates]
     for order, (group, per_time) in enumerate(_DERIVATIVES[: 1 if skeleton.large else None]):
         for name, angle in zip(motion.coordinates, angles, strict=True):
-            with undefined_rates_allowed():
+            with quiet_readings():
                 values = motion.joint(name, order)
             yield Curve(group, name, "rad" + per_time if angle else "", values)
+            if not order and name.endswith(".phi") and name not in skeleton.tables.joint_index:
+                ball = name.removesuffix(".phi")
+                yield Curve(group, f"{ball}.chart", "", motion.joint_tilt(ball).chart)
     for name, path in zip(scene.traces.names, scene.traces.paths.swapaxes(0, 1), strict=True):
         for axis in range(skeleton.dim):
             yield Curve("node", f"{name}.{'xyz'[axis]}", "", path[:, axis])

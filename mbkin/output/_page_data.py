@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._types import Floats
-from mbkin.output._camera import choose_camera
+from mbkin._types import Floats, Ints
+from mbkin.output._camera import Camera
 from mbkin.output._curves import curves
 from mbkin.output._layers import LAYERS, Drawing, Step
 from mbkin.output._paths import spread
@@ -81,24 +81,32 @@ def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
 
 
 def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
-    first = scene.step(0)
-    numbers = np.arange(len(scene))
-    steps = [_step(scene, first, 0, pool)]
-    data: dict[str, Any] = {"steps": steps}
+    camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
+    data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
     if isinstance(scene, MotionScene):
-        before = pool.bytes
-        _step(scene, scene.step(len(scene) - 1), 0, pool)
-        affordable = MOTION_BYTES // max(pool.bytes - before, 1)
-        numbers = spread(len(scene), min(max(affordable, LEAST_POSES), MOST_POSES))
-        if len(numbers) < len(scene):
-            scene.notes.append(
-                f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."
-            )
+        numbers = _affordable_poses(scene)
         data["motion"] = _motion(scene, pool)
-    steps += [_step(scene, scene.step(number), number, pool) for number in numbers[1:].tolist()]
-    camera = choose_camera(scene, first)
-    box = [camera.points.min(axis=0).tolist(), camera.points.max(axis=0).tolist()]
-    return data | {"box": box, "eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
+    for number in numbers.tolist():
+        step = scene.step(number)
+        camera.include(step)
+        steps.append(_step(scene, step, pool) | {"number": number})
+    points = camera.points()
+    return data | {"steps": steps, "box": [points.min(0).tolist(), points.max(0).tolist()]}
+
+
+def _affordable_poses(scene: MotionScene) -> Ints:
+    """What a second pose adds to the first is the price of each."""
+    trial = _Pool()
+    _step(scene, scene.step(0), trial)
+    before = trial.bytes
+    _step(scene, scene.step(len(scene) // 2), trial)
+    affordable = MOTION_BYTES // max(trial.bytes - before, 1)
+    numbers = spread(len(scene), min(max(affordable, LEAST_POSES), MOST_POSES))
+    if len(numbers) < len(scene):
+        scene.notes.append(
+            f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."
+        )
+    return numbers
 
 
 def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
@@ -118,14 +126,14 @@ def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
     return {"curves": shown, "samples": pool.array(samples), "closed": bool(scene.motion.closed)}
 
 
-def _step(scene: Scene, step: Step, number: int, pool: _Pool) -> dict[str, Any]:
+def _step(scene: Scene, step: Step, pool: _Pool) -> dict[str, Any]:
     left_out = set(_DETAIL) - scene.visible if scene.skeleton.large else set()
     layers = {
         layer: _drawing(drawing, pool)
         for layer, drawing in step.drawings.items()
         if drawing.mesh.cells and layer not in left_out
     }
-    return {"number": number, "caption": printable(step.caption), "layers": layers}
+    return {"caption": printable(step.caption), "layers": layers}
 
 
 def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
+from mbkin.output._camera import Camera
 from mbkin.output._choices import Choices, Modes, Names, Pairs
 from mbkin.output._csv import csv_bytes
 from mbkin.output._curves import curves_csv
@@ -75,8 +76,10 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
     drawn: set[str] = set()
+    camera = Camera(scene)
     for number, tree in enumerate(trees):
         step = scene.step(number) if number else first
+        camera.include(step)
         for layer, drawing in step.drawings.items():
             if layer in latest and latest[layer][0] is drawing:
                 continue
@@ -88,7 +91,7 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
         yield tree, vtm([(layer, block) for layer, (_, block) in latest.items()])
         if progress is not None:
             progress((number + 1) / len(trees))
-    yield "view.py", view_script(scene, first, drawn)
+    yield "view.py", view_script(scene, first, camera, drawn)
 
 
 def _named_layers(step: Step, steps: int) -> set[str]:

@@ -69,7 +69,7 @@ def _flesh(skeleton: Skeleton) -> list[Mesh]:
     body = outline.item[start]
     is_bar = np.bincount(body, minlength=1)[body] == 1
     # Bars that telescope or overlap would hide each other if they were equally thick.
-    thickness = radius * np.where(is_bar, 1.25, 0.55) * (1 - 0.1 * (body % 3) / 2)
+    thickness = radius * np.where(is_bar, 1.25, 0.55) * (1.1 - 0.25 * (0.618 * body % 1))
     parts = [revolve(BAR, outline.points[start], outline.points[end], thickness, body, body)]
     lone = outline.cells.get("dots", np.zeros((0, 1), np.intp))[:, 0]
     for profile, particle, half in ((BALL, True, 0.0), (BOX, False, 2.1 * radius)):

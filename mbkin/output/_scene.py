@@ -22,6 +22,7 @@ from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion
 from mbkin.output._axes import AxisSymbols
 from mbkin.output._choices import (
+    ALL_PAIRS_UP_TO,
     Choices,
     choose_axodes,
     choose_layers,
@@ -37,7 +38,7 @@ from mbkin.output._skeleton import Skeleton
 from mbkin.solver._tables import Tables
 
 # With more items than this, a layer starts switched off, since it would hide the mechanism.
-_CROWDED = {"screw_axes": 40, "relative_axes": 28, "traces": 10}
+_CROWDED = {"screw_axes": 40, "relative_axes": 20, "traces": 10}
 _MOVING_LAYERS = ("bodies", "joints", "nodes")
 
 
@@ -76,8 +77,9 @@ class Scene(ABC):
             "screw_axes": AxisSymbols(skeleton, own, BLUE, solid=solid),
             "relative_axes": AxisSymbols(skeleton, pairs, RED, solid=solid),
         }
-        self._want("screw_axes", len(own), named=False)
-        self._want("relative_axes", len(pairs), named=choices.pairs is not None)
+        self._want("screw_axes", len(own), always=False)
+        small = len(moving) <= ALL_PAIRS_UP_TO
+        self._want("relative_axes", len(pairs), always=small or choices.pairs is not None)
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -97,8 +99,8 @@ class Scene(ABC):
         joints = self.joints.draw(None)["joints"]
         return np.concatenate([self._riding["bodies"].mesh.points, joints.mesh.points])
 
-    def _want(self, layer: str, items: int, *, named: bool) -> None:
-        if named or items <= _CROWDED[layer]:
+    def _want(self, layer: str, items: int, *, always: bool) -> None:
+        if always or items <= _CROWDED[layer]:
             self._wanted.add(layer)
 
     def _names(self, bodies: Ints) -> list[str]:
@@ -201,13 +203,13 @@ class MotionScene(Scene):
         rows, named = choose_traces(skeleton, choices.traces), choices.traces is not None
         self.traces = follow_nodes(skeleton, self._poses, rows, keep_resting=named)
         self._traces = draw_traces(skeleton, self.traces)
-        self._want("traces", len(self.traces.rows), named=named)
+        self._want("traces", len(self.traces.rows), always=named)
         pairs = choose_axodes(skeleton, choices.axodes, self.notes)
         self._riding["axodes"] = draw_axodes(skeleton, motion, pairs)
         if choices.axodes is not None:
             self._wanted.add("axodes")
         self.tilts = motion.orientations()
-        with undefined_rates_allowed():
+        with quiet_readings():
             self._twists = motion.twists()
         if np.isnan(self._twists).any():
             self.notes.append("Rates are NaN at dead points, where the drive does not fix them.")
@@ -251,8 +253,8 @@ class MotionScene(Scene):
         return self._finish(number, drawings, velocity=self._twists[number])
 
 
-def undefined_rates_allowed() -> warnings.catch_warnings[None]:
-    """The scene's notes tell of rates that are NaN, so each reading need not warn of them."""
+def quiet_readings() -> warnings.catch_warnings[None]:
+    """Silences a motion's warnings: the scene itself tells of NaN rates and changes of chart."""
     return warnings.catch_warnings(action="ignore", category=ModelWarning)
 
 

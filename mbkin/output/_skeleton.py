@@ -18,14 +18,15 @@ class Skeleton:
     """Bodies are numbered as in `body_names`, with the ground as 0.
 
     A node appears once for each body that carries it. `size` is the diagonal of the box round
-    everything, `unit` the length by which symbols are scaled, and `radius` that of a bar.
+    everything, `unit` the length by which symbols are scaled, and `radius` that of a bar. Each
+    body has its middle in `anchors`, and reaches as far from it as `radii` says.
     """
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self.name, self.dim, self.planar = tables.name, tables.dim, tables.dim == 2
         self.bodies, self.joints, self.couplings = tables.bodies, tables.joints, tables.couplings
-        self.body_names, self.particle = list(tables.body_index), tables.particle
+        self.body_names, self.particle = tables.body_names, tables.particle
 
         self.node_names = [node for body in self.bodies for node in body.nodes]
         self.node_body = np.repeat(np.arange(len(self.bodies)), [len(b.nodes) for b in self.bodies])
@@ -39,6 +40,8 @@ class Skeleton:
         self.size = _diagonal(np.concatenate([points, *self.joint_points.swapaxes(0, 1)]))
         self.outline = outlines(points, body, self.size)
         self.anchors = self._middles(self.outline.points, self.outline.item)
+        self.radii, item = np.zeros(len(self.bodies)), self.outline.item
+        np.maximum.at(self.radii, item, norm(self.outline.points - self.anchors[item]))
         edges = self.outline.cells.get("lines", ())
         self.large = (
             len(self.bodies) - 1 > LARGE_BODIES or len(edges) + len(self.joints) > _LARGE_EDGES
@@ -75,11 +78,8 @@ class Skeleton:
 
     def _typical_length(self) -> float:
         """The median of the bodies' diameters and the rods' lengths."""
-        outline, diameters = self.outline, np.zeros(len(self.bodies))
-        np.maximum.at(
-            diameters, outline.item, 2 * norm(outline.points - self.anchors[outline.item])
-        )
-        lengths = np.concatenate([diameters, norm(np.diff(self.joint_points, axis=1))[:, 0]])
+        rods = norm(np.diff(self.joint_points, axis=1))[:, 0]
+        lengths = np.concatenate([2 * self.radii, rods])
         lengths = lengths[lengths > 1e-6 * self.size]
         return float(np.median(lengths)) if len(lengths) else self.size
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 import numpy as np
 
 from mbkin.geometry._rigid import norm
-from mbkin.output._camera import Camera, choose_camera
+from mbkin.output._camera import Camera
 from mbkin.output._layers import LAYERS, Step, channels
 from mbkin.output._scene import Scene
 from mbkin.output._text import printable
@@ -20,7 +20,7 @@ _VIEW_ANGLE = 20.0
 _ASPECT = 1.2
 
 
-def view_script(scene: Scene, first: Step, drawn: Collection[str]) -> bytes:
+def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str]) -> bytes:
     """The fixed script, after its settings. Users' text enters it only as ASCII literals."""
     bodies = first.drawings["bodies"]
     legend = [
@@ -37,7 +37,7 @@ def view_script(scene: Scene, first: Step, drawn: Collection[str]) -> bytes:
             if name in drawn
         ],
         "legend": legend,
-        "camera": _camera(choose_camera(scene, first), planar=scene.skeleton.planar),
+        "camera": _camera(camera, planar=scene.skeleton.planar),
         "warp": 0.1 * scene.skeleton.size / fastest if fastest else None,
         "notes": "\n".join(scene.notes),
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
@@ -55,7 +55,7 @@ def _label(text: str, width: int) -> str:
 
 
 def _camera(camera: Camera, *, planar: bool) -> dict[str, object]:
-    local = camera.points @ camera.basis.T
+    local = camera.points() @ camera.basis.T
     middle = (local.min(axis=0) + local.max(axis=0)) / 2
     right, up, depth = (local - middle).T
     half = 1.12 * np.maximum(np.abs(right) / _ASPECT, np.abs(up))

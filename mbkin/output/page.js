@@ -1,7 +1,10 @@
 // The controls of the page.
 
 const element = (id) => document.getElementById(id);
-const CONFIG = { responsive: true, displaylogo: false, scrollZoom: true, showSendToCloud: false };
+const CONFIG = {
+  ...{ responsive: true, displaylogo: false, scrollZoom: true, showSendToCloud: false },
+  modeBarButtonsToRemove: ["select2d", "lasso2d"],
+};
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
 const GRID = "#eceef1";
 const FLAT_TITLES = { screw_axes: "Poles", relative_axes: "Relative poles", axodes: "Centrodes" };
@@ -48,13 +51,26 @@ function flatLayout(scene, annotations) {
   return { xaxis: axis(0), yaxis, annotations, margin, dragmode: "pan" };
 }
 
+// Plotly cuts off what lies outside the axes, so they span all that any step draws.
+function room(scene) {
+  const [low, high] = scene.box.map((corner) => [...corner]);
+  for (const drawing of scene.steps.flatMap((step) => Object.values(step.layers))) {
+    drawing.low.forEach((value, k) => {
+      low[k] = Math.min(low[k], value);
+      high[k] = Math.max(high[k], value + drawing.grain[k] * LEVELS);
+    });
+  }
+  return low.map((value, k) => [value - 0.02 * scene.size, high[k] + 0.02 * scene.size]);
+}
+
 function spatialLayout(scene, space, annotations) {
   const [low, high] = scene.box;
-  const lengths = low.map((value, k) => high[k] - value + 0.2 * scene.size);
-  const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera: { eye: {} } };
-  [..."xyz"].forEach((letter, k) => {
-    const ends = [-0.5, 0.5].map((side) => space.middle[k] + side * lengths[k]);
-    const values = ticks(...ends, Math.max(...lengths));
+  const framed = Math.hypot(...low.map((value, k) => high[k] - value));
+  const camera = { eye: {}, center: {} };
+  const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera };
+  (scene.room ??= room(scene)).forEach((ends, k) => {
+    const letter = "xyz"[k];
+    const values = ticks(...ends, framed);
     layout[`${letter}axis`] = {
       ...{ zeroline: false, showspikes: false, gridcolor: GRID, color: "#8a919c" },
       title: { text: letter },
@@ -62,23 +78,25 @@ function spatialLayout(scene, space, annotations) {
       tickvals: values.map((value) => space.into(value, k)),
       ticktext: values.map(String),
     };
-    layout.aspectratio[letter] = (2 * lengths[k]) / Math.hypot(...lengths);
-    layout.camera.eye[letter] = 2.25 * scene.eye[k];
+    layout.aspectratio[letter] = (2 * (ends[1] - ends[0])) / framed;
+    camera.center[letter] = (2 * space.middle[k] - ends[0] - ends[1]) / framed;
+    camera.eye[letter] = camera.center[letter] + 2.4 * scene.eye[k];
   });
   return { scene: layout, margin: { l: 0, r: 0, t: 0, b: 0 } };
+}
+
+// In the plane a later trace covers an earlier one, and wins the hover text where they meet.
+function height(trace) {
+  if (trace.fillcolor && !trace.fillcolor.endsWith(",1)")) return 0;
+  return ["traces", "axodes"].includes(trace.name) ? 1 : 2;
 }
 
 async function draw() {
   const { scene, step = scene.steps[element("slider").value] } = chosen();
   const space = new Space(scene);
-  const drawings = [];
-  for (const layer of Object.keys(data.layers)) {
-    const box = element(`layer-${layer}`);
-    box.disabled = !scene.steps.some((other) => layer in other.layers);
-    if (box.checked && layer in step.layers) {
-      drawings.push(new Drawing(layer, step.layers[layer], space));
-    }
-  }
+  const drawings = Object.keys(step.layers)
+    .filter((layer) => element(`layer-${layer}`).checked)
+    .map((layer) => new Drawing(layer, step.layers[layer], space));
   const labelled = element("labels").checked ? drawings : [];
   const annotations = labelled.flatMap((drawing) => drawing.labels());
   const labels = annotations.map(({ at: [x, y, z], ...look }) => {
@@ -91,6 +109,7 @@ async function draw() {
   Object.assign(layout, { font: FONT, showlegend: false, hoverlabel, uirevision });
   element("caption").textContent = element("caption").title = step.caption;
   const traces = drawings.flatMap((drawing) => drawing.traces());
+  traces.sort((a, b) => height(a) - height(b));
   await Plotly.react("plot", traces, layout, CONFIG);
   await drawCurve(scene, step);
   document.body.dataset.drawn = step.caption;
@@ -118,7 +137,7 @@ function drawCurve(scene, step) {
     { x: [x.values[now]], y: [y.values[now]], marker: { color: "#22262c", size: 9 }, name: "" },
   ];
   const layout = {
-    ...{ font: FONT, showlegend: false, margin: { l: 56, r: 16, t: 28, b: 40 } },
+    ...{ font: FONT, showlegend: false, margin: { l: 56, r: 16, t: 28, b: 48 } },
     title: { text: y.title, font: FONT, x: 0, xref: "paper" },
     xaxis: { title: { text: x.title, font: FONT }, gridcolor: GRID, zeroline: false },
     yaxis: { gridcolor: GRID, zeroline: false, exponentformat: "e" },
@@ -133,12 +152,21 @@ async function arrange() {
   if (!inMotion) stop();
   element("plotting").hidden = !inMotion;
   element("curves").hidden = !inMotion || element("curve").value === "none";
-  if (element("plot").data) await Plotly.Plots.resize("plot");
+  const plot = element("plot");
+  if (plot.data) await Plotly.relayout(plot, { autosize: true });
   await draw();
 }
 
 function toMotion() {
   element("mode").value = choices.findIndex((choice) => choice.scene === moving);
+  return arrange();
+}
+
+// A layer that the present view lacks, such as the axodes in a mode, brings up one that has it.
+function toggle(layer) {
+  const has = ({ scene, step }) => (step ? [step] : scene.steps).some((s) => layer in s.layers);
+  const inScene = has({ scene: chosen().scene });
+  if (element(`layer-${layer}`).checked && !inScene) element("mode").value = choices.findIndex(has);
   return arrange();
 }
 
@@ -181,7 +209,8 @@ function fillLayers() {
   const steps = data.scenes.flatMap((scene) => scene.steps);
   for (const [layer, { title, visible }] of Object.entries(data.layers)) {
     const label = add(element("layers"), "label");
-    add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange: draw });
+    const onchange = () => toggle(layer);
+    add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange });
     label.append((data.planar && FLAT_TITLES[layer]) || title);
     const colours = pooled(steps.find((step) => layer in step.layers).layers[layer].colours);
     if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = css(colours[0]);

@@ -4,6 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const TYPES = { "<f8": Float64Array, "<i4": Int32Array, "<u2": Uint16Array };
 const AXES = ["screw_axes", "relative_axes"];
+const LEVELS = 65535;
 const decoded = new Map();
 
 function pooled(number) {
@@ -121,8 +122,9 @@ class Drawing {
     const colour = (item) => this.colours[item];
     const thick = this.layer === "bodies" && data.planar && !data.large;
     const width = thick ? 6 : this.style.line_width * (data.planar ? 1 : 1.6);
+    const faint = data.planar && this.layer === "relative_axes" ? 0.45 : 1;
     const traces = [];
-    for (const [kind, opacity] of [["sheets", this.style.opacity], ["solids", 1]]) {
+    for (const [kind, opacity] of [["sheets", faint * this.style.opacity], ["solids", 1]]) {
       for (const [key, cells] of this.groups(kind, 3, data.planar ? colour : () => 0)) {
         traces.push(data.planar ? this.fill(cells, css(key, opacity)) : this.mesh(cells, opacity));
       }
@@ -135,14 +137,13 @@ class Drawing {
     for (const [key, cells] of this.groups("dots", 1, colour)) {
       traces.push(this.scatter(cells, { mode: "markers", marker: this.marker(key) }));
     }
-    if (thick) traces.push(this.middles());
+    if (data.planar && !data.large) traces.push(this.targets());
     return traces;
   }
 
   marker(colour) {
     const size = this.style.dot_size;
-    if (!data.planar) return { color: css(colour), size: size / 2 };
-    if (data.large) return { color: css(colour), size: size / 2 };
+    if (!data.planar || data.large) return { color: css(colour), size: size / 2 };
     if (this.layer === "joints") {
       return { color: "#fff", size: 13, line: { color: css(colour), width: 2 } };
     }
@@ -152,7 +153,12 @@ class Drawing {
   }
 
   fill(cells, fillcolor) {
-    const closed = cells.map((cell) => [...cell, cell[0]]);
+    // Overlapping triangles of opposite sense would leave holes in one another.
+    const [x, y] = this.xyz;
+    const closed = cells.map(([a, b, c]) => {
+      const clockwise = (x[b] - x[a]) * (y[c] - y[a]) < (y[b] - y[a]) * (x[c] - x[a]);
+      return clockwise ? [a, c, b, a] : [a, b, c, a];
+    });
     return this.scatter(closed, { mode: "none", fill: "toself", fillcolor, hoveron: "points" });
   }
 
@@ -179,13 +185,21 @@ class Drawing {
     return new Map([...sums].map(([item, sum]) => [item, sum.slice(0, 3).map((s) => s / sum[3])]));
   }
 
-  // In the plane Plotly hovers on points alone, and a body's corners belong to its joints.
-  middles() {
-    const centres = [...this.centres()].filter(([item]) => item);
-    const hovertext = centres.map(([item]) => this.hover(this.item.indexOf(item)));
-    const [x, y] = [0, 1].map((k) => centres.map(([, centre]) => centre[k]));
-    const look = { mode: "markers", marker: { size: 18, opacity: 0 } };
+  // In the plane Plotly hovers on points alone, and prefers the smallest. These unseen ones let
+  // a pole or a joint win against the lines that end in it, and give a bar a place to hover on.
+  targets() {
+    const spots = this.dots().map((point) => [point, this.xyz.map((values) => values[point])]);
+    if (["bodies", "joints"].includes(this.layer)) {
+      for (const [item, at] of this.centres()) spots.push([this.item.indexOf(item), at]);
+    }
+    const [x, y] = [0, 1].map((k) => spots.map(([, at]) => at[k]));
+    const hovertext = spots.map(([point]) => this.hover(point));
+    const look = { mode: "markers", marker: { size: 4, opacity: 0 } };
     return { type: "scatter", name: this.layer, x, y, hovertext, hoverinfo: "text", ...look };
+  }
+
+  dots() {
+    return "dots" in this.stored.cells ? [...pooled(this.stored.cells.dots)] : [];
   }
 
   labels() {
@@ -193,7 +207,8 @@ class Drawing {
       const named = [...this.centres()].filter(([item]) => item);
       return named.map(([item, at]) => {
         const text = (data.planar ? `<b>${item}</b> ` : "") + plain(this.names[item]);
-        return { at, text, bgcolor: "rgba(255,255,255,0.75)" };
+        const lone = this.item.indexOf(item) === this.item.lastIndexOf(item);
+        return { at, text, bgcolor: "rgba(255,255,255,0.75)", yshift: lone ? 18 : 0 };
       });
     }
     if (this.layer === "nodes") {
@@ -205,11 +220,17 @@ class Drawing {
     const text = (item) => {
       const pair = [this.value("relative_to", item), this.value("body", item)];
       const name = `P<sub>${pair.join(pooled(data.bodies).length > 10 ? "," : "")}</sub>`;
+      if (this.value("far", item)) return `to ${name}`;
       return Number.isNaN(this.value("pitch", item)) ? `${name} ∞` : name;
     };
-    const poles = [...this.groups("dots", 1, () => 0).values()].flat().map((cell) => cell[0]);
-    const tips = this.groups("solids", 3, (item) => item);
-    poles.push(...[...tips.values()].map((cells) => Math.max(...cells.flatMap((c) => [...c]))));
+    // An arrow is labelled at its tip, its last point, and a pointer to a far pole at its first.
+    const poles = this.dots();
+    for (const item of this.groups("solids", 3, (item) => item).keys()) {
+      poles.push(this.item.lastIndexOf(item));
+    }
+    for (const item of new Set(this.item)) {
+      if (this.value("far", item)) poles.push(this.item.indexOf(item));
+    }
     const font = { color: css(this.colours[0]), size: 14 };
     return this.atPoints(poles, text, { xanchor: "left", xshift: 8, yshift: own ? 11 : -11, font });
   }
@@ -217,10 +238,10 @@ class Drawing {
   // Labels that fall on one spot share it.
   atPoints(points, text, look) {
     const spots = [];
+    const close = (0.02 * this.space.size) / this.space.scale;
     for (const point of points) {
       const at = this.xyz.map((values) => values[point]);
       const near = (spot) => Math.hypot(...spot.at.map((value, k) => value - at[k])) < close;
-      const close = (0.02 * this.space.size) / this.space.scale;
       const spot = spots.find(near) ?? spots[spots.push({ at, texts: new Set() }) - 1];
       spot.texts.add(text(this.item[point]));
     }

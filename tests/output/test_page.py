@@ -1,0 +1,214 @@
+import html
+import json
+import os
+import re
+import shutil
+import sys
+
+import numpy as np
+import pytest
+
+import mbkin
+from mbkin.output import _page_data
+
+pytest.importorskip("plotly")
+
+FLAGS = (
+    "--headless --disable-gpu --enable-unsafe-swiftshader --disable-quic --no-first-run "
+    "--disable-background-networking --disable-component-update --disable-sync "
+    "--window-size=1000,800"
+)
+
+
+def data_of(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page).group(1))
+
+
+class Page:
+    """A browser, worked as a user would work it."""
+
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, path):
+        self.driver.get(path.as_uri())
+        self.until(lambda: self.read("document.body.dataset.drawn"))
+
+    def until(self, condition):
+        from selenium.webdriver.support.ui import WebDriverWait
+
+        return WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
+
+    def read(self, expression):
+        return self.driver.execute_script(f"return {expression}")
+
+    def __getitem__(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def texts(self, selector):
+        texts = self.read(f"[...document.querySelectorAll('{selector}')].map(e => e.textContent)")
+        return [text.replace("\N{ZERO WIDTH SPACE}", "") for text in texts]
+
+    def layers(self):
+        return set(self.read("document.getElementById('plot').data.map(trace => trace.name)"))
+
+    def toggle(self, layer):
+        before = layer in self.layers()
+        self[f"#layer-{layer}"].click()
+        self.until(lambda: (layer in self.layers()) != before)
+
+    def choose(self, selector, text):
+        self[selector].find_element("xpath", f".//option[.='{text}']").click()
+
+    def drawn(self, caption):
+        self.until(lambda: self.read("document.body.dataset.drawn") == caption)
+
+    def hover(self, x, y):
+        """The lines of the hover text at a point of a planar drawing."""
+        from selenium.webdriver import ActionChains
+
+        across, down = self.read(
+            "(({xaxis: x, yaxis: y, width, height}) => "
+            f"[x._offset + x.l2p({x}) - width / 2, y._offset + y.l2p({y}) - height / 2])"
+            "(document.getElementById('plot')._fullLayout)"
+        )
+        ActionChains(self.driver, 0).move_to_element_with_offset(
+            self["#plot"], across, down
+        ).perform()
+        return self.until(lambda: self.texts(".hovertext .line"))
+
+
+@pytest.fixture(scope="module")
+def driver():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    browser, service = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (browser and service):
+        pytest.skip("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["--no-sandbox"] * root:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(service)) as running:
+        yield running
+
+
+@pytest.fixture
+def page(driver):
+    page = Page(driver)
+    yield page
+    assert page.read("performance.getEntriesByType('resource').length") == 0
+    assert [entry for entry in driver.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def test_a_planar_motion_is_a_pole_plan_that_plays_and_plots(page, tmp_path, turn):
+    page.open(mbkin.view(turn("four_bar", 9), tmp_path / "page.html").path)
+    assert (page["#title"].text, page["#verdict"].text) == ("four-bar", "mobile")
+    page.choose("#mode", "mode 0: input")
+    page.drawn("mode 0: input")
+    labels = {"1 coupler", "2 crank", "3 rocker", "P01", "P02", "P03", "P12", "P13", "P23"}
+    assert set(page.texts("#plot .annotation-text")) == labels
+    assert page.hover(0, 10)[:3] == ["coupler", "pitch 0", "point (0, 10)"]
+    for layer in ("screw_axes", "relative_axes", "axodes"):
+        page.toggle(layer)
+    assert page.layers() == {"bodies", "joints", "traces", "axodes"}
+
+    page["#slider"].send_keys("\ue014" * 2)  # The right arrow key.
+    page.drawn("step 2, input = 90°")
+    assert page.hover(-1, 0) == ["crank-coupler", "revolute: crank, coupler"]
+    page.choose("#curve", "B.x")
+    curve, now = page.until(lambda: page.read("document.getElementById('curves').data"))
+    assert curve["x"] == pytest.approx(np.linspace(0, 360, 9))
+    assert curve["y"] == pytest.approx(-np.sin(np.linspace(0, 2 * np.pi, 9)), abs=1e-9)
+    assert now["x"] == [pytest.approx(90)]
+
+    page["#play"].click()
+    page.until(lambda: page["#slider"].get_property("value") != "2")
+    assert page["#play"].text == "Pause"
+    page["#play"].click()
+    assert page["#play"].text == "Play"
+
+
+def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_path):
+    from selenium.webdriver import ActionChains
+
+    page.open(mbkin.view(mbkin.load("scissor", n=4), tmp_path / "page.html").path)
+    assert "mobility 2 · 3 redundant" in page["#summary"].text
+    eye = "document.getElementById('plot')._fullLayout.scene.camera.eye"
+    before = page.read(eye)
+    drag = ActionChains(page.driver, 0).click_and_hold(page["#plot"])
+    drag.move_by_offset(40, 10).pause(0.1).move_by_offset(40, 10).pause(0.1).release().perform()
+    page.until(lambda: page.read(eye) != pytest.approx(before, abs=0.05))
+    turned = page.read(eye)
+    page.toggle("redundant_joints")
+    page.choose("#mode", page.texts("#mode option")[1])
+    page.until(lambda: "relative_axes" in page.layers())
+    assert page.read(eye) == pytest.approx(turned, abs=0.05)
+    assert page.texts("#mode option")[2] == "motion"
+    hovers = page.read("document.getElementById('plot').data.flatMap(trace => trace.hovertext)")
+    assert any(
+        re.match(r"<b>up2 / down2</b><br>pitch 0<br>point \(2.12132, 0.707107", h) for h in hovers
+    )
+
+
+def test_names_stay_text_in_the_page(page, tmp_path, awkward, awkward_names):
+    page.open(mbkin.view(awkward(2), tmp_path / "page.html", play=False).path)
+    labels = {label[2:] for label in page.texts("#plot .annotation-text")}
+    assert labels >= set(awkward_names)
+    assert page.hover(0, 10)[0] == awkward_names[1]
+    assert page.driver.title.startswith(awkward_names[1])
+    assert page.read("document.images.length") == 0
+
+
+def test_a_notebook_shows_an_open_mechanism_in_a_frame(page, tmp_path, awkward, awkward_names):
+    m = awkward(3)
+    m.rod("ground", awkward_names[0], (9, 0, 0), (0, 1, 0), length=1)
+    notebook = tmp_path / "notebook.html"
+    frame = m._repr_mimebundle_()["text/html"]
+    notebook.write_text(f'<meta charset="utf-8"><link rel="icon" href="data:,">{frame}', "utf-8")
+    page.driver.get(notebook.as_uri())
+    page.driver.switch_to.frame(0)
+    page.drawn("reference pose")
+    assert page.layers() == {"bodies", "joints"}
+    assert page.until(lambda: set(page.texts("#plot .annotation-text"))) == set(awkward_names)
+
+
+def test_an_analysis_and_a_motion_display_themselves(turn):
+    arch = mbkin.analyze(mbkin.load("three_hinged_arch", rise=0))
+    assert data_of(html.unescape(arch._repr_mimebundle_()["text/html"]))["verdict"] == "shaky"
+    bundle = turn("four_bar", 3)._repr_mimebundle_()
+    assert len(data_of(html.unescape(bundle["text/html"]))["scenes"][0]["steps"]) == 3
+    assert "3 steps" in bundle["text/plain"]
+
+
+def test_without_plotly_there_is_text_and_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    m = mbkin.load("four_bar")
+    ((kind, text),) = mbkin.analyze(m)._repr_mimebundle_().items()
+    assert kind == "text/plain"
+    assert "mobility 1" in text
+    with pytest.raises(mbkin.OutputError, match="pip install plotly"):
+        mbkin.view(m, tmp_path / "page.html")
+
+
+def test_a_long_motion_is_thinned_and_the_page_says_so(tmp_path, turn, monkeypatch):
+    monkeypatch.setattr(_page_data, "MOTION_BYTES", 1)
+    written = mbkin.view(turn("four_bar", 30), tmp_path / "page.html", verdict=False)
+    data = data_of(written.path.read_text("utf-8"))
+    numbers = [step["number"] for step in data["scenes"][0]["steps"]]
+    assert (len(numbers), numbers[0], numbers[-1]) == (12, 0, 29)
+    assert "12 of 30 poses" in written.notes[0]
+    assert data["notes"] == written.notes
+    assert "verdict" not in data
+
+
+def test_a_page_replaces_a_page_but_no_other_file(tmp_path):
+    m = mbkin.load("three_hinged_arch")
+    for _ in range(2):
+        written = mbkin.view(m, tmp_path / "page.html")
+    assert data_of(written.path.read_text("utf-8"))["verdict"] == "rigid"
+    written.path.write_text("<p>mine")
+    with pytest.raises(mbkin.OutputError, match="in the way"):
+        mbkin.view(m, written.path)
+    assert written.path.read_text() == "<p>mine"

@@ -1,0 +1,50 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mbkin
+
+NEEDS_DISPLAY = sys.platform == "linux" and not os.environ.get("DISPLAY")
+COMMAND = ["xvfb-run", "-a", "pvpython"] if NEEDS_DISPLAY else ["pvpython"]
+
+
+@pytest.mark.skipif(
+    not all(shutil.which(word) for word in COMMAND[::2]), reason="needs ParaView and a display"
+)
+def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_names):
+    imread = pytest.importorskip("matplotlib.image").imread
+    door = mbkin.move(mbkin.load("evolution_door"), {"input": np.linspace(0, np.pi / 2, 3)})
+    mbkin.export(door, tmp_path / "elsewhere", show=["frames"], hide=["traces"])
+    (tmp_path / "elsewhere").rename(tmp_path / "door")
+    mbkin.export(awkward(2), tmp_path / "names")
+    folders = [tmp_path / "door", tmp_path / "names"]
+    script = Path(__file__).with_name("in_paraview.py")
+    subprocess.run([*COMMAND, script, *folders], check=True, timeout=300)
+
+    for folder in folders:
+        red, green, blue = np.moveaxis(imread(folder / "shot.png")[..., :3], -1, 0)
+        assert np.sum((blue > 0.5) & (red < 0.3) & (green < 0.45)) > 50
+        assert np.sum((red > 0.5) & (blue < 0.3) & (green < 0.3)) > 50
+        # Grey is the caption's colour, and the legend is on the right.
+        coloured = np.ptp([red, green, blue], axis=0)[:, :-40] > 0.2
+        assert np.ptp(np.nonzero(coloured)[0]) > 0.6 * len(red)
+
+    door, names = (json.loads((folder / "seen.json").read_text()) for folder in folders)
+    assert door["complaints"] == names["complaints"] == ""
+    assert door["times"] == [0, 1, 2]
+    assert door["caption"] == "Evolution Door\nstep 1, input = 45°"
+    assert len(door["cells"]["screw_axes"]) == 4
+    # Half way, both folds are at their widest, so two of the six pairs are at relative rest.
+    assert len(door["cells"]["relative_axes"]) == 4
+    assert all(door["cells"][layer] for layer in ("joints", "nodes", "traces", "axodes", "frames"))
+    shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames", "caption", "notes"}
+    assert set(door["visible"]) == shown
+    assert set(names["cells"]["bodies"]) == {"ground", *awkward_names}
+    assert names["cells"]["warped"]
+    assert awkward_names[1] in names["caption"]
