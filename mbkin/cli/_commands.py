@@ -15,6 +15,7 @@ from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
 from mbkin.cli._values import Quantities, once_each
+from mbkin.model._kinds import labels
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._drive import is_angle, node_axis
@@ -113,6 +114,13 @@ def _load(options: Namespace) -> Mechanism:
 
 
 def _by_coordinate(mechanism: Mechanism, given: list[Quantities]) -> dict[str, list[float]]:
+    for name in (quantities.name for quantities in given):
+        joint = mechanism.joints.get(name)
+        if joint and len(own := labels(joint.kind, mechanism.dim)) > 1:
+            choices = ", ".join(f"{name}.{label}" for label in own)
+            raise InputError(f"joint {name!r} has several coordinates; name one of {choices}")
+        if not joint and name in mechanism.nodes:
+            raise InputError(f"{name!r} is a node; name one of its coordinates, such as {name}.x")
     return once_each((q.name, q.values(is_angle(mechanism, q.name))) for q in given)
 
 

@@ -207,6 +207,8 @@ def test_progress_appears_only_on_long_runs(monkeypatch):
         ("move four_bar --drive input=0,1deg --steps 5", 2, "agree"),
         ("move four_bar --drive input=1deg --follow 0", 2, "--drive or --follow"),
         ("move four_bar --drive inptu=1deg", 2, "did you mean 'input'"),
+        ("move four_bar --drive C=1", 2, "C.x"),
+        ("move evolution_door --drive tip=1deg", 2, "tip.psi1, tip.psi2, tip.phi"),
         ("move four_bar --steps 0", 2, "1 or more"),
         ("move four_bar --drive input=1deg --steps 10000000000000", 2, "limit"),
         ("move miura -p n=6 --drive input=1deg --steps 1000000", 2, "limit"),
