@@ -99,7 +99,7 @@ def draw(acceleration, rest):
 
 
 def main(figure=None):
-    for found in mbkin.singularities(slide(np.linspace(0.5, 7, 4))):
+    for found in mbkin.singularities(slide(np.linspace(0, 6, 4))):
         print(f"{found.kind} of the {found.body} at p = {np.degrees(found.drive['p']):.2f} deg")
     acceleration = equation_of_motion()
     rest = brentq(acceleration, 1, 3)

@@ -50,7 +50,8 @@ def draw(angles, motions):
         right.plot(np.degrees(angles), force, style, label=name)
     left.set(ylabel="det M", title="Mass matrix")
     right.set(ylabel="Q", title="Unit moment on the platform")
-    left.legend(title="gimbals' inertia", fontsize="small", loc="upper right")
+    left.legend(fontsize="small", loc="upper center", ncols=2, title="gimbals' inertia")
+    left.set_ylim(top=1.8)
     right.legend(fontsize="small")
     for axes in (left, right):
         axes.set(xlabel="angle between the outer and inner axes (deg)", xticks=range(0, 181, 90))

@@ -22,8 +22,8 @@ PRINTED = {
         "plate's inertia 0: coordinate singularity at r = 0.0000",
     ],
     "bead_on_ring": [
+        "lock of the bead at p = 0.00 deg",
         "lock of the bead at p = 180.00 deg",
-        "lock of the bead at p = 360.00 deg",
         f"the bead rests on the turning ring at p = {np.degrees(np.arccos(-9.81 / 18)):.2f} deg",
     ],
     "cardan_suspension": [

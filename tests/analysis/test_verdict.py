@@ -65,6 +65,25 @@ def twisted_prism(twist):
     return m
 
 
+def rod_to_the_pivot():
+    m = Mechanism(dim=2)
+    m.revolute("ground", m.body("b", {"P": (-1, 0)}), (0, 1))
+    m.rod("ground", "b", (0, 1), (-1, 1))
+    return m
+
+
+def flap_with_a_shaky_point():
+    """It turns about the line of its supports. p1 lies on that line, where two spheres touch."""
+    free = [(1, 1, 0), (2, 1, 1), (0, 0, 0), (1, 0, 1)]
+    return linkages.framework(free, [(1, 1, 1), (0, 1, 1)], "04 15 34 14 23 12 01 03 05 35 02")
+
+
+def taut_points_with_a_pendulum():
+    """Four points that taut rods hold on one line, and one that swings from them."""
+    free = [(3, 0), (1, 0), (2, 0), (3, 0), (4, 0)]
+    return linkages.framework(free, [(4, 0), (0, 0)], "24 06 01 34 46 25 26 15 16")
+
+
 # first-order mobility, verdict, finite mobility
 CASES = {
     "two flat arches": (lambda: arches(2), 2, "shaky", 0),
@@ -87,6 +106,9 @@ CASES = {
     "arch on a coupler": (coupler_with_arch, 2, "mobile", 1),
     "arch beside a pendulum": (lambda: add_pendulum(arches(1)), 2, "mobile", 1),
     "flat Miura": (lambda: mbkin.load("miura", n=3, fold=0), 4, "mobile", 2),
+    "rod to the pivot": (rod_to_the_pivot, 1, "mobile", 1),
+    "flap with a shaky point": (flap_with_a_shaky_point, 2, "mobile", 1),
+    "taut points": (taut_points_with_a_pendulum, 5, "mobile", 1),
     "small range": (lambda: four_bar(4, 1, 2, 1.0001), 1, "mobile", 1),
 }
 

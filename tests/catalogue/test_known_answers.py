@@ -70,7 +70,8 @@ def test_answer_is_free_of_units_placement_and_order(answer):
     found = result.mobility, result.redundant, result.idle, result.verdict, result.finite_mobility
     assert found == answer[2:]
     assert result.redundant_joints == plain.redundant_joints
-    assert result.inputs == plain.inputs
+    if answer[0] != "truss":  # whose input is a coordinate along one of the world's axes
+        assert result.inputs == plain.inputs
     assert result.near_modes == []
 
 

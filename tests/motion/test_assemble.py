@@ -29,7 +29,11 @@ def test_lengths_are_met_on_the_side_that_was_drawn(side, scale):
     b, c = (as_complex(closed.nodes[node].point) / scale for node in "BC")
     assert abs(b) == pytest.approx(1, abs=1e-10)
     assert c == pytest.approx(meet(b, 3.5, 4, 3) if side > 0 else meet(4, 3, b, 3.5), abs=1e-9)
-    assert abs(b - (0.1 + 1.2j)) < 0.5
+    # Nearest: no pose of this assembly moves the two particles less.
+    bs = np.exp(1j * np.linspace(0, 2 * np.pi, 2000))
+    cs = meet(bs, 3.5, 4, 3) if side > 0 else meet(4, 3, bs, 3.5)
+    moved = np.hypot(abs(np.r_[b, bs] - (0.1 + 1.2j)), abs(np.r_[c, cs] - (3 + 2j * side)))
+    assert moved[0] < 1.01 * moved[1:].min()
 
 
 def test_the_open_model_is_left_as_it_was():

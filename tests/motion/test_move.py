@@ -197,6 +197,28 @@ def test_ordinary_pose_has_one_branch_and_a_shaky_one_has_none():
     assert mbkin.branches(mbkin.load("three_hinged_arch", rise=0)) == []
 
 
+def test_shaky_part_hides_no_branch_of_the_rest():
+    m = linkages.add_flat_arch(Mechanism(dim=2), "ground", (0, 0, 0), (2, 0, 0))
+    (branch,) = mbkin.branches(linkages.add_pendulum(m))
+    assert {name for name, rate in branch.joint_rates.items() if abs(rate) > 1e-6} == {"swing"}
+
+
+def test_pendulum_swings_from_a_shaky_point():
+    m = linkages.framework([(0, 0), (0.6, -0.8)], [(-1, 0), (2, 0)], "02 03 01")
+    motion = mbkin.move(m, steps=12, branch=0)
+    assert motion.closed
+    assert_allclose(motion.position("p0", "p0"), 0, atol=1e-4)
+    assert np.ptp(motion.position("p1", "p1")[:, 1]) > 1.8
+
+
+def test_shaky_part_rides_through_a_whole_turn():
+    m = linkages.add_flat_arch(four_bar(), "coupler", (1, 3, 0), (3, 4, 0))
+    motion = mbkin.move(m, {"input": TURN})
+    expected = meet(np.exp(1j * TURN), 3.5, 4, 3)
+    assert_allclose(as_complex(motion.position("rocker", "C")), expected, atol=1e-9)
+    assert_allclose(motion.joint("arch_left-arch_right"), 0, atol=1e-4)
+
+
 def test_crossed_parallelogram_stays_crossed_through_both_flat_poses():
     m = four_bar(3, 1, 3, 1, angle=-1.0)
     t = np.linspace(0, 2 * np.pi, 6)

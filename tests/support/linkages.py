@@ -91,7 +91,7 @@ def door(offset=0.0):
 
 def triad(dim=3):
     """A ternary link held by three binary links, one of them on a crank: it has no dyad."""
-    points = {"O": 0, "A": 0.3, "B": 2 + 2j, "C": 4 + 2.5j, "D": 3 + 4j, "E": 5, "F": 0.5 + 5.5j}
+    points = {"O": 0, "A": 0.3, "B": 3, "C": 5 + 1j, "D": 3 + 3j, "E": 6 - 2j, "F": 6 + 6j}
     bodies = {"crank": "OA", "first": "AB", "plate": "BCD", "second": "CE", "third": "DF"}
     hinges = [
         ("ground", "crank", "O", "input"),
@@ -175,6 +175,16 @@ def open_chain(links, seed=0):
         link = m.body(f"link{k}", [f"n{k}", f"n{k + 1}"])
         m.revolute(parent, link, f"n{k}", rng.normal(size=3), name=f"j{k}")
         parent = link
+    return m
+
+
+def framework(free, fixed, rods):
+    """Particles and rods. A rod is two digits, which count the free and then the fixed points."""
+    m, points = Mechanism("framework", len(free[0])), [*free, *fixed]
+    for k, point in enumerate(free):
+        m.particle(f"p{k}", point)
+    for i, j in (map(int, rod) for rod in rods.split()):
+        m.rod(f"p{i}", f"p{j}" if j < len(free) else "ground", at_b=points[j])
     return m
 
 
