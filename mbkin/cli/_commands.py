@@ -1,11 +1,11 @@
-"""The commands that take one model, and the two that take none."""
+"""The commands. Each imports for itself what the others do not need."""
 
 from __future__ import annotations
 
 import re
 import shlex
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,11 +20,13 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._drive import is_angle, node_axis
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output._files import Written
 from mbkin.output._report import report, strict_json
 from mbkin.output._report_words import amount
 from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
+
+if TYPE_CHECKING:
+    from mbkin.output._files import Written
 
 DEFAULT_STEPS = 100
 # The notes of an export name Python's keywords.
@@ -83,6 +85,13 @@ def view(options: Namespace, console: Console) -> None:
         )
         _announce(text, written, f"Wrote {written.path}", options, console)
     _require_complete(outcome)
+
+
+def sweep(options: Namespace, console: Console) -> None:
+    """Analyse a parametric model over a grid or a sample, and write a table."""
+    from mbkin.cli._study import run_sweep
+
+    run_sweep(options, console)
 
 
 def models(options: Namespace, console: Console) -> None:

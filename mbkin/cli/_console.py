@@ -18,6 +18,10 @@ PATIENT_SECONDS = 3.0
 _SECONDS_BETWEEN_UPDATES = {True: 0.1, False: 5.0}  # on a terminal, in a log
 
 
+class UsageError(Exception):
+    """A command line that cannot be read."""
+
+
 class ClosedPipeError(Exception):
     """Whoever read the standard output has stopped reading."""
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
-from mbkin.cli._console import ClosedPipeError, Console, open_console
-from mbkin.cli._parser import UsageError, parse
+from mbkin.cli._console import ClosedPipeError, Console, UsageError, open_console
 
 DONE, FAULT, WRONG_USAGE = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -18,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Without `arguments`, act as the process's own command."""
     with open_console(whole_process=arguments is None) as console:
         try:
+            if arguments is None:
+                _import_quickly()
             _run(sys.argv[1:] if arguments is None else arguments, console)
         except UsageError as error:
             console.say(str(error))
@@ -36,7 +39,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return DONE
 
 
+def _import_quickly() -> None:
+    """Modules are never garbage, yet searching them for it costs a quarter of a short run."""
+    gc.disable()
+    import_module("mbkin.cli._parser")
+    gc.freeze()
+    gc.enable()
+
+
 def _run(arguments: Sequence[str], console: Console) -> None:
+    from mbkin.cli._parser import parse
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)  # The reports hold them.
         options = parse(arguments, console)

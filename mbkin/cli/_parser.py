@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from typing import Any, NoReturn
 
-from mbkin.cli import _commands, _study, _values
-from mbkin.cli._console import Console
+from mbkin.cli import _commands, _values
+from mbkin.cli._console import Console, UsageError
 from mbkin.output._layers import LAYERS
 
 _EXAMPLES = """examples:
@@ -20,10 +20,6 @@ _EXAMPLES = """examples:
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
 
 exit status: 0 done, 1 a fault in the model or a motion cut short, 2 wrong usage"""
-
-
-class UsageError(Exception):
-    """A command line that cannot be read."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -75,7 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("export", _commands.export, *common, _analysis, _folder(required=True), _layers)
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
-    command("sweep", _study.sweep, _model, _no_verdict, _sweep)
+    command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
     command("models", _commands.models, _catalogue)
     return parser
 

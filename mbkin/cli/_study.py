@@ -18,12 +18,12 @@ from mbkin.output._report_words import amount
 from mbkin.study import _sweep
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, Row, Table
+from mbkin.study._workers import checked_workers
 
 _CONNECT_SECONDS = 10
 
 
-def sweep(options: Namespace, console: Console) -> None:
-    """Analyse a parametric model over a grid or a sample, and write a table."""
+def run_sweep(options: Namespace, console: Console) -> None:
     if not options.grid and not options.range:
         raise InputError("say what to vary: --grid NAME=START:STOP:COUNT, or --range NAME=LOW:HIGH")
     if bool(options.range) != bool(options.samples):
@@ -107,7 +107,7 @@ def _cluster(options: Namespace) -> Iterator[Any]:
         try:
             if address == "local":
                 cluster = distributed.LocalCluster(
-                    n_workers=options.workers,
+                    n_workers=options.workers and checked_workers(options.workers),
                     threads_per_worker=1,
                     host="127.0.0.1",
                     dashboard_address="127.0.0.1:0",

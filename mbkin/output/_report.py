@@ -6,18 +6,19 @@ import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import InputError
-from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output._choices import Modes, Pairs, choose_modes
 from mbkin.output._report_analysis import analysis_data
-from mbkin.output._report_motion import motion_data, motion_text
 from mbkin.output._report_selection import DATA, FULL, TEXT, Data, Limits, Selection
 from mbkin.output._report_text import analysis_text
-from mbkin.output._scene import analysed
+
+# What the plain report of an analysis does not need is imported where it is used.
+if TYPE_CHECKING:
+    from mbkin.output._choices import Modes, Pairs
 
 FORMAT = 1
 
@@ -70,6 +71,8 @@ def report(
     report says where, unless `full` is true.
     """
     if isinstance(subject, Motion | MotionError):
+        from mbkin.output._report_motion import motion_data, motion_text
+
         if modes is not None:
             raise InputError("a motion has no modes; report on the analysis of one of its steps")
         motion = subject.motion if isinstance(subject, MotionError) else subject
@@ -79,9 +82,15 @@ def report(
         return Report(gather, motion_text, full)
     if coordinates is not None:
         raise InputError("coordinates are watched along a motion; for a pose, use inputs=")
-    result = analysed(subject)
+    result = analyze(subject) if isinstance(subject, Mechanism) else subject
+    if not isinstance(result, Analysis):
+        raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
     chosen = Selection.of(result, bodies, pairs, frames)
-    named = None if modes is None else choose_modes(result, modes, [])
+    named = None
+    if modes is not None:
+        from mbkin.output._choices import choose_modes
+
+        named = choose_modes(result, modes, [])
     gather = partial(analysis_data, result, chosen, named, verdict, singularities and verdict)
     return Report(gather, analysis_text, full)
 

@@ -73,7 +73,10 @@ def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:
 
 
 def _singularities(result: Analysis, wanted: bool, limits: Limits, cuts: Cuts) -> Data:
-    if not wanted:
+    bodies = len(result.body_names) - 1
+    if wanted and result.mobility and bodies > limits.searched:
+        cuts.note("searched_bodies", 0, bodies)
+    if not wanted or "searched_bodies" in cuts:
         return {"singularities": None, "branches": None}
     found = result.singularities
     forks = any(singularity.kind == "branch point" for singularity in found)
@@ -122,7 +125,7 @@ def _modes(
 
 
 def _heading(mode: Mode, index: int | None) -> Data:
-    data = {"index": index, "name": mode.name, "input": mode.input, "idle": mode.idle}
+    data: Data = {"index": index, "name": mode.name, "input": mode.input, "idle": mode.idle}
     if isinstance(mode, NearMode):
         data |= {"misfit": mode.misfit, "tolerance": mode.tolerance}
     return data

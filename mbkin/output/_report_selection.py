@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.geometry._screws import Screw
 from mbkin.motion._events import Singularity
 from mbkin.motion._motion import Motion
-from mbkin.output._choices import Pairs, choose_pairs
-from mbkin.output._skeleton import Skeleton
+
+if TYPE_CHECKING:
+    from mbkin.output._choices import Pairs
 
 Data: TypeAlias = dict[str, Any]
 Item = TypeVar("Item")
@@ -26,14 +27,23 @@ class Limits(NamedTuple):
     findings: int  # loops, releases, singularities
     names: int
     explained: int  # the redundancy up to which loops and releases are worked out
+    searched: int  # the bodies up to which a pose is searched for singularities
     numbers: int  # steps times curves, of each kind
     details: bool = True  # joint rates, displacements, and values at every step
 
 
 _ALL = sys.maxsize
-DATA = Limits(bodies=5000, rows=20_000, findings=2000, names=_ALL, explained=2000, numbers=200_000)
+DATA = Limits(
+    bodies=5000,
+    rows=20_000,
+    findings=2000,
+    names=_ALL,
+    explained=2000,
+    searched=1000,
+    numbers=200_000,
+)
 TEXT = DATA._replace(bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
-FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
+FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
 
 
 class Selection(NamedTuple):
@@ -52,7 +62,12 @@ class Selection(NamedTuple):
             given = [bodies] if isinstance(bodies, str) else bodies
             found = (mechanism._get("body", name, "bodies", InputError).name for name in given)
             bodies = list(dict.fromkeys(found))
-        rows = () if pairs is None else choose_pairs(Skeleton(subject._tables), pairs, [])
+        if pairs is None:
+            return cls(bodies, [], frames)
+        from mbkin.output._choices import choose_pairs
+        from mbkin.output._skeleton import Skeleton
+
+        rows = choose_pairs(Skeleton(subject._tables), pairs, [])
         return cls(bodies, [(names[body], names[other]) for body, other in rows], frames)
 
 

@@ -57,11 +57,18 @@ def _verdict(data: Data) -> str:
         words = "rigid" + f" but for {amount(data['idle'], 'idle spin')}" * bool(idle)
     elif verdict is None:
         words = f"{first_order}{idle}"
+    elif verdict == "mobile":
+        words = (
+            f"mobile, with an unknown number of real freedoms; {mobility:,} to first order{idle}"
+        )
     else:
-        words = f"{verdict}, with {first_order}{idle}"
+        words = f"undecided, with {first_order}{idle}"
     if near := data["near_modes"]:
         motion = "a further motion" if mobility else "a motion"
-        words += f" as given, but a tolerance of {near[0]['tolerance']:g} frees {motion}"
+        words += (
+            "," * (";" in words)
+            + f" as given, but a tolerance of {near[0]['tolerance']:g} frees {motion}"
+        )
     return words + " (verdict skipped)" * (verdict is None)
 
 
@@ -124,11 +131,14 @@ def _near_modes(data: Data) -> list[str]:
 
 
 def _singularities(data: Data) -> list[str]:
+    if "searched_bodies" in data["cut"]:
+        return [f"  A model of this size is searched only with {_FULL}."]
     found = [singularity["description"] for singularity in data["singularities"] or ()]
     ways = [f"--branch {i}: {way['description']}" for i, way in enumerate(data["branches"] or ())]
     return [
         *wrapped(found),
         *more(data, "singularities", "singularity", "singularities"),
+        *["  A search found these branches, and can miss some:"] * bool(ways),
         *wrapped(ways),
         *more(data, "branches", "branch", "branches"),
     ]

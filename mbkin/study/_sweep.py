@@ -17,9 +17,9 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.output._files import Place
 from mbkin.readers._load import check_names, load, locate
 from mbkin.readers._options import check_parameters
-from mbkin.study._points import Points, whole_number
+from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, STATUS, Row, Table
-from mbkin.study._workers import as_executor, on_executor, on_processes
+from mbkin.study._workers import as_executor, checked_workers, on_executor, on_processes
 
 Measure: TypeAlias = Callable[[Analysis], Mapping[str, Any]]
 
@@ -62,7 +62,7 @@ def sweep(
     if executor is not None and workers is not None:
         raise InputError("workers counts local processes; leave it out with an executor")
     if workers is not None:
-        workers = min(whole_number(workers, "workers", 1), len(points))
+        workers = checked_workers(workers)
     analyze(Mechanism(), tolerance=tolerance)  # A bad tolerance fails here, not at every point.
     task = _Evaluation(_builder(model, points.names), measure, verdict, tolerance)
     table = Table(csv)

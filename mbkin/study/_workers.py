@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import signal
 import warnings
 from collections.abc import Callable, Generator, Iterable
@@ -10,6 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin.study._points import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
 Task: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
@@ -17,7 +19,15 @@ Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], No
 
 # Enough to keep a large cluster busy, yet a million points never wait in its queue at once.
 _MOST_SUBMITTED = 2000
+_WORKERS_PER_CORE = 4
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def checked_workers(workers: object) -> int:
+    count, most = whole_number(workers, "workers", 1), _WORKERS_PER_CORE * (os.cpu_count() or 1)
+    if count > most:
+        raise InputError(f"{count:,} workers are too many; the limit on this machine is {most}")
+    return count
 
 
 def as_executor(executor: Any) -> Executor:

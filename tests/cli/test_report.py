@@ -49,6 +49,19 @@ def test_rounded_geometry_is_never_just_rigid(verdict):
     assert headline(mbkin.analyze(rounded, tolerance=near["tolerance"])) == "mobile, with 1 freedom"
 
 
+@pytest.mark.parametrize(
+    ("verdict", "words"),
+    [
+        ("mobile", "mobile, with an unknown number of real freedoms; 1 to first order"),
+        ("undecided", "undecided, with 1 freedom to first order"),
+    ],
+)
+def test_a_headline_claims_no_more_than_is_known(monkeypatch, verdict, words):
+    monkeypatch.setattr(mbkin.Analysis, "verdict", verdict)
+    monkeypatch.setattr(mbkin.Analysis, "finite_mobility", None)
+    assert headline(linkages.door()) == words
+
+
 def test_redundancy_is_explained():
     report = mbkin.report(linkages.add_pendulum(linkages.four_bar(angle=1.0)))
     assert "one force and two moments out of the plane" in report.text
@@ -91,6 +104,7 @@ def test_a_large_model_is_cut_and_says_so(monkeypatch):
     assert "1 of 2,000 modes shown" in report.text
     assert report.data["cut"]["modes"] == {"listed": len(report.data["modes"]), "of": 2000}
     assert len(set(made)) < 20
+    assert "searched only with --full" in report.text
 
 
 def test_what_is_named_or_asked_for_in_full_is_not_cut():

@@ -123,6 +123,7 @@ def test_only_an_earlier_table_is_replaced(sweep, tmp_path):
         ({"grid": {"crank": 1}, "ranges": {"crank": (0, 1)}, "samples": 2}, "keep one"),
         ({"grid": {"crank": 1}, "tolerance": -1}, "tolerance"),
         ({"grid": {"crank": 1}, "workers": 0}, "workers"),
+        ({"grid": {"crank": 1}, "workers": 10**6}, "too many"),
         ({"grid": {"crank": 1}, "executor": "dask"}, "executor"),
     ],
 )

@@ -1,0 +1,85 @@
+"""The public names, which `mbkin` hands on."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mbkin._display import Displayable
+from mbkin._errors import (
+    AssemblyError,
+    GeometryError,
+    InputError,
+    MbkinError,
+    ModelError,
+    ModelWarning,
+    OutputError,
+)
+from mbkin._version import __version__
+from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._mode import Mode, NearMode
+from mbkin.analysis._singularities import singularities
+from mbkin.geometry import Screw, Tilt, pair_frame
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._branches import branches
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._move import move
+from mbkin.readers._catalogue import catalogue
+from mbkin.readers._load import load
+from mbkin.solver._assemble import assemble
+from mbkin.solver._constraint_matrix import constraint_matrix
+
+if TYPE_CHECKING:
+    from mbkin.output._page import view
+    from mbkin.output._paraview import export
+    from mbkin.output._report import Report, report
+    from mbkin.study._sweep import sweep
+else:
+
+    def __getattr__(name):
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module 'mbkin' has no attribute {name!r}")
+        return getattr(import_module(_ON_FIRST_USE[name]), name)
+
+
+# An analysis does not wait for these.
+_ON_FIRST_USE = {
+    "Report": "mbkin.output._report",
+    "export": "mbkin.output._paraview",
+    "report": "mbkin.output._report",
+    "sweep": "mbkin.study._sweep",
+    "view": "mbkin.output._page",
+}
+
+Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_bundle(thing)
+
+__all__ = [
+    "Analysis",
+    "AssemblyError",
+    "GeometryError",
+    "InputError",
+    "MbkinError",
+    "Mechanism",
+    "Mode",
+    "ModelError",
+    "ModelWarning",
+    "Motion",
+    "MotionError",
+    "NearMode",
+    "OutputError",
+    "Report",
+    "Screw",
+    "Tilt",
+    "__version__",
+    "analyze",
+    "assemble",
+    "branches",
+    "catalogue",
+    "constraint_matrix",
+    "export",
+    "load",
+    "move",
+    "pair_frame",
+    "report",
+    "singularities",
+    "sweep",
+    "view",
+]
