@@ -6,8 +6,8 @@ from mbkin import Mechanism, ModelError
 
 def build(n: int = 4, fold: float = 0.6, sector: float = pi / 3) -> Mechanism:
     """A Miura fold of n x n rigid panels, one of them fixed; it is flat when `fold` is 0."""
-    if n < 2 or n != int(n):
-        raise ModelError(f"n must be a whole number, 2 or more, not {n}")
+    if not 2 <= n <= 1000 or n % 1:
+        raise ModelError(f"n must be a whole number from 2 to 1000, not {n}")
     if not (abs(fold) < pi / 2 and 0 < sector < pi / 2):
         raise ModelError("fold and sector must be less than a quarter turn, and sector positive")
     n = int(n)

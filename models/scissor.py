@@ -5,8 +5,8 @@ from mbkin import Mechanism, ModelError
 
 def build(n: int = 8, angle: float = pi / 4) -> Mechanism:
     """A scissor chain of n bars with spatial hinges, pinned at one end."""
-    if n < 2 or n % 2:
-        raise ModelError(f"the bars come in pairs, so n must be even and 2 or more, not {n}")
+    if not 2 <= n <= 1_000_000 or n % 2:
+        raise ModelError(f"n must be an even number of bars from 2 to 1,000,000, not {n}")
     if not 0 < angle < pi / 2:
         raise ModelError(f"the bars' angle to the chain must lie in (0, pi/2), not {angle}")
     width, height, z = 2 * cos(angle), 2 * sin(angle), (0, 0, 1)

@@ -3,8 +3,8 @@ from mbkin import Mechanism, ModelError
 
 def build(bays: int = 3, height: float = 1.0, moved: bool = False) -> Mechanism:
     """A planar truss of particles and rods; `moved` puts the second bay's diagonal in the first."""
-    if bays < 2 or bays != int(bays):
-        raise ModelError(f"bays must be a whole number, 2 or more, not {bays}")
+    if not 2 <= bays <= 250_000 or bays % 1:
+        raise ModelError(f"bays must be a whole number from 2 to 250,000, not {bays}")
     if not height > 0:
         raise ModelError(f"height must be a positive length, not {height}")
     bays = int(bays)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 from support import linkages
 
 import mbkin
@@ -85,6 +86,27 @@ def test_two_link_arm_locks_when_stretched():
     assert (lock.kind, lock.body) == ("lock", "hand")
     assert lock.drive["elbow"] == pytest.approx(-np.pi / 2)
     assert_allclose(np.abs(lock.direction), (np.cos(0.5), np.sin(0.5), 0), atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 47, 60, 151, 212, 257])
+def test_six_hinge_arm_locks_wherever_its_determinant_changes_sign(seed):
+    """The later seeds have a lock close to an end of the motion, or to another lock."""
+    rng = np.random.default_rng(seed)
+    points, axes = rng.uniform(-1, 1, (6, 3)), rng.normal(size=(6, 3))
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+    angles, t = rng.uniform(-3, 3, 6), np.linspace(0, 1, 2001)
+    m, parent, screws = Mechanism(), "ground", []
+    turn, shift = Rotation.identity(len(t)), np.zeros(3)
+    for k in range(6):
+        m.revolute(parent, parent := m.body(f"link{k}"), points[k], axes[k], name=f"j{k}")
+        axis, point = turn.apply(axes[k]), turn.apply(points[k]) + shift
+        screws.append(np.hstack([axis, np.cross(point, axis)]))
+        own = Rotation.from_rotvec(axis * angles[k] * t[:, None])
+        turn, shift = own * turn, own.apply(shift - point) + point
+    changes = np.diff(np.sign(np.linalg.det(np.stack(screws, axis=1)))) != 0
+    motion = mbkin.move(m, {f"j{k}": [0, angle] for k, angle in enumerate(angles)})
+    locks = mbkin.singularities(motion, bodies=["link5"])
+    assert [lock.step for lock in locks] == pytest.approx(t[1:][changes], abs=6e-4)
 
 
 def test_unknown_names_are_refused():

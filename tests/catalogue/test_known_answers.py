@@ -114,7 +114,10 @@ def test_scissor_of_any_length(n):
         ("miura", {"n": 1}),
         ("miura", {"n": 2.5}),
         ("miura", {"fold": 30}),
+        ("miura", {"n": 1001}),
         ("scissor", {"n": 5}),
+        ("scissor", {"n": 1_000_002}),
+        ("truss", {"bays": 250_001}),
         ("evolution_door", {"angle": 45}),
     ],
 )
