@@ -13,6 +13,7 @@ from typing import Any
 from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
 from mbkin.cli._console import Console
 from mbkin.cli._values import once_each
+from mbkin.output._files import _uninterrupted
 from mbkin.output._report import strict_json
 from mbkin.output._report_words import amount
 from mbkin.study import _sweep
@@ -96,6 +97,8 @@ def _cluster(options: Namespace) -> Iterator[Any]:
         return
     if options.workers and options.dask != "local":
         raise InputError("--workers counts local processes; a scheduler has workers of its own")
+    if options.workers:
+        checked_workers(options.workers)
     try:
         distributed = import_module("distributed")
     except ImportError:
@@ -106,16 +109,20 @@ def _cluster(options: Namespace) -> Iterator[Any]:
         address = options.dask
         try:
             if address == "local":
-                cluster = distributed.LocalCluster(
-                    n_workers=options.workers and checked_workers(options.workers),
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address="127.0.0.1:0",
-                    scheduler_kwargs={"dashboard": False},
-                    silence_logs=logging.CRITICAL,
-                )
-                address = stack.enter_context(cluster)
+                address = stack.enter_context(_local_cluster(distributed, options.workers))
             client = stack.enter_context(distributed.Client(address, timeout=_CONNECT_SECONDS))
         except (OSError, ValueError, RuntimeError) as error:
             raise MbkinError(f"cannot use the Dask cluster {options.dask!r}: {error}") from None
         yield client
+
+
+def _local_cluster(distributed: Any, workers: int | None) -> Any:
+    with _uninterrupted():  # The workers inherit this, and leave Ctrl-C to us.
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )

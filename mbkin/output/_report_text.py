@@ -217,7 +217,7 @@ def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data
     rows[0].append("tilt rates")
     for name, screw in screws:
         direction, point, rate = screw["direction"], screw["point"], screw["magnitude"]
-        if dim == 2 and point is not None:
+        if dim == 2 and point and direction:
             direction, rate = None, rate * direction[2]
         rows.append(
             [

@@ -5,20 +5,23 @@ from __future__ import annotations
 import itertools
 import os
 import signal
+import threading
+import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin.output._files import _uninterrupted
 from mbkin.study._points import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
 Task: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
 Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], None, None]
 
-# Enough to keep a large cluster busy, yet a million points never wait in its queue at once.
-_MOST_SUBMITTED = 2000
+# Enough to keep a large cluster busy, and few enough to cancel promptly.
+_MOST_SUBMITTED = 512
 _WORKERS_PER_CORE = 4
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -69,15 +72,14 @@ def on_processes(task: Task, points: Iterable[Point], workers: int | None) -> Ou
     """Each worker is a pool of its own, so that a point which kills it fails alone."""
     import loky
 
-    def start() -> Any:
-        return loky.ProcessPoolExecutor(1, initializer=_prepare_worker, env=_ONE_THREAD)
-
     waiting = iter(points)
-    pools = [start() for _ in range(workers or loky.cpu_count())]
+    pools: list[Any] = [None] * (workers or loky.cpu_count())
     running: dict[Future[dict[str, Any]], tuple[int, Point]] = {}
 
     def feed(slot: int) -> None:
         if point := next(waiting, None):
+            if pools[slot] is None:
+                pools[slot] = _start_worker()
             running[pools[slot].submit(task, point[1])] = slot, point
 
     try:
@@ -90,16 +92,34 @@ def on_processes(task: Task, points: Iterable[Point], workers: int | None) -> Ou
                 if isinstance(error, BrokenExecutor):
                     error = MbkinError("its process died: it crashed, or ran out of memory")
                     pools[slot].shutdown()
-                    pools[slot] = start()
+                    pools[slot] = None
                 yield point, error or future.result()
                 feed(slot)
     finally:
-        for pool in pools:
+        for pool in filter(None, pools):
             pool.shutdown(kill_workers=bool(running))
 
 
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+def _start_worker() -> Executor:
+    import loky
+
+    pool: Executor = loky.ProcessPoolExecutor(
+        1, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    with _uninterrupted():  # The worker inherits this, and so is deaf to Ctrl-C from its start.
+        pool.submit(int)
+    return pool
+
+
+def _prepare_worker(parent: int) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=end_with_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore", ModelWarning)  # They go into the table.
 
 
