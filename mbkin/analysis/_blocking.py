@@ -8,50 +8,55 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.solver._jet import Jet
+from mbkin.solver._newton import largest
 from mbkin.solver._search import least_error_at, trial_directions
 from mbkin.solver._ways import Ways
 
-_MOST_NUMBERS = 5e6
+_MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
 # Beyond this many modes, the sphere of directions is too large to cover.
 _MOST_COVERED = 4
 
 
 def blocked_at_second_order(ways: Ways) -> bool:
     """Whether every mode's acceleration does work against some self-stress, which proves it."""
-    count = ways.null.shape[1]
-    if ways.equations.shape[0] * count**2 > _MOST_NUMBERS:
-        return False
-    forms = _quadratic_forms(ways)
+    count, forms = ways.null.shape[1], _quadratic_forms(ways)
     if not len(forms):
         return False
-    return _has_definite_sum(forms) or (count <= _MOST_COVERED and _has_no_common_zero(forms))
+    return _has_definite_sum(forms, max(1e-6, 30 * ways.rank.closed)) or (
+        count <= _MOST_COVERED and _has_no_common_zero(forms)
+    )
 
 
 def _quadratic_forms(ways: Ways) -> Floats:
     """An orthonormal basis (forms, modes, modes) of the self-stresses' second-order work."""
     equations, null = ways.equations, ways.null
-    changes = []
-    for mode in null.T:
+    rows, count = equations.shape[0], null.shape[1]
+    # Some of the self-stresses are as good a proof as all of them.
+    wanted = min(rows - len(null) + count, count * (count + 1) // 2, int(_MOST_NUMBERS / count**2))
+    if wanted < 1 or len(null) * wanted * count**2 > _MOST_WORK:
+        return np.zeros((0, count, count))
+    stresses = ways.linear.unmet(np.random.default_rng(0).standard_normal((rows, wanted + 2)))
+    work, scale = np.empty((wanted + 2, count, count)), 0.0
+    for index, mode in enumerate(null.T):
         jet = Jet(ways.start, 2)
         equations.coefficient(jet, 0)
         jet.push(equations.rates(mode))
-        changes.append(equations.sparse(equations.coefficient(jet, 1)) @ null)
-    work = np.array(changes)
-    work = work + work.transpose(2, 1, 0)
-    scale, count = np.abs(work).max(), len(work)
-    flat = ways.linear.unmet(work.transpose(1, 0, 2).reshape(-1, count**2))
+        change = equations.coefficient(jet, 1)
+        work[:, index] = (equations.sparse(change).T @ stresses).T @ null
+        scale = max(scale, largest(change))
+    flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
     _, values, right = np.linalg.svd(flat, full_matrices=False)
     return np.asarray(
         right[values > max(1e-6, 30 * ways.rank.closed) * scale].reshape(-1, count, count)
     )
 
 
-def _has_definite_sum(forms: Floats) -> bool:
+def _has_definite_sum(forms: Floats, margin: float) -> bool:
     """Project in turn on the forms' span and on the matrices that exceed the identity."""
     target = np.eye(forms.shape[1])
     for _ in range(300):
         values, vectors = np.linalg.eigh(np.tensordot(np.tensordot(forms, target), forms, 1))
-        if values[0] > 1e-4 * max(values[-1], 1e-3):
+        if values[0] > margin * max(values[-1], 1e-3):
             return True
         target = (vectors * np.maximum(values, 1)) @ vectors.T
     return False

@@ -184,9 +184,9 @@ class Stresses:
             for multipliers, number in parts:
                 used: Bools = np.abs(multipliers).max(axis=1) > 1e-3 * self.floor
                 joints = self._carriers(rows[used], multipliers[used])
-                words = (
-                    f"{counted(number, 'self-stress')} shared by {counted(len(joints), 'joint')}"
-                )
+                jointed = any(name in self.system.tables.joint_index for name in joints)
+                carriers = counted(len(joints), "joint" if jointed else "coupling")
+                words = f"{counted(number, 'self-stress')} shared by {carriers}"
                 found.append(StressedLoop(tuple(joints), number, words))
         lone = self.bare_rows[self.equations.row_group[self.bare_rows] >= loops]
         for row in lone.tolist():

@@ -101,7 +101,7 @@ class _Probe:
         self._seeds /= np.sqrt(count)
 
     def linear(self, pose: Pose) -> Linear:
-        return linearize(self._equations, self._equations.jacobian(pose), self._zero)
+        return linearize(self._equations, pose, self._zero)
 
     def neighbours(self, pose: Pose, stride: float = STRIDE) -> list[Pose]:
         """A few closed poses near one, in no special direction."""

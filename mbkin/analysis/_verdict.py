@@ -48,8 +48,10 @@ def decide(rank: Rank) -> Verdict:
     plain = rank.nullity - sum(factor.nullity for factor in stressed)
     parts = _judge(rank, stressed) if stressed else []
     if plain:
-        which = counted(plain, "other freedom" if parts else "freedom")
-        words = f"No self-stress can block {which}."
+        words = "No redundant constraint stands in the way, so the first-order motion is real."
+        if parts:
+            which = counted(plain, "further freedom")
+            words = f"Elsewhere no constraint is redundant, which gives {which}."
         parts.append(Verdict("mobile", plain, words))
     if rank.idle.count:
         only = not any(part.word == "mobile" for part in parts)
@@ -72,7 +74,7 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
     equations, tangent = _random_motion(rank, factors)
     start = rank.closure.pose(rank.closure.kinematics.rest)
-    linear = linearize(equations, equations.jacobian(start), rank.closed)
+    linear = linearize(equations, start, rank.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
     blocked = series.blocked(rank.closed)
     orders: dict[int, int] = {}
@@ -95,9 +97,7 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
             dimension = sum(factor.nullity for factor in smooth)
             parts.insert(
                 0,
-                Verdict(
-                    "mobile", dimension, f"{_walked(*walked)}, in {counted(dimension, 'freedom')}."
-                ),
+                Verdict("mobile", dimension, f"{_walked(*walked)}."),
             )
         else:
             doubtful += smooth
@@ -158,4 +158,5 @@ def _shaky(rank: Rank, factor: Factor, order: int) -> Verdict:
 
 
 def _walked(distance: float, error: float) -> str:
-    return f"Closed poses (gap {max(error, 1e-16):.0e}) lead away for {distance:.2g} rad"
+    gap = max(error, 1e-16)
+    return f"A path of closed poses was followed for {distance:.2g} rad (gap {gap:.0e})"

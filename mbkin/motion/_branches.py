@@ -28,7 +28,8 @@ class Branch:
 def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> list[Branch]:
     """The branches through the reference pose, for each closed part of the mechanism in turn.
 
-    A regular part has one, and a rigid or shaky one has none. They are found by a seeded search,
+    A regular part has one, and a rigid or shaky one has none; if no closed part
+    moves, the open joints make the one branch. They are found by a seeded search,
     which can miss some where very many meet, as in a flat sheet.
     """
     return find_branches(Rank(closed_system(mechanism, tolerance)[0], tolerance))
@@ -51,12 +52,15 @@ def find_branches(rank: Rank) -> list[Branch]:
         for dimension, direction in sorted(ways, key=lambda w: (-w[0], *np.round(-w[1], 3))):
             rates = direction * (system.unit * system.world_unit)[columns]
             found.append(_branch(dimension, dict(zip(names, rates.tolist(), strict=True))))
+    if not found and len(rank.loose):
+        names = [system.column_name(column) for column in rank.loose.tolist()]
+        found.append(_branch(len(names), dict.fromkeys(names, 0.0) | {names[0]: 1.0}))
     return found
 
 
 def _signed(direction: Floats) -> Floats:
     direction = direction / largest(direction)
-    direction[np.abs(direction) < 1e-5] = 0
+    direction[np.abs(direction) < 1e-4] = 0
     signed: Floats = direction * np.sign(direction[np.argmax(np.abs(direction) > 0.01)]) + 0.0
     return signed
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
+from mbkin._words import listed
 from mbkin.geometry._rigid import cross, rotation_vector, skew
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._kinds import sample_freedoms
@@ -162,14 +163,18 @@ class Drive:
                 raise InputError(f"{key!r} cannot be driven: no moving body carries node {node!r}")
             rows = NodeRows(system, body, point, axis)
             self.add(key, [Channel(key, rows, tables.size, tables.centre[axis], point[axis])])
-            return _steps(key, given, 1)
+            return _steps(key, given, [key])
+        node = key if key in tables.nodes else str(key).rpartition(".")[0]
+        if node in tables.nodes and not {key, node} & {*tables.joint_index, *system.free_edges}:
+            choices = [f"{node}.{axis}" for axis in _AXES[: system.dim]]
+            raise InputError(f"{key!r} cannot be driven; node {node!r} has {listed(choices)}")
         columns = system.columns_named(key)
         is_ball = len(columns) == 3 and bool(system.ball[columns].all())
         plain = False
         if isinstance(given, Tilt) and is_ball:
             plain = bool(np.any(np.asarray(given.chart) != "north"))
             given = _summed_turns(given) if plain else given.angles
-        values = _steps(key, given, len(columns))
+        values = _steps(key, given, [system.column_name(column) for column in columns])
         channels = [column_channel(system, column, plain) for column in columns]
         for channel, column, steps in zip(channels, columns, values.T, strict=True):
             tilted = channel.rows.periodic and column not in system.balls[:, 2]
@@ -248,12 +253,12 @@ def _numbers(what: str, given: Any) -> Floats:
     return values
 
 
-def _steps(key: str, given: Any, width: int) -> Floats:
-    values = _numbers(f"the values of {key!r}", given)
+def _steps(key: str, given: Any, names: list[str]) -> Floats:
+    values, width = _numbers(f"the values of {key!r}", given), len(names)
     if width == 1 and values.ndim < 2:
         values = values.reshape(-1, 1)
     if values.ndim != 2 or values.shape[1] != width or not len(values):
-        cure = f", or drive one of its coordinates, '{key}.<label>'" if width > 1 else ""
+        cure = f", or drive some of {listed(names, 6)}" if width > 1 else ""
         shape = "(steps,)" if width == 1 else f"(steps, {width})"
         raise InputError(f"{key!r} needs values of shape {shape}, not {np.shape(given)}{cure}")
     return values

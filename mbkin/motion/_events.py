@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
+from mbkin._words import listed
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._steps import Steps
 from mbkin.solver._equations import Equations
@@ -44,6 +45,14 @@ class Singularity:
         return self._pose()
 
 
+def _near_zero(places: Floats, probed: Floats) -> Bools:
+    """Where a measure, at its steepest slope nearby, would reach zero within about one probe."""
+    widths = np.pad(np.diff(places), 2)[:, None]
+    slopes = np.pad(np.abs(np.diff(probed, axis=0)), ((2, 2), (0, 0))) / np.maximum(widths, 1e-12)
+    steepest = np.max([slopes[shift : shift + len(places)] for shift in range(4)], axis=0)
+    return np.asarray(probed <= steepest * np.maximum(widths[1:-2], widths[2:-1]))
+
+
 class Scan:
     """Probes a motion's path for places where measures, which are never negative, fall to zero."""
 
@@ -69,12 +78,10 @@ class Scan:
         self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
     ) -> Iterator[tuple[float, Ints]]:
         """Each place, with the measures that vanish there. `probed` is (places, measures)."""
-        places = self.places
+        places, probed = self._refined(measure, probed, limits)
         padded = np.concatenate([probed[:1], probed, probed[-1:]])
-        before, after = padded[:-2], padded[2:]
         low = probed <= limits
-        # A zero is the tip of a V, so its neighbours stand well above the probe nearest to it.
-        dips = (probed <= np.minimum(before, after)) & (probed < 0.75 * np.maximum(before, after))
+        dips = (probed <= np.minimum(padded[:-2], padded[2:])) & _near_zero(places, probed)
         was_low = np.concatenate([np.zeros_like(low[:1]), low[:-1]])
         stays_low = low & np.concatenate([low[1:], low[-1:] & (len(low) == 1)])
         waiting = (dips & ~(low & was_low) & ~stays_low) | (stays_low & ~was_low)
@@ -89,6 +96,20 @@ class Scan:
                 waiting[index] &= ~found
                 if found.any():
                     yield place, np.flatnonzero(found)
+
+    def _refined(
+        self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
+    ) -> tuple[Floats, Floats]:
+        """More probes wherever a measure could reach zero, to part zeros that lie close."""
+        places = self.places
+        for _ in range(4 if self.steps.equations.is_small else 1):
+            suspect = (_near_zero(places, probed) & (probed > limits)).any(axis=1)
+            cells = np.flatnonzero(suspect[:-1] | suspect[1:])
+            if len(cells):
+                middles = (places[cells] + places[cells + 1]) / 2
+                probed = np.insert(probed, cells + 1, [measure(self.pose(at)) for at in middles], 0)
+                places = np.insert(places, cells + 1, middles)
+        return places, probed
 
     def _lowest(
         self, measure: Callable[[Pose], Floats], which: int, near: float, ends: tuple[float, float]
@@ -148,7 +169,8 @@ def path_events(steps: Steps) -> list[Singularity]:
         words = "the mechanism gains a freedom here, and other motions may branch off"
         found += scan.events(place, "branch point", words)
     for place in _dead_places(scan):
-        words = "the mechanism moves while the drive stands still"
+        driven = listed([channel.name for channel in steps.route.drive.channels])
+        words = f"the mechanism moves with {driven} standing still"
         found += scan.events(place, "dead point", words)
     return sorted(found, key=lambda event: event.step)
 
@@ -159,7 +181,7 @@ def _branch_places(scan: Scan) -> list[float]:
         return []
 
     def factorised(pose: Pose) -> Linear:
-        return linearize(equations, equations.jacobian(pose), scan.zero)
+        return linearize(equations, pose, scan.zero)
 
     linears = (factorised(scan.pose(place)) for place in scan.places)
     nullities, weakest = np.array([(linear.nullity, linear.weakest) for linear in linears]).T

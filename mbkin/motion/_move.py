@@ -28,6 +28,7 @@ from mbkin.solver._tables import DEFAULT_TOLERANCE
 MAX_STEPS = 1_000_000
 MAX_POSES = 20_000_000
 _DEFAULT_STEPS = 100
+_MOST_TRIED = 8
 _NOTABLE_GAP = 1e-9
 
 
@@ -36,7 +37,7 @@ def move(
     drive: Mapping[str, Any] | None = None,
     *,
     steps: int | None = None,
-    mode: int | str = 0,
+    mode: int | str | None = None,
     branch: int | Branch | Mapping[str, float] | None = None,
     rates: Mapping[str, Any] | None = None,
     accelerations: Mapping[str, Any] | None = None,
@@ -46,19 +47,24 @@ def move(
 ) -> Motion:
     """Move from the reference pose through the values of `drive`, {coordinate: values}.
 
-    With no drive, follow `mode` (an index or an input's name) for `steps` poses, until its path
-    closes or ends. At a singular start, `branch` picks one of `branches(mechanism)`, or says which
+    With no drive, follow `mode` (an index or an input's name; by default the first real one) for
+    `steps` poses, until its path closes or ends.
+
+    At a singular start, `branch` picks one of `branches(mechanism)`, or says which
     way some joints are to go, as in {"fold": -1}. `rates`, `accelerations` and `jerks` are the
     drive's time derivatives; by default its speed is one. Raises `MotionError` at a limit.
     """
-    if drive is not None and (steps is not None or mode != 0):
+    if drive is not None and (steps is not None or mode not in (None, 0)):
         raise InputError("steps and mode are for a motion with no drive; its values set the steps")
     closure = closed_system(mechanism, tolerance)[0]
     rank = Rank(closure, tolerance)
     wish = _wish(rank, branch)
     if drive is None:
         count = _checked_steps(_DEFAULT_STEPS if steps is None else steps, rank)
-        route = _follow_mode(rank, mode, count, wish)
+        for each in range(max(1, min(rank.nullity, _MOST_TRIED))) if mode is None else [mode]:
+            route = _follow_mode(rank, each, count, wish)
+            if route.limit is None:
+                break
     else:
         driven = Drive(closure.system).read(drive)
         count = _checked_steps(len(driven.values), rank)
@@ -75,7 +81,11 @@ def move(
             derivatives[order] = values
         elif order == 0:
             derivatives[0, : len(route.places)] = _unit_speed(route)
-    motion = Motion(Steps(route, derivatives), tolerance)
+    poses = Steps(route, derivatives)
+    if poses.first_open is not None:
+        route.cut(poses.first_open)
+        poses = Steps(route, derivatives)
+    motion = Motion(poses, tolerance)
     motion.notes += _notes(route, motion, branch is None)
     if progress:
         progress(1.0)
@@ -166,6 +176,11 @@ def _why_stopped(route: Route) -> str:
     reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
     if route.at_dead_point:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
+    elif len(route.drive.channels) > route.rank.mobility > 0:
+        reason = (
+            f"{len(route.drive.channels)} coordinates are driven, but the mobility is "
+            f"{route.rank.mobility}; drive fewer"
+        )
     elif norm(route.limit - route.drive.rest) == 0:
         reason = "no real motion leaves the reference pose this way" + _near_hint(route.rank)
     after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))

@@ -25,8 +25,8 @@ MAX_PIECES = 200_000
 # A goal this near beyond a dead point counts as the dead point itself.
 _SNAP = 1e-10
 _LONGEST_SPIN_PATHS = 20_000
-# A mode that never comes back is followed for this many sizes or radians.
-_MOST_SLIDE, _MOST_TURN = 2.0, 40 * np.pi
+# A mode that never comes back is followed for this many sizes, radians or pieces.
+_MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 3000
 
 
 class Route:
@@ -204,13 +204,13 @@ class Route:
         start = Start(Tracer(self.rank, equations, longest=1.0), self.rest, wish)
         pieces: list[Piece] = []
         home = Home(self.rank, self.rest)
-        system = self.rank.system
+        system, effort = self.rank.system, 0
         for piece in start.pieces():
-            back = home.reached_on(piece)
+            back, effort = home.reached_on(piece), effort + (10 if piece.is_chord else 1)
             pieces.append(piece if back is None else piece.until(back))
             travel = np.abs(piece.end_pose.state.coordinates)
             far = float((travel / np.where(system.is_angle, _MOST_TURN, _MOST_SLIDE)).max())
-            self.closed, self.endless = back is not None, far >= 1 or len(pieces) > 5000
+            self.closed, self.endless = back is not None, far >= 1 or effort > _MOST_EFFORT
             if self.closed or self.endless:
                 break
         self.chose, self.is_mode = start.chose, True
@@ -219,6 +219,12 @@ class Route:
             self.places = np.linspace(0, self.track.bounds[-1], steps)
             self.goals = self.values_at(self.places)
         return bool(pieces)
+
+    def cut(self, steps: int) -> None:
+        """Keep only the first steps."""
+        self.limit = self.goals[steps - 1] if steps else self.drive.rest
+        self.places, self.goals = self.places[:steps], self.goals[:steps]
+        self.at_dead_point = self.closed = False
 
     @property
     def directions(self) -> Floats:

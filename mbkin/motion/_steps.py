@@ -64,6 +64,15 @@ class Steps:
             self.states.coordinates[step] = pose.state.coordinates
             self.states.rotations[step], self.bodies[step] = pose.state.rotations, pose.bodies
 
+    @property
+    def first_open(self) -> int | None:
+        """The first step that could not be closed, if there is one."""
+        allowed = 10 * self.route.rank.closed + 1e-14 * np.abs(self.states.coordinates).max(
+            initial=0
+        )
+        failed = ~(self.errors <= allowed)
+        return int(failed.argmax()) if failed.any() else None
+
     def _path_derivative(self, order: int) -> Floats:
         """(steps, unknowns and progress): a derivative along the path's own parameter."""
         track = self.route.track
@@ -132,7 +141,7 @@ class Steps:
         for chunk in self.chunks(self.count, equations.is_small):
             which = chunk if equations.is_small else chunk.start
             pose = self.closure.pose(self.states[which])
-            linear = linearize(equations, equations.jacobian(pose), zero)
+            linear = linearize(equations, pose, zero)
             sides = np.zeros((ORDERS, *pose.shape, equations.shape[0]))
             for order, values in enumerate(self._derivatives[:, which]):
                 sides[order, ..., -values.shape[-1] :] = values / factorial(order)

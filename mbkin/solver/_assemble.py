@@ -139,7 +139,7 @@ class _Assembly:
     def _slide(self, pose: Pose) -> Pose:
         """Move within the freedoms until the offsets are least."""
         for _ in range(30):
-            solver = linearize(self.equations, self.equations.jacobian(pose), 30 * self.tolerance)
+            solver = linearize(self.equations, pose, 30 * self.tolerance)
             if not 0 < solver.nullity * len(self.points) * 3 <= _MOST_SLIDING:
                 break
             null = solver.null_basis()

@@ -166,7 +166,13 @@ class Factor:
         """Orthonormal columns."""
         if not self.nullity:
             return np.zeros((self.shape[1], 0))
-        basis: Floats = np.linalg.qr(self.null_vectors(np.eye(self.nullity)))[0]
+        basis = self.null_vectors(np.eye(self.nullity))
+        # Two passes over the small Gram matrix are far quicker than QR, where they are safe.
+        for _ in range(2):
+            values, vectors = np.linalg.eigh(basis.T @ basis)
+            if not values[0] > 1e-10 * values[-1]:
+                return np.asarray(np.linalg.qr(basis)[0])
+            basis = basis @ (vectors / np.sqrt(values))
         return basis
 
     def _rotate(self, sides: Floats) -> tuple[list[Floats], Floats]:

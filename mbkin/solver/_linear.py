@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import apply
 from mbkin.solver._equations import Equations
 from mbkin.solver._frontal import Factor
+from mbkin.solver._pose import Pose
+
+_LATEST: WeakKeyDictionary[Equations, tuple[Pose, float, Linear]] = WeakKeyDictionary()
 
 
 class Linear(ABC):
@@ -141,8 +145,13 @@ class SparseLinear(Linear):
         return 0.0 if beyond < 0 else self._values[min(beyond, len(self._values) - 1)]
 
 
-def linearize(equations: Equations, entries: Floats, zero: float) -> Linear:
-    """Factorise the Jacobian; singular values up to `zero` count as zero."""
+def linearize(equations: Equations, pose: Pose, zero: float) -> Linear:
+    """Factorise the Jacobian in a pose; singular values up to `zero` count as zero."""
     if equations.is_small:
-        return DenseLinear(equations.dense(entries), zero)
-    return SparseLinear(equations, entries, zero)
+        return DenseLinear(equations.dense(equations.jacobian(pose)), zero)
+    # A large factorisation is often asked for twice in a row.
+    latest = _LATEST.get(equations)
+    if latest is None or latest[0] is not pose or latest[1] != zero:
+        latest = pose, zero, SparseLinear(equations, equations.jacobian(pose), zero)
+        _LATEST[equations] = latest
+    return latest[2]

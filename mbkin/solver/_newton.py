@@ -57,9 +57,11 @@ def settle(
     """
     residual = equations.residual(pose)
     boost, slow = 1.0, 0
+    # Round-off counts against the shortest loop, and piles up along the longest chain.
+    floor = ROUND_OFF if equations.is_small else ROUND_OFF / equations.system.edge_length.min() * 10
     for _ in range(iterations):
         error = float(norm(residual))
-        if largest(residual) <= ROUND_OFF or not equations.shape[1]:
+        if largest(residual) <= floor or not equations.shape[1]:
             break
         entries = equations.jacobian(pose)
         sides = [-equations.sum_by_column(entries * residual[equations.row])]

@@ -43,6 +43,7 @@ class Kinematics:
 
     def __init__(self, system: System) -> None:
         self.system = system
+        self.points = np.concatenate([system.tables.point_b, system.point[system.joint_count :]])
         rotations = np.tile(np.eye(3), (len(system.balls), 1, 1))
         self.rest = State(np.zeros(system.columns), rotations, np.zeros(()))
 
@@ -156,9 +157,7 @@ class Pose:
     @cached_property
     def points(self) -> Floats:
         """(..., edges, 3): each edge's point, as its body b carries it."""
-        system = self.system
-        points = np.concatenate([system.tables.point_b, system.point[system.joint_count :]])
-        return self.carry(system.topology.b, points)
+        return self.carry(self.system.topology.b, self.kinematics.points)
 
     @cached_property
     def screws(self) -> Floats:
@@ -177,7 +176,8 @@ class Pose:
         topology = self.system.topology
         chords = topology.chords
         wanted = self.bodies.take(topology.a[chords], -3) @ self._edges.take(chords, -3)
-        error = wanted @ invert(self.bodies.take(topology.b[chords], -3))
-        turn, points = rotation_vector(error[..., :3, :3]), self.points.take(chords, -2)
-        shift = move_point(error, points) - points
+        actual, points = self.bodies.take(topology.b[chords], -3), self.points.take(chords, -2)
+        turn = rotation_vector(wanted[..., :3, :3] @ actual[..., :3, :3].swapaxes(-1, -2))
+        # No inverse here: far along a chain, rotations are not quite orthogonal.
+        shift = move_point(wanted, self.kinematics.points[chords]) - points
         return np.concatenate([turn, shift - cross(turn, points)], -1)

@@ -43,10 +43,10 @@ class LoopRows(Rows):
     def __init__(self, system: System) -> None:
         self._system, loops = system, system.topology.loops
         self.count, self.height = loops.count, system.body_freedoms
-        self.group, self.column, sign = system.incidences(loops)
+        self.group, self.column, self.sign = system.incidences(loops)
         self.scale = np.ones((loops.count, 6))
         self.scale[:, 3:] /= system.loop_length[:, None]
-        self._weights = (self.scale[self.group] * sign[:, None])[:, system.components]
+        self._weights = (self.scale[self.group] * self.sign[:, None])[:, system.components]
         placed = system.placed[loops.edge]
         share = placed / np.maximum(np.bincount(loops.path, placed), 1)[loops.path]
         self._mean = Sum(loops.path, loops.edge, share, (loops.count, len(system.width)))

@@ -1,7 +1,7 @@
 """A spanning tree of the bodies, and a basis of short loops.
 
 Edges are the joints, then free edges from the ground. A free edge gives its own coordinates to a
-particle, to the first body of a part that only rods hold or that floats, and to a body whose rod
+particle, to one body of a part that only rods hold or that floats, and to a body whose rod
 would otherwise close a long loop. Rods are never part of a path.
 """
 
@@ -46,7 +46,11 @@ class Topology:
         strong = np.flatnonzero(~tables.rod)
         part = components(tables.a[strong], tables.b[strong], count)[1]
         rooted = tables.particle.copy()
-        firsts = np.unique(part, return_index=True)[1]
+        # The body with the most joints speaks for its part; the ground always does for its own.
+        degree = np.bincount(np.r_[tables.a, tables.b], minlength=count)
+        degree[0] = 2 * joints + 1
+        busiest = np.argsort(-degree, kind="stable")
+        firsts = busiest[np.unique(part[busiest], return_index=True)[1]]
         rooted[np.delete(firsts, part[rooted])] = True
         rooted[0] = False
         roots = np.flatnonzero(rooted)

@@ -66,13 +66,13 @@ class Tracer:
         equations = self.equations
         error, linear = largest(equations.residual(pose)), None
         if error <= _STEP_ERROR / 2:
-            linear = linearize(equations, equations.jacobian(pose), self.rank.closed)
+            linear = linearize(equations, pose, self.rank.closed)
         # Near a branch point, even an error this small would bend the path off its branch.
         if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
             pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
             # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
             zero = max(self.rank.closed, min(100 * error, 10 * self.rank.closed))
-            linear = linearize(equations, equations.jacobian(pose), zero)
+            linear = linearize(equations, pose, zero)
         tangent = heading
         if equations.has_progress and linear.nullity > 1:
             tangent = np.zeros(equations.shape[1])
@@ -101,12 +101,15 @@ class Tracer:
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
         held: list[Piece] = []
-        tiny, crawling = 0, False
+        tiny, chords, crawling = 0, 0, False
         while True:
             if knot.linear.nullity:
                 self._nullity = min(self._nullity, knot.linear.nullity)
             self._typical = max(self._typical, knot.linear.value(self._nullity))
-            piece, first = self._sound_piece(knot, first), None
+            # On a stretch that is singular throughout, a series is worth a try only now and then.
+            chords = chords + 1 if crawling else 0
+            piece = None if chords > 4 and chords % 8 else self._sound_piece(knot, first)
+            first = None
             tiny = tiny + 1 if piece and piece.end < 1e-3 else 0
             crawling = piece is None or tiny > _MOST_TINY_STEPS or (crawling and piece.end < 5e-3)
             following = None
@@ -137,6 +140,10 @@ class Tracer:
         turned = piece.turning_points() or piece.derivative(piece.end)[-1] < 0
         return bool(turned or piece.end_pose.state.progress >= self.goal)
 
+    def _allowed(self, knot: Knot) -> float:
+        """A gap that the geometry leaves grows by degrees; a sudden one is the step's own fault."""
+        return min(self.rank.closed, max(self.rank.tight, 100 * knot.error))
+
     def _sound_piece(self, knot: Knot, piece: Piece | None) -> Piece | None:
         """The knot's piece, shortened until its end is closed."""
         if not knot.tangent.any() or norm(knot.linear.null_part(knot.tangent)) < 1 - 1e-6:
@@ -150,7 +157,7 @@ class Tracer:
         for _ in range(4):
             end = piece.end_pose
             # Many whole turns leave fewer digits for the angle itself.
-            allowed = self.rank.closed + 1e-14 * largest(end.state.coordinates)
+            allowed = self._allowed(knot) + 1e-14 * largest(end.state.coordinates)
             if largest(self.equations.residual(end)) <= allowed:
                 return piece
             piece = piece.until(piece.end / 2)
@@ -201,7 +208,7 @@ class Tracer:
             chord = Piece.chord(equations, knot.pose, pose)
             onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
             # Short steps at the very edge of the tolerance would creep on for ever.
-            allowed = self.rank.closed / (1 if length > _CHORD / 4 else 3)
+            allowed = min(self._allowed(knot), self.rank.closed / (1 if length > _CHORD / 4 else 3))
             if error <= allowed and onward and chord.rates[0] @ heading > 0.98:
                 following = self.knot(pose, chord.rates[0])
                 if following.tangent @ chord.rates[0] < 0.995:

@@ -11,12 +11,12 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.solver._equations import Equations
 from mbkin.solver._linear import Linear, linearize
-from mbkin.solver._newton import largest
+from mbkin.solver._newton import largest, settle
 from mbkin.solver._pose import Pose
 from mbkin.solver._rank import Rank
 from mbkin.solver._search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver._series import Series
-from mbkin.solver._tracer import Tracer
+from mbkin.solver._tracer import Tracer, orders_for
 
 # A block of this many unknowns is too large for a search by trial and error.
 LARGE = 3000
@@ -53,7 +53,7 @@ def walk(
             break
     if piece is None:
         return None
-    error = tracer.knot(piece.end_pose, heading).error
+    error = settle(equations, piece.end_pose, slack=rank.slack, iterations=20)[1]
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
     allowed = rank.closed if distance >= wanted else rank.closed / 30
     # Many whole series in a row mean a small closed path, which never gets far.
@@ -68,7 +68,7 @@ class Ways:
         self.rank = rank
         self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
         self.start = rank.closure.pose(rank.closure.kinematics.rest)
-        self.linear = linearize(equations, equations.jacobian(self.start), rank.closed)
+        self.linear = linearize(equations, self.start, rank.closed)
         self.null = self.linear.null_basis()
         self._cones: set[tuple[int, bytes]] = set()
 
@@ -82,6 +82,8 @@ class Ways:
         leverage = (null**2).sum(axis=1)
         for _ in range(min(3 * null.shape[1], 200)):
             seed = int(leverage.argmax())
+            if leverage[seed] < 1e-12:
+                return
             vector = null @ null[seed]
             for _ in range(12):
                 vector = null @ (unit(vector**3) @ null)
@@ -155,25 +157,28 @@ class Ways:
         """
         equations, closed, stride = self.equations, self.rank.tight, STRIDE
         zero = max(1e-6, self.rank.closed)
-        linear = linearize(equations, equations.jacobian(pose), zero)
+        linear = linearize(equations, pose, zero)
         while True:
             null = linear.null_basis()
             trials = list(trial_directions(null, 2 * linear.nullity + 4))
-            if linear.nullity <= 1 or not self._is_blocked(pose, linear, trials[0], 6):
+            if linear.nullity <= 1 or not self._is_blocked(
+                pose, linear, trials[0], orders_for(equations)
+            ):
                 return null
             stride /= 2
             for trial in trials[:4]:
                 end = way_out(equations, pose, trial, stride, closed)
-                there = linearize(equations, equations.jacobian(end), zero) if end else linear
+                there = linearize(equations, end, zero) if end else linear
                 if end and there.nullity < linear.nullity:
                     pose, linear = end, there
                     break
             else:
                 break
-        ends = [way_out(equations, pose, trial, 1e-3, closed) for trial in trials]
+        ends = [way_out(equations, pose, trial, STRIDE, closed) for trial in trials]
         chords = [unit(equations.difference(end, pose)) for end in ends if end]
         _, values, right = np.linalg.svd(np.reshape(chords, (-1, len(null))), full_matrices=False)
-        return np.asarray(right[values > 0.1].T)
+        # The series was blocked, so one freedom at least is not real.
+        return np.asarray(right[values > 0.25 * values.max(initial=0.0)][: linear.nullity - 1].T)
 
 
 def _within(vector: Floats, spaces: list[Floats], angle: float) -> bool:
