@@ -217,8 +217,9 @@ def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data
     rows[0].append("tilt rates")
     for name, screw in screws:
         direction, point, rate = screw["direction"], screw["point"], screw["magnitude"]
-        if dim == 2 and point and direction:
-            direction, rate = None, rate * direction[2]
+        if dim == 2 and point:
+            rate *= direction[2]
+            direction = None
         rows.append(
             [
                 name,
