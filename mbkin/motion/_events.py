@@ -103,7 +103,7 @@ class Scan:
         """More probes wherever a measure could reach zero, to part zeros that lie close."""
         places = self.places
         for _ in range(4 if self.steps.equations.is_small else 1):
-            suspect = (_near_zero(places, probed) & (probed > limits)).any(axis=1)
+            suspect = np.asarray((_near_zero(places, probed) & (probed > limits)).any(axis=1))
             cells = np.flatnonzero(suspect[:-1] | suspect[1:])
             if len(cells):
                 middles = (places[cells] + places[cells + 1]) / 2

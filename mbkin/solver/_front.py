@@ -15,6 +15,7 @@ _MOST_PASSED = 256
 _HELD_BACK = 4
 _WORST_CONDITION = 1e-6
 _PANEL = 32
+_BELOW = np.arange(256)[:, None] < np.arange(256)
 
 
 def svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
@@ -39,6 +40,15 @@ def _reflect(reflectors: Floats, scales: Floats, matrix: Floats, transposed: boo
     return result
 
 
+def _upper_part(matrix: Floats) -> Floats:
+    """`numpy.triu`, but by columns in memory, as LAPACK and the next front want it."""
+    rows = len(matrix)
+    upper = np.array(matrix, order="F")
+    below = _BELOW if rows <= len(_BELOW) else np.arange(rows)[:, None] < np.arange(rows)
+    np.copyto(upper.T[:rows], 0, where=below[:rows, :rows])
+    return upper
+
+
 class Front:
     """After `eliminate`, the columns are pivots, `dead` (free) or `passed` on."""
 
@@ -54,8 +64,10 @@ class Front:
         self._height, height = len(matrix), min(matrix.shape)
         upper = matrix[:height]
         if height:
-            packed, self._scales, _ = lapack.dgeqrt(min(_PANEL, height), matrix, overwrite_a=True)
-            self._reflectors, upper = packed[:, :height], np.triu(packed[:height])
+            packed, self._scales, _ = lapack.dgeqrt(
+                min(_PANEL * (1 + 2 * (height > 500)), height), matrix, overwrite_a=True
+            )
+            self._reflectors, upper = packed[:, :height], _upper_part(packed[:height])
         top = min(complete, height)
         weak = np.abs(upper.diagonal()[:top]) < _WEAK
         sound = int(weak.argmax()) if weak.any() else top
@@ -73,8 +85,8 @@ class Front:
             self.dead = self._columns[rank:][~alive]
             kept = rank + np.flatnonzero(alive)
         self._rank, self._kept_height = rank, height
-        self._triangle = np.asfortranarray(upper[:rank, :rank])
-        self._coupling = upper[:rank, rank:].copy()
+        self._triangle = upper[:rank, :rank].copy("F")
+        self._coupling = upper[:rank, rank:].copy("F")
         self.weakest = float(np.abs(self._triangle.diagonal()).min(initial=np.inf))
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]

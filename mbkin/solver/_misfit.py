@@ -79,7 +79,9 @@ class Misfits:
         if len(couplings):
             # A ratio may be wrong by a fraction of itself.
             terms = np.bincount(layout.row, np.abs(factor.entries * vector[layout.column]))
-            ratios = (terms * np.abs(residual))[np.isin(group_of_row, couplings)]
+            ratios: Floats = (terms.astype(float) * np.abs(residual))[
+                np.isin(group_of_row, couplings)
+            ]
             works.append((ratios, np.ones(len(ratios))))
         work, length = (np.concatenate(parts) for parts in zip(*works, strict=True))
         needed = float(residual @ residual)

@@ -37,6 +37,14 @@ class Paths:
         owner = np.repeat(np.arange(len(paths)), np.array([len(p) for p in paths], np.intp))
         return cls(len(paths), owner, np.abs(steps) - 1, np.sign(steps).astype(float))
 
+    @classmethod
+    def from_table(cls, table: Ints) -> Paths:
+        """From a row of such steps for each path, padded with zeros."""
+        steps = table[table != 0]
+        return cls(
+            len(table), np.nonzero(table)[0], np.abs(steps) - 1, np.sign(steps).astype(float)
+        )
+
 
 class Topology:
     """`loops` are closed. `rod_paths` lead from body a to body b of each of `rods`."""
@@ -59,24 +67,17 @@ class Topology:
         usable = np.concatenate([strong, joints + np.arange(len(roots))])
         chords = self._grow_tree(usable, count)
 
-        search = _Search(self)
-        loops = [search.close(edge) for edge in chords.tolist()]
         rods = np.flatnonzero(tables.rod)
         rooted[0] = True
         direct = rooted[tables.a[rods]] & rooted[tables.b[rods]]
         self.rods: Ints = np.concatenate([rods[~direct], rods[direct]])
-        paths = []
-        for rod in rods[~direct].tolist():
-            ends = search.a[rod], search.b[rod]
-            path = search.path(*ends, _LONGEST_ROD_PATH)
-            if path is None:
-                far = [end for end in ends if end and 0 not in search.steps[end]]
-                loops += [search.close(search.add_free_edge(end)) for end in far]
-                path = search.path(*ends)
-            paths.append(path or [])
-        self.a, self.b = np.array(search.a, np.intp), np.array(search.b, np.intp)
-        self.loops = Paths.from_steps(loops)
-        self.chords: Ints = np.array([loop[0] - 1 for loop in loops], np.intp)
+        steps = self._short_loops(chords)
+        paths: list[list[int]] = []
+        if steps[:, 0].all() and direct.all():
+            self.loops = Paths.from_table(steps)
+        else:
+            self.loops, paths = self._search(chords, steps, rods[~direct])
+        self.chords: Ints = self.loops.edge[np.diff(self.loops.path, prepend=-1) > 0]
         free_edge = np.full(count, -1)
         free_edge[roots] = joints + np.arange(len(roots))
         self.rod_paths = self._with_direct(Paths.from_steps(paths), rods[direct], free_edge)
@@ -89,7 +90,7 @@ class Topology:
         parent[0] = 0
         self.parent: Ints = parent.astype(np.intp)
         rank = np.empty(count, np.intp)
-        rank[order] = np.arange(count)
+        rank[order], self._rank = np.arange(count), rank
         later, earlier = np.where(rank[a] > rank[b], a, b), np.where(rank[a] > rank[b], b, a)
         candidates = np.flatnonzero(self.parent[later] == earlier)
         chosen = candidates[np.unique(later[candidates], return_index=True)[1]]
@@ -105,6 +106,50 @@ class Topology:
             jump = jump[jump]
         rest = np.delete(np.arange(len(usable)), chosen)
         return usable[rest[np.lexsort((rank[earlier[rest]], rank[later[rest]]))]]
+
+    def _short_loops(self, chords: Ints) -> Ints:
+        """(chords, 4): the steps of a loop through the parents of each chord's ends, or zeros.
+
+        All its other edges come before the chord, so the loops are independent.
+        """
+        a, b, parent, count = self.a, self.b, self.parent, len(self.parent)
+        # Of the edges between two bodies, the tree's own comes first.
+        edges = np.r_[self.tree_edge, chords]
+        keys = np.stack([a[edges] * count + b[edges], b[edges] * count + a[edges]], 1).ravel()
+        known, first = np.unique(keys, return_index=True)
+        signed = (edges[first // 2] + 1) * (1 - 2 * (first % 2))
+
+        def step(start: Ints, end: Ints) -> Ints:
+            at = known.searchsorted(start * count + end).clip(max=len(known) - 1)
+            return np.where(known[at] == start * count + end, signed[at], 0)
+
+        forward = np.where(self._rank[a[chords]] > self._rank[b[chords]], 1, -1)
+        late, early = np.where(forward > 0, [a[chords], b[chords]], [b[chords], a[chords]])
+        above, table = parent[late], np.zeros((len(chords), 4), np.intp)
+        for middle in (parent[above], parent[early], early):
+            path = np.stack([step(early, middle), step(middle, above), step(above, late)], 1)
+            found = ((path[:, 0] != 0) | (early == middle)) & (
+                (path[:, 1] != 0) | (middle == above)
+            )
+            found &= (early != above) | (middle == early)
+            table[found, 0], table[found, 1:] = chords[found] + 1, (path * forward[:, None])[found]
+        return table
+
+    def _search(self, chords: Ints, short: Ints, rods: Ints) -> tuple[Paths, list[list[int]]]:
+        """The loops, with a search for those that are not short, and the paths of some rods."""
+        search, loops, paths = _Search(self), [], []
+        for edge, steps in zip(chords.tolist(), short.tolist(), strict=True):
+            loops.append(search.close(edge, [step for step in steps if step]))
+        for rod in rods.tolist():
+            ends = search.a[rod], search.b[rod]
+            path = search.path(*ends, _LONGEST_ROD_PATH)
+            if path is None:
+                far = [end for end in ends if end and 0 not in search.steps[end]]
+                loops += [search.close(search.add_free_edge(end), []) for end in far]
+                path = search.path(*ends)
+            paths.append(path or [])
+        self.a, self.b = np.array(search.a, np.intp), np.array(search.b, np.intp)
+        return Paths.from_steps(loops), paths
 
     def _with_direct(self, found: Paths, rods: Ints, free_edge: Ints) -> Paths:
         edge = np.stack([free_edge[self.a[rods]], free_edge[self.b[rods]]], 1).ravel()
@@ -158,10 +203,10 @@ class _Search:
         self.b.append(body)
         return len(self.a) - 1
 
-    def close(self, edge: int) -> list[int]:
+    def close(self, edge: int, known: list[int]) -> list[int]:
         """The loop through a chord, which later paths may then use."""
         a, b = self.a[edge], self.b[edge]
-        loop = [edge + 1, *(self.path(b, a) or [])]
+        loop = known or [edge + 1, *(self.path(b, a) or [])]
         self.steps[a].setdefault(b, edge + 1)
         self.steps[b].setdefault(a, -edge - 1)
         return loop
