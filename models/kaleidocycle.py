@@ -28,5 +28,5 @@ def build(edge: float = 1.0, phase: float = 0.5) -> Mechanism:
     for k, name in enumerate(names):
         m.body(name, [f"A{k}", f"B{k}", f"A{(k + 1) % 6}", f"B{(k + 1) % 6}"])
     for k, (centre, axis) in enumerate(axes):
-        m.revolute(names[k - 1], names[k], centre, axis, name=f"hinge{k}" if k else "input")
+        m.revolute(names[k - 1], names[k], centre, axis, name=None if k else "input")
     return m

@@ -23,7 +23,9 @@ def test_the_sample_has_a_bit_of_everything(dim):
 
 
 @pytest.mark.parametrize("geometry", GEOMETRIES)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize(
+    "seed", [*range(20), 61, 73, 143]
+)  # the last three have stressed couplings
 def test_small(seed, dim, geometry):
     assert_agrees(random_mechanism(seed, dim, geometry))
 

@@ -184,12 +184,8 @@ def test_branches_of_a_flat_parallelogram():
 
 
 def test_start_at_a_branch_point_is_not_silent():
-    try:
-        motion = mbkin.move(linkages.parallelogram(0.0), {"input": [0, 0.5]})
-        said = " ".join(motion.notes)
-    except mbkin.MbkinError as error:
-        said = str(error)
-    assert "branch" in said
+    motion = mbkin.move(linkages.parallelogram(0.0), {"input": [0, 0.5]})
+    assert "branch" in " ".join(motion.notes)
 
 
 def test_ordinary_pose_has_one_branch_and_a_shaky_one_has_none():

@@ -69,11 +69,9 @@ def test_rates_at_a_branch_point_are_those_of_the_branch():
 
 def test_rates_at_a_dead_point_are_not_made_up():
     motion = mbkin.move(mbkin.load("evolution_door"), {"input": [0, 0.3]})
-    try:
-        speed = np.linalg.norm(motion.velocity("upper_inner", "tip")[0])
-        assert not np.isfinite(speed)
-    except mbkin.MbkinError as error:
-        assert "dead point" in str(error)  # noqa: PT017
+    with pytest.warns(mbkin.ModelWarning, match="dead point"):
+        speeds = np.linalg.norm(motion.velocity("upper_inner", "tip"), axis=1)
+    assert np.isnan(speeds).tolist() == [True, False]
     screw = motion.screw("upper_inner")[0]
     assert_allclose(np.abs(screw.direction), np.sqrt([0.5, 0, 0.5]), atol=1e-6)
 
