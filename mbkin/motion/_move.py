@@ -197,7 +197,10 @@ def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
     if route.endless:
         notes.append("The path neither closes nor ends; it was followed for a limited distance.")
     elif route.is_mode and len(motion) and not route.closed:
-        notes.append("The path ends: no closed pose lies smoothly beyond its last step.")
+        reason = "no closed pose lies smoothly beyond its last step"
+        if motion.gap > route.rank.closed / 10:
+            reason = "its gap outgrows the tolerance; if the numbers are rounded, try a larger one"
+        notes.append(f"The path ends: {reason}.")
     if sum(piece.is_chord for piece in route.track.pieces) > 8:
         notes.append(
             "Part of the path is singular throughout (a shaky part is carried along, say). Its "

@@ -90,7 +90,7 @@ class Start:
         if self._driven and heading[-1] < 1e-7:
             return -np.inf
         if self._wish is None:
-            return float(heading[-1])
+            return float(heading[-1]) if abs(heading[-1]) > 1e-4 else -np.inf
         named = heading * self._named
         match = float(unit(named) @ unit(self._wanted)) * (largest(named) > 1e-3)
         match = abs(match) - 1e-3 * (match < 0) if self._wish.either_way else match

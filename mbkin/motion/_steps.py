@@ -91,14 +91,15 @@ class Steps:
         return np.abs(self._tangents[:, -1]) <= STALLED
 
     @cached_property
-    def fastest_turn(self) -> float:
-        """A generous bound on how fast any body or ball turns for unit speed along the path."""
-        fastest = 0.0
+    def turned(self) -> Floats:
+        """At each end of a piece: a generous bound on how far any body has turned till then."""
+        turns = [0.0]
         for piece in self.route.track.pieces:
             at = np.linspace(piece.start, piece.end, 3)
             moves = piece.pose(at).screws * piece.equations.rates(piece.derivative(at))[..., None]
-            fastest = max(fastest, 2 * float(norm(self.system.body_twists(moves)[..., :3]).max()))
-        return fastest
+            fastest = float(norm(self.system.body_twists(moves)[..., :3]).max())
+            turns.append(2 * fastest * (piece.end - piece.start) + 1e-9)
+        return np.cumsum(turns)
 
     @cached_property
     def rates(self) -> tuple[Floats, Floats]:

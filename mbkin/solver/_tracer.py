@@ -185,7 +185,10 @@ class Tracer:
                 heading = unit(jump.derivative(jump.end))
                 knot = self.knot(jump.end_pose, heading)
                 middle = settle(self.equations, jump.pose(back), slack=self.rank.slack)[1]
-                if self._is_regular(knot, heading) and middle <= 10 * self.rank.closed:
+                straight = norm(jump.change(jump.end) / jump.end - before.tangent) < 0.2
+                near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.01 * jump.end
+                closed = middle <= 10 * self.rank.closed
+                if straight and near and closed and self._is_regular(knot, heading):
                     held[:] = [*kept, jump]
                     return knot
             back *= 4
