@@ -119,7 +119,10 @@ def _load(options: Namespace) -> Mechanism:
     if not options.at:
         return mechanism
     pose = _by_coordinate(mechanism, options.at)
-    return _move.move(mechanism, pose, tolerance=options.tolerance).at(-1)
+    moved = _move.move(mechanism, pose, tolerance=options.tolerance).at(-1)
+    typed = ", ".join(f"{quantities.name}={quantities.text}" for quantities in options.at)
+    moved.notes.append(f"The model was moved to {typed}; joint coordinates count from there.")
+    return moved
 
 
 def _by_coordinate(mechanism: Mechanism, given: list[Quantities]) -> dict[str, list[float]]:
@@ -155,15 +158,17 @@ def _follow(options: Namespace, console: Console) -> Motion | MotionError:
     if (options.steps or 0) > _move.MAX_STEPS:
         raise InputError(f"--steps {options.steps:,} is over the limit of {_move.MAX_STEPS:,}")
     mechanism = _load(options)
-    drive = _drive(mechanism, options.drive, options.steps)
+    drive = _drive(mechanism, options)
     rates = {name: values[0] for name, values in _by_coordinate(mechanism, options.rate).items()}
+    if rates and (unrated := drive.keys() - rates.keys()):
+        raise InputError(f"the drive {min(unrated)!r} has no --rate; give each drive one, or none")
     try:
         with console.progress("moving") as progress:
             return _move.move(
                 mechanism,
                 drive or None,
                 steps=None if drive else options.steps,
-                mode=options.follow or 0,
+                mode=options.follow,
                 branch=options.branch,
                 rates=rates or None,
                 tolerance=options.tolerance,
@@ -173,7 +178,8 @@ def _follow(options: Namespace, console: Console) -> Motion | MotionError:
         return error
 
 
-def _drive(mechanism: Mechanism, given: list[Quantities], steps: int | None) -> dict[str, Floats]:
+def _drive(mechanism: Mechanism, options: Namespace) -> dict[str, Floats]:
+    given, steps = options.drive, options.steps
     counts = {len(q.numbers) for q in given if q.is_list} | ({steps} if steps else set())
     if len(counts) > 1:
         raise InputError("a drive's list has one value a step; make the lists and --steps agree")
@@ -182,16 +188,19 @@ def _drive(mechanism: Mechanism, given: list[Quantities], steps: int | None) -> 
     for quantities, (name, values) in zip(
         given, _by_coordinate(mechanism, given).items(), strict=True
     ):
-        start = values[0] if len(values) > 1 else _at_rest(mechanism, name)
+        start = values[0] if len(values) > 1 else _at_rest(mechanism, name, options.tolerance)
         spaced = np.linspace(start, values[-1], count) if count > 1 else np.array(values[-1:])
         drive[name] = np.array(values) if quantities.is_list else spaced
     return drive
 
 
-def _at_rest(mechanism: Mechanism, coordinate: str) -> float:
+def _at_rest(mechanism: Mechanism, coordinate: str, tolerance: float) -> float:
     """A joint's coordinate is zero in the reference pose; a node's is where the node lies."""
     axis = node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim)
-    return 0.0 if axis < 0 else mechanism.nodes[coordinate.rpartition(".")[0]].point[axis]
+    if axis < 0:
+        return 0.0
+    closed = _analysis.analyze(mechanism, tolerance=tolerance).mechanism
+    return closed.nodes[coordinate.rpartition(".")[0]].point[axis]
 
 
 def _require_complete(outcome: Motion | MotionError | None) -> None:

@@ -172,7 +172,8 @@ def _motion(parser: _Parser) -> None:
         "--follow",
         type=_values.mode,
         metavar="MODE",
-        help="with no drive, follow this mode until its path closes or ends (default: 0)",
+        help="with no drive, follow this mode until its path closes or ends "
+        "(default: the first that really moves)",
     )
     parser.add_argument(
         "--branch",

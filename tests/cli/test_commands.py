@@ -82,6 +82,31 @@ def test_a_node_is_driven_from_where_it_lies():
     assert "C.x" not in data["angles"]
 
 
+def test_a_node_of_an_open_model_is_driven_from_its_assembled_place(tmp_path):
+    source = """
+from mbkin import Mechanism
+mechanism = m = Mechanism("pendulum", dim=2)
+m.particle("bob", (3, 4))
+m.rod("ground", "bob", (0, 0), length=10)
+"""
+    arguments = "move", model_file(tmp_path, source), "--drive", "bob.x=0", "--steps", 3, "--json"
+    assert run(*arguments).data["drive"]["bob.x"] == pytest.approx([6, 3, 0], abs=1e-6)
+
+
+def test_a_rate_scales_the_curves(tmp_path):
+    drive = "--drive", "input=1rad", "--steps", 2, "--no-singularities"
+    assert run("move", "four_bar", *drive, "--rate", "input=180deg", "-o", tmp_path).status == 0
+    with open(tmp_path / "curves.csv", encoding="utf-8") as file:
+        first = next(csv.DictReader(file))
+    assert float(first["rate:input [rad/s]"]) == pytest.approx(math.pi)
+
+
+def test_another_pose_is_noted():
+    data = run("analyze", "four_bar", "--at", "input=90deg", "--json").data
+    assert "moved to input=90deg" in data["notes"][0]
+    assert data["modes"][0]["displacements"]["crank"]["B"] == pytest.approx([0, -1, 0], abs=1e-9)
+
+
 def test_move_with_no_drive_goes_round():
     status, out, _ = run("move", "four_bar", "--steps", 9)
     assert (status, out.splitlines()[0]) == (
@@ -209,6 +234,7 @@ def test_progress_appears_only_on_long_runs(monkeypatch):
         ("move four_bar --drive inptu=1deg", 2, "did you mean 'input'"),
         ("move four_bar --drive C=1", 2, "C.x"),
         ("move evolution_door --drive tip=1deg", 2, "tip.psi1, tip.psi2, tip.phi"),
+        ("move gimbal --drive outer=1rad --drive inner=1rad --rate outer=2rad", 2, "'inner'"),
         ("move four_bar --steps 0", 2, "1 or more"),
         ("move four_bar --drive input=1deg --steps 10000000000000", 2, "limit"),
         ("move miura -p n=6 --drive input=1deg --steps 1000000", 2, "limit"),
