@@ -213,7 +213,7 @@ class Analysis(Displayable):
     @cached_property
     def singularities(self) -> list[Singularity]:
         """Whether this pose is a branch point, and which bodies are locked in it."""
-        return singularities_at_rest(self._rank, self.mechanism)
+        return singularities_at_rest(self._rank)
 
     def mass_matrix(self, coordinates: Sequence[str] | None = None) -> Floats:
         """M, with kinetic energy q' M q' / 2 in the coordinates, by default the inputs."""

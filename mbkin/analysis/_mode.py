@@ -13,7 +13,7 @@ from mbkin.geometry._rigid import velocity_at
 from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
-from mbkin.solver._rank import Rank
+from mbkin.solver._rank import Rank, freeing_tolerance
 from mbkin.solver._readout import body_pairs, world_screws
 
 
@@ -99,7 +99,7 @@ class NearMode(Mode):
     def __init__(self, rank: Rank, rates: Floats, input: str, misfit: float) -> None:
         super().__init__(rank, rates, f"near {input}", input)
         self.misfit = float(misfit)
-        self.tolerance = float(f"1e{int(np.ceil(np.log10(misfit)))}")
+        self.tolerance = freeing_tolerance(misfit)
         self._error = max(self._error, 10 * self.misfit)
 
     def __repr__(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from mbkin._types import Floats, Ints
 from mbkin._words import direction_words, listed, upright
 from mbkin.analysis._dynamics import Inertia
 from mbkin.geometry._rigid import twist_about
-from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Scan, Singularity
 from mbkin.motion._motion import Motion
 from mbkin.solver._equations import Equations
 from mbkin.solver._linear import Linear, linearize
 from mbkin.solver._pose import Pose
+from mbkin.solver._posed import source
 from mbkin.solver._rank import Rank
 from mbkin.solver._search import STRIDE, unit, way_out
 
@@ -42,7 +43,7 @@ def singularities(
     scan = Scan(motion._steps)
     probe = _Probe(scan.rank, scan.zero, coordinates, bodies)
     found = list(motion.events)
-    if not len(scan.places) or not scan.rank.mobility:
+    if not len(motion) or not scan.rank.mobility:
         return found
     poses = [scan.pose(place) for place in scan.places[:: max(1, len(scan.places) // 4)]]
     probe.calibrate([*poses, *probe.neighbours(poses[0])], coordinates)
@@ -55,7 +56,7 @@ def singularities(
     return sorted(found, key=lambda event: event.step)
 
 
-def singularities_at_rest(rank: Rank, mechanism: Mechanism) -> list[Singularity]:
+def singularities_at_rest(rank: Rank) -> list[Singularity]:
     probe = _Probe(rank, rank.closed, None, None)
     rest = rank.closure.pose(rank.closure.kinematics.rest)
     near = probe.neighbours(rest, 1e-3)
@@ -68,7 +69,9 @@ def singularities_at_rest(rank: Rank, mechanism: Mechanism) -> list[Singularity]
             0, ("branch point", "it has more freedoms than the poses near it", None, None)
         )
     return [
-        Singularity(kind, 0.0, {}, f"{kind}: {words}", lambda: mechanism, body, direction)
+        Singularity(
+            kind, 0.0, {}, f"{kind}: {words}", partial(source, rank.system.tables), body, direction
+        )
         for kind, words, body, direction in events
     ]
 

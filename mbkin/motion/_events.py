@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -59,13 +59,20 @@ class Scan:
     def __init__(self, steps: Steps) -> None:
         self.steps, self.route, self.rank = steps, steps.route, steps.route.rank
         track = self.route.track
-        self.places = np.zeros(0)
-        if steps.count:
-            if track.bounds[-1] - track.bounds[0] > MAX_PROBES * _SPACING:
-                raise InputError("this motion is too long to search for singular poses; shorten it")
-            self.places = track.grid(_SPACING, 4 if steps.equations.is_small else 1)
         # Between the probes of a degenerate stretch, the pose is known only to about this.
         self.zero = max(self.rank.closed, 1e-6 * any(piece.is_chord for piece in track.pieces))
+
+    @cached_property
+    def places(self) -> Floats:
+        track = self.route.track
+        if track.bounds[-1] - track.bounds[0] > MAX_PROBES * _SPACING:
+            raise InputError("this motion is too long to search for singular poses; shorten it")
+        return track.grid(_SPACING, 4 if self.steps.equations.is_small else 1)
+
+    def mechanism(self, place: float) -> Mechanism:
+        rank = self.rank
+        pose = settle(Equations(rank.closure), self.pose(place), slack=rank.slack)[0]
+        return posed(rank.system.tables, pose.bodies, rank.tolerance)
 
     def pose(self, place: float) -> Pose:
         track = self.route.track
@@ -132,7 +139,7 @@ class Scan:
         direction: Floats | None = None,
     ) -> list[Singularity]:
         """One event for each time that the motion passes a place."""
-        route, rank = self.route, self.rank
+        route, mechanism = self.route, partial(self.mechanism, place)
         values = route.values_at(np.array([place]))[0]
         offsets = route.places - place
         offsets[np.abs(offsets) < 1e-7] = 0
@@ -148,10 +155,6 @@ class Scan:
         if not passes and kind in ("branch point", "dead point"):
             passes = [0.0 if abs(place) < abs(route.places[0]) else self.steps.count - 1.0]
 
-        def mechanism() -> Mechanism:
-            pose = settle(Equations(rank.closure), self.pose(place), slack=rank.slack)[0]
-            return posed(rank.system.tables, pose.bodies, rank.tolerance)
-
         description = f"{kind} at {route.drive.words(values)}: {words}"
         named = route.drive.named(values)
         return [
@@ -162,7 +165,7 @@ class Scan:
 def path_events(steps: Steps) -> list[Singularity]:
     """The branch points, and the dead points of the drive."""
     scan = Scan(steps)
-    if not len(scan.places):
+    if not steps.count:
         return []
     found: list[Singularity] = []
     for place in _branch_places(scan):

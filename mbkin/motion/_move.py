@@ -21,7 +21,7 @@ from mbkin.motion._start import Wish
 from mbkin.motion._steps import ORDERS, Steps
 from mbkin.solver._assemble import closed_system
 from mbkin.solver._inputs import Inputs
-from mbkin.solver._rank import Rank
+from mbkin.solver._rank import Rank, freeing_tolerance
 from mbkin.solver._rows import LinearRows
 from mbkin.solver._tables import DEFAULT_TOLERANCE
 
@@ -166,7 +166,7 @@ def _unit_speed(route: Route) -> Floats:
 def _near_hint(rank: Rank) -> str:
     if not rank.near:
         return ""
-    needed = 10.0 ** np.ceil(np.log10(rank.near[0].misfit))
+    needed = freeing_tolerance(rank.near[0].misfit)
     return f"; if its numbers are rounded, a tolerance of {needed:g} frees a near mode"
 
 

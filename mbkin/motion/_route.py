@@ -39,7 +39,7 @@ class Route:
         held: Sequence[Rows] = (),
         progress: Callable[[float], None] | None = None,
     ) -> None:
-        self.rank, self.drive, self._report = rank, drive, progress or (lambda fraction: None)
+        self.rank, self.drive, self._report = rank, drive, progress
         self.near: Ints = drive.columns
         self.extra = [*held, self._no_spin()]
         self.equations = Equations(
@@ -76,7 +76,8 @@ class Route:
             self._along_line(direction, progress, wish)
         else:
             self._along_corners(goals, wish)
-        self.goals = goals[: len(self.places)]
+        # The motion may be pickled, and the caller's function may not allow that.
+        self.goals, self._report = goals[: len(self.places)], None
 
     def _along_line(self, direction: Floats, progress: Floats, wish: Wish | None) -> None:
         """A drive that stays on one line retraces one path, however often it turns round."""
@@ -188,7 +189,8 @@ class Route:
                 break
             if len(pieces) > MAX_PIECES:
                 raise InputError(f"the drive needs over {MAX_PIECES:,} internal steps; shorten it")
-            self._report(share[0] + (share[1] - share[0]) * reach / goal)
+            if self._report:
+                self._report(share[0] + (share[1] - share[0]) * reach / goal)
         else:
             stalled = bool(pieces) and abs(pieces[-1].derivative(pieces[-1].end)[-1]) < 1e-3
             self.at_dead_point = stalled or (not pieces and start.at_dead_point)

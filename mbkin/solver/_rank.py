@@ -33,6 +33,11 @@ class NearVector:
     misfit: float
 
 
+def freeing_tolerance(misfit: float) -> float:
+    """A round tolerance with room to spare, since the error shows more in other poses."""
+    return float(f"1e{int(np.ceil(np.log10(2 * misfit)))}")
+
+
 class Rank:
     """The null space of the closure equations in the reference pose, with idle spins held."""
 

@@ -114,6 +114,8 @@ class Tracer:
             crawling = piece is None or tiny > _MOST_TINY_STEPS or (crawling and piece.end < 5e-3)
             following = None
             if piece is not None and not crawling:
+                following = self._past_false_limit(piece, held)
+            if piece is not None and not crawling and following is None:
                 held.append(piece)
                 if self.eager or self._may_stop_on(piece):
                     yield from held
@@ -139,6 +141,24 @@ class Tracer:
             return False
         turned = piece.turning_points() or piece.derivative(piece.end)[-1] < 0
         return bool(turned or piece.end_pose.state.progress >= self.goal)
+
+    def _past_false_limit(self, piece: Piece, held: list[Piece]) -> Knot | None:
+        """Branches that miss each other within the tolerance turn the drive back; go across."""
+        turns = piece.turning_points() if np.isfinite(self.goal) else []
+        if not turns:
+            return None
+        stretch = [*held, piece.until(turns[0])]
+        knot = self._land(stretch[-1], stretch)
+        jump = stretch[-1]
+        if (
+            knot is None
+            or jump.anchor is piece.anchor
+            or knot.tangent[-1] <= 0
+            or jump.turning_points()
+        ):
+            return None
+        held[:] = stretch
+        return knot
 
     def _allowed(self, knot: Knot) -> float:
         """A gap that the geometry leaves grows by degrees; a sudden one is the step's own fault."""
@@ -169,7 +189,7 @@ class Tracer:
         knot = self.knot(piece.end_pose, heading)
         if self._is_regular(knot, heading):
             return knot
-        back = 10 * singular_limit(self.rank, 1.0)
+        back = min(10 * singular_limit(self.rank, 1.0), 0.2)
         while back < 0.3:
             kept, rest = list(held), back
             while kept and kept[-1].end - kept[-1].start <= rest:
@@ -181,12 +201,14 @@ class Tracer:
             before = self.knot(last.end_pose, unit(last.derivative(last.end)))
             if before.tangent.any():
                 # So few terms cannot feel the singular pose, and go straight across it.
-                jump = self.expand(before, 3, whole=True)[1].until(2.5 * back)
+                jump = self.expand(before, 3 if before.error < 1e-9 else 2, whole=True)[1].until(
+                    2.5 * back
+                )
                 heading = unit(jump.derivative(jump.end))
                 knot = self.knot(jump.end_pose, heading)
                 middle = settle(self.equations, jump.pose(back), slack=self.rank.slack)[1]
                 straight = norm(jump.change(jump.end) / jump.end - before.tangent) < 0.2
-                near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.01 * jump.end
+                near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.05 * jump.end
                 closed = middle <= 10 * self.rank.closed
                 if straight and near and closed and self._is_regular(knot, heading):
                     held[:] = [*kept, jump]
