@@ -13,7 +13,7 @@ from typing import Any
 from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
 from mbkin.cli._console import Console
 from mbkin.cli._values import once_each
-from mbkin.output._files import _uninterrupted
+from mbkin.output._files import uninterrupted
 from mbkin.output._report import strict_json
 from mbkin.output._report_words import amount
 from mbkin.study import _sweep
@@ -117,7 +117,7 @@ def _cluster(options: Namespace) -> Iterator[Any]:
 
 
 def _local_cluster(distributed: Any, workers: int | None) -> Any:
-    with _uninterrupted():  # The workers inherit this, and leave Ctrl-C to us.
+    with uninterrupted():  # The workers inherit this, and leave Ctrl-C to us.
         return distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -210,7 +210,7 @@ def _move_all(moves: list[tuple[Path, Path]], staging: Path) -> None:
             begun.append((source, target))
             os.replace(source, target)
     except BaseException:
-        with _uninterrupted():
+        with uninterrupted():
             try:
                 for source, target in reversed(begun):
                     if not os.path.lexists(source) and os.path.lexists(target):
@@ -227,12 +227,12 @@ def _move_all(moves: list[tuple[Path, Path]], staging: Path) -> None:
 
 
 def _discard(staging: Path) -> None:
-    with _uninterrupted():
+    with uninterrupted():
         shutil.rmtree(staging, ignore_errors=True)
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Ignore Ctrl-C while tidying up. Only the main thread ever receives it."""
     handler = signal.getsignal(signal.SIGINT)
     if handler is None or threading.current_thread() is not threading.main_thread():

@@ -16,16 +16,24 @@ from mbkin.output._skeleton import Skeleton
 
 
 class JointSymbols:
-    """The joints, and after them the couplings, as items. `poses` lets rails span the travel."""
+    """The joints, and after them the couplings, as items.
+
+    `redundant` is None if that is not known. `poses` lets rails span the travel.
+    """
 
     def __init__(
-        self, skeleton: Skeleton, redundant: Collection[str], poses: Floats | None, *, solid: bool
+        self,
+        skeleton: Skeleton,
+        redundant: Collection[str] | None,
+        poses: Floats | None,
+        *,
+        solid: bool,
     ) -> None:
         self._skeleton, self._solid, self._poses = skeleton, solid, poses
         joints, couplings = skeleton.joints, skeleton.couplings
         self.names = [joint.name for joint in joints] + [coupling.name for coupling in couplings]
         self.kinds = [joint.kind for joint in joints] + ["coupling"] * len(couplings)
-        kinds, stressed = np.array(self.kinds, dtype=str), set(redundant)
+        kinds, stressed = np.array(self.kinds, dtype=str), set(redundant or ())
         self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
         self._rods = np.flatnonzero(kinds == ROD)
         self._groups = [(kind, np.flatnonzero(kinds == kind)) for kind in KINDS if kind != ROD]
@@ -35,8 +43,9 @@ class JointSymbols:
             "joint": np.arange(len(kinds)),
             "body_a": ends[:, 0],
             "body_b": ends[:, 1],
-            "redundant": self._redundant.astype(np.intp),
         }
+        if redundant is not None:
+            self._values["redundant"] = self._redundant.astype(np.intp)
         self._plain = merge([*self._rigid(1.0), self._coupling_lines()])
         bold = merge([*self._rigid(1.3), self._coupling_lines()]) if solid else self._plain
         self._bold = bold.only(self._redundant[bold.item])

@@ -38,6 +38,7 @@ LAYERS = {
 BLUE, RED = 0x1F4FE0, 0xE02424
 GROUND_GREY, JOINT_GREY, ROD_GREY, INK = 0x9AA0A8, 0x565D68, 0xAEB6C2, 0x22262C
 GREEN, MAGENTA, TEAL, ORANGE = 0x138A43, 0xD81BC4, 0x00939C, 0xF07F00
+BRONZE = 0xC48A26
 # Blue and red belong to the axes, so no body has either.
 BODY_COLOURS = (
     *(0xF0B848, 0x7CC288, 0xB99AD8, 0x62C2BE, 0xE39A68, 0xC3CB62),
@@ -66,4 +67,4 @@ class Step:
 
 def channels(colours: Ints) -> NDArray[np.uint8]:
     """Red, green and blue (..., 3) of colours 0xRRGGBB."""
-    return ((colours[..., None] >> np.array([16, 8, 0])) & 255).astype(np.uint8)
+    return np.asarray((colours[..., None] >> np.array([16, 8, 0])) & 255, dtype=np.uint8)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import norm
-from mbkin.output._layers import BLUE, BODY_COLOURS, GREEN, GROUND_GREY, INK, RED, Drawing
+from mbkin.output._layers import BLUE, BODY_COLOURS, BRONZE, GREEN, GROUND_GREY, INK, RED, Drawing
 from mbkin.output._mesh import (
     BALL,
     BAR,
@@ -26,7 +26,7 @@ from mbkin.output._skeleton import Skeleton
 def draw_bodies(skeleton: Skeleton, *, solid: bool) -> Drawing:
     """With `solid`, edges become round bars, particles balls, and other lone points cubes."""
     numbers = np.arange(len(skeleton.bodies))
-    palette = BODY_COLOURS[:1] if skeleton.large else BODY_COLOURS
+    palette = (BRONZE,) if skeleton.large else BODY_COLOURS
     colours = np.where(numbers, np.array(palette)[(numbers - 1) % len(palette)], GROUND_GREY)
     parts = [skeleton.outline, _supports(skeleton, solid), *(_flesh(skeleton) if solid else ())]
     return Drawing(merge(parts), skeleton.body_names, colours, {"body": numbers})
@@ -40,10 +40,14 @@ def draw_nodes(skeleton: Skeleton) -> Drawing:
 
 
 def draw_frames(skeleton: Skeleton) -> Drawing:
-    """Three items for each body: its x, y and z axes. A particle's are not drawn."""
+    """Three items for each body: its x, y and z axes, unless it is a particle.
+
+    A frame far from the mechanism, as the ground's can be, is left out for the camera's sake.
+    """
     origins, rotations = skeleton.frames()
     body, axis = np.divmod(np.arange(3 * len(origins)), 3)
-    shown = np.flatnonzero(~skeleton.particle[body] & (axis < skeleton.dim))
+    near = norm(origins - skeleton.tables.centre) < 3 * skeleton.size
+    shown = np.flatnonzero((near & ~skeleton.particle)[body] & (axis < skeleton.dim))
     start = origins[body[shown]]
     end = start + 0.13 * skeleton.unit * rotations[body[shown], :, axis[shown]]
     names = [f"{name}: {letter}" for name in skeleton.body_names for letter in "xyz"]

@@ -38,7 +38,7 @@ from mbkin.output._skeleton import Skeleton
 from mbkin.solver._tables import Tables
 
 # With more items than this, a layer starts switched off, since it would hide the mechanism.
-_CROWDED = {"screw_axes": 40, "relative_axes": 20, "traces": 10}
+_CROWDED = {"joints": 400, "screw_axes": 40, "relative_axes": 20, "traces": 10}
 _MOVING_LAYERS = ("bodies", "joints", "nodes")
 
 
@@ -55,7 +55,7 @@ class Scene(ABC):
         choices: Choices,
         *,
         solid: bool,
-        redundant: Collection[str] = (),
+        redundant: Collection[str] | None = None,
         poses: Floats | None = None,
     ) -> None:
         self.skeleton = skeleton
@@ -63,7 +63,7 @@ class Scene(ABC):
         self.solid = solid = solid and not skeleton.large
         self._show = choose_layers(choices.show, "show")
         self._hide = choose_layers(choices.hide, "hide")
-        self._wanted = {"bodies", "joints"}
+        self._wanted = {"bodies"}
         self.joints = JointSymbols(skeleton, redundant, poses, solid=solid)
         self._riding = {
             "bodies": draw_bodies(skeleton, solid=solid),
@@ -77,9 +77,13 @@ class Scene(ABC):
             "screw_axes": AxisSymbols(skeleton, own, BLUE, solid=solid),
             "relative_axes": AxisSymbols(skeleton, pairs, RED, solid=solid),
         }
+        # Rods are the whole of a truss.
+        self._want("joints", len(skeleton.joints), always=bool(skeleton.tables.rod.any()))
         self._want("screw_axes", len(own), always=False)
         small = len(moving) <= ALL_PAIRS_UP_TO
         self._want("relative_axes", len(pairs), always=small or choices.pairs is not None)
+        if "screw_axes" not in self.visible | self._hide:
+            self.notes.append("The axes start switched off, since they would hide the mechanism.")
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -193,7 +197,12 @@ class MotionScene(Scene):
     """A step for each pose of a motion."""
 
     def __init__(
-        self, motion: Motion, choices: Choices, *, solid: bool, redundant: Collection[str] = ()
+        self,
+        motion: Motion,
+        choices: Choices,
+        *,
+        solid: bool,
+        redundant: Collection[str] | None = None,
     ) -> None:
         if not len(motion):
             raise InputError("the motion has no steps to draw; pass the mechanism instead")

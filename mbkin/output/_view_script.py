@@ -30,6 +30,9 @@ def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str
     ]
     fastest = float(norm(bodies.vectors.get("displacement", np.zeros((0, 3)))).max(initial=0.0))
     title = _label(scene.skeleton.name, 80)
+    # ParaView shades in single precision, which fails for a model of extreme size.
+    exponent = round(np.log10(scene.skeleton.size))
+    zoom = 1.0 if -3 <= exponent <= 6 else 10.0**-exponent
     settings = {
         "layers": [
             (name, name in scene.visible, layer.line_width, layer.dot_size)
@@ -37,7 +40,8 @@ def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str
             if name in drawn
         ],
         "legend": legend,
-        "camera": _camera(camera, planar=scene.skeleton.planar),
+        "zoom": zoom,
+        "camera": _camera(camera, zoom, planar=scene.skeleton.planar),
         "warp": 0.1 * scene.skeleton.size / fastest if fastest else None,
         "notes": "\n".join(scene.notes),
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
@@ -54,8 +58,8 @@ def _label(text: str, width: int) -> str:
     return line.replace("$", r"\$").replace("|", "\N{BROKEN BAR}")
 
 
-def _camera(camera: Camera, *, planar: bool) -> dict[str, object]:
-    local = camera.points() @ camera.basis.T
+def _camera(camera: Camera, zoom: float, *, planar: bool) -> dict[str, object]:
+    local = zoom * camera.points() @ camera.basis.T
     middle = (local.min(axis=0) + local.max(axis=0)) / 2
     right, up, depth = (local - middle).T
     half = 1.12 * np.maximum(np.abs(right) / _ASPECT, np.abs(up))

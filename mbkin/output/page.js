@@ -44,7 +44,7 @@ function flatLayout(scene, annotations) {
   const axis = (k) => {
     const margin = 0.07 * (high[k] - low[k]) + 0.03 * scene.size;
     const range = [low[k] - margin, high[k] + margin];
-    return { range, zeroline: false, gridcolor: GRID, exponentformat: "e" };
+    return { range, zeroline: false, gridcolor: GRID, exponentformat: "e", automargin: true };
   };
   const margin = { l: 44, r: 12, t: 12, b: 28 };
   const yaxis = { ...axis(1), scaleanchor: "x" };

@@ -20,7 +20,13 @@ function pooled(number) {
 const plain = (text) => text.replace(/[&<>$%]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 const css = (colour, alpha = 1) =>
   `rgba(${colour >> 16},${(colour >> 8) & 255},${colour & 255},${alpha})`;
-const round = (value, noise = 0) => (Math.abs(value) < noise ? 0 : +value.toPrecision(6));
+
+// Six digits, and more for a point that is many sizes from the origin.
+function round(value, noise = 0) {
+  if (Math.abs(value) < noise) return 0;
+  const needed = noise ? Math.floor(Math.log10(Math.abs(value) / noise)) - 3 : 0;
+  return +value.toPrecision(Math.min(15, Math.max(6, needed)));
+}
 
 // WebGL has single precision, so a spatial scene is drawn about its middle, in its own size.
 class Space {
@@ -148,7 +154,8 @@ class Drawing {
       return { color: "#fff", size: 13, line: { color: css(colour), width: 2 } };
     }
     const ring = { redundant_joints: 21, screw_axes: 15 }[this.layer];
-    if (ring) return { color: css(colour, 0.25), size: ring, line: { color: css(colour), width: 3 } };
+    const line = { color: css(colour), width: 3 };
+    if (ring) return { color: css(colour, 0.25), size: ring, line };
     return { color: css(colour), size: this.layer === "bodies" ? 15 : size };
   }
 
@@ -213,7 +220,8 @@ class Drawing {
     }
     if (this.layer === "nodes") {
       const text = (item) => `<i>${plain(this.names[item])}</i>`;
-      return this.atPoints([...this.item.keys()], text, { xanchor: "right", xshift: -8, yshift: 9 });
+      const look = { xanchor: "right", xshift: -8, yshift: 9 };
+      return this.atPoints([...this.item.keys()], text, look);
     }
     if (!data.planar || !AXES.includes(this.layer)) return [];
     const own = this.layer === "screw_axes";

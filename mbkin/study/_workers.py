@@ -13,7 +13,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
-from mbkin.output._files import _uninterrupted
+from mbkin.output._files import uninterrupted
 from mbkin.study._points import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
@@ -106,7 +106,7 @@ def _start_worker() -> Executor:
     pool: Executor = loky.ProcessPoolExecutor(
         1, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
-    with _uninterrupted():  # The worker inherits this, and so is deaf to Ctrl-C from its start.
+    with uninterrupted():  # The worker inherits this, and so is deaf to Ctrl-C from its start.
         pool.submit(int)
     return pool
 

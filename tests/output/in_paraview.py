@@ -9,19 +9,22 @@ from paraview import simple as pv
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 
 
-def output(name):
-    source = pv.FindSource(name)
+def output(source):
     source.UpdatePipeline(scene.AnimationTime)
     return source.GetClientSideObject().GetOutputDataObject(0)
 
 
-def leaves(tree):
-    """The number of cells in each block that has some."""
+def blocks(tree):
+    """The names of the arrays in each block that has cells."""
     found, walk = {}, tree.NewIterator()
     walk.InitTraversal()
     while not walk.IsDoneWithTraversal():
-        name = walk.GetCurrentMetaData().Get(tree.NAME())
-        found[name] = walk.GetCurrentDataObject().GetNumberOfCells()
+        mesh = walk.GetCurrentDataObject()
+        found[walk.GetCurrentMetaData().Get(tree.NAME())] = [
+            data.GetArrayName(k)
+            for data in (mesh.GetCellData(), mesh.GetPointData())
+            for k in range(data.GetNumberOfArrays())
+        ]
         walk.GoToNextItem()
     return found
 
@@ -29,7 +32,7 @@ def leaves(tree):
 for folder in map(Path, sys.argv[1:]):
     complaints = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(complaints)
-    runpy.run_path(str(folder / "view.py"))
+    caption = runpy.run_path(str(folder / "view.py"))["caption"]
     view, scene = pv.GetActiveView(), pv.GetAnimationScene()
     view.OrientationAxesVisibility = 0
     times = list(pv.FindSource("scene").TimestepValues)
@@ -38,13 +41,9 @@ for folder in map(Path, sys.argv[1:]):
     sources = {name: source for (name, _), source in pv.GetSources().items()}
     seen = {
         "times": times,
-        "caption": output("caption").GetValue(0, 0).ToString(),
-        "cells": {
-            name: leaves(output(name)) for name in sources if name not in ("caption", "notes")
-        },
-        "visible": [
-            n for n, s in sources.items() if n != "scene" and pv.GetRepresentation(s).Visibility
-        ],
+        "caption": output(caption).GetValue(0, 0).ToString(),
+        "blocks": {name: blocks(output(source)) for name, source in sources.items()},
+        "visible": [name for name in sources if pv.GetRepresentation(sources[name]).Visibility],
         "complaints": complaints.GetOutput(),
     }
     (folder / "seen.json").write_text(json.dumps(seen))

@@ -220,6 +220,11 @@ def test_models_with_next_to_nothing_export(export, tmp_path, dim):
         assert "nan" not in (tmp_path / "out" / "view.py").read_text()
 
 
+def test_the_grounds_frame_is_left_out_when_it_is_far_away(export):
+    (frames,) = export(screw(0.1, origin=1e6)).blocks("frames").values()
+    assert np.ptp(frames.points, axis=0).max() < 1
+
+
 def test_an_analysis_is_drawn_as_it_was_made(export):
     m = chain(2)
     result = mbkin.analyze(m)

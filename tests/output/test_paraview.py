@@ -11,11 +11,14 @@ import pytest
 import mbkin
 
 NEEDS_DISPLAY = sys.platform == "linux" and not os.environ.get("DISPLAY")
-COMMAND = ["xvfb-run", "-a", "pvpython"] if NEEDS_DISPLAY else ["pvpython"]
+# A server that resets between ParaView's connections now and then refuses one of them.
+SCREEN = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24"] if NEEDS_DISPLAY else []
+COMMAND = [*SCREEN, "pvpython"]
 
 
 @pytest.mark.skipif(
-    not all(shutil.which(word) for word in COMMAND[::2]), reason="needs ParaView and a display"
+    not (shutil.which(COMMAND[0]) and shutil.which("pvpython")),
+    reason="needs ParaView and a display",
 )
 def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_names):
     imread = pytest.importorskip("matplotlib.image").imread
@@ -39,12 +42,13 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     assert door["complaints"] == names["complaints"] == ""
     assert door["times"] == [0, 1, 2]
     assert door["caption"] == "Evolution Door\nstep 1, input = 45°"
-    assert len(door["cells"]["screw_axes"]) == 4
+    assert len(door["blocks"]["screw_axes"]) == 4
     # Half way, both folds are at their widest, so two of the six pairs are at relative rest.
-    assert len(door["cells"]["relative_axes"]) == 4
-    assert all(door["cells"][layer] for layer in ("joints", "nodes", "traces", "axodes", "frames"))
-    shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames", "caption", "notes"}
+    assert len(door["blocks"]["relative_axes"]) == 4
+    assert all(door["blocks"][layer] for layer in ("joints", "nodes", "traces", "axodes", "frames"))
+    shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames"}
     assert set(door["visible"]) == shown
-    assert set(names["cells"]["bodies"]) == {"ground", *awkward_names}
-    assert names["cells"]["warped"]
+    assert set(names["blocks"]["bodies"]) == {"ground", *awkward_names}
+    assert "displacement" in names["blocks"]["warped"]["ground"]
+    assert {"pitch", "magnitude", "body"} <= set(door["blocks"]["screw_axes"]["upper_inner"])
     assert awkward_names[1] in names["caption"]
