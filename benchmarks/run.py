@@ -21,7 +21,8 @@ import scipy
 from benchmarks.cases import CASES, Case, Job
 
 REPEAT_FOR_SECONDS = 3.0
-MOST_REPEATS = 200
+LEAST_REPEATS, MOST_REPEATS = 3, 200
+LONGEST_SECONDS = 20
 OWN_AND_CHILDREN = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
 
 
@@ -46,7 +47,8 @@ def measure_here(job: Job, cpu: bool) -> Figures:
             start = clock()
             answer = work()
             times.append(clock() - start)
-            if sum(times) > REPEAT_FOR_SECONDS or len(times) == MOST_REPEATS:
+            enough = sum(times) > REPEAT_FOR_SECONDS and len(times) >= LEAST_REPEATS
+            if enough or len(times) == MOST_REPEATS or sum(times) > LONGEST_SECONDS:
                 peaks.extend(resource.getrusage(who).ru_maxrss for who in OWN_AND_CHILDREN)
                 return answer
             del answer

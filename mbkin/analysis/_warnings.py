@@ -42,7 +42,7 @@ def _loose_nodes(tables: Tables) -> list[tuple[str, str, str]]:
     if not shared.any():
         return []
     fewer = np.where(listing[tables.a] <= listing[tables.b], tables.a, tables.b)
-    at, every = tables.joint_nodes(), np.arange(len(fewer))
+    at, every = tables.node_at, np.arange(len(fewer))
     # A joint ties its bodies at its own node, and at each node that both list.
     node = np.r_[at[at >= 0], tables.carried[ranges(tables.carried_from[fewer], listing[fewer])]]
     joint = np.r_[every[at >= 0], np.repeat(every, listing[fewer])]

@@ -31,13 +31,14 @@ def tilt_sequence(
     if not steps.count:
         return Tilt.from_matrix(read(steps.states, steps.bodies))
     bounds = steps.route.track.bounds
-    turned = np.interp(np.r_[0, steps.route.places], bounds, steps.turned)
+    turned = np.asarray(np.interp(np.r_[0, steps.route.places], bounds, steps.turned))
     counts = np.ceil(np.abs(np.diff(turned)) / _LARGEST_TURN).astype(np.intp)
     between = np.maximum(counts - 1, 0)
     between[0] = counts[0]
     step = np.repeat(np.arange(steps.count), between)
     share = ranges(1 * (np.arange(steps.count) > 0), between) / counts[step]
-    extra = np.interp(turned[step] + share * np.diff(turned)[step], steps.turned, bounds)
+    wanted = turned[step] + share * np.diff(turned)[step]
+    extra = np.asarray(np.interp(wanted, steps.turned, bounds))
     own = read(steps.states, steps.bodies)
     kept = np.arange(steps.count) + between.cumsum()
     matrices = np.empty((steps.count + len(extra), *own.shape[1:]))

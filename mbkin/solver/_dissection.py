@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
@@ -31,7 +32,10 @@ def dissect(incidence: csr_array) -> list[tuple[Ints, float]]:
         if len(members) <= LEAF:
             fronts.append((members, 1.0))
             continue
-        middle = np.floor((low.sum(axis=1) + high.sum(axis=1)) / (2 * len(members)))[:, None]
+        sample = slice(None, None, 1 + len(members) // 2000)
+        middle = np.floor((low[:, sample] + high[:, sample]).mean(axis=1) / 2).astype(np.int32)[
+            :, None
+        ]
         left, right = high <= middle, low > middle
         sizes = left.sum(axis=1), right.sum(axis=1)
         cut, smaller = len(members) - sizes[0] - sizes[1], np.minimum(*sizes)
@@ -51,7 +55,7 @@ def dissect(incidence: csr_array) -> list[tuple[Ints, float]]:
     return fronts[::-1]
 
 
-def _spans(incidence: csr_array) -> tuple[Floats, Floats]:
+def _spans(incidence: csr_array) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """For several ways to place the groups on a line, the span of each unknown's groups."""
     used, groups = np.unique(incidence.indices, return_inverse=True)
     starts, degree = incidence.indptr[:-1], np.diff(incidence.indptr)
@@ -71,5 +75,5 @@ def _spans(incidence: csr_array) -> tuple[Floats, Floats]:
         nearest = np.min(distances[1:] or distances, axis=0)
     lines = [part, *distances[1:]]
     lines += [first - second for first, second in combinations(distances[1:], 2)]
-    places = np.array(lines, dtype=float).take(groups, 1)
+    places = np.array(lines).astype(np.int32).take(groups, 1)
     return np.minimum.reduceat(places, starts, 1), np.maximum.reduceat(places, starts, 1)

@@ -116,6 +116,10 @@ class Front:
         living[: complete - rank] = np.linalg.norm(upper[rank:, rank:complete], axis=0) > drop
         return rank, living
 
+    def forget_reflections(self) -> None:
+        self._reflectors = self._scales = np.empty((0, 0))
+        self._pivoted = None
+
     def substitute(self, vectors: Floats, share: Floats | None = None) -> None:
         """Fill in the pivot columns of `vectors` from the others."""
         if self._rank:

@@ -94,10 +94,12 @@ class Factor:
     """One block's factorisation. Vectors are matrices with a row for each row or column of it.
 
     What the fronts leave is `left` times `values` times `right`, on the columns `last`. The caller
-    sets `zero` to say which of those singular values count as zero.
+    sets `zero` to say which of those singular values count as zero. Without `solves`, the
+    reflections, which take most of the memory, are not kept.
     """
 
-    def __init__(self, layout: Layout, entries: Floats, drop: float) -> None:
+    def __init__(self, layout: Layout, entries: Floats, drop: float, solves: bool = True) -> None:
+        self._remake = None if solves else (entries, drop)
         self.layout, self.entries = layout, entries[layout.entries]
         self.shape = len(layout.rows), len(layout.columns)
         self._fronts: list[Front] = []
@@ -125,6 +127,8 @@ class Factor:
             leftovers[index] = front.eliminate(
                 matrix, complete, drop, layout.reaches[index], index == final
             )
+            if not solves:
+                front.forget_reflections()
             self._fronts.append(front)
             if index < final:
                 later = columns[complete] if complete < len(columns) else self.shape[1] - 1
@@ -215,7 +219,17 @@ class Factor:
         shares = [front.substitute_transposed(remaining) for front in self._fronts]
         return self._rotate_back(shares, self.right @ remaining[self.last] * self._inverse_values())
 
+    @cached_property
+    def _solver(self) -> Factor:
+        """The same factorisation, of the same rank, with its reflections."""
+        assert self._remake is not None
+        twin = Factor(self.layout, *self._remake)
+        twin.zero = np.arange(len(twin.zero))[::-1] < self.nullity - len(twin.dead)
+        return twin
+
     def unreachable(self, sides: Floats) -> Floats:
         """The part of `sides` that no combination of the columns gives: self-stresses."""
+        if self._remake is not None:
+            return self._solver.unreachable(sides)
         shares, on_values = self._rotate(sides)
         return sides - self._rotate_back(shares, on_values * ~self.zero[:, None])

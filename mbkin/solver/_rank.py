@@ -22,6 +22,8 @@ _NEAR_IN_LOOP = 5e-3
 _NEAR_ADDED_UP = 0.1
 # No geometric error worth the name moves a singular value as far as this.
 _CLEAR = 0.1
+# A block of this many unknowns saves memory, and passes over its vectors, where it can.
+_LARGE = 5000
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,10 @@ class Rank:
         lengths = np.r_[self.system.loop_length, self.system.rod_length]
         typical = float(np.median(lengths)) if len(lengths) else 1.0
         self.noise = max(min(self.tolerance, 1e-9) / 100, self.system.tables.rounding / typical)
-        self.factors = [Factor(layout, self.entries, self.noise) for layout in plan.layouts]
+        self.factors = [
+            Factor(layout, self.entries, self.noise, solves=len(layout.columns) < _LARGE)
+            for layout in plan.layouts
+        ]
         self.loose = plan.loose
         self.near: list[NearVector] = []
         self.kept: float | None = None
@@ -87,7 +92,7 @@ class Rank:
             self.dropped = max(self.dropped or 0.0, float(factor.values[factor.zero].max()))
         if not len(waiting) and np.isfinite(factor.weakest):
             self._keep(factor.weakest * float(self.system.edge_length.min()))
-        count, far = 2, 0
+        count, far = 1 + (factor.shape[1] < _LARGE), 0
         while len(waiting) and far < 2:
             batch, waiting, count = waiting[:count], waiting[count:], 2 * count
             for index, vector in zip(batch, factor.lift(factor.right[batch].T).T, strict=True):
@@ -103,7 +108,7 @@ class Rank:
                     self.near.append(NearVector(factor, vector, misfit))
                     far = 0
                 else:
-                    far += 1 + (value > _CLEAR)
+                    far += 1 + (value > _CLEAR or len(vector) >= _LARGE)
                     if far >= 2:
                         break
 

@@ -97,6 +97,8 @@ class Tables:
         self.open: Bools = two_sided & ~self.rod
         # A closed weld has no place of its own, so its point must not count in any length.
         self.placed: Bools = two_sided | (self.kind != _KIND_CODES["fixed"])
+        # The index of the node at which each joint sits, or -1.
+        self.node_at = _integers([self._node_index.get(j.node or "", -1) for j in joints])[order]
         points = points_b = stack([joint.point for joint in joints])[order]
         if two_sided.any():
             points_b = stack([joint.point_b or joint.point for joint in joints])[order]
@@ -118,10 +120,6 @@ class Tables:
         back = np.argsort(np.argsort(made))
         axes = [stack([joint.axes[axis] for joint in joints])[back] for axis in range(count)]
         return np.array(axes), np.array([joint.pitch for joint in joints])[back, None] / self.size
-
-    def joint_nodes(self) -> Ints:
-        """The index of the node at which each joint sits, or -1."""
-        return _integers([self._node_index.get(j.node or "", -1) for j in self._made])[self._order]
 
     def has_default_name(self) -> Bools:
         return np.array([j.name.startswith(f"{j.a}-{j.b}") for j in self._made], bool)[self._order]
@@ -191,9 +189,8 @@ class Tables:
 
     def middles(self, bodies: Ints) -> Floats:
         """The mean of each body's nodes and joint centres."""
-        each, back = np.unique(bodies, return_inverse=True)
-        owners, points = self.points_of(each)
-        return group_means(np.searchsorted(each, owners), points, len(each))[back]
+        owners, points = self.points_of(distinct(bodies))
+        return group_means(owners, points, len(self.bodies))[bodies]
 
     @cached_property
     def parts(self) -> Ints:

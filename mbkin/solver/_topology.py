@@ -112,18 +112,20 @@ class Topology:
 
         All its other edges come before the chord, so the loops are independent.
         """
-        a, b, parent, count = self.a, self.b, self.parent, len(self.parent)
+        a, b, parent, rank, count = self.a, self.b, self.parent, self._rank, len(self.parent)
         # Of the edges between two bodies, the tree's own comes first.
         edges = np.r_[self.tree_edge, chords]
-        keys = np.stack([a[edges] * count + b[edges], b[edges] * count + a[edges]], 1).ravel()
+        ends = np.stack([rank[a[edges]], rank[b[edges]]], 1)
+        keys = (ends * count + ends[:, ::-1]).ravel()
         known, first = np.unique(keys, return_index=True)
         signed = (edges[first // 2] + 1) * (1 - 2 * (first % 2))
 
         def step(start: Ints, end: Ints) -> Ints:
-            at = known.searchsorted(start * count + end).clip(max=len(known) - 1)
-            return np.where(known[at] == start * count + end, signed[at], 0)
+            key = rank[start] * count + rank[end]
+            at = known.searchsorted(key).clip(max=len(known) - 1)
+            return np.where(known[at] == key, signed[at], 0)
 
-        forward = np.where(self._rank[a[chords]] > self._rank[b[chords]], 1, -1)
+        forward = np.where(rank[a[chords]] > rank[b[chords]], 1, -1)
         late, early = np.where(forward > 0, [a[chords], b[chords]], [b[chords], a[chords]])
         above, table = parent[late], np.zeros((len(chords), 4), np.intp)
         for middle in (parent[above], parent[early], early):
