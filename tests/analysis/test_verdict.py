@@ -72,12 +72,6 @@ def rod_to_the_pivot():
     return m
 
 
-def flap_with_a_shaky_point():
-    """It turns about the line of its supports. p1 lies on that line, where two spheres touch."""
-    free = [(1, 1, 0), (2, 1, 1), (0, 0, 0), (1, 0, 1)]
-    return linkages.framework(free, [(1, 1, 1), (0, 1, 1)], "04 15 34 14 23 12 01 03 05 35 02")
-
-
 def taut_points_with_a_pendulum():
     """Four points that taut rods hold on one line, and one that swings from them."""
     free = [(3, 0), (1, 0), (2, 0), (3, 0), (4, 0)]
@@ -107,7 +101,7 @@ CASES = {
     "arch beside a pendulum": (lambda: add_pendulum(arches(1)), 2, "mobile", 1),
     "flat Miura": (lambda: mbkin.load("miura", n=3, fold=0), 4, "mobile", 2),
     "rod to the pivot": (rod_to_the_pivot, 1, "mobile", 1),
-    "flap with a shaky point": (flap_with_a_shaky_point, 2, "mobile", 1),
+    "flap with a shaky point": (linkages.flap_with_a_shaky_point, 2, "mobile", 1),
     "taut points": (taut_points_with_a_pendulum, 5, "mobile", 1),
     "small range": (lambda: four_bar(4, 1, 2, 1.0001), 1, "mobile", 1),
 }
@@ -144,6 +138,17 @@ def test_blocking_of_very_high_order_is_never_called_motion(stages):
     result = mbkin.analyze(linkages.squaring_chain(stages))
     assert result.mobility == 1
     assert (result.verdict, result.finite_mobility) in [("shaky", 0), ("undecided", None)]
+
+
+def test_shaky_point_stays_shaky_in_a_pose_taken_from_a_motion():
+    """Five particles, of which three lie in line and are joined in pairs.
+
+    Two triangles on a common edge have 7 freedoms, of which a plane and a rod take 2. The fifth
+    particle rides on the line of two others, and leaves it in first order only.
+    """
+    m = random_mechanism(64, 3, "lattice")
+    pose = mbkin.move(m, {"ground-b0.v": [0.1]}).at(0)
+    assert mbkin.analyze(pose).finite_mobility in (5, None)
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -215,6 +215,12 @@ def test_shaky_part_rides_through_a_whole_turn():
     assert_allclose(motion.joint("arch_left-arch_right"), 0, atol=1e-4)
 
 
+def test_flap_turns_with_a_shaky_point_on_its_axis():
+    y = np.linspace(0, 0.3, 4)
+    motion = mbkin.move(linkages.flap_with_a_shaky_point(), {"p2.y": y})
+    assert_allclose(motion.position("p2", "p2")[:, 2], 1 - np.sqrt(2 - (1 - y) ** 2), atol=1e-6)
+
+
 def test_crossed_parallelogram_stays_crossed_through_both_flat_poses():
     m = four_bar(3, 1, 3, 1, angle=-1.0)
     t = np.linspace(0, 2 * np.pi, 6)

@@ -188,6 +188,12 @@ def framework(free, fixed, rods):
     return m
 
 
+def flap_with_a_shaky_point():
+    """It turns about the line of its supports. p1 lies on that line, where two spheres touch."""
+    free = [(1, 1, 0), (2, 1, 1), (0, 0, 0), (1, 0, 1)]
+    return framework(free, [(1, 1, 1), (0, 1, 1)], "04 15 34 14 23 12 01 03 05 35 02")
+
+
 def tetrahelix(particles):
     """A mast of regular tetrahedra: rigid, with no rod to spare, at any length."""
     m = Mechanism("tetrahelix")
