@@ -7,7 +7,7 @@ from support.agreement import analyzed
 from support.linkages import add_flat_arch, add_pendulum, four_bar, four_bar_at
 from support.oracle import Oracle
 from support.random_mechanisms import random_mechanism
-from support.rebuild import disguised
+from support.rebuild import disguised, random_turn, rebuilt
 
 import mbkin
 from mbkin import Mechanism
@@ -138,6 +138,16 @@ def test_blocking_of_very_high_order_is_never_called_motion(stages):
     result = mbkin.analyze(linkages.squaring_chain(stages))
     assert result.mobility == 1
     assert (result.verdict, result.finite_mobility) in [("shaky", 0), ("undecided", None)]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_rounding_within_the_tolerance_never_turns_the_verdict(case):
+    build, mobility, *expected = CASES[case]
+    m = build()
+    m = rebuilt(m, turn=random_turn(np.random.default_rng(1), m.dim), decimals=7)
+    result = mbkin.analyze(m, tolerance=1e-6)
+    assert result.mobility == mobility
+    assert [result.verdict, result.finite_mobility] in (expected, ["undecided", None])
 
 
 def test_shaky_point_stays_shaky_in_a_pose_taken_from_a_motion():
