@@ -34,10 +34,10 @@ for folder in map(Path, sys.argv[1:]):
     vtkOutputWindow.SetInstance(complaints)
     caption = runpy.run_path(str(folder / "view.py"))["caption"]
     view, scene = pv.GetActiveView(), pv.GetAnimationScene()
-    view.OrientationAxesVisibility = 0
+    view.OrientationAxesVisibility, view.ViewSize = 0, [520, 400]
     times = list(pv.FindSource("scene").TimestepValues)
     scene.AnimationTime = times[len(times) // 2]
-    pv.SaveScreenshot(str(folder / "shot.png"), view, ImageResolution=[520, 400])
+    pv.SaveScreenshot(str(folder / "shot.png"), view)
     sources = {name: source for (name, _), source in pv.GetSources().items()}
     seen = {
         "times": times,
