@@ -1,4 +1,4 @@
-"""Show that no motion at all leaves a block with several modes, and at what order it is blocked."""
+"""Show that no motion at all leaves a block, and at what order it is blocked."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ def order_of_least_gap(ways: Ways) -> int | None:
         return None
     gaps = []
     for radius in (0.4, 0.2, 0.1, 0.05, 0.025):
-        directions = trial_directions(ways.null, 16 * (count - 1) ** 2)
+        directions = trial_directions(ways.null, 16 * max(count - 1, 1) ** 2)
         ends = (least_error_at(ways.equations, ways.start, radius * d)[0] for d in directions)
         gap = min(float(np.linalg.norm(ways.equations.residual(end))) for end in ends)
         if gap < 10 * ways.rank.tight:

@@ -76,7 +76,7 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     start = rank.closure.pose(rank.closure.kinematics.rest)
     linear = linearize(equations, start, rank.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
-    blocked = series.blocked(rank.closed)
+    blocked = series.blocked(rank.closed, rank.rounded)
     orders: dict[int, int] = {}
     for order in reversed(range(len(blocked))):
         orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)
@@ -135,7 +135,7 @@ def _search(rank: Rank, factor: Factor) -> Verdict:
         if best.dimension is not None and best.dimension < modes - 1:
             words += f", and the widest branch that a search found has {best.dimension}"
         return Verdict("mobile", best.dimension, words + ".")
-    if modes > 1 and (order := order_of_least_gap(ways)):
+    if order := order_of_least_gap(ways):
         return _shaky(rank, factor, order)
     return Verdict(
         "undecided",

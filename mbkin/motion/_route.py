@@ -26,7 +26,7 @@ MAX_PIECES = 200_000
 _SNAP = 1e-10
 _LONGEST_SPIN_PATHS = 20_000
 # A mode that never comes back is followed for this many sizes, radians or pieces.
-_MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 3000
+_MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 900
 
 
 class Route:
@@ -208,7 +208,7 @@ class Route:
         home = Home(self.rank, self.rest)
         system, effort = self.rank.system, 0
         for piece in start.pieces():
-            back, effort = home.reached_on(piece), effort + (10 if piece.is_chord else 1)
+            back, effort = home.reached_on(piece), effort + (3 if piece.is_chord else 1)
             pieces.append(piece if back is None else piece.until(back))
             travel = np.abs(piece.end_pose.state.coordinates)
             far = float((travel / np.where(system.is_angle, _MOST_TURN, _MOST_SLIDE)).max())

@@ -60,7 +60,7 @@ class Start:
             return
         if knot.tangent.any() and (self._wish is None or self._wish.soft):
             series, piece = tracer.expand(knot)
-            if not series.blocked(tracer.rank.closed).any():
+            if not series.blocked(tracer.rank.closed, tracer.rank.rounded).any():
                 yield from tracer.follow(knot, piece)
                 return
         yield from self._search(knot)
@@ -72,7 +72,7 @@ class Start:
             lead = self._wanted if self._wish else np.cumsum(np.abs(tangent) > 0.01) == 1
             knot = replace(knot, tangent=-tangent if tangent @ lead < 0 else tangent)
         series, piece = tracer.expand(knot)
-        if series.blocked(tracer.rank.closed).any():
+        if series.blocked(tracer.rank.closed, tracer.rank.rounded).any():
             return
         if knot.tangent[-1] <= STALLED and self._driven:
             self.at_dead_point = True

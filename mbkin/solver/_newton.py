@@ -20,7 +20,7 @@ def largest(residual: Floats) -> float:
     return float(np.abs(residual).max(initial=0.0))
 
 
-def damped_solve(equations: Equations, entries: Floats, damping: float, sides: Floats) -> Floats:
+def _damped_solve(equations: Equations, entries: Floats, damping: float, sides: Floats) -> Floats:
     """Solve (J'J + damping^2) x = sides for (..., unknowns, k)."""
     count = equations.shape[1]
     if equations.is_small:
@@ -39,6 +39,27 @@ def damped_solve(equations: Equations, entries: Floats, damping: float, sides: F
         options={"SymmetricMode": True},
     )
     return factors.solve(sides)
+
+
+def _step(
+    equations: Equations,
+    entries: Floats,
+    pose: Pose,
+    damping: float,
+    around: Pose | None,
+    radius: float,
+) -> Pose:
+    sides = [-equations.sum_by_column(entries * equations.residual(pose)[equations.row])]
+    if around is not None:
+        offset = equations.difference(pose, around)
+        sides.append(offset / norm(offset))
+    step, *outward = _damped_solve(equations, entries, damping, np.stack(sides, -1)).T
+    if outward:
+        step = step - outward[0] * (sides[1] @ step) / (sides[1] @ outward[0])
+    step = step * min(1.0, _LONGEST_STEP / max(largest(step), 1e-300))
+    if outward:
+        step = (offset + step) * (radius / norm(offset + step)) - offset
+    return equations.advanced(pose, step)
 
 
 def settle(
@@ -64,19 +85,12 @@ def settle(
         if largest(residual) <= floor or not equations.shape[1]:
             break
         entries = equations.jacobian(pose)
-        sides = [-equations.sum_by_column(entries * residual[equations.row])]
-        if around is not None:
-            offset = equations.difference(pose, around)
-            sides.append(offset / norm(offset))
         for _ in range(8):
             damping = boost * max(min(largest(residual), 0.1), _LEAST_DAMPING, 300 * slack)
-            step, *along = damped_solve(equations, entries, damping, np.stack(sides, -1)).T
-            if along:
-                step = step - along[0] * (sides[1] @ step) / (sides[1] @ along[0])
-            step = step * min(1.0, _LONGEST_STEP / max(largest(step), 1e-300))
-            if along:
-                step = (offset + step) * (radius / norm(offset + step)) - offset
-            trial = equations.advanced(pose, step)
+            trial = _step(equations, entries, pose, damping, around, radius)
+            if largest(residual) > 1e-13 and not norm(equations.residual(trial)) < error:
+                # Beside a shaky part the error lies in a bent valley: step back down into it.
+                trial = _step(equations, entries, trial, max(damping, 0.03), around, radius)
             trial_residual = equations.residual(trial)
             if norm(trial_residual) < error or largest(residual) < 1e-13:
                 break

@@ -76,8 +76,8 @@ class Rank:
         # Near the reference pose a shaky part is almost closed too, so there the geometry gets
         # the benefit of the tolerance only if it has shown an error or the user has named one.
         rounded = (self.dropped or 0.0) > max(1e-13, 30 * self.system.tables.rounding)
-        lenient = rounded or tolerance > DEFAULT_TOLERANCE
-        self.tight = self.closed if lenient else piled_up
+        self.rounded = rounded or tolerance > DEFAULT_TOLERANCE
+        self.tight = self.closed if self.rounded else piled_up
         # The share of a self-stress or of a motion that an error within the tolerance could fake.
         self.blur = min(max(100 * self.slack, 10 * self.tolerance), 0.02)
 

@@ -57,7 +57,7 @@ def walk(
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
     allowed = rank.closed if distance >= wanted else rank.closed / 30
     # Many whole series in a row mean a small closed path, which never gets far.
-    circles = count >= _MOST_PIECES and not piece.is_chord
+    circles = count >= _MOST_PIECES and not piece.is_chord and distance > 1e-3
     return (distance, error) if error <= allowed and (distance >= enough or circles) else None
 
 
@@ -74,7 +74,7 @@ class Ways:
 
     def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
         series = Series(self.equations, pose, linear, orders).along(tangent)
-        return bool(series.blocked(self.rank.closed).any())
+        return bool(series.blocked(self.rank.closed, self.rank.rounded).any())
 
     def _local_motions(self) -> Iterator[Floats]:
         """Null vectors that move few joints, like the fold along one straight crease."""
