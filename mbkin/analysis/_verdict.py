@@ -95,10 +95,7 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
         walked = walk(rank, equations, start, tangent) or walk(rank, equations, start, -tangent)
         if walked:
             dimension = sum(factor.nullity for factor in smooth)
-            parts.insert(
-                0,
-                Verdict("mobile", dimension, f"{_walked(*walked)}."),
-            )
+            parts.insert(0, Verdict("mobile", dimension, f"{_walked(*walked)}."))
         else:
             doubtful += smooth
     parts += [_search(rank, factor) for factor in doubtful[:_MOST_SEARCHES]]

@@ -204,7 +204,8 @@ def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
     if sum(piece.is_chord for piece in route.track.pieces) > 8:
         notes.append(
             "Part of the path is singular throughout (a shaky part is carried along, say). Its "
-            "poses are closed, but rates there may be NaN and screws are only approximate."
+            "poses are closed, but a shaky part has play, so positions and screws there are "
+            "approximate and rates may be NaN."
         )
     if motion.gap > _NOTABLE_GAP:
         notes.append(f"Loops close only to {motion.gap:.1e} of their size.")

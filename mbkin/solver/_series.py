@@ -85,7 +85,7 @@ class Series:
         """(orders, ..., rows): where an order's equations have no solution.
 
         Round-off, and a geometric error `zero`, grow with the terms that had to cancel. In
-        `rounded` geometry they can outgrow those terms, so only the lowest orders count.
+        `rounded` geometry they can outgrow those terms, so only the first eight orders count.
         """
         count = len(self.rates)
         made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
@@ -99,7 +99,7 @@ class Series:
         blocked: Bools = (
             np.abs(made - self._sides[:count]) > max(1e-8, 10 * zero) * scale[..., None]
         )
-        blocked[3:] &= not rounded
+        blocked[8:] &= not rounded
         return blocked
 
     def reach(self, error: float) -> float:

@@ -22,7 +22,7 @@ from mbkin.solver._tracer import Tracer, orders_for
 LARGE = 3000
 # A path that stays closed over this distance, in radians or loop lengths, is real.
 _FAR = 0.4
-_MOST_PIECES = 40
+_MOST_PIECES, _MOST_FAILED_WALKS = 40, 4
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,7 @@ class Ways:
         self.start = rank.closure.pose(rank.closure.kinematics.rest)
         self.linear = linearize(equations, self.start, rank.closed)
         self.null = self.linear.null_basis()
+        self._failed_walks = 0
         self._cones: set[tuple[int, bytes]] = set()
 
     def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
@@ -98,9 +99,8 @@ class Ways:
                     yield vector
 
     def find(self) -> Iterator[Way]:
-        """Distinct branches; the widest tend to come first."""
+        """Distinct branches, the widest mostly first. Call it once."""
         equations, null = self.equations, self.null
-        self._cones.clear()
         if equations.shape[1] > LARGE:
             for tangent in self._local_motions():
                 if walked := walk(self.rank, equations, self.start, tangent):
@@ -115,6 +115,8 @@ class Ways:
         for stride in (STRIDE, STRIDE / 20):
             failed: list[Floats] = []
             for direction in chain(first, trial_directions(null, trials)):
+                if self._failed_walks >= _MOST_FAILED_WALKS:
+                    return
                 end = way_out(equations, self.start, direction, stride, self.rank.tight)
                 if end is None:
                     continue
@@ -139,6 +141,7 @@ class Ways:
             return None
         walked = walk(self.rank, equations, end, unit(equations.difference(end, poses[-2])))
         if walked is None:
+            self._failed_walks += 1
             return None
         space = self._tangent_space(end)
         spaces.append(tangent[:, None] if space.shape[1] <= 1 else space)
