@@ -216,9 +216,13 @@ def test_shaky_part_rides_through_a_whole_turn():
 
 
 def test_flap_turns_with_a_shaky_point_on_its_axis():
+    """A gap g lets p1 stray by sqrt(g). p2, in one plane with its holders, strays by g^(1/4)."""
     y = np.linspace(0, 0.3, 4)
     motion = mbkin.move(linkages.flap_with_a_shaky_point(), {"p2.y": y})
-    assert_allclose(motion.position("p2", "p2")[:, 2], 1 - np.sqrt(2 - (1 - y) ** 2), atol=1e-6)
+    assert closure_error(motion) < 1e-10
+    assert "play" in " ".join(motion.notes)
+    play = motion.size * 1e-10**0.25
+    assert_allclose(motion.position("p2", "p2")[:, 2], 1 - np.sqrt(2 - (1 - y) ** 2), atol=play)
 
 
 def test_crossed_parallelogram_stays_crossed_through_both_flat_poses():
