@@ -14,6 +14,7 @@ from mbkin._display import Displayable
 from mbkin._errors import InputError, ModelWarning
 from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
+from mbkin.analysis._freedoms import body_freedoms
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._modes import Modes
 from mbkin.analysis._redundancy import StressedLoop, Stresses
@@ -21,7 +22,6 @@ from mbkin.analysis._releases import Release, releases
 from mbkin.analysis._singularities import singularities_at_rest
 from mbkin.analysis._verdict import Verdict, decide
 from mbkin.analysis._warnings import model_warnings
-from mbkin.geometry._rigid import twist_about
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity
 from mbkin.solver._arrays import split_by
@@ -150,17 +150,7 @@ class Analysis(Displayable):
 
     @cached_property
     def _freedoms(self) -> Ints:
-        """A body's twists in ten motions at random span all that it can do."""
-        system, idle, random = self._system, self._rank.idle, np.random.default_rng(0)
-        rates = self._modes._inputs.sample(random, 10)
-        if idle.count:
-            rates += [idle.rates(spins) for spins in random.standard_normal((10, idle.count))]
-        twists = system.body_twists(system.screws * rates[..., None])
-        floor = self._rank.blur * float(np.abs(twists).max())
-        middles = self._tables.middles(np.arange(len(self._tables.bodies)))
-        twists = twist_about(twists, middles).swapaxes(0, 1)
-        total, turns = (np.linalg.matrix_rank(part, floor) for part in (twists, twists[..., :3]))
-        return np.stack([total - turns, turns], 1)
+        return body_freedoms(self._rank, self._modes._inputs)
 
     @cached_property
     def _stresses(self) -> Stresses:

@@ -22,7 +22,7 @@ def blocked_at_second_order(ways: Ways) -> bool:
     count, forms = ways.null.shape[1], _quadratic_forms(ways)
     if not len(forms):
         return False
-    return _has_definite_sum(forms, max(1e-6, 30 * ways.rank.closed)) or (
+    return _has_definite_sum(forms, max(1e-6, 3 * ways.rank.tolerance)) or (
         count <= _MOST_COVERED and _has_no_common_zero(forms)
     )
 
@@ -47,7 +47,7 @@ def _quadratic_forms(ways: Ways) -> Floats:
     flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
     _, values, right = np.linalg.svd(flat, full_matrices=False)
     return np.asarray(
-        right[values > max(1e-6, 30 * ways.rank.closed) * scale].reshape(-1, count, count)
+        right[values > max(1e-6, 3 * ways.rank.closed) * scale].reshape(-1, count, count)
     )
 
 
@@ -99,3 +99,16 @@ def order_of_least_gap(ways: Ways) -> int | None:
     # A gap that falls below the noise must do so as that power says.
     faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.tight
     return order if faded and order >= 2 and np.abs(powers - order).max() < 0.4 else None
+
+
+def is_faintly_blocked(ways: Ways) -> bool:
+    """Whether the gap along a block's one mode is as small, and grows as slowly, as rounding's."""
+    if not ways.equations.is_small or ways.null.shape[1] != 1:
+        return False
+    for direction in trial_directions(ways.null, 2):
+        near, far = (
+            least_error_at(ways.equations, ways.start, r * direction)[1] for r in (0.2, 0.4)
+        )
+        if 1e-13 < far < min(1e-4, 5 * near):
+            return True
+    return False

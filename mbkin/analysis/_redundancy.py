@@ -12,6 +12,7 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, direction_words
 from mbkin.geometry._rigid import cross, norm
 from mbkin.solver._arrays import Sum, bounds, components, ranges, split_by
+from mbkin.solver._blur import stress_changes
 from mbkin.solver._frontal import Factor
 from mbkin.solver._inputs import pick_rows
 from mbkin.solver._rank import Rank
@@ -36,8 +37,10 @@ class Stresses:
     def __init__(self, rank: Rank) -> None:
         self.rank, self.system, self.equations = rank, rank.system, rank.equations
         self.factors = [factor for factor in rank.factors if rank.stresses(factor)]
-        self.floor = rank.blur
-        self._clear = min(30 * self.floor, 0.05)
+        # What round-off leaves of a load that is zero, and what an error within the tolerance
+        # leaves of a whole component.
+        self.floor = 10 * rank.noise
+        self._clear = min(max(3000 * rank.slack, 300 * rank.tolerance), 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
@@ -55,7 +58,9 @@ class Stresses:
         """Orthonormal self-stresses of a block, (its rows, their number)."""
         if factor not in self._bases:
             count = self.rank.stresses(factor)
-            sample = factor.unreachable(self._random.standard_normal((factor.shape[0], count + 4)))
+            sample = factor.solver.unreachable(
+                self._random.standard_normal((factor.shape[0], count + 4))
+            )
             self._bases[factor] = np.linalg.svd(sample, full_matrices=False)[0][:, :count]
         return self._bases[factor]
 
@@ -80,19 +85,27 @@ class Stresses:
         noise = self._random.standard_normal(sample.shape)
         sample[self.bare_rows] = noise[self.bare_rows]
         for factor in self.factors:
-            sample[factor.layout.rows] = factor.unreachable(noise[factor.layout.rows])
+            sample[factor.layout.rows] = factor.solver.unreachable(noise[factor.layout.rows])
         return sample
 
     @cached_property
     def joints(self) -> list[str]:
         if not self.factors and not len(self.bare_rows):
             return []
-        return self._carriers(np.arange(self.equations.shape[0]), self._sample)
+        changes = stress_changes(self.rank, self._sample)
+        items, loads = self.loads(np.arange(len(changes)), np.c_[self._sample, changes])
+        sizes = np.linalg.norm(loads, axis=1)
+        carrying = sizes[:, :_SAMPLES].max(1) > self.floor + 2 * sizes[:, _SAMPLES:].max(1)
+        return sorted(self.names[item] for item in items[carrying].tolist())
+
+    @cached_property
+    def _carrying(self) -> set[str]:
+        return set(self.joints)
 
     def _carriers(self, rows: Ints, multipliers: Floats) -> list[str]:
         items, loads = self.loads(rows, multipliers)
-        carrying = np.abs(loads).max(axis=(1, 2), initial=0.0) > self.floor
-        return sorted(self.names[item] for item in items[carrying].tolist())
+        loaded = items[np.abs(loads).max(axis=(1, 2), initial=0.0) > self.floor]
+        return sorted({self.names[item] for item in loaded.tolist()} & self._carrying)
 
     @cached_property
     def _row_loads(self) -> tuple[Ints, Floats, Ints]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin._words import counted, listed
-from mbkin.analysis._blocking import blocked_at_second_order, order_of_least_gap
+from mbkin.analysis._blocking import blocked_at_second_order, is_faintly_blocked, order_of_least_gap
 from mbkin.solver._equations import Equations
 from mbkin.solver._frontal import Factor
 from mbkin.solver._linear import linearize
@@ -80,13 +80,17 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     orders: dict[int, int] = {}
     for order in reversed(range(len(blocked))):
         orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)
-    parts, smooth, doubtful = [], [], []
+    parts: list[Verdict] = []
+    smooth, doubtful = [], []
     for factor in factors:
         block = equations.block_of_column[equations.columns.searchsorted(factor.layout.columns[0])]
         if block not in orders:
             smooth.append(factor)
         elif factor.nullity == 1:
-            parts.append(_shaky(rank, factor, orders[block]))
+            faint = len(parts) < _MOST_SEARCHES and is_faintly_blocked(
+                Ways(rank, factor.layout.columns)
+            )
+            parts.append(_undecided(rank, factor) if faint else _shaky(rank, factor, orders[block]))
         else:
             doubtful.append(factor)
     if smooth:
@@ -134,6 +138,10 @@ def _search(rank: Rank, factor: Factor) -> Verdict:
         return Verdict("mobile", best.dimension, words + ".")
     if order := order_of_least_gap(ways):
         return _shaky(rank, factor, order)
+    return _undecided(rank, factor)
+
+
+def _undecided(rank: Rank, factor: Factor) -> Verdict:
     return Verdict(
         "undecided",
         None,
@@ -155,5 +163,5 @@ def _shaky(rank: Rank, factor: Factor, order: int) -> Verdict:
 
 
 def _walked(distance: float, error: float) -> str:
-    gap = max(error, 1e-16)
-    return f"A path of closed poses was followed for {distance:.2g} rad (gap {gap:.0e})"
+    gap = f"gap {max(error, 1e-16):.0e}" + ", so closed only by the tolerance" * (error > 1e-9)
+    return f"A path of closed poses was followed for {distance:.2g} rad ({gap})"

@@ -20,6 +20,11 @@ def model_warnings(tables: Tables) -> list[str]:
             f"no joint holds {'body' if len(unheld) == 1 else 'bodies'} {listed(unheld)}; "
             "add a joint unless floating freely is meant"
         )
+    if tables.size < 1e-13:
+        found.append(
+            f"the whole mechanism is {tables.size:.0e} across; if its points are meant to "
+            "coincide, give them the very same numbers, or give a body a node further out"
+        )
     loose = _loose_nodes(tables)
     found += [
         f"bodies {a!r} and {b!r} share node {node!r} but are not connected there; "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -135,6 +136,10 @@ class Drive:
         if not isinstance(drive, Mapping) or not drive:
             raise InputError('a drive maps coordinates to their values, as in {"input": values}')
         columns = [self._read_key(key, values) for key, values in drive.items()]
+        steps = max(map(len, columns))
+        for index, given in enumerate(drive.values()):
+            if isinstance(given, Real):
+                columns[index] = columns[index].repeat(steps, 0)
         if len({len(values) for values in columns}) > 1:
             lengths = {key: len(values) for key, values in zip(drive, columns, strict=True)}
             raise InputError(f"every drive needs the same number of steps, not {lengths}")

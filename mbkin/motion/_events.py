@@ -186,10 +186,12 @@ def _branch_places(scan: Scan) -> list[float]:
     def factorised(pose: Pose) -> Linear:
         return linearize(equations, pose, scan.zero)
 
+    # Each probe's nullity, and its next few singular values.
     linears = (factorised(scan.pose(place)) for place in scan.places)
-    nullities, weakest = np.array([(linear.nullity, linear.weakest) for linear in linears]).T
-    usual = int(nullities.min())
-    probed = np.where(nullities > usual, 0.0, weakest)[:, None]
+    spectra = [(each.nullity, [each.value(each.nullity + k) for k in range(4)]) for each in linears]
+    # Rounded geometry may lift a zero over the threshold here and there, so take the commonest.
+    usual = int(np.bincount([nullity for nullity, _ in spectra]).argmax())
+    probed = np.array([[(n <= usual) * values[np.clip(usual - n, 0, 3)]] for n, values in spectra])
     limit = np.array([singular_limit(scan.rank, float(probed.max()))])
     zeros = scan.zeros(lambda pose: np.array([factorised(pose).value(usual)]), probed, limit)
     return [place for place, _ in zeros]

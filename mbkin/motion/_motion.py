@@ -134,7 +134,7 @@ class Motion(Displayable):
         """
         system, columns = self._system, np.array(self._system.columns_named(name))
         if self._order(order, 0):
-            values = self._series()[0][order - 1][:, columns] * factorial(order - 1)
+            values = self._series(order)[0][order - 1][:, columns] * factorial(order - 1)
         else:
             values = self._steps.states.coordinates[:, columns]
         values = values * system.world_unit[columns]
@@ -167,7 +167,7 @@ class Motion(Displayable):
             )
         if not order:
             return tilt.angles
-        spins = self._series()[0][..., self._system.balls[ball]]
+        spins = self._series(order)[0][..., self._system.balls[ball]]
         return tilt_derivative(tilt, spins, order)
 
     def position(self, body: str, node: str) -> Floats:
@@ -189,19 +189,19 @@ class Motion(Displayable):
             return self._tables.world(places)
         series = np.zeros((order + 1, len(self), 4))
         series[0, :, :3], series[0, :, 3] = places, 1
-        generators = hat(self._series()[1][:, :, body])
+        generators = hat(self._series(order)[1][:, :, body])
         for power in range(1, order + 1):
             series[power] = next_coefficient(generators, series, power)
         return np.asarray(series[order, :, :3] * factorial(order) * self.size)
 
     def twist(self, body: str, order: int = 1) -> Floats:
         """(steps, 6): the body's twist, or with `order` 2 or 3 its first or second derivative."""
-        twists = self._series()[1][self._order(order, 1) - 1, :, self._tables.body(body)]
+        twists = self._series(self._order(order, 1))[1][order - 1, :, self._tables.body(body)]
         return self._system.world_twists(twists * factorial(order - 1))
 
     def twists(self) -> Floats:
         """(steps, bodies, 6)."""
-        return self._system.world_twists(self._series()[1][0])
+        return self._system.world_twists(self._series(1)[1][0])
 
     def path_twists(self) -> Floats:
         """(steps, bodies, 6), scaled so that the fastest body has unit speed; never NaN."""
@@ -215,20 +215,22 @@ class Motion(Displayable):
             raise InputError(f"order must be from {least} to {ORDERS}, not {order!r}")
         return order
 
-    def _series(self) -> tuple[Floats, Floats]:
-        if len(self._undefined):
+    def _series(self, order: int) -> tuple[Floats, Floats]:
+        """The rates and twists, with a warning if this derivative is NaN anywhere."""
+        undefined = self._undefined[order - 1]
+        if len(undefined):
             warnings.warn(
-                f"{self._tables.name}: rates are NaN at steps {self._undefined[:8].tolist()}"
-                f"{' and others' * (len(self._undefined) > 8)}: the pose is a dead point or "
-                "singular, and the drive's rates do not determine them",
+                f"{self._tables.name}: rates are NaN at steps {undefined[:8].tolist()}"
+                f"{' and others' * (len(undefined) > 8)}: the pose is at or too near a dead point "
+                "or another singularity for the drive's rates to determine them",
                 ModelWarning,
                 stacklevel=3,
             )
         return self._steps.rates
 
     @cached_property
-    def _undefined(self) -> Ints:
-        return np.flatnonzero(np.isnan(self._steps.rates[0][0]).any(axis=-1))
+    def _undefined(self) -> list[Ints]:
+        return [np.flatnonzero(np.isnan(rates).any(axis=-1)) for rates in self._steps.rates[0]]
 
     def screw(self, body: str, relative_to: str = GROUND) -> Screw:
         """The screw of `body` as seen from another at each step, in world coordinates."""
@@ -260,9 +262,9 @@ class Motion(Displayable):
             back = invert(bodies[:, seen])
             twists, near = move_twist(back, twists), move_point(back, near)
         rank = self._steps.route.rank
-        error = np.where(self._steps.exact[steps], 0, 1e-7) + 10 * max(rank.tight, self.gap)
+        error = 10 * (rank.slack + self._steps.twist_errors[steps])
         noise = (error * np.abs(all_twists).max(axis=(1, 2), initial=0.0))[:, None]
-        return world_screws(self._tables, twists, near, noise, rank.tolerance)
+        return world_screws(self._tables, twists, near, noise, rank.screw_tolerance)
 
     @cached_property
     def _middles(self) -> Floats:

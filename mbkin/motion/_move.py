@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._errors import InputError, ModelWarning, unknown_name
 from mbkin._types import Floats
 from mbkin._words import counted
 from mbkin.geometry._rigid import norm
@@ -87,6 +88,9 @@ def move(
         poses = Steps(route, derivatives)
     motion = Motion(poses, tolerance)
     motion.notes += _notes(route, motion, branch is None)
+    if warning := _near_miss(route):
+        motion.notes.append(warning)
+        warnings.warn(f"{mechanism.name}: {warning}", ModelWarning, stacklevel=2)
     if progress:
         progress(1.0)
     if route.limit is not None:
@@ -170,12 +174,25 @@ def _near_hint(rank: Rank) -> str:
     return f"; if its numbers are rounded, a tolerance of {needed:g} frees a near mode"
 
 
+def _near_miss(route: Route) -> str:
+    if route.near_miss is None:
+        return ""
+    error, where = route.near_miss
+    needed = max(freeing_tolerance(error), 10 * route.rank.tolerance)
+    return (
+        f"The path bends sharply close to a branch point, at {route.drive.words(where)}, and so "
+        f"may change its branch; if the numbers are rounded, a tolerance of {needed:g} "
+        "goes straight."
+    )
+
+
 def _why_stopped(route: Route) -> str:
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
-    if route.at_dead_point:
+    if route.at_dead_point and route.last_gap < route.rank.closed / 10:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
+        reason += f". {warning}" if (warning := _near_miss(route)) else ""
     elif len(route.drive.channels) > route.rank.mobility > 0:
         reason = (
             f"{len(route.drive.channels)} coordinates are driven, but the mobility is "
@@ -193,6 +210,11 @@ def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
         notes.append(
             "The motion starts at a branch point and takes the branch on which the joints move "
             "least; branches() lists the others."
+        )
+    if route.chose_side and by_default:
+        notes.append(
+            "The motion starts at a dead point, which it can leave to either side; "
+            "branch={joint: sign} chooses."
         )
     if route.endless:
         notes.append("The path neither closes nor ends; it was followed for a limited distance.")

@@ -15,6 +15,7 @@ from mbkin.motion._home import Home
 from mbkin.motion._start import Start, Wish
 from mbkin.solver._equations import Equations
 from mbkin.solver._idle import NoSpinRows
+from mbkin.solver._newton import largest
 from mbkin.solver._path import Piece, Track
 from mbkin.solver._pose import Pose
 from mbkin.solver._rank import Rank
@@ -24,6 +25,7 @@ from mbkin.solver._tracer import Tracer
 MAX_PIECES = 200_000
 # A goal this near beyond a dead point counts as the dead point itself.
 _SNAP = 1e-10
+_NEAR_MISS = 0.02
 _LONGEST_SPIN_PATHS = 20_000
 # A mode that never comes back is followed for this many sizes, radians or pieces.
 _MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 900
@@ -50,7 +52,9 @@ class Route:
         self.places, self.goals = np.zeros(0), np.zeros((0, len(drive.channels)))
         # Where the drive stopped, if it did, and whether at a dead point.
         self.limit: Floats | None = None
-        self.at_dead_point = self.chose = self.closed = self.endless = self.is_mode = False
+        self.at_dead_point = self.chose = self.chose_side = self.closed = self.endless = (
+            self.is_mode
+        ) = False
 
     def _no_spin(self) -> NoSpinRows:
         """Idle parts between two joints do not spin, unless one of their balls is driven."""
@@ -195,6 +199,7 @@ class Route:
             stalled = bool(pieces) and abs(pieces[-1].derivative(pieces[-1].end)[-1]) < 1e-3
             self.at_dead_point = stalled or (not pieces and start.at_dead_point)
         self.chose |= start.chose
+        self.chose_side |= start.chose_side
         if self.at_dead_point and reach > goal - _SNAP and pieces:
             # Near a dead point the pose is ill defined by the drive, so land on it exactly.
             pieces[-1] = replace(pieces[-1], snap=_SNAP)
@@ -221,6 +226,33 @@ class Route:
             self.places = np.linspace(0, self.track.bounds[-1], steps)
             self.goals = self.values_at(self.places)
         return bool(pieces)
+
+    @property
+    def near_miss(self) -> tuple[float, Floats] | None:
+        """If the path bends sharply beside a branch point: the error that did it, and where.
+
+        Two branches that miss each other by an error e have a least singular value of about the
+        root of e, and bend with a radius like that.
+        """
+        pieces = [piece for piece in self.track.pieces if len(piece.rates) > 3]
+        usual = max((piece.weakest for piece in pieces), default=0.0)
+        bends = [
+            piece
+            for piece in pieces
+            if piece.weakest < min(_NEAR_MISS, usual / 10)
+            and norm(piece.rates[1]) > 0.2 / _NEAR_MISS
+        ]
+        if not bends:
+            return None
+        piece = min(bends, key=lambda bend: bend.weakest)
+        aim = piece.equations
+        return piece.weakest**2 / 4, aim.origin + aim.direction * piece.anchor.state.progress
+
+    @property
+    def last_gap(self) -> float:
+        """The largest gap at either end of the path."""
+        ends = self.track.pieces[:1] + self.track.pieces[-1:]
+        return max((largest(p.equations.residual(p.end_pose)) for p in ends), default=0.0)
 
     def cut(self, steps: int) -> None:
         """Keep only the first steps."""

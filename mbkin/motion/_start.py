@@ -33,7 +33,9 @@ class Wish:
 
 
 class Start:
-    """`pieces` lead away from the pose. `chose` tells that other branches were possible."""
+    """`pieces` lead away from the pose. `chose` tells that other branches were possible,
+    and `chose_side` that the other side of a dead point was.
+    """
 
     def __init__(self, tracer: Tracer, pose: Pose, wish: Wish | None) -> None:
         self._tracer, self._equations, self._pose = tracer, tracer.equations, pose
@@ -48,7 +50,7 @@ class Start:
             self._wish = wish if self._wanted.any() else None
         self._forward = np.zeros(len(self._wanted))
         self._forward[-1] = 1
-        self.chose = self.at_dead_point = False
+        self.chose = self.chose_side = self.at_dead_point = False
 
     def pieces(self) -> Iterator[Piece]:
         tracer = self._tracer
@@ -80,6 +82,7 @@ class Start:
             gains = piece.change(np.array([probe, -probe]))[:, -1]
             if gains.max() <= 1e-13:
                 return
+            self.chose_side = bool(gains.min() > 1e-13)
             if gains[0] <= 1e-13:
                 knot = replace(knot, tangent=-knot.tangent)
                 piece = tracer.expand(knot)[1]

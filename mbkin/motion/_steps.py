@@ -22,6 +22,18 @@ from mbkin.solver._tracer import STALLED
 ORDERS = 3
 _CHUNK_NUMBERS = 200_000
 _GOOD_ENOUGH = 2e-11
+_WORST_RATE_ERROR = 1e-2
+# Each derivative of 1 / distance gains a factor.
+_GROWTH = np.array([[2.0], [6.0], [24.0]])
+
+
+def _excess(rates: Floats, derivatives: Floats) -> Floats:
+    """(3, steps): how many times each derivative exceeds the drive's own, as near a dead point."""
+    orders = np.arange(1, ORDERS + 1)[:, None]
+    pace = (np.abs(derivatives).max(axis=-1) ** (1 / orders)).max(axis=0)
+    sizes = np.nan_to_num(np.abs(rates).max(axis=-1, initial=0.0))
+    sizes = np.maximum(sizes, sizes[0] ** orders)
+    return np.asarray(np.maximum(sizes / np.maximum(pace, 1e-100) ** orders, 1))
 
 
 class Steps:
@@ -105,16 +117,9 @@ class Steps:
     def rates(self) -> tuple[Floats, Floats]:
         """Taylor coefficients of the rates (3, steps, columns) and twists (3, steps, bodies, 6).
 
-        They are NaN at a step where the drive's derivatives do not determine them.
+        They are NaN where the drive's derivatives do not determine them, or not to a hundredth.
         """
-        unknowns, weakest = self._solve_rates()
-        typical = min(1.0, 10 * float(np.median(weakest))) if self.count else 1.0
-        # Near a singular pose the path's own series knows better than the equations.
-        from_path = self._path_rates()
-        doubtful = (weakest < 3e-3 * typical) | np.isnan(unknowns).any(axis=(0, 2))
-        better = np.flatnonzero(doubtful & ~np.isnan(from_path).any(axis=(0, 2)))
-        unknowns[:, (weakest < 1e-6 * typical) | self._unsure] = np.nan
-        unknowns[:, better] = from_path[:, better]
+        unknowns = self._best_rates[0]
         rates = self.equations.rates(unknowns)
         twists = np.empty((ORDERS, *self.bodies.shape[:2], 6))
         for chunk in self.chunks(self.count):
@@ -131,14 +136,51 @@ class Steps:
         return chords[track.locate(self.route.places)[0]]
 
     @cached_property
-    def _unsure(self) -> Bools:
-        return np.asarray(self._on_dead_point & self._derivatives.any(axis=(0, 2)))
+    def _best_rates(self) -> tuple[Floats, Floats]:
+        """The unknowns' rates from the equations or the path, and their relative errors (3, steps).
+
+        Beside a branch point, a gap e and a least singular value s put an error of about
+        e / s^(k + 1) into the k-th derivative. A series from further away may then know better.
+        """
+        unknowns, weakest = self._solve_rates()
+        track = self.route.track
+        bridged = max((piece.bridged for piece in track.pieces), default=0.0)
+        gap = max(self.errors.max(initial=0.0), bridged, 1e-15) * _GROWTH
+        # In a large mechanism, small singular values are ordinary.
+        usual = (
+            1.0 if self.equations.is_small else min(1.0, 10 * float(np.median(np.r_[weakest, 1])))
+        )
+        exponents = np.arange(2, ORDERS + 2)[:, None]
+        errors = (
+            gap
+            / np.maximum(weakest / usual, 1e-30) ** exponents
+            / _excess(unknowns, self._derivatives)
+        )
+        errors[:, self._on_dead_point & self._derivatives.any(axis=(0, 2))] = np.inf
+        from_path, path_errors = self._path_rates(), np.zeros_like(errors)
+        index, at = track.locate(self.route.places)
+        for number in np.unique(index).tolist():
+            piece, own = track.pieces[number], index == number
+            tails = [piece.derivative_error(at[own], order + 1) for order in range(ORDERS)]
+            path_errors[:, own] = tails + gap / min(piece.weakest / usual, 1.0) ** exponents
+        errors[np.isnan(unknowns).any(axis=-1)] = np.inf
+        path_errors[np.isnan(from_path).any(axis=-1)] = np.inf
+        better = (errors > 1e-9) & (path_errors < errors)
+        unknowns[better], errors[better] = from_path[better], path_errors[better]
+        unknowns[np.maximum.accumulate(errors) > _WORST_RATE_ERROR] = np.nan
+        return unknowns, errors
+
+    @property
+    def twist_errors(self) -> Floats:
+        """The relative error of `screw_twists` at each step."""
+        along_path = 1e-7 + self.errors.max(initial=0.0)
+        return np.asarray(np.where(self.exact, self._best_rates[1][0], along_path))
 
     def _solve_rates(self) -> tuple[Floats, Floats]:
-        """The unknowns' rates from the equations, and how well conditioned each step is."""
+        """The unknowns' rates from the equations, and each step's least singular value."""
         equations, zero = self.equations, self.route.rank.closed
         unknowns = np.zeros((ORDERS, self.count, equations.shape[1]))
-        nullities, weakest = np.zeros((2, self.count))
+        nullities, weakest = np.zeros(self.count, np.intp), np.zeros(self.count)
         for chunk in self.chunks(self.count, equations.is_small):
             which = chunk if equations.is_small else chunk.start
             pose = self.closure.pose(self.states[which])
@@ -153,9 +195,11 @@ class Steps:
             if isinstance(linear, DenseLinear):
                 nullities[which] = equations.shape[1] - (linear.values > zero).sum(axis=-1)
                 weakest[which] = np.where(linear.values > zero, linear.values, 1).min(axis=-1)
-        # On a stretch of chords, a singular value of about the root of round-off is really zero.
-        degenerate = self._on_chord & (weakest < 1e-5)
-        return unknowns, np.where(degenerate | (nullities > nullities.min(initial=1e9)), 0, weakest)
+        # On a chord, a freedom may be shaky, and three orders cannot show what its rates must be.
+        unknowns[1:, self._on_chord & (nullities > 0)] = np.nan
+        return unknowns, np.where(
+            nullities > nullities.min(initial=len(equations.columns)), 0, weakest
+        )
 
     def _path_rates(self) -> Floats:
         """The rates by the chain rule, where the drive's derivatives lie along its line."""

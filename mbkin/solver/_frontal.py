@@ -220,16 +220,15 @@ class Factor:
         return self._rotate_back(shares, self.right @ remaining[self.last] * self._inverse_values())
 
     @cached_property
-    def _solver(self) -> Factor:
+    def solver(self) -> Factor:
         """The same factorisation, of the same rank, with its reflections."""
-        assert self._remake is not None
+        if self._remake is None:
+            return self
         twin = Factor(self.layout, *self._remake)
         twin.zero = np.arange(len(twin.zero))[::-1] < self.nullity - len(twin.dead)
         return twin
 
     def unreachable(self, sides: Floats) -> Floats:
         """The part of `sides` that no combination of the columns gives: self-stresses."""
-        if self._remake is not None:
-            return self._solver.unreachable(sides)
         shares, on_values = self._rotate(sides)
         return sides - self._rotate_back(shares, on_values * ~self.zero[:, None])

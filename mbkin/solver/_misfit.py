@@ -17,7 +17,7 @@ from mbkin.solver._equations import Equations
 from mbkin.solver._frontal import Factor
 
 # In a very large mechanism, an error is set against some thirty loops and not against the whole.
-_SHORTEST = 0.03
+SHORTEST = 0.03
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Misfits:
         activity = np.bincount(group, np.abs(vector)[column], len(counts))[: len(loops)]
         worst = (gaps / np.maximum(activity, 1e-300)).max() if len(loops) and not len(rods) else 1.0
         return Misfit(
-            needed / float((work / np.maximum(length, _SHORTEST)).sum()),
+            needed / float((work / np.maximum(length, SHORTEST)).sum()),
             needed / float(work.sum()),
             float(1 / ((work / work.sum()) ** 2).sum()),
             float(worst),

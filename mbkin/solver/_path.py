@@ -39,10 +39,17 @@ class Piece:
     end: float
     # A progress this near to the last one means the end itself.
     snap: float = 0.0
+    # The least singular value at the anchor.
+    weakest: float = 1.0
+    # For a jump over a singular pose: the geometric error that it may have bridged.
+    bridged: float = 0.0
 
     @classmethod
     def from_series(cls, equations: Equations, series: Series, end: float) -> Piece:
-        return cls(equations, series.jet.pose, series.rates, series.jet.ball_rotations(), 0.0, end)
+        pose, rotations = series.jet.pose, series.jet.ball_rotations()
+        return cls(
+            equations, pose, series.rates, rotations, 0.0, end, weakest=series.linear.weakest
+        )
 
     @classmethod
     def chord(cls, equations: Equations, start: Pose, end: Pose) -> Piece:
@@ -65,6 +72,12 @@ class Piece:
     def derivative(self, at: Floats | float, order: int = 1) -> Floats:
         rates = np.polynomial.polynomial.polyder(self.rates, order - 1) if order > 1 else self.rates
         return powers(at, len(rates)) @ rates
+
+    def derivative_error(self, at: Floats, order: int) -> Floats:
+        """The size of the last terms of a derivative, which estimates its error."""
+        last = np.abs(self.rates).max(axis=1) * (np.arange(len(self.rates)) >= len(self.rates) - 2)
+        terms = np.polynomial.polynomial.polyder(last, order - 1)
+        return powers(np.abs(at), len(terms)) @ terms + (len(self.rates) <= order)
 
     def progress(self, at: Floats | float) -> Floats:
         return self.anchor.state.progress + self.change(at)[..., -1]

@@ -37,7 +37,8 @@ class NearVector:
 
 def freeing_tolerance(misfit: float) -> float:
     """A round tolerance with room to spare, since the error shows more in other poses."""
-    return float(f"1e{int(np.ceil(np.log10(2 * misfit)))}")
+    roomy = max(2 * misfit, min(10 * misfit, 1e-4))
+    return float(f"1e{int(np.ceil(np.log10(roomy) - 1e-9))}")
 
 
 class Rank:
@@ -73,13 +74,18 @@ class Rank:
         # shows more in some poses than in others. Singular values up to it count as zero.
         piled_up = max(30 * self.system.tables.rounding / typical, 10 * self.noise, 1e-10)
         self.closed = max(piled_up, 30 * self.tolerance)
+        if tolerance > DEFAULT_TOLERANCE:
+            self.closed = max(self.closed, min(100 * self.tolerance, 1e-3))
         # Near the reference pose a shaky part is almost closed too, so there the geometry gets
         # the benefit of the tolerance only if it has shown an error or the user has named one.
         rounded = (self.dropped or 0.0) > max(1e-13, 30 * self.system.tables.rounding)
         self.rounded = rounded or tolerance > DEFAULT_TOLERANCE
         self.tight = self.closed if self.rounded else piled_up
-        # The share of a self-stress or of a motion that an error within the tolerance could fake.
-        self.blur = min(max(100 * self.slack, 10 * self.tolerance), 0.02)
+
+    @property
+    def screw_tolerance(self) -> float:
+        """The pitch, or the turn of a translation, that errors in a few joints add up to."""
+        return self.tolerance * (10 if self.rounded else 1)
 
     @cached_property
     def _misfits(self) -> Misfits:

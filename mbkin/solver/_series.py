@@ -21,7 +21,7 @@ class Series:
     """`rates[k]` is the coefficient of t^k in the rates of the unknowns."""
 
     def __init__(self, equations: Equations, pose: Pose, linear: Linear, orders: int) -> None:
-        self._equations, self._linear = equations, linear
+        self._equations, self.linear = equations, linear
         self.jet = Jet(pose, orders)
         self._entries = self.jet.series(equations.coefficient(self.jet, 0))
         self._at_entries = np.zeros_like(self._entries)
@@ -34,7 +34,7 @@ class Series:
 
         Where the equations have a progress, other freedoms move least for that progress.
         """
-        linear, orders = self._linear, len(self.rates)
+        linear, orders = self.linear, len(self.rates)
         steer = self._equations.has_progress and linear.nullity > 1
         for order in range(orders):
             rates = linear.solve(self._next_sides(order)) if order else tangent
@@ -52,7 +52,7 @@ class Series:
 
     def driven(self, sides: Floats) -> Series:
         """Follow given coefficients of b, (orders, ..., rows), with time as the parameter."""
-        linear = self._linear
+        linear = self.linear
         self._sides += sides
         for order in range(len(self.rates)):
             rates = linear.solve(self._next_sides(order))

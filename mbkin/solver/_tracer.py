@@ -211,10 +211,20 @@ class Tracer:
                 near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.05 * jump.end
                 closed = middle <= 10 * self.rank.closed
                 if straight and near and closed and self._is_regular(knot, heading):
-                    held[:] = [*kept, jump]
+                    held[:] = [*kept, replace(jump, bridged=self._bridged(jump, back))]
                     return knot
             back *= 4
         return None
+
+    def _bridged(self, jump: Piece, near: float) -> float:
+        """The error that parts two branches, from the least singular value where they bend."""
+        if not self.rank.rounded:
+            return 0.0
+        poses = (
+            settle(self.equations, jump.pose(at))[0] for at in near * np.linspace(0.8, 1.4, 19)
+        )
+        linears = (linearize(self.equations, pose, self.rank.closed) for pose in poses)
+        return min(linear.value(self._nullity) for linear in linears) ** 2 / 4
 
     def _is_regular(self, knot: Knot, heading: Floats) -> bool:
         weakest = knot.linear.value(self._nullity)

@@ -16,6 +16,7 @@ from mbkin.solver._pose import Pose
 from mbkin.solver._rank import Rank
 from mbkin.solver._search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver._series import Series
+from mbkin.solver._tables import DEFAULT_TOLERANCE
 from mbkin.solver._tracer import Tracer, orders_for
 
 # A block of this many unknowns is too large for a search by trial and error.
@@ -46,9 +47,10 @@ def walk(
     enough = _FAR if equations.shape[1] <= LARGE else STRIDE
     # Shakiness of very high order shows only far out, so a small block is walked much further.
     wanted = 10 * enough if equations.is_small else enough
-    tracer.eager, distance, piece, count = True, 0.0, None, 0
+    tracer.eager, distance, away, piece, count = True, 0.0, 0.0, None, 0
     for count, piece in enumerate(tracer.follow(knot), 1):
         distance += largest(piece.change(piece.end))
+        away = max(away, largest(equations.difference(piece.end_pose, pose)))
         if distance >= wanted or count >= _MOST_PIECES * (1 + 4 * (distance < enough)):
             break
     if piece is None:
@@ -56,6 +58,9 @@ def walk(
     error = settle(equations, piece.end_pose, slack=rank.slack, iterations=20)[1]
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
     allowed = rank.closed if distance >= wanted else rank.closed / 30
+    # A path that needs the tolerance to close might only be circling in the play that it gives.
+    if error > DEFAULT_TOLERANCE and away < enough:
+        return None
     # Many whole series in a row mean a small closed path, which never gets far.
     circles = count >= _MOST_PIECES and not piece.is_chord and distance > 1e-3
     return (distance, error) if error <= allowed and (distance >= enough or circles) else None

@@ -39,6 +39,7 @@ def test_drive_may_start_anywhere_pause_and_turn_back():
 
 @pytest.mark.parametrize("slack", [1e-2, 1e-4, 1e-6])
 @pytest.mark.parametrize("steps", [2, 8])
+@pytest.mark.filterwarnings("ignore:.*close to a branch point")
 def test_four_bar_that_almost_folds_flat_keeps_its_assembly(slack, steps):
     """The two assemblies pass within sqrt(slack), and straight on leads to the wrong one."""
     t = np.linspace(0, 2 * np.pi, steps) + 0.3
@@ -49,6 +50,7 @@ def test_four_bar_that_almost_folds_flat_keeps_its_assembly(slack, steps):
 
 
 @pytest.mark.parametrize("lack", [1e-2, 1e-4, 1e-6])
+@pytest.mark.filterwarnings("ignore:.*close to a branch point")
 def test_narrow_gap_in_the_range_is_not_jumped(lack):
     with pytest.raises(MotionError) as caught:
         mbkin.move(four_bar(3, 1, 3, 1 - lack, angle=1.0), {"input": [0, 4]})

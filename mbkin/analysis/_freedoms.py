@@ -1,0 +1,43 @@
+"""How many translations and rotations each body has."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import twist_about
+from mbkin.solver._blur import twist_changes
+from mbkin.solver._inputs import Inputs
+from mbkin.solver._rank import Rank
+
+# A body's twists in this many motions at random span all that it can do.
+_MOTIONS = 10
+
+
+def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
+    """(bodies, 2): translations and rotations."""
+    system, idle, random = rank.system, rank.idle, np.random.default_rng(0)
+    rates = inputs.sample(random, _MOTIONS)
+    if idle.count:
+        rates += [idle.rates(spins) for spins in random.standard_normal((_MOTIONS, idle.count))]
+    middles = system.tables.middles(np.arange(len(system.tables.bodies)))
+    twists = system.body_twists(system.screws * rates[..., None])
+    own, *changes = (
+        twist_about(each, middles).swapaxes(0, 1) for each in (twists, *twist_changes(rank, rates))
+    )
+    floor = rank.noise * float(np.abs(twists).max())
+    turns = _clear_rank(own[..., :3], [change[..., :3] for change in changes], floor)
+    total = np.maximum(_clear_rank(own, changes, floor), turns)
+    return np.stack([total - turns, turns], 1)
+
+
+def _clear_rank(matrices: Floats, changes: list[Floats], floor: float) -> Ints:
+    """The number of singular values that none of the changes could have made out of zero."""
+    left, values, right = np.linalg.svd(matrices)
+    count = values.shape[1]
+    clear = values > floor
+    for change in changes:
+        squares = (left.swapaxes(1, 2) @ change @ right.swapaxes(1, 2)) ** 2
+        tails = np.stack([squares[:, k:, k:].sum(axis=(1, 2)) for k in range(count)], 1)
+        clear &= values > 2 * np.sqrt(tails)
+    return np.asarray((clear * np.arange(1, count + 1)).max(axis=1))

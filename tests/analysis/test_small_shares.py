@@ -1,0 +1,39 @@
+"""A motion or a load that is merely small is not zero, whatever the tolerance."""
+
+import pytest
+
+import mbkin
+
+
+@pytest.mark.parametrize(("ratio", "tolerance"), [(200, 1e-3), (2000, 1e-4), (1e8, 1e-9)])
+def test_the_slow_gear_still_turns(ratio, tolerance):
+    m = mbkin.Mechanism(dim=2)
+    for k, gear in enumerate(("fast", "slow")):
+        m.revolute("ground", m.body(gear, [m.node(gear, (k, 0))]), gear, name=gear)
+    m.couple({"fast": 1, "slow": ratio})
+    result = mbkin.analyze(m, tolerance=tolerance)
+    assert result.freedoms("slow") == (0, 1)
+    assert result.modes[0].screw("slow").magnitude == pytest.approx(1 / ratio)
+
+
+def test_the_third_link_of_a_long_chain_is_free_in_the_plane():
+    m, parent = mbkin.Mechanism(dim=2), "ground"
+    for k in range(300):
+        m.revolute(parent, m.body(f"link{k}"), (k, k % 2))
+        parent = f"link{k}"
+    result = mbkin.analyze(m, tolerance=1e-4)
+    assert [result.freedoms(f"link{k}") for k in range(3)] == [(0, 1), (1, 1), (2, 1)]
+
+
+def test_every_lever_of_a_held_row_is_stressed():
+    """Each lever halves the force, so the last carries a billionth of the first one's."""
+    m = mbkin.Mechanism(dim=2)
+    held_by = "ground"
+    for k in range(30):
+        lever = m.body(f"lever{k}")
+        m.revolute("ground", lever, (3 * k + 1, k))
+        m.rod(held_by, lever, (3 * k, k - 1), (3 * k, k))
+        held_by = lever
+    m.rod(held_by, "ground", (90, 29), (90, 30))
+    result = mbkin.analyze(m)
+    assert (result.redundant, result.redundant_joints) == (1, sorted(m.joints))
