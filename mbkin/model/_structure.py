@@ -25,10 +25,11 @@ from mbkin.model._checks import (
 )
 from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Vector, Vertex
 from mbkin.model._kinds import labels
+from mbkin.model._ledger import Ledger
 
 
 class Structure(Displayable):
-    """The part of `Mechanism` that stores things. The graph is the only store.
+    """The part of `Mechanism` that stores things.
 
     Its vertices are pairs (kind, name), with kind "body", "node", "joint" or "coupling", and each
     holds its record under "item". Edges tie a body to its nodes, a joint to its bodies and its
@@ -43,7 +44,7 @@ class Structure(Displayable):
         self.notes: list[str] = []
         # Coordinates whose values a reader was asked for; assembly keeps them if it can.
         self._held: tuple[str, ...] = ()
-        self._edits = 0
+        self._edits, self._ledger = 0, Ledger()
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))
 
@@ -228,6 +229,13 @@ class Structure(Displayable):
             if (taken, name) in self.graph:
                 raise ModelError(f"{taken} {name!r} is already defined; choose another name")
 
+    def _packed(self) -> Ledger:
+        """The graph in columns; made anew if a user has taken vertices out of the graph."""
+        if len(self._ledger) != len(self.graph):
+            self._ledger = Ledger(data["item"] for data in self.graph.nodes.values())
+            self._edits += 1
+        return self._ledger
+
     def _put(self, item: Node | Body | Joint | Coupling) -> None:
         """Store a checked record and tie it to those that it names."""
         ties: list[Vertex]
@@ -242,6 +250,7 @@ class Structure(Displayable):
             kind, ties = "coupling", [("joint", joint) for joint, _, _ in item.terms]
         vertex = kind, item.name
         self._edits += 1
+        self._ledger.add(item)
         self.graph.add_node(vertex, item=item)
         for other in ties:
             self.graph.add_edge(vertex, other)

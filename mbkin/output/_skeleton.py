@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import norm
+from mbkin.model._items import Vector
 from mbkin.output._outline import outlines
-from mbkin.solver._tables import Tables, stack
+from mbkin.solver._tables import Tables
 
 # Beyond this many moving bodies, or edges and joints, a model is drawn with plain lines.
 LARGE_BODIES = 100
 _LARGE_EDGES = 800
+
+
+def _rows(points: Sequence[Vector]) -> Floats:
+    return np.array(points, float).reshape(-1, 3)
 
 
 class Skeleton:
@@ -30,11 +37,11 @@ class Skeleton:
 
         self.node_names = [node for body in self.bodies for node in body.nodes]
         self.node_body = np.repeat(np.arange(len(self.bodies)), [len(b.nodes) for b in self.bodies])
-        self.node_points = stack([tables.nodes[name].point for name in self.node_names])
+        self.node_points = _rows([tables.nodes[name].point for name in self.node_names])
 
         self.joint_bodies = np.column_stack([tables.a, tables.b])
         places = [end for j in self.joints for end in (j.point, j.point_b or j.point)]
-        self.joint_points = stack(places).reshape(-1, 2, 3)
+        self.joint_points = _rows(places).reshape(-1, 2, 3)
 
         points, body = self._body_points()
         self.size = _diagonal(np.concatenate([points, *self.joint_points.swapaxes(0, 1)]))
@@ -67,7 +74,7 @@ class Skeleton:
         moving = self.joint_bodies > 0
         body = np.concatenate([self.node_body, self.joint_bodies[moving]])
         bare = np.setdiff1d(np.arange(1, len(self.bodies)), body)
-        origins = stack([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare])
+        origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare])
         points = np.concatenate([self.node_points, self.joint_points[moving], origins])
         return points, np.concatenate([body, bare])
 

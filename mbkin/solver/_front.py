@@ -87,7 +87,7 @@ class Front:
         self._rank, self._kept_height = rank, height
         self._triangle = upper[:rank, :rank].copy("F")
         self._coupling = upper[:rank, rank:].copy("F")
-        self.weakest = float(np.abs(self._triangle.diagonal()).min(initial=np.inf))
+        self.pivots: Floats = np.abs(self._triangle.diagonal())
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]
 

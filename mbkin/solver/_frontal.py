@@ -137,7 +137,6 @@ class Factor:
         self.left, self.values, self.right = svd(leftovers[final])
         self.zero: Bools = self.values <= drop
         self.dead: Ints = np.concatenate([front.dead for front in self._fronts])
-        self.weakest = min(front.weakest for front in self._fronts)
 
     @property
     def nullity(self) -> int:
@@ -160,6 +159,17 @@ class Factor:
         for front in reversed(self._fronts):
             front.substitute(vectors)
         return vectors
+
+    def weakest_vector(self) -> Floats | None:
+        """The motion that only the smallest accepted pivot resists, if there is any pivot."""
+        weakest = min(self._fronts, key=lambda front: front.pivots.min(initial=np.inf))
+        if not len(weakest.pivots):
+            return None
+        vectors = np.zeros((self.shape[1], 1))
+        share = (weakest.pivots * (weakest.pivots == weakest.pivots.min()))[:, None]
+        for front in reversed(self._fronts):
+            front.substitute(vectors, share if front is weakest else None)
+        return vectors[:, 0]
 
     def null_vectors(self, weights: Floats) -> Floats:
         """Null vectors from weights for the free columns, then for the zero singular values."""

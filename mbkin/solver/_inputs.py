@@ -72,7 +72,7 @@ class Inputs:
         tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + system.ball)
         depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
         unnamed = np.zeros(len(system.width), bool)
-        unnamed[: system.joint_count] = system.tables.has_default_name()
+        unnamed[: system.joint_count] = system.tables.has_default_name
         return np.argsort(np.lexsort((unnamed[edge], depth, tier)))
 
     def leading(self, rates: Floats) -> int:

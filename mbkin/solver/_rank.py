@@ -96,8 +96,8 @@ class Rank:
         waiting = np.flatnonzero(~factor.zero)[::-1]
         if factor.zero.any():
             self.dropped = max(self.dropped or 0.0, float(factor.values[factor.zero].max()))
-        if not len(waiting) and np.isfinite(factor.weakest):
-            self._keep(factor.weakest * float(self.system.edge_length.min()))
+        if not len(waiting) and (weakest := factor.weakest_vector()) is not None:
+            self._keep(self._judge(factor, weakest, 1.0)[0])
         count, far = 1 + (factor.shape[1] < _LARGE), 0
         while len(waiting) and far < 2:
             batch, waiting, count = waiting[:count], waiting[count:], 2 * count

@@ -41,7 +41,7 @@ class System:
         with _collector_paused():
             self.tables = tables = Tables(mechanism)
             self.topology = topology = Topology(tables)
-        self.dim, self.joint_count = tables.dim, len(tables.joints)
+        self.dim, self.joint_count = tables.dim, len(tables.a)
         # The components of a twist that a body has.
         self.components = slice(2, 5) if self.dim == 2 else slice(0, 6)
         self.body_freedoms = 3 if self.dim == 2 else 6
@@ -56,7 +56,10 @@ class System:
         for name, kind in KINDS.items():
             edges = tables.of_kind(name)
             if len(edges) and sample_freedoms(name, self.dim):
-                axes, pitch = tables.axes_and_pitch(edges, len(kind.carriers))
+                axes, pitch = (
+                    tables.axes[edges].swapaxes(0, 1),
+                    tables.pitch[edges, None] / tables.size,
+                )
                 found.append((edges, kind.freedoms(axes, pitch, self.dim)))
         for flag in (False, True):
             edges = self.joint_count + np.flatnonzero(particle == flag)
@@ -150,7 +153,7 @@ class System:
 
     def _labels(self, edge: int) -> tuple[str, list[str]]:
         if edge < self.joint_count:
-            joint = self.tables.joints[edge]
+            joint = self.tables.joint(edge)
             return joint.name, labels(joint.kind, self.dim)
         body = self.tables.bodies[self.topology.b[edge]]
         return body.name, [freedom.label for freedom in free_body(self.dim, body.particle)]

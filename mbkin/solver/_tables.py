@@ -6,7 +6,6 @@ Items are sorted by name. Points are taken from the mechanism's centre and divid
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import chain
 from operator import attrgetter
 from typing import Any
 
@@ -15,8 +14,9 @@ import numpy as np
 from mbkin._errors import InputError, ModelError, unknown_name
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import norm
-from mbkin.model._items import GROUND, Body, Coupling, Joint, Node, Vector
-from mbkin.model._kinds import KINDS, ROD
+from mbkin.model._items import GROUND, Body, Joint, Node
+from mbkin.model._kinds import ROD
+from mbkin.model._ledger import KIND_CODES, MOST_AXES, Ledger
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shared_nodes import carriers
 from mbkin.solver._arrays import bounds, components, distinct, group_means, ranges
@@ -24,19 +24,10 @@ from mbkin.solver._arrays import bounds, components, distinct, group_means, rang
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
 _EPSILON = float(np.finfo(float).eps)
-_KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
-
-
-def stack(vectors: list[Vector]) -> Floats:
-    return np.fromiter(chain.from_iterable(vectors), float, 3 * len(vectors)).reshape(-1, 3)
-
-
-def _integers(values: list[int]) -> Ints:
-    return np.array(values, np.intp)
 
 
 def _sorting(names: list[str]) -> Ints:
-    return _integers(sorted(range(len(names)), key=names.__getitem__))
+    return np.array(sorted(range(len(names)), key=names.__getitem__), np.intp)
 
 
 class Tables:
@@ -48,16 +39,12 @@ class Tables:
                 f"expected a Mechanism, not {type(mechanism).__name__}; mbkin.load reads a file"
             )
         self.name, self.dim, self.notes = mechanism.name, mechanism.dim, list(mechanism.notes)
+        ledger = mechanism._packed()
         self.held, self.mechanism, self.edits = mechanism._held, mechanism, mechanism._edits
-        items: dict[str, list[Any]] = {"node": [], "body": [], "joint": [], "coupling": []}
-        for (kind, _), data in mechanism.graph.nodes(data=True):
-            items[kind].append(data["item"])
-        self.couplings: list[Coupling] = sorted(items["coupling"], key=attrgetter("name"))
-        self._nodes: list[Node] = items["node"]
-        self._node_index = {node.name: index for index, node in enumerate(self._nodes)}
-        world_nodes = stack([node.point for node in self._nodes])
-        self._read_bodies(items["body"])
-        points, points_b = self._read_joints(items["joint"])
+        self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
+        self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
+        world_nodes = np.array(ledger.node_points).reshape(-1, 3)
+        points, points_b = self._read_joints(ledger, self._read_bodies(ledger))
 
         on_moving = distinct(self.carried[self.carried_from[1] :])
         two_sided = self.open | self.rod
@@ -72,38 +59,53 @@ class Tables:
             if (length := self.joints[rod].length) is not None:
                 self.length[rod], self.open[rod] = length / self.size, True
 
-    def _read_bodies(self, bodies: list[Body]) -> None:
-        # Records are read in the order of their making, which is much kinder to the memory cache.
-        names = [body.name for body in bodies]
-        order = _sorting([name if name != GROUND else "" for name in names])
-        self.bodies = [bodies[index] for index in order.tolist()]
-        self.body_names = tuple(names[index] for index in order.tolist())
-        self.body_index = dict(zip(self.body_names, range(len(names)), strict=True))
-        self.particle: Bools = np.array([body.particle for body in bodies])[order]
-        counts = _integers([len(body.nodes) for body in bodies])
-        carried = _integers([self._node_index[node] for body in bodies for node in body.nodes])
+    def _read_bodies(self, ledger: Ledger) -> Ints:
+        """Returns each body's place in the order of names, in which the ground is first."""
+        names = list(ledger.body_index)
+        names[ledger.body_index[GROUND]] = ""
+        order = _sorting(names)
+        place = np.argsort(order)
+        self.bodies: list[Body] = [ledger.bodies[index] for index in order.tolist()]
+        self.particle: Bools = np.array(ledger.particles, bool)[order]
+        owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
         # Body i lists the nodes carried[carried_from[i] : carried_from[i + 1]].
-        self.carried = carried[ranges(bounds(counts)[order], counts[order])]
-        self.carried_from = bounds(counts[order])
+        self.carried: Ints = nodes[np.argsort(place[owners], kind="stable")]
+        self.carried_from = bounds(np.bincount(place[owners], minlength=len(order)))
+        return place
 
-    def _read_joints(self, joints: list[Joint]) -> tuple[Floats, Floats]:
-        order, index = _sorting([joint.name for joint in joints]), self.body_index
-        self.joints = [joints[joint] for joint in order.tolist()]
-        self.a = _integers([index[joint.a] for joint in joints])[order]
-        self.b = _integers([index[joint.b] for joint in joints])[order]
-        self.kind = _integers([_KIND_CODES[joint.kind] for joint in joints])[order]
-        self.rod: Bools = self.kind == _KIND_CODES[ROD]
-        two_sided = np.array([bool(j.point_b or j.rotation_b) for j in joints], bool)[order]
+    def _read_joints(self, ledger: Ledger, place: Ints) -> tuple[Floats, Floats]:
+        self._joints, self._order = list(ledger.joints), _sorting(ledger.joint_names)
+        numbers = np.array(ledger.joint_numbers, np.intp).reshape(-1, 6)[self._order].T.copy()
+        self.a: Ints = place[numbers[0]]
+        self.b: Ints = place[numbers[1]]
+        # The index of the node at which each joint sits, or -1.
+        self.node_at: Ints = numbers[2]
+        self.kind: Ints = numbers[3]
+        two_sided, self.has_default_name = numbers[4:] > 0
+        self.rod: Bools = self.kind == KIND_CODES[ROD]
         self.open: Bools = two_sided & ~self.rod
         # A closed weld has no place of its own, so its point must not count in any length.
-        self.placed: Bools = two_sided | (self.kind != _KIND_CODES["fixed"])
-        # The index of the node at which each joint sits, or -1.
-        self.node_at = _integers([self._node_index.get(j.node or "", -1) for j in joints])[order]
-        points = points_b = stack([joint.point for joint in joints])[order]
-        if two_sided.any():
-            points_b = stack([joint.point_b or joint.point for joint in joints])[order]
-        self._made, self._order = joints, order
-        return points, points_b
+        self.placed: Bools = two_sided | (self.kind != KIND_CODES["fixed"])
+        geometry = np.array(ledger.joint_geometry).reshape(-1, 7 + 3 * MOST_AXES)[self._order]
+        self.axes: Floats = geometry[:, 6:-1].reshape(-1, MOST_AXES, 3)
+        self.pitch: Floats = geometry[:, -1]
+        return geometry[:, :3], geometry[:, 3:6]
+
+    @cached_property
+    def joints(self) -> list[Joint]:
+        return [self._joints[index] for index in self._order.tolist()]
+
+    def joint(self, index: int) -> Joint:
+        """One record, without the cost of listing them all."""
+        return self._joints[int(self._order[index])]
+
+    @cached_property
+    def body_names(self) -> tuple[str, ...]:
+        return tuple(body.name for body in self.bodies)
+
+    @cached_property
+    def body_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.body_names)}
 
     @cached_property
     def joint_index(self) -> dict[str, int]:
@@ -112,17 +114,6 @@ class Tables:
     @cached_property
     def nodes(self) -> dict[str, Node]:
         return {node.name: node for node in self._nodes}
-
-    def axes_and_pitch(self, edges: Ints, count: int) -> tuple[Floats, Floats]:
-        """(count, joints, 3) and (joints, 1) for some joints of one kind."""
-        made = self._order[edges]
-        joints = [self._made[index] for index in np.sort(made).tolist()]
-        back = np.argsort(np.argsort(made))
-        axes = [stack([joint.axes[axis] for joint in joints])[back] for axis in range(count)]
-        return np.array(axes), np.array([joint.pitch for joint in joints])[back, None] / self.size
-
-    def has_default_name(self) -> Bools:
-        return np.array([j.name.startswith(f"{j.a}-{j.b}") for j in self._made], bool)[self._order]
 
     def node_name(self, index: int) -> str:
         return self._nodes[index].name
@@ -135,7 +126,7 @@ class Tables:
         if widest > 16 * _EPSILON * reach:
             self.size = 2 * widest * float(norm(offsets / widest).max())
         else:
-            pitch = max((abs(joint.pitch) for joint in self.joints), default=0.0)
+            pitch = float(np.abs(self.pitch).max(initial=0.0))
             self.size = pitch or reach or 1.0
         # The error, relative to the size, that storing the coordinates has already made.
         self.rounding = 4 * _EPSILON * max(1.0, reach / self.size)
@@ -149,7 +140,7 @@ class Tables:
         return self.centre + self.size * points
 
     def of_kind(self, kind: str) -> Ints:
-        return np.flatnonzero(self.kind == _KIND_CODES[kind])
+        return np.flatnonzero(self.kind == KIND_CODES[kind])
 
     def tolerance(self, asked: float) -> float:
         """The tolerance to work with: the one asked for, or the coordinates' own round-off."""
@@ -161,6 +152,8 @@ class Tables:
 
     def body(self, name: str) -> int:
         """A body's index, or an error that offers the near name."""
+        if isinstance(name, str) and name == GROUND:
+            return 0
         if not isinstance(name, str) or name not in self.body_index:
             raise InputError(unknown_name("body", name, self.body_index))
         return self.body_index[name]

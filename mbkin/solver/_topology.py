@@ -50,7 +50,7 @@ class Topology:
     """`loops` are closed. `rod_paths` lead from body a to body b of each of `rods`."""
 
     def __init__(self, tables: Tables) -> None:
-        count, joints = len(tables.bodies), len(tables.joints)
+        count, joints = len(tables.bodies), len(tables.a)
         strong = np.flatnonzero(~tables.rod)
         part = components(tables.a[strong], tables.b[strong], count)[1]
         rooted = tables.particle.copy()

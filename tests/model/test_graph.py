@@ -126,3 +126,12 @@ def test_panels_that_share_edges_become_a_miura_fold():
     assert [joint.kind for joint in m.joints.values()] == ["revolute"] * 12
     oracle = Oracle(m)
     assert (oracle.mobility, oracle.redundant) == (1, 13)
+
+
+def test_a_joint_taken_out_of_the_graph_no_longer_holds():
+    m = mbkin.load("four_bar")
+    before = mbkin.analyze(m)
+    m.graph.remove_node(("joint", "ground-rocker"))
+    assert mbkin.analyze(m).mobility == 3
+    assert mbkin.constraint_matrix(m).matrix.shape == (6, 9)
+    assert len(before.mechanism.joints) == 4

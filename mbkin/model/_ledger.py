@@ -1,0 +1,81 @@
+"""The graph's records once more, packed into columns as they are added.
+
+Reading half a million scattered Python objects would take the solver as long as its algebra.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable
+
+from mbkin.model._items import Body, Coupling, Joint, Node
+from mbkin.model._kinds import KINDS
+
+KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
+MOST_AXES = max(len(kind.carriers) for kind in KINDS.values())
+_NO_AXES = ((0.0, 0.0, 0.0),) * MOST_AXES
+
+
+class Ledger:
+    """Items are numbered, within their kind, in the order of their coming."""
+
+    def __init__(self, items: Iterable[Node | Body | Joint | Coupling] = ()) -> None:
+        self.nodes: list[Node] = []
+        self.bodies: list[Body] = []
+        self.joints: list[Joint] = []
+        self.couplings: list[Coupling] = []
+        self.node_index: dict[str, int] = {}
+        self.body_index: dict[str, int] = {}
+        self.joint_names: list[str] = []
+        self.node_points = array("d")
+        self.particles = array("b")
+        # Pairs (body, node).
+        self.carried = array("q")
+        # For each joint: a, b, its node or -1, its kind, whether it has a second side, and whether
+        # its name is the default one.
+        self.joint_numbers = array("q")
+        # For each joint: its point, its point on b, its axes and its pitch.
+        self.joint_geometry = array("d")
+        for item in sorted(items, key=lambda item: (Node, Body, Joint, Coupling).index(type(item))):
+            self.add(item)
+
+    def __len__(self) -> int:
+        return len(self.nodes) + len(self.bodies) + len(self.joints) + len(self.couplings)
+
+    def add(self, item: Node | Body | Joint | Coupling) -> None:
+        if isinstance(item, Node):
+            self.node_index[item.name] = len(self.nodes)
+            self.nodes.append(item)
+            self.node_points.extend(item.point)
+        elif isinstance(item, Body):
+            self._add_body(item)
+        elif isinstance(item, Joint):
+            self._add_joint(item)
+        else:
+            self.couplings.append(item)
+
+    def _add_body(self, body: Body) -> None:
+        """A body may come again, with more nodes after those that it had."""
+        index = self.body_index.setdefault(body.name, len(self.bodies))
+        if index == len(self.bodies):
+            self.bodies.append(Body(body.name))
+            self.particles.append(body.particle)
+        for node in body.nodes[len(self.bodies[index].nodes) :]:
+            self.carried.extend((index, self.node_index[node]))
+        self.bodies[index] = body
+
+    def _add_joint(self, joint: Joint) -> None:
+        self.joints.append(joint)
+        self.joint_names.append(joint.name)
+        ends = self.body_index[joint.a], self.body_index[joint.b]
+        node = self.node_index.get(joint.node or "", -1)
+        two_sided = bool(joint.point_b or joint.rotation_b)
+        unnamed = joint.name.startswith(f"{joint.a}-{joint.b}")
+        self.joint_numbers.extend((*ends, node, KIND_CODES[joint.kind], two_sided, unnamed))
+        for vector in (
+            joint.point,
+            joint.point_b or joint.point,
+            *(joint.axes + _NO_AXES)[:MOST_AXES],
+        ):
+            self.joint_geometry.extend(vector)
+        self.joint_geometry.append(joint.pitch)
