@@ -45,9 +45,7 @@ class Stresses:
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
         # Joints, then couplings: the order of everything that can carry a self-stress.
-        self.names = [joint.name for joint in tables.joints] + [
-            each.name for each in tables.couplings
-        ]
+        self.names = [*tables.joint_index, *(coupling.name for coupling in tables.couplings)]
         # A loop of closed welds alone has rows but no unknowns, and so belongs to no block.
         self.bare_rows: Ints = np.flatnonzero(
             np.bincount(self.equations.row, minlength=self.equations.shape[0]) == 0
