@@ -40,7 +40,7 @@ def dissect(incidence: csr_array) -> list[tuple[Ints, float]]:
         sizes = left.sum(axis=1), right.sum(axis=1)
         cut, smaller = len(members) - sizes[0] - sizes[1], np.minimum(*sizes)
         best = int(np.argmin((cut + 0.1) / (smaller + 1e-9)))
-        reach = float(np.ptp(low[1]) + 1)
+        reach = float(np.ptp(low[0]) + 1)
         if cut[best] > max(LEAF, smaller[best]) and len(members) < count / 2:
             # Distances from afar no longer tell this part's pieces apart.
             inner = dissect(incidence[members])
@@ -73,7 +73,18 @@ def _spans(incidence: csr_array) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         distances.append(dijkstra(graph, indices=sources, unweighted=True, min_only=True))
         # The first search only finds an end from which to start.
         nearest = np.min(distances[1:] or distances, axis=0)
-    lines = [part, *distances[1:]]
+    lines = [*distances[1:], part]
     lines += [first - second for first, second in combinations(distances[1:], 2)]
-    places = np.array(lines).astype(np.int32).take(groups, 1)
+    places = _distinct_lines(np.array(lines, float)).astype(np.int32).take(groups, 1)
     return np.minimum.reduceat(places, starts, 1), np.maximum.reduceat(places, starts, 1)
+
+
+def _distinct_lines(lines: Floats) -> Floats:
+    """The first line, and those that order the groups in a new way. A chain needs only one."""
+    sample = lines[:, :: 1 + lines.shape[1] // 2000]
+    sample = sample - sample.mean(axis=1, keepdims=True)
+    sample /= np.maximum(np.linalg.norm(sample, axis=1, keepdims=True), 1e-300)
+    repeats = np.tril(np.abs(sample @ sample.T) > 1 - 1e-6, -1).any(axis=1)
+    useful = (np.ptp(lines, axis=1) > 0) & ~repeats
+    useful[0] = True
+    return np.asarray(lines[useful])
