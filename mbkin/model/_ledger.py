@@ -8,12 +8,17 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable
 
-from mbkin.model._items import Body, Coupling, Joint, Node
+from mbkin.model._items import GROUND, Body, Coupling, Joint, Node
 from mbkin.model._kinds import KINDS
 
 KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
 MOST_AXES = max(len(kind.carriers) for kind in KINDS.values())
+KEY_BYTES = 32
 _NO_AXES = ((0.0, 0.0, 0.0),) * MOST_AXES
+
+
+def _key(name: str) -> bytes:
+    return name.encode("utf-8", "surrogatepass")[:KEY_BYTES].ljust(KEY_BYTES, b"\0")
 
 
 class Ledger:
@@ -26,7 +31,8 @@ class Ledger:
         self.couplings: list[Coupling] = []
         self.node_index: dict[str, int] = {}
         self.body_index: dict[str, int] = {}
-        self.joint_names: list[str] = []
+        # The first bytes of each name, which mostly suffice to sort them. The ground has none.
+        self.body_keys, self.joint_keys = bytearray(), bytearray()
         self.node_points = array("d")
         self.particles = array("b")
         # Pairs (body, node).
@@ -59,6 +65,7 @@ class Ledger:
         index = self.body_index.setdefault(body.name, len(self.bodies))
         if index == len(self.bodies):
             self.bodies.append(Body(body.name))
+            self.body_keys += _key("" if body.name == GROUND else body.name)
             self.particles.append(body.particle)
         for node in body.nodes[len(self.bodies[index].nodes) :]:
             self.carried.extend((index, self.node_index[node]))
@@ -66,7 +73,7 @@ class Ledger:
 
     def _add_joint(self, joint: Joint) -> None:
         self.joints.append(joint)
-        self.joint_names.append(joint.name)
+        self.joint_keys += _key(joint.name)
         ends = self.body_index[joint.a], self.body_index[joint.b]
         node = self.node_index.get(joint.node or "", -1)
         two_sided = bool(joint.point_b or joint.rotation_b)

@@ -5,6 +5,7 @@ Items are sorted by name. Points are taken from the mechanism's centre and divid
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
@@ -16,7 +17,7 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import norm
 from mbkin.model._items import GROUND, Body, Joint, Node
 from mbkin.model._kinds import ROD
-from mbkin.model._ledger import KIND_CODES, MOST_AXES, Ledger
+from mbkin.model._ledger import KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shared_nodes import carriers
 from mbkin.solver._arrays import bounds, components, distinct, group_means, ranges
@@ -26,8 +27,14 @@ LARGEST_TOLERANCE = 0.01
 _EPSILON = float(np.finfo(float).eps)
 
 
-def _sorting(names: list[str]) -> Ints:
-    return np.array(sorted(range(len(names)), key=names.__getitem__), np.intp)
+def _by_name(items: Sequence[Body | Joint], keys: bytearray) -> Ints:
+    """The order of the names, from their packed first bytes where those tell them apart."""
+    packed = np.frombuffer(bytes(keys), f"S{KEY_BYTES}")
+    order = np.argsort(packed, kind="stable")
+    if (packed[order[1:]] == packed[order[:-1]]).any():
+        pairs = list(zip(packed.tolist(), (item.name for item in items), strict=True))
+        return np.array(sorted(range(len(items)), key=pairs.__getitem__), np.intp)
+    return order
 
 
 class Tables:
@@ -61,9 +68,7 @@ class Tables:
 
     def _read_bodies(self, ledger: Ledger) -> Ints:
         """Returns each body's place in the order of names, in which the ground is first."""
-        names = list(ledger.body_index)
-        names[ledger.body_index[GROUND]] = ""
-        order = _sorting(names)
+        order = _by_name(ledger.bodies, ledger.body_keys)
         place = np.argsort(order)
         self.bodies: list[Body] = [ledger.bodies[index] for index in order.tolist()]
         self.particle: Bools = np.array(ledger.particles, bool)[order]
@@ -74,7 +79,7 @@ class Tables:
         return place
 
     def _read_joints(self, ledger: Ledger, place: Ints) -> tuple[Floats, Floats]:
-        self._joints, self._order = list(ledger.joints), _sorting(ledger.joint_names)
+        self._joints, self._order = list(ledger.joints), _by_name(ledger.joints, ledger.joint_keys)
         numbers = np.array(ledger.joint_numbers, np.intp).reshape(-1, 6)[self._order].T.copy()
         self.a: Ints = place[numbers[0]]
         self.b: Ints = place[numbers[1]]

@@ -135,3 +135,11 @@ def test_a_joint_taken_out_of_the_graph_no_longer_holds():
     assert mbkin.analyze(m).mobility == 3
     assert mbkin.constraint_matrix(m).matrix.shape == (6, 9)
     assert len(before.mechanism.joints) == 4
+
+
+@pytest.mark.parametrize("stem", ["", "é", "a long name that only its end tells from others "])
+def test_bodies_come_in_the_order_of_their_names_after_the_ground(stem):
+    m, names = Mechanism(), [stem + end for end in ("b", "a2", "ω", "a", "A", "a10")]
+    for name in names:
+        m.spherical("ground", m.body(name), (0, 0, 0))
+    assert mbkin.analyze(m).body_names == ("ground", *sorted(names))
