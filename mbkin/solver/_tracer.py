@@ -101,13 +101,15 @@ class Tracer:
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
         held: list[Piece] = []
-        tiny, chords, crawling = 0, 0, False
+        tiny, chords, crawling, allowed = 0, 0, False, 0.0
         while True:
             if knot.linear.nullity:
                 self._nullity = min(self._nullity, knot.linear.nullity)
             self._typical = max(self._typical, knot.linear.value(self._nullity))
             # On a stretch that is singular throughout, a series is worth a try only now and then.
             chords = chords + 1 if crawling else 0
+            # Chords may not let the gap grow step by step, or they would creep past a cusp.
+            allowed = allowed if crawling else self._allowed(knot)
             piece = None if chords > 4 and chords % 8 else self._sound_piece(knot, first)
             first = None
             tiny = tiny + 1 if piece and piece.end < 1e-3 else 0
@@ -127,7 +129,7 @@ class Tracer:
                     heading = unit(piece.derivative(piece.end))
                     knot = replace(knot, pose=piece.end_pose, tangent=heading)
                 held, crawling = [], True
-                chord, following = self._crawl(knot)
+                chord, following = self._crawl(knot, allowed)
                 if chord is None or following is None:
                     return
                 yield chord
@@ -234,7 +236,7 @@ class Tracer:
             and float(knot.tangent @ heading) > 0.99
         )
 
-    def _crawl(self, knot: Knot) -> tuple[Piece | None, Knot | None]:
+    def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece | None, Knot | None]:
         """A short straight step, closed again: slow, but it needs no regular Jacobian."""
         equations, heading = self.equations, knot.tangent
         length = _CHORD / max(largest(heading), 1e-300)
@@ -243,8 +245,8 @@ class Tracer:
             chord = Piece.chord(equations, knot.pose, pose)
             onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
             # Short steps at the very edge of the tolerance would creep on for ever.
-            allowed = min(self._allowed(knot), self.rank.closed / (1 if length > _CHORD / 4 else 3))
-            if error <= allowed and onward and chord.rates[0] @ heading > 0.98:
+            limit = min(allowed, self.rank.closed / (1 if length > _CHORD / 4 else 3))
+            if error <= limit and onward and chord.rates[0] @ heading > 0.98:
                 following = self.knot(pose, chord.rates[0])
                 if following.tangent @ chord.rates[0] < 0.995:
                     following = replace(following, tangent=chord.rates[0])

@@ -10,7 +10,7 @@ from support.closure import closure_error
 from support.linkages import as_complex, four_bar, meet
 from support.oracle import Oracle
 from support.random_mechanisms import random_mechanism
-from support.rebuild import rebuilt
+from support.rebuild import disguised, rebuilt
 
 import mbkin
 from mbkin import InputError, Mechanism, MotionError
@@ -248,6 +248,11 @@ def test_motion_leaves_a_cusp():
     motion = mbkin.move(linkages.double_watt(), steps=20)
     assert np.ptp(motion.position("left", "left")[:, 1]) > 0.05
     assert closure_error(motion) < 1e-9
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_motion_does_not_creep_past_the_cusp_at_its_end(seed):
+    assert mbkin.move(disguised(linkages.double_watt(), seed), steps=20).gap < 1e-9
 
 
 def test_progress_is_reported():
