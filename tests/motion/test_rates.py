@@ -123,3 +123,12 @@ def test_axodes_touch_along_the_screw_axis_of_each_step(body, base):
             aside = carried(moved, axode.point[step]) - own.point
             assert_allclose(np.cross(aside, own.direction), 0, atol=1e-8)
             assert axode.pitch[step] == pytest.approx(own.pitch, abs=1e-8)
+
+
+def test_path_twists_give_the_fold_of_the_closed_door_where_rates_cannot():
+    """At that dead point the outer panel rests, and the inner one turns about their diagonal."""
+    motion = mbkin.move(mbkin.load("evolution_door"), {"input": [0, 0.3]})
+    twists = dict(zip(motion.body_names, motion.path_twists()[0], strict=True))
+    assert_allclose(twists["upper_outer"], 0, atol=1e-9)
+    fold = twists["upper_inner"]
+    assert_allclose(fold / fold[0], (1, 0, 1, 0, 0, 0), atol=1e-9)
