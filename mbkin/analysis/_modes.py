@@ -97,11 +97,8 @@ class Modes(Sequence[Mode]):
         system, idle = self._system, self._rank.idle
         if not idle.count:
             return rates
-        inputs = self._inputs.columns
-        edges = system.edge[inputs[system.ball[inputs]]]
-        driven = idle.of_body[np.r_[system.topology.a[edges], system.topology.b[edges]]]
         spins = idle.spins(system.body_twists(system.screws * rates[:, None]))
-        return rates - idle.rates(spins * ~np.isin(idle.cluster, driven))
+        return rates - idle.rates(spins * ~idle.touches(self._inputs.columns))
 
     def _checked(self, mode: Mode) -> Mode:
         """Check C u = 0 on the bodies' twists, which the solver never saw."""

@@ -58,7 +58,7 @@ def singularities(
 
 def singularities_at_rest(rank: Rank) -> list[Singularity]:
     probe = _Probe(rank, rank.closed, None, None)
-    rest = rank.closure.pose(rank.closure.kinematics.rest)
+    rest = rank.closure.rest
     near = probe.neighbours(rest, 1e-3)
     if not near:
         return []

@@ -58,14 +58,13 @@ def decide(rank: Rank) -> Verdict:
         spins = counted(rank.idle.count, "idle spin")
         words = f"The only real motion found is {spins}." if only else f"Add to this {spins}."
         parts.insert(0 if only else len(parts), Verdict("mobile", rank.idle.count, words))
-    if rank.near and any(part.word != "mobile" for part in parts):
-        hint = "If the numbers are rounded, the tolerance of a near mode may free more."
-        parts.append(Verdict("shaky", 0, hint))
     found = {part.word for part in parts}
     word = next(word for word in ("mobile", "undecided", "shaky") if word in found)
     dimensions = [part.dimension for part in parts]
     dimension = None if None in dimensions else sum(each or 0 for each in dimensions)
     sentences = list(dict.fromkeys(part.evidence for part in parts))
+    if rank.near and found != {"mobile"}:
+        sentences.append("If the numbers are rounded, the tolerance of a near mode may free more.")
     more = f" {counted(len(sentences) - 4, 'more part')} not shown." * (len(sentences) > 4)
     return Verdict(word, dimension, " ".join(sentences[:4]) + more)
 
@@ -73,7 +72,7 @@ def decide(rank: Rank) -> Verdict:
 def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
     equations, tangent = _random_motion(rank, factors)
-    start = rank.closure.pose(rank.closure.kinematics.rest)
+    start = rank.closure.rest
     linear = linearize(equations, start, rank.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
     blocked = series.blocked(rank.closed, rank.rounded)

@@ -62,8 +62,9 @@ def move(
     wish = _wish(rank, branch)
     if drive is None:
         count = _checked_steps(_DEFAULT_STEPS if steps is None else steps, rank)
+        inputs = Inputs(rank)
         for each in range(max(1, min(rank.nullity, _MOST_TRIED))) if mode is None else [mode]:
-            route = _follow_mode(rank, each, count, wish)
+            route = _follow_mode(rank, inputs, each, count, wish)
             if route.limit is None:
                 break
     else:
@@ -94,7 +95,7 @@ def move(
     if progress:
         progress(1.0)
     if route.limit is not None:
-        raise MotionError(_why_stopped(route), motion, route.drive.named(route.limit))
+        raise MotionError(_why_stopped(route, warning), motion, route.drive.named(route.limit))
     return motion
 
 
@@ -126,9 +127,10 @@ def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish
     return Wish(columns, rates / (system.unit * system.world_unit)[columns], listed, listed)
 
 
-def _follow_mode(rank: Rank, mode: int | str, steps: int, wish: Wish | None) -> Route:
-    system, inputs = rank.system, Inputs(rank)
-    columns = inputs.columns
+def _follow_mode(
+    rank: Rank, inputs: Inputs, mode: int | str, steps: int, wish: Wish | None
+) -> Route:
+    system, columns = rank.system, inputs.columns
     if isinstance(mode, str):
         lead = system.columns_named(mode)[0]
         names = [system.column_name(column) for column in columns.tolist()]
@@ -175,9 +177,9 @@ def _near_hint(rank: Rank) -> str:
 
 
 def _near_miss(route: Route) -> str:
-    if route.near_miss is None:
+    if (bend := route.near_miss) is None:
         return ""
-    error, where = route.near_miss
+    error, where = bend
     needed = max(freeing_tolerance(error), 10 * route.rank.tolerance)
     return (
         f"The path bends sharply close to a branch point, at {route.drive.words(where)}, and so "
@@ -186,13 +188,13 @@ def _near_miss(route: Route) -> str:
     )
 
 
-def _why_stopped(route: Route) -> str:
+def _why_stopped(route: Route, near_miss: str) -> str:
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
     if route.at_dead_point and route.last_gap < route.rank.closed / 10:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
-        reason += f". {warning}" if (warning := _near_miss(route)) else ""
+        reason += f". {near_miss}" if near_miss else ""
     elif len(route.drive.channels) > route.rank.mobility > 0:
         reason = (
             f"{len(route.drive.channels)} coordinates are driven, but the mobility is "

@@ -47,23 +47,22 @@ class Route:
         self.equations = Equations(
             rank.closure, self.extra, near=self.near, driven=drive.rows, progress=True
         )
-        self.rest = rank.closure.pose(rank.closure.kinematics.rest)
+        self.rest = rank.closure.rest
         self.track = Track([], [])
         self.places, self.goals = np.zeros(0), np.zeros((0, len(drive.channels)))
         # Where the drive stopped, if it did, and whether at a dead point.
         self.limit: Floats | None = None
-        self.at_dead_point = self.chose = self.chose_side = self.closed = self.endless = (
-            self.is_mode
-        ) = False
+        self.at_dead_point = False
+        # Whether the start picked one of several branches, or one side of a dead point.
+        self.chose = self.chose_side = False
+        self.is_mode = self.closed = self.endless = False
 
     def _no_spin(self) -> NoSpinRows:
         """Idle parts between two joints do not spin, unless one of their balls is driven."""
         system, idle = self.rank.system, self.rank.idle
         direct = [rows.column for rows in self.drive.rows if not isinstance(rows, NodeRows)]
-        balls = np.concatenate([self.near[:0], *direct])
-        edges = system.edge[balls[system.ball[balls]]]
-        driven = idle.of_body[np.r_[system.topology.a[edges], system.topology.b[edges]]]
-        spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & ~np.isin(idle.cluster, driven))
+        driven = idle.touches(np.concatenate([self.near[:0], *direct]))
+        spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & ~driven)
         # Long paths make dense rows; there the balls' own least motion has to do.
         if system.topology.depth[idle.head[spins]].sum() > _LONGEST_SPIN_PATHS:
             spins = spins[:0]
@@ -268,12 +267,10 @@ class Route:
 
     def values_at(self, places: Floats) -> Floats:
         """The driven rows' values at places on the track."""
-        index, at = self.track.locate(places)
         values = np.zeros((len(places), len(self.drive.channels)))
-        for number in np.unique(index).tolist():
-            piece, steps = self.track.pieces[number], index == number
+        for piece, own, at in self.track.by_piece(places):
             aim = piece.equations
-            values[steps] = aim.origin + aim.direction * piece.progress(at[steps])[:, None]
+            values[own] = aim.origin + aim.direction * piece.progress(at)[:, None]
         return values
 
 

@@ -87,11 +87,9 @@ class Steps:
 
     def _path_derivative(self, order: int) -> Floats:
         """(steps, unknowns and progress): a derivative along the path's own parameter."""
-        track = self.route.track
-        index, at = track.locate(self.route.places)
         values = np.zeros((self.count, self.route.equations.shape[1]))
-        for number in np.unique(index).tolist():
-            values[index == number] = track.pieces[number].derivative(at[index == number], order)
+        for piece, own, at in self.route.track.by_piece(self.route.places):
+            values[own] = piece.derivative(at, order)
         return values
 
     @cached_property
@@ -158,10 +156,8 @@ class Steps:
         )
         errors[:, self._on_dead_point & self._derivatives.any(axis=(0, 2))] = np.inf
         from_path, path_errors = self._path_rates(), np.zeros_like(errors)
-        index, at = track.locate(self.route.places)
-        for number in np.unique(index).tolist():
-            piece, own = track.pieces[number], index == number
-            tails = [piece.derivative_error(at[own], order + 1) for order in range(ORDERS)]
+        for piece, own, at in track.by_piece(self.route.places):
+            tails = [piece.derivative_error(at, order + 1) for order in range(ORDERS)]
             path_errors[:, own] = tails + gap / min(piece.weakest / usual, 1.0) ** exponents
         errors[np.isnan(unknowns).any(axis=-1)] = np.inf
         path_errors[np.isnan(from_path).any(axis=-1)] = np.inf

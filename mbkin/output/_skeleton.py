@@ -10,6 +10,7 @@ from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import norm
 from mbkin.model._items import Vector
 from mbkin.output._outline import outlines
+from mbkin.solver._arrays import group_maxima, group_means
 from mbkin.solver._tables import Tables
 
 # Beyond this many moving bodies, or edges and joints, a model is drawn with plain lines.
@@ -47,8 +48,8 @@ class Skeleton:
         self.size = _diagonal(np.concatenate([points, *self.joint_points.swapaxes(0, 1)]))
         self.outline = outlines(points, body, self.size)
         self.anchors = self._middles(self.outline.points, self.outline.item)
-        self.radii, item = np.zeros(len(self.bodies)), self.outline.item
-        np.maximum.at(self.radii, item, norm(self.outline.points - self.anchors[item]))
+        reach = norm(self.outline.points - self.anchors[self.outline.item])
+        self.radii = group_maxima(self.outline.item, reach, len(self.bodies))
         edges = self.outline.cells.get("lines", ())
         self.large = (
             len(self.bodies) - 1 > LARGE_BODIES or len(edges) + len(self.joints) > _LARGE_EDGES
@@ -79,9 +80,7 @@ class Skeleton:
         return points, np.concatenate([body, bare])
 
     def _middles(self, points: Floats, body: Ints) -> Floats:
-        sums = np.zeros((len(self.bodies), 3))
-        np.add.at(sums, body, points)
-        return sums / np.maximum(np.bincount(body, minlength=len(sums)), 1)[:, None]
+        return group_means(body, points, len(self.bodies))
 
     def _typical_length(self) -> float:
         """The median of the bodies' diameters and the rods' lengths."""

@@ -38,8 +38,12 @@ def split_by(labels: Ints, count: int) -> list[Ints]:
     return [order[edges[label] : edges[label + 1]] for label in range(count)]
 
 
+def group_sums(groups: Ints, values: Floats, count: int) -> Floats:
+    return np.stack([np.bincount(groups, column, count) for column in values.T], -1, dtype=float)
+
+
 def group_means(groups: Ints, values: Floats, count: int) -> Floats:
-    sums = np.stack([np.bincount(groups, column, count) for column in values.T], -1)
+    sums = group_sums(groups, values, count)
     means: Floats = sums / np.maximum(np.bincount(groups, minlength=count), 1)[:, None]
     return means
 

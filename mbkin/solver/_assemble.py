@@ -85,7 +85,7 @@ class _Assembly:
         self.owners, self.points = self.tables.points_of(np.arange(1, len(self.tables.bodies)))
 
     def mechanism(self) -> Mechanism:
-        start = self.closure.pose(self.closure.kinematics.rest)
+        start = self.closure.rest
         if max(self._worst_gap(start)[0], self._moved(start)) <= 8 * self.tables.rounding:
             return posed(self.tables, self.closure.reference.bodies, self.tolerance)
         pose = self._nearest(start)

@@ -28,7 +28,10 @@ class Closure:
         self.system, self.kinematics = system, Kinematics(system)
         self.loops, self.rods = LoopRows(system), RodRows(system)
         self.couplings = LinearRows.couplings(system)
+        # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
+        # joints are closed. They differ only in an open model.
         self.reference = Pose(self.kinematics)
+        self.rest = self.pose(self.kinematics.rest)
 
     def pose(self, state: State) -> Pose:
         return Pose(self.kinematics, state)

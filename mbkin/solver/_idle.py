@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.solver._arrays import components, group_maxima, group_means, ranges
 from mbkin.solver._jet import Jet
@@ -88,6 +88,12 @@ class Idle:
         edge = system.edge
         relative = twists[self.of_body[topology.b[edge]]] - twists[self.of_body[topology.a[edge]]]
         return dot(relative[:, :3], system.turn) * system.ball
+
+    def touches(self, columns: Ints) -> Bools:
+        """For each spin, whether it would turn a ball that has one of these columns."""
+        system, topology = self._system, self._system.topology
+        edges = system.edge[columns[system.ball[columns]]]
+        return np.isin(self.cluster, self.of_body[np.r_[topology.a[edges], topology.b[edges]]])
 
     def spins(self, twists: Floats) -> Floats:
         """The rate of each idle spin, given the twists of all bodies."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import cross, dot, norm, velocity_at
-from mbkin.solver._arrays import bounds, ranges
+from mbkin.solver._arrays import bounds, group_sums, ranges
 from mbkin.solver._equations import Equations
 from mbkin.solver._frontal import Factor
 
@@ -31,10 +31,6 @@ class Misfit:
     of_loop: float
     spread: float
     worst: float
-
-
-def _sums(index: Ints, values: Floats, count: int) -> Floats:
-    return np.stack([np.bincount(index, part, count) for part in values.T], 1).astype(float)
 
 
 class Misfits:
@@ -70,11 +66,13 @@ class Misfits:
 
         wrenches, gaps = self._wrenches(loops, rods)
         works = [
-            self._joints(layout.columns, rates, _sums(column, sign * wrenches[group], len(rates)))
+            self._joints(
+                layout.columns, rates, group_sums(column, sign * wrenches[group], len(rates))
+            )
         ]
         if len(rods):
             moves = system.screws[self._column[at]] * sign * rates[column, None]
-            twists = _sums(group, moves, len(counts))[len(loops) :]
+            twists = group_sums(group, moves, len(counts))[len(loops) :]
             works.append(self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]))
         if len(couplings):
             # A ratio may be wrong by a fraction of itself.
@@ -123,7 +121,7 @@ class Misfits:
         tilt = norm(cross(turn, moment[edge]) + cross(slide, force[edge])) * ~system.ball[columns]
         # A pitch is a length too.
         pitch = np.abs(dot(turn, force[edge])) * (dot(turn, slide) != 0)
-        shift = norm(cross(_sums(edge, turn, len(edges)), force)) + np.bincount(edge, pitch)
+        shift = norm(cross(group_sums(edge, turn, len(edges)), force)) + np.bincount(edge, pitch)
         length = system.edge_length[edges]
         # A body's own coordinates have no geometry that could be wrong.
         return (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count), length

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -172,11 +173,18 @@ class Track:
         run = np.where(back, self.bounds[index + 1] - places, places - self.bounds[index])
         return index, self._starts[index] + run
 
-    def states(self, places: Floats) -> State:
+    def by_piece(self, places: Floats) -> Iterator[tuple[Piece, Ints, Floats]]:
+        """Each piece that holds some of the places, with their indices and their parameters."""
         index, at = self.locate(places)
         used, label = np.unique(index, return_inverse=True)
-        groups = split_by(label, len(used))
-        parts = [self.pieces[i].pose(at[g]).state for i, g in zip(used, groups, strict=True)]
+        for number, own in zip(used.tolist(), split_by(label, len(used)), strict=True):
+            yield self.pieces[number], own, at[own]
+
+    def states(self, places: Floats) -> State:
+        groups, parts = [], []
+        for piece, own, at in self.by_piece(places):
+            groups.append(own)
+            parts.append(piece.pose(at).state)
         joined = State(
             np.concatenate([part.coordinates for part in parts]),
             np.concatenate([part.rotations for part in parts]),

@@ -14,6 +14,7 @@ import numpy as np
 
 from mbkin._errors import InputError, ModelError, unknown_name
 from mbkin._types import Bools, Floats, Ints
+from mbkin.geometry._arrays import EPSILON
 from mbkin.geometry._rigid import norm
 from mbkin.model._items import GROUND, Body, Joint, Node
 from mbkin.model._kinds import ROD
@@ -24,7 +25,6 @@ from mbkin.solver._arrays import bounds, components, distinct, group_means, rang
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
-_EPSILON = float(np.finfo(float).eps)
 
 
 def _by_name(items: Sequence[Body | Joint], keys: bytearray) -> Ints:
@@ -128,13 +128,13 @@ class Tables:
         self.centre: Floats = cloud[0] + (cloud - cloud[0]).mean(axis=0)
         offsets, reach = cloud - self.centre, float(np.abs(cloud).max())
         widest = float(np.abs(offsets).max())
-        if widest > 16 * _EPSILON * reach:
+        if widest > 16 * EPSILON * reach:
             self.size = 2 * widest * float(norm(offsets / widest).max())
         else:
             pitch = float(np.abs(self.pitch).max(initial=0.0))
             self.size = pitch or reach or 1.0
         # The error, relative to the size, that storing the coordinates has already made.
-        self.rounding = 4 * _EPSILON * max(1.0, reach / self.size)
+        self.rounding = 4 * EPSILON * max(1.0, reach / self.size)
 
     def scaled(self, points: Any) -> Floats:
         """World points in the solver's coordinates."""
@@ -158,7 +158,7 @@ class Tables:
     def body(self, name: str) -> int:
         """A body's index, or an error that offers the near name."""
         if isinstance(name, str) and name == GROUND:
-            return 0
+            return 0  # Most calls name only the ground, and need no index of all the names.
         if not isinstance(name, str) or name not in self.body_index:
             raise InputError(unknown_name("body", name, self.body_index))
         return self.body_index[name]

@@ -72,7 +72,7 @@ class Ways:
     def __init__(self, rank: Rank, columns: Ints) -> None:
         self.rank = rank
         self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
-        self.start = rank.closure.pose(rank.closure.kinematics.rest)
+        self.start = rank.closure.rest
         self.linear = linearize(equations, self.start, rank.closed)
         self.null = self.linear.null_basis()
         self._failed_walks = 0
