@@ -9,19 +9,14 @@ from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import apply, invert, move_twist, velocity_at
 from mbkin.model._checks import checked_point
+from mbkin.solver._posed import source
 from mbkin.solver._tables import Tables
 
 
 def _mass_centre(tables: Tables, index: int) -> Floats:
     """The centre of mass, which is by default the origin of the body's frame."""
     body = tables.bodies[index]
-    given = body.centre or body.origin
-    if given is not None:
-        return tables.scaled(given)
-    if body.nodes:
-        return np.asarray(np.mean([tables.node(node) for node in body.nodes], axis=0))
-    middle: Floats = tables.middles(np.array([index]))[0]
-    return middle
+    return tables.scaled(body.centre or source(tables)._frame(body)[0])
 
 
 class Inertia:

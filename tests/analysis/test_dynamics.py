@@ -81,3 +81,13 @@ def test_free_particle():
 def test_bad_question_gets_our_error(ask):
     with pytest.raises(mbkin.MbkinError):
         ask(mbkin.analyze(double_pendulum(0.3)))
+
+
+def test_a_welded_body_without_nodes_has_its_mass_at_its_frame():
+    m = mbkin.Mechanism(dim=2)
+    m.body("arm", {"pivot": (0, 0), "tip": (2, 0)})
+    m.revolute("ground", "arm", "pivot")
+    m.fixed("arm", m.body("lump", mass=3.0), "tip")
+    result = mbkin.analyze(m)
+    assert_allclose(result.mass_matrix(), [[3 * 2**2]])
+    assert_allclose(result.generalized_forces("lump", force=(0, -10)), [-20])
