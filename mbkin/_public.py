@@ -15,6 +15,7 @@ from mbkin._errors import (
 )
 from mbkin._version import __version__
 from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._constraint_matrix import constraint_matrix
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
 from mbkin.geometry import Screw, Tilt, pair_frame
@@ -24,13 +25,12 @@ from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
-from mbkin.solver._assemble import assemble
-from mbkin.solver._constraint_matrix import constraint_matrix
+from mbkin.solver.closure._assembly import assemble
 
 if TYPE_CHECKING:
-    from mbkin.output._page import view
-    from mbkin.output._paraview import export
-    from mbkin.output._report import Report, report
+    from mbkin.output.paraview._export import export
+    from mbkin.output.report._report import Report, report
+    from mbkin.output.web._page import view
     from mbkin.study._sweep import sweep
 else:
 
@@ -42,11 +42,11 @@ else:
 
 # An analysis does not wait for these.
 _ON_FIRST_USE = {
-    "Report": "mbkin.output._report",
-    "export": "mbkin.output._paraview",
-    "report": "mbkin.output._report",
+    "Report": "mbkin.output.report._report",
+    "export": "mbkin.output.paraview._export",
+    "report": "mbkin.output.report._report",
     "sweep": "mbkin.study._sweep",
-    "view": "mbkin.output._page",
+    "view": "mbkin.output.web._page",
 }
 
 Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_bundle(thing)

@@ -16,19 +16,19 @@ from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
 from mbkin.analysis._freedoms import body_freedoms
 from mbkin.analysis._mode import Mode, NearMode
-from mbkin.analysis._modes import Modes
+from mbkin.analysis._mode_list import Modes
 from mbkin.analysis._redundancy import StressedLoop, Stresses
 from mbkin.analysis._releases import Release, releases
 from mbkin.analysis._singularities import singularities_at_rest
 from mbkin.analysis._verdict import Verdict, decide
 from mbkin.analysis._warnings import model_warnings
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity
-from mbkin.solver._arrays import split_by
-from mbkin.solver._assemble import closed_system
-from mbkin.solver._posed import source
-from mbkin.solver._rank import Rank
-from mbkin.solver._tables import DEFAULT_TOLERANCE
+from mbkin.solver.closure._assembly import closed_system
+from mbkin.solver.rank._rank import Rank
+from mbkin.sparse._groups import split_by
 
 
 class Freedoms(NamedTuple):

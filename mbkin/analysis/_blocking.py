@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.solver._jet import Jet
-from mbkin.solver._newton import largest
-from mbkin.solver._search import least_error_at, trial_directions
-from mbkin.solver._ways import Ways
+from mbkin.equations._jet import Jet
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._branch_search import Ways
+from mbkin.solver.paths._sphere_search import least_error_at, trial_directions
 
 _MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
 # Beyond this many modes, the sphere of directions is too large to cover.

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import apply, invert, move_twist, velocity_at
 from mbkin.model._checks import checked_point
-from mbkin.solver._posed import source
-from mbkin.solver._tables import Tables
 
 
 def _mass_centre(tables: Tables, index: int) -> Floats:

@@ -6,9 +6,9 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import twist_about
-from mbkin.solver._blur import twist_changes
-from mbkin.solver._inputs import Inputs
-from mbkin.solver._rank import Rank
+from mbkin.solver.rank._inputs import Inputs
+from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._shaking import twist_changes
 
 # A body's twists in this many motions at random span all that it can do.
 _MOTIONS = 10

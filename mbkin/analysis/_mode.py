@@ -9,12 +9,12 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.equations._world_screws import body_pairs, world_screws
 from mbkin.geometry._rigid import velocity_at
 from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
-from mbkin.solver._rank import Rank, freeing_tolerance
-from mbkin.solver._readout import body_pairs, world_screws
+from mbkin.solver.rank._rank import Rank, freeing_tolerance
 
 
 class Mode:

@@ -11,11 +11,11 @@ from scipy.linalg import block_diag
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, direction_words
 from mbkin.geometry._rigid import cross, norm
-from mbkin.solver._arrays import Sum, bounds, components, ranges, split_by
-from mbkin.solver._blur import stress_changes
-from mbkin.solver._frontal import Factor
-from mbkin.solver._inputs import pick_rows
-from mbkin.solver._rank import Rank
+from mbkin.solver.rank._inputs import pick_rows
+from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._shaking import stress_changes
+from mbkin.sparse._factor import Factor
+from mbkin.sparse._groups import Sum, bounds, components, ranges, split_by
 
 # A full basis of a block's self-stresses is dense: rows times their number squared, in work.
 _MOST_WORK = 3e9

@@ -10,7 +10,7 @@ from mbkin._types import Floats
 from mbkin._words import direction_words, upright
 from mbkin.analysis._redundancy import Stresses
 from mbkin.geometry._rigid import perpendiculars
-from mbkin.solver._inputs import pick_rows
+from mbkin.solver.rank._inputs import pick_rows
 
 
 @dataclass(frozen=True)

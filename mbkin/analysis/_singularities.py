@@ -11,15 +11,15 @@ from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin._words import direction_words, listed, upright
 from mbkin.analysis._dynamics import Inertia
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
 from mbkin.motion._events import Scan, Singularity
 from mbkin.motion._motion import Motion
-from mbkin.solver._equations import Equations
-from mbkin.solver._linear import Linear, linearize
-from mbkin.solver._pose import Pose
-from mbkin.solver._posed import source
-from mbkin.solver._rank import Rank
-from mbkin.solver._search import STRIDE, unit, way_out
+from mbkin.solver.paths._sphere_search import STRIDE, unit, way_out
+from mbkin.solver.rank._rank import Rank
 
 _MOST_COORDINATES = 100
 _CHARTLESS = "the coordinates {} stop spanning the motions"

@@ -14,15 +14,15 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin._words import counted, listed
 from mbkin.analysis._blocking import blocked_at_second_order, is_faintly_blocked, order_of_least_gap
-from mbkin.solver._equations import Equations
-from mbkin.solver._frontal import Factor
-from mbkin.solver._linear import linearize
-from mbkin.solver._newton import largest
-from mbkin.solver._rank import Rank
-from mbkin.solver._search import unit
-from mbkin.solver._series import Series
-from mbkin.solver._tracer import orders_for
-from mbkin.solver._ways import Ways, walk
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import linearize
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._branch_search import Ways, walk
+from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._sphere_search import unit
+from mbkin.solver.paths._tracer import orders_for
+from mbkin.solver.rank._rank import Rank
+from mbkin.sparse._factor import Factor
 
 # Each search costs a pass over the whole mechanism, so only this many blocks get one.
 _MOST_SEARCHES = 40

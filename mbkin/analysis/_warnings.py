@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._words import listed
-from mbkin.solver._arrays import components, distinct, ranges
-from mbkin.solver._tables import Tables
+from mbkin.equations._tables import Tables
+from mbkin.sparse._groups import components, distinct, ranges
 
 _MOST = 5
 

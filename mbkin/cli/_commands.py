@@ -20,13 +20,13 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._drive import is_angle, node_axis
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output._report import report, strict_json
-from mbkin.output._report_words import amount
+from mbkin.output.report._report import report, strict_json
+from mbkin.output.report._typesetting import amount
 from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
 
 if TYPE_CHECKING:
-    from mbkin.output._files import Written
+    from mbkin.output.files._writing import Written
 
 DEFAULT_STEPS = 100
 # The notes of an export name Python's keywords.
@@ -62,7 +62,7 @@ def move(options: Namespace, console: Console) -> None:
 
 def view(options: Namespace, console: Console) -> None:
     """Write a web page that shows the model, its modes and a motion."""
-    from mbkin.output._page import view as write_page
+    from mbkin.output.web._page import view as write_page
 
     settings = options.steps, options.follow, options.branch
     outcome = None
@@ -258,7 +258,7 @@ def _export(
     console: Console,
     **more: Any,
 ) -> None:
-    from mbkin.output._paraview import export as write_scene
+    from mbkin.output.paraview._export import export as write_scene
 
     with console.progress("writing") as progress:
         written = write_scene(

@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
 from mbkin._errors import OutputError
-from mbkin.output._text import printable
+from mbkin.output.files._safe_text import printable
 
 QUIET_SECONDS = 1.0
 PATIENT_SECONDS = 3.0

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from mbkin.cli import _commands, _values
 from mbkin.cli._console import Console, UsageError
-from mbkin.output._layers import LAYERS
+from mbkin.output.scene._layers import LAYERS
 
 _EXAMPLES = """examples:
   mbkin analyze bennett

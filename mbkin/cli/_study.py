@@ -13,9 +13,9 @@ from typing import Any
 from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
 from mbkin.cli._console import Console
 from mbkin.cli._values import once_each
-from mbkin.output._files import uninterrupted
-from mbkin.output._report import strict_json
-from mbkin.output._report_words import amount
+from mbkin.output.files._writing import uninterrupted
+from mbkin.output.report._report import strict_json
+from mbkin.output.report._typesetting import amount
 from mbkin.study import _sweep
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, Row, Table

@@ -8,12 +8,12 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin._words import listed
+from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
-from mbkin.solver._assemble import closed_system
-from mbkin.solver._newton import largest
-from mbkin.solver._rank import Rank
-from mbkin.solver._tables import DEFAULT_TOLERANCE
-from mbkin.solver._ways import Ways
+from mbkin.solver.closure._assembly import closed_system
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._branch_search import Ways
+from mbkin.solver.rank._rank import Rank
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
+from mbkin.equations._jet import Jet, next_coefficient, product_coefficient
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import LinearRows, Rows, WrenchRows, homogeneous
+from mbkin.equations._system import System
 from mbkin.geometry._rigid import cross, rotation_vector, skew
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._kinds import sample_freedoms
 from mbkin.model._mechanism import Mechanism
-from mbkin.solver._jet import Jet, next_coefficient, product_coefficient
-from mbkin.solver._pose import Pose
-from mbkin.solver._rows import LinearRows, Rows, WrenchRows, homogeneous
-from mbkin.solver._system import System
 
 MAX_TRAVEL = 1e7
 _AXES = ("x", "y", "z")

@@ -11,14 +11,14 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import listed
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._moved_mechanism import posed
+from mbkin.equations._pose import Pose
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._steps import Steps
-from mbkin.solver._equations import Equations
-from mbkin.solver._linear import Linear, linearize
-from mbkin.solver._newton import settle
-from mbkin.solver._pose import Pose
-from mbkin.solver._posed import posed
-from mbkin.solver._tracer import STALLED, singular_limit
+from mbkin.solver.closure._newton import settle
+from mbkin.solver.paths._tracer import STALLED, singular_limit
 
 MAX_PROBES = 200_000
 _SPACING = 0.15

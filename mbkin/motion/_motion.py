@@ -14,6 +14,9 @@ import numpy as np
 from mbkin._display import Displayable
 from mbkin._errors import InputError, MbkinError, ModelWarning
 from mbkin._types import Floats, Ints
+from mbkin.equations._jet import next_coefficient
+from mbkin.equations._moved_mechanism import posed, source, world_displacements
+from mbkin.equations._world_screws import body_pairs, world_screws
 from mbkin.geometry._pair_frame import PairFrame, pair_frame
 from mbkin.geometry._rigid import hat, invert, move_point, move_twist, norm
 from mbkin.geometry._screws import Screw
@@ -22,10 +25,7 @@ from mbkin.model._items import GROUND
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity, path_events
 from mbkin.motion._steps import ORDERS, Steps
-from mbkin.motion._turning import tilt_derivative, tilt_sequence
-from mbkin.solver._jet import next_coefficient
-from mbkin.solver._posed import posed, source, world_displacements
-from mbkin.solver._readout import body_pairs, world_screws
+from mbkin.motion._tilt_angles import tilt_derivative, tilt_sequence
 
 
 class Axodes(NamedTuple):

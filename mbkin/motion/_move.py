@@ -11,6 +11,8 @@ import numpy as np
 from mbkin._errors import InputError, ModelWarning, unknown_name
 from mbkin._types import Floats
 from mbkin._words import counted
+from mbkin.equations._rows import LinearRows
+from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
@@ -20,11 +22,9 @@ from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish
 from mbkin.motion._steps import ORDERS, Steps
-from mbkin.solver._assemble import closed_system
-from mbkin.solver._inputs import Inputs
-from mbkin.solver._rank import Rank, freeing_tolerance
-from mbkin.solver._rows import LinearRows
-from mbkin.solver._tables import DEFAULT_TOLERANCE
+from mbkin.solver.closure._assembly import closed_system
+from mbkin.solver.rank._inputs import Inputs
+from mbkin.solver.rank._rank import Rank, freeing_tolerance
 
 MAX_STEPS = 1_000_000
 MAX_POSES = 20_000_000

@@ -9,18 +9,18 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
+from mbkin.motion._cycle import Home
 from mbkin.motion._drive import Drive, NodeRows
-from mbkin.motion._home import Home
 from mbkin.motion._start import Start, Wish
-from mbkin.solver._equations import Equations
-from mbkin.solver._idle import NoSpinRows
-from mbkin.solver._newton import largest
-from mbkin.solver._path import Piece, Track
-from mbkin.solver._pose import Pose
-from mbkin.solver._rank import Rank
-from mbkin.solver._rows import Rows
-from mbkin.solver._tracer import Tracer
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._tracer import Tracer
+from mbkin.solver.rank._idle import NoSpinRows
+from mbkin.solver.rank._rank import Rank
 
 MAX_PIECES = 200_000
 # A goal this near beyond a dead point counts as the dead point itself.

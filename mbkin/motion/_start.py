@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from mbkin._types import Floats, Ints
+from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
-from mbkin.solver._newton import largest
-from mbkin.solver._path import Piece
-from mbkin.solver._pose import Pose
-from mbkin.solver._search import STRIDE, trial_directions, unit, way_back, way_out
-from mbkin.solver._tracer import STALLED, Knot, Tracer
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
+from mbkin.solver.paths._tracer import STALLED, Knot, Tracer
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from math import factorial
 import numpy as np
 
 from mbkin._types import Bools, Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._jet import Jet
+from mbkin.equations._linearization import DenseLinear, linearize
+from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
 from mbkin.motion._route import Route
-from mbkin.solver._equations import Equations
-from mbkin.solver._jet import Jet
-from mbkin.solver._linear import DenseLinear, linearize
-from mbkin.solver._newton import settle
-from mbkin.solver._pose import Pose, State
-from mbkin.solver._series import Series
-from mbkin.solver._tracer import STALLED
+from mbkin.solver.closure._newton import settle
+from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._tracer import STALLED
 
 ORDERS = 3
 _CHUNK_NUMBERS = 200_000

@@ -10,16 +10,16 @@ from typing import Any
 
 from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
-from mbkin.readers._build import build
-from mbkin.readers._fold import read_fold
-from mbkin.readers._joint_limits import start_within_limits
-from mbkin.readers._mjcf import read_mjcf
-from mbkin.readers._rig import Rig
-from mbkin.readers._sdf import read_sdf
-from mbkin.readers._text import read_text
-from mbkin.readers._urdf import read_urdf
-from mbkin.readers._values import choose, find_joints, follow, joint_values
-from mbkin.readers._xml import XACRO, Element, read_xml
+from mbkin.readers.fold._reader import read_fold
+from mbkin.readers.mjcf._reader import read_mjcf
+from mbkin.readers.parsing._text import read_text
+from mbkin.readers.parsing._xml import XACRO, Element, read_xml
+from mbkin.readers.rig._build import build
+from mbkin.readers.rig._joint_limits import start_within_limits
+from mbkin.readers.rig._joint_values import choose, find_joints, follow, joint_values
+from mbkin.readers.rig._rig import Rig
+from mbkin.readers.sdf._reader import read_sdf
+from mbkin.readers.urdf._reader import read_urdf
 
 _BY_ROOT: dict[str, Callable[..., Rig]] = {"mujoco": read_mjcf, "robot": read_urdf, "sdf": read_sdf}
 _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {".fold": "{"}

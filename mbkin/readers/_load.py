@@ -10,7 +10,7 @@ from typing import Any
 from mbkin._errors import ModelError, unknown_name
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._catalogue import catalogue_files
-from mbkin.readers._python import check_python_names, read_python
+from mbkin.readers.python._reader import check_python_names, read_python
 
 
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:

@@ -1,1 +1,1 @@
-"""Constraint assembly, rank and null space, and loop closure."""
+"""Rank, closure and paths of the equations."""

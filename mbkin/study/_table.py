@@ -6,8 +6,8 @@ import os
 from typing import Any, TypeAlias
 
 from mbkin._errors import OutputError
-from mbkin.output._csv import csv_bytes
-from mbkin.output._files import Place, reporting, write_file
+from mbkin.output.files._csv import csv_bytes
+from mbkin.output.files._writing import Place, reporting, write_file
 
 Row: TypeAlias = dict[str, Any]
 

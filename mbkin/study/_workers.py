@@ -13,7 +13,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
-from mbkin.output._files import uninterrupted
+from mbkin.output.files._writing import uninterrupted
 from mbkin.study._points import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]

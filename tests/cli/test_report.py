@@ -7,7 +7,7 @@ from support.commands import strict
 from support.rebuild import rebuilt
 
 import mbkin
-from mbkin.analysis._modes import Modes
+from mbkin.analysis._mode_list import Modes
 
 
 def headline(subject, **options):

@@ -12,7 +12,7 @@ from output.exported import Exported, corners, value
 import mbkin
 from mbkin import InputError, Mechanism
 from mbkin.model._kinds import KINDS
-from mbkin.output import _choices
+from mbkin.output.scene import _choices
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mbkin import OutputError
-from mbkin.output._csv import csv_bytes
-from mbkin.output._files import MANIFEST, write_file, write_folder
+from mbkin.output.files._csv import csv_bytes
+from mbkin.output.files._writing import MANIFEST, write_file, write_folder
 
 LONG = {"scene.pvd": b"long", "view.py": b"one", "data/0": b"a", "data/1": b"b", "more/0": b"c"}
 SHORT = {"scene.pvd": b"short", "view.py": b"two", "data/0": b"d", "other/0": b"e"}

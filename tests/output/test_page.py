@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mbkin
-from mbkin.output import _page_data
+from mbkin.output.web import _page_data
 
 pytest.importorskip("plotly")
 

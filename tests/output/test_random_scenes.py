@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from support.random_mechanisms import random_mechanism
 
 import mbkin
-from mbkin.output._choices import Choices
-from mbkin.output._scene import ModeScene
+from mbkin.output.scene._choices import Choices
+from mbkin.output.scene._scene import ModeScene
 
 
 @pytest.mark.filterwarnings("ignore::mbkin.ModelWarning", "error::RuntimeWarning")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
-from mbkin.output._mesh import BARREL, BOX, PYRAMID, revolve
-from mbkin.output._outline import outlines
+from mbkin.output.scene._body_outlines import outlines
+from mbkin.output.scene._mesh import BARREL, BOX, PYRAMID, revolve
 
 
 def outline(points):

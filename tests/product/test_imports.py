@@ -14,7 +14,7 @@ import mbkin.cli._main
 assert "numpy" not in sys.modules, "Ctrl-C during the imports would end in a traceback"
 assert mbkin.geometry.Tilt is mbkin.Tilt
 mbkin.cli._main.main(["analyze", "four_bar"])
-needless = "meshio plotly yaml loky scipy.optimize scipy.spatial mbkin.output._scene".split()
+needless = "meshio plotly yaml loky scipy.optimize scipy.spatial mbkin.output.scene._scene".split()
 assert not set(needless) & set(sys.modules), set(needless) & set(sys.modules)
 """
 

@@ -1,0 +1,93 @@
+"""The constraint matrix C on the twists of the bodies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._system import System
+from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.geometry._rigid import cross, norm
+from mbkin.model._mechanism import Mechanism
+from mbkin.solver.closure._assembly import closed_system
+from mbkin.sparse._groups import bounds
+
+_COMPONENTS = ("wx", "wy", "wz", "vx", "vy", "vz")
+
+
+@dataclass(frozen=True)
+class ConstraintMatrix:
+    """`matrix` times the bodies' twists is zero for every first-order motion.
+
+    `rows` are (joint or coupling, label) and `columns` are (body, component of its twist).
+    """
+
+    matrix: csr_array
+    rows: list[tuple[str, str]]
+    columns: list[tuple[str, str]]
+
+
+def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
+    """The sparse constraint matrix in the user's units. An open model is assembled first."""
+    system = closed_system(mechanism, DEFAULT_TOLERANCE)[0].system
+    tables = system.tables
+    has = np.zeros((len(tables.bodies), 6), bool)
+    has[1:, system.components] = True
+    has[tables.particle, :3] = False
+    index = np.where(has, has.cumsum().reshape(has.shape) - 1, -1)
+    columns = [(tables.bodies[b].name, _COMPONENTS[c]) for b, c in np.argwhere(has).tolist()]
+
+    edges, wrenches = _held_wrenches(system)
+    row = np.arange(len(edges))
+    place = row - np.searchsorted(edges, edges)
+    kinds = np.where(wrenches[:, 3:].any(axis=1), "force", "moment").tolist()
+    rows = [
+        (tables.joints[edge].name, f"{kind} {number + 1}")
+        for edge, kind, number in zip(edges.tolist(), kinds, place.tolist(), strict=True)
+    ]
+    wrenches[:, :3] *= np.where(wrenches[:, 3:].any(axis=1), tables.size, 1.0)[:, None]
+    terms = [(row, edges, wrenches)]
+    for coupling in tables.couplings:
+        for joint, coordinate, factor in coupling.terms:
+            edge = tables.joint_index[joint]
+            column = system.first[edge] + coordinate
+            reader = np.linalg.pinv(system.local_screws(np.array([edge]))[0])[:, coordinate]
+            reader = factor * system.world_unit[column] * reader / np.repeat([1, tables.size], 3)
+            terms.append((np.array([len(rows)]), np.array([edge]), reader[None]))
+        rows.append((coupling.name, "coupling"))
+    row, edges, wrenches = (np.concatenate(part) for part in zip(*terms, strict=True))
+    wrenches[:, :3] += cross(tables.world(tables.point[edges]), wrenches[:, 3:])
+    column = np.concatenate([index[tables.b[edges]], index[tables.a[edges]]], 1)
+    values = np.concatenate([wrenches, -wrenches], 1)
+    used = (column >= 0) & (values != 0)
+    places = np.broadcast_to(row[:, None], used.shape)[used], column[used]
+    return ConstraintMatrix(
+        csr_array((values[used], places), shape=(len(rows), len(columns))), rows, columns
+    )
+
+
+def _held_wrenches(system: System) -> tuple[Ints, Floats]:
+    """Each row's joint and its (moment about the joint's point, force): all that the joint holds.
+
+    They are the wrenches that do no work on the joint's freedoms, pure moments first.
+    """
+    tables, width = system.tables, system.width[: system.joint_count]
+    counts = np.where(tables.rod, 1, system.body_freedoms - width)
+    starts, wrenches = bounds(counts), np.zeros((int(counts.sum()), 6))
+    along = (tables.point_b - tables.point)[tables.rod]
+    wrenches[starts[:-1][tables.rod], 3:] = along / norm(along)[:, None]
+    is_force = (np.arange(6) >= 3)[system.components]
+    for size in np.unique(width[~tables.rod]).tolist():
+        edges = np.flatnonzero((width == size) & ~tables.rod)
+        screws = system.local_screws(edges)[..., system.components]
+        space = np.linalg.svd(screws)[2][:, size:]
+        # Turn each basis so that moments and forces come apart.
+        forces = space * is_force
+        space = np.linalg.eigh(forces @ forces.swapaxes(1, 2))[1].swapaxes(1, 2) @ space
+        space[np.abs(space) < 1e-14] = 0
+        rows = starts[edges, None] + np.arange(space.shape[1])
+        wrenches[rows, system.components] = space
+    return np.repeat(np.arange(system.joint_count), counts), wrenches

@@ -1,0 +1,122 @@
+"""The modes of an analysis, each made and checked when it is read."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import overload
+
+import numpy as np
+
+from mbkin._errors import InputError, MbkinError, unknown_name
+from mbkin._types import Floats, Ints
+from mbkin.analysis._mode import Mode, NearMode
+from mbkin.geometry._rigid import dot, norm, twist_about, velocity_at
+from mbkin.model._checks import checked_number
+from mbkin.solver.rank._inputs import Inputs
+from mbkin.solver.rank._rank import NearVector, Rank
+
+
+class Modes(Sequence[Mode]):
+    """One mode for each input, then the idle spins."""
+
+    def __init__(self, rank: Rank, names: Sequence[str] | None) -> None:
+        self._rank, self._system, self._names = rank, rank.system, names
+        self._latest: tuple[int, Mode] | None = None
+
+    @cached_property
+    def _inputs(self) -> Inputs:
+        return Inputs(self._rank, self._names)
+
+    @cached_property
+    def _input_names(self) -> list[str]:
+        return [self._system.column_name(column) for column in self._inputs.columns.tolist()]
+
+    def __len__(self) -> int:
+        return self._rank.mobility
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} modes>"
+
+    @overload
+    def __getitem__(self, index: int) -> Mode: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Mode]: ...
+
+    def __getitem__(self, index: int | slice) -> Mode | list[Mode]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no mode {index}: the mobility is {len(self)}")
+        index %= len(self)
+        if self._latest is None or self._latest[0] != index:
+            self._latest = index, self._make(index)
+        return self._latest[1]
+
+    def _make(self, index: int) -> Mode:
+        rank, idle = self._rank, self._rank.idle
+        if index < rank.nullity:
+            columns = self._inputs.columns[index : index + 1]
+            name = self._system.column_name(int(columns[0]))
+            return self._checked(Mode(rank, self._rates(columns, np.ones(1)), name, name))
+        spin = index - rank.nullity
+        name = f"spin of {self._system.tables.bodies[idle.head[spin]].name}"
+        if (idle.cluster == idle.cluster[spin]).sum() > 1:
+            name += f" about {'xyz'[int(idle.axis[spin].argmax())]}"
+        rates = idle.rates(1.0 * (np.arange(idle.count) == spin))
+        return self._checked(Mode(rank, rates, name, idle=True))
+
+    def _combine(self, rates: Mapping[str, float]) -> Mode:
+        place = dict(zip(self._input_names, self._inputs.columns.tolist(), strict=True))
+        for name in rates:
+            if name not in place:
+                problem = unknown_name("input", name, place)
+                raise InputError(f"{problem} (analyze takes other inputs as inputs=)")
+        values = [checked_number(rate, f"the rate of {name!r}") for name, rate in rates.items()]
+        combined = self._rates(np.array([place[name] for name in rates], np.intp), np.array(values))
+        return self._checked(Mode(self._rank, combined, "combination"))
+
+    def _near(self, near: NearVector) -> NearMode:
+        system, inputs = self._system, self._inputs
+        own = near.factor.layout.columns
+        rates = np.zeros(system.columns)
+        rates[own] = near.vector * system.unit[own]
+        rates -= inputs.rates(inputs.columns, rates[inputs.columns])
+        column = inputs.leading(rates)
+        rates = self._without_spin(rates / (rates[column] * system.world_unit[column]))
+        return NearMode(self._rank, rates, system.column_name(column), near.misfit)
+
+    def _rates(self, columns: Ints, values: Floats) -> Floats:
+        rates = self._inputs.rates(columns, values / self._system.world_unit[columns])
+        return self._without_spin(rates)
+
+    def _without_spin(self, rates: Floats) -> Floats:
+        """Stop idle parts from spinning, unless that would change an input's rate."""
+        system, idle = self._system, self._rank.idle
+        if not idle.count:
+            return rates
+        spins = idle.spins(system.body_twists(system.screws * rates[:, None]))
+        return rates - idle.rates(spins * ~idle.touches(self._inputs.columns))
+
+    def _checked(self, mode: Mode) -> Mode:
+        """Check C u = 0 on the bodies' twists, which the solver never saw."""
+        system, tables, twists = self._system, self._system.tables, mode._twists
+        allowed = system.edge_sum(system.screws * mode._rates[:, None])[: system.joint_count]
+        slip = twists[tables.b] - twists[tables.a] - allowed
+        errors = norm(twist_about(slip, tables.point))
+        rod = tables.rod
+        stretch = dot(
+            velocity_at(slip[rod], tables.point[rod]), (tables.point_b - tables.point)[rod]
+        )
+        errors[rod] = np.abs(stretch) / tables.length[rod]
+        # Errors of the tolerance in every joint can add up along a loop.
+        limit = (10 * self._rank.tolerance + 100 * self._rank.slack) * np.abs(mode._rates).sum()
+        if not errors.max(initial=0.0) <= limit:
+            raise MbkinError(
+                f"mode {mode.name!r} of {tables.name!r} fails its check at joint "
+                f"{tables.joints[int(errors.argmax())].name!r}: the pose is too near a singular "
+                "one for this tolerance; try a larger tolerance or other inputs"
+            )
+        return mode

@@ -1,0 +1,1 @@
+"""A mechanism as arrays: its coordinates, its poses, and the rows that must hold."""

@@ -1,0 +1,190 @@
+"""Families of rows stacked into one sparse Jacobian with a fixed pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._jet import Jet
+from mbkin.equations._pose import Kinematics, Pose, State
+from mbkin.equations._rows import LinearRows, LoopRows, RodRows, Rows
+from mbkin.equations._system import System
+from mbkin.sparse._groups import Sum, bounds, components, ranges
+from mbkin.sparse._plan import Plan
+
+# Up to this many unknowns, dense algebra is quicker and works on many poses at once.
+DENSE_UNKNOWNS = 120
+
+
+class Closure:
+    """A system with the rows that its own joints give."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.kinematics = system, Kinematics(system)
+        self.loops, self.rods = LoopRows(system), RodRows(system)
+        self.couplings = LinearRows.couplings(system)
+        # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
+        # joints are closed. They differ only in an open model.
+        self.reference = Pose(self.kinematics)
+        self.rest = self.pose(self.kinematics.rest)
+
+    def pose(self, state: State) -> Pose:
+        return Pose(self.kinematics, state)
+
+
+class Equations:
+    """The unknowns are the coordinates `columns`, each divided by its unit.
+
+    Entry i of the Jacobian lies in row `row[i]` and belongs to unknown `column[i]`. With `near`,
+    only the blocks that hold those columns of the system take part; the rest stays as it is.
+
+    The `driven` rows come last, and their values are to equal `origin`. With `progress`, one
+    more unknown, the last, moves that goal along `direction`.
+    """
+
+    def __init__(
+        self,
+        closure: Closure,
+        extra: Sequence[Rows] = (),
+        *,
+        near: Ints | None = None,
+        driven: Sequence[Rows] = (),
+        progress: bool = False,
+    ) -> None:
+        self.closure, self.system, self.has_progress = closure, closure.system, progress
+        families = [closure.loops, closure.rods, closure.couplings, *extra, *driven]
+        self._families = [family for family in families if family.count] or [closure.couplings]
+        self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
+        self.origin, self.direction = np.zeros((2, len(self._periodic)))
+        counts = np.array([family.count for family in families])
+        # The groups (loops, rods, single rows) of family i are family_start[i] onwards.
+        self.family_start = bounds(counts)
+        heights = np.repeat([family.height for family in families], counts)
+        groups = [f.group + start for f, start in zip(families, self.family_start, strict=False)]
+        columns, total = [family.column for family in families], self.system.columns + progress
+        if progress:
+            groups.append(np.arange(len(heights) - len(self.origin), len(heights)))
+            columns.append(np.full(len(self.origin), total - 1))
+        group, column = np.concatenate(groups), np.concatenate(columns)
+        block = components(column, total + group, total + len(heights))[1]
+        self.row: Ints = ranges(bounds(heights)[group], heights[group])
+        self.column: Ints = np.repeat(column, heights[group])
+        self.row_group: Ints = np.repeat(np.arange(len(heights)), heights)
+        ends = bounds(np.array([len(f.column) * f.height for f in self._families])).tolist()
+        self._spans = list(zip(self._families, map(slice, ends, ends[1:]), strict=True))
+        self._entry_count, unknowns = len(self.row), np.arange(total)
+        self._latest: tuple[Pose | None, Floats] = None, np.empty(0)
+        self._entries: Ints | None = None
+        self._rows: Ints | None = None
+        if near is not None:
+            kept = np.isin(block, block[near])
+            unknowns = np.flatnonzero(kept[:total])
+            self._rows = np.flatnonzero(kept[total:][self.row_group])
+            self._entries = np.flatnonzero(kept[self.column])
+            self.row = np.searchsorted(self._rows, self.row[self._entries])
+            self.column = np.searchsorted(unknowns, self.column[self._entries])
+            self.row_group = self.row_group[self._rows]
+            group, column = group[kept[column]], np.searchsorted(unknowns, column[kept[column]])
+        self.incidence = group, column
+        self.block_of_column: Ints = block[unknowns]
+        self.block_of_row: Ints = block[total + self.row_group]
+        self.columns: Ints = unknowns[: len(unknowns) - progress]
+        self.unit = self.system.unit[self.columns]
+        self.shape = len(self.row_group), len(unknowns)
+        self._entry_unit = np.append(self.unit, 1.0)[self.column]
+
+    def aimed(self, origin: Floats, direction: Floats | None = None) -> Equations:
+        """The same equations with another goal for the driven rows."""
+        _ = self.is_small or self.plan  # made now, so that all copies share it
+        aimed = copy(self)
+        aimed.origin = origin
+        aimed.direction = self.direction if direction is None else direction
+        return aimed
+
+    def coefficient(self, jet: Jet, order: int) -> Floats:
+        """A Taylor coefficient of the Jacobian's entries, (..., entries)."""
+        entries = np.zeros((*jet.pose.shape, self._entry_count))
+        for family, span in self._spans:
+            if not (order and family.constant):
+                part = entries[..., span]
+                part[...] = family.entries(jet, order).reshape(part.shape)
+        if self.has_progress and not order:
+            entries[..., -len(self.direction) :] = -self.direction
+        if self._entries is not None:
+            entries = entries.take(self._entries, -1)
+        entries *= self._entry_unit
+        return entries
+
+    def jacobian(self, pose: Pose) -> Floats:
+        return self.coefficient(Jet(pose), 0)
+
+    def residual(self, pose: Pose) -> Floats:
+        if self._latest[0] is not pose:
+            self._latest = pose, np.concatenate([f.residual(pose) for f in self._families], -1)
+        residual = self._latest[1].copy()
+        if len(self._periodic):
+            driven = residual[..., -len(self._periodic) :]
+            driven -= self.origin + self.direction * pose.state.progress[..., None]
+            if self._periodic.any():
+                driven -= 2 * np.pi * np.round(driven / (2 * np.pi)) * self._periodic
+        return residual if self._rows is None else residual.take(self._rows, -1)
+
+    def rates(self, unknowns: Floats) -> Floats:
+        """Values for all the system's coordinates, from values of the unknowns."""
+        rates = np.zeros((*unknowns.shape[:-1], self.system.columns))
+        rates[..., self.columns] = unknowns[..., : len(self.columns)] * self.unit
+        return rates
+
+    def advanced(self, pose: Pose, change: Floats) -> Pose:
+        progress = change[..., -1] if self.has_progress else np.zeros(change.shape[:-1])
+        kinematics = self.closure.kinematics
+        return Pose(kinematics, kinematics.advanced(pose.state, self.rates(change), progress))
+
+    def difference(self, pose: Pose, start: Pose) -> Floats:
+        """The change of the unknowns from one pose to another that was reached from it."""
+        change = (pose.state.coordinates - start.state.coordinates)[self.columns] / self.unit
+        if self.has_progress:
+            change = np.append(change, pose.state.progress - start.state.progress)
+        return change
+
+    @property
+    def is_small(self) -> bool:
+        return self.shape[1] <= DENSE_UNKNOWNS
+
+    def dense(self, entries: Floats) -> Floats:
+        matrix = np.zeros((*entries.shape[:-1], *self.shape))
+        matrix[..., self.row, self.column] = entries
+        return matrix
+
+    def sparse(self, entries: Floats) -> csr_array:
+        return csr_array((entries, (self.row, self.column)), shape=self.shape)
+
+    @cached_property
+    def _sums(self) -> tuple[Sum, Sum]:
+        count = len(self.row)
+        ones, each = np.ones(count), np.arange(count)
+        rows, columns = self.shape
+        return (
+            Sum(self.row, each, ones, (rows, count)),
+            Sum(self.column, each, ones, (columns, count)),
+        )
+
+    def sum_by_row(self, terms: Floats) -> Floats:
+        if terms.ndim == 1:
+            return np.asarray(np.bincount(self.row, terms, self.shape[0]), float)
+        return self._sums[0](terms[..., None])[..., 0]
+
+    def sum_by_column(self, terms: Floats) -> Floats:
+        if terms.ndim == 1:
+            return np.asarray(np.bincount(self.column, terms, self.shape[1]), float)
+        return self._sums[1](terms[..., None])[..., 0]
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The order of elimination, which serves every pose."""
+        return Plan(self.row, self.column, self.shape[0], self.incidence, self.block_of_column)

@@ -1,0 +1,90 @@
+"""Taylor coefficients of the screws and twists along a motion, one order at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import bracket_matrix, hat, skew
+
+
+def next_coefficient(generators: Floats, series: Floats, order: int) -> Floats:
+    """The coefficient of t^order in x, where x' = G x, from the lower ones of G and x."""
+    coefficient: Floats = (
+        np.einsum("k...ij,k...j->...i", generators[:order], series[order - 1 :: -1]) / order
+    )
+    return coefficient
+
+
+def product_coefficient(first: Floats, second: Floats, order: int) -> Floats:
+    """The coefficient of t^order in the product of two series."""
+    coefficient: Floats = np.einsum("k...,k...->...", first[: order + 1], second[order::-1])
+    return coefficient
+
+
+class Jet:
+    """The first axis of every array is the power of time.
+
+    After `push` has been given the rates of orders below k, `screws[k]` is known.
+    """
+
+    def __init__(self, pose: Pose, orders: int = 1) -> None:
+        self.pose, self.orders, self.known = pose, orders, 0
+        self.memo: dict[object, Floats] = {}
+        if orders == 1:
+            self.screws = pose.screws[None]
+            return
+        system = pose.system
+        self.screws = self.series(pose.screws)
+        self.rates = np.zeros(self.screws.shape[:-1])
+        self.twists = np.zeros((orders, *pose.shape, len(system.tables.bodies), 6))
+        self._brackets = np.empty((*pose.screws.shape, 6 * orders))
+        self._earlier = np.empty((*pose.screws.shape[:-1], 6 * orders, 1))
+        self._carrier = system.topology.a[system.edge]
+
+    def series(self, value: Floats) -> Floats:
+        """Room for a series that starts with `value`."""
+        series = np.zeros((self.orders, *value.shape))
+        series[0] = value
+        return series
+
+    def push(self, rates: Floats) -> None:
+        """Take the next coefficient of the coordinates' rates."""
+        order, kinematics = self.known, self.pose.kinematics
+        self.rates[order] = rates
+        moves = np.einsum("k...ci,k...c->...ci", self.screws[: order + 1], self.rates[order::-1])
+        twists = self.twists[order] = kinematics.system.body_twists(moves)
+        self.known += 1
+        if self.known < self.orders:
+            carriers = twists.take(self._carrier, -2)
+            if kinematics.levels:
+                carriers += kinematics.earlier_sum(moves)
+            # The brackets lie side by side, the latest first, so that one product sums them.
+            start = 6 * (self.orders - self.known)
+            self._brackets[..., start : start + 6] = bracket_matrix(carriers)
+            self._earlier[..., 6 * order : 6 * self.known, 0] = self.screws[order]
+            change = self._brackets[..., start:] @ self._earlier[..., : 6 * self.known, :]
+            np.divide(change[..., 0], self.known, out=self.screws[self.known])
+
+    def carried(self, key: object, bodies: Ints, vectors: Floats, order: int) -> Floats:
+        """The series of reference points (x, y, z, 1) or directions (x, y, z, 0) of some bodies.
+
+        Call it for each order in turn, with one key.
+        """
+        if order == 0:
+            moved = (self.pose.bodies.take(bodies, -3) @ vectors[..., None])[..., 0]
+            self.memo[key] = self.series(moved)
+        else:
+            generators = hat(self.twists[:order].take(bodies, -2))
+            self.memo[key][order] = next_coefficient(generators, self.memo[key], order)
+        return self.memo[key][..., :3]
+
+    def ball_rotations(self) -> Floats:
+        """The series of every ball's rotation, as far as the rates give it."""
+        spins = skew(self.rates[: self.known, ..., self.pose.system.balls])
+        rotations = np.zeros((self.known + 1, *self.pose.state.rotations.shape))
+        rotations[0] = self.pose.state.rotations
+        for order in range(1, self.known + 1 if rotations.size else 0):
+            rotations[order] = (spins[:order] @ rotations[order - 1 :: -1]).sum(axis=0) / order
+        return rotations

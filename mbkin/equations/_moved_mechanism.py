@@ -1,0 +1,127 @@
+"""A mechanism whose reference pose is a given pose of another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._tables import Tables
+from mbkin.geometry._rigid import apply, move_point
+from mbkin.model._checks import as_matrix, as_vector
+from mbkin.model._items import GROUND, Body, Joint, Node, Vector
+from mbkin.model._kinds import KINDS, ROD
+from mbkin.model._mechanism import Mechanism
+
+
+def world_displacements(tables: Tables, bodies: Floats) -> Floats:
+    """The solver's displacements (..., 4, 4) in the user's coordinates."""
+    world = bodies.copy()
+    shift = tables.centre - apply(bodies[..., :3, :3], tables.centre)
+    world[..., :3, 3] = tables.size * bodies[..., :3, 3] + shift
+    return world
+
+
+def as_drawn(tables: Tables) -> Mechanism:
+    """A copy of the mechanism from which the tables were made."""
+    copy = Mechanism(tables.name, tables.dim)
+    copy.notes += tables.notes
+    for items in (tables.nodes.values(), tables.bodies, tables.joints, tables.couplings):
+        for item in items:
+            copy._put(item)
+    return copy
+
+
+def source(tables: Tables) -> Mechanism:
+    """The mechanism from which the tables were made or, if it has since changed, its old self."""
+    if tables.mechanism._edits != tables.edits:
+        tables.mechanism = as_drawn(tables)
+        tables.edits = tables.mechanism._edits
+    return tables.mechanism
+
+
+def posed(tables: Tables, bodies: Floats, tolerance: float) -> Mechanism:
+    """The closed mechanism with these displacements of its bodies; its coordinates start at zero.
+
+    Where bodies that list one node have parted, each later one gets its own, "node@body".
+    """
+    result = Mechanism(tables.name, tables.dim)
+    result.notes += tables.notes
+    mover = _Mover(tables, bodies, max(1e-7, 100 * tolerance) * tables.size)
+    for name, node in tables.nodes.items():
+        mover.nodes[name] = Node(name, mover.point(tables.carriers_of(name)[0], node.point))
+    moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
+    joints = [mover.joint(joint) for joint in tables.joints]
+    couplings = [replace(coupling, offset=0.0) for coupling in tables.couplings]
+    for items in (mover.nodes.values(), moved, joints, couplings):
+        for item in items:
+            result._put(item)
+    return result
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "'"
+    return name
+
+
+class _Mover:
+    def __init__(self, tables: Tables, bodies: Floats, same: float) -> None:
+        self._tables, self._bodies, self._same = tables, bodies, same
+        self.nodes: dict[str, Node] = {}
+
+    def point(self, body: int, point: Vector) -> Vector:
+        if not body:
+            return point
+        moved = self._tables.world(move_point(self._bodies[body], self._tables.scaled(point)))
+        moved[self._tables.dim :] = 0
+        return as_vector(moved)
+
+    def _is_at(self, node: str | None, point: Vector) -> bool:
+        return node is not None and math.dist(self.nodes[node].point, point) <= self._same
+
+    def body(self, index: int, body: Body) -> Body:
+        if body.name == GROUND:
+            return body
+        names = []
+        for name in body.nodes:
+            point = self.point(index, self._tables.nodes[name].point)
+            if not self._is_at(name, point):
+                name = _unused(f"{name}@{body.name}", self.nodes)
+                self.nodes[name] = Node(name, point)
+            names.append(name)
+        if body.particle:
+            return replace(body, nodes=tuple(names))
+        turn = self._bodies[index, :3, :3]
+        return replace(
+            body,
+            nodes=tuple(names),
+            origin=body.origin and self.point(index, body.origin),
+            rotation=as_matrix(turn @ np.array(body.rotation or np.eye(3))),
+            centre=body.centre and self.point(index, body.centre),
+            inertia=body.inertia and as_matrix(turn @ np.array(body.inertia) @ turn.T),
+        )
+
+    def joint(self, joint: Joint) -> Joint:
+        a, b = self._tables.body_index[joint.a], self._tables.body_index[joint.b]
+        point = point_b = self.point(b, joint.point_b or joint.point)
+        if joint.kind == ROD:
+            point = self.point(a, joint.point)
+        turn_b = self._bodies[b, :3, :3] @ np.array(joint.rotation_b or np.eye(3))
+        axes = [
+            (self._bodies[a, :3, :3] if carrier == "a" else turn_b) @ axis
+            for carrier, axis in zip(KINDS[joint.kind].carriers, joint.axes, strict=True)
+        ]
+        return replace(
+            joint,
+            point=point,
+            axes=tuple(map(as_vector, axes)),
+            length=None,
+            node=joint.node if self._is_at(joint.node, point) else None,
+            node_b=joint.node_b if self._is_at(joint.node_b, point_b) else None,
+            point_b=point_b if joint.kind == ROD else None,
+            rotation_b=None,
+        )

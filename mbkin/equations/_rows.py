@@ -1,0 +1,174 @@
+"""The families of equations: loops, rods, and linear relations between coordinates."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._jet import Jet
+from mbkin.equations._pose import Pose
+from mbkin.equations._system import System
+from mbkin.equations._topology import Paths
+from mbkin.geometry._rigid import cross, dot, norm, twist_about
+from mbkin.sparse._groups import Sum
+
+
+class Rows(ABC):
+    """`count` groups of `height` rows. Group `group[i]` has entries in column `column[i]`."""
+
+    count: int
+    height = 1
+    # Whether the residual is an angle that is known only up to whole turns.
+    periodic = False
+    # Whether the entries are the same in every pose; they are then asked for at order 0 alone.
+    constant = False
+    group: Ints
+    column: Ints
+
+    @abstractmethod
+    def entries(self, jet: Jet, order: int) -> Floats:
+        """A Taylor coefficient of the Jacobian, (..., len(column), height); orders come in turn."""
+
+    @abstractmethod
+    def residual(self, pose: Pose) -> Floats:
+        """(..., count * height), zero when the equations hold."""
+
+
+class LoopRows(Rows):
+    """The twists round each loop cancel. They are taken at its centre and in its own length."""
+
+    def __init__(self, system: System) -> None:
+        self._system, loops = system, system.topology.loops
+        self.count, self.height = loops.count, system.body_freedoms
+        self.group, self.column, self.sign = system.incidences(loops)
+        self.scale = np.ones((loops.count, 6))
+        self.scale[:, 3:] /= system.loop_length[:, None]
+        self._weights = (self.scale[self.group] * self.sign[:, None])[:, system.components]
+        placed = system.placed[loops.edge]
+        share = placed / np.maximum(np.bincount(loops.path, placed), 1)[loops.path]
+        self._mean = Sum(loops.path, loops.edge, share, (loops.count, len(system.width)))
+
+    def centres(self, pose: Pose) -> Floats:
+        return self._mean(pose.points)
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        screws, parts = jet.screws[order].take(self.column, -2), self._system.components
+        if order:
+            return np.asarray(screws[..., None, :] @ jet.memo[self])[..., 0, :]
+        centres = self.centres(jet.pose).take(self.group, -2)
+        if jet.orders > 1:
+            # The loop keeps its centre along a series, so one matrix serves every later order.
+            shift = twist_about(np.eye(6), centres[..., None, :])
+            jet.memo[self] = shift[..., parts] * self._weights[:, None]
+        return twist_about(screws, centres)[..., parts] * self._weights
+
+    @cached_property
+    def _chord_sum(self) -> Sum:
+        topology = self._system.topology
+        chord = np.full(len(topology.a), -1)
+        chord[topology.chords] = np.arange(self.count)
+        loops = topology.loops
+        on = chord[loops.edge] >= 0
+        return Sum(loops.path[on], chord[loops.edge[on]], loops.sign[on], (self.count, self.count))
+
+    def gaps(self, pose: Pose) -> Floats:
+        """(..., loops, 6): the twist by which each loop is open."""
+        return self._chord_sum(pose.gaps)
+
+    def residual(self, pose: Pose) -> Floats:
+        gaps = twist_about(self.gaps(pose), self.centres(pose)) * self.scale
+        return gaps[..., self._system.components].reshape(*pose.shape, self.count * self.height)
+
+
+class WrenchRows(Rows):
+    """One wrench does no work on the relative twist along each path."""
+
+    def __init__(self, system: System, paths: Paths) -> None:
+        self.count = paths.count
+        self.group, self.column, self.sign = system.incidences(paths)
+
+    @abstractmethod
+    def wrenches(self, jet: Jet, order: int) -> Floats:
+        """A Taylor coefficient of each row's (moment, force), (..., count, 6)."""
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        wrenches = self.wrenches(jet, order).take(self.group, -2)
+        if order == 0:
+            jet.memo[self] = jet.series(wrenches)
+        jet.memo[self][order] = wrenches
+        screws = jet.screws[: order + 1].take(self.column, -2)
+        work = dot(jet.memo[self][: order + 1], screws[::-1]).sum(axis=0)
+        entries: Floats = (work * self.sign)[..., None]
+        return entries
+
+
+def homogeneous(vectors: Floats, last: float) -> Floats:
+    return np.concatenate([vectors, np.full((len(vectors), 1), last)], 1)
+
+
+class RodRows(WrenchRows):
+    """Each rod keeps its length."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system, system.topology.rod_paths)
+        tables, rods = system.tables, system.topology.rods
+        self._bodies = np.concatenate([tables.a[rods], tables.b[rods]])
+        self._ends = homogeneous(np.concatenate([tables.point[rods], tables.point_b[rods]]), 1)
+        self._length = tables.length[rods]
+        self._scale = 1 / (self._length * system.rod_length)
+
+    def wrenches(self, jet: Jet, order: int) -> Floats:
+        ends = jet.carried((self, "ends"), self._bodies, self._ends, order)[: order + 1]
+        start = ends[..., : self.count, :]
+        along = ends[..., self.count :, :] - start
+        moment = cross(start, along[::-1]).sum(axis=0)
+        return np.asarray(np.concatenate([moment, along[order]], -1) * self._scale[:, None])
+
+    def lengths(self, pose: Pose) -> Floats:
+        ends = pose.carry(self._bodies, self._ends[:, :3])
+        return norm(ends[..., self.count :, :] - ends[..., : self.count, :])
+
+    def residual(self, pose: Pose) -> Floats:
+        return (self.lengths(pose) ** 2 - self._length**2) * self._scale / 2
+
+
+class LinearRows(Rows):
+    """Each row's sum of factors times coordinates equals its offset."""
+
+    constant = True
+
+    def __init__(self, group: Ints, column: Ints, factor: Floats, offset: Floats) -> None:
+        self.count, self.group, self.column = len(offset), group, column
+        self._factor, self._offset = factor, offset
+        self._sum = Sum(group, np.arange(len(group)), factor, (self.count, len(group)))
+
+    @classmethod
+    def holding(cls, system: System, columns: Ints) -> LinearRows:
+        """Rows that read single coordinates, in the solver's units."""
+        count = len(columns)
+        return cls(np.arange(count), columns, 1 / system.unit[columns], np.zeros(count))
+
+    @classmethod
+    def couplings(cls, system: System) -> LinearRows:
+        tables = system.tables
+        terms = [
+            (row, system.first[tables.joint_index[joint]] + index, factor)
+            for row, coupling in enumerate(tables.couplings)
+            for joint, index, factor in coupling.terms
+        ]
+        group, column, factor = np.reshape(terms, (-1, 3)).T
+        group, column = group.astype(np.intp), column.astype(np.intp)
+        factor = factor * system.world_unit[column]
+        scale = np.sqrt(np.bincount(group, (factor * system.unit[column]) ** 2))
+        offset = np.array([coupling.offset for coupling in tables.couplings]) / scale
+        return cls(group, column, factor / scale[group], offset)
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        return np.zeros((*jet.pose.shape, 1, 1)) + self._factor[:, None]
+
+    def residual(self, pose: Pose) -> Floats:
+        coordinates = pose.state.coordinates.take(self.column, -1)
+        return self._sum(coordinates[..., None])[..., 0] - self._offset

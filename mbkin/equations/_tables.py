@@ -1,0 +1,214 @@
+"""A mechanism's graph as arrays, free of units, placement and order of definition.
+
+Items are sorted by name. Points are taken from the mechanism's centre and divided by its size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import InputError, ModelError, unknown_name
+from mbkin._types import Bools, Floats, Ints
+from mbkin.geometry._arrays import EPSILON
+from mbkin.geometry._rigid import norm
+from mbkin.model._items import GROUND, Body, Joint, Node
+from mbkin.model._kinds import ROD
+from mbkin.model._ledger import KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
+from mbkin.model._mechanism import Mechanism
+from mbkin.model._shared_nodes import carriers
+from mbkin.sparse._groups import bounds, components, distinct, group_means, ranges
+
+DEFAULT_TOLERANCE = 1e-9
+LARGEST_TOLERANCE = 0.01
+
+
+def _by_name(items: Sequence[Body | Joint], keys: bytearray) -> Ints:
+    """The order of the names, from their packed first bytes where those tell them apart."""
+    packed = np.frombuffer(bytes(keys), f"S{KEY_BYTES}")
+    order = np.argsort(packed, kind="stable")
+    if (packed[order[1:]] == packed[order[:-1]]).any():
+        pairs = list(zip(packed.tolist(), (item.name for item in items), strict=True))
+        return np.array(sorted(range(len(items)), key=pairs.__getitem__), np.intp)
+    return order
+
+
+class Tables:
+    """A snapshot: later changes to the mechanism do not reach it."""
+
+    def __init__(self, mechanism: Mechanism) -> None:
+        if not isinstance(mechanism, Mechanism):
+            raise ModelError(
+                f"expected a Mechanism, not {type(mechanism).__name__}; mbkin.load reads a file"
+            )
+        self.name, self.dim, self.notes = mechanism.name, mechanism.dim, list(mechanism.notes)
+        ledger = mechanism._packed()
+        self.held, self.mechanism, self.edits = mechanism._held, mechanism, mechanism._edits
+        self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
+        self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
+        world_nodes = np.array(ledger.node_points).reshape(-1, 3)
+        points, points_b = self._read_joints(ledger, self._read_bodies(ledger))
+
+        on_moving = distinct(self.carried[self.carried_from[1] :])
+        two_sided = self.open | self.rod
+        self._measure(
+            np.concatenate([world_nodes[on_moving], points[self.placed], points_b[two_sided]])
+        )
+        self.node_points = self.scaled(world_nodes)
+        self.point: Floats = np.where(self.placed[:, None], self.scaled(points), 0.0)
+        self.point_b: Floats = np.where(self.placed[:, None], self.scaled(points_b), 0.0)
+        self.length: Floats = norm(self.point_b - self.point) * self.rod
+        for rod in np.flatnonzero(self.rod).tolist():
+            if (length := self.joints[rod].length) is not None:
+                self.length[rod], self.open[rod] = length / self.size, True
+
+    def _read_bodies(self, ledger: Ledger) -> Ints:
+        """Returns each body's place in the order of names, in which the ground is first."""
+        order = _by_name(ledger.bodies, ledger.body_keys)
+        place = np.argsort(order)
+        self.bodies: list[Body] = [ledger.bodies[index] for index in order.tolist()]
+        self.particle: Bools = np.array(ledger.particles, bool)[order]
+        owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
+        # Body i lists the nodes carried[carried_from[i] : carried_from[i + 1]].
+        self.carried: Ints = nodes[np.argsort(place[owners], kind="stable")]
+        self.carried_from = bounds(np.bincount(place[owners], minlength=len(order)))
+        return place
+
+    def _read_joints(self, ledger: Ledger, place: Ints) -> tuple[Floats, Floats]:
+        self._joints, self._order = list(ledger.joints), _by_name(ledger.joints, ledger.joint_keys)
+        numbers = np.array(ledger.joint_numbers, np.intp).reshape(-1, 6)[self._order].T.copy()
+        self.a: Ints = place[numbers[0]]
+        self.b: Ints = place[numbers[1]]
+        # The index of the node at which each joint sits, or -1.
+        self.node_at: Ints = numbers[2]
+        self.kind: Ints = numbers[3]
+        two_sided, self.has_default_name = numbers[4:] > 0
+        self.rod: Bools = self.kind == KIND_CODES[ROD]
+        self.open: Bools = two_sided & ~self.rod
+        # A closed weld has no place of its own, so its point must not count in any length.
+        self.placed: Bools = two_sided | (self.kind != KIND_CODES["fixed"])
+        geometry = np.array(ledger.joint_geometry).reshape(-1, 7 + 3 * MOST_AXES)[self._order]
+        self.axes: Floats = geometry[:, 6:-1].reshape(-1, MOST_AXES, 3)
+        self.pitch: Floats = geometry[:, -1]
+        return geometry[:, :3], geometry[:, 3:6]
+
+    @cached_property
+    def joints(self) -> list[Joint]:
+        return [self._joints[index] for index in self._order.tolist()]
+
+    def joint(self, index: int) -> Joint:
+        """One record, without the cost of listing them all."""
+        return self._joints[int(self._order[index])]
+
+    @cached_property
+    def body_names(self) -> tuple[str, ...]:
+        return tuple(body.name for body in self.bodies)
+
+    @cached_property
+    def body_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.body_names)}
+
+    @cached_property
+    def joint_index(self) -> dict[str, int]:
+        return {joint.name: index for index, joint in enumerate(self.joints)}
+
+    @cached_property
+    def nodes(self) -> dict[str, Node]:
+        return {node.name: node for node in self._nodes}
+
+    def node_name(self, index: int) -> str:
+        return self._nodes[index].name
+
+    def _measure(self, cloud: Floats) -> None:
+        cloud = cloud if len(cloud) else np.zeros((1, 3))
+        self.centre: Floats = cloud[0] + (cloud - cloud[0]).mean(axis=0)
+        offsets, reach = cloud - self.centre, float(np.abs(cloud).max())
+        widest = float(np.abs(offsets).max())
+        if widest > 16 * EPSILON * reach:
+            self.size = 2 * widest * float(norm(offsets / widest).max())
+        else:
+            pitch = float(np.abs(self.pitch).max(initial=0.0))
+            self.size = pitch or reach or 1.0
+        # The error, relative to the size, that storing the coordinates has already made.
+        self.rounding = 4 * EPSILON * max(1.0, reach / self.size)
+
+    def scaled(self, points: Any) -> Floats:
+        """World points in the solver's coordinates."""
+        scaled: Floats = (np.asarray(points) - self.centre) / self.size
+        return scaled
+
+    def world(self, points: Floats) -> Floats:
+        return self.centre + self.size * points
+
+    def of_kind(self, kind: str) -> Ints:
+        return np.flatnonzero(self.kind == KIND_CODES[kind])
+
+    def tolerance(self, asked: float) -> float:
+        """The tolerance to work with: the one asked for, or the coordinates' own round-off."""
+        if not isinstance(asked, int | float | np.floating) or not 0 <= asked <= LARGEST_TOLERANCE:
+            raise InputError(
+                f"tolerance is a fraction of the size, from 0 to {LARGEST_TOLERANCE}, not {asked!r}"
+            )
+        return max(float(asked), self.rounding, 1e-14)
+
+    def body(self, name: str) -> int:
+        """A body's index, or an error that offers the near name."""
+        if isinstance(name, str) and name == GROUND:
+            return 0  # Most calls name only the ground, and need no index of all the names.
+        if not isinstance(name, str) or name not in self.body_index:
+            raise InputError(unknown_name("body", name, self.body_index))
+        return self.body_index[name]
+
+    def node(self, name: str) -> Floats:
+        """A node in the solver's coordinates, or an error that offers the near name."""
+        if not isinstance(name, str) or name not in self._node_index:
+            raise InputError(unknown_name("node", name, self._node_index))
+        point: Floats = self.node_points[self._node_index[name]]
+        return point
+
+    def points_of(self, bodies: Ints) -> tuple[Ints, Floats]:
+        """The nodes and joint centres of some bodies, each with the index of its body."""
+        counts = self.carried_from[bodies + 1] - self.carried_from[bodies]
+        nodes, owners = (
+            self.carried[ranges(self.carried_from[bodies], counts)],
+            bodies.repeat(counts),
+        )
+        wanted = np.zeros(len(self.bodies), bool)
+        wanted[bodies] = True
+        on_a, on_b = self.placed & wanted[self.a], self.placed & wanted[self.b]
+        return (
+            np.concatenate([owners, self.a[on_a], self.b[on_b]]),
+            np.concatenate([self.node_points[nodes], self.point[on_a], self.point_b[on_b]]),
+        )
+
+    def middles(self, bodies: Ints) -> Floats:
+        """The mean of each body's nodes and joint centres."""
+        owners, points = self.points_of(distinct(bodies))
+        return group_means(owners, points, len(self.bodies))[bodies]
+
+    @cached_property
+    def parts(self) -> Ints:
+        """For each body, the number of its floating part, or 0 if it is tied to the ground."""
+        return components(self.a, self.b, len(self.bodies))[1]
+
+    @cached_property
+    def _carriers(self) -> dict[str, list[str]]:
+        """The bodies that list each node."""
+        return carriers(self.bodies)
+
+    def carriers_of(self, node: str) -> list[int]:
+        """The bodies that list a node or, if none does, that hold a joint's point there."""
+        self.node(node)
+        names = self._carriers.get(node)
+        return [self.body_index[name] for name in names or [self._holders.get(node, GROUND)]]
+
+    @cached_property
+    def _holders(self) -> dict[str | None, str]:
+        holders = {joint.node_b: joint.b for joint in self.joints}
+        for joint in self.joints:
+            holders[joint.node] = joint.a if joint.point_b else joint.b
+        return holders

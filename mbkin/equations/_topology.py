@@ -1,0 +1,269 @@
+"""A spanning tree of the bodies, and a basis of short loops.
+
+Edges are the joints, then free edges from the ground. A free edge gives its own coordinates to a
+particle, to one body of a part that only rods hold or that floats, and to a body whose rod
+would otherwise close a long loop. Rods are never part of a path.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._tables import Tables
+from mbkin.sparse._groups import components
+
+_LONGEST_ROD_PATH = 24
+_FIRST_BUDGET = 200
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Signed edges, sorted by the path that they belong to."""
+
+    count: int
+    path: Ints
+    edge: Ints
+    sign: Floats
+
+    @classmethod
+    def from_steps(cls, paths: list[list[int]]) -> Paths:
+        """From steps e + 1, along edge e from a to b, or -(e + 1) against it."""
+        steps = np.array([step for path in paths for step in path], np.intp)
+        owner = np.repeat(np.arange(len(paths)), np.array([len(p) for p in paths], np.intp))
+        return cls(len(paths), owner, np.abs(steps) - 1, np.sign(steps).astype(float))
+
+    @classmethod
+    def from_table(cls, table: Ints) -> Paths:
+        """From a row of such steps for each path, padded with zeros."""
+        steps = table[table != 0]
+        return cls(
+            len(table), np.nonzero(table)[0], np.abs(steps) - 1, np.sign(steps).astype(float)
+        )
+
+
+class Topology:
+    """`loops` are closed. `rod_paths` lead from body a to body b of each of `rods`."""
+
+    def __init__(self, tables: Tables) -> None:
+        count, joints = len(tables.bodies), len(tables.a)
+        strong = np.flatnonzero(~tables.rod)
+        part = components(tables.a[strong], tables.b[strong], count)[1]
+        rooted = tables.particle.copy()
+        # The body with the most joints speaks for its part; the ground always does for its own.
+        degree = np.bincount(np.r_[tables.a, tables.b], minlength=count)
+        degree[0] = 2 * joints + 1
+        busiest = np.argsort(-degree, kind="stable")
+        firsts = busiest[np.unique(part[busiest], return_index=True)[1]]
+        rooted[np.delete(firsts, part[rooted])] = True
+        rooted[0] = False
+        roots = np.flatnonzero(rooted)
+        self.a: Ints = np.concatenate([tables.a, np.zeros(len(roots), np.intp)])
+        self.b: Ints = np.concatenate([tables.b, roots])
+        usable = np.concatenate([strong, joints + np.arange(len(roots))])
+        chords = self._grow_tree(usable, count)
+
+        rods = np.flatnonzero(tables.rod)
+        rooted[0] = True
+        direct = rooted[tables.a[rods]] & rooted[tables.b[rods]]
+        self.rods: Ints = np.concatenate([rods[~direct], rods[direct]])
+        steps = self._short_loops(chords)
+        paths: list[list[int]] = []
+        if steps[:, 0].all() and direct.all():
+            self.loops = Paths.from_table(steps)
+        else:
+            self.loops, paths = self._search(chords, steps, rods[~direct])
+        self.chords: Ints = self.loops.edge[np.diff(self.loops.path, prepend=-1) > 0]
+        free_edge = np.full(count, -1)
+        free_edge[roots] = joints + np.arange(len(roots))
+        self.rod_paths = self._with_direct(Paths.from_steps(paths), rods[direct], free_edge)
+
+    def _grow_tree(self, usable: Ints, count: int) -> Ints:
+        """Set the breadth-first tree, and return the other edges, the nearest first."""
+        a, b = self.a[usable], self.b[usable]
+        graph = csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
+        order, parent = breadth_first_order(graph, 0)
+        parent[0] = 0
+        self.parent: Ints = parent.astype(np.intp)
+        rank = np.empty(count, np.intp)
+        rank[order], self._rank = np.arange(count), rank
+        later, earlier = np.where(rank[a] > rank[b], a, b), np.where(rank[a] > rank[b], b, a)
+        candidates = np.flatnonzero(self.parent[later] == earlier)
+        chosen = candidates[np.unique(later[candidates], return_index=True)[1]]
+        # For each body but the ground: the edge from its parent, and whether the body is its b.
+        self.tree_edge: Ints = usable[chosen]
+        self.tree_sign: Floats = np.where(b[chosen] == later[chosen], 1.0, -1.0)
+        self.jumps: list[Ints] = []
+        self.depth: Ints = np.minimum(np.arange(count), 1)
+        jump = self.parent
+        while jump.any():
+            self.jumps.append(jump)
+            self.depth = self.depth + self.depth[jump]
+            jump = jump[jump]
+        rest = np.delete(np.arange(len(usable)), chosen)
+        return usable[rest[np.lexsort((rank[earlier[rest]], rank[later[rest]]))]]
+
+    def _short_loops(self, chords: Ints) -> Ints:
+        """(chords, 4): the steps of a loop through the parents of each chord's ends, or zeros.
+
+        All its other edges come before the chord, so the loops are independent.
+        """
+        a, b, parent, rank, count = self.a, self.b, self.parent, self._rank, len(self.parent)
+        # Of the edges between two bodies, the tree's own comes first.
+        edges = np.r_[self.tree_edge, chords]
+        ends = np.stack([rank[a[edges]], rank[b[edges]]], 1)
+        keys = (ends * count + ends[:, ::-1]).ravel()
+        known, first = np.unique(keys, return_index=True)
+        signed = (edges[first // 2] + 1) * (1 - 2 * (first % 2))
+
+        def step(start: Ints, end: Ints) -> Ints:
+            key = rank[start] * count + rank[end]
+            at = known.searchsorted(key).clip(max=len(known) - 1)
+            return np.where(known[at] == key, signed[at], 0)
+
+        forward = np.where(rank[a[chords]] > rank[b[chords]], 1, -1)
+        late, early = np.where(forward > 0, [a[chords], b[chords]], [b[chords], a[chords]])
+        above, table = parent[late], np.zeros((len(chords), 4), np.intp)
+        for middle in (parent[above], parent[early], early):
+            path = np.stack([step(early, middle), step(middle, above), step(above, late)], 1)
+            found = ((path[:, 0] != 0) | (early == middle)) & (
+                (path[:, 1] != 0) | (middle == above)
+            )
+            found &= (early != above) | (middle == early)
+            table[found, 0], table[found, 1:] = chords[found] + 1, (path * forward[:, None])[found]
+        return table
+
+    def _search(self, chords: Ints, short: Ints, rods: Ints) -> tuple[Paths, list[list[int]]]:
+        """The loops, with a search for those that are not short, and the paths of some rods."""
+        search, loops, paths = _Search(self), [], []
+        for edge, steps in zip(chords.tolist(), short.tolist(), strict=True):
+            loops.append(search.close(edge, [step for step in steps if step]))
+        for rod in rods.tolist():
+            ends = search.a[rod], search.b[rod]
+            path = search.path(*ends, _LONGEST_ROD_PATH)
+            if path is None:
+                far = [end for end in ends if end and 0 not in search.steps[end]]
+                loops += [search.close(search.add_free_edge(end), []) for end in far]
+                path = search.path(*ends)
+            paths.append(path or [])
+        self.a, self.b = np.array(search.a, np.intp), np.array(search.b, np.intp)
+        return Paths.from_steps(loops), paths
+
+    def _with_direct(self, found: Paths, rods: Ints, free_edge: Ints) -> Paths:
+        edge = np.stack([free_edge[self.a[rods]], free_edge[self.b[rods]]], 1).ravel()
+        path = found.count + np.repeat(np.arange(len(rods)), 2)
+        sign = np.tile([-1.0, 1.0], len(rods))
+        kept = edge >= 0
+        return Paths(
+            found.count + len(rods),
+            np.concatenate([found.path, path[kept]]),
+            np.concatenate([found.edge, edge[kept]]),
+            np.concatenate([found.sign, sign[kept]]),
+        )
+
+    def paths_from_ground(self, bodies: Ints) -> Paths:
+        paths = []
+        for body in bodies.tolist():
+            steps = []
+            while body:
+                steps.append(int(self.tree_sign[body - 1]) * (int(self.tree_edge[body - 1]) + 1))
+                body = int(self.parent[body])
+            paths.append(steps)
+        return Paths.from_steps(paths)
+
+    def accumulate(self, along_edges: Floats) -> Floats:
+        """Sum values (..., edges, k) along the tree to give (..., bodies, k)."""
+        sums = np.zeros((*along_edges.shape[:-2], len(self.parent), along_edges.shape[-1]))
+        sums[..., 1:, :] = along_edges.take(self.tree_edge, -2) * self.tree_sign[:, None]
+        for jump in self.jumps:
+            sums += sums.take(jump, -2)
+        return sums
+
+
+class _Search:
+    """Shortest paths over the tree and the chords closed so far, which keeps loops independent."""
+
+    def __init__(self, topology: Topology) -> None:
+        self.a: list[int] = topology.a.tolist()
+        self.b: list[int] = topology.b.tolist()
+        self.parent: list[int] = topology.parent.tolist()
+        self.depth: list[int] = topology.depth.tolist()
+        steps = (topology.tree_edge + 1) * topology.tree_sign.astype(np.intp)
+        self.down: list[int] = [0, *steps.tolist()]
+        # For each body, the step to each neighbour.
+        self.steps = [{up: -step} for up, step in zip(self.parent, self.down, strict=True)]
+        self.steps[0] = {}
+        for body in range(1, len(self.parent)):
+            self.steps[self.parent[body]][body] = self.down[body]
+
+    def add_free_edge(self, body: int) -> int:
+        self.a.append(0)
+        self.b.append(body)
+        return len(self.a) - 1
+
+    def close(self, edge: int, known: list[int]) -> list[int]:
+        """The loop through a chord, which later paths may then use."""
+        a, b = self.a[edge], self.b[edge]
+        loop = known or [edge + 1, *(self.path(b, a) or [])]
+        self.steps[a].setdefault(b, edge + 1)
+        self.steps[b].setdefault(a, -edge - 1)
+        return loop
+
+    def path(self, start: int, end: int, longest: int | None = None) -> list[int] | None:
+        """A short path, or None if none of up to `longest` steps turns up."""
+        steps = self.steps
+        if end in steps[start]:
+            return [steps[start][end]]
+        seen = {start: start}, {end: end}
+        fronts = [[start], [end]]
+        costs = [len(steps[start]), len(steps[end])]
+        spent, budget = 0, _FIRST_BUDGET
+        while True:
+            side = costs[1] < costs[0]
+            spent += costs[side]
+            if spent > budget:
+                # Round a hub the search is slow, and the tree's own path is short.
+                path = self._tree_path(start, end, longest or budget // 8)
+                if path is not None or longest:
+                    return path
+                budget *= 2
+            mine, theirs = seen[side], seen[not side]
+            front, cost = [], 0
+            for body in fronts[side]:
+                for neighbour in steps[body]:
+                    if neighbour not in mine:
+                        mine[neighbour] = body
+                        if neighbour in theirs:
+                            path = self._through(neighbour, *seen)
+                            return None if longest and len(path) > longest else path
+                        front.append(neighbour)
+                        cost += len(steps[neighbour])
+            fronts[side], costs[side] = front, cost
+
+    def _through(self, middle: int, behind: dict[int, int], ahead: dict[int, int]) -> list[int]:
+        path, body = [], middle
+        while (previous := behind[body]) != body:
+            path.append(self.steps[previous][body])
+            body = previous
+        body = middle
+        while (following := ahead[body]) != body:
+            path.append(self.steps[body][following])
+            body = following
+        return path
+
+    def _tree_path(self, start: int, end: int, longest: int) -> list[int] | None:
+        path: list[int] = []
+        while start != end:
+            if len(path) >= longest:
+                return None
+            if self.depth[start] > self.depth[end]:
+                path.append(-self.down[start])
+                start = self.parent[start]
+            else:
+                path.append(self.down[end])
+                end = self.parent[end]
+        return path

@@ -1,0 +1,58 @@
+"""Tell when a path has closed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import norm
+from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.rank._rank import Rank
+
+
+class Home:
+    """Tells when a path has come back to its start, heading the same way. Idle spin is ignored."""
+
+    def __init__(self, rank: Rank, rest: Pose) -> None:
+        self._system, self._same = rank.system, max(1e-7, 30 * rank.tight)
+        tables = rank.system.tables
+        self._points = tables.points_of(np.arange(1, len(tables.bodies)))
+        self._start = self._signature(rest)
+        self._heading: Floats | None = None
+        self._left = False
+
+    def _signature(self, pose: Pose) -> Floats:
+        system, coordinates = self._system, pose.state.coordinates
+        hinged = system.is_angle & ~(system.ball & (system.dim == 3))
+        parts = [
+            pose.carry(*self._points).reshape(*pose.shape, -1),
+            np.sin(coordinates[..., hinged]),
+            np.cos(coordinates[..., hinged]),
+            coordinates[..., system.slide.any(axis=1)],
+        ]
+        return np.concatenate(parts, -1)
+
+    def _offset_and_rate(self, piece: Piece, at: float) -> tuple[Floats, Floats]:
+        before, here, after = self._signature(piece.pose(at + np.array([-1e-5, 0, 1e-5])))
+        return here - self._start, (after - before) / 2e-5
+
+    def reached_on(self, piece: Piece) -> float | None:
+        if self._heading is None:
+            self._heading = self._offset_and_rate(piece, piece.start)[1]
+        grid = np.linspace(piece.start, piece.end, 9)
+        marks = self._signature(piece.pose(grid))
+        distances = norm(marks - self._start)
+        if not self._left:
+            self._left = bool(np.diff(distances).min() < 0)
+        if not self._left or distances.min() > norm(np.diff(marks, axis=0)).max():
+            return None
+        at = float(grid[distances.argmin()])
+        for _ in range(6):
+            offset, rate = self._offset_and_rate(piece, at)
+            at = float(
+                np.clip(at - (offset @ rate) / (rate @ rate + 1e-300), piece.start, piece.end)
+            )
+        same = 1e-3 if piece.is_chord else self._same
+        onward = rate @ self._heading > 0.9 * norm(rate) * norm(self._heading)
+        return at if norm(offset) <= same and onward else None

@@ -1,0 +1,32 @@
+"""CSV in which numbers stay numbers and names stay text."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable
+
+import numpy as np
+
+from mbkin.output.files._safe_text import printable
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """Whole lines in UTF-8, so that the results of several calls can be appended to one file.
+
+    Floats keep every digit, and None is an empty cell. Text that a spreadsheet would run as a
+    formula gets an apostrophe in front.
+    """
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, int | float):
+        return value
+    text = printable(str(value))
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + text if is_formula else text

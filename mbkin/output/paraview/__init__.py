@@ -1,0 +1,1 @@
+"""A scene as a folder for ParaView."""

@@ -1,0 +1,140 @@
+"""`export`: a folder that ParaView opens with one command."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin.analysis._analysis import Analysis
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._motion import Motion
+from mbkin.output.files._csv import csv_bytes
+from mbkin.output.files._writing import Content, Place, Written, write_folder
+from mbkin.output.paraview._view_script import view_script
+from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
+from mbkin.output.scene._camera import Camera
+from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._curves import curves_csv
+from mbkin.output.scene._layers import LAYERS, Drawing, Step
+from mbkin.output.scene._scene import ModeScene, MotionScene, Scene, analysed
+
+# A named block is a file of its own at each step. Layers get them in this order, while they last.
+_NAMED_LAYERS = ("bodies", "screw_axes", "relative_axes", "joints", "axodes", "traces")
+_NAMED_FILES = 2000
+_MOST_NAMES = 101
+
+
+def export(
+    thing: Mechanism | Analysis | Motion,
+    folder: Place,
+    *,
+    modes: Modes = None,
+    pairs: Pairs = None,
+    traces: Names = None,
+    axodes: Names = None,
+    show: Iterable[str] = (),
+    hide: Iterable[str] = (),
+    progress: Callable[[float], None] | None = None,
+) -> Written:
+    """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
+
+    A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
+    and `curves.csv`. An earlier export is replaced whole or not at all, and no other file is
+    touched. The result has the `path` of view.py, and `notes` on what was left out.
+
+    - `modes`: a count, "all", or a list of indices, input names and modes.
+    - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
+    - `traces`, in a motion: a list of nodes or (body, node).
+    - `axodes`, in a motion: a list of bodies or (body, relative_to).
+    - `show`, `hide`: layers, such as "frames", that start switched on or off.
+    - `progress` is called with the fraction done.
+    """
+    choices = Choices(modes, pairs, traces, axodes, show, hide)
+    scene: Scene
+    if isinstance(thing, Motion):
+        if modes is not None:
+            raise InputError("a motion is exported pose by pose; for modes, export an analysis")
+        scene = MotionScene(thing, choices, solid=True)
+    else:
+        if traces is not None or axodes is not None:
+            raise InputError("traces and axodes need a motion; export what mbkin.move returns")
+        scene = ModeScene(analysed(thing), choices, solid=True)
+    return Written(write_folder(folder, _files(scene, progress)) / "view.py", scene.notes)
+
+
+def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Content]]:
+    first = scene.step(0)
+    trees = [f"data/{number:04}.vtm" for number in range(len(scene))]
+    yield "scene.pvd", pvd(trees)
+    yield "names.csv", csv_bytes(_names(scene))
+    if isinstance(scene, MotionScene):
+        yield "curves.csv", curves_csv(scene)
+    named = _named_layers(first, len(scene))
+    latest: dict[str, tuple[Drawing, Block]] = {}
+    drawn: set[str] = set()
+    camera = Camera(scene)
+    for number, tree in enumerate(trees):
+        step = scene.step(number) if number else first
+        camera.include(step)
+        for layer, drawing in step.drawings.items():
+            if layer in latest and latest[layer][0] is drawing:
+                continue
+            block, parts = _split(drawing, f"{number:04}_{layer}", named=layer in named)
+            latest[layer] = drawing, block
+            for name, part in parts.items():
+                drawn.add(layer)
+                yield f"data/{name}", partial(write_vtu, part, LAYERS[layer].opacity)
+        yield tree, vtm([(layer, block) for layer, (_, block) in latest.items()])
+        if progress is not None:
+            progress((number + 1) / len(trees))
+    yield "view.py", view_script(scene, first, camera, drawn)
+
+
+def _named_layers(step: Step, steps: int) -> set[str]:
+    named, files = set(), 0
+    for layer in _NAMED_LAYERS:
+        count = len(step.drawings[layer].names) if layer in step.drawings else 0
+        cost = count if layer == "traces" else count * steps
+        # The bodies' names matter most, so they may take more than their share.
+        allowed = _NAMED_FILES * (3 if layer == "bodies" else 1)
+        if 0 < count <= _MOST_NAMES and files + cost <= allowed:
+            named.add(layer)
+            files += cost
+    return named
+
+
+def _split(drawing: Drawing, stem: str, *, named: bool) -> tuple[Block, dict[str, Drawing]]:
+    """A layer's block and its files. Users' names stay out of file names."""
+    if not named:
+        return (f"{stem}.vtu", {f"{stem}.vtu": drawing}) if drawing.mesh.cells else (None, {})
+    blocks: list[tuple[str, Block]] = []
+    parts = {}
+    for item, name in enumerate(drawing.names):
+        kept, file = drawing.mesh.item == item, f"{stem}_{item}.vtu"
+        mesh = drawing.mesh.only(kept)
+        blocks.append((name, file if mesh.cells else None))
+        if mesh.cells:
+            vectors = {key: values[kept] for key, values in drawing.vectors.items()}
+            parts[file] = replace(drawing, mesh=mesh, vectors=vectors)
+    return blocks, parts
+
+
+def _names(scene: Scene) -> Iterator[list[object]]:
+    """What the numbers in the cell data and the time steps stand for."""
+    skeleton = scene.skeleton
+    yield ["what", "number", "name", "kind"]
+    kinds = np.where(skeleton.particle, "particle", "body").tolist()
+    carriers = [f"on {skeleton.body_names[body]}" for body in skeleton.node_body]
+    for what, names, details in (
+        ("body", skeleton.body_names, kinds),
+        ("joint", scene.joints.names, scene.joints.kinds),
+        ("node", skeleton.node_names, carriers),
+    ):
+        for number, (name, detail) in enumerate(zip(names, details, strict=True)):
+            yield [what, number, name, detail]
+    for number in range(len(scene)):
+        yield ["step", number, scene.caption(number), ""]

@@ -1,0 +1,165 @@
+"""An analysis as plain data: the JSON, and the source of the text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._mode import Mode, NearMode
+from mbkin.model._kinds import labels
+from mbkin.motion._branches import branches
+from mbkin.output.report._selection import (
+    Cuts,
+    Data,
+    Limits,
+    Selection,
+    model_data,
+    screw_data,
+    singularity_data,
+)
+
+_COUNTS = "mobility", "redundant", "gruebler", "idle", "floating", "unknowns", "rows", "assembled"
+_VERDICT = "verdict", "finite_mobility", "evidence"
+
+
+def analysis_data(
+    result: Analysis,
+    chosen: Selection,
+    modes: Sequence[int | Mode] | None,
+    verdict: bool,
+    singularities: bool,
+    limits: Limits,
+) -> Data:
+    cuts = Cuts()
+    data = {"kind": "analysis", **model_data(result)}
+    data |= {key: getattr(result, key) if verdict else None for key in _VERDICT}
+    data |= {key: getattr(result, key) for key in _COUNTS}
+    data |= {
+        "margin": result.margin._asdict(),
+        "warnings": result.warnings,
+        "notes": result.notes,
+        "floating_parts": cuts.first("floating_parts", result.floating_parts, limits.findings),
+        "inputs": cuts.first("inputs", result.inputs, limits.names),
+    }
+    data |= _redundancy(result, limits, cuts)
+    data |= _singularities(result, singularities, limits, cuts)
+    bodies = result.body_names[1:] if chosen.bodies is None else chosen.bodies
+    data["freedoms"] = {body: result.freedoms(body)._asdict() for body in bodies}
+    data["frames"] = None
+    if chosen.frames:
+        framed = chosen.bodies or cuts.first("frames", bodies, limits.bodies)
+        data["frames"] = {body: _frame(result, body) for body in framed}
+    return data | _modes(result, chosen, modes, limits, cuts) | {"cut": cuts}
+
+
+def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:
+    joints = cuts.first("redundant_joints", result.redundant_joints, limits.names)
+    loops = releases = None
+    if result.redundant <= limits.explained:
+        loops = cuts.first("stressed_loops", result.stressed_loops, limits.findings)
+        if result.explainable:
+            releases = cuts.first("releases", result.releases, limits.findings)
+    if releases is None:
+        cuts.note("releases", 0, result.redundant)
+    return {
+        "redundant_joints": joints,
+        "stressed_loops": loops and [vars(loop) for loop in loops],
+        "releases": releases and [asdict(release) for release in releases],
+    }
+
+
+def _singularities(result: Analysis, wanted: bool, limits: Limits, cuts: Cuts) -> Data:
+    bodies = len(result.body_names) - 1
+    if wanted and result.mobility and bodies > limits.searched:
+        cuts.note("searched_bodies", 0, bodies)
+    if not wanted or "searched_bodies" in cuts:
+        return {"singularities": None, "branches": None}
+    found = result.singularities
+    forks = any(singularity.kind == "branch point" for singularity in found)
+    ways = branches(result.mechanism, tolerance=result.tolerance) if forks else []
+    return {
+        "singularities": singularity_data(cuts.first("singularities", found, limits.findings)),
+        "branches": [vars(way) for way in cuts.first("branches", ways, limits.findings)],
+    }
+
+
+def _frame(result: Analysis, body: str) -> Data:
+    origin, tilt = result.mechanism.frame(body)
+    return {"origin": origin, "chart": tilt.chart, "angles": tilt.angles}
+
+
+def _modes(
+    result: Analysis,
+    chosen: Selection,
+    modes: Sequence[int | Mode] | None,
+    limits: Limits,
+    cuts: Cuts,
+) -> Data:
+    """Each mode costs a pass over all the bodies, however few of them are listed."""
+    most = max(1, limits.rows // (len(result.body_names) + len(chosen.pairs)))
+    near = cuts.first("near_modes", result.near_modes, limits.findings)
+    if modes is None:
+        modes = cuts.first("modes", range(result.mobility), most)
+        near_shown = range(result.mobility, result.mobility + min(len(near), most))
+    else:
+        near_shown = range(0)
+
+    def described(which: int | Mode) -> Data:
+        if isinstance(which, Mode):
+            return _heading(which, None) | _mode(result, which, chosen, limits, cuts)
+        is_near = which >= result.mobility
+        mode = result.near_modes[which - result.mobility] if is_near else result.modes[which]
+        return _heading(mode, which) | _mode(result, mode, chosen, limits, cuts)
+
+    return {
+        "near_modes": [
+            described(index) if index in near_shown else _heading(mode, index)
+            for index, mode in enumerate(near, result.mobility)
+        ],
+        "modes": list(map(described, modes)),
+    }
+
+
+def _heading(mode: Mode, index: int | None) -> Data:
+    data: Data = {"index": index, "name": mode.name, "input": mode.input, "idle": mode.idle}
+    if isinstance(mode, NearMode):
+        data |= {"misfit": mode.misfit, "tolerance": mode.tolerance}
+    return data
+
+
+def _mode(result: Analysis, mode: Mode, chosen: Selection, limits: Limits, cuts: Cuts) -> Data:
+    bodies, mechanism = chosen.bodies, result.mechanism
+    kinds = mode.screws().kind[1:]
+    if bodies is None:
+        # Where a choice must be made: bodies that move, and of those the best connected.
+        ties = [mechanism.graph.degree["body", body] for body in result.body_names[1:]]
+        first = np.lexsort((np.negative(ties), kinds == "rest"))[: limits.bodies]
+        bodies = [result.body_names[index + 1] for index in np.sort(first)]
+        cuts.note("screws", len(bodies), len(kinds))
+    data: Data = {
+        "kinds": dict(Counter(kinds.tolist()).most_common()),
+        "screws": dict(zip(bodies, screw_data(mode.screws(bodies)), strict=True)),
+        "relative": [],
+    }
+    if chosen.pairs:
+        screws = screw_data(mode.screws(*map(list, zip(*chosen.pairs, strict=True))))
+        for (body, other), screw in zip(chosen.pairs, screws, strict=True):
+            data["relative"].append({"body": body, "relative_to": other, **screw})
+    if chosen.frames:
+        data["tilt_rates"] = {body: mode.tilt_rates(body) for body in bodies}
+    if limits.details:
+        listed, records = set(bodies), mechanism.bodies
+        data["joint_rates"] = {
+            name: mode.joint_rate(name)
+            for name, joint in sorted(mechanism.joints.items())
+            if (joint.a in listed or joint.b in listed) and labels(joint.kind, mechanism.dim)
+        }
+        data["displacements"] = {
+            body: {node: mode.displacement(node, body) for node in records[body].nodes}
+            for body in bodies
+        }
+    return data

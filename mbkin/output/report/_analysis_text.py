@@ -1,0 +1,250 @@
+"""The text of an analysis: the answer first, then what it rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mbkin.output.report._selection import Data, Limits
+from mbkin.output.report._typesetting import (
+    amount,
+    degrees,
+    names,
+    one_line,
+    paragraph,
+    section,
+    table,
+    vector,
+)
+
+_FULL = "--full"
+
+
+def analysis_text(data: Data, limits: Limits) -> str:
+    lines = [
+        one_line(f"{data['name']}: {_verdict(data)}"),
+        *paragraph(data["evidence"] or "", hanging=0),
+        *section(_model(data), _counts(data)),
+        *remarks(data),
+        *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
+        *section("Singularities in this pose", _singularities(data)),
+        *section("Redundancy", _redundancy(data, limits.names)),
+        *section(
+            "Freedoms of the bodies", _freedoms(data, limits.names) if data["mobility"] else []
+        ),
+        *section("Frames", frames(data["frames"] or {}, data) + more(data, "frames", "frame")),
+    ]
+    for mode in (*data["modes"], *data["near_modes"]):
+        lines += _mode(mode, data) if "screws" in mode else []
+    if "modes" in data["cut"]:
+        cut = data["cut"]["modes"]
+        lines += [
+            "",
+            f"{cut['listed']} of {cut['of']:,} modes shown; choose with --mode or --modes.",
+        ]
+    return "\n".join(lines)
+
+
+def _verdict(data: Data) -> str:
+    verdict, finite, mobility = data["verdict"], data["finite_mobility"], data["mobility"]
+    first_order = f"{amount(mobility, 'freedom') if mobility else 'no freedom'} to first order"
+    idle = f" ({data['idle']:,} idle)" if data["idle"] else ""
+    if verdict == "mobile" and finite:
+        words = f"mobile, with {amount(finite, 'freedom')}{idle}"
+        words += f"; {mobility:,} to first order in this singular pose" * (finite != mobility)
+    elif verdict == "shaky":
+        words = f"shaky, with {first_order}{idle} but no finite motion"
+    elif verdict == "rigid":
+        words = "rigid" + f" but for {amount(data['idle'], 'idle spin')}" * bool(idle)
+    elif verdict is None:
+        words = f"{first_order}{idle}"
+    elif verdict == "mobile":
+        words = (
+            f"mobile, with an unknown number of real freedoms; {mobility:,} to first order{idle}"
+        )
+    else:
+        words = f"undecided, with {first_order}{idle}"
+    if near := data["near_modes"]:
+        motion = "a further motion" if mobility else "a motion"
+        words += (
+            "," * (";" in words)
+            + f" as given, but a tolerance of {near[0]['tolerance']:g} frees {motion}"
+        )
+    return words + " (verdict skipped)" * (verdict is None)
+
+
+def _model(data: Data) -> str:
+    parts = [amount(data["bodies"], "body", "bodies"), amount(data["joints"], "joint")]
+    parts += [amount(data["couplings"], "coupling")] * bool(data["couplings"])
+    return f"{', '.join(parts)}, in {'the plane' if data['dim'] == 2 else 'space'}"
+
+
+def _counts(data: Data) -> list[str]:
+    inputs = "to first order"
+    if data["inputs"]:
+        shown = names(data["inputs"], total(data, "inputs"))
+        inputs += f"; input{'s' * (len(data['inputs']) > 1)}: {shown}"
+    loose = [part[0] for part in data["floating_parts"]]
+    rows = [
+        ("mobility", inputs),
+        ("idle", data["idle"] and "of these only spin a body between ball joints"),
+        (
+            "floating",
+            data["floating"]
+            and "of these move parts that are not tied to the ground, with "
+            + names(loose, total(data, "floating_parts")),
+        ),
+        ("redundant", "constraints that repeat others"),
+        (
+            "gruebler",
+            f"the counting formula: {data['unknowns']:,} unknowns - {data['rows']:,} rows",
+        ),
+    ]
+    width = max(len(f"{data[key]:,}") for key, _ in rows)
+    lines = [
+        line
+        for key, words in rows
+        if words
+        for line in paragraph(f"{key:<11}{data[key]:>{width},}  {words}", hanging=13 + width)
+    ]
+    kept, dropped = data["margin"]["kept"], data["margin"]["dropped"]
+    margins = [f"the weakest constraint has a misfit of {kept:.2g}"] if kept is not None else []
+    margins += [f"{dropped:.1g} counted as zero"] if dropped else []
+    return [*lines, "  " + "; ".join([f"tolerance {data['tolerance']:g}", *margins])]
+
+
+def remarks(data: Data) -> list[str]:
+    """Warnings and notes are never cut: they say what the answer assumes."""
+    return [
+        line
+        for key in ("warnings", "notes")
+        for line in section(key.title(), [x for item in data[key] for x in paragraph(f"- {item}")])
+    ]
+
+
+def _near_modes(data: Data) -> list[str]:
+    lines = [
+        f"with {mode['input']} as input: misfit {mode['misfit']:.2g} of the size; "
+        f"--tolerance {mode['tolerance']:g} frees it"
+        for mode in data["near_modes"]
+    ]
+    return [*wrapped(lines), *more(data, "near_modes", "near mode")]
+
+
+def _singularities(data: Data) -> list[str]:
+    if "searched_bodies" in data["cut"]:
+        return [f"  A model of this size is searched only with {_FULL}."]
+    found = [singularity["description"] for singularity in data["singularities"] or ()]
+    ways = [f"--branch {i}: {way['description']}" for i, way in enumerate(data["branches"] or ())]
+    return [
+        *wrapped(found),
+        *more(data, "singularities", "singularity", "singularities"),
+        *["  A search found these branches, and can miss some:"] * bool(ways),
+        *wrapped(ways),
+        *more(data, "branches", "branch", "branches"),
+    ]
+
+
+def _redundancy(data: Data, most_names: int) -> list[str]:
+    if not data["redundant"]:
+        return []
+    loops, lines = data["stressed_loops"], []
+    if loops is None or "stressed_loops" in data["cut"]:
+        count = total(data, "redundant_joints")
+        everywhere = count == data["joints"] + data["couplings"]
+        carriers = "every joint" if everywhere else names(data["redundant_joints"], count)
+        lines += paragraph(f"Self-stress lies in {carriers}.")
+    if loops is None:
+        return [*lines, f"  There are too many to explain one by one; {_FULL} does."]
+    for loop in loops:
+        joints = names(loop["joints"][:most_names], len(loop["joints"]))
+        lines += paragraph(f"In {joints}: {loop['description']}.")
+    lines += more(data, "stressed_loops", "loop")
+    if data["releases"] is None:
+        return [*lines, "  They interlock too much to list releases; analyse a smaller piece."]
+    lines.append("  To remove it and keep the mobility:")
+    for release in data["releases"]:
+        lines += paragraph(f"- {release['description']}")
+    return lines + more(data, "releases", "release")
+
+
+def _freedoms(data: Data, most_names: int) -> list[str]:
+    groups: dict[tuple[int, int], list[str]] = {}
+    for body, freedoms in data["freedoms"].items():
+        groups.setdefault((freedoms["translations"], freedoms["rotations"]), []).append(body)
+    lines = []
+    for counts, bodies in sorted(groups.items(), key=lambda group: (sum(group[0]), group[0])):
+        parts = [
+            amount(n, w) for n, w in zip(counts, ("translation", "rotation"), strict=True) if n
+        ]
+        lines.append(f"{', '.join(parts) or 'none'}: {names(bodies[:most_names], len(bodies))}")
+    return wrapped(lines)
+
+
+def frames(by_body: Data, data: Data) -> list[str]:
+    planar = data["dim"] == 2
+    rows = [["body", "origin", "angle" if planar else "tilt angles", "chart"]]
+    for body, frame in by_body.items():
+        angles = ", ".join(map(degrees, frame["angles"][2 * planar :]))
+        origin = vector(frame["origin"][: data["dim"]], data["size"])
+        rows.append([body, origin, angles, "" if planar else frame["chart"]])
+    return table(rows)
+
+
+def _mode(mode: Data, data: Data) -> list[str]:
+    screws = {body: screw for body, screw in mode["screws"].items() if screw["kind"] != "rest"}
+    rows = [*screws.items(), *((pair_name(screw), screw) for screw in mode["relative"])]
+    lines = screw_table(rows, data, mode.get("tilt_rates", {}))
+    resting = [body for body in mode["screws"] if body not in screws]
+    if "screws" in data["cut"]:
+        tally = ", ".join(f"{count:,} {kind}" for kind, count in mode["kinds"].items())
+        lines.append(f"  Of all {data['bodies']:,} bodies: {tally}. Choose with --body.")
+    elif resting:
+        lines += paragraph(f"at rest: {names(resting)}")
+    what = "Near mode" if "misfit" in mode else "Idle mode" if mode["idle"] else "Mode"
+    index = "" if mode["index"] is None else f" {mode['index']}"
+    motion = mode["name"] if mode["input"] is None else f"{mode['input']} at unit rate"
+    return section(f"{what}{index}: {motion}", lines)
+
+
+def pair_name(pair: Data) -> str:
+    return f"{pair['body']} against {pair['relative_to']}"
+
+
+def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data) -> list[str]:
+    """In the plane a rotation has a pole and a signed rate in place of an axis."""
+    dim, size = data["dim"], data["size"]
+    rows = [["body", "motion", "direction", "pole" if dim == 2 else "through", "pitch", "rate"]]
+    rows[0].append("tilt rates")
+    for name, screw in screws:
+        direction, point, rate = screw["direction"], screw["point"], screw["magnitude"]
+        if dim == 2 and point:
+            rate *= direction[2]
+            direction = None
+        rows.append(
+            [
+                name,
+                screw["kind"],
+                vector(direction[:dim]) if direction else "",
+                vector(point[:dim], size) if point else "",
+                f"{screw['pitch']:.5g}" if screw["pitch"] else "",
+                f"{rate:.5g}",
+                vector(tilt_rates[name], abs(rate)) if name in tilt_rates and dim == 3 else "",
+            ]
+        )
+    return table(rows)
+
+
+def total(data: Data, key: str) -> int:
+    return int(data["cut"][key]["of"]) if key in data["cut"] else len(data[key])
+
+
+def more(data: Data, key: str, noun: str, plural: str = "") -> list[str]:
+    if key not in data["cut"]:
+        return []
+    rest = data["cut"][key]["of"] - data["cut"][key]["listed"]
+    words = amount(rest, f"more {noun}", plural and f"more {plural}")
+    return [f"  ... and {words}; {_FULL} lists all."]
+
+
+def wrapped(sentences: Sequence[str]) -> list[str]:
+    return [line for sentence in sentences for line in paragraph(sentence)]

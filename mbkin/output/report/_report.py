@@ -1,0 +1,118 @@
+"""`report`: an analysis or a motion as text and as JSON."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from mbkin._errors import InputError
+from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.output.report._analysis_data import analysis_data
+from mbkin.output.report._analysis_text import analysis_text
+from mbkin.output.report._selection import DATA, FULL, TEXT, Data, Limits, Selection
+
+# What the plain report of an analysis does not need is imported where it is used.
+if TYPE_CHECKING:
+    from mbkin.output.scene._choices import Modes, Pairs
+
+FORMAT = 1
+
+
+class Report:
+    """What `mbkin.report` returns. Each form is made when it is first read."""
+
+    def __init__(
+        self, gather: Callable[[Limits], Data], write: Callable[[Data, Limits], str], full: bool
+    ) -> None:
+        self._gather, self._write, self._full = gather, write, full
+
+    @cached_property
+    def text(self) -> str:
+        """For people; also what `print` shows."""
+        limits = FULL if self._full else TEXT
+        return self._write(self._gather(limits), limits)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        """For programs: the JSON as dicts, lists, numbers and strings."""
+        return {"format": FORMAT, **_plain(self._gather(FULL if self._full else DATA))}
+
+    @property
+    def json(self) -> str:
+        """Strict JSON in ASCII."""
+        return _dumps(self.data)
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def report(
+    subject: Mechanism | Analysis | Motion | MotionError,
+    *,
+    verdict: bool = True,
+    bodies: Sequence[str] | None = None,
+    modes: Modes = None,
+    pairs: Pairs = None,
+    frames: bool = False,
+    singularities: bool = True,
+    coordinates: Sequence[str] | None = None,
+    full: bool = False,
+) -> Report:
+    """Describe an analysis, a motion, or a motion that was cut short.
+
+    `verdict=False` stays at first order. `bodies` and `modes` choose what is listed, `pairs` adds
+    relative screws ("all", "jointed", or pairs of names) and `frames` the bodies' frames. For a
+    motion, `coordinates` are watched for coordinate singularities. Long lists are cut, and the
+    report says where, unless `full` is true.
+    """
+    if isinstance(subject, Motion | MotionError):
+        from mbkin.output.report._motion import motion_data, motion_text
+
+        if modes is not None:
+            raise InputError("a motion has no modes; report on the analysis of one of its steps")
+        motion = subject.motion if isinstance(subject, MotionError) else subject
+        stop = subject if isinstance(subject, MotionError) else None
+        chosen = Selection.of(motion, bodies, pairs, frames)
+        gather = partial(motion_data, motion, stop, chosen, singularities, coordinates)
+        return Report(gather, motion_text, full)
+    if coordinates is not None:
+        raise InputError("coordinates are watched along a motion; for a pose, use inputs=")
+    result = analyze(subject) if isinstance(subject, Mechanism) else subject
+    if not isinstance(result, Analysis):
+        raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
+    chosen = Selection.of(result, bodies, pairs, frames)
+    named = None
+    if modes is not None:
+        from mbkin.output.scene._choices import choose_modes
+
+        named = choose_modes(result, modes, [])
+    gather = partial(analysis_data, result, chosen, named, verdict, singularities and verdict)
+    return Report(gather, analysis_text, full)
+
+
+def strict_json(data: Data) -> str:
+    return _dumps({"format": FORMAT, **_plain(data)})
+
+
+def _dumps(data: Data) -> str:
+    """One key of the top level on each line: readable, and written at the speed of C."""
+    lines = (f"  {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in data.items())
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN and no infinity: both become null."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return _plain(value.tolist()) if hasattr(value, "tolist") else str(value)

@@ -1,0 +1,118 @@
+"""What a report lists, and where it stops, so that its cost stays linear in the model's size."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+
+from mbkin._errors import InputError
+from mbkin.analysis._analysis import Analysis
+from mbkin.geometry._screws import Screw
+from mbkin.motion._events import Singularity
+from mbkin.motion._motion import Motion
+
+if TYPE_CHECKING:
+    from mbkin.output.scene._choices import Pairs
+
+Data: TypeAlias = dict[str, Any]
+Item = TypeVar("Item")
+
+
+class Limits(NamedTuple):
+    """The lengths of lists. What the user names is never cut."""
+
+    bodies: int  # in one mode
+    rows: int  # modes times bodies
+    findings: int  # loops, releases, singularities
+    names: int
+    explained: int  # the redundancy up to which loops and releases are worked out
+    searched: int  # the bodies up to which a pose is searched for singularities
+    numbers: int  # steps times curves, of each kind
+    details: bool = True  # joint rates, displacements, and values at every step
+
+
+_ALL = sys.maxsize
+DATA = Limits(
+    bodies=5000,
+    rows=20_000,
+    findings=2000,
+    names=_ALL,
+    explained=2000,
+    searched=1000,
+    numbers=200_000,
+)
+TEXT = DATA._replace(bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
+FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
+
+
+class Selection(NamedTuple):
+    """`bodies` is None if the user named none."""
+
+    bodies: list[str] | None
+    pairs: list[tuple[str, str]]
+    frames: bool
+
+    @classmethod
+    def of(
+        cls, subject: Analysis | Motion, bodies: Sequence[str] | None, pairs: Pairs, frames: bool
+    ) -> Selection:
+        mechanism, names = subject.mechanism, subject.body_names
+        if bodies is not None:
+            given = [bodies] if isinstance(bodies, str) else bodies
+            found = (mechanism._get("body", name, "bodies", InputError).name for name in given)
+            bodies = list(dict.fromkeys(found))
+        if pairs is None:
+            return cls(bodies, [], frames)
+        from mbkin.output.scene._choices import choose_pairs
+        from mbkin.output.scene._skeleton import Skeleton
+
+        rows = choose_pairs(Skeleton(subject._tables), pairs, [])
+        return cls(bodies, [(names[body], names[other]) for body, other in rows], frames)
+
+
+class Cuts(dict[str, dict[str, int]]):
+    """Which lists were cut: for each key, how many items are `listed`, `of` how many."""
+
+    def note(self, key: str, listed: int, total: int) -> None:
+        if listed < total:
+            self[key] = {"listed": listed, "of": total}
+
+    def first(self, key: str, items: Sequence[Item], most: int) -> list[Item]:
+        self.note(key, most, len(items))
+        return list(items[:most])
+
+
+def model_data(subject: Analysis | Motion) -> Data:
+    mechanism = subject.mechanism
+    return {
+        "name": mechanism.name,
+        "dim": mechanism.dim,
+        "bodies": len(subject.body_names) - 1,
+        "joints": len(mechanism.joints),
+        "couplings": len(mechanism.couplings),
+        "size": subject.size,
+        "tolerance": subject.tolerance,
+    }
+
+
+def screw_data(screws: Screw) -> list[Data]:
+    """A batch as records. A translation has neither point nor pitch, and rest no direction."""
+    columns = screws.kind, screws.direction, screws.point, screws.pitch, screws.magnitude
+    return [
+        {
+            "kind": kind,
+            "direction": None if kind == "rest" else direction,
+            "point": point if kind in ("rotation", "screw") else None,
+            "pitch": pitch if kind in ("rotation", "screw") else None,
+            "magnitude": magnitude,
+        }
+        for kind, direction, point, pitch, magnitude in zip(
+            *(column.tolist() for column in columns), strict=True
+        )
+    ]
+
+
+def singularity_data(found: Sequence[Singularity]) -> list[Data]:
+    fields = "kind", "step", "drive", "body", "direction", "description"
+    return [{field: getattr(singularity, field) for field in fields} for singularity in found]

@@ -1,0 +1,1 @@
+"""What is drawn, whatever shows it."""

@@ -1,0 +1,202 @@
+"""What goes into a scene: the user's choice, checked, or a default that suits the model's size."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mbkin._errors import InputError, unknown_name
+from mbkin._types import Ints
+from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._mode import Mode
+from mbkin.model._items import GROUND
+from mbkin.output.scene._layers import LAYERS
+from mbkin.output.scene._skeleton import Skeleton
+
+Modes: TypeAlias = int | str | Sequence[int | str | Mode] | None
+Pairs: TypeAlias = str | Iterable[tuple[str, str]] | None
+Names: TypeAlias = Iterable[str | tuple[str, str]] | None
+
+# By default, modes times bodies stays within this.
+MODE_BUDGET = 40_000
+LEAST_MODES = 3
+ALL_PAIRS_UP_TO = 8
+MOST_PAIRS = 1_000_000
+DEFAULT_AXODES = 6
+_ONE_AXIS = ("revolute", "prismatic", "helical", "cylindrical", "fixed")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options that `export` and `view` share."""
+
+    modes: Modes = None
+    pairs: Pairs = None
+    traces: Names = None
+    axodes: Names = None
+    show: Iterable[str] = ()
+    hide: Iterable[str] = ()
+
+    def reusable(self) -> Choices:
+        """The same choices with lists for iterators, so that two scenes can read them."""
+        lists: dict[str, Any] = {
+            option: list(value)
+            for option, value in vars(self).items()
+            if isinstance(value, Iterator)
+        }
+        return replace(self, **lists)
+
+
+def choose_layers(layers: Iterable[str], option: str) -> set[str]:
+    chosen = _listed(layers, option)
+    for layer in chosen:
+        _require_known("layer", layer, LAYERS, option)
+    return set(chosen)
+
+
+def choose_modes(result: Analysis, modes: Modes, notes: list[str]) -> Sequence[int | Mode]:
+    """Modes by their number; the near modes are numbered after the true ones."""
+    total = result.mobility + len(result.near_modes)
+    if modes is None:
+        cap = max(LEAST_MODES, MODE_BUDGET // len(result.body_names))
+        if total > cap:
+            notes.append(
+                f"Only the first {cap} of {total:,} modes are drawn; "
+                'modes= takes a count, a list or "all".'
+            )
+        return range(min(total, cap))
+    if isinstance(modes, str) and modes == "all":
+        return range(total)
+    if isinstance(modes, Integral) and not isinstance(modes, bool) and int(modes) >= 0:
+        return range(min(total, int(modes)))
+    inputs = {name: number for number, name in enumerate(result.inputs)}
+    chosen: list[int | Mode] = []
+    for mode in [modes] if isinstance(modes, Mode) else _listed(modes, "modes"):
+        if isinstance(mode, Mode):
+            if mode._tables.body_names != result.body_names:
+                raise InputError(f"modes: {mode.name!r} is a mode of another mechanism")
+            chosen.append(mode)
+        elif isinstance(mode, str):
+            _require_known("input", mode, inputs, "modes")
+            chosen.append(inputs[mode])
+        elif isinstance(mode, Integral) and 0 <= int(mode) < total:
+            chosen.append(int(mode))
+        else:
+            raise InputError(f"modes: there is no mode {mode!r}; there are {total}, counted from 0")
+    return chosen
+
+
+def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[str]) -> Ints:
+    """Rows (body, the body it is seen from). Against the ground, a body has its own axis."""
+    moving = len(skeleton.bodies) - 1
+    if pairs is None:
+        rigid = np.flatnonzero(~skeleton.particle)[1:]
+        if len(rigid) <= ALL_PAIRS_UP_TO:
+            return _all_pairs(rigid)
+        notes.append(
+            'Relative axes are drawn for jointed pairs only; pairs= takes a list or "all".'
+        )
+        jointed = _jointed_pairs(skeleton)
+        return jointed[~skeleton.particle[jointed].any(axis=1)]
+    if isinstance(pairs, str):
+        if pairs == "jointed":
+            return _jointed_pairs(skeleton)
+        if pairs != "all":
+            raise InputError(f'pairs takes "all", "jointed" or a list of pairs, not {pairs!r}')
+        if moving * (moving - 1) // 2 > MOST_PAIRS:
+            raise InputError(
+                f"{moving:,} bodies make more than {MOST_PAIRS:,} pairs; "
+                'use pairs="jointed", or list the pairs'
+            )
+        return _all_pairs(np.arange(1, moving + 1))
+    return _body_pairs(skeleton, _listed(pairs, "pairs"), "pairs")
+
+
+def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[str]) -> Ints:
+    """Rows (body, the body it is seen from); by default, bodies whose axes can wander."""
+    if axodes is not None:
+        pairs = [(a, GROUND) if isinstance(a, str) else a for a in _listed(axodes, "axodes")]
+        return _body_pairs(skeleton, pairs, "axodes")
+    wanders = ~skeleton.particle
+    wanders[0] = False
+    one_axis = np.array([joint.kind in _ONE_AXIS for joint in skeleton.joints], dtype=bool)
+    wanders[skeleton.joint_bodies[one_axis & (skeleton.joint_bodies == 0).any(axis=1)]] = False
+    bodies = np.flatnonzero(wanders)
+    if len(bodies) > DEFAULT_AXODES:
+        notes.append(
+            f"Axodes are drawn for {DEFAULT_AXODES} of {len(bodies):,} bodies; "
+            "axodes= takes a list of bodies or pairs."
+        )
+    return np.column_stack([bodies, np.zeros_like(bodies)])[:DEFAULT_AXODES]
+
+
+def choose_traces(skeleton: Skeleton, traces: Names) -> Ints:
+    """Rows of the skeleton's nodes; by default, all that moving bodies carry."""
+    if traces is None:
+        return np.flatnonzero(skeleton.node_body)
+    carriers: dict[str, dict[int, int]] = {}
+    for row, node in enumerate(skeleton.node_names):
+        carriers.setdefault(node, {})[int(skeleton.node_body[row])] = row
+    rows: list[int] = []
+    for trace in _listed(traces, "traces"):
+        body, node = (None, trace) if isinstance(trace, str) else _pair(trace, "traces")
+        _require_known("node", node, skeleton.tables.nodes, "traces")
+        found = carriers.get(node, {})
+        if body is not None:
+            number = _body(skeleton, body, "traces")
+            found = {number: found[number]} if number in found else {}
+        if not found:
+            who = "no body carries" if body is None else f"body {body!r} does not carry"
+            raise InputError(f"traces: {who} node {node!r}; list the node among the body's own")
+        rows += [row for carrier, row in found.items() if carrier or len(found) == 1]
+    return np.array(list(dict.fromkeys(rows)), dtype=np.intp)
+
+
+def _all_pairs(bodies: Ints) -> Ints:
+    earlier, later = np.triu_indices(len(bodies), 1)
+    return np.column_stack([bodies[later], bodies[earlier]])
+
+
+def _jointed_pairs(skeleton: Skeleton) -> Ints:
+    pairs = skeleton.joint_bodies[(skeleton.joint_bodies > 0).all(axis=1)]
+    first = np.unique(np.sort(pairs, axis=1), axis=0, return_index=True)[1]
+    return pairs[np.sort(first), ::-1]
+
+
+def _body_pairs(skeleton: Skeleton, pairs: list[Any], option: str) -> Ints:
+    rows = []
+    for pair in pairs:
+        body, other = (_body(skeleton, name, option) for name in _pair(pair, option))
+        if body == other:
+            raise InputError(f"{option}: {pair!r} names one body twice; name two different ones")
+        rows.append((body, other))
+    return np.array(list(dict.fromkeys(rows)), dtype=np.intp).reshape(-1, 2)
+
+
+def _body(skeleton: Skeleton, name: str, option: str) -> int:
+    _require_known("body", name, skeleton.tables.body_index, option)
+    return skeleton.tables.body_index[name]
+
+
+def _require_known(what: str, name: object, known: Collection[str], option: str) -> None:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"{option}: {unknown_name(what, name, known)}")
+
+
+def _pair(pair: object, option: str) -> tuple[Any, Any]:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f'{option}: {pair!r} is no pair; give a list such as [("a", "b")]')
+    return pair[0], pair[1]
+
+
+def _listed(values: object, option: str) -> list[Any]:
+    """A list; one name stands for a list of one."""
+    if isinstance(values, str):
+        return [values]
+    if not isinstance(values, Iterable):
+        raise InputError(f"{option} takes a list, not {values!r}")
+    return list(values)

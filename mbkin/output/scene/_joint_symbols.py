@@ -1,0 +1,141 @@
+"""Symbols for joints, read off their freedoms: a barrel turns, a rail slides, a ball is a ball."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import dot, move_point
+from mbkin.model._kinds import KINDS, ROD, Freedom
+from mbkin.output.scene._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
+from mbkin.output.scene._mesh import BALL, BAR, BARREL, BOX, Mesh, dots, lines, merge, revolve, unit
+from mbkin.output.scene._skeleton import Skeleton
+
+
+class JointSymbols:
+    """The joints, and after them the couplings, as items.
+
+    `redundant` is None if that is not known. `poses` lets rails span the travel.
+    """
+
+    def __init__(
+        self,
+        skeleton: Skeleton,
+        redundant: Collection[str] | None,
+        poses: Floats | None,
+        *,
+        solid: bool,
+    ) -> None:
+        self._skeleton, self._solid, self._poses = skeleton, solid, poses
+        joints, couplings = skeleton.joints, skeleton.couplings
+        self.names = [joint.name for joint in joints] + [coupling.name for coupling in couplings]
+        self.kinds = [joint.kind for joint in joints] + ["coupling"] * len(couplings)
+        kinds, stressed = np.array(self.kinds, dtype=str), set(redundant or ())
+        self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
+        self._rods = np.flatnonzero(kinds == ROD)
+        self._groups = [(kind, np.flatnonzero(kinds == kind)) for kind in KINDS if kind != ROD]
+        self._colours = np.where(kinds == ROD, ROD_GREY, JOINT_GREY)
+        ends = np.concatenate([skeleton.joint_bodies, np.full((len(couplings), 2), -1)])
+        self._values = {
+            "joint": np.arange(len(kinds)),
+            "body_a": ends[:, 0],
+            "body_b": ends[:, 1],
+        }
+        if redundant is not None:
+            self._values["redundant"] = self._redundant.astype(np.intp)
+        self._plain = merge([*self._rigid(1.0), self._coupling_lines()])
+        bold = merge([*self._rigid(1.3), self._coupling_lines()]) if solid else self._plain
+        self._bold = bold.only(self._redundant[bold.item])
+
+    def draw(self, pose: Floats | None) -> dict[str, Drawing]:
+        """The layers of all joints and of the redundant ones, after the displacements `pose`."""
+        plain, bold = self._plain, self._bold
+        if pose is not None:
+            plain, bold = plain.moved(pose), bold.moved(pose)
+        plain = merge([plain, self._rod_bars(self._rods, pose, 1.0)])
+        bold = merge([bold, self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1.3)])
+        joints = Drawing(plain, self.names, self._colours, self._values)
+        stressed = replace(joints, mesh=bold, colours=np.full(len(self.names), MAGENTA))
+        return {"joints": joints, "redundant_joints": stressed}
+
+    def _rod_bars(self, rods: Ints, pose: Floats | None, weight: float) -> Mesh:
+        """A rod rides on neither of its bodies, so it is made afresh in each pose."""
+        bodies, ends = self._skeleton.joint_bodies[rods], self._skeleton.joint_points[rods]
+        if pose is not None:
+            ends = move_point(pose[bodies], ends)
+        line = lines(ends[:, 0], ends[:, 1], rods, bodies)
+        if not self._solid:
+            return line
+        radius = weight * self._skeleton.radius
+        return merge([line, revolve(BAR, ends[:, 0], ends[:, 1], radius, rods, bodies)])
+
+    def _coupling_lines(self) -> Mesh:
+        skeleton = self._skeleton
+        number = {name: k for k, name in enumerate(self.names)}
+        rows = [
+            (number[coupling.name], number[coupling.terms[0][0]], number[joint])
+            for coupling in skeleton.couplings
+            for joint, _, _ in coupling.terms[1:] or coupling.terms
+        ]
+        table = np.array(rows, dtype=np.intp).reshape(-1, 3)
+        ends, bodies = (
+            skeleton.joint_points[table[:, 1:], 0],
+            skeleton.joint_bodies[table[:, 1:], 0],
+        )
+        return lines(ends[:, 0], ends[:, 1], table[:, 0], bodies)
+
+    def _rigid(self, weight: float) -> Iterator[Mesh]:
+        for kind, items in self._groups:
+            if len(items):
+                joints = [self._skeleton.joints[item] for item in items]
+                axes = np.array([joint.axes for joint in joints]).reshape(len(items), -1, 3)
+                pitch = np.array([[joint.pitch] for joint in joints])
+                dim = self._skeleton.dim
+                freedoms = KINDS[kind].freedoms(axes.swapaxes(0, 1), pitch, dim)
+                yield from self._symbols(items, freedoms, weight * self._skeleton.radius)
+
+    def _symbols(self, items: Ints, freedoms: list[Freedom], radius: float) -> Iterator[Mesh]:
+        skeleton = self._skeleton
+        bodies, points = skeleton.joint_bodies[items], skeleton.joint_points[items]
+        at, body = points[:, 1], bodies[:, 1]
+        turns = [f.turn for f in freedoms if f.turn.any() and not f.ball]
+        slides = [unit(f.slide + 0 * at) for f in freedoms if f.slide.any()]
+        for direction in slides:
+            back, forth = self._travel(items, direction)
+            start, end = points[:, 0] + back * direction, points[:, 0] + forth * direction
+            yield lines(start, end, items, bodies[:, 0])
+            if self._solid:
+                yield revolve(BOX, start, end, 0.6 * radius, items, bodies[:, 0])
+        for number, axis in enumerate(turns, 1):
+            # Of a chain of turns, the last is fixed in body b and the first in body a.
+            side = int(number == len(turns))
+            centre, carrier = points[:, side], bodies[:, side]
+            half = 0.06 * skeleton.unit * axis
+            if not skeleton.planar:
+                yield lines(centre - half, centre + half, items, carrier)
+            if self._solid:
+                half = 3.2 * radius * axis
+                yield revolve(BARREL, centre - half, centre + half, 2 * radius, items, carrier)
+        if not self._solid:
+            if skeleton.planar or not turns:
+                yield dots(at, items, body)
+        elif any(freedom.ball for freedom in freedoms):
+            yield revolve(BALL, at, at, 2.5 * radius, items, body)
+        elif not turns:
+            half = radius * (3.5 * slides[0] if slides else np.array([0, 0, 1.7]))
+            yield revolve(BOX, at - half, at + half, 2.5 * radius, items, body)
+
+    def _travel(self, items: Ints, direction: Floats) -> tuple[Floats, Floats]:
+        """How far (n, 1) a rail reaches back and forth from the joint's point."""
+        skeleton = self._skeleton
+        slid = np.zeros((1, len(items)))
+        if self._poses is not None:
+            poses = self._poses[:, skeleton.joint_bodies[items]]
+            ends = move_point(poses, skeleton.joint_points[items])
+            along = (poses[:, :, 0, :3, :3] @ direction[..., None])[..., 0]
+            slid = dot(ends[:, :, 1] - ends[:, :, 0], along)
+        margin = 0.12 * skeleton.unit
+        return slid.min(axis=0)[:, None] - margin, slid.max(axis=0)[:, None] + margin

@@ -1,0 +1,70 @@
+"""The layers of a scene, their colours, and what one layer holds at one step."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin._types import Floats, Ints
+from mbkin.output.scene._mesh import Mesh
+
+
+class Layer(NamedTuple):
+    """`opacity` is that of the sheets. Widths of lines and dots are in pixels."""
+
+    title: str
+    opacity: float = 1.0
+    line_width: float = 2.0
+    dot_size: float = 7.0
+
+
+LAYERS = {
+    "bodies": Layer("Bodies", opacity=0.62, line_width=1.5),
+    "joints": Layer("Joints", line_width=1.5),
+    "nodes": Layer("Nodes", dot_size=6),
+    "screw_axes": Layer("Screw axes", opacity=0.45, line_width=3.5, dot_size=13),
+    "relative_axes": Layer("Relative axes", opacity=0.28, line_width=2, dot_size=9),
+    "displacements": Layer("Displacements", line_width=2.5),
+    "traces": Layer("Traces"),
+    "axodes": Layer("Axodes", opacity=0.25, line_width=1.3),
+    "frames": Layer("Frames", line_width=3),
+    "redundant_joints": Layer("Redundant joints", line_width=4, dot_size=10),
+}
+
+BLUE, RED = 0x1F4FE0, 0xE02424
+GROUND_GREY, JOINT_GREY, ROD_GREY, INK = 0x9AA0A8, 0x565D68, 0xAEB6C2, 0x22262C
+GREEN, MAGENTA, TEAL, ORANGE = 0x138A43, 0xD81BC4, 0x00939C, 0xF07F00
+BRONZE = 0xC48A26
+# Blue and red belong to the axes, so no body has either.
+BODY_COLOURS = (
+    *(0xF0B848, 0x7CC288, 0xB99AD8, 0x62C2BE, 0xE39A68, 0xC3CB62),
+    *(0xEBA6C6, 0xA88F6A, 0x4F9C7E, 0xE8D98A, 0x8F7BAE, 0xA9D8C0),
+)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`names`, `colours` (0xRRGGBB) and `values` go by item, and `vectors` by point."""
+
+    mesh: Mesh
+    names: Sequence[str]
+    colours: Ints
+    values: dict[str, NDArray[Any]] = field(default_factory=dict)
+    vectors: dict[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One picture: a mode, or a pose of a motion. Its drawings go by layer."""
+
+    caption: str
+    drawings: dict[str, Drawing]
+
+
+def channels(colours: Ints) -> NDArray[np.uint8]:
+    """Red, green and blue (..., 3) of colours 0xRRGGBB."""
+    return np.asarray((colours[..., None] >> np.array([16, 8, 0])) & 255, dtype=np.uint8)

@@ -1,0 +1,134 @@
+"""`view`: one web page that works offline, and the same page in a notebook."""
+
+from __future__ import annotations
+
+import html
+import json
+import re
+from collections.abc import Iterable
+from importlib.resources import files
+from importlib.util import find_spec
+from typing import Any
+
+from mbkin._errors import MbkinError, OutputError
+from mbkin.analysis._analysis import Analysis
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._move import move
+from mbkin.output.files._safe_text import printable
+from mbkin.output.files._writing import Place, Written, write_file
+from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._scene import ModeScene, MotionScene, PoseScene, Scene, analysed
+from mbkin.output.scene._skeleton import LARGE_BODIES
+from mbkin.output.web._page_data import page_data
+
+_MARK = b'<meta name="generator" content="mbkin">'
+_NOTEBOOK_BODIES = 1000
+_PLAYED_STEPS = 73
+
+
+def view(
+    thing: Mechanism | Analysis | Motion,
+    file: Place,
+    *,
+    modes: Modes = None,
+    pairs: Pairs = None,
+    traces: Names = None,
+    axodes: Names = None,
+    show: Iterable[str] = (),
+    hide: Iterable[str] = (),
+    verdict: bool = True,
+    play: bool = True,
+) -> Written:
+    """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
+
+    The options up to `hide` are those of `export`. `verdict=False` skips the verdict, which can
+    take long. With `play`, a small mobile model that comes without a motion follows its first
+    mode. Only an earlier page is replaced, never another file. The result has the page's `path`,
+    and `notes` on what was left out.
+    """
+    if not find_spec("plotly"):
+        raise OutputError(
+            'the page needs Plotly: run `pip install plotly`, or install mbkin\'s extra "view"'
+        )
+    choices = Choices(modes, pairs, traces, axodes, show, hide).reusable()
+    page, notes = _analysed_page(thing, choices, verdict=verdict, play=play)
+    return Written(write_file(file, page.encode(), mark=_MARK), notes)
+
+
+def mime_bundle(thing: Mechanism | Analysis | Motion) -> dict[str, str]:
+    """What a notebook shows: the page, or text where there is no Plotly or too much to draw."""
+    text = repr(thing)
+    mechanism = thing if isinstance(thing, Mechanism) else thing.mechanism
+    if not find_spec("plotly"):
+        return {"text/plain": f"{text}\n(`pip install plotly` to see it drawn)"}
+    if len(mechanism.bodies) > _NOTEBOOK_BODIES:
+        return {"text/plain": f"{text}\n(too large to draw here; use mbkin.view or mbkin.export)"}
+    if isinstance(thing, Motion) and not len(thing):
+        return {"text/plain": text}
+    if isinstance(thing, Mechanism):
+        scene = PoseScene(thing, solid=thing.dim == 3)
+        counts = f"{len(thing.bodies) - 1} bodies, {len(thing.joints)} joints"
+        page = _html(page_data([scene]) | {"summary": counts})
+    else:
+        page = _analysed_page(thing, Choices(), verdict=True, play=False)[0]
+    # In a frame of its own, the page's styles and scripts cannot meet the notebook's.
+    frame = (
+        f'<iframe sandbox="allow-scripts allow-downloads" srcdoc="{html.escape(page)}" '
+        'title="mbkin" style="width: 100%; height: 640px; border: 0"></iframe>'
+    )
+    return {"text/html": frame, "text/plain": text}
+
+
+def _analysed_page(
+    thing: Mechanism | Analysis | Motion, choices: Choices, *, verdict: bool, play: bool
+) -> tuple[str, list[str]]:
+    result = analysed(thing)
+    solid = result.mechanism.dim == 3
+    scenes: list[Scene] = [ModeScene(result, choices, solid=solid)]
+    motion, remarks = thing if isinstance(thing, Motion) else None, list[str]()
+    small = len(result.body_names) - 1 <= LARGE_BODIES
+    if motion is None and play and verdict and small and result.verdict == "mobile":
+        motion = _follow_first_mode(result, remarks)
+    if motion is not None:
+        scene = MotionScene(motion, choices, solid=solid, redundant=result.redundant_joints)
+        scenes.insert(0 if motion is thing else 1, scene)
+    elif choices.traces is not None or choices.axodes is not None:
+        remarks.append("Traces and axodes need a motion; pass what mbkin.move returns.")
+    data = page_data(scenes)
+    notes = [*data["notes"], *remarks]
+    told = [*result.warnings, *result.notes, *(motion.notes if motion is not None else ()), *notes]
+    data |= {"summary": _summary(result), "notes": list(map(printable, dict.fromkeys(told)))}
+    if verdict:
+        data |= {"verdict": result.verdict, "evidence": printable(result.evidence)}
+    return _html(data), notes
+
+
+def _follow_first_mode(result: Analysis, notes: list[str]) -> Motion | None:
+    try:
+        return move(result.mechanism, steps=_PLAYED_STEPS, tolerance=result.tolerance)
+    except MbkinError as error:
+        notes.append(f"The first mode could not be followed all the way: {error}")
+        return error.motion if isinstance(error, MotionError) and len(error.motion) > 1 else None
+
+
+def _summary(result: Analysis) -> str:
+    parts = [f"mobility {result.mobility:,}" + (f" ({result.idle:,} idle)" if result.idle else "")]
+    parts += [f"{result.redundant:,} redundant", f"counting formula {result.gruebler:,}"]
+    if result.near_modes:
+        parts.append(f"nearly moves: tolerance {result.near_modes[0].tolerance:g} frees it")
+    return " \N{MIDDLE DOT} ".join(parts)
+
+
+def _html(data: dict[str, Any]) -> str:
+    """Users' text enters the page only as JSON, in which no tag can begin."""
+    from plotly.offline import get_plotlyjs
+
+    folder = files("mbkin.output.web")
+    parts = {
+        "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        "plotly": get_plotlyjs(),
+        "script": "".join(folder.joinpath(n).read_text("utf-8") for n in ("traces.js", "page.js")),
+    }
+    template = folder.joinpath("page.html").read_text("utf-8")
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match.group(1)], template)

@@ -1,0 +1,155 @@
+"""Scenes as the JSON that the page's script reads."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin._types import Floats, Ints
+from mbkin.output.files._safe_text import printable
+from mbkin.output.scene._camera import Camera
+from mbkin.output.scene._curves import curves
+from mbkin.output.scene._layers import LAYERS, Drawing, Step
+from mbkin.output.scene._scene import MotionScene, Scene
+from mbkin.output.scene._traces import spread
+
+# The poses of a motion are thinned out to about this many bytes, within these counts.
+MOTION_BYTES = 16_000_000
+LEAST_POSES, MOST_POSES = 12, 400
+MOST_CURVES = 300
+_CURVE_SAMPLES = 2000
+_LEVELS = 65535
+_HOVERED = {"pitch", "magnitude", "direction", "point", "far", "vector", "tilt_angles"}
+_HOVERED |= {"body", "relative_to", "body_a", "body_b", "redundant"}
+# In a large model nobody could aim at these, and they would fill most of the page.
+_DETAIL = ("nodes", "frames", "displacements")
+
+
+class _Pool:
+    """Arrays and lists of names, each stored once however many steps use it."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[str, ...], int] = {}
+        self.bytes = 0
+
+    def entries(self) -> list[tuple[str, ...]]:
+        """Each is a type and its content: base64 for an array, or the names."""
+        return list(self._numbers)
+
+    def array(self, values: NDArray[Any]) -> int:
+        kind = "<f8"
+        if values.dtype.kind != "f":
+            kind = "<u2" if values.size and 0 <= values.min() <= values.max() <= _LEVELS else "<i4"
+        return self._add((kind, base64.b64encode(values.astype(kind).tobytes()).decode()))
+
+    def names(self, names: Sequence[str]) -> int:
+        return self._add(("names", *map(printable, names)))
+
+    def _add(self, entry: tuple[str, ...]) -> int:
+        if entry not in self._numbers:
+            self._numbers[entry] = len(self._numbers)
+            self.bytes += sum(map(len, entry))
+        return self._numbers[entry]
+
+
+def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
+    """The scenes of one mechanism. The page opens on the first."""
+    pool, skeleton = _Pool(), scenes[0].skeleton
+    encoded = [_scene(scene, pool) for scene in scenes]
+    visible = set().union(*(scene.visible for scene in scenes))
+    drawn = {layer for scene in encoded for step in scene["steps"] for layer in step["layers"]}
+    return {
+        "title": printable(skeleton.name),
+        "planar": skeleton.planar,
+        "large": skeleton.large,
+        "bodies": pool.names(skeleton.body_names),
+        "jointKinds": pool.names(scenes[0].joints.kinds),
+        "layers": {
+            name: layer._asdict() | {"visible": name in visible}
+            for name, layer in LAYERS.items()
+            if name in drawn
+        },
+        "scenes": encoded,
+        "notes": list(dict.fromkeys(note for scene in scenes for note in scene.notes)),
+        "pool": pool.entries(),
+    }
+
+
+def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
+    camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
+    data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
+    if isinstance(scene, MotionScene):
+        numbers = _affordable_poses(scene)
+        data["motion"] = _motion(scene, pool)
+    for number in numbers.tolist():
+        step = scene.step(number)
+        camera.include(step)
+        steps.append(_step(scene, step, pool) | {"number": number})
+    points = camera.points()
+    return data | {"steps": steps, "box": [points.min(0).tolist(), points.max(0).tolist()]}
+
+
+def _affordable_poses(scene: MotionScene) -> Ints:
+    """What a second pose adds to the first is the price of each."""
+    trial = _Pool()
+    _step(scene, scene.step(0), trial)
+    before = trial.bytes
+    _step(scene, scene.step(len(scene) // 2), trial)
+    affordable = MOTION_BYTES // max(trial.bytes - before, 1)
+    numbers = spread(len(scene), min(max(affordable, LEAST_POSES), MOST_POSES))
+    if len(numbers) < len(scene):
+        scene.notes.append(
+            f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."
+        )
+    return numbers
+
+
+def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
+    samples = spread(len(scene), _CURVE_SAMPLES)
+    numeric = (curve for curve in curves(scene) if curve.values.dtype.kind == "f")
+    shown = [
+        {
+            "group": curve.group,
+            "name": printable(curve.name),
+            "unit": curve.unit,
+            "values": pool.array(curve.values[samples]),
+        }
+        for curve in islice(numeric, MOST_CURVES)
+    ]
+    if next(numeric, None):
+        scene.notes.append(f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
+    return {"curves": shown, "samples": pool.array(samples), "closed": bool(scene.motion.closed)}
+
+
+def _step(scene: Scene, step: Step, pool: _Pool) -> dict[str, Any]:
+    left_out = set(_DETAIL) - scene.visible if scene.skeleton.large else set()
+    layers = {
+        layer: _drawing(drawing, pool)
+        for layer, drawing in step.drawings.items()
+        if drawing.mesh.cells and layer not in left_out
+    }
+    return {"caption": printable(step.caption), "layers": layers}
+
+
+def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:
+    mesh = drawing.mesh
+    return _points(mesh.points, pool) | {
+        "item": pool.array(mesh.item),
+        "cells": {kind: pool.array(rows) for kind, rows in mesh.cells.items()},
+        "names": pool.names(drawing.names),
+        "colours": pool.array(drawing.colours),
+        "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
+    }
+
+
+def _points(points: Floats, pool: _Pool) -> dict[str, Any]:
+    """Sixteen bits across the drawing's own box are enough to draw; hover text is exact."""
+    low = points.min(axis=0)
+    grain = np.ptp(points, axis=0) / _LEVELS
+    levels = np.rint((points - low) / np.where(grain > 0, grain, 1.0)).astype(np.intp)
+    return {"low": low.tolist(), "grain": grain.tolist(), "points": pool.array(levels)}

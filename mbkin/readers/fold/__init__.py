@@ -1,0 +1,1 @@
+"""FOLD, the format for origami."""

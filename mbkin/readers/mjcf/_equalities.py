@@ -1,0 +1,199 @@
+"""MJCF equalities: the loop closures and the couplings."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from mbkin._errors import unknown_name
+from mbkin._types import Floats
+from mbkin.geometry._rigid import invert
+from mbkin.model._kinds import ROD
+from mbkin.readers.mjcf._document import MAIN, Document
+from mbkin.readers.mjcf._tree import Named, Scope, Tree
+from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
+from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
+from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig._rig import Frame, Relation, Sum, closure
+
+# An element, its attribute, and the kind of thing that the attribute names.
+_Reference = tuple[Element, str, str]
+
+
+@dataclass(slots=True)
+class _Tendon:
+    scope: Scope
+    element: Element
+    parts: list[Named]
+
+
+class Equalities:
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.rig = tree.rig
+        self.tendons: dict[str, _Tendon] = {}
+        self.scopes: dict[Document, list[Scope]] = defaultdict(list)
+        for scope in tree.scopes:
+            self.scopes[scope.document].append(scope)
+        self.inactive: list[str] = []
+        self.straddling: list[str] = []
+        self.limited: list[str] = []
+        self.unread: list[Element] = []
+
+    def add_all(self) -> None:
+        copies = sum(
+            len(scopes) * (1 + len(element.children))
+            for document, scopes in self.scopes.items()
+            for element in document.items("equality") + document.items("tendon")
+        )
+        if copies > MAX_ELEMENTS:
+            raise self.rig.fault(f"replicated equalities pass the limit of {MAX_ELEMENTS:,}")
+        # An outer model may name what belongs to an attached one, so those come first.
+        for document in reversed(self.scopes):
+            for element in document.items("tendon"):
+                self._add_tendon(document.with_defaults(element, MAIN, "tendon"), document)
+        for document in self.scopes:
+            for element in document.items("equality"):
+                self._add_equality(document.with_defaults(element, MAIN, "equality"), document)
+        self.rig.note("Left out, as they are not active", self.inactive)
+        self.rig.note("Left out, as MuJoCo drops what ties replicas to the rest", self.straddling)
+        self.rig.note("Tendons with limits hold only when taut, and are ignored", self.limited)
+
+    def _copies(
+        self, element: Element, references: list[_Reference], document: Document
+    ) -> Iterator[tuple[Scope, list[str]]]:
+        """Each scope that has its own copy of the element, with the full names that it means.
+
+        As in MuJoCo, a tendon may lead out of a replica, and an equality only to the world.
+        """
+        found = False
+        for scope in self.scopes[document]:
+            matches = [
+                self._match(owner.require(key), kind, scope) for owner, key, kind in references
+            ]
+            if all(matches) and any(match and match[0] is scope for match in matches):
+                found = True
+                pairs = [match for match in matches if match]
+                inside = all(owner is scope or name == "world" for owner, name in pairs)
+                if inside or element.tag in ("fixed", "spatial"):
+                    yield scope, [name for _, name in pairs]
+                else:
+                    self.straddling.append(element.mention)
+        # What an attached model says of its parts that stay behind is dropped, as in MuJoCo.
+        if found or document is not self.tree.scopes[0].document:
+            return
+        if self.tree.unread:
+            self.unread.append(element)
+            return
+        for owner, key, kind in references:
+            known = self.tendons if kind == "tendon" else self.tree.named[kind]
+            if owner.get(key) not in known:
+                raise owner.fault(unknown_name(kind, owner.get(key), known))
+
+    def _match(self, name: str, kind: str, scope: Scope) -> tuple[Scope, str] | None:
+        """A replica means its own item if it has one, and otherwise the one outside it."""
+        if (kind, name) == ("body", "world"):
+            return self.tree.scopes[0], name
+        known = self.tendons if kind == "tendon" else self.tree.named[kind]
+        while True:
+            item = known.get(scope.name(name))
+            if item is not None and scope.holds(item.scope):
+                return scope, scope.name(name)
+            if not scope.is_replica or scope.outer is None:
+                return None
+            scope = scope.outer
+
+    def _add_tendon(self, element: Element, document: Document) -> None:
+        if element.get("range") and element.get("limited") != "false":
+            self.limited.append(element.get("name") or element.mention)
+        references = [(part, part.tag, part.tag) for part in element.all("joint", "site")]
+        if not element.get("name") or not references:
+            return
+        for scope, names in self._copies(element, references, document):
+            parts = [self.tree.named[r[2]][name] for r, name in zip(references, names, strict=True)]
+            self.tendons[scope.name(element.get("name"))] = _Tendon(scope, element, parts)
+
+    def _add_equality(self, element: Element, document: Document) -> None:
+        if not element.flag("active", True):
+            self.inactive.append(element.mention)
+            return
+        if element.tag not in ("connect", "weld", "joint", "tendon"):
+            self.unread.append(element)
+            return
+        kind = element.tag
+        if kind in ("connect", "weld"):
+            kind = "site" if element.get("site1") or element.get("site2") else "body"
+        keys = [f"{kind}1", f"{kind}2"][: 2 if kind == "site" or element.get(f"{kind}2") else 1]
+        for scope, names in self._copies(element, [(element, k, kind) for k in keys], document):
+            name = scope.name(element.get("name").strip())
+            if kind == "tendon":
+                self._relate_tendons(name, element, [self.tendons[n] for n in names])
+                continue
+            items = [self.tree.named[kind][n] for n in names]
+            if kind == "joint":
+                self._relate(name, element, [_weighted(element, [(i, 1.0)]) for i in items])
+            else:
+                first, second = [*items, self.tree.named["body"]["world"]][:2]
+                self._close(name, element, first, second)
+
+    def _close(self, name: str, element: Element, first: Named, second: Named) -> None:
+        frames = first.frame, second.frame
+        if not element.get("site1"):
+            frames = _frames(element, invert(first.link.pose) @ second.link.pose)
+        rigid = element.tag == "weld" and element.number("torquescale", 1.0) != 0
+        kind = "fixed" if rigid else "spherical"
+        ends = Frame(first.link, frames[0]), Frame(second.link, frames[1])
+        self.rig.connections.append(closure(name, kind, *ends, element.source))
+
+    def _relate(self, name: str, element: Element, sums: list[Sum]) -> None:
+        polynomial = _polynomial(element)
+        left, right = [*sums, {}][:2]
+        # A tangent is worth something only on the curve, so the first joint is put there.
+        curved = any(polynomial[2:])
+        self.rig.relations.append(Relation(name, left, right, polynomial, element.source, curved))
+
+    def _relate_tendons(self, name: str, element: Element, tendons: list[_Tendon]) -> None:
+        if all(tendon.element.tag == "fixed" for tendon in tendons):
+            sums = []
+            for tendon in tendons:
+                factors = [part.number("coef", 0.0) for part in tendon.element.all("joint", "site")]
+                sums.append(
+                    _weighted(tendon.element, list(zip(tendon.parts, factors, strict=True)))
+                )
+            self._relate(name, element, sums)
+        elif [[part.tag for part in t.element.children] for t in tendons] == [["site", "site"]]:
+            first, second = tendons[0].parts
+            drawn = math.dist(*((end.link.pose @ end.frame)[:3, 3] for end in (first, second)))
+            ends = Frame(first.link, first.frame), Frame(second.link, second.frame)
+            rod = closure(name or tendons[0].element.get("name"), ROD, *ends, element.source)
+            rod.length = drawn + _polynomial(element)[0]
+            self.rig.connections.append(rod)
+        else:
+            self.unread.append(element)
+
+
+def _frames(element: Element, written: Floats) -> tuple[Floats, Floats]:
+    """The closure's frame in each body. `written` is the second body's pose in the first."""
+    if element.tag == "connect":
+        anchor = pose(element.numbers("anchor", 3))
+        return anchor, invert(written) @ anchor
+    anchor = pose(element.numbers("anchor", (0, 0, 0)))
+    relative = element.numbers("relpose", (0, 1, 0, 0, 0, 0, 0))
+    if not relative[3:].any():
+        return written @ anchor, anchor
+    return pose(relative[:3], from_quaternion(unit(relative[3:]))), anchor
+
+
+def _polynomial(element: Element) -> list[float]:
+    return element.padded("polycoef", (0, 1, 0, 0, 0))
+
+
+def _weighted(element: Element, terms: list[tuple[Named, float]]) -> Sum:
+    total: Sum = {}
+    for item, factor in terms:
+        if item.joint is None or not item.joint.axes:
+            raise element.fault("only hinges and sliders can be coupled")
+        total[item.joint, 0] = total.get((item.joint, 0), 0.0) + factor
+    return total

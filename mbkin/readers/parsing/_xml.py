@@ -1,0 +1,207 @@
+"""Parse XML as robot tools do, keeping each element's line and expanding no entity."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn, TypeVar
+from xml.parsers import expat
+
+import numpy as np
+
+from mbkin._errors import ModelError, unknown_name
+from mbkin._types import Floats
+from mbkin.readers.parsing._size_limits import LARGEST, MAX_DEPTH, MAX_ELEMENTS
+from mbkin.readers.parsing._text import read_text
+from mbkin.readers.parsing._transforms import unit
+
+Item = TypeVar("Item")
+
+XACRO = (
+    "this is a xacro template; expand it first, with `xacro FILE -o robot.urdf` "
+    "(pip install xacro), and load the result"
+)
+# TinyXML, which these formats' own tools use, lets "--" stand in a comment, a declaration come
+# late and an ampersand stand bare.
+_LENIENT = re.compile(
+    r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*>|&(?!#?\w{1,40};)", re.DOTALL
+)
+_UNDECODED = re.compile("[\ud800-\udfff]")
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    """Methods that take a `key` read that attribute, or the element's text if it is None."""
+
+    tag: str
+    attributes: dict[str, str]
+    path: Path
+    line: int
+    children: list[Element] = field(default_factory=list, repr=False)
+    text: str = ""
+
+    @property
+    def source(self) -> str:
+        name = self.attributes.get("name")
+        named = "" if name is None else f" name={name!r}"
+        return f"{self.path}, line {self.line}: <{self.tag}{named}>"
+
+    @property
+    def mention(self) -> str:
+        """How a note names this element."""
+        name = self.attributes.get("name")
+        return f"<{self.tag}>{f' {name!r}' if name else ''} ({self.path.name}, line {self.line})"
+
+    def fault(self, message: str) -> ModelError:
+        return ModelError(f"{self.source}: {message}")
+
+    def all(self, *tags: str) -> list[Element]:
+        return [child for child in self.children if child.tag in tags]
+
+    def find(self, *tags: str) -> Element | None:
+        return next((child for child in self.children if child.tag in tags), None)
+
+    def child(self, *tags: str) -> Element:
+        """The first such child, or an empty one, so that defaults apply."""
+        return self.find(*tags) or Element(tags[0], {}, self.path, self.line)
+
+    def descendants(self) -> Iterator[Element]:
+        waiting = [self]
+        while waiting:
+            element = waiting.pop()
+            yield element
+            waiting += reversed(element.children)
+
+    def get(self, key: str | None = None) -> str:
+        return self.text if key is None else self.attributes.get(key, "")
+
+    def require(self, key: str | None = None) -> str:
+        if not self.get(key).strip():
+            raise self.fault("it is missing or empty" if key is None else f"{key} is missing")
+        return self.get(key)
+
+    def lookup(self, key: str | None, what: str, known: Mapping[str, Item]) -> Item:
+        name = self.require(key)
+        if name not in known:
+            raise self.fault(unknown_name(what, name, known))
+        return known[name]
+
+    def choice(self, key: str, choices: Sequence[str], default: str | None = None) -> str:
+        value = (self.get(key).strip() or default) or self.require(key)
+        if value not in choices:
+            raise self.fault(unknown_name(key, value, choices))
+        return value
+
+    def flag(self, key: str | None = None, default: bool = False) -> bool:
+        value = self.get(key).strip().lower()
+        if value not in ("", "true", "false", "1", "0"):
+            raise self.fault(f"{key or 'it'} must be true or false, not {value[:40]!r}")
+        return value in ("true", "1") if value else default
+
+    def number_list(self, key: str | None = None) -> list[float]:
+        return [self._number(word, key) for word in self.get(key).split()]
+
+    def numbers(self, key: str | None, default: Sequence[float] | int) -> Floats:
+        """As many numbers as `default` has. A count in its place means that there is no default."""
+        count = default if isinstance(default, int) else len(default)
+        if isinstance(default, int):
+            self.require(key)
+        values = self.number_list(key)
+        if values and len(values) != count:
+            raise self.fault(f"{key or 'it'} needs {count} numbers, and has {len(values)}")
+        return np.array(values or default, dtype=float)
+
+    def padded(self, key: str, default: Sequence[float]) -> list[float]:
+        """Numbers of which the last ones may be left out."""
+        values = self.number_list(key)
+        if len(values) > len(default):
+            raise self.fault(f"{key} takes at most {len(default)} numbers, and has {len(values)}")
+        return [*values, *default[len(values) :]]
+
+    def number(self, key: str | None, default: float) -> float:
+        return float(self.numbers(key, [default])[0])
+
+    def direction(self, key: str | None, default: Sequence[float] | int) -> Floats:
+        vector = self.numbers(key, default)
+        if not vector.any():
+            raise self.fault(f"{key or 'it'} is zero, and so has no direction")
+        return unit(vector)
+
+    def _number(self, word: str, key: str | None) -> float:
+        try:
+            number = float(word.removesuffix(",").replace("_", "?"))
+        except ValueError:
+            if "${" in word or "$(" in word:
+                raise self.fault(XACRO) from None
+            cure = "; use a decimal point, and spaces between numbers" if "," in word else ""
+            raise self.fault(f"{word[:40]!r} in {key or 'it'} is not a number{cure}") from None
+        if not abs(number) < LARGEST:
+            raise self.fault(f"{word[:40]!r} in {key or 'it'} must be finite and below {LARGEST:g}")
+        return number
+
+
+def read_xml(path: Path) -> Element:
+    # Comments often hold a stray byte of some code page, which is no reason to refuse the file.
+    text = _LENIENT.sub(_mended, read_text(path, "surrogateescape")).rstrip("\0\x1a")
+    undecoded = _UNDECODED.search(text)
+    if undecoded:
+        line = text.count("\n", 0, undecoded.start()) + 1
+        raise ModelError(f"{path}, line {line}: this is not UTF-8 text; save the file as UTF-8")
+    try:
+        return _Parser(path).parse(text)
+    except expat.ExpatError as error:
+        cure = "; expand this template with `erb` first" if "<%" in text else ""
+        raise ModelError(
+            f"{path}, line {error.lineno}: broken XML: {expat.ErrorString(error.code)}{cure}"
+        ) from None
+
+
+def _mended(match: re.Match[str]) -> str:
+    found = match[0]
+    if found == "&":
+        return "&amp;"
+    if found.startswith("<![") or not found.endswith(("-->", "?>")):
+        return found
+    return "\n" * found.count("\n")
+
+
+class _Parser:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.open: list[tuple[Element, list[str]]] = [(Element("", {}, path, 0), [])]
+        self.count = 0
+        self.expat = expat.ParserCreate()
+        self.expat.buffer_text = True
+        self.expat.StartElementHandler = self.start
+        self.expat.EndElementHandler = self.end
+        self.expat.CharacterDataHandler = lambda text: self.open[-1][1].append(text)
+        self.expat.StartDoctypeDeclHandler = self.doctype
+
+    def parse(self, text: str) -> Element:
+        self.expat.Parse(text, True)
+        return self.open[0][0].children[0]
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.count += 1
+        if self.count > MAX_ELEMENTS:
+            self.refuse(f"the file has more than the limit of {MAX_ELEMENTS:,} elements")
+        if len(self.open) > MAX_DEPTH:
+            self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}")
+        if tag.startswith("xacro:"):
+            self.refuse(XACRO)
+        element = Element(tag, attributes, self.path, self.expat.CurrentLineNumber)
+        self.open[-1][0].children.append(element)
+        self.open.append((element, []))
+
+    def end(self, tag: str) -> None:
+        element, pieces = self.open.pop()
+        element.text = "".join(pieces).strip()
+
+    def doctype(self, name: str, system: str | None, public: str | None, inner: bool) -> None:
+        if system or inner:
+            self.refuse("entities and DTDs are not expanded; remove the <!DOCTYPE> and its uses")
+
+    def refuse(self, message: str) -> NoReturn:
+        raise ModelError(f"{self.path}, line {self.expat.CurrentLineNumber}: {message}")

@@ -1,0 +1,241 @@
+"""Make a Mechanism from a rig, in the pose that its values give."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import ModelError
+from mbkin._types import Floats
+from mbkin.geometry._rigid import invert, move_point
+from mbkin.model._checks import checked_inertia
+from mbkin.model._items import GROUND
+from mbkin.model._kinds import ROD
+from mbkin.model._mechanism import Mechanism
+from mbkin.readers.rig._extra_nodes import extra_points
+from mbkin.readers.rig._forward_kinematics import (
+    coordinate_labels,
+    motion,
+    nearest_values,
+    place_links,
+)
+from mbkin.readers.rig._joint_values import linearised
+from mbkin.readers.rig._rig import FREE, Connection, Coordinate, Link, Relation, Rig
+
+# Gaps below this part of the coordinates are the round-off of our own forward kinematics.
+_ROUND_OFF = 1e-13
+_ONE_CENTRE = ("revolute", "universal", "spherical", "fixed")
+
+
+class Names:
+    """Hands out each name once; later requests get "name#2" and so on."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._counts = dict.fromkeys(taken, 1)
+
+    def new(self, wanted: str) -> str:
+        name = wanted
+        while name in self._counts:
+            self._counts[wanted] += 1
+            name = f"{wanted}#{self._counts[wanted]}"
+        self._counts[name] = 1
+        return name
+
+
+@dataclass(slots=True)
+class _Seat:
+    """A joint's frames in the world: on a, on a but moved by the coordinates, and on b."""
+
+    fixed: Floats
+    moved: Floats
+    own: Floats
+    at: str | Floats
+    at_b: str | Floats | None
+
+
+def build(rig: Rig, chosen: Iterable[Coordinate] = ()) -> Mechanism:
+    """`chosen` are the coordinates that the user has set."""
+    return _Builder(rig).build(list(chosen))
+
+
+class _Builder:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self.m = Mechanism(rig.name)
+        self.poses, self.tree = place_links(rig)
+        self.joints = [joint for joint in rig.connections if self._has_effect(joint)]
+        frames = [*self.poses.values(), *(joint.frame_a for joint in self.joints)]
+        self.slack = _ROUND_OFF * float(np.abs(np.array(frames)[:, :3, 3]).max())
+        self.node_names = Names()
+        self.joint_names = Names()
+        self.carried: dict[Link, dict[str, Floats]] = defaultdict(dict)
+
+    def build(self, chosen: list[Coordinate]) -> Mechanism:
+        rig = self.rig
+        self._name_items()
+        self._add_marks()
+        seats = [self._seat(joint) for joint in self.joints]
+        if not rig.outlined:
+            known = {link: list(self.carried[link].values()) for link in rig.links}
+            for link, points in extra_points(rig, self.poses, known).items():
+                for name, point in points.items():
+                    self._node(name, point, link)
+        rig.note("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
+        for joint, seat in zip(self.joints, seats, strict=True):
+            with _blaming(joint.source or str(rig.path)):
+                self._add_joint(joint, seat)
+        for relation in rig.relations:
+            terms, offset = linearised(relation, rig.values)
+            with _blaming(relation.source):
+                self._add_coupling(relation, terms, offset)
+        self._keep_chosen(chosen)
+        self.m.notes += rig.notes
+        return self.m
+
+    def _has_effect(self, joint: Connection) -> bool:
+        if joint.a is joint.b:
+            name = joint.name or joint.kind
+            self.rig.notes.append(f"Left out: joint {name!r} joins {joint.a.name!r} to itself.")
+        return joint.a is not joint.b and joint.kind != FREE
+
+    def _name_items(self) -> None:
+        """Names from the file come first, so that only made-up ones and clashes get a suffix."""
+        bodies = Names([GROUND])
+        for link in self.rig.links:
+            name = bodies.new(link.name)
+            if name != link.name:
+                self.rig.notes.append(f"Body {link.name!r} is called {name!r}: its name is taken.")
+            link.name = name
+        for joint in sorted(self.joints, key=lambda joint: (not joint.name, joint.closes)):
+            joint.name = self.joint_names.new(joint.name or f"{joint.a.name}-{joint.b.name}")
+
+    def _node(self, wanted: str, point: Floats, *links: Link) -> str:
+        with _blaming(links[-1].source or str(self.rig.path)):
+            name = self.m.node(self.node_names.new(wanted), point)
+        for link in links:
+            self.carried[link][name] = point
+        return name
+
+    def _add_marks(self) -> None:
+        made: dict[str, list[tuple[str, Floats]]] = defaultdict(list)
+        for link in (self.rig.ground, *self.rig.links):
+            for mark, local in link.marks.items():
+                point = move_point(self.poses[link], local)
+                near = (name for name, old in made[mark] if math.dist(old, point) <= self.slack)
+                shared = next(near, None) if self.rig.outlined else None
+                if shared is None:
+                    made[mark].append((self._node(mark, point, link), point))
+                else:
+                    self.carried[link][shared] = point
+
+    def _seat(self, joint: Connection) -> _Seat:
+        fixed, own = self.poses[joint.a] @ joint.frame_a, self.poses[joint.b] @ joint.frame_b
+        moved = own
+        if joint not in self.tree and not np.array_equal(fixed, own):
+            values = nearest_values(joint, invert(fixed) @ own)
+            self.rig.values |= {(joint, index): value for index, value in enumerate(values)}
+            moved = fixed @ motion(joint, values)
+        at, at_b = moved[:3, 3], own[:3, 3]
+        apart = joint.kind == ROD or math.dist(at, at_b) > self.slack
+        if self.rig.outlined:
+            return _Seat(fixed, moved, own, at, at_b if apart else None)
+        if apart:
+            ends = self._node(joint.name, at, joint.a), self._node(f"{joint.name}:b", at_b, joint.b)
+            return _Seat(fixed, moved, own, *ends)
+        if joint.kind in _ONE_CENTRE:
+            return _Seat(fixed, moved, own, self._node(joint.name, at, joint.a, joint.b), None)
+        self._node(f"{joint.name}:a", fixed[:3, 3], joint.a)
+        return _Seat(fixed, moved, own, self._node(joint.name, at, joint.b), None)
+
+    def _add_bodies(self) -> list[str]:
+        """Returns the names of those whose mass properties had to be left out."""
+        if self.carried[self.rig.ground]:
+            self.m.body(GROUND, list(self.carried[self.rig.ground]))
+        invalid = []
+        for link in self.rig.links:
+            frame = self.poses[link]
+            given: dict[str, Any] = {}
+            if not self.rig.outlined:
+                given = {"origin": frame[:3, 3], "tilt": frame[:3, :3]}
+            if link.mass >= 0:
+                given |= {"mass": link.mass, "centre": link.centre}
+            if link.mass >= 0 and _is_inertia(link.inertia):
+                given["inertia"] = link.inertia
+            else:
+                invalid.append(link.name)
+            with _blaming(link.source or str(self.rig.path)):
+                self.m.body(link.name, list(self.carried[link]), **given)
+        return invalid
+
+    def _add_joint(self, joint: Connection, seat: _Seat) -> None:
+        ends = joint.a.name, joint.b.name, seat.at
+        if joint.kind == ROD:
+            self.m.rod(*ends, seat.at_b, length=joint.length, name=joint.name)
+            return
+        carriers = (seat.fixed, seat.moved)
+        axes = [f[:3, :3] @ axis for f, axis in zip(carriers, joint.axes, strict=False)]
+        given: dict[str, Any] = {"at_b": seat.at_b}
+        misfit = seat.own[:3, :3] @ seat.moved[:3, :3].T
+        if joint.kind != "spherical" and np.abs(misfit - np.eye(3)).max() > _ROUND_OFF:
+            given |= (
+                {"normal_b": misfit @ axes[0]} if joint.kind == "planar" else {"tilt_b": misfit}
+            )
+        if joint.kind == "helical":
+            given["pitch"] = joint.pitch
+        if joint.kind in ("fixed", "spherical"):
+            axes = []
+        getattr(self.m, joint.kind)(*ends, *axes, name=joint.name, **given)
+
+    def _add_coupling(
+        self, relation: Relation, terms: dict[Coordinate, float], offset: float
+    ) -> None:
+        named = {
+            _coordinate_name(coordinate): factor
+            for coordinate, factor in terms.items()
+            if factor and coordinate[0].a is not coordinate[0].b
+            if coordinate_labels(coordinate[0])
+        }
+        wanted = relation.name or "~".join(joint.name for joint, _ in terms) or "coupling"
+        if not named:
+            self.rig.notes.append(f"Left out: coupling {wanted!r} involves no joint that moves.")
+            return
+        name = self.m.couple(named, offset=offset, name=self.joint_names.new(wanted))
+        if any(relation.polynomial[2:]) and relation.right:
+            self.rig.notes.append(
+                f"Coupling {name!r} is a polynomial, and its tangent at this pose stands for it: "
+                "first-order results hold here, but a finite motion leaves the curve."
+            )
+
+    def _keep_chosen(self, chosen: list[Coordinate]) -> None:
+        names = list(dict.fromkeys(joint.name for joint, _ in chosen))
+        self.rig.note("Coordinates count from the values chosen for", names)
+        self.m._held = tuple(dict.fromkeys(map(_coordinate_name, chosen)))
+
+
+def _coordinate_name(coordinate: Coordinate) -> str:
+    joint, index = coordinate
+    known = coordinate_labels(joint)
+    return f"{joint.name}.{known[index]}" if len(known) > 1 else joint.name
+
+
+def _is_inertia(tensor: Floats | None) -> bool:
+    try:
+        if tensor is not None:
+            checked_inertia(tensor, "inertia")
+    except ModelError:
+        return False
+    return True
+
+
+@contextmanager
+def _blaming(source: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{source}: {error}") from None

@@ -1,0 +1,90 @@
+"""Choose the extra nodes that let a link be drawn without its meshes.
+
+They must not change the answers: a rod keeps its idle spin, and scenery leaves the size alone.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import product
+
+import networkx as nx
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.geometry._rigid import cross, move_point, norm
+from mbkin.readers.rig._rig import FREE, Link, Rig
+
+_DIRECTIONS = np.array([d for d in product((-1.0, 0.0, 1.0), repeat=3) if any(d)])
+
+
+def extra_points(
+    rig: Rig, poses: Mapping[Link, Floats], known: Mapping[Link, list[Floats]]
+) -> dict[Link, dict[str, Floats]]:
+    """World points by name for each link, given the joint centres and marks that it has."""
+    welds = rig.graph(joint for joint in rig.connections if joint.kind == "fixed")
+    resting = nx.node_connected_component(welds, rig.ground)
+    shapes = {link: [move_point(poses[link], s) for s in link.shapes] for link in rig.links}
+    moving = [p for link in rig.links if link not in resting for p in (*known[link], *shapes[link])]
+    if moving:
+        middle, reach = _sphere(np.vstack(moving))
+        for link in resting - {rig.ground} if reach else ():
+            shapes[link] = [s for s in shapes[link] if norm(s - middle).max() <= 2 * reach]
+    spin_axes = _spin_axes(rig, poses, welds)
+    chosen = {}
+    for link in rig.links:
+        points = _points(link, poses[link], known[link], shapes[link])
+        if link in spin_axes:
+            start, along = spin_axes[link]
+            points = {
+                name: point
+                for name, point in points.items()
+                if norm(cross(point - start, along)) <= 1e-12 * (along @ along)
+            }
+        chosen[link] = points
+    return chosen
+
+
+def _points(
+    link: Link, frame: Floats, known: list[Floats], shapes: list[Floats]
+) -> dict[str, Floats]:
+    outline = np.vstack([np.empty((0, 3)), *shapes])
+    if len(outline) > len(_DIRECTIONS):
+        outline = outline[np.unique((outline @ frame[:3, :3] @ _DIRECTIONS.T).argmax(axis=0))]
+    points = {f"{link.name}:{index}": point for index, point in enumerate(outline)}
+    origin = frame[:3, 3]
+    middle, reach = _sphere(np.vstack([*known, outline] if known or shapes else [origin]))
+    noise = 1e-9 * (reach + float(norm(origin)))
+    if not shapes and link.mass and link.centre is not None and link.centre.any():
+        centre = move_point(frame, link.centre)
+        distance = norm(centre - middle)
+        if distance > reach + noise and (reach <= noise or distance < 5 * reach):
+            points[f"{link.name}:centre"] = centre
+    # Exporters often leave a link's origin at the model's, far from the part itself.
+    if norm(origin - middle) <= reach + noise or (reach <= noise and not points):
+        points[link.name] = origin
+    return points
+
+
+def _sphere(points: Floats) -> tuple[Floats, float]:
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return middle, float(norm(points - middle).max())
+
+
+def _spin_axes(
+    rig: Rig, poses: Mapping[Link, Floats], welds: nx.Graph[Link]
+) -> dict[Link, tuple[Floats, Floats]]:
+    """A point and a vector of the line, for links of a rigid piece that just two balls hold."""
+    pieces = list(nx.connected_components(welds))
+    piece_of = {link: index for index, piece in enumerate(pieces) for link in piece}
+    holds = defaultdict(list)
+    for joint in rig.connections:
+        if joint.kind != FREE and piece_of[joint.a] != piece_of[joint.b]:
+            for link, frame in ((joint.a, joint.frame_a), (joint.b, joint.frame_b)):
+                holds[piece_of[link]].append((joint.kind, (poses[link] @ frame)[:3, 3]))
+    axes: dict[Link, tuple[Floats, Floats]] = {}
+    for index, ends in holds.items():
+        if [kind for kind, _ in ends] == ["spherical"] * 2 and index != piece_of[rig.ground]:
+            axes |= dict.fromkeys(pieces[index], (ends[0][1], ends[1][1] - ends[0][1]))
+    return axes

@@ -1,0 +1,106 @@
+"""Forward kinematics of a rig, and the coordinates that its loop joints then have."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.geometry._rigid import invert, perpendiculars, smallest_rotation
+from mbkin.model._kinds import labels
+from mbkin.readers.parsing._transforms import IDENTITY, pose, turn, turn_about
+from mbkin.readers.rig._rig import FREE, Connection, Coordinate, Link, Rig
+
+
+def coordinate_labels(joint: Connection) -> list[str]:
+    """The coordinates that are plain numbers; a ball's and a free joint's are not."""
+    return [] if joint.kind in ("spherical", FREE) else labels(joint.kind, 3)
+
+
+def place_links(rig: Rig) -> tuple[dict[Link, Floats], set[Connection]]:
+    """Each link's pose at the rig's values, and the tree of connections that gave them.
+
+    The tree takes in the joints that have a value first, so loops open at the others.
+    """
+    chosen = {joint for joint, _ in rig.values} | set(rig.motions)
+    touching = defaultdict(list)
+    for joint in rig.connections:
+        if not joint.closes:
+            touching[joint.a].append(joint)
+            touching[joint.b].append(joint)
+    poses: dict[Link, Floats] = {}
+    tree = set()
+    waiting: list[tuple[bool, int, Connection]] = []
+    order = count()
+
+    def place(link: Link, where: Floats) -> None:
+        poses[link] = where
+        for joint in touching[link]:
+            if joint.a not in poses or joint.b not in poses:
+                later = joint not in chosen and joint.kind != "fixed"
+                heapq.heappush(waiting, (later, next(order), joint))
+
+    for root in (rig.ground, *rig.links):
+        if root not in poses:
+            place(root, root.pose)
+        while waiting:
+            joint = heapq.heappop(waiting)[2]
+            if joint.a in poses and joint.b in poses:
+                continue
+            tree.add(joint)
+            moved = rig.motions.get(joint, motion(joint, values_of(joint, rig.values)))
+            step = joint.frame_a @ moved @ invert(joint.frame_b)
+            if joint.a in poses:
+                place(joint.b, poses[joint.a] @ step)
+            else:
+                place(joint.a, poses[joint.b] @ invert(step))
+    return poses, tree
+
+
+def values_of(joint: Connection, values: Mapping[Coordinate, float]) -> list[float]:
+    return [values.get((joint, index), 0.0) for index in range(len(coordinate_labels(joint)))]
+
+
+def motion(joint: Connection, values: Sequence[float]) -> Floats:
+    """The pose of the joint's frame on b in its frame on a."""
+    if not any(values):
+        return IDENTITY
+    axis = joint.axes[0]
+    if joint.kind == "prismatic":
+        return pose(values[0] * axis)
+    if joint.kind == "universal":
+        return pose(None, turn(axis, values[0]) @ turn(joint.axes[1], values[1]))
+    if joint.kind == "planar":
+        u, v = perpendiculars(axis)
+        return pose(values[0] * u + values[1] * v, turn(axis, values[2]))
+    return pose(joint.pitch * values[0] * axis, turn(axis, values[0]))
+
+
+def nearest_values(joint: Connection, relative: Floats) -> list[float]:
+    """The coordinates whose `motion` comes nearest to `relative`."""
+    if not joint.axes or not coordinate_labels(joint):
+        return []
+    axis, rotation, shift = joint.axes[0], relative[:3, :3], relative[:3, 3]
+    if joint.kind == "prismatic":
+        return [float(axis @ shift)]
+    if joint.kind == "universal":
+        second = joint.axes[1]
+        across = second - (second @ axis) * axis
+        first = turn_about(axis, np.outer(rotation @ second, across))
+        return [first, turn_about(second, turn(axis, -first) @ rotation)]
+    angle = turn_about(axis, rotation)
+    if joint.kind == "planar":
+        return [*(float(side @ shift) for side in perpendiculars(axis)), angle]
+    if abs(joint.pitch) > 1e-30:
+        angle += math.tau * round((float(axis @ shift) / joint.pitch - angle) / math.tau)
+    return [angle]
+
+
+def aligned(frame: Floats, axis: Floats, own_axis: Floats) -> Floats:
+    """`frame`, turned so that `axis` in the new frame is `own_axis` in the old one."""
+    return frame @ pose(None, smallest_rotation(axis, own_axis))

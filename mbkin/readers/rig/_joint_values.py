@@ -1,0 +1,146 @@
+"""The joint values that a user chooses, and those that follow from them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import ModelError, unknown_name
+from mbkin.model._checks import checked_number, checked_rotation
+from mbkin.readers.parsing._size_limits import LARGEST
+from mbkin.readers.parsing._transforms import pose
+from mbkin.readers.rig._forward_kinematics import coordinate_labels
+from mbkin.readers.rig._rig import Connection, Coordinate, Relation, Rig, Sum
+
+
+def joint_values(joints: object) -> dict[str, Any]:
+    """From a mapping, or from text such as "hip=0.5, knee=30deg"."""
+    if joints is None:
+        return {}
+    if isinstance(joints, Mapping):
+        return {str(name): value for name, value in joints.items()}
+    if isinstance(joints, str):
+        pairs = [part.rpartition("=") for part in re.split("[,;]", joints) if part.strip()]
+        if all(name.strip() for name, _, _ in pairs):
+            return {name.strip(): value for name, _, value in pairs}
+    raise ModelError(
+        f"joints must be {{name: value, ...}} or text such as 'a=0.5,b=30deg', not {joints!r}"
+    )
+
+
+def choose(rig: Rig, given: Mapping[str, Any], options: Sequence[str]) -> list[Coordinate]:
+    """Put the user's values into the rig, and return the coordinates that they set."""
+    found = zip(find_joints(rig, given, options), given.values(), strict=True)
+    return [key for (joint, label), value in found for key in _set(rig, joint, label, value)]
+
+
+def find_joints(
+    rig: Rig, names: Iterable[str], options: Sequence[str]
+) -> list[tuple[Connection, str]]:
+    """The joint and the label, if any, of each name. A wrong name may have meant an option."""
+    joints = {joint.name: joint for joint in reversed(rig.connections) if joint.name}
+    found = []
+    for name in names:
+        owner, _, label = (name, "", "") if name in joints else name.rpartition(".")
+        if owner not in joints:
+            movable = [j.name for j in joints.values() if j.kind != "fixed" and not j.closes]
+            message = unknown_name("option or joint", name, [*options, *movable])
+            stop = "" if message.endswith("?") else "."
+            raise ModelError(f"{message}{stop} The options are {', '.join(options)}")
+        found.append((joints[owner], label))
+    return found
+
+
+def _set(rig: Rig, joint: Connection, label: str, value: Any) -> list[Coordinate]:
+    what = f"the value of joint {joint.name!r}"
+    known = coordinate_labels(joint)
+    if joint.closes:
+        raise ModelError(f"joint {joint.name!r} closes a loop; give values to the loop's others")
+    parts = value.split() if isinstance(value, str) and len(known) != 1 else value
+    if joint.kind == "spherical" and not label:
+        angles = [_number(part, what) for part in parts] if isinstance(value, str) else value
+        rig.motions[joint] = pose(None, checked_rotation(angles, 3, what))
+        return [(joint, index) for index in range(3)]
+    if not known:
+        cure = "give its three tilt angles together" if label else "it takes no value"
+        raise ModelError(f"joint {joint.name!r} is {joint.kind}; {cure}")
+    if label and label not in known:
+        raise ModelError(f"joint {joint.name!r}: {unknown_name('coordinate', label, known)}")
+    indices = [known.index(label)] if label else range(len(known))
+    numbers = list(parts) if isinstance(parts, list | tuple) or np.ndim(parts) else [parts]
+    if len(numbers) != len(indices):
+        raise ModelError(f"{what} needs one number for each of {', '.join(known)}")
+    for index, number in zip(indices, numbers, strict=True):
+        rig.values[joint, index] = _number(number, what) - joint.zero
+    return [(joint, index) for index in indices]
+
+
+def _number(value: Any, what: str) -> float:
+    if not isinstance(value, str):
+        return checked_number(value, what)
+    text = value.strip()
+    try:
+        number = math.radians(float(text[:-3])) if text.endswith("deg") else float(text)
+    except ValueError:
+        raise ModelError(f"{what} must be a number such as 0.5 or 30deg, not {value!r}") from None
+    return checked_number(number, what)
+
+
+def follow(rig: Rig, chosen: Iterable[Coordinate]) -> None:
+    """Move the joints that relations tie to the chosen ones, then those that mimic any other."""
+    users = defaultdict(list)
+    for relation in rig.relations:
+        for coordinate in (*relation.left, *relation.right):
+            users[coordinate].append(relation)
+    following = [relation for relation in rig.relations if relation.follows]
+    followers = {coordinate for relation in following for coordinate in relation.left}
+    leaders = [c for relation in following for c in relation.right if c not in followers]
+    locked = [coordinate for coordinate in users if coordinate[0].kind == "fixed"]
+    settled: set[Coordinate] = set()
+    for start in ([*locked, *chosen], *([leader] for leader in leaders)):
+        waiting = deque(coordinate for coordinate in start if coordinate not in settled)
+        settled.update(waiting)
+        while waiting:
+            for relation in users[waiting.popleft()]:
+                unknown = {*relation.left, *relation.right} - settled
+                if len(unknown) == 1 and _solve(rig, relation, *unknown):
+                    settled |= unknown
+                    waiting += unknown
+
+
+def _solve(rig: Rig, relation: Relation, coordinate: Coordinate) -> bool:
+    terms, offset = linearised(relation, rig.values)
+    curved = any(relation.polynomial[2:]) and coordinate in relation.right
+    if curved or not terms[coordinate]:
+        return False
+    if offset:
+        value = rig.values.get(coordinate, 0.0) + offset / terms[coordinate]
+        rig.values[coordinate] = _bounded(value, relation)
+    return True
+
+
+def linearised(relation: Relation, values: Mapping[Coordinate, float]) -> tuple[Sum, float]:
+    """The factors of the changes from `values`, and what those changes must add up to."""
+    left, right = (
+        _bounded(sum(factor * values.get(key, 0.0) for key, factor in side.items()), relation)
+        for side in (relation.left, relation.right)
+    )
+    powers = list(enumerate(relation.polynomial))
+    target = sum(factor * right**power for power, factor in powers)
+    slope = sum(power * factor * right ** (power - 1) for power, factor in powers[1:])
+    terms = dict(relation.left)
+    for coordinate, factor in relation.right.items():
+        terms[coordinate] = terms.get(coordinate, 0.0) - slope * factor
+    met = abs(target - left) <= 1e-14 * max(abs(left), abs(right))
+    return terms, 0.0 if met else target - left
+
+
+def _bounded(value: float, relation: Relation) -> float:
+    if not abs(value) < LARGEST:
+        raise ModelError(f"{relation.source}: this takes a joint beyond {LARGEST:g}")
+    return value

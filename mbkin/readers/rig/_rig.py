@@ -1,0 +1,181 @@
+"""What the file formats have in common: links with frames of their own, and joints between them.
+
+A reader fills a `Rig`. `_forward_kinematics` places its links, and `_build` makes the Mechanism.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import TypeAlias
+
+import networkx as nx
+
+from mbkin._errors import ModelError
+from mbkin._types import Floats
+from mbkin.model._items import GROUND
+from mbkin.readers.parsing._size_limits import MAX_BODIES
+from mbkin.readers.parsing._transforms import IDENTITY
+
+# Besides the model's own kinds: a connection that places b and leaves it free.
+FREE = "free"
+LIMITS_IGNORED = "Joint limits, springs and contacts are ignored."
+UNSUPPORTED = "Not supported and left out, so the mobility may differ"
+
+
+@dataclass(eq=False, slots=True)
+class Link:
+    """`pose` is where the file draws the link. Points and inertia are in the link's own frame.
+
+    `marks` are points that the file names. Each of `shapes` outlines one primitive solid.
+    """
+
+    name: str
+    source: str = ""
+    pose: Floats = field(default_factory=lambda: IDENTITY)
+    marks: dict[str, Floats] = field(default_factory=dict)
+    shapes: list[Floats] = field(default_factory=list)
+    mass: float = 0.0
+    centre: Floats | None = None
+    inertia: Floats | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """A frame that rides on `link`, with its pose in that link."""
+
+    link: Link
+    pose: Floats
+
+
+@dataclass(eq=False, slots=True)
+class Connection:
+    """A joint: `frame_a` in link a meets `frame_b` in link b when its coordinates are zero.
+
+    `axes` are in that frame. The file's value of the joint is its coordinate plus `zero`.
+    A connection that `closes` a loop places no link. An empty name is filled in later.
+    """
+
+    name: str
+    kind: str
+    a: Link
+    b: Link
+    frame_a: Floats
+    frame_b: Floats
+    axes: tuple[Floats, ...] = ()
+    source: str = ""
+    closes: bool = False
+    pitch: float = 0.0
+    zero: float = 0.0
+    length: float = 0.0
+
+
+Coordinate: TypeAlias = tuple[Connection, int]
+Sum: TypeAlias = dict[Coordinate, float]
+
+
+@dataclass(eq=False, slots=True)
+class Relation:
+    """`left` equals a polynomial in `right`, lowest power first.
+
+    If it `follows`, the file means `left` to be worked out from `right`, as with a mimic joint.
+    """
+
+    name: str
+    left: Sum
+    right: Sum
+    polynomial: Sequence[float]
+    source: str = ""
+    follows: bool = False
+
+
+@dataclass(eq=False)
+class Rig:
+    """`values` and `motions` (of balls and free joints, 4 x 4) move it from the written pose.
+
+    `ranges` are the joint limits that guide the start of an open model.
+    If it is `outlined`, the marks are the links' whole shape, and links have no frames.
+    """
+
+    name: str
+    path: Path
+    outlined: bool = False
+    ground: Link = field(default_factory=lambda: Link(GROUND))
+    links: list[Link] = field(default_factory=list)
+    connections: list[Connection] = field(default_factory=list)
+    relations: list[Relation] = field(default_factory=list)
+    values: dict[Coordinate, float] = field(default_factory=dict)
+    motions: dict[Connection, Floats] = field(default_factory=dict)
+    ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def fault(self, message: str) -> ModelError:
+        return ModelError(f"{self.path}: {message}")
+
+    def add(self, link: Link) -> Link:
+        if len(self.links) >= MAX_BODIES:
+            raise self.fault(f"the model has more than the limit of {MAX_BODIES:,} bodies")
+        self.links.append(link)
+        return link
+
+    def note(self, statement: str, items: Iterable[str]) -> None:
+        """One note for all the items, and none if there are none."""
+        names = list(dict.fromkeys(items))
+        if names:
+            more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+            self.notes.append(f"{statement}: {', '.join(names[:12])}{more}.")
+
+    def weld_to_ground(self, link: Link) -> None:
+        self.connections.append(Connection("", "fixed", self.ground, link, link.pose, IDENTITY))
+
+    def graph(self, connections: Iterable[Connection] | None = None) -> nx.Graph[Link]:
+        graph: nx.Graph[Link] = nx.Graph()
+        graph.add_nodes_from([self.ground, *self.links])
+        for joint in self.connections if connections is None else connections:
+            graph.add_edge(joint.a, joint.b, joint=joint)
+        return graph
+
+    def anchor(
+        self, candidates: Iterable[Link], floating: bool, ties: Iterable[Connection] | None = None
+    ) -> list[Link]:
+        """Fix the first candidate of each part that `ties` leave loose, unless it is to float."""
+        graph = self.graph(ties)
+        held = set(nx.node_connected_component(graph, self.ground))
+        roots = []
+        for link in candidates:
+            if link not in held:
+                held |= nx.node_connected_component(graph, link)
+                roots.append(link)
+        names = [link.name for link in roots]
+        if floating:
+            self.note("Left floating, as asked", names)
+            if not roots:
+                self.notes.append("floating=True changes nothing: the file holds every part.")
+            return roots
+        self.note("Taken as fixed to the ground (floating=True lets go)", names)
+        for link in roots:
+            self.weld_to_ground(link)
+        return roots
+
+
+def path_between(
+    graph: nx.Graph[Link], start: Link, end: Link
+) -> list[tuple[Connection, int]] | None:
+    """The fewest connections from start to end, each with 1 if it is passed from a to b, or -1."""
+    try:
+        links = nx.shortest_path(graph, start, end)
+    except nx.NetworkXNoPath:
+        return None
+    steps = [(graph.edges[a, b]["joint"], a) for a, b in pairwise(links)]
+    return [(joint, 1 if joint.a is link else -1) for joint, link in steps]
+
+
+def closure(
+    name: str, kind: str, first: Frame, second: Frame, source: str, axes: tuple[Floats, ...] = ()
+) -> Connection:
+    """A joint between two frames that the pose may leave apart."""
+    return Connection(
+        name, kind, first.link, second.link, first.pose, second.pose, axes, source, closes=True
+    )

@@ -1,0 +1,201 @@
+"""SDF joints, in an SDF file or in the <gazebo> elements of a URDF."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import networkx as nx
+
+from mbkin._types import Floats
+from mbkin.geometry._rigid import cross, invert, norm
+from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig._forward_kinematics import coordinate_labels
+from mbkin.readers.rig._rig import (
+    UNSUPPORTED,
+    Connection,
+    Frame,
+    Link,
+    Relation,
+    Rig,
+    Sum,
+    path_between,
+)
+
+MODEL = "__model__"
+_KINDS = {
+    "revolute": "revolute",
+    "continuous": "revolute",
+    "prismatic": "prismatic",
+    "ball": "spherical",
+    "universal": "universal",
+    "revolute2": "universal",
+    "screw": "helical",
+    "fixed": "fixed",
+    "planar": "planar",
+    "gearbox": "gearbox",
+}
+_NO_TURN = ("fixed", "prismatic")
+_JOINING = re.compile(r"mimic|closed?_?loop|detach|gear|grasp|link_?attach", re.IGNORECASE)
+
+
+@dataclass(slots=True)
+class _Gearbox:
+    joint: Connection
+    element: Element
+    reference: Link | None
+
+
+class Joints:
+    """Reads joints of one version of SDF; None is the mixture that <gazebo> elements hold.
+
+    Frames are looked up in the joint's own model, in which `link.pose` must be given too.
+    """
+
+    def __init__(self, rig: Rig, version: tuple[int, ...] | None) -> None:
+        self.rig = rig
+        self.version = version
+        self.connections: list[Connection] = []
+        self.limits: dict[Connection, tuple[str, str]] = {}
+        self.gearboxes: list[_Gearbox] = []
+        self.mimics: list[tuple[Connection, int, Element]] = []
+        self.without_axis2: list[str] = []
+
+    def add(self, element: Element, own: Frame, frames: Mapping[str, Frame]) -> Connection | None:
+        """`own` is the joint's frame on its child. A gearbox is no joint, and gives None."""
+        kind = _KINDS[element.choice("type", tuple(_KINDS))]
+        parent = element.child("parent", "drake:parent").lookup(None, "link or frame", frames).link
+        if parent is own.link:
+            raise element.fault(f"its parent and child are both on link {parent.name!r}")
+        where = own.link.pose @ own.pose
+        sides = parent, own.link, invert(parent.pose) @ where, own.pose
+        joint = Connection(element.require("name"), kind, *sides, (), element.source)
+        tags = {"universal": 2, "gearbox": 2, "fixed": 0, "spherical": 0}.get(kind, 1)
+        axes = [element.child(tag) for tag in ("axis", "axis2")[:tags]]
+        joint.axes = tuple(self._axis(axis, where, frames) for axis in axes)
+        if kind == "gearbox":
+            body = element.child("gearbox_reference_body")
+            link = body.lookup(None, "link", frames).link if body.text else None
+            self.gearboxes.append(_Gearbox(joint, element, link))
+            return None
+        if kind == "universal":
+            self._check_second_axis(joint, element)
+        if kind == "helical":
+            joint.pitch = _pitch(element)
+        if joint.kind in ("revolute", "prismatic") and element.get("type") != "continuous":
+            limit = axes[0].child("limit")
+            self.limits[joint] = limit.child("lower").text, limit.child("upper").text
+        for index, axis in enumerate(axes[: len(joint.axes)]):
+            extra = element.all("drake:mimic") if index == 0 else []
+            self.mimics += [(joint, index, mimic) for mimic in axis.all("mimic") + extra]
+        self.connections.append(joint)
+        self.rig.connections.append(joint)
+        return joint
+
+    def _axis(self, axis: Element, joint: Floats, frames: Mapping[str, Frame]) -> Floats:
+        xyz = axis.child("xyz")
+        direction = xyz.direction(None, (0, 0, 1))
+        in_model = axis.child("use_parent_model_frame").flag()
+        if self.version is not None and self.version >= (1, 7) and in_model:
+            in_model = False
+            self.rig.notes.append(
+                f"Ignored, as SDF 1.7 dropped it: use_parent_model_frame in {axis.mention}."
+            )
+        if xyz.get("expressed_in").strip():
+            frame = xyz.lookup("expressed_in", "frame", frames)
+        elif in_model or (self.version is not None and self.version <= (1, 4)):
+            frame = frames[MODEL]
+        else:
+            return direction
+        turned: Floats = (invert(joint) @ frame.link.pose @ frame.pose)[:3, :3] @ direction
+        return turned
+
+    def _check_second_axis(self, joint: Connection, element: Element) -> None:
+        if norm(cross(*joint.axes)) < 1e-8:
+            joint.kind, joint.axes = "revolute", joint.axes[:1]
+            self.rig.notes.append(
+                f"Joint {joint.name!r} has parallel axes, and is read as a hinge."
+            )
+        elif not element.child("axis2").child("xyz").text:
+            self.without_axis2.append(joint.name)
+
+    def add_mimics(self, joints: Mapping[str, Connection]) -> None:
+        """Tie the followers that have been read so far to their leaders among `joints`."""
+        for follower, index, element in self.mimics:
+            leader = element.lookup("joint", "joint", joints)
+            lead = int(element.choice("axis", ("axis", "axis2"), "axis") == "axis2")
+            if lead >= len(coordinate_labels(leader)):
+                raise element.fault(f"{leader.kind} joint {leader.name!r} has no such axis")
+            multiplier, offset, reference = (
+                element.child(key).number(None, element.number(key, default))
+                for key, default in (("multiplier", 1.0), ("offset", 0.0), ("reference", 0.0))
+            )
+            line = offset - multiplier * reference, multiplier
+            sides = {(follower, index): 1.0}, {(leader, lead): 1.0}
+            self.rig.relations.append(Relation("", *sides, line, element.source, follows=True))
+        self.mimics = []
+        self.rig.note(
+            "Without <axis2>, the default 0 0 1 is taken as the second axis of", self.without_axis2
+        )
+        self.without_axis2 = []
+
+    def add_gearboxes(self) -> None:
+        """Call this when every link has its last pose and every joint is in the rig."""
+        graph = self.rig.graph()
+        for box in self.gearboxes:
+            joint, element = box.joint, box.element
+            reference = box.reference or self.rig.ground
+            rotation = (joint.b.pose @ joint.frame_b)[:3, :3]
+            first, second = (
+                self._turn(graph, reference, link, rotation @ axis, element)
+                for link, axis in zip((joint.a, joint.b), joint.axes, strict=True)
+            )
+            if first is None or second is None:
+                self.rig.note(UNSUPPORTED, [f"{element.mention}, whose wheels are not on hinges"])
+                continue
+            if box.reference is None:
+                self.rig.notes.append(
+                    f"Gearbox {joint.name!r} has no reference body, so the ground is taken."
+                )
+            line = 0.0, -element.child("gearbox_ratio").number(None, 1.0)
+            self.rig.relations.append(Relation(joint.name, second, first, line, element.source))
+
+    def _turn(
+        self, graph: nx.Graph[Link], start: Link, end: Link, axis: Floats, gearbox: Element
+    ) -> Sum | None:
+        """The angle of `end` against `start` about a world axis, as a sum of coordinates."""
+        # Only a model's stand-in for the world is missing from the graph.
+        start, end = (link if link in graph else self.rig.ground for link in (start, end))
+        path = path_between(graph, start, end)
+        if path is None or any(j.kind not in ("revolute", "helical", *_NO_TURN) for j, _ in path):
+            return None
+        total: Sum = {}
+        for joint, sense in path:
+            if joint.kind not in _NO_TURN:
+                share = float(axis @ (joint.b.pose @ joint.frame_b)[:3, :3] @ joint.axes[0])
+                total[joint, 0] = sense * (share if abs(share) > 1e-12 else 0.0)
+                if abs(share) < 1 - 1e-6:
+                    self.rig.notes.append(
+                        f"Joint {joint.name!r} is not along the axis of {gearbox.mention}, "
+                        "whose ratio therefore holds at the written pose only."
+                    )
+        return total
+
+
+def _pitch(joint: Element) -> float:
+    """Length per radian, right-handed. The older element is radians per length, left-handed."""
+    older = joint.find("thread_pitch")
+    newer = joint.child("screw_thread_pitch", "drake:screw_thread_pitch")
+    if older is None or newer.text:
+        return newer.number(None, 1.0) / math.tau
+    turns = older.number(None, 1.0)
+    if abs(turns) < 1e-30:
+        raise older.fault("it is zero, which means no turn at all; use a prismatic joint")
+    return -1 / turns
+
+
+def joining_plugins(parent: Element) -> list[Element]:
+    """Plugins whose names suggest that they join or couple parts while a simulation runs."""
+    return [p for p in parent.all("plugin") if _JOINING.search(p.get("name") + p.get("filename"))]

@@ -1,0 +1,88 @@
+"""Read SDF, the format of Gazebo."""
+
+from __future__ import annotations
+
+from mbkin.geometry._rigid import move_point
+from mbkin.readers.parsing._options import checked_flag, pick
+from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig._joint_limits import settle_equal_limits
+from mbkin.readers.rig._rig import LIMITS_IGNORED, UNSUPPORTED, Link, Rig
+from mbkin.readers.sdf._includes import Files, read_version
+from mbkin.readers.sdf._joints import MODEL
+from mbkin.readers.sdf._models import Models
+
+
+def read_sdf(
+    root: Element, /, *, floating: object = False, world: object = 0, equal_limits: object = "free"
+) -> Rig:
+    floats = checked_flag(floating, "floating")
+    tops = root.all("world") or root.all("model")
+    if not tops:
+        raise root.fault("there is no <model> and no <world>")
+    top = tops[pick(world, tops[0].tag, [element.get("name") for element in tops])]
+    rig = Rig(top.get("name").strip() or root.path.stem, root.path)
+    files = Files(top)
+    models = Models(rig, files)
+    model = models.read(top, read_version(root))
+    missing = [element.child("uri").text for element in files.missing]
+    if not rig.links:
+        cause = f"; {missing[0]!r} is not an SDF file on this machine" if missing else ""
+        raise top.fault(f"there is no <link>{cause}")
+    if top.child("static").flag():
+        models.static.update(model.links)
+    _merge_grounds(rig, model.grounds)
+    _fix_static(rig, models.static)
+    limits = {joint: ends for reader in models.readers for joint, ends in reader.limits.items()}
+    settle_equal_limits(rig, limits, equal_limits)
+    canonical = [link for link in model.links if link is model.frames[MODEL].link]
+    rig.anchor([*canonical, *model.links], floats)
+    for reader in models.readers:
+        reader.add_gearboxes()
+    rig.note("Includes that are not SDF files on this machine are left out", missing)
+    rig.note("Left out with those includes", [joint.mention for joint in models.stranded])
+    rig.note(UNSUPPORTED, [element.mention for element in models.unread])
+    rig.note("Not read (the option world chooses)", [t.mention for t in tops if t is not top])
+    _note_assumptions(root, top, rig)
+    return rig
+
+
+def _merge_grounds(rig: Rig, grounds: list[Link]) -> None:
+    """Each model's stand-in for the world has its place now, and the ground takes over."""
+    stand_ins = set(grounds)
+    for joint in rig.connections:
+        if joint.a in stand_ins:
+            joint.a, joint.frame_a = rig.ground, joint.a.pose @ joint.frame_a
+        if joint.b in stand_ins:
+            joint.b, joint.frame_b = rig.ground, joint.b.pose @ joint.frame_b
+    for link in grounds:
+        rig.ground.marks |= {name: move_point(link.pose, p) for name, p in link.marks.items()}
+
+
+def _fix_static(rig: Rig, static: set[Link]) -> None:
+    still = {rig.ground, *static}
+    frozen = [joint for joint in rig.connections if {joint.a, joint.b} <= still]
+    rig.note(
+        "Locked, as their model is <static>",
+        [j.name for j in frozen if j.kind != "fixed" and j.name],
+    )
+    rig.connections = [joint for joint in rig.connections if not {joint.a, joint.b} <= still]
+    for joint in frozen:
+        joint.kind = "fixed"
+    for link in rig.links:
+        if link in static:
+            rig.weld_to_ground(link)
+
+
+def _note_assumptions(root: Element, top: Element, rig: Rig) -> None:
+    if not root.get("version").strip():
+        rig.notes.append("The file gives no version, so the newest frame rules of SDF are used.")
+    elif read_version(root) < (1, 4):
+        rig.notes.append("The file is older than SDF 1.4, and is read by the rules of 1.4.")
+    parts = list(top.descendants())
+    starts = [p for p in parts if p.tag == "initial_position" and p.text.strip("-0.")]
+    rig.note(
+        "The pose is the written one, without", [p.mention for p in (*top.all("state"), *starts)]
+    )
+    automatic = [p for p in parts if p.tag == "inertial" and p.flag("auto")]
+    rig.note("Not computed from shapes", [part.mention for part in automatic])
+    rig.notes.append(LIMITS_IGNORED)

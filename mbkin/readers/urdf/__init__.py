@@ -1,0 +1,1 @@
+"""URDF, with the loop closures that are in use."""

@@ -1,0 +1,1 @@
+"""Make the equations hold: Newton steps and assembly."""

@@ -1,0 +1,1 @@
+"""Series, the paths that they trace, and the branches that leave a pose."""

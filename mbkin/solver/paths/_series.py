@@ -1,0 +1,112 @@
+"""The Taylor series of a motion through a pose, from one factorisation of the Jacobian.
+
+The equations say J(t) y(t) = b(t) for the rates y. Each power of t gives the next coefficient of
+y. Freedoms that the equations leave open move least: y = J' m for some multipliers m(t).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mbkin._types import Bools, Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._jet import Jet, product_coefficient
+from mbkin.equations._linearization import Linear
+from mbkin.equations._pose import Pose
+
+
+class Series:
+    """`rates[k]` is the coefficient of t^k in the rates of the unknowns."""
+
+    def __init__(self, equations: Equations, pose: Pose, linear: Linear, orders: int) -> None:
+        self._equations, self.linear = equations, linear
+        self.jet = Jet(pose, orders)
+        self._entries = self.jet.series(equations.coefficient(self.jet, 0))
+        self._at_entries = np.zeros_like(self._entries)
+        self._multipliers = np.zeros_like(self._entries)
+        self.rates = np.zeros((orders, *pose.shape, equations.shape[1]))
+        self._sides = np.zeros((orders, *pose.shape, equations.shape[0]))
+
+    def along(self, tangent: Floats, enough: Callable[[Floats], bool] | None = None) -> Series:
+        """Follow a unit null vector, with the distance along it as the parameter.
+
+        Where the equations have a progress, other freedoms move least for that progress.
+        """
+        linear, orders = self.linear, len(self.rates)
+        steer = self._equations.has_progress and linear.nullity > 1
+        for order in range(orders):
+            rates = linear.solve(self._next_sides(order)) if order else tangent
+            if steer:
+                pull = self._pull(order)
+                rates = rates + linear.null_part(pull) - tangent * (tangent @ pull)
+                rest = rates - pull
+                rest[-1] -= (tangent @ rest) / tangent[-1]
+                self._multipliers[order] = linear.solve_transposed(rest)[self._equations.row]
+            self._keep(order, rates)
+            if enough and order % 4 == 3 and enough(self.rates[: order + 1]):
+                self.rates = self.rates[: order + 1]
+                break
+        return self
+
+    def driven(self, sides: Floats) -> Series:
+        """Follow given coefficients of b, (orders, ..., rows), with time as the parameter."""
+        linear = self.linear
+        self._sides += sides
+        for order in range(len(self.rates)):
+            rates = linear.solve(self._next_sides(order))
+            if linear.nullity:
+                pull = self._pull(order)
+                rates = rates + linear.null_part(pull)
+                multipliers = linear.solve_transposed(rates - pull)
+                self._multipliers[order] = multipliers.take(self._equations.row, -1)
+            self._keep(order, rates)
+        return self
+
+    def _next_sides(self, order: int) -> Floats:
+        if order:
+            self._entries[order] = self._equations.coefficient(self.jet, order)
+            terms = product_coefficient(self._entries[1:], self._at_entries, order - 1)
+            self._sides[order] -= self._equations.sum_by_row(terms)
+        sides: Floats = self._sides[order]
+        return sides
+
+    def _pull(self, order: int) -> Floats:
+        terms = self._entries[1 : order + 1] * self._multipliers[:order][::-1]
+        return self._equations.sum_by_column(terms.sum(axis=0))
+
+    def _keep(self, order: int, rates: Floats) -> None:
+        self.rates[order] = rates
+        self._at_entries[order] = rates.take(self._equations.column, -1)
+        self.jet.push(self._equations.rates(rates))
+
+    def blocked(self, zero: float, rounded: bool = False) -> Bools:
+        """(orders, ..., rows): where an order's equations have no solution.
+
+        Round-off, and a geometric error `zero`, grow with the terms that had to cancel. In
+        `rounded` geometry they can outgrow those terms, so only the first eight orders count.
+        """
+        count = len(self.rates)
+        made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
+        entries, rates = (
+            np.abs(part[:count]).max(-1, initial=0.0) for part in (self._entries, self.rates)
+        )
+        entries[0] = np.maximum(entries[0], 1)
+        scale = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
+        # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
+        scale = np.maximum.accumulate(scale)
+        blocked: Bools = (
+            np.abs(made - self._sides[:count]) > max(1e-8, 10 * zero) * scale[..., None]
+        )
+        blocked[8:] &= not rounded
+        return blocked
+
+    def reach(self, error: float) -> float:
+        """How far the series holds to about `error`."""
+        count = len(self.rates)
+        sizes = [np.abs(self.rates[-2:]).max(axis=1) * 2 / (count - 1)]
+        if len(self._equations.system.balls):
+            sizes.append(np.abs(self.jet.ball_rotations()[-2:]).reshape(2, -1).max(axis=1))
+        last = np.maximum(np.max(sizes, axis=0), 1e-200)
+        return float(((error / last) ** (1 / np.array([count - 1, count]))).min())

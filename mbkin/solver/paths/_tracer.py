@@ -1,0 +1,255 @@
+"""Follow a branch of the motion by Taylor series.
+
+Each step is as long as its series allows, so the path owes nothing to the steps that a user asks
+for. A series runs straight through a branch point, because each branch by itself is smooth there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import norm
+from mbkin.solver.closure._newton import ROUND_OFF, largest, settle
+from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._sphere_search import least_error_at, unit
+from mbkin.solver.rank._rank import Rank
+
+_STEP_ERROR = 1e-12
+_CHORD = 0.02
+_SHORTEST_CHORD = 1e-5
+_MOST_TINY_STEPS = 100
+# A progress this slow, for unit speed along the path, is a dead point.
+STALLED = 1e-7
+
+
+@dataclass(frozen=True)
+class Knot:
+    """A closed pose with its factorised Jacobian and the unit tangent there."""
+
+    pose: Pose
+    error: float
+    linear: Linear
+    tangent: Floats
+
+
+def singular_limit(rank: Rank, typical: float) -> float:
+    """Two branches that miss each other by the tolerance have a singular value of about this."""
+    return float(3 * np.sqrt(rank.tolerance)) * min(1.0, 10 * typical)
+
+
+def orders_for(equations: Equations) -> int:
+    """The length of a series: long ones make long steps, but take memory."""
+    return 28 if len(equations.row) < 300 else 20 if len(equations.row) < 50_000 else 10
+
+
+class Tracer:
+    """Iterate over `follow` for the pieces. It ends where no closed pose lies further on."""
+
+    def __init__(self, rank: Rank, equations: Equations, longest: float = np.inf) -> None:
+        self.rank, self.equations, self._longest = rank, equations, longest
+        self._nullity, self._typical = equations.shape[1], 0.0
+        # A hint for shortening the last series: the progress at which the caller will stop.
+        self.goal = np.inf
+        # An eager tracer gives each piece at once, and so never redoes one to jump.
+        self.eager = False
+
+    def knot(self, pose: Pose, heading: Floats) -> Knot:
+        """The knot at a pose, which is closed first; its tangent points along `heading`."""
+        equations = self.equations
+        error, linear = largest(equations.residual(pose)), None
+        if error <= _STEP_ERROR / 2:
+            linear = linearize(equations, pose, self.rank.closed)
+        # Near a branch point, even an error this small would bend the path off its branch.
+        if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
+            pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
+            # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
+            zero = max(self.rank.closed, min(100 * error, 10 * self.rank.closed))
+            linear = linearize(equations, pose, zero)
+        tangent = heading
+        if equations.has_progress and linear.nullity > 1:
+            tangent = np.zeros(equations.shape[1])
+            tangent[-1] = 1
+        tangent = linear.null_part(tangent)
+        tangent = unit(linear.null_part(unit(tangent))) * (norm(tangent) > STALLED)
+        return Knot(pose, error, linear, -tangent if tangent @ heading < 0 else tangent)
+
+    def expand(self, knot: Knot, orders: int = 0, whole: bool = False) -> tuple[Series, Piece]:
+        """The series at a knot, and the piece over which it holds."""
+        error = max(_STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.rank.noise / 10)
+        left = self.goal - float(knot.pose.state.progress)
+        needed = 1.5 * left / max(knot.tangent[-1], 1e-300) if left < 1e6 else np.inf
+
+        def enough(rates: Floats) -> bool:
+            exponents = np.arange(len(rates) - 1, len(rates) + 1)
+            return needed < 10 and largest(rates[-2:] * needed ** exponents[:, None]) < error / 100
+
+        series = Series(
+            self.equations, knot.pose, knot.linear, orders or orders_for(self.equations)
+        )
+        series.along(knot.tangent, None if whole else enough)
+        reach = min(series.reach(error), self._longest / largest(knot.tangent), 1e9)
+        return series, Piece.from_series(self.equations, series, reach)
+
+    def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
+        """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
+        held: list[Piece] = []
+        tiny, chords, crawling, allowed = 0, 0, False, 0.0
+        while True:
+            if knot.linear.nullity:
+                self._nullity = min(self._nullity, knot.linear.nullity)
+            self._typical = max(self._typical, knot.linear.value(self._nullity))
+            # On a stretch that is singular throughout, a series is worth a try only now and then.
+            chords = chords + 1 if crawling else 0
+            # Chords may not let the gap grow step by step, or they would creep past a cusp.
+            allowed = allowed if crawling else self._allowed(knot)
+            piece = None if chords > 4 and chords % 8 else self._sound_piece(knot, first)
+            first = None
+            tiny = tiny + 1 if piece and piece.end < 1e-3 else 0
+            crawling = piece is None or tiny > _MOST_TINY_STEPS or (crawling and piece.end < 5e-3)
+            following = None
+            if piece is not None and not crawling:
+                following = self._past_false_limit(piece, held)
+            if piece is not None and not crawling and following is None:
+                held.append(piece)
+                if self.eager or self._may_stop_on(piece):
+                    yield from held
+                    held = []
+                following = self._land(piece, held)
+            if following is None:
+                yield from held
+                if piece is not None and not crawling:
+                    heading = unit(piece.derivative(piece.end))
+                    knot = replace(knot, pose=piece.end_pose, tangent=heading)
+                held, crawling = [], True
+                chord, following = self._crawl(knot, allowed)
+                if chord is None or following is None:
+                    return
+                yield chord
+            # The latest stretch stays back, since a jump over a singular pose may redo it.
+            while held and sum(later.end - later.start for later in held[1:]) > 0.3:
+                yield held.pop(0)
+            knot = following
+
+    def _may_stop_on(self, piece: Piece) -> bool:
+        if not np.isfinite(self.goal):
+            return False
+        turned = piece.turning_points() or piece.derivative(piece.end)[-1] < 0
+        return bool(turned or piece.end_pose.state.progress >= self.goal)
+
+    def _past_false_limit(self, piece: Piece, held: list[Piece]) -> Knot | None:
+        """Branches that miss each other within the tolerance turn the drive back; go across."""
+        turns = piece.turning_points() if np.isfinite(self.goal) else []
+        if not turns:
+            return None
+        stretch = [*held, piece.until(turns[0])]
+        knot = self._land(stretch[-1], stretch)
+        jump = stretch[-1]
+        if (
+            knot is None
+            or jump.anchor is piece.anchor
+            or knot.tangent[-1] <= 0
+            or jump.turning_points()
+        ):
+            return None
+        held[:] = stretch
+        return knot
+
+    def _allowed(self, knot: Knot) -> float:
+        """A gap that the geometry leaves grows by degrees; a sudden one is the step's own fault."""
+        return min(self.rank.closed, max(self.rank.tight, 100 * knot.error))
+
+    def _sound_piece(self, knot: Knot, piece: Piece | None) -> Piece | None:
+        """The knot's piece, shortened until its end is closed."""
+        if not knot.tangent.any() or norm(knot.linear.null_part(knot.tangent)) < 1 - 1e-6:
+            return None
+        if self.equations.has_progress and knot.linear.nullity > 1 and not knot.tangent[-1]:
+            return None
+        piece = piece or self.expand(knot)[1]
+        if np.isfinite(self.goal) and piece.end > 10:
+            left = self.goal - float(knot.pose.state.progress)
+            piece = piece.until(min(piece.end, 10 + 2 * left / max(knot.tangent[-1], 1e-9)))
+        for _ in range(4):
+            end = piece.end_pose
+            # Many whole turns leave fewer digits for the angle itself.
+            allowed = self._allowed(knot) + 1e-14 * largest(end.state.coordinates)
+            if largest(self.equations.residual(end)) <= allowed:
+                return piece
+            piece = piece.until(piece.end / 2)
+        return None
+
+    def _land(self, piece: Piece, held: list[Piece]) -> Knot | None:
+        """The knot at a piece's end, or the one beyond it if that pose is singular."""
+        heading = unit(piece.derivative(piece.end))
+        knot = self.knot(piece.end_pose, heading)
+        if self._is_regular(knot, heading):
+            return knot
+        back = min(10 * singular_limit(self.rank, 1.0), 0.2)
+        while back < 0.3:
+            kept, rest = list(held), back
+            while kept and kept[-1].end - kept[-1].start <= rest:
+                last = kept.pop()
+                rest -= last.end - last.start
+            if not kept:
+                break
+            kept[-1] = last = kept[-1].until(kept[-1].end - rest)
+            before = self.knot(last.end_pose, unit(last.derivative(last.end)))
+            if before.tangent.any():
+                # So few terms cannot feel the singular pose, and go straight across it.
+                jump = self.expand(before, 3 if before.error < 1e-9 else 2, whole=True)[1].until(
+                    2.5 * back
+                )
+                heading = unit(jump.derivative(jump.end))
+                knot = self.knot(jump.end_pose, heading)
+                middle = settle(self.equations, jump.pose(back), slack=self.rank.slack)[1]
+                straight = norm(jump.change(jump.end) / jump.end - before.tangent) < 0.2
+                near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.05 * jump.end
+                closed = middle <= 10 * self.rank.closed
+                if straight and near and closed and self._is_regular(knot, heading):
+                    held[:] = [*kept, replace(jump, bridged=self._bridged(jump, back))]
+                    return knot
+            back *= 4
+        return None
+
+    def _bridged(self, jump: Piece, near: float) -> float:
+        """The error that parts two branches, from the least singular value where they bend."""
+        if not self.rank.rounded:
+            return 0.0
+        poses = (
+            settle(self.equations, jump.pose(at))[0] for at in near * np.linspace(0.8, 1.4, 19)
+        )
+        linears = (linearize(self.equations, pose, self.rank.closed) for pose in poses)
+        return min(linear.value(self._nullity) for linear in linears) ** 2 / 4
+
+    def _is_regular(self, knot: Knot, heading: Floats) -> bool:
+        weakest = knot.linear.value(self._nullity)
+        return (
+            knot.error <= self.rank.closed + 1e-14 * largest(knot.pose.state.coordinates)
+            and weakest > singular_limit(self.rank, self._typical)
+            and float(knot.tangent @ heading) > 0.99
+        )
+
+    def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece | None, Knot | None]:
+        """A short straight step, closed again: slow, but it needs no regular Jacobian."""
+        equations, heading = self.equations, knot.tangent
+        length = _CHORD / max(largest(heading), 1e-300)
+        while heading.any() and length > _SHORTEST_CHORD:
+            pose, error = least_error_at(equations, knot.pose, heading * length, self.rank.slack)
+            chord = Piece.chord(equations, knot.pose, pose)
+            onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
+            # Short steps at the very edge of the tolerance would creep on for ever.
+            limit = min(allowed, self.rank.closed / (1 if length > _CHORD / 4 else 3))
+            if error <= limit and onward and chord.rates[0] @ heading > 0.98:
+                following = self.knot(pose, chord.rates[0])
+                if following.tangent @ chord.rates[0] < 0.995:
+                    following = replace(following, tangent=chord.rates[0])
+                return chord, following
+            length /= 2
+        return None, None

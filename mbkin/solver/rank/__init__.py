@@ -1,0 +1,1 @@
+"""Which motions are free, nearly free or idle, and which coordinates serve as inputs."""

@@ -1,0 +1,115 @@
+"""Idle freedoms: spins of parts whose nodes and joint centres all lie on one line."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin.equations._jet import Jet
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import LinearRows, WrenchRows, homogeneous
+from mbkin.equations._system import System
+from mbkin.geometry._rigid import cross, dot, norm
+from mbkin.sparse._groups import components, group_maxima, group_means, ranges
+
+
+class Idle:
+    """Spin i turns the bodies of cluster `cluster[i]` about `axis[i]` through `centre[i]`.
+
+    A cluster is a set of bodies tied by joints other than balls and rods. `head[i]` is its body
+    nearest to the ground.
+    """
+
+    def __init__(self, system: System, tolerance: float) -> None:
+        self._system, tables = system, system.tables
+        count, joints = len(tables.bodies), system.joint_count
+        swivels = tables.rod.copy()
+        swivels[system.edge[system.ball & ~system.is_free]] = True
+        if system.dim == 2:
+            swivels[tables.of_kind("spherical")] = False
+        self.of_body: Ints = np.zeros(count, np.intp)
+        self.swivels: Ints = np.zeros(1, np.intp)
+        if swivels.any():
+            clusters, self.of_body = components(tables.a[~swivels], tables.b[~swivels], count)
+            a, b = self.of_body[tables.a], self.of_body[tables.b]
+            between = swivels[:joints] & (a != b)
+            self.swivels = np.bincount(np.r_[a[between], b[between]], minlength=clusters)
+        possible = self.swivels > 0
+        possible[self.of_body[tables.particle]] = possible[0] = False
+        for coupling in tables.couplings if system.dim == 2 else ():
+            # A wheel that is geared through its roller's angle does not spin freely.
+            for joint, index, _ in coupling.terms:
+                edge = tables.joint_index[joint]
+                if system.ball[system.first[edge] + index]:
+                    possible[self.of_body[[tables.a[edge], tables.b[edge]]]] = False
+        bodies = np.flatnonzero(possible[self.of_body])
+        self._find_axes(bodies, tolerance)
+        self.count = len(self.cluster)
+        by_depth = bodies[np.argsort(system.topology.depth[bodies], kind="stable")]
+        found, firsts = np.unique(self.of_body[by_depth], return_index=True)
+        self.head: Ints = by_depth[firsts[np.searchsorted(found, self.cluster)]]
+
+    def _find_axes(self, bodies: Ints, tolerance: float) -> None:
+        owners, points = self._system.tables.points_of(bodies)
+        clusters, group = np.unique(self.of_body[owners], return_inverse=True)
+        centres = group_means(group, points, len(clusters))
+        offsets = points - centres[group]
+        radii = norm(offsets)
+        extent = group_maxima(group, radii, len(clusters))
+        axes = np.zeros((len(clusters), 3))
+        farthest = np.flatnonzero(radii == extent[group])[::-1]
+        axes[group[farthest]] = offsets[farthest] / np.maximum(radii[farthest], 1e-300)[:, None]
+        width = group_maxima(group, norm(cross(offsets, axes[group])), len(clusters))
+        point_like = extent <= tolerance
+        # In a very large mechanism the tolerance may exceed a small body's width.
+        on_line = ~point_like & (width <= np.minimum(tolerance, 1e-2 * extent))
+        free_axes = np.eye(3)[2:] if self._system.dim == 2 else np.eye(3)
+        lines = np.flatnonzero(on_line & (self._system.dim == 3))
+        which = np.concatenate([lines, np.repeat(np.flatnonzero(point_like), len(free_axes))])
+        self.cluster: Ints = clusters[which]
+        self.centre: Floats = centres[which]
+        self.axis: Floats = np.concatenate([axes[lines], np.tile(free_axes, (point_like.sum(), 1))])
+
+    def gauge(self) -> LinearRows:
+        """Rows that stop each spin against the body from which its cluster hangs."""
+        system = self._system
+        edges = system.topology.tree_edge[self.head - 1]
+        group = np.repeat(np.arange(self.count), system.width[edges])
+        column = ranges(system.first[edges], system.width[edges])
+        factor = dot(system.turn[column], self.axis[group])
+        return LinearRows(group, column, factor, np.zeros(self.count))
+
+    def rates(self, spins: Floats) -> Floats:
+        """The rates of the coordinates when each idle freedom spins at its given rate."""
+        system, topology = self._system, self._system.topology
+        screws = np.concatenate([self.axis, cross(self.centre, self.axis)], 1)
+        twists = np.zeros((len(self.swivels), 6))
+        np.add.at(twists, self.cluster, spins[:, None] * screws)
+        edge = system.edge
+        relative = twists[self.of_body[topology.b[edge]]] - twists[self.of_body[topology.a[edge]]]
+        return dot(relative[:, :3], system.turn) * system.ball
+
+    def touches(self, columns: Ints) -> Bools:
+        """For each spin, whether it would turn a ball that has one of these columns."""
+        system, topology = self._system, self._system.topology
+        edges = system.edge[columns[system.ball[columns]]]
+        return np.isin(self.cluster, self.of_body[np.r_[topology.a[edges], topology.b[edges]]])
+
+    def spins(self, twists: Floats) -> Floats:
+        """The rate of each idle spin, given the twists of all bodies."""
+        return dot(twists[self.head, :3], self.axis)
+
+
+class NoSpinRows(WrenchRows):
+    """Keeps idle parts from spinning about their own axes as they move. It has no finite form."""
+
+    def __init__(self, system: System, bodies: Ints, axes: Floats) -> None:
+        super().__init__(system, system.topology.paths_from_ground(bodies))
+        self._bodies, self._axes = bodies, homogeneous(axes, 0)
+
+    def wrenches(self, jet: Jet, order: int) -> Floats:
+        axes = jet.carried((self, "axes"), self._bodies, self._axes, order)[order]
+        return np.concatenate([axes, 0 * axes], -1)
+
+    def residual(self, pose: Pose) -> Floats:
+        return np.zeros((*pose.shape, self.count))

@@ -1,0 +1,188 @@
+"""The partitioned form: input coordinates, and the motion that their rates determine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats, Ints
+from mbkin.solver.rank._rank import Rank
+from mbkin.sparse._factor import Factor
+
+# A preferred coordinate is taken unless another one moves this many times more.
+_PATIENCE = 50.0
+# The work of choosing inputs by preference grows with unknowns times freedoms squared.
+_MOST_WORK = 2e10
+
+
+def pick_rows(basis: Floats, order: Ints, taken: Sequence[int] = ()) -> list[int]:
+    """Complete `taken` to independent rows of orthonormal `basis`, the first in `order` first."""
+    count = basis.shape[1]
+    picked, directions = list(taken), np.zeros((count, count))
+    remaining = (basis**2).sum(axis=1)
+    for index in range(count):
+        if index >= len(taken):
+            good = remaining[order] >= remaining[order].max() / _PATIENCE**2
+            picked.append(int(order[good.argmax()]))
+        direction = basis[picked[index]]
+        for _ in range(2):
+            direction = direction - directions[:index].T @ (directions[:index] @ direction)
+        directions[index] = direction / np.linalg.norm(direction)
+        remaining -= (basis @ directions[index]) ** 2
+    return picked
+
+
+class Inputs:
+    """`columns` are the input coordinates, one for each freedom that is not idle."""
+
+    def __init__(self, rank: Rank, names: Sequence[str] | None = None) -> None:
+        self._rank, self._system = rank, rank.system
+        self._factors = [factor for factor in rank.factors if factor.nullity]
+        self._bases: dict[int, Floats] = {}
+        # For each column: its block among those that move (or -1), and its place there.
+        self._block = np.full(self._system.columns, -1)
+        self._place = np.zeros(self._system.columns, np.intp)
+        for index, factor in enumerate(self._factors):
+            self._block[factor.layout.columns] = index
+            self._place[factor.layout.columns] = np.arange(factor.shape[1])
+        self._picked: list[list[int]] = [[] for _ in self._factors]
+        named = [] if names is None else self._take_named(names)
+        for index in range(len(self._factors)):
+            self._complete(index)
+        chosen = [f.layout.columns[p] for f, p in zip(self._factors, self._picked, strict=True)]
+        rest = np.setdiff1d(np.concatenate([rank.loose, *chosen]), named)
+        rest = rest[np.argsort(self._preference[rest])]
+        if names is not None:
+            self._require_determined(names, rest)
+        self.columns: Ints = np.concatenate([np.array(named, np.intp), rest])
+
+    @cached_property
+    def _preference(self) -> Ints:
+        """Each column's rank as an input: hinges and sliders before balls, near the ground first.
+
+        A floating body's own coordinates lead; named joints go before those with default names.
+        """
+        system, topology = self._system, self._system.topology
+        edge = system.edge
+        body = topology.b[edge]
+        floating = (system.tables.parts[body] > 0) & ~system.tables.particle[body]
+        tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + system.ball)
+        depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
+        unnamed = np.zeros(len(system.width), bool)
+        unnamed[: system.joint_count] = system.tables.has_default_name
+        return np.argsort(np.lexsort((unnamed[edge], depth, tier)))
+
+    def leading(self, rates: Floats) -> int:
+        """The column that best serves as the input of a motion."""
+        unknowns = rates / self._system.unit
+        return pick_rows(unknowns[:, None], np.argsort(self._preference))[0]
+
+    def basis(self, index: int) -> Floats:
+        if index not in self._bases:
+            self._bases[index] = self._factors[index].null_basis()
+        return self._bases[index]
+
+    def _is_wide(self, index: int) -> bool:
+        factor = self._factors[index]
+        return index not in self._bases and factor.shape[1] * factor.nullity**2 > _MOST_WORK
+
+    def _complete(self, index: int) -> None:
+        factor = self._factors[index]
+        if self._is_wide(index):
+            # The columns that the elimination left free serve as they are.
+            last = pick_rows(factor.right[factor.zero].T, np.arange(len(factor.last)))
+            self._picked[index] = [*factor.dead.tolist(), *factor.last[last].tolist()]
+        else:
+            order = np.argsort(self._preference[factor.layout.columns])
+            self._picked[index] = pick_rows(self.basis(index), order, self._picked[index])
+
+    def _take_named(self, names: Sequence[str]) -> list[int]:
+        system, taken = self._system, list[int]()
+        loose = set(self._rank.loose.tolist())
+        floor = max(1e-8, 100 * self._rank.slack)
+        spans: dict[int, Floats] = {}
+        for name in names:
+            before, moves = len(taken), False
+            for column in system.columns_named(name):
+                index = int(self._block[column])
+                if column in loose:
+                    loose.remove(column)
+                    taken.append(column)
+                elif index >= 0:
+                    row = self.basis(index)[self._place[column]]
+                    span = spans.get(index, np.zeros((0, len(row))))
+                    moves |= bool(np.linalg.norm(row) > floor)
+                    for _ in range(2):
+                        row = row - span.T @ (span @ row)
+                    if np.linalg.norm(row) > floor:
+                        spans[index] = np.vstack([span, row / np.linalg.norm(row)])
+                        self._picked[index].append(int(self._place[column]))
+                        taken.append(column)
+                moves |= column in taken
+            if len(taken) == before:
+                reason = (
+                    "its rate follows from the inputs before it; leave it out"
+                    if moves
+                    else "it cannot move in this pose (it is locked, idle or at a dead point)"
+                )
+                raise InputError(f"{name!r} cannot be an input: {reason}")
+        return taken
+
+    def _require_determined(self, names: Sequence[str], rest: Ints) -> None:
+        system = self._system
+        floating = system.is_free[rest] & (
+            system.tables.parts[system.topology.b[system.edge[rest]]] > 0
+        )
+        missing = [system.column_name(column) for column in rest[~floating][:6].tolist()]
+        if missing:
+            count = int((~floating).sum())
+            raise InputError(
+                f"the inputs {list(names)} do not determine the motion: with them held, "
+                f"{count} freedom{'s are' if count > 1 else ' is'} left; "
+                f"add {', '.join(map(repr, missing))}{', ...' * (count > len(missing))}"
+            )
+
+    def rates(self, columns: Ints, values: Floats) -> Floats:
+        """The rates of all coordinates when these inputs have these rates and the others none."""
+        unit = self._system.unit
+        rates = np.zeros(self._system.columns)
+        rates[columns] = values
+        for index in np.unique(self._block[columns]).tolist():
+            if index >= 0:
+                own, picked = self._factors[index].layout.columns, self._picked[index]
+                given = rates[own[picked]]
+                rates[own] = self._spread(index, given / unit[own[picked]]) * unit[own]
+                rates[own[picked]] = given
+        return rates
+
+    def _spread(self, index: int, given: Floats) -> Floats:
+        factor, picked = self._factors[index], self._picked[index]
+        if not self._is_wide(index):
+            basis = self.basis(index)
+            spread: Floats = basis @ np.linalg.solve(basis[picked], given)
+            return spread
+        return _spread_from_free(factor, picked, given)
+
+    def sample(self, random: np.random.Generator, count: int) -> Floats:
+        """(count, columns): the rates of motions taken at random from all that are possible."""
+        unknowns = np.zeros((self._system.columns, count))
+        unknowns[self._rank.loose] = random.standard_normal((len(self._rank.loose), count))
+        for index, factor in enumerate(self._factors):
+            weights = random.standard_normal((factor.nullity, count))
+            unknowns[factor.layout.columns] = (
+                factor.null_vectors(weights)
+                if self._is_wide(index)
+                else self.basis(index) @ weights
+            )
+        return unknowns.T * self._system.unit
+
+
+def _spread_from_free(factor: Factor, picked: list[int], given: Floats) -> Floats:
+    dead = len(factor.dead)
+    order = np.argsort(factor.last)
+    last = order[np.searchsorted(factor.last, picked[dead:], sorter=order)]
+    weights: Floats = np.asarray(np.linalg.solve(factor.right[factor.zero].T[last], given[dead:]))
+    return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]

@@ -1,0 +1,135 @@
+"""The least geometric error that would free a motion which the equations almost allow.
+
+The motion leaves a residual r, and r read as multipliers is the self-stress that resists it. To
+free the motion, errors in the joints' points and axes must do the work r . r against that stress.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._equations import Equations
+from mbkin.geometry._rigid import cross, dot, norm, velocity_at
+from mbkin.sparse._factor import Factor
+from mbkin.sparse._groups import bounds, group_sums, ranges
+
+# In a very large mechanism, an error is set against some thirty loops and not against the whole.
+SHORTEST = 0.03
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """The error as a fraction `of_size`, and `of_loop`, of the length of the loops that it is in.
+
+    It is shared among about `spread` joints. `worst` is the largest that any one loop needs.
+    """
+
+    of_size: float
+    of_loop: float
+    spread: float
+    worst: float
+
+
+class Misfits:
+    """Each call costs in proportion to its own block."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations, self._system, closure = equations, equations.system, equations.closure
+        self._loops = closure.loops
+        self._centres = closure.loops.centres(closure.reference)
+        self._column = np.r_[closure.loops.column, closure.rods.column]
+        self._sign = np.r_[closure.loops.sign, closure.rods.sign]
+        group = np.r_[closure.loops.group, closure.loops.count + closure.rods.group]
+        self._starts = bounds(np.bincount(group, minlength=equations.family_start[2]))
+        self._first_row = equations.row_group.searchsorted(np.arange(equations.family_start[-1]))
+        self._place = np.zeros(self._system.columns, np.intp)
+        self._residual = np.zeros(equations.shape[0])
+
+    def of(self, factor: Factor, vector: Floats) -> Misfit:
+        system, layout, starts = self._system, factor.layout, self._equations.family_start
+        residual = np.asarray(factor.matrix @ vector)
+        self._residual[layout.rows], self._place[layout.columns] = residual, np.arange(len(vector))
+        group_of_row = self._equations.row_group[layout.rows]
+        groups = np.sort(group_of_row[self._first_row[group_of_row] == layout.rows])
+        loops, rods, couplings, _ = np.split(groups, groups.searchsorted(starts[1:4]))
+        geometric = groups[: len(loops) + len(rods)]
+        counts = self._starts[geometric + 1] - self._starts[geometric]
+        at, group = (
+            ranges(self._starts[geometric], counts),
+            np.repeat(np.arange(len(counts)), counts),
+        )
+        column, sign = self._place[self._column[at]], self._sign[at, None]
+        rates = vector * system.unit[layout.columns]
+
+        wrenches, gaps = self._wrenches(loops, rods)
+        works = [
+            self._joints(
+                layout.columns, rates, group_sums(column, sign * wrenches[group], len(rates))
+            )
+        ]
+        if len(rods):
+            moves = system.screws[self._column[at]] * sign * rates[column, None]
+            twists = group_sums(group, moves, len(counts))[len(loops) :]
+            works.append(self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]))
+        if len(couplings):
+            # A ratio may be wrong by a fraction of itself.
+            terms = np.bincount(layout.row, np.abs(factor.entries * vector[layout.column]))
+            ratios: Floats = (terms.astype(float) * np.abs(residual))[
+                np.isin(group_of_row, couplings)
+            ]
+            works.append((ratios, np.ones(len(ratios))))
+        work, length = (np.concatenate(parts) for parts in zip(*works, strict=True))
+        needed = float(residual @ residual)
+        if not work.any():
+            return Misfit(1.0, 1.0, 1.0, 1.0)
+        activity = np.bincount(group, np.abs(vector)[column], len(counts))[: len(loops)]
+        worst = (gaps / np.maximum(activity, 1e-300)).max() if len(loops) and not len(rods) else 1.0
+        return Misfit(
+            needed / float((work / np.maximum(length, SHORTEST)).sum()),
+            needed / float(work.sum()),
+            float(1 / ((work / work.sum()) ** 2).sum()),
+            float(worst),
+        )
+
+    def _wrenches(self, loops: Ints, rods: Ints) -> tuple[Floats, Floats]:
+        """The (moment, force) in each loop and rod, and the size of each loop's residual."""
+        system, tables = self._system, self._system.tables
+        wrenches = np.zeros((len(loops) + len(rods), 6))
+        residuals = self._residual[self._first_row[loops, None] + np.arange(self._loops.height)]
+        wrenches[: len(loops), system.components] = residuals
+        wrenches[: len(loops)] *= self._loops.scale[loops]
+        number = rods - self._loops.count
+        edges = system.topology.rods[number]
+        pull = (
+            self._residual[self._first_row[rods]] / tables.length[edges] / system.rod_length[number]
+        )
+        wrenches[len(loops) :, 3:] = (tables.point_b[edges] - tables.point[edges]) * pull[:, None]
+        points = np.concatenate([self._centres[loops], tables.point[edges]])
+        wrenches[:, :3] += cross(points, wrenches[:, 3:])
+        return wrenches, norm(residuals)
+
+    def _joints(self, columns: Ints, rates: Floats, wrenches: Floats) -> tuple[Floats, Floats]:
+        """For each joint: the work of a shift by its own length and a tilt by one radian."""
+        system = self._system
+        edges, first, edge = np.unique(system.edge[columns], return_index=True, return_inverse=True)
+        force = wrenches[first, 3:]
+        moment = wrenches[first, :3] - cross(system.point[edges], force)
+        turn, slide = system.turn[columns] * rates[:, None], system.slide[columns] * rates[:, None]
+        tilt = norm(cross(turn, moment[edge]) + cross(slide, force[edge])) * ~system.ball[columns]
+        # A pitch is a length too.
+        pitch = np.abs(dot(turn, force[edge])) * (dot(turn, slide) != 0)
+        shift = norm(cross(group_sums(edge, turn, len(edges)), force)) + np.bincount(edge, pitch)
+        length = system.edge_length[edges]
+        # A body's own coordinates have no geometry that could be wrong.
+        return (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count), length
+
+    def _rod_ends(self, rods: Ints, twists: Floats, force: Floats) -> tuple[Floats, Floats]:
+        """For each rod: the work of shifts of its two ends by its length."""
+        tables = self._system.tables
+        edges = self._system.topology.rods[rods - self._loops.count]
+        length, tension = tables.length[edges], norm(force)
+        ends = velocity_at(twists, tables.point[edges]), velocity_at(twists, tables.point_b[edges])
+        return tension * (norm(ends[0]) + norm(ends[1])), length

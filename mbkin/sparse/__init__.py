@@ -1,0 +1,1 @@
+"""Dissection, fronts and the rank-revealing factor: arrays in, arrays out, no mechanics."""
