@@ -12,9 +12,9 @@ from graphlib import CycleError, TopologicalSorter
 from mbkin._errors import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
-from mbkin.readers import _drake
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._rig import Connection, Frame, Link, Rig
 from mbkin.readers.sdf._includes import Files
 from mbkin.readers.sdf._joints import MODEL, Joints, joining_plugins
@@ -22,7 +22,7 @@ from mbkin.readers.sdf._links import read_link, read_pose, relative_to
 
 WORLD = "world"
 _JOINTS = ("joint", "drake:joint")
-_READ = (*_JOINTS, _drake.BALL, _drake.BUSHING, *_drake.NO_EFFECT)
+_READ = (*_JOINTS, drake.BALL, drake.BUSHING, *drake.NO_EFFECT)
 
 
 @dataclass(eq=False)
@@ -78,7 +78,7 @@ class Models:
         self._add_joints(
             model, {part: layout.frame(item) for part, item in joints.items()}, version
         )
-        _drake.add_drake_closures(element, model.frames, self.rig)
+        drake.add_drake_closures(element, model.frames, self.rig)
         for part in element.all("frame"):
             frame = model.frames[part.get("name")]
             frame.link.marks[part.get("name")] = frame.pose[:3, 3]

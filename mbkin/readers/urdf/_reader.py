@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mbkin.geometry._rigid import invert
 from mbkin.model._items import GROUND
-from mbkin.readers import _drake
 from mbkin.readers.parsing._options import checked_flag
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.parsing._xml import XACRO, Element
+from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._forward_kinematics import place_links
 from mbkin.readers.rig._joint_limits import plan_start, settle_equal_limits
 from mbkin.readers.rig._rig import LIMITS_IGNORED, UNSUPPORTED, Frame, Rig
@@ -25,7 +25,7 @@ from mbkin.readers.urdf._yaml_closures import add_side_file
 
 _KNOWN = (
     *("link", "joint", "drake:joint", "frame", "fixed_frame", "coupling", "gazebo", *LOOP_TAGS),
-    *(_drake.BALL, _drake.BUSHING, *_drake.NO_EFFECT, "collision_filter_group"),
+    *(drake.BALL, drake.BUSHING, *drake.NO_EFFECT, "collision_filter_group"),
     *("material", "transmission", "sensor", "ros2_control", "mujoco", "webots"),
 )
 
@@ -53,7 +53,7 @@ def read_urdf(
     add_couplings(robot)
     add_loop_elements(robot)
     add_closing_frames(robot, used)
-    _drake.add_drake_closures(root, robot.frames, rig)
+    drake.add_drake_closures(root, robot.frames, rig)
     gazebo = _add_gazebo_joints(robot)
     limits = {
         joint: (limit.get("lower"), limit.get("upper"))
