@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+from abc import ABCMeta
 from collections.abc import Callable
 from typing import Any, ClassVar
 
 
-class Displayable:
-    """Shown by `renderer`, which the package's top level sets."""
+class _HidesRenderer(ABCMeta):
+    def __dir__(cls) -> list[str]:
+        return [name for name in super().__dir__() if name != "renderer"]
 
+
+class Displayable(metaclass=_HidesRenderer):
+    """A thing that shows itself in a notebook."""
+
+    # Set by the package's top level. It is no part of the manual, so `help()` and completion
+    # leave it out; but it was once in sight, so it keeps its name.
     renderer: ClassVar[Callable[[Any], dict[str, str]]]
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name != "renderer"]
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return Displayable.renderer(self)

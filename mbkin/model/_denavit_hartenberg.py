@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +10,12 @@ from numpy.typing import ArrayLike
 from mbkin._errors import ModelError, unknown_name
 from mbkin.geometry._rigid import exp
 from mbkin.model._items import GROUND
-
-if TYPE_CHECKING:
-    from mbkin.model._mechanism import Mechanism
+from mbkin.model._joining import Joining
 
 _KINDS = ("revolute", "prismatic", "cylindrical")
 
 
-def add_loop(m: Mechanism, table: ArrayLike, kinds: Sequence[str] | None, closed: bool) -> None:
+def add_loop(m: Joining, table: ArrayLike, kinds: Sequence[str] | None, closed: bool) -> None:
     try:
         rows = np.array(table, dtype=float)
     except (TypeError, ValueError):

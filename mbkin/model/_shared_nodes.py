@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
 import numpy as np
 from networkx.utils import UnionFind
 
 from mbkin.model._items import Body
-
-if TYPE_CHECKING:
-    from mbkin.model._mechanism import Mechanism
+from mbkin.model._structure import Structure
 
 _COLLINEAR = 1e-9
+# A kind of joint, and the arguments of its call.
+JointCall: TypeAlias = tuple[str, tuple[object, ...]]
 
 
 def carriers(bodies: Iterable[Body]) -> dict[str, list[str]]:
@@ -27,7 +27,8 @@ def carriers(bodies: Iterable[Body]) -> dict[str, list[str]]:
     return found
 
 
-def join_shared_nodes(m: Mechanism) -> list[str]:
+def shared_joints(m: Structure) -> list[JointCall]:
+    """The joints that the shared nodes call for, and that the model still lacks."""
     shared: dict[tuple[str, str], list[str]] = defaultdict(list)
     bodies = sorted(m.bodies.values(), key=lambda body: (body.name != "ground", body.name))
     for node, names in sorted(carriers(bodies).items()):
@@ -43,18 +44,18 @@ def join_shared_nodes(m: Mechanism) -> list[str]:
         a, b = pair
         place = tuple(nodes)
         if frozenset(pair) not in joined and held[place, a] != held[place, b]:
-            made.append(_join(m, a, b, nodes))
+            made.append(_joint(m, a, b, nodes))
         for part in (place, *((node,) for node in nodes)):
             held.union((part, a), (part, b))
     return made
 
 
-def _join(m: Mechanism, a: str, b: str, nodes: list[str]) -> str:
+def _joint(m: Structure, a: str, b: str, nodes: list[str]) -> JointCall:
     offsets = np.array([m.nodes[node].point for node in nodes]) - m.nodes[nodes[0]].point
     lengths = np.linalg.norm(offsets, axis=1)
     if not lengths.any():
-        return (m.revolute if m.dim == 2 else m.spherical)(a, b, nodes[0])
+        return "revolute" if m.dim == 2 else "spherical", (a, b, nodes[0])
     axis = offsets[lengths.argmax()] / lengths.max()
     if m.dim == 3 and np.abs(np.cross(offsets, axis)).max() <= _COLLINEAR * lengths.max():
-        return m.revolute(a, b, nodes[0], axis)
-    return m.fixed(a, b, nodes[0])
+        return "revolute", (a, b, nodes[0], axis)
+    return "fixed", (a, b, nodes[0])

@@ -23,6 +23,7 @@ from mbkin.model._checks import (
     checked_point,
     checked_rotation,
 )
+from mbkin.model._frames import body_frames
 from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Vector, Vertex
 from mbkin.model._kinds import labels
 from mbkin.model._ledger import Ledger
@@ -153,14 +154,10 @@ class Structure(Displayable):
         return origin, Tilt.from_matrix(rotation)
 
     def _frame(self, body: Body) -> tuple[Floats, Floats]:
-        rotation = np.eye(3) if body.rotation is None else np.array(body.rotation)
-        if body.origin is not None or body.name == GROUND:
-            return np.array(body.origin or (0.0, 0.0, 0.0)), rotation
-        points = [self.nodes[node].point for node in body.nodes]
-        if not points and ("body", body.name) in self.graph:
-            joints = [self.joints[name] for _, name in self.graph["body", body.name]]
-            points = [j.point_b if j.b == body.name and j.point_b else j.point for j in joints]
-        return np.mean(points or [(0.0, 0.0, 0.0)], axis=0), rotation
+        ties = self.graph.adj.get(("body", body.name), ())
+        joints = (self.joints[name] for kind, name in ties if kind == "joint")
+        origins, rotations = body_frames([body], self.nodes, joints)
+        return origins[0], rotations[0]
 
     def _with_inertia(
         self,

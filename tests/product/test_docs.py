@@ -87,7 +87,7 @@ def test_every_public_name_is_in_the_reference():
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 own = "".join(s for s in sections if f"`{name}`" in s.partition("\n")[0])
                 sample = next((each for each in instances if type(each) is thing), thing)
-                members = [m for m in dir(sample) if not m.startswith("_") and m != "renderer"]
+                members = [m for m in dir(sample) if not m.startswith("_")]
                 absent += [f"{name}.{m}" for m in members if missing(getattr(thing, m, 0), m, own)]
     assert absent == []
 

@@ -9,6 +9,7 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import norm
+from mbkin.model._frames import body_frames
 from mbkin.model._items import Vector
 from mbkin.output.scene._body_outlines import outlines
 from mbkin.sparse._groups import group_maxima, group_means
@@ -59,16 +60,7 @@ class Skeleton:
 
     def frames(self) -> tuple[Floats, Floats]:
         """The origins (bodies, 3) and rotations (bodies, 3, 3) that `Mechanism.frame` gives."""
-        origins = self._middles(self.joint_points.reshape(-1, 3), self.joint_bodies.ravel())
-        origins[self.node_body] = self._middles(self.node_points, self.node_body)[self.node_body]
-        origins[0] = 0.0
-        rotations = np.tile(np.eye(3), (len(origins), 1, 1))
-        for number, body in enumerate(self.bodies):
-            if body.origin:
-                origins[number] = body.origin
-            if body.rotation:
-                rotations[number] = body.rotation
-        return origins, rotations
+        return body_frames(self.bodies, self.tables.nodes, self.joints)
 
     def _body_points(self) -> tuple[Floats, Ints]:
         """Nodes and joints shape a body. The ground's joints may lie anywhere, so they do not."""
