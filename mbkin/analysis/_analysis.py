@@ -27,7 +27,7 @@ from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity
 from mbkin.solver.closure._assembly import closed_system
-from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._rank import decide_rank
 from mbkin.sparse._groups import split_by
 
 
@@ -69,7 +69,7 @@ class Analysis(Displayable):
         self, mechanism: Mechanism, tolerance: float, inputs: Sequence[str] | None
     ) -> None:
         closure, self.assembled = closed_system(mechanism, tolerance)
-        self._rank = rank = Rank(closure, tolerance)
+        self._rank = rank = decide_rank(closure, tolerance)
         self._system, self._tables = closure.system, closure.system.tables
         self.tolerance = float(tolerance)
         self.size, self.centre = self._tables.size, self._tables.centre.copy()
@@ -139,7 +139,9 @@ class Analysis(Displayable):
             if tables.particle[part].all():
                 # Particles on one line cannot show a spin about it, and one alone no turn at all.
                 points = np.array([tables.node(tables.bodies[body].nodes[0]) for body in part])
-                spread = np.linalg.matrix_rank(points - points[0], 10 * self._rank.tolerance)
+                spread = np.linalg.matrix_rank(
+                    points - points[0], 10 * self._rank.thresholds.tolerance
+                )
                 turns = min(turns, 2 * int(spread))
             count += tables.dim + turns
         return count

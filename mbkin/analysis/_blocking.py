@@ -8,6 +8,9 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._jet import Jet
+from mbkin.solver._thresholds import (
+    EXACT,
+)
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._branch_search import Ways
 from mbkin.solver.paths._sphere_search import least_error_at, trial_directions
@@ -15,6 +18,8 @@ from mbkin.solver.paths._sphere_search import least_error_at, trial_directions
 _MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
 # Beyond this many modes, the sphere of directions is too large to cover.
 _MOST_COVERED = 4
+# Four printed digits leave a gap of about this.
+_FAINT = 1e-4
 
 
 def blocked_at_second_order(ways: Ways) -> bool:
@@ -22,7 +27,7 @@ def blocked_at_second_order(ways: Ways) -> bool:
     count, forms = ways.null.shape[1], _quadratic_forms(ways)
     if not len(forms):
         return False
-    return _has_definite_sum(forms, max(1e-6, 3 * ways.rank.tolerance)) or (
+    return _has_definite_sum(forms, ways.rank.thresholds.definite) or (
         count <= _MOST_COVERED and _has_no_common_zero(forms)
     )
 
@@ -47,7 +52,7 @@ def _quadratic_forms(ways: Ways) -> Floats:
     flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
     _, values, right = np.linalg.svd(flat, full_matrices=False)
     return np.asarray(
-        right[values > max(1e-6, 3 * ways.rank.closed) * scale].reshape(-1, count, count)
+        right[values > ways.rank.thresholds.second_order * scale].reshape(-1, count, count)
     )
 
 
@@ -89,7 +94,7 @@ def order_of_least_gap(ways: Ways) -> int | None:
         directions = trial_directions(ways.null, 16 * max(count - 1, 1) ** 2)
         ends = (least_error_at(ways.equations, ways.start, radius * d)[0] for d in directions)
         gap = min(float(np.linalg.norm(ways.equations.residual(end))) for end in ends)
-        if gap < 10 * ways.rank.tight:
+        if gap < 10 * ways.rank.thresholds.tight:
             break
         gaps.append(gap)
     if len(gaps) < 3:
@@ -97,7 +102,7 @@ def order_of_least_gap(ways: Ways) -> int | None:
     powers = -np.diff(np.log2(gaps))[-2:]
     order = round(float(powers[-1]))
     # A gap that falls below the noise must do so as that power says.
-    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.tight
+    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * ways.rank.thresholds.tight
     return order if faded and order >= 2 and np.abs(powers - order).max() < 0.4 else None
 
 
@@ -109,6 +114,6 @@ def is_faintly_blocked(ways: Ways) -> bool:
         near, far = (
             least_error_at(ways.equations, ways.start, r * direction)[1] for r in (0.2, 0.4)
         )
-        if 1e-13 < far < min(1e-4, 5 * near):
+        if EXACT < far < min(_FAINT, 5 * near):
             return True
     return False

@@ -25,7 +25,7 @@ def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
     own, *changes = (
         twist_about(each, middles).swapaxes(0, 1) for each in (twists, *twist_changes(rank, rates))
     )
-    floor = rank.noise * float(np.abs(twists).max())
+    floor = rank.thresholds.noise * float(np.abs(twists).max())
     turns = _clear_rank(own[..., :3], [change[..., :3] for change in changes], floor)
     total = np.maximum(_clear_rank(own, changes, floor), turns)
     return np.stack([total - turns, turns], 1)

@@ -25,7 +25,7 @@ class Mode:
     ) -> None:
         self.name, self.input, self.idle = name, input, idle
         self._system, self._tables, self._rates = rank.system, rank.system.tables, rates
-        self._tolerance, self._error = rank.screw_tolerance, 10 * rank.slack
+        self._tolerance, self._error = rank.thresholds.screw, 10 * rank.thresholds.slack
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"

@@ -112,7 +112,9 @@ class Modes(Sequence[Mode]):
         )
         errors[rod] = np.abs(stretch) / tables.length[rod]
         # Errors of the tolerance in every joint can add up along a loop.
-        limit = (10 * self._rank.tolerance + 100 * self._rank.slack) * np.abs(mode._rates).sum()
+        limit = (10 * self._rank.thresholds.tolerance + 100 * self._rank.thresholds.slack) * np.abs(
+            mode._rates
+        ).sum()
         if not errors.max(initial=0.0) <= limit:
             raise MbkinError(
                 f"mode {mode.name!r} of {tables.name!r} fails its check at joint "

@@ -39,8 +39,8 @@ class Stresses:
         self.factors = [factor for factor in rank.factors if rank.stresses(factor)]
         # What round-off leaves of a load that is zero, and what an error within the tolerance
         # leaves of a whole component.
-        self.floor = 10 * rank.noise
-        self._clear = min(max(3000 * rank.slack, 300 * rank.tolerance), 0.05)
+        self.floor = 10 * rank.thresholds.noise
+        self._clear = min(max(3000 * rank.thresholds.slack, 300 * rank.thresholds.tolerance), 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
@@ -231,7 +231,7 @@ class Stresses:
             padded[:, :width] = entries[starts[same, None] + np.arange(width)]
             _, values, right = np.linalg.svd(padded, full_matrices=False)
             for loop, zero, vectors in zip(
-                same.tolist(), values <= 3 * self.rank.slack, right, strict=True
+                same.tolist(), values <= 3 * self.rank.thresholds.slack, right, strict=True
             ):
                 if zero.any():
                     found[loop] = vectors[zero].T

@@ -22,6 +22,10 @@ from mbkin.solver.paths._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._rank import Rank
 
 _MOST_COORDINATES = 100
+# A pose this near to a singular one has got its freedom back, and has changed in little else.
+_BESIDE = 1e-3
+# A singular value below this share of the greatest is zero in every pose.
+_NEVER_MOVES = 1e-7
 _CHARTLESS = "the coordinates {} stop spanning the motions"
 _MASSLESS = "the mass matrix loses rank: some rates of the coordinates move no mass"
 
@@ -51,15 +55,15 @@ def singularities(
     zeros = list(scan.zeros(probe.measure, probed, probe.limits))
     for place, which in zeros:
         pose = scan.pose(place)
-        for event in probe.explain(pose, which, probe.neighbours(pose, 1e-3)[:1] or poses[:1]):
+        for event in probe.explain(pose, which, probe.neighbours(pose, _BESIDE)[:1] or poses[:1]):
             found += scan.events(place, *event)
     return sorted(found, key=lambda event: event.step)
 
 
 def singularities_at_rest(rank: Rank) -> list[Singularity]:
-    probe = _Probe(rank, rank.closed, None, None)
+    probe = _Probe(rank, rank.thresholds.closed, None, None)
     rest = rank.closure.rest
-    near = probe.neighbours(rest, 1e-3)
+    near = probe.neighbours(rest, _BESIDE)
     if not near:
         return []
     probe.calibrate(probe.neighbours(rest) or near, None)
@@ -111,7 +115,7 @@ class _Probe:
         linear = self.linear(pose)
         directions = [unit(linear.null_part(seed)) for seed in self._seeds[:3]]
         ends = [
-            way_out(self._equations, pose, direction, stride, self._rank.closed)
+            way_out(self._equations, pose, direction, stride, self._rank.thresholds.closed)
             for direction in directions[: 3 * bool(linear.nullity)]
         ]
         return [end for end in ends if end]
@@ -137,7 +141,7 @@ class _Probe:
         self.nullity = min(nullities)
         ordinary = [pose for pose, n in zip(poses, nullities, strict=True) if n == self.nullity]
         tops = [np.max(parts, axis=0) for parts in zip(*map(self._spectra, ordinary), strict=True)]
-        floor = max(1e-7, 100 * self._zero)
+        floor = max(_NEVER_MOVES, 100 * self._zero)
         self._ranks = [(top > floor * top.max(initial=0.0)).sum(axis=1) for top in tops]
         useful = self.nullity - self._rank.idle.count
         if coordinates is not None and self._ranks[0][0] < useful:

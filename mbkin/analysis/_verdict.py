@@ -73,9 +73,9 @@ def _judge(rank: Rank, factors: list[Factor]) -> list[Verdict]:
     """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
     equations, tangent = _random_motion(rank, factors)
     start = rank.closure.rest
-    linear = linearize(equations, start, rank.closed)
+    linear = linearize(equations, start, rank.thresholds.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
-    blocked = series.blocked(rank.closed, rank.rounded)
+    blocked = series.blocked(rank.thresholds.blocked, rank.thresholds.rounded)
     orders: dict[int, int] = {}
     for order in reversed(range(len(blocked))):
         orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)

@@ -10,10 +10,13 @@ from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
+from mbkin.solver._thresholds import (
+    AT_REST,
+)
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._branch_search import Ways
-from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._rank import Rank, decide_rank
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> l
     moves, the open joints make the one branch. They are found by a seeded search,
     which can miss some where very many meet, as in a flat sheet.
     """
-    return find_branches(Rank(closed_system(mechanism, tolerance)[0], tolerance))
+    return find_branches(decide_rank(closed_system(mechanism, tolerance)[0], tolerance))
 
 
 def find_branches(rank: Rank) -> list[Branch]:
@@ -60,7 +63,7 @@ def find_branches(rank: Rank) -> list[Branch]:
 
 def _signed(direction: Floats) -> Floats:
     direction = direction / largest(direction)
-    direction[np.abs(direction) < 1e-4] = 0
+    direction[np.abs(direction) < AT_REST] = 0
     signed: Floats = direction * np.sign(direction[np.argmax(np.abs(direction) > 0.01)]) + 0.0
     return signed
 

@@ -10,12 +10,15 @@ from mbkin.geometry._rigid import norm
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.rank._rank import Rank
 
+# A chord cuts the corner of the path by about this.
+_SAME_ON_CHORD = 1e-3
 
-class Home:
+
+class Cycle:
     """Tells when a path has come back to its start, heading the same way. Idle spin is ignored."""
 
     def __init__(self, rank: Rank, rest: Pose) -> None:
-        self._system, self._same = rank.system, max(1e-7, 30 * rank.tight)
+        self._system, self._same = rank.system, rank.thresholds.same_pose
         tables = rank.system.tables
         self._points = tables.points_of(np.arange(1, len(tables.bodies)))
         self._start = self._signature(rest)
@@ -53,6 +56,6 @@ class Home:
             at = float(
                 np.clip(at - (offset @ rate) / (rate @ rate + 1e-300), piece.start, piece.end)
             )
-        same = 1e-3 if piece.is_chord else self._same
+        same = _SAME_ON_CHORD if piece.is_chord else self._same
         onward = rate @ self._heading > 0.9 * norm(rate) * norm(self._heading)
         return at if norm(offset) <= same and onward else None

@@ -17,11 +17,18 @@ from mbkin.equations._moved_mechanism import posed
 from mbkin.equations._pose import Pose
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._steps import Steps
+from mbkin.solver._thresholds import (
+    STALLED,
+    STALLED_ON_CHORD,
+)
 from mbkin.solver.closure._newton import settle
-from mbkin.solver.paths._tracer import STALLED, singular_limit
 
 MAX_PROBES = 200_000
 _SPACING = 0.15
+# A zero is located to about this, so an event this near to a step lies on it.
+_ON_STEP = 1e-7
+# Dead points nearer than this along the path are one slow approach.
+_SAME_DEAD_POINT = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +67,8 @@ class Scan:
         self.steps, self.route, self.rank = steps, steps.route, steps.route.rank
         track = self.route.track
         # Between the probes of a degenerate stretch, the pose is known only to about this.
-        self.zero = max(self.rank.closed, 1e-6 * any(piece.is_chord for piece in track.pieces))
+        thresholds, searched = self.rank.thresholds, any(piece.is_chord for piece in track.pieces)
+        self.zero = thresholds.searched_zero if searched else thresholds.closed
 
     @cached_property
     def places(self) -> Floats:
@@ -71,15 +79,19 @@ class Scan:
 
     def mechanism(self, place: float) -> Mechanism:
         rank = self.rank
-        pose = settle(Equations(rank.closure), self.pose(place), slack=rank.slack)[0]
-        return posed(rank.system.tables, pose.bodies, rank.tolerance)
+        pose = settle(Equations(rank.closure), self.pose(place), slack=rank.thresholds.slack)[0]
+        return posed(rank.system.tables, pose.bodies, rank.thresholds.tolerance)
 
     def pose(self, place: float) -> Pose:
         track = self.route.track
         index, at = track.locate(np.array([place]))
         piece = track.pieces[int(index[0])]
         pose = piece.pose(float(at[0]))
-        return settle(piece.equations, pose, slack=self.rank.slack)[0] if piece.is_chord else pose
+        return (
+            settle(piece.equations, pose, slack=self.rank.thresholds.slack)[0]
+            if piece.is_chord
+            else pose
+        )
 
     def zeros(
         self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
@@ -142,7 +154,7 @@ class Scan:
         route, mechanism = self.route, partial(self.mechanism, place)
         values = route.values_at(np.array([place]))[0]
         offsets = route.places - place
-        offsets[np.abs(offsets) < 1e-7] = 0
+        offsets[np.abs(offsets) < _ON_STEP] = 0
         passes = (
             np.flatnonzero((offsets == 0) & (np.r_[1, offsets[:-1]] != 0)).astype(float).tolist()
         )
@@ -192,7 +204,7 @@ def _branch_places(scan: Scan) -> list[float]:
     # Rounded geometry may lift a zero over the threshold here and there, so take the commonest.
     usual = int(np.bincount([nullity for nullity, _ in spectra]).argmax())
     probed = np.array([[(n <= usual) * values[np.clip(usual - n, 0, 3)]] for n, values in spectra])
-    limit = np.array([singular_limit(scan.rank, float(probed.max()))])
+    limit = np.array([scan.rank.thresholds.branch_point(float(probed.max()))])
     zeros = scan.zeros(lambda pose: np.array([factorised(pose).value(usual)]), probed, limit)
     return [place for place, _ in zeros]
 
@@ -202,10 +214,12 @@ def _dead_places(scan: Scan) -> list[float]:
     track, found = scan.route.track, []
     for index, piece in enumerate(track.pieces):
         ends = np.array([piece.start, piece.end])
-        slow = np.abs(piece.derivative(ends)[:, -1]) <= (1e-3 if piece.is_chord else 10 * STALLED)
+        slow = np.abs(piece.derivative(ends)[:, -1]) <= (
+            STALLED_ON_CHORD if piece.is_chord else 10 * STALLED
+        )
         if piece.rates.any():
             found += track.place(index, np.r_[ends[slow], piece.turning_points()]).tolist()
     found.sort()
     # A slow approach in many short pieces is one dead point, at its far end.
-    groups = np.split(found, np.flatnonzero(np.diff(found) > 1e-2) + 1) if found else []
+    groups = np.split(found, np.flatnonzero(np.diff(found) > _SAME_DEAD_POINT) + 1) if found else []
     return [float(group[0] if abs(group[0]) < 1e-9 else max(group, key=abs)) for group in groups]

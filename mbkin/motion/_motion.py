@@ -89,7 +89,7 @@ class Motion(Displayable):
             return route.closed
         owners, points = self._tables.points_of(np.arange(len(self.body_names)))
         first, last = move_point(bodies[[0, -1]][:, owners], points)
-        return bool(norm(last - first).max(initial=0.0) <= max(1e-8, 30 * route.rank.tight))
+        return bool(norm(last - first).max(initial=0.0) <= route.rank.thresholds.same_step)
 
     @cached_property
     def events(self) -> list[Singularity]:
@@ -107,7 +107,7 @@ class Motion(Displayable):
     def at(self, step: int) -> Mechanism:
         """The mechanism with this step as its reference pose."""
         bodies = self._steps.bodies[self._step(step)]
-        return posed(self._tables, bodies, self._steps.route.rank.tolerance)
+        return posed(self._tables, bodies, self._steps.route.rank.thresholds.tolerance)
 
     def _step(self, step: int) -> int:
         if not isinstance(step, int | np.integer) or not -len(self) <= step < len(self):
@@ -262,9 +262,9 @@ class Motion(Displayable):
             back = invert(bodies[:, seen])
             twists, near = move_twist(back, twists), move_point(back, near)
         rank = self._steps.route.rank
-        error = 10 * (rank.slack + self._steps.twist_errors[steps])
+        error = 10 * (rank.thresholds.slack + self._steps.twist_errors[steps])
         noise = (error * np.abs(all_twists).max(axis=(1, 2), initial=0.0))[:, None]
-        return world_screws(self._tables, twists, near, noise, rank.screw_tolerance)
+        return world_screws(self._tables, twists, near, noise, rank.thresholds.screw)
 
     @cached_property
     def _middles(self) -> Floats:

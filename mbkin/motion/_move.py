@@ -18,13 +18,15 @@ from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import Branch, find_branches
 from mbkin.motion._drive import Drive, column_channel
+from mbkin.motion._driven_route import driven_route
+from mbkin.motion._mode_route import mode_route
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish
 from mbkin.motion._steps import ORDERS, Steps
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.rank._inputs import Inputs
-from mbkin.solver.rank._rank import Rank, freeing_tolerance
+from mbkin.solver.rank._rank import Rank, decide_rank, freeing_tolerance
 
 MAX_STEPS = 1_000_000
 MAX_POSES = 20_000_000
@@ -58,7 +60,7 @@ def move(
     if drive is not None and (steps is not None or mode not in (None, 0)):
         raise InputError("steps and mode are for a motion with no drive; its values set the steps")
     closure = closed_system(mechanism, tolerance)[0]
-    rank = Rank(closure, tolerance)
+    rank = decide_rank(closure, tolerance)
     wish = _wish(rank, branch)
     if drive is None:
         count = _checked_steps(_DEFAULT_STEPS if steps is None else steps, rank)
@@ -70,13 +72,14 @@ def move(
     else:
         driven = Drive(closure.system).read(drive)
         count = _checked_steps(len(driven.values), rank)
-        route = Route(rank, driven, progress=progress)
+        route = Route.at_rest(rank, driven)
     given = [
         None if values is None else route.drive.derivative(values, what, count)
         for what, values in (("rates", rates), ("accelerations", accelerations), ("jerks", jerks))
     ]
     if drive is not None:
-        route.drive_to(route.drive.to_rows(route.drive.values), wish)
+        goals = route.drive.to_rows(route.drive.values)
+        route = driven_route(route, goals, wish, progress or (lambda _: None))
     derivatives = np.zeros((ORDERS, count, len(route.drive.channels)))
     for order, values in enumerate(given):
         if values is not None:
@@ -85,7 +88,7 @@ def move(
             derivatives[0, : len(route.places)] = _unit_speed(route)
     poses = Steps(route, derivatives)
     if poses.first_open is not None:
-        route.cut(poses.first_open)
+        route = route.cut(poses.first_open)
         poses = Steps(route, derivatives)
     motion = Motion(poses, tolerance)
     motion.notes += _notes(route, motion, branch is None)
@@ -153,10 +156,10 @@ def _follow_mode(
     # At a branch point the other inputs cannot all rest, so they are let go in a second try.
     others = [columns[columns != lead]] if wish is None and len(columns) > 1 else []
     for held in (*others, columns[:0]):
-        route = Route(rank, drive, [LinearRows.holding(system, held)])
-        if route.follow(steps, wish):
-            return route
-    route.limit = drive.rest
+        start = Route.at_rest(rank, drive, [LinearRows.holding(system, held)])
+        route = mode_route(start, steps, wish)
+        if route.limit is None:
+            break
     return route
 
 
@@ -180,7 +183,7 @@ def _near_miss(route: Route) -> str:
     if (bend := route.near_miss) is None:
         return ""
     error, where = bend
-    needed = max(freeing_tolerance(error), 10 * route.rank.tolerance)
+    needed = max(freeing_tolerance(error), 10 * route.rank.thresholds.tolerance)
     return (
         f"The path bends sharply close to a branch point, at {route.drive.words(where)}, and so "
         f"may change its branch; if the numbers are rounded, a tolerance of {needed:g} "
@@ -192,7 +195,7 @@ def _why_stopped(route: Route, near_miss: str) -> str:
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
-    if route.at_dead_point and route.last_gap < route.rank.closed / 10:
+    if route.at_dead_point and route.last_gap < route.rank.thresholds.closed / 10:
         reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
         reason += f". {near_miss}" if near_miss else ""
     elif len(route.drive.channels) > route.rank.mobility > 0:
@@ -222,7 +225,7 @@ def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
         notes.append("The path neither closes nor ends; it was followed for a limited distance.")
     elif route.is_mode and len(motion) and not route.closed:
         reason = "no closed pose lies smoothly beyond its last step"
-        if motion.gap > route.rank.closed / 10:
+        if motion.gap > route.rank.thresholds.closed / 10:
             reason = "its gap outgrows the tolerance; if the numbers are rounded, try a larger one"
         notes.append(f"The path ends: {reason}.")
     if sum(piece.is_chord for piece in route.track.pieces) > 8:

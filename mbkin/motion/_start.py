@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,10 +11,16 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import (
+    AT_REST,
+    EXACT,
+    SAME_BRANCH,
+    STALLED,
+)
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
-from mbkin.solver.paths._tracer import STALLED, Knot, Tracer
+from mbkin.solver.paths._tracer import Knot, Tracer
 
 
 @dataclass(frozen=True)
@@ -32,14 +38,28 @@ class Wish:
     soft: bool = False
 
 
-class Start:
-    """`pieces` lead away from the pose. `chose` tells that other branches were possible,
-    and `chose_side` that the other side of a dead point was.
+@dataclass(frozen=True)
+class Departure:
+    """`pieces` lead away from a pose; there are none if no motion leaves it.
+
+    `chose` tells that other branches were possible, and `chose_side` that the other side of a
+    dead point was.
     """
 
+    pieces: Iterable[Piece] = ()
+    chose: bool = False
+    chose_side: bool = False
+    at_dead_point: bool = False
+
+
+def depart(tracer: Tracer, pose: Pose, wish: Wish | None) -> Departure:
+    return _Start(tracer, pose, wish).departure()
+
+
+class _Start:
     def __init__(self, tracer: Tracer, pose: Pose, wish: Wish | None) -> None:
         self._tracer, self._equations, self._pose = tracer, tracer.equations, pose
-        self._closed, self._driven = tracer.rank.tight, bool(np.isfinite(tracer.goal))
+        self._closed, self._driven = tracer.thresholds.tight, bool(np.isfinite(tracer.goal))
         self._wish, self._wanted = wish, np.zeros(tracer.equations.shape[1])
         self._named = np.zeros(len(self._wanted), bool)
         if wish is not None:
@@ -50,56 +70,57 @@ class Start:
             self._wish = wish if self._wanted.any() else None
         self._forward = np.zeros(len(self._wanted))
         self._forward[-1] = 1
-        self.chose = self.chose_side = self.at_dead_point = False
 
-    def pieces(self) -> Iterator[Piece]:
+    def departure(self) -> Departure:
         tracer = self._tracer
         knot = tracer.knot(self._pose, self._forward)
         if not knot.linear.nullity:
-            return
+            return Departure()
         if knot.linear.nullity == 1:
-            yield from self._only_way(knot)
-            return
-        if knot.tangent.any() and (self._wish is None or self._wish.soft):
-            series, piece = tracer.expand(knot)
-            if not series.blocked(tracer.rank.closed, tracer.rank.rounded).any():
-                yield from tracer.follow(knot, piece)
-                return
-        yield from self._search(knot)
+            return self._only_way(knot)
+        free = knot.tangent.any() and (self._wish is None or self._wish.soft)
+        if free and (piece := self._unblocked(knot)):
+            return Departure(tracer.follow(knot, piece))
+        return self._search(knot)
 
-    def _only_way(self, knot: Knot) -> Iterator[Piece]:
+    def _unblocked(self, knot: Knot) -> Piece | None:
+        series, piece = self._tracer.expand(knot)
+        thresholds = self._tracer.thresholds
+        return None if series.blocked(thresholds.blocked, thresholds.rounded).any() else piece
+
+    def _only_way(self, knot: Knot) -> Departure:
         tracer = self._tracer
         if knot.tangent[-1] <= STALLED:
             tangent = knot.linear.null_basis()[:, 0]
             lead = self._wanted if self._wish else np.cumsum(np.abs(tangent) > 0.01) == 1
             knot = replace(knot, tangent=-tangent if tangent @ lead < 0 else tangent)
-        series, piece = tracer.expand(knot)
-        if series.blocked(tracer.rank.closed, tracer.rank.rounded).any():
-            return
-        if knot.tangent[-1] <= STALLED and self._driven:
-            self.at_dead_point = True
-            probe = min(piece.end, 1.0) / 4
-            gains = piece.change(np.array([probe, -probe]))[:, -1]
-            if gains.max() <= 1e-13:
-                return
-            self.chose_side = bool(gains.min() > 1e-13)
-            if gains[0] <= 1e-13:
-                knot = replace(knot, tangent=-knot.tangent)
-                piece = tracer.expand(knot)[1]
-        yield from tracer.follow(knot, piece)
+        piece = self._unblocked(knot)
+        if piece is None:
+            return Departure()
+        if knot.tangent[-1] > STALLED or not self._driven:
+            return Departure(tracer.follow(knot, piece))
+        probe = min(piece.end, 1.0) / 4
+        gains = piece.change(np.array([probe, -probe]))[:, -1] > EXACT
+        if not gains.any():
+            return Departure(at_dead_point=True)
+        if not gains[0]:
+            knot = replace(knot, tangent=-knot.tangent)
+            piece = tracer.expand(knot)[1]
+        pieces = tracer.follow(knot, piece)
+        return Departure(pieces, chose_side=bool(gains.all()), at_dead_point=True)
 
     def _score(self, heading: Floats) -> float:
         """How well a way out suits: by the wish, or else by the progress for its motion."""
-        if self._driven and heading[-1] < 1e-7:
+        if self._driven and heading[-1] < STALLED:
             return -np.inf
         if self._wish is None:
-            return float(heading[-1]) if abs(heading[-1]) > 1e-4 else -np.inf
+            return float(heading[-1]) if abs(heading[-1]) > AT_REST else -np.inf
         named = heading * self._named
         match = float(unit(named) @ unit(self._wanted)) * (largest(named) > 1e-3)
         match = abs(match) - 1e-3 * (match < 0) if self._wish.either_way else match
         return match if self._wish.soft or match > (0.9 if self._wish.strict else 0) else -np.inf
 
-    def _search(self, knot: Knot) -> Iterator[Piece]:
+    def _search(self, knot: Knot) -> Departure:
         equations, start = self._equations, knot.pose
         null = knot.linear.null_basis()
         trials = [knot.tangent] if knot.tangent.any() else []
@@ -117,9 +138,9 @@ class Start:
                     break
                 poses = way_back(equations, start, self._least_motion(end, stride), self._closed)
                 if poses is not None:
-                    self.chose = any(abs(heading @ other) < 0.99 for other, _ in ways)
-                    yield from self._leave(start, poses)
-                    return
+                    chose = any(abs(heading @ other) < SAME_BRANCH for other, _ in ways)
+                    return Departure(self._leave(start, poses), chose)
+        return Departure()
 
     def _least_motion(self, end: Pose, stride: float) -> Pose:
         """Slide within the branch until undriven freedoms move no more than they must."""

@@ -14,10 +14,14 @@ from mbkin.equations._jet import Jet
 from mbkin.equations._linearization import DenseLinear, linearize
 from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
+from mbkin.motion._driven_route import OVERSHOOT
 from mbkin.motion._route import Route
+from mbkin.solver._thresholds import (
+    STALLED,
+    turns_round_off,
+)
 from mbkin.solver.closure._newton import settle
 from mbkin.solver.paths._series import Series
-from mbkin.solver.paths._tracer import STALLED
 
 ORDERS = 3
 _CHUNK_NUMBERS = 200_000
@@ -44,7 +48,7 @@ class Steps:
         self.closure, self.system = route.rank.closure, route.rank.system
         self.count = len(route.places)
         self.equations = Equations(
-            self.closure, route.extra, near=route.near, driven=route.drive.rows
+            self.closure, route.extra, near=route.drive.columns, driven=route.drive.rows
         )
         self.bodies = np.empty((self.count, len(self.system.tables.bodies), 4, 4))
         self.errors = np.zeros(self.count)
@@ -66,12 +70,12 @@ class Steps:
             residual = self.equations.aimed(route.goals[chunk]).residual(pose)
             self.bodies[chunk], self.errors[chunk] = pose.bodies, np.abs(residual).max(axis=-1)
         # A goal just beyond a dead point was taken as that point, so it cannot be met any better.
-        limit = np.where(self._on_dead_point, 2e-10, _GOOD_ENOUGH)
+        limit = np.where(self._on_dead_point, 2 * OVERSHOOT, _GOOD_ENOUGH)
         limit += 1e-15 * np.abs(self.states.coordinates).max(axis=-1)
         for step in np.flatnonzero(self.errors > limit).tolist():
             equations = self.equations.aimed(route.goals[step])
             pose, self.errors[step] = settle(
-                equations, self.closure.pose(self.states[step]), slack=rank.slack
+                equations, self.closure.pose(self.states[step]), slack=rank.thresholds.slack
             )
             self.states.coordinates[step] = pose.state.coordinates
             self.states.rotations[step], self.bodies[step] = pose.state.rotations, pose.bodies
@@ -79,9 +83,7 @@ class Steps:
     @property
     def first_open(self) -> int | None:
         """The first step that could not be closed, if there is one."""
-        allowed = 10 * self.route.rank.closed + 1e-14 * np.abs(self.states.coordinates).max(
-            initial=0
-        )
+        allowed = 10 * self.route.rank.thresholds.closed + turns_round_off(self.states.coordinates)
         failed = ~(self.errors <= allowed)
         return int(failed.argmax()) if failed.any() else None
 
@@ -174,7 +176,7 @@ class Steps:
 
     def _solve_rates(self) -> tuple[Floats, Floats]:
         """The unknowns' rates from the equations, and each step's least singular value."""
-        equations, zero = self.equations, self.route.rank.closed
+        equations, zero = self.equations, self.route.rank.thresholds.closed
         unknowns = np.zeros((ORDERS, self.count, equations.shape[1]))
         nullities, weakest = np.zeros(self.count, np.intp), np.zeros(self.count)
         for chunk in self.chunks(self.count, equations.is_small):
@@ -185,7 +187,9 @@ class Steps:
             for order, values in enumerate(self._derivatives[:, which]):
                 sides[order, ..., -values.shape[-1] :] = values / factorial(order)
             series = Series(equations, pose, linear, ORDERS).driven(sides)
-            blocked = np.asarray(series.blocked(zero).any(axis=(0, -1)))
+            blocked = np.asarray(
+                series.blocked(self.route.rank.thresholds.blocked).any(axis=(0, -1))
+            )
             unknowns[:, which] = np.where(blocked[..., None], np.nan, series.rates)
             nullities[which], weakest[which] = linear.nullity, linear.weakest
             if isinstance(linear, DenseLinear):

@@ -21,6 +21,7 @@ from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm, rotation_vector, twist_about, velocity_at
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.rank._rank import NEAR
 
 # After a move of less than this fraction of the size, no other assembly can be much nearer.
 _SMALL_MOVE = 0.02
@@ -29,6 +30,10 @@ _RESTARTS = 12
 _TURN_WEIGHT = 1e-3
 # The nearest pose is sought within the freedoms only while that stays cheap.
 _MOST_SLIDING = 5e6
+# Newton steps reach this gap in any pose, however small a tolerance was asked for.
+_LEAST_GAP = 1e-12
+# A step to the nearest pose that is shorter than this changes no digit worth having.
+_ARRIVED = 1e-10
 
 
 def assemble(
@@ -123,7 +128,7 @@ class _Assembly:
 
     def _is_closed(self, pose: Pose) -> bool:
         held = largest(pose.state.coordinates[self.held])
-        return max(self._worst_gap(pose)[0], held) <= max(self.tolerance, 1e-12)
+        return max(self._worst_gap(pose)[0], held) <= max(self.tolerance, _LEAST_GAP)
 
     def _moved(self, pose: Pose) -> float:
         return largest(norm(pose.carry(self.owners, self.points) - self.points))
@@ -148,7 +153,7 @@ class _Assembly:
             effects = np.concatenate([speeds, twists[..., :3] * _TURN_WEIGHT], 1)
             offsets = self._offsets(pose)
             step = null @ np.linalg.lstsq(effects.reshape(len(effects), -1).T, -offsets)[0]
-            if largest(step) < 1e-10:
+            if largest(step) < _ARRIVED:
                 break
             for share in min(1.0, 0.5 / largest(step)) * 0.25 ** np.arange(3):
                 trial = settle(self.equations, self.equations.advanced(pose, share * step))[0]
@@ -184,7 +189,7 @@ class _Assembly:
             name, gap, angle = blamed
         gap *= self.tables.size
         cure = "check the lengths and axes in its loop, or draw the bodies nearer to their places"
-        if error <= 1e-3:
+        if error <= NEAR:
             cure = f"if the numbers are rounded, a tolerance of {2 * error:.0e} accepts that"
         elif len(self.held):
             cure += ", or hold fewer joints"

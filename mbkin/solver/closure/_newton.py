@@ -10,10 +10,15 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import (
+    EXACT,
+    ROUND_OFF,
+)
 
 _LEAST_DAMPING = 2e-7
 _LONGEST_STEP = 0.7
-ROUND_OFF = 2e-15
+# The damping must outweigh round-off in the largest entry of J'J.
+_LEAST_SHIFT = 1e-15
 
 
 def largest(residual: Floats) -> float:
@@ -26,12 +31,11 @@ def _damped_solve(equations: Equations, entries: Floats, damping: float, sides: 
     if equations.is_small:
         jacobian = equations.dense(entries)
         normal = jacobian.swapaxes(-1, -2) @ jacobian
-        # The damping must outweigh round-off in the largest entry.
-        floor = 1e-15 * largest(normal)
+        floor = _LEAST_SHIFT * largest(normal)
         return np.asarray(np.linalg.solve(normal + max(damping**2, floor) * np.eye(count), sides))
     sparse = equations.sparse(entries)
     square = sparse.T @ sparse
-    shift = max(damping**2, 1e-15 * largest(square.data))
+    shift = max(damping**2, _LEAST_SHIFT * largest(square.data))
     factors = splu(
         csc_array(square + shift * eye_array(count)),
         permc_spec="MMD_AT_PLUS_A",
@@ -88,11 +92,11 @@ def settle(
         for _ in range(8):
             damping = boost * max(min(largest(residual), 0.1), _LEAST_DAMPING, 300 * slack)
             trial = _step(equations, entries, pose, damping, around, radius)
-            if largest(residual) > 1e-13 and not norm(equations.residual(trial)) < error:
+            if largest(residual) > EXACT and not norm(equations.residual(trial)) < error:
                 # Beside a shaky part the error lies in a bent valley: step back down into it.
                 trial = _step(equations, entries, trial, max(damping, 0.03), around, radius)
             trial_residual = equations.residual(trial)
-            if norm(trial_residual) < error or largest(residual) < 1e-13:
+            if norm(trial_residual) < error or largest(residual) < EXACT:
                 break
             boost *= 4
         if not norm(trial_residual) < error:
@@ -100,6 +104,6 @@ def settle(
         pose, residual, boost = trial, trial_residual, max(boost / 4, 1.0)
         gain = float(norm(residual)) / error
         slow = slow + 1 if gain > 0.99 else 0
-        if slow == 3 or (gain > 0.5 and largest(residual) < 1e-13):
+        if slow == 3 or (gain > 0.5 and largest(residual) < EXACT):
             break
     return pose, largest(residual)

@@ -13,6 +13,10 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._pose import Pose
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.solver._thresholds import (
+    AT_REST,
+    SAME_TANGENT,
+)
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.paths._series import Series
 from mbkin.solver.paths._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
@@ -40,14 +44,14 @@ def walk(
     rank: Rank, equations: Equations, pose: Pose, heading: Floats
 ) -> tuple[float, float] | None:
     """The distance gone and the error there, if the path really leads far from a pose."""
-    tracer = Tracer(rank, equations, longest=2 * _FAR)
+    tracer = Tracer(rank.thresholds, equations, longest=2 * _FAR, eager=True)
     knot = tracer.knot(pose, heading)
     if knot.tangent @ heading < 0.995:
         knot = replace(knot, tangent=heading)
     enough = _FAR if equations.shape[1] <= LARGE else STRIDE
     # Shakiness of very high order shows only far out, so a small block is walked much further.
     wanted = 10 * enough if equations.is_small else enough
-    tracer.eager, distance, away, piece, count = True, 0.0, 0.0, None, 0
+    distance, away, piece, count = 0.0, 0.0, None, 0
     for count, piece in enumerate(tracer.follow(knot), 1):
         distance += largest(piece.change(piece.end))
         away = max(away, largest(equations.difference(piece.end_pose, pose)))
@@ -55,9 +59,9 @@ def walk(
             break
     if piece is None:
         return None
-    error = settle(equations, piece.end_pose, slack=rank.slack, iterations=20)[1]
+    error = settle(equations, piece.end_pose, slack=rank.thresholds.slack, iterations=20)[1]
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
-    allowed = rank.closed if distance >= wanted else rank.closed / 30
+    allowed = rank.thresholds.closed if distance >= wanted else rank.thresholds.closed / 30
     # A path that needs the tolerance to close might only be circling in the play that it gives.
     if error > DEFAULT_TOLERANCE and away < enough:
         return None
@@ -73,14 +77,16 @@ class Ways:
         self.rank = rank
         self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
         self.start = rank.closure.rest
-        self.linear = linearize(equations, self.start, rank.closed)
+        self.linear = linearize(equations, self.start, rank.thresholds.closed)
         self.null = self.linear.null_basis()
         self._failed_walks = 0
         self._cones: set[tuple[int, bytes]] = set()
 
     def _is_blocked(self, pose: Pose, linear: Linear, tangent: Floats, orders: int) -> bool:
         series = Series(self.equations, pose, linear, orders).along(tangent)
-        return bool(series.blocked(self.rank.closed, self.rank.rounded).any())
+        return bool(
+            series.blocked(self.rank.thresholds.blocked, self.rank.thresholds.rounded).any()
+        )
 
     def _local_motions(self) -> Iterator[Floats]:
         """Null vectors that move few joints, like the fold along one straight crease."""
@@ -122,7 +128,7 @@ class Ways:
             for direction in chain(first, trial_directions(null, trials)):
                 if self._failed_walks >= _MOST_FAILED_WALKS:
                     return
-                end = way_out(equations, self.start, direction, stride, self.rank.tight)
+                end = way_out(equations, self.start, direction, stride, self.rank.thresholds.tight)
                 if end is None:
                     continue
                 heading = unit(equations.difference(end, self.start))
@@ -136,13 +142,13 @@ class Ways:
 
     def _examine(self, end: Pose, spaces: list[Floats]) -> Way | None:
         equations, start = self.equations, self.start
-        poses = way_back(equations, start, end, self.rank.tight)
+        poses = way_back(equations, start, end, self.rank.thresholds.tight)
         if poses is None:
             return None
         # Chords of two lengths cancel the curvature.
         near, far = (unit(equations.difference(pose, start)) for pose in poses[1:3])
         tangent = unit(self.null @ ((2 * near - far) @ self.null))
-        if _within(tangent, spaces, 0.015):
+        if _within(tangent, spaces, SAME_TANGENT):
             return None
         walked = walk(self.rank, equations, end, unit(equations.difference(end, poses[-2])))
         if walked is None:
@@ -151,7 +157,7 @@ class Ways:
         space = self._tangent_space(end)
         spaces.append(tangent[:, None] if space.shape[1] <= 1 else space)
         # A wide branch is a cone, whose rays differ but move the same joints.
-        moving = space.shape[1], (np.linalg.norm(space, axis=1) > 1e-4).tobytes()
+        moving = space.shape[1], (np.linalg.norm(space, axis=1) > AT_REST).tobytes()
         if space.shape[1] > 1 and moving in self._cones:
             return None
         self._cones.add(moving)
@@ -163,8 +169,8 @@ class Ways:
         Other branches may still meet there, so go on to poses with fewer freedoms. If there are
         none, some freedoms are shaky, and only the closed poses around show which.
         """
-        equations, closed, stride = self.equations, self.rank.tight, STRIDE
-        zero = max(1e-6, self.rank.closed)
+        equations, closed, stride = self.equations, self.rank.thresholds.tight, STRIDE
+        zero = self.rank.thresholds.searched_zero
         linear = linearize(equations, pose, zero)
         while True:
             null = linear.null_basis()

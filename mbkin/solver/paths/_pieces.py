@@ -15,6 +15,8 @@ from mbkin.solver.paths._series import Series
 from mbkin.sparse._groups import split_by
 
 _FRACTIONS = np.linspace(0, 1, 33)
+# A slope below this may be the error of the series, and has no sign.
+_CLEAR_SLOPE = 1e-10
 
 
 def powers(at: Floats | float, count: int) -> Floats:
@@ -106,7 +108,7 @@ class Piece:
         values = powers(grid, len(slope)) @ slope
         if values.min() > 0:
             return []
-        clear = np.flatnonzero(np.abs(values) > 1e-10)
+        clear = np.flatnonzero(np.abs(values) > _CLEAR_SLOPE)
         found = []
         for cell in np.flatnonzero(np.diff(values[clear] > 0)).tolist():
             (low, high), sign = grid[clear[cell : cell + 2]], values[clear[cell]]

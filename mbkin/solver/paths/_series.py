@@ -81,11 +81,11 @@ class Series:
         self._at_entries[order] = rates.take(self._equations.column, -1)
         self.jet.push(self._equations.rates(rates))
 
-    def blocked(self, zero: float, rounded: bool = False) -> Bools:
+    def blocked(self, share: float, rounded: bool = False) -> Bools:
         """(orders, ..., rows): where an order's equations have no solution.
 
-        Round-off, and a geometric error `zero`, grow with the terms that had to cancel. In
-        `rounded` geometry they can outgrow those terms, so only the first eight orders count.
+        An order must fail by a `share` of the terms that had to cancel. In `rounded` geometry
+        the errors can outgrow those terms, so only the first eight orders count.
         """
         count = len(self.rates)
         made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
@@ -96,9 +96,7 @@ class Series:
         scale = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
         # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
         scale = np.maximum.accumulate(scale)
-        blocked: Bools = (
-            np.abs(made - self._sides[:count]) > max(1e-8, 10 * zero) * scale[..., None]
-        )
+        blocked: Bools = np.abs(made - self._sides[:count]) > share * scale[..., None]
         blocked[8:] &= not rounded
         return blocked
 

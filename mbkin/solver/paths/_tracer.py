@@ -16,18 +16,26 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
-from mbkin.solver.closure._newton import ROUND_OFF, largest, settle
+from mbkin.solver._thresholds import (
+    ROUND_OFF,
+    SAME_BRANCH,
+    STALLED,
+    Thresholds,
+    turns_round_off,
+)
+from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._series import Series
 from mbkin.solver.paths._sphere_search import least_error_at, unit
-from mbkin.solver.rank._rank import Rank
 
 _STEP_ERROR = 1e-12
 _CHORD = 0.02
 _SHORTEST_CHORD = 1e-5
 _MOST_TINY_STEPS = 100
-# A progress this slow, for unit speed along the path, is a dead point.
-STALLED = 1e-7
+# A series that holds only this far, many times in a row, is on a path that is singular throughout.
+_TINY_STEP = 1e-3
+# A tangent with more than this outside the null space has no series.
+_ASTRAY = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,6 @@ class Knot:
     tangent: Floats
 
 
-def singular_limit(rank: Rank, typical: float) -> float:
-    """Two branches that miss each other by the tolerance have a singular value of about this."""
-    return float(3 * np.sqrt(rank.tolerance)) * min(1.0, 10 * typical)
-
-
 def orders_for(equations: Equations) -> int:
     """The length of a series: long ones make long steps, but take memory."""
     return 28 if len(equations.row) < 300 else 20 if len(equations.row) < 50_000 else 10
@@ -53,25 +56,33 @@ def orders_for(equations: Equations) -> int:
 class Tracer:
     """Iterate over `follow` for the pieces. It ends where no closed pose lies further on."""
 
-    def __init__(self, rank: Rank, equations: Equations, longest: float = np.inf) -> None:
-        self.rank, self.equations, self._longest = rank, equations, longest
+    def __init__(
+        self,
+        thresholds: Thresholds,
+        equations: Equations,
+        *,
+        longest: float = np.inf,
+        goal: float = np.inf,
+        eager: bool = False,
+    ) -> None:
+        self.thresholds, self.equations, self._longest = thresholds, equations, longest
         self._nullity, self._typical = equations.shape[1], 0.0
         # A hint for shortening the last series: the progress at which the caller will stop.
-        self.goal = np.inf
+        self.goal = goal
         # An eager tracer gives each piece at once, and so never redoes one to jump.
-        self.eager = False
+        self.eager = eager
 
     def knot(self, pose: Pose, heading: Floats) -> Knot:
         """The knot at a pose, which is closed first; its tangent points along `heading`."""
         equations = self.equations
         error, linear = largest(equations.residual(pose)), None
         if error <= _STEP_ERROR / 2:
-            linear = linearize(equations, pose, self.rank.closed)
+            linear = linearize(equations, pose, self.thresholds.closed)
         # Near a branch point, even an error this small would bend the path off its branch.
         if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
-            pose, error = settle(equations, pose, slack=self.rank.slack, iterations=20)
+            pose, error = settle(equations, pose, slack=self.thresholds.slack, iterations=20)
             # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
-            zero = max(self.rank.closed, min(100 * error, 10 * self.rank.closed))
+            zero = max(self.thresholds.closed, min(100 * error, 10 * self.thresholds.closed))
             linear = linearize(equations, pose, zero)
         tangent = heading
         if equations.has_progress and linear.nullity > 1:
@@ -83,7 +94,9 @@ class Tracer:
 
     def expand(self, knot: Knot, orders: int = 0, whole: bool = False) -> tuple[Series, Piece]:
         """The series at a knot, and the piece over which it holds."""
-        error = max(_STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.rank.noise / 10)
+        error = max(
+            _STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.thresholds.noise / 10
+        )
         left = self.goal - float(knot.pose.state.progress)
         needed = 1.5 * left / max(knot.tangent[-1], 1e-300) if left < 1e6 else np.inf
 
@@ -112,8 +125,12 @@ class Tracer:
             allowed = allowed if crawling else self._allowed(knot)
             piece = None if chords > 4 and chords % 8 else self._sound_piece(knot, first)
             first = None
-            tiny = tiny + 1 if piece and piece.end < 1e-3 else 0
-            crawling = piece is None or tiny > _MOST_TINY_STEPS or (crawling and piece.end < 5e-3)
+            tiny = tiny + 1 if piece and piece.end < _TINY_STEP else 0
+            crawling = (
+                piece is None
+                or tiny > _MOST_TINY_STEPS
+                or (crawling and piece.end < 5 * _TINY_STEP)
+            )
             following = None
             if piece is not None and not crawling:
                 following = self._past_false_limit(piece, held)
@@ -164,11 +181,11 @@ class Tracer:
 
     def _allowed(self, knot: Knot) -> float:
         """A gap that the geometry leaves grows by degrees; a sudden one is the step's own fault."""
-        return min(self.rank.closed, max(self.rank.tight, 100 * knot.error))
+        return min(self.thresholds.closed, max(self.thresholds.tight, 100 * knot.error))
 
     def _sound_piece(self, knot: Knot, piece: Piece | None) -> Piece | None:
         """The knot's piece, shortened until its end is closed."""
-        if not knot.tangent.any() or norm(knot.linear.null_part(knot.tangent)) < 1 - 1e-6:
+        if not knot.tangent.any() or norm(knot.linear.null_part(knot.tangent)) < 1 - _ASTRAY:
             return None
         if self.equations.has_progress and knot.linear.nullity > 1 and not knot.tangent[-1]:
             return None
@@ -178,8 +195,7 @@ class Tracer:
             piece = piece.until(min(piece.end, 10 + 2 * left / max(knot.tangent[-1], 1e-9)))
         for _ in range(4):
             end = piece.end_pose
-            # Many whole turns leave fewer digits for the angle itself.
-            allowed = self._allowed(knot) + 1e-14 * largest(end.state.coordinates)
+            allowed = self._allowed(knot) + turns_round_off(end.state.coordinates)
             if largest(self.equations.residual(end)) <= allowed:
                 return piece
             piece = piece.until(piece.end / 2)
@@ -191,7 +207,7 @@ class Tracer:
         knot = self.knot(piece.end_pose, heading)
         if self._is_regular(knot, heading):
             return knot
-        back = min(10 * singular_limit(self.rank, 1.0), 0.2)
+        back = min(10 * self.thresholds.branch_point(1.0), 0.2)
         while back < 0.3:
             kept, rest = list(held), back
             while kept and kept[-1].end - kept[-1].start <= rest:
@@ -208,10 +224,10 @@ class Tracer:
                 )
                 heading = unit(jump.derivative(jump.end))
                 knot = self.knot(jump.end_pose, heading)
-                middle = settle(self.equations, jump.pose(back), slack=self.rank.slack)[1]
+                middle = settle(self.equations, jump.pose(back), slack=self.thresholds.slack)[1]
                 straight = norm(jump.change(jump.end) / jump.end - before.tangent) < 0.2
                 near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.05 * jump.end
-                closed = middle <= 10 * self.rank.closed
+                closed = middle <= 10 * self.thresholds.closed
                 if straight and near and closed and self._is_regular(knot, heading):
                     held[:] = [*kept, replace(jump, bridged=self._bridged(jump, back))]
                     return knot
@@ -220,20 +236,20 @@ class Tracer:
 
     def _bridged(self, jump: Piece, near: float) -> float:
         """The error that parts two branches, from the least singular value where they bend."""
-        if not self.rank.rounded:
+        if not self.thresholds.rounded:
             return 0.0
         poses = (
             settle(self.equations, jump.pose(at))[0] for at in near * np.linspace(0.8, 1.4, 19)
         )
-        linears = (linearize(self.equations, pose, self.rank.closed) for pose in poses)
+        linears = (linearize(self.equations, pose, self.thresholds.closed) for pose in poses)
         return min(linear.value(self._nullity) for linear in linears) ** 2 / 4
 
     def _is_regular(self, knot: Knot, heading: Floats) -> bool:
         weakest = knot.linear.value(self._nullity)
         return (
-            knot.error <= self.rank.closed + 1e-14 * largest(knot.pose.state.coordinates)
-            and weakest > singular_limit(self.rank, self._typical)
-            and float(knot.tangent @ heading) > 0.99
+            knot.error <= self.thresholds.closed + turns_round_off(knot.pose.state.coordinates)
+            and weakest > self.thresholds.branch_point(self._typical)
+            and float(knot.tangent @ heading) > SAME_BRANCH
         )
 
     def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece | None, Knot | None]:
@@ -241,11 +257,13 @@ class Tracer:
         equations, heading = self.equations, knot.tangent
         length = _CHORD / max(largest(heading), 1e-300)
         while heading.any() and length > _SHORTEST_CHORD:
-            pose, error = least_error_at(equations, knot.pose, heading * length, self.rank.slack)
+            pose, error = least_error_at(
+                equations, knot.pose, heading * length, self.thresholds.slack
+            )
             chord = Piece.chord(equations, knot.pose, pose)
             onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
             # Short steps at the very edge of the tolerance would creep on for ever.
-            limit = min(allowed, self.rank.closed / (1 if length > _CHORD / 4 else 3))
+            limit = min(allowed, self.thresholds.closed / (1 if length > _CHORD / 4 else 3))
             if error <= limit and onward and chord.rates[0] @ heading > 0.98:
                 following = self.knot(pose, chord.rates[0])
                 if following.tangent @ chord.rates[0] < 0.995:

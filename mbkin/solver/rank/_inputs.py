@@ -102,7 +102,7 @@ class Inputs:
     def _take_named(self, names: Sequence[str]) -> list[int]:
         system, taken = self._system, list[int]()
         loose = set(self._rank.loose.tolist())
-        floor = max(1e-8, 100 * self._rank.slack)
+        floor = self._rank.thresholds.moving
         spans: dict[int, Floats] = {}
         for name in names:
             before, moves = len(taken), False

@@ -25,7 +25,7 @@ def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
     system, random = rank.system, np.random.default_rng(0)
     joints, lengths = system.joint_count, system.edge_length[:, None].copy()
     lengths[system.edge[rank.loose]] = 1 / len(system.tables.bodies)
-    error = rank.tolerance * np.minimum(1, lengths / SHORTEST)
+    error = rank.thresholds.tolerance * np.minimum(1, lengths / SHORTEST)
     error[joints:] = 0
     in_plane = np.arange(3) < system.dim
     for _ in range(_SHAKES):
@@ -44,7 +44,7 @@ def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
         geared = (rank.equations.family_start[2] <= group) & (
             group < rank.equations.family_start[3]
         )
-        entries *= 1 + geared * rank.tolerance * random.standard_normal(len(entries))
+        entries *= 1 + geared * rank.thresholds.tolerance * random.standard_normal(len(entries))
         yield shaken.screws - system.screws, entries - rank.entries
 
 
