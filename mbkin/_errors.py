@@ -23,7 +23,10 @@ class InputError(MbkinError, ValueError):
 
 
 class AssemblyError(ModelError):
-    """An open model that cannot be closed. `joint` is left open by `gap` and `angle`."""
+    """An open model that cannot be closed.
+
+    The joint named `joint` is left open by the length `gap` and by `angle`, in radians.
+    """
 
     def __init__(self, message: str, joint: str = "", gap: float = 0.0, angle: float = 0.0) -> None:
         super().__init__(message)

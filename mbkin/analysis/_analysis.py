@@ -32,14 +32,18 @@ from mbkin.sparse._groups import split_by
 
 
 class Freedoms(NamedTuple):
-    """The independent translations and rotations that a body has against the ground."""
+    """How many independent `translations` and `rotations` a body has against the ground."""
 
     translations: int
     rotations: int
 
 
 class Margin(NamedTuple):
-    """The least misfit that counted as a constraint, and the greatest that counted as zero."""
+    """The misfits on either side of the rank decision, as fractions of the size.
+
+    `kept` is the least that counted as a constraint, and `dropped` the greatest that counted as
+    zero. Each is None if there is no such misfit.
+    """
 
     kept: float | None
     dropped: float | None
@@ -55,6 +59,11 @@ def analyze(
 
     `tolerance` is the geometric error, relative to the size, that counts as zero. `inputs` names
     the joints whose coordinates serve as inputs; they must determine the motion.
+
+    >>> import mbkin
+    >>> result = mbkin.analyze(mbkin.load("slider_crank"), inputs=["input"])
+    >>> result.mobility, result.redundant, result.verdict
+    (1, 0, 'mobile')
     """
     result = Analysis(mechanism, tolerance, [inputs] if isinstance(inputs, str) else inputs)
     for warning in result.warnings:
@@ -63,7 +72,26 @@ def analyze(
 
 
 class Analysis(Displayable):
-    """What `analyze` found. The counts are ready; all else is computed when it is first read."""
+    """What `analyze` found. The counts are ready; all else is computed when it is first read.
+
+    - `mobility`: the number of independent first-order motions.
+    - `idle`: how many of these only spin a part in place, as a link between two balls can.
+    - `redundant`: the number of constraints that repeat others, and so of self-stresses.
+    - `unknowns`, `rows`: the bodies' freedoms, and the constraints on them.
+    - `gruebler`: `unknowns` - `rows`, which is also `mobility` - `redundant`.
+    - `margin`: the misfits `kept` and `dropped`, on either side of the rank decision.
+    - `assembled`: whether the model was open and had to be closed.
+    - `size`, `centre`: about the mechanism's diameter, and its middle (3,), in its unit of length.
+    - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
+    - `warnings`, `notes`: lists of sentences.
+
+    Bennett's linkage moves, though the counting formula says that it cannot:
+
+    >>> import mbkin
+    >>> result = mbkin.analyze(mbkin.load("bennett"))
+    >>> result.gruebler, result.redundant, result.mobility, result.finite_mobility
+    (-2, 3, 1, 1)
+    """
 
     def __init__(
         self, mechanism: Mechanism, tolerance: float, inputs: Sequence[str] | None
@@ -112,7 +140,16 @@ class Analysis(Displayable):
         return list(self._modes._input_names)
 
     def combine(self, rates: Mapping[str, float]) -> Mode:
-        """The motion with these rates of inputs, and the other inputs at rest."""
+        """The motion with these rates of inputs, and the other inputs at rest.
+
+        Rates are in radians or lengths per unit of time.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> result = mbkin.analyze(mbkin.load("slider_crank"), inputs=["input"])
+        >>> np.allclose(result.combine({"input": 3}).twist("crank"), (0, 0, 3, 0, 0, 0))
+        True
+        """
         return self._modes._combine(rates)
 
     @cached_property
@@ -147,7 +184,12 @@ class Analysis(Displayable):
         return count
 
     def freedoms(self, body: str) -> Freedoms:
-        """How many translations and rotations a body has, over all the modes."""
+        """How many translations and rotations a body has, over all the modes.
+
+        >>> import mbkin
+        >>> mbkin.analyze(mbkin.load("slider_crank")).freedoms("slider")
+        Freedoms(translations=1, rotations=0)
+        """
         return Freedoms(*self._freedoms[self._tables.body(body)].tolist())
 
     @cached_property
@@ -175,7 +217,10 @@ class Analysis(Displayable):
 
     @cached_property
     def releases(self) -> list[Release]:
-        """One set of freedoms whose release removes the redundancy and adds no mobility."""
+        """One set of freedoms whose release removes the redundancy and adds no mobility.
+
+        Raises `InputError` unless the model is `explainable`.
+        """
         if not self.explainable:
             raise InputError(
                 f"{self._tables.name!r} has too many interlocked self-stresses to list releases; "
@@ -208,7 +253,18 @@ class Analysis(Displayable):
         return singularities_at_rest(self._rank)
 
     def mass_matrix(self, coordinates: Sequence[str] | None = None) -> Floats:
-        """M, with kinetic energy q' M q' / 2 in the coordinates, by default the inputs."""
+        """M, shape (n, n), with kinetic energy q' M q' / 2 in n coordinates, by default the inputs.
+
+        An entry is a mass for two lengths, and a mass times a length squared for two angles.
+        A pendulum has m l^2:
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("pendulum", dim=2)
+        >>> arm = m.body("arm", {"bob": (0, -2)}, mass=3, centre="bob")
+        >>> swing = m.revolute("ground", arm, at=(0, 0))
+        >>> mbkin.analyze(m).mass_matrix([swing]).round(6)
+        array([[12.]])
+        """
         return mass_matrix(self._tables, self._twists_of(coordinates))
 
     def generalized_forces(
@@ -220,9 +276,17 @@ class Analysis(Displayable):
         at: str | ArrayLike | None = None,
         coordinates: Sequence[str] | None = None,
     ) -> Floats:
-        """The work of a load on a body for a unit change of each coordinate.
+        """The work (n,) of a load on a body for a unit change of each of n coordinates.
 
-        The force acts at `at`, a node or a point, by default the body's centre of mass.
+        That is a moment for an angle, and a force for a length. `force` (dim,) and `moment` (3,),
+        or a number in the plane, are in world components. The force acts at `at`, a node or a
+        point, by default the body's centre of mass. `coordinates` are by default the inputs.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("lever", dim=2)
+        >>> pivot = m.revolute("ground", m.body("arm", {"tip": (2, 0)}), at=(0, 0))
+        >>> mbkin.analyze(m).generalized_forces("arm", force=(0, -10), at="tip").round(6)
+        array([-20.])
         """
         twists = self._twists_of(coordinates)
         return generalized_forces(self._tables, twists, body, force, moment, at)

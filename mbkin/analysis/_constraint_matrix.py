@@ -22,7 +22,8 @@ _COMPONENTS = ("wx", "wy", "wz", "vx", "vy", "vz")
 class ConstraintMatrix:
     """`matrix` times the bodies' twists is zero for every first-order motion.
 
-    `rows` are (joint or coupling, label) and `columns` are (body, component of its twist).
+    `matrix` is a SciPy CSR array of shape (len(rows), len(columns)). `rows` are (joint or
+    coupling, label) and `columns` are (body, component of its twist).
     """
 
     matrix: csr_array
@@ -31,7 +32,15 @@ class ConstraintMatrix:
 
 
 def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
-    """The sparse constraint matrix in the user's units. An open model is assembled first."""
+    """The sparse constraint matrix in the user's units. An open model is assembled first.
+
+    In the plane, four joints take two freedoms each from three bodies that have three each:
+
+    >>> import mbkin
+    >>> c = mbkin.constraint_matrix(mbkin.load("slider_crank"))
+    >>> c.matrix.shape, c.columns[0]
+    ((8, 9), ('crank', 'wz'))
+    """
     system = closed_system(mechanism, DEFAULT_TOLERANCE)[0].system
     tables = system.tables
     has = np.zeros((len(tables.bodies), 6), bool)

@@ -18,7 +18,23 @@ from mbkin.solver.rank._rank import Rank, freeing_tolerance
 
 
 class Mode:
-    """`input` names the coordinate that moves at unit rate; it is None for other motions."""
+    """A first-order motion of the whole mechanism, from `Analysis.modes` or `Analysis.combine`.
+
+    Rates are in radians and lengths per unit of time, and vectors in world components.
+
+    - `name`: the mode's name in reports.
+    - `input`: the coordinate that moves at unit rate; None for other motions.
+    - `idle`: whether it only spins a part in place.
+
+    With its crank upright, a slider-crank's slider is as fast as the crank pin:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=2, angle=np.pi / 2)
+    >>> mode = mbkin.analyze(m, inputs=["input"]).modes[0]
+    >>> mode.input, round(mode.joint_rate("output"), 6)
+    ('input', -2.0)
+    """
 
     def __init__(
         self, rank: Rank, rates: Floats, name: str, input: str | None = None, idle: bool = False
@@ -39,35 +55,65 @@ class Mode:
         return self._error * float(np.abs(self._twists).max())
 
     def twist(self, body: str) -> Floats:
-        """(wx, wy, wz, vx, vy, vz), with v the velocity of the body's point at the origin."""
+        """(6,): (wx, wy, wz, vx, vy, vz), with v the velocity of the body's point at the origin."""
         return self._system.world_twists(self._twists[self._tables.body(body)])
 
     def twists(self) -> Floats:
-        """(bodies, 6), in the order of the analysis's `body_names`."""
+        """(bodies, 6): each body's `twist`, in the order of the analysis's `body_names`."""
         return self._system.world_twists(self._twists)
 
     def screw(self, body: str, relative_to: str = GROUND) -> Screw:
-        """The screw of `body` as seen from another; its point is the one nearest to `body`."""
+        """The screw of `body` as seen from another; its point is the one nearest to `body`.
+
+        >>> import mbkin
+        >>> mode = mbkin.analyze(mbkin.load("slider_crank")).modes[0]
+        >>> mode.screw("slider").kind, mode.screw("rod", relative_to="slider").kind
+        ('translation', 'rotation')
+        """
         return self.screws([body], [relative_to])[0]
 
     def screws(
         self, bodies: Sequence[str] | None = None, relative_to: str | Sequence[str] = GROUND
     ) -> Screw:
-        """The screws of many bodies, by default all, each seen from one body or from its own."""
+        """The screws of many bodies, by default all, each seen from one body or from its own.
+
+        The batch has the shape (bodies,).
+
+        >>> import mbkin
+        >>> mode = mbkin.analyze(mbkin.load("slider_crank")).modes[0]
+        >>> mode.screws(["crank", "slider"]).kind.tolist()
+        ['rotation', 'translation']
+        """
         first, second = body_pairs(self._tables, bodies, relative_to)
         twists = self._twists[first] - self._twists[second]
         near = self._tables.middles(first)
         return world_screws(self._tables, twists, near, self._noise, self._tolerance)
 
     def pole(self, body: str, relative_to: str = GROUND) -> Floats | None:
-        """The instantaneous centre (x, y) in a planar model; None for a translation or rest."""
+        """The instantaneous centre (x, y) in a planar model; None for a translation or rest.
+
+        At dead centre, a slider-crank's rod turns about the slider's pin:
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> mode = mbkin.analyze(mbkin.load("slider_crank", crank=1, rod=3, angle=0)).modes[0]
+        >>> np.allclose(mode.pole("rod"), (4, 0))
+        True
+        """
         if self._tables.dim != 2:
             raise InputError("only a dim=2 model has poles; use screw() for the axis in space")
         point = self.screw(body, relative_to).point
         return None if point is None else np.array(point[:2])
 
     def displacement(self, node: str, body: str | None = None) -> Floats:
-        """The first-order displacement of a node. Name the body if its carriers move apart."""
+        """A node's first-order displacement (3,). Name the body if its carriers move apart.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> result = mbkin.analyze(mbkin.load("slider_crank", crank=2, angle=0), inputs=["input"])
+        >>> np.allclose(result.modes[0].displacement("B"), (0, 2, 0))
+        True
+        """
         tables = self._tables
         carriers = tables.carriers_of(node) if body is None else [tables.body(body)]
         velocities = velocity_at(self._twists[carriers], tables.node(node))
@@ -78,13 +124,13 @@ class Mode:
         return displacement
 
     def joint_rate(self, name: str) -> float | Floats:
-        """The rate of a coordinate, or an array for a joint with several."""
+        """The rate of a coordinate, or an array (n,) for a joint with n of them."""
         columns = self._system.columns_named(name)
         rates = self._rates[columns] * self._system.world_unit[columns]
         return float(rates[0]) if len(columns) == 1 else rates
 
     def tilt_rates(self, body: str) -> Floats:
-        """The rates of the tilt angles of the body's frame, in the chart that the frame has."""
+        """The rates (3,) of the tilt angles of the body's frame, in the chart that it has."""
         index = self._tables.body(body)
         frame = Tilt.from_matrix(np.array(self._tables.bodies[index].rotation or np.eye(3)))
         return frame.rates(self._twists[index, :3])
@@ -94,6 +140,14 @@ class NearMode(Mode):
     """A motion that a geometric error of `misfit` times the size would free.
 
     `tolerance` is a round value with which `analyze` counts it as a mode.
+
+    An arch of span 4 that rises by 1e-5 is rigid, but only just:
+
+    >>> import mbkin
+    >>> m = mbkin.load("three_hinged_arch", span=4, rise=1e-5)
+    >>> result = mbkin.analyze(m)
+    >>> result.mobility, mbkin.analyze(m, tolerance=result.near_modes[0].tolerance).mobility
+    (0, 1)
     """
 
     def __init__(self, rank: Rank, rates: Floats, input: str, misfit: float) -> None:

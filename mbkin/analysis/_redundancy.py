@@ -24,7 +24,10 @@ _SAMPLES = 3
 
 @dataclass(frozen=True)
 class StressedLoop:
-    """`count` self-stresses that lie in `joints`: one loop, or several that share them."""
+    """`count` self-stresses that lie in `joints`: one loop, or several that share them.
+
+    `description` says it in words.
+    """
 
     joints: tuple[str, ...]
     count: int

@@ -15,10 +15,11 @@ from mbkin.solver.rank._inputs import pick_rows
 
 @dataclass(frozen=True)
 class Release:
-    """A freedom to give to `joint`.
+    """A freedom to give to `joint`; `description` says it in words.
 
     `kind` is "turn" (about `direction`, through `point`), "slide" (along it), "length" (take the
-    rod away) or "coupling" (take the coupling away).
+    rod away) or "coupling" (take the coupling away). The unit vector `direction` and `point` are
+    (3,), in world coordinates; None for a coupling.
     """
 
     joint: str

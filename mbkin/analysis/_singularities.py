@@ -41,6 +41,16 @@ def singularities(
     A lock of one of `bodies` (by default all) is a pose in which that body loses a freedom. A
     coordinate singularity is one in which `coordinates` no longer determine the motion, or the
     mass matrix loses rank; a lock is not reported in the second case.
+
+    A slider-crank's slider is locked at dead centre:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", angle=np.pi / 2)
+    >>> motion = mbkin.move(m, {"input": [0, np.pi]})
+    >>> (found,) = mbkin.singularities(motion, bodies=["slider"])
+    >>> found.kind, round(found.drive["input"] / np.pi, 4)
+    ('lock', 0.5)
     """
     if not isinstance(motion, Motion):
         raise InputError("singularities takes a Motion; for one pose, read Analysis.singularities")

@@ -41,8 +41,14 @@ class AxialTransverse(Batch):
     """The rotations R = L(gamma) L(phi axis), with L the matrix of an Euler vector.
 
     The body spins by `phi` (...) about the fixed `axis` (..., 3), and then tilts by the Euler
-    vector `gamma` (..., 3), which is perpendicular to the axis. The spin is unbounded; the split
-    is singular where the length of gamma is pi.
+    vector `gamma` (..., 3), which is perpendicular to the axis. Both are in radians. The spin is
+    unbounded; the split is singular where the length of gamma is pi.
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import AxialTransverse
+    >>> rotor = AxialTransverse((0, np.pi / 2, 0), phi=100)
+    >>> np.allclose(rotor.moved_axis, (1, 0, 0))
+    True
     """
 
     def __init__(self, gamma: ArrayLike, phi: ArrayLike = 0.0, axis: ArrayLike = (0, 0, 1)) -> None:
@@ -56,7 +62,14 @@ class AxialTransverse(Batch):
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Self:
-        """Split rotation matrices (..., 3, 3) about `axis`; phi lies within half a turn of 0."""
+        """Split rotation matrices (..., 3, 3) about `axis`; phi lies within half a turn of 0.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import AxialTransverse
+        >>> split = AxialTransverse.from_matrix([(1, 0, 0), (0, 0, -1), (0, 1, 0)], (1, 0, 0))
+        >>> np.allclose(split.gamma, 0), np.allclose(split.phi, np.pi / 2)
+        (True, True)
+        """
         turn, along = rotations(matrix, "matrix"), unit_vectors(axis, "axis")
         common_shape(matrix=turn.shape[:-2], axis=along.shape[:-1])
         # In axes whose z is `axis`, the split is that of the polar chart.
@@ -98,12 +111,12 @@ class AxialTransverse(Batch):
 
     @property
     def gamma(self) -> Floats:
-        """The transverse Euler vector (..., 3)."""
+        """The transverse Euler vector (..., 3), in radians."""
         return self._gamma
 
     @property
     def phi(self) -> Any:
-        """The spin: a float for one rotation, an array for several."""
+        """The spin in radians: a float for one rotation, an array (...) for several."""
         return self._phi if self.shape else float(self._phi)
 
     @property
@@ -117,7 +130,16 @@ class AxialTransverse(Batch):
         return apply(euler_vector_matrix(self._gamma), self._axis)
 
     def rates(self, omega: ArrayLike, *, frame: Frame = "world") -> tuple[Floats, Floats]:
-        """The rates of gamma (..., 3) and phi (...) at the angular velocity `omega` (..., 3)."""
+        """The rates of gamma (..., 3) and phi (...) at the angular velocity `omega` (..., 3).
+
+        `frame` says in which axes `omega` is given: "world" or "body".
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import AxialTransverse
+        >>> gamma_rate, phi_rate = AxialTransverse((0.3, 0, 0)).rates((0, 0, 5), frame="body")
+        >>> np.allclose(gamma_rate, 0), np.allclose(phi_rate, 5)
+        (True, True)
+        """
         given = vectors_beside(self.shape, omega, "omega")
         world = apply(self.as_matrix(), given) if in_body(frame) else given
         angle = norm(self._gamma)[..., None]

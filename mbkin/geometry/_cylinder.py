@@ -44,7 +44,15 @@ class TiltedCylinder:
 
     Coordinates are arrays (..., 3) of radius, angle and height: "fixed" ones about the z axis,
     and "tilted" ones about the tilted axis. `chi_rate` and `psi_rate` say how that axis moves.
-    All arguments broadcast.
+    Angles are in radians, and all arguments broadcast.
+
+    Tilted by a quarter turn about x, the axis points along -y:
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import TiltedCylinder
+    >>> cylinder = TiltedCylinder(chi=0, psi=np.pi / 2)
+    >>> np.allclose(cylinder.to_fixed((1, 0, 1)), (np.sqrt(2), -np.pi / 4, 0))
+    True
     """
 
     def __init__(
@@ -61,7 +69,7 @@ class TiltedCylinder:
         self._tilt = frozen(join(*parts.values()))
 
     def to_tilted(self, fixed: ArrayLike) -> Floats:
-        """The tilted coordinates of points given by their `fixed` ones.
+        """The tilted coordinates (..., 3) of points given by their `fixed` ones (..., 3).
 
         The two angles differ by at most half a turn, so whole turns carry over. On the tilted
         axis, where any angle names the point, the angle stays as it is.
@@ -69,21 +77,30 @@ class TiltedCylinder:
         return _convert(*self._checked(fixed, "fixed"))
 
     def to_fixed(self, tilted: ArrayLike) -> Floats:
-        """The inverse of `to_tilted`."""
+        """The fixed coordinates (..., 3) of `tilted` ones (..., 3): the inverse of `to_tilted`."""
         tilt, point = self._checked(tilted, "tilted")
         return _convert(_reverse(tilt), point)
 
     def rates_to_tilted(self, fixed: ArrayLike, rates: ArrayLike) -> Floats:
-        """The rates of the tilted coordinates, from the `fixed` coordinates and their `rates`."""
+        """The tilted coordinates' rates, from the `fixed` ones and their `rates`; all (..., 3)."""
         return _convert_rates(*self._checked(fixed, "fixed", rates=rates))
 
     def rates_to_fixed(self, tilted: ArrayLike, rates: ArrayLike) -> Floats:
-        """The rates of the fixed coordinates, from the `tilted` coordinates and their `rates`."""
+        """The fixed coordinates' rates, from the `tilted` ones and their `rates`; all (..., 3)."""
         tilt, point, given = self._checked(tilted, "tilted", rates=rates)
         return _convert_rates(_reverse(tilt), point, given)
 
     def velocity(self, tilted: ArrayLike, rates: ArrayLike) -> CylinderVelocity:
-        """The velocity, in three parts, of points with `tilted` coordinates and their `rates`."""
+        """The velocity, in three parts, of points with `tilted` coordinates and their `rates`.
+
+        Both are (..., 3). A point at radius 2 whose angle grows at the rate 3:
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import TiltedCylinder
+        >>> velocity = TiltedCylinder(chi=0, psi=0.4).velocity((2, 0, 1), rates=(0, 3, 0))
+        >>> np.allclose(velocity.turn, (0, 6, 0)), np.allclose(velocity.tilt, 0)
+        (True, True)
+        """
         tilt, point, given = self._checked(tilted, "tilted", rates=rates)
         chi, psi, chi_rate, psi_rate = split(tilt)
         radius, angle, height = split(point)

@@ -25,10 +25,16 @@ from mbkin.geometry._rigid import apply, cross, dot
 
 
 class EulerBasis:
-    """The three axes about which Euler `angles` (..., 3) turn, in world components.
+    """The three axes about which Euler `angles` (..., 3), in radians, turn; in world components.
 
     `sequence` is spelt as in SciPy, "ZXZ" for intrinsic and "zxz" for extrinsic turns, or by
-    number, "3-1-3", which is intrinsic.
+    number, "3-1-3", which is intrinsic. A pitch of 80 degrees is 10 from gimbal lock:
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import EulerBasis
+    >>> basis = EulerBasis("ZYX", np.radians([0, 80, 0]))
+    >>> np.allclose(np.degrees(basis.distance), 10)
+    True
     """
 
     def __init__(self, sequence: str, angles: ArrayLike) -> None:
@@ -77,7 +83,15 @@ class EulerBasis:
         return np.arctan2(sin, cos) if self._symmetric else np.arctan2(cos, sin)
 
     def rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
-        """The rates of the angles at the angular velocity `omega` (..., 3)."""
+        """The rates (..., 3) of the angles at the angular velocity `omega` (..., 3).
+
+        `frame` says in which axes `omega` is given: "world" or "body".
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import EulerBasis
+        >>> np.allclose(EulerBasis("ZXZ", (0.1, 0.5, 0.2)).rates((0, 0, 3)), (3, 0, 0))
+        True
+        """
         given = vectors_beside(self._angles.shape[:-1], omega, "omega")
         return apply(self.dual, apply(self._matrix, given) if in_body(frame) else given)
 

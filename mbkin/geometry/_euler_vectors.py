@@ -14,7 +14,13 @@ _SERIES_BELOW = 0.05
 
 
 def euler_vector_matrix(vector: ArrayLike) -> Floats:
-    """L(v): the rotation matrices (..., 3, 3) of Euler vectors (..., 3), axis times angle."""
+    """L(v): the rotation matrices (..., 3, 3) of Euler vectors (..., 3), axis times radians.
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import euler_vector_matrix
+    >>> np.allclose(euler_vector_matrix((0, 0, np.pi / 2)) @ (1, 0, 0), (0, 1, 0))
+    True
+    """
     turn = finite(vector, "vector", 3)
     angle = norm(turn)
     return _quadratic(turn, _sinc(angle), _sinc(angle / 2) ** 2 / 2)
@@ -25,6 +31,13 @@ def euler_vector_jacobian(vector: ArrayLike, *, inverse: bool = False) -> Floats
 
     In body components it is B^T v'. With `inverse`, the result is B^-1, which does not exist
     where the length of v is a whole number of turns, other than zero.
+
+    `vector` is (..., 3), in radians. One that grows along itself has its rate as angular velocity:
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import euler_vector_jacobian
+    >>> np.allclose(euler_vector_jacobian((0, 0, 1)) @ (0, 0, 3), (0, 0, 3))
+    True
     """
     turn = finite(vector, "vector", 3)
     angle = norm(turn)

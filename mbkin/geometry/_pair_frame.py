@@ -22,7 +22,7 @@ from mbkin.geometry._rigid import apply, cross, dot
 
 
 class PointMotion(NamedTuple):
-    """Arrays (..., 3) for a moving point. A derivative that was not given is None."""
+    """A point's `position`, `velocity` and `acceleration`, each (..., 3); None if not given."""
 
     position: Floats
     velocity: Any
@@ -30,7 +30,15 @@ class PointMotion(NamedTuple):
 
 
 class PairFrame:
-    """The fore, normal and binormal axes of a pair of points; `pair_frame` makes one."""
+    """The fore, normal and binormal axes of a pair of points; `pair_frame` makes one.
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import pair_frame
+    >>> frame = pair_frame((0, 2, 0), velocity=(-1, 0, 0))
+    >>> fore, normal, binormal = frame.matrix.T
+    >>> np.allclose([fore, normal, binormal], [(0, 1, 0), (-1, 0, 0), (0, 0, 1)])
+    True
+    """
 
     def __init__(self, matrix: Floats, omega: Floats | None, alpha: Floats | None) -> None:
         self._matrix = frozen(matrix)
@@ -66,6 +74,15 @@ class PairFrame:
 
         The arguments (..., 3) are in world components and relative to the frame's origin:
         subtract the motion of the first body, or of the barycentre, beforehand.
+
+        A moon on a circle is at rest in its own frame:
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import pair_frame
+        >>> r, v, a = (0, 2, 0), (-6, 0, 0), (0, -18, 0)
+        >>> seen = pair_frame(r, v, a).to_local(r, v)
+        >>> np.allclose(seen.position, (2, 0, 0)), np.allclose(seen.velocity, 0)
+        (True, True)
         """
         x, v, a = self._checked(position, velocity, acceleration)
         if v is not None:
@@ -80,7 +97,7 @@ class PairFrame:
         velocity: ArrayLike | None = None,
         acceleration: ArrayLike | None = None,
     ) -> PointMotion:
-        """The inverse of `to_local`: world components, relative to the frame's origin."""
+        """The inverse of `to_local`: world components (..., 3), relative to the frame's origin."""
         x, v, a = _turned(self._matrix, *self._checked(position, velocity, acceleration))
         if a is not None:
             a = a + self._carried_acceleration(x, v)
@@ -115,6 +132,14 @@ def pair_frame(
     Fore lies along r, binormal along r x velocity, and normal is binormal x fore. `omega` needs
     the acceleration, and `alpha` the jerk. Samples are refused where the sine of the angle
     between r and the velocity is at most `tolerance`, since the frame is undefined there.
+
+    A circle of radius 2, run at 3 radians per unit of time:
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import pair_frame
+    >>> frame = pair_frame((2, 0, 0), velocity=(0, 6, 0), acceleration=(-18, 0, 0))
+    >>> np.allclose(frame.omega, (0, 0, 3))
+    True
     """
     gap, v, a, j = _derivatives(
         r=r, velocity=vectors(velocity, "velocity"), acceleration=acceleration, jerk=jerk

@@ -32,11 +32,18 @@ _KINDS = np.array(["rotation", "screw", "translation", "rest"])
 class Screw(Batch):
     """The instantaneous motion of a rigid body, or an array of such motions.
 
-    `Screw(direction, point, pitch, magnitude)` turns at the rate `magnitude` about the line
-    through `point`, and advances by `pitch` per radian. With an infinite pitch it is a
-    translation at the speed `magnitude`. A negative magnitude reverses the direction.
+    `Screw(direction, point, pitch, magnitude)` turns about the line along `direction` (..., 3)
+    through `point` (..., 3) at the rate `magnitude` (...), in radians per unit of time, and
+    advances by the length `pitch` (...) per radian. With an infinite pitch it is a translation at
+    the speed `magnitude`. A negative magnitude reverses the direction.
 
     One screw has a str and floats as attributes; a batch has arrays of its leading shape.
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import Screw
+    >>> screw = Screw((0, 0, 1), point=(1, 0, 0), pitch=0.5, magnitude=2)
+    >>> screw.kind, np.allclose(screw.as_twist(), (0, 0, 2, 0, -2, 1))
+    ('screw', True)
     """
 
     def __init__(
@@ -95,6 +102,12 @@ class Screw(Batch):
         - else a translation if |w| size is at most `noise` or `tolerance` |v|;
         - else a rotation if the speed along the axis is at most `noise`, or the pitch is at most
           `tolerance` size.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Screw
+        >>> screw = Screw.from_twist((0, 0, 2, 0, -2, 0))
+        >>> screw.kind, np.allclose(screw.point, (1, 0, 0))
+        ('rotation', True)
         """
         twists = finite(twist, "twist", 6)
         length, floor = finite(size, "size"), non_negative(noise, "noise")
@@ -121,6 +134,14 @@ class Screw(Batch):
         The displacements are velocities, or any multiple of them. Three points off one line
         suffice; in the plane, (..., n, 2), two distinct ones do. `tolerance` is the relative
         error of the data. `point` is the point of the axis nearest to the points' centroid.
+
+        A rolling wheel, given by its hub and its top, turns about its point of contact:
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Screw
+        >>> screw = Screw.from_points([(5, 1), (5, 2)], [(1, 0), (2, 0)])
+        >>> np.allclose(screw.point, (5, 0, 0))
+        True
         """
         places, moves = real(points, "points"), real(displacements, "displacements")
         planar = places.shape[-1:] == (2,)
@@ -195,12 +216,12 @@ class Screw(Batch):
 
     @property
     def pitch(self) -> Any:
-        """The advance per radian, positive if right-handed; infinite for a translation."""
+        """The length per radian (...), positive if right-handed; infinite for a translation."""
         return self._pitch if self.shape else float(self._pitch)
 
     @property
     def magnitude(self) -> Any:
-        """The rate of turn; for a translation, the speed."""
+        """The rate of turn (...), in radians per unit of time; for a translation, the speed."""
         return self._magnitude if self.shape else float(self._magnitude)
 
     def _take(self, index: tuple[Any, ...]) -> Self:

@@ -17,6 +17,16 @@ def three_axis_screw(first: Screw, second: Screw, *, tolerance: float = 1e-9) ->
     The relative axis meets the common normal of the two axes at a right angle. Its `point` is
     the one nearest to the point of `first`, or of `second` if `first` has no axis.
     Differences below `tolerance` of the two motions count as zero.
+
+    The two batches broadcast. Gears on parallel axes turn against each other about the point at
+    which their pitch circles touch:
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import Screw, three_axis_screw
+    >>> small = Screw((0, 0, 1), point=(0, 0, 0), magnitude=2)
+    >>> large = Screw((0, 0, 1), point=(3, 0, 0), magnitude=-1)
+    >>> np.allclose(three_axis_screw(small, large).point, (1, 0, 0))
+    True
     """
     for name, screw in (("first", first), ("second", second)):
         if not isinstance(screw, Screw):

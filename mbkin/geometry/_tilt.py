@@ -43,6 +43,12 @@ class Tilt(Batch):
       about x and y; both stay inside (-pi/2, pi/2).
     - "polar": (chi, psi, phi), a tilt by psi about (cos chi, sin chi, 0). Singular at the poles.
     - "south": (psi1, psi2, sigma), for a body z axis that points down; sigma = phi - 2 chi.
+
+    >>> import numpy as np
+    >>> from mbkin.geometry import Tilt
+    >>> tilt = Tilt((np.pi / 6, 0, 0))
+    >>> np.allclose(tilt.as_matrix() @ (0, 0, 1), (0, -1 / 2, np.sqrt(3) / 2))
+    True
     """
 
     def __init__(self, angles: ArrayLike, chart: ArrayLike = "north") -> None:
@@ -64,6 +70,11 @@ class Tilt(Batch):
         """The orientations of rotation matrices (..., 3, 3) that take body to world components.
 
         Each gets a well-conditioned chart. A given `chart` is refused where it is singular.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Tilt
+        >>> Tilt.from_matrix([np.eye(3), np.diag([1, -1, -1])]).chart.tolist()
+        ['north', 'south']
         """
         turn = rotations(matrix, "matrix")
         codes = best_charts(turn[..., 2, 2]) if chart is None else _covering(turn, chart)
@@ -75,6 +86,11 @@ class Tilt(Batch):
 
         Unless a `chart` is given, it changes with hysteresis. The third angle counts whole turns;
         for that count a body must spin by less than half a turn in each step.
+
+        >>> from mbkin.geometry import Tilt
+        >>> matrices = Tilt([(0, 0, spin) for spin in (2, 4, 6, 8)]).as_matrix()
+        >>> Tilt.from_sequence(matrices).angles[:, 2].round(6)
+        array([2., 4., 6., 8.])
         """
         turn = rotations(matrices, "matrices")
         if turn.ndim < 3:
@@ -100,7 +116,15 @@ class Tilt(Batch):
     def from_tangents(
         cls, tangents: ArrayLike, spin: ArrayLike = 0.0, chart: ArrayLike = "north"
     ) -> Self:
-        """The orientations with (tan psi1, tan psi2) = `tangents` (..., 2), north or south."""
+        """The orientations with (tan psi1, tan psi2) = `tangents` (..., 2), north or south.
+
+        `spin` (...) is the third angle, in radians.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Tilt
+        >>> np.allclose(Tilt.from_tangents((1, 0), spin=2).angles, (np.pi / 4, 0, 2))
+        True
+        """
         slopes, third = finite(tangents, "tangents", 2), finite(spin, "spin")
         common_shape(tangents=slopes.shape[:-1], spin=third.shape)
         refuse(_codes(chart) == POLAR, "tangents have no polar chart", 'use "north" or "south"')
@@ -117,7 +141,13 @@ class Tilt(Batch):
         return Rotation.from_matrix(self.as_matrix())
 
     def to_chart(self, chart: ArrayLike | None = None) -> Self:
-        """The same orientations in `chart`, or in well-conditioned ones. Whole turns are kept."""
+        """The same orientations in `chart`, or in well-conditioned ones. Whole turns are kept.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Tilt
+        >>> np.allclose(Tilt((0, 0.3, 0)).to_chart("polar").angles, (np.pi / 2, 0.3, 0))
+        True
+        """
         other = self.from_matrix(self.as_matrix(), chart)
         old, new = self._codes, other._codes
         chi = np.where(old == POLAR, self._angles[..., 0], other._angles[..., 0])
@@ -133,7 +163,7 @@ class Tilt(Batch):
 
     @property
     def angles(self) -> Floats:
-        """The coordinates (..., 3), each sample in its own chart."""
+        """The coordinates (..., 3) in radians, each sample in its own chart."""
         return self._angles
 
     @property
@@ -148,9 +178,14 @@ class Tilt(Batch):
         return join(-y / z, x / z)
 
     def rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
-        """The time derivative of `angles` at the angular velocity `omega` (..., 3).
+        """The time derivative (..., 3) of `angles` at the angular velocity `omega` (..., 3).
 
-        `frame` says in which axes `omega` is given.
+        `frame` says in which axes `omega` is given: "world" or "body".
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Tilt
+        >>> np.allclose(Tilt((0.3, 0.2, 0)).rates((0, 0, 5), frame="body"), (0, 0, 5))
+        True
         """
         refuse(
             (self._codes == POLAR) & (np.abs(np.sin(self._angles[..., 1])) < MARGIN),
@@ -165,7 +200,7 @@ class Tilt(Batch):
         return by_chart(codes, lambda chart: chart.rates, angles, local)
 
     def angular_velocity(self, rates: ArrayLike, *, frame: Frame = "world") -> Floats:
-        """The angular velocity (..., 3), in the axes of `frame`, when `angles` have `rates`."""
+        """The angular velocity (..., 3), in the axes of `frame`: the inverse of `rates`."""
         codes, angles, given = self._beside(rates, "rates")
         local = by_chart(codes, lambda chart: chart.omega, angles, given)
         if in_body(frame):
@@ -173,7 +208,7 @@ class Tilt(Batch):
         return apply(self._swing(), local)
 
     def tangent_rates(self, omega: ArrayLike, *, frame: Frame = "world") -> Floats:
-        """The time derivative of `tangents` at the angular velocity `omega` (..., 3)."""
+        """The time derivative (..., 2) of `tangents` at the angular velocity `omega` (..., 3)."""
         given, axis = vectors_beside(self.shape, omega, "omega"), self._axis_off_equator()
         world = apply(self.as_matrix(), given) if in_body(frame) else given
         (x, y, z), (dx, dy, dz) = split(axis), split(cross(world, axis))

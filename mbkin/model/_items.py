@@ -19,7 +19,7 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A named point, in world coordinates."""
+    """A named `point` (x, y, z), in world coordinates; in the plane, z is zero."""
 
     name: str
     point: Vector
@@ -27,10 +27,11 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Body:
-    """A rigid body or a particle. `centre` (of mass) and `inertia` are in world coordinates.
+    """A rigid body that carries `nodes`, or a `particle`.
 
-    `origin` and `rotation` place the body's frame; None means the middle of its nodes and the
-    world's axes.
+    `origin` (3,) and `rotation` (3, 3) place the body's frame; None means the default, which
+    `Mechanism.frame` gives. `centre` (3,) of `mass` and `inertia` (3, 3), about that centre, are
+    in world coordinates.
     """
 
     name: str
@@ -45,10 +46,13 @@ class Body:
 
 @dataclass(frozen=True, slots=True)
 class Joint:
-    """A joint of body `b` against body `a`, at `point`, with unit `axes`.
+    """A joint of body `b` against body `a`, at `point` (3,), with unit `axes`, each (3,).
 
-    `point_b` and `rotation_b` say where b's side lies and how it is turned against a's side.
-    They are None for a closed joint, except that `point_b` is always a rod's second end.
+    `kind` is named as the calls of `Mechanism` are. `pitch` is a helical joint's length per
+    radian, and `length` a rod's, if one was given. `node` and `node_b` name the points that were
+    given as nodes. `point_b` (3,) and `rotation_b` (3, 3) say where b's side lies and how it is
+    turned against a's side. They are None for a closed joint, except that `point_b` is always a
+    rod's second end.
     """
 
     name: str

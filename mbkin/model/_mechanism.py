@@ -16,11 +16,30 @@ from mbkin.model._shared_nodes import shared_joints
 
 
 class Mechanism(Joining):
-    """Bodies, nodes and joints in one reference pose.
+    """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
-    Every joint call takes bodies `a` and `b`, and returns the joint's name. `at` is a node's name
-    or a point. `at_b`, `axis_b` (or `normal_b`) and `tilt_b` give b's side of the joint a point,
-    an axis or a whole turn of its own: the model is then open until it is assembled.
+    Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
+    angles in radians. The body "ground" always exists. Each call returns the name of what it made.
+
+    Every joint call takes bodies `a` and `b`. `at` is a node's name or a point. `at_b`, `axis_b`
+    (or `normal_b`) and `tilt_b` give b's side of the joint a point, an axis or a whole turn of its
+    own: the model is then open until it is assembled. A joint's coordinates are b's motion
+    against a, and are zero in the reference pose.
+
+    - `name`, `dim`: as given.
+    - `notes`: sentences on what a reader or an assembly assumed.
+    - `graph`: a networkx graph of pairs (kind, name), each with its record under "item".
+
+    A pendulum:
+
+    >>> import mbkin
+    >>> m = mbkin.Mechanism("pendulum")
+    >>> m.body("arm", {"pivot": (0, 0, 0), "bob": (0, 0, -2)})
+    'arm'
+    >>> m.revolute("ground", "arm", at="pivot", axis=(0, 1, 0), name="swing")
+    'swing'
+    >>> mbkin.analyze(m).mobility
+    1
     """
 
     def __repr__(self) -> str:
@@ -38,11 +57,18 @@ class Mechanism(Joining):
         kinds: Sequence[str] | None = None,
         closed: bool = True,
     ) -> Mechanism:
-        """A loop from rows (a, alpha, d, theta) in the standard convention.
+        """A loop from rows (a, alpha, d, theta), shape (n, 4), in the standard convention.
 
-        Joint `joint<i>` acts about the z axis before row i and carries `link<i>`; the last link
-        is the ground unless `closed` is false. `kinds` names each joint "revolute" (the default),
-        "prismatic" or "cylindrical". The joint values in the table need only be rough.
+        a and d are lengths; alpha and theta are in radians. Joint `joint<i>` acts about the z axis
+        before row i and carries `link<i>`; the last link is the ground unless `closed` is false.
+        `kinds` names each joint "revolute" (the default), "prismatic" or "cylindrical". The joint
+        values in the table need only be rough.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> square = mbkin.Mechanism.from_denavit_hartenberg([(1, 0, 0, np.pi / 2)] * 4)
+        >>> mbkin.analyze(square).mobility
+        1
         """
         mechanism = cls(name)
         add_loop(mechanism, table, kinds, closed)
@@ -60,7 +86,7 @@ class Mechanism(Joining):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A hinge. In the plane it needs no axis."""
+        """A hinge, with the coordinate `angle`, in radians. In the plane it needs no axis."""
         return self._join("revolute", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
 
     def prismatic(
@@ -75,7 +101,7 @@ class Mechanism(Joining):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A slider."""
+        """A slider, with the coordinate `slide`: a length along `axis`."""
         return self._join("prismatic", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
 
     def helical(
@@ -91,7 +117,16 @@ class Mechanism(Joining):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A screw that advances by `pitch` for each radian; positive is right-handed."""
+        """A screw that advances by `pitch` for each radian of `angle`; positive is right-handed.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism()
+        >>> nut = m.body("nut", {"P": (0, 0, 0)})
+        >>> thread = m.helical("ground", nut, "P", (0, 0, 1), pitch=0.25)
+        >>> np.allclose(mbkin.move(m, {thread: [2.0]}).position(nut, "P"), (0, 0, 0.5))
+        True
+        """
         pitch = checked_number(pitch, f"helical joint of {a!r} and {b!r}: pitch")
         return self._join("helical", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b, pitch)
 
@@ -106,7 +141,7 @@ class Mechanism(Joining):
         at_b: Place | None = None,
         axis_b: ArrayLike | None = None,
     ) -> str:
-        """A turn about an axis and a slide along it."""
+        """A turn about an axis and a slide along it: `angle`, in radians, and `slide`, a length."""
         return self._join("cylindrical", a, b, at, {"axis": axis}, name, at_b, axis_b)
 
     def universal(
@@ -121,14 +156,21 @@ class Mechanism(Joining):
         at_b: Place | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """Turns about `axis_a`, fixed in a, and `axis_b`, fixed in b."""
+        """Turns about `axis_a`, fixed in a, and `axis_b`, fixed in b.
+
+        The coordinates are `angle_a` and `angle_b`, in radians.
+        """
         axes = {"axis_a": axis_a, "axis_b": axis_b}
         return self._join("universal", a, b, at, axes, name, at_b, None, tilt_b)
 
     def spherical(
         self, a: str, b: str, at: Place, *, name: str | None = None, at_b: Place | None = None
     ) -> str:
-        """A ball joint; in the plane, a pin."""
+        """A ball joint; in the plane, a pin.
+
+        The coordinates, in radians, are the northern `Tilt` angles `psi1`, `psi2` and `phi`; in
+        the plane, `angle`.
+        """
         return self._join("spherical", a, b, at, {}, name, at_b)
 
     def planar(
@@ -142,7 +184,7 @@ class Mechanism(Joining):
         at_b: Place | None = None,
         normal_b: ArrayLike | None = None,
     ) -> str:
-        """A face of b on a face of a: two slides and a turn."""
+        """A face of b on a face of a: the slides `u` and `v`, and `angle`, in radians."""
         return self._join("planar", a, b, at, {"normal": normal}, name, at_b, normal_b)
 
     def point_on_line(
@@ -155,7 +197,10 @@ class Mechanism(Joining):
         name: str | None = None,
         at_b: Place | None = None,
     ) -> str:
-        """A point of b on a line of a: a pin in a slot, or a roller."""
+        """A point of b on a line of a: a pin in a slot, or a roller.
+
+        The coordinates are the length `slide`, and those of `spherical`.
+        """
         return self._join("point_on_line", a, b, at, {"axis": axis}, name, at_b)
 
     def point_on_plane(
@@ -168,7 +213,10 @@ class Mechanism(Joining):
         name: str | None = None,
         at_b: Place | None = None,
     ) -> str:
-        """A point of b on a plane of a."""
+        """A point of b on a plane of a.
+
+        The coordinates are the lengths `u` and `v` (with dim=2, `slide`), and those of `spherical`.
+        """
         return self._join("point_on_plane", a, b, at, {"normal": normal}, name, at_b)
 
     def fixed(
@@ -207,7 +255,16 @@ class Mechanism(Joining):
         length: float | None = None,
         name: str | None = None,
     ) -> str:
-        """A fixed distance, by default the one drawn. An end on a particle needs no point."""
+        """A fixed distance, by default the one drawn. An end on a particle needs no point.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("two bars", dim=2)
+        >>> top = m.particle("top", (0, 1))
+        >>> [m.rod("ground", top, at_a=foot) for foot in [(-1, 0), (1, 0)]]
+        ['ground-top', 'ground-top#2']
+        >>> mbkin.analyze(m).verdict
+        'rigid'
+        """
         what, first, second = self._pair(ROD, a, b, name)
         start, node = self._end(first, at_a, f"{what}: at_a")
         end, node_b = self._end(second, at_b, f"{what}: at_b")
@@ -234,7 +291,17 @@ class Mechanism(Joining):
         """A linear relation between joint coordinates: gears, a rack, a belt, a differential.
 
         `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)`
-        means q = ratio * p + offset. Write "joint.label" where a joint has several coordinates.
+        means q = ratio * p + offset, with angles in radians. Write "joint.label" where a joint has
+        several coordinates.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("gears", dim=2)
+        >>> p = m.revolute("ground", m.body("small"), (0, 0), name="p")
+        >>> q = m.revolute("ground", m.body("large"), (3, 0), name="q")
+        >>> m.couple({p: 20, q: 40}, name="mesh")
+        'mesh'
+        >>> round(mbkin.analyze(m, inputs=[p]).modes[0].joint_rate(q), 6)
+        -0.5
         """
         what = "coupling" if name is None else f"coupling {name!r}"
         pairs: Iterable[tuple[str, float]]
@@ -265,5 +332,13 @@ class Mechanism(Joining):
         """Join bodies that list the same nodes: one makes a ball or pin, two a hinge, more a weld.
 
         Bodies that a joint already joins are left alone. Returns the new joints' names.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism()
+        >>> crease = [m.node("A", (0, 0, 0)), m.node("B", (0, 1, 0))]
+        >>> m.body("ground", crease), m.body("flap", [*crease, m.node("C", (1, 0, 0))])
+        ('ground', 'flap')
+        >>> [m.joints[name].kind for name in m.join_shared_nodes()]
+        ['revolute']
         """
         return [getattr(self, kind)(*arguments) for kind, arguments in shared_joints(self)]

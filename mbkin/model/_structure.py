@@ -51,23 +51,33 @@ class Structure(Displayable):
 
     @property
     def nodes(self) -> Mapping[str, Node]:
+        """The nodes by name, read-only."""
         return Items(self.graph, "node")
 
     @property
     def bodies(self) -> Mapping[str, Body]:
-        """The bodies and particles, with the ground."""
+        """The bodies and particles by name, with the ground; read-only."""
         return Items(self.graph, "body")
 
     @property
     def joints(self) -> Mapping[str, Joint]:
+        """The joints by name, read-only."""
         return Items(self.graph, "joint")
 
     @property
     def couplings(self) -> Mapping[str, Coupling]:
+        """The couplings by name, read-only."""
         return Items(self.graph, "coupling")
 
     def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
-        """Add a named point. With `body`, the point is in that body's frame and rides on it."""
+        """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism()
+        >>> arm = m.body("arm", origin=(1, 0, 0))
+        >>> m.nodes[m.node("tip", (2, 0, 0), body=arm)].point
+        (3.0, 0.0, 0.0)
+        """
         self._require_new("node", name)
         where = checked_point(point, self.dim, f"node {name!r}")
         if body is None:
@@ -94,9 +104,18 @@ class Structure(Displayable):
     ) -> str:
         """Add a rigid body that carries `nodes`; `body("ground", nodes)` gives the ground some.
 
-        `origin` and `tilt` place the body's frame. A mapping of names to points makes new nodes,
-        given in that frame. `centre` (of mass: a node or a point) and `inertia` (about the centre)
-        are in that frame too.
+        `origin` (a node or a point) and `tilt` place the body's frame. `tilt` is a `Tilt`, a matrix
+        (3, 3), three northern tilt angles or, in the plane, one angle, in radians. A mapping of
+        names to points (dim,) makes new nodes, given in that frame. `centre` (of mass: a node or a
+        point) and `inertia` (about the centre: a tensor (3, 3), three moments or one, in mass times
+        length squared) are in that frame too.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.body("bar", {"A": (0, 0), "B": (2, 0)}, origin=(0, 1), mass=3, centre=(1, 0))
+        'bar'
+        >>> m.nodes["B"].point
+        (2.0, 1.0, 0.0)
         """
         what = f"body {name!r}"
         if name != GROUND or self.bodies[GROUND] != Body(GROUND):
@@ -136,7 +155,13 @@ class Structure(Displayable):
     def particle(self, name: str, at: str | ArrayLike | None = None, *, mass: float = 0.0) -> str:
         """Add a body with translations only, at a node: by default the node of the same name.
 
-        If `at` is a point, a node with the particle's name is made there.
+        If `at` is a point (dim,), a node with the particle's name is made there.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("spherical pendulum")
+        >>> rod = m.rod("ground", m.particle("bob", (0, 0, -1)), at_a=(0, 0, 0))
+        >>> mbkin.analyze(m).mobility
+        2
         """
         self._require_new("body", name)
         what = f"particle {name!r}"
@@ -149,7 +174,15 @@ class Structure(Displayable):
         return name
 
     def frame(self, body: str) -> tuple[Floats, Tilt]:
-        """The origin and the orientation of a body's frame in the reference pose."""
+        """The origin (3,) and the orientation of a body's frame in the reference pose.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> origin, tilt = m.frame(m.body("bar", origin=(1, 2), tilt=0.5))
+        >>> np.allclose(origin, (1, 2, 0)), np.allclose(tilt.angles, (0, 0, 0.5))
+        (True, True)
+        """
         origin, rotation = self._frame(self._get("body", body))
         return origin, Tilt.from_matrix(rotation)
 

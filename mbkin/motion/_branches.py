@@ -21,7 +21,11 @@ from mbkin.solver.rank._rank import Rank, decide_rank
 
 @dataclass(frozen=True)
 class Branch:
-    """One real motion through a pose: its `dimension`, and `joint_rates` along it."""
+    """One real motion through a pose, which `move` takes as `branch=`.
+
+    `dimension` is its number of freedoms. `joint_rates` has each coordinate's rate along it, in
+    radians or lengths, up to a common factor. `description` says both in words.
+    """
 
     dimension: int
     joint_rates: dict[str, float]
@@ -34,6 +38,14 @@ def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> l
     A regular part has one, and a rigid or shaky one has none; if no closed part
     moves, the open joints make the one branch. They are found by a seeded search,
     which can miss some where very many meet, as in a flat sheet.
+
+    Where a rod as long as the crank covers it, the slider can go on or stay at the crank's pivot:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=1, rod=1, angle=np.pi / 2)
+    >>> sorted(abs(branch.joint_rates["output"]) > 1e-6 for branch in mbkin.branches(m))
+    [False, True]
     """
     return find_branches(decide_rank(closed_system(mechanism, tolerance)[0], tolerance))
 

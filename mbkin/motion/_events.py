@@ -33,9 +33,12 @@ _SAME_DEAD_POINT = 1e-2
 
 @dataclass(frozen=True, eq=False)
 class Singularity:
-    """`kind` is "branch point", "dead point", "lock" or "coordinate singularity".
+    """A singular pose; `description` says it in words.
 
-    `step` may lie between two steps. For a lock, a load along `direction` does no work on `body`.
+    - `kind`: "branch point", "dead point", "lock" or "coordinate singularity".
+    - `step`: its place in the motion, which may lie between two steps.
+    - `drive`: the driven coordinates' values there, in radians or lengths.
+    - `body`, `direction`: for a lock, a load along `direction` (3,) does no work on `body`.
     """
 
     kind: str

@@ -29,14 +29,28 @@ from mbkin.motion._tilt_angles import tilt_derivative, tilt_sequence
 
 
 class Axodes(NamedTuple):
-    """A pair's screw at each step, in the reference pose of the other body and of the body."""
+    """A pair's screw at each step: two batches of shape (steps,).
+
+    `fixed` is in the reference pose of the other body, and `moving` in that of the body.
+    """
 
     fixed: Screw
     moving: Screw
 
 
 class MotionError(MbkinError):
-    """The drive cannot go on. `motion` has the steps so far, `limit` the last reachable values."""
+    """The drive cannot go on.
+
+    `motion` has the steps so far, and `limit` the last reachable value of each driven coordinate,
+    in radians or lengths. A crank of 1 and a rod of 3 cannot push their slider beyond 4:
+
+    >>> import mbkin
+    >>> try:
+    ...     mbkin.move(mbkin.load("slider_crank", crank=1, rod=3), {"C.x": [3.5, 4.5]})
+    ... except mbkin.MotionError as error:
+    ...     print(len(error.motion), round(error.limit["C.x"], 4))
+    1 4.0
+    """
 
     def __init__(self, message: str, motion: Motion, limit: dict[str, float]) -> None:
         super().__init__(message)
@@ -47,7 +61,26 @@ class MotionError(MbkinError):
 
 
 class Motion(Displayable):
-    """What `move` found. Every array has the steps as its first axis."""
+    """What `move` found. Every array has the steps as its first axis, and `len` counts them.
+
+    Vectors are in world components, lengths in the model's unit and angles in radians. The unit of
+    time is that of the drive's `rates`; by default the drive has the speed one.
+
+    - `drive`: each driven coordinate's values (steps,); empty if a mode was followed.
+    - `size`: about the mechanism's diameter.
+    - `gap`: the largest gap in a loop, as a fraction of `size`.
+    - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
+    - `notes`: a list of sentences.
+
+    A slider's stroke is twice its crank:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
+    >>> motion = mbkin.move(m, {"input": [0, np.pi, 2 * np.pi]})
+    >>> motion.position("slider", "C")[:, 0].round(6), motion.closed
+    (array([4., 2., 4.]), True)
+    """
 
     def __init__(self, steps: Steps, tolerance: float) -> None:
         self.tolerance, self._steps = float(tolerance), steps
@@ -97,15 +130,29 @@ class Motion(Displayable):
         return path_events(self._steps)
 
     def displacement(self, body: str) -> Floats:
-        """(steps, 4, 4), taking the body's reference points to moved ones."""
+        """(steps, 4, 4), taking the body's reference points to moved ones.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [np.pi / 2]})
+        >>> np.allclose(motion.displacement("crank")[0] @ (1, 0, 0, 1), (0, 1, 0, 1))
+        True
+        """
         return world_displacements(self._tables, self._steps.bodies[:, self._tables.body(body)])
 
     def displacements(self) -> Floats:
-        """(steps, bodies, 4, 4)."""
+        """(steps, bodies, 4, 4): each body's `displacement`, in the order of `body_names`."""
         return world_displacements(self._tables, self._steps.bodies)
 
     def at(self, step: int) -> Mechanism:
-        """The mechanism with this step as its reference pose."""
+        """The mechanism with this step as its reference pose.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank", angle=0), {"input": [0, np.pi / 2]})
+        >>> np.allclose(motion.at(-1).nodes["B"].point, (0, 1, 0))
+        True
+        """
         bodies = self._steps.bodies[self._step(step)]
         return posed(self._tables, bodies, self._steps.route.rank.thresholds.tolerance)
 
@@ -115,11 +162,17 @@ class Motion(Displayable):
         return operator.index(step)
 
     def orientation(self, body: str) -> Tilt:
-        """The orientation of the body's frame, with whole turns of spin counted."""
+        """The orientations (steps,) of the body's frame, with whole turns of spin counted.
+
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [1, 10]})
+        >>> motion.orientation("crank").angles[:, 2].round(6)
+        array([ 1., 10.])
+        """
         return self._orientations(np.array([self._tables.body(body)]))[:, 0]
 
     def orientations(self) -> Tilt:
-        """(steps, bodies)."""
+        """(steps, bodies): each body's `orientation`, in the order of `body_names`."""
         return self._orientations(np.arange(len(self.body_names)))
 
     def _orientations(self, bodies: Ints) -> Tilt:
@@ -131,6 +184,13 @@ class Motion(Displayable):
         """A coordinate (steps,), or those of a joint (steps, n); `order` takes a time derivative.
 
         A ball's coordinates are northern tilt angles; beyond that chart, see `joint_tilt`.
+
+        At dead centre, a slider accelerates by -r w^2 (1 + r / l):
+
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", crank=1, rod=4, angle=0)
+        >>> mbkin.move(m, {"input": [0]}, rates={"input": 2}).joint("output", order=2).round(6)
+        array([-5.])
         """
         system, columns = self._system, np.array(self._system.columns_named(name))
         if self._order(order, 0):
@@ -146,7 +206,16 @@ class Motion(Displayable):
         return np.asarray(values[:, 0] if len(columns) == 1 else values)
 
     def joint_tilt(self, name: str) -> Tilt:
-        """The turn of a ball joint's body b against its body a."""
+        """The turns (steps,) of a ball joint's body b against its body a.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("top")
+        >>> ball = m.spherical("ground", m.body("top", {"tip": (0, 0, 1)}), (0, 0, 0), name="ball")
+        >>> motion = mbkin.move(m, {"ball.psi1": [0.3], "ball.psi2": [0], "ball.phi": [2]})
+        >>> np.allclose(motion.joint_tilt(ball).angles, [(0.3, 0, 2)])
+        True
+        """
         system, last = self._system, self._system.columns_named(name)[-1]
         if system.dim == 2 or not system.ball[last]:
             raise InputError(f"joint {name!r} is no spatial ball; read its angle with joint()")
@@ -175,12 +244,15 @@ class Motion(Displayable):
         return self._point(self._tables.body(body), self._tables.node(node), 0)
 
     def velocity(self, body: str, node: str) -> Floats:
+        """(steps, 3): the first time derivative of `position`."""
         return self._point(self._tables.body(body), self._tables.node(node), 1)
 
     def acceleration(self, body: str, node: str) -> Floats:
+        """(steps, 3): the second time derivative of `position`."""
         return self._point(self._tables.body(body), self._tables.node(node), 2)
 
     def jerk(self, body: str, node: str) -> Floats:
+        """(steps, 3): the third time derivative of `position`."""
         return self._point(self._tables.body(body), self._tables.node(node), 3)
 
     def _point(self, body: int, point: Floats, order: int) -> Floats:
@@ -195,12 +267,21 @@ class Motion(Displayable):
         return np.asarray(series[order, :, :3] * factorial(order) * self.size)
 
     def twist(self, body: str, order: int = 1) -> Floats:
-        """(steps, 6): the body's twist, or with `order` 2 or 3 its first or second derivative."""
+        """(steps, 6): the body's twist, or with `order` 2 or 3 its first or second derivative.
+
+        A twist is (wx, wy, wz, vx, vy, vz), with v the velocity of the body's point at the origin.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [1]}, rates={"input": 3})
+        >>> np.allclose(motion.twist("crank"), [(0, 0, 3, 0, 0, 0)])
+        True
+        """
         twists = self._series(self._order(order, 1))[1][order - 1, :, self._tables.body(body)]
         return self._system.world_twists(twists * factorial(order - 1))
 
     def twists(self) -> Floats:
-        """(steps, bodies, 6)."""
+        """(steps, bodies, 6): each body's `twist`, in the order of `body_names`."""
         return self._system.world_twists(self._series(1)[1][0])
 
     def path_twists(self) -> Floats:
@@ -233,7 +314,14 @@ class Motion(Displayable):
         return [np.flatnonzero(np.isnan(rates).any(axis=-1)) for rates in self._steps.rates[0]]
 
     def screw(self, body: str, relative_to: str = GROUND) -> Screw:
-        """The screw of `body` as seen from another at each step, in world coordinates."""
+        """The screws (steps,) of `body` as seen from another, in world coordinates.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", angle=0)
+        >>> mbkin.move(m, {"input": [0, np.pi / 2]}).screw("rod").kind.tolist()
+        ['rotation', 'translation']
+        """
         first, second = body_pairs(self._tables, [body], relative_to)
         return self._screws(slice(None), first, second)[:, 0]
 
@@ -243,14 +331,24 @@ class Motion(Displayable):
         bodies: Sequence[str] | None = None,
         relative_to: str | Sequence[str] = GROUND,
     ) -> Screw:
-        """The screws of many bodies at one step, as `Mode.screws` gives them."""
+        """The screws (bodies,) of many bodies at one step, as `Mode.screws` gives them."""
         step = self._step(step) % len(self)
         return self._screws(slice(step, step + 1), *body_pairs(self._tables, bodies, relative_to))[
             0
         ]
 
     def axodes(self, body: str, relative_to: str = GROUND) -> Axodes:
-        """The surfaces that the pair's axis sweeps; in the plane, their points are centrodes."""
+        """The surfaces that the pair's axis sweeps; in the plane, their points are centrodes.
+
+        A rod as long as its crank rolls within a circle of twice that radius (Cardan's circles):
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", crank=1, rod=1, angle=0.2)
+        >>> fixed, moving = mbkin.move(m, {"input": [0, 0.5, 1]}).axodes("rod")
+        >>> np.linalg.norm(fixed.point, axis=1).round(6)
+        array([2., 2., 2.])
+        """
         pair = body_pairs(self._tables, [body], relative_to)
         return Axodes(*(self._screws(slice(None), *pair, seen)[:, 0] for seen in pair[::-1]))
 
@@ -271,9 +369,15 @@ class Motion(Displayable):
         return self._tables.middles(np.arange(len(self.body_names)))
 
     def pair_frame(self, first: str | tuple[str, str], second: str | tuple[str, str]) -> PairFrame:
-        """The frame of the line from one point to another.
+        """The frames (steps,) of the line from one point to another.
 
         Each is a body (the origin of its frame), a node, or a pair (body, node).
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [1]}, rates={"input": 3})
+        >>> np.allclose(motion.pair_frame("A", "B").omega, [(0, 0, 3)])
+        True
         """
         start, end = self._named_point(first), self._named_point(second)
         return pair_frame(*(self._point(*end, k) - self._point(*start, k) for k in range(4)))

@@ -48,14 +48,24 @@ def move(
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Callable[[float], None] | None = None,
 ) -> Motion:
-    """Move from the reference pose through the values of `drive`, {coordinate: values}.
+    """Move from the reference pose through the values of `drive`, {coordinate: values (steps,)}.
 
-    With no drive, follow `mode` (an index or an input's name; by default the first real one) for
-    `steps` poses, until its path closes or ends.
+    Values are in radians or lengths. A joint's coordinate counts from the reference pose; a
+    node's, such as "tip.z", is absolute. With no drive, follow `mode` (an index or an input's
+    name; by default the first real one) for `steps` poses, until its path closes or ends.
 
-    At a singular start, `branch` picks one of `branches(mechanism)`, or says which
-    way some joints are to go, as in {"fold": -1}. `rates`, `accelerations` and `jerks` are the
-    drive's time derivatives; by default its speed is one. Raises `MotionError` at a limit.
+    At a singular start, `branch` picks one of `branches(mechanism)`, or says which way some joints
+    are to go, as in {"fold": -1}. `rates`, `accelerations` and `jerks` are the drive's time
+    derivatives, {coordinate: a number or (steps,)}; by default its speed is one. `tolerance` is
+    the geometric error, relative to the size, that counts as zero. `progress` is called with the
+    fraction done. Raises `MotionError` at a limit.
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=3, rod=5, angle=0)
+    >>> motion = mbkin.move(m, {"input": np.radians([90, 180])})
+    >>> motion.joint("output").round(6)
+    array([-4., -6.])
     """
     if drive is not None and (steps is not None or mode not in (None, 0)):
         raise InputError("steps and mode are for a motion with no drive; its values set the steps")

@@ -16,7 +16,12 @@ def catalogue_files() -> dict[str, Path]:
 
 
 def catalogue() -> dict[str, str]:
-    """The name of each model that `load` knows, with one line about it. No model is run."""
+    """The name of each model that `load` knows, with one line about it. No model is run.
+
+    >>> import mbkin
+    >>> "slider_crank" in mbkin.catalogue()
+    True
+    """
     return {name: _summary(path) for name, path in catalogue_files().items()}
 
 

@@ -18,6 +18,11 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
 
     `parameters` go to a Python model's `build`. For the other formats they are options, such as
     `keyframe` or `floating`, and joint values. The result's `notes` say what was assumed.
+
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
+    >>> m.nodes["C"].point
+    (4.0, 0.0, 0.0)
     """
     path = locate(model)
     if path.suffix.lower() == ".py":

@@ -55,6 +55,13 @@ def sweep(
 
     The work runs in `workers` local processes (by default one for each core), or on `executor`:
     any concurrent.futures executor, or a dask.distributed Client.
+
+    A three-hinged arch is shaky when it is flat:
+
+    >>> import mbkin
+    >>> rows = mbkin.sweep("three_hinged_arch", {"rise": [0, 1]}, workers=1)
+    >>> [(row["rise"], row["verdict"]) for row in rows]
+    [(0, 'shaky'), (1, 'rigid')]
     """
     points = Points(grid, ranges, samples, seed)
     if measure is not None and not callable(measure):

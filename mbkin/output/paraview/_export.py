@@ -52,6 +52,11 @@ def export(
     - `axodes`, in a motion: a list of bodies or (body, relative_to).
     - `show`, `hide`: layers, such as "frames", that start switched on or off.
     - `progress` is called with the fraction done.
+
+    >>> import mbkin
+    >>> motion = mbkin.move(mbkin.load("slider_crank"), steps=5)
+    >>> mbkin.export(motion, "out/slider_crank", traces=["B"]).path.as_posix()
+    'out/slider_crank/view.py'
     """
     choices = Choices(modes, pairs, traces, axodes, show, hide)
     scene: Scene

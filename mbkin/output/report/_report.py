@@ -24,7 +24,13 @@ FORMAT = 1
 
 
 class Report:
-    """What `mbkin.report` returns. Each form is made when it is first read."""
+    """What `mbkin.report` returns. Each form is made when it is first read.
+
+    >>> import mbkin
+    >>> report = mbkin.report(mbkin.load("slider_crank"))
+    >>> report.data["mobility"], str(report) == report.text
+    (1, True)
+    """
 
     def __init__(
         self, gather: Callable[[Limits], Data], write: Callable[[Data, Limits], str], full: bool
@@ -39,7 +45,7 @@ class Report:
 
     @cached_property
     def data(self) -> dict[str, Any]:
-        """For programs: the JSON as dicts, lists, numbers and strings."""
+        """For programs: the JSON as dicts, lists, numbers and strings. Angles are in radians."""
         return {"format": FORMAT, **_plain(self._gather(FULL if self._full else DATA))}
 
     @property
@@ -69,6 +75,12 @@ def report(
     relative screws ("all", "jointed", or pairs of names) and `frames` the bodies' frames. For a
     motion, `coordinates` are watched for coordinate singularities. Long lists are cut, and the
     report says where, unless `full` is true.
+
+    >>> import mbkin
+    >>> motion = mbkin.move(mbkin.load("slider_crank"), steps=5)
+    >>> data = mbkin.report(motion, singularities=False).data
+    >>> data["kind"], data["steps"], data["closed"]
+    ('motion', 5, True)
     """
     if isinstance(subject, Motion | MotionError):
         from mbkin.output.report._motion import motion_data, motion_text

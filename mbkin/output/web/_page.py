@@ -46,6 +46,10 @@ def view(
     take long. With `play`, a small mobile model that comes without a motion follows its first
     mode. Only an earlier page is replaced, never another file. The result has the page's `path`,
     and `notes` on what was left out.
+
+    >>> import mbkin
+    >>> mbkin.view(mbkin.load("slider_crank"), "slider_crank.html", play=False).path.name
+    'slider_crank.html'
     """
     if not find_spec("plotly"):
         raise OutputError(

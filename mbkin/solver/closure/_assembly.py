@@ -43,6 +43,15 @@ def assemble(
 
     The coordinates named in `hold` stay as they are drawn. Raises `AssemblyError`, with the joint
     and its gap, if the model cannot be closed to within `tolerance` of its size.
+
+    A pendulum that was drawn too short:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.Mechanism("pendulum", dim=2)
+    >>> rod = m.rod("ground", m.particle("bob", (0, -1.5)), at_a=(0, 0), length=2)
+    >>> np.allclose(mbkin.assemble(m).nodes["bob"].point, (0, -2, 0))
+    True
     """
     closure = Closure(System(mechanism))
     names = [hold] if isinstance(hold, str) else hold
