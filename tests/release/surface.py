@@ -1,0 +1,234 @@
+"""What users' programs can rely on, read from whichever mbkin is imported."""
+
+import argparse
+import csv
+import inspect
+import io
+from contextlib import chdir, redirect_stdout
+from pathlib import Path
+
+from support.commands import run
+
+import mbkin
+from mbkin.cli._main import main
+from mbkin.cli._parser import build_parser
+
+# Their constructors take private objects.
+MADE_BY_MBKIN = {"Mode", "NearMode", "Motion", "Report"}
+# Members that are in use, though `dir` hides them or they start with an underscore.
+UNLISTED = ["renderer", "_repr_mimebundle_", "__len__", "__getitem__", "__iter__", "__fspath__"]
+# The JSON objects whose keys are the user's names, and how many levels deep.
+BY_NAME = {"displacements": 2, "positions": 2} | dict.fromkeys(
+    ["screws", "freedoms", "frames", "joint_rates", "tilt_rates"], 1
+)
+BY_NAME |= dict.fromkeys(["drive", "limit", "coordinates", "charts"], 1)
+
+FILES = {
+    "dust.py": "import mbkin\nmechanism = mbkin.Mechanism(dim=2)\n"
+    "for k in range(1001): mechanism.particle(f'p{k}', (k, 0))\n",
+    "top.py": "import mbkin\nmechanism = m = mbkin.Mechanism()\n"
+    "m.spherical('ground', m.body('top', {'tip': (0, 0, 1)}), (0, 0, 0), name='ball')\n",
+    "clash.py": "import mbkin\ndef build(status): return mbkin.Mechanism()\n",
+    "interrupted.py": "raise KeyboardInterrupt\n",
+    "foreign.csv": "my,own\n",
+}
+SWEEP = "sweep four_bar --grid crank=1,-1 --workers 1"
+CUT_SHORT = "move slider_crank --drive C.x=3.5,4.5"
+JSON_RUNS = {
+    "analysis": [
+        "analyze bennett --frames --pairs jointed",
+        "analyze slider_crank -p rod=1 -p angle=90deg",
+        "analyze three_hinged_arch -p rise=1e-5 --frames --pairs jointed",
+        "analyze dust.py --body p0",
+    ],
+    "motion": [
+        "move slider_crank --drive input=0:180deg --steps 3 --frames --pairs jointed",
+        "move top.py --drive ball.psi1=0.2rad --steps 2",
+        "move dust.py --drive p0.x=1 --steps 21 --no-singularities",
+    ],
+    "motion cut short": [f"{CUT_SHORT} --frames --pairs jointed"],
+    "sweep": [SWEEP],
+    "catalogue": ["models"],
+    "model": ["models four_bar"],
+}
+EXIT_RUNS = [
+    "--version",
+    "--help",
+    "analyze three_hinged_arch",
+    SWEEP,
+    "analyze four_bar -p crank=-1",
+    "analyze missing.py",
+    CUT_SHORT,
+    "sweep four_bar --grid crank=-1 --workers 1",
+    f"{SWEEP} -o foreign.csv",
+    "analyze",
+    "analyze four_bar --inputs nothing",
+    "move four_bar --drive input=0:90",
+    "analyze interrupted.py",
+]
+
+
+def surface(scratch):
+    """Plain data, for `comparing.breaches`. Files are written into the folder `scratch`."""
+    with chdir(scratch):
+        for name, text in FILES.items():
+            Path(name).write_text(text, encoding="utf-8")
+        return {
+            "names": names(),
+            "records": {name: record(sample) for name, sample in records().items()},
+            "commands": commands(),
+            "exit status": exit_statuses(),
+            "json": {kind: json_keys(runs) for kind, runs in JSON_RUNS.items()},
+            "files": files(),
+        }
+
+
+def names():
+    model = mbkin.load("four_bar")
+    result, motion = mbkin.analyze(model), mbkin.move(model, {"input": [0.1]})
+    near = mbkin.analyze(mbkin.load("three_hinged_arch", rise=1e-5)).near_modes[0]
+    errors = mbkin.AssemblyError("open"), mbkin.MotionError("stopped", motion, {})
+    samples = {type(s): s for s in (model, result, result.modes[0], near, motion, *errors)}
+    found = {}
+    for module in (mbkin, mbkin.geometry):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if inspect.isclass(thing):
+                described = described_class(thing, samples.get(thing))
+            else:
+                described = signature(thing) if callable(thing) else "value"
+            found[f"{module.__name__}.{name}"] = described
+    return found
+
+
+def described_class(cls, sample):
+    bases = [b for b in cls.__mro__[1:-1] if b.__name__ in mbkin.__all__ or not is_ours(b)]
+    found = {"bases": [base.__name__ for base in bases if base.__name__ != "ABC"]}
+    if inspect.isfunction(cls.__init__) and cls.__name__ not in MADE_BY_MBKIN:
+        found["constructor"] = signature(cls)
+    return found | {"members": members(cls, sample)}
+
+
+def is_ours(cls):
+    return cls.__module__.startswith("mbkin")
+
+
+def members(cls, sample):
+    """The attributes of `sample` count too, since a class does not show those set in __init__."""
+    own = {name for base in cls.__mro__ if is_ours(base) for name in vars(base)}
+    own |= set(getattr(sample, "__dict__", ()))
+    found = {name: "present" for name in UNLISTED if name in own}
+    for name in sorted(name for name in own - set(found) if not name.startswith("_")):
+        member = inspect.getattr_static(cls, name, None)
+        is_call = inspect.isfunction(member) or isinstance(member, classmethod | staticmethod)
+        found[name] = signature(getattr(cls, name)) if is_call else "attribute"
+    return found
+
+
+def signature(function):
+    """As in a `def`, without annotations. Only a method of instances starts with `self`."""
+    given = inspect.signature(function).parameters.values()
+    return "def" + str(inspect.Signature([p.replace(annotation=p.empty) for p in given]))
+
+
+def records():
+    """One of each thing that is returned, though its class has no public name."""
+    model, result = mbkin.load("planetary_gear"), mbkin.analyze(mbkin.load("bennett"))
+    motion = mbkin.move(mbkin.load("slider_crank"), {"input": [0, 3]})
+    kinds = "nodes", "bodies", "joints", "couplings"
+    return {f"Mechanism.{k}[name]": next(iter(getattr(model, k).values())) for k in kinds} | {
+        "Analysis.freedoms()": result.freedoms("ground"),
+        "Analysis.margin": result.margin,
+        "Analysis.releases[i]": result.releases[0],
+        "Analysis.stressed_loops[i]": result.stressed_loops[0],
+        "Motion.axodes()": motion.axodes("rod"),
+        "PairFrame.to_local()": mbkin.pair_frame((1, 0, 0), (0, 1, 0)).to_local((1, 0, 0)),
+        "TiltedCylinder.velocity()": mbkin.geometry.TiltedCylinder(0, 0).velocity(*[(1, 0, 0)] * 2),
+        "branches()[i]": mbkin.branches(result.mechanism)[0],
+        "constraint_matrix()": mbkin.constraint_matrix(model),
+        "export()": mbkin.export(mbkin.load("four_bar"), "modes"),
+        "singularities()[i]": mbkin.singularities(motion)[0],
+    }
+
+
+def record(sample):
+    """A tuple is unpacked, so it can neither grow nor change its order."""
+    found = {"members": members(type(sample), sample)}
+    return found | ({"unpacks as": ", ".join(sample._fields)} if isinstance(sample, tuple) else {})
+
+
+def commands():
+    parser = build_parser()
+    (listed,) = (a for a in parser._actions if isinstance(a, argparse._SubParsersAction))
+    parsers = {"mbkin": parser} | {f"mbkin {name}": p for name, p in listed.choices.items()}
+    return {
+        name: options([action for action in each._actions if action is not listed])
+        for name, each in parsers.items()
+    }
+
+
+def options(actions):
+    def label(action):
+        return action.option_strings[-1] if action.option_strings else action.metavar
+
+    found = {"requires": " ".join(label(action) for action in actions if action.required)}
+    for action in actions:
+        described = {"values": 1 if action.nargs is None else action.nargs}
+        if isinstance(action, argparse._AppendAction):
+            described["repeats"] = True
+        elif action.nargs != 0:
+            described["default"] = action.default
+        if action.choices:
+            described["choices"] = sorted(action.choices)
+        found |= {flag: dict(described) for flag in action.option_strings or [label(action)]}
+    return found
+
+
+class ClosedPipe(io.StringIO):
+    def write(self, text):
+        raise BrokenPipeError
+
+
+def exit_statuses():
+    found = {f"mbkin {line}": run(*line.split()).status for line in EXIT_RUNS}
+    with redirect_stdout(ClosedPipe()):
+        return found | {"mbkin models, into a closed pipe": main(["models"])}
+
+
+def json_keys(lines):
+    printed = [run(*line.split(), "--json").data for line in lines]
+    keys = sorted({path for data in printed for path in key_paths(data)})
+    return {"format": printed[0]["format"], "kind": printed[0]["kind"], "keys": keys}
+
+
+def key_paths(value, path="", named=0):
+    """Such as "modes[].screws.*.pitch", where * is a user's name."""
+    if isinstance(value, list):
+        for item in value:
+            yield from key_paths(item, f"{path}[]")
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            below = f"{path}.{'*' if named else key}".removeprefix(".")
+            yield below
+            depth = 0 if path == "cut" else BY_NAME.get(key, 0)
+            yield from key_paths(item, below, named - 1 if named else depth)
+
+
+def files():
+    def header(text):
+        return next(csv.reader(io.StringIO(text)))
+
+    run("move", "slider_crank", "--drive", "input=1rad", "--steps", 2, "-o", "plane")
+    run("move", "top.py", "--drive", "ball.psi1=0.2rad", "--steps", 2, "-o", "space")
+    tables = {
+        "names.csv": Path("plane/names.csv").read_text("utf-8"),
+        "curves.csv in the plane": Path("plane/curves.csv").read_text("utf-8"),
+        "curves.csv in space": Path("space/curves.csv").read_text("utf-8"),
+        "sweep": run(*SWEEP.split()).out,
+        "sweep with a clash": run("sweep", "clash.py", "--grid", "status=1", "--workers", 1).out,
+    }
+    return {
+        "export of modes": sorted(path.name for path in Path("modes").iterdir()),
+        "export of a motion": sorted(path.name for path in Path("plane").iterdir()),
+        "columns": {name: header(text) for name, text in tables.items()},
+    }
