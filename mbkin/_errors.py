@@ -43,6 +43,19 @@ class ModelWarning(UserWarning):
     """A model that is valid but probably not what its author meant."""
 
 
+class Caution(str):
+    """A note on something that can change the answer. Results list it among their warnings."""
+
+    __slots__ = ()
+
+
+def split_cautions(notes: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The cautions, and the other notes."""
+    every = list(notes)
+    cautions = [str(note) for note in every if isinstance(note, Caution)]
+    return cautions, [note for note in every if not isinstance(note, Caution)]
+
+
 def unknown_name(what: str, name: object, known: Iterable[str]) -> str:
     """Say that `name` is no `what`, and offer the nearest name or the valid ones."""
     names = sorted(known)

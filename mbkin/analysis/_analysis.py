@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._display import Displayable
-from mbkin._errors import InputError, ModelWarning
+from mbkin._errors import InputError, ModelWarning, split_cautions
 from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
 from mbkin.analysis._freedoms import body_freedoms
@@ -101,8 +101,8 @@ class Analysis(Displayable):
         self._system, self._tables = closure.system, closure.system.tables
         self.tolerance = float(tolerance)
         self.size, self.centre = self._tables.size, self._tables.centre.copy()
-        self.notes = list(self._tables.notes)
-        self.warnings = model_warnings(self._tables)
+        cautions, self.notes = split_cautions([*self._tables.notes, *rank.cautions])
+        self.warnings = model_warnings(self._tables) + cautions
         self.unknowns, self.rows = self._system.unknowns, self._system.rows
         self.gruebler = self.unknowns - self.rows
         self.mobility, self.idle = rank.mobility, rank.idle.count

@@ -113,7 +113,7 @@ def _random_motion(rank: Rank, factors: list[Factor]) -> tuple[Equations, Floats
         vector = factor.null_vectors(random.standard_normal((factor.nullity, 1)))[:, 0]
         motion[factor.layout.columns] = vector / largest(vector)
     columns = np.concatenate([factor.layout.columns for factor in factors])
-    equations = Equations(rank.closure, [rank.gauge], near=columns)
+    equations = rank.equations_near(columns)
     return equations, unit(motion[equations.columns])
 
 

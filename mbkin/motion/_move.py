@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError, ModelWarning, unknown_name
+from mbkin._errors import Caution, InputError, ModelWarning, split_cautions, unknown_name
 from mbkin._types import Floats
-from mbkin._words import counted
 from mbkin.equations._rows import LinearRows
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.geometry._rigid import norm
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import Branch, find_branches
@@ -24,6 +22,7 @@ from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish
 from mbkin.motion._steps import ORDERS, Steps
+from mbkin.motion._stops import why_stopped
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank, decide_rank, freeing_tolerance
@@ -102,13 +101,17 @@ def move(
         poses = Steps(route, derivatives)
     motion = Motion(poses, tolerance)
     motion.notes += _notes(route, motion, branch is None)
+    motion.notes += rank.cautions
     if warning := _near_miss(route):
-        motion.notes.append(warning)
-        warnings.warn(f"{mechanism.name}: {warning}", ModelWarning, stacklevel=2)
+        motion.notes.append(Caution(warning))
+    for caution in split_cautions(motion.notes)[0]:
+        warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
     if progress:
         progress(1.0)
     if route.limit is not None:
-        raise MotionError(_why_stopped(route, warning), motion, route.drive.named(route.limit))
+        raise MotionError(
+            why_stopped(route, warning, _near_hint(rank)), motion, route.drive.named(route.limit)
+        )
     return motion
 
 
@@ -199,24 +202,6 @@ def _near_miss(route: Route) -> str:
         f"may change its branch; if the numbers are rounded, a tolerance of {needed:g} "
         "goes straight."
     )
-
-
-def _why_stopped(route: Route, near_miss: str) -> str:
-    assert route.limit is not None
-    name, where = route.rank.system.tables.name, route.drive.words(route.limit)
-    reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
-    if route.at_dead_point and route.last_gap < route.rank.thresholds.closed / 10:
-        reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
-        reason += f". {near_miss}" if near_miss else ""
-    elif len(route.drive.channels) > route.rank.mobility > 0:
-        reason = (
-            f"{len(route.drive.channels)} coordinates are driven, but the mobility is "
-            f"{route.rank.mobility}; drive fewer"
-        )
-    elif norm(route.limit - route.drive.rest) == 0:
-        reason = "no real motion leaves the reference pose this way" + _near_hint(route.rank)
-    after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))
-    return f"{name!r} stops{after} at the limit {where}: {reason}"
 
 
 def _notes(route: Route, motion: Motion, by_default: bool) -> list[str]:

@@ -50,7 +50,7 @@ class Route:
     @classmethod
     def at_rest(cls, rank: Rank, drive: Drive, held: Sequence[Rows] = ()) -> Route:
         """A route that has gone nowhere yet."""
-        extra = [*held, _no_spin(rank, drive)]
+        extra = [*held, rank.locked, _no_spin(rank, drive)]
         equations = Equations(
             rank.closure, extra, near=drive.columns, driven=drive.rows, progress=True
         )

@@ -75,7 +75,7 @@ class Ways:
 
     def __init__(self, rank: Rank, columns: Ints) -> None:
         self.rank = rank
-        self.equations = equations = Equations(rank.closure, [rank.gauge], near=columns)
+        self.equations = equations = rank.equations_near(columns)
         self.start = rank.closure.rest
         self.linear = linearize(equations, self.start, rank.thresholds.closed)
         self.null = self.linear.null_basis()

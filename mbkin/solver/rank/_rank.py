@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbkin._errors import Caution
 from mbkin._types import Floats, Ints
 from mbkin.equations._equations import Closure, Equations
 from mbkin.equations._rows import LinearRows
@@ -67,6 +68,9 @@ class Rank:
     kept: float | None
     dropped: float | None
     thresholds: Thresholds
+    # Rows that hold what only a great reduction would let move, and doubts about the rank.
+    locked: LinearRows
+    cautions: list[Caution]
 
     @property
     def closure(self) -> Closure:
@@ -88,6 +92,10 @@ class Rank:
     @property
     def mobility(self) -> int:
         return self.nullity + self.idle.count
+
+    def equations_near(self, columns: Ints | None) -> Equations:
+        """The equations of the blocks that hold these columns, with nothing idle left to move."""
+        return Equations(self.closure, [self.gauge, self.locked], near=columns)
 
     def stresses(self, factor: Factor) -> int:
         """The number of a block's self-stresses."""
@@ -122,7 +130,10 @@ def decide_rank(closure: Closure, asked: float) -> Rank:
     dropped = max((each.misfit for each in findings if each.free), default=None)
     slack = max((each.residual for each in findings), default=0.0)
     thresholds = Thresholds.of(system, asked, dropped or 0.0, slack)
-    return Rank(idle, gauge, equations, entries, factors, near, kept, dropped, thresholds)
+    locked = LinearRows.holding(system, np.zeros(0, np.intp))
+    return Rank(
+        idle, gauge, equations, entries, factors, near, kept, dropped, thresholds, locked, []
+    )
 
 
 @dataclass(frozen=True)
