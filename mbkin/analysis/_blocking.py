@@ -12,8 +12,8 @@ from mbkin.solver._thresholds import (
     EXACT,
 )
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import least_error_at, trial_directions
 from mbkin.solver.paths._branch_search import Ways
-from mbkin.solver.paths._sphere_search import least_error_at, trial_directions
 
 _MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
 # Beyond this many modes, the sphere of directions is too large to cover.

@@ -18,7 +18,7 @@ from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
 from mbkin.motion._events import Scan, Singularity
 from mbkin.motion._motion import Motion
-from mbkin.solver.paths._sphere_search import STRIDE, unit, way_out
+from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._rank import Rank
 
 _MOST_COORDINATES = 100

@@ -17,9 +17,9 @@ from mbkin.analysis._blocking import blocked_at_second_order, is_faintly_blocked
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import linearize
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.paths._branch_search import Ways, walk
 from mbkin.solver.paths._series import Series
-from mbkin.solver.paths._sphere_search import unit
 from mbkin.solver.paths._tracer import orders_for
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor

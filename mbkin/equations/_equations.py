@@ -123,6 +123,13 @@ class Equations:
     def jacobian(self, pose: Pose) -> Floats:
         return self.coefficient(Jet(pose), 0)
 
+    def jacobian_rate(self, pose: Pose, rates: Floats) -> Floats:
+        """How fast the Jacobian's entries change when the unknowns have these rates."""
+        jet = Jet(pose, 2)
+        self.coefficient(jet, 0)
+        jet.push(self.rates(rates))
+        return self.coefficient(jet, 1)
+
     def residual(self, pose: Pose) -> Floats:
         if self._latest[0] is not pose:
             self._latest = pose, np.concatenate([f.residual(pose) for f in self._families], -1)

@@ -67,6 +67,10 @@ class Jet:
             change = self._brackets[..., start:] @ self._earlier[..., : 6 * self.known, :]
             np.divide(change[..., 0], self.known, out=self.screws[self.known])
 
+    def take_back(self) -> None:
+        """Forget the last coefficient that was pushed."""
+        self.known -= 1
+
     def carried(self, key: object, bodies: Ints, vectors: Floats, order: int) -> Floats:
         """The series of reference points (x, y, z, 1) or directions (x, y, z, 0) of some bodies.
 

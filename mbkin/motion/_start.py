@@ -18,8 +18,8 @@ from mbkin.solver._thresholds import (
     STALLED,
 )
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver.paths._pieces import Piece
-from mbkin.solver.paths._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver.paths._tracer import Knot, Tracer
 
 
@@ -160,6 +160,11 @@ class _Start:
         """One series from the last pose, if it reaches back to the start; else chords."""
         equations, tracer = self._equations, self._tracer
         heading = unit(equations.difference(poses[-1], poses[-2]))
+        if ride := tracer.deflated(start, unit(equations.difference(poses[0], start))):
+            offset = equations.difference(poses[-2], start)
+            if norm(ride[1].change(offset @ ride[0].tangent) - offset) < AT_REST:
+                yield from tracer.follow(*ride)
+                return
         knot = tracer.knot(poses[-1], heading)
         if knot.tangent @ heading > 0.9:
             piece = tracer.expand(knot, whole=True)[1]

@@ -26,7 +26,8 @@ from mbkin.solver.paths._series import Series
 ORDERS = 3
 _CHUNK_NUMBERS = 200_000
 _GOOD_ENOUGH = 2e-11
-_WORST_RATE_ERROR = 1e-2
+# Rates that are worse than this are sought from the path too, and worse than that are NaN.
+_GOOD_RATE, _WORST_RATE_ERROR = 1e-9, 1e-2
 # Each derivative of 1 / distance gains a factor.
 _GROWTH = np.array([[2.0], [6.0], [24.0]])
 
@@ -136,6 +137,12 @@ class Steps:
         return chords[track.locate(self.route.places)[0]]
 
     @cached_property
+    def _on_deflated(self) -> Bools:
+        track = self.route.track
+        deflated: Bools = np.array([piece.deflated for piece in track.pieces])
+        return deflated[track.locate(self.route.places)[0]]
+
+    @cached_property
     def _best_rates(self) -> tuple[Floats, Floats]:
         """The unknowns' rates from the equations or the path, and their relative errors (3, steps).
 
@@ -163,7 +170,8 @@ class Steps:
             path_errors[:, own] = tails + gap / min(piece.weakest / usual, 1.0) ** exponents
         errors[np.isnan(unknowns).any(axis=-1)] = np.inf
         path_errors[np.isnan(from_path).any(axis=-1)] = np.inf
-        better = (errors > 1e-9) & (path_errors < errors)
+        better = (errors > _GOOD_RATE) & (path_errors < errors)
+        better |= self._on_deflated & np.isfinite(path_errors)
         unknowns[better], errors[better] = from_path[better], path_errors[better]
         unknowns[np.maximum.accumulate(errors) > _WORST_RATE_ERROR] = np.nan
         return unknowns, errors
@@ -196,7 +204,7 @@ class Steps:
                 nullities[which] = equations.shape[1] - (linear.values > zero).sum(axis=-1)
                 weakest[which] = np.where(linear.values > zero, linear.values, 1).min(axis=-1)
         # On a chord, a freedom may be shaky, and three orders cannot show what its rates must be.
-        unknowns[1:, self._on_chord & (nullities > 0)] = np.nan
+        unknowns[1:, (self._on_chord | self._on_deflated) & (nullities > 0)] = np.nan
         return unknowns, np.where(
             nullities > nullities.min(initial=len(equations.columns)), 0, weakest
         )

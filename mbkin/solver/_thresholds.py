@@ -78,6 +78,11 @@ class Thresholds:
         return max(1e-6, self.closed)
 
     @property
+    def play(self) -> float:
+        """What the play of a shaky part leaves of a zero singular value, or of zero work."""
+        return 10 * self.searched_zero
+
+    @property
     def blocked(self) -> float:
         """The share of its terms by which an order of a series must fail, to be blocked."""
         return max(1e-8, 10 * self.closed)

@@ -18,8 +18,8 @@ from mbkin.solver._thresholds import (
     SAME_TANGENT,
 )
 from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.closure._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver.paths._series import Series
-from mbkin.solver.paths._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
 from mbkin.solver.paths._tracer import Tracer, orders_for
 from mbkin.solver.rank._rank import Rank
 

@@ -11,6 +11,7 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose, State
+from mbkin.solver.paths._deflation import DeflatedSeries
 from mbkin.solver.paths._series import Series
 from mbkin.sparse._groups import split_by
 
@@ -46,12 +47,21 @@ class Piece:
     weakest: float = 1.0
     # For a jump over a singular pose: the geometric error that it may have bridged.
     bridged: float = 0.0
+    # Whether shaky modes ride along, so that the Jacobian alone does not give the rates.
+    deflated: bool = False
 
     @classmethod
     def from_series(cls, equations: Equations, series: Series, end: float) -> Piece:
         pose, rotations = series.jet.pose, series.jet.ball_rotations()
         return cls(
-            equations, pose, series.rates, rotations, 0.0, end, weakest=series.linear.weakest
+            equations,
+            pose,
+            series.rates,
+            rotations,
+            0.0,
+            end,
+            weakest=series.linear.weakest,
+            deflated=isinstance(series, DeflatedSeries),
         )
 
     @classmethod

@@ -39,7 +39,7 @@ class Series:
         for order in range(orders):
             rates = linear.solve(self._next_sides(order)) if order else tangent
             if steer:
-                pull = self._pull(order)
+                pull = self._pull(self._multipliers, order)
                 rates = rates + linear.null_part(pull) - tangent * (tangent @ pull)
                 rest = rates - pull
                 rest[-1] -= (tangent @ rest) / tangent[-1]
@@ -57,7 +57,7 @@ class Series:
         for order in range(len(self.rates)):
             rates = linear.solve(self._next_sides(order))
             if linear.nullity:
-                pull = self._pull(order)
+                pull = self._pull(self._multipliers, order)
                 rates = rates + linear.null_part(pull)
                 multipliers = linear.solve_transposed(rates - pull)
                 self._multipliers[order] = multipliers.take(self._equations.row, -1)
@@ -72,8 +72,9 @@ class Series:
         sides: Floats = self._sides[order]
         return sides
 
-    def _pull(self, order: int) -> Floats:
-        terms = self._entries[1 : order + 1] * self._multipliers[:order][::-1]
+    def _pull(self, multipliers: Floats, order: int) -> Floats:
+        """A coefficient of J' m, but for the term with m's own coefficient of that order."""
+        terms = self._entries[1 : order + 1] * multipliers[:order][::-1]
         return self._equations.sum_by_column(terms.sum(axis=0))
 
     def _keep(self, order: int, rates: Floats) -> None:

@@ -6,7 +6,7 @@ for. A series runs straight through a branch point, because each branch by itsel
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,18 +24,23 @@ from mbkin.solver._thresholds import (
     turns_round_off,
 )
 from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.closure._sphere_search import least_error_at, unit
+from mbkin.solver.paths._deflation import Deflated, deflate, series_at
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._series import Series
-from mbkin.solver.paths._sphere_search import least_error_at, unit
 
 _STEP_ERROR = 1e-12
 _CHORD = 0.02
 _SHORTEST_CHORD = 1e-5
+# Chords that had to be halved again and again only wander in the play round a cusp.
+_SHORT_CHORD, _MOST_SHORT_CHORDS = _CHORD / 16, 4
 _MOST_TINY_STEPS = 100
 # A series that holds only this far, many times in a row, is on a path that is singular throughout.
 _TINY_STEP = 1e-3
 # A tangent with more than this outside the null space has no series.
 _ASTRAY = 1e-6
+# The cosine within which a tangent goes on from a heading that a search or a chord gave.
+_ONWARD = 0.9
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,20 @@ class Tracer:
             # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
             zero = max(self.thresholds.closed, min(100 * error, 10 * self.thresholds.closed))
             linear = linearize(equations, pose, zero)
-        tangent = heading
+        return self._headed(pose, error, linear, heading)
+
+    def deflated(self, pose: Pose, heading: Floats) -> tuple[Knot, Piece] | None:
+        """The knot and its piece, if the path goes on from a pose with shaky modes riding along."""
+        found = deflate(self.equations, pose, self.thresholds)
+        if found is None:
+            return None
+        error = largest(self.equations.residual(found.pose))
+        knot = self._headed(found.pose, error, found.linear, heading)
+        piece = self._sound_piece(knot, None) if knot.tangent @ heading > _ONWARD else None
+        return (knot, piece) if piece and piece.end > _TINY_STEP else None
+
+    def _headed(self, pose: Pose, error: float, linear: Linear, heading: Floats) -> Knot:
+        equations, tangent = self.equations, heading
         if equations.has_progress and linear.nullity > 1:
             tangent = np.zeros(equations.shape[1])
             tangent[-1] = 1
@@ -104,7 +122,7 @@ class Tracer:
             exponents = np.arange(len(rates) - 1, len(rates) + 1)
             return needed < 10 and largest(rates[-2:] * needed ** exponents[:, None]) < error / 100
 
-        series = Series(
+        series = series_at(
             self.equations, knot.pose, knot.linear, orders or orders_for(self.equations)
         )
         series.along(knot.tangent, None if whole else enough)
@@ -114,7 +132,9 @@ class Tracer:
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
         held: list[Piece] = []
-        tiny, chords, crawling, allowed = 0, 0, False, 0.0
+        tiny, chords, short, crawling, allowed = 0, 0, 0, False, 0.0
+        if isinstance(knot.linear, Deflated):
+            knot, first = (yield from self._ride(knot, first)), None
         while True:
             if knot.linear.nullity:
                 self._nullity = min(self._nullity, knot.linear.nullity)
@@ -123,8 +143,18 @@ class Tracer:
             chords = chords + 1 if crawling else 0
             # Chords may not let the gap grow step by step, or they would creep past a cusp.
             allowed = allowed if crawling else self._allowed(knot)
-            piece = None if chords > 4 and chords % 8 else self._sound_piece(knot, first)
-            first = None
+            worth_a_try = chords <= 4 or not chords % 8
+            piece, first = self._sound_piece(knot, first) if worth_a_try else None, None
+            stuck = worth_a_try and (piece is None or piece.end < _CHORD)
+            if (
+                stuck
+                and self._has_spare_modes(knot)
+                and (ride := self.deflated(knot.pose, knot.tangent))
+            ):
+                yield from held
+                held, crawling = [], False
+                knot = yield from self._ride(*ride)
+                continue
             tiny = tiny + 1 if piece and piece.end < _TINY_STEP else 0
             crawling = (
                 piece is None
@@ -149,11 +179,31 @@ class Tracer:
                 chord, following = self._crawl(knot, allowed)
                 if chord is None or following is None:
                     return
+                short = (
+                    short * bool(chords) + 1
+                    if largest(chord.change(chord.end)) < _SHORT_CHORD
+                    else 0
+                )
+                if short > _MOST_SHORT_CHORDS:
+                    return
                 yield chord
             # The latest stretch stays back, since a jump over a singular pose may redo it.
             while held and sum(later.end - later.start for later in held[1:]) > 0.3:
                 yield held.pop(0)
             knot = following
+
+    def _has_spare_modes(self, knot: Knot) -> bool:
+        return knot.linear.value(1) <= self.thresholds.play
+
+    def _ride(self, knot: Knot, piece: Piece | None) -> Generator[Piece, None, Knot]:
+        """Deflated pieces for as long as there are any, then the plain knot at which they end."""
+        piece = piece or self.expand(knot)[1]
+        while True:
+            yield piece
+            pose, heading = piece.end_pose, unit(piece.derivative(piece.end))
+            if not (ride := self.deflated(pose, heading)):
+                return replace(self.knot(pose, heading), tangent=heading)
+            piece = ride[1]
 
     def _may_stop_on(self, piece: Piece) -> bool:
         if not np.isfinite(self.goal):
