@@ -1,0 +1,1 @@
+"""Classical mechanisms, each with the answer that theory gives. `cases.CASES` lists them."""
