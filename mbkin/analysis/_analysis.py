@@ -25,17 +25,12 @@ from mbkin.analysis._warnings import model_warnings
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
+from mbkin.motion._branch_shape import Freedoms
 from mbkin.motion._events import Singularity
+from mbkin.solver.branching._survey import survey
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.rank._rank import decide_rank
 from mbkin.sparse._groups import split_by
-
-
-class Freedoms(NamedTuple):
-    """How many independent `translations` and `rotations` a body has against the ground."""
-
-    translations: int
-    rotations: int
 
 
 class Margin(NamedTuple):
@@ -230,7 +225,7 @@ class Analysis(Displayable):
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return decide(self._rank)
+        return decide(survey(self._rank, 1.0))
 
     @property
     def verdict(self) -> str:
@@ -241,6 +236,14 @@ class Analysis(Displayable):
     def finite_mobility(self) -> int | None:
         """The dimension of the real motion through this pose; None if it is not known."""
         return self._verdict.dimension
+
+    @property
+    def standing(self) -> str:
+        """How far `finite_mobility` can be trusted.
+
+        It is "proved", "numerical", a "lower bound", true only "within tolerance", or "unknown".
+        """
+        return self._verdict.standing
 
     @property
     def evidence(self) -> str:

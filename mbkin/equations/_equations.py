@@ -19,6 +19,8 @@ from mbkin.sparse._plan import Plan
 
 # Up to this many unknowns, dense algebra is quicker and works on many poses at once.
 DENSE_UNKNOWNS = 120
+# A pass costs twice the least at this many entries. A Jacobian is factorised, which costs more.
+_SMALL_ENTRIES, _SOLVE_WORK = 600, 5
 
 
 class Closure:
@@ -32,6 +34,8 @@ class Closure:
         # joints are closed. They differ only in an open model.
         self.reference = Pose(self.kinematics)
         self.rest = self.pose(self.kinematics.rest)
+        # The work done so far, in passes over a small Jacobian. Budgets read it, not a clock.
+        self.work = 0.0
 
     def pose(self, state: State) -> Pose:
         return Pose(self.kinematics, state)
@@ -57,6 +61,7 @@ class Equations:
         progress: bool = False,
     ) -> None:
         self.closure, self.system, self.has_progress = closure, closure.system, progress
+        self._extra = extra
         families = [closure.loops, closure.rods, closure.couplings, *extra, *driven]
         self._families = [family for family in families if family.count] or [closure.couplings]
         self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
@@ -98,6 +103,10 @@ class Equations:
         self.shape = len(self.row_group), len(unknowns)
         self._entry_unit = np.append(self.unit, 1.0)[self.column]
 
+    def with_drive(self, rows: Rows) -> Equations:
+        """The same blocks, with driven rows and their progress."""
+        return Equations(self.closure, self._extra, near=self.columns, driven=[rows], progress=True)
+
     def aimed(self, origin: Floats, direction: Floats | None = None) -> Equations:
         """The same equations with another goal for the driven rows."""
         _ = self.is_small or self.plan  # made now, so that all copies share it
@@ -108,6 +117,7 @@ class Equations:
 
     def coefficient(self, jet: Jet, order: int) -> Floats:
         """A Taylor coefficient of the Jacobian's entries, (..., entries)."""
+        self.closure.work += (1 + len(self.row) / _SMALL_ENTRIES) * (1 if order else _SOLVE_WORK)
         entries = np.zeros((*jet.pose.shape, self._entry_count))
         for family, span in self._spans:
             if not (order and family.constant):

@@ -11,6 +11,7 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import apply
+from mbkin.sparse._dense_front import sure_svd
 from mbkin.sparse._factor import Factor
 
 _LATEST: WeakKeyDictionary[Equations, tuple[Pose, float, Linear]] = WeakKeyDictionary()
@@ -51,7 +52,7 @@ class DenseLinear(Linear):
     """It takes a stack of Jacobians too; `nullity` and `weakest` are then the worst ones."""
 
     def __init__(self, jacobian: Floats, zero: float) -> None:
-        left, self.values, self._right = np.linalg.svd(jacobian, full_matrices=False)
+        left, self.values, self._right = sure_svd(jacobian, False)
         self._jacobian, self._count = jacobian, jacobian.shape[-1]
         kept = self.values > zero
         inverse = kept / np.where(kept, self.values, 1)
@@ -75,7 +76,9 @@ class DenseLinear(Linear):
         return vector - apply(self._rows.swapaxes(-1, -2), apply(self._rows, vector))
 
     def null_basis(self) -> Floats:
-        right = self._right if len(self._right) == self._count else np.linalg.svd(self._jacobian)[2]
+        right = (
+            self._right if len(self._right) == self._count else sure_svd(self._jacobian, True)[2]
+        )
         return right[self._count - self.nullity :].T
 
     def value(self, nullity: int) -> float:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin._words import listed
+from mbkin._words import counted, listed
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
-from mbkin.solver._thresholds import (
-    AT_REST,
-)
+from mbkin.motion._branch_shape import Freedoms, Shape, shapes
+from mbkin.solver._thresholds import AT_REST
+from mbkin.solver.branching._survey import Survey, checked_budget, survey
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.closure._newton import largest
-from mbkin.solver.paths._branch_search import Ways
-from mbkin.solver.rank._rank import Rank, decide_rank
+from mbkin.solver.rank._rank import decide_rank
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,48 @@ class Branch:
     dimension: int
     joint_rates: dict[str, float]
     description: str
+    _shape: Shape | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def tangent_space(self) -> Floats:
+        """(dimension, coordinates): rates that span the branch's motions, in the pose itself.
+
+        The columns follow `joint_rates`. Where the branch is a cone, as at a flat vertex of five
+        creases or more, this is the space that touches it along `joint_rates`.
+        """
+        shape = self._known_shape()
+        return np.asarray(shape.space.T * shape.units)
+
+    def freedoms(self, body: str) -> Freedoms:
+        """The motion type of a body on this branch: its `translations` and `rotations`.
+
+        It is measured in an ordinary pose of the branch, with the other closed parts at rest.
+        """
+        return self._known_shape().freedoms(body)
+
+    def _known_shape(self) -> Shape:
+        if self._shape is None:
+            raise InputError("this branch holds only rates; take one from branches()")
+        return self._shape
 
 
-def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> list[Branch]:
+class Branches(list[Branch]):
+    """A list of branches. `complete` tells whether it is known to be whole."""
+
+    def __init__(self, found: Iterable[Branch] = (), complete: bool = False) -> None:
+        super().__init__(found)
+        self.complete = complete
+
+
+def branches(
+    mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE, budget: float = 1.0
+) -> Branches:
     """The branches through the reference pose, for each closed part of the mechanism in turn.
 
-    A regular part has one, and a rigid or shaky one has none; if no closed part
-    moves, the open joints make the one branch. They are found by a seeded search,
-    which can miss some where very many meet, as in a flat sheet.
+    A regular part has one, and a rigid or shaky one has none; if no closed part moves, the open
+    joints make the one branch, or else the idle spins. Where a few modes meet, the second-order
+    equations are solved, and the list is `complete`. Where many do, as in a flat sheet, a seeded
+    search finds what `budget` times the usual work allows.
 
     Where a rod as long as the crank covers it, the slider can go on or stay at the crank's pivot:
 
@@ -47,30 +82,18 @@ def branches(mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE) -> l
     >>> sorted(abs(branch.joint_rates["output"]) > 1e-6 for branch in mbkin.branches(m))
     [False, True]
     """
-    return find_branches(decide_rank(closed_system(mechanism, tolerance)[0], tolerance))
+    rank = decide_rank(closed_system(mechanism, tolerance)[0], tolerance)
+    return list_branches(survey(rank, checked_budget(budget), every=True))
 
 
-def find_branches(rank: Rank) -> list[Branch]:
-    system, found = rank.system, []
-    for factor in rank.factors:
-        if not factor.nullity:
-            continue
-        columns = np.sort(factor.layout.columns)
-        ways: list[tuple[int, Floats]]
-        if rank.stresses(factor):
-            ways = [(way.dimension or 1, way.tangent) for way in Ways(rank, columns).find()]
-        else:
-            null = factor.null_basis()[np.argsort(factor.layout.columns)]
-            ways = [(factor.nullity, null @ null[(null**2).sum(axis=1).argmax()])]
-        names = [system.column_name(column) for column in columns.tolist()]
-        ways = [(dimension, _signed(direction)) for dimension, direction in ways]
-        for dimension, direction in sorted(ways, key=lambda w: (-w[0], *np.round(-w[1], 3))):
-            rates = direction * (system.unit * system.world_unit)[columns]
-            found.append(_branch(dimension, dict(zip(names, rates.tolist(), strict=True))))
-    if not found and len(rank.loose):
-        names = [system.column_name(column) for column in rank.loose.tolist()]
-        found.append(_branch(len(names), dict.fromkeys(names, 0.0) | {names[0]: 1.0}))
-    return found
+def list_branches(surveyed: Survey) -> Branches:
+    found: list[Branch] = []
+    for of_block in shapes(surveyed):
+        ways = [(shape, _signed(shape.tangent)) for shape in of_block]
+        ways.sort(key=lambda way: (-way[0].dimension, *np.round(-way[1], 3), *way[0].order))
+        own = [_branch(shape, direction) for shape, direction in ways]
+        found += [_told_apart(branch, own) for branch in own]
+    return Branches(found, surveyed.complete)
 
 
 def _signed(direction: Floats) -> Floats:
@@ -80,9 +103,27 @@ def _signed(direction: Floats) -> Floats:
     return signed
 
 
-def _branch(dimension: int, rates: dict[str, float]) -> Branch:
+def _branch(shape: Shape, direction: Floats) -> Branch:
+    rates = dict(zip(shape.names, (direction * shape.units).tolist(), strict=True))
     moving = [f"{name} {rate:+.3g}" for name, rate in rates.items() if rate]
     resting = [name for name, rate in rates.items() if not rate]
     words = "rates " + ", ".join(moving[:6]) + (", ..." if len(moving) > 6 else "")
     words += f"; {listed(resting)} at rest" if resting else ""
-    return Branch(dimension, rates, words + (f"; {dimension} freedoms" if dimension > 1 else ""))
+    words += f"; {shape.dimension} freedoms" if shape.dimension > 1 else ""
+    return Branch(shape.dimension, rates, words, shape)
+
+
+def _told_apart(branch: Branch, others: list[Branch]) -> Branch:
+    """Branches that start with the same rates differ in how they bend."""
+    twins = [other for other in others if other.description == branch.description]
+    shape = branch._known_shape()
+    if len(twins) == 1 or shape.bend is None:
+        return branch
+    bends = np.array([twin._known_shape().bend for twin in twins])
+    column = int(np.ptp(bends, axis=0).argmax())
+    change = shape.bend[column] * shape.units[column] / largest(shape.tangent) ** 2
+    words = (
+        f"{branch.description}; it touches {counted(len(twins) - 1, 'other')}, and "
+        f"{shape.names[column]} accelerates at {2 * change:+.2g}"
+    )
+    return Branch(branch.dimension, branch.joint_rates, words, shape)

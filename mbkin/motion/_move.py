@@ -14,7 +14,7 @@ from mbkin.equations._rows import LinearRows
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._branches import Branch, find_branches
+from mbkin.motion._branches import Branch, list_branches
 from mbkin.motion._drive import Drive, column_channel
 from mbkin.motion._driven_route import driven_route
 from mbkin.motion._mode_route import mode_route
@@ -23,6 +23,7 @@ from mbkin.motion._route import Route
 from mbkin.motion._start import Wish
 from mbkin.motion._steps import ORDERS, Steps
 from mbkin.motion._stops import why_stopped
+from mbkin.solver.branching._survey import survey
 from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank, decide_rank, freeing_tolerance
@@ -131,16 +132,21 @@ def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish
     if branch is None:
         return None
     if not isinstance(branch, Branch | Mapping):
-        found = find_branches(rank)
+        found = list_branches(survey(rank, 1.0, every=True))
         if not isinstance(branch, int | np.integer) or not 0 <= branch < len(found):
             listing = "".join(f"\n  {i}: {each.description}" for i, each in enumerate(found[:12]))
             raise InputError(f"there is no branch {branch!r}; this pose has {len(found)}{listing}")
         branch = found[branch]
     system, listed = rank.system, isinstance(branch, Branch)
+    shape = branch._shape if isinstance(branch, Branch) else None
     wanted = branch.joint_rates if isinstance(branch, Branch) else branch
     columns = np.array([system.columns_named(name)[0] for name in wanted], np.intp)
     rates = np.array([checked_number(rate, f"branch[{name!r}]") for name, rate in wanted.items()])
-    return Wish(columns, rates / (system.unit * system.world_unit)[columns], listed, listed)
+    rates = rates / (system.unit * system.world_unit)[columns]
+    if shape is None or shape.way is None:
+        return Wish(columns, rates, listed, listed)
+    span = shape.span if shape.dimension > 1 else None
+    return Wish(columns, rates, True, True, bend=shape.bend, span=span)
 
 
 def _follow_mode(

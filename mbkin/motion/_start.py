@@ -9,18 +9,33 @@ from itertools import pairwise
 import numpy as np
 
 from mbkin._types import Floats, Ints
+from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import (
     AT_REST,
     EXACT,
     SAME_BRANCH,
+    SAME_TANGENT,
     STALLED,
 )
 from mbkin.solver.closure._newton import largest
-from mbkin.solver.closure._sphere_search import STRIDE, trial_directions, unit, way_back, way_out
+from mbkin.solver.closure._sphere_search import (
+    STRIDE,
+    heading_at_end,
+    trial_directions,
+    unit,
+    way_back,
+    way_on,
+    way_out,
+)
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._tracer import Knot, Tracer
+
+# A wish counts where its joints have this share of the motion.
+_FELT = 1e-3
+# The cosine within which a way out belongs to the branch that was named.
+_ON_BRANCH = 0.9
 
 
 @dataclass(frozen=True)
@@ -28,7 +43,9 @@ class Wish:
     """Rates wanted for some columns of the system, in the solver's units.
 
     `either_way` lets the motion run against them; `strict` refuses a branch that is only near.
-    A `soft` wish counts only where the least motion leads nowhere.
+    A `soft` wish counts only where the least motion leads nowhere. Branches that touch differ in
+    their `bend`, the offset at unit distance squared. A branch of several freedoms may be left
+    along any direction in its `span`.
     """
 
     columns: Ints
@@ -36,6 +53,8 @@ class Wish:
     either_way: bool = False
     strict: bool = False
     soft: bool = False
+    bend: Floats | None = None
+    span: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -62,12 +81,18 @@ class _Start:
         self._closed, self._driven = tracer.thresholds.tight, bool(np.isfinite(tracer.goal))
         self._wish, self._wanted = wish, np.zeros(tracer.equations.shape[1])
         self._named = np.zeros(len(self._wanted), bool)
+        self._bend, self._span = np.zeros(len(self._wanted)), np.zeros((len(self._wanted), 0))
         if wish is not None:
             columns = tracer.equations.columns
             known = np.isin(wish.columns, columns)
             at = np.searchsorted(columns, wish.columns[known])
             self._wanted[at], self._named[at] = wish.rates[known], True
             self._wish = wish if self._wanted.any() else None
+            if wish.bend is not None:
+                self._bend[at] = wish.bend[known]
+            if wish.span is not None:
+                self._span = np.zeros((len(self._wanted), wish.span.shape[1]))
+                self._span[at] = wish.span[known]
         self._forward = np.zeros(len(self._wanted))
         self._forward[-1] = 1
 
@@ -109,36 +134,69 @@ class _Start:
         pieces = tracer.follow(knot, piece)
         return Departure(pieces, chose_side=bool(gains.all()), at_dead_point=True)
 
-    def _score(self, heading: Floats) -> float:
+    def _score(self, offset: Floats) -> float:
         """How well a way out suits: by the wish, or else by the progress for its motion."""
+        heading, wish = unit(offset), self._wish
         if self._driven and heading[-1] < STALLED:
             return -np.inf
-        if self._wish is None:
+        if wish is None:
             return float(heading[-1]) if abs(heading[-1]) > AT_REST else -np.inf
-        named = heading * self._named
-        match = float(unit(named) @ unit(self._wanted)) * (largest(named) > 1e-3)
-        match = abs(match) - 1e-3 * (match < 0) if self._wish.either_way else match
-        return match if self._wish.soft or match > (0.9 if self._wish.strict else 0) else -np.inf
+        named = offset * self._named
+        felt = bool(largest(named) > _FELT * norm(offset))
+        match = float(unit(named) @ unit(self._wanted)) * felt
+        if wish.strict:
+            straight = unit(named - self._bend * float(named @ named))
+            along = self._span if self._span.size else unit(self._wanted)[:, None]
+            near = float(norm(straight @ along)) * felt
+            # By the angle, since branches may be far closer than a cosine shows.
+            aside = float(np.sqrt(max(1 - near**2, 0.0)))
+            return -aside - AT_REST * 2 * (match < 0) if near > _ON_BRANCH else -np.inf
+        match = abs(match) - _FELT * (match < 0) if wish.either_way else match
+        return match if wish.soft or match > 0 else -np.inf
 
-    def _search(self, knot: Knot) -> Departure:
-        equations, start = self._equations, knot.pose
+    def _trials(self, knot: Knot) -> list[Floats]:
         null = knot.linear.null_basis()
         trials = [knot.tangent] if knot.tangent.any() else []
         if self._wish is not None:
-            wished = unit(null @ np.linalg.lstsq(null[self._named], self._wanted[self._named])[0])
-            trials = [wished, -wished, *trials] if wished.any() else trials
-        trials += trial_directions(null, 16 if equations.is_small else 4)
-        for stride in (STRIDE, STRIDE / 20):
-            ends = [way_out(equations, start, trial, stride, self._closed) for trial in trials]
-            ways = [(unit(equations.difference(end, start)), end) for end in ends if end]
+            wanted = [self._wanted, *self._least_on_span()]
+            weights = np.linalg.lstsq(null[self._named], np.array(wanted).T[self._named])[0]
+            wished = [unit(each) for each in (null @ weights).T if each.any()]
+            trials = [sign * each for each in wished for sign in (1, -1)] + trials
+        return [*trials, *trial_directions(null, 16 if self._equations.is_small else 4)]
+
+    def _least_on_span(self) -> list[Floats]:
+        """The direction within a wide branch in which all the driven rows keep to their line."""
+        if not self._span.size:
+            return []
+        equations = self._equations
+        free = (
+            np.eye(equations.shape[1])[:, ~self._named]
+            if equations.is_small
+            else self._forward[:, None]
+        )
+        space = np.c_[self._span, free]
+        matrix = equations.sparse(equations.jacobian(self._pose)) @ space
+        return [DenseLinear(matrix, SAME_TANGENT).null_part(space[-1]) @ space.T]
+
+    def _search(self, knot: Knot) -> Departure:
+        equations, start, trials = self._equations, knot.pose, self._trials(knot)
+        # Branches whose tangents are close are still apart nearby, for all their curvature.
+        strides = (STRIDE, STRIDE / 20)[:: -1 if self._wish and self._wish.strict else 1]
+        for stride in strides:
+            aims = (trial + self._bend * stride / largest(trial) for trial in trials)
+            ends = [way_out(equations, start, unit(aim), stride, self._closed) for aim in aims]
+            ways = [(equations.difference(end, start), end) for end in ends if end]
             # Rounding, then the signs, settle ties between mirror images in the same way each time.
-            ways.sort(key=lambda way: (-round(self._score(way[0]), 4), *np.round(-way[0], 2)))
-            for heading, end in ways:
-                if self._score(heading) == -np.inf:
+            ways.sort(key=lambda way: (-round(self._score(way[0]), 4), *np.round(-unit(way[0]), 2)))
+            for offset, end in ways:
+                if self._score(offset) == -np.inf:
                     break
-                poses = way_back(equations, start, self._least_motion(end, stride), self._closed)
+                end = self._least_motion(end, stride)
+                poses = way_back(equations, start, end, self._closed)
                 if poses is not None:
-                    chose = any(abs(heading @ other) < SAME_BRANCH for other, _ in ways)
+                    turns = (abs(unit(offset) @ unit(other)) for other, _ in ways)
+                    chose = any(turn < SAME_BRANCH for turn in turns)
+                    poses = way_on(equations, start, poses, STRIDE, self._closed)
                     return Departure(self._leave(start, poses), chose)
         return Departure()
 
@@ -159,7 +217,7 @@ class _Start:
     def _leave(self, start: Pose, poses: list[Pose]) -> Iterator[Piece]:
         """One series from the last pose, if it reaches back to the start; else chords."""
         equations, tracer = self._equations, self._tracer
-        heading = unit(equations.difference(poses[-1], poses[-2]))
+        heading = heading_at_end(equations, start, poses)
         if ride := tracer.deflated(start, unit(equations.difference(poses[0], start))):
             offset = equations.difference(poses[-2], start)
             if norm(ride[1].change(offset @ ride[0].tangent) - offset) < AT_REST:

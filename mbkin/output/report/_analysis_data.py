@@ -83,7 +83,10 @@ def _singularities(result: Analysis, wanted: bool, limits: Limits, cuts: Cuts) -
     ways = branches(result.mechanism, tolerance=result.tolerance) if forks else []
     return {
         "singularities": singularity_data(cuts.first("singularities", found, limits.findings)),
-        "branches": [vars(way) for way in cuts.first("branches", ways, limits.findings)],
+        "branches": [
+            {k: v for k, v in vars(way).items() if k[0] != "_"}
+            for way in cuts.first("branches", ways, limits.findings)
+        ],
     }
 
 

@@ -10,11 +10,14 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.closure._newton import largest, settle
 
 # How far, in radians or loop lengths, the search steps out.
 STRIDE = 0.05
 _HALVINGS = 6
+# A step along a branch ends within this share of its length from where it was aimed.
+ON_COURSE = 0.15
 
 
 def unit(vector: Floats) -> Floats:
@@ -31,6 +34,30 @@ def trial_directions(null: Floats, count: int) -> Iterator[Floats]:
     elif null.shape[1]:
         for weights in np.random.default_rng(0).standard_normal((count, null.shape[1])):
             yield unit(null @ weights)
+
+
+def local_motions(null: Floats, play: float = 1e-10) -> Iterator[Floats]:
+    """Null vectors that move few joints, like the fold along one straight crease.
+
+    The square of what they leave in the other joints is at most twice `play`.
+    """
+    found = list[Floats]()
+    leverage = (null**2).sum(axis=1)
+    for _ in range(min(3 * null.shape[1], 200)):
+        seed = int(leverage.argmax())
+        if leverage[seed] < AT_REST**3:
+            return
+        vector = null @ null[seed]
+        for _ in range(12):
+            vector = null @ (unit(vector**3) @ null)
+        support = np.abs(vector) > 0.3 * largest(vector)
+        leverage[support] /= 4
+        leverage[seed] = 0
+        _, values, right = np.linalg.svd(null[support], full_matrices=False)
+        vector = null @ right[0]
+        if values[0] > 1 - play and all(abs(vector @ other) < 0.999 for other in found):
+            found.append(vector)
+            yield vector
 
 
 def least_error_at(
@@ -60,3 +87,26 @@ def way_back(equations: Equations, start: Pose, end: Pose, closed: float) -> lis
             return None
         poses.append(pose)
     return poses[::-1]
+
+
+def way_on(
+    equations: Equations, start: Pose, poses: list[Pose], reach: float, closed: float
+) -> list[Pose]:
+    """More poses at doubling distances, until some unknown has changed by about `reach`."""
+    while largest(offset := equations.difference(poses[-1], start)) < 0.7 * reach:
+        # The parabola through the start and the last two poses.
+        guess = 6 * offset - 8 * equations.difference(poses[-2], start)
+        guess *= 2 * norm(offset) / norm(guess)
+        pose, error = least_error_at(equations, start, guess, closed / 100)
+        if error > closed or norm(equations.difference(pose, start) - guess) > ON_COURSE * norm(
+            guess
+        ):
+            break
+        poses = [*poses, pose]
+    return poses
+
+
+def heading_at_end(equations: Equations, start: Pose, poses: list[Pose]) -> Floats:
+    """The unit tangent at the last of such poses, from that parabola."""
+    middle, end = (equations.difference(pose, start) for pose in poses[-2:])
+    return unit(3 * end - 4 * middle)

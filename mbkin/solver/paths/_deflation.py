@@ -23,6 +23,8 @@ from mbkin.solver.paths._series import Series
 # Each mode costs a pass over the equations.
 _MOST_MODES = 40
 _MOST_STEPS = 4
+# A step beyond this takes up no play: it leaves for another pose.
+_MOST_PLAY = 1e-3
 
 
 class Deflated(Linear):
@@ -91,6 +93,8 @@ def deflate(equations: Equations, pose: Pose, thresholds: Thresholds) -> Deflati
         step -= plain.solve(equations.residual(pose))
         if largest(step) <= EXACT:
             break
+        if largest(step) > _MOST_PLAY:
+            return None
         pose = equations.advanced(pose, step)
     closed = max(largest(step), largest(equations.residual(pose))) <= thresholds.closed
     return Deflation(pose, linear) if closed else None

@@ -40,7 +40,7 @@ _TINY_STEP = 1e-3
 # A tangent with more than this outside the null space has no series.
 _ASTRAY = 1e-6
 # The cosine within which a tangent goes on from a heading that a search or a chord gave.
-_ONWARD = 0.9
+ONWARD = 0.9
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Tracer:
             return None
         error = largest(self.equations.residual(found.pose))
         knot = self._headed(found.pose, error, found.linear, heading)
-        piece = self._sound_piece(knot, None) if knot.tangent @ heading > _ONWARD else None
+        piece = self._sound_piece(knot, None) if knot.tangent @ heading > ONWARD else None
         return (knot, piece) if piece and piece.end > _TINY_STEP else None
 
     def _headed(self, pose: Pose, error: float, linear: Linear, heading: Floats) -> Knot:

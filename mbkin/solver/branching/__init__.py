@@ -1,0 +1,1 @@
+"""Which modes are real, and the branches that leave a singular pose."""

@@ -1,0 +1,80 @@
+"""One block of the equations in a closed pose, with its modes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._pose import Pose
+from mbkin.solver._thresholds import Thresholds
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import way_out
+from mbkin.solver.paths._deflation import series_at
+
+_MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    equations: Equations
+    thresholds: Thresholds
+    pose: Pose
+    linear: Linear
+
+    @classmethod
+    def at(cls, equations: Equations, thresholds: Thresholds, pose: Pose, zero: float) -> Block:
+        return cls(equations, thresholds, pose, linearize(equations, pose, zero))
+
+    def moved(self, pose: Pose) -> Block:
+        """The same block in a pose that a search found."""
+        return Block.at(self.equations, self.thresholds, pose, self.thresholds.searched_zero)
+
+    @property
+    def modes(self) -> int:
+        return self.linear.nullity
+
+    @cached_property
+    def null(self) -> Floats:
+        """(unknowns, modes), orthonormal."""
+        return self.linear.null_basis()
+
+    def offset(self, pose: Pose) -> Floats:
+        return self.equations.difference(pose, self.pose)
+
+    def way_out(self, direction: Floats, stride: float) -> Pose | None:
+        return way_out(self.equations, self.pose, direction, stride, self.thresholds.tight)
+
+    def blocks(self, tangent: Floats, orders: int) -> bool:
+        """Whether the series along a unit mode fails within so many orders."""
+        series = series_at(self.equations, self.pose, self.linear, orders).along(tangent)
+        return bool(series.blocked(self.thresholds.blocked, self.thresholds.rounded).any())
+
+    @cached_property
+    def forms(self) -> Floats:
+        """An orthonormal basis (forms, modes, modes) of the self-stresses' second-order work.
+
+        Every real motion starts along a common zero of these forms.
+        """
+        equations, null = self.equations, self.null
+        rows, count = equations.shape[0], self.modes
+        # Some of the self-stresses are as good a proof as all of them.
+        most = min(count * (count + 1) // 2, int(_MOST_NUMBERS / count**2))
+        wanted = min(rows - len(null) + count, most)
+        if wanted < 1 or len(null) * wanted * count**2 > _MOST_WORK:
+            return np.zeros((0, count, count))
+        stresses = self.linear.unmet(np.random.default_rng(0).standard_normal((rows, wanted + 2)))
+        work, scale = np.empty((wanted + 2, count, count)), 0.0
+        for index, mode in enumerate(null.T):
+            change = equations.jacobian_rate(self.pose, mode)
+            work[:, index] = (equations.sparse(change).T @ stresses).T @ null
+            scale = max(scale, largest(change))
+        flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
+        _, values, right = np.linalg.svd(flat, full_matrices=False)
+        # The modes may rest where the stresses lie, and then all the work is round-off.
+        clear = values > self.thresholds.second_order * max(scale, 1 / len(null))
+        return np.asarray(right[clear].reshape(-1, count, count))

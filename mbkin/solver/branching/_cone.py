@@ -1,0 +1,121 @@
+"""Solve the second-order equations completely, where a few modes meet.
+
+Their common zeros are a cone that holds the tangent of every branch. It is cut by complex planes
+of each dimension in turn, and a homotopy finds all the points of each cut. So no part is missed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.solver.branching._second_order import ON_CONE, lies_in, vanish_on, zero_space
+from mbkin.solver.paths._homotopy import Complexes, complex_normal, quadric_roots
+
+# The ends of paths at one multiple root lie this far apart, or from a part that holds them.
+_SAME_ROOT = 2e-3
+_POLISHING_STEPS = 25
+_TRIES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A part of the cone, of this complex `dimension`, that `count` paths ended on.
+
+    A flat part is all of `space`. A curved or multiple one has only a tangent space there. A
+    `simple` part is the tangent of one branch at most, and a ray of `count` at most.
+    """
+
+    dimension: int
+    space: Complexes
+    flat: bool
+    simple: bool
+    count: int = 1
+
+    @property
+    def real_space(self) -> Floats:
+        """Orthonormal columns for the real vectors of a flat part."""
+        values, vectors = np.linalg.eigh((self.space @ self.space.conj().T).real)
+        return np.asarray(vectors[:, values > 1 - _SAME_ROOT**2])
+
+
+def cone_parts(forms: Floats, most_paths: float) -> list[Part] | None:
+    """The parts, the widest first; None if that takes too many paths, or if some were lost."""
+    modes = forms.shape[1]
+    least = max(1, modes - len(forms))
+    if not len(forms) or 2.0 ** (modes - least) > most_paths:
+        return None
+    random, parts = np.random.default_rng(0), list[Part]()
+    for dimension in range(modes - 1, least - 1, -1):
+        cuts = (_cut(forms, dimension, parts, random) for _ in range(_TRIES))
+        found = next((cut for cut in cuts if cut is not None), None)
+        if found is None:
+            return None
+        parts += found
+    return parts
+
+
+def _cut(
+    forms: Floats, dimension: int, wider: list[Part], random: np.random.Generator
+) -> list[Part] | None:
+    modes = forms.shape[1]
+    plane = np.linalg.qr(complex_normal(random, modes, modes - dimension + 1))[0]
+    within = plane.T @ forms @ plane
+    mixed = np.tensordot(complex_normal(random, modes - dimension, len(forms)), within, 1)
+    roots = quadric_roots(mixed / np.linalg.norm(mixed, axis=(1, 2), keepdims=True), random)
+    if roots is None:
+        return None
+    roots = roots[np.abs(_values(within, roots)).max(axis=1) < _SAME_ROOT]
+    roots = _polished(within, roots)
+    points: list[Any] = []
+    parts: list[Part] = []
+    for point in roots[np.abs(_values(within, roots)).max(axis=1) < ON_CONE**2] @ plane.T:
+        space: Any = zero_space(forms, point)
+        simple = space.shape[1] <= dimension
+        if not simple and any(_holds(part, point, space) for part in wider):
+            continue
+        near = ON_CONE if simple else _SAME_ROOT
+        twin = next((i for i, p in enumerate(points) if lies_in(p, point[:, None], near)), None)
+        if twin is not None:
+            # Two paths on one simple root mean that one has jumped.
+            if simple and _is_simple_root(mixed, plane.conj().T @ point):
+                return None
+            parts[twin] = replace(parts[twin], count=parts[twin].count + 1)
+            continue
+        flat = dimension == 1 or (simple and vanish_on(forms, space))
+        points.append(point[:, None])
+        parts.append(Part(dimension, point[:, None] if dimension == 1 else space, flat, simple))
+    return parts
+
+
+def _is_simple_root(forms: Complexes, point: Complexes) -> bool:
+    return bool(np.linalg.svd(forms @ point, compute_uv=False)[-1] > _SAME_ROOT)
+
+
+def _holds(part: Part, point: Any, space: Any) -> bool:
+    """Where a curved part lies is not known, but its points are as free as it is."""
+    if part.flat:
+        return lies_in(point[:, None], part.space, _SAME_ROOT)  # type: ignore[arg-type]
+    return bool(space.shape[1] >= part.dimension)
+
+
+def _values(forms: Complexes, points: Complexes) -> Complexes:
+    return np.asarray(np.einsum("pi,fij,pj->pf", points, forms, points, optimize=True))
+
+
+def _polished(forms: Complexes, points: Complexes) -> Complexes:
+    """Newton steps on all the forms. At a multiple root each only halves the error."""
+    for _ in range(_POLISHING_STEPS if len(points) else 0):
+        values = _values(forms, points)
+        slopes = np.concatenate(
+            [points.conj()[:, None], 2 * np.tensordot(points, forms, (1, 2))], 1
+        )
+        steps = np.linalg.pinv(slopes, ON_CONE / 100)[..., 1:] @ values[..., None]
+        points = points - steps[..., 0]
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+        if np.abs(steps).max() < ON_CONE**2:
+            break
+    return points

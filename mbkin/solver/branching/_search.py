@@ -1,0 +1,209 @@
+"""The branches that leave the singular pose of one block, within a budget of work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.solver._thresholds import SAME_TANGENT
+from mbkin.solver.branching._block import Block
+from mbkin.solver.branching._cone import Part, cone_parts
+from mbkin.solver.branching._rays import Ray, feasible_directions, ray_through
+from mbkin.solver.branching._second_order import ON_CONE, has_no_zero, lies_in, nearest_zero
+from mbkin.solver.branching._ways import Way, new_way
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import (
+    STRIDE,
+    heading_at_end,
+    local_motions,
+    trial_directions,
+    unit,
+)
+from mbkin.solver.paths._walk import LARGE, Walk, walk
+
+# What a budget of one buys: work in `Closure.work`, and paths of the homotopy.
+_WORK, _PATHS = 40_000, 256
+_MOST_FAILED_WALKS = 4
+# Branches whose tangents are close are still apart at this distance, for all their curvature.
+_SHORT_STRIDE = STRIDE / 20
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The `ways`, the first of which was walked along. No branch is wider than `widest`.
+
+    If a motion was walked along but not measured, there is no way, only its `tangent`.
+    `exhausted` tells that a larger budget would have searched on.
+    """
+
+    block: Block
+    ways: list[Way]
+    walked: Walk | None
+    widest: int
+    complete: bool
+    exhausted: bool = False
+    tangent: Floats | None = None
+
+    @property
+    def dimension(self) -> int:
+        return max((way.dimension for way in self.ways), default=0)
+
+
+def search(block: Block, budget: float, *, every: bool) -> Found:
+    """Without `every`, stop as soon as no wider branch can exist."""
+    if block.equations.shape[1] > LARGE * budget:
+        return _one_motion(block)
+    return _Search(block, budget).run(every)
+
+
+def _one_motion(block: Block) -> Found:
+    for tangent in local_motions(block.null):
+        if not block.blocks(tangent, 4) and (
+            walked := walk(block.thresholds, block.equations, block.pose, tangent)
+        ):
+            return Found(block, [], walked, block.modes, False, True, tangent)
+    return Found(block, [], None, block.modes, False, True)
+
+
+class _Search:
+    def __init__(self, block: Block, budget: float) -> None:
+        self._block, self._budget = block, budget
+        self._ways: list[Way] = []
+        self._walks: list[Walk | None] = []
+
+    def run(self, every: bool) -> Found:
+        block, closure = self._block, self._block.equations.closure
+        limit, exhausted = closure.work + _WORK * self._budget, False
+        for direction, stride in self._trials():
+            # One real motion matters most, so its search may overdraw the budget.
+            exhausted = closure.work > limit + _WORK * self._budget * (not self._ways)
+            if exhausted or self._walks.count(None) >= _MOST_FAILED_WALKS:
+                break
+            if self._try(direction, stride) and (
+                self._is_sole() or (not every and self._dimension >= self._widest)
+            ):
+                break
+        else:
+            every = True
+        sole = self._is_sole()
+        complete = sole or (every and not exhausted and self._is_whole())
+        walked = next(filter(None, self._walks), None)
+        widest = self._dimension if complete else self._widest
+        return Found(block, self._ways, walked, widest, complete, exhausted)
+
+    @property
+    def _dimension(self) -> int:
+        return max((way.dimension for way in self._ways), default=0)
+
+    @cached_property
+    def _parts(self) -> list[Part] | None:
+        return cone_parts(self._block.forms, _PATHS * self._budget)
+
+    @property
+    def _widest(self) -> int:
+        """Some mode is blocked, and no branch is wider than the cone that holds its tangents."""
+        modes = self._block.modes
+        if self._dimension >= modes - 1 or self._parts is None:
+            return max(self._dimension, modes - 1)
+        return max([self._dimension, *(part.dimension for part in self._parts)])
+
+    def _trials(self) -> Iterator[tuple[Floats, float]]:
+        """Directions with their strides: the second-order equations' own, then guesses."""
+        block, random = self._block, np.random.default_rng(0)
+        for part in self._parts or ():
+            if part.flat and (space := block.null @ part.real_space).size:
+                weights = random.uniform(0.5, 1, space.shape[1])
+                yield from ((sign * unit(space @ weights), _SHORT_STRIDE) for sign in (1, -1))
+        if self._parts is not None and all(p.dimension == 1 and p.simple for p in self._parts):
+            return
+        local = local_motions(block.null) if block.modes > 2 else ()
+        free = list(islice((each for each in local if not block.blocks(each, 4)), 16))
+        small = block.equations.is_small
+        if free and not small:
+            yield free[0], STRIDE
+        if len(free) > 1:
+            yield unit(random.uniform(0.5, 1, len(free)) @ np.array(free)), STRIDE
+        count = int((min(16 * max(block.modes - 1, 1), 64) if small else 8) * max(self._budget, 1))
+        yield from self._while_new(feasible_directions(block, 8 * count), count // 2, STRIDE / 4)
+        yield from ((each, STRIDE) for each in free)
+        yield from self._while_new(trial_directions(block.null, count), count // 2, STRIDE)
+        if not self._ways:
+            yield from ((each, _SHORT_STRIDE) for each in trial_directions(block.null, count))
+
+    def _while_new(
+        self, directions: Iterable[Floats], patience: int, stride: float
+    ) -> Iterator[tuple[Floats, float]]:
+        idle = 0
+        for direction in directions:
+            known = len(self._ways)
+            yield direction, stride
+            idle = (idle + 1) * (len(self._ways) == known)
+            if idle >= max(patience, 16 * (self._block.modes == 2)) and self._ways:
+                return
+
+    def _try(self, direction: Floats, stride: float) -> bool:
+        """Whether a direction leads to a new branch."""
+        block = self._block
+        if self._is_taken(direction):
+            return False
+        end = block.way_out(direction, stride)
+        if end is None or self._is_taken(unit(block.offset(end)), nearly=True):
+            return False
+        ray = ray_through(block, end)
+        way = None if ray is None else new_way(block, ray, self._ways)
+        if way is None or not self._is_real(way.ray):
+            return False
+        self._ways.append(way)
+        return True
+
+    def _is_taken(self, direction: Floats, nearly: bool = False) -> bool:
+        weights: Floats | None = direction @ self._block.null
+        if nearly and weights is not None:
+            weights = nearest_zero(self._block.forms, weights)
+        return weights is not None and any(way.takes(weights) for way in self._ways)
+
+    def _is_real(self, ray: Ray) -> bool:
+        """A part that is shaky at a high order has closed poses nearby too, so walk on."""
+        block, end = self._block, ray.poses[-1]
+        far = largest(block.offset(end)) > 2 * STRIDE
+        if self._ways and far and ray.modes == ray.dimension < block.modes:
+            return True
+        heading = heading_at_end(block.equations, block.pose, ray.poses)
+        self._walks.append(walk(block.thresholds, block.equations, end, heading))
+        return self._walks[-1] is not None
+
+    def _is_sole(self) -> bool:
+        """Whether the one branch keeps all the modes, and the others are blocked all along it."""
+        block = self._block
+        if len(self._ways) != 1 or self._ways[0].ray.modes != block.modes:
+            return False
+        space = self._ways[0].space
+        across = np.linalg.svd(space)[0][:, space.shape[1] :]
+        if not across.size:
+            return True
+        unfelt = largest(block.forms @ space) <= 10 * ON_CONE
+        return unfelt and has_no_zero(across.T @ block.forms @ across, block.thresholds.definite)
+
+    def _is_whole(self) -> bool:
+        """Whether every part of the cone has all the branches that it can have."""
+        if self._parts is None or None in self._walks:
+            return False
+        if len(self._block.forms) == 1 and any(way.simple and way.is_cone for way in self._ways):
+            return len(self._ways) == 1
+        return all(map(self._is_accounted_for, self._parts))
+
+    def _is_accounted_for(self, part: Part) -> bool:
+        if not part.flat:
+            return False
+        real = part.real_space
+        on_it = [way for way in self._ways if lies_in(real, way.space, SAME_TANGENT)]
+        if real.shape[1] < part.dimension:
+            return not real.size or any(way.simple for way in on_it)
+        own = sum(way.dimension == part.dimension for way in on_it)
+        # A simple ray was tried, so if it has no branch it is blocked at a higher order.
+        return own >= (1 if part.simple else part.count) or (part.simple and part.dimension == 1)

@@ -1,0 +1,102 @@
+"""The real common zeros of quadratic forms (forms, modes, modes): whether and where they are."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.solver.closure._sphere_search import unit
+
+# Beyond this many modes, the sphere of directions is too large to cover.
+MOST_COVERED = 4
+# The forms are orthonormal, so a value or a slope below this at a unit vector is zero.
+ON_CONE = 1e-5
+_MOST_STEPS = 40
+
+
+def has_no_zero(forms: Floats, margin: float) -> bool:
+    """Whether it can be proved that only the zero vector is a common zero."""
+    return bool(len(forms)) and (
+        _has_definite_sum(forms, margin)
+        or (forms.shape[1] <= MOST_COVERED and _has_no_common_zero(forms))
+    )
+
+
+def _has_definite_sum(forms: Floats, margin: float) -> bool:
+    """Project in turn on the forms' span and on the matrices that exceed the identity."""
+    target = np.eye(forms.shape[1])
+    for _ in range(300):
+        values, vectors = np.linalg.eigh(np.tensordot(np.tensordot(forms, target), forms, 1))
+        if values[0] > margin * max(values[-1], 1e-3):
+            return True
+        target = (vectors * np.maximum(values, 1)) @ vectors.T
+    return False
+
+
+def _has_no_common_zero(forms: Floats) -> bool:
+    """Cover the faces of a cube with boxes, and halve those in which the forms might vanish."""
+    count = forms.shape[1]
+    corners = np.array(list(product((-0.5, 0.5), repeat=count - 1)))
+    for face in range(count):
+        centres, half = np.zeros((1, count - 1)), 1.0
+        while len(centres):
+            if half < 1e-4 or len(centres) > 100_000:
+                return False
+            points = np.insert(centres, face, 1.0, axis=1)
+            values = np.linalg.norm(np.einsum("pi,fij,pj->pf", points, forms, points), axis=1)
+            radius = half * np.sqrt(count - 1)
+            unsure = centres[values <= radius * (2 * np.linalg.norm(points, axis=1) + radius)]
+            centres, half = (unsure[:, None] + half * corners).reshape(-1, count - 1), half / 2
+    return True
+
+
+def nearest_zero(forms: Floats, weights: Floats) -> Floats | None:
+    """A unit common zero, by damped Newton steps from `weights`; None if they stall."""
+    weights, error = unit(weights), np.inf
+    for _ in range(_MOST_STEPS if len(forms) else 0):
+        slopes = forms @ weights
+        values = slopes @ weights
+        before, error = error, float(np.linalg.norm(values))
+        if error < ON_CONE**3 or (error > 0.97 * before and error < ON_CONE**2):
+            break
+        slopes = 2 * (slopes - np.outer(values, weights))
+        normal = slopes.T @ slopes + max(error, ON_CONE / 100) ** 2 * np.eye(len(weights))
+        weights = unit(weights - np.linalg.solve(normal, values @ slopes))
+    return weights if not len(forms) or error < ON_CONE**2 * 100 else None
+
+
+def zero_space(forms: Floats, weights: Floats) -> Floats:
+    """(modes, n): the directions in which the forms stay zero, to first order, from a zero."""
+    if not len(forms):
+        return np.eye(len(weights))
+    _, values, right = np.linalg.svd(forms @ weights, full_matrices=len(forms) < len(weights))
+    return np.asarray(right[int((values > 10 * ON_CONE).sum()) :].conj().T)
+
+
+def vanish_on(forms: Floats, space: Floats) -> bool:
+    """Whether the forms are zero on a whole space, given by orthonormal columns."""
+    return bool(np.abs(space.T @ forms @ space).max(initial=0.0) <= 10 * ON_CONE)
+
+
+def lies_in(vectors: Floats, space: Floats, angle: float) -> bool:
+    """Whether unit columns lie within an angle of the span of orthonormal ones."""
+    aside = vectors - space @ (space.conj().T @ vectors)
+    return bool(np.linalg.norm(aside, axis=0).max(initial=0.0) <= angle)
+
+
+def cone_span(forms: Floats, weights: Floats) -> Floats:
+    """The least space that holds the curved sheet of zeros through a regular one."""
+    random, span = np.random.default_rng(0), zero_space(forms, weights)
+    space = span
+    for _ in range(2 * len(weights)):
+        step = 0.3 * unit(space @ random.standard_normal(space.shape[1]))
+        further = nearest_zero(forms, weights + step)
+        there = space[:, :0] if further is None else zero_space(forms, further)
+        # A sudden turn of the tangent space means another sheet.
+        if further is not None and there.shape == space.shape and lies_in(there, space, 0.6):
+            weights, space = further, there
+            left, values, _ = np.linalg.svd(np.c_[span, space], full_matrices=False)
+            span = left[:, values > 10 * ON_CONE]
+    return span

@@ -1,0 +1,147 @@
+"""Sort the blocks that have modes: those that move in all of them, shaky ones, and the rest.
+
+A block with no self-stress moves in all its modes, by the implicit function theorem. For the
+others, a Taylor series shows the order at which a motion is blocked, and only a walk along closed
+poses shows that it is not.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import linearize
+from mbkin.solver.branching._block import Block
+from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
+from mbkin.solver.branching._search import Found, search
+from mbkin.solver.branching._second_order import has_no_zero
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import unit
+from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._tracer import orders_for
+from mbkin.solver.paths._walk import Walk, walk
+from mbkin.solver.rank._rank import Rank
+from mbkin.sparse._factor import Factor
+
+# Each search costs a pass over the whole mechanism, so a budget of one buys only this many.
+_MOST_SEARCHES = 40
+MOST_BUDGET = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What one stressed block does: it moves in all its modes if it was `walked` along, it is
+    blocked at `order` (0 for one that is not known), or a search `found` what there is.
+
+    With none of these it is undecided. A blocking is `proved`, or else read from the gaps.
+    """
+
+    factor: Factor
+    walked: Walk | None = None
+    order: int | None = None
+    proved: bool = False
+    found: Found | None = None
+    skipped: bool = False
+
+    @property
+    def complete(self) -> bool:
+        """Whether all the block's branches are known."""
+        return bool(self.walked or self.order is not None or (self.found and self.found.complete))
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`plain` blocks have modes and no self-stress; each of the others has an outcome."""
+
+    rank: Rank
+    budget: float
+    plain: list[Factor]
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    @property
+    def complete(self) -> bool:
+        return all(outcome.complete for outcome in self.outcomes)
+
+
+def checked_budget(budget: float) -> float:
+    if not isinstance(budget, int | float | np.number) or not 0 < budget <= MOST_BUDGET:
+        raise InputError(
+            f"budget is a multiple of the usual work, above 0 and up to {MOST_BUDGET:g}, "
+            f"not {budget!r}"
+        )
+    return float(budget)
+
+
+def survey(rank: Rank, budget: float, *, every: bool = False) -> Survey:
+    """With `every`, look for all branches, and not only for the widest."""
+    moving = [factor for factor in rank.factors if factor.nullity]
+    stressed = [factor for factor in moving if rank.stresses(factor)]
+    plain = [factor for factor in moving if not rank.stresses(factor)]
+    return Survey(rank, budget, plain, _outcomes(rank, stressed, budget, every) if stressed else [])
+
+
+def _outcomes(rank: Rank, factors: list[Factor], budget: float, every: bool) -> list[Outcome]:
+    """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
+    equations, tangent = _random_motion(rank, factors)
+    start, thresholds, most = rank.closure.rest, rank.thresholds, _MOST_SEARCHES * max(budget, 1)
+    linear = linearize(equations, start, thresholds.closed)
+    series = Series(equations, start, linear, orders_for(equations)).along(tangent)
+    blocked = series.blocked(thresholds.blocked, thresholds.rounded)
+    orders: dict[int, int] = {}
+    for order in reversed(range(len(blocked))):
+        orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)
+    outcomes: list[Outcome] = []
+    smooth, doubtful = [], []
+    for factor in factors:
+        block = equations.block_of_column[equations.columns.searchsorted(factor.layout.columns[0])]
+        if block not in orders:
+            smooth.append(factor)
+        elif factor.nullity > 1:
+            doubtful.append(factor)
+        elif len(outcomes) < most and is_faintly_blocked(_block(rank, factor)):
+            outcomes.append(Outcome(factor))
+        else:
+            outcomes.append(Outcome(factor, order=orders[block], proved=True))
+    if smooth:
+        if len(smooth) < len(factors):
+            equations, tangent = _random_motion(rank, smooth)
+        walks = (walk(thresholds, equations, start, sign * tangent) for sign in (1, -1))
+        if walked := next(filter(None, walks), None):
+            outcomes = [Outcome(factor, walked) for factor in smooth] + outcomes
+        else:
+            doubtful += smooth
+    return outcomes + [
+        _searched(rank, factor, budget, every) if index < most else Outcome(factor, skipped=True)
+        for index, factor in enumerate(doubtful)
+    ]
+
+
+def _random_motion(rank: Rank, factors: list[Factor]) -> tuple[Equations, Floats]:
+    random, motion = np.random.default_rng(0), np.zeros(rank.system.columns)
+    for factor in factors:
+        vector = factor.null_vectors(random.standard_normal((factor.nullity, 1)))[:, 0]
+        motion[factor.layout.columns] = vector / largest(vector)
+    equations = rank.equations_near(np.concatenate([factor.layout.columns for factor in factors]))
+    return equations, unit(motion[equations.columns])
+
+
+def _block(rank: Rank, factor: Factor) -> Block:
+    equations = rank.equations_near(factor.layout.columns)
+    return Block.at(equations, rank.thresholds, rank.closure.rest, rank.thresholds.closed)
+
+
+def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome:
+    block = _block(rank, factor)
+    if not block.modes:
+        return Outcome(factor)
+    if 1 < block.modes == factor.nullity and has_no_zero(block.forms, rank.thresholds.definite):
+        return Outcome(factor, order=2, proved=True)
+    found = search(block, budget, every=every)
+    if found.walked:
+        return Outcome(factor, found=found)
+    order = order_of_least_gap(block) or (0 if found.complete else None)
+    return Outcome(factor, order=order, found=found)
