@@ -26,7 +26,8 @@ def capture(folder):
     heading = f"# What mbkin {mbkin.__version__} released. Written by release.capture.\n"
     (folder / "surface.yaml").write_text(heading + text, encoding="utf-8")
     mbkin.export(mbkin.move(pendulum(), {"swing": [0, 1]}), folder / "export")
-    mbkin.sweep("four_bar", {"crank": [1, -1]}, csv=folder / "sweep.csv", workers=1)
+    # No point fails, since its reason would hold the path of the model file.
+    mbkin.sweep("four_bar", {"crank": [1, 0.5]}, csv=folder / "sweep.csv", workers=1)
 
 
 if __name__ == "__main__":
