@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from output.exported import Exported, corners, value
+from output.paraview.exported import Exported, corners, value
 
 import mbkin
 from mbkin import InputError, Mechanism
