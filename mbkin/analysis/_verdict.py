@@ -87,7 +87,10 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
     )
     cure = " If the numbers are rounded, try a larger tolerance."
     return Verdict(
-        "undecided", None, "unknown", words + (_RAISE_BUDGET if found and found.exhausted else cure)
+        "undecided",
+        None,
+        "unknown",
+        words + (_RAISE_BUDGET if found and (found.exhausted or found.too_large) else cure),
     )
 
 
@@ -95,7 +98,7 @@ def _singular(found: Found, words: str, part: str) -> Verdict:
     modes, dimension = found.block.modes, found.dimension
     if dimension != modes:
         words += f". The pose is singular: not all of the {modes} modes of {part} are real"
-    if not found.ways:
+    if found.too_large:
         return Verdict("mobile", None, "unknown", f"{words}.{_RAISE_BUDGET}")
     if dimension >= found.widest:
         return Verdict("mobile", dimension, "numerical", f"{words}.")

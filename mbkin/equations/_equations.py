@@ -19,8 +19,8 @@ from mbkin.sparse._plan import Plan
 
 # Up to this many unknowns, dense algebra is quicker and works on many poses at once.
 DENSE_UNKNOWNS = 120
-# A pass costs twice the least at this many entries. A Jacobian is factorised, which costs more.
-_SMALL_ENTRIES, _SOLVE_WORK = 600, 5
+# A pass over this many entries costs twice the least, and a factorisation costs several passes.
+_SMALL_ENTRIES, SOLVE_PASSES = 600, 4
 
 
 class Closure:
@@ -117,7 +117,7 @@ class Equations:
 
     def coefficient(self, jet: Jet, order: int) -> Floats:
         """A Taylor coefficient of the Jacobian's entries, (..., entries)."""
-        self.closure.work += (1 + len(self.row) / _SMALL_ENTRIES) * (1 if order else _SOLVE_WORK)
+        self.count_work(1)
         entries = np.zeros((*jet.pose.shape, self._entry_count))
         for family, span in self._spans:
             if not (order and family.constant):
@@ -129,6 +129,9 @@ class Equations:
             entries = entries.take(self._entries, -1)
         entries *= self._entry_unit
         return entries
+
+    def count_work(self, passes: float) -> None:
+        self.closure.work += passes * (1 + len(self.row) / _SMALL_ENTRIES)
 
     def jacobian(self, pose: Pose) -> Floats:
         return self.coefficient(Jet(pose), 0)

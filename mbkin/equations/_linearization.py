@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.equations._equations import Equations
+from mbkin.equations._equations import SOLVE_PASSES, Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import apply
 from mbkin.sparse._dense_front import sure_svd
@@ -150,6 +150,7 @@ class SparseLinear(Linear):
 
 def linearize(equations: Equations, pose: Pose, zero: float) -> Linear:
     """Factorise the Jacobian in a pose; singular values up to `zero` count as zero."""
+    equations.count_work(SOLVE_PASSES)
     if equations.is_small:
         return DenseLinear(equations.dense(equations.jacobian(pose)), zero)
     # A large factorisation is often asked for twice in a row.

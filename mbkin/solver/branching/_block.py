@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ class Block:
     thresholds: Thresholds
     pose: Pose
     linear: Linear
+    # The `Closure.work` at which a search must make do with what it has.
+    deadline: float = np.inf
 
     @classmethod
     def at(cls, equations: Equations, thresholds: Thresholds, pose: Pose, zero: float) -> Block:
@@ -32,11 +34,16 @@ class Block:
 
     def moved(self, pose: Pose) -> Block:
         """The same block in a pose that a search found."""
-        return Block.at(self.equations, self.thresholds, pose, self.thresholds.searched_zero)
+        linear = linearize(self.equations, pose, self.thresholds.searched_zero)
+        return replace(self, pose=pose, linear=linear)
 
     @property
     def modes(self) -> int:
         return self.linear.nullity
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.equations.closure.work > self.deadline
 
     @cached_property
     def null(self) -> Floats:

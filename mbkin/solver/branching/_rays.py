@@ -32,6 +32,8 @@ _REACH = 4 * STRIDE
 # Enough orders to show a mode that is blocked where the stresses do no second-order work.
 _ORDERS = 10
 _MOST_CLIMBS = 12
+# What a zero of the second-order equations costs, in passes over the whole ones.
+_CONE_PASSES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ def _inward(block: Block, end: Pose) -> list[Pose] | None:
 def feasible_directions(block: Block, count: int) -> Iterator[Floats]:
     """Modes at random that no self-stress blocks at second order."""
     for weights in np.random.default_rng(1).standard_normal((count, block.modes)):
+        block.equations.count_work(_CONE_PASSES)
+        if block.is_overdue and count > _MOST_CLIMBS:
+            return
         if (zero := nearest_zero(block.forms, weights)) is not None:
             yield block.null @ zero
 
@@ -88,7 +93,8 @@ def _ordinary(block: Block, stride: float) -> tuple[Block, Floats, bool]:
     for _ in range(_MOST_CLIMBS):
         if _is_smooth(block):
             return block, block.null, False
-        ends = (block.way_out(each, stride) for each in islice(feasible_directions(block, 8), 3))
+        trials = islice(feasible_directions(block, 8), 1 if block.is_overdue else 3)
+        ends = (block.way_out(each, stride) for each in trials)
         others = (block.moved(end) for end in ends if end)
         fewer = next((other for other in others if other.modes < block.modes), None)
         if fewer is None:
@@ -111,10 +117,11 @@ def _space_by_trial(block: Block, stride: float) -> Floats:
     misses = 0
     for trial in trial_directions(block.null, 2 * block.modes + 4):
         # The series was blocked, so one mode at least is not real.
-        if space.shape[1] >= block.modes - 1 or misses > 3:
+        if space.shape[1] >= block.modes - 1 or misses > 3 or block.is_overdue:
             break
         misses += 1
-        end = block.way_out(unit(trial - space @ (trial @ space)), stride)
+        zero = nearest_zero(block.forms, (trial - space @ (trial @ space)) @ block.null)
+        end = None if zero is None else block.way_out(block.null @ zero, stride)
         if end is None or lies_in(unit(block.offset(end))[:, None], space, 3 * ON_COURSE):
             continue
         wider = np.linalg.qr(np.c_[space, block.offset(end)])[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -27,8 +27,12 @@ from mbkin.solver.closure._sphere_search import (
 from mbkin.solver.paths._walk import LARGE, Walk, walk
 
 # What a budget of one buys: work in `Closure.work`, and paths of the homotopy.
-_WORK, _PATHS = 40_000, 256
+_WORK, _PATHS = 60_000, 256
 _MOST_FAILED_WALKS = 4
+# Starts for Newton's method on the second-order equations, which are cheap.
+_FEASIBLE_TRIALS = 256
+# Motions of a few joints are tried first, if this many orders do not block them.
+_MOST_LOCAL, _LOCAL_ORDERS = 16, 4
 # Branches whose tangents are close are still apart at this distance, for all their curvature.
 _SHORT_STRIDE = STRIDE / 20
 
@@ -48,53 +52,54 @@ class Found:
     complete: bool
     exhausted: bool = False
     tangent: Floats | None = None
+    too_large: bool = False
 
     @property
     def dimension(self) -> int:
-        return max((way.dimension for way in self.ways), default=0)
+        return max((way.dimension for way in self.ways), default=int(bool(self.walked)))
 
 
 def search(block: Block, budget: float, *, every: bool) -> Found:
     """Without `every`, stop as soon as no wider branch can exist."""
+    block = replace(block, deadline=block.equations.closure.work + _WORK * budget)
+    local = local_motions(block.null) if block.modes > 2 else ()
+    free = (each for each in local if not block.blocks(each, _LOCAL_ORDERS))
     if block.equations.shape[1] > LARGE * budget:
-        return _one_motion(block)
-    return _Search(block, budget).run(every)
+        return _one_motion(Found(block, [], None, block.modes, False, too_large=True), free)
+    few = list(islice(free, _MOST_LOCAL))
+    found = _Search(block, budget, few).run(every)
+    return found if found.ways else _one_motion(found, few)
 
 
-def _one_motion(block: Block) -> Found:
-    for tangent in local_motions(block.null):
-        if not block.blocks(tangent, 4) and (
-            walked := walk(block.thresholds, block.equations, block.pose, tangent)
-        ):
-            return Found(block, [], walked, block.modes, False, True, tangent)
-    return Found(block, [], None, block.modes, False, True)
+def _one_motion(found: Found, tangents: Iterable[Floats]) -> Found:
+    """Walk along a motion of a few joints, such as a fold along one straight crease."""
+    block = found.block
+    for tangent in islice(tangents, _MOST_LOCAL):
+        if walked := walk(block.thresholds, block.equations, block.pose, tangent):
+            return replace(
+                found, walked=walked, tangent=tangent, complete=False, widest=block.modes
+            )
+    return found
 
 
 class _Search:
-    def __init__(self, block: Block, budget: float) -> None:
-        self._block, self._budget = block, budget
+    def __init__(self, block: Block, budget: float, free: list[Floats]) -> None:
+        self._block, self._budget, self._free = block, budget, free
         self._ways: list[Way] = []
         self._walks: list[Walk | None] = []
 
     def run(self, every: bool) -> Found:
-        block, closure = self._block, self._block.equations.closure
-        limit, exhausted = closure.work + _WORK * self._budget, False
+        block, settled = self._block, False
         for direction, stride in self._trials():
-            # One real motion matters most, so its search may overdraw the budget.
-            exhausted = closure.work > limit + _WORK * self._budget * (not self._ways)
-            if exhausted or self._walks.count(None) >= _MOST_FAILED_WALKS:
+            if self._try(direction, stride):
+                settled = self._is_sole() or (not every and self._dimension >= self._widest)
+            if settled or block.is_overdue or self._walks.count(None) >= _MOST_FAILED_WALKS:
                 break
-            if self._try(direction, stride) and (
-                self._is_sole() or (not every and self._dimension >= self._widest)
-            ):
-                break
-        else:
-            every = True
-        sole = self._is_sole()
-        complete = sole or (every and not exhausted and self._is_whole())
+        # A ray that was measured in haste may be wider than it seems.
+        complete = not block.is_overdue and (self._is_sole() or (not settled and self._is_whole()))
         walked = next(filter(None, self._walks), None)
         widest = self._dimension if complete else self._widest
-        return Found(block, self._ways, walked, widest, complete, exhausted)
+        return Found(block, self._ways, walked, widest, complete, block.is_overdue)
 
     @property
     def _dimension(self) -> int:
@@ -121,15 +126,15 @@ class _Search:
                 yield from ((sign * unit(space @ weights), _SHORT_STRIDE) for sign in (1, -1))
         if self._parts is not None and all(p.dimension == 1 and p.simple for p in self._parts):
             return
-        local = local_motions(block.null) if block.modes > 2 else ()
-        free = list(islice((each for each in local if not block.blocks(each, 4)), 16))
-        small = block.equations.is_small
-        if free and not small:
+        free, small = self._free, block.equations.is_small
+        if free and not self._ways:
             yield free[0], STRIDE
         if len(free) > 1:
             yield unit(random.uniform(0.5, 1, len(free)) @ np.array(free)), STRIDE
         count = int((min(16 * max(block.modes - 1, 1), 64) if small else 8) * max(self._budget, 1))
-        yield from self._while_new(feasible_directions(block, 8 * count), count // 2, STRIDE / 4)
+        yield from self._while_new(
+            feasible_directions(block, max(8 * count, _FEASIBLE_TRIALS)), count // 2, STRIDE / 4
+        )
         yield from ((each, STRIDE) for each in free)
         yield from self._while_new(trial_directions(block.null, count), count // 2, STRIDE)
         if not self._ways:

@@ -67,7 +67,7 @@ def new_way(block: Block, ray: Ray, known: list[Way]) -> Way | None:
         return None
     if simple and not vanish_on(block.forms, space):
         return Way(ray, tangent, space, cone_span(block.forms, tangent), simple)
-    if not simple and ray.dimension > 1 and _turns(block, way):
+    if not simple and ray.dimension > 1 and not block.is_overdue and _turns(block, way):
         return Way(ray, tangent, space, _moving_modes(block, ray), simple)
     return way
 

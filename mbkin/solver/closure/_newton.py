@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from scipy.sparse import csc_array, eye_array
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from mbkin._types import Floats
-from mbkin.equations._equations import Equations
+from mbkin.equations._equations import SOLVE_PASSES, Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import (
@@ -18,7 +20,7 @@ from mbkin.solver._thresholds import (
 _LEAST_DAMPING = 2e-7
 _LONGEST_STEP = 0.7
 # The damping must outweigh round-off in the largest entry of J'J.
-_LEAST_SHIFT = 1e-15
+LEAST_SHIFT = 1e-15
 
 
 def largest(residual: Floats) -> float:
@@ -28,16 +30,23 @@ def largest(residual: Floats) -> float:
 def _damped_solve(equations: Equations, entries: Floats, damping: float, sides: Floats) -> Floats:
     """Solve (J'J + damping^2) x = sides for (..., unknowns, k)."""
     count = equations.shape[1]
+    equations.count_work(SOLVE_PASSES)
     if equations.is_small:
         jacobian = equations.dense(entries)
         normal = jacobian.swapaxes(-1, -2) @ jacobian
-        floor = _LEAST_SHIFT * largest(normal)
+        floor = LEAST_SHIFT * largest(normal)
         return np.asarray(np.linalg.solve(normal + max(damping**2, floor) * np.eye(count), sides))
     sparse = equations.sparse(entries)
     square = sparse.T @ sparse
-    shift = max(damping**2, _LEAST_SHIFT * largest(square.data))
+    shift = max(damping**2, LEAST_SHIFT * largest(square.data))
+    return solve_shifted(square, np.full(count, shift), sides)
+
+
+def solve_shifted(square: Any, shifts: Floats, sides: Floats) -> Floats:
+    """Solve with a sparse J'J plus a positive diagonal."""
+    each = np.arange(len(shifts) + 1)
     factors = splu(
-        csc_array(square + shift * eye_array(count)),
+        csc_array(square + csc_array((shifts, each[:-1], each))),
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,
         options={"SymmetricMode": True},
