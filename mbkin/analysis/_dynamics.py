@@ -14,9 +14,7 @@ from mbkin.model._checks import checked_point
 
 
 def _mass_centre(tables: Tables, index: int) -> Floats:
-    """The centre of mass, which is by default the origin of the body's frame."""
-    body = tables.bodies[index]
-    return tables.scaled(body.centre or source(tables)._frame(body)[0])
+    return tables.scaled(source(tables)._mass_centre(tables.bodies[index]))
 
 
 class Inertia:

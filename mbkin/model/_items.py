@@ -31,7 +31,7 @@ class Body:
 
     `origin` (3,) and `rotation` (3, 3) place the body's frame; None means the default, which
     `Mechanism.frame` gives. `centre` (3,) of `mass` and `inertia` (3, 3), about that centre, are
-    in world coordinates.
+    in world coordinates. A `centre` of None means the mean of the nodes.
     """
 
     name: str

@@ -108,7 +108,8 @@ class Structure(Displayable):
         (3, 3), three northern tilt angles or, in the plane, one angle, in radians. A mapping of
         names to points (dim,) makes new nodes, given in that frame. `centre` (of mass: a node or a
         point) and `inertia` (about the centre: a tensor (3, 3), three moments or one, in mass times
-        length squared) are in that frame too.
+        length squared) are in that frame too. Without `centre`, the mass lies at the mean of the
+        body's nodes or, if it has none, at the origin of its frame.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
@@ -191,6 +192,12 @@ class Structure(Displayable):
         joints = (self.joints[name] for kind, name in ties if kind == "joint")
         origins, rotations = body_frames([body], self.nodes, joints)
         return origins[0], rotations[0]
+
+    def _mass_centre(self, body: Body) -> Floats:
+        """By default the middle of the body's nodes, since its frame may lie far outside it."""
+        if body.centre:
+            return np.array(body.centre)
+        return self._frame(replace(body, origin=None) if body.nodes else body)[0]
 
     def _with_inertia(
         self,
