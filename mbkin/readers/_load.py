@@ -17,7 +17,8 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     """Read a Python, MJCF, URDF, SDF or FOLD file, or a model of the catalogue by its name.
 
     `parameters` go to a Python model's `build`. For the other formats they are options, such as
-    `keyframe` or `floating`, and joint values. The result's `notes` say what was assumed.
+    `keyframe` or `floating`, and joint values. The result's `notes` say what was assumed or left
+    out; `analyze` and `move` warn of each omission that can change the answer.
 
     >>> import mbkin
     >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from networkx.utils import UnionFind
 
-from mbkin._errors import ModelError
+from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.model._checks import checked_number
 from mbkin.readers.fold._faces import from_edges, plane_of, sides, trace
@@ -161,7 +161,7 @@ def _join_faces(
     rig.note(f"F edges are taken as {flat}", shared["F"])
     rig.note("Edges without an assignment are taken as hinges", shared["U"])
     rig.note("Border edges between two faces are taken as cuts", shared["B"])
-    rig.note("Creases that do not lie between two faces are left out", shared["alone"])
+    rig.warn("Creases that do not lie between two faces are left out", shared["alone"])
     return hinges
 
 
@@ -193,4 +193,6 @@ def _fold_or_note(rig: Rig, hinges: dict[Connection, _Edge], height: float, part
             "number of ways in which it really folds (fold=0.3 starts a pattern partly folded)."
         )
     if any(edge.angle for edge in hinges.values()):
-        rig.notes.append("The pose comes from vertices_coords; edges_foldAngle is not applied.")
+        unused = "The pose comes from vertices_coords; edges_foldAngle is not applied."
+        # Folded coordinates hold the angles already; in a flat sheet they are lost.
+        rig.notes.append(Caution(unused) if height <= 1e-4 else unused)

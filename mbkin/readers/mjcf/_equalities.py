@@ -57,9 +57,9 @@ class Equalities:
         for document in self.scopes:
             for element in document.items("equality"):
                 self._add_equality(document.with_defaults(element, MAIN, "equality"), document)
-        self.rig.note("Left out, as they are not active", self.inactive)
-        self.rig.note("Left out, as MuJoCo drops what ties replicas to the rest", self.straddling)
-        self.rig.note("Tendons with limits hold only when taut, and are ignored", self.limited)
+        self.rig.warn("Left out, as they are not active", self.inactive)
+        self.rig.warn("Left out, as MuJoCo drops what ties replicas to the rest", self.straddling)
+        self.rig.warn("Tendons with limits hold only when taut, and are ignored", self.limited)
 
     def _copies(
         self, element: Element, references: list[_Reference], document: Document

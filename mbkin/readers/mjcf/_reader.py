@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._document import Document
@@ -33,7 +34,7 @@ def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = N
     if not _equalities_disabled(document):
         equalities.add_all()
     elif document.items("equality"):
-        rig.notes.append("Every equality is left out, as <option><flag> disables them.")
+        rig.notes.append(Caution("Every equality is left out, as <option><flag> disables them."))
     if keyframe is not None:
         _apply_keyframe(tree, keyframe)
     if floating is not None:
@@ -111,7 +112,7 @@ def _note_assumptions(tree: Tree, unread: list[Element]) -> None:
     for document in documents:
         unread += [part for part in document.items("deformable") if part.tag != "skin"]
         unread += [s for s in document.root.children if s.tag not in (*_SECTIONS, "deformable")]
-    rig.note(UNSUPPORTED, [element.mention for element in (*tree.unread, *unread)])
+    rig.warn(UNSUPPORTED, [element.mention for element in (*tree.unread, *unread)])
     free = [joint.b.name for joint in tree.joints() if joint.kind == FREE]
     rig.note("A free joint adds 6 freedoms (floating=False fixes it)", free)
     rig.note("Mocap bodies are taken as fixed", [b.link.name for b in tree.bodies if b.mocap])

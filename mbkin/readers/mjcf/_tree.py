@@ -242,7 +242,7 @@ class Tree:
             for body in self.bodies[1:]
             if not furnish(body.link, body.geoms, body.inertial, body.scope.document.compiler)
         ]
-        self.rig.note("Meshes and shells are not weighed, so the mass is inexact for", incomplete)
+        self.rig.warn("Meshes and shells are not weighed, so the mass is inexact for", incomplete)
         total, wanted = (
             sum(link.mass for link in self.rig.links),
             compiler.number("settotalmass", 0),

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError
+from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, move_point
 from mbkin.model._checks import checked_inertia
@@ -86,7 +86,7 @@ class _Builder:
             for link, points in extra_points(rig, self.poses, known).items():
                 for name, point in points.items():
                     self._node(name, point, link)
-        rig.note("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
+        rig.warn("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
         for joint, seat in zip(self.joints, seats, strict=True):
             with _blaming(joint.source or str(rig.path)):
                 self._add_joint(joint, seat)
@@ -162,9 +162,12 @@ class _Builder:
             frame = self.poses[link]
             given: dict[str, Any] = {}
             if not self.rig.outlined:
-                given = {"origin": frame[:3, 3], "tilt": frame[:3, :3]}
+                # In these formats the centre of mass is by default the link's origin.
+                given = {"origin": frame[:3, 3], "tilt": frame[:3, :3], "centre": np.zeros(3)}
             if link.mass >= 0:
-                given |= {"mass": link.mass, "centre": link.centre}
+                given["mass"] = link.mass
+            if link.mass >= 0 and link.centre is not None:
+                given["centre"] = link.centre
             if link.mass >= 0 and _is_inertia(link.inertia):
                 given["inertia"] = link.inertia
             else:
@@ -208,8 +211,10 @@ class _Builder:
         name = self.m.couple(named, offset=offset, name=self.joint_names.new(wanted))
         if any(relation.polynomial[2:]) and relation.right:
             self.rig.notes.append(
-                f"Coupling {name!r} is a polynomial, and its tangent at this pose stands for it: "
-                "first-order results hold here, but a finite motion leaves the curve."
+                Caution(
+                    f"Coupling {name!r} is a polynomial, and its tangent at this pose stands for "
+                    "it: first-order results hold here, but a finite motion leaves the curve."
+                )
             )
 
     def _keep_chosen(self, chosen: list[Coordinate]) -> None:

@@ -36,7 +36,7 @@ def add_drake_closures(parent: Element, frames: Mapping[str, Frame], rig: Rig) -
         rig.connections.append(closure("", kind, first, second, element.source, axes))
         read.append(element.mention)
     rig.note("Bushings are read as joints, rigid wherever they have stiffness", read)
-    rig.note(UNSUPPORTED, unread)
+    rig.warn(UNSUPPORTED, unread)
 
 
 def _frame(element: Element, frames: Mapping[str, Frame]) -> Frame:

@@ -25,7 +25,7 @@ def settle_equal_limits(rig: Rig, limits: Limits, reading: object) -> None:
     stuck = {joint: lower for joint, (lower, upper) in _ranges(limits).items() if lower == upper}
     names = [joint.name for joint in stuck]
     if not fix:
-        rig.note("Free, though their limits are equal (equal_limits='fixed' locks them)", names)
+        rig.warn("Free, though their limits are equal (equal_limits='fixed' locks them)", names)
         return
     for joint, value in stuck.items():
         joint.frame_a = joint.frame_a @ motion(joint, [value])

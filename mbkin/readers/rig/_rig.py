@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from mbkin._errors import ModelError
+from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.model._items import GROUND
 from mbkin.readers.parsing._size_limits import MAX_BODIES
@@ -23,6 +23,8 @@ from mbkin.readers.parsing._transforms import IDENTITY
 FREE = "free"
 LIMITS_IGNORED = "Joint limits, springs and contacts are ignored."
 UNSUPPORTED = "Not supported and left out, so the mobility may differ"
+# A note with more names than this would no longer be read.
+_MOST_NAMED = 12
 
 
 @dataclass(eq=False, slots=True)
@@ -122,10 +124,11 @@ class Rig:
 
     def note(self, statement: str, items: Iterable[str]) -> None:
         """One note for all the items, and none if there are none."""
-        names = list(dict.fromkeys(items))
-        if names:
-            more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-            self.notes.append(f"{statement}: {', '.join(names[:12])}{more}.")
+        self.notes += _listing(statement, items)
+
+    def warn(self, statement: str, items: Iterable[str]) -> None:
+        """The same for what was left out of the file and can change the answer."""
+        self.notes += map(Caution, _listing(statement, items))
 
     def weld_to_ground(self, link: Link) -> None:
         self.connections.append(Connection("", "fixed", self.ground, link, link.pose, IDENTITY))
@@ -158,6 +161,12 @@ class Rig:
         for link in roots:
             self.weld_to_ground(link)
         return roots
+
+
+def _listing(statement: str, items: Iterable[str]) -> list[str]:
+    names = list(dict.fromkeys(items))
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return [f"{statement}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
 
 
 def path_between(

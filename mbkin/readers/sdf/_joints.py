@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
+from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, invert, norm
 from mbkin.readers.parsing._xml import Element
@@ -101,7 +102,9 @@ class Joints:
         if self.version is not None and self.version >= (1, 7) and in_model:
             in_model = False
             self.rig.notes.append(
-                f"Ignored, as SDF 1.7 dropped it: use_parent_model_frame in {axis.mention}."
+                Caution(
+                    f"Ignored, as SDF 1.7 dropped it: use_parent_model_frame in {axis.mention}."
+                )
             )
         if xyz.get("expressed_in").strip():
             frame = xyz.lookup("expressed_in", "frame", frames)
@@ -116,7 +119,7 @@ class Joints:
         if norm(cross(*joint.axes)) < 1e-8:
             joint.kind, joint.axes = "revolute", joint.axes[:1]
             self.rig.notes.append(
-                f"Joint {joint.name!r} has parallel axes, and is read as a hinge."
+                Caution(f"Joint {joint.name!r} has parallel axes, and is read as a hinge.")
             )
         elif not element.child("axis2").child("xyz").text:
             self.without_axis2.append(joint.name)
@@ -153,7 +156,7 @@ class Joints:
                 for link, axis in zip((joint.a, joint.b), joint.axes, strict=True)
             )
             if first is None or second is None:
-                self.rig.note(UNSUPPORTED, [f"{element.mention}, whose wheels are not on hinges"])
+                self.rig.warn(UNSUPPORTED, [f"{element.mention}, whose wheels are not on hinges"])
                 continue
             if box.reference is None:
                 self.rig.notes.append(
@@ -178,8 +181,10 @@ class Joints:
                 total[joint, 0] = sense * (share if abs(share) > 1e-12 else 0.0)
                 if abs(share) < 1 - 1e-6:
                     self.rig.notes.append(
-                        f"Joint {joint.name!r} is not along the axis of {gearbox.mention}, "
-                        "whose ratio therefore holds at the written pose only."
+                        Caution(
+                            f"Joint {joint.name!r} is not along the axis of {gearbox.mention}, "
+                            "whose ratio therefore holds at the written pose only."
+                        )
                     )
         return total
 

@@ -38,10 +38,10 @@ def read_sdf(
     rig.anchor([*canonical, *model.links], floats)
     for reader in models.readers:
         reader.add_gearboxes()
-    rig.note("Includes that are not SDF files on this machine are left out", missing)
-    rig.note("Left out with those includes", [joint.mention for joint in models.stranded])
-    rig.note(UNSUPPORTED, [element.mention for element in models.unread])
-    rig.note("Not read (the option world chooses)", [t.mention for t in tops if t is not top])
+    rig.warn("Includes that are not SDF files on this machine are left out", missing)
+    rig.warn("Left out with those includes", [joint.mention for joint in models.stranded])
+    rig.warn(UNSUPPORTED, [element.mention for element in models.unread])
+    rig.warn("Not read (the option world chooses)", [t.mention for t in tops if t is not top])
     _note_assumptions(root, top, rig)
     return rig
 
@@ -80,9 +80,9 @@ def _note_assumptions(root: Element, top: Element, rig: Rig) -> None:
         rig.notes.append("The file is older than SDF 1.4, and is read by the rules of 1.4.")
     parts = list(top.descendants())
     starts = [p for p in parts if p.tag == "initial_position" and p.text.strip("-0.")]
-    rig.note(
+    rig.warn(
         "The pose is the written one, without", [p.mention for p in (*top.all("state"), *starts)]
     )
     automatic = [p for p in parts if p.tag == "inertial" and p.flag("auto")]
-    rig.note("Not computed from shapes", [part.mention for part in automatic])
+    rig.warn("Not computed from shapes", [part.mention for part in automatic])
     rig.notes.append(LIMITS_IGNORED)

@@ -103,7 +103,7 @@ def note_unclosed(robot: Robot) -> None:
     ends = {link for joint in rig.connections if joint.closes for link in (joint.a, joint.b)}
     closed = {link for piece in nx.connected_components(welds) if piece & ends for link in piece}
     hints = [name for name in robot.frames if _LOOP_HINT.search(name)]
-    rig.note(
+    rig.warn(
         "Left open, as neither a partner frame nor a YAML file closes it (see the option loops)",
         [name for name in hints if robot.frames[name].link not in closed],
     )

@@ -66,7 +66,7 @@ def read_urdf(
     _anchor(rig, floats, gazebo)
     gazebo.add_gearboxes()
     note_unclosed(robot)
-    rig.note(UNSUPPORTED, [element.mention for element in _unread(robot)])
+    rig.warn(UNSUPPORTED, [element.mention for element in _unread(robot)])
     rig.notes.append(LIMITS_IGNORED)
     return rig
 

@@ -62,7 +62,7 @@ def _beside(robot: Robot) -> Path | None:
         if _KEY.search(read_text(path, "replace")):
             return path
     others = [path for path in small if path.stem.lower() == "robot" and path not in own]
-    robot.rig.note(
+    robot.rig.warn(
         "Not read, as its name differs from the URDF's (the option loops reads it)",
         [path.name for path in others if _KEY.search(read_text(path, "replace"))],
     )
@@ -125,4 +125,4 @@ def _change_joints(robot: Robot, content: dict[str, Any], path: Path) -> None:
         joint.axes = tuple(AXES[axis] for axis in universal[1].lower()) if universal else ()
         changed.append(f"{name} ({joint.kind})")
     robot.rig.note(f"Joint types changed by {path.name}", changed)
-    robot.rig.note(f"Ignored: {path.name} changes joints that the URDF does not have", missing)
+    robot.rig.warn(f"Ignored: {path.name} changes joints that the URDF does not have", missing)
