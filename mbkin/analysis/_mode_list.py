@@ -116,9 +116,11 @@ class Modes(Sequence[Mode]):
             mode._rates
         ).sum()
         if not errors.max(initial=0.0) <= limit:
+            # Inputs that the user named may be the actuators, which are not open to choice.
+            cure = " or other inputs" if self._names is None else ", or a pose further from it"
             raise MbkinError(
                 f"mode {mode.name!r} of {tables.name!r} fails its check at joint "
                 f"{tables.joints[int(errors.argmax())].name!r}: the pose is too near a singular "
-                "one for this tolerance; try a larger tolerance or other inputs"
+                f"one for this tolerance; try a larger tolerance{cure}"
             )
         return mode

@@ -1,26 +1,64 @@
-"""Say why a motion cannot go on."""
+"""Say why a motion cannot go on.
+
+The driven coordinates may be the machine's actuators, so the words never ask for other ones.
+"""
 
 from __future__ import annotations
 
 from mbkin._words import counted
 from mbkin.geometry._rigid import norm
+from mbkin.motion._drive import NodeRows
 from mbkin.motion._route import Route
+
+# A gap above this share of what counts as closed has grown on the way, and is no round-off.
+_GROWN_GAP = 0.1
 
 
 def why_stopped(route: Route, near_miss: str, rounding: str) -> str:
     """`near_miss` and `rounding` are advice on the tolerance, or empty."""
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
-    reason = "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
-    if route.at_dead_point and route.last_gap < route.rank.thresholds.closed / 10:
-        reason = "this is a dead point of the drive; drive another joint, or none, to pass it"
-        reason += f". {near_miss}" if near_miss else ""
-    elif len(route.drive.channels) > route.rank.mobility > 0:
-        reason = (
-            f"{len(route.drive.channels)} coordinates are driven, but the mobility is "
-            f"{route.rank.mobility}; drive fewer"
-        )
-    elif norm(route.limit - route.drive.rest) == 0:
-        reason = "no real motion leaves the reference pose this way" + rounding
     after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))
-    return f"{name!r} stops{after} at the limit {where}: {reason}"
+    return f"{name!r} stops{after} at the limit {where}: {_reason(route, near_miss, rounding)}"
+
+
+def drives_nodes(route: Route) -> bool:
+    """Whether the drive names a target for some node, and not only values of joints."""
+    return any(isinstance(rows, NodeRows) for rows in route.drive.rows)
+
+
+def _reason(route: Route, near_miss: str, rounding: str) -> str:
+    assert route.limit is not None
+    rank, driven = route.rank, len(route.drive.channels)
+    # Only constraints that repeat others can come to disagree because numbers were rounded.
+    overconstrained = rank.mobility > rank.system.unknowns - rank.system.rows
+    gaping = overconstrained and route.last_gap >= _GROWN_GAP * rank.thresholds.closed
+    if route.at_dead_point and not gaping:
+        return _dead_point(route) + (f". {near_miss}" if near_miss else "")
+    if driven > rank.mobility > 0:
+        return f"{driven} coordinates are driven, but the mobility is {rank.mobility}; drive fewer"
+    if norm(route.limit - route.drive.rest) == 0:
+        reason = "no real motion leaves the reference pose this way"
+        return reason + (rounding or ", so the target is out of reach" * (not route.is_mode))
+    if gaping or (overconstrained and rank.thresholds.rounded):
+        return "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
+    return "the target is out of reach, as no closed pose lies further on"
+
+
+def _dead_point(route: Route) -> str:
+    first, *others = route.drive.channels
+    if drives_nodes(route):
+        return (
+            "the target is out of reach. This is the edge of the workspace on this path, "
+            "a dead point of the drive"
+        )
+    if others:
+        return (
+            "the pose asked for is out of reach on this path. At this dead point the mechanism "
+            "can move while all its drives stand still, so they cannot hold it here"
+        )
+    travel = "swing" if route.rank.system.is_angle[first.rows.column[0]] else "stroke"
+    return (
+        f"this is the end of {travel} of {first.name!r}, and values beyond it are out of reach. "
+        "It is a dead point: the mechanism can go on only with that joint moving back"
+    )
