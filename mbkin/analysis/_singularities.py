@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
-from mbkin._words import direction_words, listed, upright
+from mbkin._words import listed
 from mbkin.analysis._dynamics import Inertia
+from mbkin.analysis._locks import lock
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
-from mbkin.motion._events import Scan, Singularity
+from mbkin.motion._events import Finding, Scan, Singularity
 from mbkin.motion._motion import Motion
 from mbkin.solver.paths._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._rank import Rank
@@ -26,7 +27,13 @@ _MOST_COORDINATES = 100
 _BESIDE = 1e-3
 # A singular value below this share of the greatest is zero in every pose.
 _NEVER_MOVES = 1e-7
-_CHARTLESS = "the coordinates {} stop spanning the motions"
+# A body has its freedom back once that measure is this many times what is left of it in the lock,
+# and clear of round-off.
+_REGAINED, _ROUND_OFF = 10, 1e-11
+_CHARTLESS = (
+    "the mechanism can move with {} held; as coordinates they fail here, and as actuators they "
+    "cannot hold it"
+)
 _MASSLESS = "the mass matrix loses rank: some rates of the coordinates move no mass"
 
 
@@ -64,9 +71,8 @@ def singularities(
     probed = np.array([probe.measure(scan.pose(place)) for place in scan.places])
     zeros = list(scan.zeros(probe.measure, probed, probe.limits))
     for place, which in zeros:
-        pose = scan.pose(place)
-        for event in probe.explain(pose, which, probe.neighbours(pose, _BESIDE)[:1] or poses[:1]):
-            found += scan.events(place, *event)
+        for finding in probe.explain(scan.pose(place), which):
+            found += scan.events(place, finding)
     return sorted(found, key=lambda event: event.step)
 
 
@@ -77,17 +83,10 @@ def singularities_at_rest(rank: Rank) -> list[Singularity]:
     if not near:
         return []
     probe.calibrate(probe.neighbours(rest) or near, None)
-    events = probe.explain(rest, np.flatnonzero(probe.measure(rest) <= probe.limits), near[:1])
+    found = probe.explain(rest, np.flatnonzero(probe.measure(rest) <= probe.limits))
     if probe.linear(rest).nullity > probe.nullity:
-        events.insert(
-            0, ("branch point", "it has more freedoms than the poses near it", None, None)
-        )
-    return [
-        Singularity(
-            kind, 0.0, {}, f"{kind}: {words}", partial(source, rank.system.tables), body, direction
-        )
-        for kind, words, body, direction in events
-    ]
+        found.insert(0, Finding("branch point", "it has more freedoms than the poses near it"))
+    return [each.placed(0.0, {}, "", partial(source, rank.system.tables)) for each in found]
 
 
 class _Probe:
@@ -130,6 +129,16 @@ class _Probe:
         ]
         return [end for end in ends if end]
 
+    def _sides(self, pose: Pose) -> list[Pose]:
+        """Two closed poses close to one and on opposite sides of it, or as many as there are."""
+        linear, closed = self.linear(pose), self._rank.thresholds.closed
+        for seed in self._seeds[: 3 * bool(linear.nullity)]:
+            way = unit(linear.null_part(seed))
+            ends = [way_out(self._equations, pose, sign * way, _BESIDE, closed) for sign in (1, -1)]
+            if any(ends):
+                return [end for end in ends if end]
+        return []
+
     def _matrices(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
         """What some motions do to the coordinates, to the masses, and to each body."""
         linear = self.linear(pose)
@@ -150,6 +159,7 @@ class _Probe:
         nullities = [self.linear(pose).nullity for pose in poses]
         self.nullity = min(nullities)
         ordinary = [pose for pose, n in zip(poses, nullities, strict=True) if n == self.nullity]
+        self._ordinary = ordinary
         tops = [np.max(parts, axis=0) for parts in zip(*map(self._spectra, ordinary), strict=True)]
         floor = max(_NEVER_MOVES, 100 * self._zero)
         self._ranks = [(top > floor * top.max(initial=0.0)).sum(axis=1) for top in tops]
@@ -170,34 +180,34 @@ class _Probe:
     def measure(self, pose: Pose) -> Floats:
         return self._last(self._spectra(pose))
 
-    def explain(
-        self, pose: Pose, which: Ints, nearby: list[Pose]
-    ) -> list[tuple[str, str, str | None, Floats | None]]:
-        """The kind, the words, the body and the direction for the measures that vanish."""
-        events: list[tuple[str, str, str | None, Floats | None]] = []
+    def explain(self, pose: Pose, which: Ints) -> list[Finding]:
+        """What the measures that vanish in a pose mean."""
+        found = []
         if 0 in which:
-            words = _CHARTLESS.format(listed(self._names))
-            events.append(("coordinate singularity", words, None, None))
+            found.append(Finding("coordinate singularity", _CHARTLESS.format(listed(self._names))))
         if self.measure(pose)[1] <= self.limits[1]:
-            return events + [("coordinate singularity", _MASSLESS, None, None)] * (1 in which)
-        here, there = self._matrices(pose)[2], self._matrices(nearby[0])[2]
-        for index in (which[which > 1] - 2).tolist():
-            name = self._system.tables.bodies[self._bodies[index]].name
-            load, direction = _lost(here[index], there[index], 10 * self.limits[2 + index])
-            words = f"{name!r} loses a freedom: {load} {direction_words(direction)} does no work"
-            events.append(("lock", words, name, direction))
-        return events
+            return found + [Finding("coordinate singularity", _MASSLESS)] * (1 in which)
+        locked = (which[which > 1] - 2).tolist()
+        return found + self._locks(pose, locked) if locked else found
+
+    def _locks(self, pose: Pose, locked: list[int]) -> list[Finding]:
+        tables, here = self._system.tables, self._matrices(pose)[2]
+        sides = [self._matrices(side)[2] for side in self._sides(pose)]
+        ordinary = cache(lambda: [self._matrices(each)[2] for each in self._ordinary])
+        middles, found = pose.carry(self._bodies, self._middles), []
+        for index in locked:
+            rank = int(self._ranks[2][index])
+            weakest = partial(_singular_value, index=rank - 1)
+            values = np.linalg.svd(here[index], compute_uv=False)
+            kept = min(int((values > _REGAINED * self.limits[2 + index]).sum()), rank - 1)
+            least = max(_REGAINED * values[rank - 1], _ROUND_OFF)
+            around = [side[index] for side in sides if weakest(side[index]) > least]
+            # A body can stay locked all along a branch.
+            around = around or [max((each[index] for each in ordinary()), key=weakest)]
+            name = tables.bodies[self._bodies[index]].name
+            found.append(lock(tables, name, middles[index], here[index], around, kept, rank))
+        return found
 
 
-def _lost(here: Floats, there: Floats, zero: float) -> tuple[str, Floats]:
-    """The load that does no work on a body's twists here, and most on those in a pose nearby."""
-    lost = []
-    for part in (slice(0, 3), slice(0, 6)):
-        _, values, right = np.linalg.svd(here[:, part], full_matrices=False)
-        idle = right[values <= zero]
-        _, work, loads = np.linalg.svd(there[:, part] @ idle.T, full_matrices=False)
-        lost.append((work[0], loads[0] @ idle) if len(idle) else (0.0, np.zeros(3)))
-    (turning, moment), (moving, wrench) = lost
-    if turning > 0.05 * moving:
-        return "a moment about", upright(moment)
-    return "a force along", upright(wrench[3:])
+def _singular_value(matrix: Floats, index: int) -> float:
+    return float(np.linalg.svd(matrix, compute_uv=False)[index])

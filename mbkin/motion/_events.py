@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._moved_mechanism import posed
 from mbkin.equations._pose import Pose
 from mbkin.model._mechanism import Mechanism
+from mbkin.motion._route import Route
 from mbkin.motion._steps import Steps
+from mbkin.motion._stops import drives_nodes
 from mbkin.solver._thresholds import (
     STALLED,
     STALLED_ON_CHORD,
@@ -27,6 +30,8 @@ MAX_PROBES = 200_000
 _SPACING = 0.15
 # A zero is located to about this, so an event this near to a step lies on it.
 _ON_STEP = 1e-7
+# A measure below this is at its zero already.
+_LOCATED = 1e-9
 # Dead points nearer than this along the path are one slow approach.
 _SAME_DEAD_POINT = 1e-2
 
@@ -38,7 +43,10 @@ class Singularity:
     - `kind`: "branch point", "dead point", "lock" or "coordinate singularity".
     - `step`: its place in the motion, which may lie between two steps.
     - `drive`: the driven coordinates' values there, in radians or lengths.
-    - `body`, `direction`: for a lock, a load along `direction` (3,) does no work on `body`.
+    - `body`, `direction`: for a lock, a load along `direction` (3,) does no work on `body`,
+      though it does in ordinary poses.
+    - `point`, `pitch`: that load is a force through `point` (3,), with a moment about its line of
+      `pitch` (a length, mostly zero) times the force. Both are None if it is a pure moment.
     """
 
     kind: str
@@ -48,11 +56,32 @@ class Singularity:
     _pose: Callable[[], Mechanism] = field(repr=False)
     body: str | None = None
     direction: Floats | None = None
+    point: Floats | None = None
+    pitch: float | None = None
 
     @cached_property
     def mechanism(self) -> Mechanism:
         """The mechanism in the singular pose."""
         return self._pose()
+
+
+class Finding(NamedTuple):
+    """A singularity without its place. `heading` is its name in the text, if not its kind."""
+
+    kind: str
+    words: str
+    heading: str = ""
+    body: str | None = None
+    direction: Floats | None = None
+    point: Floats | None = None
+    pitch: float | None = None
+
+    def placed(
+        self, step: float, drive: dict[str, float], where: str, pose: Callable[[], Mechanism]
+    ) -> Singularity:
+        description = f"{self.heading or self.kind}{f' at {where}' * bool(where)}: {self.words}"
+        load = self.body, self.direction, self.point, self.pitch
+        return Singularity(self.kind, step, drive, description, pose, *load)
 
 
 def _near_zero(places: Floats, probed: Floats) -> Bools:
@@ -108,10 +137,12 @@ class Scan:
         stays_low = low & np.concatenate([low[1:], low[-1:] & (len(low) == 1)])
         waiting = (dips & ~(low & was_low) & ~stays_low) | (stays_low & ~was_low)
         for index in np.flatnonzero(waiting.any(axis=1)).tolist():
-            ends = places[max(index - 1, 0)], places[min(index + 1, len(places) - 1)]
             while waiting[index].any():
                 which, place = int(waiting[index].argmax()), float(places[index])
-                if not stays_low[index, which] and probed[index, which] > 1e-9:
+                # A shallow zero keeps several probes low; a long run of them is no single zero.
+                last = index + int(np.argmin(np.r_[stays_low[index:, which], False]))
+                if places[last] - place <= _SPACING and probed[index, which] > _LOCATED:
+                    ends = places[max(index - 1, 0)], places[min(last + 1, len(places) - 1)]
                     place = self._lowest(measure, which, place, ends)
                 found = (measure(self.pose(place)) <= limits) & waiting[index]
                 waiting[index, which] = False
@@ -145,14 +176,7 @@ class Scan:
         best = minimize_scalar(square, bounds=span, method="bounded", options={"xatol": 1e-10})
         return near + float(best.x)
 
-    def events(
-        self,
-        place: float,
-        kind: str,
-        words: str,
-        body: str | None = None,
-        direction: Floats | None = None,
-    ) -> list[Singularity]:
+    def events(self, place: float, finding: Finding) -> list[Singularity]:
         """One event for each time that the motion passes a place."""
         route, mechanism = self.route, partial(self.mechanism, place)
         values = route.values_at(np.array([place]))[0]
@@ -167,14 +191,11 @@ class Scan:
                 done, left = np.abs(offsets[step : step + 2])
             passes.append(step + float(done / (done + left)))
         # What lies before the first step, or between the last one and a limit, goes to that step.
-        if not passes and kind in ("branch point", "dead point"):
+        if not passes and finding.kind in ("branch point", "dead point"):
             passes = [0.0 if abs(place) < abs(route.places[0]) else self.steps.count - 1.0]
 
-        description = f"{kind} at {route.drive.words(values)}: {words}"
-        named = route.drive.named(values)
-        return [
-            Singularity(kind, at, named, description, mechanism, body, direction) for at in passes
-        ]
+        named, where = route.drive.named(values), route.drive.words(values)
+        return [finding.placed(at, named, where, mechanism) for at in passes]
 
 
 def path_events(steps: Steps) -> list[Singularity]:
@@ -185,12 +206,19 @@ def path_events(steps: Steps) -> list[Singularity]:
     found: list[Singularity] = []
     for place in _branch_places(scan):
         words = "the mechanism gains a freedom here, and other motions may branch off"
-        found += scan.events(place, "branch point", words)
+        found += scan.events(place, Finding("branch point", words))
     for place in _dead_places(scan):
-        driven = listed([channel.name for channel in steps.route.drive.channels])
-        words = f"the mechanism moves with {driven} standing still"
-        found += scan.events(place, "dead point", words)
+        found += scan.events(place, Finding("dead point", _dead_point_words(steps.route)))
     return sorted(found, key=lambda event: event.step)
+
+
+def _dead_point_words(route: Route) -> str:
+    names = [channel.name for channel in route.drive.channels]
+    stand, them = ("stands", "it") if len(names) == 1 else ("stand", "them")
+    words = f"the mechanism can move while {listed(names)} {stand} still"
+    if drives_nodes(route):
+        return f"{words}, as at the edge of a workspace"
+    return f"{words}, so driving {them} neither moves nor holds the mechanism here"
 
 
 def _branch_places(scan: Scan) -> list[float]:

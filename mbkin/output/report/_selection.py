@@ -114,5 +114,5 @@ def screw_data(screws: Screw) -> list[Data]:
 
 
 def singularity_data(found: Sequence[Singularity]) -> list[Data]:
-    fields = "kind", "step", "drive", "body", "direction", "description"
+    fields = "kind", "step", "drive", "body", "direction", "point", "pitch", "description"
     return [{field: getattr(singularity, field) for field in fields} for singularity in found]
