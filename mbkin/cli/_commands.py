@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
+from mbkin._errors import InputError, MbkinError, ModelError, split_cautions, unknown_name
 from mbkin._types import Floats
 from mbkin._version import __version__
 from mbkin.analysis import _analysis
@@ -272,7 +272,9 @@ def _announce(
     text: str, written: Written, where: str, options: Namespace, console: Console
 ) -> None:
     """The files are written first, so that a reader who closes the pipe does not lose them."""
-    advice = _KEYWORD_ADVICE.sub(lambda m: f"choose with {_FLAGS[m[1]]}.", "\n".join(written.notes))
+    # The report holds the warnings already.
+    remarks = "\n".join(split_cautions(written.notes)[1])
+    advice = _KEYWORD_ADVICE.sub(lambda m: f"choose with {_FLAGS[m[1]]}.", remarks)
     notes = f"{advice}\n{where}".lstrip()
     if options.json:
         console.show(text)

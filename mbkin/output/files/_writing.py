@@ -35,7 +35,7 @@ _CURES = {
 
 @dataclass(frozen=True)
 class Written:
-    """The `path` of the file to open, and `notes` on what was left out and how to get it."""
+    """The `path` of the file to open, and `notes`: warnings, then what was left out of the file."""
 
     path: Path
     notes: list[str]

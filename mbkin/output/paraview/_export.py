@@ -44,7 +44,7 @@ def export(
 
     A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
     and `curves.csv`. An earlier export is replaced whole or not at all, and no other file is
-    touched. The result has the `path` of view.py, and `notes` on what was left out.
+    touched. The result has the `path` of view.py, and `notes`: warnings, then what was left out.
 
     - `modes`: a count, "all", or a list of indices, input names and modes.
     - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
@@ -68,7 +68,8 @@ def export(
         if traces is not None or axodes is not None:
             raise InputError("traces and axodes need a motion; export what mbkin.move returns")
         scene = ModeScene(analysed(thing), choices, solid=True)
-    return Written(write_folder(folder, _files(scene, progress)) / "view.py", scene.notes)
+    script = write_folder(folder, _files(scene, progress)) / "view.py"
+    return Written(script, [*scene.warnings, *scene.notes])
 
 
 def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Content]]:

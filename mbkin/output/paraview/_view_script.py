@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Collection
 from importlib.resources import files
 
@@ -14,6 +15,8 @@ from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._layers import LAYERS, Step, channels
 from mbkin.output.scene._scene import Scene
 
+# As many characters as fit across the view.
+_NOTE_WIDTH = 110
 _LEGEND_UP_TO = 13
 _VIEW_ANGLE = 20.0
 # The window is taken to be at least this much wider than high.
@@ -43,12 +46,17 @@ def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str
         "zoom": zoom,
         "camera": _camera(camera, zoom, planar=scene.skeleton.planar),
         "warp": 0.1 * scene.skeleton.size / fastest if fastest else None,
-        "notes": "\n".join(scene.notes),
+        "notes": "\n".join([*_warning_lines(scene), *scene.notes]),
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
     }
     lines = "".join(f"    {key!a}: {value!a},\n" for key, value in settings.items())
     script = files("mbkin.output.paraview").joinpath("view.py.in").read_text("ascii")
     return script.replace("SETTINGS = {}", "SETTINGS = {\n" + lines + "}").encode("ascii")
+
+
+def _warning_lines(scene: Scene) -> list[str]:
+    wrapped = (line for text in scene.warnings for line in textwrap.wrap(text, _NOTE_WIDTH))
+    return [_label(line, _NOTE_WIDTH) for line in wrapped]
 
 
 def _label(text: str, width: int) -> str:

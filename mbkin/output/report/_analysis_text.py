@@ -17,6 +17,13 @@ from mbkin.output.report._typesetting import (
 )
 
 _FULL = "--full"
+# What one body does in a mode, and what several do.
+_DOING = {
+    "rotation": ("turns about an axis", "turn about an axis"),
+    "screw": ("turns and slides along its axis", "turn and slide along their axes"),
+    "translation": ("moves without turning", "move without turning"),
+    "rest": ("stands still", "stand still"),
+}
 
 
 def analysis_text(data: Data, limits: Limits) -> str:
@@ -29,18 +36,20 @@ def analysis_text(data: Data, limits: Limits) -> str:
         *section("Singularities in this pose", _singularities(data)),
         *section("Redundancy", _redundancy(data, limits.names)),
         *section(
-            "Freedoms of the bodies", _freedoms(data, limits.names) if data["mobility"] else []
+            "Freedoms of the bodies, each against the ground",
+            _freedoms(data, limits.names) if data["mobility"] else [],
         ),
         *section("Frames", frames(data["frames"] or {}, data) + more(data, "frames", "frame")),
     ]
     for mode in (*data["modes"], *data["near_modes"]):
         lines += _mode(mode, data) if "screws" in mode else []
+    if data["modes"] or data["near_modes"] or "modes" in data["cut"]:
+        lines += ["", *paragraph(_legend(data["dim"]), indent=0, hanging=0)]
     if "modes" in data["cut"]:
         cut = data["cut"]["modes"]
-        lines += [
-            "",
-            f"{cut['listed']} of {cut['of']:,} modes shown; choose with --mode or --modes.",
-        ]
+        lines.append(
+            f"{cut['listed']} of {cut['of']:,} modes shown; choose with --mode or --modes."
+        )
     return "\n".join(lines)
 
 
@@ -79,10 +88,12 @@ def _model(data: Data) -> str:
 
 
 def _counts(data: Data) -> list[str]:
-    inputs = "to first order"
+    inputs = "ways to move a little from this pose"
+    if data["mobility"] == 1:
+        inputs = "way to move a little from this pose"
     if data["inputs"]:
-        shown = names(data["inputs"], total(data, "inputs"))
-        inputs += f"; input{'s' * (len(data['inputs']) > 1)}: {shown}"
+        shown = names(list(map(repr, data["inputs"])), total(data, "inputs"))
+        inputs += f"; driving {shown} sets the motion"
     loose = [part[0] for part in data["floating_parts"]]
     rows = [
         ("mobility", inputs),
@@ -96,7 +107,8 @@ def _counts(data: Data) -> list[str]:
         ("redundant", "constraints that repeat others"),
         (
             "gruebler",
-            f"the counting formula: {data['unknowns']:,} unknowns - {data['rows']:,} rows",
+            f"the mobility by counting alone: {data['unknowns']:,} freedoms of loose bodies - "
+            f"{data['rows']:,} constraints",
         ),
     ]
     width = max(len(f"{data[key]:,}") for key, _ in rows)
@@ -106,10 +118,17 @@ def _counts(data: Data) -> list[str]:
         if words
         for line in paragraph(f"{key:<11}{data[key]:>{width},}  {words}", hanging=13 + width)
     ]
+    return [*lines, *paragraph(_margin(data), hanging=0)]
+
+
+def _margin(data: Data) -> str:
     kept, dropped = data["margin"]["kept"], data["margin"]["dropped"]
-    margins = [f"the weakest constraint has a misfit of {kept:.2g}"] if kept is not None else []
-    margins += [f"{dropped:.1g} counted as zero"] if dropped else []
-    return [*lines, "  " + "; ".join([f"tolerance {data['tolerance']:g}", *margins])]
+    words = f"Errors in the geometry up to {data['tolerance']:g} of the size count as zero"
+    words += f" (the largest here is {dropped:.1g})." if dropped else "."
+    if kept is None:
+        return words
+    share = f"{100 * kept:.0f}%" if kept >= 0.01 else f"{kept:.2g}"
+    return f"{words} It would take one of about {share} of the size to free another motion."
 
 
 def remarks(data: Data) -> list[str]:
@@ -123,7 +142,7 @@ def remarks(data: Data) -> list[str]:
 
 def _near_modes(data: Data) -> list[str]:
     lines = [
-        f"with {mode['input']} as input: misfit {mode['misfit']:.2g} of the size; "
+        f"a motion of {mode['input']!r} is missed by {mode['misfit']:.2g} of the size; "
         f"--tolerance {mode['tolerance']:g} frees it"
         for mode in data["near_modes"]
     ]
@@ -176,7 +195,9 @@ def _freedoms(data: Data, most_names: int) -> list[str]:
         parts = [
             amount(n, w) for n, w in zip(counts, ("translation", "rotation"), strict=True) if n
         ]
-        lines.append(f"{', '.join(parts) or 'none'}: {names(bodies[:most_names], len(bodies))}")
+        have = "has" if len(bodies) == 1 else "each have"
+        who = names(bodies[:most_names], len(bodies))
+        lines.append(f"{who} {have} {' and '.join(parts) or 'none'}")
     return wrapped(lines)
 
 
@@ -196,14 +217,28 @@ def _mode(mode: Data, data: Data) -> list[str]:
     lines = screw_table(rows, data, mode.get("tilt_rates", {}))
     resting = [body for body in mode["screws"] if body not in screws]
     if "screws" in data["cut"]:
-        tally = ", ".join(f"{count:,} {kind}" for kind, count in mode["kinds"].items())
-        lines.append(f"  Of all {data['bodies']:,} bodies: {tally}. Choose with --body.")
+        tally = ", ".join(f"{n:,} {_DOING[kind][n > 1]}" for kind, n in mode["kinds"].items())
+        lines += paragraph(f"Of all {data['bodies']:,} bodies, {tally}. Choose rows with --body.")
     elif resting:
         lines += paragraph(f"at rest: {names(resting)}")
     what = "Near mode" if "misfit" in mode else "Idle mode" if mode["idle"] else "Mode"
     index = "" if mode["index"] is None else f" {mode['index']}"
-    motion = mode["name"] if mode["input"] is None else f"{mode['input']} at unit rate"
+    motion = mode["name"]
+    if mode["input"] is not None:
+        motion = f"{mode['input']} moves at a rate of 1"
+        motion += ", and the other inputs are held" * (total(data, "inputs") > 1)
     return section(f"{what}{index}: {motion}", lines)
+
+
+def _legend(dim: int) -> str:
+    if dim == 2:
+        axis = "A body turns about its pole, anticlockwise if its rate is positive."
+    else:
+        axis = (
+            "A body turns about the line with that direction through that point; a screw also "
+            "slides along it, by its pitch for each radian."
+        )
+    return f"{axis} A rate is in radians, or for a translation in lengths, per unit of time."
 
 
 def pair_name(pair: Data) -> str:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError, ModelWarning
+from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
 from mbkin._types import Floats, Ints
 from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.analysis._mode import Mode, NearMode
+from mbkin.analysis._warnings import model_warnings
 from mbkin.equations._tables import Tables
 from mbkin.geometry._charts import NAMES as CHARTS
 from mbkin.geometry._rigid import move_point, velocity_at
@@ -46,7 +47,8 @@ class Scene(ABC):
     """A mechanism with its axes. Steps are made when they are asked for, and never stored.
 
     With `solid`, bars and joints are solids instead of lines and dots. `visible` holds the
-    layers that start switched on, and `notes` says what was left out.
+    layers that start switched on, `notes` says what was left out of the picture, and `warnings`
+    what is doubtful in the result that it shows.
     """
 
     def __init__(
@@ -60,6 +62,7 @@ class Scene(ABC):
     ) -> None:
         self.skeleton = skeleton
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.solid = solid = solid and not skeleton.large
         self._show = choose_layers(choices.show, "show")
         self._hide = choose_layers(choices.hide, "hide")
@@ -151,7 +154,7 @@ class ModeScene(Scene):
     def __init__(self, result: Analysis, choices: Choices, *, solid: bool) -> None:
         skeleton = Skeleton(result._tables)
         super().__init__(skeleton, choices, solid=solid, redundant=result.redundant_joints)
-        self.result = result
+        self.result, self.warnings = result, marked(result.warnings)
         self._modes: Sequence[int | Mode] = choose_modes(result, choices.modes, self.notes)
         self._resting = self._riding | self.joints.draw(None)
         if not self._modes:
@@ -209,6 +212,7 @@ class MotionScene(Scene):
         skeleton = Skeleton(motion._tables)
         self.motion, self._poses = motion, motion.displacements()
         super().__init__(skeleton, choices, solid=solid, redundant=redundant, poses=self._poses)
+        self.warnings = marked([*model_warnings(motion._tables), *split_cautions(motion.notes)[0]])
         rows, named = choose_traces(skeleton, choices.traces), choices.traces is not None
         self.traces = follow_nodes(skeleton, self._poses, rows, keep_resting=named)
         self._traces = draw_traces(skeleton, self.traces)
@@ -260,6 +264,11 @@ class MotionScene(Scene):
         drawings |= self._draw_axes(self.motion, move_point(pose, self.skeleton.anchors), number)
         drawings["traces"] = self._traces
         return self._finish(number, drawings, velocity=self._twists[number])
+
+
+def marked(doubts: Iterable[str]) -> list[str]:
+    """Warnings as they stand among notes, which have no headings."""
+    return [Caution(f"Warning: {doubt}") for doubt in doubts]
 
 
 def quiet_readings() -> warnings.catch_warnings[None]:

@@ -10,7 +10,7 @@ from importlib.resources import files
 from importlib.util import find_spec
 from typing import Any
 
-from mbkin._errors import MbkinError, OutputError
+from mbkin._errors import MbkinError, OutputError, split_cautions
 from mbkin.analysis._analysis import Analysis
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
@@ -45,7 +45,7 @@ def view(
     The options up to `hide` are those of `export`. `verdict=False` skips the verdict, which can
     take long. With `play`, a small mobile model that comes without a motion follows its first
     mode. Only an earlier page is replaced, never another file. The result has the page's `path`,
-    and `notes` on what was left out.
+    and `notes`: warnings, then what was left out.
 
     >>> import mbkin
     >>> mbkin.view(mbkin.load("slider_crank"), "slider_crank.html", play=False).path.name
@@ -101,11 +101,13 @@ def _analysed_page(
         remarks.append("Traces and axodes need a motion; pass what mbkin.move returns.")
     data = page_data(scenes)
     notes = [*data["notes"], *remarks]
-    told = [*result.warnings, *result.notes, *(motion.notes if motion is not None else ()), *notes]
+    doubts = list(dict.fromkeys(warning for scene in scenes for warning in scene.warnings))
+    assumed = [*result.notes, *(split_cautions(motion.notes)[1] if motion is not None else ())]
+    told = [*doubts, *assumed, *notes]
     data |= {"summary": _summary(result), "notes": list(map(printable, dict.fromkeys(told)))}
     if verdict:
         data |= {"verdict": result.verdict, "evidence": printable(result.evidence)}
-    return _html(data), notes
+    return _html(data), [*doubts, *notes]
 
 
 def _follow_first_mode(result: Analysis, notes: list[str]) -> Motion | None:
