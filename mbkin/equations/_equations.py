@@ -103,6 +103,10 @@ class Equations:
         self.shape = len(self.row_group), len(unknowns)
         self._entry_unit = np.append(self.unit, 1.0)[self.column]
 
+    def with_rows(self, rows: Rows) -> Equations:
+        """The same blocks, with more rows that must hold."""
+        return Equations(self.closure, [*self._extra, rows], near=self.columns)
+
     def with_drive(self, rows: Rows) -> Equations:
         """The same blocks, with driven rows and their progress."""
         return Equations(self.closure, self._extra, near=self.columns, driven=[rows], progress=True)

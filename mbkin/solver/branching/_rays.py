@@ -13,10 +13,11 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._pose import Pose
+from mbkin.equations._rows import LinearRows
 from mbkin.geometry._rigid import norm
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._second_order import lies_in, nearest_zero
-from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._sphere_search import (
     ON_COURSE,
     STRIDE,
@@ -32,6 +33,11 @@ _REACH = 4 * STRIDE
 # Enough orders to show a mode that is blocked where the stresses do no second-order work.
 _ORDERS = 10
 _MOST_CLIMBS = 12
+# A joint with less than this share of the greatest travel has only taken up play.
+_RESTING = 0.01
+_FEW_STEPS = 12
+# Among more modes than this, trials are slow and seldom find more.
+_MOST_TRIED = 8
 # What a zero of the second-order equations costs, in passes over the whole ones.
 _CONE_PASSES = 8
 
@@ -103,7 +109,24 @@ def _ordinary(block: Block, stride: float) -> tuple[Block, Floats, bool]:
     deflated = _deflated(block)
     if deflated is not None and _is_smooth(deflated):
         return block, deflated.null, False
-    return block, _space_by_trial(block, stride / 2), True
+    held, ways = _with_resting_held(block), []
+    if held is not None and held.modes < block.modes:
+        there, space, _ = _ordinary(held, stride)
+        ways.append((block.moved(there.pose), space, True))
+    if not ways or block.modes <= _MOST_TRIED:
+        ways.append((block, _space_by_trial(block, stride / 2), True))
+    return max(ways, key=lambda way: way[1].shape[1])
+
+
+def _with_resting_held(block: Block) -> Block | None:
+    """The shaky modes of a sheet lie in its flat creases, so holding those leaves the real ones."""
+    equations = block.equations
+    travel = np.abs(equations.difference(block.pose, equations.closure.rest))
+    resting = equations.columns[travel < _RESTING * travel.max()]
+    held = equations.with_rows(LinearRows.holding(equations.system, resting))
+    pose, error = settle(held, block.pose, iterations=_FEW_STEPS)
+    there = replace(block, equations=held).moved(pose)
+    return there if error <= block.thresholds.tight and there.modes else None
 
 
 def _deflated(block: Block) -> Block | None:

@@ -67,7 +67,7 @@ def new_way(block: Block, ray: Ray, known: list[Way]) -> Way | None:
         return None
     if simple and not vanish_on(block.forms, space):
         return Way(ray, tangent, space, cone_span(block.forms, tangent), simple)
-    if not simple and ray.dimension > 1 and not block.is_overdue and _turns(block, way):
+    if not simple and ray.dimension > 1 and block.equations.is_small and _turns(block, way):
         return Way(ray, tangent, space, _moving_modes(block, ray), simple)
     return way
 
@@ -80,8 +80,10 @@ def _is_same(block: Block, known: Way, new: Way) -> bool:
     if known.simple and new.simple:
         return lies_in(new.space, known.space, _SAME_SIMPLE_TANGENT)
     rough = known.ray.rough or new.ray.rough
-    touches = lies_in(new.space, known.space, _CONE_TURN if rough else SAME_TANGENT)
-    return touches and (known.simple or _leads_to(block, known, new.ray))
+    touches = lies_in(new.space, known.space, 2 * _CONE_TURN if rough else SAME_TANGENT)
+    # In a large block, following a branch would take the budget that finds wider ones.
+    taken_as_same = known.simple or not block.equations.is_small
+    return touches and (taken_as_same or _leads_to(block, known, new.ray))
 
 
 def _turns(block: Block, way: Way) -> bool:
