@@ -103,6 +103,15 @@ class Equations:
         self.shape = len(self.row_group), len(unknowns)
         self._entry_unit = np.append(self.unit, 1.0)[self.column]
 
+    def of(self, closure: Closure) -> Equations:
+        """The same blocks in another geometry of the same mechanism."""
+        return Equations(closure, self._extra, near=self.columns)
+
+    @property
+    def row_numbers(self) -> Ints:
+        """Each row's number among those of the whole mechanism."""
+        return np.arange(self.shape[0]) if self._rows is None else self._rows
+
     def with_rows(self, rows: Rows) -> Equations:
         """The same blocks, with more rows that must hold."""
         return Equations(self.closure, [*self._extra, rows], near=self.columns)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable
+from itertools import chain
 from dataclasses import replace
 
 import numpy as np
 
+from mbkin.model._items import Coupling, Reading
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import apply, move_point
@@ -27,12 +29,19 @@ def world_displacements(tables: Tables, bodies: Floats) -> Floats:
 
 def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
-    copy = Mechanism(tables.name, tables.dim)
-    copy.notes += tables.notes
-    for items in (tables.nodes.values(), tables.bodies, tables.joints, tables.couplings):
-        for item in items:
-            copy._put(item)
+    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, tables.couplings)
+    copy._reading = tables.reading
     return copy
+
+
+def rebuilt(tables: Tables, *records: Iterable[Node | Body | Joint | Coupling]) -> Mechanism:
+    """A mechanism with the tables' name and notes, and other nodes, bodies, joints and couplings."""
+    result = Mechanism(tables.name, tables.dim)
+    result.notes += tables.notes
+    result._reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
+    for item in chain(*records):
+        result._put(item)
+    return result
 
 
 def source(tables: Tables) -> Mechanism:
@@ -48,18 +57,13 @@ def posed(tables: Tables, bodies: Floats, tolerance: float) -> Mechanism:
 
     Where bodies that list one node have parted, each later one gets its own, "node@body".
     """
-    result = Mechanism(tables.name, tables.dim)
-    result.notes += tables.notes
     mover = _Mover(tables, bodies, max(1e-7, 100 * tolerance) * tables.size)
     for name, node in tables.nodes.items():
         mover.nodes[name] = Node(name, mover.point(tables.carriers_of(name)[0], node.point))
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
     joints = [mover.joint(joint) for joint in tables.joints]
     couplings = [replace(coupling, offset=0.0) for coupling in tables.couplings]
-    for items in (mover.nodes.values(), moved, joints, couplings):
-        for item in items:
-            result._put(item)
-    return result
+    return rebuilt(tables, mover.nodes.values(), moved, joints, couplings)
 
 
 def _unused(name: str, taken: Container[str]) -> str:
@@ -96,6 +100,9 @@ class _Mover:
         if body.particle:
             return replace(body, nodes=tuple(names))
         turn = self._bodies[index, :3, :3]
+        if body.mass and not (body.centre or body.nodes or body.origin):
+            # Its default centre is the middle of its joints, and those may slide.
+            body = replace(body, centre=as_vector(source(self._tables)._mass_centre(body)))
         return replace(
             body,
             nodes=tuple(names),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,6 +34,14 @@ class State:
     coordinates: Floats
     rotations: Floats
     progress: Floats
+
+    @classmethod
+    def stacked(cls, states: Sequence[State]) -> State:
+        return cls(
+            np.array([state.coordinates for state in states]),
+            np.array([state.rotations for state in states]),
+            np.array([state.progress for state in states]),
+        )
 
     def __getitem__(self, index: int | slice | Ints) -> State:
         return State(self.coordinates[index], self.rotations[index], self.progress[index])
@@ -158,6 +167,15 @@ class Pose:
     def points(self) -> Floats:
         """(..., edges, 3): each edge's point, as its body b carries it."""
         return self.carry(self.system.topology.b, self.kinematics.points)
+
+    @property
+    def carriers(self) -> tuple[Floats, Floats]:
+        """(..., columns, 4, 4) twice: the displacements before and after each freedom."""
+        before = self.bodies.take(self.system.topology.a[self.system.edge], -3)
+        after = before @ self._chains[..., :-1, :, :]
+        for level in self.kinematics.levels:
+            before[..., level, :, :] = after.take(level - 1, -3)
+        return before, after
 
     @cached_property
     def screws(self) -> Floats:

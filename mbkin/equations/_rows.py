@@ -12,7 +12,7 @@ from mbkin.equations._jet import Jet
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System
 from mbkin.equations._topology import Paths
-from mbkin.geometry._rigid import cross, dot, norm, twist_about
+from mbkin.geometry._rigid import apply, cross, dot, norm, twist_about
 from mbkin.sparse._groups import Sum
 
 
@@ -127,9 +127,20 @@ class RodRows(WrenchRows):
         moment = cross(start, along[::-1]).sum(axis=0)
         return np.asarray(np.concatenate([moment, along[order]], -1) * self._scale[:, None])
 
-    def lengths(self, pose: Pose) -> Floats:
+    def _spans(self, pose: Pose) -> Floats:
         ends = pose.carry(self._bodies, self._ends[:, :3])
-        return norm(ends[..., self.count :, :] - ends[..., : self.count, :])
+        return ends[..., self.count :, :] - ends[..., : self.count, :]
+
+    def lengths(self, pose: Pose) -> Floats:
+        return norm(self._spans(pose))
+
+    def end_slopes(self, pose: Pose) -> Floats:
+        """(..., 2, rods, 3): the residual's change with each end's place; the length follows."""
+        shape = *pose.shape, 2, self.count
+        turns = pose.bodies.take(self._bodies, -3)[..., :3, :3].reshape(*shape, 3, 3)
+        drawn = self._ends[self.count :, :3] - self._ends[: self.count, :3]
+        pulls = apply(turns.swapaxes(-1, -2), self._spans(pose)[..., None, :, :]) - drawn
+        return np.asarray(pulls * np.outer([-1, 1], self._scale)[..., None])
 
     def residual(self, pose: Pose) -> Floats:
         return (self.lengths(pose) ** 2 - self._length**2) * self._scale / 2
@@ -142,7 +153,7 @@ class LinearRows(Rows):
 
     def __init__(self, group: Ints, column: Ints, factor: Floats, offset: Floats) -> None:
         self.count, self.group, self.column = len(offset), group, column
-        self._factor, self._offset = factor, offset
+        self.factor, self._offset = factor, offset
         self._sum = Sum(group, np.arange(len(group)), factor, (self.count, len(group)))
 
     @classmethod
@@ -167,7 +178,7 @@ class LinearRows(Rows):
         return cls(group, column, factor / scale[group], offset)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        return np.zeros((*jet.pose.shape, 1, 1)) + self._factor[:, None]
+        return np.zeros((*jet.pose.shape, 1, 1)) + self.factor[:, None]
 
     def residual(self, pose: Pose) -> Floats:
         coordinates = pose.state.coordinates.take(self.column, -1)

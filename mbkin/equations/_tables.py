@@ -47,7 +47,7 @@ class Tables:
             )
         self.name, self.dim, self.notes = mechanism.name, mechanism.dim, list(mechanism.notes)
         ledger = mechanism._packed()
-        self.held, self.mechanism, self.edits = mechanism._held, mechanism, mechanism._edits
+        self.reading, self.mechanism, self.edits = mechanism._reading, mechanism, mechanism._edits
         self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
         self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
         world_nodes = np.array(ledger.node_points).reshape(-1, 3)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
@@ -76,6 +76,22 @@ class Coupling:
     name: str
     terms: tuple[tuple[str, int, float], ...]
     offset: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What a reader or an assembly knows of the pose, beyond the graph. Keys are coordinates."""
+
+    # Those whose values the user set. Assembly keeps them if it can.
+    held: tuple[str, ...] = ()
+    # The file's own values in the reference pose, where they are not zero.
+    values: Mapping[str, float] = field(default_factory=dict)
+    # For a crease pattern that is to be folded: each crease's angle from flat, or 0 for any.
+    folds: Mapping[str, float] = field(default_factory=dict)
+    # The significant digits of the file's numbers, if they look rounded.
+    digits: int | None = None
+    # The values that assembly chose, as the file counts them or else from the drawing.
+    chosen: Mapping[str, float] = field(default_factory=dict)
 
 
 class Items(Mapping[str, Item], Generic[Item]):

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mbkin.model._items import Reading
 from mbkin._display import Displayable
 from mbkin._errors import MbkinError, ModelError, unknown_name
 from mbkin._types import Floats
@@ -43,8 +44,7 @@ class Structure(Displayable):
         self.name = checked_name(name, "mechanism")
         self.dim = int(dim)
         self.notes: list[str] = []
-        # Coordinates whose values a reader was asked for; assembly keeps them if it can.
-        self._held: tuple[str, ...] = ()
+        self._reading = Reading()
         self._edits, self._ledger = 0, Ledger()
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from mbkin.readers.parsing._digits import printed_digits, watching_geometry
 from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers.fold._reader import read_fold
@@ -27,10 +28,11 @@ _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {
 
 def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
     """Parameters that are none of the format's options are joint values."""
-    with _naming(path):
+    with _naming(path), watching_geometry() as geometry:
         reader, content = _recognise(path)
         options = _options(reader)
         rig = reader(content, **{key: parameters[key] for key in options[:-1] if key in parameters})
+        rig.digits = rig.digits or printed_digits(geometry)
         values = joint_values(parameters.get("joints"))
         values |= {key: value for key, value in parameters.items() if key not in options}
         chosen = choose(rig, values, options)

@@ -10,6 +10,7 @@ from typing import Any
 
 from networkx.utils import UnionFind
 
+from mbkin.readers.parsing._digits import printed_digits
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.model._checks import checked_number
@@ -55,6 +56,7 @@ def read_fold(
     family = lineage(frames, _choose_frame(frames, frame, rig))
     data = dict(ChainMap(*family))
     points = coordinates(data)
+    rig.digits = printed_digits(map(repr, points.ravel().tolist()))
     pairs = indices(data, "edges_vertices", len(points), 2) or [
         [u, v]
         for u, around in enumerate(indices(data, "vertices_vertices", len(points), 0))
@@ -183,7 +185,7 @@ def _fold_or_note(rig: Rig, hinges: dict[Connection, _Edge], height: float, part
             raise ModelError("fold needs a flat crease pattern, and this sheet is folded already")
         for joint, edge in hinges.items():
             angle = edge.angle or _FULL_FOLD.get(edge.letter, 0.0)
-            rig.values[joint, 0] = part * math.radians(angle)
+            rig.values[joint, 0] = rig.folds[joint] = part * math.radians(angle)
         rig.notes.append(f"Each crease starts at {part:g} of its fold, before the sheet is closed.")
         return
     if height <= 1e-4:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from mbkin.model._items import Reading
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, move_point
@@ -220,7 +221,18 @@ class _Builder:
     def _keep_chosen(self, chosen: list[Coordinate]) -> None:
         names = list(dict.fromkeys(joint.name for joint, _ in chosen))
         self.rig.note("Coordinates count from the values chosen for", names)
-        self.m._held = tuple(dict.fromkeys(map(_coordinate_name, chosen)))
+        rig = self.rig
+        values = {
+            _coordinate_name((joint, index)): rig.values.get((joint, index), 0.0) + joint.zero
+            for joint in self.joints
+            for index in range(len(coordinate_labels(joint)))
+        }
+        self.m._reading = Reading(
+            held=tuple(dict.fromkeys(map(_coordinate_name, chosen))),
+            values={name: value for name, value in values.items() if value},
+            folds={joint.name: angle for joint, angle in rig.folds.items()},
+            digits=rig.digits,
+        )
 
 
 def _coordinate_name(coordinate: Coordinate) -> str:

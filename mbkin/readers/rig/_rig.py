@@ -112,6 +112,9 @@ class Rig:
     motions: dict[Connection, Floats] = field(default_factory=dict)
     ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # For a sheet that is to be folded, each crease's angle; and the digits of the file's numbers.
+    folds: dict[Connection, float] = field(default_factory=dict)
+    digits: int | None = None
 
     def fault(self, message: str) -> ModelError:
         return ModelError(f"{self.path}: {message}")

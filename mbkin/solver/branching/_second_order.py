@@ -54,25 +54,32 @@ def _has_no_common_zero(forms: Floats) -> bool:
 
 def nearest_zero(forms: Floats, weights: Floats) -> Floats | None:
     """A unit common zero, by damped Newton steps from `weights`; None if they stall."""
-    weights, error = unit(weights), np.inf
+    weights, value = least_value(forms, weights, ON_CONE**2)
+    return weights if value < ON_CONE**2 * 100 else None
+
+
+def least_value(forms: Floats, weights: Floats, enough: float) -> tuple[Floats, float]:
+    """Where those steps end, and the forms' size there. Below `enough`, a stall ends them."""
+    weights, error = unit(weights), np.inf if len(forms) else 0.0
     for _ in range(_MOST_STEPS if len(forms) else 0):
         slopes = forms @ weights
         values = slopes @ weights
         before, error = error, float(np.linalg.norm(values))
-        if error < ON_CONE**3 or (error > 0.97 * before and error < ON_CONE**2):
+        if error < ON_CONE**3 or (error > 0.9 * before and error < enough):
             break
         slopes = 2 * (slopes - np.outer(values, weights))
-        normal = slopes.T @ slopes + max(error, ON_CONE / 100) ** 2 * np.eye(len(weights))
+        damping = max(error, ON_CONE / 100, np.sqrt(error * enough) * (enough > ON_CONE))
+        normal = slopes.T @ slopes + damping**2 * np.eye(len(weights))
         weights = unit(weights - np.linalg.solve(normal, values @ slopes))
-    return weights if not len(forms) or error < ON_CONE**2 * 100 else None
+    return weights, error
 
 
-def zero_space(forms: Floats, weights: Floats) -> Floats:
+def zero_space(forms: Floats, weights: Floats, zero: float = 10 * ON_CONE) -> Floats:
     """(modes, n): the directions in which the forms stay zero, to first order, from a zero."""
     if not len(forms):
         return np.eye(len(weights))
     _, values, right = np.linalg.svd(forms @ weights, full_matrices=len(forms) < len(weights))
-    return np.asarray(right[int((values > 10 * ON_CONE).sum()) :].conj().T)
+    return np.asarray(right[int((values > zero).sum()) :].conj().T)
 
 
 def vanish_on(forms: Floats, space: Floats) -> bool:

@@ -72,7 +72,7 @@ def closed_system(mechanism: Mechanism, tolerance: float) -> tuple[Closure, bool
 
 def _close(closure: Closure, tolerance: float) -> Mechanism:
     """Keep the joint values that were chosen on reading, if the loops can close with them."""
-    system, wished = closure.system, closure.system.tables.held
+    system, wished = closure.system, closure.system.tables.reading.held
     if wished:
         held = [column for name in wished for column in system.columns_named(name)]
         with suppress(AssemblyError):

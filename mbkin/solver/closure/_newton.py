@@ -19,6 +19,8 @@ from mbkin.solver._thresholds import (
 
 _LEAST_DAMPING = 2e-7
 _LONGEST_STEP = 0.7
+# A step that leaves this share of the gap has reached what the geometry leaves.
+_RELAXED = 0.9
 # The damping must outweigh round-off in the largest entry of J'J.
 LEAST_SHIFT = 1e-15
 
@@ -114,5 +116,28 @@ def settle(
         gain = float(norm(residual)) / error
         slow = slow + 1 if gain > 0.99 else 0
         if slow == 3 or (gain > 0.5 and largest(residual) < EXACT):
+            break
+    return pose, largest(residual)
+
+
+def relax(
+    equations: Equations, pose: Pose, *, around: Pose | None = None, iterations: int = 30
+) -> tuple[Pose, float]:
+    """Like `settle`, but it leaves the gap that an error in the geometry makes.
+
+    That gap changes only slowly along a near mode, and chasing it would slide the pose far. The
+    root of the gap lies between that slope and the true ones, so it serves as the damping.
+    """
+    radius = 0.0 if around is None else float(norm(equations.difference(pose, around)))
+    residual = equations.residual(pose)
+    for _ in range(iterations):
+        if largest(residual) <= ROUND_OFF or not equations.shape[1]:
+            break
+        damping = max(min(np.sqrt(largest(residual)) / 3, 0.1), _LEAST_DAMPING)
+        trial = _step(equations, equations.jacobian(pose), pose, damping, around, radius)
+        gain = float(norm(equations.residual(trial)) / norm(residual))
+        if gain < 1:
+            pose, residual = trial, equations.residual(trial)
+        if gain > _RELAXED:
             break
     return pose, largest(residual)

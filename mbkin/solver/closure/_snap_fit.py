@@ -1,0 +1,185 @@
+"""Change the dimensions as little as possible, so that given poses close and keep given modes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import ROUND_OFF
+from mbkin.solver.closure._dimension_slopes import dimension_slopes
+from mbkin.solver.closure._dimensions import Dimensions
+from mbkin.solver.closure._newton import LEAST_SHIFT, largest, solve_shifted
+
+# The residual to which a fit must come, well below what the default tolerance accepts.
+SNAPPED = 1e-12
+# Poses and modes may change this many times more readily than the dimensions.
+_POSE_FREEDOM = 30.0
+# Damping by this many residuals keeps a step out of directions that only the error opens.
+_DAMPING = 10.0
+_MOST_STEPS, _MOST_SLOW_STEPS = 60, 5
+# A pose that moves further than this is another pose.
+_MOST_DRIFT = 0.15
+# The step of the central differences along a mode, which only steer and need few digits.
+_DIFFERENCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A pose that is to close. It may give way, but not along `heading`, if it has one.
+
+    Its `modes` (n, unknowns) are to become exact. The reference pose is `fixed`.
+    """
+
+    state: State
+    heading: Floats | None = None
+    modes: Floats | None = None
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The `change` of the dimensions, the equations that it gives, and the samples there."""
+
+    dimensions: Dimensions
+    change: Floats
+    equations: Equations
+    samples: list[Sample]
+
+    @property
+    def distance(self) -> float:
+        return self.dimensions.distance(self.change)
+
+
+def fit(start: Fit, reach: float) -> Fit | None:
+    """Damped least-norm steps; None unless all samples become exact within `reach`.
+
+    With no reach, the dimensions stay, and the samples alone must do it.
+    """
+    now, residual = start, _residual(start)
+    boost, slow = 1.0, 0
+    for _ in range(_MOST_STEPS):
+        error = largest(residual)
+        if error <= ROUND_OFF or slow >= (_MOST_SLOW_STEPS if error > SNAPPED else 2):
+            break
+        matrix = _matrix(now, moving=reach > 0)
+        square, sides = matrix.T @ matrix, -(matrix.T @ residual)
+        freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
+        floor = LEAST_SHIFT * np.maximum(square.diagonal(), 1.0)
+        shifts = np.maximum((boost * _DAMPING * error / freedom) ** 2, floor)
+        trial = _advanced(now, solve_shifted(square, shifts, sides))
+        after = _residual(trial)
+        gain = float(norm(after) / norm(residual))
+        slow = (slow + 1) * (gain > 0.9)
+        # The valley bends, so a step may climb its side a little and still lead down.
+        if gain < (1 if error <= SNAPPED else 3):
+            now, residual, boost = trial, after, max(boost / 4, 1.0)
+        else:
+            boost *= 8
+        if now.distance > max(reach, start.distance) or _drift(start, now) > _MOST_DRIFT:
+            return None
+    return now if largest(residual) <= SNAPPED else None
+
+
+def _stack(samples: list[Sample]) -> State:
+    return State.stacked([sample.state for sample in samples])
+
+
+def _drift(start: Fit, now: Fit) -> float:
+    return largest(_stack(now.samples).coordinates - _stack(start.samples).coordinates)
+
+
+def _modes(samples: list[Sample]) -> tuple[list[int], Floats]:
+    """For every mode in turn: its sample's index, and the mode."""
+    pairs = [
+        (i, mode) for i, each in enumerate(samples) if each.modes is not None for mode in each.modes
+    ]
+    return [index for index, _ in pairs], np.array([mode for _, mode in pairs])
+
+
+def _residual(now: Fit) -> Floats:
+    """The gaps of all samples, a zero for each heading, then the rates of gap along all modes."""
+    equations, (owners, modes) = now.equations, _modes(now.samples)
+    poses = equations.closure.pose(_stack(now.samples))
+    # The rows that stop idle spins hold rates, and mean nothing in a pose far away.
+    parts = [
+        (equations.residual(poses) * _is_geometric(equations)).ravel(),
+        np.zeros(len(now.samples)),
+    ]
+    if owners:
+        entries = equations.jacobian(poses)[owners]
+        parts.append(equations.sum_by_row(entries * modes[:, equations.column]).ravel())
+    return np.concatenate(parts)
+
+
+def _is_geometric(equations: Equations) -> Floats:
+    return np.asarray(equations.row_group < equations.family_start[3], float)
+
+
+def _blocks(equations: Equations, entries: Floats, places: Any, count: int) -> Any:
+    """Jacobians one below another, each in the columns of its place among `count`."""
+    height, width = equations.shape
+    rows = equations.row + height * np.arange(len(entries))[:, None]
+    columns = equations.column + width * np.asarray(places)[:, None]
+    shape = height * len(entries), width * count
+    return csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+
+
+def _matrix(now: Fit, moving: bool) -> Any:
+    """Columns: the dimensions, each sample's unknowns, then each mode's."""
+    equations, samples, (owners, modes) = now.equations, now.samples, _modes(now.samples)
+    closure, count, width = equations.closure, len(samples) + len(owners), equations.shape[1]
+    states = _stack(samples)
+    loose = np.array([not sample.fixed for sample in samples])[:, None]
+
+    def slopes(state: State) -> tuple[Any, Floats]:
+        poses = closure.pose(state)
+        by_size = csr_array((equations.shape[0] * poses.shape[0], now.dimensions.count))
+        if moving:
+            rows = equations.row_numbers
+            by_size = dimension_slopes(now.dimensions, now.change, closure, poses, rows)
+        return by_size, equations.jacobian(poses)
+
+    by_size, entries = slopes(states)
+    headings = np.array([np.zeros(width) if s.heading is None else s.heading for s in samples])
+    across = csr_array(
+        (headings.ravel(), np.arange(headings.size), width * np.arange(len(samples) + 1)),
+        shape=(len(samples), width * count),
+    )
+    rows = [
+        hstack([by_size, _blocks(equations, entries * loose, range(len(samples)), count)]),
+        hstack([csr_array((len(samples), now.dimensions.count)), across]),
+    ]
+    if owners:
+        own = closure.pose(states[np.array(owners)])
+        ahead, behind = (
+            slopes(equations.advanced(own, sign * _DIFFERENCE * modes).state) for sign in (1, -1)
+        )
+        size_rate, rate = ((a - b) / (2 * _DIFFERENCE) for a, b in zip(ahead, behind, strict=True))
+        by_pose = _blocks(equations, rate * loose[owners], owners, count)
+        by_mode = _blocks(equations, entries[owners], range(len(samples), count), count)
+        rows.append(hstack([size_rate, by_pose + by_mode]))
+    return csr_array(vstack(rows))
+
+
+def _advanced(now: Fit, step: Floats) -> Fit:
+    change, rest = np.split(step, [now.dimensions.count])
+    equations, steps = now.equations, rest.reshape(-1, now.equations.shape[1])
+    poses = equations.advanced(
+        equations.closure.pose(_stack(now.samples)), steps[: len(now.samples)]
+    )
+    samples, used = [], len(now.samples)
+    for index, sample in enumerate(now.samples):
+        modes = sample.modes
+        if modes is not None:
+            modes, used = modes + steps[used : used + len(modes)], used + len(modes)
+        samples.append(replace(sample, state=poses.state[index], modes=modes))
+    if change.any():
+        equations = equations.of(now.dimensions.closure(now.change + change))
+    return Fit(now.dimensions, now.change + change, equations, samples)

@@ -1,0 +1,79 @@
+"""Poses along the motions that a mechanism has, or would have but for errors in its geometry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import DenseLinear
+from mbkin.solver.branching._block import Block
+from mbkin.solver.branching._second_order import least_value, lies_in, zero_space
+from mbkin.solver.closure._newton import largest, relax
+from mbkin.solver.closure._snap_fit import Sample
+from mbkin.solver.closure._sphere_search import local_motions, unit
+
+# The longest step between poses, in radians or loop lengths, and the first one.
+_STEP, _FIRST_STEP = 0.3, 0.1
+_SHORTEST_STEP = 0.02
+# Errors of the tolerance leave a gap of up to this many tolerances, in some pose.
+_GAP_PER_TOLERANCE = 30
+_LARGEST_GAP = 0.01
+# Second-order equations that hold this well may hold exactly in the geometry that was meant.
+_NEARLY_ZERO = 0.03
+_STARTS = 48
+
+
+def loose_walk(
+    equations: Equations, start: Sample, direction: Floats, tolerance: float, count: int, seed: int
+) -> list[Sample]:
+    """Up to `count` nearly closed poses. Where there are several freedoms, the path wanders."""
+    random, limit = np.random.default_rng(seed), min(_GAP_PER_TOLERANCE * tolerance, _LARGEST_GAP)
+    pose, step = equations.closure.pose(start.state), _FIRST_STEP
+    samples: list[Sample] = []
+    while len(samples) < count and step >= _SHORTEST_STEP:
+        aim = direction + unit(random.standard_normal(len(direction))) * bool(samples) / 2
+        guess = equations.advanced(pose, aim * step * random.uniform(0.8, 1) / largest(aim))
+        further, gap = relax(equations, guess, around=pose)
+        heading = unit(equations.difference(further, pose))
+        if gap > limit or heading @ direction < 0.5:
+            step /= 2
+            continue
+        samples.append(Sample(further.state, heading))
+        pose, direction, step = further, heading, min(1.5 * step, _STEP)
+    return samples
+
+
+def starting_directions(block: Block, tolerance: float) -> Iterator[Floats]:
+    """A mode at random, then those that nearly meet the second-order equations, the freest first."""
+    random = np.random.default_rng(0)
+    yield unit(block.null @ random.standard_normal(block.modes))
+    if block.modes == 1:
+        return
+    # Work that an error of the tolerance could do blocks nothing.
+    forms = replace(block, thresholds=replace(block.thresholds, closed=3 * tolerance)).forms
+    local = [each @ block.null for each in local_motions(block.null, _NEARLY_ZERO**2)]
+    starts = [*local, *random.standard_normal((_STARTS, block.modes))]
+    starts += [random.uniform(0.5, 1, len(local)) @ np.array(local)] if local else []
+    ends = (least_value(forms, weights, _NEARLY_ZERO) for weights in starts)
+    zeros = [
+        (weights, zero_space(forms, weights, _NEARLY_ZERO))
+        for weights, value in ends
+        if value <= _NEARLY_ZERO
+    ]
+    spaces: list[Floats] = []
+    for weights, space in sorted(zeros, key=lambda zero: -zero[1].shape[1]):
+        # The widest spaces are those of crossings, and hold several branches.
+        known = (other for other in spaces if other.shape == space.shape)
+        if not any(lies_in(space, other, 3 * _NEARLY_ZERO) for other in known) or not len(forms):
+            spaces.append(space)
+            yield block.null @ weights
+
+
+def weak_modes(equations: Equations, sample: Sample, zero: float) -> Floats:
+    """(n, unknowns): the motions of a sample that singular values up to `zero` resist."""
+    jacobian = equations.dense(equations.jacobian(equations.closure.pose(sample.state)))
+    return DenseLinear(jacobian, zero).null_basis().T
