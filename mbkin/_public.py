@@ -23,9 +23,10 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import branches
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
+from mbkin.motion._snap import snap
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
-from mbkin.solver.closure._assembly import assemble
+from mbkin.solver.snapping._closing import assemble
 
 if TYPE_CHECKING:
     from mbkin.output.paraview._export import export
@@ -80,6 +81,7 @@ __all__ = [
     "pair_frame",
     "report",
     "singularities",
+    "snap",
     "sweep",
     "view",
 ]

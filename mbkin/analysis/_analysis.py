@@ -26,10 +26,11 @@ from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branch_shape import Freedoms
+from mbkin.motion._branches import Branches, list_branches
 from mbkin.motion._events import Singularity
-from mbkin.solver.branching._survey import survey
-from mbkin.solver.closure._assembly import closed_system
-from mbkin.solver.rank._rank import decide_rank
+from mbkin.solver.branching._survey import Survey, checked_budget, survey
+from mbkin.solver.snapping._advice import Advice
+from mbkin.solver.snapping._preparation import prepare
 from mbkin.sparse._groups import split_by
 
 
@@ -49,18 +50,21 @@ def analyze(
     *,
     tolerance: float = DEFAULT_TOLERANCE,
     inputs: Sequence[str] | None = None,
+    budget: float = 1.0,
 ) -> Analysis:
     """Find how a mechanism can move in its reference pose. An open one is assembled first.
 
-    `tolerance` is the geometric error, relative to the size, that counts as zero. `inputs` names
-    the joints whose coordinates serve as inputs; they must determine the motion.
+    `tolerance` is the geometric error, relative to the size, that counts as zero: one that you name
+    snaps the geometry to exact first. `inputs` names the joints whose coordinates serve as inputs;
+    they must determine the motion. `budget` multiplies the work that a singular pose may take.
 
     >>> import mbkin
     >>> result = mbkin.analyze(mbkin.load("slider_crank"), inputs=["input"])
     >>> result.mobility, result.redundant, result.verdict
     (1, 0, 'mobile')
     """
-    result = Analysis(mechanism, tolerance, [inputs] if isinstance(inputs, str) else inputs)
+    names = [inputs] if isinstance(inputs, str) else inputs
+    result = Analysis(mechanism, tolerance, names, budget)
     for warning in result.warnings:
         warnings.warn(f"{mechanism.name}: {warning}", ModelWarning, stacklevel=2)
     return result
@@ -89,11 +93,17 @@ class Analysis(Displayable):
     """
 
     def __init__(
-        self, mechanism: Mechanism, tolerance: float, inputs: Sequence[str] | None
+        self,
+        mechanism: Mechanism,
+        tolerance: float,
+        inputs: Sequence[str] | None,
+        budget: float = 1.0,
     ) -> None:
-        closure, self.assembled = closed_system(mechanism, tolerance)
-        self._rank = rank = decide_rank(closure, tolerance)
-        self._system, self._tables = closure.system, closure.system.tables
+        self._budget = checked_budget(budget)
+        self._prepared = prepared = prepare(mechanism, tolerance)
+        self._rank = rank = prepared.rank
+        self._system, self._tables, self._advice = rank.system, rank.system.tables, Advice(rank)
+        self.assembled = prepared.assembled
         self.tolerance = float(tolerance)
         self.size, self.centre = self._tables.size, self._tables.centre.copy()
         cautions, self.notes = split_cautions([*self._tables.notes, *rank.cautions])
@@ -102,7 +112,7 @@ class Analysis(Displayable):
         self.gruebler = self.unknowns - self.rows
         self.mobility, self.idle = rank.mobility, rank.idle.count
         self.redundant = self.mobility - self.gruebler
-        self.margin = Margin(rank.kept, rank.dropped)
+        self.margin = Margin(rank.kept, prepared.given.dropped)
         self._modes = Modes(rank, None if inputs is None else list(inputs))
         if inputs is not None:
             _ = self.inputs
@@ -116,7 +126,7 @@ class Analysis(Displayable):
 
     @property
     def mechanism(self) -> Mechanism:
-        """The closed mechanism that was analysed, as it was then."""
+        """The closed mechanism that was analysed, as it was then, and snapped if it was."""
         return source(self._tables)
 
     @cached_property
@@ -150,7 +160,7 @@ class Analysis(Displayable):
     @cached_property
     def near_modes(self) -> list[NearMode]:
         """Motions that a small geometric error would free, the nearest first."""
-        return [self._modes._near(near) for near in self._rank.near]
+        return [self._modes._near(near, self._advice) for near in self._rank.near]
 
     @cached_property
     def _floating_parts(self) -> list[Ints]:
@@ -225,7 +235,15 @@ class Analysis(Displayable):
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return decide(survey(self._rank, 1.0))
+        return decide(self._survey, self._prepared, self._advice)
+
+    @cached_property
+    def _survey(self) -> Survey:
+        return survey(self._rank, self._budget)
+
+    @cached_property
+    def _branches(self) -> Branches:
+        return list_branches(self._survey.of_every_branch(), self._prepared, self._advice)
 
     @property
     def verdict(self) -> str:

@@ -12,7 +12,7 @@ from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._mechanism import Mechanism
-from mbkin.solver.closure._assembly import closed_system
+from mbkin.solver.snapping._preparation import closed_system
 from mbkin.sparse._groups import bounds
 
 _COMPONENTS = ("wx", "wy", "wz", "vx", "vy", "vz")

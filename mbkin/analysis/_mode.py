@@ -15,6 +15,7 @@ from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
 from mbkin.solver.rank._rank import Rank, freeing_tolerance
+from mbkin.solver.snapping._advice import Advice
 
 
 class Mode:
@@ -41,7 +42,7 @@ class Mode:
     ) -> None:
         self.name, self.input, self.idle = name, input, idle
         self._system, self._tables, self._rates = rank.system, rank.system.tables, rates
-        self._tolerance, self._error = rank.thresholds.screw, 10 * rank.thresholds.slack
+        self._tolerance, self._error = rank.thresholds.screw, rank.thresholds.at_rest
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"
@@ -139,8 +140,6 @@ class Mode:
 class NearMode(Mode):
     """A motion that a geometric error of `misfit` times the size would free.
 
-    `tolerance` is a round value with which `analyze` counts it as a mode.
-
     An arch of span 4 that rises by 1e-5 is rigid, but only just:
 
     >>> import mbkin
@@ -150,11 +149,18 @@ class NearMode(Mode):
     (0, 1)
     """
 
-    def __init__(self, rank: Rank, rates: Floats, input: str, misfit: float) -> None:
+    def __init__(
+        self, rank: Rank, rates: Floats, input: str, misfit: float, advice: Advice | None = None
+    ) -> None:
         super().__init__(rank, rates, f"near {input}", input)
         self.misfit = float(misfit)
-        self.tolerance = freeing_tolerance(misfit)
+        self._advice = advice or Advice(rank)
         self._error = max(self._error, 10 * self.misfit)
+
+    @cached_property
+    def tolerance(self) -> float:
+        """A round value, of the size, with which `analyze` and `move` take it as exact."""
+        return max(freeing_tolerance(self.misfit), self._advice.for_near_modes)
 
     def __repr__(self) -> str:
         return f"<NearMode {self.input!r}, misfit {self.misfit:.2g}>"

@@ -16,6 +16,7 @@ from mbkin.geometry._rigid import dot, norm, twist_about, velocity_at
 from mbkin.model._checks import checked_number
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import NearVector, Rank
+from mbkin.solver.snapping._advice import Advice
 
 
 class Modes(Sequence[Mode]):
@@ -78,7 +79,7 @@ class Modes(Sequence[Mode]):
         combined = self._rates(np.array([place[name] for name in rates], np.intp), np.array(values))
         return self._checked(Mode(self._rank, combined, "combination"))
 
-    def _near(self, near: NearVector) -> NearMode:
+    def _near(self, near: NearVector, advice: Advice) -> NearMode:
         system, inputs = self._system, self._inputs
         own = near.factor.layout.columns
         rates = np.zeros(system.columns)
@@ -86,7 +87,7 @@ class Modes(Sequence[Mode]):
         rates -= inputs.rates(inputs.columns, rates[inputs.columns])
         column = inputs.leading(rates)
         rates = self._without_spin(rates / (rates[column] * system.world_unit[column]))
-        return NearMode(self._rank, rates, system.column_name(column), near.misfit)
+        return NearMode(self._rank, rates, system.column_name(column), near.misfit, advice)
 
     def _rates(self, columns: Ints, values: Floats) -> Floats:
         rates = self._inputs.rates(columns, values / self._system.world_unit[columns])

@@ -43,7 +43,7 @@ class Stresses:
         # What round-off leaves of a load that is zero, and what an error within the tolerance
         # leaves of a whole component.
         self.floor = 10 * rank.thresholds.noise
-        self._clear = min(max(3000 * rank.thresholds.slack, 300 * rank.thresholds.tolerance), 0.05)
+        self._clear = min(max(300 * rank.thresholds.at_rest, 300 * rank.thresholds.tolerance), 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables

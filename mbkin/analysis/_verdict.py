@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from mbkin.solver.branching._search import Found
 from mbkin.solver.branching._survey import Outcome, Survey
 from mbkin.solver.paths._walk import Walk
 from mbkin.solver.rank._rank import Rank
+from mbkin.solver.snapping._advice import Advice
+from mbkin.solver.snapping._preparation import Prepared
 from mbkin.sparse._factor import Factor
 
 # From the firmest to the weakest.
@@ -33,7 +35,24 @@ def weakest(*standings: str) -> str:
     return max(standings, key=STANDINGS.index)
 
 
-def decide(survey: Survey) -> Verdict:
+def decide(survey: Survey, prepared: Prepared, advice: Advice) -> Verdict:
+    """The verdict on the prepared geometry, standing no firmer than that geometry does."""
+    verdict = _on_geometry(survey)
+    standing, doubt = verdict.standing, ""
+    if prepared.loose:
+        doubt = "No exact geometry was found nearby, so this holds only within the tolerance."
+    elif survey.rank.near or standing != "lower bound":
+        doubt = advice.doubt(survey)
+    if prepared.distance:
+        standing = weakest(standing, "numerical")
+    if doubt or survey.rank.cautions:
+        standing = weakest(standing, "within tolerance")
+    if survey.rank.near and not prepared.loose and verdict.word in ("rigid", "mobile"):
+        doubt = ""  # The first line of the report says it.
+    return replace(verdict, standing=standing, evidence=f"{verdict.evidence} {doubt}".strip())
+
+
+def _on_geometry(survey: Survey) -> Verdict:
     rank = survey.rank
     if not rank.mobility:
         evidence = "No first-order motion exists, so no motion does."
@@ -53,15 +72,14 @@ def decide(survey: Survey) -> Verdict:
     if rank.idle.count:
         only = not any(part.word == "mobile" for part in parts)
         spins = counted(rank.idle.count, "idle spin")
-        words = f"The only real motion found is {spins}." if only else f"Add to this {spins}."
+        words = f"The only real motion found is {spins}."
+        words = words if only else f"The count includes {spins}, in which no node moves."
         parts.insert(0 if only else len(parts), Verdict("mobile", rank.idle.count, "proved", words))
     found = {part.word for part in parts}
     word = next(word for word in ("mobile", "undecided", "shaky") if word in found)
     dimensions = [part.dimension for part in parts]
     dimension = None if None in dimensions else sum(each or 0 for each in dimensions)
     sentences = list(dict.fromkeys(part.evidence for part in parts))
-    if rank.near and found != {"mobile"}:
-        sentences.append("If the numbers are rounded, the tolerance of a near mode may free more.")
     if (more := len(sentences) - _MOST_SENTENCES) > 0:
         sentences[_MOST_SENTENCES:] = [f"{counted(more, 'more part')} not shown."]
     return Verdict(word, dimension, weakest(*(p.standing for p in parts)), " ".join(sentences))
@@ -85,13 +103,8 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
         f"For {part}, no path was found that stays closed, but neither an order at which all "
         "motion is blocked."
     )
-    cure = " If the numbers are rounded, try a larger tolerance."
-    return Verdict(
-        "undecided",
-        None,
-        "unknown",
-        words + (_RAISE_BUDGET if found and (found.exhausted or found.too_large) else cure),
-    )
+    cut_short = found is not None and (found.exhausted or found.too_large)
+    return Verdict("undecided", None, "unknown", words + _RAISE_BUDGET * cut_short)
 
 
 def _singular(found: Found, words: str, part: str) -> Verdict:
@@ -114,6 +127,6 @@ def _part(rank: Rank, factor: Factor) -> str:
 
 
 def _walked(walk: Walk) -> str:
-    gap = f"gap {max(walk.error, 1e-16):.0e}"
+    gap = f"joints closed to {max(walk.error, 1e-16):.0e} of the size"
     gap += ", so closed only by the tolerance" * (walk.error > DEFAULT_TOLERANCE)
     return f"A path of closed poses was followed for {walk.distance:.2g} rad ({gap})"

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Iterable
-from itertools import chain
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from mbkin.model._items import Coupling, Reading
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import apply, move_point
 from mbkin.model._checks import as_matrix, as_vector
-from mbkin.model._items import GROUND, Body, Joint, Node, Vector
+from mbkin.model._items import GROUND, Body, Coupling, Joint, Node, Reading, Vector
 from mbkin.model._kinds import KINDS, ROD
 from mbkin.model._mechanism import Mechanism
 

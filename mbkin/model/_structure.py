@@ -10,7 +10,6 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin.model._items import Reading
 from mbkin._display import Displayable
 from mbkin._errors import MbkinError, ModelError, unknown_name
 from mbkin._types import Floats
@@ -25,7 +24,7 @@ from mbkin.model._checks import (
     checked_rotation,
 )
 from mbkin.model._frames import body_frames
-from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Vector, Vertex
+from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Reading, Vector, Vertex
 from mbkin.model._kinds import labels
 from mbkin.model._ledger import Ledger
 

@@ -15,9 +15,9 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branch_shape import Freedoms, Shape, shapes
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.branching._survey import Survey, checked_budget, survey
-from mbkin.solver.closure._assembly import closed_system
 from mbkin.solver.closure._newton import largest
-from mbkin.solver.rank._rank import decide_rank
+from mbkin.solver.snapping._advice import Advice
+from mbkin.solver.snapping._preparation import Prepared, prepare
 
 
 @dataclass(frozen=True)
@@ -82,18 +82,24 @@ def branches(
     >>> sorted(abs(branch.joint_rates["output"]) > 1e-6 for branch in mbkin.branches(m))
     [False, True]
     """
-    rank = decide_rank(closed_system(mechanism, tolerance)[0], tolerance)
-    return list_branches(survey(rank, checked_budget(budget), every=True))
+    budget, prepared = checked_budget(budget), prepare(mechanism, tolerance)
+    return list_branches(survey(prepared.rank, budget, every=True), prepared, Advice(prepared.rank))
 
 
-def list_branches(surveyed: Survey) -> Branches:
+def list_branches(surveyed: Survey, prepared: Prepared, advice: Advice) -> Branches:
+    """The list is not known to be whole if rounding could have hidden a branch."""
+    whole = surveyed.complete and not (prepared.loose or advice.doubt(surveyed))
+    return Branches(surveyed_branches(surveyed), whole)
+
+
+def surveyed_branches(surveyed: Survey) -> list[Branch]:
     found: list[Branch] = []
     for of_block in shapes(surveyed):
         ways = [(shape, _signed(shape.tangent)) for shape in of_block]
         ways.sort(key=lambda way: (-way[0].dimension, *np.round(-way[1], 3), *way[0].order))
         own = [_branch(shape, direction) for shape, direction in ways]
         found += [_told_apart(branch, own) for branch in own]
-    return Branches(found, surveyed.complete)
+    return found
 
 
 def _signed(direction: Floats) -> Floats:

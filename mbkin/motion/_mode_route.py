@@ -6,17 +6,67 @@ from dataclasses import replace
 
 import numpy as np
 
+from mbkin._errors import InputError, unknown_name
+from mbkin.equations._rows import LinearRows
 from mbkin.motion._cycle import Cycle
+from mbkin.motion._drive import Drive, column_channel
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish, depart
+from mbkin.motion._stops import rounding_advice
 from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.paths._tracer import Tracer
+from mbkin.solver.rank._inputs import Inputs
+from mbkin.solver.rank._rank import Rank
 
 # A mode that never comes back is followed for this many sizes, radians or pieces.
 _MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 900
+_MOST_TRIED = 8
 
 
-def mode_route(start: Route, steps: int, wish: Wish | None) -> Route:
+def follow_first_real(rank: Rank, mode: int | str | None, steps: int, wish: Wish | None) -> Route:
+    """The route of a mode, given by its index or input; with none, of the first that moves."""
+    inputs = Inputs(rank)
+    for each in range(max(1, min(rank.nullity, _MOST_TRIED))) if mode is None else [mode]:
+        route = _follow_mode(rank, inputs, each, steps, wish)
+        if route.limit is None:
+            break
+    return route
+
+
+def _follow_mode(
+    rank: Rank, inputs: Inputs, mode: int | str, steps: int, wish: Wish | None
+) -> Route:
+    system, columns = rank.system, inputs.columns
+    if isinstance(mode, str):
+        lead = system.columns_named(mode)[0]
+        names = [system.column_name(column) for column in columns.tolist()]
+        if lead not in columns:
+            if len(columns) != 1:
+                raise InputError(unknown_name("mode", mode, names))
+            columns = np.array([lead])
+    elif not rank.nullity:
+        raise InputError(f"{system.tables.name!r} has no mode to follow{rounding_advice(rank)}")
+    elif not isinstance(mode, int | np.integer) or not 0 <= mode < rank.nullity:
+        raise InputError(f"there is no mode {mode!r} to follow; choose 0 to {rank.nullity - 1}")
+    else:
+        lead = int(columns[mode])
+    if wish is not None and wish.strict:
+        rates = np.zeros(system.columns)
+        rates[wish.columns] = wish.rates * system.unit[wish.columns]
+        lead = inputs.leading(rates)
+    drive = Drive(system)
+    drive.add(system.column_name(lead), [column_channel(system, lead, plain=True)])
+    # At a branch point the other inputs cannot all rest, so they are let go in a second try.
+    others = [columns[columns != lead]] if wish is None and len(columns) > 1 else []
+    for held in (*others, columns[:0]):
+        start = Route.at_rest(rank, drive, [LinearRows.holding(system, held)])
+        route = _mode_route(start, steps, wish)
+        if route.limit is None:
+            break
+    return route
+
+
+def _mode_route(start: Route, steps: int, wish: Wish | None) -> Route:
     """Follow the mode of the drive's one channel. If it cannot start, the route has a limit."""
     rank, rest = start.rank, start.rank.closure.rest
     equations = start.equations.aimed(start.drive.rest, np.ones(1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
+from mbkin.equations._pose import State
 from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
 from mbkin.motion._drive import Drive, NodeRows
@@ -19,6 +20,8 @@ from mbkin.solver.rank._rank import Rank
 
 # A least singular value below this, in a sharp bend, means branches that narrowly miss.
 _NEAR_MISS = 0.02
+# Beside a near miss, a series holds for at most this many least singular values.
+_BENT = 20
 _LONGEST_SPIN_PATHS = 20_000
 
 
@@ -76,6 +79,21 @@ class Route:
         piece = min(bends, key=lambda bend: bend.weakest)
         aim = piece.equations
         return piece.weakest**2 / 4, aim.origin + aim.direction * piece.anchor.state.progress
+
+    def near_crossings(self, tolerance: float) -> list[State]:
+        """The poses in which the path bends, or stalls, beside a branch that it narrowly misses."""
+        pieces = [piece for piece in self.track.pieces if len(piece.rates) > 3]
+        values = np.array([np.inf, *(piece.weakest for piece in pieces), np.inf])
+        usual = float(values[1:-1].max(initial=0.0))
+        least = (values[1:-1] <= np.minimum(values[:-2], values[2:])) & (
+            values[1:-1] < min(3 * np.sqrt(tolerance), usual / 3)
+        )
+        # Where branches do meet, the series runs straight through in long pieces.
+        return [
+            piece.anchor.state
+            for piece, is_least in zip(pieces, least, strict=True)
+            if is_least and piece.end - piece.start < _BENT * piece.weakest
+        ]
 
     @property
     def last_gap(self) -> float:

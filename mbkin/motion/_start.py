@@ -30,7 +30,9 @@ from mbkin.solver.closure._sphere_search import (
     way_out,
 )
 from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._series import TRUSTED_ORDERS
 from mbkin.solver.paths._tracer import Knot, Tracer
+from mbkin.solver.paths._walk import walk
 
 # A wish counts where its joints have this share of the motion.
 _FELT = 1e-3
@@ -111,7 +113,11 @@ class _Start:
     def _unblocked(self, knot: Knot) -> Piece | None:
         series, piece = self._tracer.expand(knot)
         thresholds = self._tracer.thresholds
-        return None if series.blocked(thresholds.blocked, thresholds.rounded).any() else piece
+        blocked = series.blocked(thresholds.blocked, thresholds.rounded)
+        if blocked[:TRUSTED_ORDERS].any():
+            return None
+        real = not blocked.any() or walk(thresholds, self._equations, knot.pose, knot.tangent)
+        return piece if real else None
 
     def _only_way(self, knot: Knot) -> Departure:
         tracer = self._tracer

@@ -9,17 +9,19 @@ from mbkin._words import counted
 from mbkin.geometry._rigid import norm
 from mbkin.motion._drive import NodeRows
 from mbkin.motion._route import Route
+from mbkin.solver.rank._rank import Rank
+from mbkin.solver.snapping._advice import Advice
 
 # A gap above this share of what counts as closed has grown on the way, and is no round-off.
 _GROWN_GAP = 0.1
 
 
-def why_stopped(route: Route, near_miss: str, rounding: str) -> str:
-    """`near_miss` and `rounding` are advice on the tolerance, or empty."""
+def why_stopped(route: Route, near_miss: str) -> str:
+    """`near_miss` is advice on the tolerance, or empty."""
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))
-    return f"{name!r} stops{after} at the limit {where}: {_reason(route, near_miss, rounding)}"
+    return f"{name!r} stops{after} at the limit {where}: {_reason(route, near_miss)}"
 
 
 def drives_nodes(route: Route) -> bool:
@@ -27,7 +29,7 @@ def drives_nodes(route: Route) -> bool:
     return any(isinstance(rows, NodeRows) for rows in route.drive.rows)
 
 
-def _reason(route: Route, near_miss: str, rounding: str) -> str:
+def _reason(route: Route, near_miss: str) -> str:
     assert route.limit is not None
     rank, driven = route.rank, len(route.drive.channels)
     # Only constraints that repeat others can come to disagree because numbers were rounded.
@@ -39,9 +41,12 @@ def _reason(route: Route, near_miss: str, rounding: str) -> str:
         return f"{driven} coordinates are driven, but the mobility is {rank.mobility}; drive fewer"
     if norm(route.limit - route.drive.rest) == 0:
         reason = "no real motion leaves the reference pose this way"
-        return reason + (rounding or ", so the target is out of reach" * (not route.is_mode))
+        return reason + (
+            rounding_advice(rank) or ", so the target is out of reach" * (not route.is_mode)
+        )
     if gaping or (overconstrained and rank.thresholds.rounded):
-        return "no closed pose lies further on; if its numbers are rounded, try a larger tolerance"
+        cure = rounding_advice(rank) or "; if its numbers are rounded, try a larger tolerance"
+        return f"no closed pose lies further on{cure}"
     return "the target is out of reach, as no closed pose lies further on"
 
 
@@ -61,4 +66,14 @@ def _dead_point(route: Route) -> str:
     return (
         f"this is the end of {travel} of {first.name!r}, and values beyond it are out of reach. "
         "It is a dead point: the mechanism can go on only with that joint moving back"
+    )
+
+
+def rounding_advice(rank: Rank) -> str:
+    if rank.near:
+        needed = Advice(rank).for_near_modes
+        return f"; if its numbers are rounded, a tolerance of {needed:g} frees a near mode"
+    hidden = Advice(rank).for_motions
+    return (
+        f"; if its numbers are rounded, a tolerance of {hidden:g} frees a motion" if hidden else ""
     )

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mbkin.readers.parsing._digits import printed_digits, watching_geometry
 from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers.fold._reader import read_fold
 from mbkin.readers.mjcf._reader import read_mjcf
+from mbkin.readers.parsing._digits import printed_digits, watching_geometry
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._xml import XACRO, Element, read_xml
 from mbkin.readers.rig._build import build

@@ -49,6 +49,10 @@ class Thresholds:
     tight: float
     # Whether the geometry has shown an error, or the user has named one.
     rounded: bool
+    # How far the geometry was snapped. What that did not make exact may be off by as much.
+    snapped: float = 0.0
+    # The tolerance within which it was snapped. It still says which motions are pure.
+    meant: float = 0.0
 
     @classmethod
     def of(cls, system: System, asked: float, dropped: float, slack: float) -> Thresholds:
@@ -70,7 +74,12 @@ class Thresholds:
     @property
     def screw(self) -> float:
         """The pitch, or the turn of a translation, that errors in a few joints add up to."""
-        return self.tolerance * (10 if self.rounded else 1)
+        return max(self.tolerance * (10 if self.rounded else 1), 10 * self.meant)
+
+    @property
+    def at_rest(self) -> float:
+        """The share of a mode's greatest speed that errors can give to a body at rest."""
+        return 10 * max(self.slack, self.snapped)
 
     @property
     def searched_zero(self) -> float:

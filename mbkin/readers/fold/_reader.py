@@ -10,7 +10,6 @@ from typing import Any
 
 from networkx.utils import UnionFind
 
-from mbkin.readers.parsing._digits import printed_digits
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.model._checks import checked_number
@@ -23,6 +22,7 @@ from mbkin.readers.fold._frames import (
     lineage,
     read_frames,
 )
+from mbkin.readers.parsing._digits import printed_digits
 from mbkin.readers.parsing._options import checked_choice, checked_flag, pick
 from mbkin.readers.parsing._transforms import pose, unit
 from mbkin.readers.rig._rig import Connection, Link, Rig

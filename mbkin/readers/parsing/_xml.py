@@ -13,6 +13,7 @@ import numpy as np
 
 from mbkin._errors import ModelError, unknown_name
 from mbkin._types import Floats
+from mbkin.readers.parsing._digits import note_geometry
 from mbkin.readers.parsing._size_limits import LARGEST, MAX_DEPTH, MAX_ELEMENTS
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._transforms import unit
@@ -150,12 +151,14 @@ def read_xml(path: Path) -> Element:
         line = text.count("\n", 0, undecoded.start()) + 1
         raise ModelError(f"{path}, line {line}: this is not UTF-8 text; save the file as UTF-8")
     try:
-        return _Parser(path).parse(text)
+        root = _Parser(path).parse(text)
     except expat.ExpatError as error:
         cure = "; expand this template with `erb` first" if "<%" in text else ""
         raise ModelError(
             f"{path}, line {error.lineno}: broken XML: {expat.ErrorString(error.code)}{cure}"
         ) from None
+    note_geometry(root)
+    return root
 
 
 def _mended(match: re.Match[str]) -> str:

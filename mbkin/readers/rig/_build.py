@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from mbkin.model._items import Reading
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, move_point
 from mbkin.model._checks import checked_inertia
-from mbkin.model._items import GROUND
+from mbkin.model._items import GROUND, Reading
 from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers.rig._extra_nodes import extra_points

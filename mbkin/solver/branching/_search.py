@@ -51,6 +51,7 @@ class Found:
     widest: int
     complete: bool
     exhausted: bool = False
+    stopped_early: bool = False
     tangent: Floats | None = None
     too_large: bool = False
 
@@ -59,15 +60,18 @@ class Found:
         return max((way.dimension for way in self.ways), default=int(bool(self.walked)))
 
 
-def search(block: Block, budget: float, *, every: bool) -> Found:
-    """Without `every`, stop as soon as no wider branch can exist."""
+def search(block: Block, budget: float, *, every: bool, guessing: bool = False) -> Found:
+    """Without `every`, stop as soon as no wider branch can exist.
+
+    A search that is `guessing` does not rely on the second-order equations.
+    """
     block = replace(block, deadline=block.equations.closure.work + _WORK * budget)
     local = local_motions(block.null) if block.modes > 2 else ()
     free = (each for each in local if not block.blocks(each, _LOCAL_ORDERS))
     if block.equations.shape[1] > LARGE * budget:
         return _one_motion(Found(block, [], None, block.modes, False, too_large=True), free)
     few = list(islice(free, _MOST_LOCAL))
-    found = _Search(block, budget, few).run(every)
+    found = _Search(block, budget, few, guessing).run(every)
     return found if found.ways else _one_motion(found, few)
 
 
@@ -83,7 +87,8 @@ def _one_motion(found: Found, tangents: Iterable[Floats]) -> Found:
 
 
 class _Search:
-    def __init__(self, block: Block, budget: float, free: list[Floats]) -> None:
+    def __init__(self, block: Block, budget: float, free: list[Floats], guessing: bool) -> None:
+        self._guessing = guessing
         self._block, self._budget, self._free = block, budget, free
         self._ways: list[Way] = []
         self._walks: list[Walk | None] = []
@@ -99,7 +104,9 @@ class _Search:
         complete = not block.is_overdue and (self._is_sole() or (not settled and self._is_whole()))
         walked = next(filter(None, self._walks), None)
         widest = self._dimension if complete else self._widest
-        return Found(block, self._ways, walked, widest, complete, block.is_overdue)
+        return Found(
+            block, self._ways, walked, widest, complete, block.is_overdue, settled and not complete
+        )
 
     @property
     def _dimension(self) -> int:
@@ -107,7 +114,7 @@ class _Search:
 
     @cached_property
     def _parts(self) -> list[Part] | None:
-        return cone_parts(self._block.forms, _PATHS * self._budget)
+        return None if self._guessing else cone_parts(self._block.forms, _PATHS * self._budget)
 
     @property
     def _widest(self) -> int:

@@ -74,6 +74,12 @@ def least_value(forms: Floats, weights: Floats, enough: float) -> tuple[Floats, 
     return weights, error
 
 
+def least_on_sphere(forms: Floats) -> float:
+    """About the least size of the forms at any unit vector."""
+    starts = np.random.default_rng(0).standard_normal((8, forms.shape[1]))
+    return min(least_value(forms, weights, ON_CONE**2)[1] for weights in starts)
+
+
 def zero_space(forms: Floats, weights: Floats, zero: float = 10 * ON_CONE) -> Floats:
     """(modes, n): the directions in which the forms stay zero, to first order, from a zero."""
     if not len(forms):

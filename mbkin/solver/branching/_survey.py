@@ -7,7 +7,7 @@ poses shows that it is not.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from mbkin.equations._linearization import linearize
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import Found, search
-from mbkin.solver.branching._second_order import has_no_zero
+from mbkin.solver.branching._second_order import has_no_zero, least_on_sphere
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
-from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._series import TRUSTED_ORDERS, Series
 from mbkin.solver.paths._tracer import orders_for
 from mbkin.solver.paths._walk import Walk, walk
 from mbkin.solver.rank._rank import Rank
@@ -30,6 +30,10 @@ from mbkin.sparse._factor import Factor
 # Each search costs a pass over the whole mechanism, so a budget of one buys only this many.
 _MOST_SEARCHES = 40
 MOST_BUDGET = 1e6
+# An error in the geometry changes the second-order work by up to this many times itself.
+_MARGIN_PER_ERROR = 100
+# What four digits can leave of second-order work that is zero.
+NARROW = 3e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,8 @@ class Outcome:
     """What one stressed block does: it moves in all its modes if it was `walked` along, it is
     blocked at `order` (0 for one that is not known), or a search `found` what there is.
 
-    With none of these it is undecided. A blocking is `proved`, or else read from the gaps.
+    With none of these it is undecided. A blocking is `proved`, or else read from the gaps;
+    it is `narrow` if rounding could have made it.
     """
 
     factor: Factor
@@ -45,6 +50,7 @@ class Outcome:
     order: int | None = None
     proved: bool = False
     found: Found | None = None
+    narrow: bool = False
     skipped: bool = False
 
     @property
@@ -65,6 +71,16 @@ class Survey:
     @property
     def complete(self) -> bool:
         return all(outcome.complete for outcome in self.outcomes)
+
+    def of_every_branch(self) -> Survey:
+        """The same, with the searches run on that had stopped at the widest branch."""
+        outcomes = [
+            _searched(self.rank, each.factor, self.budget, True)
+            if each.found and each.found.stopped_early
+            else each
+            for each in self.outcomes
+        ]
+        return replace(self, outcomes=outcomes)
 
 
 def checked_budget(budget: float) -> float:
@@ -102,8 +118,8 @@ def _outcomes(rank: Rank, factors: list[Factor], budget: float, every: bool) -> 
             smooth.append(factor)
         elif factor.nullity > 1:
             doubtful.append(factor)
-        elif len(outcomes) < most and is_faintly_blocked(_block(rank, factor)):
-            outcomes.append(Outcome(factor))
+        elif len(outcomes) < most:
+            outcomes.append(_blocked(rank, factor, orders[block]))
         else:
             outcomes.append(Outcome(factor, order=orders[block], proved=True))
     if smooth:
@@ -134,13 +150,30 @@ def _block(rank: Rank, factor: Factor) -> Block:
     return Block.at(equations, rank.thresholds, rank.closure.rest, rank.thresholds.closed)
 
 
+def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
+    """The series of a block's one mode fails. So it does where the geometry is nearly exact."""
+    block = _block(rank, factor)
+    faint = is_faintly_blocked(block)
+    if block.modes == 1 and (faint or order > TRUSTED_ORDERS):
+        if walked := walk(rank.thresholds, block.equations, block.pose, block.null[:, 0]):
+            return Outcome(factor, walked)
+    return Outcome(factor) if faint else Outcome(factor, order=order, proved=True)
+
+
 def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome:
     block = _block(rank, factor)
     if not block.modes:
         return Outcome(factor)
-    if 1 < block.modes == factor.nullity and has_no_zero(block.forms, rank.thresholds.definite):
-        return Outcome(factor, order=2, proved=True)
-    found = search(block, budget, every=every)
+    blocked = 1 < block.modes == factor.nullity and has_no_zero(
+        block.forms, rank.thresholds.definite
+    )
+    margin = least_on_sphere(block.forms) if blocked else 1.0
+    # Snapping leaves a cusp as a pose that has just come off its path.
+    if blocked and margin > _MARGIN_PER_ERROR * rank.thresholds.snapped:
+        return Outcome(factor, order=2, proved=True, narrow=margin < NARROW)
+    found = search(block, budget, every=every, guessing=blocked)
+    if blocked and not found.walked:
+        return Outcome(factor, order=2, proved=True, narrow=margin < NARROW)
     if found.walked:
         return Outcome(factor, found=found)
     order = order_of_least_gap(block) or (0 if found.complete else None)

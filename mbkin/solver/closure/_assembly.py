@@ -1,31 +1,29 @@
-"""Close an open model."""
+"""Find the closed pose that lies nearest to the drawing of an open model."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from mbkin._errors import AssemblyError
 from mbkin._types import Floats
-from mbkin._words import listed
 from mbkin.equations._equations import Closure, Equations
 from mbkin.equations._linearization import linearize
-from mbkin.equations._moved_mechanism import as_drawn, posed
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows
-from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm, rotation_vector, twist_about, velocity_at
-from mbkin.model._mechanism import Mechanism
-from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver._thresholds import EXACT
+from mbkin.solver.closure._newton import largest, relax, settle
 from mbkin.solver.rank._rank import NEAR
 
 # After a move of less than this fraction of the size, no other assembly can be much nearer.
 _SMALL_MOVE = 0.02
 _RESTARTS = 12
+# Shutting a gap moves the joints by up to this many gaps. Further is a slide along a near mode.
+_BESIDE = 30
 # Turns count a little, so that a body with all its points on one line has a nearest pose too.
 _TURN_WEIGHT = 1e-3
 # The nearest pose is sought within the freedoms only while that stays cheap.
@@ -36,86 +34,41 @@ _LEAST_GAP = 1e-12
 _ARRIVED = 1e-10
 
 
-def assemble(
-    mechanism: Mechanism, *, hold: Sequence[str] = (), tolerance: float = DEFAULT_TOLERANCE
-) -> Mechanism:
-    """The nearest closed mechanism: the one whose nodes and joint centres have moved least.
+class Assembly:
+    """The search for a closed pose of an open model, with some columns `held` as drawn.
 
-    The coordinates named in `hold` stay as they are drawn. Raises `AssemblyError`, with the joint
-    and its gap, if the model cannot be closed to within `tolerance` of its size.
-
-    A pendulum that was drawn too short:
-
-    >>> import numpy as np
-    >>> import mbkin
-    >>> m = mbkin.Mechanism("pendulum", dim=2)
-    >>> rod = m.rod("ground", m.particle("bob", (0, -1.5)), at_a=(0, 0), length=2)
-    >>> np.allclose(mbkin.assemble(m).nodes["bob"].point, (0, -2, 0))
-    True
+    A gap within the tolerance counts as closed, and no pose is moved far to shut it.
     """
-    closure = Closure(System(mechanism))
-    names = [hold] if isinstance(hold, str) else hold
-    held = [column for name in names for column in closure.system.columns_named(name)]
-    if not _is_open(closure):
-        return as_drawn(closure.system.tables)
-    return _Assembly(closure, held, tolerance).mechanism() if held else _close(closure, tolerance)
 
-
-def closed_system(mechanism: Mechanism, tolerance: float) -> tuple[Closure, bool]:
-    """The closure of a mechanism, assembled if it is open, and whether that moved anything."""
-    closure = Closure(System(mechanism))
-    if not _is_open(closure):
-        return closure, False
-    assembled = _close(closure, tolerance)
-    return Closure(System(assembled)), len(assembled.notes) > len(mechanism.notes)
-
-
-def _close(closure: Closure, tolerance: float) -> Mechanism:
-    """Keep the joint values that were chosen on reading, if the loops can close with them."""
-    system, wished = closure.system, closure.system.tables.reading.held
-    if wished:
-        held = [column for name in wished for column in system.columns_named(name)]
-        with suppress(AssemblyError):
-            return _Assembly(closure, held, tolerance).mechanism()
-    result = _Assembly(closure, [], tolerance).mechanism()
-    if wished:
-        result.notes.append(
-            f"The loops do not close with {listed(wished)} as given, so they moved."
-        )
-    return result
-
-
-def _is_open(closure: Closure) -> bool:
-    tables = closure.system.tables
-    return bool(tables.open.any()) or any(coupling.offset for coupling in tables.couplings)
-
-
-class _Assembly:
-    def __init__(self, closure: Closure, held: list[int], tolerance: float) -> None:
+    def __init__(self, closure: Closure, held: Sequence[int], tolerance: float) -> None:
         self.closure, self.system, self.tables = closure, closure.system, closure.system.tables
         self.tolerance = self.tables.tolerance(tolerance)
-        self.held = np.array(held, np.intp)
+        self.held = np.unique(np.array(held, np.intp))
         self.equations = Equations(closure, [LinearRows.holding(self.system, self.held)])
         self.owners, self.points = self.tables.points_of(np.arange(1, len(self.tables.bodies)))
 
-    def mechanism(self) -> Mechanism:
-        start = self.closure.rest
-        if max(self._worst_gap(start)[0], self._moved(start)) <= 8 * self.tables.rounding:
-            return posed(self.tables, self.closure.reference.bodies, self.tolerance)
-        pose = self._nearest(start)
-        result = posed(self.tables, pose.bodies, self.tolerance)
-        moved = self._moved(pose)
-        turned = largest(rotation_vector(pose.bodies[:, :3, :3]))
-        if max(moved, turned) > self.tolerance:
-            result.notes.append(
-                "The model was open and has been assembled: points moved by up to "
-                f"{moved * self.tables.size:.3g}, and bodies turned by up to "
-                f"{math.degrees(turned):.3g} degrees."
-            )
-        return result
+    def gap(self, pose: Pose) -> float:
+        """The largest gap, of the size, or angle by which a joint is open."""
+        return max(self._worst_gap(pose)[0], largest(pose.state.coordinates[self.held]))
 
-    def _nearest(self, start: Pose) -> Pose:
-        random = np.random.default_rng(0)
+    def near_drawing(self) -> Pose | None:
+        """The pose that is closed as well as the geometry lets it be, if it is the drawn one."""
+        pose = self._shut(self.closure.rest, loosely=True)
+        near = self.moved(pose) < _SMALL_MOVE and largest(pose.state.coordinates) < 5 * _SMALL_MOVE
+        return pose if near and self.gap(pose) <= NEAR else None
+
+    def _shut(self, pose: Pose, loosely: bool = False) -> Pose:
+        if self.tolerance <= DEFAULT_TOLERANCE and not loosely:
+            return settle(self.equations, pose, iterations=200)[0]
+        loose, gap = relax(self.equations, pose, iterations=200)
+        exact, error = settle(self.equations, loose, iterations=200)
+        beside = largest(self.equations.difference(exact, loose)) <= _BESIDE * max(gap, EXACT)
+        accepted = self.gap(loose) <= (NEAR if loosely else self.tolerance)
+        return loose if accepted and not (beside and error < gap / 2) else exact
+
+    def nearest(self) -> Pose:
+        """The closed pose whose points have moved least; or an `AssemblyError`."""
+        random, start = np.random.default_rng(0), self.closure.rest
         closed: list[Pose] = []
         failures: list[tuple[float, Pose]] = []
         for attempt in range(1 + (_RESTARTS if self.equations.is_small else 2)):
@@ -123,10 +76,10 @@ class _Assembly:
             push = random.standard_normal(self.system.columns) * 1.5 * (attempt / _RESTARTS) ** 2
             push[self.held] = 0
             pose = self.equations.advanced(start, push) if attempt else start
-            pose = settle(self.equations, pose, iterations=200)[0]
+            pose = self._shut(pose)
             if self._is_closed(pose):
                 closed.append(pose)
-                if self._moved(pose) < _SMALL_MOVE or not self.equations.is_small:
+                if self.moved(pose) < _SMALL_MOVE or not self.equations.is_small:
                     break
             else:
                 failures.append((float(norm(self.equations.residual(pose))), pose))
@@ -136,10 +89,10 @@ class _Assembly:
         return min(map(self._slide, closed), key=lambda pose: round(self._cost(pose), 9))
 
     def _is_closed(self, pose: Pose) -> bool:
-        held = largest(pose.state.coordinates[self.held])
-        return max(self._worst_gap(pose)[0], held) <= max(self.tolerance, _LEAST_GAP)
+        return self.gap(pose) <= max(self.tolerance, _LEAST_GAP)
 
-    def _moved(self, pose: Pose) -> float:
+    def moved(self, pose: Pose) -> float:
+        """The largest move of a point, as a fraction of the size."""
         return largest(norm(pose.carry(self.owners, self.points) - self.points))
 
     def _offsets(self, pose: Pose) -> Floats:
@@ -165,7 +118,7 @@ class _Assembly:
             if largest(step) < _ARRIVED:
                 break
             for share in min(1.0, 0.5 / largest(step)) * 0.25 ** np.arange(3):
-                trial = settle(self.equations, self.equations.advanced(pose, share * step))[0]
+                trial = self._shut(self.equations.advanced(pose, share * step))
                 if self._is_closed(trial) and self._cost(trial) < norm(offsets):
                     break
             else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,11 +42,11 @@ def _damped_solve(equations: Equations, entries: Floats, damping: float, sides: 
     sparse = equations.sparse(entries)
     square = sparse.T @ sparse
     shift = max(damping**2, LEAST_SHIFT * largest(square.data))
-    return solve_shifted(square, np.full(count, shift), sides)
+    return shifted_solver(square, np.full(count, shift))(sides)
 
 
-def solve_shifted(square: Any, shifts: Floats, sides: Floats) -> Floats:
-    """Solve with a sparse J'J plus a positive diagonal."""
+def shifted_solver(square: Any, shifts: Floats) -> Callable[[Floats], Floats]:
+    """Factorise a sparse J'J plus a positive diagonal."""
     each = np.arange(len(shifts) + 1)
     factors = splu(
         csc_array(square + csc_array((shifts, each[:-1], each))),
@@ -53,7 +54,7 @@ def solve_shifted(square: Any, shifts: Floats, sides: Floats) -> Floats:
         diag_pivot_thresh=0,
         options={"SymmetricMode": True},
     )
-    return factors.solve(sides)
+    return factors.solve
 
 
 def _step(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse.linalg import LinearOperator, cg
 
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
@@ -15,15 +16,19 @@ from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import ROUND_OFF
 from mbkin.solver.closure._dimension_slopes import dimension_slopes
 from mbkin.solver.closure._dimensions import Dimensions
-from mbkin.solver.closure._newton import LEAST_SHIFT, largest, solve_shifted
+from mbkin.solver.closure._newton import LEAST_SHIFT, largest, shifted_solver
 
 # The residual to which a fit must come, well below what the default tolerance accepts.
-SNAPPED = 1e-12
+SNAPPED = 1e-11
 # Poses and modes may change this many times more readily than the dimensions.
 _POSE_FREEDOM = 30.0
 # Damping by this many residuals keeps a step out of directions that only the error opens.
 _DAMPING = 10.0
-_MOST_STEPS, _MOST_SLOW_STEPS = 60, 5
+# With less damping than this, round-off in the residuals would steer.
+_LEAST_DAMPING = 1e-9
+_MOST_STEPS, _MOST_REFINEMENTS = 80, 30
+# Steps that may pass without a gain, as a step across a bent valley needs another to come down.
+_PATIENCE = 3
 # A pose that moves further than this is another pose.
 _MOST_DRIFT = 0.15
 # The step of the central differences along a mode, which only steer and need few digits.
@@ -62,29 +67,52 @@ def fit(start: Fit, reach: float) -> Fit | None:
 
     With no reach, the dimensions stay, and the samples alone must do it.
     """
-    now, residual = start, _residual(start)
-    boost, slow = 1.0, 0
+    now, residual = best, least = start, _residual(start)
+    boost, idle, setbacks = 1.0, 0, 0
     for _ in range(_MOST_STEPS):
-        error = largest(residual)
-        if error <= ROUND_OFF or slow >= (_MOST_SLOW_STEPS if error > SNAPPED else 2):
+        if largest(least) <= ROUND_OFF:
             break
-        matrix = _matrix(now, moving=reach > 0)
-        square, sides = matrix.T @ matrix, -(matrix.T @ residual)
-        freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
-        floor = LEAST_SHIFT * np.maximum(square.diagonal(), 1.0)
-        shifts = np.maximum((boost * _DAMPING * error / freedom) ** 2, floor)
-        trial = _advanced(now, solve_shifted(square, shifts, sides))
-        after = _residual(trial)
-        gain = float(norm(after) / norm(residual))
-        slow = (slow + 1) * (gain > 0.9)
-        # The valley bends, so a step may climb its side a little and still lead down.
-        if gain < (1 if error <= SNAPPED else 3):
-            now, residual, boost = trial, after, max(boost / 4, 1.0)
-        else:
-            boost *= 8
-        if now.distance > max(reach, start.distance) or _drift(start, now) > _MOST_DRIFT:
-            return None
-    return now if largest(residual) <= SNAPPED else None
+        damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
+        if idle:
+            # Come straight down into the valley, and take no further step along it.
+            damping = max(damping, np.sqrt(largest(residual)) / 3)
+        now = _advanced(now, _step(now, residual, damping, moving=reach > 0))
+        astray = now.distance > max(reach, start.distance) or _drift(start, now) > _MOST_DRIFT
+        residual = _residual(now)
+        idle += 1
+        if not astray and norm(residual) < 0.9 * norm(least):
+            best, least, idle, boost = now, residual, 0, max(boost / 2, 1.0)
+        elif astray or idle >= _PATIENCE:
+            setbacks += 1
+            # Where the geometry is still far off, more damping only puts off the failure.
+            hopeless = (
+                not reach or largest(least) > np.sqrt(SNAPPED) or largest(least) < 10 * ROUND_OFF
+            )
+            if setbacks > (1 if hopeless else _PATIENCE) or (not reach and not astray):
+                break
+            now, residual, idle, boost = best, least, 0, 10 * boost
+    return best if largest(least) <= SNAPPED else None
+
+
+def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
+    """The damped least-squares step.
+
+    Where several families of mechanisms meet, the last digits lie in singular values too small
+    for the normal equations. Conjugate gradients, with their factor as a guide, bring those back.
+    """
+    matrix = _matrix(now, moving)
+    square, sides, transposed = matrix.T @ matrix, -(matrix.T @ residual), csr_array(matrix.T)
+    freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
+    shifts = np.maximum(damping / freedom, _LEAST_DAMPING) ** 2
+    floor = LEAST_SHIFT * np.maximum(square.diagonal(), 1.0)
+    solve = shifted_solver(square, np.maximum(shifts, 10 * floor))
+    if not moving or (shifts >= 10 * floor)[: now.dimensions.count].all():
+        return solve(sides)
+    normal = LinearOperator(
+        square.shape, lambda x: transposed @ (matrix @ x) + shifts * x, dtype=float
+    )
+    guide = LinearOperator(square.shape, solve, dtype=float)
+    return np.asarray(cg(normal, sides, rtol=ROUND_OFF, maxiter=_MOST_REFINEMENTS, M=guide)[0])
 
 
 def _stack(samples: list[Sample]) -> State:

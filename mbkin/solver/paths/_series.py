@@ -16,6 +16,9 @@ from mbkin.equations._jet import Jet, product_coefficient
 from mbkin.equations._linearization import Linear
 from mbkin.equations._pose import Pose
 
+# Beyond this order, an error far within the tolerance can outgrow the terms of a series.
+TRUSTED_ORDERS = 8
+
 
 class Series:
     """`rates[k]` is the coefficient of t^k in the rates of the unknowns."""
@@ -86,7 +89,7 @@ class Series:
         """(orders, ..., rows): where an order's equations have no solution.
 
         An order must fail by a `share` of the terms that had to cancel. In `rounded` geometry
-        the errors can outgrow those terms, so only the first eight orders count.
+        only the trusted orders count.
         """
         count = len(self.rates)
         made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
@@ -98,7 +101,7 @@ class Series:
         # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
         scale = np.maximum.accumulate(scale)
         blocked: Bools = np.abs(made - self._sides[:count]) > share * scale[..., None]
-        blocked[8:] &= not rounded
+        blocked[TRUSTED_ORDERS:] &= not rounded
         return blocked
 
     def reach(self, error: float) -> float:

@@ -19,6 +19,8 @@ LARGE = 3000
 # A path that stays closed over this distance, in radians or loop lengths, is real.
 _FAR = 0.4
 _MOST_PIECES = 40
+# The least singular value falls to this share of its best only near a singular pose.
+_SINGULAR_AHEAD = 0.1
 # A closed path shorter than this cannot be told from the play of a shaky part.
 _LEAST_CIRCLE = 1e-3
 
@@ -39,9 +41,15 @@ def walk(thresholds: Thresholds, equations: Equations, pose: Pose, heading: Floa
     enough = _FAR if equations.shape[1] <= LARGE else STRIDE
     # Shakiness of very high order shows only far out, so a small block is walked much further.
     wanted = 10 * enough if equations.is_small else enough
-    distance, away, piece, count = 0.0, 0.0, None, 0
+    distance, away, strongest, piece, count = 0.0, 0.0, 0.0, None, 0
     for count, piece in enumerate(tracer.follow(knot), 1):
         distance += largest(piece.change(piece.end))
+        strongest = max(strongest, piece.weakest * (not piece.is_chord))
+        if distance >= enough and piece.weakest < _SINGULAR_AHEAD * strongest:
+            # What may stop the path now is a singular pose, and no gap that has crept up.
+            error = largest(equations.residual(piece.anchor))
+            if error <= thresholds.closed / 30:
+                return Walk(distance, error)
         away = max(away, largest(equations.difference(piece.end_pose, pose)))
         if distance >= wanted or count >= _MOST_PIECES * (1 + 4 * (distance < enough)):
             break

@@ -20,12 +20,12 @@ from mbkin.solver.rank._rank import Rank
 _SHAKES = 3
 
 
-def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
+def _shakes(rank: Rank, tolerance: float) -> Iterator[tuple[Floats, Floats]]:
     """The change of the screws, and of the Jacobian's entries, for errors taken at random."""
     system, random = rank.system, np.random.default_rng(0)
     joints, lengths = system.joint_count, system.edge_length[:, None].copy()
     lengths[system.edge[rank.loose]] = 1 / len(system.tables.bodies)
-    error = rank.thresholds.tolerance * np.minimum(1, lengths / SHORTEST)
+    error = tolerance * np.minimum(1, lengths / SHORTEST)
     error[joints:] = 0
     in_plane = np.arange(3) < system.dim
     for _ in range(_SHAKES):
@@ -44,14 +44,14 @@ def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
         geared = (rank.equations.family_start[2] <= group) & (
             group < rank.equations.family_start[3]
         )
-        entries *= 1 + geared * rank.thresholds.tolerance * random.standard_normal(len(entries))
+        entries *= 1 + geared * tolerance * random.standard_normal(len(entries))
         yield shaken.screws - system.screws, entries - rank.entries
 
 
 def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
     """For each shake, the change (motions, bodies, 6) of motions with rates (motions, columns)."""
     system = rank.system
-    for screws, entries in _shakes(rank):
+    for screws, entries in _shakes(rank, max(rank.thresholds.tolerance, rank.thresholds.meant)):
         sides = rank.equations.sparse(entries) @ (rates / system.unit).T
         change = np.zeros(rates.shape[::-1])
         for factor in rank.factors:
@@ -63,8 +63,9 @@ def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
 
 def stress_changes(rank: Rank, stresses: Floats) -> Floats:
     """(rows, shakes times stresses): the change of self-stresses (rows, stresses)."""
+    error = max(rank.thresholds.tolerance, rank.thresholds.snapped)
     pulls = np.concatenate(
-        [rank.equations.sparse(each).T @ stresses for _, each in _shakes(rank)], 1
+        [rank.equations.sparse(each).T @ stresses for _, each in _shakes(rank, error)], 1
     )
     change = np.zeros((len(stresses), pulls.shape[1]))
     for factor in rank.factors:

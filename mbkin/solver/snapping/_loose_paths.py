@@ -19,19 +19,16 @@ from mbkin.solver.closure._sphere_search import local_motions, unit
 # The longest step between poses, in radians or loop lengths, and the first one.
 _STEP, _FIRST_STEP = 0.3, 0.1
 _SHORTEST_STEP = 0.02
-# Errors of the tolerance leave a gap of up to this many tolerances, in some pose.
-_GAP_PER_TOLERANCE = 30
-_LARGEST_GAP = 0.01
 # Second-order equations that hold this well may hold exactly in the geometry that was meant.
 _NEARLY_ZERO = 0.03
 _STARTS = 48
 
 
 def loose_walk(
-    equations: Equations, start: Sample, direction: Floats, tolerance: float, count: int, seed: int
+    equations: Equations, start: Sample, direction: Floats, limit: float, count: int, seed: int
 ) -> list[Sample]:
-    """Up to `count` nearly closed poses. Where there are several freedoms, the path wanders."""
-    random, limit = np.random.default_rng(seed), min(_GAP_PER_TOLERANCE * tolerance, _LARGEST_GAP)
+    """Up to `count` poses with gaps within `limit`. With several freedoms, the path wanders."""
+    random = np.random.default_rng(seed)
     pose, step = equations.closure.pose(start.state), _FIRST_STEP
     samples: list[Sample] = []
     while len(samples) < count and step >= _SHORTEST_STEP:

@@ -1,0 +1,203 @@
+"""Close an open model without changing the question, and say what that took."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mbkin._errors import AssemblyError, Caution, InputError
+from mbkin._words import listed
+from mbkin.equations._equations import Closure
+from mbkin.equations._moved_mechanism import as_drawn, posed
+from mbkin.equations._pose import Pose
+from mbkin.equations._system import System
+from mbkin.equations._tables import DEFAULT_TOLERANCE, Tables
+from mbkin.geometry._rigid import norm, rotation_vector
+from mbkin.model._mechanism import Mechanism
+from mbkin.solver.closure._assembly import Assembly
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.rank._rank import NEAR, decide_rank
+from mbkin.solver.snapping._folding import folded
+from mbkin.solver.snapping._snap import snap_geometry
+
+# A move beyond this turn, or this fraction of the size, is more than mending a drawing.
+_FAR_TURN, _FAR_MOVE = math.radians(10), 0.1
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Closed:
+    """`assembled` tells whether anything had to move."""
+
+    mechanism: Mechanism
+    assembled: bool
+
+
+def assemble(
+    mechanism: Mechanism, *, hold: Sequence[str] = (), tolerance: float = DEFAULT_TOLERANCE
+) -> Mechanism:
+    """The nearest closed mechanism: the one whose nodes and joint centres have moved least.
+
+    The coordinates named in `hold` stay as they are drawn. Its notes give the joint values that
+    were chosen. Raises `AssemblyError`, with the joint and its gap, if the model cannot be closed
+    to within `tolerance` of its size. A pose that only rounding keeps open is not left.
+
+    A pendulum that was drawn too short:
+
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.Mechanism("pendulum", dim=2)
+    >>> rod = m.rod("ground", m.particle("bob", (0, -1.5)), at_a=(0, 0), length=2)
+    >>> np.allclose(mbkin.assemble(m).nodes["bob"].point, (0, -2, 0))
+    True
+    """
+    closure = Closure(System(mechanism))
+    names = [hold] if isinstance(hold, str) else list(hold)
+    _columns(closure.system, names)
+    if not is_open(closure.system.tables):
+        return as_drawn(closure.system.tables)
+    return close(closure, tolerance, required=names).mechanism
+
+
+def is_open(tables: Tables) -> bool:
+    offset = any(coupling.offset for coupling in tables.couplings)
+    return bool(tables.open.any() or offset or tables.reading.folds)
+
+
+def printed_precision(tables: Tables) -> float:
+    """The error, of the size, that the digits of the model's file leave; zero if it has none."""
+    if tables.reading.digits is None:
+        return 0.0
+    reach = max(1.0, largest(tables.centre) / tables.size)
+    return min(10.0 ** (1 - tables.reading.digits) * reach, NEAR)
+
+
+def close(
+    closure: Closure, tolerance: float, *, required: Sequence[str] = (), driven: Sequence[str] = ()
+) -> Closed:
+    """Hold what is `required`; and what is `driven` or was set on reading, if the loops allow it."""
+    tables = closure.system.tables
+    if tables.reading.folds:
+        return Closed(folded(closure, [*required, *tables.reading.held], tolerance), True)
+    driven = [name for name in driven if _is_coordinate(closure.system, name)]
+    wished = list(dict.fromkeys([*driven, *tables.reading.held]))
+    choices = dict.fromkeys(map(tuple, (wished, driven, tables.reading.held)))
+    for kept in filter(None, choices):
+        try:
+            return _closed(closure, tolerance, [*required, *kept], wished)
+        except AssemblyError:
+            continue
+    return _closed(closure, tolerance, list(required), wished)
+
+
+def _is_coordinate(system: System, name: str) -> bool:
+    """A drive's other keys get their error from the drive, which knows more."""
+    try:
+        return bool(system.columns_named(name))
+    except InputError:
+        return False
+
+
+def _columns(system: System, names: Sequence[str]) -> list[int]:
+    return [column for name in names for column in system.columns_named(name)]
+
+
+def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[str]) -> Closed:
+    tables = closure.system.tables
+    allowed = max(tables.tolerance(tolerance), printed_precision(tables))
+    assembly, start = Assembly(closure, _columns(closure.system, held), allowed), closure.rest
+    if max(assembly.gap(start), assembly.moved(start)) <= 8 * tables.rounding:
+        return Closed(posed(tables, closure.reference.bodies, tables.tolerance(tolerance)), False)
+    pose = _pose(assembly)
+    gap, least = assembly.gap(pose), tables.tolerance(tolerance)
+    result = posed(tables, pose.bodies, max(least, gap / 10))
+    moved = assembly.moved(pose)
+    turned = largest(norm(rotation_vector(pose.bodies[:, :3, :3])))
+    assembled = max(moved, turned, gap) > min(least, DEFAULT_TOLERANCE)
+    if assembled:
+        moves = (
+            f"points moved by up to {moved * tables.size:.3g}, and bodies turned by up to "
+            f"{math.degrees(turned):.3g} degrees"
+        )
+        result.notes.append(f"The model was open and has been assembled: {moves}.")
+        _note_values(result, pose)
+        if turned > _FAR_TURN or moved > _FAR_MOVE:
+            result.notes.append(
+                Caution(
+                    f"Assembly went far from the pose that was given: {moves}. Check that this is "
+                    "the assembly that you meant, or give joint values nearer to it."
+                )
+            )
+    if gap > DEFAULT_TOLERANCE:
+        result.notes.append(_gap_note(gap, least, allowed))
+    changes = {
+        name: largest(pose.state.coordinates[_columns(pose.system, [name])]) for name in wished
+    }
+    if let_go := [name for name in wished if name not in held and changes[name] > least]:
+        result.notes.append(
+            Caution(
+                f"The loops do not close with {listed(let_go)} as given, so they moved, and count "
+                "from the assembled pose."
+            )
+        )
+    return Closed(result, assembled)
+
+
+def _pose(assembly: Assembly) -> Pose:
+    """The nearest closed pose, unless the drawn one is open only because numbers were rounded."""
+    drawn = assembly.near_drawing()
+    if drawn is None or assembly.gap(drawn) <= DEFAULT_TOLERANCE:
+        return assembly.nearest()
+    if assembly.gap(drawn) <= assembly.tolerance:
+        return drawn
+    shut = posed(assembly.tables, drawn.bodies, assembly.gap(drawn))
+    closure = Closure(System(shut))
+    try:
+        elsewhere = assembly.nearest()
+    except AssemblyError:
+        # Rounding is the likely cause only if the exact geometry nearby is a mechanism.
+        snapped = snap_geometry(decide_rank(closure, NEAR), NEAR, NEAR)
+        if snapped is None or not snapped.moves:
+            raise
+        return drawn
+    rank = decide_rank(closure, DEFAULT_TOLERANCE)
+    overconstrained = rank.near or any(rank.stresses(factor) for factor in rank.factors)
+    return drawn if overconstrained else elsewhere
+
+
+def _gap_note(gap: float, asked: float, allowed: float) -> str:
+    words = f"The loops close only to {gap:.1e} of the size"
+    if gap <= allowed:
+        within = "the tolerance" if gap <= asked else "the digits that the file prints"
+        return f"{words}, which is within {within}; the pose was kept, and the gap taken up."
+    return Caution(
+        f"{words}, as if the numbers were rounded. The pose was kept and the gap taken up in the "
+        "geometry; if the gap is real, the parts do not fit."
+    )
+
+
+def _note_values(result: Mechanism, pose: Pose) -> None:
+    """Record the joints' values, and name those that changed most."""
+    system, reading = pose.system, pose.system.tables.reading
+    changes = np.abs(pose.state.coordinates) * ~system.is_free * ~(system.ball & (system.dim == 3))
+    columns = np.flatnonzero(changes > DEFAULT_TOLERANCE)
+    columns = columns[np.argsort(-np.round(changes[columns], 9), kind="stable")].tolist()
+    values = (pose.state.coordinates * system.world_unit)[columns].tolist()
+    chosen = {
+        name: value + reading.values.get(name, 0.0)
+        for name, value in zip(map(system.column_name, columns), values, strict=True)
+    }
+    result._reading = replace(result._reading, chosen=chosen)
+    words = [
+        f"{name} = {math.degrees(value):.4g} deg"
+        if system.is_angle[column]
+        else f"{name} = {value:.4g}"
+        for column, (name, value) in zip(columns[:_MOST_NAMED], chosen.items(), strict=False)
+    ]
+    if words:
+        more = f" and {len(chosen) - len(words):,} more" * (len(chosen) > len(words))
+        origin = "the file's own values" if reading.values else "counted from the pose given"
+        result.notes.append(f"Assembly chose {', '.join(words)}{more} ({origin}).")

@@ -1,0 +1,107 @@
+"""From a model as it was given to the closed, exact one that is analysed and moved."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from mbkin.equations._equations import Closure
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._pose import State
+from mbkin.equations._system import System
+from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.model._mechanism import Mechanism
+from mbkin.solver._thresholds import EXACT
+from mbkin.solver.rank._rank import Rank, decide_rank
+from mbkin.solver.snapping._changes import snap_note
+from mbkin.solver.snapping._closing import close, is_open, printed_precision
+from mbkin.solver.snapping._snap import Snap, snap_geometry, stressed_blocks
+from mbkin.solver.snapping._trial import MOST_DENSE
+
+# A misfit is the least error that could free a mode, so its correction may need this much more.
+_ROOM = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`rank` belongs to the mechanism to work with, and `given` to the closed one before any snap.
+
+    `tolerance` is the error that snapping may correct, or zero. If that failed, the geometry is
+    `loose`: it is taken as it is, and every threshold allows for the tolerance.
+    """
+
+    rank: Rank
+    given: Rank
+    assembled: bool
+    tolerance: float = 0.0
+    distance: float = 0.0
+    loose: bool = False
+
+
+def closed_system(
+    mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()
+) -> tuple[Closure, bool]:
+    """The closure of a mechanism, assembled if it is open, and whether that moved anything."""
+    closure = Closure(System(mechanism))
+    if not is_open(closure.system.tables):
+        return closure, False
+    closed = close(closure, tolerance, driven=driven)
+    return Closure(System(closed.mechanism)), closed.assembled
+
+
+def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) -> Prepared:
+    """A named tolerance snaps the geometry, and so do the digits of a file if that frees a motion."""
+    closure, assembled = closed_system(mechanism, tolerance, driven)
+    given = decide_rank(closure, tolerance)
+    if tolerance > DEFAULT_TOLERANCE:
+        start = Prepared(given, given, assembled, tolerance, loose=True)
+        return snapped(start, _snap(given, tolerance, _ROOM * tolerance)) or start
+    start, precision = Prepared(given, given, assembled), printed_precision(closure.system.tables)
+    if precision <= DEFAULT_TOLERANCE or not _may_be_rounded(given, precision):
+        return start
+    loose = decide_rank(closure, precision)
+    snap = snap_geometry(loose, precision, _ROOM * precision)
+    if snap is None or not snap.moves or not snap.distance:
+        return start
+    return snapped(replace(start, given=loose, tolerance=precision), snap) or start
+
+
+def _may_be_rounded(rank: Rank, precision: float) -> bool:
+    near = any(each.misfit <= precision for each in rank.near)
+    return near or 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE
+
+
+def _snap(rank: Rank, tolerance: float, reach: float) -> Snap | Rank | None:
+    """A mechanism too large to snap needs none if it shows no error."""
+    found = snap_geometry(rank, tolerance, reach)
+    exact = (rank.dropped or 0.0) <= max(EXACT, 30 * rank.system.tables.rounding)
+    return rank if found is None and exact else found
+
+
+def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
+    """The snapped mechanism at round-off; None unless it has all the modes that were meant."""
+    if snap is None:
+        return None
+    if isinstance(snap, Rank) or not snap.distance:
+        closure, distance = start.rank.closure, start.distance
+    else:
+        before, mechanism = source(start.given.system.tables), snap.mechanism
+        distance = start.distance + snap.distance
+        mechanism.notes[:] = [
+            *start.given.system.tables.notes,
+            snap_note(before, mechanism, distance),
+        ]
+        closure = Closure(System(mechanism))
+    rank = decide_rank(closure, DEFAULT_TOLERANCE)
+    if rank.mobility < start.given.mobility:
+        return None
+    rank = replace(
+        rank, thresholds=replace(rank.thresholds, snapped=distance, meant=start.tolerance)
+    )
+    return replace(start, rank=rank, distance=distance, loose=False)
+
+
+def with_crossings(prepared: Prepared, poses: Sequence[State]) -> Prepared | None:
+    """Snapped once more, so that branches which nearly meet in these poses do meet."""
+    snap = snap_geometry(prepared.rank, prepared.tolerance, _ROOM * prepared.tolerance, poses)
+    return snapped(prepared, snap) if snap and snap.distance else None
