@@ -34,7 +34,7 @@ def as_drawn(tables: Tables) -> Mechanism:
 
 
 def rebuilt(tables: Tables, *records: Iterable[Node | Body | Joint | Coupling]) -> Mechanism:
-    """A mechanism with the tables' name and notes, and other nodes, bodies, joints and couplings."""
+    """A mechanism with the tables' name and notes, and these records."""
     result = Mechanism(tables.name, tables.dim)
     result.notes += tables.notes
     result._reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)

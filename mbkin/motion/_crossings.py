@@ -28,6 +28,8 @@ def exact_route(prepared: Prepared, trace: Callable[[Rank], Route]) -> tuple[Pre
             break
         now = better, trace(better.rank)
         best = max(now, best, key=lambda each: _success(each[1]))
+        if all(_success(now[1])) and now[1].near_miss is None and not now[1].leaks:
+            break
     return best
 
 

@@ -14,7 +14,7 @@ from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
 from mbkin.motion._drive import Drive, NodeRows
 from mbkin.solver.closure._newton import largest
-from mbkin.solver.paths._pieces import Track
+from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.rank._idle import NoSpinRows
 from mbkin.solver.rank._rank import Rank
 
@@ -22,6 +22,8 @@ from mbkin.solver.rank._rank import Rank
 _NEAR_MISS = 0.02
 # Beside a near miss, a series holds for at most this many least singular values.
 _BENT = 20
+# A snapped path with a larger gap has passed a singular pose that the snap did not see.
+_LEAK = 1e-10
 _LONGEST_SPIN_PATHS = 20_000
 
 
@@ -88,18 +90,23 @@ class Route:
         least = (values[1:-1] <= np.minimum(values[:-2], values[2:])) & (
             values[1:-1] < min(3 * np.sqrt(tolerance), usual / 3)
         )
-        # Where branches do meet, the series runs straight through in long pieces.
+        # Where branches do meet, the series runs straight through in long pieces, and stays closed.
+        leaks = self.leaks
         return [
             piece.anchor.state
             for piece, is_least in zip(pieces, least, strict=True)
-            if is_least and piece.end - piece.start < _BENT * piece.weakest
+            if is_least and (leaks or piece.end - piece.start < _BENT * piece.weakest)
         ]
+
+    @property
+    def leaks(self) -> bool:
+        return max(map(_end_gap, self.track.pieces), default=0.0) > _LEAK
 
     @property
     def last_gap(self) -> float:
         """The largest gap at either end of the path."""
         ends = self.track.pieces[:1] + self.track.pieces[-1:]
-        return max((largest(p.equations.residual(p.end_pose)) for p in ends), default=0.0)
+        return max(map(_end_gap, ends), default=0.0)
 
     def cut(self, steps: int) -> Route:
         """Only the first steps."""
@@ -125,6 +132,10 @@ class Route:
             aim = piece.equations
             values[own] = aim.origin + aim.direction * piece.progress(at)[:, None]
         return values
+
+
+def _end_gap(piece: Piece) -> float:
+    return largest(piece.equations.residual(piece.end_pose))
 
 
 def _no_spin(rank: Rank, drive: Drive) -> NoSpinRows:

@@ -154,9 +154,9 @@ def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
     """The series of a block's one mode fails. So it does where the geometry is nearly exact."""
     block = _block(rank, factor)
     faint = is_faintly_blocked(block)
-    if block.modes == 1 and (faint or order > TRUSTED_ORDERS):
-        if walked := walk(rank.thresholds, block.equations, block.pose, block.null[:, 0]):
-            return Outcome(factor, walked)
+    doubtful = block.modes == 1 and (faint or order > TRUSTED_ORDERS)
+    if doubtful and (walked := walk(rank.thresholds, block.equations, block.pose, *block.null.T)):
+        return Outcome(factor, walked)
     return Outcome(factor) if faint else Outcome(factor, order=order, proved=True)
 
 

@@ -54,10 +54,10 @@ def dimension_slopes(
     row, column = (np.concatenate([part[k].ravel() for part in parts]) for k in (0, 1))
     values = np.concatenate([part[2].reshape(*poses.shape, -1) for part in parts], 1)
     kept = np.isin(row, rows)
-    row = np.searchsorted(rows, row[kept]) + len(rows) * np.arange(len(values))[:, None]
+    stacked = np.searchsorted(rows, row[kept]) + len(rows) * np.arange(len(values))[:, None]
     extra = len(dimensions.pitched) + len(terms)
     local = csr_array(
-        (values[:, kept].ravel(), (row.ravel(), np.tile(column[kept], len(values)))),
+        (values[:, kept].ravel(), (stacked.ravel(), np.tile(column[kept], len(values)))),
         shape=(len(rows) * len(values), others + extra),
     )
     last = eye_array(dimensions.count, format="csr")[dimensions.count - extra :]

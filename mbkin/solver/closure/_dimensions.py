@@ -67,7 +67,7 @@ class Dimensions:
         self.count = self._geometric + len(self.pitched) + self._terms
 
     def _kept_in_line(self, rank: Rank, place: Ints) -> tuple[Any, Floats]:
-        """An idle part's places follow its two ends: their moves, and a first step onto the line."""
+        """An idle part's places follow its ends: their moves, and a first step onto the line."""
         tables, idle, places = self.system.tables, rank.idle, self._places
         moves, taken = eye_array(len(places), format="lil"), set[int]()
         owners = np.r_[tables.a, tables.b, _node_owners(rank)]
@@ -215,20 +215,14 @@ class Dimensions:
         at_node = {node.name: node.point for node in nodes}
         joints = []
         for edge, joint in enumerate(tables.joints):
-            points = [
-                point and as_vector(point + shift * tables.placed[edge])
-                for point, shift in zip(
-                    (joint.point, joint.point_b), shifts[[edge, count + edge]], strict=True
-                )
-            ]
+            shift, shift_b = shifts[[edge, count + edge]] * tables.placed[edge]
+            point = as_vector(joint.point + shift)
             own_axes = tuple(map(as_vector, axes[edge, : len(joint.axes)]))
             joints.append(
                 replace(
                     joint,
-                    point=points[0]
-                    if tables.placed[edge]
-                    else at_node.get(joint.node or "", joint.point),
-                    point_b=points[1],
+                    point=point if tables.placed[edge] else at_node.get(joint.node or "", point),
+                    point_b=joint.point_b and as_vector(joint.point_b + shift_b),
                     axes=own_axes if tilted[edge] else joint.axes,
                     pitch=joint.pitch + pitches.get(edge, 0.0) * tables.size,
                 )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 from scipy.sparse import csr_array, hstack, vstack
 from scipy.sparse.linalg import LinearOperator, cg
 
@@ -13,7 +14,7 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import norm
-from mbkin.solver._thresholds import ROUND_OFF
+from mbkin.solver._thresholds import EXACT, ROUND_OFF
 from mbkin.solver.closure._dimension_slopes import dimension_slopes
 from mbkin.solver.closure._dimensions import Dimensions
 from mbkin.solver.closure._newton import LEAST_SHIFT, largest, shifted_solver
@@ -33,6 +34,9 @@ _PATIENCE = 3
 _MOST_DRIFT = 0.15
 # The step of the central differences along a mode, which only steer and need few digits.
 _DIFFERENCE = 1e-5
+# The step at which a five-point difference is best, and the least gap that outweighs its error.
+_STENCIL, _FELT_GAP = 1e-3, 3e-12
+_HEADING_ENTRIES = 4
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,17 @@ def fit(start: Fit, reach: float) -> Fit | None:
 
     With no reach, the dimensions stay, and the samples alone must do it.
     """
+    best, error = descend(start, reach)
+    return best if error <= SNAPPED else None
+
+
+def descend(start: Fit, reach: float) -> tuple[Fit, float]:
+    """The best fit within `reach`, exact or not, and its largest residual."""
     now, residual = best, least = start, _residual(start)
     boost, idle, setbacks = 1.0, 0, 0
+    floor = ROUND_OFF if start.equations.is_small else EXACT
     for _ in range(_MOST_STEPS):
-        if largest(least) <= ROUND_OFF:
+        if largest(least) <= floor:
             break
         damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
         if idle:
@@ -85,13 +96,11 @@ def fit(start: Fit, reach: float) -> Fit | None:
         elif astray or idle >= _PATIENCE:
             setbacks += 1
             # Where the geometry is still far off, more damping only puts off the failure.
-            hopeless = (
-                not reach or largest(least) > np.sqrt(SNAPPED) or largest(least) < 10 * ROUND_OFF
-            )
+            hopeless = not reach or not 10 * floor <= largest(least) <= np.sqrt(SNAPPED)
             if setbacks > (1 if hopeless else _PATIENCE) or (not reach and not astray):
                 break
             now, residual, idle, boost = best, least, 0, 10 * boost
-    return best if largest(least) <= SNAPPED else None
+    return best, largest(least)
 
 
 def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
@@ -100,7 +109,7 @@ def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
     Where several families of mechanisms meet, the last digits lie in singular values too small
     for the normal equations. Conjugate gradients, with their factor as a guide, bring those back.
     """
-    matrix = _matrix(now, moving)
+    matrix, residual = _matrix(now, moving), _with_gap_rates(now, residual)
     square, sides, transposed = matrix.T @ matrix, -(matrix.T @ residual), csr_array(matrix.T)
     freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
     shifts = np.maximum(damping / freedom, _LEAST_DAMPING) ** 2
@@ -146,6 +155,28 @@ def _residual(now: Fit) -> Floats:
     return np.concatenate(parts)
 
 
+def _with_gap_rates(now: Fit, residual: Floats) -> Floats:
+    """The residual that `_matrix` differentiates.
+
+    A mode also carries an open loop's gap round with it, which the Jacobian alone leaves out.
+    """
+    equations, (owners, modes) = now.equations, _modes(now.samples)
+    count, height = len(now.samples), equations.shape[0]
+    gaps = residual[: count * height].reshape(count, height)[owners]
+    chosen = np.flatnonzero(np.abs(gaps).max(axis=1, initial=0.0) > _FELT_GAP)
+    if not len(chosen):
+        return residual
+    own = equations.closure.pose(_stack(now.samples)[np.array(owners)[chosen]])
+    rates = sum(
+        weight * equations.residual(equations.advanced(own, steps * _STENCIL * modes[chosen]))
+        for steps, weight in ((-2, 1), (-1, -8), (1, 8), (2, -1))
+    ) / (12 * _STENCIL)
+    residual = residual.copy()
+    rows = residual[count * (height + 1) :].reshape(len(owners), height)
+    rows[chosen] = np.where(_is_geometric(equations), rates, rows[chosen])
+    return residual
+
+
 def _is_geometric(equations: Equations) -> Floats:
     return np.asarray(equations.row_group < equations.family_start[3], float)
 
@@ -157,6 +188,25 @@ def _blocks(equations: Equations, entries: Floats, places: Any, count: int) -> A
     columns = equations.column + width * np.asarray(places)[:, None]
     shape = height * len(entries), width * count
     return csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+
+
+def _across(headings: Floats, count: int, whole: bool) -> Any:
+    """A row for each heading. Its largest entries stop a slide as well, and keep J'J sparse."""
+    samples, width = headings.shape
+    kept = np.sort(np.argsort(-np.abs(headings))[:, : width if whole else _HEADING_ENTRIES])
+    values = np.take_along_axis(headings, kept, 1)
+    values /= np.maximum(norm(values), ROUND_OFF)[:, None]
+    columns = kept + width * np.arange(samples)[:, None]
+    starts = kept.shape[1] * np.arange(samples + 1)
+    return csr_array((values.ravel(), columns.ravel(), starts), shape=(samples, width * count))
+
+
+def _free_entries(modes: Floats) -> Floats:
+    """All but a few, which stay so that the modes can neither shrink nor merge."""
+    free = np.ones_like(modes)
+    if len(modes):
+        free[:, qr(modes, mode="r", pivoting=True)[1][: len(modes)]] = 0
+    return free
 
 
 def _matrix(now: Fit, moving: bool) -> Any:
@@ -176,10 +226,7 @@ def _matrix(now: Fit, moving: bool) -> Any:
 
     by_size, entries = slopes(states)
     headings = np.array([np.zeros(width) if s.heading is None else s.heading for s in samples])
-    across = csr_array(
-        (headings.ravel(), np.arange(headings.size), width * np.arange(len(samples) + 1)),
-        shape=(len(samples), width * count),
-    )
+    across = _across(headings, count, equations.is_small)
     rows = [
         hstack([by_size, _blocks(equations, entries * loose, range(len(samples)), count)]),
         hstack([csr_array((len(samples), now.dimensions.count)), across]),
@@ -189,9 +236,12 @@ def _matrix(now: Fit, moving: bool) -> Any:
         ahead, behind = (
             slopes(equations.advanced(own, sign * _DIFFERENCE * modes).state) for sign in (1, -1)
         )
-        size_rate, rate = ((a - b) / (2 * _DIFFERENCE) for a, b in zip(ahead, behind, strict=True))
+        size_rate = (ahead[0] - behind[0]) / (2 * _DIFFERENCE)
+        rate = (ahead[1] - behind[1]) / (2 * _DIFFERENCE)
         by_pose = _blocks(equations, rate * loose[owners], owners, count)
-        by_mode = _blocks(equations, entries[owners], range(len(samples), count), count)
+        free = np.concatenate([_free_entries(s.modes) for s in samples if s.modes is not None])
+        own_entries = entries[owners] * free[:, equations.column]
+        by_mode = _blocks(equations, own_entries, range(len(samples), count), count)
         rows.append(hstack([size_rate, by_pose + by_mode]))
     return csr_array(vstack(rows))
 

@@ -34,6 +34,8 @@ _CHORD = 0.02
 _SHORTEST_CHORD = 1e-5
 # Chords that had to be halved again and again only wander in the play round a cusp.
 _SHORT_CHORD, _MOST_SHORT_CHORDS = _CHORD / 16, 4
+# Snapped geometry that stays this long at the edge of the tolerance needs another snap.
+_MOST_LEAKING_CHORDS = 12
 _MOST_TINY_STEPS = 100
 # A series that holds only this far, many times in a row, is on a path that is singular throughout.
 _TINY_STEP = 1e-3
@@ -184,7 +186,8 @@ class Tracer:
                     if largest(chord.change(chord.end)) < _SHORT_CHORD
                     else 0
                 )
-                if short > _MOST_SHORT_CHORDS:
+                leaking = self.thresholds.snapped and following.error > self.thresholds.closed / 10
+                if short > _MOST_SHORT_CHORDS or (leaking and chords > _MOST_LEAKING_CHORDS):
                     return
                 yield chord
             # The latest stretch stays back, since a jump over a singular pose may redo it.

@@ -78,7 +78,7 @@ def printed_precision(tables: Tables) -> float:
 def close(
     closure: Closure, tolerance: float, *, required: Sequence[str] = (), driven: Sequence[str] = ()
 ) -> Closed:
-    """Hold what is `required`; and what is `driven` or was set on reading, if the loops allow it."""
+    """Hold what is `required`; and what is `driven` or was set on reading, if the loops can."""
     tables = closure.system.tables
     if tables.reading.folds:
         return Closed(folded(closure, [*required, *tables.reading.held], tolerance), True)

@@ -35,6 +35,8 @@ from mbkin.solver.snapping._trial import Trial, fitted
 # A crease whose tangent has shrunk or grown by more than this factor has given up its share.
 _FADED = 300.0
 _MOST_STEPS, _TRIES = 80, 6
+# A gradual fold starts at this tangent, and its logarithm grows by this much in a stage.
+_SHALLOW, _STAGE = 0.15, 0.7
 # The gap that a drawing's errors leave in a fold, for each unit of their own size.
 _GAP_PER_ERROR = 10
 
@@ -51,6 +53,14 @@ class _Sheet:
     def assigned(self) -> Bools:
         return (self.wanted != 0) & ~self.held
 
+    @property
+    def tangents(self) -> Floats:
+        return np.tan(_within_half_turn(self.wanted) / 2)
+
+    def angles_of(self, unknowns: Floats) -> Floats:
+        grown = 2 * np.arctan(self.tangents * np.exp(np.clip(unknowns, -30, 30)))
+        return np.where(self.assigned, grown, self.wanted + unknowns)
+
     def pose(self, angles: Floats) -> Pose:
         return self.equations.advanced(self.equations.closure.rest, angles)
 
@@ -62,7 +72,7 @@ class _Sheet:
         with np.errstate(over="ignore"):
             ratio = np.tan(angles / 2) / np.tan(_within_half_turn(self.wanted) / 2 + ~self.assigned)
         shut = np.abs(self.wanted) > np.pi - 1 / _FADED
-        return self.assigned & ~shut & ~((ratio > 1 / _FADED) & (ratio < _FADED))
+        return np.asarray(self.assigned & ~shut & ~((ratio > 1 / _FADED) & (ratio < _FADED)))
 
 
 def folded(closure: Closure, held: Sequence[str], tolerance: float) -> Mechanism:
@@ -70,7 +80,7 @@ def folded(closure: Closure, held: Sequence[str], tolerance: float) -> Mechanism
     tables, reach = closure.system.tables, max(NEAR, closure.system.tables.tolerance(tolerance))
     sheet = _flat_sheet(closure, held)
     pose, gap = _best_fold(sheet, reach)
-    notes = []
+    notes: list[str] = []
     if gap > SNAPPED:
         sheet, pose, notes = _mended(sheet, pose, gap, reach)
     result = posed(sheet.equations.system.tables, pose.bodies, DEFAULT_TOLERANCE)
@@ -113,7 +123,7 @@ def _best_fold(sheet: _Sheet, reach: float) -> tuple[Pose, float]:
     random, tries = np.random.default_rng(0), []
     for attempt in range(_TRIES):
         push = random.standard_normal(len(sheet.wanted)) * attempt / 4
-        angles, gap = _solve(sheet, push)
+        angles, gap = _solve(sheet, push, gradually=attempt % 2 == 0)
         folds = largest(np.sin(angles)[sheet.wanted != 0]) or 1.0
         if not sheet.faded(angles).any() and gap <= _GAP_PER_ERROR * reach * folds:
             return sheet.pose(angles), gap
@@ -122,21 +132,25 @@ def _best_fold(sheet: _Sheet, reach: float) -> tuple[Pose, float]:
     raise _refusal(sheet, sheet.pose(angles), gap)
 
 
-def _solve(sheet: _Sheet, push: Floats) -> tuple[Floats, float]:
+def _solve(sheet: _Sheet, push: Floats, gradually: bool) -> tuple[Floats, float]:
+    """The angles and their gap. Folding `gradually` starts where the sheet is nearly flat."""
+    assigned, pinned = sheet.assigned, sheet.held.any() or not sheet.assigned.any()
+    mean = assigned / max(assigned.sum(), 1) * (not pinned)
+    unknowns = np.where(assigned, push - push @ mean, push / 10 * ~sheet.held)
+    height = np.log(max(largest(sheet.tangents[assigned]) / _SHALLOW, 1.0))
+    stages = int(np.ceil(height / _STAGE)) * (gradually and not pinned)
+    for depth in np.linspace(0, -height, stages + 1)[::-1]:
+        unknowns = _closed(sheet, unknowns + assigned * (depth - unknowns @ mean), mean)
+    angles = sheet.angles_of(unknowns)
+    return angles, largest(sheet.equations.residual(sheet.pose(angles)))
+
+
+def _closed(sheet: _Sheet, unknowns: Floats, mean: Floats) -> Floats:
     """Damped least-norm steps that keep the mean of the logarithms, so the sheet cannot go flat."""
     equations, assigned = sheet.equations, sheet.assigned
-    tangents = np.tan(_within_half_turn(sheet.wanted) / 2)
-    mean = assigned / max(assigned.sum(), 1) * (not sheet.held.any())
-    unknowns = np.where(assigned, push - push @ mean, push / 10 * ~sheet.held)
-
-    def angles_of(values: Floats) -> Floats:
-        grown = 2 * np.arctan(tangents * np.exp(np.clip(values, -30, 30)))
-        return np.where(assigned, grown, sheet.wanted + values)
-
-    pose = sheet.pose(angles_of(unknowns))
-    boost = 1.0
+    pose, boost = sheet.pose(sheet.angles_of(unknowns)), 1.0
     for _ in range(_MOST_STEPS):
-        residual, angles = equations.residual(pose), angles_of(unknowns)
+        residual, angles = equations.residual(pose), sheet.angles_of(unknowns)
         if largest(residual) <= EXACT / 10 or boost > 1e4:
             break
         slopes = np.where(assigned, np.sin(angles), 1.0) * ~sheet.held
@@ -149,12 +163,12 @@ def _solve(sheet: _Sheet, push: Floats) -> tuple[Floats, float]:
         step, outward = solve(np.stack([-(matrix.T @ residual), mean], 1)).T
         step -= outward * (mean @ step) / (mean @ outward or 1.0)
         step /= max(largest(step), 1.0)
-        trial = sheet.pose(angles_of(unknowns + step))
+        trial = sheet.pose(sheet.angles_of(unknowns + step))
         gain = float(norm(equations.residual(trial)) / norm(residual))
         if gain < 1:
             unknowns, pose = unknowns + step, trial
         boost = max(boost / 3, 1.0) if gain < 0.99 else 10 * boost
-    return angles_of(unknowns), largest(equations.residual(pose))
+    return unknowns
 
 
 def _mended(sheet: _Sheet, pose: Pose, gap: float, reach: float) -> tuple[_Sheet, Pose, list[str]]:

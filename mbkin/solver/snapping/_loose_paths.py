@@ -45,7 +45,7 @@ def loose_walk(
 
 
 def starting_directions(block: Block, tolerance: float) -> Iterator[Floats]:
-    """A mode at random, then those that nearly meet the second-order equations, the freest first."""
+    """A mode at random, then those that nearly meet the second-order equations, freest first."""
     random = np.random.default_rng(0)
     yield unit(block.null @ random.standard_normal(block.modes))
     if block.modes == 1:

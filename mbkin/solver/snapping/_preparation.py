@@ -50,7 +50,7 @@ def closed_system(
 
 
 def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) -> Prepared:
-    """A named tolerance snaps the geometry, and so do the digits of a file if that frees a motion."""
+    """A named tolerance snaps the geometry; so do a file's digits, if that frees a motion."""
     closure, assembled = closed_system(mechanism, tolerance, driven)
     given = decide_rank(closure, tolerance)
     if tolerance > DEFAULT_TOLERANCE:
@@ -86,7 +86,7 @@ def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
         closure, distance = start.rank.closure, start.distance
     else:
         before, mechanism = source(start.given.system.tables), snap.mechanism
-        distance = start.distance + snap.distance
+        distance = snap.distance
         mechanism.notes[:] = [
             *start.given.system.tables.notes,
             snap_note(before, mechanism, distance),
@@ -102,6 +102,6 @@ def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
 
 
 def with_crossings(prepared: Prepared, poses: Sequence[State]) -> Prepared | None:
-    """Snapped once more, so that branches which nearly meet in these poses do meet."""
-    snap = snap_geometry(prepared.rank, prepared.tolerance, _ROOM * prepared.tolerance, poses)
+    """Snapped anew, so that branches which nearly meet in these poses do meet."""
+    snap = snap_geometry(prepared.given, prepared.tolerance, _ROOM * prepared.tolerance, poses)
     return snapped(prepared, snap) if snap and snap.distance else None

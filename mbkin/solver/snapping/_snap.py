@@ -6,7 +6,7 @@ is a hypothesis, which stands if a change within the tolerance closes its poses,
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -16,7 +16,7 @@ from mbkin.equations._pose import State
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver.branching._block import Block
 from mbkin.solver.closure._dimensions import Dimensions
-from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, fit
+from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, descend, fit
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._loose_paths import starting_directions, weak_modes
 from mbkin.solver.snapping._trial import MOST_DENSE, MOST_MODES, Trial, fitted, with_modes
@@ -26,6 +26,8 @@ from mbkin.sparse._factor import Factor
 MOST_UNKNOWNS = 12_000
 _MOST_STARTS, _MOST_STARTS_IF_LARGE = 24, 3
 _MOST_FAILURES = 3
+# An error leaves a pose, and its modes, open by up to this many times itself.
+_GAP_PER_ERROR = 10
 # What a fit leaves of a zero singular value.
 _EXACT_MODE = 1000 * SNAPPED
 
@@ -72,8 +74,7 @@ def snap_geometry(
     now = fit(start, reach)
     if now is None:
         return None
-    for state in crossings:
-        now = _with_crossing(now, state, tolerance, reach) or now
+    now = _with_crossings(now, crossings, tolerance, reach)
     block = Block.at(now.equations, rank.thresholds, now.equations.closure.rest, _EXACT_MODE)
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
     moves, failures = False, 0
@@ -124,13 +125,24 @@ def _is_smooth(now: Fit, modes: int) -> bool:
     return len(weak_modes(now.equations, now.samples[-1], np.sqrt(SNAPPED))) >= modes
 
 
-def _with_crossing(now: Fit, state: State, tolerance: float, reach: float) -> Fit | None:
-    """Make the branches meet that nearly do: all that are weak there, or else the weakest."""
-    equations, sample = now.equations, Sample(state)
-    if equations.shape[1] > MOST_DENSE:
-        return None
-    usual = len(weak_modes(equations, sample, _EXACT_MODE))
-    weak = len(weak_modes(equations, sample, 3 * np.sqrt(tolerance)))
-    counts = dict.fromkeys(count for count in (weak, usual + 1) if usual < count <= weak)
-    tries = (fitted(now, [with_modes(now, sample, count)], reach) for count in counts)
-    return next(filter(None, tries), None)
+def _with_crossings(now: Fit, states: Sequence[State], tolerance: float, reach: float) -> Fit:
+    """Make branches meet where they nearly do, beginning where the most are near."""
+    if now.equations.shape[1] > MOST_DENSE:
+        return now
+    found = [list(_crossings_beside(now, state, tolerance)) for state in states]
+    for choices in sorted(filter(None, found), key=lambda choices: -choices[0][0]):
+        fits = (fitted(now, [sample], reach) for _, sample in choices)
+        now = next(filter(None, fits), now)
+    return now
+
+
+def _crossings_beside(now: Fit, state: State, tolerance: float) -> Iterator[tuple[int, Sample]]:
+    """Poses that nearly have more modes than the path has, with their number, the most first."""
+    equations, sample, known = now.equations, Sample(state), now.samples[0].modes
+    usual = min(0 if known is None else len(known), len(weak_modes(equations, sample, tolerance)))
+    weak = min(len(weak_modes(equations, sample, 3 * np.sqrt(tolerance))), MOST_MODES)
+    for count in range(weak, max(usual, 1), -1):
+        # The pose is off by the root of the error, so it must move before the geometry does.
+        located, error = descend(replace(now, samples=[with_modes(now, sample, count)]), 0.0)
+        if error <= _GAP_PER_ERROR * tolerance:
+            yield count, located.samples[0]

@@ -43,7 +43,7 @@ class Trial:
         return replace(trial, glance=glance) if len(glance) >= _FEWEST else None
 
     def proved(self, now: Fit, reach: float) -> Fit | None:
-        """The fit in which the path is exact. Shaky modes that ride along stay shaky if they can."""
+        """The fit in which the path is exact. Shaky modes that ride along are kept, if possible."""
         for modes in dict.fromkeys((self._riding_modes(now), 0)):
             glance = [with_modes(now, sample, modes) for sample in self.glance]
             if exact := fit(replace(now, samples=glance), 0.0):
