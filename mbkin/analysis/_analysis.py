@@ -102,7 +102,8 @@ class Analysis(Displayable):
         self._budget = checked_budget(budget)
         self._prepared = prepared = prepare(mechanism, tolerance)
         self._rank = rank = prepared.rank
-        self._system, self._tables, self._advice = rank.system, rank.system.tables, Advice(rank)
+        self._system, self._tables = rank.system, rank.system.tables
+        self._advice = Advice(rank, prepared.partial)
         self.assembled = prepared.assembled
         self.tolerance = float(tolerance)
         self.size, self.centre = self._tables.size, self._tables.centre.copy()

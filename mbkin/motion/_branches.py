@@ -83,12 +83,16 @@ def branches(
     [False, True]
     """
     budget, prepared = checked_budget(budget), prepare(mechanism, tolerance)
-    return list_branches(survey(prepared.rank, budget, every=True), prepared, Advice(prepared.rank))
+    advice = Advice(prepared.rank, prepared.partial)
+    return list_branches(survey(prepared.rank, budget, every=True), prepared, advice)
 
 
 def list_branches(surveyed: Survey, prepared: Prepared, advice: Advice) -> Branches:
     """The list is not known to be whole if rounding could have hidden a branch."""
-    whole = surveyed.complete and not (prepared.loose or advice.doubt(surveyed))
+    ways = (way for outcome in surveyed.outcomes if outcome.found for way in outcome.found.ways)
+    # An error too small to matter elsewhere joins two sheets that cross into one cone.
+    merged = prepared.distance and any(way.is_cone for way in ways)
+    whole = surveyed.complete and not (prepared.loose or merged or advice.doubt(surveyed))
     return Branches(surveyed_branches(surveyed), whole)
 
 

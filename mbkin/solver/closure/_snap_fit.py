@@ -75,8 +75,9 @@ def fit(start: Fit, reach: float) -> Fit | None:
     return best if error <= SNAPPED else None
 
 
-def descend(start: Fit, reach: float) -> tuple[Fit, float]:
+def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]:
     """The best fit within `reach`, exact or not, and its largest residual."""
+    drift = _MOST_DRIFT * (4 if far else 1)
     now, residual = best, least = start, _residual(start)
     boost, idle, setbacks = 1.0, 0, 0
     floor = ROUND_OFF if start.equations.is_small else EXACT
@@ -88,7 +89,7 @@ def descend(start: Fit, reach: float) -> tuple[Fit, float]:
             # Come straight down into the valley, and take no further step along it.
             damping = max(damping, np.sqrt(largest(residual)) / 3)
         now = _advanced(now, _step(now, residual, damping, moving=reach > 0))
-        astray = now.distance > max(reach, start.distance) or _drift(start, now) > _MOST_DRIFT
+        astray = now.distance > max(reach, start.distance) or _drift(start, now) > drift
         residual = _residual(now)
         idle += 1
         if not astray and norm(residual) < 0.9 * norm(least):

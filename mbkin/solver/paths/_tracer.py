@@ -35,7 +35,7 @@ _SHORTEST_CHORD = 1e-5
 # Chords that had to be halved again and again only wander in the play round a cusp.
 _SHORT_CHORD, _MOST_SHORT_CHORDS = _CHORD / 16, 4
 # Snapped geometry that stays this long at the edge of the tolerance needs another snap.
-_MOST_LEAKING_CHORDS = 12
+_MOST_LEAKS = 12
 _MOST_TINY_STEPS = 100
 # A series that holds only this far, many times in a row, is on a path that is singular throughout.
 _TINY_STEP = 1e-3
@@ -134,7 +134,7 @@ class Tracer:
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
         held: list[Piece] = []
-        tiny, chords, short, crawling, allowed = 0, 0, 0, False, 0.0
+        tiny, chords, short, leaks, crawling, allowed = 0, 0, 0, 0, False, 0.0
         if isinstance(knot.linear, Deflated):
             knot, first = (yield from self._ride(knot, first)), None
         while True:
@@ -186,14 +186,17 @@ class Tracer:
                     if largest(chord.change(chord.end)) < _SHORT_CHORD
                     else 0
                 )
-                leaking = self.thresholds.snapped and following.error > self.thresholds.closed / 10
-                if short > _MOST_SHORT_CHORDS or (leaking and chords > _MOST_LEAKING_CHORDS):
+                if short > _MOST_SHORT_CHORDS:
                     return
                 yield chord
             # The latest stretch stays back, since a jump over a singular pose may redo it.
             while held and sum(later.end - later.start for later in held[1:]) > 0.3:
                 yield held.pop(0)
             knot = following
+            leaks = (leaks + 1) * (knot.error > self.thresholds.closed / 10)
+            if self.thresholds.snapped and leaks > _MOST_LEAKS:
+                yield from held
+                return
 
     def _has_spare_modes(self, knot: Knot) -> bool:
         return knot.linear.value(1) <= self.thresholds.play

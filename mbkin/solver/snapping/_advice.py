@@ -22,22 +22,26 @@ class Advice:
     """Each piece costs a snap, and is worked out when it is first read."""
 
     rank: Rank
+    partial: bool = False
 
     @cached_property
     def for_near_modes(self) -> float:
         return _working_tolerance(self.rank)
 
     @cached_property
-    def for_motions(self) -> float | None:
-        """A tolerance that changes the motions, though it frees no mode; None if none does."""
+    def _further(self) -> float:
+        """How far it is to a geometry with other motions, though with no more modes; or zero."""
         rank = self.rank
         if not 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE:
-            return None
+            return 0.0
         snap = snap_geometry(rank, NEAR, NEAR)
-        changed = snap is not None and snap.distance > max(
-            rank.thresholds.tolerance, rank.thresholds.meant
-        )
-        return freeing_tolerance(snap.distance) if snap and changed else None
+        return snap.distance if snap and snap.distance > rank.thresholds.tolerance else 0.0
+
+    @property
+    def for_motions(self) -> float | None:
+        """A tolerance that changes the motions, though it frees no mode; None if none does."""
+        beyond = self._further > self.rank.thresholds.meant
+        return freeing_tolerance(self._further) if beyond else None
 
     def doubt(self, surveyed: Survey) -> str:
         """Why rounding could have changed what a survey found, or nothing."""
@@ -47,6 +51,8 @@ class Advice:
             return ""
         if needed := self.for_motions:
             return f"If the numbers are rounded, a tolerance of {needed:g} frees more."
+        if self.partial or self._further:
+            return "Other exact geometries lie within the tolerance, and they have other motions."
         narrow = any(outcome.narrow for outcome in surveyed.outcomes)
         return "It is blocked so narrowly that rounding could be the cause." * narrow
 

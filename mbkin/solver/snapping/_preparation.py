@@ -27,7 +27,8 @@ class Prepared:
     """`rank` belongs to the mechanism to work with, and `given` to the closed one before any snap.
 
     `tolerance` is the error that snapping may correct, or zero. If that failed, the geometry is
-    `loose`: it is taken as it is, and every threshold allows for the tolerance.
+    `loose`: it is taken as it is, and every threshold allows for the tolerance. After a
+    `partial` snap, the geometry that was meant may have more motions.
     """
 
     rank: Rank
@@ -36,6 +37,7 @@ class Prepared:
     tolerance: float = 0.0
     distance: float = 0.0
     loose: bool = False
+    partial: bool = False
 
 
 def closed_system(
@@ -83,10 +85,10 @@ def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
     if snap is None:
         return None
     if isinstance(snap, Rank) or not snap.distance:
-        closure, distance = start.rank.closure, start.distance
+        closure, distance, partial = start.rank.closure, start.distance, False
     else:
         before, mechanism = source(start.given.system.tables), snap.mechanism
-        distance = snap.distance
+        distance, partial = snap.distance, snap.partial
         mechanism.notes[:] = [
             *start.given.system.tables.notes,
             snap_note(before, mechanism, distance),
@@ -98,7 +100,7 @@ def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
     rank = replace(
         rank, thresholds=replace(rank.thresholds, snapped=distance, meant=start.tolerance)
     )
-    return replace(start, rank=rank, distance=distance, loose=False)
+    return replace(start, rank=rank, distance=distance, loose=False, partial=partial)
 
 
 def with_crossings(prepared: Prepared, poses: Sequence[State]) -> Prepared | None:

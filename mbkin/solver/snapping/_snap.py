@@ -28,16 +28,22 @@ _MOST_STARTS, _MOST_STARTS_IF_LARGE = 24, 3
 _MOST_FAILURES = 3
 # An error leaves a pose, and its modes, open by up to this many times itself.
 _GAP_PER_ERROR = 10
+# No singular value above this vanishes in a pose nearby.
+_WEAK = 0.3
 # What a fit leaves of a zero singular value.
 _EXACT_MODE = 1000 * SNAPPED
 
 
 @dataclass(frozen=True, eq=False)
 class Snap:
-    """`moves` tells that the change gave a real motion, or that one was seen in all the modes."""
+    """`moves` tells that the change gave a real motion, or that one was seen in all the modes.
+
+    It is `partial` if some nearly closed path could not be made exact along with the others.
+    """
 
     fit: Fit
     moves: bool
+    partial: bool = False
 
     @property
     def distance(self) -> float:
@@ -97,7 +103,7 @@ def snap_geometry(
         now = better
         if smooth:
             break
-    return Snap(now, moves)
+    return Snap(now, moves, partial=moves and failures > 0)
 
 
 def first_fit(rank: Rank, factors: list[Factor]) -> Fit | None:
@@ -140,9 +146,9 @@ def _crossings_beside(now: Fit, state: State, tolerance: float) -> Iterator[tupl
     """Poses that nearly have more modes than the path has, with their number, the most first."""
     equations, sample, known = now.equations, Sample(state), now.samples[0].modes
     usual = min(0 if known is None else len(known), len(weak_modes(equations, sample, tolerance)))
-    weak = min(len(weak_modes(equations, sample, 3 * np.sqrt(tolerance))), MOST_MODES)
+    weak = min(len(weak_modes(equations, sample, min(10 * np.sqrt(tolerance), _WEAK))), MOST_MODES)
     for count in range(weak, max(usual, 1), -1):
         # The pose is off by the root of the error, so it must move before the geometry does.
-        located, error = descend(replace(now, samples=[with_modes(now, sample, count)]), 0.0)
-        if error <= _GAP_PER_ERROR * tolerance:
-            yield count, located.samples[0]
+        located = descend(replace(now, samples=[with_modes(now, sample, count)]), 0.0, far=True)
+        if located[1] <= _GAP_PER_ERROR * tolerance:
+            yield count, located[0].samples[0]

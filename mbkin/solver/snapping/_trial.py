@@ -43,8 +43,8 @@ class Trial:
         return replace(trial, glance=glance) if len(glance) >= _FEWEST else None
 
     def proved(self, now: Fit, reach: float) -> Fit | None:
-        """The fit in which the path is exact. Shaky modes that ride along are kept, if possible."""
-        for modes in dict.fromkeys((self._riding_modes(now), 0)):
+        """The fit in which the path is exact, if possible with all the modes that it has."""
+        for modes in dict.fromkeys((self._riding_modes(now) or self._free_modes(now), 0)):
             glance = [with_modes(now, sample, modes) for sample in self.glance]
             if exact := fit(replace(now, samples=glance), 0.0):
                 return replace(now, samples=now.samples + exact.samples)
@@ -58,6 +58,15 @@ class Trial:
             direction, wanted = sign * self.direction, share - len(path)
             path += loose_walk(now.equations, self.start, direction, limit, wanted, seed)
         return path
+
+    def _free_modes(self, now: Fit) -> int:
+        """The freedoms of a branch that is wider than the path, but not the only one."""
+        known = now.samples[0].modes
+        if known is None or not 2 < len(known) < MOST_MODES or not now.equations.is_small:
+            return 0
+        zero = _GROWTH / 3 * self.thresholds.tolerance
+        count = min(len(weak_modes(now.equations, sample, zero)) for sample in self.glance)
+        return count if 1 < count < len(known) else 0
 
     def _riding_modes(self, now: Fit) -> int:
         """The number of weak modes all along the path, if a self-stress resists some."""
