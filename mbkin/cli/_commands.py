@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shlex
 from argparse import Namespace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._drive import is_angle, node_axis
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output.report._report import report, strict_json
+from mbkin.output.report._report import Report, report, strict_json
 from mbkin.output.report._typesetting import amount
 from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
@@ -87,6 +88,18 @@ def view(options: Namespace, console: Console) -> None:
     _require_complete(outcome)
 
 
+def snap(options: Namespace, console: Console) -> None:
+    """Correct rounded geometry so that it moves exactly, and print what moved."""
+    from mbkin.motion._snap import snap_in_full
+    from mbkin.output.report._snap import snap_data, snap_text
+
+    mechanism = load(options.model, **once_each(options.parameter))
+    with console.waiting("still snapping"):
+        snapped = snap_in_full(mechanism, options.tolerance)
+    written = Report(partial(snap_data, snapped), snap_text, options.full)
+    console.show(written.json if options.json else written.text)
+
+
 def sweep(options: Namespace, console: Console) -> None:
     """Analyse a parametric model over a grid or a sample, and write a table."""
     from mbkin.cli._study import run_sweep
@@ -139,7 +152,9 @@ def _by_coordinate(mechanism: Mechanism, given: list[Quantities]) -> dict[str, l
 def _analyse(options: Namespace) -> _analysis.Analysis:
     mechanism = _load(options)
     inputs = _coordinates(mechanism, options.inputs)
-    return _analysis.analyze(mechanism, tolerance=options.tolerance, inputs=inputs)
+    return _analysis.analyze(
+        mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
+    )
 
 
 def _coordinates(mechanism: Mechanism, words: list[str] | None) -> list[str] | None:

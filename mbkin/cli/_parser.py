@@ -16,6 +16,7 @@ _EXAMPLES = """examples:
   mbkin analyze bennett
   mbkin export bennett -o out/bennett
   mbkin move four_bar --drive input=0:360deg --steps 73 -o out/four_bar
+  mbkin snap my_linkage.py
   mbkin view jansen -o jansen.html
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
 
@@ -71,12 +72,13 @@ def build_parser() -> argparse.ArgumentParser:
     command("export", _commands.export, *common, _analysis, _folder(required=True), _layers)
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
+    command("snap", _commands.snap, _file, _snap)
     command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
     command("models", _commands.models, _catalogue)
     return parser
 
 
-def _model(parser: _Parser) -> None:
+def _file(parser: _Parser) -> None:
     parser.add_argument(
         "model", metavar="MODEL", help="a Python, MJCF, URDF, SDF or FOLD file, or a catalogue name"
     )
@@ -87,13 +89,27 @@ def _model(parser: _Parser) -> None:
         metavar="NAME=VALUE",
         help="set a parameter of the model; 30deg is passed as radians",
     )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of text")
+
+
+def _model(parser: _Parser) -> None:
+    _file(parser)
     parser.add_argument(
         "--tolerance",
         type=float,
         default=1e-9,
-        help="the geometric error, relative to the size, that counts as zero (default: 1e-9)",
+        help="the geometric error, relative to the size, that counts as zero; "
+        "one that you name snaps the geometry to exact first (default: 1e-9)",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON in place of text")
+
+
+def _snap(parser: _Parser) -> None:
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        help="the largest correction, relative to the size (default: 1e-3)",
+    )
+    parser.add_argument("--full", action="store_true", help="list every change")
 
 
 def _pose(parser: _Parser) -> None:
@@ -132,6 +148,13 @@ def _no_verdict(parser: _Parser) -> None:
 
 def _analysis(parser: _Parser) -> None:
     _no_verdict(parser)
+    parser.add_argument(
+        "--budget",
+        type=float,
+        default=1.0,
+        metavar="FACTOR",
+        help="search a singular pose with this many times the usual work (default: 1)",
+    )
     parser.add_argument(
         "--inputs",
         action="extend",

@@ -11,7 +11,7 @@ import numpy as np
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.model._kinds import labels
-from mbkin.motion._branches import branches
+from mbkin.motion._branches import Branch
 from mbkin.output.report._selection import (
     Cuts,
     Data,
@@ -23,7 +23,7 @@ from mbkin.output.report._selection import (
 )
 
 _COUNTS = "mobility", "redundant", "gruebler", "idle", "floating", "unknowns", "rows", "assembled"
-_VERDICT = "verdict", "finite_mobility", "evidence"
+_VERDICT = "verdict", "finite_mobility", "standing", "evidence"
 
 
 def analysis_data(
@@ -42,11 +42,12 @@ def analysis_data(
         "margin": result.margin._asdict(),
         "warnings": result.warnings,
         "notes": result.notes,
+        "assembly": dict(result._tables.reading.chosen),
         "floating_parts": cuts.first("floating_parts", result.floating_parts, limits.findings),
         "inputs": cuts.first("inputs", result.inputs, limits.names),
     }
     data |= _redundancy(result, limits, cuts)
-    data |= _singularities(result, singularities, limits, cuts)
+    data |= _singularities(result, singularities, chosen, limits, cuts)
     bodies = result.body_names[1:] if chosen.bodies is None else chosen.bodies
     data["freedoms"] = {body: result.freedoms(body)._asdict() for body in bodies}
     data["frames"] = None
@@ -72,21 +73,34 @@ def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:
     }
 
 
-def _singularities(result: Analysis, wanted: bool, limits: Limits, cuts: Cuts) -> Data:
+def _singularities(
+    result: Analysis, wanted: bool, chosen: Selection, limits: Limits, cuts: Cuts
+) -> Data:
     bodies = len(result.body_names) - 1
     if wanted and result.mobility and bodies > limits.searched:
         cuts.note("searched_bodies", 0, bodies)
     if not wanted or "searched_bodies" in cuts:
-        return {"singularities": None, "branches": None}
+        return {"singularities": None, "branches": None, "complete": None}
     found = result.singularities
     forks = any(singularity.kind == "branch point" for singularity in found)
-    ways = branches(result.mechanism, tolerance=result.tolerance) if forks else []
+    ways = result._branches if forks or result.finite_mobility != result.mobility else None
     return {
         "singularities": singularity_data(cuts.first("singularities", found, limits.findings)),
         "branches": [
-            {k: v for k, v in vars(way).items() if k[0] != "_"}
-            for way in cuts.first("branches", ways, limits.findings)
+            _branch(way, chosen, limits)
+            for way in cuts.first("branches", ways or [], limits.findings)
         ],
+        "complete": result.standing in ("proved", "numerical") if ways is None else ways.complete,
+    }
+
+
+def _branch(branch: Branch, chosen: Selection, limits: Limits) -> Data:
+    return {
+        "dimension": branch.dimension,
+        "joint_rates": branch.joint_rates,
+        "description": branch.description,
+        "tangent_space": branch.tangent_space if limits.details else None,
+        "freedoms": {body: branch.freedoms(body)._asdict() for body in chosen.bodies or ()},
     }
 
 

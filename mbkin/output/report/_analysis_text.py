@@ -25,10 +25,19 @@ _DOING = {
     "rest": ("stands still", "stand still"),
 }
 
+_STANDINGS = {
+    "proved": "",
+    "numerical": " (shown by computing closed poses)",
+    "lower bound": " (it has at least this many freedoms)",
+    "within tolerance": " (a small change of the numbers could change the answer)",
+    "unknown": "",
+}
+
 
 def analysis_text(data: Data, limits: Limits) -> str:
     lines = [
         one_line(f"{data['name']}: {_verdict(data)}"),
+        *paragraph(_standing(data), hanging=0),
         *paragraph(data["evidence"] or "", hanging=0),
         *section(_model(data), _counts(data)),
         *remarks(data),
@@ -79,6 +88,18 @@ def _verdict(data: Data) -> str:
             + f" as given, but a tolerance of {near[0]['tolerance']:g} frees {motion}"
         )
     return words + " (verdict skipped)" * (verdict is None)
+
+
+def _standing(data: Data) -> str:
+    if data["standing"] is None:
+        return ""
+    words = f"Standing: {data['standing']}{_STANDINGS[data['standing']]}."
+    if not data["branches"]:
+        return words
+    count = amount(total(data, "branches"), "branch", "branches")
+    if data["complete"]:
+        return f"{words} This pose has {count}, and that list is complete."
+    return f"{words} A search found {count} in this pose, and there may be more."
 
 
 def _model(data: Data) -> str:
@@ -153,14 +174,24 @@ def _singularities(data: Data) -> list[str]:
     if "searched_bodies" in data["cut"]:
         return [f"  A model of this size is searched only with {_FULL}."]
     found = [singularity["description"] for singularity in data["singularities"] or ()]
-    ways = [f"--branch {i}: {way['description']}" for i, way in enumerate(data["branches"] or ())]
+    ways = [f"--branch {i}: {_branch(way)}" for i, way in enumerate(data["branches"] or ())]
     return [
         *wrapped(found),
         *more(data, "singularities", "singularity", "singularities"),
-        *["  A search found these branches, and can miss some:"] * bool(ways),
+        *[f"  {'All the branches' if data['complete'] else 'The branches found'}:"] * bool(ways),
         *wrapped(ways),
         *more(data, "branches", "branch", "branches"),
     ]
+
+
+def _branch(way: Data) -> str:
+    types = [f"{body} has {_motion_type(counts)}" for body, counts in way["freedoms"].items()]
+    return "; ".join([way["description"], *types])
+
+
+def _motion_type(freedoms: Data) -> str:
+    kinds = (("translation", freedoms["translations"]), ("rotation", freedoms["rotations"]))
+    return " and ".join(amount(count, kind) for kind, count in kinds if count) or "none"
 
 
 def _redundancy(data: Data, most_names: int) -> list[str]:
@@ -191,13 +222,10 @@ def _freedoms(data: Data, most_names: int) -> list[str]:
     for body, freedoms in data["freedoms"].items():
         groups.setdefault((freedoms["translations"], freedoms["rotations"]), []).append(body)
     lines = []
-    for counts, bodies in sorted(groups.items(), key=lambda group: (sum(group[0]), group[0])):
-        parts = [
-            amount(n, w) for n, w in zip(counts, ("translation", "rotation"), strict=True) if n
-        ]
+    for _, bodies in sorted(groups.items(), key=lambda group: (sum(group[0]), group[0])):
         have = "has" if len(bodies) == 1 else "each have"
         who = names(bodies[:most_names], len(bodies))
-        lines.append(f"{who} {have} {' and '.join(parts) or 'none'}")
+        lines.append(f"{who} {have} {_motion_type(data['freedoms'][bodies[0]])}")
     return wrapped(lines)
 
 

@@ -106,7 +106,8 @@ def _analysed_page(
     told = [*doubts, *assumed, *notes]
     data |= {"summary": _summary(result), "notes": list(map(printable, dict.fromkeys(told)))}
     if verdict:
-        data |= {"verdict": result.verdict, "evidence": printable(result.evidence)}
+        evidence = f"Standing: {result.standing}. {result.evidence}"
+        data |= {"verdict": result.verdict, "evidence": printable(evidence)}
     return _html(data), [*doubts, *notes]
 
 
