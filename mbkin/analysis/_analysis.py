@@ -183,7 +183,7 @@ class Analysis(Displayable):
                 # Particles on one line cannot show a spin about it, and one alone no turn at all.
                 points = np.array([tables.node(tables.bodies[body].nodes[0]) for body in part])
                 spread = np.linalg.matrix_rank(
-                    points - points[0], 10 * self._rank.thresholds.tolerance
+                    points - points[0], 10 * self._prepared.given.thresholds.tolerance
                 )
                 turns = min(turns, 2 * int(spread))
             count += tables.dim + turns

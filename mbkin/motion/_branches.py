@@ -89,10 +89,10 @@ def branches(
 
 def list_branches(surveyed: Survey, prepared: Prepared, advice: Advice) -> Branches:
     """The list is not known to be whole if rounding could have hidden a branch."""
-    ways = (way for outcome in surveyed.outcomes if outcome.found for way in outcome.found.ways)
-    # An error too small to matter elsewhere joins two sheets that cross into one cone.
-    merged = prepared.distance and any(way.is_cone for way in ways)
-    whole = surveyed.complete and not (prepared.loose or merged or advice.doubt(surveyed))
+    # Among three modes or more, a snap can keep some branches and lose others without a trace.
+    crowded = any(each.found and each.found.block.modes > 2 for each in surveyed.outcomes)
+    unsure = prepared.loose or (prepared.distance and crowded)
+    whole = surveyed.complete and not (unsure or advice.doubt(surveyed))
     return Branches(surveyed_branches(surveyed), whole)
 
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.motion._motion import Motion
 from mbkin.motion._route import Route
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.rank._rank import freeing_tolerance
 
-# Fewer chords than this only leave or reach a singular pose.
-_MANY_CHORDS = 24
+# A shorter run of chords only leaves or reaches a singular pose.
+_LONG_RUN = 3 * STRIDE
 
 
 def near_miss_warning(route: Route) -> str:
@@ -24,6 +28,12 @@ def near_miss_warning(route: Route) -> str:
         f"may change its branch; if the numbers are rounded, a tolerance of {needed:g} "
         "goes straight."
     )
+
+
+def _longest_run_of_chords(route: Route) -> float:
+    runs = groupby(route.track.pieces, lambda piece: piece.is_chord)
+    lengths = (sum(largest(p.change(p.end)) for p in run) for is_chord, run in runs if is_chord)
+    return max(lengths, default=0.0)
 
 
 def motion_notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
@@ -45,7 +55,7 @@ def motion_notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
         if motion.gap > route.rank.thresholds.closed / 10:
             reason = "its gap outgrows the tolerance; if the numbers are rounded, try a larger one"
         notes.append(f"The path ends: {reason}.")
-    if sum(piece.is_chord for piece in route.track.pieces) > _MANY_CHORDS:
+    if _longest_run_of_chords(route) > _LONG_RUN:
         notes.append(
             "Part of the path is singular throughout (a shaky part is carried along, say). Its "
             "poses are closed, but a shaky part has play, so positions and screws there are "

@@ -68,7 +68,7 @@ def search(block: Block, budget: float, *, every: bool, guessing: bool = False) 
     block = replace(block, deadline=block.equations.closure.work + _WORK * budget)
     local = local_motions(block.null) if block.modes > 2 else ()
     free = (each for each in local if not block.blocks(each, _LOCAL_ORDERS))
-    if block.equations.shape[1] > LARGE * budget:
+    if block.equations.shape[1] > LARGE * max(budget, 1):
         return _one_motion(Found(block, [], None, block.modes, False, too_large=True), free)
     few = list(islice(free, _MOST_LOCAL))
     found = _Search(block, budget, few, guessing).run(every)

@@ -139,10 +139,15 @@ class Inputs:
         missing = [system.column_name(column) for column in rest[~floating][:6].tolist()]
         if missing:
             count = int((~floating).sum())
+            cure = f"add {', '.join(map(repr, missing))}{', ...' * (count > len(missing))}"
+            if any(self._rank.stresses(self._factors[i]) for i in self._block[rest] if i >= 0):
+                cure = (
+                    "if they are all the actuators, this is a singular pose, in which it moves "
+                    f"with them locked; to see how, {cure}"
+                )
             raise InputError(
                 f"the inputs {list(names)} do not determine the motion: with them held, "
-                f"{count} freedom{'s are' if count > 1 else ' is'} left; "
-                f"add {', '.join(map(repr, missing))}{', ...' * (count > len(missing))}"
+                f"{count} freedom{'s are' if count > 1 else ' is'} left; {cure}"
             )
 
     def rates(self, columns: Ints, values: Floats) -> Floats:

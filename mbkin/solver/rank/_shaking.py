@@ -20,9 +20,10 @@ from mbkin.solver.rank._rank import Rank
 _SHAKES = 3
 
 
-def _shakes(rank: Rank, tolerance: float) -> Iterator[tuple[Floats, Floats]]:
+def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
     """The change of the screws, and of the Jacobian's entries, for errors taken at random."""
     system, random = rank.system, np.random.default_rng(0)
+    tolerance = max(rank.thresholds.tolerance, rank.thresholds.meant)
     joints, lengths = system.joint_count, system.edge_length[:, None].copy()
     lengths[system.edge[rank.loose]] = 1 / len(system.tables.bodies)
     error = tolerance * np.minimum(1, lengths / SHORTEST)
@@ -51,7 +52,7 @@ def _shakes(rank: Rank, tolerance: float) -> Iterator[tuple[Floats, Floats]]:
 def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
     """For each shake, the change (motions, bodies, 6) of motions with rates (motions, columns)."""
     system = rank.system
-    for screws, entries in _shakes(rank, max(rank.thresholds.tolerance, rank.thresholds.meant)):
+    for screws, entries in _shakes(rank):
         sides = rank.equations.sparse(entries) @ (rates / system.unit).T
         change = np.zeros(rates.shape[::-1])
         for factor in rank.factors:
@@ -63,9 +64,8 @@ def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
 
 def stress_changes(rank: Rank, stresses: Floats) -> Floats:
     """(rows, shakes times stresses): the change of self-stresses (rows, stresses)."""
-    error = max(rank.thresholds.tolerance, rank.thresholds.snapped)
     pulls = np.concatenate(
-        [rank.equations.sparse(each).T @ stresses for _, each in _shakes(rank, error)], 1
+        [rank.equations.sparse(each).T @ stresses for _, each in _shakes(rank)], 1
     )
     change = np.zeros((len(stresses), pulls.shape[1]))
     for factor in rank.factors:
