@@ -19,7 +19,7 @@ RECORDS = {
     "geometry._cylinder": ["CylinderVelocity"],
     "geometry._pair_frame": ["PointMotion"],
     "model._items": ["Body", "Coupling", "Joint", "Node"],
-    "motion._branches": ["Branch"],
+    "motion._branches": ["Branch", "Branches"],
     "motion._events": ["Singularity"],
     "motion._motion": ["Axodes"],
     "output.files._writing": ["Written"],

@@ -51,7 +51,8 @@ def dimension_slopes(
             poses.state.coordinates[:, couplings.column] * couplings.factor,
         )
     )
-    row, column = (np.concatenate([part[k].ravel() for part in parts]) for k in (0, 1))
+    row = np.concatenate([part[0].ravel() for part in parts])
+    column = np.concatenate([part[1].ravel() for part in parts])
     values = np.concatenate([part[2].reshape(*poses.shape, -1) for part in parts], 1)
     kept = np.isin(row, rows)
     stacked = np.searchsorted(rows, row[kept]) + len(rows) * np.arange(len(values))[:, None]

@@ -51,7 +51,7 @@ class _Sheet:
 
     @property
     def assigned(self) -> Bools:
-        return (self.wanted != 0) & ~self.held
+        return np.asarray((self.wanted != 0) & ~self.held)
 
     @property
     def tangents(self) -> Floats:
