@@ -24,6 +24,7 @@ from mbkin.motion._branches import branches
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
 from mbkin.motion._snap import snap
+from mbkin.motion._solve import Poses, solve
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
 from mbkin.solver.snapping._closing import assemble
@@ -66,6 +67,7 @@ __all__ = [
     "MotionError",
     "NearMode",
     "OutputError",
+    "Poses",
     "Report",
     "Screw",
     "Tilt",
@@ -82,6 +84,7 @@ __all__ = [
     "report",
     "singularities",
     "snap",
+    "solve",
     "sweep",
     "view",
 ]

@@ -24,10 +24,12 @@ from mbkin.analysis._verdict import Verdict, decide
 from mbkin.analysis._warnings import model_warnings
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.geometry._rigid import twist_about
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branch_shape import Freedoms
 from mbkin.motion._branches import Branches, list_branches
 from mbkin.motion._events import Singularity
+from mbkin.motion._jacobians import reference_point
 from mbkin.solver.branching._survey import Survey, checked_budget, survey
 from mbkin.solver.snapping._advice import Advice
 from mbkin.solver.snapping._preparation import prepare
@@ -55,7 +57,7 @@ def analyze(
     """Find how a mechanism can move in its reference pose. An open one is assembled first.
 
     `tolerance` is the geometric error, relative to the size, that counts as zero: one that you name
-    snaps the geometry to exact first. `inputs` names the joints whose coordinates serve as inputs;
+    snaps the geometry to exact first. `inputs` names the coordinates that serve as inputs;
     they must determine the motion. `budget` multiplies the work that a singular pose may take.
 
     >>> import mbkin
@@ -312,6 +314,24 @@ class Analysis(Displayable):
         """
         twists = self._twists_of(coordinates)
         return generalized_forces(self._tables, twists, body, force, moment, at)
+
+    def jacobian(
+        self, body: str, at: str | ArrayLike, inputs: Sequence[str] | None = None
+    ) -> Floats:
+        """(6, inputs): the body's angular velocity, then the velocity of its point `at`.
+
+        `at` is a node or a point. Column k is for a unit rate of input k, in radians or lengths,
+        with the others at rest. By default the inputs are the analysis's own.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("lever", dim=2)
+        >>> pivot = m.revolute("ground", m.body("arm", {"tip": (2, 0)}), at=(0, 0))
+        >>> mbkin.analyze(m).jacobian("arm", "tip")[:, 0].round(6) + 0
+        array([0., 0., 1., 0., 2., 0.])
+        """
+        index, point = self._tables.body(body), reference_point(self._tables, at)
+        twists = twist_about(self._twists_of(inputs)[:, index], point)
+        return np.asarray(twists * np.repeat([1, self.size], 3)).T
 
     def _twists_of(self, coordinates: Sequence[str] | None) -> Floats:
         names = [coordinates] if isinstance(coordinates, str) else coordinates

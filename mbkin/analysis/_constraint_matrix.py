@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._types import Floats, Ints
+from mbkin.equations._jet import Jet
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import cross, norm
@@ -41,8 +42,8 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     >>> c.matrix.shape, c.columns[0]
     ((8, 9), ('crank', 'wz'))
     """
-    system = closed_system(mechanism, DEFAULT_TOLERANCE)[0].system
-    tables = system.tables
+    closure = closed_system(mechanism, DEFAULT_TOLERANCE)[0]
+    system, tables, couplings = closure.system, closure.system.tables, closure.couplings
     has = np.zeros((len(tables.bodies), 6), bool)
     has[1:, system.components] = True
     has[tables.particle, :3] = False
@@ -59,17 +60,16 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     ]
     wrenches[:, :3] *= np.where(wrenches[:, 3:].any(axis=1), tables.size, 1.0)[:, None]
     terms = [(row, edges, wrenches)]
-    for coupling in tables.couplings:
-        for joint, coordinate, factor in coupling.terms:
-            edge = tables.joint_index[joint]
-            column = system.first[edge] + coordinate
-            reader = np.linalg.pinv(system.local_screws(np.array([edge]))[0])[:, coordinate]
-            reader = factor * system.world_unit[column] * reader / np.repeat([1, tables.size], 3)
-            terms.append((np.array([len(rows)]), np.array([edge]), reader[None]))
-        rows.append((coupling.name, "coupling"))
+    slopes = couplings.entries(Jet(closure.reference), 0)[:, 0] * couplings.scale[couplings.group]
+    for group, column, slope in zip(couplings.group, couplings.column, slopes, strict=True):
+        edge = system.edge[column : column + 1]
+        reader = np.linalg.pinv(system.local_screws(edge)[0])[:, column - system.first[edge[0]]]
+        reader = slope * reader / np.repeat([1, tables.size], 3)
+        terms.append((np.array([len(rows) + group]), edge, reader[None]))
+    rows += [(coupling.name, "coupling") for coupling in tables.couplings]
     row, edges, wrenches = (np.concatenate(part) for part in zip(*terms, strict=True))
-    wrenches[:, :3] += cross(tables.world(tables.point[edges]), wrenches[:, 3:])
-    column = np.concatenate([index[tables.b[edges]], index[tables.a[edges]]], 1)
+    wrenches[:, :3] += cross(tables.world(system.point[edges]), wrenches[:, 3:])
+    column = np.concatenate([index[system.topology.b[edges]], index[system.topology.a[edges]]], 1)
     values = np.concatenate([wrenches, -wrenches], 1)
     used = (column >= 0) & (values != 0)
     places = np.broadcast_to(row[:, None], used.shape)[used], column[used]

@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._world_screws import body_pairs, world_screws
 from mbkin.geometry._rigid import velocity_at
 from mbkin.geometry._screws import Screw
@@ -42,6 +43,7 @@ class Mode:
     ) -> None:
         self.name, self.input, self.idle = name, input, idle
         self._system, self._tables, self._rates = rank.system, rank.system.tables, rates
+        self._pose = rank.closure.reference
         self._tolerance, self._error = rank.thresholds.screw, rank.thresholds.at_rest
 
     def __repr__(self) -> str:
@@ -129,6 +131,21 @@ class Mode:
         columns = self._system.columns_named(name)
         rates = self._rates[columns] * self._system.world_unit[columns]
         return float(rates[0]) if len(columns) == 1 else rates
+
+    def rate(self, name: str) -> float | Floats:
+        """The rate of any coordinate: a joint's, a node's or a measure, in radians or lengths.
+
+        A joint that has n coordinates gives (n,).
+
+        >>> import mbkin
+        >>> result = mbkin.analyze(mbkin.load("slider_crank", crank=2, angle=0), inputs=["input"])
+        >>> round(result.modes[0].rate("B.y"), 6)
+        2.0
+        """
+        coordinate = coordinates_named(self._system, name)[0]
+        if coordinate.column is not None:
+            return self.joint_rate(name)
+        return float(coordinate.gradient(self._pose) @ self._rates)
 
     def tilt_rates(self, body: str) -> Floats:
         """The rates (3,) of the tilt angles of the body's frame, in the chart that it has."""

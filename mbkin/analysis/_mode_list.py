@@ -11,7 +11,9 @@ import numpy as np
 
 from mbkin._errors import InputError, MbkinError, unknown_name
 from mbkin._types import Floats, Ints
+from mbkin.analysis._measured_inputs import MeasuredInputs
 from mbkin.analysis._mode import Mode, NearMode
+from mbkin.equations._coordinates import coordinates_named
 from mbkin.geometry._rigid import dot, norm, twist_about, velocity_at
 from mbkin.model._checks import checked_number
 from mbkin.solver.rank._inputs import Inputs
@@ -28,11 +30,42 @@ class Modes(Sequence[Mode]):
 
     @cached_property
     def _inputs(self) -> Inputs:
-        return Inputs(self._rank, self._names)
+        return Inputs(self._rank, None if self._has_measures else self._names)
+
+    @cached_property
+    def _has_measures(self) -> bool:
+        """Whether some input is a measure or a node's coordinate, other than a particle's own."""
+        system, names = self._system, self._names or ()
+        named = [name for name in names if coordinates_named(system, name)[0].column is None]
+        owners = (name.rpartition(".")[0] for name in named)
+        return not all(
+            name not in system.tables.measures
+            and owner in system.free_edges
+            and system.tables.particle[system.tables.body(owner)]
+            for name, owner in zip(named, owners, strict=True)
+        )
+
+    @cached_property
+    def _measured(self) -> MeasuredInputs:
+        return MeasuredInputs(self._rank, self._inputs, self._names or (), self._rates)
+
+    def _of_inputs(self, indices: Ints, values: Floats) -> Floats:
+        """The system's rates for these rates of some inputs."""
+        if self._has_measures:
+            return self._measured.rates(indices, values)
+        return self._rates(self._inputs.columns[indices], values)
 
     @cached_property
     def _input_names(self) -> list[str]:
+        if self._has_measures:
+            return self._measured.names
         return [self._system.column_name(column) for column in self._inputs.columns.tolist()]
+
+    def _input_name(self, index: int) -> str:
+        """One name, without the cost of listing them all."""
+        if self._has_measures:
+            return self._measured.names[index]
+        return self._system.column_name(int(self._inputs.columns[index]))
 
     def __len__(self) -> int:
         return self._rank.mobility
@@ -59,9 +92,10 @@ class Modes(Sequence[Mode]):
     def _make(self, index: int) -> Mode:
         rank, idle = self._rank, self._rank.idle
         if index < rank.nullity:
-            columns = self._inputs.columns[index : index + 1]
-            name = self._system.column_name(int(columns[0]))
-            return self._checked(Mode(rank, self._rates(columns, np.ones(1)), name, name))
+            name = self._input_name(index)
+            return self._checked(
+                Mode(rank, self._of_inputs(np.array([index]), np.ones(1)), name, name)
+            )
         spin = index - rank.nullity
         name = f"spin of {self._system.tables.bodies[idle.head[spin]].name}"
         if (idle.cluster == idle.cluster[spin]).sum() > 1:
@@ -70,13 +104,15 @@ class Modes(Sequence[Mode]):
         return self._checked(Mode(rank, rates, name, idle=True))
 
     def _combine(self, rates: Mapping[str, float]) -> Mode:
-        place = dict(zip(self._input_names, self._inputs.columns.tolist(), strict=True))
+        place = {name: index for index, name in enumerate(self._input_names)}
         for name in rates:
             if name not in place:
                 problem = unknown_name("input", name, place)
                 raise InputError(f"{problem} (analyze takes other inputs as inputs=)")
         values = [checked_number(rate, f"the rate of {name!r}") for name, rate in rates.items()]
-        combined = self._rates(np.array([place[name] for name in rates], np.intp), np.array(values))
+        combined = self._of_inputs(
+            np.array([place[name] for name in rates], np.intp), np.array(values)
+        )
         return self._checked(Mode(self._rank, combined, "combination"))
 
     def _near(self, near: NearVector, advice: Advice) -> NearMode:

@@ -12,6 +12,7 @@ from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.analysis._dynamics import Inertia
 from mbkin.analysis._locks import lock
+from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._moved_mechanism import source
@@ -105,14 +106,14 @@ class _Probe:
         self._rank, self._zero, self._system = rank, zero, rank.system
         self._equations, tables = Equations(rank.closure), rank.system.tables
         self._names = [coordinates] if isinstance(coordinates, str) else list(coordinates or ())
-        self._columns = [c for name in self._names for c in rank.system.columns_named(name)]
+        self._watched = [c for name in self._names for c in coordinates_named(rank.system, name)]
         names = [bodies] if isinstance(bodies, str) else bodies
         chosen = range(1, len(tables.bodies)) if names is None else map(tables.body, names)
         self._bodies: Ints = np.array(list(chosen), np.intp)
         self._middles = tables.middles(self._bodies)
         self._inertia = Inertia(tables) if rank.mobility <= _MOST_COORDINATES else None
         # Motions at random span all that one body can do, at a cost that the mobility leaves alone.
-        count = 10 + max(len(self._columns), rank.mobility if self._inertia else 0)
+        count = 10 + max(len(self._watched), rank.mobility if self._inertia else 0)
         self._seeds = np.random.default_rng(0).standard_normal((count, rank.system.columns))
         self._seeds /= np.sqrt(count)
 
@@ -146,7 +147,14 @@ class _Probe:
         twists = self._system.body_twists(pose.screws * self._equations.rates(unknowns)[..., None])
         own = twist_about(twists[:, self._bodies], pose.carry(self._bodies, self._middles))
         mass = self._inertia.root(twists, pose.bodies) if self._inertia else unknowns[:, :0]
-        return unknowns[:, self._columns], mass, own.swapaxes(0, 1)
+        rates = self._equations.rates(unknowns)
+        watched = [
+            rates @ each.gradient(pose) / each.scale
+            if each.column is None
+            else unknowns[:, each.column]
+            for each in self._watched
+        ]
+        return np.reshape(watched, (-1, len(rates))).T, mass, own.swapaxes(0, 1)
 
     def _spectra(self, pose: Pose) -> list[Floats]:
         spectra = [

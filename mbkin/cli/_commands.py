@@ -16,10 +16,10 @@ from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
 from mbkin.cli._values import Quantities, once_each
-from mbkin.model._kinds import labels
+from mbkin.model._kinds import labels, node_axis
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
-from mbkin.motion._drive import is_angle, node_axis
+from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.output.report._report import Report, report, strict_json
 from mbkin.output.report._typesetting import amount

@@ -10,15 +10,20 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._types import Floats, Ints
+from mbkin.equations._couplings import CouplingRows
 from mbkin.equations._jet import Jet
+from mbkin.equations._measures import TurnRows
 from mbkin.equations._pose import Kinematics, Pose, State
-from mbkin.equations._rows import LinearRows, LoopRows, RodRows, Rows
+from mbkin.equations._rows import LoopRows, RodRows, Rows
 from mbkin.equations._system import System
+from mbkin.geometry._rigid import rotation_matrix, rotation_vector
 from mbkin.sparse._groups import Sum, bounds, components, ranges
 from mbkin.sparse._plan import Plan
 
 # Up to this many unknowns, dense algebra is quicker and works on many poses at once.
 DENSE_UNKNOWNS = 120
+# Up to this many, dense algebra still pays where many poses share it.
+MOST_BATCHED = 400
 # A pass over this many entries costs twice the least, and a factorisation costs several passes.
 _SMALL_ENTRIES, SOLVE_PASSES = 600, 4
 
@@ -29,7 +34,7 @@ class Closure:
     def __init__(self, system: System) -> None:
         self.system, self.kinematics = system, Kinematics(system)
         self.loops, self.rods = LoopRows(system), RodRows(system)
-        self.couplings = LinearRows.couplings(system)
+        self.couplings = CouplingRows(system)
         # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
         # joints are closed. They differ only in an open model.
         self.reference = Pose(self.kinematics)
@@ -48,7 +53,8 @@ class Equations:
     only the blocks that hold those columns of the system take part; the rest stays as it is.
 
     The `driven` rows come last, and their values are to equal `origin`. With `progress`, one
-    more unknown, the last, moves that goal along `direction`.
+    more unknown, the last, moves that goal along `direction`. The goal of a body's three turns is
+    a rotation vector, and their direction an angular velocity.
     """
 
     def __init__(
@@ -63,8 +69,15 @@ class Equations:
         self.closure, self.system, self.has_progress = closure, closure.system, progress
         self._extra = extra
         families = [closure.loops, closure.rods, closure.couplings, *extra, *driven]
+        self._all_families = families
         self._families = [family for family in families if family.count] or [closure.couplings]
         self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
+        starts = bounds(np.array([family.count for family in driven], np.intp)).tolist()
+        self._turns = [
+            (family.body, slice(start, start + 3))
+            for family, start in zip(driven, starts, strict=False)
+            if isinstance(family, TurnRows) and not family.axis
+        ]
         self.origin, self.direction = np.zeros((2, len(self._periodic)))
         counts = np.array([family.count for family in families])
         # The groups (loops, rods, single rows) of family i are family_start[i] onwards.
@@ -162,10 +175,33 @@ class Equations:
         residual = self._latest[1].copy()
         if len(self._periodic):
             driven = residual[..., -len(self._periodic) :]
-            driven -= self.origin + self.direction * pose.state.progress[..., None]
+            goal = self.goal(pose.state.progress)
+            driven -= goal
             if self._periodic.any():
                 driven -= 2 * np.pi * np.round(driven / (2 * np.pi)) * self._periodic
+            for body, span in self._turns:
+                back = rotation_matrix(-goal[..., span])
+                driven[..., span] = rotation_vector(pose.bodies[..., body, :3, :3] @ back)
         return residual if self._rows is None else residual.take(self._rows, -1)
+
+    def goal(self, progress: Floats) -> Floats:
+        """(..., driven rows): their goal at a progress."""
+        if not self.has_progress:
+            return self.origin
+        return self.moved_goal(self.origin, self.direction * progress[..., None])
+
+    def moved_goal(self, goal: Floats, change: Floats) -> Floats:
+        moved = goal + change
+        for _, span in self._turns:
+            turned = rotation_matrix(change[..., span]) @ rotation_matrix(goal[..., span])
+            moved[..., span] = rotation_vector(turned)
+        return moved
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the Jacobian is the same in every pose, as for the joints of an open chain."""
+        taking_part = np.searchsorted(self.family_start, self.row_group, "right") - 1
+        return all(self._all_families[index].constant for index in np.unique(taking_part))
 
     def rates(self, unknowns: Floats) -> Floats:
         """Values for all the system's coordinates, from values of the unknowns."""

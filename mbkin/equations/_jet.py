@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from mbkin._types import Floats, Ints
@@ -31,7 +33,7 @@ class Jet:
 
     def __init__(self, pose: Pose, orders: int = 1) -> None:
         self.pose, self.orders, self.known = pose, orders, 0
-        self.memo: dict[object, Floats] = {}
+        self.memo: dict[object, Any] = {}
         if orders == 1:
             self.screws = pose.screws[None]
             return
@@ -82,7 +84,8 @@ class Jet:
         else:
             generators = hat(self.twists[:order].take(bodies, -2))
             self.memo[key][order] = next_coefficient(generators, self.memo[key], order)
-        return self.memo[key][..., :3]
+        series: Floats = self.memo[key][..., :3]
+        return series
 
     def ball_rotations(self) -> Floats:
         """The series of every ball's rotation, as far as the rates give it."""

@@ -49,14 +49,19 @@ class Linear(ABC):
 
 
 class DenseLinear(Linear):
-    """It takes a stack of Jacobians too; `nullity` and `weakest` are then the worst ones."""
+    """It takes a stack of Jacobians too; `nullity` and `weakest` are then the worst ones.
 
-    def __init__(self, jacobian: Floats, zero: float) -> None:
-        left, self.values, self._right = sure_svd(jacobian, False)
+    Rows that cannot all be met give way by the inverse square of their `weights`.
+    """
+
+    def __init__(self, jacobian: Floats, zero: float, weights: Floats | None = None) -> None:
+        weighted = jacobian if weights is None else jacobian * weights[:, None]
+        left, self.values, self._right = sure_svd(weighted, False)
+        left = left if weights is None else left * weights[:, None]
         self._jacobian, self._count = jacobian, jacobian.shape[-1]
         kept = self.values > zero
         inverse = kept / np.where(kept, self.values, 1)
-        self._inverse = (self._right.swapaxes(-1, -2) * inverse[..., None, :]) @ left.swapaxes(
+        self.inverse = (self._right.swapaxes(-1, -2) * inverse[..., None, :]) @ left.swapaxes(
             -1, -2
         )
         self._rows = self._right * kept[..., None]
@@ -64,13 +69,13 @@ class DenseLinear(Linear):
         self.weakest = float(self.values[kept].min(initial=1.0))
 
     def solve(self, sides: Floats) -> Floats:
-        return np.asarray(self._inverse @ sides[..., None])[..., 0]
+        return np.asarray(self.inverse @ sides[..., None])[..., 0]
 
     def solve_transposed(self, vector: Floats) -> Floats:
-        return np.asarray(vector[..., None, :] @ self._inverse)[..., 0, :]
+        return np.asarray(vector[..., None, :] @ self.inverse)[..., 0, :]
 
     def unmet(self, sides: Floats) -> Floats:
-        return np.asarray(sides - self._jacobian @ (self._inverse @ sides))
+        return np.asarray(sides - self._jacobian @ (self.inverse @ sides))
 
     def null_part(self, vector: Floats) -> Floats:
         return vector - apply(self._rows.swapaxes(-1, -2), apply(self._rows, vector))

@@ -9,13 +9,33 @@ from itertools import chain
 
 import numpy as np
 
+from mbkin._errors import Caution
 from mbkin._types import Floats
+from mbkin._words import listed
+from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._couplings import term_coordinate
+from mbkin.equations._measures import TiltRows
+from mbkin.equations._pose import Pose
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import apply, move_point
 from mbkin.model._checks import as_matrix, as_vector
-from mbkin.model._items import GROUND, Body, Coupling, Joint, Node, Reading, Vector
+from mbkin.model._items import (
+    GROUND,
+    Body,
+    Coupling,
+    Joint,
+    Limit,
+    Measure,
+    Node,
+    Reading,
+    Record,
+    Vector,
+)
 from mbkin.model._kinds import KINDS, ROD
 from mbkin.model._mechanism import Mechanism
+
+# A ball that has turned by less than this keeps the limits of its angles.
+_UNTURNED = 1e-6
 
 
 def world_displacements(tables: Tables, bodies: Floats) -> Floats:
@@ -28,12 +48,13 @@ def world_displacements(tables: Tables, bodies: Floats) -> Floats:
 
 def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
-    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, tables.couplings)
+    others = tables.measures.values(), tables.couplings, tables.limits.values()
+    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, *others)
     copy._reading = tables.reading
     return copy
 
 
-def rebuilt(tables: Tables, *records: Iterable[Node | Body | Joint | Coupling]) -> Mechanism:
+def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
     """A mechanism with the tables' name and notes, and these records."""
     result = Mechanism(tables.name, tables.dim)
     result.notes += tables.notes
@@ -51,18 +72,53 @@ def source(tables: Tables) -> Mechanism:
     return tables.mechanism
 
 
-def posed(tables: Tables, bodies: Floats, tolerance: float) -> Mechanism:
-    """The closed mechanism with these displacements of its bodies; its coordinates start at zero.
+def posed(pose: Pose, tolerance: float) -> Mechanism:
+    """The closed mechanism in a pose, from which its joints' coordinates then count.
 
     Where bodies that list one node have parted, each later one gets its own, "node@body".
     """
-    mover = _Mover(tables, bodies, max(1e-7, 100 * tolerance) * tables.size)
+    tables = pose.system.tables
+    mover = _Mover(tables, pose.bodies, max(1e-7, 100 * tolerance) * tables.size)
     for name, node in tables.nodes.items():
         mover.nodes[name] = Node(name, mover.point(tables.carriers_of(name)[0], node.point))
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
     joints = [mover.joint(joint) for joint in tables.joints]
-    couplings = [replace(coupling, offset=0.0) for coupling in tables.couplings]
-    return rebuilt(tables, mover.nodes.values(), moved, joints, couplings)
+    measures = [mover.measure(measure) for measure in tables.measures.values()]
+    couplings = [_recounted(coupling, pose) for coupling in tables.couplings]
+    limits = {name: _shifted(limit, pose) for name, limit in tables.limits.items()}
+    others = measures, couplings, filter(None, limits.values())
+    result = rebuilt(tables, mover.nodes.values(), moved, joints, *others)
+    if lost := [name for name, limit in limits.items() if limit is None]:
+        words = (
+            f"The limits of {listed(lost)} are dropped: a ball's angles count from its new pose."
+        )
+        result.notes.append(Caution(words))
+    return result
+
+
+def _recounted(coupling: Coupling, pose: Pose) -> Coupling:
+    """The coupling as it holds in a pose, with joints that count from there."""
+    if coupling._is_plain:
+        return replace(coupling, offset=0.0)
+    values = [float(term_coordinate(pose.system, *t[:2]).values(pose)) for t in coupling.terms]
+    new = [value * (term[1] < 0) for value, term in zip(values, coupling.terms, strict=True)]
+    law = coupling.law and coupling.law._from(values[0] - new[0])
+    new[0] = new[0] if law is None else float(law(new[0]))
+    offset = sum(value * term[2] for value, term in zip(new, coupling.terms, strict=True))
+    return replace(coupling, offset=offset, law=law)
+
+
+def _shifted(limit: Limit, pose: Pose) -> Limit | None:
+    """None for the tilt angle of a ball that has turned, since tilts do not add."""
+    (coordinate,) = coordinates_named(pose.system, limit.name)
+    if coordinate.column is None:
+        return limit
+    if isinstance(coordinate.rows, TiltRows):
+        turns = np.abs(pose.state.coordinates[coordinate.rows.column])
+        return limit if turns.max() <= _UNTURNED else None
+    start = float(coordinate.values(pose))
+    low, high = (None if end is None else end - start for end in (limit.low, limit.high))
+    return Limit(limit.name, low, high)
 
 
 def _unused(name: str, taken: Container[str]) -> str:
@@ -110,6 +166,17 @@ class _Mover:
             centre=body.centre and self.point(index, body.centre),
             inertia=body.inertia and as_matrix(turn @ np.array(body.inertia) @ turn.T),
         )
+
+    def measure(self, measure: Measure) -> Measure:
+        bodies = [self._tables.body_index[body] for body in measure.bodies]
+        pairs = list(zip(bodies, measure.vectors, strict=True))
+        if measure.kind == "angle":
+            turned = (self._bodies[body, :3, :3] @ vector for body, vector in pairs)
+            return replace(measure, vectors=tuple(map(as_vector, turned)))
+        points = tuple(self.point(*pair) for pair in pairs)
+        ends = zip(measure.nodes, points, strict=True)
+        nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
+        return replace(measure, vectors=points, nodes=nodes)
 
     def joint(self, joint: Joint) -> Joint:
         a, b = self._tables.body_index[joint.a], self._tables.body_index[joint.b]

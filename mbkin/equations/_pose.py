@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import (
     apply,
     cross,
-    exp,
     hat,
     invert,
     move_point,
     move_twist,
+    rotation_matrix,
     rotation_vector,
 )
 from mbkin.sparse._groups import Sum, ranges
@@ -43,8 +43,19 @@ class State:
             np.array([state.progress for state in states]),
         )
 
-    def __getitem__(self, index: int | slice | Ints) -> State:
+    @classmethod
+    def joined(cls, stacks: Sequence[State]) -> State:
+        return cls(
+            np.concatenate([stack.coordinates for stack in stacks]),
+            np.concatenate([stack.rotations for stack in stacks]),
+            np.concatenate([stack.progress for stack in stacks]),
+        )
+
+    def __getitem__(self, index: int | slice | Ints | Bools) -> State:
         return State(self.coordinates[index], self.rotations[index], self.progress[index])
+
+    def __setitem__(self, index: int | slice | Ints | Bools, other: State) -> None:
+        self.coordinates[index], self.rotations[index] = other.coordinates, other.rotations
 
 
 class Kinematics:
@@ -60,8 +71,7 @@ class Kinematics:
         """The state after a change of coordinates, in which each ball turns about one axis."""
         rotations = state.rotations
         if len(self.system.balls):
-            turns = change[..., self.system.balls]
-            rotations = exp(np.concatenate([turns, 0 * turns], -1))[..., :3, :3] @ rotations
+            rotations = rotation_matrix(change[..., self.system.balls]) @ rotations
         elif change.ndim > 1:
             rotations = np.empty((*change.shape[:-1], 0, 3, 3))
         return State(state.coordinates + change, rotations, state.progress + progress)

@@ -162,21 +162,6 @@ class LinearRows(Rows):
         count = len(columns)
         return cls(np.arange(count), columns, 1 / system.unit[columns], np.zeros(count))
 
-    @classmethod
-    def couplings(cls, system: System) -> LinearRows:
-        tables = system.tables
-        terms = [
-            (row, system.first[tables.joint_index[joint]] + index, factor)
-            for row, coupling in enumerate(tables.couplings)
-            for joint, index, factor in coupling.terms
-        ]
-        group, column, factor = np.reshape(terms, (-1, 3)).T
-        group, column = group.astype(np.intp), column.astype(np.intp)
-        factor = factor * system.world_unit[column]
-        scale = np.sqrt(np.bincount(group, (factor * system.unit[column]) ** 2))
-        offset = np.array([coupling.offset for coupling in tables.couplings]) / scale
-        return cls(group, column, factor / scale[group], offset)
-
     def entries(self, jet: Jet, order: int) -> Floats:
         return np.zeros((*jet.pose.shape, 1, 1)) + self.factor[:, None]
 

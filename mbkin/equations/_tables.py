@@ -49,6 +49,10 @@ class Tables:
         ledger = mechanism._packed()
         self.reading, self.mechanism, self.edits = mechanism._reading, mechanism, mechanism._edits
         self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
+        self.measures, self.limits = (
+            dict(sorted(ledger.measures.items())),
+            dict(sorted(ledger.limits.items())),
+        )
         self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
         world_nodes = np.array(ledger.node_points).reshape(-1, 3)
         points, points_b = self._read_joints(ledger, self._read_bodies(ledger))

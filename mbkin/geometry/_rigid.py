@@ -92,6 +92,14 @@ def exp(twist: Floats) -> Floats:
     return result
 
 
+def rotation_matrix(vector: Floats) -> Floats:
+    """The rotation whose axis times angle this is."""
+    half = norm(vector)[..., None, None] / 2
+    shrink, turn = np.sinc(half / np.pi), skew(vector)
+    rotation: Floats = _EYE + shrink * np.cos(half) * turn + shrink**2 / 2 * (turn @ turn)
+    return rotation
+
+
 def rotation_vector(rotation: Floats) -> Floats:
     """The axis times the angle of rotation matrices, half turns included."""
     sine_axis = (rotation[..., _LAST, _NEXT] - rotation[..., _NEXT, _LAST]) / 2

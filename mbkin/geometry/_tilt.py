@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import GeometryError, unknown_name
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import (
     MARGIN,
     Batch,
@@ -64,6 +64,11 @@ class Tilt(Batch):
     def _store(self, angles: Floats, codes: Ints) -> Self:
         self._angles, self._codes = frozen(angles), np.asarray(codes)
         return self
+
+    def _blanked(self, where: Bools) -> Self:
+        """The same with NaN for some orientations, which a result has where it has no pose."""
+        angles = np.where(where[..., None], np.nan, self._angles)
+        return type(self).__new__(type(self))._store(angles, self._codes)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, chart: ArrayLike | None = None) -> Self:

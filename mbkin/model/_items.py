@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 if TYPE_CHECKING:
     import networkx as nx
 
+    from mbkin.model._law import Law
+
 GROUND = "ground"
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -71,11 +73,48 @@ class Joint:
 
 @dataclass(frozen=True, slots=True)
 class Coupling:
-    """The sum over `terms` (joint, index of its coordinate, factor) equals `offset`."""
+    """The sum over `terms` (joint, index of its coordinate, factor) equals `offset`.
+
+    A measure, or a node's coordinate, has its whole name and the index -1. With a `law`, which can
+    be called, the first term is its factor times the law of its coordinate.
+    """
 
     name: str
     terms: tuple[tuple[str, int, float], ...]
     offset: float = 0.0
+    law: Law | None = None
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether it is linear in the coordinates of joints."""
+        return self.law is None and all(index >= 0 for _, index, _ in self.terms)
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """Its `kind` is "distance" or "angle". Each of its `bodies` carries one of its `vectors` (3,).
+
+    Those are two points, or two unit directions and, for a signed angle, the one that it is about.
+    `nodes` names the points that were given as nodes.
+    """
+
+    name: str
+    kind: str
+    bodies: tuple[str, ...]
+    vectors: tuple[Vector, ...]
+    nodes: tuple[str | None, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    """The coordinate `name` stays between `low` and `high`. None leaves that side open."""
+
+    name: str
+    low: float | None
+    high: float | None
+
+
+Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ from mbkin.geometry._tilt import Tilt
 from mbkin.model._checks import as_matrix, checked_direction, checked_rotation
 from mbkin.model._items import Body, Joint, Matrix, Vector
 from mbkin.model._kinds import KINDS, sample_freedoms
-from mbkin.model._structure import Structure
+from mbkin.model._structure import SHARING_NAMES, Structure
 
 Place: TypeAlias = str | ArrayLike
 Turn: TypeAlias = Tilt | ArrayLike | None
@@ -140,7 +140,7 @@ class Joining(Structure):
             self._require_new("joint", name)
             return name
         name, count = default, 1
-        while ("joint", name) in self.graph or ("coupling", name) in self.graph:
+        while any((kind, name) in self.graph for kind in SHARING_NAMES):
             count += 1
             name = f"{default}#{count}"
         return name

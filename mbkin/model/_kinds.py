@@ -7,7 +7,7 @@ The rod is the one joint without coordinates: it holds a single force, along its
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cache
 
@@ -67,6 +67,7 @@ def slides_across(normal: Floats, dim: int) -> list[Freedom]:
 
 
 ROD = "rod"
+AXES = "x", "y", "z"
 KINDS: dict[str, Kind] = {
     "revolute": Kind(lambda axes, pitch, dim: [turn(axes[0])], "a"),
     "prismatic": Kind(lambda axes, pitch, dim: [slide(axes[0])], "a"),
@@ -115,3 +116,9 @@ def sample_freedoms(kind: str, dim: int) -> tuple[Freedom, ...]:
 def labels(kind: str, dim: int) -> list[str]:
     """The names of a kind's coordinates, in order."""
     return [freedom.label for freedom in sample_freedoms(kind, dim)]
+
+
+def node_axis(name: object, nodes: Container[str], joints: Container[str], dim: int) -> int:
+    """The axis that "node.x" names, or -1."""
+    node, _, axis = str(name).rpartition(".")
+    return AXES.index(axis) if name not in joints and node in nodes and axis in AXES[:dim] else -1

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable
+from typing import get_args
 
-from mbkin.model._items import GROUND, Body, Coupling, Joint, Node
+from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Measure, Node, Record
 from mbkin.model._kinds import KINDS
 
 KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
@@ -24,11 +25,13 @@ def _key(name: str) -> bytes:
 class Ledger:
     """Items are numbered, within their kind, in the order of their coming."""
 
-    def __init__(self, items: Iterable[Node | Body | Joint | Coupling] = ()) -> None:
+    def __init__(self, items: Iterable[Record] = ()) -> None:
         self.nodes: list[Node] = []
         self.bodies: list[Body] = []
         self.joints: list[Joint] = []
         self.couplings: list[Coupling] = []
+        self.measures: dict[str, Measure] = {}
+        self.limits: dict[str, Limit] = {}
         self.node_index: dict[str, int] = {}
         self.body_index: dict[str, int] = {}
         # The first bytes of each name, which mostly suffice to sort them. The ground has none.
@@ -42,13 +45,14 @@ class Ledger:
         self.joint_numbers = array("q")
         # For each joint: its point, its point on b, its axes and its pitch.
         self.joint_geometry = array("d")
-        for item in sorted(items, key=lambda item: (Node, Body, Joint, Coupling).index(type(item))):
+        for item in sorted(items, key=lambda item: get_args(Record).index(type(item))):
             self.add(item)
 
     def __len__(self) -> int:
-        return len(self.nodes) + len(self.bodies) + len(self.joints) + len(self.couplings)
+        others = len(self.couplings) + len(self.measures) + len(self.limits)
+        return len(self.nodes) + len(self.bodies) + len(self.joints) + others
 
-    def add(self, item: Node | Body | Joint | Coupling) -> None:
+    def add(self, item: Record) -> None:
         if isinstance(item, Node):
             self.node_index[item.name] = len(self.nodes)
             self.nodes.append(item)
@@ -57,6 +61,10 @@ class Ledger:
             self._add_body(item)
         elif isinstance(item, Joint):
             self._add_joint(item)
+        elif isinstance(item, Measure):
+            self.measures[item.name] = item
+        elif isinstance(item, Limit):
+            self.limits[item.name] = item
         else:
             self.couplings.append(item)
 

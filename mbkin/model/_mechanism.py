@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
 from mbkin._errors import ModelError
 from mbkin.model._checks import checked_number
+from mbkin.model._coordinates import Coordinates
 from mbkin.model._denavit_hartenberg import add_loop
-from mbkin.model._items import GROUND, Body, Coupling, Joint
-from mbkin.model._joining import Joining, Place, Turn
-from mbkin.model._kinds import ROD, labels, sample_freedoms
+from mbkin.model._items import GROUND, Body, Joint
+from mbkin.model._joining import Place, Turn
+from mbkin.model._kinds import ROD
 from mbkin.model._shared_nodes import shared_joints
 
 
-class Mechanism(Joining):
+class Mechanism(Coordinates):
     """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
@@ -277,55 +278,6 @@ class Mechanism(Joining):
             )
         name = self._joint_name(name, f"{a}-{b}")
         self._put(Joint(name, ROD, a, b, start, (), 0.0, length, node, node_b, end))
-        return name
-
-    def couple(
-        self,
-        terms: Mapping[str, float] | str,
-        follower: str | None = None,
-        ratio: float = 1.0,
-        *,
-        offset: float = 0.0,
-        name: str | None = None,
-    ) -> str:
-        """A linear relation between joint coordinates: gears, a rack, a belt, a differential.
-
-        `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)`
-        means q = ratio * p + offset, with angles in radians. Write "joint.label" where a joint has
-        several coordinates.
-
-        >>> import mbkin
-        >>> m = mbkin.Mechanism("gears", dim=2)
-        >>> p = m.revolute("ground", m.body("small"), (0, 0), name="p")
-        >>> q = m.revolute("ground", m.body("large"), (3, 0), name="q")
-        >>> m.couple({p: 20, q: 40}, name="mesh")
-        'mesh'
-        >>> round(mbkin.analyze(m, inputs=[p]).modes[0].joint_rate(q), 6)
-        -0.5
-        """
-        what = "coupling" if name is None else f"coupling {name!r}"
-        pairs: Iterable[tuple[str, float]]
-        if isinstance(terms, str) and follower is not None:
-            pairs = [(terms, -checked_number(ratio, f"{what}: ratio")), (follower, 1.0)]
-        elif isinstance(terms, Mapping) and follower is None:
-            pairs = terms.items()
-        else:
-            raise ModelError(f"{what}: give {{joint: factor, ...}}, or two joints and a ratio")
-        factors: dict[tuple[str, int], float] = {}
-        for coordinate, factor in pairs:
-            joint, indices = self._coordinate(coordinate, what)
-            if self.dim == 3 and all(sample_freedoms(joint.kind, 3)[i].ball for i in indices):
-                raise ModelError(f"{what}: {coordinate!r} is a ball; couple hinges or sliders")
-            if len(indices) > 1:
-                choices = [f"{joint.name}.{label}" for label in labels(joint.kind, self.dim)]
-                raise ModelError(f"{what}: {coordinate!r} has several coordinates: use {choices}")
-            number = checked_number(factor, f"{what}: the factor of {coordinate!r}")
-            factors[joint.name, indices[0]] = factors.get((joint.name, indices[0]), 0.0) + number
-        kept = tuple((*key, factor) for key, factor in sorted(factors.items()) if factor)
-        if not kept:
-            raise ModelError(f"{what} relates nothing; give a joint a factor other than zero")
-        name = self._joint_name(name, "~".join(joint for joint, _ in factors))
-        self._put(Coupling(name, kept, checked_number(offset, f"{what}: offset")))
         return name
 
     def join_shared_nodes(self) -> list[str]:

@@ -24,17 +24,33 @@ from mbkin.model._checks import (
     checked_rotation,
 )
 from mbkin.model._frames import body_frames
-from mbkin.model._items import GROUND, Body, Coupling, Items, Joint, Node, Reading, Vector, Vertex
-from mbkin.model._kinds import labels
+from mbkin.model._items import (
+    GROUND,
+    Body,
+    Coupling,
+    Items,
+    Joint,
+    Limit,
+    Measure,
+    Node,
+    Reading,
+    Record,
+    Vector,
+    Vertex,
+)
+from mbkin.model._kinds import labels, node_axis
 from mbkin.model._ledger import Ledger
+
+# Reports list joints and couplings together, and a measure is a coordinate as a joint is.
+SHARING_NAMES = "joint", "coupling", "measure"
 
 
 class Structure(Displayable):
     """The part of `Mechanism` that stores things.
 
-    Its vertices are pairs (kind, name), with kind "body", "node", "joint" or "coupling", and each
-    holds its record under "item". Edges tie a body to its nodes, a joint to its bodies and its
-    node, and a coupling to its joints.
+    Its vertices are pairs (kind, name), with kind "body", "node", "joint", "measure", "coupling" or
+    "limit", and each holds its record under "item". Edges tie a body to its nodes, a joint or a
+    measure to its bodies and nodes, and a coupling or a limit to the owners of its coordinates.
     """
 
     def __init__(self, name: str = "mechanism", dim: int = 3) -> None:
@@ -67,6 +83,16 @@ class Structure(Displayable):
     def couplings(self) -> Mapping[str, Coupling]:
         """The couplings by name, read-only."""
         return Items(self.graph, "coupling")
+
+    @property
+    def measures(self) -> Mapping[str, Measure]:
+        """The distances and angles by name, read-only."""
+        return Items(self.graph, "measure")
+
+    @property
+    def limits(self) -> Mapping[str, Limit]:
+        """The limits by coordinate, read-only."""
+        return Items(self.graph, "limit")
 
     def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
         """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
@@ -258,10 +284,17 @@ class Structure(Displayable):
             raise error(f"{joint.kind} joint {name!r} has no coordinate; name a joint that has")
         return joint, list(range(count))
 
+    def _owner(self, coordinate: str) -> Vertex:
+        """The joint, measure or node whose coordinate this is."""
+        for kind in ("joint", "measure"):
+            if (kind, coordinate) in self.graph:
+                return kind, coordinate
+        on_node = node_axis(coordinate, self.nodes, self.joints, self.dim) >= 0
+        return "node" if on_node else "joint", coordinate.rpartition(".")[0]
+
     def _require_new(self, kind: str, name: str) -> None:
         checked_name(name, kind)
-        # Reports list joints and couplings together, so they share their names.
-        for taken in ("joint", "coupling") if kind in ("joint", "coupling") else (kind,):
+        for taken in SHARING_NAMES if kind in SHARING_NAMES else (kind,):
             if (taken, name) in self.graph:
                 raise ModelError(f"{taken} {name!r} is already defined; choose another name")
 
@@ -272,7 +305,7 @@ class Structure(Displayable):
             self._edits += 1
         return self._ledger
 
-    def _put(self, item: Node | Body | Joint | Coupling) -> None:
+    def _put(self, item: Record) -> None:
         """Store a checked record and tie it to those that it names."""
         ties: list[Vertex]
         if isinstance(item, Node):
@@ -282,8 +315,13 @@ class Structure(Displayable):
         elif isinstance(item, Joint):
             kind, ties = "joint", [("body", item.a), ("body", item.b)]
             ties += [("node", node) for node in (item.node, item.node_b) if node is not None]
+        elif isinstance(item, Measure):
+            kind, ties = "measure", [("body", body) for body in item.bodies]
+            ties += [("node", node) for node in item.nodes if node is not None]
+        elif isinstance(item, Limit):
+            kind, ties = "limit", [self._owner(item.name)]
         else:
-            kind, ties = "coupling", [("joint", joint) for joint, _, _ in item.terms]
+            kind, ties = "coupling", [self._owner(name) for name, _, _ in item.terms]
         vertex = kind, item.name
         self._edits += 1
         self._ledger.add(item)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.equations._equations import Equations
+from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.motion._determinacy import drives_repeat
+from mbkin.motion._drive import Drive
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish, depart
 from mbkin.solver._thresholds import (
@@ -19,12 +22,15 @@ from mbkin.solver._thresholds import (
     NO_TRAVEL,
     STALLED_ON_CHORD,
 )
+from mbkin.solver.paths._corrector import Corrector, run_length
 from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._stretch import Stretch
 from mbkin.solver.paths._tracer import Tracer
 
 MAX_PIECES = 200_000
 # A goal this near beyond a dead point counts as the dead point itself.
 OVERSHOOT = 1e-10
+_FEWEST_IN_RUN, _MANY_BREAKS = 8, 40
 
 
 @dataclass(frozen=True)
@@ -38,28 +44,44 @@ class _Leg:
     chose_side: bool = False
 
 
-def driven_route(
-    start: Route, goals: Floats, wish: Wish | None, report: Callable[[float], None]
-) -> Route:
-    """Go from the reference pose through the rows' values (steps, channels), in order.
+def driven_route(start: Route, wish: Wish | None, report: Callable[[float], None]) -> Route:
+    """Go from the reference pose through the drive's values, in order.
 
     `report` is called with the fraction done.
     """
-    offsets = goals - start.drive.rest
+    start = replace(start, goals=start.drive.goals, repeats=drives_repeat(start))
+    line = straight_line(start.drive)
+    tries = [] if line is None or _has_many_breaks(start) else [partial(_along_line, start, *line)]
+    if not tries or start.repeats:
+        tries.append(partial(_along_corners, start))
+    outcomes = []
+    for attempt in tries:
+        outcomes.append(attempt(wish, report))
+        if outcomes[-1][0].limit is None:
+            break
+    route, legs = max(outcomes, key=lambda each: (len(each[0].places), each[0].miss is not None))
+    return replace(
+        route,
+        goals=route.goals[: len(route.places)],
+        chose=any(leg.chose for leg in legs),
+        chose_side=any(leg.chose_side for leg in legs),
+    )
+
+
+def straight_line(drive: Drive) -> tuple[Floats, Floats] | None:
+    """The direction and the progress of a drive that stays on one line through its start."""
+    offsets = drive.path - drive.rest
     farthest = offsets[norm(offsets).argmax()]
     direction = farthest / norm(farthest) if farthest.any() else np.eye(len(farthest))[0]
     direction = direction * np.sign(direction[np.abs(direction).argmax()])
     progress = offsets @ direction
-    if np.abs(offsets - progress[:, None] * direction).max() <= NO_TRAVEL * (1 + norm(farthest)):
-        route, legs = _along_line(start, direction, progress, wish, report)
-    else:
-        route, legs = _along_corners(start, goals, wish, report)
-    return replace(
-        route,
-        goals=goals[: len(route.places)],
-        chose=any(leg.chose for leg in legs),
-        chose_side=any(leg.chose_side for leg in legs),
-    )
+    aside = np.abs(offsets - progress[:, None] * direction).max()
+    return (direction, progress) if aside <= NO_TRAVEL * (1 + norm(farthest)) else None
+
+
+def _has_many_breaks(route: Route) -> bool:
+    """Each break of a law would cost a series."""
+    return sum(len(law.breaks) for _, law in route.rank.closure.couplings.pieced) > _MANY_BREAKS
 
 
 def _along_line(
@@ -95,38 +117,68 @@ def _along_line(
 
 
 def _along_corners(
-    route: Route, goals: Floats, wish: Wish | None, report: Callable[[float], None]
+    route: Route, wish: Wish | None, report: Callable[[float], None]
 ) -> tuple[Route, list[_Leg]]:
+    """Steps are corrected together where they can be, and followed by series where they cannot."""
     pieces: list[Piece] = []
     legs: list[_Leg] = []
-    runs: list[tuple[range, Floats]] = []
-    origin, pose, step, chose = route.drive.rest, route.rank.closure.rest, 0, False
+    runs: list[tuple[range, Floats, bool]] = []
+    # Both begin with the reference pose.
+    goals, path = (np.r_[[route.drive.rest], each] for each in (route.goals, route.drive.path))
+    pose, step, count, chose = route.rank.closure.rest, 0, len(route.goals), False
+    held, equations = route.held, route.equations.aimed(goals[0])
 
     def report_leg(fraction: float) -> None:
-        report((step + fraction * len(progress)) / len(goals))
+        report((step + fraction * len(progress)) / count)
 
-    while step < len(goals) and route.limit is None:
-        direction, progress = _straight_run(origin, goals[step:])
-        equations = route.equations.aimed(origin, direction)
-        pose = Pose(pose.kinematics, replace(pose.state, progress=np.zeros(())))
-        legs.append(leg := _leg(route, equations, pose, progress[-1], wish, report_leg))
-        if progress[-1] > leg.reach + OVERSHOOT:
-            limit = origin + leg.reach * direction
-            route = replace(route, limit=limit, at_dead_point=leg.at_dead_point)
-            progress = progress[progress <= leg.reach + OVERSHOOT]
-        runs.append((range(len(pieces), len(pieces) + len(leg.pieces)), progress))
-        pieces += leg.pieces
-        chose |= leg.chose
-        if leg.pieces:
-            pose, wish = pieces[-1].end_pose, _wish_to_go_on(pieces[-1], pieces[-1].end, not chose)
+    while step < count and route.limit is None:
+        direction, progress = _straight_run(path[step], path[step + 1 :])
+        pose, new = Pose(pose.kinematics, replace(pose.state, progress=np.zeros(()))), list[Piece]()
+        run, window = None, slice(step, step + 1 + run_length(held))
+        if _is_worth_a_run(route, len(progress), count - step) and not (wish and not pieces):
+            corrector = Corrector(
+                held, route.rank.thresholds, goals[window], path[window], route.repeats
+            )
+            run = corrector.run(pose)
+        if run is not None:
+            progress = np.zeros(len(run.of_step))
+            if len(run.stations.moves):
+                stretch = Stretch.through(route.equations, run.stations, run.weakest)
+                new, progress = [stretch], stretch.marks[run.of_step]
+            goals[step + 1 :][: len(progress)] = run.stations.goals[run.of_step]
+            if run.miss is not None:
+                route = replace(route, limit=goals[step + len(progress)], miss=run.miss)
+            report_leg(1.0)
+        else:
+            equations = route.equations.aimed(goals[step], direction)
+            legs.append(leg := _leg(route, equations, pose, progress[-1], wish, report_leg))
+            if progress[-1] > leg.reach + OVERSHOOT:
+                limit = equations.goal(np.array(leg.reach))
+                route = replace(route, limit=limit, at_dead_point=leg.at_dead_point)
+                progress = progress[progress <= leg.reach + OVERSHOOT]
+            new, chose = leg.pieces, chose or leg.chose
+        runs.append((range(len(pieces), len(pieces) + len(new)), progress, run is not None))
+        pieces += new
+        if new:
+            pose, wish = new[-1].end_pose, _wish_to_go_on(new[-1], new[-1].end, not chose)
         step += len(progress)
-        origin = goals[step - 1]
     track = Track(pieces or [_standstill(route, equations, wish)], [])
     places = [
-        _places(track, indices, progress) + (not indices) * track.bounds[indices.start]
-        for indices, progress in runs
+        track.bounds[indices.start] + values * in_run
+        if in_run or not indices
+        else _places(track, indices, values)
+        for indices, values, in_run in runs
     ]
-    return replace(route, track=track, places=np.concatenate(places)), legs
+    return replace(route, track=track, places=np.concatenate(places), goals=goals[1:]), legs
+
+
+def _is_worth_a_run(route: Route, straight: int, left: int) -> bool:
+    """One series is better for a few steps, and for many in a line."""
+    if not route.drive.is_of_poses or route.equations.shape[1] > MOST_BATCHED:
+        return False
+    return route.repeats or (
+        left >= _FEWEST_IN_RUN and (straight < _FEWEST_IN_RUN or _has_many_breaks(route))
+    )
 
 
 def _wish_to_go_on(piece: Piece, at: float, soft: bool) -> Wish:

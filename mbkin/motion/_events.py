@@ -112,7 +112,7 @@ class Scan:
     def mechanism(self, place: float) -> Mechanism:
         rank = self.rank
         pose = settle(Equations(rank.closure), self.pose(place), slack=rank.thresholds.slack)[0]
-        return posed(rank.system.tables, pose.bodies, rank.thresholds.tolerance)
+        return posed(pose, rank.thresholds.tolerance)
 
     def pose(self, place: float) -> Pose:
         track = self.route.track

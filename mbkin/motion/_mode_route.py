@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin._errors import InputError, unknown_name
+from mbkin.equations._coordinates import of_column
 from mbkin.equations._rows import LinearRows
 from mbkin.motion._cycle import Cycle
-from mbkin.motion._drive import Drive, column_channel
+from mbkin.motion._drive import Drive
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish, depart
 from mbkin.motion._stops import rounding_advice
@@ -55,7 +56,7 @@ def _follow_mode(
         rates[wish.columns] = wish.rates * system.unit[wish.columns]
         lead = inputs.leading(rates)
     drive = Drive(system)
-    drive.add(system.column_name(lead), [column_channel(system, lead, plain=True)])
+    drive.add(system.column_name(lead), [of_column(system, lead, plain=True)])
     # At a branch point the other inputs cannot all rest, so they are let go in a second try.
     others = [columns[columns != lead]] if wish is None and len(columns) > 1 else []
     for held in (*others, columns[:0]):

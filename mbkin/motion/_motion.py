@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import warnings
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,22 +9,25 @@ from math import factorial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mbkin._display import Displayable
 from mbkin._errors import InputError, MbkinError, ModelWarning
 from mbkin._types import Floats, Ints
+from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._jet import next_coefficient
-from mbkin.equations._moved_mechanism import posed, source, world_displacements
 from mbkin.equations._world_screws import body_pairs, world_screws
 from mbkin.geometry._pair_frame import PairFrame, pair_frame
 from mbkin.geometry._rigid import hat, invert, move_point, move_twist, norm
 from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
-from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity, path_events
+from mbkin.motion._pose_set import PoseSet
+from mbkin.motion._samples import Samples
 from mbkin.motion._steps import ORDERS, Steps
 from mbkin.motion._tilt_angles import tilt_derivative, tilt_sequence
+from mbkin.motion._timing import Timing
 
 
 class Axodes(NamedTuple):
@@ -60,13 +62,14 @@ class MotionError(MbkinError):
         return type(self), (str(self), self.motion, self.limit)
 
 
-class Motion(Displayable):
+class Motion(PoseSet, Displayable):
     """What `move` found. Every array has the steps as its first axis, and `len` counts them.
 
     Vectors are in world components, lengths in the model's unit and angles in radians. The unit of
-    time is that of the drive's `rates`; by default the drive has the speed one.
+    time is that of `time` or of the drive's `rates`; by default the drive has the speed one.
 
     - `drive`: each driven coordinate's values (steps,); empty if a mode was followed.
+    - `time`: the steps' times (steps,), or None if none were given.
     - `size`: about the mechanism's diameter.
     - `gap`: the largest gap in a loop, as a fraction of `size`.
     - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
@@ -82,37 +85,14 @@ class Motion(Displayable):
     (array([4., 2., 4.]), True)
     """
 
-    def __init__(self, steps: Steps, tolerance: float) -> None:
-        self.tolerance, self._steps = float(tolerance), steps
-        self._system, self._tables, route = steps.system, steps.system.tables, steps.route
-        self.size = self._tables.size
+    def __init__(self, steps: Steps, tolerance: float, timing: Timing) -> None:
+        super().__init__(steps.route, steps.states, steps.bodies, tolerance)
+        self._steps, self._timing = steps, timing
         self.gap = float(steps.errors.max(initial=0.0))
-        self.notes = list(self._tables.notes)
-        self.drive: dict[str, Floats] = {}
-        if not route.is_mode:
-            values = route.drive.values[: steps.count]
-            self.drive = {c.name: values[:, i] for i, c in enumerate(route.drive.channels)}
-
-    def __len__(self) -> int:
-        return self._steps.count
+        self.time = None if timing.time is None else timing.time[: steps.count]
 
     def __repr__(self) -> str:
         return f"<Motion of {self._tables.name!r}: {len(self)} steps>"
-
-    @property
-    def mechanism(self) -> Mechanism:
-        """The closed mechanism in its reference pose, as it was when it was moved."""
-        return source(self._tables)
-
-    @cached_property
-    def body_names(self) -> tuple[str, ...]:
-        """The order of the bodies in every array: the ground, then the others by name."""
-        return self._tables.body_names
-
-    @cached_property
-    def coordinates(self) -> list[str]:
-        """The names of all joint coordinates."""
-        return [self._system.column_name(c) for c in np.flatnonzero(~self._system.is_free).tolist()]
 
     @cached_property
     def closed(self) -> bool:
@@ -128,38 +108,6 @@ class Motion(Displayable):
     def events(self) -> list[Singularity]:
         """The branch points and the dead points on the way."""
         return path_events(self._steps)
-
-    def displacement(self, body: str) -> Floats:
-        """(steps, 4, 4), taking the body's reference points to moved ones.
-
-        >>> import numpy as np
-        >>> import mbkin
-        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [np.pi / 2]})
-        >>> np.allclose(motion.displacement("crank")[0] @ (1, 0, 0, 1), (0, 1, 0, 1))
-        True
-        """
-        return world_displacements(self._tables, self._steps.bodies[:, self._tables.body(body)])
-
-    def displacements(self) -> Floats:
-        """(steps, bodies, 4, 4): each body's `displacement`, in the order of `body_names`."""
-        return world_displacements(self._tables, self._steps.bodies)
-
-    def at(self, step: int) -> Mechanism:
-        """The mechanism with this step as its reference pose.
-
-        >>> import numpy as np
-        >>> import mbkin
-        >>> motion = mbkin.move(mbkin.load("slider_crank", angle=0), {"input": [0, np.pi / 2]})
-        >>> np.allclose(motion.at(-1).nodes["B"].point, (0, 1, 0))
-        True
-        """
-        bodies = self._steps.bodies[self._step(step)]
-        return posed(self._tables, bodies, self._steps.route.rank.thresholds.tolerance)
-
-    def _step(self, step: int) -> int:
-        if not isinstance(step, int | np.integer) or not -len(self) <= step < len(self):
-            raise InputError(f"there is no step {step!r}: the motion has {len(self)} steps")
-        return operator.index(step)
 
     def orientation(self, body: str) -> Tilt:
         """The orientations (steps,) of the body's frame, with whole turns of spin counted.
@@ -179,6 +127,45 @@ class Motion(Displayable):
         records = [self._tables.bodies[body] for body in bodies.tolist()]
         frames = np.array([body.rotation or np.eye(3) for body in records])
         return tilt_sequence(self._steps, lambda _, moved: moved[:, bodies, :3, :3] @ frames)
+
+    def value(self, name: str, order: int = 0) -> Floats:
+        """Any coordinate (steps,): a joint's, a node's or a measure. `order` takes a derivative.
+
+        It is in radians or lengths. A joint that has n coordinates gives (steps, n). An angle goes
+        on through whole turns.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", crank=2, angle=0)
+        >>> motion = mbkin.move(m, {"input": [np.pi / 2]}, rates={"input": 3})
+        >>> motion.value("B.y").round(6), motion.value("B.y", order=2).round(6)
+        (array([2.]), array([-18.]))
+        """
+        coordinate = coordinates_named(self._system, name)[0]
+        if coordinate.column is not None:
+            return self.joint(name, order)
+        if self._order(order, 0):
+            rates, closure = self._series(order)[0][:order], self._steps.closure
+            parts = [
+                coordinate.coefficient(closure.pose(self._states[chunk]), rates[:, chunk])
+                for chunk in self._chunks()
+            ]
+            return np.concatenate(parts) * factorial(order)
+        if coordinate.rows.periodic and len(self):
+            return self._samples.values(coordinate)[self._samples.of_step]
+        return self._values(coordinate)
+
+    @cached_property
+    def _samples(self) -> Samples:
+        return Samples(self._steps)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns (steps,) by name, which `pandas.DataFrame` takes.
+
+        They are "time" if it was given, the drive, the joints' coordinates, the measures, and the
+        coordinates of the nodes that move, in radians and lengths.
+        """
+        return ({} if self.time is None else {"time": self.time}) | super().table()
 
     def joint(self, name: str, order: int = 0) -> Floats:
         """A coordinate (steps,), or those of a joint (steps, n); `order` takes a time derivative.
@@ -238,10 +225,6 @@ class Motion(Displayable):
             return tilt.angles
         spins = self._series(order)[0][..., self._system.balls[ball]]
         return tilt_derivative(tilt, spins, order)
-
-    def position(self, body: str, node: str) -> Floats:
-        """(steps, 3): where the body takes its point that lies at the node."""
-        return self._point(self._tables.body(body), self._tables.node(node), 0)
 
     def velocity(self, body: str, node: str) -> Floats:
         """(steps, 3): the first time derivative of `position`."""

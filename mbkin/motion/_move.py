@@ -7,23 +7,26 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
-from mbkin._types import Floats
+from mbkin._words import listed
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import Branch, surveyed_branches
 from mbkin.motion._crossings import best_route
-from mbkin.motion._drive import Drive, node_axis
+from mbkin.motion._drive import Drive
 from mbkin.motion._driven_route import driven_route
+from mbkin.motion._limits import Breach, breaches
 from mbkin.motion._mode_route import follow_first_real
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._notes import motion_notes, near_miss_warning
 from mbkin.motion._route import Route
 from mbkin.motion._start import Wish
-from mbkin.motion._steps import ORDERS, Steps
+from mbkin.motion._steps import Steps
 from mbkin.motion._stops import why_stopped
+from mbkin.motion._timing import Timing, checked_time
 from mbkin.solver.branching._survey import survey
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._preparation import prepare
@@ -31,6 +34,7 @@ from mbkin.solver.snapping._preparation import prepare
 MAX_STEPS = 1_000_000
 MAX_POSES = 20_000_000
 _DEFAULT_STEPS = 100
+_MOST_BREACHES = 6
 
 
 def move(
@@ -45,19 +49,28 @@ def move(
     jerks: Mapping[str, Any] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Callable[[float], None] | None = None,
+    poses: Mapping[str, Any] | None = None,
+    time: ArrayLike | None = None,
+    limits: str = "warn",
 ) -> Motion:
     """Move from the reference pose through the values of `drive`, {coordinate: values (steps,)}.
 
     Values are in radians or lengths. A joint's coordinate counts from the reference pose; a
-    node's, such as "tip.z", is absolute. With no drive, follow `mode` (an index or an input's
+    node's, such as "tip.z", and a measure are absolute. `poses` drives whole bodies: {body:
+    displacements (steps, 4, 4)}, or {body: (origins, Tilt)} of its frame, with None for a part that
+    is left free. With no drive, follow `mode` (an index or an input's
     name; by default the first real one) for `steps` poses, until its path closes or ends.
 
     At a singular start, `branch` picks one of `branches(mechanism)`, or says which way some joints
-    are to go, as in {"fold": -1}. `rates`, `accelerations` and `jerks` are the drive's time
-    derivatives, {coordinate: a number or (steps,)}; by default its speed is one. `tolerance` is
-    the geometric error, relative to the size, that counts as zero; one that you name snaps the
-    geometry first. `progress` is called with the fraction done.
-    Raises `MotionError` at a limit.
+    are to go, as in {"fold": -1}.
+
+    `time` (steps,) gives true rates along a curved drive. `rates`, `accelerations` and `jerks` are
+    the drive's own time derivatives, {coordinate: a number or (steps,)}; by default its speed is
+    one. `tolerance` is the geometric error, relative to the size, that counts as zero; one that you
+    name snaps the geometry first. `progress` is called with the fraction done.
+
+    Passing a coordinate's limit is a warning. Raises `MotionError` where the drive cannot go on
+    and, with `limits="stop"`, at the first limit.
 
     >>> import numpy as np
     >>> import mbkin
@@ -66,66 +79,75 @@ def move(
     >>> motion.joint("output").round(6)
     array([-4., -6.])
     """
-    if drive is not None and (steps is not None or mode not in (None, 0)):
+    is_driven = drive is not None or poses is not None
+    if is_driven and (steps is not None or mode not in (None, 0)):
         raise InputError("steps and mode are for a motion with no drive; its values set the steps")
+    if limits not in ("warn", "stop"):
+        raise InputError(f'limits is "warn" or "stop", not {limits!r}')
+    if time is not None and not is_driven:
+        raise InputError("time goes with a drive, one value for each of its steps; give a drive")
     report = progress or (lambda _: None)
 
     def trace(rank: Rank) -> Route:
         wish = _wish(rank, branch)
-        if drive is None:
-            return follow_first_real(rank, mode, _checked_steps(steps, rank), wish)
-        driven = Drive(rank.system).read(drive)
-        _checked_steps(len(driven.values), rank)
-        return driven_route(
-            Route.at_rest(rank, driven), driven.to_rows(driven.values), wish, report
-        )
+        if not is_driven:
+            return follow_first_real(rank, mode, checked_steps(steps, rank), wish)
+        driven = Drive(rank.system).read(drive, poses)
+        count = checked_steps(len(driven.values), rank)
+        if time is not None:
+            checked_time(time, count)
+        return driven_route(Route.at_rest(rank, driven), wish, report)
 
-    prepared, route = best_route(
-        prepare(mechanism, tolerance, _joint_keys(mechanism, drive)), trace
-    )
-    rank = prepared.rank
-    count = _checked_steps(steps if drive is None else len(route.drive.values), rank)
-    given = [
-        None if values is None else route.drive.derivative(values, what, count)
-        for what, values in (("rates", rates), ("accelerations", accelerations), ("jerks", jerks))
-    ]
-    derivatives = np.zeros((ORDERS, count, len(route.drive.channels)))
-    for order, values in enumerate(given):
-        if values is not None:
-            derivatives[order] = values
-        elif order == 0:
-            derivatives[0, : len(route.places)] = _unit_speed(route)
-    poses = Steps(route, derivatives)
-    if poses.first_open is not None:
-        route = route.cut(poses.first_open)
-        poses = Steps(route, derivatives)
-    motion = Motion(poses, tolerance)
-    motion.notes += motion_notes(route, motion, branch is None)
-    motion.notes += rank.cautions
+    prepared, route = best_route(prepare(mechanism, tolerance, driven_names(drive)), trace)
+    count = checked_steps(len(route.drive.values) if is_driven else steps, prepared.rank)
+    times = None if time is None else checked_time(time, count)
+    timing = Timing(times, (rates, accelerations, jerks))
+    found, passed, stop = _steps(route, timing, count, limits == "stop")
+    motion = Motion(found, tolerance, timing)
+    motion.notes += motion_notes(found, motion, branch is None, timing)
+    motion.notes += prepared.rank.cautions
     if prepared.loose:
         motion.notes.append(
             "No exact geometry was found nearby, so the tolerance is taken as play."
         )
+    route = found.route
     if warning := near_miss_warning(route):
         motion.notes.append(Caution(warning))
+    motion.notes += [Caution(breach.warning(route)) for breach in passed[:_MOST_BREACHES]]
+    if others := [breach.range.coordinate.name for breach in passed[_MOST_BREACHES:]]:
+        motion.notes.append(Caution(f"Later, {listed(others, 12)} pass their limits too."))
     for caution in split_cautions(motion.notes)[0]:
         warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
     if progress:
         progress(1.0)
     if route.limit is not None:
-        raise MotionError(why_stopped(route, warning), motion, route.drive.named(route.limit))
+        reason = why_stopped(route, warning, stop)
+        raise MotionError(reason, motion, route.drive.named(route.limit))
     return motion
 
 
-def _joint_keys(mechanism: Mechanism, drive: Mapping[str, Any] | None) -> list[str]:
-    """The driven coordinates that count from the pose given, which assembly must not change."""
-    if not isinstance(drive, Mapping) or not isinstance(mechanism, Mechanism):
-        return []
-    nodes, joints, dim = mechanism.nodes, mechanism.joints, mechanism.dim
-    return [key for key in drive if node_axis(key, nodes, joints, dim) < 0]
+def _steps(
+    route: Route, timing: Timing, count: int, stopping: bool
+) -> tuple[Steps, list[Breach], Breach | None]:
+    """The steps that could be closed, the limits that they pass, and the one that stops them."""
+    derivatives, inferred = timing.derivatives(route, count), timing.given[0] is None
+    steps = Steps(route, derivatives, inferred)
+    if steps.first_open is not None:
+        steps = Steps(route.cut(steps.first_open), derivatives, inferred)
+    passed = breaches(steps)
+    stop = next((each for each in passed if stopping and not each.range.coupling), None)
+    if stop is None:
+        return steps, passed, None
+    cut = Steps(steps.route.stopped_at(stop.place, stop.step), derivatives, inferred)
+    return cut, passed[: passed.index(stop)], stop
 
 
-def _checked_steps(steps: int | None, rank: Rank) -> int:
+def driven_names(drive: Mapping[str, Any] | None) -> list[str]:
+    """Assembly must not change the joints among these."""
+    return list(drive) if isinstance(drive, Mapping) else []
+
+
+def checked_steps(steps: int | None, rank: Rank) -> int:
     steps, bodies = _DEFAULT_STEPS if steps is None else steps, len(rank.system.tables.bodies)
     if not isinstance(steps, int | np.integer) or steps < 1:
         raise InputError(f"steps must be a whole number of at least 1, not {steps!r}")
@@ -156,12 +178,3 @@ def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish
         return Wish(columns, rates, listed, listed)
     span = shape.span if shape.dimension > 1 else None
     return Wish(columns, rates, True, True, bend=shape.bend, span=span)
-
-
-def _unit_speed(route: Route) -> Floats:
-    """One channel has the rate 1; several move along the drive's line, the fastest at rate 1."""
-    scales = route.drive.scales
-    if len(scales) == 1 or not len(route.places):
-        return np.broadcast_to(1 / scales, (len(route.places), len(scales)))
-    directions = route.directions
-    return np.asarray(directions / np.maximum(np.abs(directions * scales).max(1), 1e-300)[:, None])

@@ -4,15 +4,28 @@ from __future__ import annotations
 
 from itertools import groupby
 
+import numpy as np
+
+from mbkin._errors import Caution
+from mbkin._words import counted
+from mbkin.equations._coordinates import of_column
+from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.motion._determinacy import undriven
+from mbkin.motion._drive import value_words
 from mbkin.motion._motion import Motion
 from mbkin.motion._route import Route
+from mbkin.motion._steps import Steps
+from mbkin.motion._timing import Timing
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.rank._rank import freeing_tolerance
 
 # A shorter run of chords only leaves or reaches a singular pose.
 _LONG_RUN = 3 * STRIDE
+# A free coordinate that moves less than this has stayed; a drive that bends less is straight.
+_NO_DRIFT, _STRAIGHT = 1e-9, 1e-6
+_MOST_NAMED = 4
 
 
 def near_miss_warning(route: Route) -> str:
@@ -36,8 +49,48 @@ def _longest_run_of_chords(route: Route) -> float:
     return max(lengths, default=0.0)
 
 
-def motion_notes(route: Route, motion: Motion, by_default: bool) -> list[str]:
-    notes = []
+def _is_curved(route: Route) -> bool:
+    moves = np.diff(route.drive.path, axis=0)
+    values = np.linalg.eigvalsh(moves.T @ moves)
+    return len(values) > 1 and bool(values[-2] > _STRAIGHT**2 * values[-1])
+
+
+def drift_warning(route: Route, states: State, what: str) -> list[str]:
+    """If the drives leave freedoms that have moved: which, and how far."""
+    system, count = route.rank.system, len(states.progress)
+    picks = dict.fromkeys((count - 1, count // 2, count // 3)) if count else {}
+    poses = [route.rank.closure.pose(states[index]) for index in picks]
+    columns: list[int] = undriven(route, poses).tolist() if poses else []
+    free = [of_column(system, column, plain=True) for column in columns]
+    far = [largest(states.coordinates[:, column]) * system.world_unit[column] for column in columns]
+    if not any(value > _NO_DRIFT * each.scale for each, value in zip(free, far, strict=True)):
+        return []
+    moves = [
+        f"{each.name!r} by up to {value_words(each, float(f'{value:.2g}'))}"
+        for each, value in zip(free[:_MOST_NAMED], far, strict=False)
+    ]
+    words = (
+        f"The {what} leave {counted(len(free), 'freedom')} open, so the mechanism drifts: "
+        f"{', '.join(moves)}{', ...' * (len(free) > len(moves))}. To hold a coordinate, give it "
+        f"one value, as in {{{free[0].name!r}: 0}}."
+    )
+    return [Caution(words)]
+
+
+def motion_notes(steps: Steps, motion: Motion, by_default: bool, timing: Timing) -> list[str]:
+    route, notes = steps.route, list[str]()
+    if not route.is_mode:
+        # The play of a shaky part would pass for drift.
+        if _longest_run_of_chords(route) <= _LONG_RUN and not any(
+            p.deflated for p in route.track.pieces
+        ):
+            notes += drift_warning(route, steps.states, "drives")
+        if not timing.is_real and len(motion) > 1 and _is_curved(route):
+            notes.append(
+                "The drive is curved and has no times, so rates are those of a straight move into "
+                "each step, with the fastest drive at unit speed. Accelerations lack the curve's "
+                "own; give time= for true ones."
+            )
     if route.chose and by_default:
         notes.append(
             "The motion starts at a branch point and takes the branch on which the joints move "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
-from mbkin.motion._drive import Drive, NodeRows
+from mbkin.motion._drive import Drive
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.rank._idle import NoSpinRows
@@ -47,6 +48,9 @@ class Route:
     # Whether the start picked one of several branches, or one side of a dead point.
     chose: bool = False
     chose_side: bool = False
+    # Whether some drives repeat others and, if they have come to disagree, by how much each does.
+    repeats: bool = False
+    miss: Floats | None = None
     # Whether it follows a mode, and if so whether that came back or was given up.
     is_mode: bool = False
     closed: bool = False
@@ -55,11 +59,17 @@ class Route:
     @classmethod
     def at_rest(cls, rank: Rank, drive: Drive, held: Sequence[Rows] = ()) -> Route:
         """A route that has gone nowhere yet."""
-        extra = [*held, rank.locked, _no_spin(rank, drive)]
+        extra = [*held, rank.locked, no_spin(rank, drive)]
         equations = Equations(
             rank.closure, extra, near=drive.columns, driven=drive.rows, progress=True
         )
         return cls(rank, drive, extra, equations, np.zeros((0, len(drive.channels))))
+
+    @cached_property
+    def held(self) -> Equations:
+        """The equations without the progress, for poses at given goals."""
+        drive = self.drive
+        return Equations(self.rank.closure, self.extra, near=drive.columns, driven=drive.rows)
 
     @property
     def near_miss(self) -> tuple[float, Floats] | None:
@@ -79,8 +89,7 @@ class Route:
         if not bends:
             return None
         piece = min(bends, key=lambda bend: bend.weakest)
-        aim = piece.equations
-        return piece.weakest**2 / 4, aim.origin + aim.direction * piece.anchor.state.progress
+        return piece.weakest**2 / 4, piece.equations.goal(piece.anchor.state.progress)
 
     def near_crossings(self, tolerance: float) -> list[State]:
         """The poses in which the path bends, or stalls, beside a branch that it narrowly misses."""
@@ -108,6 +117,17 @@ class Route:
         ends = self.track.pieces[:1] + self.track.pieces[-1:]
         return max(map(_end_gap, ends), default=0.0)
 
+    def stopped_at(self, place: float, steps: int) -> Route:
+        """Only the first steps, and the track as far as they and a place beyond them go."""
+        reached = np.r_[0, place, self.places[:steps]]
+        return replace(
+            self.cut(steps),
+            limit=self.values_at(np.array([place]))[0],
+            track=self.track.between(reached.min(), reached.max()),
+            endless=False,
+            miss=None,
+        )
+
     def cut(self, steps: int) -> Route:
         """Only the first steps."""
         return replace(
@@ -122,15 +142,16 @@ class Route:
     @property
     def directions(self) -> Floats:
         """(steps, channels): the direction in which the drive's line runs at each step."""
-        lines = [piece.equations.direction for piece in self.track.pieces]
-        return np.reshape(lines, (-1, len(self.drive.channels)))[self.track.locate(self.places)[0]]
+        directions = np.zeros((len(self.places), len(self.drive.channels)))
+        for piece, own, at in self.track.by_piece(self.places):
+            directions[own] = piece.directions(at)
+        return directions
 
     def values_at(self, places: Floats) -> Floats:
         """The driven rows' values at places on the track."""
         values = np.zeros((len(places), len(self.drive.channels)))
         for piece, own, at in self.track.by_piece(places):
-            aim = piece.equations
-            values[own] = aim.origin + aim.direction * piece.progress(at)[:, None]
+            values[own] = piece.goals(at)
         return values
 
 
@@ -138,11 +159,12 @@ def _end_gap(piece: Piece) -> float:
     return largest(piece.equations.residual(piece.end_pose))
 
 
-def _no_spin(rank: Rank, drive: Drive) -> NoSpinRows:
-    """Idle parts between two joints do not spin, unless one of their balls is driven."""
+def no_spin(rank: Rank, drive: Drive) -> NoSpinRows:
+    """Idle parts between two joints do not spin, unless that is driven."""
     system, idle = rank.system, rank.idle
-    direct = [rows.column for rows in drive.rows if not isinstance(rows, NodeRows)]
+    direct = [each.rows.column for each in drive.channels if each.column is not None]
     driven = idle.touches(np.concatenate([drive.columns[:0], *direct]))
+    driven |= np.isin(idle.cluster, idle.of_body[drive.turned_bodies])
     spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & ~driven)
     # Long paths make dense rows; there the balls' own least motion has to do.
     if system.topology.depth[idle.head[spins]].sum() > _LONGEST_SPIN_PATHS:

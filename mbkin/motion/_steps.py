@@ -9,7 +9,6 @@ from math import factorial
 import numpy as np
 
 from mbkin._types import Bools, Floats
-from mbkin.equations._equations import Equations
 from mbkin.equations._jet import Jet
 from mbkin.equations._linearization import DenseLinear, linearize
 from mbkin.equations._pose import Pose, State
@@ -21,6 +20,7 @@ from mbkin.solver._thresholds import (
     turns_round_off,
 )
 from mbkin.solver.closure._newton import settle
+from mbkin.solver.paths._corrector import joint_weights
 from mbkin.solver.paths._series import Series
 
 ORDERS = 3
@@ -42,15 +42,17 @@ def _excess(rates: Floats, derivatives: Floats) -> Floats:
 
 
 class Steps:
-    """`derivatives` (3, steps, channels) are those of the driven rows, in time."""
+    """`derivatives` (3, steps, channels) are those of the driven rows, in time.
 
-    def __init__(self, route: Route, derivatives: Floats) -> None:
+    If they are `inferred` from drives that repeat each other, they are made to agree.
+    """
+
+    def __init__(self, route: Route, derivatives: Floats, inferred: bool = False) -> None:
+        self._weights = joint_weights(route.held) if inferred and route.repeats else None
         self.route, self._derivatives = route, derivatives[:, : len(route.places)]
         self.closure, self.system = route.rank.closure, route.rank.system
         self.count = len(route.places)
-        self.equations = Equations(
-            self.closure, route.extra, near=route.drive.columns, driven=route.drive.rows
-        )
+        self.equations = route.held
         self.bodies = np.empty((self.count, len(self.system.tables.bodies), 4, 4))
         self.errors = np.zeros(self.count)
         rest = self.closure.kinematics.rest
@@ -78,8 +80,7 @@ class Steps:
             pose, self.errors[step] = settle(
                 equations, self.closure.pose(self.states[step]), slack=rank.thresholds.slack
             )
-            self.states.coordinates[step] = pose.state.coordinates
-            self.states.rotations[step], self.bodies[step] = pose.state.rotations, pose.bodies
+            self.states[step], self.bodies[step] = pose.state, pose.bodies
 
     @property
     def first_open(self) -> int | None:
@@ -108,7 +109,7 @@ class Steps:
         """At each end of a piece: a generous bound on how far any body has turned till then."""
         turns = [0.0]
         for piece in self.route.track.pieces:
-            at = np.linspace(piece.start, piece.end, 3)
+            at = piece.probes
             moves = piece.pose(at).screws * piece.equations.rates(piece.derivative(at))[..., None]
             fastest = float(norm(self.system.body_twists(moves)[..., :3]).max())
             turns.append(2 * fastest * (piece.end - piece.start) + 1e-9)
@@ -190,7 +191,11 @@ class Steps:
         for chunk in self.chunks(self.count, equations.is_small):
             which = chunk if equations.is_small else chunk.start
             pose = self.closure.pose(self.states[which])
-            linear = linearize(equations, pose, zero)
+            if self._weights is None:
+                linear = linearize(equations, pose, zero)
+            else:
+                jacobian = equations.dense(equations.jacobian(pose))
+                linear = DenseLinear(jacobian, zero * self._weights.max(), self._weights)
             sides = np.zeros((ORDERS, *pose.shape, equations.shape[0]))
             for order, values in enumerate(self._derivatives[:, which]):
                 sides[order, ..., -values.shape[-1] :] = values / factorial(order)
@@ -198,6 +203,7 @@ class Steps:
             blocked = np.asarray(
                 series.blocked(self.route.rank.thresholds.blocked).any(axis=(0, -1))
             )
+            blocked = blocked & (self._weights is None)
             unknowns[:, which] = np.where(blocked[..., None], np.nan, series.rates)
             nullities[which], weakest[which] = linear.nullity, linear.weakest
             if isinstance(linear, DenseLinear):

@@ -116,6 +116,11 @@ class Thresholds:
         """The same for two steps of a motion, which have each been closed."""
         return max(1e-8, 30 * self.tight)
 
+    @property
+    def agreed(self) -> float:
+        """The most by which drives that repeat each other may disagree."""
+        return max(self.closed, 3 * self.meant)
+
     def branch_point(self, typical: float) -> float:
         """Two branches that miss each other by the tolerance have a singular value like this."""
         return float(3 * np.sqrt(self.tolerance)) * min(1.0, 10 * typical)

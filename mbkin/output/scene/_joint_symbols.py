@@ -75,11 +75,10 @@ class JointSymbols:
     def _coupling_lines(self) -> Mesh:
         skeleton = self._skeleton
         number = {name: k for k, name in enumerate(self.names)}
-        rows = [
-            (number[coupling.name], number[coupling.terms[0][0]], number[joint])
-            for coupling in skeleton.couplings
-            for joint, _, _ in coupling.terms[1:] or coupling.terms
-        ]
+        rows = []
+        for coupling in skeleton.couplings:
+            joints = [number[name] for name, index, _ in coupling.terms if index >= 0]
+            rows += [(number[coupling.name], joints[0], joint) for joint in joints[1:] or joints]
         table = np.array(rows, dtype=np.intp).reshape(-1, 3)
         ends, bodies = (
             skeleton.joint_points[table[:, 1:], 0],

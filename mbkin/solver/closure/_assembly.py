@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._errors import AssemblyError
 from mbkin._types import Floats
+from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._equations import Closure, Equations
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
@@ -35,21 +36,27 @@ _ARRIVED = 1e-10
 
 
 class Assembly:
-    """The search for a closed pose of an open model, with some columns `held` as drawn.
+    """The search for a closed pose of an open model, with some coordinates `held` as drawn.
 
     A gap within the tolerance counts as closed, and no pose is moved far to shut it.
     """
 
-    def __init__(self, closure: Closure, held: Sequence[int], tolerance: float) -> None:
+    def __init__(self, closure: Closure, held: Sequence[Coordinate], tolerance: float) -> None:
         self.closure, self.system, self.tables = closure, closure.system, closure.system.tables
         self.tolerance = self.tables.tolerance(tolerance)
-        self.held = np.unique(np.array(held, np.intp))
-        self.equations = Equations(closure, [LinearRows.holding(self.system, self.held)])
+        self.held = np.unique(np.array([c.column for c in held if c.column is not None], np.intp))
+        self._measures = [each for each in held if each.column is None]
+        self.equations = Equations(
+            closure,
+            [LinearRows.holding(self.system, self.held)],
+            driven=[each.rows for each in self._measures],
+        ).aimed(np.array([each.rest for each in self._measures]))
         self.owners, self.points = self.tables.points_of(np.arange(1, len(self.tables.bodies)))
 
     def gap(self, pose: Pose) -> float:
         """The largest gap, of the size, or angle by which a joint is open."""
-        return max(self._worst_gap(pose)[0], largest(pose.state.coordinates[self.held]))
+        strayed = self.equations.residual(pose)[::-1][: len(self._measures)]
+        return largest(np.r_[self._worst_gap(pose)[0], pose.state.coordinates[self.held], strayed])
 
     def near_drawing(self) -> Pose | None:
         """The pose that is closed as well as the geometry lets it be, if it is the drawn one."""
@@ -153,7 +160,7 @@ class Assembly:
         cure = "check the lengths and axes in its loop, or draw the bodies nearer to their places"
         if error <= NEAR:
             cure = f"if the numbers are rounded, a tolerance of {2 * error:.0e} accepts that"
-        elif len(self.held):
+        elif len(self.held) or self._measures:
             cure += ", or hold fewer joints"
         turned = f" and {math.degrees(angle):.3g} degrees" if angle > 1e-3 * error else ""
         return AssemblyError(

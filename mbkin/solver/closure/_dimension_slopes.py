@@ -38,7 +38,7 @@ def dimension_slopes(
             column = np.broadcast_to(target[family.column, None], row.shape)
             parts.append((row[used], column[used], family.entries(jet, 0)[:, used]))
         first += family.count * family.height
-    rods, couplings = system.topology.rods, closure.couplings
+    rods, couplings = system.topology.rods, closure.couplings.linear
     if len(rods):
         ends = 3 * np.array([rods, system.joint_count + rods])[..., None] + np.arange(3)
         row = np.broadcast_to(np.arange(first - len(rods), first)[:, None], ends.shape)

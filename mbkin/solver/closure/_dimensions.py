@@ -6,6 +6,7 @@ both its bodies. So a sheet's dimensions are its vertices.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +20,7 @@ from mbkin.equations._equations import Closure
 from mbkin.equations._moved_mechanism import rebuilt
 from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.model._checks import as_vector
-from mbkin.model._items import Coupling, Node
+from mbkin.model._items import Coupling, Measure, Node, Vector
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._misfit import SHORTEST
@@ -62,7 +63,9 @@ class Dimensions:
         self._points, self._lines = at, _picks(2 * hinges, 2 * joints).T @ along
         self._tilts = self._shared_axes(hinges)
         self.pitched: Ints = tables.of_kind("helical")
-        self._terms = sum(len(coupling.terms) for coupling in tables.couplings)
+        self._terms = sum(
+            len(coupling.terms) for coupling in tables.couplings if coupling._is_plain
+        )
         self._geometric = system.dim * (len(self._places) + self._tilts.shape[1])
         self.count = self._geometric + len(self.pitched) + self._terms
 
@@ -180,6 +183,8 @@ class Dimensions:
         shares = iter((1 + self.split(change)[1]).tolist())
         return [
             replace(each, terms=tuple((j, i, factor * next(shares)) for j, i, factor in each.terms))
+            if each._is_plain
+            else each
             for each in self.system.tables.couplings
         ]
 
@@ -227,7 +232,14 @@ class Dimensions:
                     pitch=joint.pitch + pitches.get(edge, 0.0) * tables.size,
                 )
             )
-        return rebuilt(tables, nodes, tables.bodies, joints, self._couplings(change))
+        measures = [_at_nodes(measure, at_node) for measure in tables.measures.values()]
+        others = measures, self._couplings(change), tables.limits.values()
+        return rebuilt(tables, nodes, tables.bodies, joints, *others)
+
+
+def _at_nodes(measure: Measure, points: Mapping[str, Vector]) -> Measure:
+    pairs = zip(measure.nodes, measure.vectors, strict=True)
+    return replace(measure, vectors=tuple(points[node] if node else own for node, own in pairs))
 
 
 def _node_owners(rank: Rank) -> Ints:

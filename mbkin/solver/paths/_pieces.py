@@ -49,6 +49,8 @@ class Piece:
     bridged: float = 0.0
     # Whether shaky modes ride along, so that the Jacobian alone does not give the rates.
     deflated: bool = False
+    # If it ends just past a break in a law: the way in which that law's leader has crossed it.
+    crossing: Floats | None = None
 
     @classmethod
     def from_series(cls, equations: Equations, series: Series, end: float) -> Piece:
@@ -75,7 +77,7 @@ class Piece:
         return self.rotations is None
 
     def until(self, end: float) -> Piece:
-        return replace(self, end=end)
+        return replace(self, end=end, crossing=self.crossing if end == self.end else None)
 
     def change(self, at: Floats | float) -> Floats:
         """The unknowns' change from the anchor."""
@@ -94,6 +96,19 @@ class Piece:
 
     def progress(self, at: Floats | float) -> Floats:
         return self.anchor.state.progress + self.change(at)[..., -1]
+
+    def goals(self, at: Floats) -> Floats:
+        """(n, driven rows): what the drive asks for."""
+        return self.equations.goal(self.progress(at))
+
+    def directions(self, at: Floats) -> Floats:
+        """(n, driven rows): the way in which the drive goes."""
+        return np.broadcast_to(self.equations.direction, (len(at), len(self.equations.direction)))
+
+    @property
+    def probes(self) -> Floats:
+        """Parameters that between them show how fast anything moves."""
+        return np.linspace(self.start, self.end, 3)
 
     def pose(self, at: Floats | float) -> Pose:
         pose = self.equations.advanced(self.anchor, self.change(at))
@@ -197,12 +212,17 @@ class Track:
         for piece, own, at in self.by_piece(places):
             groups.append(own)
             parts.append(piece.pose(at).state)
-        joined = State(
-            np.concatenate([part.coordinates for part in parts]),
-            np.concatenate([part.rotations for part in parts]),
-            np.concatenate([part.progress for part in parts]),
-        )
-        return joined[np.argsort(np.concatenate(groups))]
+        return State.joined(parts)[np.argsort(np.concatenate(groups), kind="stable")]
+
+    def between(self, low: float, high: float) -> Track:
+        """The part between a place that is not positive and one that is not negative."""
+        (first, last), ends = self.locate(np.array([low, high]))
+        behind, ahead = self.pieces[first : self._behind], self.pieces[self._behind : last + 1]
+        if behind:
+            behind[0] = behind[0].until(float(ends[0]))
+        if ahead:
+            ahead[-1] = ahead[-1].until(float(ends[1]))
+        return Track(ahead, behind[::-1]) if ahead or behind else self
 
     def grid(self, spacing: float, least: int) -> Floats:
         """Places between which no unknown changes by more than about `spacing`."""

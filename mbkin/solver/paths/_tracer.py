@@ -25,6 +25,7 @@ from mbkin.solver._thresholds import (
 )
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._sphere_search import least_error_at, unit
+from mbkin.solver.paths._breaks import until_first_break
 from mbkin.solver.paths._deflation import Deflated, deflate, series_at
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._series import Series
@@ -129,7 +130,7 @@ class Tracer:
         )
         series.along(knot.tangent, None if whole else enough)
         reach = min(series.reach(error), self._longest / largest(knot.tangent), 1e9)
-        return series, Piece.from_series(self.equations, series, reach)
+        return series, until_first_break(Piece.from_series(self.equations, series, reach))
 
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
@@ -260,6 +261,8 @@ class Tracer:
     def _land(self, piece: Piece, held: list[Piece]) -> Knot | None:
         """The knot at a piece's end, or the one beyond it if that pose is singular."""
         heading = unit(piece.derivative(piece.end))
+        if piece.crossing is not None:
+            return self._past_break(piece.end_pose, heading, piece.crossing)
         knot = self.knot(piece.end_pose, heading)
         if self._is_regular(knot, heading):
             return knot
@@ -289,6 +292,13 @@ class Tracer:
                     return knot
             back *= 4
         return None
+
+    def _past_break(self, pose: Pose, heading: Floats, crossing: Floats) -> Knot:
+        """The path may have a corner there. Closing the pose could take it back over the break."""
+        error = largest(self.equations.residual(pose))
+        linear = linearize(self.equations, pose, self.thresholds.closed)
+        knot = self._headed(pose, error, linear, heading)
+        return knot if knot.tangent @ crossing >= 0 else replace(knot, tangent=-knot.tangent)
 
     def _bridged(self, jump: Piece, near: float) -> float:
         """The error that parts two branches, from the least singular value where they bend."""

@@ -36,12 +36,7 @@ class Idle:
             self.swivels = np.bincount(np.r_[a[between], b[between]], minlength=clusters)
         possible = self.swivels > 0
         possible[self.of_body[tables.particle]] = possible[0] = False
-        for coupling in tables.couplings if system.dim == 2 else ():
-            # A wheel that is geared through its roller's angle does not spin freely.
-            for joint, index, _ in coupling.terms:
-                edge = tables.joint_index[joint]
-                if system.ball[system.first[edge] + index]:
-                    possible[self.of_body[[tables.a[edge], tables.b[edge]]]] = False
+        possible[self.of_body[_geared_bodies(system)]] = False
         bodies = np.flatnonzero(possible[self.of_body])
         self._find_axes(bodies, tolerance)
         self.count = len(self.cluster)
@@ -98,6 +93,18 @@ class Idle:
     def spins(self, twists: Floats) -> Floats:
         """The rate of each idle spin, given the twists of all bodies."""
         return dot(twists[self.head, :3], self.axis)
+
+
+def _geared_bodies(system: System) -> Ints:
+    """Those that a coupling may keep from spinning: by a roller's angle, or by a measure."""
+    tables, bodies = system.tables, list[int]()
+    for name, index, _ in (term for coupling in tables.couplings for term in coupling.terms):
+        if measure := tables.measures.get(name):
+            ends = zip(measure.bodies, measure.nodes, strict=True)
+            bodies += [tables.body(body) for body, node in ends if node is None]
+        elif index >= 0 and system.ball[system.first[edge := tables.joint_index[name]] + index]:
+            bodies += [tables.a[edge], tables.b[edge]]
+    return np.array(bodies, np.intp)
 
 
 class NoSpinRows(WrenchRows):

@@ -54,13 +54,13 @@ class Inputs:
             self._complete(index)
         chosen = [f.layout.columns[p] for f, p in zip(self._factors, self._picked, strict=True)]
         rest = np.setdiff1d(np.concatenate([rank.loose, *chosen]), named)
-        rest = rest[np.argsort(self._preference[rest])]
-        if names is not None:
-            self._require_determined(names, rest)
+        rest = rest[np.argsort(self.preference[rest])]
+        if names is not None and (problem := undetermined(rank, names, rest)):
+            raise InputError(problem)
         self.columns: Ints = np.concatenate([np.array(named, np.intp), rest])
 
     @cached_property
-    def _preference(self) -> Ints:
+    def preference(self) -> Ints:
         """Each column's rank as an input: hinges and sliders before balls, near the ground first.
 
         A floating body's own coordinates lead; named joints go before those with default names.
@@ -78,7 +78,7 @@ class Inputs:
     def leading(self, rates: Floats) -> int:
         """The column that best serves as the input of a motion."""
         unknowns = rates / self._system.unit
-        return pick_rows(unknowns[:, None], np.argsort(self._preference))[0]
+        return pick_rows(unknowns[:, None], np.argsort(self.preference))[0]
 
     def basis(self, index: int) -> Floats:
         if index not in self._bases:
@@ -96,7 +96,7 @@ class Inputs:
             last = pick_rows(factor.right[factor.zero].T, np.arange(len(factor.last)))
             self._picked[index] = [*factor.dead.tolist(), *factor.last[last].tolist()]
         else:
-            order = np.argsort(self._preference[factor.layout.columns])
+            order = np.argsort(self.preference[factor.layout.columns])
             self._picked[index] = pick_rows(self.basis(index), order, self._picked[index])
 
     def _take_named(self, names: Sequence[str]) -> list[int]:
@@ -123,32 +123,8 @@ class Inputs:
                         taken.append(column)
                 moves |= column in taken
             if len(taken) == before:
-                reason = (
-                    "its rate follows from the inputs before it; leave it out"
-                    if moves
-                    else "it cannot move in this pose (it is locked, idle or at a dead point)"
-                )
-                raise InputError(f"{name!r} cannot be an input: {reason}")
+                raise InputError(repeated_words(name) if moves else locked_words(name))
         return taken
-
-    def _require_determined(self, names: Sequence[str], rest: Ints) -> None:
-        system = self._system
-        floating = system.is_free[rest] & (
-            system.tables.parts[system.topology.b[system.edge[rest]]] > 0
-        )
-        missing = [system.column_name(column) for column in rest[~floating][:6].tolist()]
-        if missing:
-            count = int((~floating).sum())
-            cure = f"add {', '.join(map(repr, missing))}{', ...' * (count > len(missing))}"
-            if any(self._rank.stresses(self._factors[i]) for i in self._block[rest] if i >= 0):
-                cure = (
-                    "if they are all the actuators, this is a singular pose, in which it moves "
-                    f"with them locked; to see how, {cure}"
-                )
-            raise InputError(
-                f"the inputs {list(names)} do not determine the motion: with them held, "
-                f"{count} freedom{'s are' if count > 1 else ' is'} left; {cure}"
-            )
 
     def rates(self, columns: Ints, values: Floats) -> Floats:
         """The rates of all coordinates when these inputs have these rates and the others none."""
@@ -183,6 +159,39 @@ class Inputs:
                 else self.basis(index) @ weights
             )
         return unknowns.T * self._system.unit
+
+
+def repeated_words(name: str) -> str:
+    return f"{name!r} cannot be an input: its rate follows from the inputs before it; leave it out"
+
+
+def locked_words(name: str) -> str:
+    return (
+        f"{name!r} cannot be an input: it cannot move in this pose (it is locked, idle or at a "
+        "dead point)"
+    )
+
+
+def undetermined(rank: Rank, names: Sequence[str], rest: Ints) -> str:
+    """What is wrong if the columns `rest` are needed besides the named inputs. Parts may float."""
+    system = rank.system
+    floating = system.is_free[rest] & (
+        system.tables.parts[system.topology.b[system.edge[rest]]] > 0
+    )
+    rest = rest[~floating]
+    if not len(rest):
+        return ""
+    missing = [system.column_name(column) for column in rest[:6].tolist()]
+    cure = f"add {', '.join(map(repr, missing))}{', ...' * (len(rest) > len(missing))}"
+    if any(rank.stresses(f) and np.isin(rest, f.layout.columns).any() for f in rank.factors):
+        cure = (
+            "if they are all the actuators, this is a singular pose, in which it moves with them "
+            f"locked; to see how, {cure}"
+        )
+    return (
+        f"the inputs {list(names)} do not determine the motion: with them held, "
+        f"{len(rest)} freedom{'s are' if len(rest) > 1 else ' is'} left; {cure}"
+    )
 
 
 def _spread_from_free(factor: Factor, picked: list[int], given: Floats) -> Floats:

@@ -34,7 +34,8 @@ def changes(before: Mechanism, after: Mechanism) -> list[Change]:
     for name, joint in before.joints.items():
         found += _of_joint(joint, after.joints[name])
     for name, coupling in before.couplings.items():
-        found.append(_of_coupling(coupling, after.couplings[name]))
+        if coupling._is_plain:
+            found.append(_of_coupling(coupling, after.couplings[name]))
     return [change for change in found if change.by]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._errors import AssemblyError, Caution, InputError
 from mbkin._words import listed
+from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._equations import Closure
 from mbkin.equations._moved_mechanism import as_drawn, posed
 from mbkin.equations._pose import Pose
@@ -56,14 +57,14 @@ def assemble(
     """
     closure = Closure(System(mechanism))
     names = [hold] if isinstance(hold, str) else list(hold)
-    _columns(closure.system, names)
+    _coordinates(closure.system, names)
     if not is_open(closure.system.tables):
         return as_drawn(closure.system.tables)
     return close(closure, tolerance, required=names).mechanism
 
 
 def is_open(tables: Tables) -> bool:
-    offset = any(coupling.offset for coupling in tables.couplings)
+    offset = any(coupling.offset or not coupling._is_plain for coupling in tables.couplings)
     return bool(tables.open.any() or offset or tables.reading.folds)
 
 
@@ -82,7 +83,7 @@ def close(
     tables = closure.system.tables
     if tables.reading.folds:
         return Closed(folded(closure, [*required, *tables.reading.held], tolerance), True)
-    driven = [name for name in driven if _is_coordinate(closure.system, name)]
+    driven = [name for name in driven if _is_joint(closure.system, name)]
     wished = list(dict.fromkeys([*driven, *tables.reading.held]))
     choices = dict.fromkeys(map(tuple, (wished, driven, tables.reading.held)))
     for kept in filter(None, choices):
@@ -93,12 +94,16 @@ def close(
     return _closed(closure, tolerance, list(required), wished)
 
 
-def _is_coordinate(system: System, name: str) -> bool:
-    """A drive's other keys get their error from the drive, which knows more."""
+def _is_joint(system: System, name: str) -> bool:
+    """Other coordinates are absolute, and a wrong name gets its error from the drive."""
     try:
-        return bool(system.columns_named(name))
+        return coordinates_named(system, name)[0].column is not None
     except InputError:
         return False
+
+
+def _coordinates(system: System, names: Sequence[str]) -> list[Coordinate]:
+    return [each for name in names for each in coordinates_named(system, name)]
 
 
 def _columns(system: System, names: Sequence[str]) -> list[int]:
@@ -108,12 +113,12 @@ def _columns(system: System, names: Sequence[str]) -> list[int]:
 def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[str]) -> Closed:
     tables = closure.system.tables
     allowed = max(tables.tolerance(tolerance), printed_precision(tables))
-    assembly, start = Assembly(closure, _columns(closure.system, held), allowed), closure.rest
+    assembly, start = Assembly(closure, _coordinates(closure.system, held), allowed), closure.rest
     if max(assembly.gap(start), assembly.moved(start)) <= 8 * tables.rounding:
-        return Closed(posed(tables, closure.reference.bodies, tables.tolerance(tolerance)), False)
+        return Closed(posed(closure.reference, tables.tolerance(tolerance)), False)
     pose = _pose(assembly)
     gap, least = assembly.gap(pose), tables.tolerance(tolerance)
-    result = posed(tables, pose.bodies, max(least, gap / 10))
+    result = posed(pose, max(least, gap / 10))
     moved = assembly.moved(pose)
     turned = largest(norm(rotation_vector(pose.bodies[:, :3, :3])))
     assembled = max(moved, turned, gap) > min(least, DEFAULT_TOLERANCE)
@@ -153,7 +158,7 @@ def _pose(assembly: Assembly) -> Pose:
         return assembly.nearest()
     if assembly.gap(drawn) <= assembly.tolerance:
         return drawn
-    shut = posed(assembly.tables, drawn.bodies, assembly.gap(drawn))
+    shut = posed(drawn, assembly.gap(drawn))
     closure = Closure(System(shut))
     try:
         elsewhere = assembly.nearest()

@@ -83,7 +83,7 @@ def folded(closure: Closure, held: Sequence[str], tolerance: float) -> Mechanism
     notes: list[str] = []
     if gap > SNAPPED:
         sheet, pose, notes = _mended(sheet, pose, gap, reach)
-    result = posed(sheet.equations.system.tables, pose.bodies, DEFAULT_TOLERANCE)
+    result = posed(pose, DEFAULT_TOLERANCE)
     angles, system = sheet.angles(pose), sheet.equations.system
     creases = [c for c in range(system.columns) if system.column_name(c) in tables.reading.folds]
     chosen = {system.column_name(column): float(angles[column]) for column in creases}
@@ -104,7 +104,7 @@ def _flat_sheet(closure: Closure, held: Sequence[str]) -> _Sheet:
     names = [system.column_name(column) for column in range(system.columns)]
     given = np.array([reading.values.get(name, 0.0) for name in names])
     flat = Equations(closure).advanced(closure.rest, -given / system.unit)
-    equations = Equations(Closure(System(posed(system.tables, flat.bodies, DEFAULT_TOLERANCE))))
+    equations = Equations(Closure(System(posed(flat, DEFAULT_TOLERANCE))))
     kept = np.isin(np.arange(system.columns), [c for n in held for c in system.columns_named(n)])
     wanted = np.array([reading.folds.get(name, 0.0) for name in names])
     return _Sheet(equations, np.where(kept, given, wanted), kept)

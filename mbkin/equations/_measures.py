@@ -1,0 +1,185 @@
+"""Rows that read the pose: a node's place, a distance, an angle, a ball's tilt, a body's turn."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._jet import Jet, next_coefficient, product_coefficient
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import Rows, WrenchRows, homogeneous
+from mbkin.equations._system import System
+from mbkin.equations._taylor import Tape, Taylor
+from mbkin.geometry._rigid import apply, cross, dot, norm, skew
+
+
+class NodeRows(WrenchRows):
+    """The coordinate of a body's point along a world axis."""
+
+    def __init__(self, system: System, body: int, point: Floats, axis: int) -> None:
+        self._body, self._point = np.array([body]), homogeneous(point[None], 1)
+        super().__init__(system, system.topology.paths_from_ground(self._body))
+        self._axis = axis
+
+    def wrenches(self, jet: Jet, order: int) -> Floats:
+        point = jet.carried((self, "point"), self._body, self._point, order)[order]
+        force = np.zeros_like(point)
+        force[..., self._axis] = 1
+        return np.concatenate([cross(point, force), force * (order == 0)], -1)
+
+    def residual(self, pose: Pose) -> Floats:
+        return pose.carry(self._body, self._point[:, :3])[..., self._axis]
+
+
+class TurnRows(WrenchRows):
+    """A body's angular velocity about a world axis.
+
+    No number integrates that, so three are driven together, and `Equations` finds their residual.
+    """
+
+    def __init__(self, system: System, body: int, axis: int) -> None:
+        super().__init__(system, system.topology.paths_from_ground(np.array([body])))
+        self.body, self.axis = body, axis
+
+    def wrenches(self, jet: Jet, order: int) -> Floats:
+        return np.broadcast_to(np.eye(6)[self.axis] * (order == 0), (*jet.pose.shape, 1, 6))
+
+    def residual(self, pose: Pose) -> Floats:
+        return np.zeros((*pose.shape, 1))
+
+
+class MeasureRows(Rows):
+    """One number, whose rate is the work of wrenches in balance on some bodies."""
+
+    count = 1
+
+    def __init__(self, system: System, bodies: Ints, vectors: Floats, are_points: bool) -> None:
+        self.bodies, self._vectors = bodies, homogeneous(vectors, are_points)
+        path, columns, signs = system.incidences(system.topology.paths_from_ground(bodies))
+        distinct, place = np.unique(columns, return_inverse=True)
+        table = np.zeros((len(distinct), len(bodies)))
+        table[place, path] = signs
+        # What carries all the bodies alike changes nothing between them.
+        kept = (table != table[:, :1]).any(axis=1)
+        self.column, self._signs = distinct[kept], table[kept]
+        self.group = np.zeros(len(self.column), np.intp)
+
+    @abstractmethod
+    def wrenches(self, vectors: Taylor) -> Taylor:
+        """(..., bodies, 6): each one's (moment, force), from the vectors (..., bodies, 3)."""
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        def formula(tape: Tape) -> Taylor:
+            key = self, "vectors"
+            vectors = tape.series(lambda k: jet.carried(key, self.bodies, self._vectors, k)[k])
+            screws = tape.series(lambda k: jet.screws[k].take(self.column, -2))
+            return self.wrenches(vectors).mapped(lambda each: self._signs @ each).dot(screws)
+
+        return taped(jet, self, formula, order)
+
+    def _moved(self, pose: Pose) -> Floats:
+        return apply(pose.bodies.take(self.bodies, -3)[..., :3, :], self._vectors)
+
+
+def taped(jet: Jet, key: object, formula: Callable[[Tape], Taylor], order: int) -> Floats:
+    """A coefficient of a formula along a jet. Ask for the orders in turn."""
+    if order == 0:
+        jet.memo[key] = formula(Tape(jet.orders))
+    else:
+        jet.memo[key].tape.replay(order)
+    return np.asarray(jet.memo[key].terms[order])
+
+
+def _pick(vectors: Taylor, index: slice) -> Taylor:
+    return vectors.mapped(lambda each: each[..., index, :])
+
+
+def _spread(shares: list[list[int]], wrenches: Taylor) -> Taylor:
+    """Each body's wrench as a sum of the given ones. Three components are a pure moment."""
+    matrix, padding = np.array(shares, float), np.eye(wrenches.terms.shape[-1], 6)
+    return wrenches.mapped(lambda each: matrix @ each @ padding)
+
+
+class DistanceRows(MeasureRows):
+    def wrenches(self, vectors: Taylor) -> Taylor:
+        start = _pick(vectors, slice(0, 1))
+        force = (_pick(vectors, slice(1, 2)) - start).unit()
+        moment = start.cross(force)
+        wrench = force.tape.series(lambda k: np.concatenate([moment.terms[k], force.terms[k]], -1))
+        return _spread([[-1], [1]], wrench)
+
+    def residual(self, pose: Pose) -> Floats:
+        return norm(np.diff(self._moved(pose), axis=-2))
+
+
+class AngleRows(MeasureRows):
+    """From 0 to pi."""
+
+    def wrenches(self, vectors: Taylor) -> Taylor:
+        normal = _pick(vectors, slice(0, 1)).cross(_pick(vectors, slice(1, 2)))
+        return _spread([[-1], [1]], normal.unit())
+
+    def residual(self, pose: Pose) -> Floats:
+        first, second = np.moveaxis(self._moved(pose), -2, 0)
+        return np.asarray(np.arctan2(norm(cross(first, second)), dot(first, second))[..., None])
+
+
+class SignedAngleRows(MeasureRows):
+    """About n, the bearing of a direction v changes at w . (n - (v . n) v) / (1 - (v . n)^2)."""
+
+    periodic = True
+
+    def wrenches(self, vectors: Taylor) -> Taylor:
+        arms, axis = _pick(vectors, slice(0, 2)), _pick(vectors, slice(2, 3))
+        across = axis - arms.dot(axis) * arms
+        return _spread([[-1, 0], [0, 1], [1, -1]], across / across.dot(across))
+
+    def residual(self, pose: Pose) -> Floats:
+        first, second, axis = np.moveaxis(self._moved(pose), -2, 0)
+        cosine = dot(first, second) - dot(first, axis) * dot(second, axis)
+        return np.asarray(np.arctan2(dot(cross(first, second), axis), cosine)[..., None])
+
+
+class TiltRows(Rows):
+    """One northern tilt angle of a ball. All three follow from n, the ball's turned z axis."""
+
+    count, periodic = 1, True
+
+    def __init__(self, system: System, column: int) -> None:
+        self._ball, self._angle = np.argwhere(system.balls == column)[0].tolist()
+        self.group, self.column = np.zeros(3, np.intp), system.balls[self._ball]
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        if order == 0:
+            jet.memo[self] = jet.series(jet.pose.state.rotations[..., self._ball, :, 2])
+        else:
+            spins = skew(jet.rates[:order].take(self.column, -1))
+            jet.memo[self][order] = next_coefficient(spins, jet.memo[self], order)
+        n = jet.memo[self][: order + 1]
+        one = np.zeros_like(n)
+        one[0, ..., self._angle] = 1
+        if self._angle == 2:
+            # phi' = w . (z + n) / (1 + n3)
+            top = n + one
+            bottom = top[..., 2:]
+        else:
+            # psi_i' = w . (e_i - n_i n) / (1 - n_i^2)
+            own = n[..., self._angle, None]
+            top = one - np.array([product_coefficient(own, n, k) for k in range(order + 1)])
+            bottom = top[..., self._angle, None]
+        quotient = np.zeros_like(top)
+        for k in range(order + 1):
+            quotient[k] = (top[k] - product_coefficient(bottom, quotient, k)) / bottom[0]
+        return np.asarray(quotient[order][..., None])
+
+    def residual(self, pose: Pose) -> Floats:
+        r = pose.state.rotations[..., self._ball, :, :]
+        sine, cosine = (
+            (-r[..., 1, 2], r[..., 2, 2]),
+            (r[..., 0, 2], r[..., 2, 2]),
+            (r[..., 1, 0] - r[..., 0, 1], r[..., 0, 0] + r[..., 1, 1]),
+        )[self._angle]
+        return np.asarray(np.arctan2(sine, cosine)[..., None])

@@ -1,0 +1,120 @@
+"""A coupling's law: polynomials laid end to end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from mbkin._errors import ModelError
+from mbkin._types import Floats, Ints
+
+# A step in a law above this share of its range is a jump, and no round-off.
+_JUMP = 1e-9
+_MOST_DEGREE = 30
+
+
+@dataclass(frozen=True)
+class Law:
+    """Between `breaks[i]` and `breaks[i + 1]`, the polynomial `coefficients[i]`.
+
+    Its powers rise, and are those of the distance from the middle of that interval. `beyond` says
+    what holds outside the breaks: a "polynomial" holds everywhere, a "spline" is extrapolated, and
+    a "periodic" law starts again from the value at which it ended. Calling it gives its values.
+    """
+
+    breaks: tuple[float, ...]
+    coefficients: tuple[tuple[float, ...], ...]
+    beyond: str
+
+    def __call__(self, x: Any) -> Floats:
+        offset, coefficients = self._local(np.asarray(x, float))
+        return np.asarray(polyval(offset, coefficients, tensor=False))
+
+    @cached_property
+    def _arrays(self) -> tuple[Floats, Floats, Floats]:
+        """The breaks, the coefficients (powers, intervals), and the end values (2, intervals)."""
+        breaks, coefficients = np.array(self.breaks), np.array(self.coefficients).T
+        halves = np.outer([-0.5, 0.5], np.diff(breaks))
+        return breaks, coefficients, polyval(halves, coefficients, tensor=False)
+
+    def _interval(self, x: Floats) -> Ints:
+        """The number of the interval, counted on through the periods."""
+        breaks, periods = self._arrays[0], np.zeros(x.shape, np.intp)
+        if self.beyond == "periodic":
+            periods = np.floor((np.nan_to_num(x) - breaks[0]) / np.ptp(breaks)).astype(np.intp)
+        within = np.searchsorted(breaks[1:-1], x - periods * np.ptp(breaks), "right")
+        return np.asarray(within + periods * (len(breaks) - 1))
+
+    def _local(self, x: Floats) -> tuple[Floats, Floats]:
+        """The offset from the middle of its interval, and the coefficients (powers, ...) there."""
+        breaks, coefficients, ends = self._arrays
+        periods, within = np.divmod(self._interval(x), len(breaks) - 1)
+        local = coefficients[:, within].copy()
+        local[0] += periods * (ends[1, -1] - ends[0, 0])
+        return x - periods * np.ptp(breaks) - (breaks[within] + breaks[within + 1]) / 2, local
+
+    def _span(self, x: float) -> tuple[float, float]:
+        """The stretch around a value over which one polynomial holds."""
+        breaks = self._arrays[0]
+        periods, within = divmod(int(self._interval(np.asarray(x))), len(breaks) - 1)
+        if self.beyond != "periodic":
+            low, high = np.r_[-np.inf, breaks[1:-1], np.inf][within : within + 2]
+        else:
+            low, high = breaks[within : within + 2] + periods * np.ptp(breaks)
+        return float(low), float(high)
+
+    def _from(self, x: float) -> Law:
+        """The same curve, for a leader that counts from `x`."""
+        return replace(self, breaks=tuple(each - x for each in self.breaks))
+
+
+def checked_law(given: Any, what: str) -> Law:
+    """A law from a NumPy polynomial of any basis, or from a SciPy spline."""
+    if isinstance(given, Law):
+        return given
+    if isinstance(given, np.poly1d):
+        given = np.polynomial.Polynomial(given.coeffs[::-1])
+    breaks, degree, beyond = _shape(given, what)
+    if degree > _MOST_DEGREE:
+        raise ModelError(f"{what} has degree {degree}; above {_MOST_DEGREE}, use a spline")
+    middles = (breaks[1:] + breaks[:-1]) / 2
+    derivatives = [
+        given.deriv(k)(middles) if beyond == "polynomial" else given(middles, k)
+        for k in range(degree + 1)
+    ]
+    table = np.array([each / factorial(k) for k, each in enumerate(derivatives)])
+    if table.ndim != 2 or np.iscomplexobj(table) or not np.isfinite(table).all():
+        raise ModelError(f"{what} must give one finite, real number for each value of its leader")
+    law = Law(tuple(breaks.tolist()), tuple(map(tuple, table.T.tolist())), beyond)
+    ends = law._arrays[2]
+    jumps = np.abs(ends[0, 1:] - ends[1, :-1]) > _JUMP * np.abs(ends).max()
+    if jumps.any():
+        raise ModelError(
+            f"{what} jumps at {breaks[1 + jumps.argmax()]:g}; no part can, so join its pieces"
+        )
+    return law
+
+
+def _shape(given: Any, what: str) -> tuple[Floats, int, str]:
+    """The breaks, the degree, and what holds beyond."""
+    if hasattr(given, "deriv") and hasattr(given, "domain"):
+        return np.sort(np.array(given.domain, float)), given.degree(), "polynomial"
+    from scipy import interpolate
+
+    beyond = "periodic" if getattr(given, "extrapolate", None) == "periodic" else "spline"
+    if isinstance(given, interpolate.PPoly | interpolate.BPoly):
+        return np.unique(given.x), len(given.c) - 1, beyond
+    if isinstance(given, interpolate.BSpline):
+        return np.unique(given.t[given.k : len(given.t) - given.k]), given.k, beyond
+    if isinstance(given, interpolate.UnivariateSpline):
+        knots = np.array(given.get_knots())
+        return np.unique(knots), len(given.get_coeffs()) - len(knots) + 1, beyond
+    raise ModelError(
+        f"{what} must be a NumPy Polynomial or a SciPy spline, not a {type(given).__name__}; "
+        "to use a function f, give scipy.interpolate.make_interp_spline(x, f(x), k=5)"
+    )

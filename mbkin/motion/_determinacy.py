@@ -1,0 +1,56 @@
+"""Whether the drives are more than the freedoms that they set, or fewer."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Ints
+from mbkin.equations._equations import MOST_BATCHED, Equations
+from mbkin.equations._linearization import linearize
+from mbkin.equations._pose import Pose
+from mbkin.motion._route import Route
+from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
+from mbkin.solver.rank._inputs import Inputs, pick_rows
+
+# Telling which coordinates are free takes a basis of this many numbers at most.
+_MOST_NUMBERS = 5e6
+
+
+def drives_repeat(route: Route) -> bool:
+    """Whether some drives follow from the others in an ordinary pose, and not only in this one."""
+    rank, driven, count = route.rank, route.held, len(route.drive.channels)
+    if count < 2 or driven.shape[1] > MOST_BATCHED:
+        return False
+    free, zero = Equations(rank.closure, route.extra, near=driven.columns), rank.thresholds.closed
+
+    def repeat(pose: Pose) -> bool:
+        return _nullity(free, pose, zero) - _nullity(driven, pose, zero) < count
+
+    rest = rank.closure.rest
+    if not repeat(rest):
+        return False
+    seed = np.random.default_rng(0).standard_normal(free.shape[1])
+    way = linearize(free, rest, zero).null_part(seed) if free.shape[0] else seed
+    beside = way_out(free, rest, unit(way), STRIDE, zero) if way.any() else None
+    return beside is not None and repeat(beside)
+
+
+def _nullity(equations: Equations, pose: Pose, zero: float) -> int:
+    return linearize(equations, pose, zero).nullity if equations.shape[0] else equations.shape[1]
+
+
+def undriven(route: Route, poses: list[Pose]) -> Ints:
+    """Columns, one for each freedom that the drives leave in the most regular of some poses."""
+    rank, drive = route.rank, route.drive
+    spins = np.flatnonzero(rank.idle.swivels[rank.idle.cluster] == 1)
+    zero, equations = rank.thresholds.searched_zero, route.held
+    linear = linearize(equations, poses[0], zero)
+    for pose in poses[1:] if linear.nullity else ():
+        linear = min(linear, linearize(equations, pose, zero), key=lambda each: each.nullity)
+    if not linear.nullity or linear.nullity * equations.shape[1] > _MOST_NUMBERS:
+        return drive.columns[:0]
+    order = np.argsort(Inputs(rank).preference[equations.columns])
+    columns = equations.columns[pick_rows(linear.null_basis(), order)]
+    # A part that hangs on one ball spins in place, and that is no drift.
+    idle = np.array([rank.idle.touches(column)[spins].any() for column in columns[:, None]])
+    return columns[~idle]

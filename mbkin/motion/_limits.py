@@ -1,0 +1,129 @@
+"""The ranges of coordinates, and where a motion first leaves each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Bools, Floats
+from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._couplings import term_coordinate
+from mbkin.equations._system import System
+from mbkin.motion._drive import value_words
+from mbkin.motion._route import Route
+from mbkin.motion._samples import Samples
+from mbkin.motion._steps import Steps
+
+# A coordinate is on its limit, and not past it, within this share of its scale.
+_ON_LIMIT = 1e-9
+
+
+@dataclass(frozen=True)
+class Range:
+    """A limit or, with the name of its `coupling`, the stretch over which a spline is given."""
+
+    coordinate: Coordinate
+    low: float
+    high: float
+    coupling: str = ""
+
+    def holds(self, values: Floats) -> Bools:
+        slack = _ON_LIMIT * self.coordinate.scale
+        return np.asarray((values >= self.low - slack) & (values <= self.high + slack))
+
+
+def limits_of(system: System) -> list[Range]:
+    return [
+        Range(
+            coordinates_named(system, limit.name)[0],
+            -np.inf if limit.low is None else limit.low,
+            np.inf if limit.high is None else limit.high,
+        )
+        for limit in system.tables.limits.values()
+    ]
+
+
+def law_ranges(system: System) -> list[Range]:
+    return [
+        Range(term_coordinate(system, *each.terms[0][:2]), law.breaks[0], law.breaks[-1], each.name)
+        for each in system.tables.couplings
+        if (law := each.law) is not None and law.beyond == "spline"
+    ]
+
+
+@dataclass(frozen=True)
+class Breach:
+    """The motion passes `bound` at `place`, after `step` steps, and goes as far as `extreme`."""
+
+    range: Range
+    step: int
+    place: float
+    bound: float
+    extreme: float
+
+    @property
+    def what(self) -> str:
+        coordinate, coupling = self.range.coordinate, self.range.coupling
+        side = "lower" if self.extreme < self.bound else "upper"
+        end = f"the end of the law of {coupling!r}" if coupling else f"its {side} limit"
+        return f"{end}, {value_words(coordinate, self.bound)}"
+
+    def warning(self, route: Route) -> str:
+        coordinate = self.range.coordinate
+        where = route.drive.words(route.values_at(np.array([self.place]))[0])
+        after = "; the spline is extrapolated there" * bool(self.range.coupling)
+        return (
+            f"{coordinate.name!r} passes {self.what}, at {where}, before step {self.step}, and "
+            f"goes as far as {value_words(coordinate, self.extreme)}{after}."
+        )
+
+
+def breaches(steps: Steps) -> list[Breach]:
+    """The first of each range, in the order of the motion."""
+    ranges = [*limits_of(steps.system), *law_ranges(steps.system)]
+    if not ranges or not steps.route.track.pieces:
+        return []
+    samples = Samples(steps)
+    found = filter(None, (_first_breach(samples, each, steps.route.places) for each in ranges))
+    return sorted(found, key=lambda breach: (breach.step, abs(breach.place)))
+
+
+def _first_breach(samples: Samples, within: Range, places: Floats) -> Breach | None:
+    """A reference pose beyond the limit does not count, but a step does."""
+    values = samples.values(within.coordinate)
+    inside = within.holds(values)
+    if inside.all():
+        return None
+    found = []
+    if not (steps := inside[samples.of_step]).all():
+        step = int(steps.argmin())
+        found.append((step, np.inf, float(places[step]), int(samples.of_step[step])))
+    for sign in (1, -1):
+        outward = np.arange(len(values))[samples.start :: sign]
+        leaves = np.flatnonzero(inside[outward[:-1]] & ~inside[outward[1:]])
+        if len(leaves):
+            before, after = outward[leaves[0] : leaves[0] + 2].tolist()
+            place = _crossing(samples, within, values, before, after)
+            beyond = np.r_[sign * places >= sign * samples.places[after], True]
+            found.append((int(beyond.argmax()), abs(place), place, after))
+    if not found:
+        return None
+    step, _, place, sample = min(found)
+    if values[sample] < within.low:
+        return Breach(within, step, place, within.low, float(values.min()))
+    return Breach(within, step, place, within.high, float(values.max()))
+
+
+def _crossing(samples: Samples, within: Range, values: Floats, before: int, after: int) -> float:
+    from scipy.optimize import brentq
+
+    bound = within.low if values[after] < within.low else within.high
+
+    def excess(place: float) -> float:
+        return samples.value_at(within.coordinate, place, values[before]) - bound
+
+    ends = samples.places[[before, after]].tolist()
+    if excess(ends[0]) * excess(ends[1]) >= 0:
+        return float(ends[0])
+    return float(brentq(excess, ends[0], ends[1], xtol=1e-13))

@@ -1,0 +1,170 @@
+"""What a motion and a set of independent poses have in common."""
+
+from __future__ import annotations
+
+import operator
+import warnings
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mbkin._errors import InputError, ModelWarning
+from mbkin._types import Floats
+from mbkin._words import counted, listed
+from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._moved_mechanism import posed, source, world_displacements
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import move_point
+from mbkin.model._kinds import AXES
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._drive import Drive
+from mbkin.motion._jacobians import jacobians, reference_point
+from mbkin.motion._route import Route
+
+_CHUNK_NUMBERS = 200_000
+
+
+class PoseSet:
+    """Every array has the poses as its first axis."""
+
+    def __init__(self, route: Route, states: State, bodies: Floats, tolerance: float) -> None:
+        self._route, self._states, self._bodies = route, states, bodies
+        self._system, self._tables = route.rank.system, route.rank.system.tables
+        self.tolerance, self.size = float(tolerance), self._tables.size
+        self.notes = list(self._tables.notes)
+        self.drive: dict[str, Floats] = {}
+        if not route.is_mode:
+            values = route.drive.values[: len(bodies)]
+            self.drive = {c.name: values[:, i] for i, c in enumerate(route.drive.channels)}
+
+    def __len__(self) -> int:
+        return len(self._bodies)
+
+    @property
+    def mechanism(self) -> Mechanism:
+        """The closed mechanism in its reference pose, as it was when it was moved."""
+        return source(self._tables)
+
+    @cached_property
+    def body_names(self) -> tuple[str, ...]:
+        """The order of the bodies in every array: the ground, then the others by name."""
+        return self._tables.body_names
+
+    @cached_property
+    def coordinates(self) -> list[str]:
+        """The names of all joint coordinates."""
+        return [self._system.column_name(c) for c in np.flatnonzero(~self._system.is_free).tolist()]
+
+    def displacement(self, body: str) -> Floats:
+        """(steps, 4, 4), taking the body's reference points to moved ones.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank"), {"input": [np.pi / 2]})
+        >>> np.allclose(motion.displacement("crank")[0] @ (1, 0, 0, 1), (0, 1, 0, 1))
+        True
+        """
+        return world_displacements(self._tables, self._bodies[:, self._tables.body(body)])
+
+    def displacements(self) -> Floats:
+        """(steps, bodies, 4, 4): each body's `displacement`, in the order of `body_names`."""
+        return world_displacements(self._tables, self._bodies)
+
+    def at(self, step: int) -> Mechanism:
+        """The mechanism with this step as its reference pose.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> motion = mbkin.move(mbkin.load("slider_crank", angle=0), {"input": [0, np.pi / 2]})
+        >>> np.allclose(motion.at(-1).nodes["B"].point, (0, 1, 0))
+        True
+        """
+        rank, state = self._route.rank, self._states[self._step(step)]
+        if np.isnan(state.coordinates).any():
+            raise InputError(f"pose {step} was not reached; choose one where reached is true")
+        return posed(rank.closure.pose(state), rank.thresholds.tolerance)
+
+    def _step(self, step: int) -> int:
+        if not isinstance(step, int | np.integer) or not -len(self) <= step < len(self):
+            raise InputError(f"there is no step {step!r}: there are {len(self)}")
+        return operator.index(step)
+
+    def position(self, body: str, node: str) -> Floats:
+        """(steps, 3): where the body takes its point that lies at the node."""
+        tables = self._tables
+        return tables.world(move_point(self._bodies[:, tables.body(body)], tables.node(node)))
+
+    @abstractmethod
+    def value(self, name: str) -> Floats: ...
+
+    def _chunks(self) -> list[slice]:
+        size = max(1, _CHUNK_NUMBERS // (self._system.columns + 1))
+        return [slice(start, start + size) for start in range(0, max(len(self), 1), size)]
+
+    def _values(self, coordinate: Coordinate) -> Floats:
+        poses = (self._route.rank.closure.pose(self._states[chunk]) for chunk in self._chunks())
+        return np.concatenate([coordinate.values(pose) for pose in poses])
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns (steps,) by name, which `pandas.DataFrame` takes.
+
+        They are the drive, the joints' coordinates, the measures, and the coordinates of the nodes
+        that move, in radians and lengths.
+
+        >>> import mbkin
+        >>> table = mbkin.move(mbkin.load("slider_crank", angle=0), {"input": [0, 1]}).table()
+        >>> list(table)[0], table["C.x"].shape
+        ('input', (2,))
+        """
+        tables, columns = self._tables, dict[str, NDArray[Any]](self.drive)
+        for name in (*self.coordinates, *tables.measures):
+            columns.setdefault(name, self.value(name))
+        for node in tables.nodes:
+            if body := max(tables.carriers_of(node)):
+                points = self.position(self.body_names[body], node)
+                for axis, values in zip(AXES[: tables.dim], points.T, strict=False):
+                    columns.setdefault(f"{node}.{axis}", values)
+        return columns
+
+    def jacobian(
+        self, body: str, at: str | ArrayLike, inputs: Sequence[str] | None = None
+    ) -> Floats:
+        """(steps, 6, inputs): the body's angular velocity, then the velocity of its point `at`.
+
+        `at` is a node, or a point in the reference pose. Column k is for a unit rate of input k,
+        with the others at rest; by default the inputs are the driven coordinates. What they do not
+        determine, as at a dead point, is NaN, with a warning.
+
+        With its crank upright, a slider-crank's slider is as fast as the crank pin:
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", crank=2, angle=0)
+        >>> motion = mbkin.move(m, {"input": [np.pi / 2]})
+        >>> np.allclose(motion.jacobian("slider", "C")[0, :, 0], (0, 0, 0, -2, 0, 0))
+        True
+        """
+        tables, drive = self._tables, self._route.drive
+        index, point = tables.body(body), reference_point(tables, at)
+        if inputs is not None:
+            drive = Drive(self._system)
+            for name in [inputs] if isinstance(inputs, str) else inputs:
+                drive.add(name, coordinates_named(self._system, name))
+        if not drive.channels or not all(len(rows.column) for rows in drive.rows):
+            raise InputError(f"the inputs {list(drive.keys)} must all be coordinates that move")
+        route = Route.at_rest(self._route.rank, drive) if inputs is not None else self._route
+        reached = np.flatnonzero(np.isfinite(self._states.coordinates).all(axis=1))
+        result = np.full((len(self), 6, len(drive.channels)), np.nan)
+        result[reached] = jacobians(route, self._states[reached], index, point)
+        if count := int(np.isnan(result[reached]).any(axis=(1, 2)).sum()):
+            warnings.warn(
+                f"{tables.name}: the Jacobian of {body!r} holds NaN in {counted(count, 'pose')}, "
+                f"where {listed(list(drive.keys))} are too few, too many or at a dead point",
+                ModelWarning,
+                stacklevel=2,
+            )
+        return result

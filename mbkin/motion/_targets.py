@@ -1,0 +1,164 @@
+"""Find a pose for each of many targets: in the reference pose's assembly if there is one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Bools, Floats, Ints
+from mbkin.equations._coordinates import wrapped
+from mbkin.equations._equations import MOST_BATCHED, Equations
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import norm
+from mbkin.motion._limits import limits_of
+from mbkin.motion._route import Route
+from mbkin.solver.closure._approach import Box, approach
+from mbkin.solver.closure._newton import settle
+from mbkin.solver.closure._sphere_search import STRIDE
+
+# Targets times numbers in a Jacobian, in one batch: enough for speed, and little memory.
+_BATCH_NUMBERS = 400_000
+# A start with a least singular value below this is left, since no step from it is any good.
+_SINGULAR = 1e-3
+# A target gets this many starts at random, and more while they still find poses.
+_FEWEST_TRIES, _MOST_TRIES, _FRUITLESS = 10, 60, 600
+# Below this many poses, a batch costs little more than one does.
+_CHEAP_BATCH = 200
+_MOST_SEEDS = 400
+
+
+class Targets:
+    """The search for poses that meet the goals of a route's drive, within the limits."""
+
+    def __init__(self, route: Route) -> None:
+        self._route, self._equations = route, route.held
+        self._closure, self._random = route.rank.closure, np.random.default_rng(0)
+        system, columns = route.rank.system, self._equations.columns
+        self._limits = limits_of(system)
+        low, high = np.full((2, system.columns), [[-np.inf], [np.inf]])
+        for each in self._limits:
+            if each.coordinate.rows.constant:
+                low[each.coordinate.rows.column] = each.low / each.coordinate.scale
+                high[each.coordinate.rows.column] = each.high / each.coordinate.scale
+        self._range = Box(low[columns], high[columns])
+        hinged = system.is_angle & ~system.slide.any(axis=1)
+        hinged[system.balls] = hinged[self._closure.couplings.column] = False
+        hinged[[c.column for c in route.drive.channels if c.column is not None]] = False
+        # Whole turns of these change nothing, so they are taken off at the end.
+        self._hinged: Bools = hinged[columns]
+        free = self._hinged & (self._range.high - self._range.low >= 2 * np.pi)
+        self._box = Box(
+            np.where(free, -np.inf, low[columns]), np.where(free, np.inf, high[columns])
+        )
+
+    def solve(self, report: Callable[[float], None]) -> tuple[State, Bools]:
+        """The poses, NaN where there is none, and which were reached."""
+        goals, equations = self._route.drive.goals, self._equations
+        if equations.shape[1] > MOST_BATCHED:
+            raise InputError(
+                f"solve takes up to {MOST_BATCHED} coordinates that move together, and "
+                f"{equations.system.tables.name!r} has {equations.shape[1]:,}; use move"
+            )
+        size, start = max(16, _BATCH_NUMBERS // math.prod(equations.shape)), self._start()
+        parts = []
+        for first in range(0, len(goals), size):
+            parts.append(self._batch(start, goals[first : first + size]))
+            report(min((first + size) / len(goals), 1.0))
+        states, reached = State.joined([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+        states.coordinates[~reached] = states.rotations[~reached] = np.nan
+        return states, reached
+
+    def _start(self) -> State:
+        """The reference pose, or one beside it if that is singular."""
+        equations, rest = self._equations, self._closure.rest
+        free = Equations(self._closure, self._route.extra, near=equations.columns)
+        values = np.linalg.svd(equations.dense(equations.jacobian(rest)), compute_uv=False)
+        if values.min() > _SINGULAR:
+            return State.stacked([rest.state])
+        beside = free.advanced(rest, 2 * STRIDE * self._random.uniform(-1, 1, free.shape[1]))
+        pose, error = settle(free, beside) if free.shape[0] else (beside, 0.0)
+        there = np.linalg.svd(equations.dense(equations.jacobian(pose)), compute_uv=False)
+        better = (there > _SINGULAR / 100).sum() > (values > _SINGULAR).sum()
+        return State.stacked([pose.state if better and error <= self._allowed else rest.state])
+
+    @property
+    def _allowed(self) -> float:
+        return self._route.rank.thresholds.tight
+
+    def _batch(self, start: State, goals: Floats) -> tuple[State, Bools]:
+        if self._equations.is_linear:
+            return self._direct(goals)
+        states, reached = self._attempt(start[np.zeros(len(goals), np.intp)], goals, guarded=True)
+        # A pose that was reached is in the right assembly, and may see a target that home cannot.
+        if reached.any() and not reached.all():
+            missing, seeds = np.flatnonzero(~reached), np.flatnonzero(reached)[:_MOST_SEEDS]
+            nearest = seeds[norm(goals[missing, None] - goals[seeds]).argmin(axis=1)]
+            states[missing], reached[missing] = self._attempt(states[nearest], goals[missing], True)
+        tries = fruitless = 0
+        while not reached.all() and tries < _MOST_TRIES:
+            if tries >= _FEWEST_TRIES and fruitless >= _FRUITLESS:
+                break
+            missing = np.flatnonzero(~reached)
+            count = int(np.clip(_CHEAP_BATCH // len(missing), 2, _MOST_TRIES // 3))
+            states[missing], reached[missing] = self._restart(start, goals[missing], count)
+            tries += count
+            fruitless = 0 if reached[missing].any() else fruitless + count * len(missing)
+        return states, reached
+
+    def _direct(self, goals: Floats) -> tuple[State, Bools]:
+        """The joints of an open chain need no search."""
+        equations, rest = self._equations.aimed(goals), self._closure.rest
+        jacobian = equations.dense(equations.jacobian(rest))
+        pose = equations.advanced(rest, goals @ np.linalg.pinv(jacobian)[:, -goals.shape[1] :].T)
+        return pose.state, self._meets(pose.state, equations.residual(pose))
+
+    def _attempt(self, starts: State, goals: Floats, guarded: bool) -> tuple[State, Bools]:
+        states, residuals = approach(self._equations, starts, goals, self._box, guarded)
+        columns = self._equations.columns[self._hinged]
+        angles = wrapped(states.coordinates[:, columns])
+        low, high = self._range.low[self._hinged], self._range.high[self._hinged]
+        turns = np.ceil((low - angles) / (2 * np.pi) - 1e-9).clip(min=0)
+        turns -= np.ceil((angles - high) / (2 * np.pi) - 1e-9).clip(min=0)
+        states.coordinates[:, columns] = angles + 2 * np.pi * turns
+        return states, self._meets(states, residuals)
+
+    def _meets(self, states: State, residuals: Floats) -> Bools:
+        thresholds, pose = self._route.rank.thresholds, self._closure.pose(states)
+        allowed = thresholds.agreed if self._route.repeats else self._allowed
+        met = np.abs(residuals).max(axis=1) <= allowed + 1e-14 * np.abs(states.coordinates).max(
+            axis=1
+        )
+        for each in self._limits:
+            met &= each.holds(each.coordinate.values(pose))
+        return np.asarray(met)
+
+    def _restart(self, home: State, goals: Floats, count: int) -> tuple[State, Bools]:
+        """Of several tries from starts at random, the pose that is most like the one at home."""
+        equations, rest = self._equations, self._closure.rest
+        spread = np.where(equations.system.is_angle[equations.columns], np.pi, 1.0)
+        low, high = self._range.low, self._range.high
+        low, high = (
+            np.maximum(low, np.minimum(high, spread) - 2 * spread),
+            np.minimum(high, np.maximum(low, -spread) + 2 * spread),
+        )
+        starts = equations.advanced(
+            rest, self._random.uniform(low, high, (count * len(goals), len(low)))
+        )
+        states, met = self._attempt(starts.state, goals.repeat(count, 0), guarded=False)
+        costs = np.full(len(met), np.inf)
+        costs[met] = self._unlikeness(home, states[met])
+        best: Ints = count * np.arange(len(goals)) + costs.reshape(-1, count).argmin(axis=1)
+        return states[best], met[best]
+
+    def _unlikeness(self, home: State, states: State) -> Floats:
+        """The distance from home, and far more if a singular pose must lie between."""
+        equations = self._equations
+        costs = norm(states.coordinates[:, equations.columns] / equations.unit)
+        if equations.shape[0] == equations.shape[1] and len(costs):
+            poses = self._closure.pose(State.joined([home, states]))
+            signs = np.linalg.slogdet(equations.dense(equations.jacobian(poses)))[0]
+            costs += (signs[1:] != signs[0]) * (1 + costs.max())
+        return costs

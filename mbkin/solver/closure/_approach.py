@@ -1,0 +1,96 @@
+"""Bring many poses to their own goals at once, by damped Newton steps in one batch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Bools, Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import apply, dot
+
+# The longest step, in radians or loop lengths: short enough to keep a loop in its assembly.
+_LOOP_STEP, _CHAIN_STEP = 0.5, 1.0
+# The joints' own rows count this many times more than the drives, so the loops stay nearly closed.
+_JOINT_WEIGHT = 5.0
+# The damping is this share of the gap, and never so small that round-off would steer.
+_DAMPING, _LEAST_DAMPING = 0.1, 1e-7
+_ARRIVED = 1e-12
+# A pose gives up after this many steps in a row that gain less than this share.
+_PATIENCE, _GAIN = 4, 0.02
+_MOST_STEPS = 80
+
+
+@dataclass(frozen=True)
+class Box:
+    """The least and the greatest value of each unknown."""
+
+    low: Floats
+    high: Floats
+
+
+def approach(
+    equations: Equations, starts: State, goals: Floats, box: Box, guarded: bool
+) -> tuple[State, Floats]:
+    """The poses that came nearest, and their residuals (poses, rows).
+
+    A `guarded` pose never steps across a singular one, and so keeps its assembly.
+    """
+    closure, count = equations.closure, len(goals)
+    weights = np.ones(equations.shape[0])
+    weights[: len(weights) - goals.shape[1]] = _JOINT_WEIGHT
+    longest = _LOOP_STEP if len(weights) > goals.shape[1] else _CHAIN_STEP
+    states, active = starts[np.arange(count)], np.arange(count)
+    pose = closure.pose(states)
+    residuals = equations.aimed(goals).residual(pose) * weights
+    jacobians = equations.dense(equations.jacobian(pose)) * weights[:, None]
+    boost, idle = np.ones(count), np.zeros(count, np.intp)
+    for _ in range(_MOST_STEPS + int(np.abs(residuals).max(initial=0.0) / longest)):
+        going = (np.abs(residuals[active]).max(axis=1) > _ARRIVED) & (idle < _PATIENCE)
+        if not going.all():
+            active, jacobians, boost, idle = (
+                each[going] for each in (active, jacobians, boost, idle)
+            )
+        if not len(active):
+            break
+        now, before = states[active], residuals[active]
+        unknowns = now.coordinates[:, equations.columns] / equations.unit
+        steps = _steps(jacobians, before, boost, unknowns, box, longest)
+        pose = equations.advanced(closure.pose(now), steps)
+        after = equations.aimed(goals[active]).residual(pose) * weights
+        there = equations.dense(equations.jacobian(pose)) * weights[:, None]
+        old, new = dot(before, before), dot(after, after)
+        taken = new < old
+        if guarded:
+            taken &= _same_side(jacobians, there)
+        states[active[taken]], residuals[active[taken]] = pose.state[taken], after[taken]
+        jacobians = np.where(taken[:, None, None], there, jacobians)
+        boost = np.where(taken, np.maximum(boost / 3, 0.1), np.maximum(4 * boost, 2))
+        gained = np.sqrt(old) - np.sqrt(new) > _GAIN * np.minimum(np.sqrt(old), 1)
+        idle = np.where(taken & gained, 0, idle + 1)
+    return states, residuals / weights
+
+
+def _steps(
+    jacobians: Floats, residuals: Floats, boost: Floats, unknowns: Floats, box: Box, longest: float
+) -> Floats:
+    turned = jacobians.swapaxes(1, 2)
+    pulls = -apply(turned, residuals)
+    blocked = ((unknowns <= box.low) & (pulls < 0)) | ((unknowns >= box.high) & (pulls > 0))
+    if blocked.any():
+        turned, pulls = turned * ~blocked[..., None], pulls * ~blocked
+    normal = turned @ turned.swapaxes(1, 2)
+    gaps = np.sqrt(dot(residuals, residuals)).clip(max=1)
+    each = np.arange(pulls.shape[1])
+    normal[:, each, each] += np.maximum(boost * _DAMPING * gaps, _LEAST_DAMPING)[:, None] ** 2
+    steps = np.linalg.solve(normal, pulls[..., None])[..., 0]
+    steps /= np.maximum(np.abs(steps).max(axis=1, keepdims=True) / longest, 1)
+    return np.asarray(steps.clip(box.low - unknowns, box.high - unknowns))
+
+
+def _same_side(before: Floats, after: Floats) -> Bools:
+    """Whether no singular pose lies between two; a freedom that both have does not count."""
+    product = before.swapaxes(1, 2) @ after + _LEAST_DAMPING * np.eye(before.shape[2])
+    return np.asarray(np.linalg.slogdet(product)[0] > 0)

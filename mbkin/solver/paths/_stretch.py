@@ -1,0 +1,121 @@
+"""A piece of a path that is known at many closed poses, and not by a series."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import DenseLinear
+from mbkin.equations._pose import Pose, State
+from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import EXACT
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.paths._pieces import Piece
+
+_MOST_CORRECTIONS = 8
+_PROBE_SPACING = 0.2
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Closed poses with their `goals`, and the drive's `moves` from each to the next.
+
+    `equations` have no progress. With `weights`, the drives repeat each other.
+    """
+
+    equations: Equations
+    states: State
+    goals: Floats
+    moves: Floats
+    weights: Floats | None
+    zero: float
+
+
+@dataclass(frozen=True)
+class Stretch(Piece):
+    """Station i lies at the parameter `marks[i]`, and `chords[i]` is the unit way to the next."""
+
+    stations: Stations = field(kw_only=True)
+    marks: Floats = field(kw_only=True)
+    chords: Floats = field(kw_only=True)
+
+    @classmethod
+    def through(cls, aimed: Equations, stations: Stations, weakest: float) -> Stretch:
+        """`aimed` are the equations with a progress. No two stations in a row are the same."""
+        plain, states = stations.equations, stations.states
+        changes = np.diff(states.coordinates[:, plain.columns], axis=0) / plain.unit
+        chords = np.c_[changes, norm(stations.moves)]
+        lengths = norm(chords)
+        marks, chords = np.r_[0, lengths.cumsum()], chords / lengths[:, None]
+        return cls(
+            aimed.aimed(stations.goals[-1]),
+            plain.closure.pose(states[0]),
+            chords[:1],
+            None,
+            0.0,
+            float(marks[-1]),
+            weakest=weakest,
+            stations=stations,
+            marks=marks,
+            chords=chords,
+        )
+
+    @property
+    def is_chord(self) -> bool:
+        return False
+
+    def _cells(self, at: Floats | float) -> tuple[Ints, Floats]:
+        """The station before each parameter, and the share of the way to the next."""
+        slack = 1e-13 * max(self.marks[-1], 1e3)
+        cell = np.searchsorted(self.marks[1:-1], at - slack)
+        run, length = at - self.marks[cell], np.diff(self.marks)[cell]
+        return cell, np.where(run >= length - slack, 1.0, run / length * (run > slack))
+
+    def derivative(self, at: Floats | float, order: int = 1) -> Floats:
+        return np.asarray(self.chords[self._cells(at)[0]] * (order == 1))
+
+    def derivative_error(self, at: Floats, order: int) -> Floats:
+        return np.full(len(at), np.inf)
+
+    def turning_points(self) -> list[float]:
+        return []
+
+    def goals(self, at: Floats) -> Floats:
+        (cell, share), stations = self._cells(at), self.stations
+        moves = stations.moves[cell] * share[:, None]
+        return stations.equations.moved_goal(stations.goals[cell], moves)
+
+    def directions(self, at: Floats) -> Floats:
+        moves = self.stations.moves[self._cells(at)[0]]
+        return np.asarray(moves / norm(moves)[:, None])
+
+    @property
+    def probes(self) -> Floats:
+        wanted = np.arange(self.start, self.end, _PROBE_SPACING)
+        return np.append(np.unique(self.marks[np.searchsorted(self.marks, wanted)]), self.end)
+
+    def pose(self, at: Floats | float) -> Pose:
+        each = np.atleast_1d(at)
+        (cell, share), closure = self._cells(each), self.equations.closure
+        states = self.stations.states[cell + (share == 1)]
+        between = np.flatnonzero((share > 0) & (share < 1))
+        if len(between):
+            states[between] = self._closed(states[between], each[between], cell[between])
+        return closure.pose(states if np.ndim(at) else states[0])
+
+    def _closed(self, before: State, at: Floats, cell: Ints) -> State:
+        stations = self.stations
+        equations = stations.equations.aimed(self.goals(at))
+        step = self.chords[cell, :-1] * (at - self.marks[cell])[:, None]
+        pose = equations.advanced(equations.closure.pose(before), step)
+        for _ in range(0 if equations.is_linear else _MOST_CORRECTIONS):
+            jacobians = equations.dense(equations.jacobian(pose))
+            linear = DenseLinear(jacobians, stations.zero, stations.weights)
+            step = -linear.solve(equations.residual(pose))
+            pose = equations.advanced(pose, step)
+            if largest(step) ** 2 < EXACT / 100:
+                break
+        return pose.state
