@@ -179,9 +179,12 @@ class Drive:
                 raise InputError(f"{what} of {key!r}: give one value, or one a step") from None
 
 
-def value_words(coordinate: Coordinate, value: float) -> str:
+def value_words(coordinate: Coordinate, value: float, digits: int = 6) -> str:
     value = round(value / coordinate.scale, 9) * coordinate.scale + 0.0
-    return f"{value:.6g}" + f" rad ({np.degrees(value):.6g} degrees)" * coordinate.is_angle
+    return (
+        f"{value:.{digits}g}"
+        + f" rad ({np.degrees(value):.{digits}g} degrees)" * coordinate.is_angle
+    )
 
 
 def _steps(key: str, given: Any, names: list[str]) -> Floats:

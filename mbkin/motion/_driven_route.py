@@ -176,9 +176,7 @@ def _is_worth_a_run(route: Route, straight: int, left: int) -> bool:
     """One series is better for a few steps, and for many in a line."""
     if not route.drive.is_of_poses or route.equations.shape[1] > MOST_BATCHED:
         return False
-    return route.repeats or (
-        left >= _FEWEST_IN_RUN and (straight < _FEWEST_IN_RUN or _has_many_breaks(route))
-    )
+    return route.repeats or _has_many_breaks(route) or straight < _FEWEST_IN_RUN <= left
 
 
 def _wish_to_go_on(piece: Piece, at: float, soft: bool) -> Wish:

@@ -63,16 +63,14 @@ def drift_warning(route: Route, states: State, what: str) -> list[str]:
     columns: list[int] = undriven(route, poses).tolist() if poses else []
     free = [of_column(system, column, plain=True) for column in columns]
     far = [largest(states.coordinates[:, column]) * system.world_unit[column] for column in columns]
-    if not any(value > _NO_DRIFT * each.scale for each, value in zip(free, far, strict=True)):
+    moved = [pair for pair in zip(free, far, strict=True) if pair[1] > _NO_DRIFT * pair[0].scale]
+    if not moved:
         return []
-    moves = [
-        f"{each.name!r} by up to {value_words(each, float(f'{value:.2g}'))}"
-        for each, value in zip(free[:_MOST_NAMED], far, strict=False)
-    ]
+    moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved[:_MOST_NAMED]]
     words = (
         f"The {what} leave {counted(len(free), 'freedom')} open, so the mechanism drifts: "
-        f"{', '.join(moves)}{', ...' * (len(free) > len(moves))}. To hold a coordinate, give it "
-        f"one value, as in {{{free[0].name!r}: 0}}."
+        f"{', '.join(moves)}{', ...' * (len(moved) > len(moves))}. To hold a coordinate, give it "
+        f"one value, as in {{{moved[0][0].name!r}: 0}}."
     )
     return [Caution(words)]
 

@@ -66,7 +66,7 @@ def _disagreement(route: Route, miss: Floats) -> str:
     sizes, channels = np.abs(miss), route.drive.channels
     order = np.argsort(-np.round(sizes / sizes.max(), 6), kind="stable")
     blamed = [channels[index] for index in order[sizes[order] > _BLAMED * sizes.max()]]
-    worst = value_words(blamed[0], float(f"{sizes.max() * blamed[0].scale:.2g}"))
+    worst = value_words(blamed[0], sizes.max() * blamed[0].scale, 3)
     cure = "correct them, or drive fewer"
     if sizes.max() <= NEAR:
         cure = f"if they are rounded, a tolerance of {freeing_tolerance(sizes.max()):g} takes them"

@@ -46,10 +46,16 @@ class Targets:
         self._range = Box(low[columns], high[columns])
         hinged = system.is_angle & ~system.slide.any(axis=1)
         hinged[system.balls] = hinged[self._closure.couplings.column] = False
-        hinged[[c.column for c in route.drive.channels if c.column is not None]] = False
+        driven = {i: c.column for i, c in enumerate(route.drive.channels) if c.column is not None}
+        # The channels that are such hinges, and their columns.
+        self._turning = (
+            np.array([each for each in driven.items() if hinged[each[1]]], np.intp).reshape(-1, 2).T
+        )
+        hinged[list(driven.values())] = False
         # Whole turns of these change nothing, so they are taken off at the end.
         self._hinged: Bools = hinged[columns]
         free = self._hinged & (self._range.high - self._range.low >= 2 * np.pi)
+        free |= np.isin(columns, self._turning[1])
         self._box = Box(
             np.where(free, -np.inf, low[columns]), np.where(free, np.inf, high[columns])
         )
@@ -91,18 +97,26 @@ class Targets:
     def _batch(self, start: State, goals: Floats) -> tuple[State, Bools]:
         if self._equations.is_linear:
             return self._direct(goals)
-        states, reached = self._attempt(start[np.zeros(len(goals), np.intp)], goals, guarded=True)
+        states = start[np.zeros(len(goals), np.intp)]
+        states, reached = self._attempt(states, goals, guarded=True)
+        if self._turning.size and len(missing := np.flatnonzero(~reached)):
+            home = start[np.zeros(len(missing), np.intp)]
+            states[missing], reached[missing] = self._attempt(home, goals[missing], True, back=True)
         # A pose that was reached is in the right assembly, and may see a target that home cannot.
-        if reached.any() and not reached.all():
-            missing, seeds = np.flatnonzero(~reached), np.flatnonzero(reached)[:_MOST_SEEDS]
-            nearest = seeds[norm(goals[missing, None] - goals[seeds]).argmin(axis=1)]
+        seeds = np.flatnonzero(reached)
+        while len(seeds) and len(missing := np.flatnonzero(~reached)):
+            seeds = seeds[:_MOST_SEEDS]
+            nearest = seeds[norm(self._apart(goals[missing, None], goals[seeds])).argmin(axis=1)]
             states[missing], reached[missing] = self._attempt(states[nearest], goals[missing], True)
+            seeds = missing[reached[missing]][: _MOST_SEEDS * self._has_loops]
         tries = fruitless = 0
         while not reached.all() and tries < _MOST_TRIES:
             if tries >= _FEWEST_TRIES and fruitless >= _FRUITLESS:
                 break
             missing = np.flatnonzero(~reached)
-            count = int(np.clip(_CHEAP_BATCH // len(missing), 2, _MOST_TRIES // 3))
+            # With loops, the first pose found should not be all that there is to choose from.
+            least = _FEWEST_TRIES if self._has_loops else 2
+            count = int(np.clip(_CHEAP_BATCH // len(missing), least, _MOST_TRIES // 3))
             states[missing], reached[missing] = self._restart(start, goals[missing], count)
             tries += count
             fruitless = 0 if reached[missing].any() else fruitless + count * len(missing)
@@ -115,7 +129,24 @@ class Targets:
         pose = equations.advanced(rest, goals @ np.linalg.pinv(jacobian)[:, -goals.shape[1] :].T)
         return pose.state, self._meets(pose.state, equations.residual(pose))
 
-    def _attempt(self, starts: State, goals: Floats, guarded: bool) -> tuple[State, Bools]:
+    @property
+    def _has_loops(self) -> bool:
+        return self._equations.shape[0] > len(self._route.drive.channels)
+
+    def _apart(self, goals: Floats, others: Floats) -> Floats:
+        offsets, channels = goals - others, self._turning[0]
+        offsets[..., channels] = wrapped(offsets[..., channels])
+        return offsets
+
+    def _attempt(
+        self, starts: State, goals: Floats, guarded: bool, back: bool = False
+    ) -> tuple[State, Bools]:
+        """A driven hinge takes the short way to its goal or, with `back`, the long one."""
+        channels, driven = self._turning
+        turns = wrapped(goals[:, channels] - starts.coordinates[:, driven])
+        if back:
+            turns -= 2 * np.pi * np.sign(turns) * (np.abs(turns) == np.abs(turns).max(1)[:, None])
+        starts.coordinates[:, driven] = goals[:, channels] - turns
         states, residuals = approach(self._equations, starts, goals, self._box, guarded)
         columns = self._equations.columns[self._hinged]
         angles = wrapped(states.coordinates[:, columns])
