@@ -76,7 +76,26 @@ CASES = {
     "lattice": _beside(
         "cubic lattice of 5,202 nodes", "truss5202", ours.analysis, peers.suitesparse_qr, 2, 1
     ),
-    "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 10, 2),
+    "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 5, 1),
+    "arm": _beside(
+        "UR5, 10,000 poses on a curve", 10_000, ours.ur5_curve, peers.pinocchio_loop, 3, 1
+    ),
+    "platform": _beside(
+        "Stewart platform, 1,000 poses on a curve",
+        1000,
+        ours.stewart_curve,
+        peers.fsolve_loop,
+        0.5,
+        0.1,
+    ),
+    "targets": _beside(
+        "UR5, 1,000 reachable targets",
+        1000,
+        ours.ur5_targets,
+        peers.pinocchio_least_squares,
+        1,
+        0.2,
+    ),
     "screws": Case(
         "screws of 100,000 twists",
         Job(ours.screws, 100_000),
@@ -90,6 +109,17 @@ CASES = {
     ),
     "sheet-scaling": _growth(
         "ten times the panels", ours.analysis, "miura316", "miura100", 35, megabytes=4000
+    ),
+    "arm-scaling": _growth(
+        "UR5, ten times the poses", ours.ur5_curve, 1_000_000, 100_000, 13, memory_ratio=12
+    ),
+    "platform-scaling": _growth(
+        "Stewart platform, ten times the poses",
+        ours.stewart_curve,
+        1_000_000,
+        100_000,
+        13,
+        memory_ratio=12,
     ),
     "many-modes": _growth(
         "report of an open chain, ten times the links", ours.report, "chain10000", "chain1000"

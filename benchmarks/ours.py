@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import mbkin
-from benchmarks import problems
+from benchmarks import problems, robots
 from benchmarks.plans import build, misfit
 from benchmarks.problems import require
 from mbkin.geometry import Screw
@@ -97,6 +97,41 @@ def four_bar(timed):
     m.revolute("crank", "coupler", "B")
     path = timed(lambda: mbkin.move(m, {"input": problems.ANGLES}).position("rocker", "C"))
     problems.check_rocker_pin(path)
+
+
+def _ur5():
+    m, parent = mbkin.Mechanism("UR5"), "ground"
+    for k, (point, axis) in enumerate(zip(robots.UR5_POINTS, robots.UR5_AXES, strict=True)):
+        body = m.body("tool", origin=robots.UR5_TOOL) if k == 5 else m.body(f"link{k}")
+        m.limit(m.revolute(parent, body, point, axis, name=f"q{k}"), -2 * np.pi, 2 * np.pi)
+        parent = body
+    return m
+
+
+def ur5_curve(timed, count):
+    m, angles = _ur5(), robots.curve(count, robots.UR5_SWING)
+    drive = {f"q{k}": values for k, values in enumerate(angles.T)}
+    found = timed(lambda: mbkin.move(m, drive).displacement("tool"))
+    robots.check_tool(found, robots.ur5_displacements(angles))
+
+
+def ur5_targets(timed, count):
+    m, wanted = _ur5(), robots.ur5_targets(count)
+
+    def work():
+        poses = mbkin.solve(m, poses={"tool": wanted})
+        return np.stack([poses.value(name) for name in poses.coordinates], 1)
+
+    robots.check_tool(robots.ur5_displacements(np.nan_to_num(timed(work))), wanted)
+
+
+def stewart_curve(timed, count):
+    m, strokes = mbkin.load("stewart"), robots.curve(count, robots.STEWART_STROKE)
+    drive = {f"leg{k}": values for k, values in enumerate(strokes.T, 1)}
+    moved = timed(lambda: mbkin.move(m, drive).displacement("platform"))
+    feet, heads = robots.stewart_points(m)
+    found = heads @ moved[:, :3, :3].swapaxes(1, 2) + moved[:, None, :3, 3]
+    robots.check_platform(found, feet, heads, strokes)
 
 
 def screws(timed, count):

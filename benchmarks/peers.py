@@ -6,9 +6,81 @@ import sys
 import numpy as np
 
 import mbkin
-from benchmarks import problems
+from benchmarks import problems, robots
 from benchmarks.plans import build, shuffled
 from benchmarks.problems import require
+
+
+def _ur5():
+    """Pinocchio's model, whose joints' frames are parallel to the world's in the home pose."""
+    import pinocchio
+
+    model = pinocchio.Model()
+    shifts = np.diff(robots.UR5_POINTS, axis=0, prepend=0)
+    for k, (shift, axis) in enumerate(zip(shifts, robots.UR5_AXES, strict=True)):
+        joint = pinocchio.JointModelRevoluteUnaligned(axis)
+        model.addJoint(k, joint, pinocchio.SE3(np.eye(3), shift), f"q{k}")
+    home = np.eye(4)
+    home[:3, 3] = robots.UR5_POINTS[-1]
+    return pinocchio, model, model.createData(), home
+
+
+def pinocchio_loop(timed, count):
+    (pinocchio, model, data, home), angles = _ur5(), robots.curve(count, robots.UR5_SWING)
+
+    def work():
+        frames = np.empty((count, 4, 4))
+        for step, values in enumerate(angles):
+            pinocchio.forwardKinematics(model, data, values)
+            frames[step] = data.oMi[6].homogeneous
+        return frames
+
+    robots.check_tool(timed(work) @ np.linalg.inv(home), robots.ur5_displacements(angles))
+
+
+def pinocchio_least_squares(timed, count):
+    """Damped least squares from home. With no second start, it misses some targets."""
+    (pinocchio, model, data, home), wanted = _ur5(), robots.ur5_targets(count)
+
+    def solve(target):
+        values = np.zeros(6)
+        for _ in range(200):
+            pinocchio.forwardKinematics(model, data, values)
+            error = pinocchio.log6(data.oMi[6].actInv(target)).vector
+            square = error @ error
+            if square < 1e-20:
+                break
+            jacobian = pinocchio.computeJointJacobian(model, data, values, 6)
+            normal = jacobian @ jacobian.T + (1e-12 + 0.01 * square) * np.eye(6)
+            values = values + jacobian.T @ np.linalg.solve(normal, error)
+        return values
+
+    found = timed(lambda: np.array([solve(pinocchio.SE3(each)) for each in wanted @ home]))
+    robots.check_tool(robots.ur5_displacements(found), wanted, least_share=0.7)
+
+
+def fsolve_loop(timed, count):
+    """Six equations for a shift and a rotation vector, each step from the last."""
+    from scipy.optimize import fsolve
+    from scipy.spatial.transform import Rotation
+
+    feet, heads = robots.stewart_points(mbkin.load("stewart"))
+    strokes = robots.curve(count, robots.STEWART_STROKE)
+
+    def moved(x):
+        return heads @ Rotation.from_rotvec(x[3:]).as_matrix().T + x[:3]
+
+    def misses(x, lengths):
+        return np.linalg.norm(moved(x) - feet, axis=1) - lengths
+
+    def work():
+        x, found = np.zeros(6), []
+        for lengths in np.linalg.norm(heads - feet, axis=1) + strokes:
+            x = fsolve(misses, x, (lengths,), xtol=1e-9, full_output=True)[0]
+            found.append(x)
+        return found
+
+    robots.check_platform(np.array([moved(x) for x in timed(work)]), feet, heads, strokes)
 
 
 def suitesparse_qr(timed, plan):

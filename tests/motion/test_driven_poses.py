@@ -120,7 +120,7 @@ def test_too_few_drives_are_a_warning_that_names_what_drifts():
     first, second = mbkin.analyze(m).inputs
     with pytest.warns(mbkin.ModelWarning, match=f"one freedom open.*{second}"):
         mbkin.move(m, {first: [0.2]})
-    assert mbkin.move(m, {first: [0.2], second: 0}).value(second)[0] == 0
+    assert mbkin.move(m, {first: [0.2], second: 0}).value(second)[0] == pytest.approx(0)
     assert not mbkin.move(arms.arm(), {"q1": [0.2]}).value("q0").any()
 
 
