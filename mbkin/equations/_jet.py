@@ -33,6 +33,8 @@ class Jet:
 
     def __init__(self, pose: Pose, orders: int = 1) -> None:
         self.pose, self.orders, self.known = pose, orders, 0
+        # Unlike `known`, this never falls, so it tells whether a memo is stale.
+        self.pushes = 0
         self.memo: dict[object, Any] = {}
         if orders == 1:
             self.screws = pose.screws[None]
@@ -57,7 +59,7 @@ class Jet:
         self.rates[order] = rates
         moves = np.einsum("k...ci,k...c->...ci", self.screws[: order + 1], self.rates[order::-1])
         twists = self.twists[order] = kinematics.system.body_twists(moves)
-        self.known += 1
+        self.known, self.pushes = self.known + 1, self.pushes + 1
         if self.known < self.orders:
             carriers = twists.take(self._carrier, -2)
             if kinematics.levels:

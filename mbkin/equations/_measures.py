@@ -10,42 +10,52 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.equations._jet import Jet, next_coefficient, product_coefficient
 from mbkin.equations._pose import Pose
-from mbkin.equations._rows import Rows, WrenchRows, homogeneous
+from mbkin.equations._rows import Rows, homogeneous
 from mbkin.equations._system import System
 from mbkin.equations._taylor import Tape, Taylor
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
 
 
-class NodeRows(WrenchRows):
+class NodeRows(Rows):
     """The coordinate of a body's point along a world axis."""
 
-    def __init__(self, system: System, body: int, point: Floats, axis: int) -> None:
-        self._body, self._point = np.array([body]), homogeneous(point[None], 1)
-        super().__init__(system, system.topology.paths_from_ground(self._body))
-        self._axis = axis
+    count = 1
 
-    def wrenches(self, jet: Jet, order: int) -> Floats:
-        point = jet.carried((self, "point"), self._body, self._point, order)[order]
-        force = np.zeros_like(point)
-        force[..., self._axis] = 1
-        return np.concatenate([cross(point, force), force * (order == 0)], -1)
+    def __init__(self, system: System, body: int, point: Floats, axis: int) -> None:
+        self._body, self._point, self._axis = body, np.append(point, 1), axis
+        paths = system.topology.paths_from_ground(np.array([body]))
+        self.group, self.column, self._sign = system.incidences(paths)
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        """The point's velocity v + w x p. The three axes of one point share it."""
+        key = self._body, self._point.tobytes()
+        if jet.memo.get((key, "state"), (None,))[0] != (order, jet.pushes):
+            points = jet.carried(key, np.array([self._body]), self._point[None], order)
+            screws = jet.screws[: order + 1].take(self.column, -2)
+            swept = cross(screws[..., :3], points[order::-1]).sum(axis=0)
+            jet.memo[key, "state"] = (order, jet.pushes), screws[order, ..., 3:] + swept
+        velocities: Floats = jet.memo[key, "state"][1]
+        return (velocities[..., self._axis] * self._sign)[..., None]
 
     def residual(self, pose: Pose) -> Floats:
-        return pose.carry(self._body, self._point[:, :3])[..., self._axis]
+        return np.asarray(pose.bodies[..., self._body, self._axis, :] @ self._point)[..., None]
 
 
-class TurnRows(WrenchRows):
+class TurnRows(Rows):
     """A body's angular velocity about a world axis.
 
     No number integrates that, so three are driven together, and `Equations` finds their residual.
     """
 
-    def __init__(self, system: System, body: int, axis: int) -> None:
-        super().__init__(system, system.topology.paths_from_ground(np.array([body])))
-        self.body, self.axis = body, axis
+    count = 1
 
-    def wrenches(self, jet: Jet, order: int) -> Floats:
-        return np.broadcast_to(np.eye(6)[self.axis] * (order == 0), (*jet.pose.shape, 1, 6))
+    def __init__(self, system: System, body: int, axis: int) -> None:
+        self.body, self.axis = body, axis
+        paths = system.topology.paths_from_ground(np.array([body]))
+        self.group, self.column, self._sign = system.incidences(paths)
+
+    def entries(self, jet: Jet, order: int) -> Floats:
+        return np.asarray(jet.screws[order][..., self.column, self.axis] * self._sign)[..., None]
 
     def residual(self, pose: Pose) -> Floats:
         return np.zeros((*pose.shape, 1))

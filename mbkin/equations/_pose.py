@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +21,9 @@ from mbkin.geometry._rigid import (
     rotation_matrix,
     rotation_vector,
 )
-from mbkin.sparse._groups import Sum, ranges
+from mbkin.sparse._groups import Sum, ranges, split_by
+
+_EYE = np.eye(4)
 
 
 @dataclass(frozen=True)
@@ -82,15 +85,47 @@ class Kinematics:
         system = self.system
         slide = np.concatenate([0 * system.slide, system.slide], 1)
         turn = hat(system.screws - slide)
-        turn[system.balls] = 0
-        parts = np.broadcast_to(np.eye(4), turn.shape), turn, turn @ turn, hat(slide)
-        return np.stack(parts, 1).reshape(-1, 4, 16)
+        parts = np.broadcast_to(_EYE, turn.shape), turn, turn @ turn, hat(slide)
+        return np.stack(parts, 1).reshape(-1, 4, 16)[self.plain]
 
     @cached_property
-    def levels(self) -> list[Ints]:
-        """The columns that come second in their edge, then those that come third, and so on."""
-        place = np.arange(self.system.columns) - self.system.first[self.system.edge]
-        return [np.flatnonzero(place == level) for level in range(1, place.max(initial=0) + 1)]
+    def plain(self) -> Ints:
+        """The columns that are no part of a spatial ball."""
+        return np.flatnonzero(~self.system.ball | (self.system.dim == 2))
+
+    @cached_property
+    def stages(self) -> tuple[Ints, Ints]:
+        """Each column's place among the stages, which are the plain columns, then the balls, then
+        the identity; and the last stage of each edge. A ball turns in its last column.
+        """
+        system, count = self.system, len(self.plain)
+        stage = np.full(system.columns + 1, count + len(system.balls))
+        stage[self.plain], stage[system.balls[:, 2]] = np.arange(count), np.arange(count, stage[-1])
+        return stage, stage[np.where(system.width, system.first[1:] - 1, -1)]
+
+    @cached_property
+    def levels(self) -> list[tuple[Ints, Ints]]:
+        """The columns that follow one plain column of their edge, then two, and so on; each with
+        the last of those. A ball comes last in its edge.
+        """
+        system = self.system
+        start = system.first[system.edge]
+        before = np.arange(system.columns) - 1
+        before[system.balls] = system.balls[:, :1] - 1
+        depth = before + 1 - start
+        levels = (np.flatnonzero(depth == level) for level in range(1, depth.max(initial=0) + 1))
+        return [(columns, before[columns]) for columns in levels]
+
+    @cached_property
+    def generations(self) -> list[Ints]:
+        """The bodies at depth two in the tree, then those at depth three, and so on."""
+        depth = self.system.topology.depth
+        return split_by(depth, int(depth.max()) + 1)[2:]
+
+    @cached_property
+    def against(self) -> Ints:
+        """The bodies that are body a of the edge to their parent."""
+        return 1 + np.flatnonzero(self.system.topology.tree_sign < 0)
 
     @cached_property
     def earlier_sum(self) -> Sum:
@@ -125,48 +160,62 @@ class Pose:
         self._drawn = state is None
 
     @cached_property
-    def _chains(self) -> Floats:
-        """Each edge's displacement up to and with each column, then the identity."""
-        system, q = self.system, self.state.coordinates
-        weights = np.empty((*q.shape, 1, 4))
-        weights[..., 0, 0], weights[..., 0, 1] = 1, np.sin(q)
-        weights[..., 0, 2], weights[..., 0, 3] = 1 - np.cos(q), q
-        chains = np.empty((*self.shape, system.columns + 1, 4, 4))
-        chains[..., :-1, :, :] = (weights @ self.kinematics.basis).reshape(*q.shape, 4, 4)
-        chains[..., -1, :, :] = np.eye(4)
+    def _stages(self) -> Floats:
+        """Each edge's displacement up to and with each of its stages."""
+        system, kinematics = self.system, self.kinematics
+        q, count = self.state.coordinates.take(kinematics.plain, -1), len(kinematics.plain)
+        weights = np.empty((*q.shape, 4))
+        weights[..., 0], weights[..., 1], weights[..., 2], weights[..., 3] = (
+            1,
+            np.sin(q),
+            1 - np.cos(q),
+            q,
+        )
+        stages = np.empty((*self.shape, count + len(system.balls) + 1, 4, 4))
+        # With the columns first, each takes one product for all the poses.
+        flat = stages.reshape(math.prod(self.shape), stages.shape[-3], 16)[:, :count]
+        weights = weights.reshape(len(flat), count, 4)
+        np.matmul(weights.swapaxes(0, 1), kinematics.basis, out=flat.swapaxes(0, 1))
+        stages[..., count:, :, :] = _EYE
         if len(system.balls):
-            last, rotations = system.balls[:, 2], self.state.rotations
-            centres = system.point[system.edge[last]]
-            stages = chains.take(last, -3)
-            stages[..., :3, :3], stages[..., :3, 3] = rotations, centres - apply(rotations, centres)
-            chains[..., last, :, :] = stages
-        for level in self.kinematics.levels:
-            chains[..., level, :, :] = chains.take(level - 1, -3) @ chains.take(level, -3)
-        return chains
+            balls, rotations = stages[..., count:-1, :3, :], self.state.rotations
+            centres = system.point[system.edge[system.balls[:, 2]]]
+            balls[..., :3], balls[..., 3] = rotations, centres - apply(rotations, centres)
+        stage = kinematics.stages[0]
+        for columns, before in kinematics.levels:
+            real = stage[columns] < stage[-1]
+            own, earlier = stage[columns[real]], stage[before[real]]
+            stages[..., own, :, :] = stages.take(earlier, -3) @ stages.take(own, -3)
+        return stages
 
-    @cached_property
-    def _edges(self) -> Floats:
-        system = self.system
-        edges = self._chains.take(np.where(system.width, system.first[1:] - 1, -1), -3)
+    def _edges(self, edges: Ints) -> Floats:
+        found = self._stages.take(self.kinematics.stages[1][edges], -3)
         opened, offsets = self.kinematics.offsets
         if len(opened):
-            edges[..., opened, :, :] = edges.take(opened, -3) @ offsets
-        return edges
+            own = np.flatnonzero(np.isin(edges, opened))
+            found[..., own, :, :] = found.take(own, -3) @ offsets[opened.searchsorted(edges[own])]
+        return found
 
     @cached_property
     def bodies(self) -> Floats:
         """(..., bodies, 4, 4), taking reference points to moved ones."""
-        topology = self.system.topology
+        topology, against = self.system.topology, self.kinematics.against
         if self._drawn:
-            return np.broadcast_to(np.eye(4), (len(topology.parent), 4, 4))
+            return np.broadcast_to(_EYE, (len(topology.parent), 4, 4))
         bodies = np.empty((*self.shape, len(topology.parent), 4, 4))
-        bodies[..., 0, :, :] = np.eye(4)
-        bodies[..., 1:, :, :] = self._edges.take(topology.tree_edge, -3)
-        against = 1 + np.flatnonzero(topology.tree_sign < 0)
+        bodies[..., 0, :, :] = _EYE
+        bodies[..., 1:, :, :] = self._edges(topology.tree_edge)
         if len(against):
             bodies[..., against, :, :] = invert(bodies.take(against, -3))
-        for jump in topology.jumps:
-            bodies = bodies.take(jump, -3) @ bodies
+        # Doubling takes few calls but more products, so it suits deep trees and few poses.
+        if math.prod(self.shape) < 2 ** len(topology.jumps):
+            for jump in topology.jumps:
+                bodies = bodies.take(jump, -3) @ bodies
+        else:
+            for own in self.kinematics.generations:
+                bodies[..., own, :, :] = bodies.take(topology.parent[own], -3) @ bodies.take(
+                    own, -3
+                )
         return bodies
 
     def carry(self, bodies: Ints, points: Floats) -> Floats:
@@ -182,9 +231,11 @@ class Pose:
     def carriers(self) -> tuple[Floats, Floats]:
         """(..., columns, 4, 4) twice: the displacements before and after each freedom."""
         before = self.bodies.take(self.system.topology.a[self.system.edge], -3)
-        after = before @ self._chains[..., :-1, :, :]
-        for level in self.kinematics.levels:
-            before[..., level, :, :] = after.take(level - 1, -3)
+        after = before @ self._stages.take(self.kinematics.stages[0][:-1], -3)
+        for columns, earlier in self.kinematics.levels:
+            before[..., columns, :, :] = after.take(earlier, -3)
+        idle = self.system.balls[:, :2]
+        after[..., idle, :, :] = before[..., idle, :, :]
         return before, after
 
     @cached_property
@@ -194,8 +245,9 @@ class Pose:
         if self._drawn:
             return system.screws
         carriers = self.bodies.take(system.topology.a[system.edge], -3)
-        for level in self.kinematics.levels:
-            carriers[..., level, :, :] = carriers.take(level, -3) @ self._chains.take(level - 1, -3)
+        for columns, before in self.kinematics.levels:
+            earlier = self._stages.take(self.kinematics.stages[0][before], -3)
+            carriers[..., columns, :, :] = carriers.take(columns, -3) @ earlier
         return move_twist(carriers, system.screws)
 
     @cached_property
@@ -203,9 +255,10 @@ class Pose:
         """(..., chords, 6): the twist from b's side of each chord to a's side."""
         topology = self.system.topology
         chords = topology.chords
-        wanted = self.bodies.take(topology.a[chords], -3) @ self._edges.take(chords, -3)
-        actual, points = self.bodies.take(topology.b[chords], -3), self.points.take(chords, -2)
-        turn = rotation_vector(wanted[..., :3, :3] @ actual[..., :3, :3].swapaxes(-1, -2))
+        wanted = self.bodies.take(topology.a[chords], -3) @ self._edges(chords)
+        actual, drawn = self.bodies.take(topology.b[chords], -3), self.kinematics.points[chords]
+        points = move_point(actual, drawn)
+        turn = rotation_vector(wanted[..., :3, :3] @ actual[..., :3, :3].swapaxes(-1, -2).copy())
         # No inverse here: far along a chain, rotations are not quite orthogonal.
-        shift = move_point(wanted, self.kinematics.points[chords]) - points
+        shift = move_point(wanted, drawn) - points
         return np.concatenate([turn, shift - cross(turn, points)], -1)

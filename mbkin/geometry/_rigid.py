@@ -12,6 +12,7 @@ _EYE = np.eye(3)
 # _SKEW[i] is the cross-product matrix of the i-th unit vector.
 _SKEW = np.cross(_EYE[:, None], _EYE[None, :]).transpose(0, 2, 1)
 _SKEW_FLAT = _SKEW.reshape(3, 9)
+_RODRIGUES = np.r_[(_SKEW[:, None] @ _SKEW).reshape(9, 9), _SKEW_FLAT]
 _HAT = np.zeros((6, 4, 4))
 _HAT[:3, :3, :3] = _SKEW
 _HAT[3:, :3, 3] = _EYE
@@ -94,9 +95,13 @@ def exp(twist: Floats) -> Floats:
 
 def rotation_matrix(vector: Floats) -> Floats:
     """The rotation whose axis times angle this is."""
-    half = norm(vector)[..., None, None] / 2
-    shrink, turn = np.sinc(half / np.pi), skew(vector)
-    rotation: Floats = _EYE + shrink * np.cos(half) * turn + shrink**2 / 2 * (turn @ turn)
+    half = norm(vector)[..., None] / 2
+    shrink = np.divide(np.sin(half), half, out=np.ones_like(half), where=half > 0)
+    # Rodrigues' formula is linear in these twelve numbers.
+    terms = np.empty((*vector.shape[:-1], 4, 3))
+    terms[..., 3, :] = vector * (shrink * np.cos(half))
+    np.multiply(vector[..., None], (vector * (shrink**2 / 2))[..., None, :], out=terms[..., :3, :])
+    rotation: Floats = (terms.reshape(-1, 12) @ _RODRIGUES).reshape(*vector.shape, 3) + _EYE
     return rotation
 
 
@@ -134,10 +139,10 @@ def move_point(displacement: Floats, point: Floats) -> Floats:
 
 def move_twist(displacement: Floats, twist: Floats) -> Floats:
     """Twists after the displacement has carried their axes along."""
-    rotation = displacement[..., :3, :3]
-    turn = apply(rotation, twist[..., :3])
-    slide = apply(rotation, twist[..., 3:]) + cross(displacement[..., :3, 3], turn)
-    return np.concatenate([turn, slide], -1)
+    halves = twist.reshape(*twist.shape[:-1], 2, 3).swapaxes(-1, -2)
+    moved = (displacement[..., :3, :3] @ np.ascontiguousarray(halves)).swapaxes(-1, -2).copy()
+    moved[..., 1, :] += cross(displacement[..., :3, 3], moved[..., 0, :])
+    return moved.reshape(*moved.shape[:-2], 6)
 
 
 def smallest_rotation(start: Floats, end: Floats) -> Floats:

@@ -30,7 +30,8 @@ from mbkin.solver.paths._tracer import Tracer
 MAX_PIECES = 200_000
 # A goal this near beyond a dead point counts as the dead point itself.
 OVERSHOOT = 1e-10
-_FEWEST_IN_RUN, _MANY_BREAKS = 8, 40
+# From these numbers on, steps are corrected together: on a curve, on a line, and for a law.
+_FEWEST_IN_RUN, _MANY_STEPS, _MANY_BREAKS = 8, 100, 40
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def driven_route(start: Route, wish: Wish | None, report: Callable[[float], None
     tries = [] if line is None or _has_many_breaks(start) else [partial(_along_line, start, *line)]
     if not tries or start.repeats:
         tries.append(partial(_along_corners, start))
+    if line is not None and wish is None and (route := _in_one_run(start, line[1])):
+        return route
     outcomes = []
     for attempt in tries:
         outcomes.append(attempt(wish, report))
@@ -66,6 +69,27 @@ def driven_route(start: Route, wish: Wish | None, report: Callable[[float], None
         chose=any(leg.chose for leg in legs),
         chose_side=any(leg.chose_side for leg in legs),
     )
+
+
+def _in_one_run(route: Route, progress: Floats) -> Route | None:
+    """Many steps along a line that is clear of singular poses are quicker without a series."""
+    held, count = route.held, len(progress)
+    if not _MANY_STEPS <= count <= run_length(held) or not held.is_small or route.repeats:
+        return None
+    one_way = abs(np.diff(progress, prepend=0)).sum() <= abs(progress[-1]) + NO_TRAVEL * count
+    if (
+        not one_way
+        or route.rank.idle.count
+        or not route.drive.is_of_poses
+        or abs(progress[-1]) > count / 8
+    ):
+        return None
+    goals, path = (np.r_[[route.drive.rest], each] for each in (route.goals, route.drive.path))
+    run = Corrector(held, route.rank.thresholds, goals, path, False).run(route.rank.closure.rest)
+    if run is None or len(run.of_step) < count:
+        return None
+    stretch = Stretch.through(route.equations, run.stations, run.weakest)
+    return replace(route, track=Track([stretch], []), places=stretch.marks[run.of_step])
 
 
 def straight_line(drive: Drive) -> tuple[Floats, Floats] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
@@ -32,13 +32,15 @@ _LONGEST_SPIN_PATHS = 20_000
 class Route:
     """`places` lie on `track`, one for each step that was reached; `goals` are the drive's there.
 
-    `equations` hold the closure, the `extra` rows and the drive, with its progress.
+    `equations` hold the closure, the `extra` rows and the drive, with its progress; `held`
+    are the same without, for poses at given goals.
     """
 
     rank: Rank
     drive: Drive
     extra: list[Rows]
     equations: Equations
+    held: Equations
     goals: Floats
     track: Track = field(default_factory=lambda: Track([], []))
     places: Floats = field(default_factory=lambda: np.zeros(0))
@@ -60,16 +62,10 @@ class Route:
     def at_rest(cls, rank: Rank, drive: Drive, held: Sequence[Rows] = ()) -> Route:
         """A route that has gone nowhere yet."""
         extra = [*held, rank.locked, no_spin(rank, drive)]
-        equations = Equations(
-            rank.closure, extra, near=drive.columns, driven=drive.rows, progress=True
+        build = partial(Equations, rank.closure, extra, near=drive.columns, driven=drive.rows)
+        return cls(
+            rank, drive, extra, build(progress=True), build(), np.zeros((0, len(drive.channels)))
         )
-        return cls(rank, drive, extra, equations, np.zeros((0, len(drive.channels))))
-
-    @cached_property
-    def held(self) -> Equations:
-        """The equations without the progress, for poses at given goals."""
-        drive = self.drive
-        return Equations(self.rank.closure, self.extra, near=drive.columns, driven=drive.rows)
 
     @property
     def near_miss(self) -> tuple[float, Floats] | None:

@@ -98,7 +98,9 @@ class Targets:
         if self._equations.is_linear:
             return self._direct(goals)
         states = start[np.zeros(len(goals), np.intp)]
-        states, reached = self._attempt(states, goals, guarded=True)
+        # An open chain in a singular pose is in no assembly that it could keep.
+        guarded = self._has_loops or not start.coordinates.any()
+        states, reached = self._attempt(states, goals, guarded)
         if self._turning.size and len(missing := np.flatnonzero(~reached)):
             home = start[np.zeros(len(missing), np.intp)]
             states[missing], reached[missing] = self._attempt(home, goals[missing], True, back=True)
@@ -107,7 +109,9 @@ class Targets:
         while len(seeds) and len(missing := np.flatnonzero(~reached)):
             seeds = seeds[:_MOST_SEEDS]
             nearest = seeds[norm(self._apart(goals[missing, None], goals[seeds])).argmin(axis=1)]
-            states[missing], reached[missing] = self._attempt(states[nearest], goals[missing], True)
+            states[missing], reached[missing] = self._attempt(
+                states[nearest], goals[missing], guarded
+            )
             seeds = missing[reached[missing]][: _MOST_SEEDS * self._has_loops]
         tries = fruitless = 0
         while not reached.all() and tries < _MOST_TRIES:

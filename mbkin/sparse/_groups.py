@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from mbkin._types import Floats, Ints
 
 # Up to this many entries a dense product is quicker than a sparse one.
+_FEW_EDGES = 200
 _DENSE_ENTRIES = 20_000
 
 
@@ -57,6 +58,8 @@ def group_maxima(groups: Ints, values: Floats, count: int) -> Floats:
 
 def components(first: Ints, second: Ints, count: int) -> tuple[int, Ints]:
     """Label the parts of a graph, given by its edges, in the order of their first vertices."""
+    if len(first) + count <= _FEW_EDGES:
+        return _few_components(first.tolist(), second.tolist(), count)
     order = np.argsort(first, kind="stable")
     starts = bounds(np.bincount(first, minlength=count))
     graph: csr_array[np.float64] = csr_array(
@@ -64,6 +67,19 @@ def components(first: Ints, second: Ints, count: int) -> tuple[int, Ints]:
     )
     parts, labels = connected_components(graph, directed=False)
     return int(parts), labels.astype(np.intp)
+
+
+def _few_components(first: list[int], second: list[int], count: int) -> tuple[int, Ints]:
+    """Building a sparse graph costs more than merging so few labels does."""
+    members = [[vertex] for vertex in range(count)]
+    for a, b in zip(first, second, strict=True):
+        if members[a] is not members[b]:
+            members[a] += (moved := members[b])
+            for vertex in moved:
+                members[vertex] = members[a]
+    labels: dict[int, int] = {}
+    found = [labels.setdefault(part[0], len(labels)) for part in members]
+    return len(labels), np.array(found, np.intp)
 
 
 class Sum:

@@ -19,7 +19,7 @@ _JOINT_WEIGHT = 5.0
 _DAMPING, _LEAST_DAMPING = 0.1, 1e-7
 _ARRIVED = 1e-12
 # A pose gives up after this many steps in a row that gain less than this share.
-_PATIENCE, _GAIN = 4, 0.02
+_PATIENCE, _GAIN = 4, 0.15
 _MOST_STEPS = 80
 
 

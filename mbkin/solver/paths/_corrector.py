@@ -21,15 +21,17 @@ from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._stretch import Stations
 
 # The most that an unknown changes between anchors, in radians or loop lengths.
-_REACH, _LEAST_REACH = 0.4, 1e-3
+_REACH, _LEAST_REACH = 0.6, 1e-3
 # Nearer to a singular pose than this least singular value, the series must take over.
 _REGULAR = 1e-3
 # The bound on the spectral radius of inverse(A) (B - A); below 1, no blend of A and B is singular.
 _MOST_CHANGE = 0.6
 # A step may lie this many least singular values beside its anchors' chord.
 _ASIDE = 1.0
-# An anchor is only a guess for the steps around it, so this is close enough.
-_ROUGH = 1e-3
+# An anchor is only a guess for the steps around it, so a Newton step this short ends its search.
+_ROUGH, _MOST_NEWTON_STEPS = 0.05, 4
+# Between anchors this many roots of the least singular value apart, curvature cannot cancel it.
+_CURVED = 1.0
 _LEVEL, _MOST_CORRECTIONS = 8, 24
 # The error, in the unknowns, that a last correction may leave.
 _CLOSED = 3e-12
@@ -49,6 +51,18 @@ class Run:
     of_step: Ints
     weakest: float
     miss: Floats | None = None
+
+
+@dataclass(frozen=True)
+class _Anchor:
+    """A pose at a `length` along the drive and a `place` on its path."""
+
+    length: float
+    place: Floats
+    pose: Pose
+    jacobian: Floats
+    inverse: Floats
+    weakest: float
 
 
 @dataclass(frozen=True)
@@ -104,7 +118,7 @@ class Corrector:
             return None
         steps = self._lengths[:count]
         own = anchors.lengths[anchors.lengths <= steps[-1]]
-        if count > _LEVEL * len(own):
+        if count > _LEVEL * len(own) / 2:
             coarse = np.union1d(steps[::_LEVEL], anchors.lengths)
             states, closed, _ = self._filled(anchors, coarse)
             if closed.all():
@@ -153,73 +167,75 @@ class Corrector:
         if not largest(inverse) < 1 / _REGULAR:
             return 0.0
         square = inverse @ inverse.T
-        return float(np.linalg.norm(square @ square) ** -0.25)
+        square = square @ square
+        return float(np.vdot(square, square) ** -0.125)
 
     def _anchors(self, start: Pose) -> tuple[_Level, float]:
-        pose, jacobian = start, self._jacobian(start)
+        """The coarse path, as far as it is clear, and the least singular value on it."""
+        jacobian = self._jacobian(start)
         inverse = self._inverse(jacobian)
-        lengths, states, inverses = [0.0], [pose.state], [inverse]
-        reach, weakest, least = _REACH, self._weakest(inverse), 1.0
-        while lengths[-1] < self._lengths[-1] and weakest > _REGULAR and reach > _LEAST_REACH:
-            reach = min(reach, np.sqrt(weakest))
-            length, change = self._ahead(lengths[-1], inverse, reach, weakest)
-            found = self._anchor(pose, change, length, jacobian, inverse)
-            if found is None:
-                reach = min(reach, largest(change)) / 2
-                continue
-            pose, jacobian, inverse = found
-            least, weakest = min(least, weakest), self._weakest(inverse)
-            if weakest > _REGULAR:
-                lengths.append(length)
-                states.append(pose.state)
-                inverses.append(inverse)
-            reach = min(1.3 * reach, _REACH)
-        return _Level(np.array(lengths), State.stacked(states), np.array(inverses)), least
-
-    def _ahead(
-        self, length: float, inverse: Floats, reach: float, weakest: float
-    ) -> tuple[float, Floats]:
-        """The next anchor's length, if possible a step's, and the change to it at first order."""
-        first, slopes = (
-            np.searchsorted(self._lengths, length, "right"),
-            inverse[:, -self._channels :],
+        anchors = [_Anchor(0.0, self._path[0], start, jacobian, inverse, self._weakest(inverse))]
+        reach = _REACH
+        while (last := anchors[-1]).length < self._lengths[-1] and reach > _LEAST_REACH:
+            if last.weakest <= _REGULAR:
+                break
+            reach = min(reach, _CURVED * last.weakest**0.5)
+            found, tried = self._next(last, reach)
+            anchors += [found] if found else []
+            reach = min(1.3 * reach, _REACH) if found else min(reach, tried) / 2
+        anchors = anchors[: max(sum(each.weakest > _REGULAR for each in anchors), 1)]
+        level = _Level(
+            np.array([each.length for each in anchors]),
+            State.stacked([each.pose.state for each in anchors]),
+            np.array([each.inverse for each in anchors]),
         )
-        here, count = self._along(np.array(length))[1], 64
+        return level, min(each.weakest for each in anchors)
+
+    def _next(self, last: _Anchor, reach: float) -> tuple[_Anchor | None, float]:
+        """The next anchor, if it is on the same branch, and the length of the step to it."""
+        length, goal, place, change = self._ahead(last, reach)
+        equations, size = self._equations.aimed(goal), largest(change)
+        pose, total = equations.advanced(last.pose, change), change
+        for _ in range(_MOST_NEWTON_STEPS):
+            jacobian = self._jacobian(pose)
+            inverse = self._inverse(jacobian)
+            step = -inverse @ equations.residual(pose)
+            total = total + step
+            if not largest(total - change) <= max(size / 2, _ROUGH):
+                break
+            pose = equations.advanced(pose, step)
+            if largest(step) <= _ROUGH:
+                growth = last.inverse @ (jacobian - last.jacobian)
+                square = growth @ growth
+                if not np.vdot(square, square) < _MOST_CHANGE**4:
+                    break
+                return _Anchor(length, place, pose, jacobian, inverse, self._weakest(inverse)), size
+        return None, size
+
+    def _ahead(self, last: _Anchor, reach: float) -> tuple[float, Floats, Floats, Floats]:
+        """The next anchor, at a step if one is in reach: its length, its goal, its place on the
+        path, and the change of the unknowns to it at first order.
+        """
+        first, count = int(self._lengths.searchsorted(last.length, "right")), 64
+        slopes = last.inverse[:, -self._channels :].T
         while True:
-            changes = (self._path[first : first + count] - here) @ slopes.T
-            travel = np.abs(np.diff(changes, axis=0, prepend=0)).max(axis=1).cumsum()
-            within = int(np.searchsorted(travel, reach))
+            changes = (self._path[first : first + count] - last.place) @ slopes
+            moves = changes.copy()
+            moves[1:] -= changes[:-1]
+            travel = np.abs(moves).max(axis=1).cumsum()
+            within = int(travel.searchsorted(reach))
             if within < count:
                 break
             count *= 8
         if not within:
-            share = reach / travel[0] / 2
-            return length + share * (self._lengths[first] - length), share * changes[0]
-        while within > 1 and _aside(changes[:within]) > _ASIDE * weakest:
+            share = min(reach / travel[0], 0.5)
+            length = last.length + share * (self._lengths[first] - last.length)
+            return length, *self._along(np.array(length)), share * changes[0]
+        curved = self._channels > 1
+        while curved and within > 1 and _aside(changes[:within]) > _ASIDE * last.weakest:
             within = within * 2 // 3
-        return float(self._lengths[first + within - 1]), changes[within - 1]
-
-    def _anchor(
-        self, last: Pose, change: Floats, length: float, jacobian: Floats, inverse: Floats
-    ) -> tuple[Pose, Floats, Floats] | None:
-        """The pose, its Jacobian and the inverse of that; None unless it is on the same branch."""
-        equations = self._equations.aimed(self._along(np.array(length))[0])
-        pose = equations.advanced(last, change)
-        step = -inverse @ equations.residual(pose)
-        if not largest(step) <= max(largest(change) / 2, 10 * _ROUGH):
-            return None
-        pose = equations.advanced(pose, step)
-        there = self._jacobian(pose)
-        growth = inverse @ (there - jacobian)
-        if not np.linalg.norm(growth @ growth) < _MOST_CHANGE**2:
-            return None
-        inverse = self._inverse(there)
-        for _ in range(4):
-            step = -inverse @ equations.residual(pose)
-            pose = equations.advanced(pose, step)
-            if largest(step) <= 10 * _ROUGH:
-                return pose, there, inverse
-        return None
+        step = first + within - 1
+        return float(self._lengths[step]), self._goals[step], self._path[step], changes[within - 1]
 
     def _filled(self, level: _Level, lengths: Floats) -> tuple[State, Bools, Floats]:
         """Poses between those of a level, whether each has converged, and their goals."""

@@ -105,6 +105,10 @@ class Piece:
         """(n, driven rows): the way in which the drive goes."""
         return np.broadcast_to(self.equations.direction, (len(at), len(self.equations.direction)))
 
+    def cheap_near(self, at: Floats) -> Floats:
+        """Parameters about as far apart as these, at which poses cost least."""
+        return at
+
     @property
     def probes(self) -> Floats:
         """Parameters that between them show how fast anything moves."""
@@ -231,5 +235,6 @@ class Track:
             low, high = self.bounds[index : index + 2]
             travel = (high - low) * np.abs(piece.derivative((piece.start + piece.end) / 2)).max()
             count = max(1 if piece.is_chord else least, int(np.ceil(travel / spacing)))
-            places.append(np.linspace(low, high, count, endpoint=False))
+            at = piece.cheap_near(np.linspace(piece.start, piece.end, count, endpoint=False))
+            places += [self.bounds[index : index + 1], self.place(index, at[1:])]
         return np.unique(np.concatenate(places))

@@ -92,10 +92,14 @@ class Stretch(Piece):
         moves = self.stations.moves[self._cells(at)[0]]
         return np.asarray(moves / norm(moves)[:, None])
 
+    def cheap_near(self, at: Floats) -> Floats:
+        marks = self.marks[np.searchsorted(self.marks[:-1], at)]
+        return np.where(marks - at < (self.end - self.start) / len(at) / 2, marks, at)
+
     @property
     def probes(self) -> Floats:
-        wanted = np.arange(self.start, self.end, _PROBE_SPACING)
-        return np.append(np.unique(self.marks[np.searchsorted(self.marks, wanted)]), self.end)
+        count = 3 + int((self.end - self.start) / _PROBE_SPACING)
+        return self.cheap_near(np.linspace(self.start, self.end, min(count, len(self.marks) + 1)))
 
     def pose(self, at: Floats | float) -> Pose:
         each = np.atleast_1d(at)
