@@ -42,6 +42,8 @@ def _nullity(equations: Equations, pose: Pose, zero: float) -> int:
 def undriven(route: Route, poses: list[Pose]) -> Ints:
     """Columns, one for each freedom that the drives leave in the most regular of some poses."""
     rank, drive = route.rank, route.drive
+    if rank.mobility == 1:
+        return drive.columns[:0]
     spins = np.flatnonzero(rank.idle.swivels[rank.idle.cluster] == 1)
     zero, equations = rank.thresholds.searched_zero, route.held
     linear = linearize(equations, poses[0], zero)

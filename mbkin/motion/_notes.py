@@ -50,9 +50,11 @@ def _longest_run_of_chords(route: Route) -> float:
 
 
 def _is_curved(route: Route) -> bool:
+    if len(route.drive.channels) == 1:
+        return False
     moves = np.diff(route.drive.path, axis=0)
     values = np.linalg.eigvalsh(moves.T @ moves)
-    return len(values) > 1 and bool(values[-2] > _STRAIGHT**2 * values[-1])
+    return bool(values[-2] > _STRAIGHT**2 * values[-1])
 
 
 def drift_warning(route: Route, states: State, what: str) -> list[str]:

@@ -17,6 +17,8 @@ from mbkin.solver.closure._sphere_search import way_out
 from mbkin.solver.paths._deflation import series_at
 
 _MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
+# A decomposition with this many products takes as long as one pass over a small Jacobian.
+_PRODUCTS_PER_PASS = 6e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,7 @@ class Block:
             work[:, index] = (equations.sparse(change).T @ stresses).T @ null
             scale = max(scale, largest(change))
         flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
+        equations.closure.work += flat.size * min(flat.shape) / _PRODUCTS_PER_PASS
         _, values, right = np.linalg.svd(flat, full_matrices=False)
         # The modes may rest where the stresses lie, and then all the work is round-off.
         clear = values > self.thresholds.second_order * max(scale, 1 / len(null))

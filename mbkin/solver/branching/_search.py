@@ -27,7 +27,7 @@ from mbkin.solver.closure._sphere_search import (
 from mbkin.solver.paths._walk import LARGE, Walk, walk
 
 # What a budget of one buys: work in `Closure.work`, and paths of the homotopy.
-_WORK, _PATHS = 50_000, 256
+_WORK, _PATHS = 45_000, 256
 _MOST_FAILED_WALKS = 4
 # Starts for Newton's method on the second-order equations, which are cheap.
 _FEASIBLE_TRIALS = 256

@@ -48,8 +48,10 @@ class Dimensions:
     Each is a fraction of the size. A tilt counts with the length of its loop, as in a misfit.
     """
 
-    def __init__(self, rank: Rank) -> None:
+    def __init__(self, rank: Rank, budget: float = np.inf) -> None:
         self.system = system = rank.system
+        # What is left for fitting them: steps times unknowns.
+        self.budget = budget
         tables, joints = system.tables, system.joint_count
         cloud = np.concatenate([tables.point, tables.point_b, tables.node_points])
         self._cloud, (self._places, place) = cloud, _distinct(cloud)

@@ -37,6 +37,8 @@ _DIFFERENCE = 1e-5
 # The step at which a five-point difference is best, and the least gap that outweighs its error.
 _STENCIL, _FELT_GAP = 1e-3, 3e-12
 _HEADING_ENTRIES = 4
+# With the dimensions held, the samples fall apart, and a step costs only this share.
+_STILL_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]
     boost, idle, setbacks = 1.0, 0, 0
     floor = ROUND_OFF if start.equations.is_small else EXACT
     for _ in range(_MOST_STEPS):
-        if largest(least) <= floor:
+        if largest(least) <= floor or start.dimensions.budget < 0:
             break
         damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
         if idle:
@@ -111,6 +113,7 @@ def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
     for the normal equations. Conjugate gradients, with their factor as a guide, bring those back.
     """
     matrix, residual = _matrix(now, moving), _with_gap_rates(now, residual)
+    now.dimensions.budget -= matrix.shape[1] * (1 if moving else _STILL_SHARE)
     square, sides, transposed = matrix.T @ matrix, -(matrix.T @ residual), csr_array(matrix.T)
     freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
     shifts = np.maximum(damping / freedom, _LEAST_DAMPING) ** 2

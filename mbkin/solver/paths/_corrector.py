@@ -33,8 +33,8 @@ _ROUGH, _MOST_NEWTON_STEPS = 0.05, 4
 # Between anchors this many roots of the least singular value apart, curvature cannot cancel it.
 _CURVED = 1.0
 _LEVEL, _MOST_CORRECTIONS = 8, 24
-# The error, in the unknowns, that a last correction may leave.
-_CLOSED = 3e-12
+# The error, in the unknowns, that a last correction may leave: in a step, and in a guess for others.
+_CLOSED, _GUESSED = 1e-11, 1e-6
 # Where drives repeat each other, the joints' own rows count this many times more.
 _JOINT_WEIGHT = 1e3
 # Steps times numbers in an inverse, in one run: enough for speed, and little memory.
@@ -63,6 +63,8 @@ class _Anchor:
     jacobian: Floats
     inverse: Floats
     weakest: float
+    # What a step gains beyond first order, for each unit of its length squared.
+    bend: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ class Corrector:
         own = anchors.lengths[anchors.lengths <= steps[-1]]
         if count > _LEVEL * len(own) / 2:
             coarse = np.union1d(steps[::_LEVEL], anchors.lengths)
-            states, closed, _ = self._filled(anchors, coarse)
+            states, closed, _ = self._filled(anchors, coarse, _GUESSED)
             if closed.all():
                 pose = self._equations.closure.pose(states)
                 anchors = _Level(coarse, states, self._inverse(self._jacobian(pose)))
@@ -195,7 +197,9 @@ class Corrector:
         """The next anchor, if it is on the same branch, and the length of the step to it."""
         length, goal, place, change = self._ahead(last, reach)
         equations, size = self._equations.aimed(goal), largest(change)
-        pose, total = equations.advanced(last.pose, change), change
+        # The last anchor has shown how the path bends.
+        total = change + last.bend * float(change @ change)
+        pose = equations.advanced(last.pose, total)
         for _ in range(_MOST_NEWTON_STEPS):
             jacobian = self._jacobian(pose)
             inverse = self._inverse(jacobian)
@@ -209,7 +213,10 @@ class Corrector:
                 square = growth @ growth
                 if not np.vdot(square, square) < _MOST_CHANGE**4:
                     break
-                return _Anchor(length, place, pose, jacobian, inverse, self._weakest(inverse)), size
+                back = inverse[:, -self._channels :] @ (last.place - place)
+                bend = (-total - back) / max(float(back @ back), _ROUGH**2)
+                weakest = self._weakest(inverse)
+                return _Anchor(length, place, pose, jacobian, inverse, weakest, bend), size
         return None, size
 
     def _ahead(self, last: _Anchor, reach: float) -> tuple[float, Floats, Floats, Floats]:
@@ -237,7 +244,7 @@ class Corrector:
         step = first + within - 1
         return float(self._lengths[step]), self._goals[step], self._path[step], changes[within - 1]
 
-    def _filled(self, level: _Level, lengths: Floats) -> tuple[State, Bools, Floats]:
+    def _filled(self, level: _Level, lengths: Floats, error: float) -> tuple[State, Bools, Floats]:
         """Poses between those of a level, whether each has converged, and their goals."""
         cell = np.searchsorted(level.lengths[:-1], lengths, "right") - 1
         goals, path = self._along(lengths)
@@ -254,7 +261,7 @@ class Corrector:
         across = apply(inverses[..., -self._channels :], offset - share * span)
         start = self._equations.closure.pose(level.states[cell])
         states = self._equations.advanced(start, share * chords[cell] + curve + across).state
-        return states, self._corrected(states, goals, inverses), goals
+        return states, self._corrected(states, goals, inverses, error), goals
 
     def _changes(self, states: State) -> Floats:
         """The unknowns from each pose to the next, with each ball's true turn."""
@@ -263,7 +270,7 @@ class Corrector:
         changes[:, equations.system.balls] = rotation_vector(turns)
         return np.asarray(changes[:, equations.columns] / equations.unit)
 
-    def _corrected(self, states: State, goals: Floats, inverses: Floats) -> Bools:
+    def _corrected(self, states: State, goals: Floats, inverses: Floats, error: float) -> Bools:
         """Correct the states in place. Each correction must be much shorter than the last."""
         closure, closed = self._equations.closure, np.zeros(len(goals), bool)
         active, last = np.arange(len(goals)), np.full(len(goals), _REACH)
@@ -273,7 +280,7 @@ class Corrector:
             states[active] = equations.advanced(pose, steps).state
             sizes = np.abs(steps).max(axis=1)
             rate = sizes / last if attempt else np.ones(len(sizes))
-            closed[active] = done = sizes * np.minimum(2 * rate, 1) <= _CLOSED
+            closed[active] = done = sizes * np.minimum(2 * rate, 1) <= error
             going = ~done & (sizes < 0.7 * last)
             if not going.all():
                 active, inverses = active[going], inverses[going]
@@ -284,7 +291,7 @@ class Corrector:
 
     def _checked(self, level: _Level, lengths: Floats, weakest: float) -> Run | None:
         """The stations at these lengths, up to the last step before any that fails."""
-        states, closed, goals = self._filled(level, lengths)
+        states, closed, goals = self._filled(level, lengths, _CLOSED)
         steps = np.searchsorted(lengths, self._lengths[self._lengths <= lengths[-1]])
         good, miss = np.logical_and.accumulate(closed)[steps], None
         if self._weights is not None:

@@ -15,6 +15,8 @@ from mbkin.solver.snapping._trial import MOST_DENSE
 _SPREAD = 1000
 # Larger mechanisms get the tolerance that their misfit suggests, untried.
 _MOST_TRIED = 5 * MOST_DENSE
+# With this few coordinates, a whole snap is cheap enough for a mere doubt.
+_FEW = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Advice:
         rank = self.rank
         if not 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE:
             return 0.0
-        snap = snap_geometry(rank, NEAR, NEAR)
+        snap = snap_geometry(rank, NEAR, NEAR, hunch=rank.system.columns > _FEW)
         return snap.distance if snap and snap.distance > rank.thresholds.tolerance else 0.0
 
     @property

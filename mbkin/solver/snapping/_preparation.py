@@ -62,7 +62,9 @@ def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) 
     if precision <= DEFAULT_TOLERANCE or not _may_be_rounded(given, precision):
         return start
     loose = decide_rank(closure, precision)
-    snap = snap_geometry(loose, precision, _ROOM * precision)
+    snap = snap_geometry(
+        loose, precision, _ROOM * precision, hunch=loose.mobility == given.mobility
+    )
     if snap is None or not snap.moves or not snap.distance:
         return start
     return snapped(replace(start, given=loose, tolerance=precision), snap) or start

@@ -26,6 +26,8 @@ from mbkin.sparse._factor import Factor
 MOST_UNKNOWNS = 12_000
 _MOST_STARTS, _MOST_STARTS_IF_LARGE = 24, 3
 _MOST_FAILURES = 3
+# The work of a snap, in steps times unknowns. It is no clock, so that an answer repeats.
+_BUDGET, _HUNCH_BUDGET = 5e6, 1e5
 # An error leaves a pose, and its modes, open by up to this many times itself.
 _GAP_PER_ERROR = 10
 # No singular value above this vanishes in a pose nearby.
@@ -61,18 +63,24 @@ def stressed_blocks(rank: Rank) -> list[Factor]:
 
 
 def snap_geometry(
-    rank: Rank, tolerance: float, reach: float, crossings: Sequence[State] = ()
+    rank: Rank,
+    tolerance: float,
+    reach: float,
+    crossings: Sequence[State] = (),
+    *,
+    hunch: bool = False,
 ) -> Snap | None:
     """The geometry within `reach` in which the modes of `rank` are exact, or None.
 
-    `crossings` are poses in which branches miss each other by about the tolerance.
+    `crossings` are poses in which branches miss each other by about the tolerance. A snap on a
+    `hunch`, where nothing shows that the numbers are rounded, gets little work.
     """
     factors = (
         [factor for factor in rank.factors if factor.nullity]
         if crossings
         else stressed_blocks(rank)
     )
-    start = first_fit(rank, factors)
+    start = first_fit(rank, factors, _HUNCH_BUDGET if hunch else _BUDGET)
     if start is None or start.distance > reach:
         return None
     if not factors:
@@ -86,7 +94,7 @@ def snap_geometry(
     moves, failures = False, 0
     directions = starting_directions(block, tolerance) if block.modes else ()
     for number, direction in enumerate(islice(directions, most)):
-        if failures >= _MOST_FAILURES:
+        if failures >= _MOST_FAILURES or now.dimensions.budget < 0:
             break
         trial = Trial.of(
             now, now.samples[0], direction, replace(rank.thresholds, tolerance=tolerance)
@@ -106,12 +114,12 @@ def snap_geometry(
     return Snap(now, moves, partial=moves and failures > 0)
 
 
-def first_fit(rank: Rank, factors: list[Factor]) -> Fit | None:
+def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit | None:
     """The geometry as it is, with the reference pose and its modes as the one sample."""
     columns = np.concatenate([rank.loose[:0], *(factor.layout.columns for factor in factors)])
     if len(columns) > MOST_UNKNOWNS:
         return None
-    dimensions, random = Dimensions(rank), np.random.default_rng(0)
+    dimensions, random = Dimensions(rank, budget), np.random.default_rng(0)
     change = np.zeros(dimensions.count)
     equations = rank.equations_near(columns).of(dimensions.closure(change))
     count = min(max((factor.nullity for factor in factors), default=0), MOST_MODES)
