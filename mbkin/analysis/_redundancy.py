@@ -125,17 +125,21 @@ class Stresses:
         pulls = np.concatenate([0 * force, force], 1)
         rods, couplings = np.arange(paths.count), np.arange(len(tables.couplings))
         after_loops = loops.count * height
+        coupled, bodies, pushes = closure.couplings.body_wrenches(reference)
+        ways = topology.paths_from_ground(bodies)
         rows = np.r_[
             (loops.path[:, None] * height + np.arange(height)).ravel(),
             after_loops + paths.path,
             after_loops + rods,
+            after_loops + paths.count + coupled[ways.path],
         ]
-        items = np.r_[np.repeat(loops.edge, height), paths.edge, topology.rods]
+        items = np.r_[np.repeat(loops.edge, height), paths.edge, topology.rods, ways.edge]
         wrenches = np.concatenate(
             [
                 (units * loops.sign[:, None, None]).reshape(-1, 6),
                 pulls[paths.path] * paths.sign[:, None],
                 -pulls,
+                pushes[ways.path] * ways.sign[:, None],
             ]
         )
         points = np.concatenate(
@@ -143,6 +147,7 @@ class Stresses:
                 np.repeat(closure.loops.centres(reference)[loops.path], height, 0),
                 tables.point[topology.rods[paths.path]],
                 tables.point[topology.rods],
+                np.zeros((len(ways.edge), 3)),
             ]
         )
         wrenches[:, :3] += cross(points - system.point[items], wrenches[:, 3:])

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
 from mbkin.equations._jet import Jet
-from mbkin.equations._measures import taped
+from mbkin.equations._measures import MeasureRows, NodeRows, taped
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows, Rows
 from mbkin.equations._system import System
@@ -57,6 +58,17 @@ class _Relation:
             lambda k: np.concatenate([p.terms[k] * f for p, f in pairs], -1) @ self._merge
         )
 
+    def body_wrenches(self, pose: Pose) -> Iterator[tuple[Ints, Floats]]:
+        """Those of its measures and nodes. A joint's own term acts within that joint."""
+        for index, each in enumerate(self.coordinates):
+            if isinstance(each.rows, NodeRows | MeasureRows):
+                factor = self._factors[index] * each.scale / self.scale
+                if self.law is not None and not index:
+                    leader = Tape(1).constant(each.values(pose)[None])
+                    factor *= float(_slope(self.law, leader).terms[0, 0])
+                bodies, wrenches = each.rows.body_wrenches(pose)
+                yield bodies, factor * wrenches
+
 
 def _slope(law: Law, leader: Taylor) -> Taylor:
     """The law's derivative along the leader's series, by Horner's rule."""
@@ -94,6 +106,7 @@ class CouplingRows(Rows):
         own = [(row, each.column) for row, each in self._relations.items()]
         self.group = np.concatenate([group, *(np.full(len(some), row) for row, some in own)])
         self.column = np.concatenate([column, *(some for _, some in own)])
+        self.is_plain: Bools = np.array([each._is_plain for each in couplings], bool)
         # The laws that change their polynomial on the way, each with its leader.
         self.pieced = [
             (each.coordinates[0], each.law)
@@ -113,3 +126,14 @@ class CouplingRows(Rows):
         for row, each in self._relations.items():
             residual[..., row] = each.residual(pose) / self.scale[row]
         return residual
+
+    def body_wrenches(self, pose: Pose) -> tuple[Ints, Ints, Floats]:
+        """What the couplings put on bodies: each wrench's row and body, and the wrenches."""
+        found = [
+            (row, *pair) for row, r in self._relations.items() for pair in r.body_wrenches(pose)
+        ]
+        return (
+            np.array([row for row, bodies, _ in found for _ in bodies], np.intp),
+            np.array([body for _, bodies, _ in found for body in bodies], np.intp),
+            np.concatenate([np.zeros((0, 6)), *(wrenches for _, _, wrenches in found)]),
+        )

@@ -37,6 +37,11 @@ class NodeRows(Rows):
         velocities: Floats = jet.memo[key, "state"][1]
         return (velocities[..., self._axis] * self._sign)[..., None]
 
+    def body_wrenches(self, pose: Pose) -> tuple[Ints, Floats]:
+        """The bodies, and the wrenches (bodies, 6) whose work on their twists is the rate."""
+        point, force = pose.bodies[self._body, :3] @ self._point, np.eye(3)[self._axis]
+        return np.array([self._body]), np.r_[cross(point, force), force][None]
+
     def residual(self, pose: Pose) -> Floats:
         return np.asarray(pose.bodies[..., self._body, self._axis, :] @ self._point)[..., None]
 
@@ -89,6 +94,9 @@ class MeasureRows(Rows):
             return self.wrenches(vectors).mapped(lambda each: self._signs @ each).dot(screws)
 
         return taped(jet, self, formula, order)
+
+    def body_wrenches(self, pose: Pose) -> tuple[Ints, Floats]:
+        return self.bodies, self.wrenches(Tape(1).constant(self._moved(pose))).terms[0]
 
     def _moved(self, pose: Pose) -> Floats:
         return apply(pose.bodies.take(self.bodies, -3)[..., :3, :], self._vectors)

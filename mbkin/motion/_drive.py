@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
 from numbers import Real
 from typing import Any
 
@@ -78,6 +79,15 @@ class Drive:
                     f"{name!r} is driven too far: the limit is {MAX_TRAVEL:g} radians or sizes"
                 )
         return self
+
+    def only(self, steps: Ints) -> Drive:
+        """The same drive with some of its steps, as if it had been given no others."""
+        drive = copy(self)
+        drive.values = self.values[steps]
+        drive.rotations = {first: each[steps] for first, each in self.rotations.items()}
+        for first, matrices in drive.rotations.items():
+            drive.values[:, first : first + 3] = summed_turns(matrices)
+        return drive
 
     def add(self, key: str, channels: list[Coordinate]) -> None:
         self.keys[key] = list(range(len(self.channels), len(self.channels) + len(channels)))

@@ -22,6 +22,9 @@ from mbkin.model._kinds import AXES
 ORIGIN, TURN = "origin_", "turn_"
 # A matrix that was printed with four digits is a rotation to within this.
 _NEARLY_RIGID = 1e-3
+MAX_STEPS = 1_000_000
+# More numbers than a matrix for each step are refused before they are copied.
+_MOST_NUMBERS = 16 * MAX_STEPS
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Given:
 
 
 def numbers(what: str, given: Any) -> Floats:
+    if getattr(given, "size", 0) > _MOST_NUMBERS:
+        raise InputError(f"{what} are too many; the limit is {MAX_STEPS:,} steps")
     try:
         values = np.array(given, dtype=float)
     except (TypeError, ValueError):

@@ -17,6 +17,7 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import Branch, surveyed_branches
 from mbkin.motion._crossings import best_route
 from mbkin.motion._drive import Drive
+from mbkin.motion._driven_poses import MAX_STEPS as MAX_STEPS
 from mbkin.motion._driven_route import driven_route
 from mbkin.motion._limits import Breach, breaches
 from mbkin.motion._mode_route import follow_first_real
@@ -31,7 +32,6 @@ from mbkin.solver.branching._survey import survey
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._preparation import prepare
 
-MAX_STEPS = 1_000_000
 MAX_POSES = 20_000_000
 _DEFAULT_STEPS = 100
 _MOST_BREACHES = 6

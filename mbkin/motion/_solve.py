@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
 from mbkin._types import Bools, Floats
+from mbkin._words import counted
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
@@ -26,6 +27,8 @@ from mbkin.motion._pose_set import PoseSet
 from mbkin.motion._route import Route
 from mbkin.motion._targets import Targets
 from mbkin.solver.snapping._preparation import prepare
+
+_MOST_NAMED = 8
 
 
 class Poses(PoseSet):
@@ -110,9 +113,17 @@ def solve(
         )
     route = Route.at_rest(rank, drive)
     route = replace(route, repeats=drives_repeat(route))
-    states, reached = Targets(route).solve(progress or (lambda _: None))
+    found = Targets(route).solve(progress or (lambda _: None))
+    states, reached = found.states, found.reached
     result = Poses(route, states, reached, tolerance)
     result.notes += [*rank.cautions, *drift_warning(route, states[reached], "values")]
+    if others := np.flatnonzero(found.elsewhere).tolist():
+        words = (
+            f"For {counted(len(others), 'target')} no way from the reference pose was found, so "
+            f"the pose may be of another assembly (index {', '.join(map(str, others[:_MOST_NAMED]))}"
+            f"{', ...' * (len(others) > _MOST_NAMED)}). Limits can rule such poses out."
+        )
+        result.notes.append(Caution(words))
     for each in law_ranges(rank.system):
         if not each.holds(result._values(each.coordinate)[reached]).all():
             words = f"In some poses {each.coordinate.name!r} is past the end of the law of"

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._errors import InputError
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import wrapped
 from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import norm
+from mbkin.motion._driven_route import driven_route
 from mbkin.motion._limits import limits_of
 from mbkin.motion._route import Route
+from mbkin.motion._steps import ORDERS, Steps
+from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._newton import settle
 from mbkin.solver.closure._sphere_search import STRIDE
@@ -23,11 +26,22 @@ from mbkin.solver.closure._sphere_search import STRIDE
 _BATCH_NUMBERS = 400_000
 # A start with a least singular value below this is left, since no step from it is any good.
 _SINGULAR = 1e-3
-# A target gets this many starts at random, and more while they still find poses.
-_FEWEST_TRIES, _MOST_TRIES, _FRUITLESS = 10, 60, 600
+# A target gets this many starts at random, and more while so many of them find a pose.
+_FEWEST_TRIES, _MOST_TRIES, _TRIES_PER_POSE = 8, 60, 200
+# Further than this, in radians or sizes, a path costs more than a search.
+_LONGEST_TRACED = 20.0
 # Below this many poses, a batch costs little more than one does.
 _CHEAP_BATCH = 200
 _MOST_SEEDS = 400
+
+
+@dataclass(frozen=True)
+class Found:
+    """NaN where not `reached`. To a pose `elsewhere`, no way from home was found."""
+
+    states: State
+    reached: Bools
+    elsewhere: Bools
 
 
 class Targets:
@@ -60,22 +74,45 @@ class Targets:
             np.where(free, -np.inf, low[columns]), np.where(free, np.inf, high[columns])
         )
 
-    def solve(self, report: Callable[[float], None]) -> tuple[State, Bools]:
-        """The poses, NaN where there is none, and which were reached."""
+    def solve(self, report: Callable[[float], None]) -> Found:
         goals, equations = self._route.drive.goals, self._equations
-        if equations.shape[1] > MOST_BATCHED:
-            raise InputError(
-                f"solve takes up to {MOST_BATCHED} coordinates that move together, and "
-                f"{equations.system.tables.name!r} has {equations.shape[1]:,}; use move"
-            )
-        size, start = max(16, _BATCH_NUMBERS // math.prod(equations.shape)), self._start()
-        parts = []
-        for first in range(0, len(goals), size):
-            parts.append(self._batch(start, goals[first : first + size]))
-            report(min((first + size) / len(goals), 1.0))
-        states, reached = State.joined([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
-        states.coordinates[~reached] = states.rotations[~reached] = np.nan
-        return states, reached
+        rest = State.stacked([self._closure.rest.state])
+        found = Found(rest[np.zeros(len(goals), np.intp)], *np.zeros((2, len(goals)), bool))
+        for targets in self._to_trace(goals):
+            self._trace(targets, found)
+            report(float(found.reached.mean()))
+        missing = np.flatnonzero(~found.reached)
+        if len(missing) and equations.shape[1] <= MOST_BATCHED:
+            size, start = max(16, _BATCH_NUMBERS // math.prod(equations.shape)), self._start()
+            for first in range(0, len(missing), size):
+                own = missing[first : first + size]
+                part = self._batch(start, goals[own])
+                found.states[own] = part.states
+                found.reached[own], found.elsewhere[own] = part.reached, part.elsewhere
+                report((own[-1] + 1) / len(goals))
+        found.states.coordinates[~found.reached] = found.states.rotations[~found.reached] = np.nan
+        return found
+
+    def _to_trace(self, goals: Floats) -> list[Ints]:
+        """Targets in a row from home. A path keeps its branch even through a branch point."""
+        if goals.shape[1] > 1:
+            return list(np.arange(len(goals) * (self._equations.shape[1] > MOST_BATCHED))[:, None])
+        if self._equations.is_linear:
+            return []
+        offsets = goals[:, 0] - self._route.drive.rest[0]
+        order = np.argsort(np.abs(offsets), kind="stable")
+        order = order[np.abs(offsets[order]) <= _LONGEST_TRACED]
+        return [
+            side for side in (order[offsets[order] >= 0], order[offsets[order] < 0]) if len(side)
+        ]
+
+    def _trace(self, targets: Ints, found: Found) -> None:
+        start = replace(self._route, drive=self._route.drive.only(targets))
+        route = driven_route(start, None, lambda _: None)
+        steps = Steps(route, np.zeros((ORDERS, len(route.places), len(route.drive.channels))))
+        states, own = steps.states[: steps.first_open], targets[: steps.count][: steps.first_open]
+        found.states[own] = states = self._unwound(states)
+        found.reached[own] = self._within_limits(states)
 
     def _start(self) -> State:
         """The reference pose, or one beside it if that is singular."""
@@ -94,9 +131,9 @@ class Targets:
     def _allowed(self) -> float:
         return self._route.rank.thresholds.tight
 
-    def _batch(self, start: State, goals: Floats) -> tuple[State, Bools]:
+    def _batch(self, start: State, goals: Floats) -> Found:
         if self._equations.is_linear:
-            return self._direct(goals)
+            return Found(*self._direct(goals), np.zeros(len(goals), bool))
         states = start[np.zeros(len(goals), np.intp)]
         # An open chain in a singular pose is in no assembly that it could keep.
         guarded = self._has_loops or not start.coordinates.any()
@@ -113,18 +150,16 @@ class Targets:
                 states[nearest], goals[missing], guarded
             )
             seeds = missing[reached[missing]][: _MOST_SEEDS * self._has_loops]
-        tries = fruitless = 0
-        while not reached.all() and tries < _MOST_TRIES:
-            if tries >= _FEWEST_TRIES and fruitless >= _FRUITLESS:
-                break
+        from_home, tries, fruitful = reached.copy(), 0, True
+        while not reached.all() and tries < _MOST_TRIES and (fruitful or tries < _FEWEST_TRIES):
             missing = np.flatnonzero(~reached)
             # With loops, the first pose found should not be all that there is to choose from.
             least = _FEWEST_TRIES if self._has_loops else 2
             count = int(np.clip(_CHEAP_BATCH // len(missing), least, _MOST_TRIES // 3))
             states[missing], reached[missing] = self._restart(start, goals[missing], count)
             tries += count
-            fruitless = 0 if reached[missing].any() else fruitless + count * len(missing)
-        return states, reached
+            fruitful = count * len(missing) <= _TRIES_PER_POSE * (1 + reached[missing].sum())
+        return Found(states, reached, reached & ~from_home & self._has_loops)
 
     def _direct(self, goals: Floats) -> tuple[State, Bools]:
         """The joints of an open chain need no search."""
@@ -152,23 +187,28 @@ class Targets:
             turns -= 2 * np.pi * np.sign(turns) * (np.abs(turns) == np.abs(turns).max(1)[:, None])
         starts.coordinates[:, driven] = goals[:, channels] - turns
         states, residuals = approach(self._equations, starts, goals, self._box, guarded)
+        return self._unwound(states), self._meets(states, residuals)
+
+    def _unwound(self, states: State) -> State:
+        """Take whole turns off the hinges, as far as their limits allow."""
         columns = self._equations.columns[self._hinged]
         angles = wrapped(states.coordinates[:, columns])
         low, high = self._range.low[self._hinged], self._range.high[self._hinged]
         turns = np.ceil((low - angles) / (2 * np.pi) - 1e-9).clip(min=0)
         turns -= np.ceil((angles - high) / (2 * np.pi) - 1e-9).clip(min=0)
         states.coordinates[:, columns] = angles + 2 * np.pi * turns
-        return states, self._meets(states, residuals)
+        return states
 
     def _meets(self, states: State, residuals: Floats) -> Bools:
-        thresholds, pose = self._route.rank.thresholds, self._closure.pose(states)
-        allowed = thresholds.agreed if self._route.repeats else self._allowed
-        met = np.abs(residuals).max(axis=1) <= allowed + 1e-14 * np.abs(states.coordinates).max(
-            axis=1
-        )
+        allowed = self._route.rank.thresholds.agreed if self._route.repeats else self._allowed
+        met = np.abs(residuals).max(axis=1) <= allowed + turns_round_off(states.coordinates)
+        return np.asarray(met & self._within_limits(states))
+
+    def _within_limits(self, states: State) -> Bools:
+        pose, within = self._closure.pose(states), np.ones(len(states.progress), bool)
         for each in self._limits:
-            met &= each.holds(each.coordinate.values(pose))
-        return np.asarray(met)
+            within &= each.holds(each.coordinate.values(pose))
+        return within
 
     def _restart(self, home: State, goals: Floats, count: int) -> tuple[State, Bools]:
         """Of several tries from starts at random, the pose that is most like the one at home."""

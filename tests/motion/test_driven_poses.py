@@ -192,6 +192,7 @@ def test_locks_are_found_between_steps_that_were_closed_together():
         ({"poses": [np.eye(4)]}, "maps bodies"),
         ({"drive": {"q0": [0, 1]}, "time": [0, 1, 2]}, "one value for each"),
         ({"drive": {"q0": [0, 1]}, "time": [1, 1]}, "must rise"),
+        ({"drive": {"q0": np.broadcast_to(0.0, 10**11)}}, "too many"),
         ({"time": [0, 1]}, "give a drive"),
     ],
 )

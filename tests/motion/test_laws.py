@@ -139,3 +139,28 @@ def test_two_laws_that_only_touch_are_shaky():
     m = cam(Polynomial([0, 1, 1]))
     m.couple("shaft", "lift", 1.0)
     assert mbkin.analyze(m).verdict == "shaky"
+
+
+def test_a_cam_turns_in_its_dwell_with_the_follower_welded():
+    """A spline gives round-off for the slope there, and that is no great reduction."""
+    m = cam(Polynomial([0, 1e-17]))
+    m.fixed("ground", "follower")
+    assert mbkin.analyze(m).mobility == 1
+
+
+def test_a_coupled_measure_that_repeats_a_rod_stresses_the_same_joints_as_a_rod():
+    def arm(second):
+        m = mbkin.Mechanism(dim=2)
+        m.revolute("ground", m.body("upper"), (0, 0), name="shoulder")
+        m.revolute("upper", m.body("lower", {"hand": (3, 0)}), (2, 1), name="elbow")
+        m.rod("ground", "upper", (1, -1), (1, 0.5), name="strut")
+        m.rod("ground", "lower", (4, 2), "hand", name="tie")
+        second(m)
+        return mbkin.analyze(m)
+
+    def measured(m):
+        m.couple({m.distance("d", ("ground", (3, -2)), ("lower", "hand")): 1}, offset=2, name="x")
+
+    by_rod = arm(lambda m: m.rod("ground", "lower", (3, -2), "hand", name="x"))
+    assert arm(measured).redundant_joints == by_rod.redundant_joints
+    assert "shoulder" in by_rod.redundant_joints

@@ -126,3 +126,26 @@ def test_a_jacobian_is_nan_where_its_input_is_at_a_dead_point():
         jacobian = motion.jacobian("crank", "B", inputs=["C.x"])
     assert np.isnan(jacobian[0]).all()
     assert_allclose(jacobian[1, :, 0], (0, 0, -1 / 3, 1, 0, 0), atol=1e-10)
+
+
+def test_one_input_keeps_a_parallelogram_beyond_its_flat_poses():
+    angles = np.random.default_rng(0).uniform(-7, 7, 40)
+    poses = mbkin.solve(four_bar(3, 1, 3, 1, angle=1.0), {"input": angles})
+    assert_allclose(np.exp(1j * poses.value("output")), np.exp(1j * angles), atol=1e-8)
+
+
+def test_a_pose_on_another_circuit_is_given_with_a_warning():
+    """The input swings where 3 <= |BD| <= 5: from 0.84 to 1.57 rad, or mirrored."""
+    m = four_bar(4, 3, 1, 4, angle=1.2, dim=2)
+    with pytest.warns(mbkin.ModelWarning, match=r"another assembly \(index 1\)"):
+        poses = mbkin.solve(m, {"input": [0.05, -2.4, -1.2]})
+    assert poses.reached.tolist() == [True, True, False]
+
+
+def test_a_large_sheet_is_solved_along_its_path():
+    m, folds = mbkin.load("miura", n=16), [0.1, -0.2]
+    motion = mbkin.move(m, {"input": folds})
+    body = motion.body_names[-1]
+    assert_allclose(
+        mbkin.solve(m, {"input": folds}).displacement(body), motion.displacement(body), atol=1e-8
+    )

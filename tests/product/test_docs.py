@@ -78,7 +78,12 @@ def test_every_public_name_is_in_the_reference():
     sections = re.split(r"^#+ ", text, flags=re.MULTILINE)
     model = mbkin.load("four_bar")
     result = mbkin.analyze(model)
-    instances = [model, result, result.modes[0], mbkin.move(model, {"input": [0.1]})]
+    instances = [
+        model,
+        result,
+        result.modes[0],
+        *(f(model, {"input": [0.1]}) for f in (mbkin.move, mbkin.solve)),
+    ]
     absent = []
     for module in (mbkin, mbkin.geometry):
         for name in module.__all__:

@@ -33,7 +33,7 @@ _ROUGH, _MOST_NEWTON_STEPS = 0.05, 4
 # Between anchors this many roots of the least singular value apart, curvature cannot cancel it.
 _CURVED = 1.0
 _LEVEL, _MOST_CORRECTIONS = 8, 24
-# The error, in the unknowns, that a last correction may leave: in a step, and in a guess for others.
+# The error, in the unknowns, that a last correction may leave: in a step, and in a guess.
 _CLOSED, _GUESSED = 1e-11, 1e-6
 # Where drives repeat each other, the joints' own rows count this many times more.
 _JOINT_WEIGHT = 1e3

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.geometry._rigid import cross, dot, norm, velocity_at
 from mbkin.sparse._factor import Factor
@@ -75,8 +75,10 @@ class Misfits:
             twists = group_sums(group, moves, len(counts))[len(loops) :]
             works.append(self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]))
         if len(couplings):
-            # A ratio may be wrong by a fraction of itself.
-            terms = np.bincount(layout.row, np.abs(factor.entries * vector[layout.column]))
+            # A ratio may be wrong by a fraction of itself, and a slope by as much as an axis is.
+            plain = is_coupling(self._equations, group_of_row)[layout.row]
+            errors = np.where(plain, factor.entries, 1.0)
+            terms = np.bincount(layout.row, np.abs(errors * vector[layout.column]))
             ratios: Floats = (terms.astype(float) * np.abs(residual))[
                 np.isin(group_of_row, couplings)
             ]
@@ -133,3 +135,9 @@ class Misfits:
         length, tension = tables.length[edges], norm(force)
         ends = velocity_at(twists, tables.point[edges]), velocity_at(twists, tables.point_b[edges])
         return tension * (norm(ends[0]) + norm(ends[1])), length
+
+
+def is_coupling(equations: Equations, groups: Ints) -> Bools:
+    """Only the factors of a plain one are exact; the others' err with the geometry."""
+    plain = np.flatnonzero(equations.closure.couplings.is_plain)
+    return np.isin(groups - equations.family_start[2], plain)

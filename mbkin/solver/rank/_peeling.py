@@ -13,7 +13,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
-from mbkin.solver.rank._misfit import SHORTEST
+from mbkin.solver.rank._misfit import SHORTEST, is_coupling
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import bounds, group_sums, split_by
 
@@ -71,10 +71,6 @@ class Groups:
         sizes = np.sqrt(np.bincount(self.of_row, (multipliers**2).sum(axis=1)))[self.pair_group]
         arms = np.sqrt(np.bincount(self.pair_of_entry, self.factor.entries**2))
         return np.asarray(loads * (sizes > share) * (loads > share * sizes * arms))
-
-
-def is_coupling(equations: Equations, groups: Ints) -> Bools:
-    return np.asarray((equations.family_start[2] <= groups) & (groups < equations.family_start[3]))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._rows import LinearRows
 from mbkin.equations._system import System
 from mbkin.solver._thresholds import Thresholds
-from mbkin.solver.rank._peeling import Groups, Peeling, is_coupling
+from mbkin.solver.rank._misfit import is_coupling
+from mbkin.solver.rank._peeling import Groups, Peeling
 from mbkin.sparse._dissection import LEAF
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import group_maxima
