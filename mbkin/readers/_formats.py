@@ -16,8 +16,8 @@ from mbkin.readers.parsing._digits import printed_digits, watching_geometry
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._xml import XACRO, Element, read_xml
 from mbkin.readers.rig._build import build
-from mbkin.readers.rig._joint_limits import start_within_limits
 from mbkin.readers.rig._joint_values import choose, find_joints, follow, joint_values
+from mbkin.readers.rig._open_start import start_within_limits
 from mbkin.readers.rig._rig import Rig
 from mbkin.readers.sdf._reader import read_sdf
 from mbkin.readers.urdf._reader import read_urdf

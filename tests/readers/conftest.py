@@ -17,3 +17,11 @@ def write(tmp_path):
 @pytest.fixture
 def read(write):
     return lambda name, text, /, **options: mbkin.load(write(name, text), **options)
+
+
+@pytest.fixture
+def mjcf(read):
+    def load(world, rest="", **options):
+        return read("m.xml", f"<mujoco>{rest}<worldbody>{world}</worldbody></mujoco>", **options)
+
+    return load

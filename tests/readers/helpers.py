@@ -17,6 +17,24 @@ def noted(m, *words):
     return any(all(word in note for word in words) for note in m.notes)
 
 
+def warned(m, *words):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mbkin.ModelWarning)
+        found = mbkin.analyze(m).warnings
+    return any(all(word in warning for word in words) for warning in found)
+
+
+def limits(m):
+    """The ranges by coordinate, with infinity for an open side."""
+    return {
+        name: pytest.approx(
+            (-np.inf if each.low is None else each.low, np.inf if each.high is None else each.high),
+            abs=1e-12,
+        )
+        for name, each in m.limits.items()
+    }
+
+
 def refused(pattern):
     return pytest.raises(mbkin.ModelError, match=pattern)
 
@@ -29,4 +47,4 @@ def mobility(m):
 
 
 def records(m):
-    return [dict(items) for items in (m.nodes, m.bodies, m.joints, m.couplings)]
+    return [dict(items) for items in (m.nodes, m.bodies, m.joints, m.couplings, m.limits)]

@@ -22,6 +22,10 @@ ASSUMPTIONS = {
     "fold/square_base/squareBase.fold": "F edges",
     "fold/flapping_bird/flappingBird.fold": "F edges",
 }
+UNLIMITED = {
+    "mjcf/mjx_constraints/constraints.xml": "ball",
+    "mjcf/humanoid/humanoid.xml": "hamstring_right",
+}
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
 each_entry = pytest.mark.parametrize("entry", ENTRIES, ids=[entry["path"] for entry in ENTRIES])
@@ -71,9 +75,18 @@ def test_every_leg_of_the_strandbeest_is_assembled_within_its_limits():
     m = mbkin.assemble(mbkin.load(FILES / STRANDBEEST))
     hinges = [m.joints[name] for name in m.joints if name.endswith("joint_j_k")]
     assert len(hinges) == 12
+    assert len(m.limits) == 60
+    assert all(limit.low < 0 < limit.high for limit in m.limits.values())
     for hinge in hinges:
         a, b = (np.array(m.bodies[body].rotation) for body in (hinge.a, hinge.b))
         assert -1.8 < Rotation.from_matrix(b @ a.T).as_rotvec() @ hinge.axes[0] < -1.1
+
+
+@each_entry
+def test_only_ranges_that_no_coordinate_can_take_are_warned_of(entry):
+    found = [w for w in mbkin.analyze(mbkin.load(FILES / entry["path"])).warnings if "imits" in w]
+    assert len(found) == (entry["path"] in UNLIMITED)
+    assert all(UNLIMITED[entry["path"]] in warning for warning in found)
 
 
 def test_cassie_is_closed_before_its_keyframe_is_analysed():
@@ -93,6 +106,7 @@ def test_driven_and_exported(tmp_path, path, options, joint, end):
     values = np.linspace(0, end, 5)
     motion = mbkin.move(mbkin.load(FILES / path, **options), {joint: values})
     close(motion.joint(joint), values)
+    assert not noted(motion, "passes", "limit")
     poses = motion.displacements()
     for each in motion.mechanism.joints.values():
         a, b = (poses[:, motion.body_names.index(body)] for body in (each.a, each.b))

@@ -19,6 +19,7 @@ TARGETS = [
     *((name, name, {}) for name in MODELS),
     ("linkage.xml", "linkage.xml", {"keyframe": "home", "floating": True}),
     ("finger.xml", "linkage.xml", {}),
+    ("tendons.xml", "tendons.xml", {"p": 0.3}),
     ("extensions.yaml", "extensions.urdf", {"ja": 0.3}),
     ("linkage.sdf", "linkage.sdf", {"input": 2.0, "equal_limits": "fixed"}),
     ("vertex.fold", "vertex.fold", {"frame": 1}),

@@ -1,17 +1,17 @@
-"""MJCF equalities: the loop closures and the couplings."""
+"""MJCF equalities and tendons: the loop closures, the couplings and the tendons' limits."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 from mbkin._errors import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
-from mbkin.model._kinds import ROD
 from mbkin.readers.mjcf._document import MAIN, Document
+from mbkin.readers.mjcf._ranges import limited_range
+from mbkin.readers.mjcf._tendons import Tendon, spool, weighted
 from mbkin.readers.mjcf._tree import Named, Scope, Tree
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
@@ -22,27 +22,20 @@ from mbkin.readers.rig._rig import Frame, Relation, Sum, closure
 _Reference = tuple[Element, str, str]
 
 
-@dataclass(slots=True)
-class _Tendon:
-    scope: Scope
-    element: Element
-    parts: list[Named]
-
-
 class Equalities:
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         self.rig = tree.rig
-        self.tendons: dict[str, _Tendon] = {}
+        self.tendons: dict[str, Tendon] = {}
         self.scopes: dict[Document, list[Scope]] = defaultdict(list)
         for scope in tree.scopes:
             self.scopes[scope.document].append(scope)
         self.inactive: list[str] = []
         self.straddling: list[str] = []
-        self.limited: list[str] = []
+        self.spools: list[str] = []
         self.unread: list[Element] = []
 
-    def add_all(self) -> None:
+    def add_tendons(self) -> None:
         copies = sum(
             len(scopes) * (1 + len(element.children))
             for document, scopes in self.scopes.items()
@@ -54,12 +47,14 @@ class Equalities:
         for document in reversed(self.scopes):
             for element in document.items("tendon"):
                 self._add_tendon(document.with_defaults(element, MAIN, "tendon"), document)
+
+    def add_equalities(self) -> None:
         for document in self.scopes:
             for element in document.items("equality"):
                 self._add_equality(document.with_defaults(element, MAIN, "equality"), document)
         self.rig.warn("Left out, as they are not active", self.inactive)
         self.rig.warn("Left out, as MuJoCo drops what ties replicas to the rest", self.straddling)
-        self.rig.warn("Tendons with limits hold only when taut, and are ignored", self.limited)
+        self.rig.note("A massless spool stands for a tendon's length in a polynomial", self.spools)
 
     def _copies(
         self, element: Element, references: list[_Reference], document: Document
@@ -106,14 +101,17 @@ class Equalities:
             scope = scope.outer
 
     def _add_tendon(self, element: Element, document: Document) -> None:
-        if element.get("range") and element.get("limited") != "false":
-            self.limited.append(element.get("name") or element.mention)
+        ends = limited_range(self.rig, element, document)
         references = [(part, part.tag, part.tag) for part in element.all("joint", "site")]
-        if not element.get("name") or not references:
+        if not (element.get("name") or ends) or not references:
             return
         for scope, names in self._copies(element, references, document):
-            parts = [self.tree.named[r[2]][name] for r, name in zip(references, names, strict=True)]
-            self.tendons[scope.name(element.get("name"))] = _Tendon(scope, element, parts)
+            parts = [(n, self.tree.named[r[2]][n]) for r, n in zip(references, names, strict=True)]
+            tendon = Tendon(scope, element, parts)
+            if element.get("name"):
+                self.tendons[tendon.name] = tendon
+            if ends:
+                tendon.limit(self.rig, *ends)
 
     def _add_equality(self, element: Element, document: Document) -> None:
         if not element.flag("active", True):
@@ -133,7 +131,7 @@ class Equalities:
                 continue
             items = [self.tree.named[kind][n] for n in names]
             if kind == "joint":
-                self._relate(name, element, [_weighted(element, [(i, 1.0)]) for i in items])
+                self._relate(name, element, names, [weighted(element, [(i, 1.0)]) for i in items])
             else:
                 first, second = [*items, self.tree.named["body"]["world"]][:2]
                 self._close(name, element, first, second)
@@ -147,29 +145,32 @@ class Equalities:
         ends = Frame(first.link, frames[0]), Frame(second.link, frames[1])
         self.rig.connections.append(closure(name, kind, *ends, element.source))
 
-    def _relate(self, name: str, element: Element, sums: list[Sum]) -> None:
-        polynomial = _polynomial(element)
+    def _relate(self, name: str, element: Element, names: list[str], sums: list[Sum]) -> None:
         left, right = [*sums, {}][:2]
-        # A tangent is worth something only on the curve, so the first joint is put there.
-        curved = any(polynomial[2:])
-        self.rig.relations.append(Relation(name, left, right, polynomial, element.source, curved))
+        relation = Relation(name, left, right, _polynomial(element), element.source)
+        if relation.is_curved:
+            # A curve cannot be solved for its leader, so the first side is put on it.
+            relation.follows = True
+            if len(right) > 1 or right.keys() == left.keys():
+                relation.right = spool(self.rig, names[1], right, element.source, leads=True)
+                self.spools.append(names[1])
+            if len(left) != 1:
+                relation.left = spool(self.rig, names[0], left, element.source, leads=False)
+                self.spools.append(names[0])
+        self.rig.relations.append(relation)
 
-    def _relate_tendons(self, name: str, element: Element, tendons: list[_Tendon]) -> None:
-        if all(tendon.element.tag == "fixed" for tendon in tendons):
-            sums = []
-            for tendon in tendons:
-                factors = [part.number("coef", 0.0) for part in tendon.element.all("joint", "site")]
-                sums.append(
-                    _weighted(tendon.element, list(zip(tendon.parts, factors, strict=True)))
-                )
-            self._relate(name, element, sums)
-        elif [[part.tag for part in t.element.children] for t in tendons] == [["site", "site"]]:
-            first, second = tendons[0].parts
-            drawn = math.dist(*((end.link.pose @ end.frame)[:3, 3] for end in (first, second)))
-            ends = Frame(first.link, first.frame), Frame(second.link, second.frame)
-            rod = closure(name or tendons[0].element.get("name"), ROD, *ends, element.source)
-            rod.length = drawn + _polynomial(element)[0]
-            self.rig.connections.append(rod)
+    def _relate_tendons(self, name: str, element: Element, tendons: list[Tendon]) -> None:
+        lengths = [tendon.length() for tendon in tendons]
+        if [[part.tag for part in t.element.children] for t in tendons] == [["site", "site"]]:
+            (stretch,) = tendons[0].stretches
+            length = stretch.zero + _polynomial(element)[0]
+            name = name or tendons[0].element.get("name")
+            self.rig.connections.append(
+                replace(stretch, name=name, source=element.source, zero=0.0, length=length)
+            )
+        elif all(lengths):
+            sums = [length[0] for length in lengths if length]
+            self._relate(name, element, [tendon.name for tendon in tendons], sums)
         else:
             self.unread.append(element)
 
@@ -188,12 +189,3 @@ def _frames(element: Element, written: Floats) -> tuple[Floats, Floats]:
 
 def _polynomial(element: Element) -> list[float]:
     return element.padded("polycoef", (0, 1, 0, 0, 0))
-
-
-def _weighted(element: Element, terms: list[tuple[Named, float]]) -> Sum:
-    total: Sum = {}
-    for item, factor in terms:
-        if item.joint is None or not item.joint.axes:
-            raise element.fault("only hinges and sliders can be coupled")
-        total[item.joint, 0] = total.get((item.joint, 0), 0.0) + factor
-    return total

@@ -15,7 +15,7 @@ from mbkin.readers.mjcf._tree import Scope, Tree
 from mbkin.readers.parsing._options import checked_flag, pick
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._rig import FREE, LIMITS_IGNORED, UNSUPPORTED, Rig
+from mbkin.readers.rig._rig import FORCES_IGNORED, FREE, UNSUPPORTED, Rig
 
 _WIDTHS = {"revolute": 1, "prismatic": 1, "spherical": 4, FREE: 7}
 _SECTIONS = (
@@ -31,10 +31,14 @@ def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = N
     if not rig.links:
         raise root.fault("there is no <body>; if another file includes this one, load that")
     equalities = Equalities(tree)
-    if not _equalities_disabled(document):
-        equalities.add_all()
+    equalities.add_tendons()
+    if not _disabled(document, "equality"):
+        equalities.add_equalities()
     elif document.items("equality"):
         rig.notes.append(Caution("Every equality is left out, as <option><flag> disables them."))
+    if _disabled(document, "limit") and (rig.limits or rig.dropped_limits):
+        rig.limits, rig.dropped_limits = {}, {}
+        rig.notes.append("There are no limits, as <option><flag> disables them.")
     if keyframe is not None:
         _apply_keyframe(tree, keyframe)
     if floating is not None:
@@ -43,11 +47,11 @@ def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = N
     return rig
 
 
-def _equalities_disabled(document: Document) -> bool:
+def _disabled(document: Document, kind: str) -> bool:
     flags: dict[str, str] = {}
     for element in document.items("option"):
         flags |= element.attributes
-    return "disable" in (flags.get("equality"), flags.get("constraint"))
+    return "disable" in (flags.get(kind), flags.get("constraint"))
 
 
 def _apply_keyframe(tree: Tree, wanted: object) -> None:
@@ -118,4 +122,4 @@ def _note_assumptions(tree: Tree, unread: list[Element]) -> None:
     rig.note("Mocap bodies are taken as fixed", [b.link.name for b in tree.bodies if b.mocap])
     cranks = [a for document in documents for a in document.items("actuator") if a.get("cranksite")]
     rig.note("Slider-crank actuators remove no freedom", [crank.mention for crank in cranks])
-    rig.notes.append(LIMITS_IGNORED)
+    rig.notes.append(FORCES_IGNORED)

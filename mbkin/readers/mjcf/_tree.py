@@ -13,6 +13,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._document import MAIN, Document, replica_count
 from mbkin.readers.mjcf._mass import Placed, furnish
+from mbkin.readers.mjcf._ranges import limit_joint
 from mbkin.readers.parsing._transforms import IDENTITY, from_euler, pose
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._build import Names
@@ -162,6 +163,7 @@ class Tree:
             joint.axes = (context.base[:3, :3] @ element.direction("axis", (0, 0, 1)),)
             unit = document.angle_unit if kind == "revolute" else 1.0
             joint.zero = element.number("ref", 0.0) * unit
+        limit_joint(self.rig, joint, element, document)
         if body.joints and FREE in (kind, body.joints[0].kind):
             raise element.fault("a body with a free joint can have no other joint")
         named = Named(context.scope, body.link, joint.frame_b, joint)

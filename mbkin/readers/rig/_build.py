@@ -11,22 +11,31 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import Caution, ModelError
+from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, move_point
 from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
 from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
+from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
 from mbkin.readers.rig._extra_nodes import extra_points
 from mbkin.readers.rig._forward_kinematics import (
-    coordinate_labels,
     motion,
     nearest_values,
     place_links,
+    values_of,
+    with_whole_turns,
 )
-from mbkin.readers.rig._joint_values import linearised
-from mbkin.readers.rig._rig import FREE, Connection, Coordinate, Link, Relation, Rig
+from mbkin.readers.rig._rig import (
+    FREE,
+    Connection,
+    Coordinate,
+    Link,
+    Rig,
+    coordinate_labels,
+    coordinate_name,
+)
 
 # Gaps below this part of the coordinates are the round-off of our own forward kinematics.
 _ROUND_OFF = 1e-13
@@ -90,10 +99,7 @@ class _Builder:
         for joint, seat in zip(self.joints, seats, strict=True):
             with _blaming(joint.source or str(rig.path)):
                 self._add_joint(joint, seat)
-        for relation in rig.relations:
-            terms, offset = linearised(relation, rig.values)
-            with _blaming(relation.source):
-                self._add_coupling(relation, terms, offset)
+        self._add_coordinates(chosen)
         self._keep_chosen(chosen)
         self.m.notes += rig.notes
         return self.m
@@ -137,8 +143,11 @@ class _Builder:
     def _seat(self, joint: Connection) -> _Seat:
         fixed, own = self.poses[joint.a] @ joint.frame_a, self.poses[joint.b] @ joint.frame_b
         moved = own
-        if joint not in self.tree and not np.array_equal(fixed, own):
-            values = nearest_values(joint, invert(fixed) @ own)
+        # A joint outside the tree has the value that the others leave it, whatever it was given.
+        if joint not in self.tree and (
+            not np.array_equal(fixed, own) or any(values_of(joint, self.rig.values))
+        ):
+            values = with_whole_turns(self.rig, joint, nearest_values(joint, invert(fixed) @ own))
             self.rig.values |= {(joint, index): value for index, value in enumerate(values)}
             moved = fixed @ motion(joint, values)
         at, at_b = moved[:3, 3], own[:3, 3]
@@ -195,49 +204,46 @@ class _Builder:
             axes = []
         getattr(self.m, joint.kind)(*ends, *axes, name=joint.name, **given)
 
-    def _add_coupling(
-        self, relation: Relation, terms: dict[Coordinate, float], offset: float
-    ) -> None:
-        named = {
-            _coordinate_name(coordinate): factor
-            for coordinate, factor in terms.items()
-            if factor and coordinate[0].a is not coordinate[0].b
-            if coordinate_labels(coordinate[0])
-        }
-        wanted = relation.name or "~".join(joint.name for joint, _ in terms) or "coupling"
-        if not named:
-            self.rig.notes.append(f"Left out: coupling {wanted!r} involves no joint that moves.")
-            return
-        name = self.m.couple(named, offset=offset, name=self.joint_names.new(wanted))
-        if any(relation.polynomial[2:]) and relation.right:
-            self.rig.notes.append(
-                Caution(
-                    f"Coupling {name!r} is a polynomial, and its tangent at this pose stands for "
-                    "it: first-order results hold here, but a finite motion leaves the curve."
-                )
-            )
+    def _add_coordinates(self, chosen: list[Coordinate]) -> None:
+        rig = self.rig
+        names = {}
+        for relation in rig.relations:
+            wanted = coupling_name(relation)
+            if moving_terms(relation):
+                names[relation] = self.joint_names.new(wanted)
+            else:
+                rig.notes.append(f"Left out: coupling {wanted!r} involves no joint that moves.")
+        used = [*rig.limits, *(each for r in names for each in (*r.left, *r.right))]
+        for stretch in dict.fromkeys(joint for joint, _ in used if joint.kind == ROD):
+            self._add_distance(stretch)
+        for relation, name in names.items():
+            with _blaming(relation.source):
+                add_coupling(self.m, rig, relation, name)
+        add_limits(self.m, rig, set(chosen))
+
+    def _add_distance(self, stretch: Connection) -> None:
+        sides = (stretch.a, stretch.frame_a), (stretch.b, stretch.frame_b)
+        first, second = ((link.name, (self.poses[link] @ frame)[:3, 3]) for link, frame in sides)
+        with _blaming(stretch.source):
+            stretch.name = self.m.distance(self.joint_names.new(stretch.name), first, second)
+        # A measure is absolute: it counts from where the length is zero.
+        self.rig.values[stretch, 0] = -stretch.zero
 
     def _keep_chosen(self, chosen: list[Coordinate]) -> None:
         names = list(dict.fromkeys(joint.name for joint, _ in chosen))
         self.rig.note("Coordinates count from the values chosen for", names)
         rig = self.rig
         values = {
-            _coordinate_name((joint, index)): rig.values.get((joint, index), 0.0) + joint.zero
+            coordinate_name((joint, index)): rig.values.get((joint, index), 0.0) + joint.zero
             for joint in self.joints
             for index in range(len(coordinate_labels(joint)))
         }
         self.m._reading = Reading(
-            held=tuple(dict.fromkeys(map(_coordinate_name, chosen))),
+            held=tuple(dict.fromkeys(map(coordinate_name, chosen))),
             values={name: value for name, value in values.items() if value},
             folds={joint.name: angle for joint, angle in rig.folds.items()},
             digits=rig.digits,
         )
-
-
-def _coordinate_name(coordinate: Coordinate) -> str:
-    joint, index = coordinate
-    known = coordinate_labels(joint)
-    return f"{joint.name}.{known[index]}" if len(known) > 1 else joint.name
 
 
 def _is_inertia(tensor: Floats | None) -> bool:

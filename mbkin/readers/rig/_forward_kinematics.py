@@ -12,14 +12,8 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, perpendiculars, smallest_rotation
-from mbkin.model._kinds import labels
 from mbkin.readers.parsing._transforms import IDENTITY, pose, turn, turn_about
-from mbkin.readers.rig._rig import FREE, Connection, Coordinate, Link, Rig
-
-
-def coordinate_labels(joint: Connection) -> list[str]:
-    """The coordinates that are plain numbers; a ball's and a free joint's are not."""
-    return [] if joint.kind in ("spherical", FREE) else labels(joint.kind, 3)
+from mbkin.readers.rig._rig import ON_LIMIT, Connection, Coordinate, Link, Rig, coordinate_labels
 
 
 def place_links(rig: Rig) -> tuple[dict[Link, Floats], set[Connection]]:
@@ -99,6 +93,23 @@ def nearest_values(joint: Connection, relative: Floats) -> list[float]:
     if abs(joint.pitch) > 1e-30:
         angle += math.tau * round((float(axis @ shift) / joint.pitch - angle) / math.tau)
     return [angle]
+
+
+def with_whole_turns(rig: Rig, joint: Connection, values: Sequence[float]) -> list[float]:
+    """A pose does not tell a hinge's whole turns. A value that it was given does, or its limits."""
+    if joint.kind not in ("revolute", "universal"):
+        return list(values)
+    turned = []
+    for index, value in enumerate(values):
+        low, high = rig.limits.get((joint, index), (-math.inf, math.inf))
+        near = value
+        if not low - ON_LIMIT <= value <= high + ON_LIMIT:
+            # The middle of the range, or of its nearest whole turn.
+            half = min(high - low, math.tau) / 2
+            near = low + half if value < low else high - half
+        near = rig.values.get((joint, index), near)
+        turned.append(value + math.tau * round((near - value) / math.tau))
+    return turned
 
 
 def aligned(frame: Floats, axis: Floats, own_axis: Floats) -> Floats:

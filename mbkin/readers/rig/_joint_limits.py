@@ -1,91 +1,115 @@
-"""The two uses of joint limits in URDF and SDF. Otherwise limits are ignored."""
+"""The ranges that files give, and which of them can be limits."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
-import networkx as nx
-import numpy as np
-
-from mbkin._types import Floats
 from mbkin.readers.parsing._options import checked_choice
-from mbkin.readers.parsing._size_limits import LARGEST
-from mbkin.readers.parsing._transforms import turn_about
-from mbkin.readers.rig._forward_kinematics import motion, place_links
-from mbkin.readers.rig._rig import Connection, Link, Rig
+from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig._forward_kinematics import motion
+from mbkin.readers.rig._rig import Connection, Coordinate, Relation, Rig, coordinate_name
 
-# The lower and the upper limit, as the file writes them.
-Limits = Mapping[Connection, tuple[str, str]]
-
-
-def settle_equal_limits(rig: Rig, limits: Limits, reading: object) -> None:
-    """Before SDF had fixed joints, equal limits stood for one; exporters also leave them at 0."""
-    fix = checked_choice(reading, "equal_limits", "free", "fixed") == "fixed"
-    stuck = {joint: lower for joint, (lower, upper) in _ranges(limits).items() if lower == upper}
-    names = [joint.name for joint in stuck]
-    if not fix:
-        rig.warn("Free, though their limits are equal (equal_limits='fixed' locks them)", names)
-        return
-    for joint, value in stuck.items():
-        joint.frame_a = joint.frame_a @ motion(joint, [value])
-        joint.kind = "fixed"
-        rig.values[joint, 0] = value
-    rig.note("Locked at their equal limits, as asked", names)
+# SDF writes this for "no limit", and exporters of the other formats write it or more.
+_OPEN = 1e16
+# Ranges that share less than this part of the narrower one only touch, but for rounded digits.
+_TOUCHING = 1e-3
 
 
-def plan_start(rig: Rig, limits: Limits) -> None:
-    """Loops that are open at zero close in several ways, and limits tell which one is meant."""
-    poses = {link: link.pose for link in (rig.ground, *rig.links)}
-    size = max(math.hypot(*frame[:3, 3]) for frame in poses.values())
-    if any(math.dist(*_ends(j, poses)) > 1e-3 * size for j in rig.connections if j.closes):
-        ranges = _ranges(limits).items()
-        rig.ranges = {j: (low, high) for j, (low, high) in ranges if low < high and not j.closes}
+@dataclass(frozen=True, slots=True)
+class Written:
+    """The two `ends` in an `element` of URDF or SDF.
+
+    `coordinate` is None if they fit no coordinate of the joint. `by_default` tells that the file
+    gives neither end.
+    """
+
+    element: Element
+    coordinate: Coordinate | None
+    ends: tuple[str, str]
+    by_default: bool = False
 
 
-def start_within_limits(rig: Rig) -> None:
-    """Put joints whose limits exclude zero mid-range, unless they have a value already."""
-    moved = [
-        joint
-        for joint, (lower, upper) in rig.ranges.items()
-        if not lower <= 0 <= upper and (joint, 0) not in rig.values
-    ]
-    rig.values |= {(joint, 0): sum(rig.ranges[joint]) / 2 for joint in moved}
-    rig.note("Started mid-range, as their limits exclude zero", [joint.name for joint in moved])
-    if moved:
-        _aim_limbs(rig, {joint.a for joint in moved})
+def read_range(rig: Rig, element: Element, ends: Sequence[str]) -> tuple[float, float] | None:
+    """Infinite where it is open. A bad range changes no mobility, so it does not stop the file."""
+    try:
+        low, high = (float(end.replace("_", "?")) for end in ends)
+    except ValueError:
+        low = high = math.nan
+    if not (low < _OPEN and high > -_OPEN):
+        rig.drop_limit("they are not two numbers (write the lower and the upper)", element.mention)
+        return None
+    if low > high:
+        rig.drop_limit("the lower lies above the upper (swap them)", element.mention)
+        return None
+    return low if low > -_OPEN else -math.inf, high if high < _OPEN else math.inf
 
 
-def _aim_limbs(rig: Rig, carriers: set[Link]) -> None:
-    """Swing each limb so posed, if it hangs on an unlimited hinge, towards its loops' ends."""
-    poses, tree = place_links(rig)
-    below: nx.DiGraph[Link] = nx.DiGraph((joint.a, joint.b) for joint in tree)
-    loops = [(joint, _ends(joint, poses)) for joint in rig.connections if joint.closes]
-    for hinge in tree:
-        free = hinge.kind == "revolute" and hinge not in rig.ranges and (hinge, 0) not in rig.values
-        if not free or hinge.b not in carriers:
+def add_written_limits(rig: Rig, written: Iterable[Written], equal_limits: object) -> None:
+    """Call this when the mimics are in the rig, and every joint has its last name and kind."""
+    fix = checked_choice(equal_limits, "equal_limits", "free", "fixed") == "fixed"
+    equal: dict[Coordinate, float] = {}
+    unwritten = set()
+    for each in written:
+        if each.coordinate is not None and each.coordinate[0].kind == "fixed":
             continue
-        limb = nx.descendants(below, hinge.b) | {hinge.b}
-        frame = poses[hinge.b] @ hinge.frame_b
-        pull = np.zeros((3, 3))
-        for joint, ends in loops:
-            if (joint.a in limb) != (joint.b in limb):
-                own, other = ends if joint.a in limb else ends[::-1]
-                pull += np.outer(other - frame[:3, 3], own - frame[:3, 3])
-        rig.values[hinge, 0] = turn_about(frame[:3, :3] @ hinge.axes[0], pull)
-
-
-def _ends(joint: Connection, poses: Mapping[Link, Floats]) -> tuple[Floats, Floats]:
-    return (poses[joint.a] @ joint.frame_a)[:3, 3], (poses[joint.b] @ joint.frame_b)[:3, 3]
-
-
-def _ranges(limits: Limits) -> dict[Connection, tuple[float, float]]:
-    ranges = {}
-    for joint, ends in limits.items():
-        try:
-            lower, upper = map(float, ends)
-        except ValueError:
+        ends = read_range(rig, each.element, each.ends)
+        if ends is None or ends == (-math.inf, math.inf):
             continue
-        if abs(lower) + abs(upper) < LARGEST and joint.kind in ("revolute", "prismatic"):
-            ranges[joint] = lower, upper
-    return ranges
+        if each.coordinate is None:
+            if ends != (0, 0):
+                rig.drop_limit("they fit no coordinate of their joint", each.element.mention)
+        elif ends[0] < ends[1]:
+            rig.limit(each.coordinate, *ends, each.element.mention)
+        else:
+            equal[each.coordinate] = ends[0]
+            unwritten |= {each.coordinate} if each.by_default else set()
+    if fix:
+        _lock(rig, equal)
+    else:
+        # Before SDF had fixed joints, equal limits stood for one; exporters also leave them at 0.
+        cure = "(equal_limits='fixed' locks them)"
+        names = [coordinate_name(each) for each in equal if each not in unwritten]
+        rig.warn(f"Free, though their limits are equal {cure}", names)
+        names = [coordinate_name(each) for each in equal if each in unwritten]
+        rig.note(f"Free, as <limit> gives no range, though URDF's default is 0 to 0 {cure}", names)
+    _drop_contrary_mimics(rig)
+    screws = [joint.name for joint, _ in rig.limits if joint.kind == "helical"]
+    rig.note("The limits of a screw are taken as angles, in radians", screws)
+
+
+def _lock(rig: Rig, values: dict[Coordinate, float]) -> None:
+    rig.note("Locked at their equal limits, as asked", map(coordinate_name, values))
+    for coordinate, value in values.items():
+        joint = coordinate[0]
+        rig.values[coordinate] = value
+        if joint.kind == "universal":
+            name = f"{coordinate_name(coordinate)}:lock"
+            rig.relations.append(Relation(name, {coordinate: 1.0}, {}, [value], joint.source))
+        else:
+            _weld(joint, value)
+
+
+def _weld(joint: Connection, value: float) -> None:
+    joint.frame_a = joint.frame_a @ motion(joint, [value])
+    joint.kind = "fixed"
+
+
+def _drop_contrary_mimics(rig: Rig) -> None:
+    """Grippers often copy a leader's range to a follower that turns the other way."""
+    for relation in rig.relations:
+        if not relation.follows or not relation.right:
+            continue
+        (follower,), (leader,) = relation.left, relation.right
+        offset, multiplier = relation.polynomial
+        if multiplier and follower in rig.limits and leader in rig.limits:
+            least, most = sorted(offset + multiplier * end for end in rig.limits[leader])
+            low, high = rig.limits[follower]
+            shared, narrower = min(most, high) - max(least, low), min(most - least, high - low)
+            if shared <= 0 or shared < _TOUCHING * narrower < math.inf:
+                del rig.limits[follower]
+                rig.drop_limit(
+                    "a mimic joint has no room within both them and its leader's",
+                    coordinate_name(follower),
+                )

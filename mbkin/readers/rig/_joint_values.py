@@ -12,10 +12,10 @@ import numpy as np
 
 from mbkin._errors import ModelError, unknown_name
 from mbkin.model._checks import checked_number, checked_rotation
+from mbkin.model._kinds import ROD
 from mbkin.readers.parsing._size_limits import LARGEST
 from mbkin.readers.parsing._transforms import pose
-from mbkin.readers.rig._forward_kinematics import coordinate_labels
-from mbkin.readers.rig._rig import Connection, Coordinate, Relation, Rig, Sum
+from mbkin.readers.rig._rig import Connection, Coordinate, Relation, Rig, Sum, coordinate_labels
 
 
 def joint_values(joints: object) -> dict[str, Any]:
@@ -94,10 +94,12 @@ def _number(value: Any, what: str) -> float:
 def follow(rig: Rig, chosen: Iterable[Coordinate]) -> None:
     """Move the joints that relations tie to the chosen ones, then those that mimic any other."""
     users = defaultdict(list)
-    for relation in rig.relations:
+    # A distance follows from the whole pose, so assembly must meet the relations that have one.
+    relations = [r for r in rig.relations if all(j.kind != ROD for j, _ in (*r.left, *r.right))]
+    for relation in relations:
         for coordinate in (*relation.left, *relation.right):
             users[coordinate].append(relation)
-    following = [relation for relation in rig.relations if relation.follows]
+    following = [relation for relation in relations if relation.follows]
     followers = {coordinate for relation in following for coordinate in relation.left}
     leaders = [c for relation in following for c in relation.right if c not in followers]
     locked = [coordinate for coordinate in users if coordinate[0].kind == "fixed"]
@@ -114,30 +116,34 @@ def follow(rig: Rig, chosen: Iterable[Coordinate]) -> None:
 
 
 def _solve(rig: Rig, relation: Relation, coordinate: Coordinate) -> bool:
-    terms, offset = linearised(relation, rig.values)
-    curved = any(relation.polynomial[2:]) and coordinate in relation.right
-    if curved or not terms[coordinate]:
+    factor = factors(relation)[coordinate]
+    if (relation.is_curved and coordinate in relation.right) or not factor:
         return False
-    if offset:
-        value = rig.values.get(coordinate, 0.0) + offset / terms[coordinate]
-        rig.values[coordinate] = _bounded(value, relation)
+    if offset := shortfall(relation, rig.values):
+        rig.values[coordinate] = _bounded(
+            rig.values.get(coordinate, 0.0) + offset / factor, relation
+        )
     return True
 
 
-def linearised(relation: Relation, values: Mapping[Coordinate, float]) -> tuple[Sum, float]:
-    """The factors of the changes from `values`, and what those changes must add up to."""
-    left, right = (
-        _bounded(sum(factor * values.get(key, 0.0) for key, factor in side.items()), relation)
-        for side in (relation.left, relation.right)
-    )
-    powers = list(enumerate(relation.polynomial))
-    target = sum(factor * right**power for power, factor in powers)
-    slope = sum(power * factor * right ** (power - 1) for power, factor in powers[1:])
+def factors(relation: Relation) -> Sum:
+    """Those of the relation's linear part, with every coordinate on the left."""
     terms = dict(relation.left)
     for coordinate, factor in relation.right.items():
-        terms[coordinate] = terms.get(coordinate, 0.0) - slope * factor
+        terms[coordinate] = terms.get(coordinate, 0.0) - relation.polynomial[1] * factor
+    return terms
+
+
+def side_value(relation: Relation, side: Sum, values: Mapping[Coordinate, float]) -> float:
+    return _bounded(sum(factor * values.get(key, 0.0) for key, factor in side.items()), relation)
+
+
+def shortfall(relation: Relation, values: Mapping[Coordinate, float]) -> float:
+    """What the left side lacks at `values`."""
+    left, right = (side_value(relation, side, values) for side in (relation.left, relation.right))
+    target = sum(factor * right**power for power, factor in enumerate(relation.polynomial))
     met = abs(target - left) <= 1e-14 * max(abs(left), abs(right))
-    return terms, 0.0 if met else target - left
+    return 0.0 if met else target - left
 
 
 def _bounded(value: float, relation: Relation) -> float:

@@ -5,6 +5,7 @@ A reader fills a `Rig`. `_forward_kinematics` places its links, and `_build` mak
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,13 +17,16 @@ import networkx as nx
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
 from mbkin.model._items import GROUND
+from mbkin.model._kinds import labels
 from mbkin.readers.parsing._size_limits import MAX_BODIES
 from mbkin.readers.parsing._transforms import IDENTITY
 
 # Besides the model's own kinds: a connection that places b and leaves it free.
 FREE = "free"
-LIMITS_IGNORED = "Joint limits, springs and contacts are ignored."
+FORCES_IGNORED = "Springs and contacts are ignored."
 UNSUPPORTED = "Not supported and left out, so the mobility may differ"
+# Within this many radians, or this share of its value, a joint is past a limit only by round-off.
+ON_LIMIT = 1e-9
 # A note with more names than this would no longer be read.
 _MOST_NAMED = 12
 
@@ -58,6 +62,8 @@ class Connection:
 
     `axes` are in that frame. The file's value of the joint is its coordinate plus `zero`.
     A connection that `closes` a loop places no link. An empty name is filled in later.
+    A rod that is not among the rig's connections holds nothing: it measures, and its coordinate is
+    its length less `zero`.
     """
 
     name: str
@@ -83,6 +89,7 @@ class Relation:
     """`left` equals a polynomial in `right`, lowest power first.
 
     If it `follows`, the file means `left` to be worked out from `right`, as with a mimic joint.
+    One that `is_curved` has one coordinate on each side, and not the same.
     """
 
     name: str
@@ -92,12 +99,17 @@ class Relation:
     source: str = ""
     follows: bool = False
 
+    @property
+    def is_curved(self) -> bool:
+        return bool(self.right) and any(self.polynomial[2:])
+
 
 @dataclass(eq=False)
 class Rig:
     """`values` and `motions` (of balls and free joints, 4 x 4) move it from the written pose.
 
-    `ranges` are the joint limits that guide the start of an open model.
+    `limits` count from the written pose too, and are infinite where open. `ranges` are those that
+    guide the start of an open model. `dropped_limits` names, for each reason, what has lost one.
     If it is `outlined`, the marks are the links' whole shape, and links have no frames.
     """
 
@@ -110,6 +122,8 @@ class Rig:
     relations: list[Relation] = field(default_factory=list)
     values: dict[Coordinate, float] = field(default_factory=dict)
     motions: dict[Connection, Floats] = field(default_factory=dict)
+    limits: dict[Coordinate, tuple[float, float]] = field(default_factory=dict)
+    dropped_limits: dict[str, list[str]] = field(default_factory=dict)
     ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     # For a sheet that is to be folded, each crease's angle; and the digits of the file's numbers.
@@ -132,6 +146,17 @@ class Rig:
     def warn(self, statement: str, items: Iterable[str]) -> None:
         """The same for what was left out of the file and can change the answer."""
         self.notes += map(Caution, _listing(statement, items))
+
+    def limit(self, coordinate: Coordinate, low: float, high: float, mention: str) -> None:
+        """A second limit on a coordinate narrows the first."""
+        least, most = self.limits.get(coordinate, (-math.inf, math.inf))
+        if max(low, least) > min(high, most):
+            self.drop_limit("they leave no room within the joint's others", mention)
+        else:
+            self.limits[coordinate] = max(low, least), min(high, most)
+
+    def drop_limit(self, reason: str, item: str) -> None:
+        self.dropped_limits.setdefault(reason, []).append(item)
 
     def weld_to_ground(self, link: Link) -> None:
         self.connections.append(Connection("", "fixed", self.ground, link, link.pose, IDENTITY))
@@ -164,6 +189,17 @@ class Rig:
         for link in roots:
             self.weld_to_ground(link)
         return roots
+
+
+def coordinate_labels(joint: Connection) -> list[str]:
+    """The coordinates that are plain numbers; a ball's and a free joint's are not."""
+    return [] if joint.kind in ("spherical", FREE) else labels(joint.kind, 3)
+
+
+def coordinate_name(coordinate: Coordinate) -> str:
+    joint, index = coordinate
+    known = coordinate_labels(joint)
+    return f"{joint.name}.{known[index]}" if len(known) > 1 else joint.name
 
 
 def _listing(statement: str, items: Iterable[str]) -> list[str]:

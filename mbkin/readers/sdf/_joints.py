@@ -13,7 +13,7 @@ from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, invert, norm
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._forward_kinematics import coordinate_labels
+from mbkin.readers.rig._joint_limits import Written
 from mbkin.readers.rig._rig import (
     UNSUPPORTED,
     Connection,
@@ -22,6 +22,7 @@ from mbkin.readers.rig._rig import (
     Relation,
     Rig,
     Sum,
+    coordinate_labels,
     path_between,
 )
 
@@ -59,7 +60,7 @@ class Joints:
         self.rig = rig
         self.version = version
         self.connections: list[Connection] = []
-        self.limits: dict[Connection, tuple[str, str]] = {}
+        self.limits: list[Written] = []
         self.gearboxes: list[_Gearbox] = []
         self.mimics: list[tuple[Connection, int, Element]] = []
         self.without_axis2: list[str] = []
@@ -80,20 +81,29 @@ class Joints:
             body = element.child("gearbox_reference_body")
             link = body.lookup(None, "link", frames).link if body.text else None
             self.gearboxes.append(_Gearbox(joint, element, link))
+            self._add_limits(joint, element, fitting=0)
             return None
         if kind == "universal":
             self._check_second_axis(joint, element)
         if kind == "helical":
             joint.pitch = _pitch(element)
-        if joint.kind in ("revolute", "prismatic") and element.get("type") != "continuous":
-            limit = axes[0].child("limit")
-            self.limits[joint] = limit.child("lower").text, limit.child("upper").text
+        if element.get("type") not in ("continuous", "fixed"):
+            # Two parallel axes were made one, whose turn is the sum of theirs.
+            fits = kind == joint.kind and kind != "planar"
+            self._add_limits(joint, element, fitting=tags if fits else 0)
         for index, axis in enumerate(axes[: len(joint.axes)]):
             extra = element.all("drake:mimic") if index == 0 else []
             self.mimics += [(joint, index, mimic) for mimic in axis.all("mimic") + extra]
         self.connections.append(joint)
         self.rig.connections.append(joint)
         return joint
+
+    def _add_limits(self, joint: Connection, element: Element, fitting: int) -> None:
+        """`fitting` counts the axes that are coordinates of the joint."""
+        for index, tag in enumerate(("axis", "axis2")[: fitting or 2]):
+            limit = element.child(tag).child("limit")
+            ends = limit.child("lower").text or "-inf", limit.child("upper").text or "inf"
+            self.limits.append(Written(element, (joint, index) if fitting else None, ends))
 
     def _axis(self, axis: Element, joint: Floats, frames: Mapping[str, Frame]) -> Floats:
         xyz = axis.child("xyz")

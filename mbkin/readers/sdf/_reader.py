@@ -5,8 +5,8 @@ from __future__ import annotations
 from mbkin.geometry._rigid import move_point
 from mbkin.readers.parsing._options import checked_flag, pick
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._joint_limits import settle_equal_limits
-from mbkin.readers.rig._rig import LIMITS_IGNORED, UNSUPPORTED, Link, Rig
+from mbkin.readers.rig._joint_limits import add_written_limits
+from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Link, Rig
 from mbkin.readers.sdf._includes import Files, read_version
 from mbkin.readers.sdf._joints import MODEL
 from mbkin.readers.sdf._models import Models
@@ -32,8 +32,7 @@ def read_sdf(
         models.static.update(model.links)
     _merge_grounds(rig, model.grounds)
     _fix_static(rig, models.static)
-    limits = {joint: ends for reader in models.readers for joint, ends in reader.limits.items()}
-    settle_equal_limits(rig, limits, equal_limits)
+    add_written_limits(rig, [each for r in models.readers for each in r.limits], equal_limits)
     canonical = [link for link in model.links if link is model.frames[MODEL].link]
     rig.anchor([*canonical, *model.links], floats)
     for reader in models.readers:
@@ -85,4 +84,4 @@ def _note_assumptions(root: Element, top: Element, rig: Rig) -> None:
     )
     automatic = [p for p in parts if p.tag == "inertial" and p.flag("auto")]
     rig.warn("Not computed from shapes", [part.mention for part in automatic])
-    rig.notes.append(LIMITS_IGNORED)
+    rig.notes.append(FORCES_IGNORED)

@@ -9,10 +9,12 @@ from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.parsing._xml import XACRO, Element
 from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._forward_kinematics import place_links
-from mbkin.readers.rig._joint_limits import plan_start, settle_equal_limits
-from mbkin.readers.rig._rig import LIMITS_IGNORED, UNSUPPORTED, Frame, Rig
+from mbkin.readers.rig._joint_limits import add_written_limits
+from mbkin.readers.rig._open_start import plan_start
+from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Frame, Rig
 from mbkin.readers.sdf._joints import Joints, joining_plugins
 from mbkin.readers.sdf._links import read_link, read_pose, relative_to
+from mbkin.readers.urdf._limits import written_limits
 from mbkin.readers.urdf._loops import (
     LOOP_TAGS,
     add_closing_frames,
@@ -55,19 +57,13 @@ def read_urdf(
     add_closing_frames(robot, used)
     drake.add_drake_closures(root, robot.frames, rig)
     gazebo = _add_gazebo_joints(robot)
-    limits = {
-        joint: (limit.get("lower"), limit.get("upper"))
-        for joint, element in robot.elements.items()
-        if element.get("type") != "continuous"
-        for limit in element.all("limit")
-    }
-    plan_start(rig, limits)
-    settle_equal_limits(rig, limits | gazebo.limits, equal_limits)
+    add_written_limits(rig, [*written_limits(robot), *gazebo.limits], equal_limits)
+    plan_start(rig)
     _anchor(rig, floats, gazebo)
     gazebo.add_gearboxes()
     note_unclosed(robot)
     rig.warn(UNSUPPORTED, [element.mention for element in _unread(robot)])
-    rig.notes.append(LIMITS_IGNORED)
+    rig.notes.append(FORCES_IGNORED)
     return rig
 
 

@@ -16,14 +16,6 @@ TWO_HINGES = """
 <body name="b" pos="2 0 0"><joint name="q"/></body>"""
 
 
-@pytest.fixture
-def mjcf(read):
-    def load(world, rest="", **options):
-        return read("m.xml", f"<mujoco>{rest}<worldbody>{world}</worldbody></mujoco>", **options)
-
-    return load
-
-
 def test_sample():
     m = mbkin.load(SAMPLES / "linkage.xml")
     close(m.joints["C"].point, (3, 2.5, 0))
@@ -173,14 +165,6 @@ def test_a_straight_tendon_of_fixed_length_is_a_rod(mjcf):
     m = mjcf(TWO_FREE, tendon + '<equality><tendon tendon1="t" polycoef="1"/></equality>')
     close(m.joints["t"].length, 1 + math.sqrt(5))
     assert mobility(m) == 5
-
-
-def test_polynomial_is_linearised_on_its_curve(mjcf):
-    equality = '<equality><joint joint1="q" joint2="p" polycoef="0.1 1 2 0 0"/></equality>'
-    m = mjcf(TWO_HINGES, equality, p=math.pi / 2 + 0.5)
-    close(m.bodies["b"].rotation, Rotation.from_euler("z", 1.1).as_matrix())
-    close(mbkin.analyze(m, inputs=["p"]).modes[0].joint_rate("q"), 3)
-    assert noted(m, "polynomial")
 
 
 def test_one_joint_alone_is_locked_unless_equalities_are_off(mjcf):

@@ -8,7 +8,7 @@
   <worldbody>
     <site name="pivot" pos="4 0 0"/>
     <body name="crank" childclass="bar">
-      <joint name="input" ref="90"/>
+      <joint name="input" ref="90" range="-720 720" limited="true"/>
       <geom fromto="0 0 0 0 1 0"/>
       <body name="coupler" pos="0 1 0">
         <joint name="B"/>
