@@ -1,4 +1,4 @@
-"""Instantaneous screws: the axis, pitch and rate of a rigid motion."""
+"""Screws: the axis, pitch and magnitude of a rigid motion."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from mbkin._errors import GeometryError
 from mbkin._types import Floats
 from mbkin.geometry._arrays import (
-    EPSILON,
     Batch,
     common_shape,
     finite,
@@ -23,19 +22,22 @@ from mbkin.geometry._arrays import (
     show,
     vectors,
 )
-from mbkin.geometry._rigid import apply, cross, dot
+from mbkin.geometry._finite_screws import ROUND_OFF, finite_axes, rigid_parts
+from mbkin.geometry._point_fits import fit_markers, fit_velocities
+from mbkin.geometry._rigid import cross, rotation_vector
 from mbkin.geometry._twist_axes import twist_axes
 
 _KINDS = np.array(["rotation", "screw", "translation", "rest"])
 
 
 class Screw(Batch):
-    """The instantaneous motion of a rigid body, or an array of such motions.
+    """The instantaneous or finite motion of a rigid body, or an array of such motions.
 
     `Screw(direction, point, pitch, magnitude)` turns about the line along `direction` (..., 3)
     through `point` (..., 3) at the rate `magnitude` (...), in radians per unit of time, and
     advances by the length `pitch` (...) per radian. With an infinite pitch it is a translation at
-    the speed `magnitude`. A negative magnitude reverses the direction.
+    the speed `magnitude`. A negative magnitude reverses the direction. A finite motion has its
+    angle, or its length, in place of the rate.
 
     One screw has a str and floats as attributes; a batch has arrays of its leading shape.
 
@@ -77,9 +79,17 @@ class Screw(Batch):
             np.abs(rate),
         )
 
-    def _store(self, direction: Floats, point: Floats, pitch: Floats, magnitude: Floats) -> Self:
+    def _store(
+        self,
+        direction: Floats,
+        point: Floats,
+        pitch: Floats,
+        magnitude: Floats,
+        residual: ArrayLike = 0.0,
+    ) -> Self:
         self._direction, self._point = frozen(direction), frozen(point)
         self._pitch, self._magnitude = frozen(pitch), frozen(magnitude)
+        self._residual = frozen(residual)
         return self
 
     @classmethod
@@ -134,6 +144,7 @@ class Screw(Batch):
         The displacements are velocities, or any multiple of them. Three points off one line
         suffice; in the plane, (..., n, 2), two distinct ones do. `tolerance` is the relative
         error of the data. `point` is the point of the axis nearest to the points' centroid.
+        For a finite motion, use `from_markers` or `from_displacement`.
 
         A rolling wheel, given by its hub and its top, turns about its point of contact:
 
@@ -143,47 +154,72 @@ class Screw(Batch):
         >>> np.allclose(screw.point, (5, 0, 0))
         True
         """
-        places, moves = real(points, "points"), real(displacements, "displacements")
-        planar = places.shape[-1:] == (2,)
-        if places.ndim < 2 or places.shape[-2:] != moves.shape[-2:]:
-            raise GeometryError(
-                "points and displacements must both have shape (..., n, 3) or (..., n, 2), "
-                f"not {places.shape} and {moves.shape}"
-            )
-        if places.shape[-2] < 3 - planar:
-            raise GeometryError(
-                f"a screw needs {3 - planar} or more points, not {places.shape[-2]}"
-            )
-        common_shape(points=places.shape[:-2], displacements=moves.shape[:-2])
-        places, moves = np.broadcast_arrays(
-            vectors(places, "points"), vectors(moves, "displacements")
-        )
-        centre, drift = places.mean(axis=-2), moves.mean(axis=-2)
-        arms, relative = places - centre[..., None, :], moves - drift[..., None, :]
-        size, largest = norm(arms).max(axis=-1), norm(moves).max(axis=-1)
-        # Far from the origin, the rounding of the coordinates blurs the shape.
-        rounding = 16 * EPSILON * norm(places).max(axis=-1)
-        refuse(size <= rounding, "the points coincide", "give points that lie apart")
-        blur = non_negative(tolerance, "tolerance") + rounding / size
-        arms /= size[..., None, None]
-        spin = _planar_spin(arms, relative) if planar else _spatial_spin(arms, relative, blur)
-        misfit = norm(cross(spin[..., None, :], arms) - relative).max(axis=-1)
-        strained = misfit > blur * largest
-        if strained.any():
-            refuse(
-                strained,
-                "the displacements are not those of a rigid body",
-                f"the best fit misses by {np.max(misfit[strained] / largest[strained]):.2g} of the "
-                "largest one. Give first-order displacements (velocities), or raise tolerance=",
-            )
-        twist = np.concatenate([spin / size[..., None], drift], axis=-1)
-        noise = blur * largest
-        return cls.from_twist(
-            twist, size=size, near=centre, origin=centre, noise=noise, tolerance=0.0
-        )
+        fit = fit_velocities(points, displacements, tolerance)
+        twist = finite(np.concatenate([fit.turn, fit.shift], axis=-1), "twist", 6)
+        axes = twist_axes(twist, fit.size, fit.centre, fit.centre, fit.noise, np.zeros(()))
+        return cls.__new__(cls)._store(*axes, fit.residual)
+
+    @classmethod
+    def from_displacement(
+        cls,
+        matrix: ArrayLike,
+        *,
+        size: ArrayLike = 1.0,
+        near: ArrayLike = (0, 0, 0),
+        tolerance: float = 1e-3,
+    ) -> Self:
+        """The finite screws of rigid displacements (..., 4, 4), which take x to R x + t.
+
+        `magnitude` is the angle, from 0 to pi radians, and `pitch` the slide for a radian. A
+        translation has its length as magnitude. At a half turn, the first component of
+        `direction` that is not zero is positive. `point` is the axis's nearest to `near` (..., 3).
+
+        R may be off by `tolerance`, as it is with three decimals; the nearest rotation is taken.
+        Lengths that are round-off beside the length `size` (...) count as zero.
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Screw
+        >>> matrix = [(0, -1, 0, 1), (1, 0, 0, -1), (0, 0, 1, 2), (0, 0, 0, 1)]
+        >>> screw = Screw.from_displacement(matrix)
+        >>> np.allclose(screw.point, (1, 0, 0)), round(screw.pitch * screw.magnitude, 9)
+        (True, 2.0)
+        """
+        length, target = finite(size, "size"), vectors(near, "near")
+        refuse(length <= 0, "size is not positive")
+        slack = non_negative(tolerance, "tolerance")
+        if slack.ndim:
+            raise GeometryError(f"tolerance must be one number, not of shape {slack.shape}")
+        rotation, shift = rigid_parts(matrix, slack)
+        shape = common_shape(matrix=shift.shape[:-1], size=length.shape, near=target.shape[:-1])
+        turn = np.broadcast_to(rotation_vector(rotation), (*shape, 3))
+        axes = finite_axes(turn, shift, np.zeros(3), target, length, np.array(ROUND_OFF))
+        return cls.__new__(cls)._store(*axes)
+
+    @classmethod
+    def from_markers(cls, before: ArrayLike, after: ArrayLike) -> Self:
+        """The finite screws that take markers `before` (..., n, 3) nearest to `after` (..., n, 3).
+
+        The fit is by least squares, and `residual` is the root mean square distance that it
+        leaves. Three markers off one line suffice; in the plane, (..., n, 2), two distinct ones
+        do. `point` is the axis's nearest to their centroid; the rest is as in `from_displacement`.
+
+        A door that opens by a quarter turn:
+
+        >>> import numpy as np
+        >>> from mbkin.geometry import Screw
+        >>> screw = Screw.from_markers([(3, 0), (4, 0)], [(2, 1), (2, 2)])
+        >>> np.allclose(screw.point, (2, 0, 0)), round(screw.magnitude, 4), screw.residual < 1e-12
+        (True, 1.5708, True)
+        """
+        fit = fit_markers(before, after)
+        axes = finite_axes(fit.turn, fit.shift, fit.centre, fit.centre, fit.size, fit.noise)
+        return cls.__new__(cls)._store(*axes, fit.residual)
 
     def as_twist(self, *, origin: ArrayLike = (0, 0, 0)) -> Floats:
-        """The twists (..., 6) = (w, v), with v the velocity at `origin`."""
+        """The twists (..., 6) = (w, v), with v the velocity at `origin`.
+
+        Kept up for a unit of time, the twist of a finite screw makes its displacement.
+        """
         base = vectors(origin, "origin")
         common_shape(screw=self.shape, origin=base.shape[:-1])
         slides = np.isinf(self._pitch)[..., None]
@@ -221,13 +257,25 @@ class Screw(Batch):
 
     @property
     def magnitude(self) -> Any:
-        """The rate of turn (...), in radians per unit of time; for a translation, the speed."""
+        """The rate of turn (...), in radians per unit of time; for a translation, the speed.
+
+        Of a finite screw, the angle or the length.
+        """
         return self._magnitude if self.shape else float(self._magnitude)
+
+    @property
+    def residual(self) -> Any:
+        """The root mean square distance (...) by which fitted points are missed; else zero."""
+        return np.broadcast_to(self._residual, self.shape) if self.shape else float(self._residual)
 
     def _take(self, index: tuple[Any, ...]) -> Self:
         pitch, rows = self._pitch[index], (*index, slice(None))
         return self.__new__(type(self))._store(
-            self._direction[rows], self._point[rows], pitch, self._magnitude[index]
+            self._direction[rows],
+            self._point[rows],
+            pitch,
+            self._magnitude[index],
+            self.residual[index],
         )
 
     def __repr__(self) -> str:
@@ -242,28 +290,3 @@ class Screw(Batch):
                 parts += [f"point={show(self._point)}", f"pitch={self.pitch:.6g}"]
             parts.append(f"magnitude={self.magnitude:.6g}")
         return f"Screw({', '.join(parts)})"
-
-
-def _planar_spin(arms: Floats, moves: Floats) -> Floats:
-    """The least-squares rotation about z for centred points and displacements."""
-    return np.asarray(cross(arms, moves).sum(axis=-2) / dot(arms, arms).sum(axis=-1)[..., None])
-
-
-def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
-    """The least-squares rotation for centred points and displacements."""
-    _, spread, axes = np.linalg.svd(arms, full_matrices=False)
-    refuse(
-        spread[..., 1] <= blur * spread[..., 0],
-        "the points are collinear",
-        "the turn about their line is unknown, so add a point off it",
-    )
-    # The normal equations are diagonal in principal axes, so a slender set loses no digits.
-    axes[..., 2, :] = cross(axes[..., 0, :], axes[..., 1, :])
-    inertia = spread[..., [1, 2, 0]] ** 2 + spread[..., [2, 0, 1]] ** 2
-    spin: Floats = np.zeros_like(inertia)
-    # The second pass removes the coupling that rounding leaves between the principal axes.
-    for _ in range(2):
-        left = moves - cross(spin[..., None, :], arms)
-        moment = cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
-        spin += apply(axes.mT, moment / inertia)
-    return spin
