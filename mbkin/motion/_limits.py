@@ -54,13 +54,17 @@ def law_ranges(system: System) -> list[Range]:
 
 @dataclass(frozen=True)
 class Breach:
-    """The motion passes `bound` at `place`, after `step` steps, and goes as far as `extreme`."""
+    """The motion passes `bound` at `place`, after `step` steps, and goes as far as `extreme`.
+
+    Unless it `crosses` the bound, it was never within it.
+    """
 
     range: Range
     step: int
     place: float
     bound: float
     extreme: float
+    crosses: bool
 
     @property
     def what(self) -> str:
@@ -73,8 +77,9 @@ class Breach:
         coordinate = self.range.coordinate
         where = route.drive.words(route.values_at(np.array([self.place]))[0])
         after = "; the spline is extrapolated there" * bool(self.range.coupling)
+        passes = f"passes {self.what}, at {where}, before step {self.step}"
         return (
-            f"{coordinate.name!r} passes {self.what}, at {where}, before step {self.step}, and "
+            f"{coordinate.name!r} {passes if self.crosses else f'starts beyond {self.what}'}, and "
             f"goes as far as {value_words(coordinate, self.extreme)}{after}."
         )
 
@@ -109,10 +114,11 @@ def _first_breach(samples: Samples, within: Range, places: Floats) -> Breach | N
             found.append((int(beyond.argmax()), abs(place), place, after))
     if not found:
         return None
-    step, _, place, sample = min(found)
+    step, distance, place, sample = min(found)
+    crosses = bool(np.isfinite(distance))
     if values[sample] < within.low:
-        return Breach(within, step, place, within.low, float(values.min()))
-    return Breach(within, step, place, within.high, float(values.max()))
+        return Breach(within, step, place, within.low, float(values.min()), crosses)
+    return Breach(within, step, place, within.high, float(values.max()), crosses)
 
 
 def _crossing(samples: Samples, within: Range, values: Floats, before: int, after: int) -> float:

@@ -118,10 +118,10 @@ def solve(
     result = Poses(route, states, reached, tolerance)
     result.notes += [*rank.cautions, *drift_warning(route, states[reached], "values")]
     if others := np.flatnonzero(found.elsewhere).tolist():
+        shown = ", ".join(map(str, others[:_MOST_NAMED])) + ", ..." * (len(others) > _MOST_NAMED)
         words = (
             f"For {counted(len(others), 'target')} no way from the reference pose was found, so "
-            f"the pose may be of another assembly (index {', '.join(map(str, others[:_MOST_NAMED]))}"
-            f"{', ...' * (len(others) > _MOST_NAMED)}). Limits can rule such poses out."
+            f"the pose may be of another assembly (index {shown}). Limits can rule such poses out."
         )
         result.notes.append(Caution(words))
     for each in law_ranges(rank.system):

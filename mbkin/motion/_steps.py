@@ -13,7 +13,7 @@ from mbkin.equations._jet import Jet
 from mbkin.equations._linearization import DenseLinear, linearize
 from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
-from mbkin.motion._driven_route import OVERSHOOT
+from mbkin.motion._legs import OVERSHOOT
 from mbkin.motion._route import Route
 from mbkin.solver._thresholds import (
     STALLED,

@@ -29,8 +29,8 @@ def why_stopped(route: Route, near_miss: str, breach: Breach | None) -> str:
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     after = f" after {counted(len(route.places), 'step')}," * bool(len(route.places))
     if breach is not None:
-        limited = breach.range.coordinate.name
-        return f"{name!r} stops{after} at {where}: {limited!r} is at {breach.what}"
+        limited, side = breach.range.coordinate.name, "at" if breach.crosses else "beyond"
+        return f"{name!r} stops{after} at {where}: {limited!r} is {side} {breach.what}"
     return f"{name!r} stops{after} at the limit {where}: {_reason(route, near_miss)}"
 
 
