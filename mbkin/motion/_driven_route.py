@@ -61,7 +61,8 @@ def _in_one_run(route: Route, progress: Floats) -> Route | None:
         held.is_small and route.drive.is_of_poses and not (route.repeats or route.rank.idle.count)
     )
     dense = max(_MANY_STEPS, travel / _DENSE_STEP) <= count <= run_length(held)
-    if not (suits and dense and travel <= abs(progress[-1]) + NO_TRAVEL * count):
+    one_way = travel <= abs(progress[-1]) + NO_TRAVEL * count
+    if not (suits and dense and one_way):
         return None
     run = corrected_leg(route, route.rank.closure.rest, *_from_rest(route))
     if run is None or len(run.marks) < count:
