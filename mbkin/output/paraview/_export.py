@@ -23,7 +23,7 @@ from mbkin.output.scene._layers import LAYERS, Drawing, Step
 from mbkin.output.scene._scene import ModeScene, MotionScene, Scene, analysed
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
-_NAMED_LAYERS = ("bodies", "screw_axes", "relative_axes", "joints", "axodes", "traces")
+_NAMED_LAYERS = ("bodies", "screw_axes", "relative_axes", "joints", "measures", "axodes", "traces")
 _NAMED_FILES = 2000
 _MOST_NAMES = 101
 
@@ -43,8 +43,9 @@ def export(
     """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
 
     A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
-    and `curves.csv`. An earlier export is replaced whole or not at all, and no other file is
-    touched. The result has the `path` of view.py, and `notes`: warnings, then what was left out.
+    at its `time` if it has one, and `curves.csv`. An earlier export is replaced whole or not at
+    all, and no other file is touched. The result has the `path` of view.py, and `notes`: warnings,
+    then what was left out.
 
     - `modes`: a count, "all", or a list of indices, input names and modes.
     - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
@@ -75,7 +76,7 @@ def export(
 def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Content]]:
     first = scene.step(0)
     trees = [f"data/{number:04}.vtm" for number in range(len(scene))]
-    yield "scene.pvd", pvd(trees)
+    yield "scene.pvd", pvd(trees, scene.motion.time if isinstance(scene, MotionScene) else None)
     yield "names.csv", csv_bytes(_names(scene))
     if isinstance(scene, MotionScene):
         yield "curves.csv", curves_csv(scene)
@@ -139,6 +140,7 @@ def _names(scene: Scene) -> Iterator[list[object]]:
         ("body", skeleton.body_names, kinds),
         ("joint", scene.joints.names, scene.joints.kinds),
         ("node", skeleton.node_names, carriers),
+        ("measure", skeleton.distances, ["distance"] * len(skeleton.distances)),
     ):
         for number, (name, detail) in enumerate(zip(names, details, strict=True)):
             yield [what, number, name, detail]

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
+from mbkin._types import Floats
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._layers import Drawing, channels
 from mbkin.output.scene._mesh import Mesh
@@ -45,11 +46,13 @@ def vtm(blocks: list[tuple[str, Block]]) -> bytes:
     return _document(root)
 
 
-def pvd(files: Iterable[str]) -> bytes:
+def pvd(files: Iterable[str], times: Floats | None = None) -> bytes:
+    """Without `times`, the files are numbered from 0."""
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for step, file in enumerate(files):
-        ElementTree.SubElement(collection, "DataSet", timestep=str(step), file=file)
+        time = step if times is None else float(times[step])
+        ElementTree.SubElement(collection, "DataSet", timestep=str(time), file=file)
     return _document(root)
 
 

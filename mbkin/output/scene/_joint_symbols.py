@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import dot, move_point
+from mbkin.model._items import GROUND
 from mbkin.model._kinds import KINDS, ROD, Freedom
 from mbkin.output.scene._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
 from mbkin.output.scene._mesh import BALL, BAR, BARREL, BOX, Mesh, dots, lines, merge, revolve, unit
@@ -73,18 +74,30 @@ class JointSymbols:
         return merge([line, revolve(BAR, ends[:, 0], ends[:, 1], radius, rods, bodies)])
 
     def _coupling_lines(self) -> Mesh:
-        skeleton = self._skeleton
-        number = {name: k for k, name in enumerate(self.names)}
-        rows = []
-        for coupling in skeleton.couplings:
-            joints = [number[name] for name, index, _ in coupling.terms if index >= 0]
-            rows += [(number[coupling.name], joints[0], joint) for joint in joints[1:] or joints]
-        table = np.array(rows, dtype=np.intp).reshape(-1, 3)
-        ends, bodies = (
-            skeleton.joint_points[table[:, 1:], 0],
-            skeleton.joint_bodies[table[:, 1:], 0],
-        )
-        return lines(ends[:, 0], ends[:, 1], table[:, 0], bodies)
+        skeleton, items, pairs = self._skeleton, [], []
+        for item, coupling in enumerate(skeleton.couplings, len(skeleton.joints)):
+            places = [self._place(name, index >= 0) for name, index, _ in coupling.terms]
+            for other in places[1:] or places:
+                items.append(item)
+                pairs += [places[0], other]
+        bodies = np.array([body for body, _ in pairs], np.intp).reshape(-1, 2)
+        ends = np.array([point for _, point in pairs]).reshape(-1, 2, 3)
+        return lines(ends[:, 0], ends[:, 1], np.array(items, np.intp), bodies)
+
+    def _place(self, name: str, is_joint: bool) -> tuple[int, Floats]:
+        """The body and the point at which a coupled joint, measure or node's coordinate shows."""
+        skeleton, tables = self._skeleton, self._skeleton.tables
+        if is_joint:
+            joint = tables.joint_index[name]
+            return skeleton.joint_bodies[joint, 0], skeleton.joint_points[joint, 0]
+        if name not in tables.measures:
+            node = name.rpartition(".")[0]
+            return max(tables.carriers_of(node)), np.array(tables.nodes[node].point)
+        measure = tables.measures[name]
+        end = int(measure.bodies[1] != GROUND)
+        body = tables.body(measure.bodies[end])
+        is_angle = measure.kind == "angle"
+        return body, skeleton.anchors[body] if is_angle else np.array(measure.vectors[end])
 
     def _rigid(self, weight: float) -> Iterator[Mesh]:
         for kind, items in self._groups:

@@ -25,6 +25,7 @@ class Layer(NamedTuple):
 LAYERS = {
     "bodies": Layer("Bodies", opacity=0.62, line_width=1.5),
     "joints": Layer("Joints", line_width=1.5),
+    "measures": Layer("Measures", line_width=1.5, dot_size=7),
     "nodes": Layer("Nodes", dot_size=6),
     "screw_axes": Layer("Screw axes", opacity=0.45, line_width=3.5, dot_size=13),
     "relative_axes": Layer("Relative axes", opacity=0.28, line_width=2, dot_size=9),
@@ -38,7 +39,7 @@ LAYERS = {
 BLUE, RED = 0x1F4FE0, 0xE02424
 GROUND_GREY, JOINT_GREY, ROD_GREY, INK = 0x9AA0A8, 0x565D68, 0xAEB6C2, 0x22262C
 GREEN, MAGENTA, TEAL, ORANGE = 0x138A43, 0xD81BC4, 0x00939C, 0xF07F00
-BRONZE = 0xC48A26
+BRONZE, BROWN = 0xC48A26, 0x7A3E12
 # Blue and red belong to the axes, so no body has either.
 BODY_COLOURS = (
     *(0xF0B848, 0x7CC288, 0xB99AD8, 0x62C2BE, 0xE39A68, 0xC3CB62),

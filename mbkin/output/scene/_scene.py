@@ -22,6 +22,7 @@ from mbkin.geometry._screws import Screw
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion
+from mbkin.motion._solve import Poses
 from mbkin.output.scene._body_parts import draw_bodies, draw_displacements, draw_frames, draw_nodes
 from mbkin.output.scene._choices import (
     ALL_PAIRS_UP_TO,
@@ -32,14 +33,19 @@ from mbkin.output.scene._choices import (
     choose_pairs,
     choose_traces,
 )
+from mbkin.output.scene._distances import draw_distances
+from mbkin.output.scene._driven import driven
 from mbkin.output.scene._joint_symbols import JointSymbols
 from mbkin.output.scene._layers import BLUE, LAYERS, RED, Drawing, Step
+from mbkin.output.scene._readings import all_warnings
 from mbkin.output.scene._screw_axes import AxisSymbols
 from mbkin.output.scene._skeleton import Skeleton
 from mbkin.output.scene._traces import draw_axodes, draw_traces, follow_nodes
 
 # With more items than this, a layer starts switched off, since it would hide the mechanism.
-_CROWDED = {"joints": 400, "screw_axes": 40, "relative_axes": 20, "traces": 10}
+_CROWDED = {"joints": 400, "measures": 400, "screw_axes": 40, "relative_axes": 20, "traces": 10}
+# A caption has room for this many driven values.
+_CAPTIONED = 3
 _MOVING_LAYERS = ("bodies", "joints", "nodes")
 
 
@@ -82,6 +88,7 @@ class Scene(ABC):
         }
         # Rods are the whole of a truss.
         self._want("joints", len(skeleton.joints), always=bool(skeleton.tables.rod.any()))
+        self._want("measures", len(skeleton.distances), always=False)
         self._want("screw_axes", len(own), always=False)
         small = len(moving) <= ALL_PAIRS_UP_TO
         self._want("relative_axes", len(pairs), always=small or choices.pairs is not None)
@@ -104,7 +111,11 @@ class Scene(ABC):
     def extent(self) -> Floats:
         """Points that span the room which the mechanism takes up in all of the steps."""
         joints = self.joints.draw(None)["joints"]
-        return np.concatenate([self._riding["bodies"].mesh.points, joints.mesh.points])
+        ends = self.skeleton.distance_points.reshape(-1, 3)
+        return np.concatenate([self._riding["bodies"].mesh.points, joints.mesh.points, ends])
+
+    def _draw_between_bodies(self, pose: Floats | None) -> dict[str, Drawing]:
+        return self.joints.draw(pose) | draw_distances(self.skeleton, pose)
 
     def _want(self, layer: str, items: int, *, always: bool) -> None:
         if always or items <= _CROWDED[layer]:
@@ -145,7 +156,7 @@ class PoseScene(Scene):
         return "reference pose"
 
     def step(self, number: int) -> Step:
-        return self._finish(number, self._riding | self.joints.draw(None))
+        return self._finish(number, self._riding | self._draw_between_bodies(None))
 
 
 class ModeScene(Scene):
@@ -154,9 +165,9 @@ class ModeScene(Scene):
     def __init__(self, result: Analysis, choices: Choices, *, solid: bool) -> None:
         skeleton = Skeleton(result._tables)
         super().__init__(skeleton, choices, solid=solid, redundant=result.redundant_joints)
-        self.result, self.warnings = result, marked(result.warnings)
+        self.result, self.warnings = result, marked(all_warnings(result))
         self._modes: Sequence[int | Mode] = choose_modes(result, choices.modes, self.notes)
-        self._resting = self._riding | self.joints.draw(None)
+        self._resting = self._riding | self._draw_between_bodies(None)
         if not self._modes:
             self.notes.clear()
 
@@ -226,25 +237,38 @@ class MotionScene(Scene):
             self._twists = motion.twists()
         if np.isnan(self._twists).any():
             self.notes.append("Rates are NaN at dead points, where the drive does not fix them.")
-        self._angles = {name: is_angle(motion.mechanism, name) for name in motion.drive}
+        self._driven = driven(motion)
+        shown = list(self._driven.coordinates)[:_CAPTIONED]
+        self._angles = {name: is_angle(motion.mechanism, name) for name in shown}
 
     def __len__(self) -> int:
         return len(self._poses)
 
     def caption(self, number: int) -> str:
+        time, dim = self.motion.time, self.skeleton.dim
         values = [
             f"{name} = {np.degrees(value):.5g}°" if angle else f"{name} = {value:.5g}"
-            for name, angle in list(self._angles.items())[:3]
+            for name, angle in self._angles.items()
             for value in [self.motion.drive[name][number] + 0.0]
         ]
-        return ", ".join([f"step {number}", *values])
+        for body, (origin, tilt) in self._driven.poses.items():
+            if origin is not None:
+                values.append(f"{body} at {_figures(origin[number, :dim], self.skeleton.size)}")
+            if tilt is not None:
+                angles = np.degrees(tilt.angles[number, 2 * (dim == 2) :])
+                chart = f" {tilt[number].chart}" * (tilt[number].chart != "north")
+                values.append(f"{body} turned to {_figures(angles, 1.0)}°{chart}")
+        when = [] if time is None else [f"time {time[number] + 0.0:.12g} s"]
+        return ", ".join([f"step {number}", *when, *values[:_CAPTIONED]])
 
     def extent(self) -> Floats:
         skeleton = self.skeleton
         outline, supports = skeleton.outline, self._riding["bodies"].mesh
         swept = [outline.moved(pose).points for pose in self._poses[:: 1 + len(self) // 60]]
         joints = self.joints.draw(self._poses[0])["joints"].mesh
-        return np.concatenate([*swept, joints.points, supports.points[supports.carrier == 0]])
+        anchored = skeleton.distance_points[skeleton.distance_bodies == 0]
+        fixed = supports.points[supports.carrier == 0]
+        return np.concatenate([*swept, joints.points, fixed, anchored])
 
     def step(self, number: int) -> Step:
         pose, tilt = self._poses[number], self.tilts[number]
@@ -260,10 +284,16 @@ class MotionScene(Scene):
             drawings[layer] = replace(drawing, values=drawing.values | values)
         nodes = drawings["nodes"]
         drawings["nodes"] = replace(nodes, values=nodes.values | {"point": nodes.mesh.points})
-        drawings |= self.joints.draw(pose)
+        drawings |= self._draw_between_bodies(pose)
         drawings |= self._draw_axes(self.motion, move_point(pose, self.skeleton.anchors), number)
         drawings["traces"] = self._traces
         return self._finish(number, drawings, velocity=self._twists[number])
+
+
+def _figures(values: Floats, scale: float) -> str:
+    """Five digits of each, with round-off as zero."""
+    words = ", ".join(f"{value:.5g}" for value in np.round(values / scale, 9) * scale + 0.0)
+    return f"({words})" if len(values) > 1 else words
 
 
 def marked(doubts: Iterable[str]) -> list[str]:
@@ -284,6 +314,11 @@ def analysed(thing: object) -> Analysis:
         return analyze(thing.mechanism, tolerance=thing.tolerance)
     if isinstance(thing, Mechanism):
         return analyze(thing)
+    if isinstance(thing, Poses):
+        raise InputError(
+            "no path joins independent poses, so they cannot be drawn as a motion; draw one with "
+            "poses.at(i), or move through the targets with mbkin.move"
+        )
     raise InputError(
         f"give a Mechanism, an Analysis or a Motion, not {type(thing).__name__}; "
         "mbkin.load reads a model, and modes=[mode] draws a single mode"

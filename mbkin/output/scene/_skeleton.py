@@ -45,6 +45,12 @@ class Skeleton:
         places = [end for j in self.joints for end in (j.point, j.point_b or j.point)]
         self.joint_points = _rows(places).reshape(-1, 2, 3)
 
+        spans = [measure for measure in tables.measures.values() if measure.kind == "distance"]
+        self.distances = [span.name for span in spans]
+        ends = [tables.body(body) for span in spans for body in span.bodies]
+        self.distance_bodies = np.array(ends, np.intp).reshape(-1, 2)
+        self.distance_points = _rows([end for s in spans for end in s.vectors]).reshape(-1, 2, 3)
+
         points, body = self._body_points()
         self.size = _diagonal(np.concatenate([points, *self.joint_points.swapaxes(0, 1)]))
         self.outline = outlines(points, body, self.size)
@@ -63,12 +69,13 @@ class Skeleton:
         return body_frames(self.bodies, self.tables.nodes, self.joints)
 
     def _body_points(self) -> tuple[Floats, Ints]:
-        """Nodes and joints shape a body. The ground's joints may lie anywhere, so they do not."""
-        moving = self.joint_bodies > 0
-        body = np.concatenate([self.node_body, self.joint_bodies[moving]])
+        """Nodes, joints and the ends of distances shape a body; only nodes shape the ground."""
+        bodies = np.concatenate([self.joint_bodies, self.distance_bodies])
+        ends = np.concatenate([self.joint_points, self.distance_points])[bodies > 0]
+        body = np.concatenate([self.node_body, bodies[bodies > 0]])
         bare = np.setdiff1d(np.arange(1, len(self.bodies)), body)
         origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare])
-        points = np.concatenate([self.node_points, self.joint_points[moving], origins])
+        points = np.concatenate([self.node_points, ends, origins])
         return points, np.concatenate([body, bare])
 
     def _middles(self, points: Floats, body: Ints) -> Floats:

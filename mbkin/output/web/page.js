@@ -9,10 +9,12 @@ const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
 const GRID = "#eceef1";
 const FLAT_TITLES = { screw_axes: "Poles", relative_axes: "Relative poles", axodes: "Centrodes" };
 const GROUPS = {
+  time: "Time",
   drive: "Drive",
+  measure: "Measure",
   joint: "Joint coordinate",
-  rate: "Joint rate",
-  acceleration: "Joint acceleration",
+  rate: "Rate",
+  acceleration: "Acceleration",
   node: "Node position",
   tilt: "Tilt angle",
 };
@@ -120,8 +122,8 @@ function series(choice) {
   const { curves, samples } = moving.motion;
   if (choice === "step") return { values: Array.from(pooled(samples)), title: "step" };
   const { group, name, unit, values } = curves[choice];
-  const factor = unit ? 180 / Math.PI : 1;
-  const title = `${plain(name)}: ${GROUPS[group].toLowerCase()}`;
+  const factor = unit.startsWith("rad") ? 180 / Math.PI : 1;
+  const title = group === "time" ? name : `${plain(name)}: ${GROUPS[group].toLowerCase()}`;
   return {
     values: Array.from(pooled(values), (value) => (Number.isFinite(value) ? factor * value : null)),
     title: unit ? `${title} [${unit.replace("rad", "°")}]` : title,
@@ -231,7 +233,7 @@ function fillCurves() {
     });
     element(id).onchange = arrange;
   }
-  if (curves[0]?.group === "drive") element("against").value = 0;
+  if (["time", "drive"].includes(curves[0]?.group)) element("against").value = 0;
 }
 
 fillHeader();

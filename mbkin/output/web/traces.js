@@ -90,6 +90,7 @@ class Drawing {
     const noise = 1e-9 * this.space.size;
     if (AXES.includes(this.layer)) return this.screwFacts(item, noise);
     if (this.layer === "nodes") return [`point ${this.vector("point", item, noise)}`];
+    if (this.layer === "measures") return [`length ${round(this.value("length", item))}`];
     if (this.layer === "displacements") return [`moves by ${this.vector("vector", item, 0)}`];
     if (this.layer.endsWith("joints")) {
       const ends = this.value("body_a", item) < 0 ? "" : `: ${body("body_a")}, ${body("body_b")}`;
@@ -196,7 +197,7 @@ class Drawing {
   // a pole or a joint win against the lines that end in it, and give a bar a place to hover on.
   targets() {
     const spots = this.dots().map((point) => [point, this.xyz.map((values) => values[point])]);
-    if (["bodies", "joints"].includes(this.layer)) {
+    if (["bodies", "joints", "measures"].includes(this.layer)) {
       for (const [item, at] of this.centres()) spots.push([this.item.indexOf(item), at]);
     }
     const [x, y] = [0, 1].map((k) => spots.map(([, at]) => at[k]));
@@ -217,6 +218,11 @@ class Drawing {
         const lone = this.item.indexOf(item) === this.item.lastIndexOf(item);
         return { at, text, bgcolor: "rgba(255,255,255,0.75)", yshift: lone ? 18 : 0 };
       });
+    }
+    if (this.layer === "measures") {
+      const look = { font: { color: css(this.colours[0]) }, bgcolor: "rgba(255,255,255,0.75)" };
+      const label = ([item, at]) => ({ at, text: plain(this.names[item]), ...look });
+      return [...this.centres()].map(label);
     }
     if (this.layer === "nodes") {
       const text = (item) => `<i>${plain(this.names[item])}</i>`;

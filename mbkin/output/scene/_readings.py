@@ -1,0 +1,63 @@
+"""The measures and the limits of a mechanism, read in the pose that was analysed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mbkin._words import listed
+from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._mode import Mode
+from mbkin.equations._coordinates import coordinates_named
+from mbkin.motion._drive import value_words
+from mbkin.motion._limits import limits_of
+
+# Further coordinates that lie outside their limits share one warning.
+_MOST_WARNINGS = 6
+
+
+def value_at_rest(result: Analysis, name: str) -> float:
+    """One coordinate in the reference pose, in radians or lengths."""
+    coordinate = coordinates_named(result._system, name)[0]
+    if coordinate.column is not None:
+        return 0.0
+    return float(coordinate.values(result._rank.closure.reference))
+
+
+def all_warnings(result: Analysis) -> list[str]:
+    """The analysis's own, and then the limits outside which its pose lies."""
+    names, found = [], []
+    for limit in limits_of(result._system):
+        coordinate = limit.coordinate
+        value = coordinate.values(result._rank.closure.reference)
+        if not limit.holds(value):
+            side, bound = ("lower", limit.low) if value < limit.low else ("upper", limit.high)
+            names.append(coordinate.name)
+            found.append(
+                f"In this pose {coordinate.name!r} is {value_words(coordinate, float(value))}, "
+                f"which is past its {side} limit, {value_words(coordinate, bound)}."
+            )
+    if others := names[_MOST_WARNINGS:]:
+        found[_MOST_WARNINGS:] = [f"The limits of {listed(others, 12)} are passed too."]
+    return [*result.warnings, *found]
+
+
+class MeasureRates:
+    """`Mode.rate` for many measures and many modes: each measure is differentiated only once."""
+
+    def __init__(self, result: Analysis, names: Iterable[str]) -> None:
+        self._rows = {}
+        for name in names:
+            (coordinate,) = coordinates_named(result._system, name)
+            gradient = coordinate.gradient(result._rank.closure.reference)
+            columns = np.flatnonzero(gradient)
+            self._rows[name] = columns, gradient[columns], coordinate.scale
+
+    def of(self, mode: Mode) -> dict[str, float]:
+        """A rate that is no more than the mode's own error is zero."""
+        rates = {}
+        for name, (columns, slopes, scale) in self._rows.items():
+            rate = float(slopes @ mode._rates[columns])
+            rates[name] = 0.0 if abs(rate) <= mode._noise * scale else rate
+        return rates
