@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +15,7 @@ from mbkin._errors import InputError, MbkinError, ModelError
 from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._writing import Place
+from mbkin.output.scene._readings import all_warnings, value_at_rest
 from mbkin.readers._load import check_names, load, locate
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.study._points import Points
@@ -50,8 +51,9 @@ def sweep(
     parameter its values; a single value fixes it. `ranges` gives others (low, high), from which
     `samples` points are drawn uniformly. `measure(analysis)` returns further columns as a dict.
 
-    The result has one dict for each point, in order. A point that fails has the status "failed"
-    and a reason. Each row is appended to the file `csv`, and passed to `on_row`, as it arrives.
+    The result has one dict for each point, in order, with the counts and the model's own measures.
+    A point that fails has the status "failed" and a reason. Each row is appended to the file `csv`,
+    and passed to `on_row`, as it arrives.
 
     The work runs in `workers` local processes (by default one for each core), or on `executor`:
     any concurrent.futures executor, or a dask.distributed Client.
@@ -112,9 +114,10 @@ class _Evaluation:
             found |= {name: getattr(result, name) for name in _VERDICT * self.verdict + _COUNTS}
             found["near_modes"] = len(result.near_modes)
             found["margin"] = result.margin.kept
-            found["warnings"] = " ".join(result.warnings) or None
+            found["warnings"] = " ".join(all_warnings(result)) or None
+            found |= _model_measures(result, parameters)
             if self.measure is not None:
-                found |= _columns(self.measure(result), parameters)
+                found |= _columns(self.measure(result), {*parameters, *found})
         except (Exception, SystemExit) as error:
             found |= _failure(error)
         return found
@@ -131,12 +134,24 @@ def _builder(model: Place | Callable[..., Mechanism], names: list[str]) -> Calla
     return partial(load, os.path.abspath(path) if is_file else model)
 
 
-def _columns(measured: object, parameters: Mapping[str, Any]) -> Row:
+def _model_measures(result: Analysis, parameters: Mapping[str, Any]) -> Row:
+    names, columns = sorted(result.mechanism.measures), {}
+    others = {*_OURS, *map(_heading, parameters)}
+    for name in names:
+        heading = name
+        while heading in others or (heading != name and heading in names):
+            heading = f"measure.{heading}"
+        others.add(heading)
+        columns[heading] = value_at_rest(result, name)
+    return columns
+
+
+def _columns(measured: object, taken: Container[str]) -> Row:
     if not isinstance(measured, Mapping):
         raise InputError(f"measure returned {measured!r}; return a dict such as {{'stroke': 1.5}}")
     columns = {}
     for name, value in measured.items():
-        if name in _OURS or name in parameters:
+        if name in _OURS or name in taken:
             raise InputError(f"measure returned the column {name!r}, which is taken; rename it")
         is_numpy = isinstance(value, np.generic | np.ndarray)
         columns[str(name)] = value.tolist() if is_numpy else value
