@@ -50,15 +50,12 @@ def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Pat
     With `mark`, a file that holds something is replaced only if the mark stands near its start.
     """
     path = _as_path(file)
+    require_free(path, mark)
     with reporting(path):
-        if path.is_dir():
-            raise OutputError(f"cannot write {path}: it is a folder; name a file")
         if path.exists() and not path.is_file():
             path.write_bytes(content)  # A pipe or a device cannot be replaced.
             return path
         target = Path(os.path.realpath(path))
-        if target.exists():
-            _require_replaceable(path, mark)
         partial = target.with_name(_partial_name())
         with _making(target.parent):
             try:
@@ -69,6 +66,16 @@ def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Pat
             finally:
                 partial.unlink(missing_ok=True)
     return path
+
+
+def require_free(file: Place, mark: bytes | None) -> None:
+    """Refuse what stands in the way of `write_file`; before long work, that saves the wait."""
+    path = _as_path(file)
+    with reporting(path):
+        if path.is_dir():
+            raise OutputError(f"cannot write {path}: it is a folder; name a file")
+        if path.is_file():
+            _require_replaceable(path, mark)
 
 
 def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:

@@ -12,6 +12,8 @@ from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.model._kinds import labels
 from mbkin.motion._branches import Branch
+from mbkin.output.report._jacobian import jacobian_data
+from mbkin.output.report._measures import measures_data
 from mbkin.output.report._selection import (
     Cuts,
     Data,
@@ -21,6 +23,7 @@ from mbkin.output.report._selection import (
     screw_data,
     singularity_data,
 )
+from mbkin.output.scene._readings import MeasureRates, all_warnings
 
 _COUNTS = "mobility", "redundant", "gruebler", "idle", "floating", "unknowns", "rows", "assembled"
 _VERDICT = "verdict", "finite_mobility", "standing", "evidence"
@@ -40,7 +43,7 @@ def analysis_data(
     data |= {key: getattr(result, key) for key in _COUNTS}
     data |= {
         "margin": result.margin._asdict(),
-        "warnings": result.warnings,
+        "warnings": all_warnings(result),
         "notes": result.notes,
         "assembly": dict(result._tables.reading.chosen),
         "floating_parts": cuts.first("floating_parts", result.floating_parts, limits.findings),
@@ -54,7 +57,10 @@ def analysis_data(
     if chosen.frames:
         framed = chosen.bodies or cuts.first("frames", bodies, limits.bodies)
         data["frames"] = {body: _frame(result, body) for body in framed}
-    return data | _modes(result, chosen, modes, limits, cuts) | {"cut": cuts}
+    data |= measures_data(result, limits, cuts)
+    data["jacobian"] = jacobian_data(result, chosen.jacobian)[0]
+    rates = MeasureRates(result, data["measures"])
+    return data | _modes(result, chosen, modes, rates, limits, cuts) | {"cut": cuts}
 
 
 def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:
@@ -113,6 +119,7 @@ def _modes(
     result: Analysis,
     chosen: Selection,
     modes: Sequence[int | Mode] | None,
+    rates: MeasureRates,
     limits: Limits,
     cuts: Cuts,
 ) -> Data:
@@ -127,10 +134,13 @@ def _modes(
 
     def described(which: int | Mode) -> Data:
         if isinstance(which, Mode):
-            return _heading(which, None) | _mode(result, which, chosen, limits, cuts)
-        is_near = which >= result.mobility
-        mode = result.near_modes[which - result.mobility] if is_near else result.modes[which]
-        return _heading(mode, which) | _mode(result, mode, chosen, limits, cuts)
+            mode, index = which, None
+        elif which >= result.mobility:
+            mode, index = result.near_modes[which - result.mobility], which
+        else:
+            mode, index = result.modes[which], which
+        data = _heading(mode, index) | _mode(result, mode, chosen, limits, cuts)
+        return data | {"measure_rates": rates.of(mode)}
 
     return {
         "near_modes": [

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mbkin.output.report._jacobian import jacobian_text
+from mbkin.output.report._measures import limits_text, measures_text, rates_text
 from mbkin.output.report._selection import Data, Limits
 from mbkin.output.report._typesetting import (
     amount,
@@ -48,7 +50,13 @@ def analysis_text(data: Data, limits: Limits) -> str:
             "Freedoms of the bodies, each against the ground",
             _freedoms(data, limits.names) if data["mobility"] else [],
         ),
+        *section("Measures", measures_text(data) + more(data, "measures", "measure")),
+        *section(
+            "Limits, with joints counted from this pose",
+            limits_text(data) + more(data, "limits", "limit"),
+        ),
         *section("Frames", frames(data["frames"] or {}, data) + more(data, "frames", "frame")),
+        *jacobian_text(data, limits.measures),
     ]
     for mode in (*data["modes"], *data["near_modes"]):
         lines += _mode(mode, data) if "screws" in mode else []
@@ -249,6 +257,7 @@ def _mode(mode: Data, data: Data) -> list[str]:
         lines += paragraph(f"Of all {data['bodies']:,} bodies, {tally}. Choose rows with --body.")
     elif resting:
         lines += paragraph(f"at rest: {names(resting)}")
+    lines += rates_text(mode, data)
     what = "Near mode" if "misfit" in mode else "Idle mode" if mode["idle"] else "Mode"
     index = "" if mode["index"] is None else f" {mode['index']}"
     motion = mode["name"]

@@ -12,8 +12,9 @@ from mbkin.analysis._singularities import singularities
 from mbkin.analysis._warnings import model_warnings
 from mbkin.geometry._rigid import norm, rotation_vector
 from mbkin.geometry._tilt import Tilt
-from mbkin.model._kinds import labels
+from mbkin.model._kinds import AXES
 from mbkin.motion._drive import is_angle
+from mbkin.motion._driven_poses import ORIGIN, TURN
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.output.report._analysis_text import (
     frames,
@@ -22,6 +23,15 @@ from mbkin.output.report._analysis_text import (
     remarks,
     screw_table,
     wrapped,
+)
+from mbkin.output.report._jacobian import jacobian_data, jacobian_text
+from mbkin.output.report._pose_sets import (
+    BALL,
+    bodies_data,
+    driven_poses_data,
+    pose_words,
+    ranges_text,
+    values_data,
 )
 from mbkin.output.report._selection import (
     Cuts,
@@ -38,12 +48,10 @@ from mbkin.output.report._typesetting import (
     number,
     one_line,
     paragraph,
+    reading,
     section,
-    table,
 )
-from mbkin.output.scene._scene import quiet_readings
-
-_BALL = labels("spherical", 3)
+from mbkin.output.scene._driven import driven
 
 
 def motion_data(
@@ -55,12 +63,10 @@ def motion_data(
     limits: Limits,
 ) -> Data:
     cuts, steps, mechanism = Cuts(), len(motion), motion.mechanism
-    room = max(1, limits.numbers // max(steps, 1))
-    listed = _listed(motion.coordinates if steps else [], min(room, 2 * limits.names), cuts)
-    with quiet_readings():
-        curves = {name: motion.joint(name) for name in listed}
+    values = values_data(motion, limits, cuts)
+    curves = values["coordinates"]
     limit = None if stop is None else stop.limit
-    named = dict.fromkeys([*motion.drive, *(limit or ()), *curves])
+    named = dict.fromkeys([*motion.drive, *(limit or ()), *curves, *values["measures"]])
     cautions, notes = split_cautions(motion.notes)
     data: Data = {
         "kind": "motion",
@@ -75,8 +81,10 @@ def motion_data(
         "notes": notes,
         "singularities": None,
         "angles": [name for name in named if is_angle(mechanism, name)],
+        "time": motion.time,
         "drive": motion.drive,
-        "coordinates": curves,
+        "poses": driven_poses_data(driven(motion).poses),
+        **values,
         "charts": {
             name: motion.joint_tilt(name).chart
             for name, _, label in (coordinate.rpartition(".") for coordinate in curves)
@@ -90,25 +98,9 @@ def motion_data(
     if search:
         data["singularities"], refusals = _search(motion, chosen.bodies, watched, limits, cuts)
         data["warnings"] += refusals
-    bodies = chosen.bodies or []
-    if not bodies and (limits.details or chosen.frames):
-        bodies = cuts.first("positions", motion.body_names[1:], min(room // 10 + 1, limits.bodies))
-    bodies = bodies if steps else []
-    data["positions"] = {
-        body: {node: motion.position(body, node) for node in mechanism.bodies[body].nodes}
-        for body in bodies
-    }
-    data["frames"] = {body: _frames(motion, body) for body in bodies} if chosen.frames else None
-    return data | {"cut": cuts}
-
-
-def _listed(coordinates: list[str], most: int, cuts: Cuts) -> list[str]:
-    """Where some must go, the angles of balls go first, and each ball as a whole."""
-    ranked = sorted(coordinates, key=lambda name: name.rpartition(".")[2] in _BALL)
-    while 0 < most < len(ranked) and ranked[most].rpartition(".")[2] in _BALL[1:]:
-        most -= 1
-    kept = set(cuts.first("coordinates", ranked, most))
-    return [name for name in coordinates if name in kept]
+    data["jacobian"], doubts = jacobian_data(motion, chosen.jacobian if steps else None)
+    data["warnings"] += doubts
+    return data | bodies_data(motion, chosen, limits, cuts) | {"cut": cuts}
 
 
 def _search(
@@ -133,65 +125,66 @@ def _search(
     return singularity_data(sorted(kept, key=lambda s: s.step)), []
 
 
-def _frames(motion: Motion, body: str) -> Data:
-    origins = motion.displacement(body)[:, :3] @ np.append(motion.mechanism.frame(body)[0], 1.0)
-    tilt = motion.orientation(body)
-    return {"origin": origins, "chart": tilt.chart, "angles": tilt.angles}
-
-
 def motion_text(data: Data, limits: Limits) -> str:
-    value = partial(_value, data)
+    value = partial(reading, data)
     steps = amount(data["steps"], "step")
     if data["complete"]:
         outcome = f"moved through {steps}" + ", back to its start" * data["closed"]
+    elif data["poses"]:
+        outcome = f"stopped after {steps}"
     else:
         limit = ", ".join(f"{name} = {value(name, v)}" for name, v in data["limit"].items())
         outcome = f"stopped after {steps}" + f", at {limit}" * bool(limit)
     lines = [one_line(f"{data['name']}: {outcome}"), *paragraph(data["reason"] or "", hanging=0)]
     if data["steps"]:
-        for name, values in data["drive"].items():
-            span = f"from {value(name, values[0])} to {value(name, values[-1])}"
-            lines += paragraph(f"driven: {name} {span}")
-        if not data["drive"]:
-            lines.append("  nothing was driven: it followed one of its own motions")
+        lines += _drives(data)
         lines.append(f"  every joint stays closed, to {data['gap']:.1g} of the mechanism's size")
     last_frames = {
         body: {key: values[-1] for key, values in frame.items()}
         for body, frame in (data["frames"] or {}).items()
     }
     last_screws = [(pair_name(pair), pair["screws"][-1]) for pair in data["relative"]]
+    measures = ranges_text(data, "measure", data["measures"], last=True)
     lines += [
         *remarks(data),
         *section("Singularities", _singularities(data)),
         *section("Joints, counted from the pose of the model", _joints(data)),
+        *section("Measures", measures + more(data, "measures", "measure")),
         *section("Relative screws at the last step", screw_table(last_screws, data, {})),
     ]
     if last_frames:
         table_lines = frames(last_frames, data) + more(data, "positions", "frame")
         lines += section("Frames at the last step", table_lines)
-    return "\n".join(lines)
+    return "\n".join(lines + jacobian_text(data, limits.measures, -1, " at the last step"))
 
 
-def _value(data: Data, name: str, value: float) -> str:
-    return degrees(value) if name in data["angles"] else number(value, data["size"])
+def _drives(data: Data) -> list[str]:
+    if not data["drive"]:
+        return ["  nothing was driven: it followed one of its own motions"]
+    parts = {f"{body}.{part}{a}" for body in data["poses"] for part in (ORIGIN, TURN) for a in AXES}
+    sentences = [
+        f"driven: {name} from {reading(data, name, each[0])} to {reading(data, name, each[-1])}"
+        for name, each in data["drive"].items()
+        if name not in parts
+    ]
+    for body, pose in data["poses"].items():
+        first, last = (pose_words(pose, step, data) for step in (0, -1))
+        sentences += [f"driven: the {p} of {body} from {first[p]} to {last[p]}" for p in first]
+    if (time := data["time"]) is not None:
+        sentences.append(f"time: from {time[0] + 0.0:.12g} s to {time[-1] + 0.0:.12g} s")
+    return wrapped(sentences)
 
 
 def _joints(data: Data) -> list[str]:
     # Angles from different charts have no common range.
     far = [ball for ball, charts in data["charts"].items() if (charts != "north").any()]
-    unranged = {f"{ball}.{label}" for ball in far for label in _BALL}
-    lines = table(
-        [["coordinate", "least", "greatest", "last"]]
-        + [
-            [name, *(_value(data, name, v) for v in (values.min(), values.max(), values[-1]))]
-            for name, values in data["coordinates"].items()
-            if name not in unranged
-        ]
-    )
+    unranged = {f"{ball}.{label}" for ball in far for label in BALL}
+    ranged = {name: values for name, values in data["coordinates"].items() if name not in unranged}
+    lines = ranges_text(data, "coordinate", ranged, last=True)
     if len(far) < len(data["charts"]):
         lines.append("  A ball joint tilts by psi1 about x and by psi2 about y, and spins by phi.")
     for ball in far:
-        angles = np.transpose([data["coordinates"][f"{ball}.{label}"] for label in _BALL])
+        angles = np.transpose([data["coordinates"][f"{ball}.{label}"] for label in BALL])
         turn = norm(rotation_vector(Tilt(angles, data["charts"][ball]).as_matrix())).max()
         lines += paragraph(
             f"ball joint {ball!r} turns by up to {degrees(turn)}; --json has its angles"

@@ -1,4 +1,4 @@
-"""`report`: an analysis or a motion as text and as JSON."""
+"""`report`: an analysis, a motion or a set of poses as text and as JSON."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._solve import Poses
 from mbkin.output.report._analysis_data import analysis_data
 from mbkin.output.report._analysis_text import analysis_text
 from mbkin.output.report._selection import DATA, FULL, TEXT, Data, Limits, Selection
@@ -58,7 +59,7 @@ class Report:
 
 
 def report(
-    subject: Mechanism | Analysis | Motion | MotionError,
+    subject: Mechanism | Analysis | Motion | MotionError | Poses,
     *,
     verdict: bool = True,
     bodies: Sequence[str] | None = None,
@@ -68,13 +69,14 @@ def report(
     singularities: bool = True,
     coordinates: Sequence[str] | None = None,
     full: bool = False,
+    jacobian: tuple[str, str] | None = None,
 ) -> Report:
-    """Describe an analysis, a motion, or a motion that was cut short.
+    """Describe an analysis, a motion, a motion that was cut short, or the poses from `solve`.
 
     `verdict=False` stays at first order. `bodies` and `modes` choose what is listed, `pairs` adds
     relative screws ("all", "jointed", or pairs of names) and `frames` the bodies' frames. For a
-    motion, `coordinates` are watched for coordinate singularities. Long lists are cut, and the
-    report says where, unless `full` is true.
+    motion, `coordinates` are watched for coordinate singularities. `jacobian` adds that of a
+    (body, node). Long lists are cut, and the report says where, unless `full` is true.
 
     >>> import mbkin
     >>> motion = mbkin.move(mbkin.load("slider_crank"), steps=5)
@@ -89,15 +91,21 @@ def report(
             raise InputError("a motion has no modes; report on the analysis of one of its steps")
         motion = subject.motion if isinstance(subject, MotionError) else subject
         stop = subject if isinstance(subject, MotionError) else None
-        chosen = Selection.of(motion, bodies, pairs, frames)
+        chosen = Selection.of(motion, bodies, pairs, frames, jacobian)
         gather = partial(motion_data, motion, stop, chosen, singularities, coordinates)
         return Report(gather, motion_text, full)
+    if isinstance(subject, Poses):
+        from mbkin.output.report._poses import poses_data, poses_text, require_no_path
+
+        require_no_path(pairs, modes, coordinates)
+        chosen = Selection.of(subject, bodies, None, frames, jacobian)
+        return Report(partial(poses_data, subject, chosen), poses_text, full)
     if coordinates is not None:
         raise InputError("coordinates are watched along a motion; for a pose, use inputs=")
     result = analyze(subject) if isinstance(subject, Mechanism) else subject
     if not isinstance(result, Analysis):
         raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
-    chosen = Selection.of(result, bodies, pairs, frames)
+    chosen = Selection.of(result, bodies, pairs, frames, jacobian)
     named = None
     if modes is not None:
         from mbkin.output.scene._choices import choose_modes

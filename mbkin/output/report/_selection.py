@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.geometry._screws import Screw
+from mbkin.model._mechanism import Mechanism
 from mbkin.motion._events import Singularity
-from mbkin.motion._motion import Motion
+from mbkin.motion._pose_set import PoseSet
 
 if TYPE_CHECKING:
     from mbkin.output.scene._choices import Pairs
@@ -26,6 +27,7 @@ class Limits(NamedTuple):
     rows: int  # modes times bodies
     findings: int  # loops, releases, singularities
     names: int
+    measures: int  # and limits, and in the text the inputs of a Jacobian
     explained: int  # the redundancy up to which loops and releases are worked out
     searched: int  # the bodies up to which a pose is searched for singularities
     numbers: int  # steps times curves, of each kind
@@ -38,37 +40,55 @@ DATA = Limits(
     rows=20_000,
     findings=2000,
     names=_ALL,
+    measures=2000,
     explained=2000,
     searched=1000,
     numbers=200_000,
 )
-TEXT = DATA._replace(bodies=8, rows=16, findings=6, names=8, numbers=_ALL, details=False)
-FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
+TEXT = DATA._replace(
+    bodies=8, rows=16, findings=6, names=8, measures=12, numbers=_ALL, details=False
+)
+FULL = Limits(_ALL, _ALL, _ALL, _ALL, _ALL, _ALL, _ALL, _ALL)
 
 
 class Selection(NamedTuple):
-    """`bodies` is None if the user named none."""
+    """`bodies` is None if the user named none. `jacobian` is a body and a node."""
 
     bodies: list[str] | None
     pairs: list[tuple[str, str]]
     frames: bool
+    jacobian: tuple[str, str] | None
 
     @classmethod
     def of(
-        cls, subject: Analysis | Motion, bodies: Sequence[str] | None, pairs: Pairs, frames: bool
+        cls,
+        subject: Analysis | PoseSet,
+        bodies: Sequence[str] | None,
+        pairs: Pairs,
+        frames: bool,
+        jacobian: Sequence[str] | None = None,
     ) -> Selection:
         mechanism, names = subject.mechanism, subject.body_names
+        place = None if jacobian is None else checked_place(mechanism, jacobian)
         if bodies is not None:
             given = [bodies] if isinstance(bodies, str) else bodies
             found = (mechanism._get("body", name, "bodies", InputError).name for name in given)
             bodies = list(dict.fromkeys(found))
         if pairs is None:
-            return cls(bodies, [], frames)
+            return cls(bodies, [], frames, place)
         from mbkin.output.scene._choices import choose_pairs
         from mbkin.output.scene._skeleton import Skeleton
 
         rows = choose_pairs(Skeleton(subject._tables), pairs, [])
-        return cls(bodies, [(names[body], names[other]) for body, other in rows], frames)
+        return cls(bodies, [(names[body], names[other]) for body, other in rows], frames, place)
+
+
+def checked_place(mechanism: Mechanism, given: Sequence[str]) -> tuple[str, str]:
+    """The body and the node of a Jacobian."""
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise InputError(f'jacobian takes a body and a node, as in ("arm", "tip"), not {given!r}')
+    body = mechanism._get("body", given[0], "jacobian", InputError)
+    return body.name, mechanism._get("node", given[1], "jacobian", InputError).name
 
 
 class Cuts(dict[str, dict[str, int]]):
@@ -83,7 +103,7 @@ class Cuts(dict[str, dict[str, int]]):
         return list(items[:most])
 
 
-def model_data(subject: Analysis | Motion) -> Data:
+def model_data(subject: Analysis | PoseSet) -> Data:
     mechanism = subject.mechanism
     return {
         "name": mechanism.name,

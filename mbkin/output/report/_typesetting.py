@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 WIDTH = 100
 _DIGITS = 5
@@ -26,6 +27,11 @@ def vector(values: Iterable[float], scale: float = 1.0) -> str:
 
 def degrees(radians: float) -> str:
     return f"{number(math.degrees(radians), 10)} deg"
+
+
+def reading(data: Mapping[str, Any], name: str, value: float) -> str:
+    """The value of a coordinate, which is in degrees if the report has it among its angles."""
+    return degrees(value) if name in data["angles"] else number(value, data["size"])
 
 
 def one_line(text: str) -> str:
