@@ -8,28 +8,23 @@ from argparse import Namespace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from mbkin._errors import InputError, MbkinError, ModelError, split_cautions, unknown_name
-from mbkin._types import Floats
 from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
-from mbkin.cli._values import Quantities, once_each
-from mbkin.model._kinds import labels, node_axis
+from mbkin.cli._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
-from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.output.report._report import Report, report, strict_json
 from mbkin.output.report._typesetting import amount
+from mbkin.output.scene._driven import is_coordinate
 from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
 
 if TYPE_CHECKING:
     from mbkin.output.files._writing import Written
 
-DEFAULT_STEPS = 100
 # The notes of an export name Python's keywords.
 _KEYWORD_ADVICE = re.compile(r"(modes|pairs|axodes)= takes .*")
 _FLAGS = {"modes": "--mode or --modes", "pairs": "--pair or --pairs", "axodes": "--axodes"}
@@ -65,7 +60,7 @@ def view(options: Namespace, console: Console) -> None:
     """Write a web page that shows the model, its modes and a motion."""
     from mbkin.output.web._page import view as write_page
 
-    settings = options.steps, options.follow, options.branch
+    settings = options.steps, options.follow, options.branch, options.drive_file, options.limits
     outcome = None
     subject: _analysis.Analysis | Motion
     if options.drive or options.rate or any(setting is not None for setting in settings):
@@ -86,6 +81,13 @@ def view(options: Namespace, console: Console) -> None:
         )
         _announce(text, written, f"Wrote {written.path}", options, console)
     _require_complete(outcome)
+
+
+def solve(options: Namespace, console: Console) -> None:
+    """Find a pose for each of many targets: inverse or forward kinematics."""
+    from mbkin.cli._solve import run_solve
+
+    run_solve(_load(options), options, console)
 
 
 def snap(options: Namespace, console: Console) -> None:
@@ -131,22 +133,9 @@ def _load(options: Namespace) -> Mechanism:
     mechanism = load(options.model, **once_each(options.parameter))
     if not options.at:
         return mechanism
-    pose = _by_coordinate(mechanism, options.at)
-    moved = _move.move(mechanism, pose, tolerance=options.tolerance).at(-1)
-    typed = ", ".join(f"{quantities.name}={quantities.text}" for quantities in options.at)
-    moved.notes.append(f"The model was moved to {typed}; joint coordinates count from there.")
-    return moved
+    from mbkin.cli._drives import moved_to
 
-
-def _by_coordinate(mechanism: Mechanism, given: list[Quantities]) -> dict[str, list[float]]:
-    for name in (quantities.name for quantities in given):
-        joint = mechanism.joints.get(name)
-        if joint and len(own := labels(joint.kind, mechanism.dim)) > 1:
-            choices = ", ".join(f"{name}.{label}" for label in own)
-            raise InputError(f"joint {name!r} has several coordinates; name one of {choices}")
-        if not joint and name in mechanism.nodes:
-            raise InputError(f"{name!r} is a node; name one of its coordinates, such as {name}.x")
-    return once_each((q.name, q.values(is_angle(mechanism, q.name))) for q in given)
+    return moved_to(mechanism, options)
 
 
 def _analyse(options: Namespace) -> _analysis.Analysis:
@@ -161,61 +150,40 @@ def _coordinates(mechanism: Mechanism, words: list[str] | None) -> list[str] | N
     """Commas separate names too, unless they are part of one."""
 
     def split(word: str) -> list[str]:
-        is_name = word in mechanism.joints or word.rpartition(".")[0] in mechanism.joints
-        return [word] if is_name else word.split(",")
+        return word.split(",") if "," in word and not is_coordinate(mechanism, word) else [word]
 
     return words and [name for word in words for name in split(word)]
 
 
 def _follow(options: Namespace, console: Console) -> Motion | MotionError:
-    if options.drive and options.follow is not None:
+    from mbkin.cli._drives import read_drives, read_rates
+
+    is_driven = bool(options.drive) or options.drive_file is not None
+    if is_driven and options.follow is not None:
         raise InputError("--follow is for a motion with no drive; give --drive or --follow")
-    if (options.steps or 0) > _move.MAX_STEPS:
-        raise InputError(f"--steps {options.steps:,} is over the limit of {_move.MAX_STEPS:,}")
     mechanism = _load(options)
-    drive = _drive(mechanism, options)
-    rates = {name: values[0] for name, values in _by_coordinate(mechanism, options.rate).items()}
-    if rates and (unrated := drive.keys() - rates.keys()):
-        raise InputError(f"the drive {min(unrated)!r} has no --rate; give each drive one, or none")
+    with console.waiting("still reading the drives"):
+        drives = read_drives(mechanism, options, is_path=True)
+    outcome: Motion | MotionError
     try:
         with console.progress("moving") as progress:
-            return _move.move(
+            outcome = _move.move(
                 mechanism,
-                drive or None,
-                steps=None if drive else options.steps,
+                drives.values or None,
+                steps=None if is_driven else options.steps,
                 mode=options.follow,
                 branch=options.branch,
-                rates=rates or None,
+                rates=read_rates(mechanism, options, drives) or None,
                 tolerance=options.tolerance,
                 progress=progress,
+                poses=drives.poses or None,
+                time=drives.time,
+                limits=options.limits or "warn",
             )
     except MotionError as error:
-        return error
-
-
-def _drive(mechanism: Mechanism, options: Namespace) -> dict[str, Floats]:
-    given, steps = options.drive, options.steps
-    counts = {len(q.numbers) for q in given if q.is_list} | ({steps} if steps else set())
-    if len(counts) > 1:
-        raise InputError("a drive's list has one value a step; make the lists and --steps agree")
-    count = counts.pop() if counts else DEFAULT_STEPS
-    drive = {}
-    for quantities, (name, values) in zip(
-        given, _by_coordinate(mechanism, given).items(), strict=True
-    ):
-        start = values[0] if len(values) > 1 else _at_rest(mechanism, name, options.tolerance)
-        spaced = np.linspace(start, values[-1], count) if count > 1 else np.array(values[-1:])
-        drive[name] = np.array(values) if quantities.is_list else spaced
-    return drive
-
-
-def _at_rest(mechanism: Mechanism, coordinate: str, tolerance: float) -> float:
-    """A joint's coordinate is zero in the reference pose; a node's is where the node lies."""
-    axis = node_axis(coordinate, mechanism.nodes, mechanism.joints, mechanism.dim)
-    if axis < 0:
-        return 0.0
-    closed = _analysis.analyze(mechanism, tolerance=tolerance).mechanism
-    return closed.nodes[coordinate.rpartition(".")[0]].point[axis]
+        outcome = error
+    drives.annotate(outcome if isinstance(outcome, Motion) else outcome.motion)
+    return outcome
 
 
 def _require_complete(outcome: Motion | MotionError | None) -> None:
@@ -249,6 +217,7 @@ def _report(
         pairs=options.pair or options.pairs,
         frames=options.frames,
         full=options.full,
+        jacobian=options.jacobian,
         **more,
     )
     return written.json if options.json else written.text

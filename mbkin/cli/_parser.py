@@ -16,6 +16,7 @@ _EXAMPLES = """examples:
   mbkin analyze bennett
   mbkin export bennett -o out/bennett
   mbkin move four_bar --drive input=0:360deg --steps 73 -o out/four_bar
+  mbkin solve slider_crank --drive C.x=2.5,3,9
   mbkin snap my_linkage.py
   mbkin view jansen -o jansen.html
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
@@ -33,6 +34,15 @@ class _Parser(argparse.ArgumentParser):
 
     def repeated(self, *flags: str, **options: Any) -> None:
         self.add_argument(*flags, action="append", default=[], **options)
+
+
+class _Once(argparse.Action):
+    """A second value would silently take the place of the first."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(options, self.dest) is not None:
+            parser.error(f"{flag} is given twice; give it once")
+        setattr(options, self.dest, value)
 
 
 def parse(arguments: Sequence[str], console: Console) -> argparse.Namespace | None:
@@ -72,6 +82,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("export", _commands.export, *common, _analysis, _folder(required=True), _layers)
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
+    command("solve", _commands.solve, _model, _pose, _listing, _targets)
     command("snap", _commands.snap, _file, _snap)
     command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
     command("models", _commands.models, _catalogue)
@@ -121,8 +132,22 @@ def _pose(parser: _Parser) -> None:
     )
 
 
-def _selection(parser: _Parser) -> None:
+def _listing(parser: _Parser) -> None:
     parser.repeated("--body", type=_values.name, help="report on this body alone; may be repeated")
+    parser.add_argument("--frames", action="store_true", help="show the bodies' frames")
+    parser.add_argument(
+        "--jacobian",
+        action=_Once,
+        nargs=2,
+        type=_values.name,
+        metavar=("BODY", "NODE"),
+        help="give the velocity of BODY at NODE for a unit rate of each input or drive",
+    )
+    parser.add_argument("--full", action="store_true", help="cut no list in the report")
+
+
+def _selection(parser: _Parser) -> None:
+    _listing(parser)
     pairs = parser.add_mutually_exclusive_group()
     pairs.add_argument(
         "--pair",
@@ -133,8 +158,6 @@ def _selection(parser: _Parser) -> None:
         help="give the screw of BODY relative to OTHER; may be repeated",
     )
     pairs.add_argument("--pairs", choices=["all", "jointed"], help="give these relative screws")
-    parser.add_argument("--frames", action="store_true", help="show the bodies' frames")
-    parser.add_argument("--full", action="store_true", help="cut no list in the report")
 
 
 def _no_verdict(parser: _Parser) -> None:
@@ -161,7 +184,7 @@ def _analysis(parser: _Parser) -> None:
         nargs="+",
         type=_values.name,
         metavar="COORDINATE",
-        help="the joints whose rates name the modes",
+        help="the coordinates whose rates name the modes",
     )
     modes = parser.add_mutually_exclusive_group()
     modes.add_argument(
@@ -180,16 +203,36 @@ def _analysis(parser: _Parser) -> None:
     )
 
 
-def _motion(parser: _Parser) -> None:
+def _drives(parser: _Parser) -> None:
     parser.repeated(
         "--drive",
         type=_values.drive,
         metavar="COORDINATE=START:STOP",
-        help="a joint, joint.label or node.x, with its range or a list such as 0,10,45deg; "
-        "an angle needs deg or rad; may be repeated",
+        help="a joint, joint.label, measure, node.x or body.origin_x, with its range or a list "
+        "such as 0,10,45deg; an angle needs deg or rad; may be repeated",
+    )
+    parser.add_argument(
+        "--drive-file",
+        action=_Once,
+        metavar="FILE.csv",
+        help="a table with a row for each pose, under headings such as: time [s], input [deg]",
     )
     parser.add_argument(
         "--steps", type=_values.count, help="the number of poses, with both ends (default: 100)"
+    )
+
+
+def _targets(parser: _Parser) -> None:
+    _drives(parser)
+    parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a row for each target")
+
+
+def _motion(parser: _Parser) -> None:
+    _drives(parser)
+    parser.add_argument(
+        "--limits",
+        choices=["warn", "stop"],
+        help="at a coordinate's limit, go on with a warning, or stop (default: warn)",
     )
     parser.add_argument(
         "--follow",

@@ -1,0 +1,166 @@
+"""From `--at`, `--drive` and `--drive-file` to the arguments of `move` and `solve`."""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import Caution, InputError
+from mbkin._types import Floats
+from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.cli._body_poses import (
+    CHART,
+    Columns,
+    long_turns,
+    part_at_rest,
+    pose_part,
+    split_poses,
+    two_meanings,
+)
+from mbkin.cli._drive_table import DriveTable
+from mbkin.cli._names import by_name
+from mbkin.cli._values import Quantities
+from mbkin.model._kinds import node_axis
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._move import MAX_STEPS, move
+from mbkin.motion._pose_set import PoseSet
+from mbkin.output.scene._readings import value_at_rest
+
+DEFAULT_STEPS = 100
+# The specifications of URDF and SDF fix the metre; no other format has a unit.
+_IN_METRES = ".urdf", ".sdf", ".world"
+_FROM_SPLINE = (
+    "Rates are per second, from a spline through the table's rows. Rounded values make them "
+    "noisy, and accelerations more so."
+)
+# The notes of a motion name Python's arguments.
+_HOLDING = re.compile(r"""as in \{(['"])(.*)\1: 0\}""")
+_TIMING = "give time="
+
+
+@dataclass
+class Drives:
+    """`values`, `poses` and `time` are as `move` takes them. `notes` say how they were read."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    poses: dict[str, Any] = field(default_factory=dict)
+    time: Floats | None = None
+    notes: list[str] = field(default_factory=list)
+    length_unit: str = ""
+
+    def annotate(self, result: PoseSet) -> None:
+        """Add the notes to a result, and put its advice in the command line's words."""
+        result.notes[:] = [*(_reworded(note, "--drive") for note in result.notes), *self.notes]
+        if unit := self.length_unit:
+            result.notes.append(
+                f"A model has no unit of length, so the table's values in {unit} were taken as "
+                f"they are. That is right if the model is about {result.size:.3g} {unit} across."
+            )
+
+
+def _reworded(note: str, flag: str) -> str:
+    words = _HOLDING.sub(lambda match: f"as in {flag} {match[2]}=0", note)
+    return type(note)(words.replace(_TIMING, "give a --drive-file with a time column"))
+
+
+def moved_to(mechanism: Mechanism, options: Namespace) -> Mechanism:
+    """The mechanism in the pose of `--at`."""
+    columns = _typed(mechanism, options.at)
+    values, poses = split_poses(mechanism, columns, lambda name, _: f"--at {name}")
+    limits = getattr(options, "limits", None) or "warn"
+    motion = move(mechanism, values, poses=poses, tolerance=options.tolerance, limits=limits)
+    moved = motion.at(-1)
+    typed = ", ".join(f"{quantities.name}={quantities.text}" for quantities in options.at)
+    moved.notes.append(f"The model was moved to {typed}; joint coordinates count from there.")
+    # Where the drives leave a freedom open, they do not say which pose this is.
+    moved.notes += [Caution(_reworded(n, "--at")) for n in motion.notes if _HOLDING.search(n)]
+    return moved
+
+
+def read_drives(mechanism: Mechanism, options: Namespace, *, is_path: bool) -> Drives:
+    """On a path and without a table, a single value is approached from the reference pose."""
+    if (options.steps or 0) > MAX_STEPS:
+        raise InputError(f"--steps {options.steps:,} is over the limit of {MAX_STEPS:,}")
+    drives, table = Drives(), None
+    if options.drive_file is None:
+        columns = _spread(mechanism, options, is_path)
+    else:
+        file, suffix = os.path.expanduser(options.drive_file), os.path.splitext(options.model)[1]
+        table = DriveTable(file, mechanism, in_metres=suffix.lower() in _IN_METRES)
+        columns = {**table.columns, **_held(mechanism, options, table)}
+        drives = Drives(notes=list(table.notes), length_unit=table.length_unit)
+        if table.time is not None:
+            drives.time = table.rising_time() if is_path else None
+            drives.notes.append(_FROM_SPLINE if is_path else "The table's times are not used.")
+
+    def source(name: str, index: int) -> str:
+        return table.source(name, index) if table and name in table.columns else f"--drive {name}"
+
+    drives.values, drives.poses = split_poses(mechanism, columns, source)
+    drives.notes += long_turns(mechanism, columns, source) if is_path else []
+    drives.notes += two_meanings(mechanism, columns) if table or drives.poses else []
+    return drives
+
+
+def read_rates(mechanism: Mechanism, options: Namespace, drives: Drives) -> dict[str, float]:
+    if options.rate and drives.time is not None:
+        raise InputError(f"the times in {options.drive_file} set the rates; leave out --rate")
+    if options.rate and drives.poses:
+        raise InputError("a body's pose takes no --rate; use a --drive-file with a time column")
+    rates = {name: values[0] for name, values in by_name(mechanism, options.rate).items()}
+    if rates and (unrated := drives.values.keys() - rates.keys()):
+        raise InputError(f"the drive {min(unrated)!r} has no --rate; give each drive one, or none")
+    return rates
+
+
+def _typed(mechanism: Mechanism, given: list[Quantities]) -> dict[str, Floats]:
+    for name in (quantities.name for quantities in given):
+        if (part := pose_part(mechanism, name)) and part[1] == CHART:
+            raise InputError(f"{name!r} is no number; give it as a column of a --drive-file")
+    return {name: np.array(values) for name, values in by_name(mechanism, given).items()}
+
+
+def _held(mechanism: Mechanism, options: Namespace, table: DriveTable) -> Columns:
+    if options.steps not in (None, len(table)):
+        raise InputError(f"{options.drive_file} has {len(table):,} rows; leave out --steps")
+    for quantities in options.drive:
+        typed = f"--drive {quantities.name}={quantities.text}"
+        if len(quantities.numbers) > 1:
+            raise InputError(
+                f"{typed}: beside a --drive-file, a drive is held at one value; to vary it, give "
+                "it a column"
+            )
+        if quantities.name in table.columns:
+            raise InputError(f"{typed}: it is in {table.source(quantities.name, -1)} too; keep one")
+    return {name: v.repeat(len(table)) for name, v in _typed(mechanism, options.drive).items()}
+
+
+def _spread(mechanism: Mechanism, options: Namespace, is_path: bool) -> Columns:
+    given, steps = options.drive, options.steps
+    counts = {len(q.numbers) for q in given if q.is_list} | ({steps} if steps else set())
+    if len(counts) > 1:
+        raise InputError("a drive's list has one value a step; make the lists and --steps agree")
+    varies = is_path or any(len(quantities.numbers) > 1 for quantities in given)
+    count = counts.pop() if counts else DEFAULT_STEPS if varies else 1
+    closed = cache(lambda: analyze(mechanism, tolerance=options.tolerance))
+    columns = _typed(mechanism, given)
+    for name in (quantities.name for quantities in given if not quantities.is_list):
+        ends = columns[name]
+        start = _at_rest(mechanism, name, closed) if is_path and len(ends) == 1 else ends[0]
+        columns[name] = np.linspace(start, ends[-1], count) if count > 1 else ends[-1:]
+    return columns
+
+
+def _at_rest(mechanism: Mechanism, name: str, closed: Callable[[], Analysis]) -> float:
+    """A joint's coordinate is zero in the reference pose; others are read once it is closed."""
+    if part := pose_part(mechanism, name):
+        return part_at_rest(closed().mechanism, *part)
+    on_node = node_axis(name, mechanism.nodes, mechanism.joints, mechanism.dim) >= 0
+    return value_at_rest(closed(), name) if on_node or name in mechanism.measures else 0.0

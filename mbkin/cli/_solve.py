@@ -1,0 +1,58 @@
+"""`mbkin solve`."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+
+from mbkin._errors import InputError
+from mbkin.cli._console import Console
+from mbkin.cli._drives import read_drives
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._solve import solve
+from mbkin.output.files._writing import require_free
+from mbkin.output.report._poses_csv import MARK, write_poses
+from mbkin.output.report._report import report
+
+
+def run_solve(mechanism: Mechanism, options: Namespace, console: Console) -> None:
+    if not options.drive and options.drive_file is None:
+        raise InputError("give the targets: --drive NAME=A,B,C, or --drive-file FILE.csv")
+    with console.waiting("still reading the targets"):
+        drives = read_drives(mechanism, options, is_path=False)
+    if options.output is not None:
+        _require_apart(options.output, options.drive_file)
+        require_free(options.output, MARK)
+    with console.progress("solving") as progress:
+        poses = solve(
+            mechanism,
+            drives.values,
+            poses=drives.poses,
+            tolerance=options.tolerance,
+            progress=progress,
+        )
+    drives.annotate(poses)
+    with console.waiting("still working"):
+        written = report(
+            poses,
+            bodies=options.body or None,
+            frames=options.frames,
+            full=options.full,
+            jacobian=options.jacobian,
+        )
+        text = written.json if options.json else written.text
+    if options.output is None:
+        console.show(text)
+        return
+    # The file is written first, so that a reader who closes the pipe does not lose it.
+    with console.progress("writing") as progress:
+        where = f"Wrote {write_poses(poses, options.output, progress)}"
+    console.show(text if options.json else f"{text}\n\n{where}")
+    if options.json:
+        console.say(where)
+
+
+def _require_apart(output: str, table: str | None) -> None:
+    """An earlier result that now serves as the table may hold the user's own edits."""
+    if table and os.path.isfile(output) and os.path.samefile(output, os.path.expanduser(table)):
+        raise InputError(f"{output} holds the targets, and would be lost; write to another file")
