@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -35,12 +36,7 @@ _NUMBER = {mark: _pattern(mark) for mark in _NAMES}
 def cell_numbers(sheet: Sheet, cells: Mapping[int, list[str]]) -> dict[int, Floats]:
     """By column. One decimal mark holds for the whole sheet; its notes tell of a comma."""
     mark, witness = _decimal_mark(sheet, cells)
-    plain = str.maketrans(mark, ".", _SPACES + _OTHER[mark])
-    number, columns = _NUMBER[mark], {}
-    for column, own in cells.items():
-        texts = (cell if cell.isascii() else cell.translate(_MINUS) for cell in own)
-        values = [float(t.translate(plain)) if number.fullmatch(t) else math.nan for t in texts]
-        columns[column] = np.array(values)
+    columns = {column: _numbers(own, mark) for column, own in cells.items()}
     bad = [
         (int(np.isfinite(v).argmin()), c) for c, v in columns.items() if not np.isfinite(v).all()
     ]
@@ -51,6 +47,17 @@ def cell_numbers(sheet: Sheet, cells: Mapping[int, list[str]]) -> dict[int, Floa
     if mark == "," and any("," in cell for own in cells.values() for cell in own):
         sheet.notes.append(f"The commas in the numbers of {sheet.file} are read as decimal ones.")
     return columns
+
+
+def _numbers(cells: list[str], mark: str) -> Floats:
+    """NaN where a cell is none."""
+    joined = ";".join(cells)
+    if re.fullmatch(f"[-+0-9eE;{mark}]*", joined) and joined.count(";") < len(cells):
+        with suppress(ValueError):  # A column of plain numbers needs no look at each cell.
+            return np.array(joined.replace(mark, ".").split(";"), float)
+    plain, number = str.maketrans(mark, ".", _SPACES + _OTHER[mark]), _NUMBER[mark]
+    texts = (cell.translate(_MINUS) for cell in cells)
+    return np.array([float(t.translate(plain)) if number.fullmatch(t) else math.nan for t in texts])
 
 
 def _decimal_mark(sheet: Sheet, cells: Mapping[int, list[str]]) -> tuple[str, str]:

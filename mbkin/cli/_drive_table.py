@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,8 +44,8 @@ _WITH_UNIT = [
 _ASKED, _READ = "drive:", ("joint:", "measure:", "node:")
 _FOUND = (*_READ, "rate:", "acceleration:", "tilt:")
 _COUNTERS = "", "step", "target"
-# No name is longer, and the patterns above take time for each character.
-_LONGEST_HEADING = 500
+# A longer heading is not searched for a unit, which takes the cube of its length at worst.
+_LONGEST_HEADING = 200
 
 
 class _Column(NamedTuple):
@@ -65,12 +65,13 @@ class DriveTable:
     """
 
     def __init__(self, file: str, mechanism: Mechanism, *, in_metres: bool) -> None:
-        self._sheet = sheet = Sheet(file, MAX_STEPS)
-        self._mechanism, self.notes, self.length_unit = mechanism, sheet.notes, ""
+        self._mechanism = mechanism
+        self._sheet = sheet = Sheet(file, MAX_STEPS, lambda text: bool(self._known(text)))
+        self.notes, self.length_unit = sheet.notes, ""
         wanted = self._wanted()
         counters = [number for number in wanted if self._is_counter(sheet.headings[number])]
-        found = [self._column(number) for number in wanted if number not in counters]
-        self._found = self._once_each(found)
+        self._found = self._once_each(map(self._column, sorted({*wanted} - {*counters})))
+        found = list(self._found.values())
         cells = sheet.read([*wanted, *self._ball_charts()])
         for number in counters:
             self._require_counting(number, cells[number])
@@ -150,9 +151,10 @@ class DriveTable:
 
     def _column(self, number: int) -> _Column:
         try:
-            name, kind, unit = self._meaning(self._sheet.headings[number][:_LONGEST_HEADING])
+            name, kind, unit = self._meaning(self._sheet.headings[number])
         except InputError as error:
-            raise InputError(f"{self._sheet.place(number)}: {error}") from None
+            cure = "" if str(error).endswith("?") else ". Rename the column, or delete it"
+            raise InputError(f"{self._sheet.place(number)}: {error}{cure}") from None
         if unit and unit not in _UNITS.get(kind, ()):
             raise InputError(
                 f"{self._sheet.place(number)}: this is {_CHOICES[kind]}, not in {unit!r}; "
@@ -160,10 +162,12 @@ class DriveTable:
             )
         return _Column(number, name, kind, unit)
 
+    def _known(self, heading: str) -> list[tuple[str, str]]:
+        return [each for each in _readings(heading) if is_known(self._mechanism, each[0])]
+
     def _meaning(self, heading: str) -> tuple[str, str, str]:
         """The name, which is empty for the time, the kind and the unit."""
-        readings = list(_readings(heading))
-        known = [each for each in readings if is_known(self._mechanism, each[0])]
+        readings, known = list(_readings(heading)), self._known(heading)
         for name, unit in readings:
             if name.lower() in ("t", "time") and (not known or unit in _UNITS["time"]):
                 return "", "time", unit
@@ -173,7 +177,7 @@ class DriveTable:
             return name, CHART, unit
         return name, "angle" if names_angle(self._mechanism, name) else "length", unit
 
-    def _once_each(self, columns: list[_Column]) -> dict[str, _Column]:
+    def _once_each(self, columns: Iterable[_Column]) -> dict[str, _Column]:
         found: dict[str, _Column] = {}
         for column in columns:
             if found.setdefault(column.name, column) is not column:
@@ -216,7 +220,9 @@ def _readings(heading: str) -> Iterator[tuple[str, str]]:
     """Each way to take a heading as a name and a unit, the most literal first."""
     # NumPy's savetxt begins its header so.
     for text in dict.fromkeys((heading, heading.lstrip("# "))):
-        matches = (pattern.fullmatch(text) for pattern in _WITH_UNIT)
+        matches = (
+            pattern.fullmatch(text) for pattern in _WITH_UNIT if len(text) <= _LONGEST_HEADING
+        )
         for name, unit in [(text, ""), *(match.groups() for match in matches if match)]:
             yield name, unit.lower()
             for prefix in (_ASKED, *_READ):

@@ -6,10 +6,16 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
+from typing import TypeAlias
 
-from mbkin._errors import InputError
+from mbkin._errors import Caution, InputError
+from mbkin._words import counted
+
+# A row's number, and its cells.
+Record: TypeAlias = tuple[int, list[str]]
 
 # A million rows of a pose and its time, with every digit, stay within these.
 MAX_BYTES = 160 * 2**20
@@ -26,10 +32,11 @@ _UNSEEN = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 class Sheet:
     """Rows are numbered as a spreadsheet shows them; columns are indices into `headings`.
 
-    `separator` is empty for a single column. `notes` say what was passed over.
+    `is_heading` tells a lone heading from a title. `separator` is empty for a single column, and
+    `notes` say what was passed over.
     """
 
-    def __init__(self, file: str, most_rows: int) -> None:
+    def __init__(self, file: str, most_rows: int, is_heading: Callable[[str], bool]) -> None:
         self.file, self._most_rows, self.notes = file, most_rows, list[str]()
         self._text = _read(file)
         lines = re.finditer(r"\d[^\n]*", self._text)
@@ -42,7 +49,7 @@ class Sheet:
         opening = self._opening(self.separator)
         if not opening:
             raise InputError(f"{file} is empty; give it a row of headings and rows of values")
-        if (header := _header(opening)) is None:
+        if (header := _header(opening, is_heading)) is None:
             raise InputError(
                 f"{file}, row {opening[0][0]}: these are numbers; put a row of headings above "
                 "them, such as: input [deg]"
@@ -69,6 +76,8 @@ class Sheet:
             self.rows.append(row)
             if len(self.rows) > most:
                 raise self._too_long()
+            if "\n" in record[-1]:
+                raise self._endless(row)
             if len(record) > width:
                 cure = ", and with decimal commas save it with semicolons" * (self.separator == ",")
                 raise InputError(
@@ -80,8 +89,10 @@ class Sheet:
                 own.append(record[column])
         if not self.rows:
             raise InputError(f"{self.file} has no values; add rows under its headings")
-        if self.rows[-1] - self.rows[0] >= len(self.rows):
-            self.notes.append(f"The blank rows among those of {self.file} were skipped.")
+        if blank := self.rows[-1] - self.header_row - len(self.rows):
+            # In a single column, a blank row may be a value that was forgotten.
+            kind = Caution if width == 1 else str
+            self.notes.append(kind(f"Skipped {counted(blank, 'blank row')} in {self.file}."))
         return cells
 
     def _too_long(self) -> InputError:
@@ -90,7 +101,10 @@ class Sheet:
             "split it, or thin it out"
         )
 
-    def _records(self, separator: str) -> Iterator[tuple[int, list[str]]]:
+    def _endless(self, row: int) -> InputError:
+        return InputError(f"{self.file}, row {row}: a cell does not end; close its quotation marks")
+
+    def _records(self, separator: str) -> Iterator[Record]:
         """The rows that are not blank, without the empty cells at their ends."""
         # The text holds no NUL, so that splits nothing.
         reader = csv.reader(
@@ -105,21 +119,23 @@ class Sheet:
                 if cells:
                     yield row, cells
         except csv.Error:
-            raise InputError(
-                f"{self.file}, row {row + 1}: a cell does not end; close its quotation marks"
-            ) from None
+            raise self._endless(row + 1) from None
 
-    def _opening(self, separator: str) -> list[tuple[int, list[str]]]:
+    def _opening(self, separator: str) -> list[Record]:
         return list(islice(self._records(separator), _OPENING_ROWS))
 
     def _find_separator(self) -> str:
         """A comma comes last, since it may be a decimal one or a part of a name."""
+        openings: dict[str, list[Record]] = {separator: [] for separator in ",;\t|"}
+        for separator in openings:
+            # With the wrong one, a wide row is a cell that does not end.
+            with suppress(InputError):
+                openings[separator] = self._opening(separator)
         for separator in "\t;|":
-            opening = self._opening(separator)
-            if 2 * sum(len(cells) > 1 for _, cells in opening) > len(opening):
+            if 2 * sum(len(row[1]) > 1 for row in openings[separator]) > len(openings[separator]):
                 return separator
-        for separator in ",;\t":
-            if len((_header(self._opening(separator)) or (0, []))[1]) > 1:
+        for separator, opening in openings.items():
+            if (header := _header(opening, lambda _: False)) and len(header[1]) > 1:
                 return separator
         padding = re.search(r"[,;\t](?= *$)", self._text, re.M)
         return padding[0] if padding else ""
@@ -130,14 +146,15 @@ def short(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def _header(opening: list[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
-    """Of the rows above the first number, the first that is wider than a title, or the last."""
+def _header(opening: list[Record], is_heading: Callable[[str], bool]) -> Record | None:
+    """Of the rows above the first number, the first that is no title or comment, or the last."""
     header = None
     for record in opening:
         if any(map(_FIGURES.fullmatch, record[1])):
             break
-        if header is None or len(header[1]) == 1 or header[1][0].startswith("#"):
-            header = record
+        header, (first, *others) = record, record[1]
+        if (others and not first.startswith("#")) or is_heading(first):
+            break
     return header
 
 

@@ -51,7 +51,7 @@ from mbkin.output.report._typesetting import (
     reading,
     section,
 )
-from mbkin.output.scene._driven import driven
+from mbkin.output.scene._driven import driven, time_words
 
 
 def motion_data(
@@ -171,7 +171,7 @@ def _drives(data: Data) -> list[str]:
         first, last = (pose_words(pose, step, data) for step in (0, -1))
         sentences += [f"driven: the {p} of {body} from {first[p]} to {last[p]}" for p in first]
     if (time := data["time"]) is not None:
-        sentences.append(f"time: from {time[0] + 0.0:.12g} s to {time[-1] + 0.0:.12g} s")
+        sentences.append(f"time: from {time_words(time, 0)} to {time_words(time, -1)}")
     return wrapped(sentences)
 
 

@@ -85,7 +85,9 @@ def poses_text(data: Data, limits: Limits) -> str:
     if not reached.all():
         missed = _runs(~reached, limits.names)
         lines += paragraph(f"No pose was found for {missed}, counted from 0.", hanging=0)
-        lines += paragraph("Such a target is out of reach, or past a limit, or was missed.")
+        lines += paragraph(
+            "Such a target is out of reach or past a limit, unless the search missed its pose."
+        )
     shown = min(count, limits.findings)
     listing = _targets(data, shown)
     if shown < count:

@@ -67,6 +67,12 @@ def driven(result: PoseSet) -> Driven:
     return Driven(coordinates, poses)
 
 
+def time_words(time: Floats, step: int) -> str:
+    """To six digits of the whole duration, even on a clock that began long before."""
+    places = 5 - int(np.floor(np.log10(time[-1] - time[0] or abs(time[0]) or 1)))
+    return f"{round(float(time[step]), places) + 0.0:.15g} s"
+
+
 def _tilt(result: PoseSet, body: str, turn: Floats, rotations: Floats | None) -> Tilt:
     """From `rotations` in space, and from the `turn` about z in the plane."""
     frame, is_path = result.mechanism.frame(body)[1], isinstance(result, Motion)

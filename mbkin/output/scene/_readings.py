@@ -11,7 +11,7 @@ from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.motion._drive import value_words
-from mbkin.motion._limits import limits_of
+from mbkin.motion._limits import law_ranges, limits_of
 
 # Further coordinates that lie outside their limits share one warning.
 _MOST_WARNINGS = 6
@@ -26,17 +26,22 @@ def value_at_rest(result: Analysis, name: str) -> float:
 
 
 def all_warnings(result: Analysis) -> list[str]:
-    """The analysis's own, and then the limits outside which its pose lies."""
+    """The analysis's own, and then the limits, and the ends of laws, past which its pose lies."""
     names, found = [], []
-    for limit in limits_of(result._system):
+    for limit in (*limits_of(result._system), *law_ranges(result._system)):
         coordinate = limit.coordinate
         value = coordinate.values(result._rank.closure.reference)
         if not limit.holds(value):
             side, bound = ("lower", limit.low) if value < limit.low else ("upper", limit.high)
+            end = (
+                f"the end of the law of {limit.coupling!r}"
+                if limit.coupling
+                else f"its {side} limit"
+            )
             names.append(coordinate.name)
             found.append(
                 f"In this pose {coordinate.name!r} is {value_words(coordinate, float(value))}, "
-                f"which is past its {side} limit, {value_words(coordinate, bound)}."
+                f"which is past {end}, {value_words(coordinate, bound)}."
             )
     if others := names[_MOST_WARNINGS:]:
         found[_MOST_WARNINGS:] = [f"The limits of {listed(others, 12)} are passed too."]

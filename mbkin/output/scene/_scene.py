@@ -34,7 +34,7 @@ from mbkin.output.scene._choices import (
     choose_traces,
 )
 from mbkin.output.scene._distances import draw_distances
-from mbkin.output.scene._driven import driven
+from mbkin.output.scene._driven import driven, time_words
 from mbkin.output.scene._joint_symbols import JointSymbols
 from mbkin.output.scene._layers import BLUE, LAYERS, RED, Drawing, Step
 from mbkin.output.scene._readings import all_warnings
@@ -258,7 +258,7 @@ class MotionScene(Scene):
                 angles = np.degrees(tilt.angles[number, 2 * (dim == 2) :])
                 chart = f" {tilt[number].chart}" * (tilt[number].chart != "north")
                 values.append(f"{body} turned to {_figures(angles, 1.0)}°{chart}")
-        when = [] if time is None else [f"time {time[number] + 0.0:.12g} s"]
+        when = [] if time is None else [f"time {time_words(time, number)}"]
         return ", ".join([f"step {number}", *when, *values[:_CAPTIONED]])
 
     def extent(self) -> Floats:
