@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from output import machines
 from support import linkages
 
 import mbkin
@@ -58,6 +59,30 @@ def test_a_measure_adds_columns(sweep):
     rows = sweep("slider_crank", {"crank": [0.5, 1.0], "rod": 3}, measure=stroke)
     assert column(rows, "stroke") == pytest.approx([1, 2])
     assert list(rows[0])[-2:] == ["stroke", "reason"]
+
+
+def test_the_models_measures_are_columns(sweep):
+    rows = sweep(machines.boom, {"drop": [3, 7.5]})
+    assert column(rows, "cylinder") == pytest.approx([5, 8.5])
+    assert column(rows, "slope") == pytest.approx([np.pi / 4] * 2)
+    assert rows[0]["warnings"] is None
+    assert "past its upper limit" in rows[1]["warnings"]
+
+
+def test_a_measure_whose_name_is_taken_gets_another(sweep):
+    def build(gap):
+        m = machines.boom()
+        for k, name in enumerate(["gap", "status", "measure.gap"]):
+            m.distance(name, ("ground", (6, gap + k + 1)), ("boom", "tip"))
+        return m
+
+    (row,) = sweep(build, {"gap": 1})
+    assert (row["status"], row["gap"]) == ("ok", 1)
+    names = "measure.measure.gap", "measure.status", "measure.gap"
+    assert [row[name] for name in names] == pytest.approx([2, 3, 4])
+    (row,) = sweep(build, {"gap": 1}, measure=lambda result: {"cylinder": 0})
+    assert (row["status"], row["cylinder"]) == ("failed", pytest.approx(5))
+    assert "'cylinder', which is taken" in row["reason"]
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,8 @@ COMMAND = [*SCREEN, "pvpython"]
 )
 def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_names):
     imread = pytest.importorskip("matplotlib.image").imread
-    door = mbkin.move(mbkin.load("evolution_door"), {"input": np.linspace(0, np.pi / 2, 3)})
+    drive = {"input": np.linspace(0, np.pi / 2, 3)}
+    door = mbkin.move(mbkin.load("evolution_door"), drive, time=[2, 2.25, 2.5])
     mbkin.export(door, tmp_path / "elsewhere", show=["frames"], hide=["traces"])
     (tmp_path / "elsewhere").rename(tmp_path / "door")
     mbkin.export(awkward(2), tmp_path / "names")
@@ -40,8 +41,8 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
 
     door, names = (json.loads((folder / "seen.json").read_text()) for folder in folders)
     assert door["complaints"] == names["complaints"] == ""
-    assert door["times"] == [0, 1, 2]
-    assert door["caption"] == "Evolution Door\nstep 1, input = 45°"
+    assert door["times"] == [2, 2.25, 2.5]
+    assert door["caption"] == "Evolution Door\nstep 1, time 2.25 s, input = 45°"
     assert len(door["blocks"]["screw_axes"]) == 4
     # Half way, both folds are at their widest, so two of the six pairs are at relative rest.
     assert len(door["blocks"]["relative_axes"]) == 4
@@ -52,3 +53,4 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     assert "displacement" in names["blocks"]["warped"]["ground"]
     assert {"pitch", "magnitude", "body"} <= set(door["blocks"]["screw_axes"]["upper_inner"])
     assert awkward_names[1] in names["caption"]
+    assert "mode 0" in names["caption"]

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from output import machines
 
 import mbkin
 from mbkin.output.web import _page_data
@@ -128,6 +129,18 @@ def test_a_planar_motion_is_a_pole_plan_that_plays_and_plots(page, tmp_path, tur
     assert page["#play"].text == "Pause"
     page["#play"].click()
     assert page["#play"].text == "Play"
+
+
+def test_a_measure_is_drawn_and_plotted_against_time(page, tmp_path):
+    motion = mbkin.move(machines.boom(), {"cylinder": [5, 5.25, 6]}, time=[0, 0.5, 2])
+    page.open(mbkin.view(motion, tmp_path / "page.html").path)
+    assert "cylinder" in page.texts("#plot .annotation-text")
+    assert page.hover(0, -3) == ["cylinder", "length 5"]
+    page.choose("#curve", "slope")
+    curve, _ = page.until(lambda: page.read("document.getElementById('curves').data"))
+    assert curve["x"] == [0, 0.5, 2]
+    assert curve["y"] == pytest.approx(45 + np.degrees(machines.raised([5, 5.25, 6])))
+    assert page.texts("#curves .xtitle") == ["time [s]"]
 
 
 def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_path):
