@@ -1,0 +1,1 @@
+"""Where a node can go, how well it is driven there, and where that fails."""

@@ -1,0 +1,134 @@
+"""Lower a quantity in many poses at once, within the limits and with the holds kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin.analysis.workspace._rates import Rates
+from mbkin.analysis.workspace._walker import LONGEST_STEP, Footing, Walker
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import apply, norm
+
+_MOST_STEPS = 60
+# A pose gives up after this many steps in a row that gain too little.
+_PATIENCE = 6
+# Steps back over a curved limit. Each squares the excess, so these leave round-off.
+_MOST_RETURNS = 4
+_FIRST_DAMPING, _LEAST_DAMPING = 0.1, 1e-10
+
+
+class Model(NamedTuple):
+    """A quantity's `values`, with `slopes` and `curvatures` along the tangents."""
+
+    values: Floats
+    slopes: Floats
+    curvatures: Floats
+
+
+# It takes poses and their numbers in the batch.
+Objective: TypeAlias = Callable[[Footing, Ints], Model]
+
+
+class Descent:
+    """`held` are the goals of the held coordinates, and `usual` some poses that meet them."""
+
+    def __init__(self, rates: Rates, held: Floats, usual: State) -> None:
+        self._rates, self._held = rates, held
+        self.kept_rank = rates.rank_of(rates.kept, usual)
+        self._walker = Walker(rates, rates.kept, self.kept_rank, rates.held, [rates.control])
+        self._limited = [each.coordinate for each in rates.limits]
+
+    def run(
+        self,
+        states: State,
+        objective: Objective,
+        gains: Callable[[Floats, Floats], Bools],
+        *,
+        enough: float = -np.inf,
+        controlled: bool = True,
+    ) -> tuple[State, Floats]:
+        """The poses and their values, which fall until they are low `enough`, or for long enough.
+
+        `gains` tells from two values whether a step was worth its cost. A `controlled` pose stops
+        short of a loss of control, where the side that it is on could no longer be told.
+        """
+        count = len(states.progress)
+        footing, active = self._walker.stand(states), np.arange(count)
+        model = objective(footing, active)
+        damping, idle = np.full(count, _FIRST_DAMPING), np.zeros(count, np.intp)
+        for _ in range(_MOST_STEPS):
+            active = active[(idle[active] < _PATIENCE) & (model.values[active] > enough)]
+            if not len(active):
+                break
+            here, before = footing[active], model.values[active]
+            damped = damping[active, None, None] * np.eye(here.tangents.shape[2])
+            steps = self._steps(here, model.slopes[active], model.curvatures[active] + damped)
+            end, taken = self._take(here, steps)
+            after = objective(end, active)
+            taken &= after.values < before
+            if controlled:
+                taken &= self._rates.has_control(end.rates)
+            footing[active[taken]] = end[taken]
+            for old, new in zip(model, after, strict=True):
+                old[active[taken]] = new[taken]
+            # After a failure, enough damping to halve the step at least.
+            stiff = 2 * norm(model.slopes[active]) / np.maximum(norm(steps), _LEAST_DAMPING)
+            harder = np.maximum(4 * damping[active], np.minimum(stiff, _FIRST_DAMPING))
+            damping[active] = np.where(taken, damping[active] / 4, harder).clip(min=_LEAST_DAMPING)
+            idle[active] = np.where(taken & gains(before, after.values), 0, idle[active] + 1)
+        return footing.states, model.values
+
+    def _take(self, start: Footing, steps: Floats) -> tuple[Footing, Bools]:
+        end, taken = self._step(start, steps)
+        for _ in range(_MOST_RETURNS):
+            beyond = np.flatnonzero(taken & ~self._rates.within_limits(end.states))
+            if not len(beyond):
+                return end, taken
+            flat = np.zeros((len(beyond), steps.shape[1]))
+            back = self._steps(end[beyond], flat, flat[..., None] + np.eye(steps.shape[1]))
+            end[beyond], taken[beyond] = self._step(end[beyond], back)
+        return end, taken & self._rates.within_limits(end.states)
+
+    def _step(self, start: Footing, steps: Floats) -> tuple[Footing, Bools]:
+        goals = np.tile(self._held, (len(steps), 1))
+        stride = self._walker.step(start, apply(start.tangents, steps), goals)
+        return stride.end, stride.taken
+
+    def _steps(self, here: Footing, slopes: Floats, curvatures: Floats) -> Floats:
+        """The least of each quadratic within the limits, as their tangents give them."""
+        roots = np.linalg.inv(np.linalg.cholesky(curvatures)).mT
+        steps = -apply(roots, apply(roots.mT, slopes))
+        walls, room = self._walls(here)
+        excess = apply(walls, steps) - room
+        for index in np.flatnonzero((excess > 0).any(axis=1)).tolist():
+            steps[index] -= roots[index] @ _shortest(walls[index] @ roots[index], excess[index])
+        longest = np.abs(apply(here.tangents, steps)).max(axis=1, keepdims=True)
+        return np.asarray(steps / np.maximum(longest / LONGEST_STEP, 1))
+
+    def _walls(self, here: Footing) -> tuple[Floats, Floats]:
+        """A step x keeps to the limits if walls x <= room."""
+        rates = self._rates
+        slopes = here.rates[:, rates.rows(self._limited)] @ here.tangents
+        values = rates.values(self._limited, here.states)
+        low, high, scale = np.reshape(
+            [(each.low, each.high, each.coordinate.scale) for each in rates.limits], (-1, 3)
+        ).T
+        closed = np.isfinite(np.concatenate([high, low]))
+        room = np.concatenate([(high - values) / scale, (values - low) / scale], 1)
+        return np.concatenate([slopes, -slopes], 1)[:, closed], room[:, closed]
+
+
+def _shortest(rows: Floats, least: Floats) -> Floats:
+    """The shortest x with rows x >= least, by its dual; zero if there is none."""
+    from scipy.optimize import nnls
+
+    lengths = np.maximum(norm(rows), _LEAST_DAMPING)
+    scale = (least / lengths).max()
+    matrix = np.vstack([rows.T, least / scale]) / lengths
+    target = np.eye(len(matrix))[-1]
+    rest = matrix @ nnls(matrix, target, maxiter=50 * len(least))[0] - target
+    return np.asarray(-scale * rest[:-1] / rest[-1] if rest[-1] < -1e-12 else 0 * rest[:-1])

@@ -1,0 +1,174 @@
+"""Spread samples over the freedoms that the holds leave, and find a pose for each."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import Caution, InputError, ModelWarning
+from mbkin._types import Floats
+from mbkin._words import listed
+from mbkin.analysis.workspace._assembly import Assembly
+from mbkin.analysis.workspace._descent import Descent
+from mbkin.analysis.workspace._holds import boxed, free_coordinates
+from mbkin.analysis.workspace._rates import Rates
+from mbkin.analysis.workspace._result import Workspace
+from mbkin.analysis.workspace._searches import extreme_poses
+from mbkin.equations._coordinates import Coordinate
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._pose import State
+from mbkin.motion._drive import Drive
+from mbkin.motion._limits import Range, law_ranges, limits_of
+from mbkin.motion._route import Route
+from mbkin.motion._solve import Poses, solve
+from mbkin.solver.rank._rank import Rank
+
+# Among this many samples, one is as regular as any pose.
+USUAL_POSES = 32
+# The samples of a trial run, which finds the box that the true run fills.
+_TRIAL_SAMPLES = 400
+# A coordinate that changes by less than this share of the size stays where it is.
+_STILL = 1e-6
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The `ranges` to sample, and the `values` and `poses` that are held, as `solve` takes them.
+
+    `cyclic` names the actuators in which a whole turn changes nothing, and that have no limit.
+    """
+
+    rates: Rates
+    ranges: list[Range]
+    cyclic: frozenset[str]
+    values: Mapping[str, float]
+    poses: Mapping[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        rank: Rank,
+        actuators: list[Coordinate],
+        ranges: list[Range],
+        node: list[Coordinate],
+        values: Mapping[str, float],
+        poses: Mapping[str, Any],
+        seed: int,
+    ) -> Plan:
+        """`ranges` are the actuators'. If only actuators are held, the others are sampled."""
+        system, tables = rank.system, rank.system.tables
+        geared = bool(tables.couplings) or len(tables.of_kind("helical")) > 0
+        endless = (c.name for c in actuators if c.is_angle and c.name not in tables.limits)
+        cyclic = frozenset(() if geared else endless)
+        limits = [r for r in limits_of(system) if len(r.coordinate.rows.column)]
+        limits = [*{r.coordinate.name: r for r in [*limits, *ranges]}.values(), *law_ranges(system)]
+        limits = [r for r in limits if r.coordinate.name not in {*cyclic, *values}]
+
+        def plan(
+            sampled: list[Range], values: Mapping[str, float], poses: Mapping[str, Any]
+        ) -> Plan:
+            held = Drive(system).read(values, poses).channels if values or poses else []
+            return cls(Rates(rank, actuators, held, node, limits), sampled, cyclic, values, poses)
+
+        locked = {c.name: values[c.name] for c in actuators if c.name in values}
+        loose = plan([r for r in ranges if r.coordinate.name not in locked], locked, {})
+        if not poses and len(locked) == len(values):
+            return loose
+        whole = plan([], values, poses)
+        usual, points = loose._trial(seed)
+        by_name = {c.name: Range(c, 0, 0) for c in node} | {r.coordinate.name: r for r in ranges}
+        free = [by_name[each.name] for each in free_coordinates(whole.rates, usual)]
+        wide = replace(whole, ranges=boxed(free, node, points))
+        return replace(wide, ranges=boxed(free, node, wide._trial(seed)[1]))
+
+    def _trial(self, seed: int) -> tuple[State, Floats]:
+        """Some ordinary poses, and the node's extreme points."""
+        states = reached_states(self.sample(_TRIAL_SAMPLES, seed, lambda _: None))
+        descent = Descent(self.rates, self.held_goals, states[:USUAL_POSES])
+        extremes = extreme_poses(self.rates, descent, states, states[:0])
+        return states[:USUAL_POSES], self.rates.values(self.rates.node, extremes)
+
+    @property
+    def is_open_chain(self) -> bool:
+        """Then the actuators never lose control, and there is only one assembly."""
+        return self.rates.equations(self.rates.actuators).is_linear
+
+    @property
+    def held_goals(self) -> Floats:
+        if not self.rates.held:
+            return np.zeros(0)
+        return np.asarray(Drive(self.rates.rank.system).read(self.values, self.poses).goals[0])
+
+    def sample(self, count: int, seed: int, report: Callable[[float], None]) -> Poses:
+        """A scrambled Halton sequence: it is even, and more samples only add to it."""
+        from scipy.stats.qmc import Halton
+
+        if not self.ranges:
+            raise InputError("the holds leave no freedom, and so no workspace; hold less")
+        shares = Halton(len(self.ranges), rng=int(seed)).random(count).T
+        values: dict[str, Any] = {
+            each.coordinate.name: each.low + (each.high - each.low) * share
+            for each, share in zip(self.ranges, shares, strict=True)
+        }
+        values |= self.values
+        rates, rank = self.rates, self.rates.rank
+        drive = Drive(rank.system).read(values, self.poses)
+        if self.is_open_chain:
+            with warnings.catch_warnings(action="ignore", category=ModelWarning):
+                found = solve(source(rank.system.tables), values, poses=self.poses, progress=report)
+            states, reached = found._states, found.reached
+        else:
+            self._require_regular(drive)
+            cyclic = np.array([each.name in self.cyclic for each in drive.channels])
+            states, reached = Assembly(rates, drive, cyclic).solve(report)
+        reached[reached] = rates.within_limits(states[reached])
+        states.coordinates[~reached] = states.rotations[~reached] = np.nan
+        return Poses(Route.at_rest(rank, drive), states, reached, rank.thresholds.tolerance)
+
+    def _require_regular(self, drive: Drive) -> None:
+        rates = self.rates
+        if rates.rank_of(rates.stack(drive.channels), rates.rest) < rates.control_rank:
+            raise InputError(
+                f"the reference pose is a dead point of {listed(list(drive.keys), _MOST_NAMED)}, "
+                "which it can leave in two ways; first move it off that pose, with --at"
+            )
+
+    def remarks(self, space: Workspace) -> list[str]:
+        """Where the samples may not show all that is reached."""
+        notes: list[str] = [
+            f"{each.coordinate.name!r} is kept to the stretch on which {each.coupling!r} has a law."
+            for each in self.rates.limits
+            if each.coupling
+        ]
+        if space.held.keys() <= space.inputs.keys() and not space.oriented:
+            return notes
+        if not self.is_open_chain:
+            notes.append("With these holds, each leg stays bent as in the reference pose.")
+        names = [each.name for each in self.rates.node]
+        for name, (low, high) in zip(names, space.bounds.T, strict=False):
+            start, end = space.sampled.get(name, (low, high))
+            if low < start or high > end:
+                notes.append(
+                    Caution(f"{name!r} goes beyond the range that was sampled; try another seed.")
+                )
+            if name not in space.sampled and high - low > _STILL * space.poses.size:
+                words = (
+                    f"The holds make {name!r} follow from {listed(list(space.sampled))}. Where it "
+                    "could have several values, the samples show one; to see all, hold actuators."
+                )
+                notes.append(Caution(words))
+        return notes
+
+
+def reached_states(poses: Poses) -> State:
+    if not poses.reached.any():
+        raise InputError(
+            f"none of {len(poses):,} samples of {listed(list(poses.drive), _MOST_NAMED)} has a "
+            "pose within the limits; check the limits and the holds, or narrow the actuators' limits"
+        )
+    return poses._states[poses.reached]

@@ -1,0 +1,106 @@
+"""What lies between the samples: the singular poses, and the extremes of the node."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.analysis.workspace._descent import Descent, Model
+from mbkin.analysis.workspace._rates import Rates
+from mbkin.analysis.workspace._walker import Footing
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import apply, norm
+
+# The search starts from the weakest samples: a few first, and more, enough to draw a curve, if
+# those find something.
+_FIRST_STARTS, _MOST_STARTS = 32, 200
+# The starts are chosen among this many samples; they are spread evenly, so more add little.
+_MOST_RANKED = 20_000
+# A step goes this share of the way to a singular pose, so that it stays on its own side.
+_SHORT_OF = 0.9
+# A singular value that falls by less than this share is not on its way to zero.
+_LEAST_FALL = 0.02
+# Poses whose bodies differ by less than this, in radians or sizes, are one.
+_SAME_POSE = 1e-3
+# Each extreme is sought from this many samples, until a step gains less than this many sizes.
+_EXTREME_STARTS, _LEAST_GAIN = 4, 1e-8
+
+
+def singular_poses(
+    rates: Rates,
+    descent: Descent,
+    samples: State,
+    rows: Ints,
+    rank: int,
+    report: Callable[[float], None],
+) -> State:
+    """Distinct poses in which some rows fall below their usual rank."""
+    samples, zero = samples[:_MOST_RANKED], rates.rank.thresholds.searched_zero
+    batches = rates.batches(len(samples.progress))
+    weakest = [rates.singular_values(samples[each], rows)[:, rank - 1] for each in batches]
+    starts = np.argsort(np.concatenate(weakest), kind="stable")[:_MOST_STARTS]
+
+    def objective(here: Footing, _: Ints) -> Model:
+        # Gauss-Newton on the whole block that must vanish, since it may take several conditions.
+        left, values, right = np.linalg.svd(here.rates[:, rows])
+        changes = rates.changes(here.states, here.tangents)[:, :, rows]
+        block = left.mT[:, None, rank - 1 :] @ changes @ right.mT[:, None, :, rank - 1 :]
+        block, least = block.reshape(*block.shape[:2], -1), values[:, rank - 1]
+        return Model(least, _SHORT_OF * least[:, None] * block[..., 0], block @ block.mT)
+
+    found = [samples[:0]]
+    size = max(_FIRST_STARTS, rates.batch // len(rates.actuators))
+    for batch in np.split(starts, np.arange(_FIRST_STARTS, len(starts), size)):
+        states, values = descent.run(
+            samples[batch],
+            objective,
+            lambda old, new: new < (1 - _LEAST_FALL) * old,
+            enough=zero,
+            controlled=rows is not rates.control,
+        )
+        found.append(states[values <= zero])
+        report(len(found) / (2 + len(starts) / size))
+        if not sum(len(each.progress) for each in found):
+            break
+    return _distinct(rates, State.joined(found))
+
+
+def _distinct(rates: Rates, states: State) -> State:
+    kept = list[int]()
+    if len(states.progress):
+        bodies = rates.closure.pose(states).bodies
+        for index, own in enumerate(bodies):
+            if np.abs(bodies[kept] - own).max(axis=(1, 2, 3)).min(initial=np.inf) > _SAME_POSE:
+                kept.append(index)
+    return states[np.array(kept, np.intp)]
+
+
+def extreme_poses(rates: Rates, descent: Descent, samples: State, singular: State) -> State:
+    """Poses with the node as far as it will go along each axis, and to and from the origin.
+
+    The `singular` poses are no place to start from, but may lie further out than the search gets.
+    """
+    size, dim, rows = rates.rank.system.tables.size, len(rates.node), rates.rows(rates.node)
+    # The weights of the node's coordinates, and of its distance.
+    weights = np.concatenate([np.eye(dim + 1), -np.eye(dim + 1)])
+
+    def measures(states: State) -> Floats:
+        points = rates.values(rates.node, states) / size
+        return np.column_stack([points, norm(points)])
+
+    starts = np.argsort(weights @ measures(samples).T, axis=1, kind="stable")[:, :_EXTREME_STARTS]
+    own = weights.repeat(starts.shape[1], axis=0)
+
+    def objective(here: Footing, which: Ints) -> Model:
+        values, weight = measures(here.states), own[which]
+        outward = values[:, :dim] / np.maximum(values[:, dim:], _LEAST_GAIN)
+        pull = weight[:, :dim] + weight[:, dim:] * outward
+        slopes = apply((here.rates[:, rows] @ here.tangents).mT, pull)
+        flat = np.zeros((*slopes.shape, slopes.shape[1]))
+        return Model((weight * values).sum(axis=1), slopes, flat)
+
+    found = descent.run(samples[starts.ravel()], objective, lambda a, b: a - b > _LEAST_GAIN)[0]
+    found = State.joined([found, singular])
+    return found[(weights @ measures(found).T).argmin(axis=1)]

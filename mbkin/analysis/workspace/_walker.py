@@ -1,0 +1,115 @@
+"""Short steps for many poses at once, none of which leaves its branch or passes a singularity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin.analysis.workspace._rates import Rates
+from mbkin.equations._coordinates import Coordinate
+from mbkin.equations._pose import State
+from mbkin.geometry._rigid import apply, norm
+
+# The longest step of any unknown, in radians or loop lengths: its tangent still predicts it.
+LONGEST_STEP = 0.4
+# Along a singular vector, another branch may lie about the singular value away. So a correction
+# stays within this share of that.
+_CORRECTION = 0.5
+# Above the round-off of a product of two matrices, and no more than two least values give.
+_NO_SIGN = 1e-13
+# A gap that another Newton step would hardly improve on.
+_CLOSED = 1e-12
+# Of the largest entry of J'J: it outweighs round-off, so that a free motion takes no step.
+_SHIFT = 1e-14
+
+
+@dataclass(frozen=True)
+class Footing:
+    """Poses, their `rates`, and orthonormal `tangents` (poses, unknowns, freedoms)."""
+
+    states: State
+    rates: Floats
+    tangents: Floats
+
+    def __getitem__(self, index: Ints | Bools) -> Footing:
+        return Footing(self.states[index], self.rates[index], self.tangents[index])
+
+    def __setitem__(self, index: Ints | Bools, other: Footing) -> None:
+        self.states[index] = other.states
+        self.rates[index], self.tangents[index] = other.rates, other.tangents
+
+
+@dataclass(frozen=True)
+class Stride:
+    """Where steps ended, and which were `taken`.
+
+    The others were `blocked` by a singular pose, or too long: their `error`, which grows with the
+    square of the length, is above 1.
+    """
+
+    end: Footing
+    taken: Bools
+    blocked: Bools
+    error: Floats
+
+
+class Walker:
+    """It steps along the motions that the rows `kept` allow, and closes `driven` on their goals.
+
+    No step may pass a pose in which one of the stacks of rows `guards` loses rank.
+    """
+
+    def __init__(
+        self, rates: Rates, kept: Ints, rank: int, driven: Sequence[Coordinate], guards: list[Ints]
+    ) -> None:
+        self._rates, self._kept, self._guards = rates, kept, guards
+        self.equations = rates.equations(driven)
+        self._freedoms = self.equations.shape[1] - rank
+
+    def stand(self, states: State) -> Footing:
+        return self._stand(states)[0]
+
+    def _stand(self, states: State) -> tuple[Footing, Floats]:
+        """With the directions across the tangents, as columns, each over its singular value."""
+        rates = self._rates.at(states)
+        squares, vectors = np.linalg.eigh(rates[:, self._kept].mT @ rates[:, self._kept])
+        tangents, across = np.split(vectors, [self._freedoms], axis=2)
+        values = np.sqrt(squares[:, None, self._freedoms :].clip(min=_NO_SIGN))
+        return Footing(states, rates, tangents), across / values
+
+    def step(self, start: Footing, changes: Floats, goals: Floats) -> Stride:
+        """Move the unknowns by `changes` (poses, unknowns), and close the loops again."""
+        equations, thresholds = self.equations, self._rates.rank.thresholds
+        guess = equations.advanced(equations.closure.pose(start.states), changes).state
+        states, gaps = self._closed(guess, goals)
+        blocked = gaps > thresholds.tight
+        end, across = self._stand(states)
+        for rows in self._guards:
+            product = start.rates[:, rows].mT @ end.rates[:, rows]
+            blocked |= np.linalg.slogdet(product + _NO_SIGN * np.eye(changes.shape[1]))[0] <= 0
+        moved = (states.coordinates - guess.coordinates)[:, equations.columns] / equations.unit
+        error = norm(apply(across.mT, moved)) / _CORRECTION
+        return Stride(end, ~blocked & (error <= 1), blocked, error)
+
+    def _closed(self, guess: State, goals: Floats) -> tuple[State, Floats]:
+        """Newton steps, for as long as each halves the gap; and the gaps that they leave."""
+        equations, active = self.equations, np.arange(len(goals))
+        states, gaps, trial = guess[active], np.full(len(goals), np.inf), guess
+        while True:
+            pose = equations.closure.pose(trial)
+            residuals = equations.aimed(goals[active]).residual(pose)
+            left = np.abs(residuals).max(axis=1, initial=0.0)
+            better = left < gaps[active] / 2
+            states[active[better]], gaps[active[better]] = trial[better], left[better]
+            going = better & (left > _CLOSED)
+            if not going.any():
+                return states, gaps
+            jacobians = equations.dense(equations.jacobian(pose))
+            normal = jacobians.mT @ jacobians
+            normal += _SHIFT * max(normal.max(), 1.0) * np.eye(normal.shape[1])
+            pulls = -apply(jacobians.mT, residuals)[..., None]
+            steps = np.asarray(np.linalg.solve(normal, pulls)[..., 0], float)
+            trial, active = equations.advanced(pose, steps).state[going], active[going]
