@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from mbkin.cli import _commands, _values
 from mbkin.cli._console import Console, UsageError
+from mbkin.cli._workspace import run_workspace, workspace_options
 from mbkin.output.scene._layers import LAYERS
 
 _EXAMPLES = """examples:
@@ -74,6 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
     command("snap", _commands.snap, _file, _snap)
     command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
+    command("workspace", run_workspace, _model, _pose, workspace_options)
     command("models", _commands.models, _catalogue)
     return parser
 

@@ -28,7 +28,8 @@ class Workspace:
     - `conditioning` (samples,): the Jacobian's least singular value over its greatest, or NaN.
     - `directions`: in how many directions the node can move in an ordinary pose.
     - `edges`: `Poses` in which the node loses one of those.
-    - `uncontrolled`: `Poses` in which the mechanism can move with its actuators locked.
+    - `uncontrolled`: `Poses` in which the mechanism can move with its actuators locked. Both
+      start with the pose that is nearest to the reference pose.
     - `extremes`: `Poses` that set `bounds` (2, 3), the least and the greatest x, y and z, and
       `reach` (2,), the least and the greatest distance from the origin.
     - `notes`: sentences on what was assumed.

@@ -169,6 +169,6 @@ def reached_states(poses: Poses) -> State:
     if not poses.reached.any():
         raise InputError(
             f"none of {len(poses):,} samples of {listed(list(poses.drive), _MOST_NAMED)} has a "
-            "pose within the limits; check the limits and the holds, or narrow the actuators' limits"
+            "pose within the limits; check the limits and the holds, or narrow the ranges"
         )
     return poses._states[poses.reached]

@@ -36,7 +36,7 @@ def singular_poses(
     rank: int,
     report: Callable[[float], None],
 ) -> State:
-    """Distinct poses in which some rows fall below their usual rank."""
+    """Distinct poses in which some rows fall below their usual rank, the nearest to rest first."""
     samples, zero = samples[:_MOST_RANKED], rates.rank.thresholds.searched_zero
     batches = rates.batches(len(samples.progress))
     weakest = [rates.singular_values(samples[each], rows)[:, rank - 1] for each in batches]
@@ -71,8 +71,10 @@ def _distinct(rates: Rates, states: State) -> State:
     kept = list[int]()
     if len(states.progress):
         bodies = rates.closure.pose(states).bodies
-        for index, own in enumerate(bodies):
-            if np.abs(bodies[kept] - own).max(axis=(1, 2, 3)).min(initial=np.inf) > _SAME_POSE:
+        away = ((bodies - np.eye(4)) ** 2).sum(axis=(1, 2, 3))
+        for index in np.argsort(away, kind="stable").tolist():
+            gaps = np.abs(bodies[kept] - bodies[index]).max(axis=(1, 2, 3))
+            if gaps.min(initial=np.inf) > _SAME_POSE:
                 kept.append(index)
     return states[np.array(kept, np.intp)]
 

@@ -25,6 +25,8 @@ const choices = data.scenes.flatMap((scene) =>
 const moving = data.scenes.find((scene) => scene.motion);
 const chosen = () => choices[element("mode").value];
 let playing = null;
+// A later script may add functions that give more traces, to lie under the mechanism.
+const overlays = [];
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -110,6 +112,7 @@ async function draw() {
   element("caption").textContent = element("caption").title = step.caption;
   const traces = drawings.flatMap((drawing) => drawing.traces());
   traces.sort((a, b) => height(a) - height(b));
+  traces.unshift(...overlays.flatMap((overlay) => overlay(space)));
   await Plotly.react("plot", traces, layout, CONFIG);
   await drawCurve(scene, step);
   document.body.dataset.drawn = step.caption;
