@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from mbkin._types import Ints
+from mbkin._types import Floats, Ints
 from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import velocity_at
 from mbkin.motion._route import Route
+from mbkin.solver._thresholds import AT_REST
+from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._inputs import Inputs, pick_rows
 
@@ -46,13 +49,28 @@ def undriven(route: Route, poses: list[Pose]) -> Ints:
         return drive.columns[:0]
     spins = np.flatnonzero(rank.idle.swivels[rank.idle.cluster] == 1)
     zero, equations = rank.thresholds.searched_zero, route.held
-    linear = linearize(equations, poses[0], zero)
-    for pose in poses[1:] if linear.nullity else ():
-        linear = min(linear, linearize(equations, pose, zero), key=lambda each: each.nullity)
+    pose, linear = poses[0], linearize(equations, poses[0], zero)
+    for other in poses[1:] if linear.nullity else ():
+        if (there := linearize(equations, other, zero)).nullity < linear.nullity:
+            pose, linear = other, there
     if not linear.nullity or linear.nullity * equations.shape[1] > _MOST_NUMBERS:
         return drive.columns[:0]
-    order = np.argsort(Inputs(rank).preference[equations.columns])
-    columns = equations.columns[pick_rows(linear.null_basis(), order)]
-    # A part that hangs on one ball spins in place, and that is no drift.
-    idle = np.array([rank.idle.touches(column)[spins].any() for column in columns[:, None]])
-    return columns[~idle]
+    driven = np.isin(equations.columns, [c.column for c in drive.channels if c.column is not None])
+    order = np.lexsort((Inputs(rank).preference[equations.columns], driven))
+    basis = linear.null_basis()
+    picked = pick_rows(basis, order)
+    columns, ways = equations.columns[picked], np.linalg.solve(basis[picked].T, basis.T)
+    # A part that hangs on one ball spins in place, and that is no drift. But with some of the
+    # ball's angles driven, the others turn it about another axis.
+    idle = [
+        rank.idle.touches(column)[spins].any() and not _moves_points(equations, pose, way)
+        for column, way in zip(columns[:, None], ways, strict=True)
+    ]
+    return columns[~np.array(idle)]
+
+
+def _moves_points(equations: Equations, pose: Pose, unknowns: Floats) -> bool:
+    system = equations.system
+    twists = system.body_twists(pose.screws * equations.rates(unknowns)[:, None])
+    owners, points = system.tables.points_of(np.arange(len(twists)))
+    return largest(velocity_at(twists[owners], pose.carry(owners, points))) > AT_REST

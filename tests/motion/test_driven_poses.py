@@ -1,5 +1,7 @@
 """Driving whole bodies, drives that repeat or are too few, times, and steps closed together."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -122,6 +124,18 @@ def test_too_few_drives_are_a_warning_that_names_what_drifts():
         mbkin.move(m, {first: [0.2]})
     assert mbkin.move(m, {first: [0.2], second: 0}).value(second)[0] == pytest.approx(0)
     assert not mbkin.move(arms.arm(), {"q1": [0.2]}).value("q0").any()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("tip", "drifts"), [((0, 0, 1), False), ((1, 0.5, 0.3), True)])
+def test_a_spin_that_two_tilt_angles_leave_open_is_drift_only_if_it_moves_a_node(tip, drifts):
+    m = mbkin.Mechanism()
+    m.spherical("ground", m.body("arm", {"tip": tip}), (0, 0, 0), name="ball")
+    t = np.linspace(0, 1, 24)
+    drive = {"ball.psi1": np.sin(2 * t), "ball.psi2": 0.8 * np.sin(4 * t)}
+    with pytest.warns(mbkin.ModelWarning, match="ball.phi") if drifts else nullcontext():
+        motion = mbkin.move(m, drive)
+    assert_allclose(motion.value("ball.psi2"), drive["ball.psi2"], atol=1e-10)
 
 
 def test_forward_kinematics_of_a_platform_retraces_the_path_that_gave_the_legs():

@@ -152,7 +152,7 @@ class Corrector:
         return self._equations.dense(self._equations.jacobian(pose))
 
     def _inverse(self, jacobian: Floats) -> Floats:
-        """Infinite where a Jacobian has lost rank, unless the drives repeat each other."""
+        """NaN where a Jacobian has lost rank, unless the drives repeat each other."""
         if self._weights is not None:
             zero = _JOINT_WEIGHT * self._thresholds.closed
             return DenseLinear(jacobian, zero, self._weights).inverse
@@ -160,9 +160,11 @@ class Corrector:
         try:
             if jacobian.shape == turned.shape:
                 return np.asarray(np.linalg.inv(jacobian))
-            return np.asarray(np.linalg.solve(turned @ jacobian, turned))
+            square = np.linalg.inv(turned @ jacobian)
         except np.linalg.LinAlgError:
-            return np.full_like(turned, np.inf)
+            return np.full_like(turned, np.nan)
+        # In the product with the Jacobian, a lost rank would cancel and go unseen.
+        return np.asarray(np.where(np.abs(square) < _REGULAR**-4, square, np.nan) @ turned)
 
     def _weakest(self, inverse: Floats) -> float:
         """A lower bound on the least singular value that is within a small factor of it."""
