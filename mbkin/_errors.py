@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class MbkinError(Exception):
@@ -47,6 +48,15 @@ class Caution(str):
     """A note on something that can change the answer. Results list it among their warnings."""
 
     __slots__ = ()
+
+
+@contextmanager
+def as_input_error() -> Iterator[None]:
+    """For the model's checks, where they are given an argument and no part of a model."""
+    try:
+        yield
+    except ModelError as error:
+        raise InputError(str(error)) from None
 
 
 def split_cautions(notes: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -18,6 +18,9 @@ from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.analysis._constraint_matrix import constraint_matrix
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
+from mbkin.analysis.statics._forces import Forces, forces
+from mbkin.analysis.statics._influence import influence
+from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
 from mbkin.geometry import Screw, Tilt, pair_frame
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import branches
@@ -56,6 +59,7 @@ Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_b
 __all__ = [
     "Analysis",
     "AssemblyError",
+    "Forces",
     "GeometryError",
     "InputError",
     "MbkinError",
@@ -70,6 +74,7 @@ __all__ = [
     "Poses",
     "Report",
     "Screw",
+    "Sensitivity",
     "Tilt",
     "__version__",
     "analyze",
@@ -78,10 +83,13 @@ __all__ = [
     "catalogue",
     "constraint_matrix",
     "export",
+    "forces",
+    "influence",
     "load",
     "move",
     "pair_frame",
     "report",
+    "sensitivity",
     "singularities",
     "snap",
     "solve",

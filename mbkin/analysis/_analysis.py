@@ -19,6 +19,7 @@ from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._mode_list import Modes
 from mbkin.analysis._redundancy import StressedLoop, Stresses
 from mbkin.analysis._releases import Release, releases
+from mbkin.analysis._self_stresses import SelfStress, SelfStresses
 from mbkin.analysis._singularities import singularities_at_rest
 from mbkin.analysis._verdict import Verdict, decide
 from mbkin.analysis._warnings import model_warnings
@@ -208,6 +209,11 @@ class Analysis(Displayable):
     def _stresses(self) -> Stresses:
         return Stresses(self._rank)
 
+    @cached_property
+    def self_stresses(self) -> Sequence[SelfStress]:
+        """A basis of the `redundant` self-stresses, each with `force`, `moment` and `tension`."""
+        return SelfStresses(self._stresses)
+
     @property
     def redundant_joints(self) -> list[str]:
         """The joints and couplings that carry some self-stress, by name."""
@@ -221,7 +227,7 @@ class Analysis(Displayable):
     @property
     def explainable(self) -> bool:
         """Whether every interlocked part is small enough for `releases`."""
-        return all(map(self._stresses.is_small, self._stresses.factors))
+        return self._stresses.explainable
 
     @cached_property
     def releases(self) -> list[Release]:

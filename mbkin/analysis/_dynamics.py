@@ -2,44 +2,68 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.equations._moved_mechanism import source
+from mbkin.equations._pose import Pose
 from mbkin.equations._tables import Tables
-from mbkin.geometry._rigid import apply, invert, move_twist, velocity_at
+from mbkin.geometry._rigid import apply, cross, invert, move_twist, velocity_at
 from mbkin.model._checks import checked_point
+from mbkin.model._frames import mass_centres
 
 
-def _mass_centre(tables: Tables, index: int) -> Floats:
-    return tables.scaled(source(tables)._mass_centre(tables.bodies[index]))
+def _mass_centres(tables: Tables, indices: Sequence[int]) -> Floats:
+    bodies = [tables.bodies[index] for index in indices]
+    return tables.scaled(mass_centres(bodies, tables.nodes, tables.joints))
 
 
 class Inertia:
-    """The masses of a mechanism. It is false if no body has any."""
+    """The `masses` and `centres` of the bodies `heavy`. It is false if there are none."""
 
     def __init__(self, tables: Tables) -> None:
-        self._heavy = [i for i, body in enumerate(tables.bodies) if body.mass or body.inertia]
-        bodies = [tables.bodies[index] for index in self._heavy]
-        self._centres = np.reshape([_mass_centre(tables, index) for index in self._heavy], (-1, 3))
-        self._mass_roots = np.sqrt([body.mass for body in bodies])[:, None] * tables.size
-        tensors = np.reshape([body.inertia or np.zeros((3, 3)) for body in bodies], (-1, 3, 3))
-        moments, axes = np.linalg.eigh(tensors)
-        self._inertia_roots = np.sqrt(moments.clip(0))[..., None] * axes.swapaxes(1, 2)
+        self.heavy = [i for i, body in enumerate(tables.bodies) if body.mass or body.inertia]
+        bodies, self._size = [tables.bodies[index] for index in self.heavy], tables.size
+        self.centres = _mass_centres(tables, self.heavy) if bodies else np.zeros((0, 3))
+        self.masses: Floats = np.array([body.mass for body in bodies])
+        self._tensors = np.zeros((len(bodies), 3, 3))
+        for tensor, body in zip(self._tensors, bodies, strict=True):
+            if body.inertia:
+                tensor[:] = body.inertia
 
     def __bool__(self) -> bool:
-        return bool(self._heavy)
+        return bool(self.heavy)
+
+    @cached_property
+    def _inertia_roots(self) -> Floats:
+        moments, axes = np.linalg.eigh(self._tensors)
+        return np.asarray(np.sqrt(moments.clip(0))[..., None] * axes.swapaxes(1, 2))
+
+    def resistance(self, pose: Pose, twists: Floats, changes: Floats) -> tuple[Floats, Floats]:
+        """The heavy bodies' inertia forces, at their centres, and moments: (..., heavy, 3) each.
+
+        They come of the bodies' `twists` (..., bodies, 6) and their `changes` in time.
+        """
+        centres = pose.carry(np.array(self.heavy, np.intp), self.centres)
+        twists, changes = (each[..., self.heavy, :] for each in (twists, changes))
+        spin, turns = twists[..., :3], pose.bodies[..., self.heavy, :3, :3]
+        accelerations = velocity_at(changes, centres) + cross(spin, velocity_at(twists, centres))
+        tensors = turns @ self._tensors @ turns.swapaxes(-1, -2)
+        moments = apply(tensors, changes[..., :3]) + cross(spin, apply(tensors, spin))
+        return -self.masses[:, None] * accelerations * self._size, -moments
 
     def root(self, twists: Floats, displacements: Floats | None = None) -> Floats:
         """R with M = R R', for the bodies' twists (coordinates, bodies, 6) in some pose."""
-        own = twists[:, self._heavy]
+        own = twists[:, self.heavy]
         if displacements is not None:
-            own = move_twist(invert(displacements[self._heavy]), own)
-        speeds = velocity_at(own, self._centres) * self._mass_roots
+            own = move_twist(invert(displacements[self.heavy]), own)
+        speeds = velocity_at(own, self.centres) * np.sqrt(self.masses)[:, None] * self._size
         root = np.concatenate([apply(self._inertia_roots, own[..., :3]), speeds], -1)
-        return root.reshape(len(twists), 6 * len(self._heavy))
+        return root.reshape(len(twists), 6 * len(self.heavy))
 
 
 def mass_matrix(tables: Tables, twists: Floats) -> Floats:
@@ -60,7 +84,7 @@ def generalized_forces(
 ) -> Floats:
     index = tables.body(body)
     if at is None:
-        point = _mass_centre(tables, index)
+        point = _mass_centres(tables, [index])[0]
     elif isinstance(at, str):
         point = tables.node(at)
     else:

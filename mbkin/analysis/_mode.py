@@ -9,7 +9,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._world_screws import body_pairs, world_screws
 from mbkin.geometry._rigid import velocity_at
 from mbkin.geometry._screws import Screw
@@ -145,7 +145,13 @@ class Mode:
         coordinate = coordinates_named(self._system, name)[0]
         if coordinate.column is not None:
             return self.joint_rate(name)
-        return float(coordinate.gradient(self._pose) @ self._rates)
+        return self._rate_of(coordinate)
+
+    def _rate_of(self, coordinate: Coordinate) -> float:
+        """That of a node's coordinate or a measure, which reads whole bodies."""
+        rows = coordinate.rows
+        work = np.vdot(rows.body_wrenches(self._pose), self._twists[rows.pushed[1]])
+        return float(work * coordinate.scale)
 
     def tilt_rates(self, body: str) -> Floats:
         """The rates (3,) of the tilt angles of the body's frame, in the chart that it has."""

@@ -10,7 +10,8 @@ from scipy.linalg import block_diag
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, direction_words
-from mbkin.geometry._rigid import cross, norm
+from mbkin.equations._transmission import Transmission
+from mbkin.geometry._rigid import norm, wrench_about
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._shaking import stress_changes
@@ -34,6 +35,11 @@ class StressedLoop:
     description: str
 
 
+def echelon(basis: Floats) -> Floats:
+    """Orthonormal columns, mixed so that each is one in a row in which the others are zero."""
+    return np.asarray(basis @ np.linalg.inv(basis[pick_rows(basis, np.arange(len(basis)))]))
+
+
 class Stresses:
     """A self-stress is a multiplier for each row of the equations, such that the rows cancel."""
 
@@ -43,7 +49,7 @@ class Stresses:
         # What round-off leaves of a load that is zero, and what an error within the tolerance
         # leaves of a whole component.
         self.floor = 10 * rank.thresholds.noise
-        self._clear = min(max(300 * rank.thresholds.at_rest, 300 * rank.thresholds.tolerance), 0.05)
+        self.clear = min(max(300 * rank.thresholds.at_rest, 300 * rank.thresholds.tolerance), 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
@@ -56,6 +62,10 @@ class Stresses:
 
     def is_small(self, factor: Factor) -> bool:
         return factor.shape[0] * self.rank.stresses(factor) ** 2 <= _MOST_WORK
+
+    @property
+    def explainable(self) -> bool:
+        return all(map(self.is_small, self.factors))
 
     def basis(self, factor: Factor) -> Floats:
         """Orthonormal self-stresses of a block, (its rows, their number)."""
@@ -116,46 +126,18 @@ class Stresses:
 
         A wrench is (moment about the item's point, force times a length near it).
         """
-        system, closure, topology = self.system, self.rank.closure, self.system.topology
-        tables, loops, paths = system.tables, topology.loops, topology.rod_paths
-        height, reference = closure.loops.height, closure.reference
-        units = np.eye(6)[system.components] * closure.loops.scale[loops.path, None]
-        along = (tables.point_b - tables.point)[topology.rods]
-        force = along / (tables.length[topology.rods] * system.rod_length)[:, None]
-        pulls = np.concatenate([0 * force, force], 1)
-        rods, couplings = np.arange(paths.count), np.arange(len(tables.couplings))
-        after_loops = loops.count * height
-        coupled, bodies, pushes = closure.couplings.body_wrenches(reference)
-        ways = topology.paths_from_ground(bodies)
-        rows = np.r_[
-            (loops.path[:, None] * height + np.arange(height)).ravel(),
-            after_loops + paths.path,
-            after_loops + rods,
-            after_loops + paths.count + coupled[ways.path],
-        ]
-        items = np.r_[np.repeat(loops.edge, height), paths.edge, topology.rods, ways.edge]
-        wrenches = np.concatenate(
-            [
-                (units * loops.sign[:, None, None]).reshape(-1, 6),
-                pulls[paths.path] * paths.sign[:, None],
-                -pulls,
-                pushes[ways.path] * ways.sign[:, None],
-            ]
-        )
-        points = np.concatenate(
-            [
-                np.repeat(closure.loops.centres(reference)[loops.path], height, 0),
-                tables.point[topology.rods[paths.path]],
-                tables.point[topology.rods],
-                np.zeros((len(ways.edge), 3)),
-            ]
-        )
-        wrenches[:, :3] += cross(points - system.point[items], wrenches[:, 3:])
+        system, closure = self.system, self.rank.closure
+        through = Transmission(closure)
+        real = through.edge < system.joint_count
+        terms, items = through.term[real], through.edge[real]
+        wrenches = through.wrenches(closure.reference)[terms] * through.sign[real, None]
+        wrenches = wrench_about(wrenches, system.point[items])
         wrenches[:, 3:] *= system.edge_length[items, None]
-        real = items < system.joint_count
-        rows = np.r_[rows[real], after_loops + paths.count + couplings]
-        items = np.r_[items[real], system.joint_count + couplings]
-        wrenches = np.concatenate([wrenches[real], np.tile(np.eye(6)[0], (len(couplings), 1))])
+        couplings = np.arange(closure.couplings.count)
+        first_coupling = closure.loops.count * closure.loops.height + closure.rods.count
+        rows = np.r_[through.row[terms], first_coupling + couplings]
+        items = np.r_[items, system.joint_count + couplings]
+        wrenches = np.concatenate([wrenches, np.tile(np.eye(6)[0], (len(couplings), 1))])
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(self.equations.shape[0] + 1))
         return items[order], wrenches[order], starts
@@ -218,8 +200,8 @@ class Stresses:
     def _circuits(self, spanning: Floats, groups: Ints, count: int) -> list[tuple[Floats, int]]:
         """Split a space of self-stresses into parts that have no group of rows in common."""
         basis = np.linalg.svd(spanning, full_matrices=False)[0][:, :count]
-        sparse = basis @ np.linalg.inv(basis[pick_rows(basis, np.arange(len(basis)))])
-        row, stress = np.nonzero(np.abs(sparse) > self._clear)
+        sparse = echelon(basis)
+        row, stress = np.nonzero(np.abs(sparse) > self.clear)
         group = np.unique(groups, return_inverse=True)[1]
         label = components(stress, count + group[row], count + len(groups))[1][:count]
         return [(sparse[:, part], len(part)) for part in split_by(label, int(label.max()) + 1)]
@@ -250,14 +232,14 @@ class Stresses:
         joints = self._carriers(loop * height + np.arange(height), stresses)
         wrenches = np.eye(6)[:, system.components] @ stresses
         directions, sizes, _ = np.linalg.svd(wrenches[3:], full_matrices=False)
-        forces = int((sizes > self._clear).sum())
+        forces = int((sizes > self.clear).sum())
         moments = stresses.shape[1] - forces
         parts = [counted(n, word) for n, word in ((forces, "force"), (moments, "moment")) if n]
         words = " and ".join(parts)
         if forces == 1:
             normal = directions[:, 0]
             # Moments about axes within the plane are the ones that bend out of it.
-            planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= self._clear
+            planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= self.clear
             words += (
                 " out of the plane, whose normal is "
                 if planar

@@ -41,6 +41,11 @@ class Coordinate:
     rest: float = 0.0
     column: int | None = None
 
+    @property
+    def drawn(self) -> float:
+        """The user's value in the pose that was drawn."""
+        return float(self.offset + self.scale * self.rest)
+
     def values(self, pose: Pose) -> Floats:
         """(...) in the user's units. An angle that wraps is within half a turn of its `rest`."""
         values = self.rows.residual(pose)[..., 0]

@@ -11,7 +11,7 @@ import numpy as np
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
 from mbkin.equations._jet import Jet
-from mbkin.equations._measures import MeasureRows, NodeRows, taped
+from mbkin.equations._measures import taped
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows, Rows
 from mbkin.equations._system import System
@@ -58,16 +58,13 @@ class _Relation:
             lambda k: np.concatenate([p.terms[k] * f for p, f in pairs], -1) @ self._merge
         )
 
-    def body_wrenches(self, pose: Pose) -> Iterator[tuple[Ints, Floats]]:
-        """Those of its measures and nodes. A joint's own term acts within that joint."""
-        for index, each in enumerate(self.coordinates):
-            if isinstance(each.rows, NodeRows | MeasureRows):
-                factor = self._factors[index] * each.scale / self.scale
-                if self.law is not None and not index:
-                    leader = Tape(1).constant(each.values(pose)[None])
-                    factor *= float(_slope(self.law, leader).terms[0, 0])
-                bodies, wrenches = each.rows.body_wrenches(pose)
-                yield bodies, factor * wrenches
+    def shares(self, pose: Pose) -> list[Floats]:
+        """The row's slope (...) by each of its coordinates."""
+        shares = [np.full(pose.shape, factor / self.scale) for factor in self._factors]
+        if self.law is not None:
+            leader = Tape(1).constant(self.coordinates[0].values(pose)[..., None])
+            shares[0] = shares[0] * _slope(self.law, leader).terms[0, ..., 0]
+        return shares
 
 
 def _slope(law: Law, leader: Taylor) -> Taylor:
@@ -127,13 +124,27 @@ class CouplingRows(Rows):
             residual[..., row] = each.residual(pose) / self.scale[row]
         return residual
 
-    def body_wrenches(self, pose: Pose) -> tuple[Ints, Ints, Floats]:
-        """What the couplings put on bodies: each wrench's row and body, and the wrenches."""
-        found = [
-            (row, *pair) for row, r in self._relations.items() for pair in r.body_wrenches(pose)
+    def shares(self, pose: Pose) -> Iterator[tuple[int, Coordinate, Floats]]:
+        """For the couplings that are not plain: each term's row, coordinate and slope (...)."""
+        for row, each in self._relations.items():
+            for coordinate, share in zip(each.coordinates, each.shares(pose), strict=True):
+                yield row, coordinate, share
+
+    @property
+    def pushed(self) -> tuple[Ints, Ints]:
+        pairs = [
+            (row, body)
+            for row, each in self._relations.items()
+            for coordinate in each.coordinates
+            for body in coordinate.rows.pushed[1]
         ]
-        return (
-            np.array([row for row, bodies, _ in found for _ in bodies], np.intp),
-            np.array([body for _, bodies, _ in found for body in bodies], np.intp),
-            np.concatenate([np.zeros((0, 6)), *(wrenches for _, _, wrenches in found)]),
-        )
+        rows, bodies = np.array(pairs, np.intp).reshape(-1, 2).T
+        return rows, bodies
+
+    def body_wrenches(self, pose: Pose) -> Floats:
+        """Those of measures and nodes. A joint's own term acts within that joint."""
+        parts = [
+            coordinate.rows.body_wrenches(pose) * (share * coordinate.scale)[..., None, None]
+            for _, coordinate, share in self.shares(pose)
+        ]
+        return np.concatenate([super().body_wrenches(pose), *parts], -2)

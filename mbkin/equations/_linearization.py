@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -54,7 +55,9 @@ class DenseLinear(Linear):
     Rows that cannot all be met give way by the inverse square of their `weights`.
     """
 
-    def __init__(self, jacobian: Floats, zero: float, weights: Floats | None = None) -> None:
+    def __init__(
+        self, jacobian: Floats, zero: float | Floats, weights: Floats | None = None
+    ) -> None:
         weighted = jacobian if weights is None else jacobian * weights[:, None]
         left, self.values, self._right = sure_svd(weighted, False)
         left = left if weights is None else left * weights[:, None]
@@ -66,7 +69,8 @@ class DenseLinear(Linear):
         )
         self._rows = self._right * kept[..., None]
         self.nullity = self._count - int(kept.sum(axis=-1).min())
-        self.weakest = float(self.values[kept].min(initial=1.0))
+        self.each_weakest: Floats = np.where(kept, self.values, 1).min(axis=-1, initial=1.0)
+        self.weakest = float(self.each_weakest.min())
 
     def solve(self, sides: Floats) -> Floats:
         return np.asarray(self.inverse @ sides[..., None])[..., 0]
@@ -92,11 +96,15 @@ class DenseLinear(Linear):
 
 
 class SparseLinear(Linear):
-    def __init__(self, equations: Equations, entries: Floats, zero: float) -> None:
+    """`decided` are factors of these entries whose rank is settled already."""
+
+    def __init__(
+        self, equations: Equations, entries: Floats, zero: float, decided: Sequence[Factor] = ()
+    ) -> None:
         self._shape, self._loose = equations.shape, equations.plan.loose
-        self._factors = [Factor(layout, entries, 1e-12) for layout in equations.plan.layouts]
+        self._factors = decided or [Factor(each, entries, 1e-12) for each in equations.plan.layouts]
         self._values = [1.0]
-        for factor in self._factors:
+        for factor in () if decided else self._factors:
             # A value of the last front is a residual; the whole vector's length makes it relative.
             doubtful = np.flatnonzero(~factor.zero)[::-1]
             doubtful = doubtful[: 2 + int((factor.values[doubtful] < 1e3 * zero).sum())]

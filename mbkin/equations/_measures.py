@@ -37,10 +37,14 @@ class NodeRows(Rows):
         velocities: Floats = jet.memo[key, "state"][1]
         return (velocities[..., self._axis] * self._sign)[..., None]
 
-    def body_wrenches(self, pose: Pose) -> tuple[Ints, Floats]:
-        """The bodies, and the wrenches (bodies, 6) whose work on their twists is the rate."""
-        point, force = pose.bodies[self._body, :3] @ self._point, np.eye(3)[self._axis]
-        return np.array([self._body]), np.r_[cross(point, force), force][None]
+    @property
+    def pushed(self) -> tuple[Ints, Ints]:
+        return np.zeros(1, np.intp), np.array([self._body])
+
+    def body_wrenches(self, pose: Pose) -> Floats:
+        point = pose.bodies[..., [self._body], :3, :] @ self._point
+        force = np.broadcast_to(np.eye(3)[self._axis], point.shape)
+        return np.concatenate([cross(point, force), force], -1)
 
     def residual(self, pose: Pose) -> Floats:
         return np.asarray(pose.bodies[..., self._body, self._axis, :] @ self._point)[..., None]
@@ -61,6 +65,13 @@ class TurnRows(Rows):
 
     def entries(self, jet: Jet, order: int) -> Floats:
         return np.asarray(jet.screws[order][..., self.column, self.axis] * self._sign)[..., None]
+
+    @property
+    def pushed(self) -> tuple[Ints, Ints]:
+        return np.zeros(1, np.intp), np.array([self.body])
+
+    def body_wrenches(self, pose: Pose) -> Floats:
+        return np.broadcast_to(np.eye(6)[self.axis], (*pose.shape, 1, 6))
 
     def residual(self, pose: Pose) -> Floats:
         return np.zeros((*pose.shape, 1))
@@ -95,8 +106,12 @@ class MeasureRows(Rows):
 
         return taped(jet, self, formula, order)
 
-    def body_wrenches(self, pose: Pose) -> tuple[Ints, Floats]:
-        return self.bodies, self.wrenches(Tape(1).constant(self._moved(pose))).terms[0]
+    @property
+    def pushed(self) -> tuple[Ints, Ints]:
+        return np.zeros_like(self.bodies), self.bodies
+
+    def body_wrenches(self, pose: Pose) -> Floats:
+        return np.asarray(self.wrenches(Tape(1).constant(self._moved(pose))).terms[0])
 
     def _moved(self, pose: Pose) -> Floats:
         return apply(pose.bodies.take(self.bodies, -3)[..., :3, :], self._vectors)

@@ -12,7 +12,7 @@ import numpy as np
 from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin._words import listed
-from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._measures import TiltRows
 from mbkin.equations._pose import Pose
@@ -25,10 +25,12 @@ from mbkin.model._items import (
     Coupling,
     Joint,
     Limit,
+    Load,
     Measure,
     Node,
     Reading,
     Record,
+    Spring,
     Vector,
 )
 from mbkin.model._kinds import KINDS, ROD
@@ -49,7 +51,8 @@ def world_displacements(tables: Tables, bodies: Floats) -> Floats:
 def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
     others = tables.measures.values(), tables.couplings, tables.limits.values()
-    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, *others)
+    loads = tables.loads.values(), tables.springs.values()
+    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, *others, *loads)
     copy._reading = tables.reading
     return copy
 
@@ -86,13 +89,14 @@ def posed(pose: Pose, tolerance: float) -> Mechanism:
     measures = [mover.measure(measure) for measure in tables.measures.values()]
     couplings = [_recounted(coupling, pose) for coupling in tables.couplings]
     limits = {name: _shifted(limit, pose) for name, limit in tables.limits.items()}
-    others = measures, couplings, filter(None, limits.values())
+    springs = {name: _relaxed(spring, pose) for name, spring in tables.springs.items()}
+    loads = [mover.load(load) for load in tables.loads.values()]
+    others = measures, couplings, filter(None, [*limits.values(), *springs.values()]), loads
     result = rebuilt(tables, mover.nodes.values(), moved, joints, *others)
-    if lost := [name for name, limit in limits.items() if limit is None]:
-        words = (
-            f"The limits of {listed(lost)} are dropped: a ball's angles count from its new pose."
-        )
-        result.notes.append(Caution(words))
+    for what, records in (("limits of", limits), ("springs", springs)):
+        if lost := [name for name, record in records.items() if record is None]:
+            reason = "a ball's angles count from its new pose"
+            result.notes.append(Caution(f"The {what} {listed(lost)} are dropped: {reason}."))
     return result
 
 
@@ -108,17 +112,37 @@ def _recounted(coupling: Coupling, pose: Pose) -> Coupling:
     return replace(coupling, offset=offset, law=law)
 
 
-def _shifted(limit: Limit, pose: Pose) -> Limit | None:
-    """None for the tilt angle of a ball that has turned, since tilts do not add."""
-    (coordinate,) = coordinates_named(pose.system, limit.name)
+def _new_zero(coordinate: Coordinate, pose: Pose) -> float | None:
+    """The old value from which a coordinate counts once the pose is the reference.
+
+    None for the tilt angle of a ball that has turned, since tilts do not add.
+    """
     if coordinate.column is None:
-        return limit
+        return 0.0
     if isinstance(coordinate.rows, TiltRows):
         turns = np.abs(pose.state.coordinates[coordinate.rows.column])
-        return limit if turns.max() <= _UNTURNED else None
-    start = float(coordinate.values(pose))
+        return 0.0 if turns.max() <= _UNTURNED else None
+    return float(coordinate.values(pose))
+
+
+def _shifted(limit: Limit, pose: Pose) -> Limit | None:
+    (coordinate,) = coordinates_named(pose.system, limit.name)
+    if (start := _new_zero(coordinate, pose)) is None:
+        return None
     low, high = (None if end is None else end - start for end in (limit.low, limit.high))
     return Limit(limit.name, low, high)
+
+
+def _relaxed(spring: Spring, pose: Pose) -> Spring | None:
+    """The spring with the same stretch in the pose."""
+    (coordinate,) = coordinates_named(pose.system, spring.coordinate)
+    if (start := _new_zero(coordinate, pose)) is None:
+        return None
+    if coordinate.column is None and coordinate.rows.periodic:
+        value = coordinate.values(pose)
+        start = float(value - wrapped(value))
+    rest = coordinate.drawn if spring.rest is None else spring.rest
+    return replace(spring, rest=rest - start)
 
 
 def _unused(name: str, taken: Container[str]) -> str:
@@ -157,7 +181,7 @@ class _Mover:
         turn = self._bodies[index, :3, :3]
         if body.mass and not (body.centre or body.nodes or body.origin):
             # Its default centre is the middle of its joints, and those may slide.
-            body = replace(body, centre=as_vector(source(self._tables)._mass_centre(body)))
+            body = replace(body, centre=as_vector(source(self._tables)._frame(body)[0]))
         return replace(
             body,
             nodes=tuple(names),
@@ -177,6 +201,12 @@ class _Mover:
         ends = zip(measure.nodes, points, strict=True)
         nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
         return replace(measure, vectors=points, nodes=nodes)
+
+    def load(self, load: Load) -> Load:
+        if load.body is None or load.point is None:
+            return load
+        point = self.point(self._tables.body_index[load.body], load.point)
+        return replace(load, point=point, node=load.node if self._is_at(load.node, point) else None)
 
     def joint(self, joint: Joint) -> Joint:
         a, b = self._tables.body_index[joint.a], self._tables.body_index[joint.b]

@@ -36,6 +36,15 @@ class Rows(ABC):
     def residual(self, pose: Pose) -> Floats:
         """(..., count * height), zero when the equations hold."""
 
+    @property
+    def pushed(self) -> tuple[Ints, Ints]:
+        """For rows that read whole bodies: the row and the body of each of `body_wrenches`."""
+        return np.zeros(0, np.intp), np.zeros(0, np.intp)
+
+    def body_wrenches(self, pose: Pose) -> Floats:
+        """(..., pushed, 6): the (moment, force) whose work on the bodies' twists is the rate."""
+        return np.zeros((*pose.shape, 0, 6))
+
 
 class LoopRows(Rows):
     """The twists round each loop cancel. They are taken at its centre and in its own length."""
@@ -64,6 +73,12 @@ class LoopRows(Rows):
             shift = twist_about(np.eye(6), centres[..., None, :])
             jet.memo[self] = shift[..., parts] * self._weights[:, None]
         return twist_about(screws, centres)[..., parts] * self._weights
+
+    def wrenches(self, pose: Pose) -> Floats:
+        """(..., count * height, 6): each row's (moment, force) on the twists round its loop."""
+        reading = twist_about(np.eye(6), self.centres(pose)[..., None, :]) * self.scale[:, None]
+        wrenches = reading.swapaxes(-1, -2)[..., self._system.components, :]
+        return wrenches.reshape(*pose.shape, self.count * self.height, 6)
 
     @cached_property
     def _chord_sum(self) -> Sum:

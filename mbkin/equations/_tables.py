@@ -49,10 +49,10 @@ class Tables:
         ledger = mechanism._packed()
         self.reading, self.mechanism, self.edits = mechanism._reading, mechanism, mechanism._edits
         self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
-        self.measures, self.limits = (
-            dict(sorted(ledger.measures.items())),
-            dict(sorted(ledger.limits.items())),
-        )
+        self.measures = dict(sorted(ledger.measures.items()))
+        self.limits = dict(sorted(ledger.limits.items()))
+        self.loads = dict(sorted(ledger.loads.items()))
+        self.springs = dict(sorted(ledger.springs.items()))
         self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
         world_nodes = np.array(ledger.node_points).reshape(-1, 3)
         points, points_b = self._read_joints(ledger, self._read_bodies(ledger))
@@ -65,6 +65,8 @@ class Tables:
         self.node_points = self.scaled(world_nodes)
         self.point: Floats = np.where(self.placed[:, None], self.scaled(points), 0.0)
         self.point_b: Floats = np.where(self.placed[:, None], self.scaled(points_b), 0.0)
+        # Where the closed welds were put, which matters only to the moments in them.
+        self.weld_points = self.scaled(points[~self.placed])
         self.length: Floats = norm(self.point_b - self.point) * self.rod
         for rod in np.flatnonzero(self.rod).tolist():
             if (length := self.joints[rod].length) is not None:

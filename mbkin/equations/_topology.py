@@ -8,6 +8,7 @@ would otherwise close a long loop. Rods are never part of a path.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,7 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from mbkin._types import Floats, Ints
 from mbkin.equations._tables import Tables
-from mbkin.sparse._groups import components
+from mbkin.sparse._groups import Sum, components
 
 _LONGEST_ROD_PATH = 24
 _FIRST_BUDGET = 200
@@ -182,6 +183,23 @@ class Topology:
         for jump in self.jumps:
             sums += sums.take(jump, -2)
         return sums
+
+    def gather(self, on_bodies: Floats) -> Floats:
+        """The transpose of `accumulate`: each edge of the tree gets the sum beyond it."""
+        sums = on_bodies.copy()
+        for towards_root in self._jump_sums[::-1]:
+            sums += towards_root(sums)
+        along_edges = np.zeros((*sums.shape[:-2], len(self.a), sums.shape[-1]))
+        along_edges[..., self.tree_edge, :] = sums[..., 1:, :] * self.tree_sign[:, None]
+        return along_edges
+
+    @cached_property
+    def _jump_sums(self) -> list[Sum]:
+        count = len(self.parent)
+        return [
+            Sum(jump, np.arange(count), np.where(jump, 1.0, 0.0), (count, count))
+            for jump in self.jumps
+        ]
 
 
 class _Search:

@@ -79,6 +79,12 @@ def twist_about(twist: Floats, point: Floats) -> Floats:
     return moved
 
 
+def wrench_about(wrench: Floats, point: Floats) -> Floats:
+    """The same (moment, force), with its moment taken about `point`."""
+    moment = wrench[..., :3] - cross(point, wrench[..., 3:])
+    return np.concatenate([moment, np.broadcast_to(wrench[..., 3:], moment.shape)], -1)
+
+
 def exp(twist: Floats) -> Floats:
     """The 4 x 4 displacement that a constant twist makes in unit time."""
     angle = norm(twist[..., :3])[..., None, None]

@@ -51,6 +51,17 @@ def checked_point(value: Any, dim: int, what: str) -> Vector:
     return x, y, z
 
 
+def checked_moment(value: Any, dim: int, what: str) -> Vector:
+    """Three floats. In the plane it is about z, and one number will do."""
+    if dim == 3:
+        return checked_point(value, 3, what)
+    if _array(value).shape == ():
+        return 0.0, 0.0, checked_number(value, what)
+    if _array(value).shape != (3,) or _array(value)[:2].any():
+        raise ModelError(f"{what} is about z in the plane; give one number, not {value!r}")
+    return checked_point(value, 3, what)
+
+
 def _real(value: Any) -> float:
     if isinstance(value, str | complex):
         raise TypeError

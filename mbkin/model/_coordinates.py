@@ -102,13 +102,18 @@ class Coordinates(Joining):
         -1.0
         """
         what = f"limit of {coordinate!r}"
-        owner, index = self._term(coordinate, what)
-        if index >= 0 and len(known := labels(self.joints[owner].kind, self.dim)) > 1:
-            owner = f"{owner}.{known[index]}"
+        owner = self._full_name(coordinate, what)
         least, most = (None if end is None else checked_number(end, what) for end in (low, high))
         if least is not None and most is not None and least > most:
             raise ModelError(f"{what}: low, {low!r}, lies above high, {high!r}; swap them")
         self._put(Limit(owner, least, most))
+        return owner
+
+    def _full_name(self, coordinate: str, what: str) -> str:
+        """The one name under which results list a coordinate."""
+        owner, index = self._term(coordinate, what)
+        if index >= 0 and len(known := labels(self.joints[owner].kind, self.dim)) > 1:
+            return f"{owner}.{known[index]}"
         return owner
 
     def _term(self, coordinate: str, what: str) -> tuple[str, int]:

@@ -1,8 +1,9 @@
-"""Where a body's frame lies."""
+"""Where a body's frame and its mass lie."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,3 +38,14 @@ def body_frames(
     sums = np.zeros((len(bodies), 3))
     np.add.at(sums, np.repeat(np.arange(len(bodies)), counts), cloud)
     return sums / np.maximum(counts, 1)[:, None], rotations
+
+
+def mass_centres(
+    bodies: Sequence[Body], nodes: Mapping[str, Node], joints: Iterable[Joint]
+) -> Floats:
+    """(bodies, 3). By default the middle of a body's nodes, since its frame may lie far outside."""
+    placed = [
+        replace(body, origin=body.centre) if body.centre or (body.nodes and body.origin) else body
+        for body in bodies
+    ]
+    return body_frames(placed, nodes, joints)[0]

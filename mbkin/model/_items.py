@@ -114,7 +114,32 @@ class Limit:
     high: float | None
 
 
-Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit
+@dataclass(frozen=True, slots=True)
+class Load:
+    """Its `kind` is "force", "moment" or "gravity". Its `vector` (3,) keeps its world direction.
+
+    A force acts on `body` at `point` (3,), which `node` names if it was given as one.
+    """
+
+    name: str
+    kind: str
+    vector: Vector
+    body: str | None = None
+    point: Vector | None = None
+    node: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Spring:
+    """It pulls `coordinate` towards `rest` with `stiffness`. None rests in the reference pose."""
+
+    name: str
+    coordinate: str
+    stiffness: float
+    rest: float | None
+
+
+Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit | Load | Spring
 
 
 @dataclass(frozen=True, slots=True)

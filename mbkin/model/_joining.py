@@ -139,8 +139,11 @@ class Joining(Structure):
         if name is not None:
             self._require_new("joint", name)
             return name
+        return self._unused_name(default, SHARING_NAMES)
+
+    def _unused_name(self, default: str, kinds: tuple[str, ...]) -> str:
         name, count = default, 1
-        while any((kind, name) in self.graph for kind in SHARING_NAMES):
+        while any((kind, name) in self.graph for kind in kinds):
             count += 1
             name = f"{default}#{count}"
         return name

@@ -9,7 +9,18 @@ from array import array
 from collections.abc import Iterable
 from typing import get_args
 
-from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Measure, Node, Record
+from mbkin.model._items import (
+    GROUND,
+    Body,
+    Coupling,
+    Joint,
+    Limit,
+    Load,
+    Measure,
+    Node,
+    Record,
+    Spring,
+)
 from mbkin.model._kinds import KINDS
 
 KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
@@ -32,6 +43,8 @@ class Ledger:
         self.couplings: list[Coupling] = []
         self.measures: dict[str, Measure] = {}
         self.limits: dict[str, Limit] = {}
+        self.loads: dict[str, Load] = {}
+        self.springs: dict[str, Spring] = {}
         self.node_index: dict[str, int] = {}
         self.body_index: dict[str, int] = {}
         # The first bytes of each name, which mostly suffice to sort them. The ground has none.
@@ -49,8 +62,8 @@ class Ledger:
             self.add(item)
 
     def __len__(self) -> int:
-        others = len(self.couplings) + len(self.measures) + len(self.limits)
-        return len(self.nodes) + len(self.bodies) + len(self.joints) + others
+        others = self.couplings, self.measures, self.limits, self.loads, self.springs
+        return len(self.nodes) + len(self.bodies) + len(self.joints) + sum(map(len, others))
 
     def add(self, item: Record) -> None:
         if isinstance(item, Node):
@@ -65,6 +78,10 @@ class Ledger:
             self.measures[item.name] = item
         elif isinstance(item, Limit):
             self.limits[item.name] = item
+        elif isinstance(item, Load):
+            self.loads[item.name] = item
+        elif isinstance(item, Spring):
+            self.springs[item.name] = item
         else:
             self.couplings.append(item)
 

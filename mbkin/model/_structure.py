@@ -31,26 +31,29 @@ from mbkin.model._items import (
     Items,
     Joint,
     Limit,
+    Load,
     Measure,
     Node,
     Reading,
     Record,
+    Spring,
     Vector,
     Vertex,
 )
 from mbkin.model._kinds import labels, node_axis
 from mbkin.model._ledger import Ledger
 
-# Reports list joints and couplings together, and a measure is a coordinate as a joint is.
-SHARING_NAMES = "joint", "coupling", "measure"
+# Reports list joints, couplings and springs together, and a measure is a coordinate as a joint is.
+SHARING_NAMES = "joint", "coupling", "measure", "spring"
 
 
 class Structure(Displayable):
     """The part of `Mechanism` that stores things.
 
-    Its vertices are pairs (kind, name), with kind "body", "node", "joint", "measure", "coupling" or
-    "limit", and each holds its record under "item". Edges tie a body to its nodes, a joint or a
-    measure to its bodies and nodes, and a coupling or a limit to the owners of its coordinates.
+    Its vertices are pairs (kind, name), with kind "body", "node", "joint", "measure", "coupling",
+    "limit", "load" or "spring", and each holds its record under "item". Edges tie a body to its
+    nodes; a joint, a measure or a load to its bodies and nodes; and a coupling, a limit or a spring
+    to the owners of its coordinates.
     """
 
     def __init__(self, name: str = "mechanism", dim: int = 3) -> None:
@@ -93,6 +96,16 @@ class Structure(Displayable):
     def limits(self) -> Mapping[str, Limit]:
         """The limits by coordinate, read-only."""
         return Items(self.graph, "limit")
+
+    @property
+    def loads(self) -> Mapping[str, Load]:
+        """The forces, the moments and gravity by name, read-only."""
+        return Items(self.graph, "load")
+
+    @property
+    def springs(self) -> Mapping[str, Spring]:
+        """The springs by name, read-only."""
+        return Items(self.graph, "spring")
 
     def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
         """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
@@ -218,12 +231,6 @@ class Structure(Displayable):
         origins, rotations = body_frames([body], self.nodes, joints)
         return origins[0], rotations[0]
 
-    def _mass_centre(self, body: Body) -> Floats:
-        """By default the middle of the body's nodes, since its frame may lie far outside it."""
-        if body.centre:
-            return np.array(body.centre)
-        return self._frame(replace(body, origin=None) if body.nodes else body)[0]
-
     def _with_inertia(
         self,
         body: Body,
@@ -320,6 +327,11 @@ class Structure(Displayable):
             ties += [("node", node) for node in item.nodes if node is not None]
         elif isinstance(item, Limit):
             kind, ties = "limit", [self._owner(item.name)]
+        elif isinstance(item, Load):
+            ends = ("body", item.body), ("node", item.node)
+            kind, ties = "load", [(sort, name) for sort, name in ends if name is not None]
+        elif isinstance(item, Spring):
+            kind, ties = "spring", [self._owner(item.coordinate)]
         else:
             kind, ties = "coupling", [self._owner(name) for name, _, _ in item.terms]
         vertex = kind, item.name

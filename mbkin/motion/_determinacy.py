@@ -66,7 +66,7 @@ def undriven(route: Route, poses: list[Pose]) -> Ints:
         rank.idle.touches(column)[spins].any() and not _moves_points(equations, pose, way)
         for column, way in zip(columns[:, None], ways, strict=True)
     ]
-    return columns[~np.array(idle)]
+    return np.delete(columns, np.flatnonzero(idle))
 
 
 def _moves_points(equations: Equations, pose: Pose, unknowns: Floats) -> bool:

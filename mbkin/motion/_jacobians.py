@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import InputError, ModelError
+from mbkin._errors import as_input_error
 from mbkin._types import Floats
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose, State
@@ -25,10 +25,8 @@ def reference_point(tables: Tables, at: str | ArrayLike) -> Floats:
     """A node, or a point in the reference pose, in the solver's coordinates."""
     if isinstance(at, str):
         return tables.node(at)
-    try:
+    with as_input_error():
         return tables.scaled(checked_point(at, tables.dim, "at, unless it names a node,"))
-    except ModelError as error:
-        raise InputError(str(error)) from None
 
 
 def jacobians(route: Route, states: State, body: int, point: Floats) -> Floats:

@@ -235,8 +235,12 @@ class Dimensions:
                 )
             )
         measures = [_at_nodes(measure, at_node) for measure in tables.measures.values()]
-        others = measures, self._couplings(change), tables.limits.values()
-        return rebuilt(tables, nodes, tables.bodies, joints, *others)
+        others = measures, self._couplings(change), tables.limits.values(), tables.springs.values()
+        loads = [
+            replace(load, point=at_node[load.node]) if load.node else load
+            for load in tables.loads.values()
+        ]
+        return rebuilt(tables, nodes, tables.bodies, joints, *others, loads)
 
 
 def _at_nodes(measure: Measure, points: Mapping[str, Vector]) -> Measure:

@@ -1,0 +1,106 @@
+"""The self-stresses of an analysis as numbers, each made when it is read."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from typing import overload
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.analysis._members import Members
+from mbkin.analysis._reactions import Carried, Reactions
+from mbkin.analysis._redundancy import Stresses, echelon
+from mbkin.equations._transmission import Transmission
+from mbkin.sparse._groups import bounds
+
+
+class SelfStress(Reactions):
+    """Forces in the joints that are in balance with no load, from `Analysis.self_stresses`.
+
+    Its greatest force in a rod is a tension of one. With no rod in it, its greatest force is one,
+    or else its greatest moment.
+
+    Two bars in line pull on each other:
+
+    >>> import mbkin
+    >>> m = mbkin.Mechanism("taut", dim=2)
+    >>> middle = m.particle("middle", (0, 0))
+    >>> bars = [m.rod("ground", middle, at_a=(x, 0)) for x in (-1, 2)]
+    >>> [round(mbkin.analyze(m).self_stresses[0].tension(bar), 6) for bar in bars]
+    [1.0, 1.0]
+    """
+
+    def __repr__(self) -> str:
+        return f"<SelfStress of {self._tables.name!r}>"
+
+
+class SelfStresses(Sequence[SelfStress]):
+    """A basis, block by block. In a small block, each has a constraint that no other loads."""
+
+    def __init__(self, stresses: Stresses) -> None:
+        self._stresses, self._rank = stresses, stresses.rank
+        counts = [self._rank.stresses(factor) for factor in stresses.factors]
+        self._starts = bounds(np.array(counts, np.intp))
+        self._latest: tuple[int, Floats] | None = None
+
+    def __len__(self) -> int:
+        return int(self._starts[-1]) + len(self._stresses.bare_rows)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} self-stresses>"
+
+    @overload
+    def __getitem__(self, index: int) -> SelfStress: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[SelfStress]: ...
+
+    def __getitem__(self, index: int | slice) -> SelfStress | list[SelfStress]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no self-stress {index}: there are {len(self)}")
+        members, transmission = self._carriers
+        pose = self._rank.closure.reference
+        sent = transmission.sent(pose, self._multipliers(index % len(self)))
+        wrenches, tensions = members.carried(pose, sent)
+        scale = self._scale(wrenches, tensions)
+        wrenches, tensions = (each[None, None] / scale for each in (wrenches, tensions))
+        return SelfStress(Carried(members, wrenches, tensions, np.zeros(1)), single=True)
+
+    @cached_property
+    def _carriers(self) -> tuple[Members, Transmission]:
+        return Members(self._rank.system), Transmission(self._rank.closure)
+
+    def _multipliers(self, index: int) -> Floats:
+        stresses, multipliers = self._stresses, np.zeros(self._rank.equations.shape[0])
+        block = int(self._starts.searchsorted(index, "right")) - 1
+        place = index - self._starts[block]
+        if block == len(stresses.factors):
+            multipliers[stresses.bare_rows[place]] = 1
+        elif stresses.is_small(factor := stresses.factors[block]):
+            if self._latest is None or self._latest[0] != block:
+                self._latest = block, echelon(stresses.basis(factor))
+            multipliers[factor.layout.rows] = self._latest[1][:, place]
+        else:
+            # As many as there are, taken at random, are a basis too, and need no memory.
+            noise = np.random.default_rng(index).standard_normal((factor.shape[0], 1))
+            multipliers[factor.layout.rows] = factor.solver.unreachable(noise)[:, 0]
+        return multipliers
+
+    def _scale(self, wrenches: Floats, tensions: Floats) -> float:
+        """The greatest tension, force or moment: of the first of these kinds that is there."""
+        reach, size = self._carriers[0].reach, self._rank.system.tables.size
+        for values, weights, unit in (
+            (tensions, reach, size),
+            (wrenches[:, 3:].ravel(), reach.repeat(3), size),
+            (wrenches[:, :3].ravel(), 1.0, 1.0),
+        ):
+            if np.abs(values * weights).max(initial=0.0) > self._stresses.clear:
+                # The first of several that are equal, so that round-off does not set the sign.
+                sizes = np.abs(values)
+                return float(values[np.argmax(sizes >= sizes.max() * (1 - 1e-9))]) / unit
+        return 1.0

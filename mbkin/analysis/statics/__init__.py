@@ -1,0 +1,1 @@
+"""The transpose of the motion: forces, influence lines and sensitivities."""

@@ -1,0 +1,146 @@
+"""Solve for the multipliers that balance a load, and find what they send through each member."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin.analysis._reactions import Carried, determinate
+from mbkin.analysis.statics._holding import Holding, Linearized
+from mbkin.analysis.statics._loading import Applied
+from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import dot
+from mbkin.solver._thresholds import EXACT
+from mbkin.solver.rank._rank import NEAR
+
+Load: TypeAlias = Callable[[Pose, int | slice], Applied]
+
+# More than the three directions of a force, so that their span shows clearly.
+_SAMPLES = 4
+# Of the greatest load, the share that the errors of poses and rates can leave out of balance.
+_BALANCED = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """`multipliers` (cases, poses, efforts) are those of the couplings, then of the channels.
+
+    `unheld` (poses,) is the share of the load that nothing holds, or zero. Up to `NEAR`, which
+    rounded numbers can give, it is left out. Beyond, the parts that it moves are NaN.
+    """
+
+    carried: Carried
+    multipliers: Floats
+    unheld: Floats
+
+    @property
+    def efforts(self) -> Floats:
+        """(poses, efforts), in the rows' own scale."""
+        return determinate(self.multipliers, self.carried.floor[:, None])
+
+    @property
+    def open_efforts(self) -> Bools:
+        """(poses, efforts): whether a self-stress runs through a coupling or a drive."""
+        return np.asarray((np.abs(self.multipliers[1:]) > self.carried.floor[:, None]).any(axis=0))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`multipliers` (cases, ..., rows) leave the `rest` (..., columns) of a load unbalanced.
+
+    `through` (..., edges, 6) is the load that lies beyond each edge of the tree.
+    """
+
+    multipliers: Floats
+    through: Floats
+    rest: Floats
+
+
+def solved(holding: Holding, at: Linearized, applied: Applied) -> Solution:
+    equations, system, linear = holding.equations, holding.rank.system, at.linear
+    through = system.topology.gather(applied.on_bodies)
+    work = (dot(through.take(system.edge, -2), at.pose.screws) + applied.in_joints) * system.unit
+    multipliers = -linear.solve_transposed(work)[None]
+    if equations.shape[0] > equations.shape[1] - linear.nullity:
+        noise = np.random.default_rng(0).standard_normal((equations.shape[0], _SAMPLES))
+        multipliers = np.concatenate([multipliers, np.moveaxis(linear.unmet(noise), -1, 0)])
+    multipliers[..., holding.spin_rows] = 0
+    rest = work + equations.sum_by_column(at.entries * multipliers[0].take(equations.row, -1))
+    return Solution(multipliers, through, rest)
+
+
+def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Balance:
+    """In the poses in which the load is `undefined`, so is everything else."""
+    members, count, cases = holding.members, holding.count, 1
+    wrenches, tensions = np.zeros((1, count, len(members), 6)), np.zeros((1, count, len(members)))
+    efforts = np.zeros((1, count, len(holding.effort_rows)))
+    part_of_body, part_of_effort = holding.parts
+    floor, unheld = np.zeros(count), np.zeros((count, len(part_of_body) + len(part_of_effort)))
+    for at in holding.chunks():
+        applied = load(at.pose, at.which)
+        solution = solved(holding, at, applied)
+        if len(solution.multipliers) > cases:
+            cases = len(solution.multipliers)
+            wrenches, tensions, efforts = map(_with_samples, (wrenches, tensions, efforts))
+        own = slice(len(solution.multipliers)), at.which
+        through = holding.transmission.sent(at.pose, solution.multipliers)
+        through[0] += solution.through
+        pushes = _pushes(holding, at.pose, solution.multipliers, applied)
+        wrenches[own], tensions[own] = members.carried(at.pose, through, pushes)
+        efforts[own], floor[at.which] = solution.multipliers[..., holding.effort_rows], at.floor
+        unheld[at.which] = _unheld(holding, solution, applied, unheld.shape[1])
+    lost = unheld > NEAR
+    if undefined is not None:
+        lost[undefined], unheld[undefined] = True, 0
+    in_members = lost[:, part_of_body[np.maximum(members.a, members.b)]]
+    wrenches[0][in_members] = tensions[0][in_members] = efforts[0][lost[:, part_of_effort]] = np.nan
+    if members.tables.dim == 2:
+        wrenches[..., [0, 1, 5]] = 0
+    carried = Carried(members, wrenches, tensions, floor, holding.rank.thresholds.at_rest)
+    return Balance(carried, efforts, unheld.max(axis=1))
+
+
+def _with_samples(values: Floats) -> Floats:
+    return np.concatenate([values, np.zeros((_SAMPLES, *values.shape[1:]))])
+
+
+def _pushes(holding: Holding, pose: Pose, multipliers: Floats, applied: Applied) -> Floats:
+    """(cases, ..., distances): what drives, couplings and springs push each distance apart with."""
+    members = holding.members
+    pushes = {name: np.zeros(multipliers.shape[:-1]) for name in members.distances}
+    for row, channel in enumerate(holding.channels, holding.first_driven):
+        if channel.name in pushes:
+            pushes[channel.name] += multipliers[..., row]
+    for row, coordinate, share in holding.rank.closure.couplings.shares(pose):
+        if coordinate.name in pushes:
+            own = multipliers[..., holding.coupling_rows[row]]
+            pushes[coordinate.name] += own * share * coordinate.scale
+    for name in pushes.keys() & applied.pushes.keys():
+        pushes[name][0] += applied.pushes[name]
+    return np.moveaxis(np.reshape([*pushes.values()], (-1, *multipliers.shape[:-1])), 0, -1)
+
+
+def _unheld(holding: Holding, solution: Solution, applied: Applied, parts: int) -> Floats:
+    """(..., parts): what is left unbalanced, as a share of the greatest load on the part."""
+    system, part_of_body = holding.rank.system, holding.parts[0]
+    part = part_of_body[holding.body_of_column]
+    moments, forces = (_maxima(applied.gross[..., k], part_of_body, parts) for k in (0, 1))
+    moments += _maxima(np.abs(applied.in_joints * system.unit), part, parts)
+    greatest = moments[..., part] + forces[..., part] * system.edge_length[system.edge]
+    round_off = EXACT * np.abs(solution.multipliers[0]).max(axis=-1, keepdims=True, initial=0.0)
+    left = (np.abs(solution.rest) - round_off).clip(0)
+    shares = _maxima(left / np.where(greatest > 0, greatest, np.inf), part, parts)
+    return np.asarray(shares * (shares > max(_BALANCED, holding.rank.thresholds.screw)))
+
+
+def _maxima(values: Floats, groups: Ints, count: int) -> Floats:
+    maxima = np.zeros((*values.shape[:-1], count))
+    order = np.argsort(groups, kind="stable")
+    present, starts = np.unique(groups[order], return_index=True)
+    if len(present):
+        maxima[..., present] = np.maximum.reduceat(values[..., order], starts, axis=-1)
+    return maxima

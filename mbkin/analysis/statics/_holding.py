@@ -1,0 +1,186 @@
+"""The poses of an analysis or a motion, with the inputs or drives that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats, Ints
+from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._members import Members
+from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
+from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import DenseLinear, Linear, SparseLinear
+from mbkin.equations._pose import Pose
+from mbkin.equations._transmission import Transmission
+from mbkin.motion._motion import Motion
+from mbkin.motion._route import no_spin
+from mbkin.solver._thresholds import ROUND_OFF
+from mbkin.solver.rank._rank import Rank
+from mbkin.sparse._groups import components
+
+_CHUNK_NUMBERS = 300_000
+# A gap e moves a pose by e / s, and its least singular value s by as much. So s is zero unless
+# its square exceeds this many gaps, and errors in self-stresses are about e / s^2.
+_GAPS = 30.0
+# However near a singular pose, a self-stress of this share is real.
+_HIGHEST_FLOOR = 1e-5
+
+
+@dataclass(frozen=True)
+class Linearized:
+    """The poses `which`. A self-stress's share below `floor` (...) is the error of the numbers."""
+
+    which: int | slice
+    pose: Pose
+    entries: Floats
+    linear: Linear
+    floor: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Holding:
+    """The rows of the closure come first, then some that stop idle spins, then the `channels`.
+
+    `keys` gives the channels of each name under which they were driven.
+    """
+
+    result: Analysis | Motion
+    rank: Rank
+    equations: Equations
+    channels: list[Coordinate]
+    keys: dict[str, list[int]]
+
+    @property
+    def motion(self) -> Motion | None:
+        return self.result if isinstance(self.result, Motion) else None
+
+    @property
+    def count(self) -> int:
+        return 1 if self.motion is None else len(self.motion)
+
+    @property
+    def holders(self) -> str:
+        return "inputs" if self.motion is None else "drives"
+
+    @cached_property
+    def members(self) -> Members:
+        return Members(self.rank.system)
+
+    @property
+    def first_driven(self) -> int:
+        return self.equations.shape[0] - len(self.channels)
+
+    @property
+    def coupling_rows(self) -> Ints:
+        closure = self.rank.closure
+        first = closure.loops.count * closure.loops.height + closure.rods.count
+        return first + np.arange(closure.couplings.count)
+
+    @property
+    def spin_rows(self) -> slice:
+        """They stand for no part of the mechanism, so they may carry nothing."""
+        return slice(self.rank.equations.shape[0] - self.rank.idle.count, self.first_driven)
+
+    @cached_property
+    def effort_rows(self) -> Ints:
+        """Those of the couplings, then those of the channels."""
+        return np.append(self.coupling_rows, np.arange(self.first_driven, self.equations.shape[0]))
+
+    @cached_property
+    def transmission(self) -> Transmission:
+        rows = [channel.rows for channel in self.channels]
+        return Transmission(self.rank.closure, rows, self.first_driven)
+
+    @property
+    def bodies(self) -> Floats:
+        """(poses, bodies, 4, 4)."""
+        if self.motion is None:
+            return self.rank.closure.reference.bodies[None]
+        return self.motion._bodies
+
+    @cached_property
+    def body_of_column(self) -> Ints:
+        """A moving body at each column's edge."""
+        topology = self.rank.system.topology
+        return np.maximum(topology.a, topology.b)[self.rank.system.edge]
+
+    @cached_property
+    def parts(self) -> tuple[Ints, Ints]:
+        """The part of each body, and of each effort's row. Only the ground joins two parts."""
+        tables, equations = self.rank.system.tables, self.equations
+        count, inner = len(tables.bodies), (tables.a > 0) & (tables.b > 0)
+        tied = np.isin(equations.row, self.effort_rows)
+        labels = components(
+            np.r_[tables.a[inner], self.body_of_column[equations.column[tied]]],
+            np.r_[tables.b[inner], count + self.effort_rows.searchsorted(equations.row[tied])],
+            count + len(self.effort_rows),
+        )[1]
+        return labels[:count], labels[count:]
+
+    def steps_columns(self) -> dict[str, Floats]:
+        """What begins a table: the motion's time and its drive."""
+        if (motion := self.motion) is None:
+            return {}
+        drive = motion.drive or {self.channels[0].name: motion.value(self.channels[0].name)}
+        return ({} if motion.time is None else {"time": motion.time}) | drive
+
+    def chunks(self) -> Iterator[Linearized]:
+        equations = self.equations
+        if self.motion is None or not equations.is_small:
+            return map(self.at, range(self.count))
+        numbers = equations.shape[0] * equations.shape[1] + 6 * len(self.transmission.term)
+        size = max(1, _CHUNK_NUMBERS // (numbers + 6 * len(self.members) + 1))
+        return (self.at(slice(start, start + size)) for start in range(0, self.count, size))
+
+    def at(self, which: int | slice) -> Linearized:
+        rank, equations, motion = self.rank, self.equations, self.motion
+        floor, gap, zero = 10 * rank.thresholds.slack, np.zeros(()), rank.thresholds.noise
+        pose = rank.closure.reference
+        if motion is not None:
+            pose, zero = rank.closure.pose(motion._states[which]), rank.thresholds.closed
+            gap = _GAPS * np.maximum(motion._steps.errors[which], ROUND_OFF)
+        entries = equations.jacobian(pose)
+        linear: Linear
+        if equations.is_small:
+            blur = np.sqrt(gap)[..., None] * (not equations.is_linear)
+            linear = DenseLinear(equations.dense(entries), np.maximum(zero, blur))
+            weakest = linear.each_weakest
+        else:
+            # The rank decision has shown that the inputs leave no freedom, however weak the rest.
+            same = equations is rank.equations and not rank.locked.count
+            decided = [factor.solver for factor in rank.factors] if same else []
+            linear = SparseLinear(equations, entries, zero * (motion is not None), decided)
+            weakest = np.array(linear.weakest)
+        error = np.minimum((gap + ROUND_OFF * weakest) / weakest**2, _HIGHEST_FLOOR)
+        return Linearized(which, pose, entries, linear, floor + error)
+
+
+def holding_of(result: Analysis | Motion, call: str) -> Holding:
+    if isinstance(result, Analysis):
+        rank, modes = result._rank, result._modes
+        if modes._has_measures:
+            channels = [coordinates_named(rank.system, name)[0] for name in result.inputs]
+        else:
+            channels = [of_column(rank.system, c) for c in modes._inputs.columns.tolist()]
+        rows = [channel.rows for channel in channels]
+        equations = Equations(rank.closure, [rank.gauge], driven=rows) if rows else rank.equations
+        return Holding(result, rank, equations, channels, {})
+    if not isinstance(result, Motion):
+        raise InputError(
+            f"{call} takes the result of analyze or move, not {type(result).__name__}; "
+            f"for one pose, write mbkin.{call}(mbkin.analyze(m), ...)"
+        )
+    if not len(result):
+        raise InputError(f"{call} needs a motion with at least one step")
+    route = result._route
+    rank, channels = route.rank, list(route.drive.channels)
+    if route.is_mode:
+        channels += [of_column(rank.system, c, plain=True) for c in route.extra[0].column.tolist()]
+    rows = [channel.rows for channel in channels]
+    equations = Equations(rank.closure, [no_spin(rank, route.drive)], driven=rows)
+    return Holding(result, rank, equations, channels, route.drive.keys)

@@ -1,0 +1,106 @@
+"""The loads on a mechanism in its poses: forces, moments, weight, springs and inertia."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._types import Bools, Floats, Ints
+from mbkin.analysis._dynamics import Inertia
+from mbkin.analysis.statics._holding import Holding
+from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import cross, norm
+from mbkin.model._items import GROUND, Load
+from mbkin.model._loads import GRAVITY
+from mbkin.sparse._groups import Sum
+
+
+class Applied:
+    """Loads as they are added up, with forces times the size, and moments about the centre.
+
+    `on_bodies` is (..., bodies, 6), `in_joints` (..., columns), and `pushes` has the force that
+    lengthens each measure. `gross` (..., bodies, 2) sums the sizes of moments and of forces.
+    """
+
+    def __init__(self, pose: Pose) -> None:
+        self._pose, self._size = pose, pose.system.tables.size
+        shape = *pose.shape, len(pose.system.tables.bodies)
+        self.on_bodies, self.gross = np.zeros((*shape, 6)), np.zeros((*shape, 2))
+        self.in_joints = np.zeros((*pose.shape, pose.system.columns))
+        self.pushes: dict[str, Floats] = {}
+
+    def forces(self, bodies: Ints, forces: Floats, points: Floats) -> None:
+        """Forces (..., n, 3) in the user's units, at reference points (n, 3) of the bodies."""
+        places, forces = np.broadcast_arrays(self._pose.carry(bodies, points), forces * self._size)
+        self._add(bodies, np.concatenate([cross(places, forces), forces], -1), norm(forces), 1)
+
+    def moments(self, bodies: Ints, moments: Floats) -> None:
+        self._add(bodies, np.concatenate([moments, 0 * moments], -1), norm(moments), 0)
+
+    def push(self, coordinate: Coordinate, force: Floats) -> None:
+        """A force or a moment (...) in the coordinate's positive sense."""
+        rows, scaled = coordinate.rows, (force * coordinate.scale)[..., None]
+        if coordinate.column is not None:
+            self.in_joints += coordinate.gradient(self._pose) * force[..., None]
+            return
+        bodies, wrenches = rows.pushed[1], rows.body_wrenches(self._pose) * scaled[..., None]
+        sizes = np.broadcast_to(np.abs(scaled), wrenches.shape[:-1])
+        self._add(bodies, wrenches, sizes, int(not coordinate.is_angle))
+        self.pushes[coordinate.name] = self.pushes.get(coordinate.name, 0.0) + scaled[..., 0]
+
+    def _add(self, bodies: Ints, wrenches: Floats, sizes: Floats, kind: int) -> None:
+        count, parts = len(bodies), self._pose.system.components
+        total = Sum(bodies, np.arange(count), np.ones(count), (self.gross.shape[-2], count))
+        self.on_bodies[..., parts] += total(wrenches[..., parts])
+        self.gross[..., kind] += total(sizes[..., None])[..., 0]
+
+
+class Loading:
+    """The model's loads. A motion in time adds inertia, except where that is `undefined`."""
+
+    def __init__(self, holding: Holding) -> None:
+        system, motion = holding.rank.system, holding.motion
+        self._tables = tables = system.tables
+        self._forces, self._moments = (
+            [load for load in tables.loads.values() if load.kind == kind]
+            for kind in ("force", "moment")
+        )
+        self._points = tables.scaled(np.reshape([load.point for load in self._forces], (-1, 3)))
+        self.gravity = np.array(tables.loads[GRAVITY].vector) if GRAVITY in tables.loads else None
+        self.is_timed = motion is not None and motion._timing.is_real
+        self.inertia = Inertia(tables) if self.is_timed or self.gravity is not None else None
+        # Each spring's coordinate, and its force (poses,) in that coordinate's positive sense.
+        self.springs: dict[str, tuple[Coordinate, Floats]] = {}
+        for name, spring in tables.springs.items():
+            (coordinate,) = coordinates_named(system, spring.coordinate)
+            values = (
+                np.array([coordinate.drawn]) if motion is None else motion.value(coordinate.name)
+            )
+            rest = coordinate.drawn if spring.rest is None else spring.rest
+            self.springs[name] = coordinate, spring.stiffness * (rest - values)
+        self._twists: Floats | None = None
+        self.undefined: Bools = np.zeros(holding.count, bool)
+        if motion is not None and self.is_timed and self.inertia:
+            twists = motion._steps.rates[1][:2]
+            self._twists = np.nan_to_num(twists)
+            self.undefined[:] = np.isnan(twists).any(axis=(0, 2, 3))
+
+    def __call__(self, pose: Pose, which: int | slice) -> Applied:
+        applied, inertia = Applied(pose), self.inertia
+        applied.forces(*self._arrays(self._forces), self._points)
+        applied.moments(*self._arrays(self._moments))
+        for coordinate, forces in self.springs.values():
+            applied.push(coordinate, np.asarray(forces[which]))
+        if inertia:
+            heavy = np.array(inertia.heavy)
+            if self.gravity is not None:
+                applied.forces(heavy, inertia.masses[:, None] * self.gravity, inertia.centres)
+            if self._twists is not None:
+                forces, moments = inertia.resistance(pose, *self._twists[:, which])
+                applied.forces(heavy, forces, inertia.centres)
+                applied.moments(heavy, moments)
+        return applied
+
+    def _arrays(self, loads: list[Load]) -> tuple[Ints, Floats]:
+        bodies = np.array([self._tables.body(load.body or GROUND) for load in loads], np.intp)
+        return bodies, np.reshape([load.vector for load in loads], (-1, 3))

@@ -1,0 +1,74 @@
+"""The transpose of the equations: the wrench that each row's multiplier sends through each edge.
+
+If an edge slips by a twist, besides its own freedoms, a row changes by that wrench's work on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.equations._equations import Closure
+from mbkin.equations._jet import Jet
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import Rows
+from mbkin.sparse._groups import Sum
+
+
+class Transmission:
+    """Wrench i belongs to row `row[i]`. Passage k takes wrench `term[k]` through `edge[k]`, with
+    `sign[k]`. Wrenches are (moment, force) at the mechanism's centre.
+
+    The `driven` rows begin at row `first_driven`. What a row does to a joint's own coordinate
+    stays within that joint, and so has no wrench.
+    """
+
+    def __init__(
+        self, closure: Closure, driven: Sequence[Rows] = (), first_driven: int = 0
+    ) -> None:
+        self._closure, topology = closure, closure.system.topology
+        loops, paths, height = topology.loops, topology.rod_paths, closure.loops.height
+        first_rod = loops.count * height
+        first_coupling = first_rod + paths.count
+        starts = [first_coupling, *range(first_driven, first_driven + len(driven))]
+        self._pushing = [closure.couplings, *(rows for rows in driven if len(rows.pushed[0]))]
+        pairs = zip([closure.couplings, *driven], starts, strict=True)
+        rows, bodies = np.concatenate([np.add(f.pushed, [[start], [0]]) for f, start in pairs], 1)
+        ways = topology.paths_from_ground(bodies)
+        self.row: Ints = np.r_[np.arange(first_coupling), rows]
+        self.term: Ints = np.r_[
+            (loops.path[:, None] * height + np.arange(height)).ravel(),
+            first_rod + paths.path,
+            first_rod + np.arange(paths.count),
+            first_coupling + ways.path,
+        ]
+        self.edge: Ints = np.r_[loops.edge.repeat(height), paths.edge, topology.rods, ways.edge]
+        self.sign: Floats = np.r_[
+            loops.sign.repeat(height), paths.sign, -np.ones(paths.count), ways.sign
+        ]
+
+    def wrenches(self, pose: Pose) -> Floats:
+        """(..., len(row), 6), each for a unit multiplier."""
+        closure = self._closure
+        parts = [rows.body_wrenches(pose) for rows in self._pushing]
+        pulls = [closure.rods.wrenches(Jet(pose), 0)] if closure.rods.count else []
+        return np.concatenate([closure.loops.wrenches(pose), *pulls, *parts], -2)
+
+    def sent(self, pose: Pose, multipliers: Floats) -> Floats:
+        """(..., edges, 6) from multipliers (..., rows)."""
+        return self._sum(self.wrenches(pose) * multipliers.take(self.row, -1)[..., None])
+
+    def slipped(self, pose: Pose, edge: int, twist: Floats, rows: int) -> Floats:
+        """(rows,): the change of each row when one edge slips."""
+        terms, signs = self.term[self.edge == edge], self.sign[self.edge == edge]
+        return np.asarray(
+            np.bincount(self.row[terms], self.wrenches(pose)[terms] @ twist * signs, rows), float
+        )
+
+    @cached_property
+    def _sum(self) -> Sum:
+        shape = len(self._closure.system.width), len(self.row)
+        return Sum(self.edge, self.term, self.sign, shape)
