@@ -137,7 +137,7 @@ class Sheet:
         for separator, opening in openings.items():
             if (header := _header(opening, lambda _: False)) and len(header[1]) > 1:
                 return separator
-        padding = re.search(r"[,;\t](?= *$)", self._text, re.M)
+        padding = re.search(r'[,;\t](?= *(?:"")? *$)', self._text, re.M)
         return padding[0] if padding else ""
 
 

@@ -53,9 +53,9 @@ def test_a_unit_of_length_is_never_passed_over_in_silence(machine, tmp_path):
 
 
 def test_a_drive_beside_the_table_is_held(machine):
-    drive = *table("hand.origin_x,hand.origin_y", "2,0", "1,1", "0,2"), "--drive", "hand.angle=1rad"
+    drive = *table("hand.origin_x,hand.origin_y", "2,0", "1,1", "1,2"), "--drive", "hand.angle=1rad"
     data = run("move", *machine("arm"), *drive, "--frames", *QUICK).data
-    assert_allclose(data["frames"]["hand"]["origin"], [(2, 0, 0), (1, 1, 0), (0, 2, 0)], atol=1e-9)
+    assert_allclose(data["frames"]["hand"]["origin"], [(2, 0, 0), (1, 1, 0), (1, 2, 0)], atol=1e-9)
     assert_allclose(data["frames"]["hand"]["angles"], [(0, 0, 1)] * 3, atol=1e-9)
     assert_allclose(data["poses"]["hand"]["angles"], [(0, 0, 1)] * 3, atol=1e-9)
     assert data["warnings"] == []

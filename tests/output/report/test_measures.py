@@ -100,7 +100,8 @@ def test_a_pose_that_is_out_of_reach_from_the_start():
 
 
 def test_a_jacobian_that_is_not_determined_is_null_with_a_warning():
-    poses = mbkin.solve(machines.arm(), {"shoulder": [0.1]})
+    # Two joints share one drive, so the hand can turn while that stands still.
+    poses = mbkin.solve(machines.arm(), {"C.x": [1.9]})
     data = mbkin.report(poses, jacobian=("hand", "D")).data
     assert data["jacobian"]["matrix"][0][2] == [None]
     assert "holds NaN" in data["warnings"][-1]
