@@ -31,6 +31,7 @@ from mbkin.model._kinds import node_axis
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._move import MAX_STEPS, move
 from mbkin.motion._pose_set import PoseSet
+from mbkin.output.report._typesetting import vector
 from mbkin.output.scene._readings import value_at_rest
 
 DEFAULT_STEPS = 100
@@ -59,10 +60,16 @@ class Drives:
         """Add the notes to a result, and put its advice in the command line's words."""
         result.notes[:] = [*(_reworded(note, "--drive") for note in result.notes), *self.notes]
         if unit := self.length_unit:
+            size = np.format_float_positional(result.size, 3, fractional=False, trim="-")
             result.notes.append(
                 f"A model has no unit of length, so the table's values in {unit} were taken as "
-                f"they are. That is right if the model is about {result.size:.3g} {unit} across."
+                f"they are. That is right if the model is about {size} {unit} across."
             )
+        # A frame may lie far from its body, and then the table moves the body further than meant.
+        mechanism = result.mechanism
+        for body in (body for body, (origins, _) in self.poses.items() if origins is not None):
+            origin = vector(mechanism.frame(body)[0][: mechanism.dim], result.size)
+            result.notes.append(f"In the model's pose, the origin of {body!r} is at {origin}.")
 
 
 def _reworded(note: str, flag: str) -> str:

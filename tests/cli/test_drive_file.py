@@ -84,7 +84,8 @@ def test_a_joint_with_its_bodys_name_goes_first_and_that_is_noted(machine):
     as_joint, as_body = hand("hand.angle"), hand("tilt:hand.angle")
     assert as_joint["coordinates"]["hand"] == pytest.approx([0.5])
     assert "write tilt:hand.angle" in as_joint["notes"][0]
-    assert (as_body["coordinates"]["hand"], as_body["notes"]) == (pytest.approx([0.2]), [])
+    assert as_body["coordinates"]["hand"] == pytest.approx([0.2])
+    assert as_body["notes"] == ["In the model's pose, the origin of 'hand' is at (2, 0)."]
 
 
 def test_a_body_that_goes_round_the_other_way_is_a_warning(machine):
@@ -158,3 +159,17 @@ def test_what_does_not_go_together_is_refused(machine, rows, options, words):
 
 def test_a_missing_table(machine):
     assert "absent.csv cannot be read" in run("move", "four_bar", "--drive-file", "absent.csv").err
+
+
+def test_notes_give_the_size_and_the_origin_against_which_a_table_is_read(machine):
+    code = """
+import mbkin
+
+mechanism = mbkin.Mechanism("carriage", dim=2)
+mechanism.body("car", {"front": (1500, 2000), "back": (-1500, -2000)}, origin=(700, 0))
+mechanism.prismatic("ground", "car", (700, 0), (1, 0))
+"""
+    drive = table("car.origin_x [mm],car.origin_y [mm]", "0,0", "100,0")
+    size, origin = run("move", model_file(Path.cwd(), code, "car.py"), *drive, *QUICK).data["notes"]
+    assert "about 5000 mm across" in size
+    assert origin == "In the model's pose, the origin of 'car' is at (700, 0)."

@@ -72,6 +72,7 @@ def test_any_text_gives_finite_numbers_or_names_the_file(read, text):
     [
         "cylinder\n1234,5\n2\n",
         "cylinder;\n1.234,5;\n2;\n;\n",
+        '"cylinder",""\n"1234.5",""\n"2",""\n',
         f"cylinder\n1{NO_BREAK}234,5\n2,0\n",
         'sep=,\ncylinder\n"1,234.5"\n2\n',
         "cylinder\n1'234.5\n+2E0\n",

@@ -67,7 +67,9 @@ def bodies_data(result: Motion | Poses, chosen: Selection, limits: Limits, cuts:
 def _frames(result: Motion | Poses, body: str) -> Data:
     origins = result.displacement(body)[:, :3] @ np.append(result.mechanism.frame(body)[0], 1.0)
     tilt = result.orientation(body)
-    return {"origin": origins, "chart": tilt.chart, "angles": tilt.angles}
+    charts = np.array(tilt.chart, object)
+    charts[np.isnan(origins[:, 0])] = None  # A target that was not reached.
+    return {"origin": origins, "chart": charts, "angles": tilt.angles}
 
 
 def driven_poses_data(poses: Mapping[str, DrivenPose]) -> Data:

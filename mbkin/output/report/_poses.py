@@ -40,6 +40,9 @@ def poses_data(poses: Poses, chosen: Selection, limits: Limits) -> Data:
     named = dict.fromkeys([*asked, *values["coordinates"], *values["measures"]])
     cautions, notes = split_cautions(poses.notes)
     jacobian, doubts = jacobian_data(poses, chosen.jacobian)
+    if not values["coordinates"]:
+        # Without a joint, as on cables alone, only the nodes can say which pose was found.
+        limits = limits._replace(details=True)
     return {
         "kind": "poses",
         **model_data(poses),
@@ -94,6 +97,7 @@ def poses_text(data: Data, limits: Limits) -> str:
         rest = amount(count - shown, "more target")
         listing.append(f"  ... and {rest}; --full lists all, and -o writes them to a file.")
     listing += more(data, "coordinates", "coordinate") + more(data, "measures", "measure")
+    listing += [] if data["frames"] else more(data, "positions", "body", "bodies")
     lines += [
         *remarks(data),
         *section("Poses, with joints counted from that of the model", listing),

@@ -121,6 +121,7 @@ def test_poses_as_text_and_json():
     report = mbkin.report(poses, frames=True, jacobian=("boom", "tip"))
     assert strict(report.json) == report.data
     assert report.data["positions"]["boom"]["tip"][1] == [None] * 3
+    assert report.data["frames"]["boom"]["chart"][:2] == ["north", None]
     assert "Jacobian of boom at target 4" in report.text
     manual = (ROOT / "docs" / "json.md").read_text("utf-8")
     assert [key for key in report.data if not re.search(f'[`"]{key}[`"]', manual)] == []
@@ -149,3 +150,11 @@ def test_the_angles_of_a_ball_past_its_chart_are_a_warning():
 def test_options_that_do_not_suit_poses(options, words):
     with pytest.raises(mbkin.InputError, match=words):
         mbkin.report(mbkin.solve(machines.boom(), {"cylinder": [5]}), **options)
+
+
+def test_poses_without_a_joint_are_told_by_their_nodes():
+    m = mbkin.Mechanism("sling", dim=2)
+    m.particle(m.node("load", (0, -1)))
+    m.distance("left", ("ground", (-3, 0)), ("load", "load"))
+    m.distance("right", ("ground", (3, 0)), ("load", "load"))
+    assert "load on load (0, -4)" in lines(mbkin.solve(m, {"left": [5], "right": [5]}))
