@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shlex
 from argparse import Namespace
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ from mbkin.readers._load import load
 
 if TYPE_CHECKING:
     from mbkin.output.files._writing import Written
+    from mbkin.output.scene._subjects import Subject
 
 # The notes of an export name Python's keywords.
 _KEYWORD_ADVICE = re.compile(r"(modes|pairs|axodes)= takes .*")
@@ -38,9 +40,8 @@ def analyze(options: Namespace, console: Console) -> None:
 def export(options: Namespace, console: Console) -> None:
     """Write the modes and their screw axes as a ParaView scene."""
     result = _analyse(options)
-    _export(
-        result, _analysis_report(result, options, console), options, console, modes=options.modes
-    )
+    text = _analysis_report(result, options, console)
+    _export(result, text, options, console, modes=options.modes, **_drawing(options))
 
 
 def move(options: Namespace, console: Console) -> None:
@@ -50,7 +51,7 @@ def move(options: Namespace, console: Console) -> None:
     watched = _coordinates(motion.mechanism, options.coordinates)
     text = _motion_report(outcome, options, console, options.singularities, watched)
     if options.output is not None and len(motion):
-        _export(motion, text, options, console, **_paths(options))
+        _export(motion, text, options, console, **_drawing(options), **_paths(options))
     else:
         console.show(text)
     _require_complete(outcome)
@@ -60,10 +61,9 @@ def view(options: Namespace, console: Console) -> None:
     """Write a web page that shows the model, its modes and a motion."""
     from mbkin.output.web._page import view as write_page
 
-    settings = options.steps, options.follow, options.branch, options.drive_file, options.limits
     outcome = None
     subject: _analysis.Analysis | Motion
-    if options.drive or options.rate or any(setting is not None for setting in settings):
+    if _wants_motion(options):
         if options.inputs:
             raise InputError("--inputs is for the modes alone; leave it out to view a motion")
         outcome = _follow(options, console)
@@ -129,8 +129,11 @@ def version(options: Namespace, console: Console) -> None:
     console.show(f"mbkin {__version__}")
 
 
-def _load(options: Namespace) -> Mechanism:
+def _load(options: Namespace, edit: Callable[[Mechanism], None] | None = None) -> Mechanism:
+    """`edit` changes the model as it was drawn, before `--at` moves it."""
     mechanism = load(options.model, **once_each(options.parameter))
+    if edit is not None:
+        edit(mechanism)
     if not options.at:
         return mechanism
     from mbkin.cli._drives import moved_to
@@ -138,8 +141,8 @@ def _load(options: Namespace) -> Mechanism:
     return moved_to(mechanism, options)
 
 
-def _analyse(options: Namespace) -> _analysis.Analysis:
-    mechanism = _load(options)
+def _analyse(options: Namespace, mechanism: Mechanism | None = None) -> _analysis.Analysis:
+    mechanism = _load(options) if mechanism is None else mechanism
     inputs = _coordinates(mechanism, options.inputs)
     return _analysis.analyze(
         mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
@@ -155,13 +158,20 @@ def _coordinates(mechanism: Mechanism, words: list[str] | None) -> list[str] | N
     return words and [name for word in words for name in split(word)]
 
 
-def _follow(options: Namespace, console: Console) -> Motion | MotionError:
+def _wants_motion(options: Namespace) -> bool:
+    settings = options.steps, options.follow, options.branch, options.drive_file, options.limits
+    return bool(options.drive or options.rate) or any(setting is not None for setting in settings)
+
+
+def _follow(
+    options: Namespace, console: Console, mechanism: Mechanism | None = None
+) -> Motion | MotionError:
     from mbkin.cli._drives import read_drives, read_rates
 
     is_driven = bool(options.drive) or options.drive_file is not None
     if is_driven and options.follow is not None:
         raise InputError("--follow is for a motion with no drive; give --drive or --follow")
-    mechanism = _load(options)
+    mechanism = _load(options) if mechanism is None else mechanism
     with console.waiting("still reading the drives"):
         drives = read_drives(mechanism, options, is_path=True)
     outcome: Motion | MotionError
@@ -236,7 +246,7 @@ def _paths(options: Namespace) -> dict[str, Any]:
 
 
 def _export(
-    subject: _analysis.Analysis | Motion,
+    subject: Subject,
     text: str,
     options: Namespace,
     console: Console,
@@ -245,9 +255,7 @@ def _export(
     from mbkin.output.paraview._export import export as write_scene
 
     with console.progress("writing") as progress:
-        written = write_scene(
-            subject, options.output, progress=progress, **_drawing(options), **more
-        )
+        written = write_scene(subject, options.output, progress=progress, **more)
     opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
     _announce(text, written, f"Wrote {written.path.parent}. {opening}", options, console)
 

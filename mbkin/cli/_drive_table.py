@@ -42,7 +42,12 @@ _WITH_UNIT = [
 ]
 # The headings of mbkin's own tables.
 _ASKED, _READ = "drive:", ("joint:", "measure:", "node:")
-_FOUND = (*_READ, "rate:", "acceleration:", "tilt:")
+_FOUND = (
+    *(*_READ, "rate:", "acceleration:", "tilt:"),
+    *("effort:", "tension:", "force:", "moment:"),
+    *("length:", "point:", "axis:", "sum:", "binding "),
+)
+_LABELS = "reached", "held", "sensitivity_of"
 _COUNTERS = "", "step", "target"
 # A longer heading is not searched for a unit, which takes the cube of its length at worst.
 _LONGEST_HEADING = 200
@@ -116,7 +121,7 @@ class DriveTable:
         headings = self._sheet.headings
         if not any(heading.startswith(_ASKED) for heading in headings):
             return list(range(len(headings)))
-        kept = [n for n, h in enumerate(headings) if h != "reached" and not h.startswith(_FOUND)]
+        kept = [n for n, h in enumerate(headings) if h not in _LABELS and not h.startswith(_FOUND)]
         if len(kept) < len(headings):
             self.notes.append(f"The results beside the drive in {self._sheet.file} were not read.")
         return kept

@@ -58,7 +58,7 @@ class Drives:
 
     def annotate(self, result: PoseSet) -> None:
         """Add the notes to a result, and put its advice in the command line's words."""
-        result.notes[:] = [*(_reworded(note, "--drive") for note in result.notes), *self.notes]
+        result.notes[:] = [*(reworded(note, "--drive") for note in result.notes), *self.notes]
         if unit := self.length_unit:
             size = np.format_float_positional(result.size, 3, fractional=False, trim="-")
             result.notes.append(
@@ -72,7 +72,8 @@ class Drives:
             result.notes.append(f"In the model's pose, the origin of {body!r} is at {origin}.")
 
 
-def _reworded(note: str, flag: str) -> str:
+def reworded(note: str, flag: str) -> str:
+    """With the command line's options in place of Python's arguments."""
     words = _HOLDING.sub(lambda match: f"as in {flag} {match[2]}=0", note)
     return type(note)(words.replace(_TIMING, "give a --drive-file with a time column"))
 
@@ -87,7 +88,7 @@ def moved_to(mechanism: Mechanism, options: Namespace) -> Mechanism:
     typed = ", ".join(f"{quantities.name}={quantities.text}" for quantities in options.at)
     moved.notes.append(f"The model was moved to {typed}; joint coordinates count from there.")
     # Where the drives leave a freedom open, they do not say which pose this is.
-    moved.notes += [Caution(_reworded(n, "--at")) for n in motion.notes if _HOLDING.search(n)]
+    moved.notes += [Caution(reworded(n, "--at")) for n in motion.notes if _HOLDING.search(n)]
     return moved
 
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 import io
+import re
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
+from functools import partial
 from typing import Any, NoReturn
 
-from mbkin.cli import _commands, _values
+from mbkin.cli import _commands, _statics_commands, _values
 from mbkin.cli._console import Console, UsageError
 from mbkin.cli._workspace import run_workspace, workspace_options
 from mbkin.output.scene._layers import LAYERS
@@ -18,6 +20,9 @@ _EXAMPLES = """examples:
   mbkin export bennett -o out/bennett
   mbkin move four_bar --drive input=0:360deg --steps 73 -o out/four_bar
   mbkin solve slider_crank --drive C.x=2.5,3,9
+  mbkin forces four_bar --moment rocker=-5 --drive input=0:360deg
+  mbkin sensitivity slider_crank C.x --inputs input --point 0.01
+  mbkin influence three_hinged_arch left_foot --force x
   mbkin snap my_linkage.py
   mbkin view jansen -o jansen.html
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
@@ -29,6 +34,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when an option is added.
         super().__init__(allow_abbrev=False, **options)
+        # Before Python 3.13, a value such as -9.81,0 would be taken for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{self.prog}: error: {message}\nFor usage, run: {self.prog} --help")
@@ -84,6 +91,10 @@ def build_parser() -> argparse.ArgumentParser:
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
     command("solve", _commands.solve, _model, _pose, _listing, _targets)
+    statics = _model, _pose, _held
+    command("forces", _statics_commands.forces, *statics, _loads, _moving, _any_output, _layers)
+    command("sensitivity", _statics_commands.sensitivity, *statics, _errors, _moving)
+    command("influence", _statics_commands.influence, *statics, _component, _any_output, _layers)
     command("snap", _commands.snap, _file, _snap)
     command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
     command("workspace", run_workspace, _model, _pose, workspace_options)
@@ -230,6 +241,18 @@ def _targets(parser: _Parser) -> None:
 
 
 def _motion(parser: _Parser) -> None:
+    _moving(parser)
+    parser.repeated("--trace", type=_values.name, metavar="NODE", help="draw this node's path")
+    parser.repeated(
+        "--axodes",
+        nargs=2,
+        type=_values.name,
+        metavar=("BODY", "OTHER"),
+        help="draw the axodes of BODY relative to OTHER",
+    )
+
+
+def _moving(parser: _Parser) -> None:
     _drives(parser)
     parser.add_argument(
         "--limits",
@@ -248,14 +271,6 @@ def _motion(parser: _Parser) -> None:
         type=int,
         metavar="N",
         help="leave a branch point along this branch, as mbkin analyze numbers them",
-    )
-    parser.repeated("--trace", type=_values.name, metavar="NODE", help="draw this node's path")
-    parser.repeated(
-        "--axodes",
-        nargs=2,
-        type=_values.name,
-        metavar=("BODY", "OTHER"),
-        help="draw the axodes of BODY relative to OTHER",
     )
     parser.repeated(
         "--rate",
@@ -299,6 +314,81 @@ def _layers(parser: _Parser) -> None:
     for flag, state in (("--show", "on"), ("--hide", "off")):
         text = f"start with this layer {state}: {', '.join(LAYERS)}"
         parser.repeated(flag, choices=list(LAYERS), metavar="LAYER", help=text)
+
+
+def _held(parser: _Parser) -> None:
+    parser.set_defaults(budget=1.0)
+    parser.add_argument(
+        "--inputs",
+        action="extend",
+        nargs="+",
+        type=_values.name,
+        metavar="COORDINATE",
+        help="the coordinates that hold the pose",
+    )
+    parser.repeated("--body", type=_values.name, help="list only what lies at this body")
+    parser.add_argument("--full", action="store_true", help="cut no list in the report")
+
+
+def _loads(parser: _Parser) -> None:
+    parser.add_argument(
+        "--gravity",
+        action=_Once,
+        type=_values.vector,
+        metavar="X,Y,Z",
+        help="the acceleration of free fall, as in 0,0,-9.81",
+    )
+    parser.repeated(
+        "--force",
+        type=_values.load,
+        metavar="PLACE=X,Y,Z",
+        help="add a force at NODE, BODY@NODE, BODY@X,Y,Z, or the origin of BODY; may be repeated",
+    )
+    parser.repeated(
+        "--moment",
+        type=_values.load,
+        metavar="BODY=X,Y,Z",
+        help="add a moment, which in the plane is one number; may be repeated",
+    )
+
+
+def _errors(parser: _Parser) -> None:
+    parser.add_argument(
+        "coordinate",
+        type=_values.name,
+        metavar="COORDINATE",
+        help="a joint, joint.label, measure or node.x",
+    )
+    for flag, metavar, text in (
+        ("--point", "[JOINT[@BODY]=]RADIUS", "how far a joint may lie from its place in a body"),
+        ("--axis", "[JOINT[@BODY]=]ANGLE", "how far its axis may be turned, in deg or rad"),
+        ("--length", "[ROD=]ERROR", "how much too long or too short a rod may be"),
+    ):
+        read = partial(_values.tolerance, is_angle=flag == "--axis")
+        parser.repeated(flag, type=read, metavar=metavar, help=f"{text}; for all, or by name")
+    parser.add_argument("-o", "--output", metavar="FILE.csv", help="write every number")
+
+
+def _component(parser: _Parser) -> None:
+    parser.add_argument("joint", type=_values.name, metavar="JOINT", help="a joint or a rod")
+    group = parser.add_mutually_exclusive_group()
+    for flag, text in (("--force", "force along"), ("--moment", "moment about")):
+        group.add_argument(
+            flag,
+            action=_Once,
+            type=_values.direction,
+            metavar="DIRECTION",
+            help=f"the joint's {text} x, y, z, or a direction such as 0,-1,0",
+        )
+
+
+def _any_output(parser: _Parser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="PATH",
+        help="write a table FILE.csv, a page FILE.html, or else a folder for ParaView",
+    )
 
 
 def _sweep(parser: _Parser) -> None:

@@ -21,7 +21,7 @@ def run_solve(mechanism: Mechanism, options: Namespace, console: Console) -> Non
     with console.waiting("still reading the targets"):
         drives = read_drives(mechanism, options, is_path=False)
     if options.output is not None:
-        _require_apart(options.output, options.drive_file)
+        require_apart(options.output, options.drive_file, "targets")
         require_free(options.output, MARK)
     with console.progress("solving") as progress:
         poses = solve(
@@ -52,7 +52,8 @@ def run_solve(mechanism: Mechanism, options: Namespace, console: Console) -> Non
         console.say(where)
 
 
-def _require_apart(output: str, table: str | None) -> None:
+def require_apart(output: str, table: str | None, what: str) -> None:
     """An earlier result that now serves as the table may hold the user's own edits."""
-    if table and os.path.isfile(output) and os.path.samefile(output, os.path.expanduser(table)):
-        raise InputError(f"{output} holds the targets, and would be lost; write to another file")
+    files = output, os.path.expanduser(table or "")
+    if all(map(os.path.isfile, files)) and os.path.samefile(*files):
+        raise InputError(f"{output} holds the {what}, and would be lost; write to another file")

@@ -10,7 +10,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from mbkin._errors import InputError
 from mbkin.study._points import require_few_points
 
 Value = TypeVar("Value")
+Vector: TypeAlias = tuple[float, ...]
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(deg|rad)?\s*", re.I)
 _WORDS = {"true": True, "false": False}
@@ -129,6 +130,47 @@ def grid(text: str) -> tuple[str, list[Any]]:
     if all(map(_QUANTITY.fullmatch, value.split(","))):
         return key, _quantities(text, example).values()
     return key, [_literal(word) for word in value.split(",")]
+
+
+def numbers(text: str) -> Vector | None:
+    """Bare, finite numbers with commas between them, in brackets or not; else None."""
+    matches = [_QUANTITY.fullmatch(word) for word in text.strip().strip("()[]").split(",")]
+    found = tuple(float(match[1]) for match in matches if match and not match[2])
+    return found if len(found) == len(matches) and all(map(math.isfinite, found)) else None
+
+
+def vector(text: str) -> Vector:
+    if (found := numbers(text)) is None:
+        raise ArgumentTypeError(f"{text!r}: give finite numbers with commas, as in 0,0,-9.81")
+    return found
+
+
+def load(text: str) -> tuple[str, Vector]:
+    place, value = _split(text, "tool=0,0,-50", at_last=True)
+    return place, vector(value)
+
+
+def direction(text: str) -> str | Vector:
+    if text.lower() in ("x", "y", "z"):
+        return text.lower()
+    if not any(found := numbers(text) or ()):
+        raise ArgumentTypeError(f"{text!r}: give x, y or z, or a direction such as 0,-1")
+    return found
+
+
+def tolerance(text: str, *, is_angle: bool = False) -> tuple[str, float]:
+    """VALUE or NAME=VALUE. The name is empty if there is none."""
+    key, _, value = name(text).rpartition("=")
+    example = "0.1deg or pin=0.1deg" if is_angle else "0.02 or pin=0.02"
+    match = _QUANTITY.fullmatch(value)
+    if not match or not 0 <= (size := float(match[1])) < math.inf:
+        raise ArgumentTypeError(f"{text!r}: give a finite size with no sign, as in {example}")
+    unit = (match[2] or "").lower()
+    if unit and not is_angle:
+        raise ArgumentTypeError(f"{text!r} is a length, in the model's own unit; leave out {unit}")
+    if is_angle and size and not unit:
+        raise ArgumentTypeError(f"{text!r} is an angle; write {text}deg or {text}rad")
+    return key, math.radians(size) if unit == "deg" else size
 
 
 def once_each(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:

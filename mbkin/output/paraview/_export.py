@@ -9,8 +9,6 @@ from functools import partial
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin.analysis._analysis import Analysis
-from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Content, Place, Written, write_folder
@@ -19,17 +17,22 @@ from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
 from mbkin.output.scene._curves import curves_csv
+from mbkin.output.scene._force_curves import pose_rows
 from mbkin.output.scene._layers import LAYERS, Drawing, Step
 from mbkin.output.scene._scene import ModeScene, MotionScene, Scene, analysed
+from mbkin.output.scene._subjects import Subject, statics_scene
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
-_NAMED_LAYERS = ("bodies", "screw_axes", "relative_axes", "joints", "measures", "axodes", "traces")
+_NAMED_LAYERS = (
+    *("bodies", "reactions", "loads", "tensions", "inertia"),
+    *("screw_axes", "relative_axes", "joints", "measures", "axodes", "traces"),
+)
 _NAMED_FILES = 2000
 _MOST_NAMES = 101
 
 
 def export(
-    thing: Mechanism | Analysis | Motion,
+    thing: Subject,
     folder: Place,
     *,
     modes: Modes = None,
@@ -43,9 +46,10 @@ def export(
     """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
 
     A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
-    at its `time` if it has one, and `curves.csv`. An earlier export is replaced whole or not at
-    all, and no other file is touched. The result has the `path` of view.py, and `notes`: warnings,
-    then what was left out.
+    at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or motion, and
+    an influence line is drawn as a mode. An earlier export is replaced whole or not at all, and no
+    other file is touched. The result has the `path` of view.py, and `notes`: warnings, then what
+    was left out.
 
     - `modes`: a count, "all", or a list of indices, input names and modes.
     - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
@@ -61,7 +65,9 @@ def export(
     """
     choices = Choices(modes, pairs, traces, axodes, show, hide)
     scene: Scene
-    if isinstance(thing, Motion):
+    if (loaded := statics_scene(thing, choices, solid=True)) is not None:
+        scene = loaded
+    elif isinstance(thing, Motion):
         if modes is not None:
             raise InputError("a motion is exported pose by pose; for modes, export an analysis")
         scene = MotionScene(thing, choices, solid=True)
@@ -77,9 +83,11 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
     first = scene.step(0)
     trees = [f"data/{number:04}.vtm" for number in range(len(scene))]
     yield "scene.pvd", pvd(trees, scene.motion.time if isinstance(scene, MotionScene) else None)
-    yield "names.csv", csv_bytes(_names(scene))
+    yield "names.csv", csv_bytes(_names(scene, first))
     if isinstance(scene, MotionScene):
         yield "curves.csv", curves_csv(scene)
+    elif scene.forces is not None:
+        yield "forces.csv", csv_bytes(pose_rows(scene.forces))
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
     drawn: set[str] = set()
@@ -130,7 +138,7 @@ def _split(drawing: Drawing, stem: str, *, named: bool) -> tuple[Block, dict[str
     return blocks, parts
 
 
-def _names(scene: Scene) -> Iterator[list[object]]:
+def _names(scene: Scene, first: Step) -> Iterator[list[object]]:
     """What the numbers in the cell data and the time steps stand for."""
     skeleton = scene.skeleton
     yield ["what", "number", "name", "kind"]
@@ -144,5 +152,9 @@ def _names(scene: Scene) -> Iterator[list[object]]:
     ):
         for number, (name, detail) in enumerate(zip(names, details, strict=True)):
             yield [what, number, name, detail]
+    for layer, drawing in first.drawings.items():
+        for number, name in enumerate(drawing.names if "item" in drawing.values else ()):
+            is_moment = "moment" in drawing.values and drawing.values["moment"][number]
+            yield [layer, number, name, "moment" if is_moment else "force"]
     for number in range(len(scene)):
         yield ["step", number, scene.caption(number), ""]

@@ -46,7 +46,9 @@ def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str
         "zoom": zoom,
         "camera": _camera(camera, zoom, planar=scene.skeleton.planar),
         "warp": 0.1 * scene.skeleton.size / fastest if fastest else None,
-        "notes": "\n".join([*_warning_lines(scene), *scene.notes]),
+        "notes": "\n".join(
+            _lines([*scene.warnings, *scene.key, *scene.notes, *_open_notes(scene)])
+        ),
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
     }
     lines = "".join(f"    {key!a}: {value!a},\n" for key, value in settings.items())
@@ -54,8 +56,12 @@ def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str
     return script.replace("SETTINGS = {}", "SETTINGS = {\n" + lines + "}").encode("ascii")
 
 
-def _warning_lines(scene: Scene) -> list[str]:
-    wrapped = (line for text in scene.warnings for line in textwrap.wrap(text, _NOTE_WIDTH))
+def _open_notes(scene: Scene) -> list[str]:
+    return [] if scene.forces is None else scene.forces.forces.notes
+
+
+def _lines(texts: list[str]) -> list[str]:
+    wrapped = (line for text in texts for line in textwrap.wrap(text, _NOTE_WIDTH))
     return [_label(line, _NOTE_WIDTH) for line in wrapped]
 
 

@@ -13,6 +13,7 @@ from mbkin.analysis._mode import Mode, NearMode
 from mbkin.model._kinds import labels
 from mbkin.motion._branches import Branch
 from mbkin.output.report._jacobian import jacobian_data
+from mbkin.output.report._loads import loads_data
 from mbkin.output.report._measures import measures_data
 from mbkin.output.report._selection import (
     Cuts,
@@ -23,6 +24,7 @@ from mbkin.output.report._selection import (
     screw_data,
     singularity_data,
 )
+from mbkin.output.report._self_stresses import self_stresses_data
 from mbkin.output.scene._readings import MeasureRates, all_warnings
 
 _COUNTS = "mobility", "redundant", "gruebler", "idle", "floating", "unknowns", "rows", "assembled"
@@ -50,6 +52,7 @@ def analysis_data(
         "inputs": cuts.first("inputs", result.inputs, limits.names),
     }
     data |= _redundancy(result, limits, cuts)
+    data["self_stresses"] = self_stresses_data(result, limits)
     data |= _singularities(result, singularities, chosen, limits, cuts)
     bodies = result.body_names[1:] if chosen.bodies is None else chosen.bodies
     data["freedoms"] = {body: result.freedoms(body)._asdict() for body in bodies}
@@ -58,6 +61,8 @@ def analysis_data(
         framed = chosen.bodies or cuts.first("frames", bodies, limits.bodies)
         data["frames"] = {body: _frame(result, body) for body in framed}
     data |= measures_data(result, limits, cuts)
+    if result._tables.loads or result._tables.springs:
+        data |= loads_data(result._system, limits, cuts)
     data["jacobian"] = jacobian_data(result, chosen.jacobian)[0]
     rates = MeasureRates(result, data["measures"])
     return data | _modes(result, chosen, modes, rates, limits, cuts) | {"cut": cuts}

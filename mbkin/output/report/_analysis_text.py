@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mbkin.output.report._jacobian import jacobian_text
+from mbkin.output.report._loads import loads_text
 from mbkin.output.report._measures import limits_text, measures_text, rates_text
 from mbkin.output.report._selection import Data, Limits
+from mbkin.output.report._self_stresses import self_stresses_text
 from mbkin.output.report._typesetting import (
     amount,
     degrees,
@@ -15,8 +17,10 @@ from mbkin.output.report._typesetting import (
     paragraph,
     section,
     table,
+    total,
     vector,
 )
+from mbkin.output.report._typesetting import more as more
 
 _FULL = "--full"
 # What one body does in a mode, and what several do.
@@ -46,6 +50,7 @@ def analysis_text(data: Data, limits: Limits) -> str:
         *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
         *section("Singularities in this pose", _singularities(data)),
         *section("Redundancy", _redundancy(data, limits.names)),
+        *self_stresses_text(data),
         *section(
             "Freedoms of the bodies, each against the ground",
             _freedoms(data, limits.names) if data["mobility"] else [],
@@ -55,6 +60,7 @@ def analysis_text(data: Data, limits: Limits) -> str:
             "Limits, with joints counted from this pose",
             limits_text(data) + more(data, "limits", "limit"),
         ),
+        *loads_text(data),
         *section("Frames", frames(data["frames"] or {}, data) + more(data, "frames", "frame")),
         *jacobian_text(data, limits.measures),
     ]
@@ -304,18 +310,6 @@ def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data
             ]
         )
     return table(rows)
-
-
-def total(data: Data, key: str) -> int:
-    return int(data["cut"][key]["of"]) if key in data["cut"] else len(data[key])
-
-
-def more(data: Data, key: str, noun: str, plural: str = "") -> list[str]:
-    if key not in data["cut"]:
-        return []
-    rest = data["cut"][key]["of"] - data["cut"][key]["listed"]
-    words = amount(rest, f"more {noun}", plural and f"more {plural}")
-    return [f"  ... and {words}; {_FULL} lists all."]
 
 
 def wrapped(sentences: Sequence[str]) -> list[str]:

@@ -137,7 +137,7 @@ def motion_text(data: Data, limits: Limits) -> str:
         outcome = f"stopped after {steps}" + f", at {limit}" * bool(limit)
     lines = [one_line(f"{data['name']}: {outcome}"), *paragraph(data["reason"] or "", hanging=0)]
     if data["steps"]:
-        lines += _drives(data)
+        lines += drives_text(data)
         lines.append(f"  every joint stays closed, to {data['gap']:.1g} of the mechanism's size")
     last_frames = {
         body: {key: values[-1] for key, values in frame.items()}
@@ -158,7 +158,7 @@ def motion_text(data: Data, limits: Limits) -> str:
     return "\n".join(lines + jacobian_text(data, limits.measures, -1, " at the last step"))
 
 
-def _drives(data: Data) -> list[str]:
+def drives_text(data: Data) -> list[str]:
     if not data["drive"]:
         return ["  nothing was driven: it followed one of its own motions"]
     parts = {f"{body}.{part}{a}" for body in data["poses"] for part in (ORIGIN, TURN) for a in AXES}

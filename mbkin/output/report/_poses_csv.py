@@ -14,7 +14,8 @@ from mbkin.motion._drive import is_angle
 from mbkin.motion._solve import Poses
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Place, write_file
-from mbkin.output.scene._curves import Curve, drive_curves, point_curves, tilt_curves
+from mbkin.output.scene._curves import drive_curves, point_curves, tilt_curves
+from mbkin.output.scene._readings import Curve
 
 # Only a file with this in its header is replaced.
 MARK = b"target,reached,"

@@ -1,4 +1,4 @@
-"""`report`: an analysis, a motion or a set of poses as text and as JSON."""
+"""`report`: any result as text and as JSON."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis, analyze
@@ -19,7 +19,13 @@ from mbkin.output.report._selection import DATA, FULL, TEXT, Data, Limits, Selec
 
 # What the plain report of an analysis does not need is imported where it is used.
 if TYPE_CHECKING:
+    from mbkin.analysis._mode import Mode
+    from mbkin.analysis.statics._forces import Forces
+    from mbkin.analysis.statics._sensitivity import Sensitivity
+    from mbkin.analysis.statics._stack_up import StackUp
     from mbkin.output.scene._choices import Modes, Pairs
+
+    OfStatics: TypeAlias = Forces | Sensitivity | StackUp | Mode
 
 FORMAT = 1
 
@@ -59,7 +65,7 @@ class Report:
 
 
 def report(
-    subject: Mechanism | Analysis | Motion | MotionError | Poses,
+    subject: Mechanism | Analysis | Motion | MotionError | Poses | OfStatics,
     *,
     verdict: bool = True,
     bodies: Sequence[str] | None = None,
@@ -72,6 +78,9 @@ def report(
     jacobian: tuple[str, str] | None = None,
 ) -> Report:
     """Describe an analysis, a motion, a motion that was cut short, or the poses from `solve`.
+
+    It also takes forces, a sensitivity, a stack-up or an influence line. Of the options, those have
+    `full`, and all but a stack-up have `bodies`.
 
     `verdict=False` stays at first order. `bodies` and `modes` choose what is listed, `pairs` adds
     relative screws ("all", "jointed", or pairs of names) and `frames` the bodies' frames. For a
@@ -100,11 +109,17 @@ def report(
         require_no_path(pairs, modes, coordinates)
         chosen = Selection.of(subject, bodies, None, frames, jacobian)
         return Report(partial(poses_data, subject, chosen), poses_text, full)
+    if not isinstance(subject, Mechanism | Analysis):
+        from mbkin.output.report._statics import OF_STATICS, statics_forms
+
+        if not isinstance(subject, OF_STATICS):
+            raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
+        if frames or any(each is not None for each in (modes, pairs, coordinates, jacobian)):
+            raise InputError(f"the report of a {type(subject).__name__} takes only bodies and full")
+        return Report(*statics_forms(subject, bodies), full)
     if coordinates is not None:
         raise InputError("coordinates are watched along a motion; for a pose, use inputs=")
     result = analyze(subject) if isinstance(subject, Mechanism) else subject
-    if not isinstance(result, Analysis):
-        raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
     chosen = Selection.of(result, bodies, pairs, frames, jacobian)
     named = None
     if modes is not None:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 WIDTH = 100
+OPEN = "open"
 _DIGITS = 5
 
 
@@ -23,6 +24,15 @@ def number(value: float, scale: float = 1.0) -> str:
 
 def vector(values: Iterable[float], scale: float = 1.0) -> str:
     return f"({', '.join(number(value, scale) for value in values)})"
+
+
+def figure(value: float, unknown: str = OPEN) -> str:
+    """To five digits of its own. NaN is a word, never a number."""
+    return unknown if math.isnan(value) else f"{float(f'{value:.{_DIGITS}g}') + 0.0:.9g}"
+
+
+def figures(values: Iterable[float], unknown: str = OPEN) -> str:
+    return f"({', '.join(figure(value, unknown) for value in values)})"
 
 
 def degrees(radians: float) -> str:
@@ -61,6 +71,18 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in columns]
     padded = (map(str.ljust, row, widths) for row in zip(*columns, strict=True))
     return [("  " + "  ".join(cells)).rstrip() for cells in padded]
+
+
+def total(data: Mapping[str, Any], key: str) -> int:
+    return int(data["cut"][key]["of"]) if key in data["cut"] else len(data[key])
+
+
+def more(data: Mapping[str, Any], key: str, noun: str, plural: str = "") -> list[str]:
+    if key not in data["cut"]:
+        return []
+    rest = data["cut"][key]["of"] - data["cut"][key]["listed"]
+    words = amount(rest, f"more {noun}", plural and f"more {plural}")
+    return [f"  ... and {words}; --full lists all."]
 
 
 def section(title: str, lines: Sequence[str]) -> list[str]:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mbkin._types import Floats
 from mbkin.geometry._tilt import Tilt
@@ -16,23 +14,11 @@ from mbkin.motion._driven_poses import ORIGIN
 from mbkin.motion._pose_set import PoseSet
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.scene._driven import TILT, driven, is_coordinate
+from mbkin.output.scene._force_curves import effort_curves, reaction_curves
+from mbkin.output.scene._readings import Curve
 from mbkin.output.scene._scene import MotionScene, quiet_readings
 
 _DERIVATIVES = (("", ""), ("rate", "/s"), ("acceleration", "/s^2"))
-
-
-class Curve(NamedTuple):
-    """`unit` is empty for lengths, which are in the model's own unit."""
-
-    group: str
-    name: str
-    unit: str
-    values: NDArray[Any]
-
-    @property
-    def heading(self) -> str:
-        name = self.name if self.group == "time" else f"{self.group}:{self.name}"
-        return f"{name} [{self.unit}]" if self.unit else name
 
 
 def curves(scene: MotionScene) -> Iterator[Curve]:
@@ -40,6 +26,9 @@ def curves(scene: MotionScene) -> Iterator[Curve]:
     if motion.time is not None:
         yield Curve("time", "time", "s", motion.time)
     yield from drive_curves(motion)
+    if scene.forces is not None:
+        yield from effort_curves(scene.forces)
+        yield from reaction_curves(scene.forces)
     measures = skeleton.tables.measures
     angles = {name: is_angle(motion.mechanism, name) for name in (*measures, *motion.coordinates)}
     for order, (derivative, per_time) in enumerate(_DERIVATIVES[: 1 if skeleton.large else None]):

@@ -1,11 +1,14 @@
-"""The measures and the limits of a mechanism, read in the pose that was analysed."""
+"""Numbers as the outputs read them: curves, and the measures and limits of an analysed pose."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode
@@ -15,6 +18,30 @@ from mbkin.motion._limits import law_ranges, limits_of
 
 # Further coordinates that lie outside their limits share one warning.
 _MOST_WARNINGS = 6
+# The parts of a wrench.
+MOMENT, FORCE = slice(3), slice(3, 6)
+# A force or a derivative below this share of the greatest is zero. Poses close to about 1e-13,
+# and a linkage's leverage can magnify that a thousand times.
+ROUND_OFF = 1e-10
+
+
+class Curve(NamedTuple):
+    """`unit` is empty for lengths and forces, which are in the model's own units."""
+
+    group: str
+    name: str
+    unit: str
+    values: NDArray[Any]
+
+    @property
+    def heading(self) -> str:
+        name = self.name if self.group == "time" else f"{self.group}:{self.name}"
+        return f"{name} [{self.unit}]" if self.unit else name
+
+
+def without_noise(values: Floats, noise: ArrayLike) -> Floats:
+    """Zero in place of what is no greater than the noise. NaN stays."""
+    return np.where(np.abs(values) <= noise, 0.0, values)
 
 
 def value_at_rest(result: Analysis, name: str) -> float:
@@ -55,14 +82,16 @@ class MeasureRates:
         self._rows = {}
         for name in names:
             (coordinate,) = coordinates_named(result._system, name)
-            gradient = coordinate.gradient(result._rank.closure.reference)
-            columns = np.flatnonzero(gradient)
-            self._rows[name] = columns, gradient[columns], coordinate.scale
+            wrenches = coordinate.rows.body_wrenches(result._rank.closure.reference)
+            self._rows[name] = coordinate.rows.pushed[1], wrenches, coordinate.scale
 
     def of(self, mode: Mode) -> dict[str, float]:
-        """A rate that is no more than the mode's own error is zero."""
+        """A rate that is no more than the mode's own error is zero.
+
+        It comes of the bodies' twists, since the joints' rates lack an influence line's slip.
+        """
         rates = {}
-        for name, (columns, slopes, scale) in self._rows.items():
-            rate = float(slopes @ mode._rates[columns])
+        for name, (bodies, wrenches, scale) in self._rows.items():
+            rate = float(np.vdot(wrenches, mode._twists[bodies]) * scale)
             rates[name] = 0.0 if abs(rate) <= mode._noise * scale else rate
         return rates

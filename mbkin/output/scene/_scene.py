@@ -35,6 +35,7 @@ from mbkin.output.scene._choices import (
 )
 from mbkin.output.scene._distances import draw_distances
 from mbkin.output.scene._driven import driven, time_words
+from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._joint_symbols import JointSymbols
 from mbkin.output.scene._layers import BLUE, LAYERS, RED, Drawing, Step
 from mbkin.output.scene._readings import all_warnings
@@ -54,7 +55,8 @@ class Scene(ABC):
 
     With `solid`, bars and joints are solids instead of lines and dots. `visible` holds the
     layers that start switched on, `notes` says what was left out of the picture, and `warnings`
-    what is doubtful in the result that it shows.
+    what is doubtful in the result that it shows. `key` explains its colours and scales, and
+    `forces` holds the forces that it shows, if any.
     """
 
     def __init__(
@@ -69,6 +71,8 @@ class Scene(ABC):
         self.skeleton = skeleton
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.key: list[str] = []
+        self.forces: ForceReadings | None = None
         self.solid = solid = solid and not skeleton.large
         self._show = choose_layers(choices.show, "show")
         self._hide = choose_layers(choices.hide, "hide")
@@ -321,5 +325,6 @@ def analysed(thing: object) -> Analysis:
         )
     raise InputError(
         f"give a Mechanism, an Analysis or a Motion, not {type(thing).__name__}; "
-        "mbkin.load reads a model, and modes=[mode] draws a single mode"
+        "mbkin.load reads a model, and modes=[mode] draws a single mode. Forces and influence "
+        "lines can be drawn too"
     )

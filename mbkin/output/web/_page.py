@@ -12,14 +12,17 @@ from typing import Any
 
 from mbkin._errors import MbkinError, OutputError, split_cautions
 from mbkin.analysis._analysis import Analysis
+from mbkin.analysis.statics._forces import Forces
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
 from mbkin.output.files._safe_text import printable
 from mbkin.output.files._writing import Place, Written, write_file
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._force_readings import outcome_words
 from mbkin.output.scene._scene import ModeScene, MotionScene, PoseScene, Scene, analysed
 from mbkin.output.scene._skeleton import LARGE_BODIES
+from mbkin.output.scene._subjects import Subject, basis_of, statics_scene
 from mbkin.output.web._page_data import page_data
 
 _MARK = b'<meta name="generator" content="mbkin">'
@@ -28,7 +31,7 @@ _PLAYED_STEPS = 73
 
 
 def view(
-    thing: Mechanism | Analysis | Motion,
+    thing: Subject,
     file: Place,
     *,
     modes: Modes = None,
@@ -41,6 +44,8 @@ def view(
     play: bool = True,
 ) -> Written:
     """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
+
+    Forces and influence lines are shown alone, as `export` draws them.
 
     The options up to `hide` are those of `export`. `verdict=False` skips the verdict, which can
     take long. With `play`, a small mobile model that comes without a motion follows its first
@@ -60,10 +65,11 @@ def view(
     return Written(write_file(file, page.encode(), mark=_MARK), notes)
 
 
-def mime_bundle(thing: Mechanism | Analysis | Motion) -> dict[str, str]:
+def mime_bundle(thing: Mechanism | Analysis | Motion | Forces) -> dict[str, str]:
     """What a notebook shows: the page, or text where there is no Plotly or too much to draw."""
     text = repr(thing)
-    mechanism = thing if isinstance(thing, Mechanism) else thing.mechanism
+    basis = thing._holding.result if isinstance(thing, Forces) else thing
+    mechanism = basis if isinstance(basis, Mechanism) else basis.mechanism
     if not find_spec("plotly"):
         return {"text/plain": f"{text}\n(`pip install plotly` to see it drawn)"}
     if len(mechanism.bodies) > _NOTEBOOK_BODIES:
@@ -85,30 +91,48 @@ def mime_bundle(thing: Mechanism | Analysis | Motion) -> dict[str, str]:
 
 
 def _analysed_page(
-    thing: Mechanism | Analysis | Motion, choices: Choices, *, verdict: bool, play: bool
+    thing: Subject, choices: Choices, *, verdict: bool, play: bool
 ) -> tuple[str, list[str]]:
-    result = analysed(thing)
+    basis, remarks = basis_of(thing), list[str]()
+    result = analysed(basis)
+    loaded = statics_scene(thing, choices, solid=result.mechanism.dim == 3)
+    if loaded is None:
+        scenes = _scenes(thing, result, choices, remarks, play=play and verdict)
+    else:
+        scenes = [loaded]
+    data = page_data(scenes)
+    notes = [*data["notes"], *remarks]
+    doubts = list(dict.fromkeys(warning for scene in scenes for warning in scene.warnings))
+    moved = [scene.motion.notes for scene in scenes if isinstance(scene, MotionScene)]
+    assumed = [*result.notes, *(note for own in moved for note in split_cautions(own)[1])]
+    summary = _summary(result)
+    if isinstance(thing, Forces):
+        assumed += thing.notes
+        summary = f"{outcome_words(thing)} \N{MIDDLE DOT} {summary}"
+    told = [*doubts, *scenes[0].key, *assumed, *notes]
+    data |= {"summary": printable(summary), "notes": list(map(printable, dict.fromkeys(told)))}
+    if verdict:
+        evidence = f"Standing: {result.standing}. {result.evidence}"
+        data |= {"verdict": result.verdict, "evidence": printable(evidence)}
+    return _html(data), [*doubts, *notes]
+
+
+def _scenes(
+    thing: Subject, result: Analysis, choices: Choices, remarks: list[str], *, play: bool
+) -> list[Scene]:
+    """The modes and a motion, with the one that was given first."""
     solid = result.mechanism.dim == 3
     scenes: list[Scene] = [ModeScene(result, choices, solid=solid)]
-    motion, remarks = thing if isinstance(thing, Motion) else None, list[str]()
+    motion = thing if isinstance(thing, Motion) else None
     small = len(result.body_names) - 1 <= LARGE_BODIES
-    if motion is None and play and verdict and small and result.verdict == "mobile":
+    if motion is None and play and small and result.verdict == "mobile":
         motion = _follow_first_mode(result, remarks)
     if motion is not None:
         scene = MotionScene(motion, choices, solid=solid, redundant=result.redundant_joints)
         scenes.insert(0 if motion is thing else 1, scene)
     elif choices.traces is not None or choices.axodes is not None:
         remarks.append("Traces and axodes need a motion; pass what mbkin.move returns.")
-    data = page_data(scenes)
-    notes = [*data["notes"], *remarks]
-    doubts = list(dict.fromkeys(warning for scene in scenes for warning in scene.warnings))
-    assumed = [*result.notes, *(split_cautions(motion.notes)[1] if motion is not None else ())]
-    told = [*doubts, *assumed, *notes]
-    data |= {"summary": _summary(result), "notes": list(map(printable, dict.fromkeys(told)))}
-    if verdict:
-        evidence = f"Standing: {result.standing}. {result.evidence}"
-        data |= {"verdict": result.verdict, "evidence": printable(evidence)}
-    return _html(data), [*doubts, *notes]
+    return scenes
 
 
 def _follow_first_mode(result: Analysis, notes: list[str]) -> Motion | None:

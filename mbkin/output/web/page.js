@@ -11,12 +11,21 @@ const FLAT_TITLES = { screw_axes: "Poles", relative_axes: "Relative poles", axod
 const GROUPS = {
   time: "Time",
   drive: "Drive",
+  effort: "Effort",
+  tension: "Tension",
+  force: "Joint force",
+  moment: "Joint moment",
   measure: "Measure",
   joint: "Joint coordinate",
   rate: "Rate",
   acceleration: "Acceleration",
   node: "Node position",
   tilt: "Tilt angle",
+};
+// The items of these layers change colour with their values.
+const SWATCHES = {
+  ...{ loads: "#f07f00", inertia: "#00939c", reactions: "#138a43" },
+  tensions: "linear-gradient(to right, #1f4fe0, #aeb6c2, #e02424)",
 };
 const LABELLED_UP_TO = 16;
 const SECONDS_PER_LAP = 5;
@@ -218,7 +227,8 @@ function fillLayers() {
     add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange });
     label.append((data.planar && FLAT_TITLES[layer]) || title);
     const colours = pooled(steps.find((step) => layer in step.layers).layers[layer].colours);
-    if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = css(colours[0]);
+    const swatch = SWATCHES[layer] ?? css(colours[0]);
+    if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = swatch;
   }
   element("labels").checked = pooled(data.bodies).length <= LABELLED_UP_TO;
   element("labels").disabled = data.large;
@@ -237,6 +247,8 @@ function fillCurves() {
     element(id).onchange = arrange;
   }
   if (["time", "drive"].includes(curves[0]?.group)) element("against").value = 0;
+  const effort = curves.findIndex(({ group }) => group === "effort");
+  if (effort >= 0) element("curve").value = effort;
 }
 
 fillHeader();

@@ -4,6 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const TYPES = { "<f8": Float64Array, "<i4": Int32Array, "<u2": Uint16Array };
 const AXES = ["screw_axes", "relative_axes"];
+const ARROWS = ["loads", "inertia", "reactions"];
 const LEVELS = 65535;
 const decoded = new Map();
 
@@ -27,6 +28,9 @@ function round(value, noise = 0) {
   const needed = noise ? Math.floor(Math.log10(Math.abs(value) / noise)) - 3 : 0;
   return +value.toPrecision(Math.min(15, Math.max(6, needed)));
 }
+
+// A force that statics leaves open is NaN.
+const figure = (value, digits) => (Number.isNaN(value) ? "open" : +value.toPrecision(digits));
 
 // WebGL has single precision, so a spatial scene is drawn about its middle, in its own size.
 class Space {
@@ -89,6 +93,8 @@ class Drawing {
     const body = (key) => plain(pooled(data.bodies)[this.value(key, item)]);
     const noise = 1e-9 * this.space.size;
     if (AXES.includes(this.layer)) return this.screwFacts(item, noise);
+    if (ARROWS.includes(this.layer)) return this.forceFacts(item, body("body"));
+    if (this.layer === "tensions") return [`tension ${figure(this.value("tension", item), 6)}`];
     if (this.layer === "nodes") return [`point ${this.vector("point", item, noise)}`];
     if (this.layer === "measures") return [`length ${round(this.value("length", item))}`];
     if (this.layer === "displacements") return [`moves by ${this.vector("vector", item, 0)}`];
@@ -99,6 +105,16 @@ class Drawing {
     }
     const tilted = "tilt_angles" in this.stored.values;
     return tilted ? [`tilt angles ${this.vector("tilt_angles", item, 1e-9, 3)} rad`] : [];
+  }
+
+  forceFacts(item, body) {
+    const vector = pooled(this.stored.values.vector).slice(3 * item, 3 * item + 3);
+    const [x, y, z] = Array.from(vector, (part) => figure(part, 6));
+    const moment = this.value("moment", item);
+    if (moment && data.planar) return [`moment ${z} on ${body}`];
+    const parts = (data.planar ? [x, y] : [x, y, z]).join(", ");
+    const size = `size ${figure(this.value("magnitude", item), 6)}`;
+    return [`${moment ? "moment" : "force"} (${parts}) on ${body}`, size];
   }
 
   screwFacts(item, noise) {
@@ -137,7 +153,7 @@ class Drawing {
       }
     }
     for (const [key, cells] of this.groups("lines", 2, colour)) {
-      const rod = this.layer.endsWith("joints") && data.planar && !data.large;
+      const rod = /joints|tensions/.test(this.layer) && data.planar && !data.large;
       const line = { color: css(key), width: rod ? width + 2 : width, simplify: false };
       traces.push(this.scatter(cells, { mode: "lines", line }));
     }
@@ -197,7 +213,7 @@ class Drawing {
   // a pole or a joint win against the lines that end in it, and give a bar a place to hover on.
   targets() {
     const spots = this.dots().map((point) => [point, this.xyz.map((values) => values[point])]);
-    if (["bodies", "joints", "measures"].includes(this.layer)) {
+    if (["bodies", "joints", "measures", "tensions", ...ARROWS].includes(this.layer)) {
       for (const [item, at] of this.centres()) spots.push([this.item.indexOf(item), at]);
     }
     const [x, y] = [0, 1].map((k) => spots.map(([, at]) => at[k]));
@@ -224,6 +240,7 @@ class Drawing {
       const label = ([item, at]) => ({ at, text: plain(this.names[item]), ...look });
       return [...this.centres()].map(label);
     }
+    if (this.layer === "tensions" || ARROWS.includes(this.layer)) return this.forceLabels();
     if (this.layer === "nodes") {
       const text = (item) => `<i>${plain(this.names[item])}</i>`;
       const look = { xanchor: "right", xshift: -8, yshift: 9 };
@@ -247,6 +264,19 @@ class Drawing {
     }
     const font = { color: css(this.colours[0]), size: 14 };
     return this.atPoints(poles, text, { xanchor: "left", xshift: 8, yshift: own ? 11 : -11, font });
+  }
+
+  // A rod has its value at its middle, and an arrow at its tip, which is its last point.
+  forceLabels() {
+    const isRod = this.layer === "tensions";
+    return [...this.centres()].map(([item, middle]) => {
+      const last = this.item.lastIndexOf(item);
+      const at = isRod ? middle : this.xyz.map((values) => values[last]);
+      const value = figure(this.value(isRod ? "tension" : "magnitude", item), 4);
+      const look = { font: { color: css(this.colours[item]) }, bgcolor: "rgba(255,255,255,0.75)" };
+      const up = this.xyz[data.planar ? 1 : 2][last] >= middle[data.planar ? 1 : 2];
+      return { at, text: String(value), yshift: isRod ? 0 : up ? 11 : -11, ...look };
+    });
   }
 
   // Labels that fall on one spot share it.

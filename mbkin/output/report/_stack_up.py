@@ -1,0 +1,127 @@
+"""The effects of tolerances on a coordinate, as plain data and as text."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.analysis.statics._sensitivity import Sensitivity
+from mbkin.analysis.statics._stack_up import StackUp
+from mbkin.motion._motion import MotionError
+from mbkin.output.report._analysis_text import remarks
+from mbkin.output.report._holding import holding_text, most_rows, peak, step_heading, step_words
+from mbkin.output.report._selection import Cuts, Data, Limits
+from mbkin.output.report._sensitivity import source_data, undetermined
+from mbkin.output.report._typesetting import (
+    amount,
+    figure,
+    more,
+    one_line,
+    paragraph,
+    section,
+    table,
+    total,
+)
+from mbkin.output.scene._readings import ROUND_OFF, without_noise
+
+
+def without_round_off(errors: StackUp, source: Sensitivity | None) -> StackUp:
+    """Where no error has an effect, the greatest is round-off too. Its tolerance shows that."""
+    scale, size = (source._coordinate.scale, source._tables.size) if source else (1.0, 1.0)
+
+    def noise(kind: str, tolerance: float) -> float:
+        return ROUND_OFF * tolerance * scale / (1 if kind == "axis" else size)
+
+    every = errors.contributors
+    floors = np.array([noise(each.kind, each.tolerance) for each in every])
+    effects = np.reshape([each.effect for each in every], (len(every), np.size(errors.rss)))
+    real = np.flatnonzero((effects > floors[:, None]).any(axis=1))
+    least = floors.min() if len(real) else math.inf
+    worst, rss = (without_noise(each, least)[()] for each in (errors.worst_case, errors.rss))
+    return replace(
+        errors, contributors=[every[k] for k in real.tolist()], worst_case=worst, rss=rss
+    )
+
+
+def stack_up_data(
+    errors: StackUp, source: Sensitivity | None, stop: MotionError | None, limits: Limits
+) -> Data:
+    """Without its `source`, a stack-up knows neither its model nor its coordinate's kind."""
+    errors, cuts = without_round_off(errors, source), Cuts()
+    data: Data = {
+        "kind": "stack-up",
+        "coordinate": errors.coordinate,
+        "steps": len(errors.rss) if np.ndim(errors.rss) else None,
+        "determined": np.isfinite(errors.rss),
+    }
+    most = most_rows(limits, np.size(errors.rss))
+    return {
+        **data,
+        **(source_data(source, stop) if source else {}),
+        "worst_case": errors.worst_case,
+        "rss": errors.rss,
+        "contributors": list(map(vars, cuts.first("contributors", errors.contributors, most))),
+        "binding": list(map(vars, cuts.first("binding", errors.binding, most_rows(limits, 1)))),
+        "cut": cuts,
+    }
+
+
+def stack_up_text(data: Data, limits: Limits) -> str:
+    coordinate, has_source = data["coordinate"], "name" in data
+    worst, rss = np.atleast_1d(data["worst_case"], data["rss"])
+    subject = undetermined(data) or f"{coordinate} is off by up to {_value(data, worst.max())}"
+    if data["binding"]:
+        subject += f", apart from {amount(total(data, 'binding'), 'error')} that would bind"
+    lines = [one_line(f"{data['name']}: {subject}" if has_source else subject)]
+    if has_source:
+        lines += [*holding_text(data, limits), *remarks(data)]
+    if not np.any(data["determined"]):
+        return "\n".join(lines)
+    sums = [["sum", "error", step_heading(data)]]
+    for name, values in (("worst case", worst), ("root sum of squares", rss)):
+        sums.append([name, _value(data, values[peak(values)]), _where(data, values)])
+    unit = "" if has_source else ", in the model's unit of length or in radians"
+    bound = [line for each in data["binding"] for line in paragraph(f"- {each['description']}")]
+    lines += [
+        *section(f"The error of {coordinate}, either way and to first order{unit}", table(sums)),
+        *section("Contributors, each in its worst direction", _contributors(data)),
+        *section(
+            "Errors that would bind: they strain the parts, and are in neither sum",
+            bound + more(data, "binding", "error"),
+        ),
+    ]
+    return "\n".join(lines)
+
+
+def _contributors(data: Data) -> list[str]:
+    worst = np.atleast_1d(data["worst_case"])
+    step = peak(worst)
+    share = "of the worst case" if data["steps"] is None else f"share at step {step}"
+    effect = "effect" if data["steps"] is None else "greatest effect"
+    rows = [["joint", "within", "error", "tolerance", effect, step_heading(data), share]]
+    for each in data["contributors"]:
+        effects, tolerance = np.atleast_1d(each["effect"]), each["tolerance"]
+        rows.append(
+            [
+                *(each["joint"], each["body"] or "", each["kind"]),
+                _degrees(tolerance) if each["kind"] == "axis" else figure(tolerance),
+                *(_value(data, effects[peak(effects)]), _where(data, effects)),
+                f"{effects[step] / worst[step]:.1%}",
+            ]
+        )
+    return table(rows) + more(data, "contributors", "contributor")
+
+
+def _where(data: Data, values: Floats) -> str:
+    return "" if data["steps"] is None else step_words(data, peak(values))
+
+
+def _value(data: Data, value: float) -> str:
+    return _degrees(value) if data["coordinate"] in data.get("angles", ()) else figure(value)
+
+
+def _degrees(radians: float) -> str:
+    return f"{figure(math.degrees(radians))} deg"

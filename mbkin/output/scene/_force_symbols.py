@@ -1,0 +1,170 @@
+"""Arrows for forces and moments, on one scale through all steps; bars coloured by their tension."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import move_point, norm
+from mbkin.output.scene._force_arrows import Arrows, arrows_by_layer
+from mbkin.output.scene._force_readings import ForceReadings
+from mbkin.output.scene._layers import (
+    BLUE,
+    GREEN,
+    MAGENTA,
+    ORANGE,
+    RED,
+    ROD_GREY,
+    TEAL,
+    Drawing,
+    channels,
+)
+from mbkin.output.scene._mesh import BAR, CONE, Mesh, arrows, dots, lines, merge, revolve, unit
+from mbkin.output.scene._skeleton import Skeleton
+
+_COLOURS = {"loads": ORANGE, "inertia": TEAL, "reactions": GREEN}
+# The page makes a trace for each colour, so tension and compression each have only so many.
+_SHADES = 8
+# A curved arrow runs through three quarters of a turn, in so many chords.
+_SWEEP, _CHORDS = 1.5 * np.pi, 18
+_Z = np.array([0.0, 0.0, 1.0])
+
+
+class ForceSymbols:
+    """`greatest` has the force, under False, and the moment that get the `longest` arrow."""
+
+    def __init__(self, readings: ForceReadings, skeleton: Skeleton, *, solid: bool) -> None:
+        self._readings, self._skeleton, self._solid = readings, skeleton, solid
+        self._layers, self.undrawn = arrows_by_layer(readings, skeleton)
+        self.longest = 0.3 * (skeleton.size * skeleton.unit) ** 0.5
+        self.greatest = {False: 0.0, True: 0.0}
+        self._all = [each for found in self._layers.values() for each in found]
+        # The steps in which the arrows reach furthest.
+        self.peaks: set[int] = set()
+        for each in self._all:
+            sizes = norm(each.settled.part).max(axis=1)
+            self.greatest[each.is_moment] = max(self.greatest[each.is_moment], float(sizes.max()))
+            self.peaks.add(int(sizes.argmax()))
+        members = readings.members
+        # A distance that never carries anything is only a measure.
+        loaded = readings.tensions[:, members.lines].any(axis=0)
+        self._lines = members.lines[loaded | (members.lines < members.joints)]
+        self._line_names = [members.names[index] for index in self._lines.tolist()]
+        tensions = readings.tensions[:, self._lines]
+        self.greatest_tension = float(np.abs(np.nan_to_num(tensions)).max(initial=0.0))
+        self.any_open = bool(np.isnan(tensions).any()) or any(
+            a.settled.open.any() for a in self._all
+        )
+        # Seen from above, an arrow must not hide inside the bars of a planar model.
+        self._lift = 4 * skeleton.radius * _Z * (solid and skeleton.planar)
+
+    def draw(self, step: int, pose: Floats | None) -> dict[str, Drawing]:
+        drawings = {
+            layer: self._drawing(found, _COLOURS[layer], step, pose)
+            for layer, found in self._layers.items()
+            if found
+        }
+        return drawings | ({"tensions": self._bars(step, pose)} if len(self._lines) else {})
+
+    def reach(self, step: int, pose: Floats | None) -> Iterator[Floats]:
+        """Points that span the arrows of one step."""
+        for each in self._all:
+            yield self._mesh(each, step, each.places(pose), 0).points
+
+    def _drawing(self, found: list[Arrows], colour: int, step: int, pose: Floats | None) -> Drawing:
+        starts = np.cumsum([0, *(len(each.names) for each in found)]).tolist()
+        meshes = [
+            self._mesh(each, step, each.places(pose), first)
+            for each, first in zip(found, starts, strict=False)
+        ]
+        vectors = np.concatenate([each.vector[step] for each in found])
+        values = {
+            "item": np.arange(len(vectors)),
+            "body": np.concatenate([each.body for each in found]),
+            "moment": np.concatenate([np.full(len(each.body), +each.is_moment) for each in found]),
+            "vector": vectors,
+            "magnitude": norm(vectors),
+        }
+        colours = np.where(np.isnan(vectors).any(axis=1), MAGENTA, colour)
+        return Drawing(merge(meshes), [n for each in found for n in each.names], colours, values)
+
+    def _mesh(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
+        part, rows = each.settled.part[step], each.settled.open[step]
+        places, shown = places + self._lift, np.flatnonzero(part.any(axis=1))
+        spans = part[shown] / (self.greatest[each.is_moment] or 1) * self.longest
+        item, row = np.nonzero(rows.any(axis=2))
+        marks = self._open_marks(places[item], rows[item, row], first + item, each.is_moment)
+        at, items = places[shown], first + shown
+        if each.is_moment and self._skeleton.planar:
+            return merge([marks, self._curved(at, 0.5 * spans[:, 2], items)])
+        return merge([marks, self._straight(at, spans, items, each.is_moment)])
+
+    def _straight(self, at: Floats, spans: Floats, items: Ints, is_moment: bool) -> Mesh:
+        """A moment in space has two heads."""
+        head = 0.16 * self.longest
+        parts = [arrows(at, at + spans, head, items)]
+        if is_moment:
+            length = np.minimum(head, 0.45 * norm(spans))[:, None]
+            neck, way = at + spans - length * unit(spans), length * unit(spans)
+            parts.append(revolve(CONE, neck - way, neck, 0.35 * length[:, 0], items))
+        return merge(parts)
+
+    def _curved(self, at: Floats, radii: Floats, items: Ints) -> Mesh:
+        """Anticlockwise for a positive radius."""
+        arc = _arcs(at, radii, _SWEEP)
+        heads = np.minimum(0.16 * self.longest, 0.8 * np.abs(radii))
+        tips = arc[:, -1] + heads[:, None] * unit(arc[:, -1] - arc[:, -2])
+        chords = _strokes(arc[:, :-1], arc[:, 1:], items)
+        return merge([chords, revolve(CONE, arc[:, -1], tips, 0.35 * heads, items)])
+
+    def _open_marks(self, at: Floats, ways: Floats, items: Ints, is_moment: bool) -> Mesh:
+        """Dashes of a fixed length, both ways and with no head, since size and sense are open."""
+        if is_moment and self._skeleton.planar:
+            arc = _arcs(at, np.full(len(at), 0.25 * self.longest), 2 * np.pi)
+            return _strokes(arc[:, :-1:2], arc[:, 1::2], items)
+        shares = np.linspace(-0.45, 0.45, 10)[:, None] * self.longest
+        points = at[:, None] + shares * ways[:, None]
+        dashes = _strokes(points[:, ::2], points[:, 1::2], items)
+        tips = dots(points[:, [0, -1]].reshape(-1, 3), items.repeat(2))
+        return merge([dashes, tips]) if is_moment else dashes
+
+    def _bars(self, step: int, pose: Floats | None) -> Drawing:
+        members, which, skeleton = self._readings.members, self._lines, self._skeleton
+        bodies = np.column_stack([members.a[which], members.b[which]])
+        ends = np.concatenate([skeleton.joint_points, skeleton.distance_points])[which]
+        ends = ends if pose is None else move_point(pose[bodies], ends)
+        items, tensions = np.arange(len(which)), self._readings.tensions[step, which]
+        parts = [lines(ends[:, 0], ends[:, 1], items, bodies)]
+        if self._solid:
+            parts.append(revolve(BAR, ends[:, 0], ends[:, 1], skeleton.radius, items, bodies))
+        values = {
+            "item": items,
+            "body_a": bodies[:, 0],
+            "body_b": bodies[:, 1],
+            "tension": tensions,
+        }
+        colours = _tension_colours(tensions / (self.greatest_tension or 1))
+        return Drawing(merge(parts), self._line_names, colours, values)
+
+
+def _strokes(starts: Floats, ends: Floats, items: Ints) -> Mesh:
+    """Lines (n, strokes, 3), several for each item."""
+    return lines(starts.reshape(-1, 3), ends.reshape(-1, 3), items.repeat(starts.shape[1]))
+
+
+def _arcs(at: Floats, radii: Floats, sweep: float) -> Floats:
+    """(n, chords + 1, 3), clockwise for a negative radius."""
+    angles = np.sign(radii)[:, None] * np.linspace(-sweep / 2, sweep / 2, _CHORDS + 1) + np.pi / 2
+    circle = np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)
+    return np.asarray(at[:, None] + np.abs(radii)[:, None, None] * circle)
+
+
+def _tension_colours(shares: Floats) -> Ints:
+    """From grey to red or to blue. Rounding up keeps the grey for rods that carry nothing."""
+    known = np.nan_to_num(shares)
+    shade = (np.ceil(np.abs(known) * _SHADES) / _SHADES)[:, None] ** 0.7
+    full, grey = channels(np.where(known > 0, RED, BLUE)), channels(np.array(ROD_GREY))
+    mixed = np.rint(shade * full + (1 - shade) * grey).astype(np.intp) @ [1 << 16, 1 << 8, 1]
+    return np.where(np.isnan(shares), MAGENTA, mixed)

@@ -1,0 +1,50 @@
+"""What is read from an influence line: its ordinates, and what it assumes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin._words import listed
+from mbkin.analysis.statics._doubts import geometry_warnings
+from mbkin.analysis.statics._holding import holding_of
+from mbkin.analysis.statics._influence import InfluenceLine
+from mbkin.geometry._rigid import velocity_at
+from mbkin.output.scene._readings import ROUND_OFF, all_warnings, without_noise
+
+
+class Ordinates(NamedTuple):
+    """A row for each node of each moving body, in the order of x, y and z; arrays are (rows, 3)."""
+
+    nodes: list[str]
+    bodies: list[str]
+    points: Floats
+    values: Floats
+
+
+def ordinates(line: InfluenceLine) -> Ordinates:
+    tables = line._tables
+    rows = [(node, k) for k, body in enumerate(tables.bodies) if k for node in body.nodes]
+    points = np.reshape([tables.nodes[node].point for node, _ in rows], (-1, 3))
+    bodies = np.array([body for _, body in rows], np.intp)
+    values = velocity_at(line._twists[bodies], tables.scaled(points)) * tables.size
+    noise = ROUND_OFF * tables.size * max(np.abs(line._twists).max(), np.abs(line._slip).max())
+    order = np.lexsort(np.round(tables.scaled(points), 9).T[::-1])
+    return Ordinates(
+        [rows[row][0] for row in order.tolist()],
+        [tables.body_names[body] for body in bodies[order].tolist()],
+        points[order],
+        without_noise(values[order], noise),
+    )
+
+
+def line_warnings(line: InfluenceLine) -> list[str]:
+    """Those that `influence` raised, and those of its analysis."""
+    result = line._result
+    holding = holding_of(result, "influence")
+    found = geometry_warnings(holding)
+    if holding.channels and result._modes._names is None:
+        found.append(f"It can move, so the line is for {listed(result.inputs)} held.")
+    return list(dict.fromkeys([*found, *all_warnings(result)]))
