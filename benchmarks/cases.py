@@ -96,6 +96,19 @@ CASES = {
         1,
         0.2,
     ),
+    "forces": Case(
+        "an engine through 360 poses, with its forces and without",
+        Job(ours.engine_forces),
+        (Job(ours.engine_motion),),
+        must=2,
+    ),
+    "rod-forces": Case(
+        "truss of 100,000 rods, with its forces and without",
+        Job(ours.truss_forces, 100_000),
+        (Job(ours.truss_counts, 100_000),),
+        must=2,
+        megabytes=2000,
+    ),
     "screws": Case(
         "screws of 100,000 twists",
         Job(ours.screws, 100_000),

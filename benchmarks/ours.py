@@ -134,6 +134,61 @@ def stewart_curve(timed, count):
     robots.check_platform(found, feet, heads, strokes)
 
 
+def _spin_engine():
+    """A slider-crank at speed, and a function that moves it through a turn."""
+    m = mbkin.Mechanism("engine", dim=2)
+    m.body("crank", {"A": (0, 0), "B": (1, 0)}, mass=3, inertia=1)
+    m.body("piston", {"C": (4, 0)}, mass=2)
+    m.body("rod", ["B", "C"], mass=1, inertia=0.8)
+    m.revolute("ground", "crank", "A", name="input")
+    m.revolute("crank", "rod", "B")
+    m.revolute("rod", "piston", "C")
+    m.prismatic("ground", "piston", "C", (1, 0))
+    m.force("piston", (-50, 0), "C")
+    motion = mbkin.move(m, {"input": problems.ANGLES}, rates={"input": 10})
+    return motion, motion.acceleration("piston", "C")
+
+
+def engine_motion(timed):
+    acceleration = timed(_spin_engine)[1]
+    require(np.isfinite(acceleration).all(), "an acceleration is NaN")
+
+
+def engine_forces(timed):
+    """The motion and its accelerations, and then every effort and reaction."""
+    table = timed(lambda: mbkin.forces(_spin_engine()[0]).table())
+    torque = table["input.effort"]
+    require(abs(torque.mean()) < 1e-9 * np.abs(torque).max(), "a whole turn takes work")
+
+
+def _loaded_truss(rods):
+    bays = rods // 4
+    m = mbkin.load("truss", bays=bays)
+    for bay in range(1, bays):
+        m.force(f"L{bay}", (0, -1))
+    return m, np.arange(bays)
+
+
+def truss_counts(timed, rods):
+    m = _loaded_truss(rods)[0]
+    result = timed(lambda: mbkin.analyze(m))
+    require(result.mobility == result.redundant == 0, "the truss is not determinate")
+
+
+def truss_forces(timed, rods):
+    """The counts, and then the force in every rod."""
+    m, bays = _loaded_truss(rods)
+    names = [name for name, joint in m.joints.items() if joint.kind == "rod"]
+
+    def work():
+        found = mbkin.forces(mbkin.analyze(m))
+        return {name: found.tension(name) for name in names}
+
+    tensions, moments = timed(work), bays * (len(bays) - bays) / 2
+    error = np.abs([tensions[f"U{bay}-U{bay + 1}"] for bay in bays] + moments).max()
+    require(error < 1e-9 * moments.max(), f"a chord is wrong by {error:.2g}")
+
+
 def screws(timed, count):
     twists, expected = problems.random_screws(count)
     found = timed(lambda: Screw.from_twist(twists))

@@ -97,7 +97,7 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
         return _singular(found, _walked(found.walked), part)
     if outcome.order is not None:
         when = f"at order {outcome.order}" if outcome.order else "at second order or later"
-        words = f"In {part}, a self-stress blocks all motion {when}."
+        words = f"In {part}, a self-stress blocks all motion {when}.{_stiffening(outcome)}"
         return Verdict("shaky", 0, "proved" if outcome.proved else "numerical", words)
     words = (
         f"For {part}, no path was found that stays closed, but neither an order at which all "
@@ -105,6 +105,20 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
     )
     cut_short = found is not None and (found.exhausted or found.too_large)
     return Verdict("undecided", None, "unknown", words + _RAISE_BUDGET * cut_short)
+
+
+def _stiffening(outcome: Outcome) -> str:
+    """Whether a shaky part can be made stiff by tightening it."""
+    if outcome.proved and outcome.order == 2:
+        if outcome.prestressable:
+            return " It is prestress stable: one self-stress, put in, stiffens every mode."
+        return (
+            " It is second-order rigid, but each mode needs its own self-stress, so no prestress "
+            "stiffens them all."
+        )
+    if (outcome.order or 0) > 2:
+        return " It gives way at second order, so no prestress stiffens it."
+    return ""
 
 
 def _singular(found: Found, words: str, part: str) -> Verdict:

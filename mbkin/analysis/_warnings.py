@@ -13,7 +13,10 @@ _MOST = 5
 
 def model_warnings(tables: Tables) -> list[str]:
     found = []
-    held = np.bincount(np.r_[0, tables.a, tables.b], minlength=len(tables.bodies))
+    # A platform may stand on driven distances alone.
+    distances = (each for each in tables.measures.values() if each.kind == "distance")
+    ends = [0, *(tables.body(body) for each in distances for body in each.bodies)]
+    held = np.bincount(np.r_[ends, tables.a, tables.b], minlength=len(tables.bodies))
     unheld = [tables.bodies[body].name for body in np.flatnonzero(held == 0).tolist()]
     if unheld:
         found.append(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._types import Floats, Ints
+from mbkin.equations._coordinates import Coordinate, measured
 from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
@@ -66,7 +67,7 @@ def undriven(route: Route, poses: list[Pose]) -> Ints:
         rank.idle.touches(column)[spins].any() and not _moves_points(equations, pose, way)
         for column, way in zip(columns[:, None], ways, strict=True)
     ]
-    return np.delete(columns, np.flatnonzero(idle))
+    return np.delete(columns, np.flatnonzero(np.array(idle, bool)))
 
 
 def _moves_points(equations: Equations, pose: Pose, unknowns: Floats) -> bool:
@@ -74,3 +75,20 @@ def _moves_points(equations: Equations, pose: Pose, unknowns: Floats) -> bool:
     twists = system.body_twists(pose.screws * equations.rates(unknowns)[:, None])
     owners, points = system.tables.points_of(np.arange(len(twists)))
     return largest(velocity_at(twists[owners], pose.carry(owners, points))) > AT_REST
+
+
+def unheld_distances(route: Route) -> list[Coordinate]:
+    """Distances that no drive holds, though freedoms out of the drives' reach could.
+
+    Those freedoms stay at rest, so the distances change: a cylinder that was left out, say.
+    """
+    rank, system = route.rank, route.rank.system
+    movable = [rank.loose, *(factor.layout.columns for factor in rank.factors if factor.nullity)]
+    resting = np.setdiff1d(np.concatenate(movable), route.held.columns)
+    driven = {channel.name for channel in route.drive.channels}
+    distances = [
+        measured(system, measure)
+        for measure in (system.tables.measures.values() if len(resting) else ())
+        if measure.kind == "distance" and measure.name not in driven
+    ]
+    return [each for each in distances if np.isin(each.rows.column, resting).any()]

@@ -11,7 +11,7 @@ from mbkin._words import counted
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.motion._determinacy import undriven
+from mbkin.motion._determinacy import undriven, unheld_distances
 from mbkin.motion._drive import value_words
 from mbkin.motion._motion import Motion
 from mbkin.motion._route import Route
@@ -25,7 +25,7 @@ from mbkin.solver.rank._rank import freeing_tolerance
 _LONG_RUN = 3 * STRIDE
 # A free coordinate that moves less than this has stayed; a drive that bends less is straight.
 _NO_DRIFT, _STRAIGHT = 1e-9, 1e-6
-_MOST_NAMED = 4
+_MOST_NAMED, _SAMPLED = 4, 200
 
 
 def near_miss_warning(route: Route) -> str:
@@ -65,14 +65,19 @@ def drift_warning(route: Route, states: State, what: str) -> list[str]:
     columns: list[int] = undriven(route, poses).tolist() if poses else []
     free = [of_column(system, column, plain=True) for column in columns]
     far = [largest(states.coordinates[:, column]) * system.world_unit[column] for column in columns]
-    moved = [pair for pair in zip(free, far, strict=True) if pair[1] > _NO_DRIFT * pair[0].scale]
+    sampled = states[np.unique(np.linspace(0, count - 1, min(count, _SAMPLED)).astype(np.intp))]
+    opened, distances = len(free), unheld_distances(route)
+    for each in distances:
+        far.append(largest(each.values(route.rank.closure.pose(sampled)) - each.drawn))
+    pairs = zip([*free, *distances], far, strict=True)
+    moved = [pair for pair in pairs if pair[1] > _NO_DRIFT * pair[0].scale]
     if not moved:
         return []
     moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved[:_MOST_NAMED]]
     words = (
-        f"The {what} leave {counted(len(free), 'freedom')} open, so the mechanism drifts: "
-        f"{', '.join(moves)}{', ...' * (len(moved) > len(moves))}. To hold a coordinate, give it "
-        f"one value, as in {{{moved[0][0].name!r}: 0}}."
+        f"The {what} leave {'freedoms' if distances else counted(opened, 'freedom')} open, so the "
+        f"mechanism drifts: {', '.join(moves)}{', ...' * (len(moved) > len(moves))}. To hold a "
+        f"coordinate, give it one value, as in {{{moved[0][0].name!r}: {moved[0][0].drawn:.9g}}}."
     )
     return [Caution(words)]
 

@@ -32,7 +32,7 @@ _FEWEST_TRIES, _MOST_TRIES, _TRIES_PER_POSE = 8, 60, 200
 _LONGEST_TRACED = 20.0
 # Below this many poses, a batch costs little more than one does.
 _CHEAP_BATCH = 200
-_MOST_SEEDS = 400
+_MOST_SEEDS, _MOST_RETRACED = 400, 12
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,9 @@ class Targets:
                 found.states[own] = part.states
                 found.reached[own], found.elsewhere[own] = part.reached, part.elsewhere
                 report((own[-1] + 1) / len(goals))
+        # Newton steps are wary near a singular pose, where a path may still get through.
+        for target in np.flatnonzero(found.elsewhere)[:_MOST_RETRACED, None]:
+            self._trace(target, found)
         found.states.coordinates[~found.reached] = found.states.rotations[~found.reached] = np.nan
         return found
 
@@ -111,8 +114,9 @@ class Targets:
         route = driven_route(start, None, lambda _: None)
         steps = Steps(route, np.zeros((ORDERS, len(route.places), len(route.drive.channels))))
         states, own = steps.states[: steps.first_open], targets[: steps.count][: steps.first_open]
-        found.states[own] = states = self._unwound(states)
-        found.reached[own] = self._within_limits(states)
+        within = self._within_limits(states := self._unwound(states))
+        found.states[own[within]] = states[within]
+        found.reached[own[within]], found.elsewhere[own[within]] = True, False
 
     def _start(self) -> State:
         """The reference pose, or one beside it if that is singular."""

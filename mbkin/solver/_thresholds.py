@@ -29,6 +29,8 @@ SAME_TANGENT = 0.015
 SAME_BRANCH = 0.99
 # In a direction that was found by search, a share below this is the search's own error.
 AT_REST = 1e-4
+# Whatever the tolerance, a component with this share of a self-stress is open.
+_MOST_LEAK = 0.02
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,11 @@ class Thresholds:
     def at_rest(self) -> float:
         """The share of a mode's greatest speed that errors can give to a body at rest."""
         return 10 * max(self.slack, self.snapped)
+
+    @property
+    def stress_leak(self) -> float:
+        """The share of a joint's self-stress that errors in its axes turn into other components."""
+        return min(max(self.at_rest, 3 * self.meant), _MOST_LEAK)
 
     @property
     def searched_zero(self) -> float:

@@ -11,6 +11,7 @@ from support.rebuild import disguised, random_turn, rebuilt
 
 import mbkin
 from mbkin import Mechanism
+from mbkin.solver.branching._second_order import is_prestress_stable
 
 
 def arches(count):
@@ -170,3 +171,45 @@ def test_without_redundancy_every_freedom_is_real(seed, dim):
     if oracle.redundant == 0:
         assert result.finite_mobility == oracle.mobility
     assert (result.verdict == "rigid") == (oracle.mobility == 0)
+
+
+def test_two_bars_in_line_are_prestress_stable():
+    result = mbkin.analyze(linkages.framework([(0, 0, 0)], [(-1, 0, 0), (2, 0, 0)], "01 02"))
+    assert (result.mobility, result.verdict) == (2, "shaky")
+    assert "is prestress stable" in result.evidence
+
+
+@pytest.mark.parametrize(
+    ("forms", "stable"),
+    [
+        # No sum of x^2 - y^2 and x y is definite, since both have no trace.
+        ([[(1, 0), (0, -1)], [(0, 1), (1, 0)]], False),
+        ([[(1, 0), (0, -1)], [(0, 1), (1, 0)], [(1, 0), (0, 1)]], True),
+        ([np.diag([1, -1, 0]), [(0, 1, 0), (1, 0, 0), (0, 0, 0)], np.diag([0, 0, 1])], False),
+        # Only sums within 1e-3 of the first form are definite.
+        ([np.diag([1, 1e-3, 1e-3]), np.diag([0, 1, -1]), [(0, 0, 0), (0, 0, 1), (0, 1, 0)]], True),
+    ],
+)
+def test_prestress_stability_needs_one_definite_sum(forms, stable):
+    forms = np.array([np.divide(form, np.linalg.norm(form)) for form in forms])
+    assert is_prestress_stable(forms, 1e-6) == stable
+
+
+def test_second_order_rigid_is_told_from_prestress_stable():
+    """Two slides x and y, held only by x^2 = y^2 and (x + y)^2 = (x - y)^2."""
+    m = mbkin.Mechanism(dim=2)
+    x, y, total, difference, first, second = (
+        m.prismatic("ground", m.body(f"b{k}"), (0, k), (1, 0)) for k in range(6)
+    )
+    m.couple({total: 1, x: -1, y: -1})
+    m.couple({difference: 1, x: -1, y: 1})
+    for leader, follower in ((x, first), (y, first), (total, second), (difference, second)):
+        m.couple(leader, follower, law=np.polynomial.Polynomial([0, 0, 1]))
+    result = mbkin.analyze(m)
+    assert (result.mobility, result.verdict) == (2, "shaky")
+    assert "second-order rigid" in result.evidence
+    assert "prestress stable" not in result.evidence
+
+
+def test_a_part_that_gives_way_at_second_order_takes_no_prestress():
+    assert "no prestress" in mbkin.analyze(linkages.squaring_chain(2)).evidence

@@ -213,3 +213,12 @@ def test_locks_are_found_between_steps_that_were_closed_together():
 def test_mistakes(options, message):
     with pytest.raises(mbkin.InputError, match=message):
         mbkin.move(arms.arm(), **options)
+
+
+def test_a_cylinder_that_is_left_out_is_named_though_its_joint_stays():
+    m = mbkin.Mechanism("loader", dim=2)
+    m.revolute("ground", m.body("boom", {"elbow": (4, 0)}), (0, 0), name="pivot")
+    m.revolute("boom", m.body("bucket", {"ear": (4, 1)}), "elbow", name="wrist")
+    m.distance("crowd", ("ground", (0, 1)), ("bucket", "ear"))
+    with pytest.warns(mbkin.ModelWarning, match="drifts: 'crowd'.*{'crowd': 4}"):
+        mbkin.move(m, {"pivot": [0.2, 0.4]})

@@ -64,13 +64,23 @@ def solved(holding: Holding, at: Linearized, applied: Applied) -> Solution:
     equations, system, linear = holding.equations, holding.rank.system, at.linear
     through = system.topology.gather(applied.on_bodies)
     work = (dot(through.take(system.edge, -2), at.pose.screws) + applied.in_joints) * system.unit
-    multipliers = -linear.solve_transposed(work)[None]
+
+    def rest(multipliers: Floats) -> Floats:
+        return work + equations.sum_by_column(at.entries * multipliers.take(equations.row, -1))
+
+    first = -linear.solve_transposed(work)
+    # In a long structure, a second pass wins back the digits that its leverage took.
+    multipliers = (first - linear.solve_transposed(rest(first)))[None]
     if equations.shape[0] > equations.shape[1] - linear.nullity:
         noise = np.random.default_rng(0).standard_normal((equations.shape[0], _SAMPLES))
         multipliers = np.concatenate([multipliers, np.moveaxis(linear.unmet(noise), -1, 0)])
-    multipliers[..., holding.spin_rows] = 0
-    rest = work + equations.sum_by_column(at.entries * multipliers[0].take(equations.row, -1))
-    return Solution(multipliers, through, rest)
+    if holding.motion is not None:
+        multipliers[..., holding.spin_rows] = 0
+    elif holding.rank.idle.count:
+        # A ball's angles are inputs on the terms that it does not spin, so those rows may bear
+        # what the inputs' own moments add about the axis, but nothing of the load's.
+        multipliers[0, holding.spin_rows] += holding.rank.idle.torques(work)
+    return Solution(multipliers, through, rest(multipliers[0]))
 
 
 def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Balance:
@@ -100,7 +110,7 @@ def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Bal
     wrenches[0][in_members] = tensions[0][in_members] = efforts[0][lost[:, part_of_effort]] = np.nan
     if members.tables.dim == 2:
         wrenches[..., [0, 1, 5]] = 0
-    carried = Carried(members, wrenches, tensions, floor, holding.rank.thresholds.at_rest)
+    carried = Carried(members, wrenches, tensions, floor, holding.rank.thresholds.stress_leak)
     return Balance(carried, efforts, unheld.max(axis=1))
 
 

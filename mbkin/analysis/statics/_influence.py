@@ -73,8 +73,10 @@ def influence(
     at, equations = holding.at(0), holding.equations
     sides = holding.transmission.slipped(at.pose, edge, slip, equations.shape[0])
     name = f"the {component} in {joint!r}"
-    error = max(float(at.floor), holding.rank.thresholds.at_rest)
-    if largest(at.linear.unmet(sides[:, None])) > error * largest(sides):
+    error = max(float(at.floor), holding.rank.thresholds.stress_leak)
+    # Where the joint's own freedoms take up the slip, the sides are round-off alone.
+    scale = max(largest(sides), 1.0 if slip[:3].any() else largest(slip))
+    if largest(at.linear.unmet(sides[:, None])) > error * scale:
         cures = [release.description for release in settling_releases(holding)]
         cure = "; ".join(cures[:_MOST_RELEASES]) + "; ..." * (len(cures) > _MOST_RELEASES)
         raise InputError(

@@ -13,7 +13,7 @@ from mbkin.solver.closure._sphere_search import unit
 MOST_COVERED = 4
 # The forms are orthonormal, so a value or a slope below this at a unit vector is zero.
 ON_CONE = 1e-5
-_MOST_STEPS = 40
+_MOST_STEPS, _MOST_CUTS = 40, 200
 
 
 def has_no_zero(forms: Floats, margin: float) -> bool:
@@ -33,6 +33,29 @@ def _has_definite_sum(forms: Floats, margin: float) -> bool:
             return True
         target = (vectors * np.maximum(values, 1)) @ vectors.T
     return False
+
+
+def is_prestress_stable(forms: Floats, margin: float) -> bool:
+    """Whether one sum of forms that have no common zero is definite.
+
+    Projection may miss a narrow cone of such sums. Then cutting planes bound the least eigenvalue
+    from both sides: each weak direction that turns up must be stiffened from then on.
+    """
+    if _has_definite_sum(forms, margin):
+        return True
+    from scipy.optimize import linprog
+
+    ways = np.eye(forms.shape[1])
+    for _ in range(_MOST_CUTS):
+        work = np.einsum("pi,fij,pj->pf", ways, forms, ways)
+        gains = np.c_[-work, np.ones(len(ways))]
+        best = linprog(-np.eye(len(forms) + 1)[-1], gains, np.zeros(len(ways)), bounds=(-1, 1)).x
+        assert best is not None  # Zero is always feasible.
+        values, vectors = np.linalg.eigh(np.tensordot(best[:-1], forms, 1))
+        if values[0] > margin or best[-1] <= margin:
+            break
+        ways = np.r_[ways, vectors.T[values <= margin]]
+    return bool(values[0] > margin)
 
 
 def _has_no_common_zero(forms: Floats) -> bool:

@@ -18,7 +18,7 @@ from mbkin.equations._linearization import linearize
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import Found, search
-from mbkin.solver.branching._second_order import has_no_zero, least_on_sphere
+from mbkin.solver.branching._second_order import has_no_zero, is_prestress_stable, least_on_sphere
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.paths._series import TRUSTED_ORDERS, Series
@@ -42,7 +42,7 @@ class Outcome:
     blocked at `order` (0 for one that is not known), or a search `found` what there is.
 
     With none of these it is undecided. A blocking is `proved`, or else read from the gaps;
-    it is `narrow` if rounding could have made it.
+    it is `narrow` if rounding could have made it. At order 2 it may be `prestressable`.
     """
 
     factor: Factor
@@ -52,6 +52,7 @@ class Outcome:
     found: Found | None = None
     narrow: bool = False
     skipped: bool = False
+    prestressable: bool = True
 
     @property
     def complete(self) -> bool:
@@ -170,11 +171,16 @@ def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome
     margin = least_on_sphere(block.forms) if blocked else 1.0
     # Snapping leaves a cusp as a pose that has just come off its path.
     if blocked and margin > _MARGIN_PER_ERROR * rank.thresholds.snapped:
-        return Outcome(factor, order=2, proved=True, narrow=margin < NARROW)
+        return _second_order_rigid(factor, block, margin)
     found = search(block, budget, every=every, guessing=blocked)
     if blocked and not found.walked:
-        return Outcome(factor, order=2, proved=True, narrow=margin < NARROW)
+        return _second_order_rigid(factor, block, margin)
     if found.walked:
         return Outcome(factor, found=found)
     order = order_of_least_gap(block) or (0 if found.complete else None)
     return Outcome(factor, order=order, found=found)
+
+
+def _second_order_rigid(factor: Factor, block: Block, margin: float) -> Outcome:
+    stable = is_prestress_stable(block.forms, block.thresholds.definite)
+    return Outcome(factor, order=2, proved=True, narrow=margin < NARROW, prestressable=stable)

@@ -10,7 +10,7 @@ from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows, WrenchRows, homogeneous
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import cross, dot, norm
-from mbkin.sparse._groups import components, group_maxima, group_means, ranges
+from mbkin.sparse._groups import components, group_maxima, group_means, group_sums, ranges
 
 
 class Idle:
@@ -83,6 +83,14 @@ class Idle:
         edge = system.edge
         relative = twists[self.of_body[topology.b[edge]]] - twists[self.of_body[topology.a[edge]]]
         return dot(relative[:, :3], system.turn) * system.ball
+
+    def torques(self, forces: Floats) -> Floats:
+        """The transpose of `rates`: the work, on each spin, of forces on the coordinates."""
+        system, topology, count = self._system, self._system.topology, len(self.swivels)
+        moments = (forces * system.ball)[:, None] * system.turn
+        on_b, on_a = (self.of_body[ends[system.edge]] for ends in (topology.b, topology.a))
+        sums = group_sums(on_b, moments, count) - group_sums(on_a, moments, count)
+        return dot(sums[self.cluster], self.axis)
 
     def touches(self, columns: Ints) -> Bools:
         """For each spin, whether it would turn a ball that has one of these columns."""
