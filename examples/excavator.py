@@ -10,14 +10,19 @@ import numpy as np
 
 import mbkin
 
-STROKES = {"boom_cylinder": (1.95, 3.1), "stick_cylinder": (2.1, 3.5), "bucket_cylinder": (1.6, 2.6)}
+STROKES = {
+    "boom_cylinder": (2.1, 3.1),
+    "stick_cylinder": (2.65, 3.95),
+    "bucket_cylinder": (1.95, 2.85),
+}
 
 
 def build():
     m = mbkin.Mechanism("excavator", dim=2)
     m.body("ground", {"foot": (0, 1.8), "base": (0.5, 1.3)})
     m.body("boom", {"boom_eye": (1.8, 3.6), "back": (2.2, 4.3), "head": (5.4, 3.6)})
-    m.body("stick", {"heel": (5.3, 4.4), "lug": (6.0, 3.6), "pivot": (5.8, 1.15), "wrist": (5.8, 0.7)})
+    stick = {"heel": (5.3, 4.4), "lug": (6.0, 3.6), "pivot": (5.8, 1.15), "wrist": (5.8, 0.7)}
+    m.body("stick", stick)
     m.body("link", {"knuckle": (6.4, 1.35)})
     m.body("bucket", {"ear": (6.2, 0.6), "belly": (5.9, -0.4), "tip": (4.9, -0.5)})
     for a, b, node in (("ground", "boom", "foot"), ("boom", "stick", "head")):
