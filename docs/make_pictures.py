@@ -82,6 +82,8 @@ def gallery_picture(name: str) -> Picture:
     drives = {
         "four_bar": (turn, 32, {}),
         "slider_crank": (turn, 66, {"traces": ["B"]}),
+        "cam": (turn, 0, {"traces": ["tip"]}),
+        "geneva": (turn, 7, {"traces": ["pin", "slot0"]}),
         "jansen": (turn, 0, {"traces": ["A", "foot"], "pairs": []}),
         "peaucellier": (np.linspace(-1.1, 1.1, 45), 30, {"traces": ["B", "P"], "pairs": []}),
     }

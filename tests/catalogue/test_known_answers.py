@@ -39,11 +39,13 @@ ANSWERS = [
     ("evolution_door", {"angle": 0.6}, 1, 0, 0, "mobile", 1),
     ("evolution_door", {"angle": np.pi / 2}, 1, 0, 0, "mobile", 1),
 ]
+# The oracle knows no laws, so test_cam_and_geneva.py has these.
+WITH_LAWS = {"cam", "geneva"}
 each_answer = pytest.mark.parametrize("answer", ANSWERS, ids=lambda row: f"{row[0]}{row[1] or ''}")
 
 
 def test_every_model_has_an_answer_and_a_summary():
-    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS}
+    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS} | WITH_LAWS
     assert all(mbkin.catalogue().values())
 
 
@@ -107,6 +109,11 @@ def test_scissor_of_any_length(n):
         ("cardan_shaft", {"angle": 30}),
         ("screw_jack", {"pitch": float("nan")}),
         ("planetary_gear", {"planet": 0}),
+        ("cam", {"lift": 0}),
+        ("cam", {"dwell": 60}),
+        ("geneva", {"slots": 2}),
+        ("geneva", {"slots": 4.5}),
+        ("geneva", {"centres": -1}),
         ("rssr", {"rocker": 0}),
         ("stewart", {"height": 0}),
         ("delta", {"rod": 1}),
