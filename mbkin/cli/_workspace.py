@@ -139,7 +139,7 @@ def _read(mechanism: Mechanism, given: Quantities) -> list[float]:
     return given.values(is_angle(mechanism, given.name))
 
 
-def _turn(mechanism: Mechanism, given: list[Quantities]) -> dict[str, Any] | None:
+def _turn(mechanism: Mechanism, given: list[Quantities]) -> tuple[str, Any] | None:
     if len(given) > 1:
         raise InputError("--orientation is given twice; give it once")
     if not given:
@@ -149,7 +149,7 @@ def _turn(mechanism: Mechanism, given: list[Quantities]) -> dict[str, Any] | Non
         wanted = "one angle, as in 30deg" if planar else "three tilt angles, as in 10,0,0deg"
         raise InputError(f"--orientation {typed.name}={typed.text}: give {wanted}")
     angles = typed.values(True)
-    return {typed.name: None if not angles else angles[0] if planar else angles}
+    return typed.name, None if not angles else angles[0] if planar else angles
 
 
 def _limit(text: str) -> Quantities:

@@ -13,6 +13,7 @@ from mbkin.analysis._analysis import Analysis
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
 from mbkin.equations._pose import Pose
+from mbkin.equations._tables import Tables
 from mbkin.motion._limits import Range, limits_of
 
 # A length with no limit goes this share of the size each way: a stroke that most loops survive.
@@ -41,23 +42,31 @@ def choose_actuators(
     if given is None:
         names, why = _by_default(result)
         notes = [f"The actuators are taken to be {why}."]
+        if spare := [name for name in _cylinders(result) if name not in names]:
+            words = (
+                f"There is one actuator for each freedom, so {listed(spare, _MOST_NAMED)} may only "
+                "limit the reach. If more are driven, control may be kept where this finds it lost."
+            )
+            notes.append(Caution(words))
     else:
-        names, notes = _named(result, [given] if isinstance(given, str) else given, held), []
+        names, notes = _named(result, given, held), []
     return [coordinates_named(result._system, name)[0] for name in names], notes
 
 
-def _by_default(result: Analysis) -> tuple[list[str], str]:
+def _cylinders(result: Analysis) -> list[str]:
     """A limit on a node or on an angle measure is a wall or a rule of design, not a motor."""
     limited = [each.coordinate for each in limits_of(result._system)]
-    measures = result._tables.measures
-    cylinders = [c.name for c in limited if c.name in measures and not c.is_angle]
+    return [c.name for c in limited if c.name in result._tables.measures and not c.is_angle]
+
+
+def _by_default(result: Analysis) -> tuple[list[str], str]:
+    limited = [each.coordinate for each in limits_of(result._system)]
+    cylinders = _cylinders(result)
     joints = [c.name for c in limited if c.column is not None]
-    every = [*cylinders, *joints]
+    place = {name: number for number, name in enumerate(result.inputs)}
+    every = [*cylinders, *sorted(joints, key=lambda name: place.get(name, len(place)))]
     if len(every) == len(_independent(result, every)) == len(result.inputs):
-        order = {name: place for place, name in enumerate([*measures, *result.inputs])}
-        return sorted(
-            every, key=lambda name: order.get(name, len(order))
-        ), "the limited coordinates"
+        return every, "the limited coordinates"
     names = _independent(result, [*cylinders, *result.inputs])
     if not set(names) & set(cylinders):
         return names, "the inputs of the analysis"
@@ -105,7 +114,9 @@ def ranges_of(
         ranges.append(limit)
     notes: list[str] = []
     if names := [each.coordinate.name for each in turned]:
-        notes.append(f"For want of limits, {listed(names, _MOST_NAMED)} may take a whole turn.")
+        words = f"For want of limits, {listed(names, _MOST_NAMED)} may take a whole turn."
+        more = " Through a coupling or a thread, more turns may reach further; set the limits."
+        notes.append(Caution(words + more) if is_geared(rest.system.tables) else words)
     if stroked:
         spans = [f"{r.coordinate.name!r} from {r.low:.5g} to {r.high:.5g}" for r in stroked]
         words = (
@@ -115,6 +126,11 @@ def ranges_of(
         )
         notes.append(Caution(words))
     return ranges, notes
+
+
+def is_geared(tables: Tables) -> bool:
+    """Then a whole turn of a joint need not bring the mechanism back."""
+    return bool(tables.couplings) or len(tables.of_kind("helical")) > 0
 
 
 def _completed(limit: Range, rest: float, size: float) -> Range:
@@ -140,5 +156,6 @@ def _require_in_chart(limit: Range) -> None:
     if tilts and max(-limit.low, limit.high) >= np.pi / 2:
         raise InputError(
             f"the actuator {coordinate.name!r} is a tilt angle of a ball, and those end at a "
-            "quarter turn; limit it to less than that each way, with m.limit or --limit"
+            "quarter turn; name other actuators with --inputs, or limit it to less than that each "
+            "way, with m.limit or --limit"
         )

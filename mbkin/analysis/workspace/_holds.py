@@ -17,45 +17,40 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose, State
 from mbkin.motion._drive import value_words
-from mbkin.motion._driven_poses import numbers
 from mbkin.motion._limits import Range, limits_of
 
 # The box round the node's extremes is widened by this share, in case the search missed one.
 _MARGIN = 0.05
 
 
-def held_values(hold: Mapping[str, float | None] | None, rest: Pose) -> dict[str, float]:
+def held_values(hold: Mapping[str, float | None], rest: Pose) -> dict[str, float]:
     """By coordinate. None stands for the value in the reference pose."""
-    if not isinstance(hold, Mapping | None):
-        raise InputError('hold maps coordinates to values or None, as in {"wrist": 0.5}')
     limits = {each.coordinate.name: each for each in limits_of(rest.system)}
     values: dict[str, float] = {}
-    for name, given in (hold or {}).items():
+    for name, given in hold.items():
         own = coordinates_named(rest.system, name)
         if given is not None and len(own) > 1:
             raise InputError(
                 f"{name!r} has several coordinates; hold {listed([c.name for c in own])}"
             )
         for each in own:
-            value = each.values(rest) if given is None else numbers(f"the hold of {name!r}", given)
-            if value.ndim or each.name in values:
-                raise InputError(f"{each.name!r} is held at several values; give it one")
-            if each.name in limits and not limits[each.name].holds(value):
+            value = float(each.values(rest)) if given is None else given
+            if each.name in values:
+                raise InputError(f"{each.name!r} is held twice; hold it once")
+            if each.name in limits and not limits[each.name].holds(np.array(value)):
                 raise InputError(
-                    f"{each.name!r} is held at {value_words(each, float(value))}, outside its "
+                    f"{each.name!r} is held at {value_words(each, value)}, outside its "
                     "limits; hold it within them"
                 )
-            values[each.name] = float(value)
+            values[each.name] = value
     return values
 
 
-def held_poses(orientation: Mapping[str, Any] | None, rest: Pose, node: str) -> dict[str, Any]:
+def held_poses(orientation: tuple[str, Any] | None, rest: Pose, node: str) -> dict[str, Any]:
     """As `solve` takes them. None stands for the orientation in the reference pose."""
     if orientation is None:
         return {}
-    if not isinstance(orientation, Mapping) or len(orientation) != 1:
-        raise InputError('orientation maps one body to a Tilt or None, as in {"platform": None}')
-    tables, ((body, turn),) = rest.system.tables, orientation.items()
+    tables, (body, turn) = rest.system.tables, orientation
     if tables.body(body) not in (carriers := tables.carriers_of(node)):
         choices = listed([tables.body_names[each] for each in carriers])
         raise InputError(f"{body!r} does not carry {node!r}; hold the orientation of {choices}")

@@ -29,7 +29,7 @@ def with_node(tables: Tables, name: str | None) -> tuple[Mechanism, str, list[st
     if name is None:
         name = _obvious(tables)
         notes.append(f"No node was named, so this is the workspace of {name!r}.")
-    if not isinstance(name, str) or not (name in tables.nodes or name in tables.body_index):
+    if name not in tables.nodes and name not in tables.body_index:
         raise InputError(unknown_name("node or body", name, {*tables.nodes, *tables.body_names}))
     if name not in tables.nodes and tables.particle[tables.body(name)]:
         name = tables.bodies[tables.body(name)].nodes[0]

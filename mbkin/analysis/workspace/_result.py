@@ -17,7 +17,7 @@ from mbkin.motion._solve import Poses
 SAMPLE, EDGE, UNCONTROLLED = "sample", "edge", "uncontrolled"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class Workspace:
     """Where a node can go. Lengths are in the model's unit, and angles in radians.
 
@@ -48,10 +48,6 @@ class Workspace:
     uncontrolled: Poses
     extremes: Poses
     notes: list[str]
-
-    def __repr__(self) -> str:
-        reached = f"{self.poses.reached.sum():,} of {len(self.poses):,} samples reached"
-        return f"<Workspace of {self.node!r} in {self.poses.mechanism.name!r}: {reached}>"
 
     def _points(self, poses: Poses) -> Floats:
         return poses.position(self.body, self.node)

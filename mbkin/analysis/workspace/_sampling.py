@@ -12,6 +12,7 @@ import numpy as np
 from mbkin._errors import Caution, InputError, ModelWarning
 from mbkin._types import Floats
 from mbkin._words import listed
+from mbkin.analysis.workspace._actuators import is_geared
 from mbkin.analysis.workspace._assembly import Assembly
 from mbkin.analysis.workspace._descent import Descent
 from mbkin.analysis.workspace._holds import boxed, free_coordinates
@@ -33,6 +34,9 @@ USUAL_POSES = 32
 _TRIAL_SAMPLES = 400
 # A coordinate that changes by less than this share of the size stays where it is.
 _STILL = 1e-6
+_TURN = 2 * np.pi
+# An angle that passes its limit by less than this share of a turn rests on it.
+_ON_LIMIT = 1e-6
 _MOST_NAMED = 12
 
 
@@ -40,7 +44,7 @@ _MOST_NAMED = 12
 class Plan:
     """The `ranges` to sample, and the `values` and `poses` that are held, as `solve` takes them.
 
-    `cyclic` names the actuators in which a whole turn changes nothing, and that have no limit.
+    `cyclic` names the actuators in which a whole turn changes nothing, if not limited or held.
     """
 
     rates: Rates
@@ -62,9 +66,9 @@ class Plan:
     ) -> Plan:
         """`ranges` are the actuators'. If only actuators are held, the others are sampled."""
         system, tables = rank.system, rank.system.tables
-        geared = bool(tables.couplings) or len(tables.of_kind("helical")) > 0
-        endless = (c.name for c in actuators if c.is_angle and c.name not in tables.limits)
-        cyclic = frozenset(() if geared else endless)
+        bound = {*tables.limits, *values}
+        endless = (c.name for c in actuators if c.is_angle and c.name not in bound)
+        cyclic = frozenset(() if is_geared(tables) else endless)
         limits = [r for r in limits_of(system) if len(r.coordinate.rows.column)]
         limits = [*{r.coordinate.name: r for r in [*limits, *ranges]}.values(), *law_ranges(system)]
         limits = [r for r in limits if r.coordinate.name not in {*cyclic, *values}]
@@ -81,8 +85,12 @@ class Plan:
             return loose
         whole = plan([], values, poses)
         usual, points = loose._trial(seed)
+        actuated = {each.name for each in actuators}
         by_name = {c.name: Range(c, 0, 0) for c in node} | {r.coordinate.name: r for r in ranges}
         free = [by_name[each.name] for each in free_coordinates(whole.rates, usual)]
+        if whole.is_open_chain:
+            # An arm may reach a point in any way. Most values of its spare joints would allow none.
+            free = [each for each in free if each.coordinate.name not in actuated] or free
         wide = replace(whole, ranges=boxed(free, node, points))
         return replace(wide, ranges=boxed(free, node, wide._trial(seed)[1]))
 
@@ -110,7 +118,7 @@ class Plan:
 
         if not self.ranges:
             raise InputError("the holds leave no freedom, and so no workspace; hold less")
-        shares = Halton(len(self.ranges), rng=int(seed)).random(count).T
+        shares = Halton(len(self.ranges), rng=seed).random(count).T
         values: dict[str, Any] = {
             each.coordinate.name: each.low + (each.high - each.low) * share
             for each, share in zip(self.ranges, shares, strict=True)
@@ -126,9 +134,24 @@ class Plan:
             self._require_regular(drive)
             cyclic = np.array([each.name in self.cyclic for each in drive.channels])
             states, reached = Assembly(rates, drive, cyclic).solve(report)
+            states = self.unwound(states)
         reached[reached] = rates.within_limits(states[reached])
         states.coordinates[~reached] = states.rotations[~reached] = np.nan
         return Poses(Route.at_rest(rank, drive), states, reached, rank.thresholds.tolerance)
+
+    def unwound(self, states: State) -> State:
+        """A walk may go round a cyclic actuator. Take such turns off it, and off limited hinges."""
+        states, rates = states[np.arange(len(states.progress))], self.rates
+        system = rates.rank.system
+        spans = [Range(each, -np.pi, np.pi) for each in rates.actuators if each.name in self.cyclic]
+        for each in [*spans, *rates.limits] if spans else []:
+            column = each.coordinate.column
+            if column is not None and each.coordinate.is_angle and column not in system.balls:
+                angles = states.coordinates[:, column]
+                short, excess = (each.low - angles).clip(min=0), (angles - each.high).clip(min=0)
+                turns = np.ceil(short / _TURN - _ON_LIMIT) - np.ceil(excess / _TURN - _ON_LIMIT)
+                states.coordinates[:, column] += _TURN * turns
+        return states
 
     def _require_regular(self, drive: Drive) -> None:
         rates = self.rates
@@ -145,10 +168,13 @@ class Plan:
             for each in self.rates.limits
             if each.coupling
         ]
+        if len(space.uncontrolled):
+            words = "The samples end where control is lost. The node may reach more beyond that."
+            notes.append(Caution(words))
         if space.held.keys() <= space.inputs.keys() and not space.oriented:
             return notes
         if not self.is_open_chain:
-            notes.append("With these holds, each leg stays bent as in the reference pose.")
+            notes.append("With these holds, each loop stays bent as in the reference pose.")
         names = [each.name for each in self.rates.node]
         for name, (low, high) in zip(names, space.bounds.T, strict=False):
             start, end = space.sampled.get(name, (low, high))

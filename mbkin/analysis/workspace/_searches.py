@@ -26,6 +26,8 @@ _LEAST_FALL = 0.02
 _SAME_POSE = 1e-3
 # Each extreme is sought from this many samples, until a step gains less than this many sizes.
 _EXTREME_STARTS, _LEAST_GAIN = 4, 1e-8
+# Nearer than this, in sizes, the distance from the origin bends too sharply to be factorised.
+_AT_ORIGIN = 1e-5
 
 
 def singular_poses(
@@ -97,11 +99,21 @@ def extreme_poses(rates: Rates, descent: Descent, samples: State, singular: Stat
 
     def objective(here: Footing, which: Ints) -> Model:
         values, weight = measures(here.states), own[which]
-        outward = values[:, :dim] / np.maximum(values[:, dim:], _LEAST_GAIN)
+        distances = np.maximum(values[:, dim:], _AT_ORIGIN)
+        outward = values[:, :dim] / distances
         pull = weight[:, :dim] + weight[:, dim:] * outward
-        slopes = apply((here.rates[:, rows] @ here.tangents).mT, pull)
-        flat = np.zeros((*slopes.shape, slopes.shape[1]))
-        return Model((weight * values).sum(axis=1), slopes, flat)
+        gradient, speeds = apply(here.rates[:, rows].mT, pull), here.rates[:, rows] @ here.tangents
+        # The path's own curvature counts by the forces that keep the loops closed and the holds.
+        kept = np.linalg.pinv(here.rates[:, rates.kept].mT, rtol=rates.rank.thresholds.play)
+        forces = np.concatenate([pull, -apply(kept, gradient)], axis=1)
+        changes = rates.changes(here.states, here.tangents)[:, :, np.r_[rows, rates.kept]]
+        bends = np.einsum("pr,pdru->pdu", forces, changes) @ here.tangents
+        across = speeds - outward[..., None] * (outward[:, None] @ speeds)
+        bends += (weight[:, dim:] / distances)[..., None] * (across.mT @ across)
+        # Downhill also where the surface bends the wrong way.
+        sizes, axes = np.linalg.eigh((bends + bends.mT) / 2)
+        curvatures = (axes * np.abs(sizes)[:, None]) @ axes.mT
+        return Model((weight * values).sum(axis=1), apply(speeds.mT, pull), curvatures)
 
     found = descent.run(samples[starts.ravel()], objective, lambda a, b: a - b > _LEAST_GAIN)[0]
     found = State.joined([found, singular])

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
+from mbkin._errors import Caution, InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis.workspace._actuators import choose_actuators, ranges_of
 from mbkin.analysis.workspace._conditioning import conditioning, poses_of
@@ -41,7 +39,7 @@ def workspace(
     *,
     inputs: Sequence[str] | None = None,
     hold: Mapping[str, float | None] | None = None,
-    orientation: Mapping[str, Any] | None = None,
+    orientation: tuple[str, Any] | None = None,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
@@ -50,18 +48,8 @@ def workspace(
     """Sample where the actuators `inputs` can take a node within the limits, and in control.
 
     `node` may also name a body, for the origin of its frame. `hold` is {coordinate: value}, in
-    radians or lengths, and `orientation` is {body: Tilt, or an angle in the plane}; None stands for
-    the value in the reference pose. `progress` is called with the fraction done.
-
-    The result has `points` (samples, 3), `conditioning` (samples,), `bounds` (2, 3), `reach` (2,),
-    and the singular poses `edges` and `uncontrolled`. Two links reach a ring:
-
-    >>> import mbkin
-    >>> m = mbkin.Mechanism(dim=2)
-    >>> shoulder = m.revolute("ground", m.body("upper"), at=(0, 0))
-    >>> elbow = m.revolute("upper", m.body("lower", {"tip": (3, 2)}), at=(3, 0))
-    >>> mbkin.workspace(m, "tip", samples=100).reach.round(6)
-    array([1., 5.])
+    radians or lengths, and `orientation` is a body with its tilt angles, or its angle in the plane;
+    None stands for the value in the reference pose. `progress` is called with the fraction done.
     """
 
     def stage(number: int) -> Callable[[float], None]:
@@ -73,7 +61,7 @@ def workspace(
     copy, node, notes = with_node(system.tables, node)
     result = _regular_analysis(copy, tolerance)
     system, tables, rest = result._system, result._tables, result._rank.closure.rest
-    values, poses = held_values(hold, rest), held_poses(orientation, rest, node)
+    values, poses = held_values(hold or {}, rest), held_poses(orientation, rest, node)
     body = next(iter(poses), tables.body_names[max(tables.carriers_of(node))])
     point = [
         placed(system, f"{node}.{label}", tables.body(body), tables.node(node), axis)
@@ -82,7 +70,7 @@ def workspace(
     actuators, chosen = choose_actuators(result, inputs, list(values))
     ranges, assumed = ranges_of(actuators, rest, values)
     plan = Plan.of(result._rank, actuators, ranges, point, values, poses, seed)
-    found = plan.sample(int(samples), seed, stage(0))
+    found = plan.sample(samples, seed, stage(0))
     rates, states = plan.rates, reached_states(found)
     descent = Descent(rates, plan.held_goals, states[:USUAL_POSES])
     mobile = rates.rank_of(rates.mobility, states[:USUAL_POSES])
@@ -108,22 +96,19 @@ def workspace(
         poses=found,
         conditioning=ratios,
         directions=mobile - descent.kept_rank,
-        edges=poses_of(rates, edges),
-        uncontrolled=poses_of(rates, lost),
+        edges=poses_of(rates, plan.unwound(edges)),
+        uncontrolled=poses_of(rates, plan.unwound(lost)),
         extremes=poses_of(rates, extremes),
-        notes=[*result.notes, *map(Caution, result.warnings), *notes, *chosen, *assumed],
+        notes=[*_remarks(result), *notes, *chosen, *assumed],
     )
     space.notes.extend(plan.remarks(space))
     stage(4)(1.0)
-    for caution in split_cautions(space.notes)[0]:
-        warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
     return space
 
 
 def _require_modest(system: System, samples: int, seed: int) -> None:
-    for name, value, least in (("samples", samples, 1), ("seed", seed, 0)):
-        if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
     bodies = len(system.tables.bodies)
     if system.columns > MOST_BATCHED:
         raise InputError(
@@ -148,6 +133,17 @@ def _regular_analysis(mechanism: Mechanism, tolerance: float) -> Analysis:
             "first move it off that pose, with --at"
         )
     return result
+
+
+def _remarks(result: Analysis) -> list[str]:
+    remarks = [*result.notes, *map(Caution, result.warnings)]
+    for near in result.near_modes[:1]:
+        words = (
+            f"The geometry may be rounded: --tolerance {near.tolerance:g} frees another motion, "
+            "which this workspace leaves out."
+        )
+        remarks.append(Caution(words))
+    return remarks
 
 
 def _on_one_branch(rates: Rates, states: State) -> State:

@@ -88,7 +88,7 @@ def _data(space: Workspace, limits: Limits) -> Data:
 
 def _text(data: Data, limits: Limits) -> str:
     share = f"{data['reached']:,} of {amount(data['samples'], 'sample')} ({_percent(data)})"
-    missed = "; the others break a limit, or the actuators cannot get there in control"
+    missed = "; the others are out of reach, break a limit, or lie past a loss of control"
     return "\n".join(
         [
             one_line(f"{data['name']}: the workspace of {data['node']!r}"),
