@@ -1,4 +1,4 @@
-"""Remake the pictures of the README, the gallery, and the pages on ParaView and the viewer.
+"""Remake the pictures of the README, the gallery, and the pages that show a scene.
 
     python docs/make_pictures.py [NAME ...]
 
@@ -71,6 +71,7 @@ def pictures() -> Iterator[Picture]:
     yield Picture("paraview_modes", mbkin.load("bennett"), {}, size=(760, 520), bare=False)
     options = {"axodes": ["coupler"], "hide": ["relative_axes"]}
     yield Picture("paraview_motion", whole_turn("bennett"), options, (3,), (760, 520), False)
+    yield Picture("workspace", ["workspace", "five_bar"], {}, size=(860, 560), bare=False)
     for name in mbkin.catalogue():
         yield gallery_picture(name)
 
@@ -142,7 +143,11 @@ def save(image: Image.Image, name: str, width: int) -> None:
 def render(chosen: list[Picture], folder: Path) -> None:
     jobs = []
     for name, thing, options, steps, size, bare in chosen:
-        script = mbkin.export(thing, folder / name, **options).path
+        if isinstance(thing, list):  # A command.
+            subprocess.run([sys.executable, "-m", "mbkin", *thing, "-o", folder / name], check=True)
+        else:
+            mbkin.export(thing, folder / name, **options)
+        script = folder / name / "view.py"
         jobs.append([str(script), steps, size, bare, str(folder / name)])
     (folder / "render.py").write_text(RENDER)
     subprocess.run(["pvpython", folder / "render.py", json.dumps(jobs)], check=True)

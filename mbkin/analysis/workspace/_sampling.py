@@ -135,6 +135,8 @@ class Plan:
             cyclic = np.array([each.name in self.cyclic for each in drive.channels])
             states, reached = Assembly(rates, drive, cyclic).solve(report)
             states = self.unwound(states)
+            for batch in rates.batches(count):
+                reached[batch] &= rates.has_control(rates.at(states[batch]))
         reached[reached] = rates.within_limits(states[reached])
         states.coordinates[~reached] = states.rotations[~reached] = np.nan
         return Poses(Route.at_rest(rank, drive), states, reached, rank.thresholds.tolerance)
@@ -194,7 +196,7 @@ class Plan:
 def reached_states(poses: Poses) -> State:
     if not poses.reached.any():
         raise InputError(
-            f"none of {len(poses):,} samples of {listed(list(poses.drive), _MOST_NAMED)} has a "
-            "pose within the limits; check the limits and the holds, or narrow the ranges"
+            f"none of {len(poses):,} samples has a pose that keeps to the limits and the holds, "
+            "short of a loss of control; check those, or start from another pose with --at"
         )
     return poses._states[poses.reached]

@@ -105,7 +105,7 @@ def extreme_poses(rates: Rates, descent: Descent, samples: State, singular: Stat
         gradient, speeds = apply(here.rates[:, rows].mT, pull), here.rates[:, rows] @ here.tangents
         # The path's own curvature counts by the forces that keep the loops closed and the holds.
         kept = np.linalg.pinv(here.rates[:, rates.kept].mT, rtol=rates.rank.thresholds.play)
-        forces = np.concatenate([pull, -apply(kept, gradient)], axis=1)
+        forces = np.concatenate([pull, -apply(np.asarray(kept, float), gradient)], axis=1)
         changes = rates.changes(here.states, here.tangents)[:, :, np.r_[rows, rates.kept]]
         bends = np.einsum("pr,pdru->pdu", forces, changes) @ here.tangents
         across = speeds - outward[..., None] * (outward[:, None] @ speeds)
