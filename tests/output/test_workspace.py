@@ -101,7 +101,7 @@ def test_the_page_has_a_layer_for_each_kind(page, tmp_path):  # noqa: F811
     page.drawn("loss of control")
 
 
-@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_names_stay_text(page, awkward, awkward_names, tmp_path, dim):  # noqa: F811
     crank, coupler, _ = awkward_names
     space = workspace(awkward(dim), coupler, inputs=[crank], samples=20)
