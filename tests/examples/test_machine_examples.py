@@ -1,28 +1,15 @@
 """The suspension, the excavator and the motion platform, each against a solution by hand."""
 
-import runpy
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, fsolve
 from scipy.spatial.transform import Rotation
-from support.commands import ROOT
+from support.examples import example, printed_numbers
 from support.linkages import as_complex, meet
 
 import mbkin
-
-
-def example(name):
-    return SimpleNamespace(**runpy.run_path(str(ROOT / "examples" / f"{name}.py")))
-
-
-def printed_numbers(module, capsys):
-    module.main()
-    words = capsys.readouterr().out.split()
-    return [float(word) for word in words if word.lstrip("-").replace(".", "").isdigit()]
 
 
 def upright_by_hand(swing):

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from support import arms
+from support.commands import ROOT
 from support.linkages import as_complex, four_bar, meet
 
 import mbkin
@@ -149,3 +150,12 @@ def test_a_large_sheet_is_solved_along_its_path():
     assert_allclose(
         mbkin.solve(m, {"input": folds}).displacement(body), motion.displacement(body), atol=1e-8
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_far_targets_of_a_linkage_are_reached_from_home():
+    m = mbkin.load(ROOT / "examples" / "excavator.py")
+    grid = np.meshgrid(*(np.linspace(each.low, each.high, 4) for each in m.limits.values()))
+    values = {name: each.ravel() for name, each in zip(m.limits, grid, strict=True)}
+    poses, motion = mbkin.solve(m, values), mbkin.move(m, values)
+    assert_allclose(poses.position("bucket", "tip"), motion.position("bucket", "tip"), atol=1e-7)

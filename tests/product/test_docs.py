@@ -82,6 +82,8 @@ def test_every_public_name_is_in_the_reference():
         model,
         result,
         result.modes[0],
+        mbkin.forces(result),
+        mbkin.sensitivity(result, "C.x"),
         *(f(model, {"input": [0.1]}) for f in (mbkin.move, mbkin.solve)),
     ]
     absent = []

@@ -1,17 +1,10 @@
 """The quick-return drive and the differential, against closed forms."""
 
-import runpy
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-from support.commands import ROOT
+from support.examples import example
 
 import mbkin
-
-
-def example(name):
-    return SimpleNamespace(**runpy.run_path(str(ROOT / "examples" / f"{name}.py")))
 
 
 @pytest.mark.parametrize(

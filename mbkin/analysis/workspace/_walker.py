@@ -12,17 +12,13 @@ from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
+from mbkin.solver.closure._approach import NO_SIGN, passes_singular
 
 # The longest step of any unknown, in radians or loop lengths: its tangent still predicts it.
 LONGEST_STEP = 0.4
 # Along a singular vector, another branch may lie about the singular value away. So a correction
 # stays within this share of that.
 _CORRECTION = 0.5
-# Above the round-off of a product of two matrices, and no more than two least values give.
-_NO_SIGN = 1e-13
-# A step that cuts a singular value to this share has landed on a singular pose, as round numbers
-# may. From there, the next step could leave on either side.
-_LOST = 1e-6
 # A gap that another Newton step would hardly improve on.
 _CLOSED = 1e-12
 # Of the largest entry of J'J: it outweighs round-off, so that a free motion takes no step.
@@ -80,7 +76,7 @@ class Walker:
         rates = self._rates.at(states)
         squares, vectors = np.linalg.eigh(rates[:, self._kept].mT @ rates[:, self._kept])
         tangents, across = np.split(vectors, [self._freedoms], axis=2)
-        values = np.sqrt(squares[:, None, self._freedoms :].clip(min=_NO_SIGN))
+        values = np.sqrt(squares[:, None, self._freedoms :].clip(min=NO_SIGN))
         return Footing(states, rates, tangents), across / values
 
     def step(self, start: Footing, changes: Floats, goals: Floats) -> Stride:
@@ -91,7 +87,7 @@ class Walker:
         blocked = gaps > thresholds.tight
         end, across = self._stand(states)
         for rows in self._guards:
-            blocked |= _passes_singular(start.rates[:, rows], end.rates[:, rows])
+            blocked |= passes_singular(start.rates[:, rows], end.rates[:, rows])
         moved = (states.coordinates - guess.coordinates)[:, equations.columns] / equations.unit
         error = norm(apply(across.mT, moved)) / _CORRECTION
         return Stride(end, ~blocked & (error <= 1), blocked, error)
@@ -115,19 +111,3 @@ class Walker:
             pulls = -apply(jacobians.mT, residuals)[..., None]
             steps = np.asarray(np.linalg.solve(normal, pulls)[..., 0], float)
             trial, active = equations.advanced(pose, steps).state[going], active[going]
-
-
-def _passes_singular(before: Floats, after: Floats) -> Bools:
-    """Whether a matrix loses rank on the straight way to another.
-
-    Their quotient then has an eigenvalue on the negative axis, or beside it if the way is bent. The
-    sign of a determinant would miss two losses in one step.
-    """
-    shift = _NO_SIGN * np.eye(before.shape[2])
-    quotients = np.linalg.solve(before.mT @ before + shift, before.mT @ after + shift)
-    # Eigenvalues are dear, and a small power of the change shows that all of them lie near 1.
-    power = np.linalg.matrix_power(quotients - np.eye(len(shift)), 8)
-    passes = np.asarray(np.linalg.norm(power, axis=(1, 2)) > 0.5)
-    values = np.linalg.eigvals(quotients[passes])
-    passes[passes] = (values.real <= _LOST - np.abs(values.imag)).any(axis=1)
-    return passes

@@ -21,6 +21,11 @@ _ARRIVED = 1e-12
 # A pose gives up after this many steps in a row that gain less than this share.
 _PATIENCE, _GAIN = 4, 0.15
 _MOST_STEPS = 80
+# Above the round-off of a product of two matrices, and no more than two least values give.
+NO_SIGN = 1e-13
+# A step that cuts a singular value to this share has landed on a singular pose, as round numbers
+# may. From there, the next step could leave on either side.
+_LOST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -61,10 +66,12 @@ def approach(
         pose = equations.advanced(closure.pose(now), steps)
         after = equations.aimed(goals[active]).residual(pose) * weights
         there = equations.dense(equations.jacobian(pose)) * weights[:, None]
-        old, new = dot(before, before), dot(after, after)
+        # A long step opens a loop a little, and the next one closes it. Judged with the joints'
+        # full weight, it would be turned down, and the pose would creep along its curved path.
+        old, new = (dot(each / weights, each / weights) for each in (before, after))
         taken = new < old
         if guarded:
-            taken &= _same_side(jacobians, there)
+            taken[taken] = ~passes_singular(jacobians[taken], there[taken])
         states[active[taken]], residuals[active[taken]] = pose.state[taken], after[taken]
         jacobians = np.where(taken[:, None, None], there, jacobians)
         boost = np.where(taken, np.maximum(boost / 3, 0.1), np.maximum(4 * boost, 2))
@@ -90,7 +97,17 @@ def _steps(
     return np.asarray(steps.clip(box.low - unknowns, box.high - unknowns))
 
 
-def _same_side(before: Floats, after: Floats) -> Bools:
-    """Whether no singular pose lies between two; a freedom that both have does not count."""
-    product = before.swapaxes(1, 2) @ after + _LEAST_DAMPING * np.eye(before.shape[2])
-    return np.asarray(np.linalg.slogdet(product)[0] > 0)
+def passes_singular(before: Floats, after: Floats) -> Bools:
+    """Whether a matrix loses rank on the straight way to another.
+
+    Their quotient then has an eigenvalue on the negative axis, or beside it if the way is bent. The
+    sign of a determinant would miss two losses in one step.
+    """
+    shift = NO_SIGN * np.eye(before.shape[2])
+    quotients = np.linalg.solve(before.mT @ before + shift, before.mT @ after + shift)
+    # Eigenvalues are dear, and a small power of the change shows that all of them lie near 1.
+    power = np.linalg.matrix_power(quotients - np.eye(len(shift)), 8)
+    passes = np.asarray(np.linalg.norm(power, axis=(1, 2)) > 0.5)
+    values = np.linalg.eigvals(quotients[passes])
+    passes[passes] = (values.real <= _LOST - np.abs(values.imag)).any(axis=1)
+    return passes
