@@ -12,14 +12,13 @@ from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
+from mbkin.solver.closure._approach import NO_SIGN, passes_singular
 
 # The longest step of any unknown, in radians or loop lengths: its tangent still predicts it.
 LONGEST_STEP = 0.4
 # Along a singular vector, another branch may lie about the singular value away. So a correction
 # stays within this share of that.
 _CORRECTION = 0.5
-# Above the round-off of a product of two matrices, and no more than two least values give.
-_NO_SIGN = 1e-13
 # A gap that another Newton step would hardly improve on.
 _CLOSED = 1e-12
 # Of the largest entry of J'J: it outweighs round-off, so that a free motion takes no step.
@@ -77,7 +76,7 @@ class Walker:
         rates = self._rates.at(states)
         squares, vectors = np.linalg.eigh(rates[:, self._kept].mT @ rates[:, self._kept])
         tangents, across = np.split(vectors, [self._freedoms], axis=2)
-        values = np.sqrt(squares[:, None, self._freedoms :].clip(min=_NO_SIGN))
+        values = np.sqrt(squares[:, None, self._freedoms :].clip(min=NO_SIGN))
         return Footing(states, rates, tangents), across / values
 
     def step(self, start: Footing, changes: Floats, goals: Floats) -> Stride:
@@ -88,8 +87,7 @@ class Walker:
         blocked = gaps > thresholds.tight
         end, across = self._stand(states)
         for rows in self._guards:
-            product = start.rates[:, rows].mT @ end.rates[:, rows]
-            blocked |= np.linalg.slogdet(product + _NO_SIGN * np.eye(changes.shape[1]))[0] <= 0
+            blocked |= passes_singular(start.rates[:, rows], end.rates[:, rows])
         moved = (states.coordinates - guess.coordinates)[:, equations.columns] / equations.unit
         error = norm(apply(across.mT, moved)) / _CORRECTION
         return Stride(end, ~blocked & (error <= 1), blocked, error)
