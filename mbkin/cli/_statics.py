@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from mbkin._errors import InputError
-from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.analysis.statics._forces import Forces, forces
 from mbkin.analysis.statics._influence import InfluenceLine, influence
 from mbkin.analysis.statics._sensitivity import sensitivity
@@ -85,7 +86,7 @@ def run_influence(options: Namespace, console: Console) -> None:
             "--moment z"
         )
     with console.waiting("still working"):
-        line = influence(_commands._analyse(options, mechanism), options.joint, **component)
+        line = influence(_held(mechanism, options), options.joint, **component)
         assert isinstance(line, InfluenceLine)
         text = _printed(statics_forms(line, options.body or None), options)
     _deliver(line, text, lambda: tables.influence_rows(line), "influence", options, console)
@@ -109,7 +110,7 @@ def _poses(
 ) -> tuple[Analysis | Motion, MotionError | None]:
     """One pose, or as much of the motion as there is, with what cut it short."""
     if not _commands._wants_motion(options):
-        return _commands._analyse(options, mechanism), None
+        return _held(mechanism, options), None
     if options.inputs:
         raise InputError("--inputs holds one pose, and the drives a motion; leave out one of them")
     outcome = _commands._follow(options, console, mechanism)
@@ -118,6 +119,16 @@ def _poses(
     if not len(outcome.motion):
         raise outcome
     return outcome.motion, outcome
+
+
+def _held(mechanism: Mechanism, options: Namespace) -> Analysis:
+    """Without `--inputs`, the joints or measures that set the pose hold it too, if they can."""
+    names = [quantities.name for quantities in options.at]
+    inner = {*mechanism.joints, *mechanism.measures} if names and not options.inputs else set()
+    if inner and all(inner & {name, name.rpartition(".")[0]} for name in names):
+        with suppress(InputError):
+            return analyze(mechanism, tolerance=options.tolerance, inputs=names)
+    return _commands._analyse(options, mechanism)
 
 
 def _reword(*remarks: list[str]) -> None:

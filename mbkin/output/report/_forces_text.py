@@ -131,8 +131,8 @@ def _joints_in_motion(data: Data) -> list[str]:
             values, known = joint[key], _known(joint, key)
             if key == "moment" and not values.any():
                 continue
-            # Where nothing is known, show a step that says why.
-            step = peak(norm(known)) if known.any() else int(np.isnan(values).any(1).argmax())
+            # If nothing but zero is known, show a step at which all of it is.
+            step = peak(norm(known)) if known.any() else int(np.isnan(values).any(1).argmin())
             unknown = _unknown(data, step)
             rows.append(
                 [

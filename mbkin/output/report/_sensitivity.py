@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from mbkin._words import listed
+from mbkin.analysis._analysis import Analysis
 from mbkin.analysis.statics._sensitivity import Sensitivity
 from mbkin.geometry._rigid import norm
 from mbkin.motion._motion import MotionError
@@ -45,11 +47,18 @@ _TITLES = {
 
 def source_data(found: Sensitivity, stop: MotionError | None) -> Data:
     """What the derivatives and a stack-up of them share."""
-    data = holding_data(found._holding, stop, found.warnings, [])
+    data = holding_data(found._holding, stop, found.warnings, _unnamed_inputs(found))
     determined = np.isfinite(found._carried.tensions[0]).all(axis=1)
     if found._coordinate.is_angle and found.coordinate not in data["angles"]:
         data["angles"].append(found.coordinate)
     return data | {"coordinate": found.coordinate, "determined": by_step(determined, data["steps"])}
+
+
+def _unnamed_inputs(found: Sensitivity) -> list[str]:
+    result = found._holding.result
+    if not found.drives or not isinstance(result, Analysis) or result._modes._names is not None:
+        return []
+    return [f"It is held at {listed(found.drives)}; --inputs chooses other coordinates."]
 
 
 def sensitivity_data(
@@ -104,7 +113,7 @@ def sensitivity_text(data: Data, limits: Limits) -> str:
     if joints := data["indeterminate"]:
         count = data["cut"].get("indeterminate", {"of": len(joints)})["of"]
         legend += (
-            f" An error that reads {OPEN} would make the mechanism bind, so it has no number. "
+            f" An error that reads {OPEN} would make the mechanism bind, so it has no number and is no part of a size. "
             f"There are such errors in {names(joints, count)}; tolerances list them."
         )
     return "\n".join(lines + ["", *paragraph(legend.strip(), 0, 0)] * bool(legend))
@@ -119,7 +128,7 @@ def _table(data: Data, kind: str) -> list[str]:
         values = np.reshape(record["derivative"], (len(determined), -1))[:, own]
         sizes, unknown = norm(np.nan_to_num(values)), np.isnan(values).any(axis=1) & determined
         step = peak(sizes) if sizes.any() else int(unknown.argmax())
-        size = "at least " * bool(unknown[step]) + figure(sizes[step]) if sizes.any() else OPEN
+        size = figure(sizes[step]) if sizes.any() else OPEN
         rows.append(
             [
                 *(record["joint"], record["body"] or "", size * (len(own) > 1)),

@@ -72,7 +72,7 @@ def stack_up_data(
 def stack_up_text(data: Data, limits: Limits) -> str:
     coordinate, has_source = data["coordinate"], "name" in data
     worst, rss = np.atleast_1d(data["worst_case"], data["rss"])
-    subject = undetermined(data) or f"{coordinate} is off by up to {_value(data, worst.max())}"
+    subject = undetermined(data) or f"{coordinate} can be off by up to {_value(data, worst.max())}"
     if data["binding"]:
         subject += f", apart from {amount(total(data, 'binding'), 'error')} that would bind"
     lines = [one_line(f"{data['name']}: {subject}" if has_source else subject)]

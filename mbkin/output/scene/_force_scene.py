@@ -20,6 +20,8 @@ from mbkin.output.scene._skeleton import Skeleton
 
 # A caption has room for this many efforts.
 _CAPTIONED = 3
+# A force often runs along a bar, and its arrow must not be lost inside.
+_THIN = 0.4
 _OF_FORCES = {"loads", "inertia", "reactions", "tensions"}
 # They would hide the arrows, and their blue and red would be taken for a rod's force.
 _OF_MOTION = {"screw_axes", "relative_axes"}
@@ -27,6 +29,8 @@ _OF_MOTION = {"screw_axes", "relative_axes"}
 
 class ForceScene(Scene):
     """One pose, with no axes."""
+
+    _thickness = _THIN
 
     def __init__(self, forces: Forces, choices: Choices, *, solid: bool) -> None:
         if choices.pairs is not None:
@@ -51,6 +55,8 @@ class ForceScene(Scene):
 
 class ForceMotionScene(MotionScene):
     """A step for each pose of the motion that the forces hold."""
+
+    _thickness = _THIN
 
     def __init__(self, forces: Forces, motion: Motion, choices: Choices, *, solid: bool) -> None:
         super().__init__(motion, choices, solid=solid)

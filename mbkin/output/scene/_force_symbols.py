@@ -86,6 +86,7 @@ class ForceSymbols:
             "moment": np.concatenate([np.full(len(each.body), +each.is_moment) for each in found]),
             "vector": vectors,
             "magnitude": norm(vectors),
+            "at_least": np.concatenate([norm(each.settled.part[step]) for each in found]),
         }
         colours = np.where(np.isnan(vectors).any(axis=1), MAGENTA, colour)
         return Drawing(merge(meshes), [n for each in found for n in each.names], colours, values)
@@ -138,7 +139,8 @@ class ForceSymbols:
         items, tensions = np.arange(len(which)), self._readings.tensions[step, which]
         parts = [lines(ends[:, 0], ends[:, 1], items, bodies)]
         if self._solid:
-            parts.append(revolve(BAR, ends[:, 0], ends[:, 1], skeleton.radius, items, bodies))
+            radius = skeleton.radius * (1 if skeleton.planar else 1.5)  # Its colour must show.
+            parts.append(revolve(BAR, ends[:, 0], ends[:, 1], radius, items, bodies))
         values = {
             "item": items,
             "body_a": bodies[:, 0],

@@ -59,6 +59,9 @@ class Scene(ABC):
     `forces` holds the forces that it shows, if any.
     """
 
+    # The thickness of bars in space, as a share of the usual.
+    _thickness = 1.0
+
     def __init__(
         self,
         skeleton: Skeleton,
@@ -69,6 +72,7 @@ class Scene(ABC):
         poses: Floats | None = None,
     ) -> None:
         self.skeleton = skeleton
+        skeleton.radius *= 1.0 if skeleton.planar else self._thickness
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.key: list[str] = []

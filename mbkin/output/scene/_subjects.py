@@ -43,5 +43,5 @@ def statics_scene(thing: Subject, choices: Choices, *, solid: bool) -> Scene | N
     show = {*choose_layers(choices.show, "show"), "displacements"}
     scene = ModeScene(thing._result, replace(choices, modes=[thing], show=show), solid=solid)
     scene.warnings = marked(line_warnings(thing))
-    scene.key = ["A load F at a node causes F . d, where d is the node's green arrow."]
+    scene.key = ["A load F at a node causes F\N{MIDDLE DOT}d, where d is the node's green arrow."]
     return scene

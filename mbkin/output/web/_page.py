@@ -12,6 +12,7 @@ from typing import Any
 
 from mbkin._errors import MbkinError, OutputError, split_cautions
 from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._mode import Mode
 from mbkin.analysis.statics._forces import Forces
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
@@ -105,10 +106,13 @@ def _analysed_page(
     doubts = list(dict.fromkeys(warning for scene in scenes for warning in scene.warnings))
     moved = [scene.motion.notes for scene in scenes if isinstance(scene, MotionScene)]
     assumed = [*result.notes, *(note for own in moved for note in split_cautions(own)[1])]
-    summary = _summary(result)
+    lead = [thing.name] if isinstance(thing, Mode) else []
     if isinstance(thing, Forces):
         assumed += thing.notes
-        summary = f"{outcome_words(thing)} \N{MIDDLE DOT} {summary}"
+        # A single pose has no player to show its caption.
+        efforts = scenes[0].caption(0).partition(": ")[2] if thing.held is True else ""
+        lead = [outcome_words(thing), efforts]
+    summary = " \N{MIDDLE DOT} ".join(filter(None, [*lead, _summary(result)]))
     told = [*doubts, *scenes[0].key, *assumed, *notes]
     data |= {"summary": printable(summary), "notes": list(map(printable, dict.fromkeys(told)))}
     if verdict:

@@ -25,7 +25,15 @@ MOST_CURVES = 300
 _CURVE_SAMPLES = 2000
 _LEVELS = 65535
 _HOVERED = {"pitch", "magnitude", "direction", "point", "far", "vector", "tilt_angles"}
-_HOVERED |= {"body", "relative_to", "body_a", "body_b", "redundant", "length", "moment", "tension"}
+_HOVERED |= {
+    "body",
+    "relative_to",
+    "body_a",
+    "body_b",
+    "redundant",
+    "length",
+}
+_HOVERED |= {"moment", "tension", "at_least"}
 # In a large model nobody could aim at these, and they would fill most of the page.
 _DETAIL = ("nodes", "frames", "displacements")
 

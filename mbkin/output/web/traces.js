@@ -113,8 +113,7 @@ class Drawing {
     const moment = this.value("moment", item);
     if (moment && data.planar) return [`moment ${z} on ${body}`];
     const parts = (data.planar ? [x, y] : [x, y, z]).join(", ");
-    const size = `size ${figure(this.value("magnitude", item), 6)}`;
-    return [`${moment ? "moment" : "force"} (${parts}) on ${body}`, size];
+    return [`${moment ? "moment" : "force"} (${parts}) on ${body}`, `size ${this.size(item, 6)}`];
   }
 
   screwFacts(item, noise) {
@@ -266,16 +265,26 @@ class Drawing {
     return this.atPoints(poles, text, { xanchor: "left", xshift: 8, yshift: own ? 11 : -11, font });
   }
 
-  // A rod has its value at its middle, and an arrow at its tip, which is its last point.
+  // An open force is no smaller than the part of it that is known.
+  size(item, digits) {
+    const [size, least] = ["magnitude", "at_least"].map((key) => this.value(key, item));
+    return Number.isNaN(size) && least ? `≥ ${figure(least, digits)}` : figure(size, digits);
+  }
+
+  // A rod has its value at its middle, and an arrow at its tip, which is its last point. The
+  // labels of very short arrows would only cover one another.
   forceLabels() {
-    const isRod = this.layer === "tensions";
-    return [...this.centres()].map(([item, middle]) => {
+    const [isRod, up] = [this.layer === "tensions", data.planar ? 1 : 2];
+    const shortest = (0.008 * this.space.size) / this.space.scale;
+    return [...this.centres()].flatMap(([item, middle]) => {
       const last = this.item.lastIndexOf(item);
-      const at = isRod ? middle : this.xyz.map((values) => values[last]);
-      const value = figure(this.value(isRod ? "tension" : "magnitude", item), 4);
-      const look = { font: { color: css(this.colours[item]) }, bgcolor: "rgba(255,255,255,0.75)" };
-      const up = this.xyz[data.planar ? 1 : 2][last] >= middle[data.planar ? 1 : 2];
-      return { at, text: String(value), yshift: isRod ? 0 : up ? 11 : -11, ...look };
+      const tip = this.xyz.map((values) => values[last]);
+      if (!isRod && Math.hypot(...tip.map((value, k) => value - middle[k])) < shortest) return [];
+      const text = String(isRod ? figure(this.value("tension", item), 4) : this.size(item, 4));
+      const color = isRod ? "#22262c" : css(this.colours[item]);
+      const look = { font: { color }, bgcolor: "rgba(255,255,255,0.75)" };
+      if (isRod) return [{ at: middle, text, ...look }];
+      return [{ at: tip, text, yshift: tip[up] >= middle[up] ? 11 : -11, ...look }];
     });
   }
 
