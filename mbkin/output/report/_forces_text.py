@@ -129,7 +129,7 @@ def _joints_in_motion(data: Data) -> list[str]:
         rows = [["joint", "a", "b", "size", step_heading(data), key, "open at"]]
         for name, joint in data["reactions"].items():
             values, known = joint[key], _known(joint, key)
-            if key == "moment" and not values.any():
+            if key == "moment" and not values[data["held"]].any():
                 continue
             # If nothing but zero is known, show a step at which all of it is.
             step = peak(norm(known)) if known.any() else int(np.isnan(values).any(1).argmin())

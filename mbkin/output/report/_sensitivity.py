@@ -113,8 +113,9 @@ def sensitivity_text(data: Data, limits: Limits) -> str:
     if joints := data["indeterminate"]:
         count = data["cut"].get("indeterminate", {"of": len(joints)})["of"]
         legend += (
-            f" An error that reads {OPEN} would make the mechanism bind, so it has no number and is no part of a size. "
-            f"There are such errors in {names(joints, count)}; tolerances list them."
+            f" An error that reads {OPEN} would make the mechanism bind, so it has no number and "
+            f"is no part of a size. There are such errors in {names(joints, count)}; "
+            "tolerances list them."
         )
     return "\n".join(lines + ["", *paragraph(legend.strip(), 0, 0)] * bool(legend))
 

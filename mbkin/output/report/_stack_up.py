@@ -72,9 +72,13 @@ def stack_up_data(
 def stack_up_text(data: Data, limits: Limits) -> str:
     coordinate, has_source = data["coordinate"], "name" in data
     worst, rss = np.atleast_1d(data["worst_case"], data["rss"])
-    subject = undetermined(data) or f"{coordinate} can be off by up to {_value(data, worst.max())}"
+    most = _value(data, worst.max())
+    subject = f"{coordinate} can be off by up to {most}"
     if data["binding"]:
-        subject += f", apart from {amount(total(data, 'binding'), 'error')} that would bind"
+        others = f"the others change {coordinate} by up to {most}"
+        others = others if worst.any() else f"no other changes {coordinate}"
+        subject = f"{amount(total(data, 'binding'), 'error')} would bind; {others}"
+    subject = undetermined(data) or subject
     lines = [one_line(f"{data['name']}: {subject}" if has_source else subject)]
     if has_source:
         lines += [*holding_text(data, limits), *remarks(data)]

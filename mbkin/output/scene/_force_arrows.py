@@ -55,6 +55,11 @@ def arrows_by_layer(
     return layers, maker.undrawn
 
 
+def _marked(names: list[str], is_moment: bool) -> list[str]:
+    """A joint has a force and a moment, whose blocks must differ in name."""
+    return [f"{name} (moment)" for name in names] if is_moment else names
+
+
 class _Maker:
     def __init__(self, readings: ForceReadings, skeleton: Skeleton, pose: Pose) -> None:
         self._readings, self._skeleton, self._pose = readings, skeleton, pose
@@ -87,7 +92,7 @@ class _Maker:
             names = [f"inertia of {self._tables.body_names[body]}" for body in inertia.heavy]
             body, centres = np.array(inertia.heavy), self._tables.world(inertia.centres)
             yield self._arrows(names, body, centres, forces)
-            yield self._arrows(names, body, centres, moments, is_moment=True)
+            yield self._arrows(_marked(names, True), body, centres, moments, is_moment=True)
 
     def reactions(self) -> Iterator[Arrows]:
         """What a exerts on b, except that a support always acts on the body that it holds."""
@@ -101,7 +106,9 @@ class _Maker:
             vectors = sign * readings.wrenches[:, which, kind] + 0.0
             on = np.where(body == 0, members.a[which], body)
             settled = Settled(sign * part, rows)
-            yield Arrows(names, kind == MOMENT, on, body, point, vectors, settled)
+            yield Arrows(
+                _marked(names, kind == MOMENT), kind == MOMENT, on, body, point, vectors, settled
+            )
 
     def efforts(self, named: list[tuple[str, Coordinate]]) -> Iterator[Arrows]:
         """Those that act on bodies from outside, and so are part of no joint's reaction."""

@@ -83,7 +83,8 @@ class ForceReadings:
     def _scales(self) -> tuple[Floats, Floats]:
         """(poses,) each: the greatest moment and force. Loads count, since they may cancel."""
         size, loading = self.tables.size, self.loading
-        carried = np.abs(np.nan_to_num(self.forces._wrenches))
+        # One whole solution, since the round-off of its open components is in the others too.
+        carried = np.abs(np.nan_to_num(self.forces._carried.wrenches[0])) / np.repeat([1, size], 3)
         forces = carried[..., FORCE].max(axis=-1)
         applied = {"force": np.zeros(len(carried)), "moment": np.zeros(len(carried))}
         for kind, greatest in applied.items():

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from output import machines
+from output import loaded, machines
 
 import mbkin
 from mbkin.output.web import _page_data
@@ -225,3 +225,16 @@ def test_a_page_replaces_a_page_but_no_other_file(tmp_path):
     with pytest.raises(mbkin.OutputError, match="in the way"):
         mbkin.view(m, written.path)
     assert written.path.read_text() == "<p>mine"
+
+
+def test_forces_are_labelled_and_their_effort_is_plotted(page, tmp_path):
+    page.open(mbkin.view(mbkin.forces(mbkin.analyze(loaded.ramp())), tmp_path / "ramp.html").path)
+    assert "leaves some forces open" in page["#summary"].text
+    assert {"10", "≥ 6", "≥ 2"} <= set(page.texts(".annotation-text"))
+    angles = np.radians([0, 60, 180])
+    forces = mbkin.forces(mbkin.move(loaded.lever(name="<b>$x$"), {"<b>$x$": angles}))
+    page.open(mbkin.view(forces, tmp_path / "lever.html").path)
+    assert {"loads", "reactions"} <= page.layers()
+    assert page.read("document.getElementById('curves').data[0].y") == pytest.approx([20, 10, -20])
+    assert page.texts(".gtitle") == ["<b>$x$: effort"]
+    assert "the load is held" in forces._repr_mimebundle_()["text/html"]
