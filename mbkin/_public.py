@@ -33,6 +33,7 @@ from mbkin.readers._load import load
 from mbkin.solver.snapping._closing import assemble
 
 if TYPE_CHECKING:
+    from mbkin.motion._assemblies import Assemblies, assemblies
     from mbkin.output.paraview._export import export
     from mbkin.output.report._report import Report, report
     from mbkin.output.web._page import view
@@ -47,6 +48,8 @@ else:
 
 # An analysis does not wait for these.
 _ON_FIRST_USE = {
+    "Assemblies": "mbkin.motion._assemblies",
+    "assemblies": "mbkin.motion._assemblies",
     "Report": "mbkin.output.report._report",
     "export": "mbkin.output.paraview._export",
     "report": "mbkin.output.report._report",
@@ -58,6 +61,7 @@ Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_b
 
 __all__ = [
     "Analysis",
+    "Assemblies",
     "AssemblyError",
     "Forces",
     "GeometryError",
@@ -79,6 +83,7 @@ __all__ = [
     "__version__",
     "analyze",
     "assemble",
+    "assemblies",
     "branches",
     "catalogue",
     "constraint_matrix",

@@ -12,7 +12,7 @@ from mbkin.equations._jet import Jet, next_coefficient, product_coefficient
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import Rows, homogeneous
 from mbkin.equations._system import System
-from mbkin.equations._taylor import Tape, Taylor
+from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
 
 
@@ -22,32 +22,32 @@ class NodeRows(Rows):
     count = 1
 
     def __init__(self, system: System, body: int, point: Floats, axis: int) -> None:
-        self._body, self._point, self._axis = body, np.append(point, 1), axis
+        self.body, self.point, self.axis = body, np.append(point, 1), axis
         paths = system.topology.paths_from_ground(np.array([body]))
         self.group, self.column, self._sign = system.incidences(paths)
 
     def entries(self, jet: Jet, order: int) -> Floats:
         """The point's velocity v + w x p. The three axes of one point share it."""
-        key = self._body, self._point.tobytes()
+        key = self.body, self.point.tobytes()
         if jet.memo.get((key, "state"), (None,))[0] != (order, jet.pushes):
-            points = jet.carried(key, np.array([self._body]), self._point[None], order)
+            points = jet.carried(key, np.array([self.body]), self.point[None], order)
             screws = jet.screws[: order + 1].take(self.column, -2)
             swept = cross(screws[..., :3], points[order::-1]).sum(axis=0)
             jet.memo[key, "state"] = (order, jet.pushes), screws[order, ..., 3:] + swept
         velocities: Floats = jet.memo[key, "state"][1]
-        return (velocities[..., self._axis] * self._sign)[..., None]
+        return (velocities[..., self.axis] * self._sign)[..., None]
 
     @property
     def pushed(self) -> tuple[Ints, Ints]:
-        return np.zeros(1, np.intp), np.array([self._body])
+        return np.zeros(1, np.intp), np.array([self.body])
 
     def body_wrenches(self, pose: Pose) -> Floats:
-        point = pose.bodies[..., [self._body], :3, :] @ self._point
-        force = np.broadcast_to(np.eye(3)[self._axis], point.shape)
+        point = pose.bodies[..., [self.body], :3, :] @ self.point
+        force = np.broadcast_to(np.eye(3)[self.axis], point.shape)
         return np.concatenate([cross(point, force), force], -1)
 
     def residual(self, pose: Pose) -> Floats:
-        return np.asarray(pose.bodies[..., self._body, self._axis, :] @ self._point)[..., None]
+        return np.asarray(pose.bodies[..., self.body, self.axis, :] @ self.point)[..., None]
 
 
 class TurnRows(Rows):
@@ -83,7 +83,7 @@ class MeasureRows(Rows):
     count = 1
 
     def __init__(self, system: System, bodies: Ints, vectors: Floats, are_points: bool) -> None:
-        self.bodies, self._vectors = bodies, homogeneous(vectors, are_points)
+        self.bodies, self.vectors = bodies, homogeneous(vectors, are_points)
         path, columns, signs = system.incidences(system.topology.paths_from_ground(bodies))
         distinct, place = np.unique(columns, return_inverse=True)
         table = np.zeros((len(distinct), len(bodies)))
@@ -100,7 +100,7 @@ class MeasureRows(Rows):
     def entries(self, jet: Jet, order: int) -> Floats:
         def formula(tape: Tape) -> Taylor:
             key = self, "vectors"
-            vectors = tape.series(lambda k: jet.carried(key, self.bodies, self._vectors, k)[k])
+            vectors = tape.series(lambda k: jet.carried(key, self.bodies, self.vectors, k)[k])
             screws = tape.series(lambda k: jet.screws[k].take(self.column, -2))
             return self.wrenches(vectors).mapped(lambda each: self._signs @ each).dot(screws)
 
@@ -114,7 +114,7 @@ class MeasureRows(Rows):
         return np.asarray(self.wrenches(Tape(1).constant(self._moved(pose))).terms[0])
 
     def _moved(self, pose: Pose) -> Floats:
-        return apply(pose.bodies.take(self.bodies, -3)[..., :3, :], self._vectors)
+        return apply(pose.bodies.take(self.bodies, -3)[..., :3, :], self.vectors)
 
 
 def taped(jet: Jet, key: object, formula: Callable[[Tape], Taylor], order: int) -> Floats:
@@ -182,37 +182,37 @@ class TiltRows(Rows):
     count, periodic = 1, True
 
     def __init__(self, system: System, column: int) -> None:
-        self._ball, self._angle = np.argwhere(system.balls == column)[0].tolist()
-        self.group, self.column = np.zeros(3, np.intp), system.balls[self._ball]
+        self.ball, self.angle = np.argwhere(system.balls == column)[0].tolist()
+        self.group, self.column = np.zeros(3, np.intp), system.balls[self.ball]
 
     def entries(self, jet: Jet, order: int) -> Floats:
         if order == 0:
-            jet.memo[self] = jet.series(jet.pose.state.rotations[..., self._ball, :, 2])
+            jet.memo[self] = jet.series(jet.pose.state.rotations[..., self.ball, :, 2])
         else:
             spins = skew(jet.rates[:order].take(self.column, -1))
             jet.memo[self][order] = next_coefficient(spins, jet.memo[self], order)
         n = jet.memo[self][: order + 1]
         one = np.zeros_like(n)
-        one[0, ..., self._angle] = 1
-        if self._angle == 2:
+        one[0, ..., self.angle] = 1
+        if self.angle == 2:
             # phi' = w . (z + n) / (1 + n3)
             top = n + one
             bottom = top[..., 2:]
         else:
             # psi_i' = w . (e_i - n_i n) / (1 - n_i^2)
-            own = n[..., self._angle, None]
+            own = n[..., self.angle, None]
             top = one - np.array([product_coefficient(own, n, k) for k in range(order + 1)])
-            bottom = top[..., self._angle, None]
-        quotient = np.zeros_like(top)
+            bottom = top[..., self.angle, None]
+        quotient, divisor = np.zeros_like(top), np.maximum(bottom[0], LEAST_DIVISOR)
         for k in range(order + 1):
-            quotient[k] = (top[k] - product_coefficient(bottom, quotient, k)) / bottom[0]
+            quotient[k] = (top[k] - product_coefficient(bottom, quotient, k)) / divisor
         return np.asarray(quotient[order][..., None])
 
     def residual(self, pose: Pose) -> Floats:
-        r = pose.state.rotations[..., self._ball, :, :]
+        r = pose.state.rotations[..., self.ball, :, :]
         sine, cosine = (
             (-r[..., 1, 2], r[..., 2, 2]),
             (r[..., 0, 2], r[..., 2, 2]),
             (r[..., 1, 0] - r[..., 0, 1], r[..., 0, 0] + r[..., 1, 1]),
-        )[self._angle]
+        )[self.angle]
         return np.asarray(np.arctan2(sine, cosine)[..., None])

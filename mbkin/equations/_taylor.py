@@ -11,7 +11,7 @@ from mbkin.equations._jet import product_coefficient
 from mbkin.geometry._rigid import cross
 
 # What has no direction has no derivative; dividing by this in place of zero gives it none.
-_LEAST_DIVISOR = 1e-12
+LEAST_DIVISOR = 1e-12
 
 
 class Tape:
@@ -94,4 +94,4 @@ class Taylor:
 
 
 def _inverse(divisor: Floats) -> Floats:
-    return np.asarray((divisor > _LEAST_DIVISOR) / np.maximum(divisor, _LEAST_DIVISOR))
+    return np.asarray((divisor > LEAST_DIVISOR) / np.maximum(divisor, LEAST_DIVISOR))

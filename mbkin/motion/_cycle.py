@@ -7,6 +7,7 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.solver.closure._signature import Signature
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.rank._rank import Rank
 
@@ -18,23 +19,10 @@ class Cycle:
     """Tells when a path has come back to its start, heading the same way. Idle spin is ignored."""
 
     def __init__(self, rank: Rank, rest: Pose) -> None:
-        self._system, self._same = rank.system, rank.thresholds.same_pose
-        tables = rank.system.tables
-        self._points = tables.points_of(np.arange(1, len(tables.bodies)))
+        self._signature, self._same = Signature(rank.system), rank.thresholds.same_pose
         self._start = self._signature(rest)
         self._heading: Floats | None = None
         self._left = False
-
-    def _signature(self, pose: Pose) -> Floats:
-        system, coordinates = self._system, pose.state.coordinates
-        hinged = system.is_angle & ~(system.ball & (system.dim == 3))
-        parts = [
-            pose.carry(*self._points).reshape(*pose.shape, -1),
-            np.sin(coordinates[..., hinged]),
-            np.cos(coordinates[..., hinged]),
-            coordinates[..., system.slide.any(axis=1)],
-        ]
-        return np.concatenate(parts, -1)
 
     def _offset_and_rate(self, piece: Piece, at: float) -> tuple[Floats, Floats]:
         before, here, after = self._signature(piece.pose(at + np.array([-1e-5, 0, 1e-5])))

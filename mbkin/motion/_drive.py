@@ -13,7 +13,7 @@ from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
-from mbkin.equations._measures import MeasureRows, TiltRows, TurnRows
+from mbkin.equations._measures import TiltRows
 from mbkin.equations._rows import Rows
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import rotation_vector
@@ -134,20 +134,13 @@ class Drive:
         return not np.isin(list(plain), self._system.balls).any()
 
     @property
-    def turned_bodies(self) -> list[int]:
-        """Those whose spin changes a driven value, apart from the balls that are driven."""
-        turned = [c.rows.body for c in self.channels if isinstance(c.rows, TurnRows)]
-        angles = [c.rows for c in self.channels if c.is_angle and isinstance(c.rows, MeasureRows)]
-        return turned + [body for rows in angles for body in rows.bodies.tolist()]
-
-    @property
     def rows(self) -> list[Rows]:
         return [channel.rows for channel in self.channels]
 
     @property
     def columns(self) -> Ints:
         """The system's columns on which the driven values depend."""
-        return np.concatenate([rows.column for rows in self.rows])
+        return np.concatenate([np.zeros(0, np.intp), *(rows.column for rows in self.rows)])
 
     @property
     def scales(self) -> Floats:

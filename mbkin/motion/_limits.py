@@ -16,7 +16,7 @@ from mbkin.motion._samples import Samples
 from mbkin.motion._steps import Steps
 
 # A coordinate is on its limit, and not past it, within this share of its scale.
-_ON_LIMIT = 1e-9
+ON_LIMIT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Range:
     coupling: str = ""
 
     def holds(self, values: Floats) -> Bools:
-        slack = _ON_LIMIT * self.coordinate.scale
+        slack = ON_LIMIT * self.coordinate.scale
         return np.asarray((values >= self.low - slack) & (values <= self.high + slack))
 
 

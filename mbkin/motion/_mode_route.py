@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mbkin._errors import InputError, unknown_name
 from mbkin.equations._coordinates import of_column
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows
 from mbkin.motion._cycle import Cycle
 from mbkin.motion._drive import Drive
@@ -67,25 +69,40 @@ def _follow_mode(
     return route
 
 
-def _mode_route(start: Route, steps: int, wish: Wish | None) -> Route:
-    """Follow the mode of the drive's one channel. If it cannot start, the route has a limit."""
-    rank, rest = start.rank, start.rank.closure.rest
-    equations = start.equations.aimed(start.drive.rest, np.ones(1))
-    departure = depart(Tracer(rank.thresholds, equations, longest=1.0), rest, wish)
+@dataclass(frozen=True)
+class Followed:
+    """The `pieces` of a mode's path, which came back, or was given up, or else came to an end."""
+
+    pieces: list[Piece]
+    chose: bool
+    closed: bool = False
+    endless: bool = False
+
+
+def followed(rank: Rank, equations: Equations, pose: Pose, wish: Wish | None) -> Followed:
+    """From a pose, in the direction in which the equations' one drive is aimed."""
+    departure = depart(Tracer(rank.thresholds, equations, longest=1.0), pose, wish)
     pieces: list[Piece] = []
-    cycle, effort = Cycle(rank, rest), 0
+    cycle, effort = Cycle(rank, pose), 0
     most = np.where(rank.system.is_angle, _MOST_TURN, _MOST_SLIDE)
     for piece in departure.pieces:
         back, effort = cycle.reached_on(piece), effort + (3 if piece.is_chord else 1)
         pieces.append(piece if back is None else piece.until(back))
-        far = float((np.abs(piece.end_pose.state.coordinates) / most).max())
-        closed, endless = back is not None, far >= 1 or effort > _MOST_EFFORT
-        if closed or endless:
-            break
-    route = replace(start, is_mode=True, chose=departure.chose)
-    if not pieces:
+        travel = piece.end_pose.state.coordinates - pose.state.coordinates
+        endless = bool((np.abs(travel) >= most).any()) or effort > _MOST_EFFORT
+        if back is not None or endless:
+            return Followed(pieces, departure.chose, back is not None, endless)
+    return Followed(pieces, departure.chose)
+
+
+def _mode_route(start: Route, steps: int, wish: Wish | None) -> Route:
+    """Follow the mode of the drive's one channel. If it cannot start, the route has a limit."""
+    equations = start.equations.aimed(start.drive.rest, np.ones(1))
+    path = followed(start.rank, equations, start.rank.closure.rest, wish)
+    route = replace(start, is_mode=True, chose=path.chose)
+    if not path.pieces:
         return replace(route, limit=start.drive.rest)
-    track = Track(pieces, [])
+    track = Track(path.pieces, [])
     places = np.linspace(0, track.bounds[-1], steps)
-    route = replace(route, track=track, places=places, closed=closed, endless=endless)
+    route = replace(route, track=track, places=places, closed=path.closed, endless=path.endless)
     return replace(route, goals=route.values_at(places))

@@ -158,10 +158,7 @@ def _end_gap(piece: Piece) -> float:
 def no_spin(rank: Rank, drive: Drive) -> NoSpinRows:
     """Idle parts between two joints do not spin, unless that is driven."""
     system, idle = rank.system, rank.idle
-    direct = [each.rows.column for each in drive.channels if each.column is not None]
-    driven = idle.touches(np.concatenate([drive.columns[:0], *direct]))
-    driven |= np.isin(idle.cluster, idle.of_body[drive.turned_bodies])
-    spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & ~driven)
+    spins = np.flatnonzero((idle.swivels[idle.cluster] > 1) & idle.unset_by(drive.channels))
     # Long paths make dense rows; there the balls' own least motion has to do.
     if system.topology.depth[idle.head[spins]].sum() > _LONGEST_SPIN_PATHS:
         spins = spins[:0]

@@ -83,6 +83,13 @@ class Poses(PoseSet):
         return {"reached": self.reached} | super().table()
 
 
+def checked_of_poses(drive: Drive, call: str) -> None:
+    if not drive.is_of_poses:
+        raise InputError(
+            f"{call} takes a ball's turn as northern tilt angles; beyond them, give the body's pose"
+        )
+
+
 def solve(
     mechanism: Mechanism,
     values: Mapping[str, Any] | None = None,
@@ -107,10 +114,7 @@ def solve(
     rank = prepare(mechanism, tolerance, driven_names(values)).rank
     drive = Drive(rank.system).read(values, poses)
     checked_steps(len(drive.values), rank)
-    if not drive.is_of_poses:
-        raise InputError(
-            "solve takes a ball's turn as northern tilt angles; beyond them, give the body's pose"
-        )
+    checked_of_poses(drive, "solve")
     route = Route.at_rest(rank, drive)
     route = replace(route, repeats=drives_repeat(route))
     found = Targets(route).solve(progress or (lambda _: None))

@@ -14,9 +14,9 @@ from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import norm
 from mbkin.motion._driven_route import driven_route
-from mbkin.motion._limits import limits_of
 from mbkin.motion._route import Route
 from mbkin.motion._steps import ORDERS, Steps
+from mbkin.motion._winding import Winding
 from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._newton import settle
@@ -50,28 +50,12 @@ class Targets:
     def __init__(self, route: Route) -> None:
         self._route, self._equations = route, route.held
         self._closure, self._random = route.rank.closure, np.random.default_rng(0)
-        system, columns = route.rank.system, self._equations.columns
-        self._limits = limits_of(system)
-        low, high = np.full((2, system.columns), [[-np.inf], [np.inf]])
-        for each in self._limits:
-            if each.coordinate.rows.constant:
-                low[each.coordinate.rows.column] = each.low / each.coordinate.scale
-                high[each.coordinate.rows.column] = each.high / each.coordinate.scale
-        self._range = Box(low[columns], high[columns])
-        hinged = system.is_angle & ~system.slide.any(axis=1)
-        hinged[system.balls] = hinged[self._closure.couplings.column] = False
-        driven = {i: c.column for i, c in enumerate(route.drive.channels) if c.column is not None}
-        # The channels that are such hinges, and their columns.
-        self._turning = (
-            np.array([each for each in driven.items() if hinged[each[1]]], np.intp).reshape(-1, 2).T
-        )
-        hinged[list(driven.values())] = False
-        # Whole turns of these change nothing, so they are taken off at the end.
-        self._hinged: Bools = hinged[columns]
-        free = self._hinged & (self._range.high - self._range.low >= 2 * np.pi)
-        free |= np.isin(columns, self._turning[1])
+        self._winding = Winding(route.rank.closure, route.drive.channels, self._equations.columns)
+        self._range, self._turning = self._winding.range, self._winding.turning
+        free = self._winding.hinged & (self._range.high - self._range.low >= 2 * np.pi)
+        free |= np.isin(self._equations.columns, self._turning[1])
         self._box = Box(
-            np.where(free, -np.inf, low[columns]), np.where(free, np.inf, high[columns])
+            np.where(free, -np.inf, self._range.low), np.where(free, np.inf, self._range.high)
         )
 
     def solve(self, report: Callable[[float], None]) -> Found:
@@ -114,7 +98,7 @@ class Targets:
         route = driven_route(start, None, lambda _: None)
         steps = Steps(route, np.zeros((ORDERS, len(route.places), len(route.drive.channels))))
         states, own = steps.states[: steps.first_open], targets[: steps.count][: steps.first_open]
-        within = self._within_limits(states := self._unwound(states))
+        within = self._winding.within_limits(states := self._winding.unwound(states))
         found.states[own[within]] = states[within]
         found.reached[own[within]], found.elsewhere[own[within]] = True, False
 
@@ -191,28 +175,12 @@ class Targets:
             turns -= 2 * np.pi * np.sign(turns) * (np.abs(turns) == np.abs(turns).max(1)[:, None])
         starts.coordinates[:, driven] = goals[:, channels] - turns
         states, residuals = approach(self._equations, starts, goals, self._box, guarded)
-        return self._unwound(states), self._meets(states, residuals)
-
-    def _unwound(self, states: State) -> State:
-        """Take whole turns off the hinges, as far as their limits allow."""
-        columns = self._equations.columns[self._hinged]
-        angles = wrapped(states.coordinates[:, columns])
-        low, high = self._range.low[self._hinged], self._range.high[self._hinged]
-        turns = np.ceil((low - angles) / (2 * np.pi) - 1e-9).clip(min=0)
-        turns -= np.ceil((angles - high) / (2 * np.pi) - 1e-9).clip(min=0)
-        states.coordinates[:, columns] = angles + 2 * np.pi * turns
-        return states
+        return self._winding.unwound(states), self._meets(states, residuals)
 
     def _meets(self, states: State, residuals: Floats) -> Bools:
         allowed = self._route.rank.thresholds.agreed if self._route.repeats else self._allowed
         met = np.abs(residuals).max(axis=1) <= allowed + turns_round_off(states.coordinates)
-        return np.asarray(met & self._within_limits(states))
-
-    def _within_limits(self, states: State) -> Bools:
-        pose, within = self._closure.pose(states), np.ones(len(states.progress), bool)
-        for each in self._limits:
-            within &= each.holds(each.coordinate.values(pose))
-        return within
+        return np.asarray(met & self._winding.within_limits(states))
 
     def _restart(self, home: State, goals: Floats, count: int) -> tuple[State, Bools]:
         """Of several tries from starts at random, the pose that is most like the one at home."""

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._types import Floats
+from mbkin._types import Complexes, Floats
 from mbkin.solver.branching._second_order import ON_CONE, lies_in, vanish_on, zero_space
-from mbkin.solver.paths._homotopy import Complexes, complex_normal, quadric_roots
+from mbkin.solver.paths._homotopy import complex_normal, quadric_roots
 
 # The ends of paths at one multiple root lie this far apart, or from a part that holds them.
 _SAME_ROOT = 2e-3

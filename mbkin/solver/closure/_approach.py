@@ -10,6 +10,7 @@ from mbkin._types import Bools, Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, dot
+from mbkin.solver.closure._newton import LEAST_SHIFT
 
 # The longest step, in radians or loop lengths: short enough to keep a loop in its assembly.
 _LOOP_STEP, _CHAIN_STEP = 0.5, 1.0
@@ -37,16 +38,17 @@ class Box:
 
 
 def approach(
-    equations: Equations, starts: State, goals: Floats, box: Box, guarded: bool
+    equations: Equations, starts: State, goals: Floats, box: Box, guarded: bool, stride: float = 1.0
 ) -> tuple[State, Floats]:
     """The poses that came nearest, and their residuals (poses, rows).
 
-    A `guarded` pose never steps across a singular one, and so keeps its assembly.
+    A `guarded` pose never steps across a singular one, and so keeps its assembly. `stride`
+    multiplies the longest step.
     """
     closure, count = equations.closure, len(goals)
     weights = np.ones(equations.shape[0])
     weights[: len(weights) - goals.shape[1]] = _JOINT_WEIGHT
-    longest = _LOOP_STEP if len(weights) > goals.shape[1] else _CHAIN_STEP
+    longest = stride * (_LOOP_STEP if len(weights) > goals.shape[1] else _CHAIN_STEP)
     states, active = starts[np.arange(count)], np.arange(count)
     pose = closure.pose(states)
     residuals = equations.aimed(goals).residual(pose) * weights
@@ -91,7 +93,8 @@ def _steps(
     normal = turned @ turned.swapaxes(1, 2)
     gaps = np.sqrt(dot(residuals, residuals)).clip(max=1)
     each = np.arange(pulls.shape[1])
-    normal[:, each, each] += np.maximum(boost * _DAMPING * gaps, _LEAST_DAMPING)[:, None] ** 2
+    shifts = np.maximum(boost * _DAMPING * gaps, _LEAST_DAMPING)[:, None] ** 2
+    normal[:, each, each] += np.maximum(shifts, LEAST_SHIFT * normal[:, each, each])
     steps = np.linalg.solve(normal, pulls[..., None])[..., 0]
     steps /= np.maximum(np.abs(steps).max(axis=1, keepdims=True) / longest, 1)
     return np.asarray(steps.clip(box.low - unknowns, box.high - unknowns))

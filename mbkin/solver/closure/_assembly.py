@@ -90,10 +90,15 @@ class Assembly:
                     break
             else:
                 failures.append((float(norm(self.equations.residual(pose))), pose))
-        if not closed:
-            raise self._failure(min(failures, key=lambda failure: failure[0])[1])
+        if best := self.nearest_of(closed):
+            return best
+        raise self._failure(min(failures, key=lambda failure: failure[0])[1])
+
+    def nearest_of(self, poses: Sequence[Pose]) -> Pose | None:
+        """The best of those that are closed, each moved within its freedoms."""
+        closed = [self._slide(pose) for pose in poses if self._is_closed(pose)]
         # Rounding lets the first of equally near poses win.
-        return min(map(self._slide, closed), key=lambda pose: round(self._cost(pose), 9))
+        return min(closed, key=lambda pose: round(self._cost(pose), 9), default=None)
 
     def _is_closed(self, pose: Pose) -> bool:
         return self.gap(pose) <= max(self.tolerance, _LEAST_GAP)

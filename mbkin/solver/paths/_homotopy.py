@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._types import Floats
-
-Complexes: TypeAlias = NDArray[np.complex128]
+from mbkin._types import Complexes, Floats
 
 # Paths that end on a multiple root slow down without end, so they stop this far short of it.
 _END = 1e-10

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
+from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._jet import Jet
+from mbkin.equations._measures import DistanceRows, NodeRows
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows, WrenchRows, homogeneous
 from mbkin.equations._system import System
@@ -21,7 +25,7 @@ class Idle:
     """
 
     def __init__(self, system: System, tolerance: float) -> None:
-        self._system, tables = system, system.tables
+        self._system, self._tolerance, tables = system, tolerance, system.tables
         count, joints = len(tables.bodies), system.joint_count
         swivels = tables.rod.copy()
         swivels[system.edge[system.ball & ~system.is_free]] = True
@@ -97,6 +101,20 @@ class Idle:
         system, topology = self._system, self._system.topology
         edges = system.edge[columns[system.ball[columns]]]
         return np.isin(self.cluster, self.of_body[np.r_[topology.a[edges], topology.b[edges]]])
+
+    def unset_by(self, channels: Sequence[Coordinate]) -> Bools:
+        """For each spin, whether it leaves all these coordinates as they are."""
+        direct = [each.rows.column for each in channels if each.column is not None]
+        is_set = self.touches(np.concatenate([np.zeros(0, np.intp), *direct]))
+        for each in channels:
+            for index, body in enumerate(each.rows.pushed[1].tolist()):
+                own = self.cluster == self.of_body[body]
+                if isinstance(rows := each.rows, NodeRows | DistanceRows):
+                    point = rows.point if isinstance(rows, NodeRows) else rows.vectors[index]
+                    arm = point[:3] - self.centre
+                    own &= norm(cross(arm, self.axis)) > self._tolerance
+                is_set |= np.isin(self.cluster, self.cluster[own])
+        return ~is_set
 
     def spins(self, twists: Floats) -> Floats:
         """The rate of each idle spin, given the twists of all bodies."""

@@ -113,10 +113,16 @@ def _columns(system: System, names: Sequence[str]) -> list[int]:
 def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[str]) -> Closed:
     tables = closure.system.tables
     allowed = max(tables.tolerance(tolerance), printed_precision(tables))
-    assembly, start = Assembly(closure, _coordinates(closure.system, held), allowed), closure.rest
+    coordinates = list({each.name: each for each in _coordinates(closure.system, held)}.values())
+    assembly, start = Assembly(closure, coordinates, allowed), closure.rest
     if max(assembly.gap(start), assembly.moved(start)) <= 8 * tables.rounding:
         return Closed(posed(closure.reference, tables.tolerance(tolerance)), False)
-    pose = _pose(assembly)
+    try:
+        pose = _pose(assembly)
+    except AssemblyError as error:
+        from mbkin.solver.assemblies._rescue import rescued  # Most models never need its imports.
+
+        pose = rescued(assembly, coordinates, error)
     gap, least = assembly.gap(pose), tables.tolerance(tolerance)
     result = posed(pose, max(least, gap / 10))
     moved = assembly.moved(pose)

@@ -1,0 +1,1 @@
+"""Every isolated pose for given values of some coordinates, by complex homotopy."""

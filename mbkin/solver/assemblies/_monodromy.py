@@ -1,0 +1,239 @@
+"""All roots of a part for gaps at random, and the evidence that they are all.
+
+Roots are carried between a few sets of gaps, and come back as others. To test the set, let the
+first gap u vary, which gives a curve, and take the label w. The residues of d(1 / u) / w on it sum
+to zero, which ties the roots at u = 0 to the points at w = 0. No proper subset does so in general.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mbkin._types import Complexes, Floats, Ints
+from mbkin.solver.assemblies._part import Anchors, Part
+from mbkin.solver.assemblies._tracking import Homotopy, solved, track
+
+# Loops of mixed sizes go round more of the branch points than loops of one.
+_SPREADS = 0.5, 2.0, 3.0, 1.0, 4.0
+# A root far out is met only from starts far out, so they widen while nothing new turns up.
+_FIRST_WIDTH, _MOST_WIDTH = 1.5, 4.0
+_FIRST_SITES, _ROADS, _MOST_SEEDS = 3, 3, 64
+# A path that takes longer costs more than it brings; another will find its root.
+_MOST_STEPS = 120
+# Labels this close are one root's. A root must be far more accurate, or it could count twice.
+_SAME, _ACCURATE = 1e-6, 1e-8
+# The residues must cancel to this share of their sum, and of the least of them.
+_OF_SUM, _OF_LEAST = 1e-8, 0.02
+# After this many new sites with no new root the test is given up.
+_PATIENCE = 5
+
+
+class Budget:
+    """The paths that may still be followed."""
+
+    def __init__(self, paths: int, report: Callable[[int], None]) -> None:
+        self.left, self.spent, self._report = paths, 0, report
+
+    def spend(self, paths: int) -> None:
+        self.left, self.spent = self.left - paths, self.spent + paths
+        self._report(self.spent)
+
+
+@dataclass
+class Site:
+    """The roots that are known for one `goal`, and for each other site those that went there."""
+
+    goal: Complexes
+    sliced: bool
+    points: Complexes
+    labels: Complexes
+    sent: dict[int, set[int]] = field(default_factory=dict)
+
+    @property
+    def count(self) -> int:
+        return len(self.labels)
+
+    def place(self, point: Complexes, label: complex) -> int:
+        apart = np.abs(self.labels - label)
+        if len(apart) and apart.min() <= _SAME * (1 + abs(label)):
+            return int(apart.argmin())
+        self.points, self.labels = np.vstack([self.points, point]), np.append(self.labels, label)
+        return len(apart)
+
+
+class Start(NamedTuple):
+    """A part's roots for a goal and for anchors in general position."""
+
+    points: Complexes
+    goal: Complexes
+    anchors: Complexes
+
+
+class _Trip(NamedTuple):
+    """Roots for one goal, or each for its own, that are to go to a site."""
+
+    points: Complexes
+    goals: Complexes
+    site: Site
+
+
+class Monodromy:
+    """`sites[2 * k]` has gaps at random, and `sites[2 * k + 1]` the label for the first of them.
+
+    `bound` is a count that theory says the roots cannot exceed, or zero.
+    """
+
+    def __init__(self, part: Part, bound: int) -> None:
+        self.part, self._bound = part, bound
+        self.anchors = Anchors(part.general_anchors())
+        self._sites: list[Site] = []
+        self._other_label = part.chain.label(part.random)[:, 0]
+
+    @property
+    def fullest(self) -> Site:
+        return max(self._sites[::2], key=lambda site: (site.count, -np.abs(site.goal).max()))
+
+    @property
+    def _most(self) -> list[int]:
+        return [max(site.count for site in self._sites[kind::2]) for kind in (0, 1)]
+
+    def is_regular(self) -> bool:
+        """Whether the equations have isolated roots at all."""
+        slopes = self.part.evaluate(self._at_random(3), self.anchors)[0][..., 2:]
+        values = np.linalg.svd(slopes, compute_uv=False)
+        return bool((values[:, -1] > _ACCURATE * values[:, 0]).any())
+
+    def run(self, budget: Budget, spare: int) -> bool:
+        """Whether the fullest site is known to have every root. `spare` paths are left unspent."""
+        for _ in range(_FIRST_SITES):
+            self._add_sites()
+        # With a bound to reach, the trace test is needed only if the roots stop short of it.
+        kinds = (False,) if self._bound else (False, True)
+        self._seed(kinds, budget, _FIRST_WIDTH)
+        idle, known = 0, 0
+        while idle < _PATIENCE:
+            if 0 < self._bound == self.fullest.count or self._passes():
+                return True
+            room = budget.left - spare - self.fullest.count
+            if room <= 0:
+                break
+            if not self._travel(kinds, budget, room):
+                idle = (idle + 1) * (sum(self._most) <= known)
+                known = max(known, sum(self._most))
+                kinds = (False, True) if idle else kinds
+                self._add_sites()
+                if idle or not self.fullest.count:
+                    self._seed(kinds, budget, min(_FIRST_WIDTH + idle / 2, _MOST_WIDTH))
+        return False
+
+    def start(self) -> Start:
+        return Start(self.fullest.points, self.fullest.goal, self.anchors.vectors)
+
+    def another(self, budget: Budget) -> Start | None:
+        """The same roots for other gaps and anchors, if they all get there."""
+        source, chain, anchors = self.fullest, self.part.chain, self.part.general_anchors()
+        point = chain.at_random(self.part.random, np.full(1, _SPREADS[0]))
+        site = Site(self._goals(point, False)[0], False, point[:0], source.labels[:0])
+        goals, vectors = (each.repeat(source.count, 0) for each in (site.goal[None], anchors))
+        way = Anchors(vectors, self.anchors.vectors - vectors)
+        homotopy = Homotopy(self.part, goals, source.goal - goals, way)
+        for _, arrived, label in self._arrivals(homotopy, source.points, 3 * _MOST_STEPS, budget):
+            site.place(arrived, label)
+        return Start(site.points, site.goal, anchors) if site.count == source.count else None
+
+    def _at_random(self, count: int) -> Complexes:
+        spread = _SPREADS[len(self._sites) // 2 % len(_SPREADS)]
+        return self.part.chain.at_random(self.part.random, np.full(count, spread))
+
+    def _goals(self, points: Complexes, sliced: bool) -> Complexes:
+        table, label = self.part.evaluate(points, self.anchors)
+        if sliced:
+            table[:, 0, 0] = label[:, 0]
+        return table[..., 0]
+
+    def _add_sites(self) -> None:
+        points = self._at_random(2)
+        goals = self._goals(points[:1], False)[0], self._goals(points[1:], True)[0]
+        goals[1][1:] = goals[0][1:]
+        for kind, goal in enumerate(goals):
+            others = sorted(range(kind, len(self._sites), 2), key=lambda i: -self._sites[i].count)
+            site = Site(goal, bool(kind), points[:0], goal[:0])
+            for other in others[:_ROADS]:
+                site.sent[other], self._sites[other].sent[len(self._sites)] = set(), set()
+            self._sites.append(site)
+
+    def _seed(self, kinds: tuple[bool, ...], budget: Budget, widest: float) -> None:
+        """Any point is a root for its own gaps, and can be carried from there."""
+        count = max(min(2 + 2**self.part.chain.unknowns, _MOST_SEEDS, budget.left // 8), 1)
+        trips = []
+        for sliced in kinds:
+            spreads = self.part.random.uniform(min(_SPREADS), widest, count)
+            points = self.part.chain.at_random(self.part.random, spreads)
+            trips.append(_Trip(points, self._goals(points, sliced), self._sites[sliced - 2]))
+        self._carry(trips, budget)
+
+    def _travel(self, kinds: tuple[bool, ...], budget: Budget, room: int) -> bool:
+        """Send roots along each road that they have not taken, from its fuller end."""
+        roads, trips = [], []
+        for here, site in enumerate(self._sites):
+            for there, sent in site.sent.items() if site.sliced in kinds else ():
+                other, waiting = self._sites[there], [i for i in range(site.count) if i not in sent]
+                coming = other.count - len(other.sent[here])
+                if waiting[:room] and (len(waiting), here) > (coming, there):
+                    roads.append((sent, waiting[:room], other.sent[here]))
+                    trips.append(_Trip(site.points[waiting[:room]], site.goal, other))
+                    room -= len(waiting[:room])
+        arrivals = self._carry(trips, budget) if trips else []
+        for (sent, gone, back), places in zip(roads, arrivals, strict=True):
+            sent.update(gone)
+            back.update(places)
+        return bool(roads)
+
+    def _carry(self, trips: list[_Trip], budget: Budget) -> list[list[int]]:
+        """For each trip, the places at its site of the roots that arrive."""
+        trip: Ints = np.repeat(np.arange(len(trips)), [len(each.points) for each in trips])
+        ends = np.array([each.site.goal for each in trips])[trip]
+        starts = np.concatenate([each.goals + 0 * each.points[:, :1] for each in trips])
+        sliced = np.array([each.site.sliced for each in trips])[trip]
+        homotopy = Homotopy(
+            self.part, ends, starts - ends, self.anchors, sliced if sliced.any() else None
+        )
+        points = np.concatenate([each.points for each in trips])
+        places: list[list[int]] = [[] for _ in trips]
+        for path, point, label in self._arrivals(homotopy, points, _MOST_STEPS, budget):
+            places[trip[path]].append(trips[trip[path]].site.place(point, label))
+        return places
+
+    def _arrivals(
+        self, homotopy: Homotopy, points: Complexes, steps: int, budget: Budget
+    ) -> Iterator[tuple[int, Complexes, complex]]:
+        """Each path that arrives, with its root and that root's label."""
+        points, shares = track(homotopy, points, 0.0, steps)
+        points, errors = homotopy.polished(points)
+        budget.spend(len(points))
+        arrived = np.flatnonzero((shares == 0) & (errors < _ACCURATE))
+        labels = self.part.chain.features(points[arrived]) @ self._other_label
+        return zip(arrived.tolist(), points[arrived], labels.tolist(), strict=True)
+
+    def _passes(self) -> bool:
+        for plain, sliced in zip(self._sites[::2], self._sites[1::2], strict=True):
+            if min(self._most) and [plain.count, sliced.count] == self._most:
+                residues = np.r_[self._residues(plain, sliced), -self._residues(sliced, plain)]
+                sizes: Floats = np.abs(residues)
+                if abs(residues.sum()) < min(_OF_SUM * sizes.sum(), _OF_LEAST * sizes.min()):
+                    return True
+        return False
+
+    def _residues(self, site: Site, other: Site) -> Complexes:
+        """At each of a site's points: the other function's slope by its own, over its square."""
+        table, label = self.part.evaluate(site.points, self.anchors)
+        first = np.delete(table[:, 0], 1, axis=1)
+        own, crossing = (label, first) if site.sliced else (first, label)
+        table[:, 0, 2:] = own[:, 1:]
+        tangents = solved(table[..., 2:], np.eye(table.shape[1], 1, dtype=complex))[..., 0]
+        slopes = (crossing[:, 1:] * tangents).sum(axis=1)
+        return np.asarray(slopes / (crossing[:, 0] - other.goal[0]) ** 2)

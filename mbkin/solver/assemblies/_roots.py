@@ -1,0 +1,151 @@
+"""Solve a linkage stage by stage, for every root of the stages before."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mbkin._types import Bools, Complexes, Floats, Ints
+from mbkin.solver.assemblies._conditions import Conditions
+from mbkin.solver.assemblies._counts import known_count
+from mbkin.solver.assemblies._endgame import roots_of
+from mbkin.solver.assemblies._linkage import REAL, Linkage
+from mbkin.solver.assemblies._monodromy import Budget, Monodromy
+from mbkin.solver.assemblies._part import Part
+from mbkin.solver.assemblies._stages import Stages
+from mbkin.solver.rank._rank import NEAR
+
+# What round-off and a multiple root leave of a redundant condition that holds.
+HOLDS = 1e-7
+# The paths that are kept back for each link that is still to be solved.
+_PER_LINK = 40
+_ATTEMPTS = 4
+# Nobody knows how many paths a stage will take, so after this many it counts as half done.
+_HALFWAY = 2000
+BUDGET_SPENT, NO_EVIDENCE, PATH_LOST, NOT_ISOLATED = "budget", "evidence", "lost", "curve"
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """Complex `poses` (n, links, 4, 4), with their multiplicities and their conditions' `gaps`.
+
+    `doubts` say why a real one may be missing. Unless `counted`, complex ones may be. If a stage
+    is `stuck`, what is left has a freedom, and the poses are those of the stages before. Some roots
+    for real poses may have lain `on_curves`; those are left out.
+    """
+
+    poses: Complexes
+    multiplicity: Ints
+    gaps: Floats
+    doubts: frozenset[str] = frozenset()
+    counted: bool = True
+    stuck: bool = False
+    on_curves: bool = False
+
+    @property
+    def real(self) -> Bools:
+        return np.asarray(np.abs(self.poses.imag).max(axis=(1, 2, 3)) < REAL)
+
+    def only(self, which: Ints | Bools) -> Solutions:
+        own = self.poses[which], self.multiplicity[which], self.gaps[which]
+        return replace(self, poses=own[0], multiplicity=own[1], gaps=own[2])
+
+    def doubting(self, doubt: str, cases: Bools | None = None) -> Solutions:
+        """A failure in complex cases alone loses no real pose."""
+        if cases is not None and not cases.any():
+            return self
+        real = (self.real if cases is None else self.real & cases).any()
+        return replace(self, doubts=self.doubts | ({doubt} if real else set()), counted=False)
+
+    def count(self, tolerance: float) -> int:
+        return int(self.multiplicity[self.gaps <= max(HOLDS, 3 * tolerance)].sum())
+
+
+def solutions_of(
+    linkage: Linkage, stages: Stages, paths: int, tolerance: float, report: Callable[[float], None]
+) -> Solutions:
+    """Poses that miss a redundant condition by up to `NEAR` are kept, with that gap."""
+    known, total = {0}, len(linkage.unknown)
+    rest = np.tile(np.eye(4, dtype=complex), (1, linkage.count, 1, 1))
+    found = _checked(Solutions(rest, np.ones(1, np.intp), np.zeros(1)), stages.ties, known, known)
+    links: list[int] = []
+
+    def tell(spent: int) -> None:
+        report(
+            (len(known) - 1 + len(links) * (spent - before) / (spent - before + _HALFWAY)) / total
+        )
+
+    budget = Budget(paths, tell)
+    while len(known) <= total and len(found.poses):
+        found, before = found.only(_likeliest_first(found)), budget.spent
+        if not (links := stages.following(known, found.poses[0])):
+            return replace(found, stuck=True)
+        spare = min(_PER_LINK * (total + 1 - len(known) - len(links)), max(budget.left, 0) // 2)
+        parts = (Part(linkage, links, known, found.poses, attempt) for attempt in range(_ATTEMPTS))
+        found = _extended(found, parts, budget, spare, tolerance)
+        known = known | set(links)
+        found = _checked(found, stages.ties, set(links), known)
+        linkage.unspin(found.poses, links)
+    return found
+
+
+def _likeliest_first(found: Solutions) -> Ints:
+    """Real poses before complex ones, and those near the drawing first."""
+    moves = np.abs(found.poses - np.eye(4)).sum(axis=(1, 2, 3)).round(6)
+    return np.lexsort((moves, ~found.real))
+
+
+def _checked(found: Solutions, ties: list[Conditions], new: set[int], known: set[int]) -> Solutions:
+    gaps = found.gaps
+    for tie in ties:
+        if {tie.a, tie.b} <= known and {tie.a, tie.b} & new:
+            gaps = np.maximum(gaps, tie.gap(found.poses))
+    return replace(found, gaps=gaps).only(gaps <= NEAR)
+
+
+def _general_roots(parts: Iterable[Part], budget: Budget, spare: int) -> tuple[Monodromy, str]:
+    """The best attempt, and the doubt about it. Chance may put a root out of one's reach."""
+    attempts = []
+    for part in parts:
+        general = Monodromy(part, known_count(part))
+        if not general.is_regular():
+            return general, NOT_ISOLATED
+        kept_back = spare + min(len(part.anchors), max(budget.left, 0) // 4)
+        if general.run(budget, kept_back):
+            return general, ""
+        attempts.append(general)
+        if spent := budget.left - kept_back <= general.fullest.count:
+            break
+    best = max(attempts, key=lambda each: each.fullest.count)
+    return best, BUDGET_SPENT if spent else NO_EVIDENCE
+
+
+def _extended(
+    found: Solutions, parts: Iterable[Part], budget: Budget, spare: int, tolerance: float
+) -> Solutions:
+    general, doubt = _general_roots(parts, budget, spare)
+    part, none = general.part, np.zeros(0, np.intp)
+    found = found.doubting(doubt) if doubt else found
+    if doubt == NOT_ISOLATED or not general.fullest.count:
+        return found.only(none)
+    targets: list[int] = part.target_of.tolist()
+    taken = list(dict.fromkeys(targets))[: max((budget.left - spare) // general.fullest.count, 1)]
+    roots = roots_of(general, taken, budget, tolerance)
+    for doubt, doubtful in (
+        (BUDGET_SPENT, list(set(targets) - set(taken))),
+        (PATH_LOST, [target for target in taken if not roots[target].sure]),
+    ):
+        found = found.doubting(doubt, np.isin(targets, doubtful))
+    # Redundant conditions can hold a curve of earlier roots still at some of its points.
+    if found.on_curves and not part.is_square:
+        found = found.doubting(NOT_ISOLATED)
+    curved = np.isin(targets, [target for target in taken if roots[target].on_curves])
+    found = replace(found, on_curves=found.on_curves or bool((curved & found.real).any()))
+    own = {case: roots[target] for case, target in enumerate(targets) if target in roots}
+    cases = np.repeat(list(own), [len(each.points) for each in own.values()])
+    new, points = found.only(cases), np.concatenate([each.points for each in own.values()])
+    new.poses[:, part.links] = part.poses(points, cases)
+    new.multiplicity[:] *= np.concatenate([each.multiplicity for each in own.values()])
+    return new
