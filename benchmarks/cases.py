@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import ours, peers
+from benchmarks import dietmaier, ours, peers
 from benchmarks.plans import Plan, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -108,6 +108,17 @@ CASES = {
         (Job(ours.truss_counts, 100_000),),
         must=2,
         megabytes=2000,
+    ),
+    "assemblies": Case(
+        "the 40 poses of Dietmaier's platform",
+        Job(dietmaier.call),
+        (Job(dietmaier.phcpack),),
+        must=0.3,
+        aim=0.1,
+        megabytes=500,
+    ),
+    "assemblies-command": Case(
+        "mbkin assemblies dietmaier", Job(dietmaier.command), (Job(dietmaier.phcpack),), must=0.3
     ),
     "screws": Case(
         "screws of 100,000 twists",

@@ -115,7 +115,10 @@ def _from_solutions(
     gaps = real.gaps(states)
     misses = gaps[(gaps > real.allowed) & (gaps <= NEAR)]
     found = replace(found, near_miss=float(misses.min()) if len(misses) else None)
-    return _with(rank, real, found, states[gaps <= real.allowed])
+    # Roots that close only within the tolerance may have come to rest in one pose.
+    exact = solutions.gaps[solutions.real].max() <= HOLDS
+    kept = np.flatnonzero(gaps <= real.allowed) if exact else real.new_among(states, found.states)
+    return _with(rank, real, found, states[kept])
 
 
 def _with(rank: Rank, real: RealPoses, found: Found, states: State, stop: bool = False) -> Found:

@@ -17,9 +17,6 @@ from mbkin.solver.assemblies._legs import Leg, legs_of
 from mbkin.solver.assemblies._pairs import BALL, SCREW, WELD, Pair, frame_at, pairs_of
 from mbkin.solver.rank._idle import Idle
 
-# An imaginary part below this is the error of a root, even of a multiple one.
-REAL = 1e-6
-
 
 @dataclass(frozen=True)
 class _Spin:
@@ -126,13 +123,15 @@ class Linkage:
             found.append(_Spin([link, *sorted(others)], frame))
         return found
 
-    def unspin(self, poses: Complexes, links: list[int]) -> None:
-        """Where some idle links have just been solved with a real axis, give them a real spin."""
+    def unspin(self, poses: Complexes, links: list[int], blur: Floats) -> None:
+        """Where some idle links have just been solved with an axis that is real, to within the
+        `blur` of its pose, give them a real spin.
+        """
         for spin in self._spins:
             own = [link for link in spin.links if link in links]
-            for pose in poses if spin.links[0] in links else ():
+            for pose, error in zip(poses, blur, strict=True) if spin.links[0] in links else ():
                 now = pose[spin.links[0]] @ spin.frame
-                if np.abs(now[:3, 2:].imag).max() < REAL:
+                if np.abs(now[:3, 2:].imag).max() < error:
                     axis, wanted = now[:3, 2].real, frame_at(now[:3, 3].real)
                     turn = smallest_rotation(spin.frame[:3, 2], axis / norm(axis))
                     wanted[:3, :3] = turn @ spin.frame[:3, :3]

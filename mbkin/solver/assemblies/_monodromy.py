@@ -18,12 +18,13 @@ from mbkin.solver.assemblies._part import Anchors, Part
 from mbkin.solver.assemblies._tracking import Homotopy, solved, track
 
 # Loops of mixed sizes go round more of the branch points than loops of one.
-_SPREADS = 0.5, 2.0, 3.0, 1.0, 4.0
+_SPREADS = 0.5, 1.5, 1.0, 2.0, 0.7, 2.5
 # A root far out is met only from starts far out, so they widen while nothing new turns up.
 _FIRST_WIDTH, _MOST_WIDTH = 1.5, 4.0
-_FIRST_SITES, _ROADS, _MOST_SEEDS = 3, 3, 64
-# A path that takes longer costs more than it brings; another will find its root.
-_MOST_STEPS = 120
+_FIRST_SITES, _ROADS, _MOST_SEEDS = 4, 3, 24
+# A path that takes longer costs more than it brings; another will find its root. While
+# nothing new turns up, paths get as many steps again each time.
+_MOST_STEPS = 60
 # Labels this close are one root's. A root must be far more accurate, or it could count twice.
 _SAME, _ACCURATE = 1e-6, 1e-8
 # The residues must cancel to this share of their sum, and of the least of them.
@@ -74,11 +75,28 @@ class Start(NamedTuple):
 
 
 class _Trip(NamedTuple):
-    """Roots for one goal, or each for its own, that are to go to a site."""
+    """Roots for their `goals` that are to go to a site. On a road, their `places` are then `sent`,
+    and those at which they arrive need not be sent `back`.
+    """
 
     points: Complexes
     goals: Complexes
     site: Site
+    places: list[int]
+    sent: set[int]
+    back: set[int]
+
+
+def _within(trips: list[_Trip], room: int) -> list[_Trip]:
+    kept = []
+    for trip in trips:
+        if room > 0:
+            own = slice(room)
+            kept.append(
+                _Trip(trip.points[own], trip.goals[own], trip.site, trip.places[own], *trip[4:])
+            )
+        room -= len(trip.points)
+    return kept
 
 
 class Monodromy:
@@ -113,21 +131,19 @@ class Monodromy:
             self._add_sites()
         # With a bound to reach, the trace test is needed only if the roots stop short of it.
         kinds = (False,) if self._bound else (False, True)
-        self._seed(kinds, budget, _FIRST_WIDTH)
         idle, known = 0, 0
-        while idle < _PATIENCE:
-            if 0 < self._bound == self.fullest.count or self._passes():
-                return True
-            room = budget.left - spare - self.fullest.count
-            if room <= 0:
-                break
-            if not self._travel(kinds, budget, room):
-                idle = (idle + 1) * (sum(self._most) <= known)
-                known = max(known, sum(self._most))
+        while idle < _PATIENCE and (room := budget.left - spare - self.fullest.count) > 0:
+            trips = list(self._roads(kinds))
+            # A round takes nearly as long for a few paths as for many, so fill it.
+            if sum(len(trip.points) for trip in trips) < max(self._most) or not known:
+                idle = (idle + 1) * (0 < sum(self._most) <= known)
+                known = max(known, sum(self._most), 1)
                 kinds = (False, True) if idle else kinds
                 self._add_sites()
-                if idle or not self.fullest.count:
-                    self._seed(kinds, budget, min(_FIRST_WIDTH + idle / 2, _MOST_WIDTH))
+                trips = [*self._roads(kinds), *self._seeds(kinds, idle)]
+            self._carry(_within(trips, room), _MOST_STEPS * (1 + idle), budget)
+            if 0 < self._bound == self.fullest.count or self._passes():
+                return True
         return False
 
     def start(self) -> Start:
@@ -141,7 +157,9 @@ class Monodromy:
         goals, vectors = (each.repeat(source.count, 0) for each in (site.goal[None], anchors))
         way = Anchors(vectors, self.anchors.vectors - vectors)
         homotopy = Homotopy(self.part, goals, source.goal - goals, way)
-        for _, arrived, label in self._arrivals(homotopy, source.points, 3 * _MOST_STEPS, budget):
+        for _, arrived, label in self._arrivals(
+            homotopy, source.points, _PATIENCE * _MOST_STEPS, budget
+        ):
             site.place(arrived, label)
         return Start(site.points, site.goal, anchors) if site.count == source.count else None
 
@@ -166,47 +184,38 @@ class Monodromy:
                 site.sent[other], self._sites[other].sent[len(self._sites)] = set(), set()
             self._sites.append(site)
 
-    def _seed(self, kinds: tuple[bool, ...], budget: Budget, widest: float) -> None:
+    def _seeds(self, kinds: tuple[bool, ...], idle: int) -> Iterator[_Trip]:
         """Any point is a root for its own gaps, and can be carried from there."""
-        count = max(min(2 + 2**self.part.chain.unknowns, _MOST_SEEDS, budget.left // 8), 1)
-        trips = []
-        for sliced in kinds:
-            spreads = self.part.random.uniform(min(_SPREADS), widest, count)
-            points = self.part.chain.at_random(self.part.random, spreads)
-            trips.append(_Trip(points, self._goals(points, sliced), self._sites[sliced - 2]))
-        self._carry(trips, budget)
+        count = min(2 + 2**self.part.chain.unknowns, _MOST_SEEDS)
+        widest = min(_FIRST_WIDTH + idle / 2, _MOST_WIDTH)
+        for site in self._sites if not self.fullest.count else self._sites[-2:]:
+            if site.sliced in kinds:
+                spreads = self.part.random.uniform(min(_SPREADS), widest, count)
+                points = self.part.chain.at_random(self.part.random, spreads)
+                yield _Trip(points, self._goals(points, site.sliced), site, [], set(), set())
 
-    def _travel(self, kinds: tuple[bool, ...], budget: Budget, room: int) -> bool:
-        """Send roots along each road that they have not taken, from its fuller end."""
-        roads, trips = [], []
+    def _roads(self, kinds: tuple[bool, ...]) -> Iterator[_Trip]:
+        """The roots that have not yet taken a road, from its fuller end."""
         for here, site in enumerate(self._sites):
             for there, sent in site.sent.items() if site.sliced in kinds else ():
                 other, waiting = self._sites[there], [i for i in range(site.count) if i not in sent]
-                coming = other.count - len(other.sent[here])
-                if waiting[:room] and (len(waiting), here) > (coming, there):
-                    roads.append((sent, waiting[:room], other.sent[here]))
-                    trips.append(_Trip(site.points[waiting[:room]], site.goal, other))
-                    room -= len(waiting[:room])
-        arrivals = self._carry(trips, budget) if trips else []
-        for (sent, gone, back), places in zip(roads, arrivals, strict=True):
-            sent.update(gone)
-            back.update(places)
-        return bool(roads)
+                if waiting and (len(waiting), here) > (other.count - len(other.sent[here]), there):
+                    goals = np.tile(site.goal, (len(waiting), 1))
+                    yield _Trip(site.points[waiting], goals, other, waiting, sent, other.sent[here])
 
-    def _carry(self, trips: list[_Trip], budget: Budget) -> list[list[int]]:
-        """For each trip, the places at its site of the roots that arrive."""
+    def _carry(self, trips: list[_Trip], steps: int, budget: Budget) -> None:
         trip: Ints = np.repeat(np.arange(len(trips)), [len(each.points) for each in trips])
         ends = np.array([each.site.goal for each in trips])[trip]
-        starts = np.concatenate([each.goals + 0 * each.points[:, :1] for each in trips])
+        starts = np.concatenate([each.goals for each in trips])
         sliced = np.array([each.site.sliced for each in trips])[trip]
         homotopy = Homotopy(
             self.part, ends, starts - ends, self.anchors, sliced if sliced.any() else None
         )
         points = np.concatenate([each.points for each in trips])
-        places: list[list[int]] = [[] for _ in trips]
-        for path, point, label in self._arrivals(homotopy, points, _MOST_STEPS, budget):
-            places[trip[path]].append(trips[trip[path]].site.place(point, label))
-        return places
+        for each in trips:
+            each.sent.update(each.places)
+        for path, point, label in self._arrivals(homotopy, points, steps, budget):
+            trips[trip[path]].back.add(trips[trip[path]].site.place(point, label))
 
     def _arrivals(
         self, homotopy: Homotopy, points: Complexes, steps: int, budget: Budget

@@ -11,7 +11,7 @@ from mbkin._types import Bools, Complexes, Floats, Ints
 from mbkin.solver.assemblies._conditions import Conditions
 from mbkin.solver.assemblies._counts import known_count
 from mbkin.solver.assemblies._endgame import roots_of
-from mbkin.solver.assemblies._linkage import REAL, Linkage
+from mbkin.solver.assemblies._linkage import Linkage
 from mbkin.solver.assemblies._monodromy import Budget, Monodromy
 from mbkin.solver.assemblies._part import Part
 from mbkin.solver.assemblies._stages import Stages
@@ -19,6 +19,8 @@ from mbkin.solver.rank._rank import NEAR
 
 # What round-off and a multiple root leave of a redundant condition that holds.
 HOLDS = 1e-7
+# An imaginary part below this is the error of a root, even of a multiple one.
+_REAL = 1e-6
 # The paths that are kept back for each link that is still to be solved.
 _PER_LINK = 40
 _ATTEMPTS = 4
@@ -45,8 +47,13 @@ class Solutions:
     on_curves: bool = False
 
     @property
+    def blur(self) -> Floats:
+        """The imaginary part that a real pose may have: a gap's share of it is mixed in complex."""
+        return np.maximum(_REAL, 3 * np.sqrt(self.gaps))
+
+    @property
     def real(self) -> Bools:
-        return np.asarray(np.abs(self.poses.imag).max(axis=(1, 2, 3)) < REAL)
+        return np.asarray(np.abs(self.poses.imag).max(axis=(1, 2, 3)) < self.blur)
 
     def only(self, which: Ints | Bools) -> Solutions:
         own = self.poses[which], self.multiplicity[which], self.gaps[which]
@@ -87,7 +94,7 @@ def solutions_of(
         found = _extended(found, parts, budget, spare, tolerance)
         known = known | set(links)
         found = _checked(found, stages.ties, set(links), known)
-        linkage.unspin(found.poses, links)
+        linkage.unspin(found.poses, links, found.blur)
     return found
 
 

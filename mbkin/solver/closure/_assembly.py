@@ -80,7 +80,11 @@ class Assembly:
         failures: list[tuple[float, Pose]] = []
         for attempt in range(1 + (_RESTARTS if self.equations.is_small else 2)):
             # A start that is symmetric or half a turn out needs a push to find its way.
-            push = random.standard_normal(self.system.columns) * 1.5 * (attempt / _RESTARTS) ** 2
+            push = (
+                random.standard_normal(self.system.columns)
+                * 1.5
+                * (attempt / max(_RESTARTS, 1)) ** 2
+            )
             push[self.held] = 0
             pose = self.equations.advanced(start, push) if attempt else start
             pose = self._shut(pose)
