@@ -49,7 +49,7 @@ class Solutions:
     @property
     def blur(self) -> Floats:
         """The imaginary part that a real pose may have: a gap's share of it is mixed in complex."""
-        return np.maximum(_REAL, 3 * np.sqrt(self.gaps))
+        return np.asarray(np.maximum(_REAL, 3 * np.sqrt(self.gaps)))
 
     @property
     def real(self) -> Bools:
