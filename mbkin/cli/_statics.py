@@ -65,7 +65,7 @@ def run_sensitivity(options: Namespace, console: Console) -> None:
         _reword(found.warnings)
         tolerances = read_tolerances(found, options)
         errors = found.stack_up(**tolerances) if tolerances else None
-        forms = statics_forms(errors or found, options.body or None, stop, found)
+        forms = statics_forms(errors or found, options.body or None, stop)
         text = _printed(forms, options)
 
     def rows() -> tables.Rows:

@@ -134,9 +134,12 @@ class Forces(Reactions, Displayable):
     @cached_property
     def indeterminate(self) -> list[str]:
         """The joints, distances, couplings and drives that a self-stress leaves partly open."""
+        return self._open_names(self._open, self._balance.open_efforts)
+
+    def _open_names(self, in_members: Bools, in_efforts: Bools) -> list[str]:
         efforts = [*(coupling.name for coupling in self._tables.couplings), *self.drives]
-        names = [self._members.names[i] for i in np.flatnonzero(self._open.any(axis=0)).tolist()]
-        names += [efforts[i] for i in np.flatnonzero(self._balance.open_efforts.any(0)).tolist()]
+        names = [self._members.names[i] for i in np.flatnonzero(in_members.any(axis=0)).tolist()]
+        names += [efforts[i] for i in np.flatnonzero(in_efforts.any(axis=0)).tolist()]
         return list(dict.fromkeys(names))
 
     @cached_property
@@ -154,14 +157,18 @@ class Forces(Reactions, Displayable):
             notes.append("The model has no load; add force(), moment(), gravity() or spring().")
         if holding.motion is not None and not loading.is_timed:
             notes.append("These are static forces; give the motion a time or rates to add inertia.")
-        return notes + self._open_notes() * bool(self.indeterminate)
+        return notes + self._open_notes()
 
     def _open_notes(self) -> list[str]:
-        holding, first = self._holding, len(self._tables.couplings)
-        in_drives = self._balance.open_efforts[:, first:]
-        anywhere = self._open.any(axis=1) | self._balance.open_efforts.any(axis=1)
+        """Where the load is not held, that is why the forces are NaN, and the warning says so."""
+        holding, held = self._holding, np.atleast_1d(self.held)[:, None]
+        in_members, in_efforts = self._open & held, self._balance.open_efforts & held
+        if not (open_names := self._open_names(in_members, in_efforts)):
+            return []
+        in_drives = in_efforts[:, len(self._tables.couplings) :]
+        anywhere = in_members.any(axis=1) | in_efforts.any(axis=1)
         where = "" if anywhere.all() else steps_words(holding, np.asarray(anywhere))
-        notes = [f"Self-stress leaves components open{where} in {listed(self.indeterminate, 12)}."]
+        notes = [f"Self-stress leaves components open{where} in {listed(open_names, 12)}."]
         if cures := [release.description for release in self.releases]:
             more = f"; and {len(cures) - _MOST_RELEASES} more" * (len(cures) > _MOST_RELEASES)
             notes.append(f"To settle them: {'; '.join(cures[:_MOST_RELEASES])}{more}.")

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mbkin._display import Displayable
 from mbkin._errors import InputError, ModelWarning, as_input_error
 from mbkin._types import Floats
 from mbkin._words import listed
@@ -24,12 +25,24 @@ from mbkin.solver.closure._newton import largest
 _MOST_RELEASES = 4
 
 
-class InfluenceLine(Mode):
-    """The mode of a structure in which edge `edge` also slips by the twist `slip`."""
+class InfluenceLine(Mode, Displayable):
+    """The mode of a structure in which edge `edge` also slips by the twist `slip`.
 
-    def __init__(self, result: Analysis, rates: Floats, name: str, edge: int, slip: Floats) -> None:
+    `warnings` are the sentences that `influence` raised.
+    """
+
+    def __init__(
+        self,
+        result: Analysis,
+        rates: Floats,
+        name: str,
+        edge: int,
+        slip: Floats,
+        cautions: list[str],
+    ) -> None:
         super().__init__(result._rank, rates, name)
         self._result, self._edge, self._slip = result, edge, slip
+        self.warnings = cautions
 
     def __repr__(self) -> str:
         return f"<Mode {self.name!r}>"
@@ -89,7 +102,7 @@ def influence(
     for caution in cautions:
         warnings.warn(f"{result._tables.name}: {caution}", ModelWarning, stacklevel=2)
     rates = equations.rates(at.linear.solve(-sides))
-    return InfluenceLine(result, rates, f"influence line of {name}", edge, slip)
+    return InfluenceLine(result, rates, f"influence line of {name}", edge, slip, cautions)
 
 
 def _release(

@@ -164,7 +164,9 @@ class Sensitivity:
         """
         tolerances = {"point": point, "axis": axis, "length": length}
         bodies, lengths = self._holding.bodies, self._lengths
-        return stack_up(self.coordinate, self._carried, bodies, lengths, tolerances, self._single)
+        errors = stack_up(self.coordinate, self._carried, bodies, lengths, tolerances, self._single)
+        object.__setattr__(errors, "_source", self)
+        return errors
 
     def table(self) -> dict[str, Floats]:
         """Columns (steps,) by name, which `pandas.DataFrame` takes; one row for a single pose.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -73,6 +73,9 @@ class StackUp:
     worst_case: Any
     rss: Any
     binding: list[Binding]
+    # The `Sensitivity` that made it, which knows the model. As it is no field, it stays out of the
+    # repr, of comparisons and of `asdict`.
+    _source: ClassVar[Any] = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.analysis.statics._sensitivity import Sensitivity
 from mbkin.analysis.statics._stack_up import StackUp
 from mbkin.motion._motion import MotionError
 from mbkin.output.report._analysis_text import remarks
@@ -28,8 +27,9 @@ from mbkin.output.report._typesetting import (
 from mbkin.output.scene._readings import ROUND_OFF, without_noise
 
 
-def without_round_off(errors: StackUp, source: Sensitivity | None) -> StackUp:
+def without_round_off(errors: StackUp) -> StackUp:
     """Where no error has an effect, the greatest is round-off too. Its tolerance shows that."""
+    source = errors._source
     scale, size = (source._coordinate.scale, source._tables.size) if source else (1.0, 1.0)
 
     def noise(kind: str, tolerance: float) -> float:
@@ -46,11 +46,9 @@ def without_round_off(errors: StackUp, source: Sensitivity | None) -> StackUp:
     )
 
 
-def stack_up_data(
-    errors: StackUp, source: Sensitivity | None, stop: MotionError | None, limits: Limits
-) -> Data:
-    """Without its `source`, a stack-up knows neither its model nor its coordinate's kind."""
-    errors, cuts = without_round_off(errors, source), Cuts()
+def stack_up_data(errors: StackUp, stop: MotionError | None, limits: Limits) -> Data:
+    """A copy from `dataclasses.replace` knows neither its model nor its coordinate's kind."""
+    source, errors, cuts = errors._source, without_round_off(errors), Cuts()
     data: Data = {
         "kind": "stack-up",
         "coordinate": errors.coordinate,

@@ -27,13 +27,12 @@ def statics_forms(
     subject: Forces | Sensitivity | StackUp | InfluenceLine,
     bodies: Sequence[str] | None,
     stop: MotionError | None = None,
-    source: Sensitivity | None = None,
 ) -> Forms:
-    """`stop` is what cut the motion short, and `source` the sensitivity behind a stack-up."""
+    """`stop` is what cut the motion short."""
     if isinstance(subject, StackUp):
         if bodies is not None:
             raise InputError("a stack-up lists all bodies; give tolerances to the chosen ones")
-        return partial(stack_up_data, subject, source, stop), stack_up_text
+        return partial(stack_up_data, subject, stop), stack_up_text
     result = subject._result if isinstance(subject, InfluenceLine) else subject._holding.result
     named = Selection.of(result, bodies, None, False).bodies
     if isinstance(subject, InfluenceLine):

@@ -66,7 +66,7 @@ def sensitivity_rows(found: Sensitivity) -> Rows:
 
 
 def stack_up_rows(errors: StackUp, found: Sensitivity) -> Rows:
-    errors, holding = without_round_off(errors, found), found._holding
+    errors, holding = without_round_off(errors), found._holding
     unit = "rad" * found._coordinate.is_angle
     sums = {"worst_case": errors.worst_case, "rss": errors.rss}
     items = [(c.joint, c.body, c.kind, c.tolerance, c.effect) for c in errors.contributors]

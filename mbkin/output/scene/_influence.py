@@ -7,9 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin._words import listed
-from mbkin.analysis.statics._doubts import geometry_warnings
-from mbkin.analysis.statics._holding import holding_of
 from mbkin.analysis.statics._influence import InfluenceLine
 from mbkin.geometry._rigid import velocity_at
 from mbkin.output.scene._readings import ROUND_OFF, all_warnings, without_noise
@@ -42,9 +39,4 @@ def ordinates(line: InfluenceLine) -> Ordinates:
 
 def line_warnings(line: InfluenceLine) -> list[str]:
     """Those that `influence` raised, and those of its analysis."""
-    result = line._result
-    holding = holding_of(result, "influence")
-    found = geometry_warnings(holding)
-    if holding.channels and result._modes._names is None:
-        found.append(f"It can move, so the line is for {listed(result.inputs)} held.")
-    return list(dict.fromkeys([*found, *all_warnings(result)]))
+    return list(dict.fromkeys([*line.warnings, *all_warnings(line._result)]))

@@ -66,10 +66,11 @@ def view(
     return Written(write_file(file, page.encode(), mark=_MARK), notes)
 
 
-def mime_bundle(thing: Mechanism | Analysis | Motion | Forces) -> dict[str, str]:
+def mime_bundle(thing: Subject) -> dict[str, str]:
     """What a notebook shows: the page, or text where there is no Plotly or too much to draw."""
     text = repr(thing)
-    basis = thing._holding.result if isinstance(thing, Forces) else thing
+    basis = basis_of(thing)
+    assert not isinstance(basis, Forces | Mode)
     mechanism = basis if isinstance(basis, Mechanism) else basis.mechanism
     if not find_spec("plotly"):
         return {"text/plain": f"{text}\n(`pip install plotly` to see it drawn)"}
