@@ -1,4 +1,4 @@
-from mbkin import Mechanism
+from mbkin import Mechanism, Tilt
 
 # Base point, platform point and length of each leg, from P. Dietmaier (1998), "The Stewart-Gough
 # platform of general geometry can have 40 real postures".
@@ -17,7 +17,8 @@ def build() -> Mechanism:
     m = Mechanism("Dietmaier's platform")
     m.body("ground", {f"foot{k}": foot for k, (foot, _, _) in enumerate(LEGS, 1)})
     heads = {f"head{k}": head for k, (_, head, _) in enumerate(LEGS, 1)}
-    m.body("platform", heads, origin=(0, 0, 1))
+    # Roughly the assembly that is furthest from a singular pose, so that an analysis finds that.
+    m.body("platform", heads, origin=(0.6, 0.8, 0), tilt=Tilt((-0.8, 1.5, -1.6), "polar"))
     for k, (_, _, length) in enumerate(LEGS, 1):
         m.rod("ground", "platform", f"foot{k}", f"head{k}", length=length, name=f"leg{k}")
     return m

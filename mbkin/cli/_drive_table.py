@@ -43,12 +43,12 @@ _WITH_UNIT = [
 # The headings of mbkin's own tables.
 _ASKED, _READ = "drive:", ("joint:", "measure:", "node:")
 _FOUND = (
-    *(*_READ, "rate:", "acceleration:", "tilt:"),
+    *(*_READ, "rate:", "acceleration:", "tilt:", "frame:"),
     *("effort:", "tension:", "force:", "moment:"),
     *("length:", "point:", "axis:", "sum:", "binding "),
 )
-_LABELS = "reached", "held", "sensitivity_of"
-_COUNTERS = "", "step", "target"
+_LABELS = "reached", "held", "sensitivity_of", "complete", "circuit", "singular", "within_limits"
+_COUNTERS = "", "step", "target", "assembly"
 # A longer heading is not searched for a unit, which takes the cube of its length at worst.
 _LONGEST_HEADING = 200
 

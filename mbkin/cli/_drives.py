@@ -48,13 +48,17 @@ _TIMING = "give time="
 
 @dataclass
 class Drives:
-    """`values`, `poses` and `time` are as `move` takes them. `notes` say how they were read."""
+    """`values`, `poses` and `time` are as `move` takes them, for `count` poses.
+
+    `notes` say how they were read.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     poses: dict[str, Any] = field(default_factory=dict)
     time: Floats | None = None
     notes: list[str] = field(default_factory=list)
     length_unit: str = ""
+    count: int = 0
 
     def annotate(self, result: PoseSet) -> None:
         """Add the notes to a result, and put its advice in the command line's words."""
@@ -111,6 +115,7 @@ def read_drives(mechanism: Mechanism, options: Namespace, *, is_path: bool) -> D
     def source(name: str, index: int) -> str:
         return table.source(name, index) if table and name in table.columns else f"--drive {name}"
 
+    drives.count = max(map(len, columns.values()), default=0)
     drives.values, drives.poses = split_poses(mechanism, columns, source)
     drives.notes += long_turns(mechanism, columns, source) if is_path else []
     drives.notes += two_meanings(mechanism, columns) if table or drives.poses else []

@@ -20,6 +20,7 @@ _EXAMPLES = """examples:
   mbkin export bennett -o out/bennett
   mbkin move four_bar --drive input=0:360deg --steps 73 -o out/four_bar
   mbkin solve slider_crank --drive C.x=2.5,3,9
+  mbkin assemblies four_bar --drive input=30deg
   mbkin forces four_bar --moment rocker=-5 --drive input=0:360deg
   mbkin sensitivity slider_crank C.x --inputs input --point 0.01
   mbkin influence three_hinged_arch left_foot --force x
@@ -91,6 +92,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
     command("solve", _commands.solve, _model, _pose, _listing, _targets)
+    command("assemblies", _commands.assemblies, _model, _given, _listing, _any_output, _layers)
     statics = _model, _pose, _held
     command("forces", _statics_commands.forces, *statics, _loads, _moving, _any_output, _layers)
     command("sensitivity", _statics_commands.sensitivity, *statics, _errors, _moving)
@@ -238,6 +240,34 @@ def _drives(parser: _Parser) -> None:
 def _targets(parser: _Parser) -> None:
     _drives(parser)
     parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a row for each target")
+
+
+def _given(parser: _Parser) -> None:
+    # There is no --at, since moving a model would assemble it first.
+    parser.set_defaults(at=[], steps=None)
+    parser.repeated(
+        "--drive",
+        type=_values.drive,
+        metavar="COORDINATE=VALUE",
+        help="a joint, joint.label, measure, node.x or body.origin_x, with its one value; an angle "
+        "needs deg or rad; repeat it for each freedom, and leave it out for a structure",
+    )
+    parser.add_argument(
+        "--drive-file",
+        action=_Once,
+        metavar="FILE.csv",
+        help="a table with one row of values, under headings such as: input [deg]",
+    )
+    parser.add_argument(
+        "--budget",
+        type=float,
+        default=1.0,
+        metavar="FACTOR",
+        help="allow this many times the usual work (default: 1)",
+    )
+    parser.add_argument(
+        "--circuits", action="store_true", help="follow the circuits of however many assemblies"
+    )
 
 
 def _motion(parser: _Parser) -> None:

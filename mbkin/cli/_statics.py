@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis, analyze
-from mbkin.analysis.statics._forces import Forces, forces
+from mbkin.analysis.statics._forces import forces
 from mbkin.analysis.statics._influence import InfluenceLine, influence
 from mbkin.analysis.statics._sensitivity import sensitivity
 from mbkin.cli import _commands
 from mbkin.cli._console import Console
+from mbkin.cli._destination import deliver, require_output
 from mbkin.cli._drives import reworded
 from mbkin.cli._loads import add_loads, sized
 from mbkin.cli._names import names_angle
-from mbkin.cli._solve import require_apart
 from mbkin.cli._tolerances import KINDS, read_tolerances
 from mbkin.model._kinds import AXES
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output.files._csv import csv_bytes
-from mbkin.output.files._writing import Written, require_free, write_file
+from mbkin.output.files._csv import Rows
 from mbkin.output.report import _statics_csv as tables
 from mbkin.output.report._report import Report
 from mbkin.output.report._statics import Forms, statics_forms
@@ -42,19 +39,21 @@ _FLAGS = {
 
 
 def run_forces(options: Namespace, console: Console) -> None:
-    _require_output(options, "forces", can_draw=True)
+    require_output(options, tables.MARKS["forces"], can_draw=True)
     mechanism = _commands._load(options, lambda model: add_loads(model, options))
     result, stop = _poses(mechanism, options, console)
     with console.waiting("still balancing the loads"):
         found = forces(result)
         _reword(found.warnings, found.notes)
         text = _printed(statics_forms(found, options.body or None, stop), options)
-    _deliver(found, text, lambda: tables.forces_rows(found), "forces", options, console)
+    deliver(
+        found, text, lambda: tables.forces_rows(found), tables.MARKS["forces"], options, console
+    )
     _commands._require_complete(stop)
 
 
 def run_sensitivity(options: Namespace, console: Console) -> None:
-    _require_output(options, "sensitivity", can_draw=False)
+    require_output(options, tables.MARKS["sensitivity"], can_draw=False)
     if options.body and any(getattr(options, kind) for kind in KINDS):
         raise InputError("--body is for the derivatives; give tolerances as JOINT@BODY=VALUE")
     mechanism = _commands._load(options)
@@ -68,15 +67,15 @@ def run_sensitivity(options: Namespace, console: Console) -> None:
         forms = statics_forms(errors or found, options.body or None, stop)
         text = _printed(forms, options)
 
-    def rows() -> tables.Rows:
+    def rows() -> Rows:
         return tables.stack_up_rows(errors, found) if errors else tables.sensitivity_rows(found)
 
-    _deliver(None, text, rows, "sensitivity", options, console)
+    deliver(None, text, rows, tables.MARKS["sensitivity"], options, console)
     _commands._require_complete(stop)
 
 
 def run_influence(options: Namespace, console: Console) -> None:
-    _require_output(options, "influence", can_draw=True)
+    require_output(options, tables.MARKS["influence"], can_draw=True)
     mechanism = _commands._load(options)
     joint = mechanism.joints.get(options.joint)
     component = _component(options, mechanism.dim)
@@ -89,7 +88,9 @@ def run_influence(options: Namespace, console: Console) -> None:
         line = influence(_held(mechanism, options), options.joint, **component)
         assert isinstance(line, InfluenceLine)
         text = _printed(statics_forms(line, options.body or None), options)
-    _deliver(line, text, lambda: tables.influence_rows(line), "influence", options, console)
+    deliver(
+        line, text, lambda: tables.influence_rows(line), tables.MARKS["influence"], options, console
+    )
 
 
 def _component(options: Namespace, dim: int) -> dict[str, Any]:
@@ -141,47 +142,3 @@ def _reword(*remarks: list[str]) -> None:
 def _printed(forms: Forms, options: Namespace) -> str:
     written = Report(*forms, options.full)
     return written.json if options.json else written.text
-
-
-def _ending(options: Namespace) -> str:
-    return str(os.path.splitext(options.output or "")[1].lower())
-
-
-def _require_output(options: Namespace, command: str, *, can_draw: bool) -> None:
-    """Before the work, so that a mistake costs no wait."""
-    is_drawn = can_draw and options.output is not None and _ending(options) != ".csv"
-    if can_draw and not is_drawn and (options.show or options.hide):
-        raise InputError("--show and --hide are for a picture; add -o FILE.html or -o DIR")
-    if is_drawn and _ending(options) in (".json", ".txt", ".xlsx", ".png", ".svg", ".pdf"):
-        raise InputError(f"-o {options.output}: give FILE.csv, FILE.html, or a folder for ParaView")
-    if options.output is not None and not is_drawn:
-        if _ending(options) in (".html", ".htm"):
-            raise InputError(f"-o {options.output}: a sensitivity has no picture; give FILE.csv")
-        require_apart(options.output, getattr(options, "drive_file", None), "drive")
-        require_free(options.output, tables.MARKS[command])
-
-
-def _deliver(
-    picture: Forces | InfluenceLine | None,
-    text: str,
-    rows: Callable[[], tables.Rows],
-    command: str,
-    options: Namespace,
-    console: Console,
-) -> None:
-    if options.output is None:
-        console.show(text)
-        return
-    if picture is None or _ending(options) == ".csv":
-        with console.waiting("still writing"):
-            path = write_file(options.output, csv_bytes(rows()), mark=tables.MARKS[command])
-        written = Written(path, [])
-    elif _ending(options) in (".html", ".htm"):
-        from mbkin.output.web._page import view
-
-        with console.waiting("still drawing"):
-            written = view(picture, options.output, show=options.show, hide=options.hide)
-    else:
-        _commands._export(picture, text, options, console, show=options.show, hide=options.hide)
-        return
-    _commands._announce(text, written, f"Wrote {written.path}", options, console)

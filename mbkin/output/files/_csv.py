@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from mbkin.output.files._safe_text import printable
+
+Rows: TypeAlias = Iterator[Iterable[object]]
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:

@@ -17,6 +17,7 @@ from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
 from mbkin.output.scene._curves import curves_csv
+from mbkin.output.scene._driven import is_assemblies
 from mbkin.output.scene._force_curves import pose_rows
 from mbkin.output.scene._layers import LAYERS, Drawing, Step
 from mbkin.output.scene._scene import ModeScene, MotionScene, Scene, analysed
@@ -47,9 +48,9 @@ def export(
 
     A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
     at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or motion, and
-    an influence line is drawn as a mode. An earlier export is replaced whole or not at all, and no
-    other file is touched. The result has the `path` of view.py, and `notes`: warnings, then what
-    was left out.
+    an influence line is drawn as a mode. Assemblies are a step each. An earlier export is replaced
+    whole or not at all, and no other file is touched. The result has the `path` of view.py, and
+    `notes`: warnings, then what was left out.
 
     - `modes`: a count, "all", or a list of indices, input names and modes.
     - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
@@ -67,6 +68,10 @@ def export(
     scene: Scene
     if (loaded := statics_scene(thing, choices, solid=True)) is not None:
         scene = loaded
+    elif is_assemblies(thing):
+        from mbkin.output.scene._assembly_scene import AssemblyScene
+
+        scene = AssemblyScene(thing, choices, solid=True)
     elif isinstance(thing, Motion):
         if modes is not None:
             raise InputError("a motion is exported pose by pose; for modes, export an analysis")
@@ -88,6 +93,8 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
         yield "curves.csv", curves_csv(scene)
     elif scene.forces is not None:
         yield "forces.csv", csv_bytes(pose_rows(scene.forces))
+    elif table := scene.table():
+        yield table[0], csv_bytes(table[1])
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
     drawn: set[str] = set()

@@ -60,11 +60,11 @@ def bodies_data(result: Motion | Poses, chosen: Selection, limits: Limits, cuts:
             body: {node: result.position(body, node) for node in records[body].nodes}
             for body in bodies
         },
-        "frames": {body: _frames(result, body) for body in bodies} if chosen.frames else None,
+        "frames": {body: frames_data(result, body) for body in bodies} if chosen.frames else None,
     }
 
 
-def _frames(result: Motion | Poses, body: str) -> Data:
+def frames_data(result: Motion | Poses, body: str) -> Data:
     origins = result.displacement(body)[:, :3] @ np.append(result.mechanism.frame(body)[0], 1.0)
     tilt = result.orientation(body)
     charts = np.array(tilt.chart, object)

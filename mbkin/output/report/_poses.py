@@ -48,7 +48,7 @@ def poses_data(poses: Poses, chosen: Selection, limits: Limits) -> Data:
         **model_data(poses),
         "targets": len(poses),
         "reached": poses.reached,
-        "warnings": [*model_warnings(poses._tables), *cautions, *_far_balls(poses), *doubts],
+        "warnings": [*model_warnings(poses._tables), *cautions, *far_balls(poses), *doubts],
         "notes": notes,
         "angles": [name for name in named if is_angle(poses.mechanism, name)],
         "drive": asked,
@@ -68,7 +68,7 @@ def require_no_path(pairs: object, modes: object, coordinates: object) -> None:
             )
 
 
-def _far_balls(poses: Poses) -> list[str]:
+def far_balls(poses: Poses) -> list[str]:
     """`Poses.value` has the northern angles alone."""
     system = poses._system
     tilted = (poses._states.rotations[poses.reached][..., 2, 2] <= 0).any(axis=0)

@@ -77,7 +77,7 @@ def report(
     full: bool = False,
     jacobian: tuple[str, str] | None = None,
 ) -> Report:
-    """Describe an analysis, a motion, a motion that was cut short, or the poses from `solve`.
+    """Describe an analysis, a motion, a motion that was cut short, poses, or assemblies.
 
     It also takes forces, a sensitivity, a stack-up or an influence line. Of the options, those have
     `full`, and all but a stack-up have `bodies`.
@@ -105,9 +105,15 @@ def report(
         return Report(gather, motion_text, full)
     if isinstance(subject, Poses):
         from mbkin.output.report._poses import poses_data, poses_text, require_no_path
+        from mbkin.output.scene._driven import is_assemblies
 
         require_no_path(pairs, modes, coordinates)
         chosen = Selection.of(subject, bodies, None, frames, jacobian)
+        if is_assemblies(subject):
+            from mbkin.output.report._assemblies import assemblies_data, assemblies_text
+
+            write = partial(assemblies_text, subject, chosen)
+            return Report(partial(assemblies_data, subject, chosen), write, full)
         return Report(partial(poses_data, subject, chosen), poses_text, full)
     if not isinstance(subject, Mechanism | Analysis):
         from mbkin.output.report._statics import OF_STATICS, statics_forms

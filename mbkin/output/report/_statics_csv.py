@@ -5,8 +5,7 @@ A pose has a row for each item, since a spreadsheet has few columns. A motion ha
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from mbkin.analysis.statics._sensitivity import Sensitivity
 from mbkin.analysis.statics._stack_up import StackUp
 from mbkin.model._kinds import AXES
 from mbkin.motion._drive import is_angle
+from mbkin.output.files._csv import Rows
 from mbkin.output.report._derivatives import components, derivatives, labels
 from mbkin.output.report._holding import drive_of
 from mbkin.output.report._stack_up import without_round_off
@@ -26,8 +26,6 @@ from mbkin.output.scene._force_curves import HEADINGS, effort_curves, pose_rows,
 from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._influence import ordinates
 from mbkin.output.scene._readings import Curve
-
-Rows: TypeAlias = Iterator[Iterable[object]]
 
 _OF_SENSITIVITY, _OF_INFLUENCE = ("step", "sensitivity_of"), ("influence_of", "node")
 # By command: only a file with this in its header is replaced.

@@ -12,6 +12,7 @@ from mbkin.model._kinds import AXES, labels
 from mbkin.motion._drive import is_angle
 from mbkin.motion._driven_poses import ORIGIN
 from mbkin.motion._pose_set import PoseSet
+from mbkin.motion._solve import Poses
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.scene._driven import TILT, driven, is_coordinate
 from mbkin.output.scene._force_curves import effort_curves, reaction_curves
@@ -49,9 +50,9 @@ def curves(scene: MotionScene) -> Iterator[Curve]:
         )
 
 
-def drive_curves(result: PoseSet) -> Iterator[Curve]:
+def drive_curves(result: PoseSet, steps: int | None = None) -> Iterator[Curve]:
     """They are named as the columns of a drive table are, so that a file reads back."""
-    (coordinates, poses), mechanism = driven(result), result.mechanism
+    (coordinates, poses), mechanism = driven(result, steps), result.mechanism
     for name, values in coordinates.items():
         yield Curve("drive", name, "rad" if is_angle(mechanism, name) else "", values)
     for body, (origin, tilt) in poses.items():
@@ -66,6 +67,19 @@ def drive_curves(result: PoseSet) -> Iterator[Curve]:
                 yield Curve("drive", f"{stem}.{label}", "rad", values)
         else:
             yield from tilt_curves("drive", stem, tilt, mechanism.dim)
+
+
+def pose_curves(poses: Poses) -> Iterator[Curve]:
+    tables, mechanism = poses._tables, poses.mechanism
+    for group, names in (("measure", tables.measures), ("joint", poses.coordinates)):
+        for name in names:
+            yield Curve(group, name, "rad" if is_angle(mechanism, name) else "", poses.value(name))
+    for node in tables.nodes:
+        if body := max(tables.carriers_of(node)):
+            points = poses.position(poses.body_names[body], node)
+            yield from point_curves("node", f"{node}.", points, tables.dim)
+    for name in np.array(poses.body_names, object)[~tables.particle][1:]:
+        yield from tilt_curves("tilt", name, poses.orientation(name), tables.dim)
 
 
 def point_curves(group: str, stem: str, points: Floats, dim: int) -> Iterator[Curve]:

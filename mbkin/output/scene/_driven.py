@@ -5,7 +5,7 @@ A result's own `drive` has a body's turns summed from step to step, which nobody
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from mbkin.motion._drive import is_angle
 from mbkin.motion._driven_poses import ORIGIN, TURN
 from mbkin.motion._motion import Motion
 from mbkin.motion._pose_set import PoseSet
+
+if TYPE_CHECKING:
+    from mbkin.motion._assemblies import Assemblies
 
 # Before a name such as "crank.angle", this asks for the body, and not for a joint of its name.
 TILT = "tilt:"
@@ -50,15 +53,23 @@ def is_coordinate(mechanism: Mechanism, name: str) -> bool:
     return True
 
 
-def driven(result: PoseSet) -> Driven:
+def is_assemblies(thing: object) -> TypeGuard[Assemblies]:
+    """Told without importing their solver, for which no other result should wait."""
+    return isinstance(thing, PoseSet) and hasattr(thing, "complex_count")
+
+
+def driven(result: PoseSet, steps: int | None = None) -> Driven:
+    """With `steps`, so many of those that were asked for, however many poses came of them."""
     coordinates, poses = dict(result.drive), {}
     drive = result._route.drive
+    if steps is not None:
+        coordinates = {c.name: drive.values[:steps, k] for k, c in enumerate(drive.channels)}
     # The parts of a pose are the only keys whose channels have an axis after an underscore.
     parts = {k: own for k, own in drive.keys.items() if drive.channels[own[0]].name[:-1] == f"{k}_"}
     for body in dict.fromkeys(key.rpartition(".")[0] for key in parts):
         origin = tilt = None
         if f"{body}.{ORIGIN[:-1]}" in parts:
-            zeros = np.zeros(len(result))
+            zeros = np.zeros(len(result) if steps is None else steps)
             origin = np.stack([coordinates.pop(f"{body}.{ORIGIN}{a}", zeros) for a in AXES], 1)
         if channels := parts.get(f"{body}.{TURN[:-1]}"):
             turns = [coordinates.pop(drive.channels[channel].name) for channel in channels]
@@ -79,7 +90,7 @@ def _tilt(result: PoseSet, body: str, turn: Floats, rotations: Floats | None) ->
     if rotations is None:
         spins = Tilt(frame.angles + np.outer(turn, (0, 0, 1)))
         return spins if is_path else Tilt.from_matrix(spins.as_matrix())
-    matrices = rotations[: len(result)] @ frame.as_matrix()
+    matrices = rotations[: len(turn)] @ frame.as_matrix()
     chart = "north" if matrices[:, 2, 2].min(initial=1.0) > _NORTHERN else None
     read = Tilt.from_sequence if is_path and len(result) else Tilt.from_matrix
     return read(matrices, chart)

@@ -6,6 +6,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,10 @@ from mbkin.geometry._charts import NAMES as CHARTS
 from mbkin.geometry._rigid import move_point, velocity_at
 from mbkin.geometry._screws import Screw
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion
+from mbkin.motion._pose_set import PoseSet
 from mbkin.motion._solve import Poses
+from mbkin.output.files._csv import Rows
 from mbkin.output.scene._body_parts import draw_bodies, draw_displacements, draw_frames, draw_nodes
 from mbkin.output.scene._choices import (
     ALL_PAIRS_UP_TO,
@@ -34,7 +36,7 @@ from mbkin.output.scene._choices import (
     choose_traces,
 )
 from mbkin.output.scene._distances import draw_distances
-from mbkin.output.scene._driven import driven, time_words
+from mbkin.output.scene._driven import Driven, driven, time_words
 from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._joint_symbols import JointSymbols
 from mbkin.output.scene._layers import BLUE, LAYERS, RED, Drawing, Step
@@ -122,8 +124,22 @@ class Scene(ABC):
         ends = self.skeleton.distance_points.reshape(-1, 3)
         return np.concatenate([self._riding["bodies"].mesh.points, joints.mesh.points, ends])
 
+    def table(self) -> tuple[str, Rows] | None:
+        """The name and the rows of a file with the numbers behind the steps, if it has its own."""
+        return None
+
     def _draw_between_bodies(self, pose: Floats | None) -> dict[str, Drawing]:
         return self.joints.draw(pose) | draw_distances(self.skeleton, pose)
+
+    def _draw_moved(self, pose: Floats) -> dict[str, Drawing]:
+        """The mechanism itself, after the bodies' displacements `pose`."""
+        drawings = {
+            layer: replace(drawing, mesh=drawing.mesh.moved(pose))
+            for layer, drawing in self._riding.items()
+        }
+        nodes = drawings["nodes"]
+        drawings["nodes"] = replace(nodes, values=nodes.values | {"point": nodes.mesh.points})
+        return drawings | self._draw_between_bodies(pose)
 
     def _want(self, layer: str, items: int, *, always: bool) -> None:
         if always or items <= _CROWDED[layer]:
@@ -246,28 +262,14 @@ class MotionScene(Scene):
         if np.isnan(self._twists).any():
             self.notes.append("Rates are NaN at dead points, where the drive does not fix them.")
         self._driven = driven(motion)
-        shown = list(self._driven.coordinates)[:_CAPTIONED]
-        self._angles = {name: is_angle(motion.mechanism, name) for name in shown}
 
     def __len__(self) -> int:
         return len(self._poses)
 
     def caption(self, number: int) -> str:
-        time, dim = self.motion.time, self.skeleton.dim
-        values = [
-            f"{name} = {np.degrees(value):.5g}°" if angle else f"{name} = {value:.5g}"
-            for name, angle in self._angles.items()
-            for value in [self.motion.drive[name][number] + 0.0]
-        ]
-        for body, (origin, tilt) in self._driven.poses.items():
-            if origin is not None:
-                values.append(f"{body} at {_figures(origin[number, :dim], self.skeleton.size)}")
-            if tilt is not None:
-                angles = np.degrees(tilt.angles[number, 2 * (dim == 2) :])
-                chart = f" {tilt[number].chart}" * (tilt[number].chart != "north")
-                values.append(f"{body} turned to {_figures(angles, 1.0)}°{chart}")
+        time, values = self.motion.time, drive_words(self.motion, self._driven, number, _CAPTIONED)
         when = [] if time is None else [f"time {time_words(time, number)}"]
-        return ", ".join([f"step {number}", *when, *values[:_CAPTIONED]])
+        return ", ".join([f"step {number}", *when, *values])
 
     def extent(self) -> Floats:
         skeleton = self.skeleton
@@ -280,22 +282,34 @@ class MotionScene(Scene):
 
     def step(self, number: int) -> Step:
         pose, tilt = self._poses[number], self.tilts[number]
-        drawings = {
-            layer: replace(drawing, mesh=drawing.mesh.moved(pose))
-            for layer, drawing in self._riding.items()
-        }
+        drawings = self._draw_moved(pose)
         chart = np.argmax(tilt.chart[:, None] == np.array(CHARTS), axis=1)
         for layer in ("bodies", "frames"):
             drawing = drawings[layer]
             body = drawing.values["body"]
             values = {"tilt_angles": tilt.angles[body], "tilt_chart": chart[body]}
             drawings[layer] = replace(drawing, values=drawing.values | values)
-        nodes = drawings["nodes"]
-        drawings["nodes"] = replace(nodes, values=nodes.values | {"point": nodes.mesh.points})
-        drawings |= self._draw_between_bodies(pose)
         drawings |= self._draw_axes(self.motion, move_point(pose, self.skeleton.anchors), number)
         drawings["traces"] = self._traces
         return self._finish(number, drawings, velocity=self._twists[number])
+
+
+def drive_words(result: PoseSet, given: Driven, step: int, most: int | None = None) -> list[str]:
+    """The driven values and poses at a step, as a caption has them."""
+    dim, angles = result._tables.dim, {c.name for c in result._route.drive.channels if c.is_angle}
+    words = [
+        f"{name} = {np.degrees(value):.5g}°" if name in angles else f"{name} = {value:.5g}"
+        for name, values in islice(given.coordinates.items(), most)
+        for value in [values[step] + 0.0]
+    ]
+    for body, (origin, tilt) in given.poses.items():
+        if origin is not None:
+            words.append(f"{body} at {_figures(origin[step, :dim], result.size)}")
+        if tilt is not None:
+            turns = np.degrees(tilt.angles[step, 2 * (dim == 2) :])
+            chart = f" {tilt[step].chart}" * (tilt[step].chart != "north")
+            words.append(f"{body} turned to {_figures(turns, 1.0)}°{chart}")
+    return words[:most]
 
 
 def _figures(values: Floats, scale: float) -> str:
@@ -329,6 +343,6 @@ def analysed(thing: object) -> Analysis:
         )
     raise InputError(
         f"give a Mechanism, an Analysis or a Motion, not {type(thing).__name__}; "
-        "mbkin.load reads a model, and modes=[mode] draws a single mode. Forces and influence "
-        "lines can be drawn too"
+        "mbkin.load reads a model, and modes=[mode] draws a single mode. Forces, influence "
+        "lines and assemblies can be drawn too"
     )

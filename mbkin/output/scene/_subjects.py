@@ -12,12 +12,13 @@ from mbkin.analysis.statics._forces import Forces
 from mbkin.analysis.statics._influence import InfluenceLine
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
+from mbkin.motion._solve import Poses
 from mbkin.output.scene._choices import Choices, choose_layers
 from mbkin.output.scene._force_scene import ForceMotionScene, ForceScene
 from mbkin.output.scene._influence import line_warnings
 from mbkin.output.scene._scene import ModeScene, Scene, marked
 
-Subject: TypeAlias = Mechanism | Analysis | Motion | Forces | Mode
+Subject: TypeAlias = Mechanism | Analysis | Motion | Forces | Mode | Poses
 
 
 def basis_of(thing: Subject) -> Subject:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from importlib.resources import files
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import MbkinError, OutputError, split_cautions
 from mbkin.analysis._analysis import Analysis
@@ -17,14 +17,19 @@ from mbkin.analysis.statics._forces import Forces
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
+from mbkin.motion._pose_set import PoseSet
 from mbkin.output.files._safe_text import printable
 from mbkin.output.files._writing import Place, Written, write_file
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._driven import is_assemblies
 from mbkin.output.scene._force_readings import outcome_words
 from mbkin.output.scene._scene import ModeScene, MotionScene, PoseScene, Scene, analysed
 from mbkin.output.scene._skeleton import LARGE_BODIES
 from mbkin.output.scene._subjects import Subject, basis_of, statics_scene
 from mbkin.output.web._page_data import page_data
+
+if TYPE_CHECKING:
+    from mbkin.motion._assemblies import Assemblies
 
 _MARK = b'<meta name="generator" content="mbkin">'
 _NOTEBOOK_BODIES = 1000
@@ -46,7 +51,7 @@ def view(
 ) -> Written:
     """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
 
-    Forces and influence lines are shown alone, as `export` draws them.
+    Forces, influence lines and assemblies are shown alone, as `export` draws them.
 
     The options up to `hide` are those of `export`. `verdict=False` skips the verdict, which can
     take long. With `play`, a small mobile model that comes without a motion follows its first
@@ -62,7 +67,10 @@ def view(
             'the page needs Plotly: run `pip install plotly`, or install mbkin\'s extra "view"'
         )
     choices = Choices(modes, pairs, traces, axodes, show, hide).reusable()
-    page, notes = _analysed_page(thing, choices, verdict=verdict, play=play)
+    if is_assemblies(thing):
+        page, notes = _assemblies_page(thing, choices)
+    else:
+        page, notes = _analysed_page(thing, choices, verdict=verdict, play=play)
     return Written(write_file(file, page.encode(), mark=_MARK), notes)
 
 
@@ -76,12 +84,14 @@ def mime_bundle(thing: Subject) -> dict[str, str]:
         return {"text/plain": f"{text}\n(`pip install plotly` to see it drawn)"}
     if len(mechanism.bodies) > _NOTEBOOK_BODIES:
         return {"text/plain": f"{text}\n(too large to draw here; use mbkin.view or mbkin.export)"}
-    if isinstance(thing, Motion) and not len(thing):
+    if isinstance(thing, PoseSet) and not len(thing):
         return {"text/plain": text}
     if isinstance(thing, Mechanism):
         scene = PoseScene(thing, solid=thing.dim == 3)
         counts = f"{len(thing.bodies) - 1} bodies, {len(thing.joints)} joints"
         page = _html(page_data([scene]) | {"summary": counts})
+    elif is_assemblies(thing):
+        page = _assemblies_page(thing, Choices())[0]
     else:
         page = _analysed_page(thing, Choices(), verdict=True, play=False)[0]
     # In a frame of its own, the page's styles and scripts cannot meet the notebook's.
@@ -90,6 +100,19 @@ def mime_bundle(thing: Subject) -> dict[str, str]:
         'title="mbkin" style="width: 100%; height: 640px; border: 0"></iframe>'
     )
     return {"text/html": frame, "text/plain": text}
+
+
+def _assemblies_page(found: Assemblies, choices: Choices) -> tuple[str, list[str]]:
+    """It has no verdict, which would be that of one assembly alone."""
+    from mbkin.output.scene._assembly_scene import AssemblyScene
+
+    scene = AssemblyScene(found, choices, solid=found._tables.dim == 3)
+    data = page_data([scene], listed=True)
+    told = [*scene.warnings, *scene.readings.notes, *data["notes"]]
+    header = {"summary": scene.outcome, "evidence": f"{scene.given} {scene.circuit_words}".strip()}
+    texts = {key: printable(text) for key, text in header.items()}
+    page = _html(data | texts | {"notes": list(map(printable, told))})
+    return page, [*scene.warnings, *data["notes"]]
 
 
 def _analysed_page(

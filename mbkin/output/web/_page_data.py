@@ -65,15 +65,19 @@ class _Pool:
         return self._numbers[entry]
 
 
-def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
-    """The scenes of one mechanism. The page opens on the first."""
+def page_data(scenes: Sequence[Scene], *, listed: bool = False) -> dict[str, Any]:
+    """The scenes of one mechanism. The page opens on the first.
+
+    If they are `listed`, their steps are assemblies, all in sight to choose from.
+    """
     pool, skeleton = _Pool(), scenes[0].skeleton
-    encoded = [_scene(scene, pool) for scene in scenes]
+    encoded = [_scene(scene, pool, listed) for scene in scenes]
     visible = set().union(*(scene.visible for scene in scenes))
     drawn = {layer for scene in encoded for step in scene["steps"] for layer in step["layers"]}
     return {
         "title": printable(skeleton.name),
         "planar": skeleton.planar,
+        "listed": listed,
         "large": skeleton.large,
         "bodies": pool.names(skeleton.body_names),
         "jointKinds": pool.names(scenes[0].joints.kinds),
@@ -88,12 +92,18 @@ def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
     }
 
 
-def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
+def _scene(scene: Scene, pool: _Pool, listed: bool) -> dict[str, Any]:
     camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
     data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
     if isinstance(scene, MotionScene):
         numbers = _affordable_poses(scene)
         data["motion"] = _motion(scene, pool)
+    elif listed and (room := _room(scene)) < len(scene):
+        numbers = numbers[:room]
+        scene.notes.append(
+            f"The page holds the first {room} of {len(scene):,} assemblies; "
+            "mbkin.export writes all."
+        )
     for number in numbers.tolist():
         step = scene.step(number)
         camera.include(step)
@@ -102,14 +112,18 @@ def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
     return data | {"steps": steps, "box": [points.min(0).tolist(), points.max(0).tolist()]}
 
 
-def _affordable_poses(scene: MotionScene) -> Ints:
+def _room(scene: Scene) -> int:
     """What a second pose adds to the first is the price of each."""
     trial = _Pool()
     _step(scene, scene.step(0), trial)
     before = trial.bytes
     _step(scene, scene.step(len(scene) // 2), trial)
     affordable = MOTION_BYTES // max(trial.bytes - before, 1)
-    numbers = spread(len(scene), min(max(affordable, LEAST_POSES), MOST_POSES))
+    return min(max(affordable, LEAST_POSES), MOST_POSES)
+
+
+def _affordable_poses(scene: MotionScene) -> Ints:
+    numbers = spread(len(scene), _room(scene))
     if len(numbers) < len(scene):
         scene.notes.append(
             f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."

@@ -28,6 +28,7 @@ const SWATCHES = {
   tensions: "linear-gradient(to right, #1f4fe0, #aeb6c2, #e02424)",
 };
 const LABELLED_UP_TO = 16;
+const LISTED_ROWS = 12;
 const SECONDS_PER_LAP = 5;
 
 const choices = data.scenes.flatMap((scene) =>
@@ -257,6 +258,14 @@ choices.forEach(({ step }, value) => {
   add(element("mode"), "option", { value, textContent: step?.caption ?? "motion" });
 });
 element("mode").onchange = arrange;
+if (data.listed) {
+  // A size of one would fold the list up.
+  const size = Math.max(2, Math.min(choices.length, LISTED_ROWS));
+  Object.assign(element("mode"), { size, value: 0, ariaLabel: "Assembly" });
+  element("play").hidden = element("slider").hidden = true;
+  element("player").hidden = false;
+  element("caption").style.width = "100%";
+}
 if (moving) {
   fillCurves();
   element("player").hidden = moving.steps.length < 2;

@@ -1,0 +1,122 @@
+"""The assemblies of a mechanism as plain data and as text."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from mbkin.motion._assemblies import Assemblies
+from mbkin.motion._drive import is_angle
+from mbkin.output.report._analysis_text import remarks
+from mbkin.output.report._jacobian import jacobian_data, jacobian_text
+from mbkin.output.report._pose_sets import (
+    bodies_data,
+    driven_poses_data,
+    pose_words,
+    values_data,
+)
+from mbkin.output.report._poses import far_balls
+from mbkin.output.report._selection import FULL, Cuts, Data, Limits, Selection, model_data
+from mbkin.output.report._telling import Column, frame_columns, node_columns, telling
+from mbkin.output.report._typesetting import (
+    WIDTH,
+    amount,
+    one_line,
+    paragraph,
+    reading,
+    section,
+    table,
+)
+from mbkin.output.scene._assembly_readings import AssemblyReadings
+
+# The text has room for all of a general platform's assemblies.
+_MOST_LISTED = 40
+
+
+def assemblies_data(found: Assemblies, chosen: Selection, limits: Limits) -> Data:
+    readings, cuts = AssemblyReadings(found), Cuts()
+    values, given = values_data(found, limits, cuts), readings.given
+    named = dict.fromkeys([*given.coordinates, *values["coordinates"], *values["measures"]])
+    jacobian, doubts = jacobian_data(found, chosen.jacobian if len(found) else None)
+    if readings.skipped:
+        cuts.note("circuits", 0, len(found))
+    return {
+        "kind": "assemblies",
+        **model_data(found),
+        "outcome": readings.outcome,
+        "count": len(found),
+        "complex_count": found.complex_count,
+        "complete": found.complete,
+        "warnings": [*readings.warnings, *(far_balls(found) if limits.details else ()), *doubts],
+        "notes": readings.notes,
+        "angles": [name for name in named if is_angle(found.mechanism, name)],
+        "drive": given.coordinates,
+        "poses": driven_poses_data(given.poses),
+        "circuits": readings.circuits,
+        "singular": found.singular,
+        "within_limits": found.within_limits,
+        "passed_limits": readings.past,
+        **values,
+        **bodies_data(found, chosen, limits, cuts),
+        "jacobian": jacobian,
+        "cut": cuts,
+    }
+
+
+def assemblies_text(found: Assemblies, chosen: Selection, data: Data, limits: Limits) -> str:
+    """The readings are chosen from all that there are, and not from the lists of `data`."""
+    readings = AssemblyReadings(found)
+    given = [f"{name} = {reading(data, name, values[0])}" for name, values in data["drive"].items()]
+    for body, pose in data["poses"].items():
+        given += [f"{body} {part} {said}" for part, said in pose_words(pose, 0, data).items()]
+    count = len(found) if limits is FULL else min(len(found), _MOST_LISTED)
+    lines = [
+        one_line(f"{data['name']}: {data['outcome']}"),
+        *paragraph(f"given: {', '.join(given)}" * bool(given)),
+        *remarks(data),
+        *section("Circuits", paragraph(" ".join(readings.circuit_words()), hanging=0)),
+    ]
+    if not count:
+        return "\n".join(lines)
+    listing = _listing(readings, chosen, count, every=limits is FULL)
+    if count < len(found):
+        rest = amount(len(found) - count, "more assembly", "more assemblies")
+        listing.append(f"  ... and {rest}; --full lists all, and -o writes them to a file.")
+    lines += section("Assemblies, the nearest to the drawing first; joints count from it", listing)
+    for index in range(count):
+        lines += jacobian_text(data, limits.measures, index, f" in assembly {index}")
+    return "\n".join(lines)
+
+
+def _listing(
+    readings: AssemblyReadings, chosen: Selection, count: int, *, every: bool
+) -> list[str]:
+    found, circuits = readings.found, readings.circuits
+    numbers = Column("assembly", [str(index) for index in range(count)])
+    first = [] if circuits is None else [Column("circuit", list(map(str, circuits[:count])))]
+    marks = Column("", [", ".join(readings.marks(index)) for index in range(count)])
+    named = node_columns(found, count, chosen.bodies or [])
+    for body in (chosen.bodies or found.body_names[1:]) if chosen.frames else ():
+        named += frame_columns(found, count, body)
+    room = WIDTH - sum(column.width for column in (numbers, *first, marks))
+    columns = telling(found, count, sys.maxsize if every else room)
+    columns = [column for column in columns if column not in named] + named
+    lines: list[str] = []
+    for place, block in enumerate(_blocks(columns, room, WIDTH - numbers.width)):
+        own = [numbers, *block] if place else [numbers, *first, *block, marks]
+        lines += [""] * bool(place) + table(
+            list(zip(*([c.heading, *c.cells] for c in own), strict=True))
+        )
+    return lines
+
+
+def _blocks(columns: Sequence[Column], room: int, further_room: int) -> list[list[Column]]:
+    """As many columns in each as there is room for."""
+    blocks: list[list[Column]] = [[]]
+    for column in columns:
+        if blocks[-1] and column.width > room:
+            blocks.append([])
+            room = further_room
+        blocks[-1].append(column)
+        room -= column.width
+    return blocks

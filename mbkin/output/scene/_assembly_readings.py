@@ -1,0 +1,132 @@
+"""What every output says of assemblies: the outcome, the circuits, and each one's marks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mbkin._errors import split_cautions
+from mbkin._types import Bools, Ints
+from mbkin.analysis._warnings import model_warnings
+from mbkin.motion._assemblies import Assemblies
+from mbkin.motion._limits import limits_of
+from mbkin.output.files._csv import Rows
+from mbkin.output.scene._curves import drive_curves, point_curves, pose_curves
+from mbkin.output.scene._driven import driven
+from mbkin.output.scene._readings import Curve
+from mbkin.output.scene._scene import quiet_readings
+
+# Following a circuit takes up to a third of a second, so more than these wait to be asked for.
+MOST_FOLLOWED = 32
+_MOST_NAMED = 12
+HEADINGS = "assembly", "complete", "circuit", "singular", "within_limits"
+_UNSURE = (
+    "Some paths neither close nor end, so circuits that are given as different may join further "
+    "out."
+)
+
+
+class AssemblyReadings:
+    """`given` has the one step that was asked for, and `past` each assembly's passed limits.
+
+    `circuits` is None if there are none, or if they were `skipped`: they are many, and nobody
+    has read them yet.
+    """
+
+    def __init__(self, found: Assemblies) -> None:
+        self.found, self.given = found, driven(found, 1)
+        self.channels = [channel.name for channel in found._route.drive.channels]
+        self.skipped = (
+            len(self.channels) == 1
+            and len(found) > MOST_FOLLOWED
+            and "_circuits" not in vars(found)
+        )
+        with quiet_readings():
+            followed = None if self.skipped else found._circuits
+        self.circuits: Ints | None = None if followed is None else followed.labels
+        cautions, self.notes = split_cautions(found.notes)
+        unsure = followed is not None and not followed.sure
+        self.warnings = [*model_warnings(found._tables), *cautions, *[_UNSURE] * unsure]
+        self.past: list[list[str]] = [[] for _ in range(len(found))]
+        for limit in limits_of(found._system) if len(found) else ():
+            for index in np.flatnonzero(~limit.holds(found._values(limit.coordinate))).tolist():
+                self.past[index].append(limit.coordinate.name)
+
+    @property
+    def outcome(self) -> str:
+        """How many there are, and whether that is all."""
+        found, count = self.found, len(self.found)
+        real = f"{count or 'no':{',' * bool(count)}} real assembl{'ies' if count > 1 else 'y'}"
+        if total := found.complex_count:
+            # The notes alone tell of a whole list whose complex poses were not all counted.
+            is_exact = found.complete and not any("lower bound" in note for note in self.notes)
+            real += f" of {'at least ' * (not is_exact)}{total:,} complex one{'s' * (total > 1)}"
+        elif total is None:
+            real += " found" + " by search" * (not found.complete)
+        if not found.complete:
+            return f"{real}; {'the list may not be complete' if count else 'one may still exist'}"
+        if count:
+            return f"{real}; the list is complete"
+        but = ", but see the warnings" * bool(self.warnings)
+        return f"{real}; none exists{' with these values' * bool(self.channels)}{but}"
+
+    def marks(self, index: int) -> list[str]:
+        past = self.past[index]
+        names = ", ".join(past[:2]) + f" and {len(past) - 2} more" * (len(past) > 2)
+        outside = [f"outside the limits of {names}"] * bool(past)
+        return ["double root"] * bool(self.found.singular[index]) + outside
+
+    def circuit_words(self) -> list[str]:
+        """What the circuits mean for the first assembly, which is most likely the one meant."""
+        if self.skipped:
+            return [
+                f"The circuits of more than {MOST_FOLLOWED} assemblies are followed only on "
+                "request, which takes time: give --circuits, or in Python read .circuits first."
+            ]
+        if self.circuits is None or len(self.circuits) < 2:
+            return []
+        shared, count = self.circuits == self.circuits[0], len(np.unique(self.circuits))
+        words = [f"There are {count:,} circuits." if count > 1 else "There is one circuit."]
+        if (others := shared & (np.arange(len(shared)) > 0)).any():
+            (channel,) = self.found._route.drive.channels
+            words.append(
+                f"Assembly 0 shares {'its circuit' if count > 1 else 'it'} with {_which(others)}: "
+                "it can be moved there without being taken apart, but through a dead point"
+                f"{' or by whole turns' * channel.is_angle} of {channel.name!r}. A task that has "
+                "to pass such a dead point has a branch defect."
+            )
+            words += ["The limits may bar the way."] * bool(self.found._tables.limits)
+        if count > 1:
+            rest = _which(~shared) if others.any() or len(shared) == 2 else "any other"
+            words.append(f"To get from assembly 0 to {rest}, it must be taken apart.")
+        return words
+
+    def rows(self) -> Rows:
+        """A table with a row for each assembly, whose columns are named as in curves.csv."""
+        found, count = self.found, len(self.found)
+        asked = [c._replace(values=c.values.repeat(count)) for c in drive_curves(found, 1)]
+        curves = [*asked, *pose_curves(found), *self._origins()]
+        yield [*HEADINGS, *(curve.heading for curve in curves)]
+        circuits = [None] * count if self.circuits is None else self.circuits.tolist()
+        marks = circuits, found.singular.tolist(), found.within_limits.tolist()
+        values = (curve.values.tolist() for curve in curves)
+        yield from zip(range(count), [found.complete] * count, *marks, *values, strict=True)
+
+    def _origins(self) -> Iterator[Curve]:
+        """A body on rods alone may have neither a coordinate nor a node to say where it is."""
+        found = self.found
+        for body in found._tables.bodies[1:]:
+            if not body.nodes:
+                origin = np.append(found.mechanism.frame(body.name)[0], 1.0)
+                points = found.displacement(body.name)[:, :3] @ origin
+                yield from point_curves("frame", f"{body.name}.origin_", points, found._tables.dim)
+
+
+def _which(marked: Bools) -> str:
+    numbers: Sequence[str] = [str(index) for index in np.flatnonzero(marked).tolist()]
+    if len(numbers) > _MOST_NAMED:
+        numbers = [*numbers[:_MOST_NAMED], f"{len(numbers) - _MOST_NAMED:,} more"]
+    if len(numbers) == 1:
+        return f"assembly {numbers[0]}"
+    return f"assemblies {', '.join(numbers[:-1])} and {numbers[-1]}"
