@@ -25,6 +25,7 @@ import mbkin
 
 IMAGES = Path(__file__).parent / "images"
 DOOR_DEGREES = (0, 15, 35, 70, 90)
+DIETMAIER_STEPS = (0, 13, 26, 39)
 # Pictures are rendered at twice their size, and then reduced.
 RENDER = """
 import json, runpy, sys
@@ -91,6 +92,8 @@ def gallery_picture(name: str) -> Picture:
     if name in drives:
         values, step, options = drives[name]
         return Picture(f"gallery_{name}", mbkin.move(model, {"input": values}), options, (step,))
+    if name == "dietmaier":
+        return Picture(f"gallery_{name}", mbkin.assemblies(model), {}, DIETMAIER_STEPS)
     modes = {
         "gimbal": {"modes": ["middle"]},
         "planetary_gear": {"modes": [1]},
@@ -123,6 +126,18 @@ def filmstrip(frames: list[Image.Image]) -> Image.Image:
     return strip
 
 
+def grid(frames: list[Image.Image]) -> Image.Image:
+    """Four poses at one scale, two in a row."""
+    cuts = [frame.crop(content_box(frame)) for frame in frames]
+    width, height = (round(1.05 * max(cut.size[k] for cut in cuts)) for k in (0, 1))
+    sheet = Image.new("RGB", (2 * width, 2 * height), "white")
+    for number, cut in enumerate(cuts):
+        row, column = divmod(number, 2)
+        left, top = (width - cut.width) // 2, (height - cut.height) // 2
+        sheet.paste(cut, (column * width + left, row * height + top))
+    return sheet
+
+
 def tile(image: Image.Image) -> Image.Image:
     """The drawing in the middle of a 4 : 3 picture that it nearly fills."""
     cut = image.crop(content_box(image))
@@ -153,7 +168,9 @@ def render(chosen: list[Picture], folder: Path) -> None:
     subprocess.run(["pvpython", folder / "render.py", json.dumps(jobs)], check=True)
     for name, _, _, steps, size, bare in chosen:
         frames = [Image.open(folder / f"{name}_{step}.png").convert("RGB") for step in steps]
-        if len(frames) > 1:
+        if len(frames) > 1 and name.startswith("gallery_"):
+            save(tile(grid(frames)), name, 420)
+        elif len(frames) > 1:
             save(filmstrip(frames), name, 1600)
         else:
             save(tile(frames[0]) if bare else frames[0], name, 420 if bare else size[0])

@@ -41,11 +41,13 @@ ANSWERS = [
 ]
 # The oracle knows no laws, so test_cam_and_geneva.py has these.
 WITH_LAWS = {"cam", "geneva"}
+# These are drawn open, so each has a test of its own.
+OPEN = {"dietmaier"}
 each_answer = pytest.mark.parametrize("answer", ANSWERS, ids=lambda row: f"{row[0]}{row[1] or ''}")
 
 
 def test_every_model_has_an_answer_and_a_summary():
-    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS} | WITH_LAWS
+    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS} | WITH_LAWS | OPEN
     assert all(mbkin.catalogue().values())
 
 
@@ -75,6 +77,19 @@ def test_answer_is_free_of_units_placement_and_order(answer):
     if answer[0] != "truss":  # whose input is a coordinate along one of the world's axes
         assert result.inputs == plain.inputs
     assert result.near_modes == []
+
+
+def test_dietmaier_is_assembled_and_rigid_with_forty_real_poses():
+    m = mbkin.load("dietmaier")
+    result = mbkin.analyze(m)
+    assert (result.assembled, result.verdict, result.near_modes) == (True, "rigid", [])
+    assert counts(assert_agrees(result.mechanism)) == (0, 0)
+    found = mbkin.assemblies(m)
+    heads = np.stack([found.position("platform", f"head{k}") for k in range(1, 7)], 1)
+    feet = [m.nodes[f"foot{k}"].point for k in range(1, 7)]
+    lengths = [m.joints[f"leg{k}"].length for k in range(1, 7)]
+    assert np.allclose(np.linalg.norm(heads - feet, axis=-1), lengths)
+    assert len(np.unique(heads.round(4), axis=0)) == 40
 
 
 @pytest.mark.parametrize("n", [2, 3, 7, 20])

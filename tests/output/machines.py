@@ -67,3 +67,29 @@ def cam(dim=2):
     m.couple("phase", "stem.y", law=law + 3, name="again")
     m.couple({"spring": 1, "roller.y": 1}, offset=7, name="stack")
     return m
+
+
+def loose_four_bar(dim=2, crank=1):
+    """Drawn open, with a base of 4, and a coupler and a rocker of 3. Up to 2, the crank turns."""
+
+    def at(x, y):
+        return (x, y, 0)[:dim]
+
+    m, z = mbkin.Mechanism("loose", dim=dim), (0, 0, 1)
+    m.body("crank", {"A": at(0, 0), "B": at(crank, 0)})
+    m.body("coupler", {"left": at(0, 2), "right": at(3, 2)})
+    m.body("rocker", {"C": at(4, 3), "D": at(4, 0)})
+    m.revolute("ground", "crank", "A", z, name="input")
+    m.revolute("crank", "coupler", "B", z, at_b="left")
+    m.revolute("coupler", "rocker", "right", z, at_b="C")
+    m.revolute("ground", "rocker", "D", z, name="output")
+    m.limit("output", -1, 1)
+    return m
+
+
+def knees(angle, crank=1):
+    """(2, 2): the places of its node C, first the upper one."""
+    pin = crank * np.exp(1j * angle)
+    half = (4 - pin) / 2
+    places = pin + half + np.array([1j, -1j]) * half / abs(half) * np.sqrt(9 - abs(half) ** 2)
+    return np.column_stack([places.real, places.imag])

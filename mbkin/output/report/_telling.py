@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.model._items import GROUND
 from mbkin.motion._assemblies import Assemblies
 from mbkin.motion._drive import is_angle
 from mbkin.output.report._pose_sets import frames_data
@@ -66,8 +67,9 @@ def node_columns(found: Assemblies, count: int, bodies: Sequence[str]) -> list[C
             )
             if all(cells != column.cells for column in earlier):
                 columns[node] = [*earlier, Column(f"{node} on {body}", cells)]
+    taken = {*found.mechanism.joints, *found.mechanism.measures}
     return [
-        column if len(own) > 1 or _parts(found, node) else column._replace(heading=node)
+        column if node in taken or _parts(found, node) else column._replace(heading=node)
         for node, own in columns.items()
         for column in own
     ]
@@ -97,7 +99,10 @@ def _values(found: Assemblies, count: int) -> list[Column]:
 
 
 def _nodes(found: Assemblies, count: int) -> list[Column]:
-    return node_columns(found, count, found.body_names[1:])
+    """Not those that stay where the ground has them."""
+    fixed = found.mechanism.bodies[GROUND].nodes
+    columns = node_columns(found, count, found.body_names[1:])
+    return [column for column in columns if column.heading not in fixed]
 
 
 def _frames(found: Assemblies, count: int) -> list[Column]:

@@ -66,9 +66,10 @@ class AssemblyReadings:
             real += " found" + " by search" * (not found.complete)
         if not found.complete:
             return f"{real}; {'the list may not be complete' if count else 'one may still exist'}"
-        if count:
-            return f"{real}; the list is complete"
+        # Poses that are not isolated, or that all but close, are outside of what is complete.
         but = ", but see the warnings" * bool(self.warnings)
+        if count:
+            return f"{real}; the list is complete{but}"
         return f"{real}; none exists{' with these values' * bool(self.channels)}{but}"
 
     def marks(self, index: int) -> list[str]:
@@ -92,9 +93,9 @@ class AssemblyReadings:
             (channel,) = self.found._route.drive.channels
             words.append(
                 f"Assembly 0 shares {'its circuit' if count > 1 else 'it'} with {_which(others)}: "
-                "it can be moved there without being taken apart, but through a dead point"
-                f"{' or by whole turns' * channel.is_angle} of {channel.name!r}. A task that has "
-                "to pass such a dead point has a branch defect."
+                "it can be moved there without being taken apart, but only through a dead point or "
+                f"a branch point{f', or by whole turns of {channel.name!r}' * channel.is_angle}. A "
+                "task that has to pass such a point has a branch defect."
             )
             words += ["The limits may bar the way."] * bool(self.found._tables.limits)
         if count > 1:

@@ -262,6 +262,9 @@ if (data.listed) {
   // A size of one would fold the list up.
   const size = Math.max(2, Math.min(choices.length, LISTED_ROWS));
   Object.assign(element("mode"), { size, value: 0, ariaLabel: "Assembly" });
+  // The heading says it once, which leaves room for the marks.
+  element("mode").previousElementSibling.textContent = "Assembly";
+  for (const option of element("mode").options) option.text = option.text.replace("assembly ", "");
   element("play").hidden = element("slider").hidden = true;
   element("player").hidden = false;
   element("caption").style.width = "100%";

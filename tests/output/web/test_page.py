@@ -238,3 +238,19 @@ def test_forces_are_labelled_and_their_effort_is_plotted(page, tmp_path):
     assert page.read("document.getElementById('curves').data[0].y") == pytest.approx([20, 10, -20])
     assert page.texts(".gtitle") == ["<b>$x$: effort"]
     assert "the load is held" in forces._repr_mimebundle_()["text/html"]
+
+
+def test_assemblies_are_a_list_to_choose_from(page, tmp_path):
+    found = mbkin.assemblies(machines.loose_four_bar(), {"input": np.pi / 2})
+    page.open(mbkin.view(found, tmp_path / "page.html").path)
+    assert page["#summary"].text.endswith("the list is complete")
+    assert "it must be taken apart" in page["#evidence"].text
+    assert not any(page[each].is_displayed() for each in ("#play", "#slider", "#verdict"))
+    lower = "1, circuit 1, outside the limits of output"
+    assert page.texts("#mode option") == ["0, circuit 0", lower]
+    low, high = page.read("document.getElementById('plot')._fullLayout.yaxis.range")
+    knees = machines.knees(np.pi / 2)
+    assert low < knees[1, 1] < knees[0, 1] < high
+    page.choose("#mode", lower)
+    page.drawn(f"assembly {lower}")
+    assert page.hover(*knees[1])[0] == "coupler-rocker"
