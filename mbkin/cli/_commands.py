@@ -90,13 +90,6 @@ def solve(options: Namespace, console: Console) -> None:
     run_solve(_load(options), options, console)
 
 
-def assemblies(options: Namespace, console: Console) -> None:
-    """List every way to put a model together, for one value of each drive."""
-    from mbkin.cli._assemblies import run_assemblies
-
-    run_assemblies(options, console)
-
-
 def snap(options: Namespace, console: Console) -> None:
     """Correct rounded geometry so that it moves exactly, and print what moved."""
     from mbkin.motion._snap import snap_in_full

@@ -10,7 +10,7 @@ from contextlib import redirect_stdout
 from functools import partial
 from typing import Any, NoReturn
 
-from mbkin.cli import _commands, _statics_commands, _values
+from mbkin.cli import _commands, _lazy_commands, _values
 from mbkin.cli._console import Console, UsageError
 from mbkin.cli._workspace import run_workspace, workspace_options
 from mbkin.output.scene._layers import LAYERS
@@ -92,11 +92,11 @@ def build_parser() -> argparse.ArgumentParser:
     command("move", _commands.move, *common, _motion, _path, _folder(required=False), _layers)
     command("view", _commands.view, *common, _analysis, _motion, _page, _layers)
     command("solve", _commands.solve, _model, _pose, _listing, _targets)
-    command("assemblies", _commands.assemblies, _model, _given, _listing, _any_output, _layers)
+    command("assemblies", _lazy_commands.assemblies, _model, _given, _listing, _any_output, _layers)
     statics = _model, _pose, _held
-    command("forces", _statics_commands.forces, *statics, _loads, _moving, _any_output, _layers)
-    command("sensitivity", _statics_commands.sensitivity, *statics, _errors, _moving)
-    command("influence", _statics_commands.influence, *statics, _component, _any_output, _layers)
+    command("forces", _lazy_commands.forces, *statics, _loads, _moving, _any_output, _layers)
+    command("sensitivity", _lazy_commands.sensitivity, *statics, _errors, _moving)
+    command("influence", _lazy_commands.influence, *statics, _component, _any_output, _layers)
     command("snap", _commands.snap, _file, _snap)
     command("sweep", _commands.sweep, _model, _no_verdict, _sweep)
     command("workspace", run_workspace, _model, _pose, workspace_options)

@@ -78,7 +78,7 @@ def test_what_needs_a_motion_or_a_pose_is_refused(tmp_path):
     m = machines.loose_four_bar(crank=2.5)
     with pytest.raises(mbkin.InputError, match="traces is not for assemblies"):
         mbkin.export(mbkin.assemblies(m, {"input": 1}), tmp_path / "all", traces=["C"])
-    with pytest.raises(mbkin.InputError, match="nothing to draw.*none exists"):
+    with pytest.raises(mbkin.InputError, match=r"nothing to draw.*none exists"):
         mbkin.export(mbkin.assemblies(m, {"input": np.pi}), tmp_path / "all")
     assert not list(tmp_path.iterdir())
 

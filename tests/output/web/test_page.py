@@ -240,6 +240,7 @@ def test_forces_are_labelled_and_their_effort_is_plotted(page, tmp_path):
     assert "the load is held" in forces._repr_mimebundle_()["text/html"]
 
 
+@pytest.mark.slow
 def test_assemblies_are_a_list_to_choose_from(page, tmp_path):
     found = mbkin.assemblies(machines.loose_four_bar(), {"input": np.pi / 2})
     page.open(mbkin.view(found, tmp_path / "page.html").path)

@@ -1,10 +1,17 @@
-"""The commands of statics, whose code the other commands do not wait for."""
+"""The commands that build on those of `_commands`, and whose code the others do not wait for."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 
 from mbkin.cli._console import Console
+
+
+def assemblies(options: Namespace, console: Console) -> None:
+    """List every way to put a model together, for one value of each drive."""
+    from mbkin.cli._assemblies import run_assemblies
+
+    run_assemblies(options, console)
 
 
 def forces(options: Namespace, console: Console) -> None:
