@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mbkin._display import Displayable
 from mbkin._errors import InputError, ModelWarning, split_cautions
 from mbkin._types import Bools, Ints
 from mbkin.equations._coordinates import coordinates_named
@@ -37,7 +38,7 @@ from mbkin.solver.snapping._preparation import prepare
 PATHS = 40_000
 
 
-class Assemblies(Poses):
+class Assemblies(Poses, Displayable):
     """What `assemblies` found: a `Poses` with every pose reached, the nearest to the drawing first.
 
     - `complete`: whether it is known that no real isolated pose is missing.
@@ -59,7 +60,7 @@ class Assemblies(Poses):
         states = winding.unwound(found.states)
         super().__init__(route, states, np.ones(count, bool), tolerance)
         self.drive = {name: values[:1].repeat(count) for name, values in _asked(route.drive)}
-        self._spun = found.spun
+        self._spun, self._counted = found.spun, found.counted
         self.complete = not found.doubts
         self.complex_count = (
             None if found.complex_count is None else max(found.complex_count, count)

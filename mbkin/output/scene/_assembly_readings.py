@@ -59,8 +59,7 @@ class AssemblyReadings:
         found, count = self.found, len(self.found)
         real = f"{count or 'no':{',' * bool(count)}} real assembl{'ies' if count > 1 else 'y'}"
         if total := found.complex_count:
-            # The notes alone tell of a whole list whose complex poses were not all counted.
-            is_exact = found.complete and not any("lower bound" in note for note in self.notes)
+            is_exact = found.complete and found._counted
             real += f" of {'at least ' * (not is_exact)}{total:,} complex one{'s' * (total > 1)}"
         elif total is None:
             real += " found" + " by search" * (not found.complete)

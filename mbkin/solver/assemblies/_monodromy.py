@@ -34,13 +34,17 @@ _PATIENCE = 5
 
 
 class Budget:
-    """The paths that may still be followed."""
+    """The paths that may still be followed. Each counts as `weight` paths of a small part."""
 
     def __init__(self, paths: int, report: Callable[[int], None]) -> None:
-        self.left, self.spent, self._report = paths, 0, report
+        self.spent, self.weight, self._left, self._report = 0, 1.0, float(paths), report
+
+    @property
+    def left(self) -> int:
+        return max(int(self._left / self.weight), 0)
 
     def spend(self, paths: int) -> None:
-        self.left, self.spent = self.left - paths, self.spent + paths
+        self._left, self.spent = self._left - paths * self.weight, self.spent + paths
         self._report(self.spent)
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +23,9 @@ HOLDS = 1e-7
 # An imaginary part below this is the error of a root, even of a multiple one.
 _REAL = 1e-6
 # The paths that are kept back for each link that is still to be solved.
-_PER_LINK = 40
+_PER_LINK = 200
+# Beyond this many unknowns, a path's cost grows with their square.
+_SMALL_PART = 8
 _ATTEMPTS = 4
 # Nobody knows how many paths a stage will take, so after this many it counts as half done.
 _HALFWAY = 2000
@@ -89,9 +92,9 @@ def solutions_of(
         found, before = found.only(_likeliest_first(found)), budget.spent
         if not (links := stages.following(known, found.poses[0])):
             return replace(found, stuck=True)
-        spare = min(_PER_LINK * (total + 1 - len(known) - len(links)), max(budget.left, 0) // 2)
+        later = total + 1 - len(known) - len(links)
         parts = (Part(linkage, links, known, found.poses, attempt) for attempt in range(_ATTEMPTS))
-        found = _extended(found, parts, budget, spare, tolerance)
+        found = _extended(found, parts, budget, later, tolerance)
         known = known | set(links)
         found = _checked(found, stages.ties, set(links), known)
         linkage.unspin(found.poses, links, found.blur)
@@ -119,7 +122,7 @@ def _general_roots(parts: Iterable[Part], budget: Budget, spare: int) -> tuple[M
         general = Monodromy(part, known_count(part))
         if not general.is_regular():
             return general, NOT_ISOLATED
-        kept_back = spare + min(len(part.anchors), max(budget.left, 0) // 4)
+        kept_back = spare + min(len(part.anchors), budget.left // 4)
         if general.run(budget, kept_back):
             return general, ""
         attempts.append(general)
@@ -130,8 +133,13 @@ def _general_roots(parts: Iterable[Part], budget: Budget, spare: int) -> tuple[M
 
 
 def _extended(
-    found: Solutions, parts: Iterable[Part], budget: Budget, spare: int, tolerance: float
+    found: Solutions, parts: Iterator[Part], budget: Budget, later: int, tolerance: float
 ) -> Solutions:
+    """`later` links are still to be solved after these."""
+    part = next(parts)
+    budget.weight = max(1.0, (part.chain.unknowns / _SMALL_PART) ** 2)
+    spare = min(_PER_LINK * later, budget.left * later // (later + len(part.links)))
+    parts = chain([part], parts)
     general, doubt = _general_roots(parts, budget, spare)
     part, none = general.part, np.zeros(0, np.intp)
     found = found.doubting(doubt) if doubt else found
