@@ -10,10 +10,10 @@ from mbkin.cli import _commands
 from mbkin.cli._console import Console
 from mbkin.cli._destination import deliver, require_output
 from mbkin.cli._drives import Drives, read_drives
+from mbkin.cli._solve import reported
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._assemblies import Assemblies, assemblies
 from mbkin.output.report._poses import far_balls
-from mbkin.output.report._report import report
 from mbkin.output.scene._assembly_readings import HEADINGS, AssemblyReadings
 
 # Only a file with this in its header is replaced.
@@ -32,15 +32,7 @@ def run_assemblies(options: Namespace, console: Console) -> None:
         if options.circuits:
             _ = found.circuits
         readings = AssemblyReadings(found)
-    with console.waiting("still working"):
-        written = report(
-            found,
-            bodies=options.body or None,
-            frames=options.frames,
-            full=options.full,
-            jacobian=options.jacobian,
-        )
-        text = written.json if options.json else written.text
+    text = reported(found, options, console)
     if is_drawn and not len(found):
         console.show(text)
         raise OutputError(f"there is no assembly to draw, so {options.output} was not written")

@@ -9,7 +9,7 @@ from mbkin._errors import InputError
 from mbkin.cli._console import Console
 from mbkin.cli._drives import read_drives
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._solve import solve
+from mbkin.motion._solve import Poses, solve
 from mbkin.output.files._writing import require_free
 from mbkin.output.report._poses_csv import MARK, write_poses
 from mbkin.output.report._report import report
@@ -32,15 +32,7 @@ def run_solve(mechanism: Mechanism, options: Namespace, console: Console) -> Non
             progress=progress,
         )
     drives.annotate(poses)
-    with console.waiting("still working"):
-        written = report(
-            poses,
-            bodies=options.body or None,
-            frames=options.frames,
-            full=options.full,
-            jacobian=options.jacobian,
-        )
-        text = written.json if options.json else written.text
+    text = reported(poses, options, console)
     if options.output is None:
         console.show(text)
         return
@@ -50,6 +42,18 @@ def run_solve(mechanism: Mechanism, options: Namespace, console: Console) -> Non
     console.show(text if options.json else f"{text}\n\n{where}")
     if options.json:
         console.say(where)
+
+
+def reported(poses: Poses, options: Namespace, console: Console) -> str:
+    with console.waiting("still working"):
+        written = report(
+            poses,
+            bodies=options.body or None,
+            frames=options.frames,
+            full=options.full,
+            jacobian=options.jacobian,
+        )
+        return written.json if options.json else written.text
 
 
 def require_apart(output: str, table: str | None, what: str) -> None:

@@ -89,9 +89,6 @@ class Taylor:
     def unit(self) -> Taylor:
         return self / self.length()
 
-    def integral(self, start: Floats) -> Taylor:
-        return self.tape.series(lambda k: self.terms[k - 1] / k, start)
-
 
 def _inverse(divisor: Floats) -> Floats:
     return np.asarray((divisor > LEAST_DIVISOR) / np.maximum(divisor, LEAST_DIVISOR))

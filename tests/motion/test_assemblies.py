@@ -230,6 +230,15 @@ def test_measures_nodes_and_tilt_angles_can_be_given():
     assert_allclose(found.position("top", "z"), [turned[:, 2]] * 2, atol=1e-9)
 
 
+def test_an_angle_against_a_particle_turns_the_body():
+    m = mbkin.Mechanism("flag", dim=2)
+    m.spherical("ground", m.particle("pin", (0, 0)), "pin")
+    m.revolute("pin", m.body("flag", {"tip": (1, 0)}), "pin", name="swing")
+    found = mbkin.assemblies(m, {"swing": np.pi / 2})
+    assert found.complete
+    assert_allclose(found.position("flag", "tip"), [(0, 1, 0)], atol=1e-12)
+
+
 def geared_five_bar():
     points = {"A": 0j, "B": 1j, "C": 1.5 + 3j, "D": 3 + 1j, "E": 3 + 0j}
     hinges = [("ground", "left", "A", "input"), ("left", "upper", "B"), ("upper", "lower", "C")]
@@ -296,7 +305,6 @@ def test_rounded_overconstrained_geometry_names_the_tolerance_that_closes_it():
         assert_allclose(found.value(name), motion.value(name), atol=1e-3)
 
 
-@pytest.mark.filterwarnings("default")
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.sampled_from(GEOMETRIES))
 def test_a_random_mechanism_is_first_found_as_it_was_drawn(seed, dim, geometry):

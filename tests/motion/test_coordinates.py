@@ -79,8 +79,9 @@ def test_a_measure_removes_no_freedom_and_is_an_input():
 
 def test_the_legs_of_a_floating_platform_are_its_inputs():
     legs = [f"leg{k}" for k in range(6)]
-    with pytest.warns(mbkin.ModelWarning, match="no joint holds"):
-        jacobian = mbkin.analyze(arms.platform(), inputs=legs).jacobian("top", "centre")
+    result = mbkin.analyze(arms.platform(), inputs=legs)
+    assert result.warnings == []
+    jacobian = result.jacobian("top", "centre")
     along = unit(arms.HOME + arms.HEADS - arms.FEET)
     assert_allclose(np.c_[np.cross(arms.HEADS, along), along] @ jacobian, np.eye(6), atol=1e-12)
 

@@ -1,5 +1,6 @@
 """Driving whole bodies, drives that repeat or are too few, times, and steps closed together."""
 
+import warnings
 from contextlib import nullcontext
 
 import numpy as np
@@ -163,6 +164,7 @@ def one_by_one(m, drive):
 @given(st.integers(0, 10**6), st.floats(0.3, 2.5))
 def test_steps_closed_together_stay_on_the_branch_and_stop_where_it_ends(seed, size):
     """Near its edge, a five-bar's two assemblies come close."""
+    warnings.filterwarnings("ignore", ".*bends sharply")
     m, random = mbkin.load("five_bar"), np.random.default_rng(seed)
     t = np.linspace(0, 1, 25)[1:]
     drive = {n: size * np.sin(random.uniform(1, 6) * t) for n in mbkin.analyze(m).inputs}

@@ -10,7 +10,7 @@ from mbkin._types import Floats
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._measures import NodeRows
 from mbkin.equations._system import System
-from mbkin.geometry._rigid import cross, rotation_matrix
+from mbkin.geometry._rigid import cross, invert, rotation_matrix
 from mbkin.geometry._tilt import Tilt
 from mbkin.solver.assemblies._conditions import (
     Conditions,
@@ -60,8 +60,17 @@ def demands_of(system: System, pairs: list[Pair], given: Given) -> Demands:
             elif system.is_free[column]:
                 axis = int(system.slide[column].argmax())
                 places.setdefault((body, tuple(place)), {})[axis] = place[axis] + value
-    found.pairs = [_held(system, pair, found.columns, tilts) for pair in pairs]
-    ends = {pair.columns[0]: (pair.a, pair.b) for pair in pairs if pair.kind == BALL}
+    ends, particles = {}, set(np.flatnonzero(system.tables.particle).tolist())
+    for pair in pairs:
+        # A particle turns no more than the ground does, so an angle against it is absolute.
+        a, b = (0 if end in particles else end for end in (pair.a, pair.b))
+        held = _held(system, pair, found.columns, tilts)
+        if held is not pair and pair.swivel and (a, b) != (pair.a, pair.b):
+            found.conditions.append(same_turn(a, b, held.on_b @ invert(held.on_a), system.dim))
+            held = pair
+        found.pairs.append(held)
+        if pair.kind == BALL:
+            ends[pair.columns[0]] = a, b
     for columns in system.balls.tolist():
         angles = {k: tilts[column] for k, column in enumerate(columns) if column in tilts}
         a, b = ends.get(columns[0], (0, int(system.topology.b[system.edge[columns[0]]])))

@@ -15,7 +15,7 @@ from support.random_mechanisms import random_mechanism
 import mbkin
 
 pytestmark = pytest.mark.filterwarnings("error")
-STEP = 1e-5
+STEP = 1e-6
 
 
 def with_error(m, name, body, shift=(0, 0, 0), turn=(0, 0, 0), stretch=0.0):
