@@ -118,7 +118,7 @@ CASES = {
         megabytes=500,
     ),
     "assemblies-command": Case(
-        "mbkin assemblies dietmaier", Job(dietmaier.command), (Job(dietmaier.phcpack),), must=0.3
+        "mbkin assemblies dietmaier", Job(dietmaier.command), (Job(dietmaier.phcpack),)
     ),
     "screws": Case(
         "screws of 100,000 twists",

@@ -14,10 +14,11 @@ from benchmarks.problems import require
 
 
 def _legs():
-    """Base points, platform points and lengths. The first leg has both its points at zero."""
-    rods = list(mbkin.load("dietmaier").joints.values())
-    heads = np.array([rod.point_b for rod in rods])
-    return np.array([rod.point for rod in rods]), heads - heads[0], [rod.length for rod in rods]
+    """Base points, platform points in the platform's own frame, and lengths."""
+    m = mbkin.load("dietmaier")
+    rods, (origin, tilt) = list(m.joints.values()), m.frame("platform")
+    heads = (np.array([rod.point_b for rod in rods]) - origin) @ tilt.as_matrix()
+    return np.array([rod.point for rod in rods]), heads.round(9), [rod.length for rod in rods]
 
 
 def _left(vector):

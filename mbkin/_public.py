@@ -18,9 +18,6 @@ from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.analysis._constraint_matrix import constraint_matrix
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
-from mbkin.analysis.statics._forces import Forces, forces
-from mbkin.analysis.statics._influence import influence
-from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
 from mbkin.geometry import Screw, Tilt, pair_frame
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branches import branches
@@ -33,6 +30,9 @@ from mbkin.readers._load import load
 from mbkin.solver.snapping._closing import assemble
 
 if TYPE_CHECKING:
+    from mbkin.analysis.statics._forces import Forces, forces
+    from mbkin.analysis.statics._influence import influence
+    from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
     from mbkin.motion._assemblies import Assemblies, assemblies
     from mbkin.output.paraview._export import export
     from mbkin.output.report._report import Report, report
@@ -50,6 +50,11 @@ else:
 _ON_FIRST_USE = {
     "Assemblies": "mbkin.motion._assemblies",
     "assemblies": "mbkin.motion._assemblies",
+    "Forces": "mbkin.analysis.statics._forces",
+    "forces": "mbkin.analysis.statics._forces",
+    "influence": "mbkin.analysis.statics._influence",
+    "Sensitivity": "mbkin.analysis.statics._sensitivity",
+    "sensitivity": "mbkin.analysis.statics._sensitivity",
     "Report": "mbkin.output.report._report",
     "export": "mbkin.output.paraview._export",
     "report": "mbkin.output.report._report",

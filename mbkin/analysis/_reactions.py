@@ -92,7 +92,8 @@ class Reactions:
 
     def tension(self, rod: str) -> Any:
         """The force in a rod or along a `distance`: positive if it pulls, negative if it pushes."""
-        return shaped(self._tensions[:, self._members.line(rod)], self._single)
+        index = self._members.line(rod)
+        return self._tensions.item(0, index) if self._single else self._tensions[:, index].copy()
 
     @cached_property
     def _tensions(self) -> Floats:

@@ -125,7 +125,9 @@ class SparseLinear(Linear):
     def solve(self, sides: Floats) -> Floats:
         vector = np.zeros(self._shape[1])
         for factor in self._factors:
-            vector[factor.layout.columns] = factor.solve(sides[factor.layout.rows, None])[:, 0]
+            vector[factor.layout.columns] = factor.solver.solve(sides[factor.layout.rows, None])[
+                :, 0
+            ]
         return vector - self.null_part(vector)
 
     def solve_transposed(self, vector: Floats) -> Floats:
@@ -138,7 +140,7 @@ class SparseLinear(Linear):
     def unmet(self, sides: Floats) -> Floats:
         rest = sides.copy()
         for factor in self._factors:
-            rest[factor.layout.rows] = factor.unreachable(sides[factor.layout.rows])
+            rest[factor.layout.rows] = factor.solver.unreachable(sides[factor.layout.rows])
         return rest
 
     def null_part(self, vector: Floats) -> Floats:

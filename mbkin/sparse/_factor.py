@@ -144,8 +144,10 @@ class Factor:
 
     def solve(self, sides: Floats) -> Floats:
         """A least-squares solution; it may hold any null vector."""
-        shares, on_values = self._rotate(sides)
-        vectors = np.zeros((self.shape[1], sides.shape[1]))
+        return self._substituted(*self._rotate(sides))
+
+    def _substituted(self, shares: list[Floats], on_values: Floats) -> Floats:
+        vectors = np.zeros((self.shape[1], on_values.shape[1]))
         vectors[self.last] = self.right.T @ (on_values * self._inverse_values())
         for front, share in zip(reversed(self._fronts), reversed(shares), strict=True):
             front.substitute(vectors, share)
@@ -155,7 +157,11 @@ class Factor:
         """The least multipliers whose rows add up to `vectors`, which must lie in the row space."""
         remaining = vectors.copy()
         shares = [front.substitute_transposed(remaining) for front in self._fronts]
-        return self._rotate_back(shares, self.right @ remaining[self.last] * self._inverse_values())
+        on_values = self.right @ remaining[self.last] * self._inverse_values()
+        if self._remake is None:
+            return self._rotate_back(shares, on_values)
+        # The seminormal equations need no reflections, and are as accurate for a least norm.
+        return np.asarray(self.matrix @ self._substituted(shares, on_values))
 
     @cached_property
     def solver(self) -> Factor:

@@ -15,6 +15,7 @@ assert "numpy" not in sys.modules, "Ctrl-C during the imports would end in a tra
 assert mbkin.geometry.Tilt is mbkin.Tilt
 mbkin.cli._main.main(["analyze", "four_bar"])
 needless = "meshio plotly yaml loky scipy.optimize scipy.spatial mbkin.output.scene._scene".split()
+needless += ["mbkin.analysis.statics", "mbkin.solver.assemblies"]
 assert not set(needless) & set(sys.modules), set(needless) & set(sys.modules)
 """
 

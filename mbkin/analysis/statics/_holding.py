@@ -153,7 +153,7 @@ class Holding:
         else:
             # The rank decision has shown that the inputs leave no freedom, however weak the rest.
             same = equations is rank.equations and not rank.locked.count
-            decided = [factor.solver for factor in rank.factors] if same else []
+            decided = rank.factors if same else []
             linear = SparseLinear(equations, entries, zero * (motion is not None), decided)
             weakest = np.array(linear.weakest)
         error = np.minimum((gap + ROUND_OFF * weakest) / weakest**2, _HIGHEST_FLOOR)
