@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -43,6 +44,8 @@ def start(*arguments, env=None, **options):
     return subprocess.Popen(
         [sys.executable, "-m", "mbkin", *map(str, arguments)],
         env=environment | {"PYTHONPATH": str(ROOT)} | (env or {}),
+        # A test run in the background ignores Ctrl-C, and would pass that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options,
     )
 
