@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mbkin._types import Complexes, Floats
-from mbkin.solver.branching._second_order import ON_CONE, lies_in, vanish_on, zero_space
+from mbkin.solver.branching._second_order import AT_ZERO, ON_CONE, lies_in, vanish_on, zero_space
 from mbkin.solver.paths._homotopy import complex_normal, quadric_roots
 
 # The ends of paths at one multiple root lie this far apart, or from a part that holds them.
@@ -72,7 +72,7 @@ def _cut(
     roots = _polished(within, roots)
     points: list[Any] = []
     parts: list[Part] = []
-    for point in roots[np.abs(_values(within, roots)).max(axis=1) < ON_CONE**2] @ plane.T:
+    for point in roots[np.abs(_values(within, roots)).max(axis=1) < AT_ZERO] @ plane.T:
         space: Any = zero_space(forms, point)
         simple = space.shape[1] <= dimension
         if not simple and any(_holds(part, point, space) for part in wider):

@@ -13,6 +13,8 @@ from mbkin.solver.closure._sphere_search import unit
 MOST_COVERED = 4
 # The forms are orthonormal, so a value or a slope below this at a unit vector is zero.
 ON_CONE = 1e-5
+# What is left at a polished zero. Snapped geometry is exact only to 1e-11, and its forms less so.
+AT_ZERO = 1e-8
 _MOST_STEPS, _MOST_CUTS = 40, 200
 
 
@@ -78,7 +80,7 @@ def _has_no_common_zero(forms: Floats) -> bool:
 def nearest_zero(forms: Floats, weights: Floats) -> Floats | None:
     """A unit common zero, by damped Newton steps from `weights`; None if they stall."""
     weights, value = least_value(forms, weights, ON_CONE**2)
-    return weights if value < ON_CONE**2 * 100 else None
+    return weights if value < AT_ZERO else None
 
 
 def least_value(forms: Floats, weights: Floats, enough: float) -> tuple[Floats, float]:
