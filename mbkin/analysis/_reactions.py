@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import as_input_error
-from mbkin._types import Floats
+from mbkin._types import Floats, Ints
 from mbkin.analysis._members import Members
 from mbkin.model._checks import checked_direction
+from mbkin.model._kinds import AXES
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +37,18 @@ class Carried:
         return np.where(np.arange(6) < 3, 1.0, self.members.reach[:, None])
 
     @cached_property
+    def stress(self) -> Floats:
+        """(poses, members): the greatest weighted component of any self-stress."""
+        return np.asarray(np.abs(self.wrenches[1:] * self.weights).max(axis=(0, -1), initial=0.0))
+
+    @cached_property
     def bound(self) -> Floats:
         """(poses, members): the greatest weighted self-stress that counts as none."""
-        whole = np.abs(self.wrenches[1:] * self.weights).max(axis=(0, -1), initial=0.0)
-        return np.asarray(self.floor[:, None] + self.leak * whole)
+        return np.asarray(self.floor[:, None] + self.leak * self.stress)
+
+    def force_bound(self, which: Ints) -> Floats:
+        """(poses, n): `bound` for the forces of these members, in the model's units."""
+        return self.bound[:, which] / (self.members.reach[which] * self.members.tables.size)
 
     def settled(self, values: Floats, member: int, is_force: bool) -> Floats:
         """(poses, n) from components (cases, poses, n) of one member's force or moment."""
@@ -50,6 +59,12 @@ class Carried:
 def determinate(cases: Floats, bound: Floats) -> Floats:
     """Case 0, with NaN where another case exceeds the bound."""
     return np.where(np.abs(cases[1:]).max(axis=0, initial=0.0) > bound, np.nan, cases[0]) + 0.0
+
+
+def components(dim: int, angular: str, linear: str) -> list[tuple[str, str, int]]:
+    """The kind, the axis and the place in a six-vector of a table's columns, linear ones first."""
+    along = [(linear, AXES[k], 3 + k) for k in range(dim)]
+    return along + [(angular, AXES[k], k) for k in range(2 * (dim == 2), 3)]
 
 
 def shaped(values: Floats, single: bool) -> Any:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from mbkin.output.files._writing import Written
     from mbkin.output.scene._subjects import Subject
 
+PAGE_ENDINGS = (".html", ".htm")
 # The notes of an export name Python's keywords.
 _KEYWORD_ADVICE = re.compile(r"(modes|pairs|axodes)= takes .*")
 _FLAGS = {"modes": "--mode or --modes", "pairs": "--pair or --pairs", "axodes": "--axodes"}
@@ -256,8 +257,12 @@ def _export(
 
     with console.progress("writing") as progress:
         written = write_scene(subject, options.output, progress=progress, **more)
+    _announce(text, written, _where_scene_is(written), options, console)
+
+
+def _where_scene_is(written: Written) -> str:
     opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
-    _announce(text, written, f"Wrote {written.path.parent}. {opening}", options, console)
+    return f"Wrote {written.path.parent}. {opening}"
 
 
 def _announce(

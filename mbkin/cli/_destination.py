@@ -30,7 +30,7 @@ def require_output(options: Namespace, mark: bytes, *, can_draw: bool) -> bool:
     if is_drawn and _ending(options) in (".json", ".txt", ".xlsx", ".png", ".svg", ".pdf"):
         raise InputError(f"-o {options.output}: give FILE.csv, FILE.html, or a folder for ParaView")
     if options.output is not None and not is_drawn:
-        if _ending(options) in (".html", ".htm"):
+        if _ending(options) in _commands.PAGE_ENDINGS:
             raise InputError(f"-o {options.output}: a sensitivity has no picture; give FILE.csv")
         require_apart(options.output, getattr(options, "drive_file", None), "drive")
         require_free(options.output, mark)
@@ -54,7 +54,7 @@ def deliver(
         with console.waiting("still writing"):
             path = write_file(options.output, csv_bytes(rows()), mark=mark)
         written = Written(path, list(table_notes))
-    elif _ending(options) in (".html", ".htm"):
+    elif _ending(options) in _commands.PAGE_ENDINGS:
         from mbkin.output.web._page import view
 
         with console.waiting("still drawing"):

@@ -26,6 +26,11 @@ class Parser(argparse.ArgumentParser):
     def repeated(self, *flags: str, **options: Any) -> None:
         self.add_argument(*flags, action="append", default=[], **options)
 
+    def coordinates(self, flag: str, text: str) -> None:
+        self.add_argument(
+            flag, action="extend", nargs="+", type=_values.name, metavar="COORDINATE", help=text
+        )
+
 
 class _Once(argparse.Action):
     """A second value would silently take the place of the first."""
@@ -125,14 +130,7 @@ def add_analysis(parser: Parser) -> None:
         metavar="FACTOR",
         help="search a singular pose with this many times the usual work (default: 1)",
     )
-    parser.add_argument(
-        "--inputs",
-        action="extend",
-        nargs="+",
-        type=_values.name,
-        metavar="COORDINATE",
-        help="the coordinates whose rates name the modes",
-    )
+    parser.coordinates("--inputs", "the coordinates whose rates name the modes")
     modes = parser.add_mutually_exclusive_group()
     modes.add_argument(
         "--mode",
@@ -243,14 +241,7 @@ def add_moving(parser: Parser) -> None:
 
 
 def add_path(parser: Parser) -> None:
-    parser.add_argument(
-        "--coordinates",
-        action="extend",
-        nargs="+",
-        type=_values.name,
-        metavar="COORDINATE",
-        help="report where these coordinates stop spanning the motions",
-    )
+    parser.coordinates("--coordinates", "report where these coordinates stop spanning the motions")
     parser.add_argument(
         "--no-singularities",
         dest="singularities",
@@ -280,14 +271,7 @@ def add_layers(parser: Parser) -> None:
 
 def add_held(parser: Parser) -> None:
     parser.set_defaults(budget=1.0)
-    parser.add_argument(
-        "--inputs",
-        action="extend",
-        nargs="+",
-        type=_values.name,
-        metavar="COORDINATE",
-        help="the coordinates that hold the pose",
-    )
+    parser.coordinates("--inputs", "the coordinates that hold the pose")
     parser.repeated("--body", type=_values.name, help="list only what lies at this body")
     parser.add_argument("--full", action="store_true", help="cut no list in the report")
 

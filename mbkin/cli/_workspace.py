@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import shlex
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import InputError, ModelError
 from mbkin.cli import _values
-from mbkin.cli._commands import _announce, _coordinates, _load
+from mbkin.cli._commands import PAGE_ENDINGS, _announce, _coordinates, _load, _where_scene_is
 from mbkin.cli._console import Console
+from mbkin.cli._options import Parser
 from mbkin.cli._values import Quantities, once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._drive import is_angle
@@ -17,44 +17,32 @@ from mbkin.motion._drive import is_angle
 if TYPE_CHECKING:
     from mbkin.analysis.workspace._result import Workspace
 
-_PAGE_ENDINGS = (".html", ".htm")
 
-
-def workspace_options(parser: ArgumentParser) -> None:
+def workspace_options(parser: Parser) -> None:
     add = parser.add_argument
     add(
         "--node",
         type=_values.name,
         help="the node, or a body for the origin of its frame (default: the obvious one)",
     )
-    add(
+    parser.coordinates(
         "--inputs",
-        action="extend",
-        nargs="+",
-        type=_values.name,
-        metavar="COORDINATE",
-        help="the actuators (default: the limited coordinates, or else the inputs of the analysis)",
+        "the actuators (default: the limited coordinates, or else the inputs of the analysis)",
     )
-    add(
+    parser.repeated(
         "--limit",
-        action="append",
-        default=[],
         type=_limit,
         metavar="COORDINATE=LOW:HIGH",
         help="set or replace a limit; an angle needs deg or rad; may be repeated",
     )
-    add(
+    parser.repeated(
         "--hold",
-        action="append",
-        default=[],
         type=_hold,
         metavar="COORDINATE[=VALUE]",
         help="keep this coordinate as it is, or at this value; may be repeated",
     )
-    add(
+    parser.repeated(
         "--orientation",
-        action="append",
-        default=[],
         type=_orientation,
         metavar="BODY[=ANGLES]",
         help="keep the node's body turned as it is, or at these tilt angles, such as 10,0,0deg; "
@@ -107,12 +95,12 @@ def run_workspace(options: Namespace, console: Console) -> None:
 
 
 def _is_page(output: str) -> bool:
-    return output.lower().endswith(_PAGE_ENDINGS)
+    return output.lower().endswith(PAGE_ENDINGS)
 
 
 def _check_output(output: str | None) -> None:
     """What can be refused before the work is done."""
-    from mbkin.output.web._workspace import require_plotly
+    from mbkin.output.web._page import require_plotly
 
     if output is not None and output.lower().endswith(".csv"):
         raise InputError(f"-o {output}: name a folder; it will hold workspace.csv and the scene")
@@ -130,8 +118,7 @@ def _write(space: Workspace, text: str, options: Namespace, console: Console) ->
     else:
         with console.progress("writing") as progress:
             written = export_workspace(space, options.output, progress=progress)
-        opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
-        where = f"Wrote {written.path.parent}. {opening}"
+        where = _where_scene_is(written)
     _announce(text, written, where, options, console)
 
 

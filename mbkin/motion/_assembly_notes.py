@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from mbkin._errors import Caution
 from mbkin._types import Bools
 from mbkin._words import counted, listed
 from mbkin.equations._system import System
 from mbkin.motion._drive import Drive
+from mbkin.motion._notes import indices_of
 from mbkin.solver.assemblies._assemblies import Found
 from mbkin.solver.assemblies._roots import BUDGET_SPENT, NO_EVIDENCE, NOT_ISOLATED, PATH_LOST
 from mbkin.solver.rank._rank import freeing_tolerance
@@ -29,11 +28,6 @@ def freedom_words(system: System, found: Found, drive: Drive) -> str:
         f"has {counted(len(found.free), 'freedom')} left{given}, so its poses are not isolated; "
         f"give {'a value' if len(found.free) == 1 else 'values'} for {names}{' too' * bool(given)}"
     )
-
-
-def _indices(marked: Bools) -> str:
-    shown = np.flatnonzero(marked).tolist()
-    return ", ".join(map(str, shown[:_MOST_NAMED])) + ", ..." * (len(shown) > _MOST_NAMED)
 
 
 def assembly_notes(system: System, found: Found, drive: Drive, within_limits: Bools) -> list[str]:
@@ -58,7 +52,9 @@ def assembly_notes(system: System, found: Found, drive: Drive, within_limits: Bo
         )
         notes.append(Caution(words))
     if found.singular.any():
-        notes.append(f"Assemblies meet in a singular pose, given once: {_indices(found.singular)}.")
+        notes.append(
+            f"Assemblies meet in a singular pose, given once: {indices_of(found.singular)}."
+        )
     if not within_limits.all():
-        notes.append(f"Outside the limits: {_indices(~within_limits)}.")
+        notes.append(f"Outside the limits: {indices_of(~within_limits)}.")
     return notes

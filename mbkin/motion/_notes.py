@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from mbkin._errors import Caution
+from mbkin._types import Bools
 from mbkin._words import counted
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._pose import State
@@ -26,6 +27,13 @@ _LONG_RUN = 3 * STRIDE
 # A free coordinate that moves less than this has stayed; a drive that bends less is straight.
 _NO_DRIFT, _STRAIGHT = 1e-9, 1e-6
 _MOST_NAMED, _SAMPLED = 4, 200
+# Indices are short, so more of them fit on a line than names do.
+_MOST_INDICES = 8
+
+
+def indices_of(marked: Bools) -> str:
+    shown = np.flatnonzero(marked).tolist()
+    return ", ".join(map(str, shown[:_MOST_INDICES])) + ", ..." * (len(shown) > _MOST_INDICES)
 
 
 def near_miss_warning(route: Route) -> str:

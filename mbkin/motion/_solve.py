@@ -22,13 +22,11 @@ from mbkin.motion._determinacy import drives_repeat
 from mbkin.motion._drive import Drive
 from mbkin.motion._limits import law_ranges
 from mbkin.motion._move import checked_steps, driven_names
-from mbkin.motion._notes import drift_warning
+from mbkin.motion._notes import drift_warning, indices_of
 from mbkin.motion._pose_set import PoseSet
 from mbkin.motion._route import Route
 from mbkin.motion._targets import Targets
 from mbkin.solver.snapping._preparation import prepare
-
-_MOST_NAMED = 8
 
 
 class Poses(PoseSet):
@@ -121,10 +119,10 @@ def solve(
     states, reached = found.states, found.reached
     result = Poses(route, states, reached, tolerance)
     result.notes += [*rank.cautions, *drift_warning(route, states[reached], "values")]
-    if others := np.flatnonzero(found.elsewhere).tolist():
-        shown = ", ".join(map(str, others[:_MOST_NAMED])) + ", ..." * (len(others) > _MOST_NAMED)
+    if others := int(np.count_nonzero(found.elsewhere)):
+        shown = indices_of(found.elsewhere)
         words = (
-            f"For {counted(len(others), 'target')} no way from the reference pose was found, so "
+            f"For {counted(others, 'target')} no way from the reference pose was found, so "
             f"the pose may be of another assembly (index {shown}). Limits can rule such poses out."
         )
         result.notes.append(Caution(words))

@@ -13,7 +13,7 @@ from mbkin._errors import InputError, ModelWarning, unknown_name
 from mbkin._types import Bools, Floats
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis
-from mbkin.analysis._reactions import Reactions, shaped
+from mbkin.analysis._reactions import Reactions, components, shaped
 from mbkin.analysis._releases import Release
 from mbkin.analysis.statics._balance import balance
 from mbkin.analysis.statics._doubts import (
@@ -24,7 +24,6 @@ from mbkin.analysis.statics._doubts import (
 )
 from mbkin.analysis.statics._holding import Holding, holding_of
 from mbkin.analysis.statics._loading import Loading
-from mbkin.model._kinds import AXES
 from mbkin.motion._motion import Motion
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.closure._newton import largest
@@ -127,9 +126,7 @@ class Forces(Reactions, Displayable):
     @cached_property
     def _open(self) -> Bools:
         """(poses, members): whether a self-stress runs through each."""
-        carried = self._carried
-        sizes = np.abs(carried.wrenches[1:] * carried.weights).max(axis=(0, -1), initial=0.0)
-        return np.asarray(sizes > carried.bound)
+        return np.asarray(self._carried.stress > self._carried.bound)
 
     @cached_property
     def indeterminate(self) -> list[str]:
@@ -242,11 +239,11 @@ class Forces(Reactions, Displayable):
         """
         columns, members = self._holding.steps_columns(), self._members
         columns |= {f"{name}.effort": values for name, values in self._efforts.items()}
-        labels = [f"{kind}_{axis}" for kind in ("moment", "force") for axis in AXES]
-        order = [3, 4, 2] if self._tables.dim == 2 else [3, 4, 5, 0, 1, 2]
+        labelled = components(self._tables.dim, "moment", "force")
         for index, name in enumerate(members.names):
             if members.is_line[index]:
                 columns[f"{name}.tension"] = self._tensions[:, index]
             else:
-                columns |= {f"{name}.{labels[k]}": self._wrenches[:, index, k] for k in order}
+                for kind, axis, k in labelled:
+                    columns[f"{name}.{kind}_{axis}"] = self._wrenches[:, index, k]
         return {name: values.copy() for name, values in columns.items()}

@@ -12,7 +12,7 @@ from mbkin._errors import InputError, ModelWarning
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis
-from mbkin.analysis._reactions import determinate, shaped
+from mbkin.analysis._reactions import components, determinate, shaped
 from mbkin.analysis.statics._balance import balance
 from mbkin.analysis.statics._doubts import geometry_warnings, steps_words, what_gives_way
 from mbkin.analysis.statics._error_slopes import slopes
@@ -21,7 +21,6 @@ from mbkin.analysis.statics._loading import Applied
 from mbkin.analysis.statics._stack_up import StackUp, Tolerance, stack_up
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._pose import Pose
-from mbkin.model._kinds import AXES
 from mbkin.motion._motion import Motion
 from mbkin.solver.rank._rank import NEAR
 
@@ -142,8 +141,7 @@ class Sensitivity:
     @cached_property
     def _settled_lengths(self) -> Floats:
         which, values = self._lengths
-        bound = self._carried.bound[:, which] / (self._members.reach[which] * self._tables.size)
-        return determinate(values, bound)
+        return determinate(values, self._carried.force_bound(which))
 
     def stack_up(
         self, *, point: Tolerance = None, axis: Tolerance = None, length: Tolerance = None
@@ -183,11 +181,10 @@ class Sensitivity:
             determinate(slopes(carried, self._holding.bodies, every, side), bound) / units
             for side in (0, 1)
         ]
-        labels = [f"{kind}_{axis}" for kind in ("axis", "point") for axis in AXES]
-        order = [3, 4, 2] if tables.dim == 2 else [3, 4, 5, 0, 1, 2]
+        labelled = components(tables.dim, "axis", "point")
         for index, name in enumerate(members.names):
             for side, body in zip(sides, (members.a[index], members.b[index]), strict=True):
-                own = order[: tables.dim] if members.is_line[index] else order
-                for k in () if tables.particle[body] else own:
-                    columns[f"{name}@{tables.body_names[body]}.{labels[k]}"] = side[:, index, k]
+                own = labelled[: tables.dim] if members.is_line[index] else labelled
+                for kind, axis, k in () if tables.particle[body] else own:
+                    columns[f"{name}@{tables.body_names[body]}.{kind}_{axis}"] = side[:, index, k]
         return {name: values.copy() for name, values in columns.items()}

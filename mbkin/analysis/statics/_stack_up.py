@@ -143,7 +143,7 @@ def _errors(
         # A particle is its own point, so nothing lies anywhere within it.
         which = np.flatnonzero((given["point"][side] > 0) & ~tables.particle[carriers])
         shifts = slopes(carried, bodies, which, side)[..., 3:] / tables.size
-        bound = carried.bound[:, which] / (members.reach[which] * tables.size)
+        bound = carried.force_bound(which)
         spans = np.full(len(which), tables.dim)
         yield _Errors("point", side, which, given["point"][side, which], shifts, bound, spans)
         which = np.flatnonzero((given["axis"][side] > 0) & ~members.is_line)
@@ -156,7 +156,7 @@ def _errors(
         yield _Errors("axis", side, which, given["axis"][side, which], turns, bound, spans)
     chosen = given["length"][0, lengths[0]] > 0
     which, spans = lengths[0][chosen], np.ones(chosen.sum(), np.intp)
-    bound = carried.bound[:, which] / (members.reach[which] * tables.size)
+    bound = carried.force_bound(which)
     own = lengths[1][:, :, chosen, None]
     yield _Errors("length", None, which, given["length"][0, which], own, bound, spans)
 

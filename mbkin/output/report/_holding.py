@@ -16,7 +16,7 @@ from mbkin.motion._motion import MotionError
 from mbkin.output.report._motion import drives_text
 from mbkin.output.report._pose_sets import driven_poses_data
 from mbkin.output.report._selection import Cuts, Data, Limits, model_data
-from mbkin.output.report._typesetting import names, paragraph, reading
+from mbkin.output.report._typesetting import amount, names, paragraph, reading
 from mbkin.output.scene._driven import driven, time_words
 from mbkin.output.scene._force_readings import remarks_of
 
@@ -114,9 +114,7 @@ def step_words(data: Data, step: int) -> str:
 
 def share_of_steps(where: Bools) -> str:
     count = int(where.sum())
-    return (
-        "all steps" if count == len(where) else f"{count:,} step{'s' * (count > 1)}" * (count > 0)
-    )
+    return "all steps" if count == len(where) else amount(count, "step") * (count > 0)
 
 
 def _abscissa(data: Data) -> str:

@@ -35,6 +35,7 @@ from mbkin.output.report._typesetting import (
     paragraph,
     section,
     table,
+    total,
 )
 
 _KEYS = {"length": "lengths", "point": "points", "axis": "axes"}
@@ -111,7 +112,7 @@ def sensitivity_text(data: Data, limits: Limits) -> str:
     elif not data["cut"].keys() & _KEYS.values():
         legend += "An error that is not listed has no effect, to first order."
     if joints := data["indeterminate"]:
-        count = data["cut"].get("indeterminate", {"of": len(joints)})["of"]
+        count = total(data, "indeterminate")
         legend += (
             f" An error that reads {OPEN} would make the mechanism bind, so it has no number and "
             f"is no part of a size. There are such errors in {names(joints, count)}; "

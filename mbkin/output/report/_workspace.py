@@ -12,15 +12,17 @@ from mbkin.analysis.workspace._result import Workspace
 from mbkin.model._kinds import AXES
 from mbkin.motion._drive import is_angle
 from mbkin.motion._solve import Poses
-from mbkin.output.report._analysis_text import more, remarks
+from mbkin.output.report._analysis_text import remarks
 from mbkin.output.report._report import Report
 from mbkin.output.report._selection import Cuts, Data, Limits
 from mbkin.output.report._typesetting import (
     amount,
     degrees,
+    more,
     number,
     one_line,
     paragraph,
+    reading,
     section,
     table,
     vector,
@@ -108,10 +110,6 @@ def _percent(data: Data) -> str:
     return f"{data['share'] if data['share'] == 1 else np.clip(data['share'], 1e-3, 0.999):.1%}"
 
 
-def _reading(data: Data, name: str, value: float) -> str:
-    return degrees(value) if name in data["angles"] else number(value, data["size"])
-
-
 def _reach(data: Data) -> list[str]:
     spans = [*zip(AXES[: data["dim"]], data["bounds"].T, strict=False)]
     spans.append(("distance from the origin", data["reach"]))
@@ -131,7 +129,7 @@ def _singular(data: Data, key: str) -> list[str]:
         return ["  none found within the limits"]
     lines = []
     for pose in data[key]:
-        values = (f"{name} = {_reading(data, name, v)}" for name, v in pose["inputs"].items())
+        values = (f"{name} = {reading(data, name, v)}" for name, v in pose["inputs"].items())
         point = vector(pose["point"][: data["dim"]], data["size"])
         lines += paragraph(f"at {point}, with {', '.join(values)}")
     return [*lines, *more(data, key, "pose")]
@@ -143,7 +141,7 @@ def _coordinates(data: Data) -> list[str]:
     for name, ends in (data["inputs"] | data["sampled"] | held).items():
         roles = {"actuator": "inputs", "sampled": "sampled", "held": "held"}
         role = ", ".join(word for word, key in roles.items() if name in data[key])
-        low, high = (_reading(data, name, end) for end in ends)
+        low, high = (reading(data, name, end) for end in ends)
         rows.append([name, role, low, "" if name in held else high])
     if (tilt := data["orientation"]) is None:
         return table(rows)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mbkin.model._kinds import AXES
+from mbkin.analysis._reactions import components
 from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._readings import Curve
 
@@ -22,14 +22,14 @@ def reaction_curves(readings: ForceReadings) -> Iterator[Curve]:
         if members.is_line[index]:
             yield Curve("tension", name, "", readings.tensions[:, index])
             continue
-        for group, axis, k in _components(readings.tables.dim):
+        for group, axis, k in components(readings.tables.dim, "moment", "force"):
             yield Curve(group, f"{name}.{axis}", "", readings.wrenches[:, index, k])
 
 
 def pose_rows(readings: ForceReadings) -> Iterator[list[object]]:
     """A row for each effort, joint and rod. A cell that does not apply is empty."""
     members, tables = readings.members, readings.tables
-    parts, start = _components(tables.dim), [0, bool(readings.held[0])]
+    parts, start = components(tables.dim, "moment", "force"), [0, bool(readings.held[0])]
     labels = [f"{group}_{axis}" for group, axis, _ in parts]
     yield [*HEADINGS, "name", "kind", "a", "b", "effort", "tension", *labels]
     for name, values in readings.efforts.items():
@@ -47,9 +47,3 @@ def effort_role(readings: ForceReadings, name: str) -> str:
     if name in readings.loading.springs:
         return "spring"
     return readings.holding.holders[:-1] if name in readings.is_moment else "coupling"
-
-
-def _components(dim: int) -> list[tuple[str, str, int]]:
-    """The kind, the axis and the place in a wrench."""
-    forces = [("force", AXES[k], 3 + k) for k in range(dim)]
-    return forces + [("moment", AXES[k], k) for k in range(2 * (dim == 2), 3)]

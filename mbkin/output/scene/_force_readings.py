@@ -66,14 +66,13 @@ class ForceReadings:
         carried, values = self.forces._carried, self.wrenches[:, which, kind]
         is_force = kind == FORCE
         cases = carried.wrenches[:, :, which, kind] / (self.tables.size if is_force else 1)
-        reach = self.members.reach[which] * self.tables.size if is_force else 1.0
         lost = np.isnan(cases[0]).any(axis=-1)
         partly = np.isnan(values).any(axis=-1) & ~lost
         part, rows = np.nan_to_num(values), np.zeros((*values.shape, 3))
         rows[lost] = np.diag([1, 1, 1] if self.tables.dim == 3 else [is_force] * 2 + [not is_force])
         if partly.any():
             _, sizes, right = np.linalg.svd(np.moveaxis(cases[1:], 0, 2)[partly])
-            bound = (carried.bound[:, which] / reach)[partly]
+            bound = (carried.force_bound(which) if is_force else carried.bound[:, which])[partly]
             rows[partly] = right = right * (sizes > bound[:, None])[..., None]
             whole = cases[0][partly]
             part[partly] = whole - apply(right.swapaxes(1, 2), apply(right, whole))

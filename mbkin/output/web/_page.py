@@ -62,16 +62,20 @@ def view(
     >>> mbkin.view(mbkin.load("slider_crank"), "slider_crank.html", play=False).path.name
     'slider_crank.html'
     """
-    if not find_spec("plotly"):
-        raise OutputError(
-            'the page needs Plotly: run `pip install plotly`, or install mbkin\'s extra "view"'
-        )
+    require_plotly()
     choices = Choices(modes, pairs, traces, axodes, show, hide).reusable()
     if is_assemblies(thing):
         page, notes = _assemblies_page(thing, choices)
     else:
         page, notes = _analysed_page(thing, choices, verdict=verdict, play=play)
     return Written(write_file(file, page.encode(), mark=_MARK), notes)
+
+
+def require_plotly() -> None:
+    if not find_spec("plotly"):
+        raise OutputError(
+            'the page needs Plotly: run `pip install plotly`, or install mbkin\'s extra "view"'
+        )
 
 
 def mime_bundle(thing: Subject) -> dict[str, str]:

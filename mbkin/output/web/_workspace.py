@@ -3,31 +3,23 @@
 from __future__ import annotations
 
 from importlib.resources import files
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import OutputError, split_cautions
+from mbkin._errors import split_cautions
 from mbkin.analysis.workspace._result import Workspace
 from mbkin.motion._drive import is_angle
 from mbkin.output.files._safe_text import printable
 from mbkin.output.files._writing import Place, Written, write_file
 from mbkin.output.scene._workspace import Marks, WorkspaceScene
-from mbkin.output.web._page import _MARK, _html
+from mbkin.output.web._page import _MARK, _html, require_plotly
 from mbkin.output.web._page_data import page_data
 
 # A browser still pans and turns this many. The first samples are as evenly spread as all.
 MOST_POINTS = 10_000
 # The hover text has room for this many actuators.
 _MOST_INPUTS = 12
-
-
-def require_plotly() -> None:
-    if not find_spec("plotly"):
-        raise OutputError(
-            'the page needs Plotly: run `pip install plotly`, or install mbkin\'s extra "view"'
-        )
 
 
 def view_workspace(space: Workspace, file: Place) -> Written:
