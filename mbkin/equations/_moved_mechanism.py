@@ -35,6 +35,7 @@ from mbkin.model._items import (
 )
 from mbkin.model._kinds import KINDS, ROD
 from mbkin.model._mechanism import Mechanism
+from mbkin.model._shapes import moved_shape
 
 # A ball that has turned by less than this keeps the limits of its angles.
 _UNTURNED = 1e-6
@@ -58,10 +59,11 @@ def as_drawn(tables: Tables) -> Mechanism:
 
 
 def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
-    """A mechanism with the tables' name and notes, and these records."""
+    """A mechanism with the tables' name, notes and shapes, and these records."""
     result = Mechanism(tables.name, tables.dim)
     result.notes += tables.notes
     result._reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
+    result._shapes = {body: list(own) for body, own in tables.shapes.items()}
     for item in chain(*records):
         result._put(item)
     return result
@@ -93,6 +95,10 @@ def posed(pose: Pose, tolerance: float) -> Mechanism:
     loads = [mover.load(load) for load in tables.loads.values()]
     others = measures, couplings, filter(None, [*limits.values(), *springs.values()]), loads
     result = rebuilt(tables, mover.nodes.values(), moved, joints, *others)
+    for body, own in result._shapes.items():
+        if index := tables.body_index[body]:
+            displacement = world_displacements(tables, pose.bodies[index])
+            own[:] = [moved_shape(shape, displacement) for shape in own]
     for what, records in (("limits of", limits), ("springs", springs)):
         if lost := [name for name, record in records.items() if record is None]:
             reason = "a ball's angles count from its new pose"

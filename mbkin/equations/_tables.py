@@ -53,6 +53,7 @@ class Tables:
         self.limits = dict(sorted(ledger.limits.items()))
         self.loads = dict(sorted(ledger.loads.items()))
         self.springs = dict(sorted(ledger.springs.items()))
+        self.shapes = mechanism.shapes
         self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
         world_nodes = np.array(ledger.node_points).reshape(-1, 3)
         points, points_b = self._read_joints(ledger, self._read_bodies(ledger))

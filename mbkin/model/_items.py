@@ -139,6 +139,26 @@ class Spring:
     rest: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """How `body` is drawn. Its `kind` is named as the keywords of `Mechanism.shape` are.
+
+    Lines, a polygon and a hull run through `points`, each (3,), in world coordinates. The other
+    kinds lie about their one point, along the columns of `rotation` (3, 3). Their `size` (3,) is
+    a box's edges, a sphere's radii, a mesh's scale, or else (radius, radius, length).
+    A mesh's `file` is looked for from `folder`.
+    """
+
+    body: str
+    kind: str
+    points: tuple[Vector, ...]
+    rotation: Matrix | None = None
+    size: Vector | None = None
+    file: str | None = None
+    folder: str | None = None
+    spare: bool = False
+
+
 Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit | Load | Spring
 
 

@@ -12,11 +12,11 @@ from mbkin.model._denavit_hartenberg import add_loop
 from mbkin.model._items import GROUND, Body, Joint
 from mbkin.model._joining import Place, Turn
 from mbkin.model._kinds import ROD
-from mbkin.model._loads import Loads
+from mbkin.model._shapes import Shapes
 from mbkin.model._shared_nodes import shared_joints
 
 
-class Mechanism(Loads):
+class Mechanism(Shapes):
     """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and

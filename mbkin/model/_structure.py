@@ -36,6 +36,7 @@ from mbkin.model._items import (
     Node,
     Reading,
     Record,
+    Shape,
     Spring,
     Vector,
     Vertex,
@@ -63,6 +64,7 @@ class Structure(Displayable):
         self.dim = int(dim)
         self.notes: list[str] = []
         self._reading = Reading()
+        self._shapes: dict[str, list[Shape]] = {}
         self._edits, self._ledger = 0, Ledger()
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))
@@ -311,6 +313,10 @@ class Structure(Displayable):
             self._ledger = Ledger(data["item"] for data in self.graph.nodes.values())
             self._edits += 1
         return self._ledger
+
+    def _put_shape(self, shape: Shape) -> None:
+        self._edits += 1
+        self._shapes.setdefault(shape.body, []).append(shape)
 
     def _put(self, item: Record) -> None:
         """Store a checked record and tie it to those that it names."""

@@ -10,6 +10,7 @@ from types import ModuleType
 
 from mbkin._errors import MbkinError, ModelError
 from mbkin.model._mechanism import Mechanism
+from mbkin.model._shapes import MODEL_FOLDER
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.readers.python._siblings import Siblings, compile_file, importing
 
@@ -37,11 +38,14 @@ def _running(path: Path) -> Iterator[ModuleType]:
     module.__file__ = str(absolute)
     siblings = Siblings(path.resolve().parent)
     with importing(siblings, module):
+        outer = MODEL_FOLDER.set(str(siblings.folder))
         try:
             exec(compile_file(absolute), vars(module))
             yield module
         except (Exception, SystemExit) as error:
             raise ModelError(_explain(error, path, siblings.files)) from error
+        finally:
+            MODEL_FOLDER.reset(outer)
 
 
 def _builder(module: ModuleType, names: Collection[str]) -> Callable[..., object]:

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
 from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
+from mbkin.model._shapes import moved_shape
 from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
 from mbkin.readers.rig._extra_nodes import extra_points
 from mbkin.readers.rig._forward_kinematics import (
@@ -96,6 +97,9 @@ class _Builder:
                 for name, point in points.items():
                     self._node(name, point, link)
         rig.warn("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
+        for link in (rig.ground, *rig.links):
+            for visual in link.visuals:
+                self.m._put_shape(moved_shape(replace(visual, body=link.name), self.poses[link]))
         for joint, seat in zip(self.joints, seats, strict=True):
             with _blaming(joint.source or str(rig.path)):
                 self._add_joint(joint, seat)

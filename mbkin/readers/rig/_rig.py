@@ -16,7 +16,7 @@ import networkx as nx
 
 from mbkin._errors import Caution, ModelError
 from mbkin._types import Floats
-from mbkin.model._items import GROUND
+from mbkin.model._items import GROUND, Shape
 from mbkin.model._kinds import labels
 from mbkin.readers.parsing._size_limits import MAX_BODIES
 from mbkin.readers.parsing._transforms import IDENTITY
@@ -35,7 +35,8 @@ _MOST_NAMED = 12
 class Link:
     """`pose` is where the file draws the link. Points and inertia are in the link's own frame.
 
-    `marks` are points that the file names. Each of `shapes` outlines one primitive solid.
+    `marks` are points that the file names. Each of `shapes` outlines one primitive solid, for the
+    sake of nodes. `visuals` are what pictures show; the builder gives them their body's name.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Link:
     pose: Floats = field(default_factory=lambda: IDENTITY)
     marks: dict[str, Floats] = field(default_factory=dict)
     shapes: list[Floats] = field(default_factory=list)
+    visuals: list[Shape] = field(default_factory=list)
     mass: float = 0.0
     centre: Floats | None = None
     inertia: Floats | None = None

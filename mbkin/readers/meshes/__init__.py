@@ -1,0 +1,1 @@
+"""Mesh files, which only a picture reads."""
