@@ -21,8 +21,8 @@ from mbkin.readers.parsing._transforms import unit
 Item = TypeVar("Item")
 
 XACRO = (
-    "this is a xacro template; expand it first, with `xacro FILE -o robot.urdf` "
-    "(pip install xacro), and load the result"
+    "this holds unexpanded xacro, and only a file named .xacro is expanded, since it is a "
+    "program; if you trust it, give it that ending, or load what `xacro FILE -o robot.urdf` writes"
 )
 # TinyXML, which these formats' own tools use, lets "--" stand in a comment, a declaration come
 # late and an ampersand stand bare.
@@ -145,7 +145,12 @@ class Element:
 
 def read_xml(path: Path) -> Element:
     # Comments often hold a stray byte of some code page, which is no reason to refuse the file.
-    text = _LENIENT.sub(_mended, read_text(path, "surrogateescape")).rstrip("\0\x1a")
+    return parse_xml(read_text(path, "surrogateescape"), path)
+
+
+def parse_xml(text: str, path: Path) -> Element:
+    """XML held in memory. Messages name `path`, and other files are looked for from there."""
+    text = _LENIENT.sub(_mended, text).rstrip("\0\x1a")
     undecoded = _UNDECODED.search(text)
     if undecoded:
         line = text.count("\n", 0, undecoded.start()) + 1
