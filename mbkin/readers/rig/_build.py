@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
 from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
-from mbkin.model._shapes import moved_shape
 from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
 from mbkin.readers.rig._extra_nodes import extra_points
 from mbkin.readers.rig._forward_kinematics import (
@@ -37,6 +36,7 @@ from mbkin.readers.rig._rig import (
     coordinate_labels,
     coordinate_name,
 )
+from mbkin.readers.rig._visuals import placed_visuals
 
 # Gaps below this part of the coordinates are the round-off of our own forward kinematics.
 _ROUND_OFF = 1e-13
@@ -97,15 +97,15 @@ class _Builder:
                 for name, point in points.items():
                     self._node(name, point, link)
         rig.warn("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
-        for link in (rig.ground, *rig.links):
-            for visual in link.visuals:
-                self.m._put_shape(moved_shape(replace(visual, body=link.name), self.poses[link]))
+        nodes = {link: self.carried[link].values() for link in rig.links}
+        for shape in placed_visuals(rig, self.poses, nodes):
+            self.m._put_shape(shape)
         for joint, seat in zip(self.joints, seats, strict=True):
             with _blaming(joint.source or str(rig.path)):
                 self._add_joint(joint, seat)
         self._add_coordinates(chosen)
         self._keep_chosen(chosen)
-        self.m.notes += rig.notes
+        self.m.notes += rig.all_notes()
         return self.m
 
     def _has_effect(self, joint: Connection) -> bool:

@@ -15,6 +15,7 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, move_point, norm
 from mbkin.readers.rig._rig import FREE, Link, Rig
+from mbkin.readers.rig._solids import bounding_sphere
 
 _DIRECTIONS = np.array([d for d in product((-1.0, 0.0, 1.0), repeat=3) if any(d)])
 
@@ -28,7 +29,7 @@ def extra_points(
     shapes = {link: [move_point(poses[link], s) for s in link.shapes] for link in rig.links}
     moving = [p for link in rig.links if link not in resting for p in (*known[link], *shapes[link])]
     if moving:
-        middle, reach = _sphere(np.vstack(moving))
+        middle, reach = bounding_sphere(np.vstack(moving))
         for link in resting - {rig.ground} if reach else ():
             shapes[link] = [s for s in shapes[link] if norm(s - middle).max() <= 2 * reach]
     spin_axes = _spin_axes(rig, poses, welds)
@@ -54,7 +55,7 @@ def _points(
         outline = outline[np.unique((outline @ frame[:3, :3] @ _DIRECTIONS.T).argmax(axis=0))]
     points = {f"{link.name}:{index}": point for index, point in enumerate(outline)}
     origin = frame[:3, 3]
-    middle, reach = _sphere(np.vstack([*known, outline] if known or shapes else [origin]))
+    middle, reach = bounding_sphere(np.vstack([*known, outline] if known or shapes else [origin]))
     noise = 1e-9 * (reach + float(norm(origin)))
     if not shapes and link.mass and link.centre is not None and link.centre.any():
         centre = move_point(frame, link.centre)
@@ -65,11 +66,6 @@ def _points(
     if norm(origin - middle) <= reach + noise or (reach <= noise and not points):
         points[link.name] = origin
     return points
-
-
-def _sphere(points: Floats) -> tuple[Floats, float]:
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    return middle, float(norm(points - middle).max())
 
 
 def _spin_axes(

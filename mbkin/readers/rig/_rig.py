@@ -25,6 +25,7 @@ from mbkin.readers.parsing._transforms import IDENTITY
 FREE = "free"
 FORCES_IGNORED = "Springs and contacts are ignored."
 UNSUPPORTED = "Not supported and left out, so the mobility may differ"
+NO_MASS = "Left out, as it cannot be read: the mass or inertia of"
 # Within this many radians, or this share of its value, a joint is past a limit only by round-off.
 ON_LIMIT = 1e-9
 # A note with more names than this would no longer be read.
@@ -128,6 +129,8 @@ class Rig:
     dropped_limits: dict[str, list[str]] = field(default_factory=dict)
     ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # For each statement, the items that have come to it one by one.
+    later: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
     # For a sheet that is to be folded, each crease's angle; and the digits of the file's numbers.
     folds: dict[Connection, float] = field(default_factory=dict)
     digits: int | None = None
@@ -148,6 +151,19 @@ class Rig:
     def warn(self, statement: str, items: Iterable[str]) -> None:
         """The same for what was left out of the file and can change the answer."""
         self.notes += map(Caution, _listing(statement, items))
+
+    def note_later(self, statement: str, item: str, fault: ModelError | None = None) -> None:
+        """One note in the end for all items of a statement, each with its `fault` if it has one."""
+        self.later.setdefault((statement, False), []).append(_with_reason(item, fault))
+
+    def warn_later(self, statement: str, item: str, fault: ModelError | None = None) -> None:
+        self.later.setdefault((statement, True), []).append(_with_reason(item, fault))
+
+    def all_notes(self) -> list[str]:
+        for (statement, is_warning), items in self.later.items():
+            (self.warn if is_warning else self.note)(statement, items)
+        self.later.clear()
+        return self.notes
 
     def limit(self, coordinate: Coordinate, low: float, high: float, mention: str) -> None:
         """A second limit on a coordinate narrows the first."""
@@ -202,6 +218,11 @@ def coordinate_name(coordinate: Coordinate) -> str:
     joint, index = coordinate
     known = coordinate_labels(joint)
     return f"{joint.name}.{known[index]}" if len(known) > 1 else joint.name
+
+
+def _with_reason(item: str, fault: ModelError | None) -> str:
+    """A fault starts with its element's source, of which the item tells enough."""
+    return item if fault is None else f"{item} [{str(fault).split('>: ', 1)[-1]}]"
 
 
 def _listing(statement: str, items: Iterable[str]) -> list[str]:

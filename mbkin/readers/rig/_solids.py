@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.geometry._rigid import move_point
+from mbkin.geometry._rigid import move_point, norm
 
 # The names that URDF and SDF give to the arguments of `tensor`.
 MOMENTS = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
@@ -30,6 +30,11 @@ def outline(kind: str, half: Floats, frame: Floats) -> Floats:
     else:
         points = _ENDS if kind in ("cylinder", "capsule") else np.zeros((1, 3))
     return move_point(frame, points * half)
+
+
+def bounding_sphere(points: Floats) -> tuple[Floats, float]:
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return middle, float(norm(points - middle).max())
 
 
 def volume_and_moments(kind: str, half: Floats) -> tuple[float, Floats]:

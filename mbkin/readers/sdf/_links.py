@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 
+from mbkin._errors import ModelError
 from mbkin._types import Floats
+from mbkin.geometry._rigid import invert
 from mbkin.readers.parsing._transforms import from_euler, from_quaternion, pose, unit
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._rig import Link
-from mbkin.readers.rig._solids import MOMENTS, combined, outline, tensor
+from mbkin.readers.rig._rig import NO_MASS, Frame, Link, Rig
+from mbkin.readers.rig._solids import MOMENTS, combined, tensor
+from mbkin.readers.rig._visuals import Solid, add_solids
+
+_SCENERY = ("plane", "heightmap", "image", "empty")
 
 
 def read_pose(owner: Element) -> Floats:
@@ -30,31 +37,47 @@ def relative_to(owner: Element) -> str:
     return (element.get("relative_to") or element.get("frame")).strip()
 
 
-def read_link(element: Element) -> Link:
-    """Where a link does not say, SDF gives it a unit mass and unit moments."""
-    link = Link(element.require("name"), element.source)
+def fill_link(rig: Rig, link: Link, element: Element, frames: Mapping[str, Frame]) -> None:
+    """Give a link its mass and shapes, once it has its pose among the `frames` of its model."""
+    add_solids(rig, link, element, lambda part: _solids(part, link, element.get("name"), frames))
     inertial = element.child("inertial")
     inertia = inertial.child("inertia")
-    moments = [inertia.child(key).number(None, float(key[1] == key[2])) for key in MOMENTS]
-    part = inertial.child("mass").number(None, 1.0), read_pose(inertial), tensor(*moments)
-    link.mass, link.centre, link.inertia = combined([part])
-    link.shapes = _shapes(element, "visual") or _shapes(element, "collision")
-    return link
+    try:
+        # Where a link does not say, SDF gives it a unit mass and unit moments.
+        moments = [inertia.child(key).number(None, float(key[1] == key[2])) for key in MOMENTS]
+        part = inertial.child("mass").number(None, 1.0), read_pose(inertial), tensor(*moments)
+    except ModelError as error:
+        rig.warn_later(NO_MASS, element.mention, error)
+    else:
+        link.mass, link.centre, link.inertia = combined([part])
 
 
-def _shapes(link: Element, tag: str) -> list[Floats]:
-    shapes = []
-    for part in link.all(tag):
-        if relative_to(part) not in ("", link.get("name")):
-            continue
-        for solid in part.child("geometry").children:
-            kind = solid.tag.removeprefix("drake:")
-            if kind == "box":
-                half = solid.child("size").numbers(None, (1, 1, 1)) / 2
-            elif kind in ("cylinder", "capsule", "sphere", "ellipsoid"):
-                radius, length = (solid.child(key).number(None, 1) for key in ("radius", "length"))
-                half = np.array([radius, radius, length / 2])
-            else:
-                continue
-            shapes.append(outline(kind, half, read_pose(part)))
-    return shapes
+def _solids(part: Element, link: Link, name: str, frames: Mapping[str, Frame]) -> Iterator[Solid]:
+    frame, base = read_pose(part), relative_to(part)
+    on_link = base in ("", name)
+    if not on_link:
+        if base not in frames:
+            raise part.fault(f"there is no frame {base!r}")
+        frame = invert(link.pose) @ frames[base].link.pose @ frames[base].pose @ frame
+    for solid in part.child("geometry").children:
+        kind = solid.tag.removeprefix("drake:")
+        if kind == "box":
+            yield Solid(kind, frame, solid.child("size").numbers(None, (1, 1, 1)), on_link)
+        elif kind in ("cylinder", "capsule", "sphere", "cone"):
+            radius = solid.child("radius").number(None, 0.5 if kind in ("capsule", "cone") else 1)
+            length = radius if kind == "sphere" else solid.child("length").number(None, 1)
+            yield Solid(kind, frame, np.array([radius, radius, length]), on_link and kind != "cone")
+        elif kind == "ellipsoid":
+            radii = [solid.child(key).number(None, 1) for key in "abc"]
+            yield Solid("sphere", frame, solid.child("radii").numbers(None, radii), on_link)
+        elif kind == "polyline":
+            corners = np.array([point.numbers(None, 2) for point in solid.all("point")])
+            height = np.array([0, 0, solid.child("height").number(None, 1)])
+            yield Solid("prism", frame, height, corners=corners.reshape(-1, 2))
+        elif kind == "mesh":
+            if solid.child("submesh").child("name").text not in ("", "__default__"):
+                raise solid.fault("it is one part of a mesh, and only whole ones are drawn")
+            scale = solid.child("scale").numbers(None, (1, 1, 1))
+            yield Solid(kind, frame, scale, file=solid.child("uri", "filename").require())
+        elif kind not in _SCENERY:
+            raise solid.fault(f"<{solid.tag}> is no shape that mbkin draws")

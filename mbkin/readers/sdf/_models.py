@@ -18,7 +18,7 @@ from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._rig import Connection, Frame, Link, Rig
 from mbkin.readers.sdf._includes import Files
 from mbkin.readers.sdf._joints import MODEL, Joints, joining_plugins
-from mbkin.readers.sdf._links import read_link, read_pose, relative_to
+from mbkin.readers.sdf._links import fill_link, read_pose, relative_to
 
 WORLD = "world"
 _JOINTS = ("joint", "drake:joint")
@@ -78,6 +78,8 @@ class Models:
         self._add_joints(
             model, {part: layout.frame(item) for part, item in joints.items()}, version
         )
+        for part in element.all("link"):
+            fill_link(self.rig, model.frames[part.get("name")].link, part, model.frames)
         drake.add_drake_closures(element, model.frames, self.rig)
         for part in element.all("frame"):
             frame = model.frames[part.get("name")]
@@ -91,7 +93,7 @@ class Models:
         for part in element.all("link", "frame"):
             item = _Item(part, relative_to(part), read_pose(part))
             if part.tag == "link":
-                item.link = self.rig.add(read_link(part))
+                item.link = self.rig.add(Link(part.require("name"), part.source))
                 model.links.append(item.link)
                 model.named.append(item.link)
             else:

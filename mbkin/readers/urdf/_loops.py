@@ -11,7 +11,8 @@ from mbkin.readers.parsing._transforms import unit
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._forward_kinematics import aligned
 from mbkin.readers.rig._rig import FREE, Frame, Link, Relation, Sum, closure, path_between
-from mbkin.readers.urdf._tree import KINDS, Robot, axes, origin
+from mbkin.readers.urdf._links import origin
+from mbkin.readers.urdf._tree import KINDS, Robot, axes
 
 LOOP_TAGS = ("loop", "loop_joint", "constraint")
 _LOOP_TYPES = tuple(name for name, kind in KINDS.items() if kind not in (FREE, "helical"))

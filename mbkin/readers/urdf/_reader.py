@@ -11,9 +11,9 @@ from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._forward_kinematics import place_links
 from mbkin.readers.rig._joint_limits import add_written_limits
 from mbkin.readers.rig._open_start import plan_start
-from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Frame, Rig
+from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Frame, Link, Rig
 from mbkin.readers.sdf._joints import Joints, joining_plugins
-from mbkin.readers.sdf._links import read_link, read_pose, relative_to
+from mbkin.readers.sdf._links import fill_link, read_pose, relative_to
 from mbkin.readers.urdf._limits import written_limits
 from mbkin.readers.urdf._loops import (
     LOOP_TAGS,
@@ -93,9 +93,10 @@ def _add_gazebo_joints(robot: Robot) -> Joints:
     frames = robot.frames | {"__model__": Frame(rig.ground, IDENTITY)}
     tree = set(rig.links)
     for element in (link for block in blocks for link in block.all("link")):
-        link = rig.add(read_link(element))
+        link = rig.add(Link(element.require("name"), element.source))
         link.pose = read_pose(element)
         frames[link.name] = Frame(link, IDENTITY)
+        fill_link(rig, link, element, frames)
     joints = Joints(rig, version=None)
     for element in (joint for block in blocks for joint in block.all("joint")):
         if element.find("parent", "child") is None:

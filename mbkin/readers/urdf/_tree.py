@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from mbkin._types import Floats
-from mbkin.readers.parsing._transforms import AXES, IDENTITY, from_euler, from_quaternion, pose
+from mbkin.readers.parsing._transforms import AXES, IDENTITY
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import FREE, Connection, Frame, Link, Relation, Rig
-from mbkin.readers.rig._solids import MOMENTS, combined, outline, tensor
+from mbkin.readers.urdf._links import fill_link, origin
 
 WORLD = "world"
 KINDS = {
@@ -40,7 +38,10 @@ class Robot:
             name = element.require("name")
             if name in self.links:
                 raise element.fault("there are two links of this name; rename one")
-            self.links[name] = rig.ground if name in grounded else rig.add(_link(element))
+            self.links[name] = (
+                rig.ground if name in grounded else rig.add(Link(name, element.source))
+            )
+            fill_link(rig, self.links[name], element)
         if WORLD not in self.links:
             self.links[WORLD] = rig.ground if WORLD in grounded else rig.add(Link(WORLD))
         self._add_joints()
@@ -104,14 +105,6 @@ class Robot:
                 self.rig.relations.append(Relation("", *sides, line, mimic.source, follows=True))
 
 
-def origin(element: Element) -> Floats:
-    """The pose in an element's xyz and rpy."""
-    rotation = from_euler(element.numbers("rpy", (0, 0, 0)))
-    if element.get("quat_xyzw"):
-        rotation = from_quaternion(np.roll(element.direction("quat_xyzw", 4), 1))
-    return pose(element.numbers("xyz", (0, 0, 0)), rotation)
-
-
 def axes(joint: Element, kind: str) -> tuple[Floats, ...]:
     if kind == "universal":
         return AXES["x"], AXES["y"]
@@ -119,30 +112,3 @@ def axes(joint: Element, kind: str) -> tuple[Floats, ...]:
         return ()
     in_xy = joint.tag == "drake:joint" and kind == "planar"
     return (joint.child("axis", "parent_axis").direction("xyz", (0, 0, 1) if in_xy else (1, 0, 0)),)
-
-
-def _link(element: Element) -> Link:
-    link = Link(element.get("name"), element.source)
-    inertial = element.find("inertial")
-    if inertial is not None:
-        moments = [inertial.child("inertia").number(key, 0.0) for key in MOMENTS]
-        mass = inertial.child("mass").number("value", 0.0)
-        part = mass, origin(inertial.child("origin")), tensor(*moments)
-        link.mass, link.centre, link.inertia = combined([part])
-    link.shapes = _shapes(element, "visual") or _shapes(element, "collision")
-    return link
-
-
-def _shapes(link: Element, tag: str) -> list[Floats]:
-    shapes = []
-    for part in link.all(tag):
-        for solid in part.child("geometry").children:
-            kind = solid.tag.removeprefix("drake:")
-            if kind == "box":
-                half = solid.numbers("size", (0, 0, 0)) / 2
-            elif kind in ("cylinder", "capsule", "sphere"):
-                half = np.array([solid.number("radius", 0)] * 2 + [solid.number("length", 0) / 2])
-            else:
-                continue
-            shapes.append(outline(kind, half, origin(part.child("origin"))))
-    return shapes
