@@ -2,24 +2,63 @@
 
 from __future__ import annotations
 
+import os
+import warnings
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.readers.parsing._locations import find_file
+from mbkin.readers.meshes._collada import read_collada
+from mbkin.readers.meshes._plain import read_msh, read_obj, read_stl
+from mbkin.readers.meshes._triangles import MeshError, Surface, merged, read_bytes
+from mbkin.readers.meshes._trimesh import read_gltf, read_single
+from mbkin.readers.parsing._locations import candidates, guesses, is_local
 
+__all__ = ["MeshError", "read_mesh"]
 
-class MeshError(Exception):
-    """Why a mesh cannot be drawn, as a clause without its name, such as "not found"."""
+_SELF_CONTAINED = {"stl": read_stl, "obj": read_obj, "msh": read_msh, "dae": read_collada}
+_KINDS = (*_SELF_CONTAINED, "gltf", "glb", "ply", "off")
 
 
 def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
     """Finite points (n, 3) and at least one triangle (m, 3), in the frame of the shape."""
-    import trimesh
+    path = _find(file, Path(folder))
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            return merged(_read(path))
+    except MeshError:
+        raise
+    except Exception as error:
+        # The libraries answer a damaged file with errors of every kind.
+        raise MeshError("broken") from error
 
-    path = find_file(file, Path(folder))
-    if path is None:
-        raise MeshError("not found")
-    mesh = trimesh.load_mesh(path)
-    return np.array(mesh.vertices, float), np.array(mesh.faces, np.intp)
+
+def _find(file: str, folder: Path) -> Path:
+    if file.strip() and not is_local(file):
+        raise MeshError("not on this machine")
+    problem = "not found"
+    for place in chain(candidates(file, folder), guesses(file, folder)):
+        # Files that were written on Windows mix "part.STL" and "part.stl".
+        stem, ending = os.path.splitext(place)
+        for path in dict.fromkeys((stem + ending, stem + ending.lower(), stem + ending.upper())):
+            if os.path.isfile(path):
+                return Path(path)
+            if os.path.exists(path):
+                problem = "not a regular file"
+    raise MeshError(problem)
+
+
+def _read(path: Path) -> Surface:
+    kind = path.suffix.lower()[1:]
+    if kind not in _KINDS:
+        raise MeshError("not STL, OBJ, DAE, glTF, PLY, OFF or MSH")
+    data = read_bytes(path)
+    if not data:
+        raise MeshError("empty")
+    if data.startswith(b"version https://git-lfs"):
+        raise MeshError("only a Git LFS pointer (run git lfs pull)")
+    if kind in _SELF_CONTAINED:
+        return _SELF_CONTAINED[kind](data)
+    return read_gltf(data, path.parent) if kind in ("gltf", "glb") else read_single(data, kind)
