@@ -31,10 +31,11 @@ class Document:
         self._cache = {} if cache is None else cache
         self._paste_includes()
         self.compiler = root.child("compiler")
+        self.mesh_folder = ""
         for section in root.all("compiler"):
-            self.compiler = replace(
-                section, attributes=self.compiler.attributes | section.attributes
-            )
+            own = section.attributes
+            self.mesh_folder = own.get("meshdir", own.get("assetdir", self.mesh_folder))
+            self.compiler = replace(section, attributes=self.compiler.attributes | own)
         in_degrees = self.compiler.choice("angle", ("degree", "radian"), "degree") == "degree"
         self.angle_unit = math.pi / 180 if in_degrees else 1.0
         self.sequence = self.compiler.get("eulerseq") or "xyz"
@@ -147,7 +148,7 @@ class Document:
                 name = section.get("class") or MAIN
                 classes[name] = classes[MAIN]
             for child in section.children:
-                if child.tag in ("joint", "geom", "site", "equality", "tendon"):
+                if child.tag in ("joint", "geom", "site", "equality", "tendon", "mesh", "material"):
                     classes[name][child.tag] = _merged(classes[name].get(child.tag, {}), child)
             waiting += [(child, name) for child in reversed(section.all("default"))]
         return classes

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -12,12 +13,15 @@ from mbkin._errors import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._document import MAIN, Document, replica_count
-from mbkin.readers.mjcf._mass import Placed, furnish
+from mbkin.readers.mjcf._geoms import Geom, frame_of, read_geom
+from mbkin.readers.mjcf._mass import Scales
 from mbkin.readers.mjcf._ranges import limit_joint
+from mbkin.readers.mjcf._visuals import Visuals
 from mbkin.readers.parsing._transforms import IDENTITY, from_euler, pose
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._build import Names
 from mbkin.readers.rig._rig import FREE, Connection, Link, Rig
+from mbkin.readers.rig._solids import outline
 
 _KINDS = {"hinge": "revolute", "slide": "prismatic", "ball": "spherical", "free": FREE}
 _NO_EFFECT = ("camera", "light")
@@ -51,8 +55,8 @@ class Body:
     parent: Body | None = None
     mocap: bool = False
     joints: list[Connection] = field(default_factory=list)
-    geoms: list[Placed] = field(default_factory=list)
-    inertial: Placed | None = None
+    geoms: list[tuple[Geom, Floats]] = field(default_factory=list)
+    inertial: tuple[Element, Floats, Document] | None = None
     mount: Connection | None = None
 
 
@@ -92,12 +96,13 @@ class Tree:
         self.named: dict[str, dict[str, Named]] = defaultdict(dict)
         self.named["body"]["world"] = Named(self.scopes[0], rig.ground, IDENTITY)
         self.unread: list[Element] = []
+        self._read_geom = cache(read_geom)
         start = _Context(self.bodies[0], IDENTITY, MAIN, self.scopes[0])
         waiting = [(element, start) for element in reversed(document.items("worldbody"))]
         while waiting:
             waiting += reversed(self._visit(*waiting.pop()))
         self._join_bodies()
-        self._weigh_bodies(document.compiler)
+        self._furnish_bodies(document.compiler)
 
     def joints(self, scope: Scope | None = None) -> Iterator[Connection]:
         for body in self.bodies:
@@ -122,10 +127,10 @@ class Tree:
             case "site":
                 self._site(document.with_defaults(element, context.active), context)
             case "geom":
-                geom = document.with_defaults(element, context.active)
-                context.body.geoms.append(Placed(geom, context.base, document))
+                geom = self._read_geom(element, context.active, document)
+                context.body.geoms.append((geom, context.base))
             case "inertial":
-                context.body.inertial = Placed(element, context.base, document)
+                context.body.inertial = element, context.base, document
             case tag if tag not in _NO_EFFECT:
                 self.unread.append(element)
         return []
@@ -172,7 +177,7 @@ class Tree:
 
     def _site(self, element: Element, context: _Context) -> None:
         link = context.body.link
-        frame = Placed(element, context.base, context.scope.document).frame()[0]
+        frame = context.base @ frame_of(element, context.scope.document)[0]
         name = self._register("site", element, Named(context.scope, link, frame))
         if name:
             link.marks[name] = frame[:3, 3]
@@ -238,21 +243,18 @@ class Tree:
                     carrier = joint.b = self.rig.add(Link(name, link.source, link.pose))
             self.rig.connections += chain
 
-    def _weigh_bodies(self, compiler: Element) -> None:
-        incomplete = [
-            body.link.name
-            for body in self.bodies[1:]
-            if not furnish(body.link, body.geoms, body.inertial, body.scope.document.compiler)
-        ]
-        self.rig.warn("Meshes and shells are not weighed, so the mass is inexact for", incomplete)
-        total, wanted = (
-            sum(link.mass for link in self.rig.links),
-            compiler.number("settotalmass", 0),
-        )
-        if wanted > 0 and total > 1e-30:
-            for link in self.rig.links:
-                link.mass *= wanted / total
-                link.inertia = None if link.inertia is None else link.inertia * (wanted / total)
+    def _furnish_bodies(self, compiler: Element) -> None:
+        scales, visuals = Scales(self.rig), Visuals(self.rig)
+        for body in self.bodies:
+            link = body.link
+            for geom, base in body.geoms:
+                visuals.add(link, geom, base)
+                if body.parent and geom.half is not None and geom.frame is not None:
+                    link.shapes.append(outline(geom.kind, geom.half, base @ geom.frame))
+            if body.parent:
+                scales.weigh(link, body.geoms, body.inertial, body.scope.document.compiler)
+        scales.finish(compiler)
+        visuals.finish()
 
 
 def _within(element: Element, context: _Context) -> _Steps:

@@ -1,0 +1,166 @@
+"""What pictures show of MJCF geoms. No mesh file is opened."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from mbkin._errors import ModelError
+from mbkin._types import Floats
+from mbkin.model._checks import as_matrix, as_vector
+from mbkin.model._items import Shape
+from mbkin.model._shapes import moved_shape
+from mbkin.readers.mjcf._document import MAIN, Document
+from mbkin.readers.mjcf._geoms import Geom, briefly
+from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
+from mbkin.readers.parsing._transforms import IDENTITY, from_quaternion
+from mbkin.readers.parsing._xml import Element
+from mbkin.readers.rig._rig import Link, Rig
+
+_LAST_SHOWN_GROUP = 2
+# A geom of this colour takes its material's.
+_UNPAINTED = [0.5, 0.5, 0.5, 1.0]
+# Axes that are less skew than this differ from a rotation's only by the rounding of a file.
+_SKEW = 1e-4
+_MOST_SIDES = 1000
+_ORIGIN = ((0.0, 0.0, 0.0),)
+_UPRIGHT = as_matrix(IDENTITY[:3, :3])
+
+
+class Visuals:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._shapes: dict[Geom, Shape | None] = {}
+        self._assets: dict[Document, dict[tuple[str, str], Element]] = {}
+        self._meshes: dict[Element, Shape] = {}
+        self._faults: list[str] = []
+        self._skewed: list[str] = []
+        self._crowded: list[str] = []
+        self._corners = 0
+
+    def add(self, link: Link, geom: Geom, base: Floats) -> None:
+        """`base` is the frame in the link that the geom's pose is given in."""
+        if geom not in self._shapes:
+            self._shapes[geom] = self._shape(geom)
+        shape = self._shapes[geom]
+        if shape is None or geom.frame is None:
+            return
+        # Each copy of a hull holds its own corners, so replicas could fill the memory.
+        if shape.kind == "hull":
+            if self._corners + len(shape.points) > MAX_ELEMENTS:
+                self._crowded.append(geom.element.mention)
+                return
+            self._corners += len(shape.points)
+        link.visuals.append(moved_shape(shape, base @ geom.frame))
+
+    def finish(self) -> None:
+        self._rig.note("Not drawn", self._faults)
+        self._rig.note(f"Not drawn, past {MAX_ELEMENTS:,} vertices in all", self._crowded)
+        self._rig.note("Drawn without the shear that refquat and scale give them", self._skewed)
+
+    def _shape(self, geom: Geom) -> Shape | None:
+        """In the geom's own frame."""
+        element, document = geom.element, geom.document
+        if geom.frame is None:
+            self._faults += filter(None, [geom.fault])
+            return None
+        try:
+            material = element.get("material")
+            if geom.half is not None:
+                shape = _primitive(element, geom.kind, geom.half)
+            else:
+                asset = self._asset(document, "mesh", element.require("mesh"))
+                if asset is None:
+                    raise element.fault(f"there is no mesh {element.get('mesh')!r}")
+                if asset not in self._meshes:
+                    self._meshes[asset] = self._mesh(document.with_defaults(asset, MAIN), document)
+                shape, material = self._meshes[asset], material or asset.get("material")
+        except ModelError as error:
+            self._faults.append(briefly(error, element))
+            return None
+        return shape if self._is_shown(element, material, document) else replace(shape, spare=True)
+
+    def _is_shown(self, geom: Element, material: str, document: Document) -> bool:
+        """As in MuJoCo's viewer when it opens. A fault in a colour or a group hides nothing."""
+        try:
+            if geom.number("group", 0) > _LAST_SHOWN_GROUP:
+                return False
+            colour = geom.padded("rgba", _UNPAINTED)
+            paint = self._asset(document, "material", material) if material else None
+            if paint is not None and colour == _UNPAINTED:
+                colour = document.with_defaults(paint, MAIN).padded("rgba", (1, 1, 1, 1))
+        except ModelError:
+            return True
+        return colour[3] > 0
+
+    def _asset(self, document: Document, tag: str, name: str) -> Element | None:
+        if document not in self._assets:
+            self._assets[document] = {
+                (asset.tag, asset.get("name") or _file(asset).stem): asset
+                for asset in reversed(document.items("asset"))
+            }
+        return self._assets[document].get((tag, name))
+
+    def _mesh(self, asset: Element, document: Document) -> Shape:
+        """MuJoCo takes refpos from each vertex, turns it back by refquat, and then scales it."""
+        scale = asset.numbers("scale", (1, 1, 1))
+        if np.abs(scale).min() < 1e-30:
+            raise asset.fault("scale is zero")
+        linear = scale[:, None] * from_quaternion(asset.direction("refquat", (1, 0, 0, 0))).T
+        shift = -linear @ asset.numbers("refpos", (0, 0, 0))
+        is_ball = asset.get("builtin") == "sphere"
+        if not is_ball and not asset.get("file").strip():
+            return Shape("", "hull", tuple(map(as_vector, _vertices(asset) @ linear.T + shift)))
+        if is_ball:
+            return Shape("", "sphere", (as_vector(shift),), _UPRIGHT, as_vector(np.abs(scale)))
+        size = np.linalg.norm(linear, axis=0) * np.sign(scale)
+        left, stretches, right = np.linalg.svd(linear / size)
+        if np.ptp(stretches) > _SKEW:
+            self._skewed.append(asset.mention)
+        file, folder = _location(asset, document)
+        turn = as_matrix(left @ right)
+        return Shape("", "mesh", (as_vector(shift),), turn, as_vector(size), file, folder)
+
+
+def _primitive(element: Element, kind: str, half: Floats) -> Shape:
+    if not half.any():
+        raise element.fault("it has no size")
+    if kind in ("sphere", "ellipsoid"):
+        return Shape("", "sphere", _ORIGIN, _UPRIGHT, as_vector(half))
+    return Shape("", kind, _ORIGIN, _UPRIGHT, as_vector(half * (2 if kind == "box" else (1, 1, 2))))
+
+
+def _vertices(asset: Element) -> Floats:
+    if asset.get("builtin") == "cone":
+        sides, radius = asset.numbers("params", 2)
+        if not 3 <= sides <= _MOST_SIDES:
+            raise asset.fault(f"a cone is drawn with 3 to {_MOST_SIDES} sides")
+        angles = np.arange(int(sides)) * math.tau / int(sides)
+        ring = np.column_stack([np.cos(angles), np.sin(angles), np.ones_like(angles)])
+        return np.unique(np.vstack([ring * (1, 1, -1), ring * (radius, radius, 1)]), axis=0)
+    if asset.get("builtin") or asset.find("plugin"):
+        raise asset.fault("MuJoCo itself makes this mesh")
+    numbers = asset.number_list("vertex")
+    if not numbers or len(numbers) % 3:
+        raise asset.fault("it needs a file, or three numbers for each vertex")
+    return np.reshape(numbers, (-1, 3))
+
+
+def _file(asset: Element) -> PurePosixPath:
+    return PurePosixPath(asset.get("file").replace("\\", "/"))
+
+
+def _location(asset: Element, document: Document) -> tuple[str, str]:
+    """The mesh's file, and the folder from which that counts."""
+    compiler = document.compiler
+    file = _file(asset).name if compiler.flag("strippath") else asset.get("file").replace("\\", "/")
+    folder = document.root.path.parent / document.mesh_folder.replace("\\", "/")
+    # An included file may keep its meshes beside itself.
+    beside = asset.path.parent
+    if asset.path != document.root.path and not os.path.isfile(folder / file):
+        folder = beside if os.path.isfile(beside / file) else folder
+    return file, os.path.abspath(folder)
