@@ -58,8 +58,9 @@ def test_xml_that_only_lenient_parsers_take(read):
     assert "R&D" in read("r.urdf", text).bodies
     declared = '<?xml version="1.0" encoding="ISO-8859-1"?><robot><link name="é"/></robot>'
     assert "é" in read("r.urdf", declared.encode("latin-1")).bodies
-    with refused("line 2: this is not UTF-8"):
-        read("r.urdf", b'<robot>\n<link name="\xe9"/></robot>')
+    assert "é" in read("r.urdf", b'<robot>\n<link name="\xe9"/></robot>').bodies
+    for name in ("ANSI", "us-ascii", "UTF-16", "hex"):
+        assert "é" in read("r.urdf", declared.replace("ISO-8859-1", name)).bodies
 
 
 @pytest.mark.parametrize(

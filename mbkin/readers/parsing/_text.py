@@ -62,5 +62,15 @@ def _encoding(data: bytes) -> str:
     if match is None:
         return "utf-8"
     declared = (match[1] or match[2]).decode()
+    # The formats' own parser ignores what XML declares, so people declare anything.
+    if match[2] and not _is_code_page(declared):
+        return "utf-8"
     # A declaration that reads as ASCII is not in a wide encoding, whatever it says.
     return "utf-8" if declared.lower().startswith(("utf", "ucs", "unicode")) else declared
+
+
+def _is_code_page(name: str) -> bool:
+    try:
+        return b"<a>".decode(name) == "<a>" and codecs.lookup(name).name != "ascii"
+    except (LookupError, ValueError):
+        return False

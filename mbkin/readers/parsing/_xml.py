@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from mbkin._errors import ModelError, unknown_name
 from mbkin._types import Floats
 from mbkin.readers.parsing._digits import note_geometry
+from mbkin.readers.parsing._lenient_xml import LenientParser
 from mbkin.readers.parsing._size_limits import LARGEST, MAX_DEPTH, MAX_ELEMENTS
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._transforms import unit
@@ -24,12 +24,7 @@ XACRO = (
     "this holds unexpanded xacro, and only a file named .xacro is expanded, since it is a "
     "program; if you trust it, give it that ending, or load what `xacro FILE -o robot.urdf` writes"
 )
-# TinyXML, which these formats' own tools use, lets "--" stand in a comment, a declaration come
-# late and an ampersand stand bare.
-_LENIENT = re.compile(
-    r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*>|&(?!#?\w{1,40};)", re.DOTALL
-)
-_UNDECODED = re.compile("[\ud800-\udfff]")
+_ROOTS = ("mujoco", "robot", "sdf")
 
 
 @dataclass(eq=False, slots=True)
@@ -132,11 +127,13 @@ class Element:
 
     def _number(self, word: str, key: str | None) -> float:
         try:
-            number = float(word.removesuffix(",").replace("_", "?"))
-        except ValueError:
+            plain = word.removesuffix(",").replace("_", "?")
+            number = float.fromhex(plain) if "0x" in plain else float(plain)
+        except (ValueError, OverflowError):
             if "${" in word or "$(" in word:
                 raise self.fault(XACRO) from None
             cure = "; use a decimal point, and spaces between numbers" if "," in word else ""
+            cure = "; expand this template with `erb` first" if "<%" in word else cure
             raise self.fault(f"{word[:40]!r} in {key or 'it'} is not a number{cure}") from None
         if not abs(number) < LARGEST:
             raise self.fault(f"{word[:40]!r} in {key or 'it'} must be finite and below {LARGEST:g}")
@@ -144,72 +141,77 @@ class Element:
 
 
 def read_xml(path: Path) -> Element:
-    # Comments often hold a stray byte of some code page, which is no reason to refuse the file.
+    # A stray byte of some code page, as comments often hold, is no reason to refuse the file.
     return parse_xml(read_text(path, "surrogateescape"), path)
 
 
 def parse_xml(text: str, path: Path) -> Element:
     """XML held in memory. Messages name `path`, and other files are looked for from there."""
-    text = _LENIENT.sub(_mended, text).rstrip("\0\x1a")
-    undecoded = _UNDECODED.search(text)
-    if undecoded:
-        line = text.count("\n", 0, undecoded.start()) + 1
-        raise ModelError(f"{path}, line {line}: this is not UTF-8 text; save the file as UTF-8")
+    tree = _Tree(path)
     try:
-        root = _Parser(path).parse(text)
-    except expat.ExpatError as error:
-        cure = "; expand this template with `erb` first" if "<%" in text else ""
-        raise ModelError(
-            f"{path}, line {error.lineno}: broken XML: {expat.ErrorString(error.code)}{cure}"
-        ) from None
+        _parse_strictly(text, tree)
+    except (expat.ExpatError, UnicodeError):
+        tree = _Tree(path)
+        LenientParser(text, tree).parse()
+    root = tree.root()
     note_geometry(root)
     return root
 
 
-def _mended(match: re.Match[str]) -> str:
-    found = match[0]
-    if found == "&":
-        return "&amp;"
-    if found.startswith("<![") or not found.endswith(("-->", "?>")):
-        return found
-    return "\n" * found.count("\n")
+def _parse_strictly(text: str, tree: _Tree) -> None:
+    """The fast way, for well-formed files. Expat never gets to read a DTD."""
+
+    def doctype(name: str, system: str | None, public: str | None, inner: bool) -> None:
+        if system is not None or inner:
+            raise expat.ExpatError
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler = lambda tag, given: tree.start(tag, given, parser.CurrentLineNumber)
+    parser.EndElementHandler = tree.end
+    parser.CharacterDataHandler = tree.data
+    parser.StartDoctypeDeclHandler = doctype
+    parser.Parse(text, True)
 
 
-class _Parser:
+class _Tree:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.open: list[tuple[Element, list[str]]] = [(Element("", {}, path, 0), [])]
         self.count = 0
-        self.expat = expat.ParserCreate()
-        self.expat.buffer_text = True
-        self.expat.StartElementHandler = self.start
-        self.expat.EndElementHandler = self.end
-        self.expat.CharacterDataHandler = lambda text: self.open[-1][1].append(text)
-        self.expat.StartDoctypeDeclHandler = self.doctype
 
-    def parse(self, text: str) -> Element:
-        self.expat.Parse(text, True)
-        return self.open[0][0].children[0]
+    def root(self) -> Element:
+        """What stands beside the root is no part of the model, for any loader.
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        The root gets an empty child for each, under a tag that no format knows, so that readers
+        warn of it.
+        """
+        tops = self.open[0][0].children or self.refuse("broken XML: there is no element", 1)
+        root = next((top for top in tops if top.tag in _ROOTS), tops[0])
+        for top in tops:
+            if top is not root and (top.attributes or top.children or top.text):
+                tag = f"{top.tag} outside the root"
+                root.children.append(Element(tag, top.attributes, self.path, top.line))
+        return root
+
+    def start(self, tag: str, attributes: dict[str, str], line: int) -> None:
         self.count += 1
         if self.count > MAX_ELEMENTS:
-            self.refuse(f"the file has more than the limit of {MAX_ELEMENTS:,} elements")
+            self.refuse(f"the file has more than the limit of {MAX_ELEMENTS:,} elements", line)
         if len(self.open) > MAX_DEPTH:
-            self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}")
+            self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}", line)
         if tag.startswith("xacro:"):
-            self.refuse(XACRO)
-        element = Element(tag, attributes, self.path, self.expat.CurrentLineNumber)
+            self.refuse(XACRO, line)
+        element = Element(tag, attributes, self.path, line)
         self.open[-1][0].children.append(element)
         self.open.append((element, []))
 
-    def end(self, tag: str) -> None:
+    def end(self, tag: str = "") -> None:
         element, pieces = self.open.pop()
         element.text = "".join(pieces).strip()
 
-    def doctype(self, name: str, system: str | None, public: str | None, inner: bool) -> None:
-        if system or inner:
-            self.refuse("entities and DTDs are not expanded; remove the <!DOCTYPE> and its uses")
+    def data(self, text: str) -> None:
+        self.open[-1][1].append(text)
 
-    def refuse(self, message: str) -> NoReturn:
-        raise ModelError(f"{self.path}, line {self.expat.CurrentLineNumber}: {message}")
+    def refuse(self, message: str, line: int) -> NoReturn:
+        raise ModelError(f"{self.path}, line {line}: {message}")
