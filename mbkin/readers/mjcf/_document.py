@@ -12,11 +12,12 @@ import numpy as np
 from mbkin._errors import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, smallest_rotation
-from mbkin.readers.parsing._size_limits import MAX_BODIES, MAX_ELEMENTS, MAX_NESTED_FILES
+from mbkin.readers.parsing._size_limits import MAX_ELEMENTS, MAX_NESTED_FILES
 from mbkin.readers.parsing._transforms import AXES, from_euler, from_quaternion, pose, turn, unit
 from mbkin.readers.parsing._xml import Element, read_xml
 
 MAIN = "main"
+_NAMELESS = "MuJoCo Model"
 _ORIENTATIONS = ("axisangle", "euler", "xyaxes", "zaxis", "quat")
 
 
@@ -29,6 +30,7 @@ class Document:
         self.root = root
         self._chain = (*chain, root.path.resolve())
         self._cache = {} if cache is None else cache
+        self.includes: list[Element] = []
         self._paste_includes()
         self.compiler = root.child("compiler")
         self.mesh_folder = ""
@@ -47,8 +49,7 @@ class Document:
         for asset in self.items("asset"):
             if asset.tag == "model":
                 model = self._attachable(asset)
-                self.models[asset.get("name") or model.root.get("model")] = model
-        self.elements, self.bodies = self._expanded_size()
+                self.models[asset.get("name") or model.root.get("model") or _NAMELESS] = model
 
     def items(self, section: str) -> list[Element]:
         """The children of a section, which may occur several times."""
@@ -106,6 +107,7 @@ class Document:
                         f"{path.name} is included twice, or includes itself; MJCF allows it once"
                     )
                 seen.add(path.resolve())
+                self.includes.append(child)
                 included = read_xml(path)
                 size += sum(1 for _ in included.descendants())
                 if size > MAX_ELEMENTS:
@@ -152,32 +154,6 @@ class Document:
                     classes[name][child.tag] = _merged(classes[name].get(child.tag, {}), child)
             waiting += [(child, name) for child in reversed(section.all("default"))]
         return classes
-
-    def _expanded_size(self) -> tuple[int, int]:
-        """Count before copying, so that absurd replication is refused at once."""
-        elements = bodies = 0
-        waiting = [(section, 1) for section in self.root.all("worldbody")]
-        while waiting:
-            element, copies = waiting.pop()
-            if element.tag == "replicate":
-                copies *= replica_count(element)
-            model = self.models.get(element.get("model")) if element.tag == "attach" else None
-            elements += copies * (1 + (model.elements if model else 0))
-            bodies += copies * (model.bodies if model else element.tag == "body")
-            if elements > MAX_ELEMENTS or bodies > MAX_BODIES:
-                raise element.fault(
-                    f"with its copies the model passes the limit of {MAX_BODIES:,} bodies "
-                    f"or {MAX_ELEMENTS:,} elements"
-                )
-            waiting += [(child, copies) for child in element.children]
-        return elements, bodies
-
-
-def replica_count(element: Element) -> int:
-    count = float(element.numbers("count", 1)[0])
-    if count < 1 or not count.is_integer():
-        raise element.fault(f"count must be a positive whole number, not {count:g}")
-    return int(count)
 
 
 def _merged(inherited: dict[str, str], element: Element) -> dict[str, str]:

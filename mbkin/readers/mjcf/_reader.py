@@ -2,95 +2,52 @@
 
 from __future__ import annotations
 
-from itertools import accumulate, pairwise
-
-import numpy as np
-
 from mbkin._errors import Caution
-from mbkin._types import Floats
-from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.mjcf._equalities import Equalities
-from mbkin.readers.mjcf._tree import Scope, Tree
-from mbkin.readers.parsing._options import checked_flag, pick
-from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
+from mbkin.readers.mjcf._keyframes import apply_keyframe
+from mbkin.readers.mjcf._schema import review
+from mbkin.readers.mjcf._tree import Tree
+from mbkin.readers.parsing._options import checked_flag
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._rig import FORCES_IGNORED, FREE, UNSUPPORTED, Rig
-
-_WIDTHS = {"revolute": 1, "prismatic": 1, "spherical": 4, FREE: 7}
-_SECTIONS = (
-    *("compiler", "option", "size", "statistic", "visual", "default", "extension", "asset"),
-    *("worldbody", "contact", "tendon", "equality", "actuator", "sensor", "custom", "keyframe"),
-)
+from mbkin.readers.rig._rig import FORCES_IGNORED, FREE, Rig
 
 
 def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = None) -> Rig:
-    document = Document(root)
     rig = Rig(root.get("model").strip() or root.path.stem, root.path)
-    tree = Tree(document, rig)
+    tree = Tree(Document(root), rig)
+    if not rig.links and tree.unread:
+        raise tree.unread[0].fault("this is not supported, and the model has no <body> besides")
     if not rig.links:
         raise root.fault("there is no <body>; if another file includes this one, load that")
+    documents = tree.documents()
     equalities = Equalities(tree)
     equalities.add_tendons()
-    if not _disabled(document, "equality"):
+    if not _disabled(documents, "equality"):
         equalities.add_equalities()
-    elif document.items("equality"):
+    elif any(document.items("equality") for document in documents):
         rig.notes.append(Caution("Every equality is left out, as <option><flag> disables them."))
-    if _disabled(document, "limit") and (rig.limits or rig.dropped_limits):
+    equalities.finish()
+    if _disabled(documents, "limit") and (rig.limits or rig.dropped_limits):
         rig.limits, rig.dropped_limits = {}, {}
         rig.notes.append("There are no limits, as <option><flag> disables them.")
     if keyframe is not None:
-        _apply_keyframe(tree, keyframe)
+        apply_keyframe(tree, keyframe)
     if floating is not None:
         _set_floating(tree, checked_flag(floating, "floating"))
-    _note_assumptions(tree, equalities.unread)
+    review(rig, documents, tree.elements)
+    _note_assumptions(tree)
     return rig
 
 
-def _disabled(document: Document, kind: str) -> bool:
-    flags: dict[str, str] = {}
-    for element in document.items("option"):
-        flags |= element.attributes
-    return "disable" in (flags.get(kind), flags.get("constraint"))
-
-
-def _apply_keyframe(tree: Tree, wanted: object) -> None:
-    models = [scope for scope in tree.scopes if not scope.is_replica]
-    keys = [(key, scope) for scope in models for key in scope.document.items("keyframe")]
-    key, scope = keys[pick(wanted, "keyframe", [s.name(k.get("name")) for k, s in keys])]
-    joints = list(tree.joints(scope))
-    qpos = np.array(key.number_list("qpos"))
-    ends = [0, *accumulate(_WIDTHS[joint.kind] for joint in joints)]
-    if len(qpos) not in ends:
-        raise key.fault(f"qpos needs {ends[-1]} numbers, and has {len(qpos)}")
-    # A short qpos leaves the later joints as they are written.
-    for joint, (start, end) in zip(joints[: ends.index(len(qpos))], pairwise(ends), strict=False):
-        part = qpos[start:end]
-        if joint.axes:
-            tree.rig.values[joint, 0] = float(part[0]) - joint.zero
-        elif joint.kind == FREE:
-            tree.rig.motions[joint] = invert(joint.b.pose) @ _pose(part[:3], part[3:])
-        else:
-            tree.rig.motions[joint] = _pose(None, part)
-    _move_mocap_bodies(tree, key, scope)
-    tree.rig.notes.append(f"The pose is keyframe {wanted!r}, and coordinates count from it.")
-
-
-def _move_mocap_bodies(tree: Tree, key: Element, scope: Scope) -> None:
-    mounts = [b.mount for b in tree.bodies if b.mocap and b.mount and scope.holds(b.scope)]
-    for index, mount in enumerate(mounts):
-        frame = mount.frame_a.copy()
-        if key.get("mpos").strip():
-            frame[:3, 3] = key.numbers("mpos", 3 * len(mounts)).reshape(-1, 3)[index]
-        if key.get("mquat").strip():
-            quaternion = key.numbers("mquat", 4 * len(mounts)).reshape(-1, 4)[index]
-            frame = _pose(frame[:3, 3], quaternion)
-        mount.frame_a = frame
-
-
-def _pose(position: Floats | None, quaternion: Floats) -> Floats:
-    """MuJoCo reads a zero quaternion as no turn."""
-    return pose(position, from_quaternion(unit(quaternion)) if quaternion.any() else None)
+def _disabled(documents: list[Document], kind: str) -> bool:
+    """The flags of attached models count only if the main one merges them."""
+    merges = documents[0].compiler.get("conflict").strip() == "merge"
+    for document in documents if merges else documents[:1]:
+        flags = {k: v for flag in document.items("option") for k, v in flag.attributes.items()}
+        if "disable" in (flags.get(kind), flags.get("constraint")):
+            return True
+    return False
 
 
 def _set_floating(tree: Tree, floating: bool) -> None:
@@ -110,13 +67,8 @@ def _set_floating(tree: Tree, floating: bool) -> None:
         tree.rig.notes.append("floating=True changes nothing: no body is welded to the world.")
 
 
-def _note_assumptions(tree: Tree, unread: list[Element]) -> None:
-    rig = tree.rig
-    documents = dict.fromkeys(scope.document for scope in tree.scopes)
-    for document in documents:
-        unread += [part for part in document.items("deformable") if part.tag != "skin"]
-        unread += [s for s in document.root.children if s.tag not in (*_SECTIONS, "deformable")]
-    rig.warn(UNSUPPORTED, [element.mention for element in (*tree.unread, *unread)])
+def _note_assumptions(tree: Tree) -> None:
+    rig, documents = tree.rig, tree.documents()
     free = [joint.b.name for joint in tree.joints() if joint.kind == FREE]
     rig.note("A free joint adds 6 freedoms (floating=False fixes it)", free)
     rig.note("Mocap bodies are taken as fixed", [b.link.name for b in tree.bodies if b.mocap])

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 
 from mbkin.model._kinds import ROD
-from mbkin.readers.mjcf._tree import Named, Scope
+from mbkin.readers.mjcf._layout import Scope
+from mbkin.readers.mjcf._tree import Named
 from mbkin.readers.parsing._transforms import AXES, IDENTITY
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Connection, Frame, Link, Relation, Rig, Sum, closure

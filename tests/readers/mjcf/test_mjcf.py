@@ -135,8 +135,12 @@ def test_keyframes(mjcf):
     close(mjcf(world, keys, keyframe=0).bodies["c"].origin, (5, 5, 5))
     with refused("no keyframe 'K'; did you mean 'k'"):
         mjcf(world, keys, keyframe="K")
-    with refused("qpos needs 12 numbers, and has 2"):
-        mjcf(world, '<keyframe><key qpos="1 2"/></keyframe>', keyframe=0)
+    short = mjcf(world, '<keyframe><key qpos="1 2" mpos="7"/></keyframe>', keyframe=0)
+    close([short.bodies[name].origin for name in ("c", "hand")], [(1, 2, 5), (7, 0, 0)])
+    assert noted(short, "2 of 12 values")
+    for count, message in (13, "qpos needs 12 numbers, and has 13"), (5, "within a quaternion"):
+        with refused(message):
+            mjcf(world, f'<keyframe><key qpos="{"1 " * count}"/></keyframe>', keyframe=0)
 
 
 def test_floating(mjcf):
@@ -178,7 +182,8 @@ def test_one_joint_alone_is_locked_unless_equalities_are_off(mjcf):
 def test_unsupported_parts_are_named(mjcf):
     equalities = '<equality><flex flex="f"/><connect body1="B_last" anchor="0 0 0"/></equality>'
     m = mjcf(TWO_HINGES + '<composite type="cable"/><flexcomp name="f"/>', equalities)
-    assert noted(m, "Not supported", "<composite>", "<flexcomp>", "<flex>", "<connect>")
+    assert noted(m, "Not supported", "<composite>", "<flexcomp>", "<flex>")
+    assert noted(m, "Not supported", "name parts that are left out", "<connect>")
 
 
 def test_mass_from_geoms(mjcf):
