@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
@@ -14,7 +15,7 @@ from mbkin.readers.fold._reader import read_fold
 from mbkin.readers.mjcf._reader import read_mjcf
 from mbkin.readers.parsing._digits import printed_digits, watching_geometry
 from mbkin.readers.parsing._text import read_text
-from mbkin.readers.parsing._xml import XACRO, Element, read_xml
+from mbkin.readers.parsing._xml import Element, read_xml
 from mbkin.readers.rig._build import build
 from mbkin.readers.rig._joint_values import choose, find_joints, follow, joint_values
 from mbkin.readers.rig._open_start import start_within_limits
@@ -22,32 +23,47 @@ from mbkin.readers.rig._rig import Rig
 from mbkin.readers.sdf._reader import read_sdf
 from mbkin.readers.urdf._reader import read_urdf
 
+if TYPE_CHECKING:
+    from mbkin.readers.xacro._reader import Template
+
 _BY_ROOT: dict[str, Callable[..., Rig]] = {"mujoco": read_mjcf, "robot": read_urdf, "sdf": read_sdf}
 _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {".fold": "{"}
 
 
 def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
-    """Parameters that are none of the format's options are joint values."""
+    """Parameters are a xacro file's arguments, or else the format's options, or joint values."""
     with _naming(path), watching_geometry() as geometry:
-        reader, content = _recognise(path)
+        template = _template(path, parameters)
+        reader, content = _by_root(template.expand()) if template else _recognise(path)
+        given = {k: v for k, v in parameters.items() if not (template and template.takes(k))}
         options = _options(reader)
-        rig = reader(content, **{key: parameters[key] for key in options[:-1] if key in parameters})
+        rig = reader(content, **{key: given[key] for key in options[:-1] if key in given})
         rig.digits = rig.digits or printed_digits(geometry)
-        values = joint_values(parameters.get("joints"))
-        values |= {key: value for key, value in parameters.items() if key not in options}
-        chosen = choose(rig, values, options)
+        if template:
+            template.add_notes(rig)
+        values = joint_values(given.get("joints"))
+        values |= {key: value for key, value in given.items() if key not in options}
+        chosen = choose(rig, values, [*options, *(template.arguments if template else ())])
         start_within_limits(rig)
         follow(rig, chosen)
         return build(rig, chosen)
 
 
 def check_data_names(path: Path, names: list[str]) -> None:
+    """Where the joints depend on a value that is yet to come, each load checks the names."""
     with _naming(path):
-        reader, content = _recognise(path)
+        template = _template(path, {})
+        try:
+            reader, content = _by_root(template.expand()) if template else _recognise(path)
+        except ModelError:
+            if template and any(map(template.takes, names)):
+                return
+            raise
         options = _options(reader)
         others = [name for name in names if name not in options]
-        if others:
-            find_joints(reader(content), others, options)
+        if others and not (template and any(map(template.takes, names))):
+            known = [*options, *(template.arguments if template else ())]
+            find_joints(reader(content), others, known)
 
 
 def _options(reader: Callable[..., Rig]) -> list[str]:
@@ -64,23 +80,52 @@ def _naming(path: Path) -> Iterator[None]:
         raise ModelError(str(error) if named else f"{path}: {error}") from None
 
 
+def _template(path: Path, parameters: Mapping[str, Any]) -> Template | None:
+    """xacro is a program, so only its name, never its content, gets a file expanded."""
+    if path.suffix.lower() != ".xacro":
+        return None
+    from mbkin.readers.xacro._reader import Template
+
+    return Template(path, parameters)
+
+
 def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
     suffix = path.suffix.lower()
-    if suffix == ".xacro":
-        raise ModelError(XACRO)
-    first = read_text(path, "replace").lstrip()[:1]
-    if not first:
+    text = read_text(path, "replace").lstrip()
+    if not text:
         raise ModelError("the file is empty")
-    opening = _OPENINGS.get(suffix, first)
+    _refuse_report(text)
+    opening = _OPENINGS.get(suffix, text[0])
     if opening == "{":
         return read_fold, path
     if opening != "<":
         raise ModelError(
-            "this is not MJCF, URDF, SDF or FOLD; a Python model needs a name that ends in .py"
+            "this is not MJCF, URDF, SDF or FOLD; the name of a Python model must end in .py, and "
+            "that of a USD file in .usd, .usda, .usdc or .usdz"
         )
-    root = read_xml(path)
+    return _by_root(read_xml(path))
+
+
+def _by_root(root: Element) -> tuple[Callable[..., Rig], Element]:
     if root.tag == "mujocoinclude":
         raise root.fault("this is a part of an MJCF model; load the file that includes it")
     if root.tag not in _BY_ROOT:
         raise root.fault("the root must be <mujoco> (MJCF), <robot> (URDF) or <sdf> (SDF)")
     return _BY_ROOT[root.tag], root
+
+
+def _refuse_report(text: str) -> None:
+    if text[0] != "{" or '"format"' not in text or '"vertices_coords":' in text:
+        return
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError):
+        return
+    kind, name = data.get("kind"), data.get("name")
+    if isinstance(data.get("format"), int) and isinstance(kind, str):
+        of = f" on {name[:80]!r}" if isinstance(name, str) else ""
+        raise ModelError(
+            f"this is a JSON report of mbkin ({kind[:40]}{of}), which holds results and no model; "
+            "give the model file that it was made from. To keep a mechanism as a file, use "
+            "`mbkin convert MODEL -o model.py` or mbkin.save"
+        )

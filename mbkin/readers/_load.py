@@ -14,11 +14,12 @@ from mbkin.readers.python._reader import check_python_names, read_python
 
 
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
-    """Read a Python, MJCF, URDF, SDF or FOLD file, or a model of the catalogue by its name.
+    """Read a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a model of the catalogue.
 
-    `parameters` go to a Python model's `build`. For the other formats they are options, such as
-    `keyframe` or `floating`, and joint values. The result's `notes` say what was assumed or left
-    out; `analyze` and `move` warn of each omission that can change the answer.
+    `parameters` go to a Python model's `build`. For the other formats they are a xacro file's
+    arguments, options such as `keyframe` or `floating`, and joint values. The result's `notes` say
+    what was assumed or left out; `analyze` and `move` warn of each omission that can change the
+    answer. Python and xacro files are programs: load only those that you trust.
 
     >>> import mbkin
     >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
@@ -28,7 +29,7 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     path = locate(model)
     if path.suffix.lower() == ".py":
         return read_python(path, parameters)
-    # Imported here, so that `import mbkin` does not pay for four readers.
+    # Imported here, so that `import mbkin` does not pay for the readers.
     from mbkin.readers._formats import read_data
 
     return read_data(path, parameters)

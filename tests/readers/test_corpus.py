@@ -1,6 +1,7 @@
 """Public files with independently computed results. They lie outside the repository."""
 
 import json
+import os
 import re
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from readers.helpers import close, mobility, noted
 from scipy.spatial.transform import Rotation
 
 import mbkin
+from mbkin.readers.meshes._reader import MeshError, read_mesh
 
-FILES = Path(__file__).resolve().parents[3] / "shared" / "files"
+FILES = Path(os.environ.get("MBKIN_FILES") or Path(__file__).resolve().parents[3] / "shared/files")
 if not FILES.is_dir():
     pytest.skip("the public model files are not here", allow_module_level=True)
 ENTRIES = json.loads((FILES / "manifest.json").read_text(encoding="utf-8"))["files"]
@@ -113,3 +115,26 @@ def test_driven_and_exported(tmp_path, path, options, joint, end):
         close(a @ (*each.point, 1), b @ (*each.point, 1), 1e-8)
     mbkin.export(motion, tmp_path / "scene")
     assert (tmp_path / "scene" / "scene.pvd").is_file()
+
+
+def test_the_ur5e_from_its_xacro():
+    path = FILES / "xacro/ur_description/urdf/ur.urdf.xacro"
+    m = mbkin.load(path, ur_type="ur5e", name="ur")
+    assert mobility(m) == 6
+    close(m.frame("tool0")[0], (0.8172, 0.2329, 0.0628))
+    with pytest.raises(mbkin.ModelError, match=r"argument 'ur_type' is 'ur5x'.*mean 'ur5e'"):
+        mbkin.load(path, name="ur")
+
+
+def test_the_meshes_of_the_ur5():
+    m = mbkin.load(FILES / "urdf/ur5/ur5_robot.urdf")
+    boxes, missing = {}, []
+    for shape in (shape for own in m.shapes.values() for shape in own if shape.file):
+        try:
+            points = read_mesh(shape.file, shape.folder)[0]
+            boxes[Path(shape.file).name] = points.min(axis=0), points.max(axis=0)
+        except MeshError as error:
+            missing.append(str(error))
+    assert (len(boxes), missing) == (9, ["not found"] * 5)
+    for part in ("base", "wrist3"):
+        close(boxes[f"{part}.dae"], boxes[f"{part}.stl"], 2e-3)

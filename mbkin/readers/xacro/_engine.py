@@ -1,0 +1,185 @@
+"""One run of the xacro package, with files, packages and messages of our own, and no ROS."""
+
+from __future__ import annotations
+
+import errno
+import importlib.util
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mbkin._errors import ModelError
+from mbkin.readers.parsing._locations import find_package, is_local
+from mbkin.readers.parsing._text import read_text
+from mbkin.readers.xacro._documents import Documents
+
+# Stands for the folder of a package that is not here. That matters only if a file of it is read.
+_ABSENT = "/mbkin-absent-package/"
+_ABSENT_PACKAGE = re.compile(re.escape(_ABSENT) + r"([^/\\]*)")
+_STYLE_ONLY = ("Using ", "redefining global symbol", "inconsistent namespace", "Child elements")
+
+
+class MissingArgument(Exception):
+    """Its text is the argument's name."""
+
+
+class Arguments(dict[str, str]):
+    """The values on offer, and those of the file's defaults. `asked` are the names it has used."""
+
+    def __init__(self, offered: Mapping[str, str]) -> None:
+        super().__init__(offered)
+        self.asked: dict[str, None] = {}
+
+    def __contains__(self, name: object) -> bool:
+        self.asked[str(name)] = None
+        return super().__contains__(name)
+
+    def __getitem__(self, name: str) -> str:
+        if name not in self:
+            raise MissingArgument(name)
+        return super().__getitem__(name)
+
+
+class Engine:
+    """xacro keeps its state in its modules, so each run has private copies of them."""
+
+    def __init__(self, path: Path, offered: Mapping[str, str]) -> None:
+        self.path = path
+        self.arguments = Arguments(offered)
+        self.documents = Documents()
+        self.packages: dict[str, Path | None] = {}
+        self.variables: list[str] = []
+        self.messages: list[str] = []
+        self.warnings: list[str] = []
+        self.skipped: list[str] = []
+        self.moved: list[str] = []
+        self.xacro = xacro = _private_copy("xacro")
+        self._substitutions = substitutions = _private_copy("xacro.substitution_args")
+        self._absolute = xacro.abs_filename_spec
+        xacro.parse, xacro.load_yaml = self._parse, self._load_yaml
+        xacro.abs_filename_spec, xacro.eval_extension = self._file_name, self._substitute
+        xacro.message, xacro.warning, xacro.error = self._message, self._warning, self._warning
+        xacro.print = lambda *words, **options: None
+        xacro._global_symbols = self._symbols()
+        for name, own in {"find": self._find, "env": self._env, "optenv": self._optenv}.items():
+            setattr(substitutions, f"_eval_{name}", own)
+            substitutions._eval_dict[name] = own
+
+    def run(self) -> Any:
+        """The root of the expanded document."""
+        self.xacro.init_stacks(os.path.abspath(self.path))
+        document = self.documents.read(self.path)
+        self.xacro.process_doc(document, mappings=self.arguments)
+        return document.documentElement
+
+    def _symbols(self) -> dict[str, Any]:
+        symbols: dict[str, Any] = self.xacro.create_global_symbols()
+        symbols["xacro"].update(message=self._message, warning=self._warning, error=self._warning)
+        return symbols
+
+    def _substitute(self, text: str) -> str:
+        if text == "$(cwd)":
+            return os.getcwd()
+        context = {"arg": self.arguments, "filename": self.xacro.filestack[-1]}
+        return str(self._substitutions.resolve_args(text, context=context))
+
+    def _find(self, name: str) -> str:
+        if name not in self.packages:
+            folders = dict.fromkeys(Path(file).parent for file in self.xacro.filestack)
+            found = (find_package(name, folder) for folder in folders)
+            self.packages[name] = next(filter(None, found), None)
+        return str(self.packages[name] or _ABSENT + name)
+
+    def _env(self, name: str) -> str:
+        if name not in os.environ:
+            raise ModelError(f"the environment variable {name} is not set; set it")
+        return self._optenv(name)
+
+    def _optenv(self, name: str, default: str = "") -> str:
+        self.variables += [name] * (name in os.environ)
+        return os.environ.get(name, default)
+
+    def _file_name(self, written: object) -> str:
+        name = str(written)
+        if absent := _ABSENT_PACKAGE.search(name):
+            raise ModelError(
+                f"package {absent[1]!r} was not found; put it beside this file's package, or add "
+                "the folder that holds it to ROS_PACKAGE_PATH"
+            )
+        if name.strip() and not is_local(name):
+            raise ModelError(f"{name!r} is not a file on this machine; copy it here")
+        file = str(self._absolute(name))
+        return file if os.path.exists(file) else self._before_installing(file)
+
+    def _before_installing(self, file: str) -> str:
+        """Some packages install the content of a folder, such as description/, as their top."""
+        for folder in filter(None, self.packages.values()):
+            if Path(file).is_relative_to(folder) and os.access(folder, os.R_OK):
+                places = [inner / Path(file).relative_to(folder) for inner in folder.iterdir()]
+                found = list(filter(os.path.isfile, places))
+                if len(found) == 1:
+                    self.moved.append(str(found[0].relative_to(folder.parent)))
+                    return str(found[0])
+        return file
+
+    def _parse(self, text: None, file: str) -> Any:
+        if not os.path.exists(file):
+            self.xacro.filestack.pop()
+            self.skipped.append(os.path.basename(file))
+            # In this form xacro lets it pass if the include is optional.
+            raise self.xacro.XacroException(exc=_no_file(file))
+        return self.documents.read(Path(file))
+
+    def _load_yaml(self, file: str) -> Any:
+        """xacro's own would add its units to PyYAML's loader, for the whole program."""
+        import yaml
+
+        class Loader(yaml.SafeLoader):
+            pass
+
+        for unit in self.xacro.ConstructUnits:
+            Loader.add_constructor(unit.value.tag, unit.constructor)
+        path = self._file_name(file)
+        if not os.path.exists(path):
+            raise _no_file(path)
+        try:
+            return self.xacro.YamlListWrapper.wrap(yaml.load(read_text(Path(path)), Loader))
+        except yaml.MarkedYAMLError as error:
+            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+            raise ModelError(f"{path}{line}: broken YAML: {error.problem}") from None
+
+    def _message(self, *words: object, **options: object) -> str:
+        self.messages.append(_one_line(words))
+        return ""
+
+    def _warning(self, *words: object, **options: object) -> str:
+        if not _one_line(words).startswith(_STYLE_ONLY):
+            self.warnings.append(_one_line(words))
+        return ""
+
+
+def with_package_uris(text: str) -> str:
+    """Meshes and models of absent packages get the names that a later search understands."""
+    return text.replace(f"file://{_ABSENT}", _ABSENT).replace(_ABSENT, "package://")
+
+
+def _no_file(file: str) -> FileNotFoundError:
+    return FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.path.normpath(file))
+
+
+def _one_line(words: tuple[object, ...]) -> str:
+    return " ".join(" ".join(map(str, words)).split()).rstrip(".")
+
+
+def _private_copy(name: str) -> Any:
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        spec = None
+    if spec is None or spec.loader is None or spec.origin is None:
+        raise ModelError("a xacro file needs the package xacro: pip install 'mbkin[xacro]'")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
