@@ -26,6 +26,7 @@ from mbkin.model._items import (
     Joint,
     Limit,
     Load,
+    Matrix,
     Measure,
     Node,
     Reading,
@@ -36,9 +37,12 @@ from mbkin.model._items import (
 from mbkin.model._kinds import KINDS, ROD
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shapes import moved_shape
+from mbkin.model._tidying import tidied
 
 # A ball that has turned by less than this keeps the limits of its angles.
 _UNTURNED = 1e-6
+# A joint and its node that lie within this share of the size differ only by the closure's error.
+_ONE_POINT = 1e-11
 
 
 def world_displacements(tables: Tables, bodies: Floats) -> Floats:
@@ -53,13 +57,18 @@ def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
     others = tables.measures.values(), tables.couplings, tables.limits.values()
     loads = tables.loads.values(), tables.springs.values()
-    copy = rebuilt(tables, tables.nodes.values(), tables.bodies, tables.joints, *others, *loads)
+    copy = _holding(tables, tables.nodes.values(), tables.bodies, tables.joints, *others, *loads)
     copy._reading = tables.reading
     return copy
 
 
 def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
-    """A mechanism with the tables' name, notes and shapes, and these records."""
+    """A mechanism with the tables' name, notes and shapes, and these computed records."""
+    reach = max(_ONE_POINT, tables.rounding) * tables.size
+    return _holding(tables, tidied(chain(*records), reach))
+
+
+def _holding(tables: Tables, *records: Iterable[Record]) -> Mechanism:
     result = Mechanism(tables.name, tables.dim)
     result.notes += tables.notes
     result._reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
@@ -160,6 +169,7 @@ def _unused(name: str, taken: Container[str]) -> str:
 class _Mover:
     def __init__(self, tables: Tables, bodies: Floats, same: float) -> None:
         self._tables, self._bodies, self._same = tables, bodies, same
+        self._round_off = tables.rounding * tables.size
         self.nodes: dict[str, Node] = {}
 
     def point(self, body: int, point: Vector) -> Vector:
@@ -167,7 +177,16 @@ class _Mover:
             return point
         moved = self._tables.world(move_point(self._bodies[body], self._tables.scaled(point)))
         moved[self._tables.dim :] = 0
-        return as_vector(moved)
+        # A pivot keeps its short numbers.
+        return point if math.dist(moved, point) <= self._round_off else as_vector(moved)
+
+    def _frame(self, rotation: Floats) -> Matrix:
+        """In the plane it is that of an angle, so that a model file can give it as one."""
+        if self._tables.dim == 3:
+            return as_matrix(rotation)
+        angle = math.atan2(rotation[1, 0], rotation[0, 0])
+        cosine, sine = float(np.cos(angle)), float(np.sin(angle))
+        return (cosine, -sine, 0.0), (sine, cosine, 0.0), (0.0, 0.0, 1.0)
 
     def _is_at(self, node: str | None, point: Vector) -> bool:
         return node is not None and math.dist(self.nodes[node].point, point) <= self._same
@@ -192,7 +211,7 @@ class _Mover:
             body,
             nodes=tuple(names),
             origin=body.origin and self.point(index, body.origin),
-            rotation=as_matrix(turn @ np.array(body.rotation or np.eye(3))),
+            rotation=self._frame(turn @ np.array(body.rotation or np.eye(3))),
             centre=body.centre and self.point(index, body.centre),
             inertia=body.inertia and as_matrix(turn @ np.array(body.inertia) @ turn.T),
         )

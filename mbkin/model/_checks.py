@@ -13,6 +13,10 @@ from mbkin.model._items import Matrix, Vector
 
 # Squares and products of lengths must stay within floating point.
 LARGEST = 1e100
+# Normalising leaves less error than this. What has no more is kept as it is, so that the numbers
+# of a record, given to its call again, make the very same record.
+ROUND_OFF = 8 * float(np.finfo(float).eps)
+_EYE = np.eye(3)
 
 
 def checked_name(name: object, what: str) -> str:
@@ -69,11 +73,26 @@ def _real(value: Any) -> float:
 
 
 def checked_direction(value: Any, dim: int, what: str) -> Vector:
-    x, y, z = checked_point(value, dim, what)
-    length = math.hypot(x, y, z)
-    if length == 0:
+    vector = checked_point(value, dim, what)
+    if not any(vector):
         raise ModelError(f"{what} is zero; give a direction of any non-zero length")
-    return x / length, y / length, z / length
+    return unit(vector)
+
+
+def unit(vector: Vector) -> Vector:
+    x, y, z = vector
+    length = math.hypot(x, y, z)
+    return vector if abs(length - 1) <= ROUND_OFF else unit((x / length, y / length, z / length))
+
+
+def polished(matrix: Floats) -> Floats:
+    """The rotation nearest to a matrix that is nearly one. Each step doubles its digits."""
+    for _ in range(3):
+        square = matrix.T @ matrix
+        if np.abs(square - _EYE).max() <= ROUND_OFF:
+            break
+        matrix = matrix @ (3 * _EYE - square) / 2
+    return matrix
 
 
 def checked_rotation(value: Any, dim: int, what: str) -> Floats:
@@ -99,8 +118,7 @@ def checked_rotation(value: Any, dim: int, what: str) -> Floats:
         raise ModelError(f"{what} must be one Tilt, {forms} or a 3 x 3 rotation matrix")
     if dim == 2 and np.abs(matrix[2] - (0, 0, 1)).max() > 1e-12:
         raise ModelError(f"{what} leaves the plane; give one angle, or use dim=3")
-    polished: Floats = matrix @ (3 * np.eye(3) - matrix.T @ matrix) / 2
-    return polished
+    return polished(matrix)
 
 
 def checked_inertia(value: Any, what: str) -> Floats:

@@ -111,7 +111,9 @@ class Coordinates(Joining):
 
     def _full_name(self, coordinate: str, what: str) -> str:
         """The one name under which results list a coordinate."""
-        owner, index = self._term(coordinate, what)
+        return self._term_name(*self._term(coordinate, what))
+
+    def _term_name(self, owner: str, index: int) -> str:
         if index >= 0 and len(known := labels(self.joints[owner].kind, self.dim)) > 1:
             return f"{owner}.{known[index]}"
         return owner
@@ -146,7 +148,8 @@ class Coordinates(Joining):
         `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)`
         means q = ratio * p + offset, with angles in radians. With a `law` f, a NumPy polynomial or
         a SciPy spline, q = ratio * f(p) + offset. A periodic spline whose ends differ goes on
-        from where it ended. Write "joint.label" where a joint has several coordinates.
+        from where it ended. `mbkin.save` writes a law as a dict of its `breaks`, `coefficients`
+        and `beyond`. Write "joint.label" where a joint has several coordinates.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("gears", dim=2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
@@ -16,6 +17,7 @@ from mbkin._types import Floats, Ints
 # A step in a law above this share of its range is a jump, and no round-off.
 _JUMP = 1e-9
 _MOST_DEGREE = 30
+_BEYOND = "polynomial", "spline", "periodic"
 
 
 @dataclass(frozen=True)
@@ -72,11 +74,51 @@ class Law:
         """The same curve, for a leader that counts from `x`."""
         return replace(self, breaks=tuple(each - x for each in self.breaks))
 
+    def _reversed(self) -> Law:
+        """The same curve, for a leader that counts the other way."""
+        pieces = (tuple(c * (-1) ** k for k, c in enumerate(row)) for row in self.coefficients)
+        return Law(tuple(-x for x in self.breaks[::-1]), tuple(pieces)[::-1], self.beyond)
+
 
 def checked_law(given: Any, what: str) -> Law:
-    """A law from a NumPy polynomial of any basis, or from a SciPy spline."""
+    """A law from a NumPy polynomial of any basis, a SciPy spline, or a dict of its own fields."""
     if isinstance(given, Law):
         return given
+    law = _from_fields(given, what) if isinstance(given, Mapping) else _from_curve(given, what)
+    ends = law._arrays[2]
+    jumps = np.abs(ends[0, 1:] - ends[1, :-1]) > _JUMP * np.abs(ends).max()
+    if jumps.any():
+        raise ModelError(
+            f"{what} jumps at {law.breaks[1 + jumps.argmax()]:g}; no part can, so join its pieces"
+        )
+    return law
+
+
+def _from_fields(given: Mapping[Any, Any], what: str) -> Law:
+    try:
+        breaks, table = (np.array(given[key], float) for key in ("breaks", "coefficients"))
+        is_law = (
+            len(given) == 3
+            and given["beyond"] in _BEYOND
+            and (breaks.ndim, table.ndim) == (1, 2)
+            and len(breaks) == len(table) + 1
+            and (len(table) == 1 or given["beyond"] != "polynomial")
+            and 0 < table.shape[1] <= _MOST_DEGREE + 1
+            and np.isfinite(np.r_[breaks, table.ravel()]).all()
+            and (np.diff(breaks) > 0).all()
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        is_law = False
+    if not is_law:
+        raise ModelError(
+            f"{what}, as a dict, needs rising 'breaks', for each piece between them a row of "
+            "finite 'coefficients', all of one length, and as 'beyond' 'spline', 'periodic' or, "
+            "for one piece, 'polynomial'"
+        )
+    return Law(tuple(breaks.tolist()), tuple(map(tuple, table.tolist())), str(given["beyond"]))
+
+
+def _from_curve(given: Any, what: str) -> Law:
     if isinstance(given, np.poly1d):
         given = np.polynomial.Polynomial(given.coeffs[::-1])
     breaks, degree, beyond = _shape(given, what)
@@ -90,14 +132,7 @@ def checked_law(given: Any, what: str) -> Law:
     table = np.array([each / factorial(k) for k, each in enumerate(derivatives)])
     if table.ndim != 2 or np.iscomplexobj(table) or not np.isfinite(table).all():
         raise ModelError(f"{what} must give one finite, real number for each value of its leader")
-    law = Law(tuple(breaks.tolist()), tuple(map(tuple, table.T.tolist())), beyond)
-    ends = law._arrays[2]
-    jumps = np.abs(ends[0, 1:] - ends[1, :-1]) > _JUMP * np.abs(ends).max()
-    if jumps.any():
-        raise ModelError(
-            f"{what} jumps at {breaks[1 + jumps.argmax()]:g}; no part can, so join its pieces"
-        )
-    return law
+    return Law(tuple(breaks.tolist()), tuple(map(tuple, table.T.tolist())), beyond)
 
 
 def _shape(given: Any, what: str) -> tuple[Floats, int, str]:

@@ -33,6 +33,20 @@ def _key(name: str) -> bytes:
     return name.encode("utf-8", "surrogatepass")[:KEY_BYTES].ljust(KEY_BYTES, b"\0")
 
 
+def _has_default_name(joint: Joint) -> bool:
+    """Whether it is "a-b", also where an added part's prefix stands before the whole."""
+    name, a, b = joint.name, joint.a, joint.b
+    if "-" not in name or name.startswith(f"{a}-{b}"):
+        return "-" in name
+    stem, _, count = name.rpartition("#")
+    name = stem if count.isdecimal() else name
+    if name.startswith(f"{a}-"):
+        own = name[len(a) + 1 :]
+        return own == GROUND or (b.endswith(own) and a.startswith(b.removesuffix(own)))
+    prefix, found, own = name.partition(f"{GROUND}-")
+    return bool(found) and b == prefix + own
+
+
 class Ledger:
     """Items are numbered, within their kind, in the order of their coming."""
 
@@ -102,7 +116,7 @@ class Ledger:
         ends = self.body_index[joint.a], self.body_index[joint.b]
         node = self.node_index.get(joint.node or "", -1)
         two_sided = bool(joint.point_b or joint.rotation_b)
-        unnamed = joint.name.startswith(f"{joint.a}-{joint.b}")
+        unnamed = _has_default_name(joint)
         self.joint_numbers.extend((*ends, node, KIND_CODES[joint.kind], two_sided, unnamed))
         for vector in (
             joint.point,

@@ -12,11 +12,11 @@ from mbkin.model._denavit_hartenberg import add_loop
 from mbkin.model._items import GROUND, Body, Joint
 from mbkin.model._joining import Place, Turn
 from mbkin.model._kinds import ROD
-from mbkin.model._shapes import Shapes
+from mbkin.model._parts import Parts
 from mbkin.model._shared_nodes import shared_joints
 
 
-class Mechanism(Shapes):
+class Mechanism(Parts):
     """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
@@ -141,9 +141,10 @@ class Mechanism(Shapes):
         name: str | None = None,
         at_b: Place | None = None,
         axis_b: ArrayLike | None = None,
+        tilt_b: Turn = None,
     ) -> str:
         """A turn about an axis and a slide along it: `angle`, in radians, and `slide`, a length."""
-        return self._join("cylindrical", a, b, at, {"axis": axis}, name, at_b, axis_b)
+        return self._join("cylindrical", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
 
     def universal(
         self,
@@ -184,9 +185,10 @@ class Mechanism(Shapes):
         name: str | None = None,
         at_b: Place | None = None,
         normal_b: ArrayLike | None = None,
+        tilt_b: Turn = None,
     ) -> str:
         """A face of b on a face of a: the slides `u` and `v`, and `angle`, in radians."""
-        return self._join("planar", a, b, at, {"normal": normal}, name, at_b, normal_b)
+        return self._join("planar", a, b, at, {"normal": normal}, name, at_b, normal_b, tilt_b)
 
     def point_on_line(
         self,

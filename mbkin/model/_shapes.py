@@ -20,6 +20,7 @@ from mbkin.model._checks import (
     checked_direction,
     checked_number,
     checked_rotation,
+    polished,
 )
 from mbkin.model._items import Body, Shape, Vector
 from mbkin.model._joining import Place, Turn
@@ -135,7 +136,7 @@ class Shapes(Loads):
 def moved_shape(shape: Shape, displacement: Floats) -> Shape:
     """The shape after its body's displacement (4, 4)."""
     points = tuple(map(as_vector, move_point(displacement, np.array(shape.points))))
-    rotation = shape.rotation and as_matrix(displacement[:3, :3] @ np.array(shape.rotation))
+    rotation = shape.rotation and as_matrix(polished(displacement[:3, :3] @ shape.rotation))
     return replace(shape, points=points, rotation=rotation)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from mbkin.model._checks import (
     checked_point,
     checked_rotation,
 )
-from mbkin.model._frames import body_frames
+from mbkin.model._frames import body_frames, mass_centres
 from mbkin.model._items import (
     GROUND,
     Body,
@@ -65,6 +65,8 @@ class Structure(Displayable):
         self.notes: list[str] = []
         self._reading = Reading()
         self._shapes: dict[str, list[Shape]] = {}
+        # The nodes that added parts gave the ground before the model itself gave it any.
+        self._part_feet: tuple[str, ...] = ()
         self._edits, self._ledger = 0, Ledger()
         self.graph: nx.Graph[Vertex] = nx.Graph()
         self._put(Body(GROUND))
@@ -141,6 +143,7 @@ class Structure(Displayable):
         mass: float = 0.0,
         centre: str | ArrayLike | None = None,
         inertia: ArrayLike | None = None,
+        world: bool = False,
     ) -> str:
         """Add a rigid body that carries `nodes`; `body("ground", nodes)` gives the ground some.
 
@@ -149,7 +152,8 @@ class Structure(Displayable):
         names to points (dim,) makes new nodes, given in that frame. `centre` (of mass: a node or a
         point) and `inertia` (about the centre: a tensor (3, 3), three moments or one, in mass times
         length squared) are in that frame too. Without `centre`, the mass lies at the mean of the
-        body's nodes or, if it has none, at the origin of its frame.
+        body's nodes or, if it has none, at the origin of its frame. With `world`, the new nodes,
+        `centre` and `inertia` are in world coordinates instead.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
@@ -159,7 +163,7 @@ class Structure(Displayable):
         (2.0, 1.0, 0.0)
         """
         what = f"body {name!r}"
-        if name != GROUND or self.bodies[GROUND] != Body(GROUND):
+        if name != GROUND or not self._is_ground_unset():
             self._require_new("body", name)
         if isinstance(nodes, str) or not isinstance(nodes, Iterable):
             raise ModelError(f"{what}: give its nodes as a list of names, such as [{nodes!r}]")
@@ -167,18 +171,21 @@ class Structure(Displayable):
         place = None if origin is None else self._place(origin, f"{what}: origin")[0]
         created = []
         if isinstance(nodes, Mapping):
-            place = place or (0.0, 0.0, 0.0)
+            start = (0.0, 0.0, 0.0) if world or place is None else place
+            place = place if world else start
             for node, point in nodes.items():
                 self._require_new("node", node)
                 local = np.array(checked_point(point, self.dim, f"node {node!r}"))
-                turned = local if rotation is None else rotation @ local
-                created.append(Node(node, as_vector(place + turned)))
+                turned = local if world or rotation is None else rotation @ local
+                created.append(Node(node, as_vector(start + turned)))
             names = tuple(nodes)
         else:
             names = tuple(self._get("node", node, what).name for node in nodes)
             if len(set(names)) < len(names):
                 twice = next(node for node in names if names.count(node) > 1)
                 raise ModelError(f"{what} lists node {twice!r} twice; list it once")
+        if name == GROUND:
+            names = tuple(dict.fromkeys((*self._part_feet, *names)))
         body = Body(
             name,
             names,
@@ -187,7 +194,7 @@ class Structure(Displayable):
             mass=self._mass(mass, what),
         )
         if centre is not None or inertia is not None:
-            body = self._with_inertia(body, centre, inertia, created)
+            body = self._with_inertia(body, centre, inertia, created, world)
         for each in created:
             self._put(each)
         self._put(body)
@@ -228,10 +235,18 @@ class Structure(Displayable):
         return origin, Tilt.from_matrix(rotation)
 
     def _frame(self, body: Body) -> tuple[Floats, Floats]:
-        ties = self.graph.adj.get(("body", body.name), ())
-        joints = (self.joints[name] for kind, name in ties if kind == "joint")
-        origins, rotations = body_frames([body], self.nodes, joints)
+        origins, rotations = body_frames([body], self.nodes, self._joints_of(body))
         return origins[0], rotations[0]
+
+    def _centre(self, body: Body) -> Vector:
+        return as_vector(mass_centres([body], self.nodes, self._joints_of(body))[0])
+
+    def _joints_of(self, body: Body) -> Iterator[Joint]:
+        ties = self.graph.adj.get(("body", body.name), ())
+        return (self.joints[name] for kind, name in ties if kind == "joint")
+
+    def _is_ground_unset(self) -> bool:
+        return self.bodies[GROUND] == Body(GROUND, self._part_feet)
 
     def _with_inertia(
         self,
@@ -239,9 +254,10 @@ class Structure(Displayable):
         centre: str | ArrayLike | None,
         inertia: ArrayLike | None,
         created: list[Node],
+        world: bool,
     ) -> Body:
         what = f"body {body.name!r}"
-        origin, rotation = self._frame(body)
+        origin, rotation = (np.zeros(3), np.eye(3)) if world else self._frame(body)
         if inertia is not None:
             tensor = checked_inertia(inertia, f"{what}: inertia")
             body = replace(body, inertia=as_matrix(rotation @ tensor @ rotation.T))
@@ -324,7 +340,9 @@ class Structure(Displayable):
         if isinstance(item, Node):
             kind, ties = "node", []
         elif isinstance(item, Body):
-            kind, ties = "body", [("node", node) for node in item.nodes]
+            # A body may come again, with more nodes after those that it had.
+            tied = len(self.bodies[item.name].nodes) if ("body", item.name) in self.graph else 0
+            kind, ties = "body", [("node", node) for node in item.nodes[tied:]]
         elif isinstance(item, Joint):
             kind, ties = "joint", [("body", item.a), ("body", item.b)]
             ties += [("node", node) for node in (item.node, item.node_b) if node is not None]
