@@ -15,6 +15,8 @@ ANSWERS = [
     ("five_bar", {}, 2, 0, 0, "mobile", 2),
     ("peaucellier", {}, 1, 0, 0, "mobile", 1),
     ("jansen", {}, 1, 0, 0, "mobile", 1),
+    # In space each of a leg's three loops has three to spare, and each crank's own bearing five.
+    ("walker", {}, 1, 6 * (3 * 3 + 5), 0, "mobile", 1),
     ("double_butterfly", {}, 1, 0, 0, "mobile", 1),
     ("three_hinged_arch", {}, 0, 0, 0, "rigid", 0),
     ("three_hinged_arch", {"rise": 0}, 1, 1, 0, "shaky", 0),
@@ -114,6 +116,8 @@ def test_scissor_of_any_length(n):
         ("five_bar", {"arm": 1.0}),
         ("peaucellier", {"side": 0.2}),
         ("jansen", {"crank": 80}),
+        ("walker", {"pairs": 0}),
+        ("walker", {"spacing": 0}),
         ("double_butterfly", {"crank": 0}),
         ("three_hinged_arch", {"span": 0}),
         ("truss", {"bays": 1}),
