@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from mbkin.motion._assemblies import Assemblies, assemblies
     from mbkin.output.paraview._export import export
     from mbkin.output.report._report import Report, report
+    from mbkin.output.source._save import save
     from mbkin.output.web._page import view
     from mbkin.study._sweep import sweep
 else:
@@ -58,11 +59,13 @@ _ON_FIRST_USE = {
     "Report": "mbkin.output.report._report",
     "export": "mbkin.output.paraview._export",
     "report": "mbkin.output.report._report",
+    "save": "mbkin.output.source._save",
     "sweep": "mbkin.study._sweep",
     "view": "mbkin.output.web._page",
 }
 
 Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_bundle(thing)
+Mechanism._assembled = assemble
 
 __all__ = [
     "Analysis",
@@ -99,6 +102,7 @@ __all__ = [
     "move",
     "pair_frame",
     "report",
+    "save",
     "sensitivity",
     "singularities",
     "snap",

@@ -7,7 +7,7 @@ import io
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 
-from mbkin.cli import _commands, _lazy_commands
+from mbkin.cli import _commands, _convert, _lazy_commands
 from mbkin.cli import _options as groups
 from mbkin.cli._console import Console, UsageError
 from mbkin.cli._options import Parser
@@ -23,6 +23,7 @@ _EXAMPLES = """examples:
   mbkin sensitivity slider_crank C.x --inputs input --point 0.01
   mbkin influence three_hinged_arch left_foot --force x
   mbkin snap my_linkage.py
+  mbkin convert robot.urdf -o robot.py
   mbkin view jansen -o jansen.html
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
 
@@ -127,7 +128,8 @@ def build_parser() -> argparse.ArgumentParser:
         groups.add_any_output,
         groups.add_layers,
     )
-    command("snap", _commands.snap, groups.add_file, groups.add_snap)
+    command("snap", _convert.snap, groups.add_file, groups.add_snap, _convert.snap_options)
+    command("convert", _convert.convert, groups.add_file, groups.add_pose, _convert.convert_options)
     command("sweep", _commands.sweep, groups.add_model, groups.add_no_verdict, groups.add_sweep)
     command("workspace", run_workspace, groups.add_model, groups.add_pose, workspace_options)
     command("models", _commands.models, groups.add_catalogue)

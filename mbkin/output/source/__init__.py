@@ -1,0 +1,1 @@
+"""A mechanism as the Python model file that makes it."""

@@ -1,0 +1,202 @@
+"""The call that makes each record of a mechanism."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import Caution, ModelError
+from mbkin.model._items import (
+    GROUND,
+    Body,
+    Coupling,
+    Joint,
+    Limit,
+    Load,
+    Measure,
+    Node,
+    Reading,
+    Spring,
+    Vector,
+)
+from mbkin.model._kinds import ROD
+from mbkin.model._loads import GRAVITY
+from mbkin.model._mechanism import Mechanism
+from mbkin.output.source._script import Script
+from mbkin.output.source._short_forms import (
+    as_typed,
+    short_angle,
+    short_direction,
+    short_inertia,
+    short_law,
+    short_tilt,
+)
+
+_ON_LAWS = "Each row of a law's coefficients has rising powers about the middle of its piece."
+
+
+def _unless(name: str, default: str) -> str | None:
+    return None if name == default else name
+
+
+class Calls:
+    def __init__(self, m: Mechanism, script: Script) -> None:
+        self._m, self._dim, self._script, self._call = m, m.dim, script, script.call
+
+    def write_records(self) -> None:
+        m = self._m
+        has_pieces = any(c.law and isinstance(short_law(c.law), dict) for c in m.couplings.values())
+        sections: list[tuple[list[str], Mapping[str, Any], Callable[[Any], None]]] = [
+            (["Nodes"], m.nodes, self._node),
+            (["Bodies"], m.bodies, self._body),
+            (["Joints"], m.joints, self._joint),
+            (["Measures"], m.measures, self._measure),
+            (["Couplings", *[_ON_LAWS] * has_pieces], m.couplings, self._coupling),
+            (["Limits"], m.limits, self._limit),
+            (["Loads"], m.loads, self._load),
+            (["Springs"], m.springs, self._spring),
+        ]
+        for heading, records, write in sections:
+            self._script.section(*heading)
+            for record in records.values():
+                write(record)
+
+    def write_notes(self) -> None:
+        reading, unset = self._m._reading, Reading()
+        known = {each.name: getattr(reading, each.name) for each in fields(Reading)}
+        given = {
+            key: dict(value) if isinstance(value, Mapping) else value
+            for key, value in known.items()
+            if value != getattr(unset, key)
+        }
+        self._script.section("What is known of its source")
+        if given:
+            self._call("provenance", **given)
+        self._script.section("Notes")
+        for note in self._m.notes:
+            self._call("warn" if isinstance(note, Caution) else "notes.append", str(note))
+
+    def _place(self, node: str | None, point: Vector | None) -> Any:
+        return node or (point and point[: self._dim])
+
+    def _direction(self, direction: Vector) -> tuple[float, ...]:
+        return short_direction(direction)[: self._dim]
+
+    def _is_particle(self, body: str | None) -> bool:
+        return body is not None and self._m.bodies[body].particle
+
+    def _node(self, node: Node) -> None:
+        self._call("node", node.name, node.point[: self._dim])
+
+    def _node_at(self, body: Body, point: Vector | None) -> str | None:
+        nodes = self._m.nodes
+        return point and next((name for name in body.nodes if nodes[name].point == point), None)
+
+    def _body(self, body: Body) -> None:
+        if body.particle:
+            at = _unless(body.nodes[0], body.name)
+            self._call("particle", body.name, at=at, mass=body.mass or None)
+        elif body != Body(GROUND):
+            self._call(
+                "body",
+                body.name,
+                *[list(body.nodes)] * bool(body.nodes),
+                origin=self._place(self._node_at(body, body.origin), body.origin),
+                tilt=body.rotation and short_tilt(body.rotation, self._dim),
+                mass=body.mass or None,
+                **self._inertia(body),
+            )
+
+    def _inertia(self, body: Body) -> dict[str, Any]:
+        """In the body's frame, as it was typed, if that gives the same digits; else the world's."""
+        if body.centre is None and body.inertia is None:
+            return {}
+        made, bare = self._script.made, replace(body, centre=None, inertia=None)
+        origin, rotation = made._frame(bare)
+        node = self._node_at(body, body.centre)
+        centre = inertia = None
+        if body.centre is not None:
+            reach = float(np.abs(np.r_[origin, body.centre]).max())
+            centre = tuple(as_typed((body.centre - origin) @ rotation, reach).tolist())
+        if body.inertia is not None:
+            local = rotation.T @ body.inertia @ rotation
+            inertia = short_inertia(as_typed(local, float(np.abs(local).max())))
+        place = node or (centre and centre[: self._dim])
+        try:
+            if made._with_inertia(bare, place, inertia, [], False) == body:
+                return {"centre": place, "inertia": inertia}
+        except ModelError:
+            pass  # Rounding has made a moment of zero negative.
+        inertia = body.inertia and short_inertia(np.array(body.inertia))
+        return {"centre": self._place(node, body.centre), "inertia": inertia, "world": True}
+
+    def _joint(self, joint: Joint) -> None:
+        name = _unless(joint.name, f"{joint.a}-{joint.b}")
+        at, at_b = self._place(joint.node, joint.point), self._place(joint.node_b, joint.point_b)
+        given: dict[str, Any] = {}
+        if joint.kind == ROD:
+            given["at_a"] = None if self._is_particle(joint.a) else at
+            given["at_b"] = None if self._is_particle(joint.b) else at_b
+            self._call(ROD, joint.a, joint.b, **given, length=joint.length, name=name)
+            return
+        if joint.kind == "revolute" and self._dim == 2:
+            given["axis"] = None if joint.axes[0][2] > 0 else joint.axes[0]
+        elif joint.kind == "universal":
+            given["axis_a"], given["axis_b"] = map(self._direction, joint.axes)
+        elif joint.axes:
+            label = "normal" if joint.kind in ("planar", "point_on_plane") else "axis"
+            given[label] = self._direction(joint.axes[0])
+        if joint.kind == "helical":
+            given["pitch"] = joint.pitch
+        tilt_b = joint.rotation_b and short_tilt(joint.rotation_b, self._dim)
+        given |= {"name": name, "at_b": at_b, "tilt_b": tilt_b}
+        # Only a planar hinge to a particle, which is a pin, can have been given a turn.
+        kind = "revolute" if joint.kind == "spherical" and joint.rotation_b else joint.kind
+        self._call(kind, joint.a, joint.b, at=at, **given)
+
+    def _measure(self, measure: Measure) -> None:
+        if measure.kind == "distance":
+            things = map(self._place, measure.nodes, measure.vectors)
+        else:
+            things = map(self._direction, measure.vectors)
+        first, second, *about = zip(measure.bodies, things, strict=True)
+        given = {"about": about[0]} if about and self._dim == 3 else {}
+        self._call(measure.kind, measure.name, first, second, **given)
+
+    def _coupling(self, coupling: Coupling) -> None:
+        terms = list(coupling.terms)
+        if coupling.law is None and len(terms) == 2 and terms[0][2] == 1 != terms[1][2]:
+            terms.reverse()
+        names = [self._m._term_name(owner, index) for owner, index, _ in terms]
+        given = {
+            "offset": coupling.offset or None,
+            "name": _unless(coupling.name, "~".join(owner for owner, _, _ in terms)),
+            "law": coupling.law and short_law(coupling.law),
+        }
+        if len(terms) == 2 and terms[1][2] == 1:
+            self._call("couple", *names, ratio=None if terms[0][2] == -1 else -terms[0][2], **given)
+        else:
+            factors = {name: term[2] for name, term in zip(names, terms, strict=True)}
+            self._call("couple", factors, **given)
+
+    def _limit(self, limit: Limit) -> None:
+        self._call("limit", limit.name, short_angle(limit.low), short_angle(limit.high))
+
+    def _load(self, load: Load) -> None:
+        name = _unless(load.name, f"{load.kind} on {load.body}")
+        if load.kind == GRAVITY:
+            self._call(GRAVITY, load.vector[: self._dim])
+        elif load.kind == "moment":
+            vector = load.vector if self._dim == 3 else load.vector[2]
+            self._call("moment", load.body, vector, name=name)
+        else:
+            at = None if self._is_particle(load.body) else self._place(load.node, load.point)
+            self._call("force", load.body, load.vector[: self._dim], at=at, name=name)
+
+    def _spring(self, spring: Spring) -> None:
+        name = _unless(spring.name, f"spring on {spring.coordinate}")
+        rest = short_angle(spring.rest)
+        self._call("spring", spring.coordinate, spring.stiffness, rest=rest, name=name)

@@ -1,0 +1,80 @@
+"""`save`: keep a mechanism as a model file."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+
+from mbkin._errors import Caution, InputError, ModelError, ModelWarning, OutputError
+from mbkin._words import listed
+from mbkin.model._mechanism import Mechanism
+from mbkin.output.files._writing import Place, Written, require_free, write_file
+from mbkin.output.source._calls import Calls
+from mbkin.output.source._script import Script
+from mbkin.output.source._shape_calls import ShapeCalls
+from mbkin.readers.parsing._size_limits import MAX_BYTES
+
+
+def save(mechanism: Mechanism, file: Place, *, overwrite: bool = False) -> Written:
+    """Write a Python model file, to read and to edit, that loads to the same mechanism.
+
+    Every number is kept to its last digit. Meshes are named by their path from the new file. The
+    name must end in .py, and a file that exists is replaced only with `overwrite`. Returns the
+    `path`, and `notes` on what could not be kept.
+
+    >>> import mbkin
+    >>> m = mbkin.move(mbkin.load("four_bar"), {"input": [0.5]}).at(0)
+    >>> written = mbkin.save(m, "turned.py")
+    >>> mbkin.load(written.path).joints["input"] == m.joints["input"]
+    True
+    """
+    if not isinstance(mechanism, Mechanism):
+        raise InputError(
+            f"save takes a Mechanism, not {type(mechanism).__name__}; "
+            "an analysis has its .mechanism, and a motion one .at(step)"
+        )
+    path = free_path(file, overwrite, "overwrite=True")
+    text, notes = _model_file(mechanism, os.path.dirname(os.path.realpath(path)))
+    content = text.encode()
+    if len(content) > MAX_BYTES:
+        raise OutputError(
+            f"{mechanism.name!r} would take {len(content) >> 20} MiB, and load reads at most "
+            f"{MAX_BYTES >> 20} MiB; keep the program or the file that made it"
+        )
+    # A large model takes a while, and the place may have been taken meanwhile.
+    written = Written(write_file(free_path(path, overwrite, "overwrite=True"), content), notes)
+    for note in notes:
+        if isinstance(note, Caution):
+            warnings.warn(note, ModelWarning, stacklevel=2)
+    return written
+
+
+def free_path(file: Place, overwrite: bool, flag: str) -> Path:
+    """Where a model may be written. `flag` is how the user allows a file to be replaced."""
+    require_free(file, None)
+    path = Path(os.path.expanduser(file))
+    if path.suffix.lower() != ".py":
+        raise InputError(f"{path}: a model is written as a Python file; end its name in .py")
+    # Writing makes missing folders, so "new/../model.py" can name a file that exists.
+    if not overwrite and (os.path.lexists(path) or os.path.lexists(os.path.realpath(path))):
+        raise OutputError(f"{path} exists; choose another name, or give {flag} to replace it")
+    return path
+
+
+def _model_file(m: Mechanism, folder: str) -> tuple[str, list[str]]:
+    try:
+        script = Script(m.name, m.dim)
+        calls = Calls(m, script)
+        calls.write_records()
+        notes = ShapeCalls(m, script, folder).write()
+        calls.write_notes()
+    except (ModelError, KeyError) as error:
+        cause = f"it names {error}, which it lacks" if isinstance(error, KeyError) else error
+        raise ModelError(f"{m.name!r} cannot be written as a model file: {cause}") from None
+    made, own = script.made.graph.nodes, m.graph.nodes
+    if changed := [
+        key[1] for key in own if key not in made or made[key]["item"] != own[key]["item"]
+    ]:
+        notes.insert(0, Caution(f"The file does not give back {listed(changed)} exactly."))
+    return script.text(), notes

@@ -1,0 +1,105 @@
+"""The calls that give the bodies their shapes, with meshes named from the new file's folder."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import ModelError
+from mbkin._words import listed
+from mbkin.model._checks import as_matrix
+from mbkin.model._items import Body, Matrix, Shape, Vector
+from mbkin.model._mechanism import Mechanism
+from mbkin.output.source._script import Script
+from mbkin.output.source._short_forms import axes_along, short_tilt
+from mbkin.readers.parsing._locations import find_file
+
+_UNTURNED = as_matrix(np.eye(3))
+
+
+class ShapeCalls:
+    """Shapes change no answer, so one that cannot be written as it is gets only a note."""
+
+    def __init__(self, m: Mechanism, script: Script, folder: str) -> None:
+        self._m, self._script, self._folder = m, script, folder
+        self._files: dict[tuple[str, str], str] = {}
+        self._missing: list[str] = []
+
+    def write(self) -> list[str]:
+        """Returns the notes."""
+        self._script.section("Shapes")
+        m, refused, altered = self._m, [], []
+        for name, shapes in m.shapes.items():
+            body = m.bodies[name]
+            nodes = {m.nodes[node].point: node for node in body.nodes[::-1]}
+            for shape in shapes:
+                try:
+                    self._write(shape, body, nodes)
+                except ModelError:
+                    refused.append(name)
+                    continue
+                made = self._script.made._shapes[name][-1]
+                if replace(made, file=shape.file, folder=shape.folder) != shape:
+                    altered.append(name)
+        remarks = (
+            ("Left out, as shape() would refuse them: shapes of", refused),
+            ("Kept with their axes, but not with their spin about them: shapes of", altered),
+            ("Not found here, so perhaps not from the new file either: the meshes", self._missing),
+        )
+        return [f"{words} {listed(list(dict.fromkeys(own)))}." for words, own in remarks if own]
+
+    def _write(self, shape: Shape, body: Body, nodes: dict[Vector, str]) -> None:
+        places = [nodes.get(point) or point[: self._m.dim] for point in shape.points]
+        given: dict[str, Any] = {shape.kind: places}
+        if shape.size is not None:
+            given = {shape.kind: self._size(shape.kind, shape.size), "at": places[0]}
+            given |= self._turn(shape.rotation or _UNTURNED, body)
+        if shape.file is not None:
+            scale = None if shape.size == (1, 1, 1) else given["mesh"]
+            given |= {"mesh": self._file(shape.file, shape.folder or "."), "scale": scale}
+            if shape.points[0] == self._m._middle(body, "mesh"):
+                del given["at"]
+        self._script.call("shape", body.name, **given, spare=shape.spare or None)
+
+    def _size(self, kind: str, size: Vector) -> Any:
+        if kind in ("cylinder", "capsule"):
+            return size[1:]
+        if kind == "box":
+            return size[:2] if self._m.dim == 2 and not size[2] else size
+        return size[0] if kind == "disc" or len(set(size)) == 1 else size
+
+    def _turn(self, rotation: Matrix, body: Body) -> dict[str, Any]:
+        m = self._m
+        if rotation == (body.rotation or _UNTURNED):
+            return {}
+        x, y, z = (row[2] for row in rotation)
+        lies_down = m.dim == 2 and abs(z) < 0.5
+        if m.dim == 3 or lies_down:
+            for axis in axes_along((x, y, 0.0 if lies_down else z)):
+                if as_matrix(m._turn(body, axis, None, "")) == rotation:
+                    return {"axis": axis[: m.dim]}
+        # In the plane, a tilt cannot lay a solid down.
+        return {"axis": (x, y)} if lies_down else {"tilt": short_tilt(rotation, m.dim)}
+
+    def _file(self, file: str, folder: str) -> str:
+        if (file, folder) not in self._files:
+            self._files[file, folder] = self._from_new_folder(file, folder)
+        return self._files[file, folder]
+
+    def _from_new_folder(self, file: str, folder: str) -> str:
+        found = find_file(file, Path(folder))
+        if found is None:
+            self._missing.append(file)
+        elif found == find_file(file, Path(self._folder)):
+            return file
+        if os.path.isabs(file) or (found is None and ("://" in file or "\0" in file)):
+            return file
+        path = found or Path(folder, file)
+        path = Path(os.path.realpath(path.parent), path.name)
+        if path.drive == Path(self._folder).drive:
+            path = Path(os.path.relpath(path, self._folder))
+        return path.as_posix()
