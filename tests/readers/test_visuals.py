@@ -110,6 +110,7 @@ def test_the_ground_has_its_visuals(read):
     [
         ("urdf", '<box size="1 1"/>', "", "needs 3 numbers"),
         ("urdf", '<sphere radius="1"/>', '<origin xyz="nan 0 0"/>', "finite"),
+        ("urdf", '<box size="1e20 1 1"/>', "", "beyond"),
         ("urdf", "<mesh/>", "", "filename is missing"),
         ("urdf", "<torus/>", "", "<torus>"),
         ("sdf", "<sphere><radius>big</radius></sphere>", "", "not a number"),

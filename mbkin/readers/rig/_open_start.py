@@ -18,7 +18,8 @@ def plan_start(rig: Rig) -> None:
     """Loops that are open at zero close in several ways, and limits tell which one is meant."""
     poses = {link: link.pose for link in (rig.ground, *rig.links)}
     size = max(math.hypot(*frame[:3, 3]) for frame in poses.values())
-    if any(math.dist(*_ends(j, poses)) > 1e-3 * size for j in rig.connections if j.closes):
+    gaps = (abs(math.dist(*_ends(j, poses)) - j.length) for j in rig.connections if j.closes)
+    if any(gap > 1e-3 * size for gap in gaps):
         rig.ranges = {
             joint: (low, high)
             for (joint, _), (low, high) in rig.limits.items()
@@ -45,19 +46,27 @@ def _aim_limbs(rig: Rig, carriers: set[Link]) -> None:
     """Swing each limb so posed, if it hangs on an unlimited hinge, towards its loops' ends."""
     poses, tree = place_links(rig)
     below: nx.DiGraph[Link] = nx.DiGraph((joint.a, joint.b) for joint in tree)
-    loops = [(joint, _ends(joint, poses)) for joint in rig.connections if joint.closes]
-    for hinge in tree:
-        free = hinge.kind == "revolute" and hinge not in rig.ranges and (hinge, 0) not in rig.values
-        if not free or hinge.b not in carriers:
-            continue
-        limb = nx.descendants(below, hinge.b) | {hinge.b}
-        frame = poses[hinge.b] @ hinge.frame_b
-        pull = np.zeros((3, 3))
-        for joint, ends in loops:
-            if (joint.a in limb) != (joint.b in limb):
-                own, other = ends if joint.a in limb else ends[::-1]
-                pull += np.outer(other - frame[:3, 3], own - frame[:3, 3])
-        rig.values[hinge, 0] = turn_about(frame[:3, :3] @ hinge.axes[0], pull)
+    ranks = {link: rank for rank, link in enumerate(nx.topological_sort(below))}
+    carrying = {joint.b: joint for joint in rig.connections if joint in tree}
+    pulls = {
+        hinge: np.zeros((3, 3))
+        for hinge in carrying.values()
+        if hinge.kind == "revolute" and hinge.b in carriers
+        if hinge not in rig.ranges and (hinge, 0) not in rig.values
+    }
+    for loop in (joint for joint in rig.connections if joint.closes):
+        ends, links = _ends(loop, poses), [loop.a, loop.b]
+        # Each hinge on the way up to the ends' common ancestor carries one end and not the other.
+        while links[0] is not links[1] and any(link in carrying for link in links):
+            side = max((0, 1), key=lambda k: ranks[links[k]] if links[k] in carrying else -1)
+            hinge = carrying[links[side]]
+            links[side] = hinge.a
+            if hinge in pulls:
+                centre = (poses[hinge.b] @ hinge.frame_b)[:3, 3]
+                pulls[hinge] += np.outer(ends[1 - side] - centre, ends[side] - centre)
+    for hinge, pull in pulls.items():
+        axis = (poses[hinge.b] @ hinge.frame_b)[:3, :3] @ hinge.axes[0]
+        rig.values[hinge, 0] = turn_about(axis, pull)
 
 
 def _ends(joint: Connection, poses: Mapping[Link, Floats]) -> tuple[Floats, Floats]:

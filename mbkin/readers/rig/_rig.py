@@ -6,6 +6,7 @@ A reader fills a `Rig`. `_forward_kinematics` places its links, and `_build` mak
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -25,7 +26,10 @@ from mbkin.readers.parsing._transforms import IDENTITY
 FREE = "free"
 FORCES_IGNORED = "Springs and contacts are ignored."
 UNSUPPORTED = "Not supported and left out, so the mobility may differ"
+NO_LEADER = "Left out, as the joint that they name is missing: the mimics of"
 NO_MASS = "Left out, as it cannot be read: the mass or inertia of"
+# Names that exporters give to the frames at which a loop is to be closed.
+LOOP_HINT = re.compile(r"closed_?loop|^closing_", re.IGNORECASE)
 # Within this many radians, or this share of its value, a joint is past a limit only by round-off.
 ON_LIMIT = 1e-9
 # A note with more names than this would no longer be read.
@@ -235,12 +239,34 @@ def path_between(
     graph: nx.Graph[Link], start: Link, end: Link
 ) -> list[tuple[Connection, int]] | None:
     """The fewest connections from start to end, each with 1 if it is passed from a to b, or -1."""
-    try:
-        links = nx.shortest_path(graph, start, end)
-    except nx.NetworkXNoPath:
+    links = _shortest_path(graph, start, end)
+    if links is None:
         return None
     steps = [(graph.edges[a, b]["joint"], a) for a, b in pairwise(links)]
     return [(joint, 1 if joint.a is link else -1) for joint, link in steps]
+
+
+def _shortest_path(graph: nx.Graph[Link], start: Link, end: Link) -> list[Link] | None:
+    """Searches from both ends, and always on from the one with fewer joints to follow.
+
+    NetworkX counts links instead, and so walks round a base with a thousand wheels for each pair.
+    """
+    reached: tuple[dict[Link, Link], ...] = {start: start}, {end: end}
+    fronts, costs = [[start], [end]], [len(graph[start]), len(graph[end])]
+    met = start if start is end else None
+    while met is None and all(fronts):
+        side = int(costs[1] < costs[0])
+        new = {b: a for a in fronts[side] for b in graph[a] if b not in reached[side]}
+        reached[side].update(new)
+        fronts[side], costs[side] = list(new), sum(len(graph[link]) for link in new)
+        met = next((link for link in new if link in reached[1 - side]), None)
+    if met is None:
+        return None
+    halves = [met], [met]
+    for half, before, last in zip(halves, reached, (start, end), strict=True):
+        while half[-1] is not last:
+            half.append(before[half[-1]])
+    return halves[0][::-1] + halves[1][1:]
 
 
 def closure(

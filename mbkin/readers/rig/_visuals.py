@@ -23,6 +23,8 @@ from mbkin.readers.rig._solids import bounding_sphere, outline
 NOT_DRAWN = "Not drawn"
 # A pedestal or a table stays within this many radii of what moves; a floor or a wall does not.
 _SCENERY = 4.0
+# The formats count in metres. The nodes of a larger solid would drown the joints in round-off.
+_ABSURD = 1e6
 _CONE_RIM = np.array([[math.cos(a), math.sin(a), -0.5] for a in np.arange(24) * math.tau / 24])
 
 
@@ -41,6 +43,11 @@ class Solid:
     file: str = ""
     corners: Floats | None = None
 
+    @property
+    def half(self) -> Floats:
+        """The half sizes, as `_solids` takes them."""
+        return self.size / {"box": (2, 2, 2), "sphere": (1, 1, 1)}.get(self.kind, (1, 1, 2))
+
 
 def add_solids(
     rig: Rig, link: Link, element: Element, solids: Callable[[Element], Iterable[Solid]]
@@ -50,7 +57,7 @@ def add_solids(
         outlines = []
         for part in element.all(tag):
             try:
-                found = list(solids(part))
+                found = [_checked(solid, part) for solid in solids(part)]
             except ModelError as error:
                 rig.note_later(NOT_DRAWN, part.mention, error)
                 continue
@@ -58,9 +65,14 @@ def add_solids(
                 shapes = _shapes(solid, os.path.dirname(os.path.abspath(part.path)))
                 link.visuals += [replace(shape, spare=tag == "collision") for shape in shapes]
                 if solid.outlined:
-                    halves = (2, 2, 2) if solid.kind == "box" else (1, 1, 2)
-                    outlines.append(outline(solid.kind, solid.size / halves, solid.frame))
+                    outlines.append(outline(solid.kind, solid.half, solid.frame))
         link.shapes = link.shapes or outlines
+
+
+def _checked(solid: Solid, part: Element) -> Solid:
+    if solid.kind != "mesh" and np.abs([solid.size, solid.frame[:3, 3]]).max() > _ABSURD:
+        raise part.fault(f"its size or its offset is beyond {_ABSURD:g}")
+    return solid
 
 
 def _shapes(solid: Solid, folder: str) -> Iterator[Shape]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import networkx as nx
 
@@ -15,6 +15,7 @@ from mbkin.geometry._rigid import cross, invert, norm
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._joint_limits import Written
 from mbkin.readers.rig._rig import (
+    FREE,
     UNSUPPORTED,
     Connection,
     Frame,
@@ -26,7 +27,9 @@ from mbkin.readers.rig._rig import (
     path_between,
 )
 
-MODEL = "__model__"
+# None is the mixture of versions that the <gazebo> elements of a URDF hold.
+Version: TypeAlias = tuple[int, ...] | None
+MODEL, WORLD = "__model__", "world"
 _KINDS = {
     "revolute": "revolute",
     "continuous": "revolute",
@@ -40,7 +43,6 @@ _KINDS = {
     "gearbox": "gearbox",
 }
 _NO_TURN = ("fixed", "prismatic")
-_JOINING = re.compile(r"mimic|closed?_?loop|detach|gear|grasp|link_?attach", re.IGNORECASE)
 
 
 @dataclass(slots=True)
@@ -51,30 +53,30 @@ class _Gearbox:
 
 
 class Joints:
-    """Reads joints of one version of SDF; None is the mixture that <gazebo> elements hold.
+    """Reads joints of one version of SDF.
 
     Frames are looked up in the joint's own model, in which `link.pose` must be given too.
     """
 
-    def __init__(self, rig: Rig, version: tuple[int, ...] | None) -> None:
+    def __init__(self, rig: Rig, version: Version) -> None:
         self.rig = rig
         self.version = version
         self.connections: list[Connection] = []
         self.limits: list[Written] = []
         self.gearboxes: list[_Gearbox] = []
         self.mimics: list[tuple[Connection, int, Element]] = []
-        self.without_axis2: list[str] = []
 
     def add(self, element: Element, own: Frame, frames: Mapping[str, Frame]) -> Connection | None:
         """`own` is the joint's frame on its child. A gearbox is no joint, and gives None."""
-        kind = _KINDS[element.choice("type", tuple(_KINDS))]
+        kinds = _KINDS if self.version else _KINDS | {"floating": FREE}
+        kind = kinds[element.choice("type", tuple(kinds))]
         parent = element.child("parent", "drake:parent").lookup(None, "link or frame", frames).link
         if parent is own.link:
             raise element.fault(f"its parent and child are both on link {parent.name!r}")
         where = own.link.pose @ own.pose
         sides = parent, own.link, invert(parent.pose) @ where, own.pose
         joint = Connection(element.require("name"), kind, *sides, (), element.source)
-        tags = {"universal": 2, "gearbox": 2, "fixed": 0, "spherical": 0}.get(kind, 1)
+        tags = {"universal": 2, "gearbox": 2, "fixed": 0, "spherical": 0, FREE: 0}.get(kind, 1)
         axes = [element.child(tag) for tag in ("axis", "axis2")[:tags]]
         joint.axes = tuple(self._axis(axis, where, frames) for axis in axes)
         if kind == "gearbox":
@@ -82,21 +84,32 @@ class Joints:
             link = body.lookup(None, "link", frames).link if body.text else None
             self.gearboxes.append(_Gearbox(joint, element, link))
             self._add_limits(joint, element, fitting=0)
+            self._keep_mimics(joint, element, fitting=0)
             return None
         if kind == "universal":
             self._check_second_axis(joint, element)
         if kind == "helical":
             joint.pitch = _pitch(element)
+            if not any(part.text for part in element.children if "thread_pitch" in part.tag):
+                self.rig.note_later("Without a pitch, SDF's default is taken for", joint.name)
         if element.get("type") not in ("continuous", "fixed"):
             # Two parallel axes were made one, whose turn is the sum of theirs.
             fits = kind == joint.kind and kind != "planar"
             self._add_limits(joint, element, fitting=tags if fits else 0)
-        for index, axis in enumerate(axes[: len(joint.axes)]):
-            extra = element.all("drake:mimic") if index == 0 else []
-            self.mimics += [(joint, index, mimic) for mimic in axis.all("mimic") + extra]
+        if kind != "fixed":
+            self._keep_mimics(joint, element, fitting=0 if kind == "planar" else len(joint.axes))
         self.connections.append(joint)
         self.rig.connections.append(joint)
         return joint
+
+    def _keep_mimics(self, joint: Connection, element: Element, fitting: int) -> None:
+        first, second = (element.child(tag).all("mimic") for tag in ("axis", "axis2"))
+        for index, mimics in enumerate((first + element.all("drake:mimic"), second)):
+            for mimic in mimics:
+                if index < fitting:
+                    self.mimics.append((joint, index, mimic))
+                else:
+                    self.rig.warn_later(UNSUPPORTED, mimic.mention)
 
     def _add_limits(self, joint: Connection, element: Element, fitting: int) -> None:
         """`fitting` counts the axes that are coordinates of the joint."""
@@ -132,31 +145,28 @@ class Joints:
                 Caution(f"Joint {joint.name!r} has parallel axes, and is read as a hinge.")
             )
         elif not element.child("axis2").child("xyz").text:
-            self.without_axis2.append(joint.name)
+            statement = "Without <axis2>, the default 0 0 1 is taken as the second axis of"
+            self.rig.note_later(statement, joint.name)
 
     def add_mimics(self, joints: Mapping[str, Connection]) -> None:
         """Tie the followers that have been read so far to their leaders among `joints`."""
         for follower, index, element in self.mimics:
             leader = element.lookup("joint", "joint", joints)
             lead = int(element.choice("axis", ("axis", "axis2"), "axis") == "axis2")
-            if lead >= len(coordinate_labels(leader)):
+            locked = leader.kind == "fixed"
+            if lead >= len(coordinate_labels(leader)) and not locked:
                 raise element.fault(f"{leader.kind} joint {leader.name!r} has no such axis")
             multiplier, offset, reference = (
                 element.child(key).number(None, element.number(key, default))
                 for key, default in (("multiplier", 1.0), ("offset", 0.0), ("reference", 0.0))
             )
             line = offset - multiplier * reference, multiplier
-            sides = {(follower, index): 1.0}, {(leader, lead): 1.0}
+            sides = {(follower, index): 1.0}, {} if locked else {(leader, lead): 1.0}
             self.rig.relations.append(Relation("", *sides, line, element.source, follows=True))
         self.mimics = []
-        self.rig.note(
-            "Without <axis2>, the default 0 0 1 is taken as the second axis of", self.without_axis2
-        )
-        self.without_axis2 = []
 
-    def add_gearboxes(self) -> None:
-        """Call this when every link has its last pose and every joint is in the rig."""
-        graph = self.rig.graph()
+    def add_gearboxes(self, graph: nx.Graph[Link]) -> None:
+        """Call this when every link has its last pose, with the graph of all joints."""
         for box in self.gearboxes:
             joint, element = box.joint, box.element
             reference = box.reference or self.rig.ground
@@ -166,12 +176,12 @@ class Joints:
                 for link, axis in zip((joint.a, joint.b), joint.axes, strict=True)
             )
             if first is None or second is None:
-                self.rig.warn(UNSUPPORTED, [f"{element.mention}, whose wheels are not on hinges"])
+                item = f"{element.mention}, whose wheels are not on hinges"
+                self.rig.warn_later(UNSUPPORTED, item)
                 continue
             if box.reference is None:
-                self.rig.notes.append(
-                    f"Gearbox {joint.name!r} has no reference body, so the ground is taken."
-                )
+                statement = "The ground is taken for the gearboxes that have no reference body"
+                self.rig.note_later(statement, joint.name)
             line = 0.0, -element.child("gearbox_ratio").number(None, 1.0)
             self.rig.relations.append(Relation(joint.name, second, first, line, element.source))
 
@@ -209,8 +219,3 @@ def _pitch(joint: Element) -> float:
     if abs(turns) < 1e-30:
         raise older.fault("it is zero, which means no turn at all; use a prismatic joint")
     return -1 / turns
-
-
-def joining_plugins(parent: Element) -> list[Element]:
-    """Plugins whose names suggest that they join or couple parts while a simulation runs."""
-    return [p for p in parent.all("plugin") if _JOINING.search(p.get("name") + p.get("filename"))]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import NO_MASS, Frame, Link, Rig
 from mbkin.readers.rig._solids import MOMENTS, combined, tensor
 from mbkin.readers.rig._visuals import Solid, add_solids
+from mbkin.readers.sdf._weighing import weighed
 
 _SCENERY = ("plane", "heightmap", "image", "empty")
 
@@ -39,10 +41,17 @@ def relative_to(owner: Element) -> str:
 
 def fill_link(rig: Rig, link: Link, element: Element, frames: Mapping[str, Frame]) -> None:
     """Give a link its mass and shapes, once it has its pose among the `frames` of its model."""
-    add_solids(rig, link, element, lambda part: _solids(part, link, element.get("name"), frames))
+    solids = partial(_solids, link=link, name=element.get("name"), frames=frames)
+    add_solids(rig, link, element, solids)
     inertial = element.child("inertial")
     inertia = inertial.child("inertia")
     try:
+        if inertial.flag("auto"):
+            found = weighed(inertial, [(p, list(solids(p))) for p in element.all("collision")])
+            if found is not None:
+                link.mass, link.centre, link.inertia = found
+                return
+            rig.warn_later("Not computed from shapes, which are not plain solids", inertial.mention)
         # Where a link does not say, SDF gives it a unit mass and unit moments.
         moments = [inertia.child(key).number(None, float(key[1] == key[2])) for key in MOMENTS]
         part = inertial.child("mass").number(None, 1.0), read_pose(inertial), tensor(*moments)

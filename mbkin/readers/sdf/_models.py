@@ -5,8 +5,10 @@ A model is first laid out in its own frame. The model around it then moves it in
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from mbkin._errors import unknown_name
@@ -15,14 +17,15 @@ from mbkin.geometry._rigid import invert
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig import _drake_closures as drake
-from mbkin.readers.rig._rig import Connection, Frame, Link, Rig
-from mbkin.readers.sdf._includes import Files
-from mbkin.readers.sdf._joints import MODEL, Joints, joining_plugins
+from mbkin.readers.rig._gazebo_plugins import add_plugins
+from mbkin.readers.rig._rig import Connection, Coordinate, Frame, Link, Rig
+from mbkin.readers.sdf._includes import Includes, version_of
+from mbkin.readers.sdf._joints import MODEL, WORLD, Joints, Version
 from mbkin.readers.sdf._links import fill_link, read_pose, relative_to
+from mbkin.readers.sdf._params import MERGED
+from mbkin.readers.sdf._states import read_states
 
-WORLD = "world"
 _JOINTS = ("joint", "drake:joint")
-_READ = (*_JOINTS, drake.BALL, drake.BUSHING, *drake.NO_EFFECT)
 
 
 @dataclass(eq=False)
@@ -50,30 +53,40 @@ class _Item:
 
 
 class Models:
-    def __init__(self, rig: Rig, files: Files) -> None:
+    def __init__(self, rig: Rig, includes: Includes) -> None:
         self.rig = rig
-        self.files = files
+        self.includes = includes
         self.static: set[Link] = set()
-        self.unread: list[Element] = []
         self.stranded: list[Element] = []
         self.readers: list[Joints] = []
+        self.states: dict[Coordinate, float] = {}
+        self._plugins: list[tuple[Model, list[Element]]] = []
+        # Each model under its name, and under that name with one scope after another.
+        self._scoped: dict[str, list[Model]] = defaultdict(list)
 
-    def read(self, element: Element, version: tuple[int, ...]) -> Model:
+    def read(self, element: Element, version: Version, scopes: tuple[str, ...] = ()) -> Model:
+        """`element` has its includes expanded. `scopes` name the models around it."""
         model = Model(Link(WORLD))
         model.grounds.append(model.world)
-        items = self._links_and_frames(element, model)
-        nested = self._nest(element, version, model, items)
+        if not element.get(MERGED):
+            scopes += (element.get("name"),)
+            for start in range(len(scopes)):
+                self._scoped["::".join(scopes[start:])].append(model)
+        items = self._links(element, model)
+        inners = [self._inner(part, version, scopes) for part in element.all("model")]
+        nested = self._nest(element, inners, model, items)
+        frames = self._frames(element, version, items)
         joints = {part: self._joint_item(part) for part in element.all(*_JOINTS)}
         layout = _Layout(element, model, items, nested)
         for part, item in list(joints.items()):
             parent = part.child("parent", "drake:parent").require()
             unknown = [name for name in (parent, item.carrier) if not layout.knows(name)]
-            if unknown and all(map(self.files.may_lack, unknown)):
+            if unknown and all(map(self.includes.may_lack, unknown)):
                 self.stranded.append(part)
                 del joints[part]
-            else:
+            elif part.require("name") != WORLD:
                 # Before 1.7 a joint may share its name with a link, and the name means the link.
-                items.setdefault(part.require("name"), item)
+                items.setdefault(part.get("name"), item)
         layout.resolve(list(joints.values()))
         self._add_joints(
             model, {part: layout.frame(item) for part, item in joints.items()}, version
@@ -81,39 +94,62 @@ class Models:
         for part in element.all("link"):
             fill_link(self.rig, model.frames[part.get("name")].link, part, model.frames)
         drake.add_drake_closures(element, model.frames, self.rig)
-        for part in element.all("frame"):
-            frame = model.frames[part.get("name")]
-            frame.link.marks[part.get("name")] = frame.pose[:3, 3]
-        self.unread += joining_plugins(element) + element.all("population", "gripper")
-        self.unread += [p for p in element.children if "drake:" in p.tag and p.tag not in _READ]
+        for name in frames:
+            model.frames[name].link.marks[name] = model.frames[name].pose[:3, 3]
+        self.states |= read_states(self.rig, element, model.joints, model.frames)
+        self._plugins.append((model, element.all("plugin")))
         return model
 
-    def _links_and_frames(self, element: Element, model: Model) -> dict[str, _Item]:
+    def add_plugins(self) -> None:
+        """Call this when all models have their places, since a plugin can join any two."""
+        for model, plugins in self._plugins:
+            add_plugins(self.rig, plugins, model.frames, partial(self._find_link, model))
+
+    def _find_link(self, own: Model, model: str, link: str) -> Frame | None:
+        """Of several models with one name, the one within the plugin's own is meant."""
+        if model == MODEL:
+            return own.frames.get(link)
+        named = self._scoped.get(model, [])
+        if len(named) == 1:
+            return named[0].frames.get(link)
+        return own.frames.get(f"{model}::{link}")
+
+    def _links(self, element: Element, model: Model) -> dict[str, _Item]:
         items: dict[str, _Item] = {}
-        for part in element.all("link", "frame"):
-            item = _Item(part, relative_to(part), read_pose(part))
-            if part.tag == "link":
-                item.link = self.rig.add(Link(part.require("name"), part.source))
-                model.links.append(item.link)
-                model.named.append(item.link)
-            else:
-                item.carrier = part.get("attached_to").strip() or MODEL
-            item.base = item.base or item.carrier or MODEL
-            _put(items, part.require("name"), item)
+        for part in element.all("link"):
+            link = self.rig.add(Link(part.require("name"), part.source))
+            model.links.append(link)
+            model.named.append(link)
+            _put(items, link.name, _Item(part, relative_to(part) or MODEL, read_pose(part), link))
         return items
 
+    def _frames(self, element: Element, version: Version, items: dict[str, _Item]) -> list[str]:
+        # Names had to be unique only from 1.7, and in a world the loader still lets a clash pass.
+        lenient = element.tag == WORLD or version is None or version < (1, 7)
+        names = []
+        for part in element.all("frame"):
+            name, carrier = part.require("name"), part.get("attached_to").strip() or MODEL
+            if lenient and name in items and items[name].element.tag != "frame":
+                self.rig.note_later("Left out, as a link or a model has its name", part.mention)
+                continue
+            item = _Item(part, relative_to(part) or carrier, read_pose(part), carrier=carrier)
+            _put(items, name, item)
+            names.append(name)
+        return names
+
     def _nest(
-        self, element: Element, version: tuple[int, ...], model: Model, items: dict[str, _Item]
+        self,
+        element: Element,
+        inners: list[tuple[Model, _Item]],
+        model: Model,
+        items: dict[str, _Item],
     ) -> dict[str, tuple[_Item, Frame]]:
-        """Read the inner models. Returns their frames under the names that they have here."""
+        """Take in the inner models. Returns their frames under the names that they have here."""
         nested: dict[str, tuple[_Item, Frame]] = {}
-        parts = [
-            p
-            for p in element.all("model", "include")
-            if p.tag == "model" or p in self.files.included
-        ]
-        for part, inner, name, item in [self._inner(part, version) for part in parts]:
-            merged = part.flag("merge")
+        # A world around one mechanism needs no scope in that mechanism's names.
+        plain = element.tag == WORLD and sum(bool(inner.joints) for inner, _ in inners) == 1
+        for inner, item in inners:
+            name, merged = item.element.require("name"), item.element.get(MERGED)
             _put(items, f"_merged__{name}__model__" if merged else name, item)
             prefix = "" if merged else f"{name}::"
             nested |= {prefix + k: (item, f) for k, f in inner.frames.items() if k != WORLD}
@@ -121,42 +157,34 @@ class Models:
             model.links += inner.links
             model.grounds += inner.grounds
             model.named += inner.named
-        inners = [(name, item) for name, item in items.items() if item.inner]
-        jointed = [item for _, item in inners if item.inner and item.inner.joints]
-        # A world around one mechanism needs no scope in that mechanism's names.
-        plain = jointed if element.tag == WORLD and len(jointed) == 1 else []
-        for name, item in inners:
-            if item.inner and item not in plain and not item.element.flag("merge"):
-                for thing in item.inner.named:
-                    thing.name = f"{name}::{thing.name}"
+            for thing in () if plain and inner.joints else inner.named:
+                thing.name = prefix + thing.name
         return nested
 
-    def _inner(self, part: Element, version: tuple[int, ...]) -> tuple[Element, Model, str, _Item]:
-        source = part
-        if part.tag == "include":
-            source, version = self.files.included[part].model, self.files.included[part].version
-        inner = self.read(source, version)
-        if (part.find("static") or source.child("static")).flag():
+    def _inner(
+        self, part: Element, version: Version, scopes: tuple[str, ...]
+    ) -> tuple[Model, _Item]:
+        inner = self.read(part, version_of(part, version), scopes)
+        if part.child("static").flag() and part.get(MERGED):
+            self.rig.note_later("Not static, as merging drops that", part.mention)
+        elif part.child("static").flag():
             self.static.update(inner.links)
-        posed = part if part.find("pose") else source
-        item = _Item(part, relative_to(posed) or MODEL, read_pose(posed), inner=inner)
+        item = _Item(part, relative_to(part) or MODEL, read_pose(part), inner=inner)
         item.link = inner.frames[MODEL].link
-        placement = part.child("placement_frame").text or source.get("placement_frame")
+        placement = part.get("placement_frame")
         if placement:
             if placement not in inner.frames:
                 raise part.fault(unknown_name("placement frame", placement, inner.frames))
             frame = inner.frames[placement]
             item.offset = item.offset @ invert(frame.link.pose @ frame.pose)
-        return part, inner, part.child("name").text or source.require("name"), item
+        return inner, item
 
     @staticmethod
     def _joint_item(part: Element) -> _Item:
         child = part.child("child", "drake:child").require()
         return _Item(part, relative_to(part) or child, read_pose(part), carrier=child)
 
-    def _add_joints(
-        self, model: Model, frames: dict[Element, Frame], version: tuple[int, ...]
-    ) -> None:
+    def _add_joints(self, model: Model, frames: dict[Element, Frame], version: Version) -> None:
         reader = Joints(self.rig, version)
         self.readers.append(reader)
         for part, frame in frames.items():
@@ -175,6 +203,19 @@ def _put(items: dict[str, _Item], name: str, item: _Item) -> None:
     items[name] = item
 
 
+def _first_link(element: Element, items: dict[str, _Item]) -> Link | None:
+    """The first link as written, merged ones too; else the link of the first inner model."""
+    by_element = {item.element: item for item in items.values()}
+    parts = [by_element[part] for part in element.all("link", "model")]
+    parts = [item for item in parts if item.inner is None or item.inner.links]
+    for item in parts:
+        if item.inner is None:
+            return item.link
+        if item.element.get(MERGED) and item.element.find("link"):
+            return item.inner.links[0]
+    return parts[0].link if parts else None
+
+
 class _Layout:
     """Works out where the frames of one model lie, and on which links they ride."""
 
@@ -190,7 +231,7 @@ class _Layout:
         self.world = _Item(element, "", IDENTITY, model.world)
         self.origin = _Item(element, "", IDENTITY, model.world)
         if element.tag != WORLD and model.links:
-            self.origin.link = model.links[0]
+            self.origin.link = _first_link(element, items) or model.links[0]
             if element.get("canonical_link"):
                 self.origin.link, self.origin.carrier = None, element.get("canonical_link")
         self.poses: dict[_Item, Floats] = {}

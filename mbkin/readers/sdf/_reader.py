@@ -6,8 +6,9 @@ from mbkin.geometry._rigid import move_point
 from mbkin.readers.parsing._options import checked_flag, pick
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._joint_limits import add_written_limits
-from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Link, Rig
-from mbkin.readers.sdf._includes import Files, read_version
+from mbkin.readers.rig._rig import FORCES_IGNORED, Coordinate, Link, Rig, coordinate_name
+from mbkin.readers.rig.schemas._check import check_schema
+from mbkin.readers.sdf._includes import NEWEST, Includes, read_version
 from mbkin.readers.sdf._joints import MODEL
 from mbkin.readers.sdf._models import Models
 
@@ -21,28 +22,41 @@ def read_sdf(
         raise root.fault("there is no <model> and no <world>")
     top = tops[pick(world, tops[0].tag, [element.get("name") for element in tops])]
     rig = Rig(top.get("name").strip() or root.path.stem, root.path)
-    files = Files(top)
-    models = Models(rig, files)
-    model = models.read(top, read_version(root))
-    missing = [element.child("uri").text for element in files.missing]
+    includes = Includes(rig)
+    expanded = includes.expand(top)
+    models = Models(rig, includes)
+    model = models.read(expanded, read_version(root))
+    missing = [element.child("uri").text for element in includes.missing]
     if not rig.links:
-        cause = f"; {missing[0]!r} is not an SDF file on this machine" if missing else ""
+        cause = f"; {missing[0]!r} is no SDF or URDF file that can be read here" if missing else ""
         raise top.fault(f"there is no <link>{cause}")
+    check_schema(rig, root, "sdf")
+    check_schema(rig, expanded, top.tag)
     if top.child("static").flag():
         models.static.update(model.links)
+    models.add_plugins()
     _merge_grounds(rig, model.grounds)
     _fix_static(rig, models.static)
     add_written_limits(rig, [each for r in models.readers for each in r.limits], equal_limits)
+    _start_at(rig, models.states)
     canonical = [link for link in model.links if link is model.frames[MODEL].link]
     rig.anchor([*canonical, *model.links], floats)
+    graph = rig.graph()
     for reader in models.readers:
-        reader.add_gearboxes()
-    rig.warn("Includes that are not SDF files on this machine are left out", missing)
+        reader.add_gearboxes(graph)
+    rig.warn("Includes that are not SDF or URDF files on this machine are left out", missing)
     rig.warn("Left out with those includes", [joint.mention for joint in models.stranded])
-    rig.warn(UNSUPPORTED, [element.mention for element in models.unread])
-    rig.warn("Not read (the option world chooses)", [t.mention for t in tops if t is not top])
-    _note_assumptions(root, top, rig)
+    others = [each for each in root.all("world", "model") if each is not top]
+    rig.warn("Not read (the option world chooses)", [each.mention for each in others])
+    _note_version(root, rig)
+    rig.notes.append(FORCES_IGNORED)
     return rig
+
+
+def _start_at(rig: Rig, states: dict[Coordinate, float]) -> None:
+    free = {key: value for key, value in states.items() if key[0].kind != "fixed"}
+    rig.note("Started at their <model_state>", map(coordinate_name, free))
+    rig.values = free | rig.values
 
 
 def _merge_grounds(rig: Rig, grounds: list[Link]) -> None:
@@ -72,16 +86,11 @@ def _fix_static(rig: Rig, static: set[Link]) -> None:
             rig.weld_to_ground(link)
 
 
-def _note_assumptions(root: Element, top: Element, rig: Rig) -> None:
+def _note_version(root: Element, rig: Rig) -> None:
     if not root.get("version").strip():
         rig.notes.append("The file gives no version, so the newest frame rules of SDF are used.")
     elif read_version(root) < (1, 4):
         rig.notes.append("The file is older than SDF 1.4, and is read by the rules of 1.4.")
-    parts = list(top.descendants())
-    starts = [p for p in parts if p.tag == "initial_position" and p.text.strip("-0.")]
-    rig.warn(
-        "The pose is the written one, without", [p.mention for p in (*top.all("state"), *starts)]
-    )
-    automatic = [p for p in parts if p.tag == "inertial" and p.flag("auto")]
-    rig.warn("Not computed from shapes", [part.mention for part in automatic])
-    rig.notes.append(FORCES_IGNORED)
+    elif read_version(root) > NEWEST:
+        known = ".".join(map(str, NEWEST))
+        rig.notes.append(f"The file is newer than SDF {known}, and is read by its rules.")

@@ -10,14 +10,22 @@ from mbkin.geometry._rigid import invert, perpendiculars
 from mbkin.readers.parsing._transforms import unit
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._forward_kinematics import aligned
-from mbkin.readers.rig._rig import FREE, Frame, Link, Relation, Sum, closure, path_between
+from mbkin.readers.rig._rig import (
+    FREE,
+    LOOP_HINT,
+    Frame,
+    Link,
+    Relation,
+    Sum,
+    closure,
+    path_between,
+)
 from mbkin.readers.urdf._links import origin
 from mbkin.readers.urdf._tree import KINDS, Robot, axes
 
 LOOP_TAGS = ("loop", "loop_joint", "constraint")
 _LOOP_TYPES = tuple(name for name, kind in KINDS.items() if kind not in (FREE, "helical"))
 _CLOSING = re.compile(r"(closing_.*)_[12]")
-_LOOP_HINT = re.compile(r"closed_?loop|^closing_", re.IGNORECASE)
 
 
 def add_loop_elements(robot: Robot) -> None:
@@ -103,7 +111,7 @@ def note_unclosed(robot: Robot) -> None:
     welds = rig.graph(joint for joint in robot.joints.values() if joint.kind == "fixed")
     ends = {link for joint in rig.connections if joint.closes for link in (joint.a, joint.b)}
     closed = {link for piece in nx.connected_components(welds) if piece & ends for link in piece}
-    hints = [name for name in robot.frames if _LOOP_HINT.search(name)]
+    hints = [name for name in robot.frames if LOOP_HINT.search(name)]
     rig.warn(
         "Left open, as neither a partner frame nor a YAML file closes it (see the option loops)",
         [name for name in hints if robot.frames[name].link not in closed],

@@ -7,7 +7,7 @@ import math
 from mbkin._types import Floats
 from mbkin.readers.parsing._transforms import AXES, IDENTITY
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._rig import FREE, Connection, Frame, Link, Relation, Rig
+from mbkin.readers.rig._rig import FREE, NO_LEADER, Connection, Frame, Link, Relation, Rig
 from mbkin.readers.urdf._links import fill_link, origin
 
 WORLD = "world"
@@ -97,7 +97,10 @@ class Robot:
                 if joint.kind == "fixed":
                     self.rig.notes.append(f"Ignored: the <mimic> of fixed joint {joint.name!r}.")
                     continue
-                leader = mimic.lookup("joint", "joint", self.joints)
+                leader = self.joints.get(mimic.require("joint"))
+                if leader is None:
+                    self.rig.warn_later(NO_LEADER, f"{joint.name} [{mimic.get('joint')}]")
+                    continue
                 if {joint.kind, leader.kind} - {"revolute", "prismatic", "helical", "fixed"}:
                     raise mimic.fault("only joints with one freedom can mimic or be mimicked")
                 line = mimic.number("offset", 0.0), mimic.number("multiplier", 1.0)

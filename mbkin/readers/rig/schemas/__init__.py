@@ -1,0 +1,1 @@
+"""What becomes of each element and attribute of URDF and SDF, which can hold each other."""
