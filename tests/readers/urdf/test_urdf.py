@@ -266,12 +266,10 @@ def test_unsupported_parts_are_named(urdf):
     assert noted(urdf(text), "Not supported", "tendon_constraint", "<equality>", "'close'")
 
 
-def test_xacro(urdf, read):
+def test_a_template_that_is_not_named_xacro_is_refused(urdf):
     for text in ('<xacro:include filename="a"/>', joint("j", "base", "a", xyz="${pi / 2} 0 0")):
         with refused("r.urdf, line .*xacro FILE"):
             urdf(text)
-    with refused("xacro FILE"):
-        read("r.urdf.xacro", "<robot/>")
 
 
 @pytest.mark.parametrize(
