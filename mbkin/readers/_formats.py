@@ -91,6 +91,10 @@ def _template(path: Path, parameters: Mapping[str, Any]) -> Template | None:
 
 def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
     suffix = path.suffix.lower()
+    if suffix in (".usd", ".usda", ".usdc", ".usdz"):
+        from mbkin.readers.usd._reader import read_usd
+
+        return read_usd, path
     text = read_text(path, "replace").lstrip()
     if not text:
         raise ModelError("the file is empty")

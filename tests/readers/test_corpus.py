@@ -138,3 +138,19 @@ def test_the_meshes_of_the_ur5():
     assert (len(boxes), missing) == (9, ["not found"] * 5)
     for part in ("base", "wrist3"):
         close(boxes[f"{part}.dae"], boxes[f"{part}.stl"], 2e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "freedoms"),
+    [
+        ("boxes_fourbar", 7),
+        ("cartpole", 3),
+        ("ant", 14),
+        ("four_link_chain_articulation", 3),
+        ("test_joint_d6_universal_passive", 8),
+    ],
+)
+def test_usd(name, freedoms):
+    m = mbkin.load(FILES / f"usd/{name}.usda")
+    assert mobility(m) == freedoms
+    assert not noted(m, "left out")

@@ -14,6 +14,7 @@ from mbkin.readers.meshes._collada import read_collada
 from mbkin.readers.meshes._plain import read_msh, read_obj, read_stl
 from mbkin.readers.meshes._triangles import MeshError, Surface, merged, read_bytes
 from mbkin.readers.meshes._trimesh import read_gltf, read_single
+from mbkin.readers.meshes._usd import STAGE, read_prims
 from mbkin.readers.parsing._locations import candidates, guesses, is_local
 
 __all__ = ["MeshError", "read_mesh"]
@@ -23,11 +24,17 @@ _KINDS = (*_SELF_CONTAINED, "gltf", "glb", "ply", "off")
 
 
 def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
-    """Finite points (n, 3) and at least one triangle (m, 3), in the frame of the shape."""
-    path = _find(file, Path(folder))
+    """Finite points (n, 3) and at least one triangle (m, 3), in the frame of the shape.
+
+    `file` is a path or a URI, as a file in `folder` writes it, or "stage.usd#/path/of/a/Mesh".
+    """
+    stage = STAGE.fullmatch(file)
+    path = _find(stage["file"] if stage else file, Path(folder))
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            return merged(_read(path))
+            return merged(
+                read_prims(path, stage["prim"], stage["variants"]) if stage else _read(path)
+            )
     except MeshError:
         raise
     except Exception as error:
@@ -53,7 +60,7 @@ def _find(file: str, folder: Path) -> Path:
 def _read(path: Path) -> Surface:
     kind = path.suffix.lower()[1:]
     if kind not in _KINDS:
-        raise MeshError("not STL, OBJ, DAE, glTF, PLY, OFF or MSH")
+        raise MeshError("not STL, OBJ, DAE, glTF, USD, PLY, OFF or MSH")
     data = read_bytes(path)
     if not data:
         raise MeshError("empty")

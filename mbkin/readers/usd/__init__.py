@@ -1,0 +1,1 @@
+"""USD Physics. The library reads a stage in a process of its own, and hands over plain data."""

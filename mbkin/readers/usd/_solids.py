@@ -1,0 +1,72 @@
+"""The geometry prims of a stage, as shapes for pictures and as solids to be weighed."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.geometry._rigid import move_point
+from mbkin.model._checks import as_matrix, as_vector
+from mbkin.model._items import Shape
+from mbkin.readers.parsing._size_limits import LARGEST
+from mbkin.readers.parsing._transforms import pose
+from mbkin.readers.usd._prims import Prim, Stage
+
+KINDS = {"Cube": "box", "Sphere": "sphere", "Cone": "cone", "Mesh": "mesh"}
+KINDS |= {
+    kind + version: kind.lower() for kind in ("Cylinder", "Capsule") for version in ("", "_1")
+}
+_RIM = np.array([[math.cos(a), math.sin(a), -1.0] for a in np.arange(24) * math.tau / 24])
+
+
+@dataclass(frozen=True, slots=True)
+class Solid:
+    """`frame` is in its link, with z as the axis. `half` has half sizes, or a mesh's scale."""
+
+    prim: Prim
+    kind: str
+    frame: Floats
+    half: Floats
+
+
+def read_solid(prim: Prim, into_link: Floats) -> Solid:
+    kind, frame = KINDS[prim.kind], prim.frame()
+    scale = np.diag(frame[:3, :3].T @ prim.matrix[:3, :3])
+    if kind == "mesh":
+        return Solid(prim, kind, into_link @ frame, scale)
+    order = np.arange(3)
+    if kind in ("box", "sphere"):
+        half = np.full(3, prim.number("size", 2) / 2 if kind == "box" else prim.number("radius", 1))
+    else:
+        order = (order + "XYZ".index(prim.choice("axis", tuple("XYZ"), "Z")) + 1) % 3
+        default = 0.5 if kind == "capsule" else 1.0
+        keys = ("radiusTop", "radiusBottom") if prim.kind.endswith("_1") else ("radius",)
+        radius = max(prim.number(key, default) for key in keys)
+        half = np.array([radius, radius, prim.number("height", 2 * default) / 2])
+    half = np.abs(half * scale[order])
+    if kind not in ("box", "sphere"):
+        half[:2] = half[:2].max()
+    if not half.max() < LARGEST:
+        raise prim.fault(f"its size must be below {LARGEST:g}")
+    # A mirrored cone points the other way.
+    turn = np.eye(3)[:, order] * (1, np.sign(scale[0]), np.sign(scale[0]))
+    return Solid(prim, kind, into_link @ frame @ pose(None, turn), half)
+
+
+def as_shape(solid: Solid, stage: Stage, spare: bool) -> Shape:
+    frame = solid.frame
+    if solid.kind == "cone":
+        points = move_point(frame, np.vstack([_RIM, [0, 0, 1]]) * solid.half)
+        return Shape("", "hull", tuple(map(as_vector, points)), spare=spare)
+    place = (as_vector(frame[:3, 3]),), as_matrix(frame[:3, :3])
+    if solid.kind != "mesh":
+        factors = {"box": (2, 2, 2), "sphere": (1, 1, 1)}.get(solid.kind, (1, 1, 2))
+        return Shape("", solid.kind, *place, as_vector(solid.half * factors), spare=spare)
+    folder, name = os.path.split(os.path.abspath(stage.path))
+    choices = ",".join(f"{key}={choice}" for key, choice in stage.variants.items())
+    file = f"{name}#{solid.prim.path}" + f"?{choices}" * bool(choices)
+    return Shape("", "mesh", *place, as_vector(solid.half), file, folder, spare)
