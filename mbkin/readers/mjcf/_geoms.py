@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +36,7 @@ class Geom:
     kind: str = ""
     frame: Floats | None = None
     half: Floats | None = None
-    fault: str = ""
+    fault: ModelError | None = None
 
 
 def read_geom(element: Element, active: str, document: Document) -> Geom:
@@ -51,7 +50,7 @@ def read_geom(element: Element, active: str, document: Document) -> Geom:
             return Geom(element, document, "mesh", frame)
         half = np.abs(element.padded("size", (0, 0, 0)))[_SIZES[kind]]
     except ModelError as error:
-        return Geom(element, document, fault=briefly(error, element))
+        return Geom(element, document, fault=error)
     if half_length is not None:
         half[1:] = half[0], half_length
     return Geom(element, document, kind, frame, half)
@@ -66,8 +65,3 @@ def frame_of(element: Element, document: Document) -> tuple[Floats, float | None
         raise element.fault("the two ends of fromto are the same point")
     rotation = smallest_rotation(AXES["z"], unit(start - end))
     return pose((start + end) / 2, rotation), float(np.linalg.norm(end - start)) / 2
-
-
-def briefly(error: ModelError, element: Element) -> str:
-    """A fault as a note lists it, without the file's folder."""
-    return f"[{str(error).removeprefix(f'{element.path.parent}{os.sep}')}]"

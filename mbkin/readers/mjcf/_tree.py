@@ -12,7 +12,7 @@ from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.mjcf._geoms import Geom, frame_of, read_geom
 from mbkin.readers.mjcf._layout import Layouts, Node, Scope
-from mbkin.readers.mjcf._mass import Scales
+from mbkin.readers.mjcf._mass import scale_to_total, weigh
 from mbkin.readers.mjcf._ranges import limit_joint
 from mbkin.readers.mjcf._visuals import Visuals
 from mbkin.readers.parsing._transforms import IDENTITY, pose
@@ -176,7 +176,7 @@ class Tree:
             self.rig.connections += chain
 
     def _furnish_bodies(self, compiler: Element) -> None:
-        scales, visuals = Scales(self.rig), Visuals(self.rig)
+        visuals = Visuals(self.rig)
         for body in self.bodies:
             link = body.link
             for geom, base in body.geoms:
@@ -184,9 +184,9 @@ class Tree:
                 if body.parent and geom.half is not None and geom.frame is not None:
                     link.shapes.append(outline(geom.kind, geom.half, base @ geom.frame))
             if body.parent:
-                scales.weigh(link, body.geoms, body.inertial, body.node.scope.document.compiler)
-        scales.finish(compiler)
-        visuals.finish()
+                own = body.node.scope.document.compiler
+                weigh(self.rig, link, body.geoms, body.inertial, own)
+        scale_to_total(self.rig, compiler)
 
 
 def joint_kind(node: Node) -> str:

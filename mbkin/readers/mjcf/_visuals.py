@@ -15,11 +15,12 @@ from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
 from mbkin.model._shapes import moved_shape
 from mbkin.readers.mjcf._document import MAIN, Document
-from mbkin.readers.mjcf._geoms import Geom, briefly
+from mbkin.readers.mjcf._geoms import Geom
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import IDENTITY, from_quaternion
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
+from mbkin.readers.rig._visuals import NOT_DRAWN
 
 _LAST_SHOWN_GROUP = 2
 # A geom of this colour takes its material's.
@@ -27,6 +28,8 @@ _UNPAINTED = [0.5, 0.5, 0.5, 1.0]
 # Axes that are less skew than this differ from a rotation's only by the rounding of a file.
 _SKEW = 1e-4
 _MOST_SIDES = 1000
+_CROWDED = f"{NOT_DRAWN}, past {MAX_ELEMENTS:,} vertices in all"
+_SHEARED = "Drawn without the shear that refquat and scale give them"
 _ORIGIN = ((0.0, 0.0, 0.0),)
 _UPRIGHT = as_matrix(IDENTITY[:3, :3])
 
@@ -36,10 +39,7 @@ class Visuals:
         self._rig = rig
         self._shapes: dict[Geom, Shape | None] = {}
         self._assets: dict[Document, dict[tuple[str, str], Element]] = {}
-        self._meshes: dict[Element, Shape] = {}
-        self._faults: list[str] = []
-        self._skewed: list[str] = []
-        self._crowded: list[str] = []
+        self._meshes: dict[Element, Shape | None] = {}
         self._corners = 0
 
     def add(self, link: Link, geom: Geom, base: Floats) -> None:
@@ -52,35 +52,29 @@ class Visuals:
         # Each copy of a hull holds its own corners, so replicas could fill the memory.
         if shape.kind == "hull":
             if self._corners + len(shape.points) > MAX_ELEMENTS:
-                self._crowded.append(geom.element.mention)
+                self._rig.note_later(_CROWDED, geom.element.mention)
                 return
             self._corners += len(shape.points)
         link.visuals.append(moved_shape(shape, base @ geom.frame))
 
-    def finish(self) -> None:
-        self._rig.note("Not drawn", self._faults)
-        self._rig.note(f"Not drawn, past {MAX_ELEMENTS:,} vertices in all", self._crowded)
-        self._rig.note("Drawn without the shear that refquat and scale give them", self._skewed)
-
     def _shape(self, geom: Geom) -> Shape | None:
         """In the geom's own frame."""
         element, document = geom.element, geom.document
+        if geom.fault:
+            self._rig.note_later(NOT_DRAWN, element.mention, geom.fault)
         if geom.frame is None:
-            self._faults += filter(None, [geom.fault])
             return None
-        try:
-            material = element.get("material")
-            if geom.half is not None:
-                shape = _primitive(element, geom.kind, geom.half)
-            else:
-                asset = self._asset(document, "mesh", element.require("mesh"))
-                if asset is None:
-                    raise element.fault(f"there is no mesh {element.get('mesh')!r}")
-                if asset not in self._meshes:
-                    self._meshes[asset] = self._mesh(document.with_defaults(asset, MAIN), document)
-                shape, material = self._meshes[asset], material or asset.get("material")
-        except ModelError as error:
-            self._faults.append(briefly(error, element))
+        material = element.get("material")
+        if geom.half is not None:
+            shape = _primitive(geom.kind, geom.half)
+            if shape is None:
+                self._rig.note_later(NOT_DRAWN, element.mention, element.fault("it has no size"))
+        elif asset := self._asset(document, "mesh", element.get("mesh")):
+            shape, material = self._mesh(asset, document), material or asset.get("material")
+        else:
+            shape, fault = None, element.fault(f"there is no mesh {element.get('mesh')!r}")
+            self._rig.note_later(NOT_DRAWN, element.mention, fault)
+        if shape is None:
             return None
         return shape if self._is_shown(element, material, document) else replace(shape, spare=True)
 
@@ -105,7 +99,16 @@ class Visuals:
             }
         return self._assets[document].get((tag, name))
 
-    def _mesh(self, asset: Element, document: Document) -> Shape:
+    def _mesh(self, asset: Element, document: Document) -> Shape | None:
+        if asset not in self._meshes:
+            try:
+                self._meshes[asset] = self._read_mesh(document.with_defaults(asset, MAIN), document)
+            except ModelError as error:
+                self._meshes[asset] = None
+                self._rig.note_later(NOT_DRAWN, asset.mention, error)
+        return self._meshes[asset]
+
+    def _read_mesh(self, asset: Element, document: Document) -> Shape:
         """MuJoCo takes refpos from each vertex, turns it back by refquat, and then scales it."""
         scale = asset.numbers("scale", (1, 1, 1))
         if np.abs(scale).min() < 1e-30:
@@ -120,15 +123,15 @@ class Visuals:
         size = np.linalg.norm(linear, axis=0) * np.sign(scale)
         left, stretches, right = np.linalg.svd(linear / size)
         if np.ptp(stretches) > _SKEW:
-            self._skewed.append(asset.mention)
+            self._rig.note_later(_SHEARED, asset.mention)
         file, folder = _location(asset, document)
         turn = as_matrix(left @ right)
         return Shape("", "mesh", (as_vector(shift),), turn, as_vector(size), file, folder)
 
 
-def _primitive(element: Element, kind: str, half: Floats) -> Shape:
+def _primitive(kind: str, half: Floats) -> Shape | None:
     if not half.any():
-        raise element.fault("it has no size")
+        return None
     if kind in ("sphere", "ellipsoid"):
         return Shape("", "sphere", _ORIGIN, _UPRIGHT, as_vector(half))
     return Shape("", kind, _ORIGIN, _UPRIGHT, as_vector(half * (2 if kind == "box" else (1, 1, 2))))

@@ -170,7 +170,7 @@ def test_a_faulty_geom_is_a_warning_only_if_it_would_be_weighed(mjcf, geom, asse
     for inertial in ("", '<inertial pos="0 0 0" mass="1" diaginertia="1 1 1"/>'):
         m = mjcf(body(f"<geom {geom}/>{inertial}"), f"<asset>{asset}</asset>")
         assert (mobility(m), m.shapes) == (1, {})
-        assert noted(m, "Not drawn", "[m.xml, line 1")
+        assert noted(m, "Not drawn", "(m.xml, line 1) [")
         assert warned(m, "mass") == (not inertial)
 
 
@@ -189,7 +189,7 @@ def test_a_faulty_geom_is_a_warning_only_if_it_would_be_weighed(mjcf, geom, asse
 def test_a_fault_in_a_mass_is_a_warning(mjcf, inside, compiler):
     m = mjcf(body(inside), f"<compiler {compiler}/>")
     assert mobility(m) == 1
-    assert warned(m, "Left out of the masses", "line 1")
+    assert warned(m, "cannot be read: the mass", "line 1")
 
 
 @pytest.mark.parametrize(
