@@ -24,11 +24,15 @@ TARGETS = [
     ("linkage.sdf", "linkage.sdf", {"input": 2.0, "equal_limits": "fixed"}),
     ("vertex.fold", "vertex.fold", {"frame": 1}),
     ("vertex.fold", "vertex.fold", {"fold": 0.5}),
+    ("copies.xml", "copies.xml", {"keyframe": "bent"}),
+    ("bars.fold", "bars.fold", {}),
+    ("strip.fold", "strip.fold", {"fold": 0.5}),
 ]
 WORDS = [
     *("", " ", "0", "-1", "1e29", "1e-320", "1e999", "nan", "99999999999", "9" * 5000, "0.5"),
     *("world", "ground", "__model__", "a::b", "true", "null", "é\0", "<", "&x;", "[]", "{}", ".."),
     *("fixed", "ball", "free", "floating", "universal", "planar", "gearbox", "screw", "0 0 0"),
+    *("<!--", "<![CDATA[", "<!DOCTYPE a [", "</a>", "&#0;", "0x1p9999", "'", "mesh", "linkage"),
 ]
 VALUES = [None, True, -1, 0, 1, 2.5, 1e29, 1e-320, 10**400, "", "\ud800", "F", [], [[]], {}, [0, 0]]
 

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
 
 from mbkin._errors import ModelError
-from mbkin._types import Floats, Ints
+from mbkin._types import Floats
+from mbkin.readers.fold._crossings import first_meeting
 
+Corner = TypeVar("Corner")
+# A sheet is flat up to this height over its size, which allows for rounded coordinates.
+FLAT = 1e-4
 _CURE = "give faces_vertices, or a crease pattern in which edges meet only at vertices"
 
 
-def sides(face: Sequence[int]) -> Iterator[tuple[int, int]]:
+def sides(face: Sequence[Corner]) -> Iterator[tuple[Corner, Corner]]:
     return zip(face, [*face[1:], face[0]], strict=True)
 
 
@@ -41,14 +47,43 @@ def from_edges(faces_edges: list[list[int]], edges: list[list[int]]) -> list[lis
     return faces
 
 
+def from_neighbours(edges_faces: object, edges: list[list[int]]) -> list[list[int]]:
+    """No faces, unless the edges of every face make one ring. An edge has its left face first."""
+    if not isinstance(edges_faces, list) or len(edges_faces) != len(edges):
+        return []
+    rings: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    starts: dict[int, tuple[bool, int, int]] = {}
+    for (u, v), own in zip(edges, edges_faces, strict=True):
+        for place, face in enumerate(own if isinstance(own, list) else ()):
+            if isinstance(face, int):
+                rings[face][u].append(v)
+                rings[face][v].append(u)
+                # Only an edge that lists both its sides tells which is the left.
+                start = (len(own) == 2, *((v, u) if place else (u, v)))
+                starts[face] = max(start, starts.get(face, start))
+    faces = []
+    for index in range(len(rings)):
+        ring = rings.get(index, {})
+        if len(ring) < 3 or any(len(set(ends)) != 2 or len(ends) != 2 for ends in ring.values()):
+            return []
+        face = list(starts[index][1:])
+        while (following := sum(ring[face[-1]]) - face[-2]) != face[0]:
+            face.append(following)
+        if len(face) != len(ring):
+            return []
+        faces.append(face)
+    return faces
+
+
 def trace(points: Floats, edges: list[list[int]]) -> list[list[int]]:
     """The inner faces of a plane graph, counter-clockwise."""
     graph: nx.Graph[int] = nx.Graph((u, v) for u, v in edges)
     flat = np.zeros((len(points), 2))
     flat[list(graph)], height = plane_of(points[list(graph)])
-    if height > 1e-4:
+    if height > FLAT:
         raise ModelError(f"faces cannot be traced, as the sheet is not flat; {_CURE}")
-    _refuse_crossings(flat, np.array(graph.edges))
+    if problem := first_meeting(flat, graph.edges):
+        raise ModelError(f"faces cannot be traced, as {problem}; {_CURE}")
     xy = flat.tolist()
     following = {}
     for v, (x, y) in ((v, xy[v]) for v in graph):
@@ -69,33 +104,3 @@ def trace(points: Floats, edges: list[list[int]]) -> list[list[int]]:
 def _twice_area(corners: Floats) -> float:
     x, y = (corners - corners[0]).T
     return float(x[:-1] @ y[1:] - y[:-1] @ x[1:])
-
-
-def _refuse_crossings(points: Floats, edges: Ints) -> None:
-    """Edges that cross, overlap or end on one another would give the wrong faces."""
-    from scipy.spatial import KDTree
-
-    points = points / (np.abs(points).max() or 1.0)
-    start, end = points[edges[:, 0]], points[edges[:, 1]]
-    middles, lengths = (start + end) / 2, np.hypot(*(end - start).T)
-    tree = KDTree(middles)
-    for index, (u, v) in enumerate(edges.tolist()):
-        if lengths[index] <= 1e-12:
-            raise ModelError(f"faces cannot be traced, as vertices {u} and {v} coincide; {_CURE}")
-        # Two edges that touch have their middles within the longer one's length.
-        near = np.array(tree.query_ball_point(middles[index], lengths[index] * (1 + 1e-9)))
-        near = near[near != index]
-        along = (end[index] - start[index]) / lengths[index]
-        basis = np.array([along, (-along[1], along[0])]).T / lengths[index]
-        x, y = np.moveaxis((points[edges[near]] - start[index]) @ basis, -1, 0)
-        foreign = (edges[near] != u) & (edges[near] != v)
-        on_line = np.abs(y) <= 1e-9
-        touches = (foreign & on_line & (np.abs(x - 0.5) <= 0.5 + 1e-9)).any(axis=1)
-        opposite = (y[:, 0] * y[:, 1] < 0) & ~on_line.any(axis=1)
-        meets = (x[:, 0] * y[:, 1] - x[:, 1] * y[:, 0]) / np.where(opposite, y[:, 1] - y[:, 0], 1)
-        bad = near[touches | (opposite & (meets > 0) & (meets < 1))]
-        if bad.size:
-            raise ModelError(
-                f"faces cannot be traced, as the edges {[u, v]} and {edges[bad[0]].tolist()} "
-                f"meet where they share no vertex; {_CURE}"
-            )

@@ -74,9 +74,9 @@ def coordinates(frame: dict[str, Any]) -> Floats:
     if not rows:
         raise ModelError("vertices_coords is missing, so the sheet has no geometry")
     for index, row in enumerate(rows):
-        if not isinstance(row, list) or len(row) not in (2, 3) or not all(map(_is_number, row)):
+        if not isinstance(row, list) or not row or not all(map(_is_number, row)) or any(row[3:]):
             raise ModelError(f"vertices_coords[{index}] must be two or three finite numbers")
-    return np.array([[*row, 0][:3] for row in rows], dtype=float)
+    return np.array([[*row, 0, 0][:3] for row in rows], dtype=float)
 
 
 def indices(frame: dict[str, Any], key: str, count: int, least: int) -> list[list[int]]:
@@ -102,11 +102,17 @@ def assignments(frame: dict[str, Any], count: int) -> list[str]:
     return letters
 
 
-def fold_angles(frame: dict[str, Any], count: int) -> list[float | None]:
-    """In degrees, valley positive. Version 1.0 had the key in the plural."""
-    key = "edges_foldAngle" if "edges_foldAngle" in frame else "edges_foldAngles"
-    angles = _array(frame, key, count) or [None] * count
-    for index, angle in enumerate(angles):
-        if angle is not None and not _is_number(angle):
+def edge_numbers(frame: dict[str, Any], name: str, count: int) -> list[float | None]:
+    """Each edge's foldAngle or length. Version 1.0 had these keys in the plural."""
+    key = f"edges_{name}" if f"edges_{name}" in frame else f"edges_{name}s"
+    numbers = _array(frame, key, count) or [None] * count
+    for index, number in enumerate(numbers):
+        if number is not None and not _is_number(number):
             raise ModelError(f"{key}[{index}] must be a number or null")
-    return angles
+    return numbers
+
+
+def words(frame: dict[str, Any], key: str) -> list[Any]:
+    """Classes or attributes, of which a single one may stand without its list."""
+    value = frame.get(key)
+    return value if isinstance(value, list) else [value] if value else []
