@@ -41,6 +41,9 @@ class Geom:
 
 def read_geom(element: Element, active: str, document: Document) -> Geom:
     try:
+        # The usual message would search all classes for the nearest, for each of many geoms.
+        if element.get("class") and element.get("class") not in document.classes:
+            raise element.fault(f"there is no default class {element.get('class')!r}")
         element = document.with_defaults(element, active)
         kind = element.choice("type", (*_SIZES, *_TERRAIN, "mesh", "sdf"), "sphere")
         if kind in _TERRAIN:

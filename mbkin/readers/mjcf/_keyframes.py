@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, islice
 
 import numpy as np
 
@@ -18,31 +19,42 @@ from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import FREE, Connection
 
 _WIDTHS = {"revolute": 1, "prismatic": 1, "spherical": 4, FREE: 7}
+_MOST_OFFERED = 10_000
 
 
 def apply_keyframe(tree: Tree, wanted: object) -> None:
-    keys = _keys(tree)
-    _, key, scope = keys[pick(wanted, "keyframe", [name for name, _, _ in keys])]
+    key, scope = _find_key(tree, wanted)
     layout = tree.layouts[scope.document]
     _move_joints(tree, key, scope, layout)
     _move_mocap_bodies(tree, key, scope, layout)
     tree.rig.notes.append(f"The pose is keyframe {wanted!r}, and coordinates count from it.")
 
 
-def _keys(tree: Tree) -> list[tuple[str, Element, Scope]]:
-    """MuJoCo's keys in its order; then those of each replica, of which it keeps only the first."""
+def _find_key(tree: Tree, wanted: object) -> tuple[Element, Scope]:
+    """MuJoCo's keys come in its order; then those of each replica, of which it keeps the first.
+
+    Every attachment brings all the keys of its model, so they may be too many to list.
+    """
     own = {document: document.items("keyframe") for document in tree.layouts}
+    named = {each: {key.get("name"): key for key in reversed(own[each])} for each in own}
     models = [s for s in tree.scopes if s.outer is None or s.outer.document is not s.document]
     first = {(scope.document, scope.prefix): scope for scope in reversed(models)}
-    plain = [s for s in models if not s.suffix or first[s.document, s.prefix] is s]
-    return [
-        *(
-            (k.get("name") and s.prefix + k.get("name"), k, s)
-            for s in plain
-            for k in own[s.document]
-        ),
-        *((s.name(k.get("name")), k, s) for s in models if s.suffix for k in own[s.document]),
-    ]
+    holders = [(s, "") for s in models if not s.suffix or first[s.document, s.prefix] is s]
+    holders += [(scope, scope.suffix) for scope in models if scope.suffix]
+    for scope, suffix in holders if isinstance(wanted, str) else ():
+        name = str(wanted).removeprefix(scope.prefix).removesuffix(suffix)
+        if name and scope.prefix + name + suffix == wanted and name in named[scope.document]:
+            return named[scope.document][name], scope
+    number = int(str(wanted)) if re.fullmatch("[0-9]{1,12}", str(wanted)) else -1
+    for scope, _ in holders:
+        if 0 <= number < len(own[scope.document]):
+            return own[scope.document][number], scope
+        number -= len(own[scope.document])
+    every = ((key, scope, suffix) for scope, suffix in holders for key in own[scope.document])
+    keys = list(islice(every, _MOST_OFFERED))
+    names = [key.get("name") and s.prefix + key.get("name") + suffix for key, s, suffix in keys]
+    # This words the error, with the nearest name.
+    return keys[pick(wanted, "keyframe", names)][:2]
 
 
 def _joints(layout: Layout) -> tuple[list[Node], int | None]:
