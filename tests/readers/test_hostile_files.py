@@ -101,7 +101,7 @@ def test_cycles_are_refused(read, write):
         read("a.sdf", sdf("b.sdf"))
 
 
-def test_growth_is_refused_before_it_happens(read, write):
+def test_growth_is_refused_before_it_happens(read, write, monkeypatch):
     with refused("limit of 100,000 bodies"):
         read("a.xml", mjcf('<replicate count="999">' * 3 + "<body/>" + "</replicate>" * 3))
     write("0.xml", mjcf("<body/>"))
@@ -110,9 +110,11 @@ def test_growth_is_refused_before_it_happens(read, write):
         asset = f'<asset><model name="m" file="{n - 1}.xml"/></asset>'
         attaching = write(f"{n}.xml", mjcf('<attach model="m" prefix="p"/>' * 10, asset))
         including = write(f"{n}.sdf", sdf(*[f"{n - 1}.sdf"] * 10))
-    for path in (attaching, including):
-        with refused("limit of 100,000"):
-            mbkin.load(path)
+    with refused("limit of 100,000"):
+        mbkin.load(including)
+    monkeypatch.setattr("mbkin.readers.mjcf._layout.MAX_BODIES", 1000)
+    with refused("limit of 1,000 bodies"):
+        mbkin.load(attaching)
 
 
 def test_depth_and_size_are_limited(read, write):

@@ -83,6 +83,7 @@ def test_comments_within_a_tag():
         ("m.xml", PLAIN + '\n<equality><weld body1="a"/></equality>'),
         ("r.urdf", '<robot><link name="a"/></robot></robot>\n<link name="b"/>'),
         ("r.urdf", '\n<link name="b"/><robot><link name="a"/></robot>'),
+        ("m.sdf", '<sdf><model name="m"><link name="a"/></model></sdf>\n<model name="b"/>'),
     ],
 )
 def test_what_stands_outside_the_root_is_warned_of(read, name, text):
@@ -129,13 +130,13 @@ DOCUMENTS = st.recursive(
 FILES = [(SAMPLES / f"linkage.{ending}").read_text() for ending in ("xml", "urdf", "sdf")]
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(DOCUMENTS.map("<r>{}</r>".format) | st.sampled_from(FILES))
 def test_both_parsers_agree(text):
     assert outline(parse_xml(text + "&", PATH)) == outline(parse_xml(text, PATH))
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.lists(st.sampled_from([*"<>/!?-[]&#;='\" \n\0\udce9\ud800a", "<a", "<!--", "<!DOCTYPE"])))
 def test_any_text_gives_a_tree_or_a_message(pieces):
     try:

@@ -80,6 +80,8 @@ def _weighed(rig: Rig, link: Link, geom: Geom, base: Floats, groups: Floats) -> 
     if geom.half is None or geom.frame is None:
         return []
     volume, moments = volume_and_moments(geom.kind, geom.half)
+    if key == "density" and not volume:
+        rig.warn_later(NO_MASS, element.mention, element.fault("a size is missing or zero"))
     mass = weight if key == "mass" else weight * volume
     return [(mass, base @ geom.frame, np.diag(mass * moments))]
 

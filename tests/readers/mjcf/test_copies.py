@@ -197,7 +197,8 @@ def compare_with_mujoco(mujoco, write, seed):
     assert set(m.couplings) == {theirs.eq(index).name for index in range(theirs.neq)}
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@pytest.mark.slow
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(seed=st.integers(0, 2**32))
 def test_any_nesting_is_read_as_mujoco_reads_it(write, seed):
     compare_with_mujoco(pytest.importorskip("mujoco"), write, seed)

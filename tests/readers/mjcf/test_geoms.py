@@ -100,7 +100,8 @@ def test_other_files_keep_their_own_meshes_and_none_is_opened(mjcf, write, monke
     assert {str(file)[-4:] for file in opened} == {".xml"}
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@pytest.mark.slow
+@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(seed=st.integers(0, 2**32))
 def test_geoms_lie_where_mujoco_puts_them(write, seed):
     mujoco = pytest.importorskip("mujoco")
@@ -155,6 +156,7 @@ def test_a_sheared_mesh_is_noted(mjcf):
     [
         ('size="1" pos="nan 0 0"', ""),
         ('size="1 2 3 4"', ""),
+        ('type="box"', ""),
         ('size="1" type="boxx"', ""),
         ('size="1" class="absent"', ""),
         ('size="1" quat="0 0 0 0"', ""),

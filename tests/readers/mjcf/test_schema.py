@@ -63,6 +63,7 @@ def test_what_is_called_harmless_changes_nothing(read, name):
     assert (records(m), cautions(m)) == (records(plain), cautions(plain))
 
 
+@pytest.mark.slow
 def test_the_unknown_is_spoken_of_wherever_it_stands(read):
     text = (SAMPLES / "copies.xml").read_text()
     for index in range(len(list(with_rules(ElementTree.fromstring(text), MUJOCO)))):
