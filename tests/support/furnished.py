@@ -9,7 +9,7 @@ from support.random_mechanisms import random_mechanism
 from support.rebuild import random_turn
 
 from mbkin.model._kinds import labels
-from mbkin.readers.parsing._locations import find_file
+from mbkin.readers.meshes._reader import MeshError, _find
 
 
 def coordinates(m):
@@ -65,12 +65,13 @@ def records(m):
 def _located(shape):
     if shape.file is None:
         return shape
-    found = find_file(shape.file, Path(shape.folder))
-    if found is None and "://" in shape.file:
-        return replace(shape, folder=None)
-    return replace(
-        shape, file=os.path.realpath(found or Path(shape.folder, shape.file)), folder=None
-    )
+    try:
+        found = _find(shape.file, Path(shape.folder))
+    except MeshError:
+        if "://" in shape.file:
+            return replace(shape, folder=None)
+        found = Path(shape.folder, shape.file)
+    return replace(shape, file=os.path.realpath(found), folder=None)
 
 
 def contents(m):

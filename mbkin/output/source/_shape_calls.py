@@ -16,9 +16,17 @@ from mbkin.model._items import Body, Matrix, Shape, Vector
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import axes_along, short_tilt
-from mbkin.readers.parsing._locations import find_file
+from mbkin.readers.meshes._reader import MeshError, _find
 
 _UNTURNED = as_matrix(np.eye(3))
+
+
+def _mesh_path(file: str, folder: str) -> Path | None:
+    """The file that a picture would read."""
+    try:
+        return _find(file, Path(folder))
+    except MeshError:
+        return None
 
 
 class ShapeCalls:
@@ -91,10 +99,10 @@ class ShapeCalls:
         return self._files[file, folder]
 
     def _from_new_folder(self, file: str, folder: str) -> str:
-        found = find_file(file, Path(folder))
+        found = _mesh_path(file, folder)
         if found is None:
             self._missing.append(file)
-        elif found == find_file(file, Path(self._folder)):
+        elif found == _mesh_path(file, self._folder):
             return file
         if os.path.isabs(file) or (found is None and ("://" in file or "\0" in file)):
             return file
