@@ -16,6 +16,8 @@ LARGEST = 1e100
 # Normalising leaves less error than this. What has no more is kept as it is, so that the numbers
 # of a record, given to its call again, make the very same record.
 ROUND_OFF = 8 * float(np.finfo(float).eps)
+# What a few turns by the float nearest to pi leave of a zero.
+_NOISE = ROUND_OFF / 2
 _EYE = np.eye(3)
 
 
@@ -80,18 +82,31 @@ def checked_direction(value: Any, dim: int, what: str) -> Vector:
 
 
 def unit(vector: Vector) -> Vector:
-    x, y, z = vector
-    length = math.hypot(x, y, z)
-    return vector if abs(length - 1) <= ROUND_OFF else unit((x / length, y / length, z / length))
+    """Of length one, and exactly along an axis or in a plane if only round-off says otherwise."""
+    length = math.hypot(*vector)
+    scale = 1.0 if abs(length - 1) <= ROUND_OFF else length
+    x, y, z = (0.0 if abs(each / scale) <= _NOISE else each / scale for each in vector)
+    return vector if (x, y, z) == vector else unit((x, y, z))
+
+
+def squared_up(matrix: Floats) -> Floats:
+    """A quarter turn is then exact, so that short numbers stay short and axes stay axes."""
+    whole = np.rint(matrix) + 0.0
+    return np.where(np.abs(matrix - whole) <= _NOISE, whole, matrix)
+
+
+def _is_rotation(matrix: Floats) -> bool:
+    return bool(np.abs(matrix.T @ matrix - _EYE).max() <= ROUND_OFF)
 
 
 def polished(matrix: Floats) -> Floats:
     """The rotation nearest to a matrix that is nearly one. Each step doubles its digits."""
     for _ in range(3):
-        square = matrix.T @ matrix
-        if np.abs(square - _EYE).max() <= ROUND_OFF:
+        if _is_rotation(square := squared_up(matrix)):
+            return square
+        if _is_rotation(matrix):
             break
-        matrix = matrix @ (3 * _EYE - square) / 2
+        matrix = matrix @ (3 * _EYE - matrix.T @ matrix) / 2
     return matrix
 
 

@@ -5,16 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.model._checks import ROUND_OFF, as_matrix, polished
+from mbkin.model._checks import as_matrix, polished, squared_up
 from mbkin.model._items import Matrix, Vector
 
 _EYE = np.eye(3)
-
-
-def _squared_up(matrix: Floats) -> Floats:
-    """A quarter turn is then exact, so that short numbers stay short and axes stay axes."""
-    whole = np.round(matrix) + 0.0
-    return np.where(np.abs(matrix - whole) <= ROUND_OFF / 2, whole, matrix)
 
 
 class Placement:
@@ -22,9 +16,9 @@ class Placement:
 
     def __init__(self, shift: Vector, turn: Floats | None, normal: Vector | None) -> None:
         self.shift, self.hand = shift, 1.0 if normal is None else -1.0
-        self._turn = _EYE if turn is None else _squared_up(turn)
-        self._mirror = _EYE if normal is None else _squared_up(_EYE - 2 * np.outer(normal, normal))
-        self.linear: Floats = _squared_up(self._turn @ self._mirror)
+        self._turn = _EYE if turn is None else turn
+        self._mirror = _EYE if normal is None else squared_up(_EYE - 2 * np.outer(normal, normal))
+        self.linear: Floats = squared_up(self._turn @ self._mirror)
         self._rows = as_matrix(self.linear)
 
     def vector(self, vector: Vector) -> Vector:

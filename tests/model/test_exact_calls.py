@@ -21,6 +21,13 @@ def test_a_direction_and_a_frame_are_normalised_once(seed, exponent):
     assert np.linalg.norm(axes) == pytest.approx(1, abs=2e-15)
 
 
+def test_quarter_turns_leave_no_noise_in_frames_and_axes():
+    m, turn = Mechanism(), mbkin.Tilt((0, np.pi / 2, np.pi), "polar").as_matrix()
+    assert m.bodies[m.body("b", tilt=turn)].rotation == ((-1, 0, 0), (0, 0, -1), (0, -1, 0))
+    assert m.joints[m.revolute("ground", "b", (0, 0, 0), turn[:, 2])].axes == ((0, -1, 0),)
+    assert m.joints[m.revolute("ground", "b", (0, 0, 0), (1e-14, 0, 1))].axes == ((1e-14, 0, 1),)
+
+
 def test_a_body_can_be_given_in_world_coordinates():
     m, frame = Mechanism(), {"origin": (1, 2, 3), "tilt": (0.1, 0.2, 0.3)}
     m.body("b", {"P": (4, 5, 6)}, **frame, centre=(7, 8, 9), inertia=(1, 2, 3), world=True)
