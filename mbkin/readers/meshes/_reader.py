@@ -14,8 +14,8 @@ from mbkin.readers.meshes._collada import read_collada
 from mbkin.readers.meshes._plain import read_msh, read_obj, read_stl
 from mbkin.readers.meshes._triangles import MeshError, Surface, merged, read_bytes
 from mbkin.readers.meshes._trimesh import read_gltf, read_single
-from mbkin.readers.meshes._usd import STAGE, read_prims
-from mbkin.readers.parsing._locations import candidates, guesses, is_local
+from mbkin.readers.meshes._usd import read_prims
+from mbkin.readers.parsing._locations import STAGE, candidates, guesses, is_local
 
 __all__ = ["MeshError", "read_mesh"]
 

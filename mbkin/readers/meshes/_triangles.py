@@ -86,8 +86,8 @@ def merged(surface: Surface) -> Surface:
     check_count(len(surface[1]))
     corners = _corners(surface)
     points = corners[(np.abs(corners) < LARGEST).all(axis=(1, 2))].reshape(-1, 3)
-    # Several times as fast as `np.unique` along an axis.
-    order = np.lexsort(points.T)
+    # Along a skew direction only equal points tie. This is many times as fast as `np.unique`.
+    order = np.argsort(points[:, 0] + points[:, 1] * np.e + points[:, 2] * np.pi)
     points = points[order]
     new = np.ones(len(points), bool)
     new[1:] = (points[1:] != points[:-1]).any(axis=1)

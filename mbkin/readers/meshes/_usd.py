@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 from mbkin._errors import ModelError
@@ -16,10 +15,6 @@ from mbkin.readers.meshes._triangles import (
 )
 from mbkin.readers.usd._prims import chosen_variants
 from mbkin.readers.usd._worker import MissingLibrary, ask
-
-STAGE = re.compile(
-    r"(?P<file>.*\.(?i:usd[acz]?))(?:#(?P<prim>/[^?#]*)(?:\?(?P<variants>.*))?)?", re.DOTALL
-)
 
 
 def read_prims(path: Path, prim: str | None, variants: str | None) -> Surface:

@@ -27,6 +27,10 @@ _NAME = re.compile(r"<!--.*?(?:-->|\Z)|<name>\s*([^<\s]+)\s*</name>", re.DOTALL)
 _SCHEME = re.compile(r"([a-zA-Z][\w+.-]+)://|(file):(?=/)")
 # Windows opens a connection as soon as it is asked about such a path.
 _SHARE = ("//", "/??/")
+# A USD file, or one prim of it, as in "robot.usd#/arm/skin?tool=wide".
+STAGE = re.compile(
+    r"(?P<file>.*\.(?i:usd[acz]?))(?:#(?P<prim>/[^?#]*)(?:\?(?P<variants>.*))?)?", re.DOTALL
+)
 
 
 def candidates(uri: str, folder: Path) -> Iterator[Path]:
@@ -46,7 +50,11 @@ def candidates(uri: str, folder: Path) -> Iterator[Path]:
 
 
 def find_file(uri: str, folder: Path) -> Path | None:
-    return next(filter(os.path.isfile, candidates(uri, folder)), None)
+    """The name of a prim within a USD stage stays at the end of the path."""
+    stage = STAGE.fullmatch(uri)
+    file = stage["file"] if stage else uri
+    found = next(filter(os.path.isfile, candidates(file, folder)), None)
+    return found and Path(f"{found}{uri[len(file) :]}")
 
 
 def find_package(name: str, folder: Path) -> Path | None:

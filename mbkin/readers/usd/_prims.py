@@ -131,7 +131,8 @@ class Stage:
         data = ask("describe", path, variants, prims=MAX_ELEMENTS)
         self.path, self.variants = path, variants
         self.name: str = data["name"].rpartition("/")[2] or path.stem
-        self.errors: list[str] = data["errors"]
+        # A file that is missing comes before the references that then lead nowhere.
+        self.errors: list[str] = sorted(data["errors"], key=lambda text: "Unresolved" in text)
         self.metadata: dict[str, Any] = data["metadata"]
         self.metres, self.kilograms = map(self._unit, ("metersPerUnit", "kilogramsPerUnit"))
         self.prims: dict[str, Prim] = {}

@@ -34,7 +34,7 @@ _SCHEMAS = (
     # Settings of a solver or a viewer
     (HARMLESS, r"PhysicsScene|\w*Scene\w*API|MjcKeyframe|MjcImageableAPI|PhysxCamera\w*"),
     (HARMLESS, "Physx(RigidBody|Articulation|Joint|JointAxis|Limit|ResidualReporting)API"),
-    (HARMLESS, "NewtonJointAPI"),
+    (HARMLESS, "NewtonJointAPI|PhysxArticulationForceSensorAPI"),
     # Tendons, vehicles, characters, deformable bodies, particles, attachments, instanced joints
     (WARNED, r"(Physics|Physx|OmniPhysics|Newton|Mjc)\w*"),
 )

@@ -49,7 +49,7 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
         "prims": prims,
         "name": stage.GetRootLayer().defaultPrim,
         "metadata": {key: stage.GetMetadata(key) for key in keys if stage.HasAuthoredMetadata(key)},
-        "errors": [_plain_error(str(error)) for error in stage.GetCompositionErrors()],
+        "errors": [_plain_error(error) for error in stage.GetCompositionErrors()],
     }
 
 
@@ -243,11 +243,16 @@ def _value(attribute: Any, time: float) -> Any:
     return shortest if numbers.ndim else shortest[0]
 
 
-def _plain_error(text: str) -> str:
+def _plain_error(error: object) -> str:
     """USD's message without the places in its own source, and without its layers in memory."""
+    try:
+        text = str(error)
+    except UnicodeDecodeError as undecoded:
+        text = "save it as UTF-8: " + undecoded.object.decode(errors="replace")
+    text = re.sub(r"pxrInternal\w*::(\w+::)*", "", text)
     text = re.sub(r"Error in '.*?' at line \d+ in file \S+ : ", "", text)
     text = re.sub(r",?@anon:[^@]*@", "", " ".join(text.split()))
-    return text.strip("' .")[:400]
+    return text.strip("' .")[:400].strip()
 
 
 def _answer(request: dict[str, Any]) -> tuple[str, Any]:
@@ -258,7 +263,7 @@ def _answer(request: dict[str, Any]) -> tuple[str, Any]:
     except Refusal as refusal:
         return "error", str(refusal)
     except Exception as error:
-        return "error", f"USD cannot read it: {_plain_error(str(error)) or type(error).__name__}"
+        return "error", f"USD cannot read it: {_plain_error(error) or type(error).__name__}"
 
 
 def _serve(most_memory: int) -> None:

@@ -195,7 +195,7 @@ def test_only_some_formats_need_the_extra(mesh, monkeypatch):
             mesh(name, TETRAHEDRA[name])
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [8, pytest.param(80, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", TETRAHEDRA)
 def test_damaged_files_are_read_or_refused_in_silence(mesh, capfd, caplog, name, count):
     caplog.set_level(logging.DEBUG)

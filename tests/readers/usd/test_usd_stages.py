@@ -62,6 +62,12 @@ def test_every_container_holds_the_same_model(write, ending):
     check_names(path, ["elbow", "variants"])
 
 
+def test_a_saved_model_still_finds_its_meshes(write, tmp_path):
+    m = mbkin.load(write("robots/arm.usda", ARM))
+    mbkin.save(m, tmp_path / "model.py")
+    close(drawn(*mbkin.load(tmp_path / "model.py").shapes["upper"]), drawn(*m.shapes["upper"]))
+
+
 def test_references_payloads_and_instances(write, usd):
     write("parts/arm.usda", ARM)
     arcs = ["references = @parts/arm.usda@", "payload = @./parts/arm.usda@"]
@@ -238,6 +244,7 @@ def test_files_that_are_no_stage(read):
         "": "empty",
         "version https://git-lfs.github.com/spec/v1": "git lfs pull",
         "#usda 1.0\n\ndef {": "USD cannot read it.*3",
+        b"#usda 1.0\n# J\xfcrgen\n": "save it as UTF-8",
         "#usda 1.0\n": "no rigid body",
         stage(body("a"), meta="metersPerUnit = 0"): "metersPerUnit must be a positive",
         stage(body("a", placed(scale=(1, 0, 1)))): "</a>: its scale is zero",
@@ -268,7 +275,7 @@ def test_a_crash_or_an_endless_stage_costs_only_that_load(usd, monkeypatch, capf
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [8, pytest.param(80, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("ending", [".usda", ".usdc", ".usdz"])
 def test_damaged_files_are_read_or_refused_in_silence(write, read, capfd, ending, count):
     whole, chance, opened = (

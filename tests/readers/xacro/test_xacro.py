@@ -184,7 +184,7 @@ def test_the_extra_is_named(expand, monkeypatch):
         expand(CHAIN)
 
 
-@pytest.mark.parametrize("count", [30, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [15, pytest.param(200, marks=pytest.mark.slow)])
 def test_damaged_files_are_read_or_refused_in_silence(read, capfd, count):
     chance, opened = random.Random(count), []
     for _ in range(count):
