@@ -104,7 +104,7 @@ class _Builder:
             self.open[-1].appendChild(self.document.createCDATASection(text))
         elif type(last) is minidom.Text:
             last.data += text
-        elif text.strip():
+        else:
             self.open[-1].appendChild(self.document.createTextNode(text))
 
     def cdata(self) -> None:

@@ -101,7 +101,8 @@ def test_packages_yaml_and_meshes_without_ros(write, read):
 
 def test_sdf_may_come_out_and_the_old_tags_go_in(read):
     text = """\n<?xml version="1.0"?><sdf version="1.9"><property name="x" value="2"/>
-        <model name="m"><if value="1"><link name="a"><pose>${x * 2} 0 0 0 0 0</pose></link></if>
+        <model name="m"><if value="1"><link name="a"><pose>
+        <if value="1">${x * 2}</if> <if value="1">0</if> 0 0 0 0</pose></link></if>
         <plugin name="p"><![CDATA[${kept}]]></plugin></model></sdf>"""
     close(read("m.sdf.xacro", text).frame("a")[0], (4, 0, 0))
 
