@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.dom import minidom
 from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
 
 from mbkin._errors import ModelError
 from mbkin.readers.parsing._size_limits import MAX_DEPTH, MAX_ELEMENTS
@@ -52,6 +53,14 @@ def elements(root: Any) -> Iterator[Any]:
         element = waiting.pop()
         yield element
         waiting += [n for n in reversed(element.childNodes) if isinstance(n, minidom.Element)]
+
+
+def as_text(node: Any) -> str:
+    """As in the files that xacro writes, white space parts the pieces of an element's text."""
+    if not isinstance(node, minidom.Element):
+        return escape(node.data)
+    attributes = "".join(f" {key}={quoteattr(value)}" for key, value in node.attributes.items())
+    return f"<{node.tagName}{attributes}>{' '.join(map(as_text, node.childNodes))}</{node.tagName}>"
 
 
 class _Document(minidom.Document):
@@ -104,7 +113,7 @@ class _Builder:
             self.open[-1].appendChild(self.document.createCDATASection(text))
         elif type(last) is minidom.Text:
             last.data += text
-        else:
+        elif text.strip():
             self.open[-1].appendChild(self.document.createTextNode(text))
 
     def cdata(self) -> None:

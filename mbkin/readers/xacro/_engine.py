@@ -6,9 +6,13 @@ import errno
 import importlib.util
 import os
 import re
+import sys
 from collections.abc import Mapping
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
+from types import ModuleType
 from typing import Any
+from xml.dom import minidom
 
 from mbkin._errors import ModelError
 from mbkin.readers.parsing._locations import find_package, is_local
@@ -18,6 +22,7 @@ from mbkin.readers.xacro._documents import Documents
 # Stands for the folder of a package that is not here. That matters only if a file of it is read.
 _ABSENT = "/mbkin-absent-package/"
 _ABSENT_PACKAGE = re.compile(re.escape(_ABSENT) + r"([^/\\]*)")
+_PACKAGE = "_xacro_of_mbkin"
 _STYLE_ONLY = ("Using ", "redefining global symbol", "inconsistent namespace", "Child elements")
 
 
@@ -55,8 +60,8 @@ class Engine:
         self.warnings: list[str] = []
         self.skipped: list[str] = []
         self.moved: list[str] = []
-        self.xacro = xacro = _private_copy("xacro")
-        self._substitutions = substitutions = _private_copy("xacro.substitution_args")
+        self.xacro = xacro = _private_copy("__init__")
+        self._substitutions = substitutions = _private_copy("substitution_args")
         self._absolute = xacro.abs_filename_spec
         xacro.parse, xacro.load_yaml = self._parse, self._load_yaml
         xacro.abs_filename_spec, xacro.eval_extension = self._file_name, self._substitute
@@ -173,13 +178,21 @@ def _one_line(words: tuple[object, ...]) -> str:
     return " ".join(" ".join(map(str, words)).split()).rstrip(".")
 
 
-def _private_copy(name: str) -> Any:
-    try:
-        spec = importlib.util.find_spec(name)
-    except (ImportError, ValueError):
-        spec = None
-    if spec is None or spec.loader is None or spec.origin is None:
+def _private_copy(file: str) -> Any:
+    """A module of xacro, run afresh. The user's own `import xacro` is not touched."""
+    found = importlib.util.find_spec("xacro")
+    if found is None or found.origin is None:
         raise ModelError("a xacro file needs the package xacro: pip install 'mbkin[xacro]'")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    folder = os.path.dirname(found.origin)
+    sys.modules.setdefault(_PACKAGE, ModuleType(_PACKAGE)).__path__ = [folder]
+    name = f"{_PACKAGE}.{file}"
+    loader = SourceFileLoader(name, os.path.join(folder, f"{file}.py"))
+    module = ModuleType(name)
+    module.__package__ = _PACKAGE
+    # Importing xacro changes how minidom writes XML, for the whole program.
+    writer = minidom.Element.writexml
+    try:
+        loader.exec_module(module)
+    finally:
+        minidom.Element.writexml = writer  # type: ignore[method-assign]
     return module

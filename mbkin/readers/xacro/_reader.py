@@ -13,7 +13,7 @@ import numpy as np
 from mbkin._errors import ModelError
 from mbkin.readers.parsing._xml import Element, parse_xml
 from mbkin.readers.rig._rig import Rig
-from mbkin.readers.xacro._documents import elements, origin
+from mbkin.readers.xacro._documents import as_text, elements, origin
 from mbkin.readers.xacro._engine import Engine, with_package_uris
 from mbkin.readers.xacro._faults import explained
 
@@ -45,7 +45,7 @@ class Template:
         try:
             with warnings.catch_warnings(action="ignore"):
                 top = self._engine.run()
-            text = top.toxml()
+            text = as_text(top)
         except Exception as error:
             # Expressions are Python, and can raise anything.
             raise explained(error, self._engine) from None

@@ -2,6 +2,8 @@ import contextlib
 import math
 import random
 import sys
+from xml.dom import minidom
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ import mbkin
 from mbkin.readers._load import check_names
 from mbkin.readers.meshes._reader import read_mesh
 from mbkin.readers.xacro import _documents
+from mbkin.readers.xacro._reader import Template
 
 pytest.importorskip("xacro")
 
@@ -101,10 +104,19 @@ def test_packages_yaml_and_meshes_without_ros(write, read):
 
 def test_sdf_may_come_out_and_the_old_tags_go_in(read):
     text = """\n<?xml version="1.0"?><sdf version="1.9"><property name="x" value="2"/>
-        <model name="m"><if value="1"><link name="a"><pose>
-        <if value="1">${x * 2}</if> <if value="1">0</if> 0 0 0 0</pose></link></if>
+        <model name="m"><if value="1"><link name="a"><pose>${x * 2} 0 0 0 0 0</pose></link></if>
         <plugin name="p"><![CDATA[${kept}]]></plugin></model></sdf>"""
     close(read("m.sdf.xacro", text).frame("a")[0], (4, 0, 0))
+
+
+@pytest.mark.parametrize("gap", ["", " ", "\n", "\n\n"])
+def test_text_is_joined_as_xacro_itself_joins_it(write, gap):
+    import xacro
+
+    pieces = [f'<xacro:if value="1">${{{k} * 2}}</xacro:if>' for k in range(4)]
+    path = write("r.xacro", robot(f"<link name='a'>{gap.join(pieces)}</link>"))
+    expected = ElementTree.fromstring(xacro.process(str(path))).find("link").text.split()
+    assert Template(path, {}).expand().child("link").text.split() == expected
 
 
 @pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
@@ -177,6 +189,14 @@ def test_messages_become_notes_and_no_state_is_left(expand, write, capfd, monkey
     assert not noted(m, "deprecated")
     assert capfd.readouterr() == ("", "")
     assert before == (vars(xacro), yaml.SafeLoader.yaml_constructors, xacro.all_includes)
+
+
+def test_the_first_expansion_leaves_minidom_alone(expand, monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("_xacro")]:
+        monkeypatch.delitem(sys.modules, name)
+    writer = minidom.Element.writexml
+    expand(CHAIN)
+    assert minidom.Element.writexml is writer
 
 
 def test_the_extra_is_named(expand, monkeypatch):
