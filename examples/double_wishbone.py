@@ -27,6 +27,7 @@ def build(lower=400.0, upper=270.0, upright=260.0, tie_rod=360.0):
     m.rod("ground", "upright", "rack_end", "steering_arm", length=tie_rod, name="tie_rod")
     m = mbkin.assemble(m, hold=["lower"])  # At ride height the lower arm is level.
     m.fixed("upright", m.body("wheel", {"hub": (0, 760, 300), "contact": (0, 760, 0)}))
+    m.shape("wheel", disc=300, at="hub", axis=OUTWARD)
     m.angle("camber", ("wheel", OUTWARD), ("ground", OUTWARD), about=("ground", FORWARD))
     m.angle("toe", ("wheel", OUTWARD), ("ground", OUTWARD), about=("ground", UP))
     return m

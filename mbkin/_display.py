@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from abc import ABCMeta
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, ClassVar
+
+
+def _bundle(thing: Any) -> dict[str, str]:
+    return dict(import_module("mbkin.output.notebook._bundle").mime_bundle(thing))
 
 
 class _HidesRenderer(ABCMeta):
@@ -15,9 +20,9 @@ class _HidesRenderer(ABCMeta):
 class Displayable(metaclass=_HidesRenderer):
     """A thing that shows itself in a notebook."""
 
-    # Set by the package's top level. It is no part of the manual, so `help()` and completion
-    # leave it out; but it was once in sight, so it keeps its name.
-    renderer: ClassVar[Callable[[Any], dict[str, str]]]
+    # It is no part of the manual, so `help()` and completion leave it out; but it was once in
+    # sight, so it keeps its name.
+    renderer: ClassVar[Callable[[Any], dict[str, str]]] = staticmethod(_bundle)
 
     def __dir__(self) -> list[str]:
         return [name for name in super().__dir__() if name != "renderer"]

@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mbkin._display import Displayable
 from mbkin._errors import (
     AssemblyError,
     GeometryError,
@@ -34,10 +33,11 @@ if TYPE_CHECKING:
     from mbkin.analysis.statics._influence import influence
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
     from mbkin.motion._assemblies import Assemblies, assemblies
+    from mbkin.output._view import view
+    from mbkin.output.figures._draw import draw
     from mbkin.output.paraview._export import export
     from mbkin.output.report._report import Report, report
     from mbkin.output.source._save import save
-    from mbkin.output.web._page import view
     from mbkin.study._sweep import sweep
 else:
 
@@ -57,14 +57,14 @@ _ON_FIRST_USE = {
     "Sensitivity": "mbkin.analysis.statics._sensitivity",
     "sensitivity": "mbkin.analysis.statics._sensitivity",
     "Report": "mbkin.output.report._report",
+    "draw": "mbkin.output.figures._draw",
     "export": "mbkin.output.paraview._export",
     "report": "mbkin.output.report._report",
     "save": "mbkin.output.source._save",
     "sweep": "mbkin.study._sweep",
-    "view": "mbkin.output.web._page",
+    "view": "mbkin.output._view",
 }
 
-Displayable.renderer = lambda thing: import_module(_ON_FIRST_USE["view"]).mime_bundle(thing)
 Mechanism._assembled = assemble
 
 __all__ = [
@@ -95,6 +95,7 @@ __all__ = [
     "branches",
     "catalogue",
     "constraint_matrix",
+    "draw",
     "export",
     "forces",
     "influence",

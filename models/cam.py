@@ -23,6 +23,7 @@ def build(base: float = 2.0, lift: float = 1.0, dwell: float = pi / 3) -> Mechan
     m.body("cam", {"O": (0, 0)} | {f"rim{k}": point for k, point in enumerate(rim)})
     stem = {"left": (-0.15 * base, middle + base), "right": (0.15 * base, middle + base)}
     m.body("follower", {"tip": (0, middle), "guide": (0, middle + 0.7 * base), **stem})
+    m.shape("follower", ["tip", (0, middle + 1.4 * base)])
     m.revolute("ground", "cam", at="O", name="input")
     m.prismatic("ground", "follower", at="guide", axis=(0, 1), name="output")
     m.couple("input", "output", law=law, name="profile")

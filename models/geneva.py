@@ -24,6 +24,11 @@ def build(slots: int = 6, centres: float = 2.0) -> Mechanism:
     m.body(
         "wheel", {"W": (centres, 0)} | {f"slot{k}": (p.real, p.imag) for k, p in enumerate(mouths)}
     )
+    # Each slot is as deep as the pin goes, and the rim between two is a straight side.
+    deep, half = 1 - crank - 0.15 / slots, 0.15j / slots
+    notch = np.array([wheel - half, deep - half, deep + half, wheel + half])
+    rim = centres * (1 - np.outer(np.exp(2j * pi * np.arange(slots) / slots), notch).ravel())
+    m.shape("wheel", polygon=np.column_stack([rim.real, rim.imag]))
     m.revolute("ground", "crank", at="O", name="input")
     m.revolute("ground", "wheel", at="W", name="output")
     # The slot points at the pin: the wheel's angle is that of 1 - pin, given with two derivatives.

@@ -20,6 +20,11 @@ def build(angle: float = pi / 3, gimbal_inertia: float = 0.1) -> Mechanism:
         rim = [radius * (cos(k * pi / 8) * u + sin(k * pi / 8) * v) for k in range(16)]
         nodes = [m.node(f"{name}{k}", point) for k, point in enumerate(rim)]
         m.body(name, nodes, origin=(0, 0, 0), inertia=inertia)
+        if name == "platform":
+            m.shape(name, polygon=nodes)
+            m.shape(name, [-0.8 * spin, 0.8 * spin])
+        else:
+            m.shape(name, [*nodes, nodes[0]])
     m.revolute("ground", "outer_gimbal", at=z, axis=z, name="outer")
     m.revolute("outer_gimbal", "inner_gimbal", at=0.9 * x, axis=x, name="middle")
     m.revolute("inner_gimbal", "platform", at=0.7 * spin, axis=spin, name="inner")

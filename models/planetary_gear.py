@@ -14,6 +14,8 @@ def build(sun: float = 1.0, planet: float = 0.75) -> Mechanism:
     for wheel, x, radius in (("ring", 0, ring), ("sun", 0, sun), ("planet", sun + planet, planet)):
         rim = [(x + radius * cos(k * pi / 12), radius * sin(k * pi / 12)) for k in range(24)]
         m.body(wheel, [m.node(f"{wheel}{k}", point) for k, point in enumerate(rim)])
+    turns = [k * pi / 36 for k in range(73)]
+    m.shape("ring", [(1.04 * ring * cos(turn), 1.04 * ring * sin(turn)) for turn in turns])
     m.body("carrier", ["O", "P"])
     m.revolute("ground", "sun", at="O", name="input")
     m.revolute("ground", "ring", at="O", name="ring")

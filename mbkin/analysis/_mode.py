@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mbkin._display import Displayable
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.equations._coordinates import Coordinate, coordinates_named
@@ -19,7 +20,7 @@ from mbkin.solver.rank._rank import Rank, freeing_tolerance
 from mbkin.solver.snapping._advice import Advice
 
 
-class Mode:
+class Mode(Displayable):
     """A first-order motion of the whole mechanism, from `Analysis.modes` or `Analysis.combine`.
 
     Rates are in radians and lengths per unit of time, and vectors in world components.

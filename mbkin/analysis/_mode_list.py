@@ -9,6 +9,7 @@ from typing import overload
 
 import numpy as np
 
+from mbkin._display import Displayable
 from mbkin._errors import InputError, MbkinError, unknown_name
 from mbkin._types import Floats, Ints
 from mbkin.analysis._measured_inputs import MeasuredInputs
@@ -21,7 +22,7 @@ from mbkin.solver.rank._rank import NearVector, Rank
 from mbkin.solver.snapping._advice import Advice
 
 
-class Modes(Sequence[Mode]):
+class Modes(Sequence[Mode], Displayable):
     """One mode for each input, then the idle spins."""
 
     def __init__(self, rank: Rank, names: Sequence[str] | None) -> None:

@@ -36,7 +36,6 @@ def run_assemblies(options: Namespace, console: Console) -> None:
     if is_drawn and not len(found):
         console.show(text)
         raise OutputError(f"there is no assembly to draw, so {options.output} was not written")
-    options.show += ["frames"] * options.frames
     # The text lists no ball's angles, so it has not warned of those in the table.
     notes = [] if options.json or options.full else far_balls(found)
     deliver(found, text, readings.rows, _MARK, options, console, notes)

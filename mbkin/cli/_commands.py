@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-import re
-import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from mbkin._errors import InputError, MbkinError, ModelError, split_cautions, unknown_name
+from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
 from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
+from mbkin.cli._pictures import (
+    FIGURE_ENDINGS,
+    announce,
+    choices_of,
+    ending,
+    require_picture,
+    write_picture,
+)
 from mbkin.cli._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
@@ -24,13 +30,7 @@ from mbkin.readers._catalogue import catalogue, catalogue_files
 from mbkin.readers._load import load
 
 if TYPE_CHECKING:
-    from mbkin.output.files._writing import Written
     from mbkin.output.scene._subjects import Subject
-
-PAGE_ENDINGS = (".html", ".htm")
-# The notes of an export name Python's keywords.
-_KEYWORD_ADVICE = re.compile(r"(modes|pairs|axodes)= takes .*")
-_FLAGS = {"modes": "--mode or --modes", "pairs": "--pair or --pairs", "axodes": "--axodes"}
 
 
 def analyze(options: Namespace, console: Console) -> None:
@@ -40,28 +40,31 @@ def analyze(options: Namespace, console: Console) -> None:
 
 def export(options: Namespace, console: Console) -> None:
     """Write the modes and their screw axes as a ParaView scene."""
+    if as_file := ending(options) in FIGURE_ENDINGS:
+        require_picture(options, as_file=True)
     result = _analyse(options)
     text = _analysis_report(result, options, console)
-    _export(result, text, options, console, modes=options.modes, **_drawing(options))
+    _show(result, text, options, console, as_file=as_file, modes=True)
 
 
 def move(options: Namespace, console: Console) -> None:
     """Drive a model, and write its motion as a ParaView time series and a CSV."""
+    if as_file := ending(options) in FIGURE_ENDINGS:
+        require_picture(options, as_file=True)
     outcome = _follow(options, console)
     motion = outcome if isinstance(outcome, Motion) else outcome.motion
     watched = _coordinates(motion.mechanism, options.coordinates)
     text = _motion_report(outcome, options, console, options.singularities, watched)
     if options.output is not None and len(motion):
-        _export(motion, text, options, console, **_drawing(options), **_paths(options))
+        _show(motion, text, options, console, as_file=as_file, modes=False)
     else:
         console.show(text)
     _require_complete(outcome)
 
 
 def view(options: Namespace, console: Console) -> None:
-    """Write a web page that shows the model, its modes and a motion."""
-    from mbkin.output.web._page import view as write_page
-
+    """Show the model, its modes and a motion on a web page, or in a figure."""
+    require_picture(options, as_file=True)
     outcome = None
     subject: _analysis.Analysis | Motion
     if _wants_motion(options):
@@ -76,11 +79,7 @@ def view(options: Namespace, console: Console) -> None:
     if isinstance(subject, Motion) and not len(subject):
         console.show(text)
     else:
-        drawing = _drawing(options) | _paths(options)
-        written = write_page(
-            subject, options.output, modes=options.modes, verdict=options.verdict, **drawing
-        )
-        _announce(text, written, f"Wrote {written.path}", options, console)
+        _show(subject, text, options, console, as_file=True, modes=True)
     _require_complete(outcome)
 
 
@@ -234,47 +233,10 @@ def _report(
     return written.json if options.json else written.text
 
 
-def _drawing(options: Namespace) -> dict[str, Any]:
-    return {
-        "pairs": options.pair or options.pairs,
-        "show": options.show + ["frames"] * options.frames,
-        "hide": options.hide,
-    }
-
-
-def _paths(options: Namespace) -> dict[str, Any]:
-    return {"traces": options.trace or None, "axodes": options.axodes or None}
-
-
-def _export(
-    subject: Subject,
-    text: str,
-    options: Namespace,
-    console: Console,
-    **more: Any,
+def _show(
+    subject: Subject, text: str, options: Namespace, console: Console, *, as_file: bool, modes: bool
 ) -> None:
-    from mbkin.output.paraview._export import export as write_scene
-
-    with console.progress("writing") as progress:
-        written = write_scene(subject, options.output, progress=progress, **more)
-    _announce(text, written, _where_scene_is(written), options, console)
-
-
-def _where_scene_is(written: Written) -> str:
-    opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
-    return f"Wrote {written.path.parent}. {opening}"
-
-
-def _announce(
-    text: str, written: Written, where: str, options: Namespace, console: Console
-) -> None:
-    """The files are written first, so that a reader who closes the pipe does not lose them."""
-    # The report holds the warnings already.
-    remarks = "\n".join(split_cautions(written.notes)[1])
-    advice = _KEYWORD_ADVICE.sub(lambda m: f"choose with {_FLAGS[m[1]]}.", remarks)
-    notes = f"{advice}\n{where}".lstrip()
-    if options.json:
-        console.show(text)
-        console.say(notes)
-    else:
-        console.show(f"{text}\n\n{notes}")
+    choices = choices_of(options, axes=True, modes=modes)
+    announce(
+        text, *write_picture(subject, choices, options, console, as_file=as_file), options, console
+    )

@@ -1,15 +1,21 @@
-"""An `-o` whose ending chooses between a table, a page and a folder for ParaView."""
+"""An `-o` whose ending chooses between a table, a page, a figure and a folder for ParaView."""
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from mbkin._errors import InputError
-from mbkin.cli import _commands
 from mbkin.cli._console import Console
+from mbkin.cli._pictures import (
+    announce,
+    choices_of,
+    ending,
+    is_file,
+    require_picture,
+    write_picture,
+)
 from mbkin.cli._solve import require_apart
 from mbkin.output.files._csv import Rows, csv_bytes
 from mbkin.output.files._writing import Written, require_free, write_file
@@ -18,19 +24,15 @@ if TYPE_CHECKING:
     from mbkin.output.scene._subjects import Subject
 
 
-def _ending(options: Namespace) -> str:
-    return str(os.path.splitext(options.output or "")[1].lower())
-
-
 def require_output(options: Namespace, mark: bytes, *, can_draw: bool) -> bool:
     """Whether it is a picture. Call it before the work, so that a mistake costs no wait."""
-    is_drawn = can_draw and options.output is not None and _ending(options) != ".csv"
+    is_drawn = can_draw and options.output is not None and ending(options) != ".csv"
     if can_draw and not is_drawn and (options.show or options.hide):
         raise InputError("--show and --hide are for a picture; add -o FILE.html or -o DIR")
-    if is_drawn and _ending(options) in (".json", ".txt", ".xlsx", ".png", ".svg", ".pdf"):
-        raise InputError(f"-o {options.output}: give FILE.csv, FILE.html, or a folder for ParaView")
+    if can_draw:
+        require_picture(options, as_file=is_file(options))
     if options.output is not None and not is_drawn:
-        if _ending(options) in _commands.PAGE_ENDINGS:
+        if is_file(options):
             raise InputError(f"-o {options.output}: a sensitivity has no picture; give FILE.csv")
         require_apart(options.output, getattr(options, "drive_file", None), "drive")
         require_free(options.output, mark)
@@ -50,16 +52,11 @@ def deliver(
     if options.output is None:
         console.show(text)
         return
-    if picture is None or _ending(options) == ".csv":
+    if picture is None or ending(options) == ".csv":
         with console.waiting("still writing"):
             path = write_file(options.output, csv_bytes(rows()), mark=mark)
-        written = Written(path, list(table_notes))
-    elif _ending(options) in _commands.PAGE_ENDINGS:
-        from mbkin.output.web._page import view
-
-        with console.waiting("still drawing"):
-            written = view(picture, options.output, show=options.show, hide=options.hide)
+        written, where = Written(path, list(table_notes)), f"Wrote {path}"
     else:
-        _commands._export(picture, text, options, console, show=options.show, hide=options.hide)
-        return
-    _commands._announce(text, written, f"Wrote {written.path}", options, console)
+        choices = choices_of(options, axes=False)
+        written, where = write_picture(picture, choices, options, console, as_file=is_file(options))
+    announce(text, written, where, options, console)

@@ -10,7 +10,9 @@ from typing import Any, NoReturn
 
 from mbkin.cli import _values
 from mbkin.cli._console import UsageError
-from mbkin.output.scene._layers import LAYERS
+from mbkin.output.scene._layers import SWITCHES
+
+_PICTURES = "FILE.html, .png, .svg, .pdf or .gif"
 
 
 class Parser(argparse.ArgumentParser):
@@ -43,7 +45,9 @@ class _Once(argparse.Action):
 
 def add_file(parser: Parser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="a Python, MJCF, URDF, SDF or FOLD file, or a catalogue name"
+        "model",
+        metavar="MODEL",
+        help="a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a catalogue name",
     )
     parser.repeated(
         "-p",
@@ -260,13 +264,29 @@ def add_folder(*, required: bool) -> Callable[[Parser], None]:
 
 
 def add_page(parser: Parser) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE.html", required=True, help="the page")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help=f"a page or a figure: {_PICTURES}"
+    )
+    add_figure(parser)
+
+
+def add_figure(parser: Parser) -> None:
+    parser.repeated(
+        "--step", type=int, metavar="N", help="in a figure, show this step; repeat it for panels"
+    )
+    parser.add_argument(
+        "--eye",
+        action=_Once,
+        type=_values.vector,
+        metavar="X,Y,Z",
+        help="in a figure, look at a spatial model from this direction",
+    )
 
 
 def add_layers(parser: Parser) -> None:
     for flag, state in (("--show", "on"), ("--hide", "off")):
-        text = f"start with this layer {state}: {', '.join(LAYERS)}"
-        parser.repeated(flag, choices=list(LAYERS), metavar="LAYER", help=text)
+        text = f"start with this layer {state}: {', '.join(SWITCHES)}"
+        parser.repeated(flag, choices=list(SWITCHES), metavar="LAYER", help=text)
 
 
 def add_held(parser: Parser) -> None:
@@ -333,8 +353,9 @@ def add_any_output(parser: Parser) -> None:
         "-o",
         "--output",
         metavar="PATH",
-        help="write a table FILE.csv, a page FILE.html, or else a folder for ParaView",
+        help=f"write a table FILE.csv, a picture ({_PICTURES}), or else a folder for ParaView",
     )
+    add_figure(parser)
 
 
 def add_sweep(parser: Parser) -> None:

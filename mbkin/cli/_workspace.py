@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import InputError, ModelError
 from mbkin.cli import _values
-from mbkin.cli._commands import PAGE_ENDINGS, _announce, _coordinates, _load, _where_scene_is
+from mbkin.cli._commands import _coordinates, _load
 from mbkin.cli._console import Console
 from mbkin.cli._options import Parser
+from mbkin.cli._pictures import (
+    FIGURE_ENDINGS,
+    announce,
+    ending,
+    is_file,
+    require_picture,
+    where_scene_is,
+)
 from mbkin.cli._values import Quantities, once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._drive import is_angle
@@ -54,8 +62,8 @@ def workspace_options(parser: Parser) -> None:
     add(
         "-o",
         "--output",
-        metavar="DIR|FILE.html",
-        help="a folder for a ParaView scene and a CSV, or a web page",
+        metavar="PATH",
+        help="a folder for a ParaView scene and a CSV, or FILE.html, .png, .svg or .pdf",
     )
 
 
@@ -64,7 +72,7 @@ def run_workspace(options: Namespace, console: Console) -> None:
     from mbkin.analysis.workspace._workspace import DEFAULT_SAMPLES, workspace
     from mbkin.output.report._workspace import workspace_report
 
-    _check_output(options.output)
+    _check_output(options)
     mechanism = _load(options)
     for name, (low, high) in once_each(
         (q.name, _read(mechanism, q)) for q in options.limit
@@ -94,32 +102,35 @@ def run_workspace(options: Namespace, console: Console) -> None:
         _write(space, text, options, console)
 
 
-def _is_page(output: str) -> bool:
-    return output.lower().endswith(PAGE_ENDINGS)
-
-
-def _check_output(output: str | None) -> None:
+def _check_output(options: Namespace) -> None:
     """What can be refused before the work is done."""
-    from mbkin.output.web._page import require_plotly
-
-    if output is not None and output.lower().endswith(".csv"):
-        raise InputError(f"-o {output}: name a folder; it will hold workspace.csv and the scene")
-    if output is not None and _is_page(output):
-        require_plotly()
+    if ending(options) == ".csv":
+        raise InputError(
+            f"-o {options.output}: name a folder; it will hold workspace.csv and the scene"
+        )
+    if ending(options) == ".gif":
+        raise InputError(
+            f"-o {options.output}: a workspace stands still; give FILE.png, .svg or .pdf"
+        )
+    require_picture(options, as_file=is_file(options))
 
 
 def _write(space: Workspace, text: str, options: Namespace, console: Console) -> None:
-    from mbkin.output.paraview._workspace import export_workspace
-    from mbkin.output.web._workspace import view_workspace
+    if ending(options) in FIGURE_ENDINGS:
+        from mbkin.output.figures._workspace import draw_workspace
 
-    if _is_page(options.output):
+        written = draw_workspace(space, options.output)
+    elif is_file(options):
+        from mbkin.output.web._workspace import view_workspace
+
         written = view_workspace(space, options.output)
-        where = f"Wrote {written.path}"
     else:
+        from mbkin.output.paraview._workspace import export_workspace
+
         with console.progress("writing") as progress:
             written = export_workspace(space, options.output, progress=progress)
-        where = _where_scene_is(written)
-    _announce(text, written, where, options, console)
+    where = f"Wrote {written.path}" if is_file(options) else where_scene_is(written)
+    announce(text, written, where, options, console)
 
 
 def _read(mechanism: Mechanism, given: Quantities) -> list[float]:

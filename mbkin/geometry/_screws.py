@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mbkin._display import Displayable
 from mbkin._errors import GeometryError
 from mbkin._types import Floats
 from mbkin.geometry._arrays import (
@@ -30,7 +31,7 @@ from mbkin.geometry._twist_axes import twist_axes
 _KINDS = np.array(["rotation", "screw", "translation", "rest"])
 
 
-class Screw(Batch):
+class Screw(Batch, Displayable):
     """The instantaneous or finite motion of a rigid body, or an array of such motions.
 
     `Screw(direction, point, pitch, magnitude)` turns about the line along `direction` (..., 3)

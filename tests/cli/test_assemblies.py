@@ -98,7 +98,7 @@ def test_a_pose_has_both_elbows_and_its_table_reads_back(machine, tmp_path):
         ([], "give a value for 'input', with --drive"),
         (["--drive", "input=0:90deg"], "one value of each"),
         (["--drive", "input=30"], "needs a unit"),
-        (["--drive", "input=0", "-o", "all.png"], "give FILE.csv, FILE.html, or a folder"),
+        (["--drive", "input=0", "-o", "all.jpg"], "give FILE.html, .png, .svg"),
     ],
 )
 def test_wrong_usage_names_its_cure(more, words):

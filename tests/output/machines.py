@@ -93,3 +93,27 @@ def knees(angle, crank=1):
     half = (4 - pin) / 2
     places = pin + half + np.array([1j, -1j]) * half / abs(half) * np.sqrt(9 - abs(half) ** 2)
     return np.column_stack([places.real, places.imag])
+
+
+def stacked_arm():
+    """One hinge, and several welded bodies that share its axis."""
+    m = mbkin.Mechanism("arm")
+    m.revolute("ground", m.body("hub", {"foot": (0, 0, 0), "top": (1, 0, 1)}), "foot", (0, 0, 1))
+    for name in ("flange", "tool", "tool_frame"):
+        m.fixed("hub", m.body(name, [m.node(name, (1, 0, 1))]))
+    return m
+
+
+def portal(ridge=0.0, order="ACG", dim=2):
+    """Two knees and a crown hinge G, on a pin at A and a roller at B."""
+    m = mbkin.Mechanism("portal", dim=dim)
+    points = {"A": (0, 0), "C": (0, 4), "G": (3, 4 + ridge), "D": (6, 4), "B": (6, 0)}
+    for name, (x, y) in points.items():
+        m.node(name, (x, y) if dim == 2 else (x, 0, y))
+    m.body("left", list(order))
+    m.body("right", ["G", "D", "B"])
+    across = (0, 0, 1) if dim == 2 else (0, 1, 0)
+    m.revolute("ground", "left", "A", across, name="A")
+    m.revolute("left", "right", "G", across, name="G")
+    m.point_on_line("ground", "right", "B", (1, 0, 0), name="B")
+    return m

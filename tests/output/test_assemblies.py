@@ -1,7 +1,6 @@
 """The list of many assemblies, and their scene."""
 
 import ast
-import html
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from output import machines
 from output.paraview.exported import Exported
 
 import mbkin
-from mbkin.output.web import _page, _page_data
+from mbkin.output.web import _page_data
 
 
 def fan(count):
@@ -62,7 +61,7 @@ def test_paraview_has_a_step_for_each_and_its_camera_fits_all(tmp_path, dim):
     assert export.names("step") == captions
     for step, knee in enumerate(knees):
         nodes = export.blocks("nodes", step)["nodes"].points
-        assert np.isclose(nodes, knee).all(axis=1).sum() == 2
+        assert np.isclose(nodes[:, :dim], knee[:dim]).all(axis=1).sum() == 2
     settings = written.path.read_text().partition("SETTINGS = ")[2].partition("\nINK")[0]
     camera = ast.literal_eval(settings)["camera"]
     eye, focus = np.array(camera["CameraPosition"]), camera["CameraFocalPoint"]
@@ -83,12 +82,12 @@ def test_what_needs_a_motion_or_a_pose_is_refused(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_page_keeps_the_nearest_and_a_notebook_shows_it(tmp_path, monkeypatch):
+def test_a_page_keeps_the_nearest(tmp_path, monkeypatch):
     pytest.importorskip("plotly")
     monkeypatch.setattr(_page_data, "MOTION_BYTES", 1)
     found = mbkin.assemblies(fan(4))
     assert "the first 12 of 16 assemblies" in mbkin.view(found, tmp_path / "fan.html").notes[0]
-    page = html.unescape(_page.mime_bundle(found)["text/html"])
+    page = (tmp_path / "fan.html").read_text("utf-8")
     assert ('"assembly 11"' in page, '"assembly 12"' in page) == (True, False)
     none = mbkin.assemblies(machines.loose_four_bar(crank=2.5), {"input": np.pi})
-    assert list(_page.mime_bundle(none)) == ["text/plain"]
+    assert list(none._repr_mimebundle_()) == ["text/plain"]

@@ -34,7 +34,12 @@ def is_signature(value):
 
 
 def takes_the_same_calls(old, new):
-    """A new argument must be optional, and must not take the place of an old one."""
+    """A new argument must be optional, and must not take the place of an old one.
+
+    An old one may become optional.
+    """
+    required = {each.name for each in old if each.default is None}
+    new = [each._replace(default=None) if each.name in required else each for each in new]
     placed = [each for each in old if each.kind in ("positional", "either", "*")]
     added = [each for each in new if each not in old]
     return (

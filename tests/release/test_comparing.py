@@ -17,6 +17,7 @@ OLD = {
     [
         {},
         {"solve": "def(model)"},
+        {"move": "def(model, /, drive=None, steps=100, *, mode=None, tolerance=1e-09)"},
         {"members": {"gap": "attribute", "table": "def(self)"}},
         {"columns": ["point", "status", "standing", "reason"]},
         {"move": "def(model, /, drive, steps=100, time=None, *, mode=None, tolerance=1e-09)"},

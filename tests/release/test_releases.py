@@ -31,7 +31,7 @@ def test_renderer_works_out_of_sight(make):
     thing = make(pendulum())
     shown = type(thing).renderer(thing)
     assert shown["text/plain"] == repr(thing)
-    assert shown["text/html"].startswith("<iframe")
+    assert "pendulum" in shown["text/html"]
     assert "renderer" not in dir(thing) + dir(type(thing))
 
 

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._display import Displayable
 from mbkin._errors import InputError, ModelWarning, as_input_error
 from mbkin._types import Floats
 from mbkin._words import listed
@@ -25,7 +24,7 @@ from mbkin.solver.closure._newton import largest
 _MOST_RELEASES = 4
 
 
-class InfluenceLine(Mode, Displayable):
+class InfluenceLine(Mode):
     """The mode of a structure in which edge `edge` also slips by the twist `slip`.
 
     `warnings` are the sentences that `influence` raised.

@@ -44,13 +44,16 @@ class Written:
         return str(self.path)
 
 
-def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Path:
+def write_file(
+    file: Place, content: bytes, *, mark: bytes | None = None, anywhere: bool = False
+) -> Path:
     """Replace `file` in one step, making its folder if need be.
 
-    With `mark`, a file that holds something is replaced only if the mark stands near its start.
+    With `mark`, a file that holds something is replaced only if the mark stands near its start,
+    or `anywhere`.
     """
-    path = _as_path(file)
-    require_free(path, mark)
+    path = as_path(file)
+    require_free(path, mark, anywhere=anywhere)
     with reporting(path):
         if path.exists() and not path.is_file():
             path.write_bytes(content)  # A pipe or a device cannot be replaced.
@@ -68,14 +71,14 @@ def write_file(file: Place, content: bytes, *, mark: bytes | None = None) -> Pat
     return path
 
 
-def require_free(file: Place, mark: bytes | None) -> None:
+def require_free(file: Place, mark: bytes | None, *, anywhere: bool = False) -> None:
     """Refuse what stands in the way of `write_file`; before long work, that saves the wait."""
-    path = _as_path(file)
+    path = as_path(file)
     with reporting(path):
         if path.is_dir():
             raise OutputError(f"cannot write {path}: it is a folder; name a file")
         if path.is_file():
-            _require_replaceable(path, mark)
+            _require_replaceable(path, mark, -1 if anywhere else _MARK_WITHIN)
 
 
 def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:
@@ -84,7 +87,7 @@ def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:
     A file is ours if the folder's manifest lists it with its present checksum. Those are replaced
     or removed. Any other file stays, and one that is in the way stops the export.
     """
-    root = _as_path(folder)
+    root = as_path(folder)
     with reporting(root), _making(root):
         earlier = _our_files(root)
         ours = set(earlier)
@@ -127,7 +130,7 @@ class _StrandedError(OutputError):
     """Files of the earlier export could not be put back, so the staging folder must stay."""
 
 
-def _as_path(place: Place) -> Path:
+def as_path(place: Place) -> Path:
     try:
         if not os.fsencode(place) or b"\0" in os.fsencode(place):
             raise TypeError
@@ -160,12 +163,12 @@ def _in_the_way(path: Path) -> OutputError:
     )
 
 
-def _require_replaceable(path: Path, mark: bytes | None) -> None:
+def _require_replaceable(path: Path, mark: bytes | None, within: int) -> None:
     if not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     if mark is not None:
         with path.open("rb") as stream:
-            start = stream.read(_MARK_WITHIN)
+            start = stream.read(within)
         if start and mark not in start:
             raise _in_the_way(path)
 

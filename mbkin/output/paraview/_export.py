@@ -8,20 +8,18 @@ from functools import partial
 
 import numpy as np
 
-from mbkin._errors import InputError
-from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Content, Place, Written, write_folder
 from mbkin.output.paraview._view_script import view_script
 from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
-from mbkin.output.scene._camera import Camera
+from mbkin.output.paraview._window import Window
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
 from mbkin.output.scene._curves import curves_csv
-from mbkin.output.scene._driven import is_assemblies
 from mbkin.output.scene._force_curves import pose_rows
 from mbkin.output.scene._layers import LAYERS, Drawing, Step
-from mbkin.output.scene._scene import ModeScene, MotionScene, Scene, analysed
-from mbkin.output.scene._subjects import Subject, statics_scene
+from mbkin.output.scene._motion_scene import MotionScene
+from mbkin.output.scene._scene import Scene
+from mbkin.output.scene._subjects import Subject, scene_of
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
 _NAMED_LAYERS = (
@@ -43,16 +41,18 @@ def export(
     show: Iterable[str] = (),
     hide: Iterable[str] = (),
     progress: Callable[[float], None] | None = None,
+    bodies: Iterable[str] | None = None,
 ) -> Written:
     """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
 
     A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
     at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or motion, and
-    an influence line is drawn as a mode. Assemblies are a step each. An earlier export is replaced
+    an influence line has its ordinates. Assemblies are a step each. An earlier export is replaced
     whole or not at all, and no other file is touched. The result has the `path` of view.py, and
     `notes`: warnings, then what was left out.
 
     - `modes`: a count, "all", or a list of indices, input names and modes.
+    - `bodies`: those whose own axes are drawn, however far away they lie.
     - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
     - `traces`, in a motion: a list of nodes or (body, node).
     - `axodes`, in a motion: a list of bodies or (body, relative_to).
@@ -64,22 +64,11 @@ def export(
     >>> mbkin.export(motion, "out/slider_crank", traces=["B"]).path.as_posix()
     'out/slider_crank/view.py'
     """
-    choices = Choices(modes, pairs, traces, axodes, show, hide)
-    scene: Scene
-    if (loaded := statics_scene(thing, choices, solid=True)) is not None:
-        scene = loaded
-    elif is_assemblies(thing):
-        from mbkin.output.scene._assembly_scene import AssemblyScene
+    scene = scene_of(thing, Choices(modes, pairs, traces, axodes, show, hide, bodies))
+    return export_scene(scene, folder, progress)
 
-        scene = AssemblyScene(thing, choices, solid=True)
-    elif isinstance(thing, Motion):
-        if modes is not None:
-            raise InputError("a motion is exported pose by pose; for modes, export an analysis")
-        scene = MotionScene(thing, choices, solid=True)
-    else:
-        if traces is not None or axodes is not None:
-            raise InputError("traces and axodes need a motion; export what mbkin.move returns")
-        scene = ModeScene(analysed(thing), choices, solid=True)
+
+def export_scene(scene: Scene, folder: Place, progress: Callable[[float], None] | None) -> Written:
     script = write_folder(folder, _files(scene, progress)) / "view.py"
     return Written(script, [*scene.warnings, *scene.notes])
 
@@ -98,11 +87,15 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
     drawn: set[str] = set()
-    camera = Camera(scene)
+    window = Window(scene)
+    labels = []
     for number, tree in enumerate(trees):
         step = scene.step(number) if number else first
-        camera.include(step)
-        for layer, drawing in step.drawings.items():
+        placed, leaders = window.labels(step)
+        labels.append(placed)
+        # ParaView makes the displaced shape itself, at a scale that the user can set.
+        drawings = {layer: each for layer, each in step.drawings.items() if layer != "warped"}
+        for layer, drawing in (drawings | leaders).items():
             if layer in latest and latest[layer][0] is drawing:
                 continue
             block, parts = _split(drawing, f"{number:04}_{layer}", named=layer in named)
@@ -113,7 +106,7 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
         yield tree, vtm([(layer, block) for layer, (_, block) in latest.items()])
         if progress is not None:
             progress((number + 1) / len(trees))
-    yield "view.py", view_script(scene, first, camera, drawn)
+    yield "view.py", view_script(scene, first, window, drawn, labels)
 
 
 def _named_layers(step: Step, steps: int) -> set[str]:
@@ -131,6 +124,8 @@ def _named_layers(step: Step, steps: int) -> set[str]:
 
 def _split(drawing: Drawing, stem: str, *, named: bool) -> tuple[Block, dict[str, Drawing]]:
     """A layer's block and its files. Users' names stay out of file names."""
+    # ParaView skips a triangle with two equal corners, and then gives other cells wrong colours.
+    drawing = replace(drawing, mesh=drawing.mesh.tidied())
     if not named:
         return (f"{stem}.vtu", {f"{stem}.vtu": drawing}) if drawing.mesh.cells else (None, {})
     blocks: list[tuple[str, Block]] = []

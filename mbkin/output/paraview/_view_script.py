@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Collection
 from importlib.resources import files
@@ -10,50 +9,60 @@ from importlib.resources import files
 import numpy as np
 
 from mbkin.geometry._rigid import norm
-from mbkin.output.files._safe_text import printable
-from mbkin.output.scene._camera import Camera
-from mbkin.output.scene._layers import LAYERS, Step, channels
+from mbkin.output.files._safe_text import one_line, printable
+from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
+from mbkin.output.scene._layers import Step, channels, styles
 from mbkin.output.scene._scene import Scene
 
 # As many characters as fit across the view.
-_NOTE_WIDTH = 110
-_LEGEND_UP_TO = 13
-_VIEW_ANGLE = 20.0
-# The window is taken to be at least this much wider than high.
-_ASPECT = 1.2
+_NOTE_WIDTH = 100
+_NOT_IN_FONT = {"\N{INFINITY}": "infinity", "\N{GREATER-THAN OR EQUAL TO}": ">="}
 
 
-def view_script(scene: Scene, first: Step, camera: Camera, drawn: Collection[str]) -> bytes:
+def view_script(
+    scene: Scene, first: Step, window: Window, drawn: Collection[str], labels: list[list[Placed]]
+) -> bytes:
     """The fixed script, after its settings. Users' text enters it only as ASCII literals."""
-    bodies = first.drawings["bodies"]
+    bodies, skeleton = first.drawings["bodies"], scene.skeleton
     legend = [
-        (_label(name, 30), (channels(colour) / 255).round(3).tolist())
+        (_label(name, 30), _colour(colour))
         for name, colour in zip(bodies.names, bodies.colours, strict=True)
-        if len(bodies.names) <= _LEGEND_UP_TO
+        if len(bodies.names) <= LEGEND_UP_TO
     ]
     fastest = float(norm(bodies.vectors.get("displacement", np.zeros((0, 3)))).max(initial=0.0))
-    title = _label(scene.skeleton.name, 80)
-    # ParaView shades in single precision, which fails for a model of extreme size.
-    exponent = round(np.log10(scene.skeleton.size))
-    zoom = 1.0 if -3 <= exponent <= 6 else 10.0**-exponent
+    title = _label(skeleton.name, 80)
     settings = {
         "layers": [
             (name, name in scene.visible, layer.line_width, layer.dot_size)
-            for name, layer in LAYERS.items()
+            for name, layer in styles(planar=skeleton.planar).items()
             if name in drawn
         ],
         "legend": legend,
-        "zoom": zoom,
-        "camera": _camera(camera, zoom, planar=scene.skeleton.planar),
-        "warp": 0.1 * scene.skeleton.size / fastest if fastest else None,
-        "notes": "\n".join(
-            _lines([*scene.warnings, *scene.key, *scene.notes, *_open_notes(scene)])
+        "shown": sorted(
+            scene.visible & {"warped", "caption"} | ({"legend"} if window.has_legend else set())
         ),
+        "flat": skeleton.planar,
+        "zoom": window.zoom,
+        "camera": window.camera(),
+        "warp": 0.1 * skeleton.size / fastest if fastest else None,
+        "key": "\n".join(_lines(scene.key)),
+        "notes": [printable(note) for note in (*scene.warnings, *scene.notes, *_open_notes(scene))],
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
+        "labels": [
+            [
+                (_label(each.text, 60), _colour(each.colour), (window.zoom * at).tolist())
+                for each, at in own
+            ]
+            for own in labels
+        ],
     }
     lines = "".join(f"    {key!a}: {value!a},\n" for key, value in settings.items())
     script = files("mbkin.output.paraview").joinpath("view.py.in").read_text("ascii")
     return script.replace("SETTINGS = {}", "SETTINGS = {\n" + lines + "}").encode("ascii")
+
+
+def _colour(colour: int) -> list[float]:
+    return list((channels(np.array(colour)) / 255).round(3).tolist())
 
 
 def _open_notes(scene: Scene) -> list[str]:
@@ -67,25 +76,6 @@ def _lines(texts: list[str]) -> list[str]:
 
 def _label(text: str, width: int) -> str:
     """One line that ParaView does not take for TeX, which $ and | would begin."""
-    line = re.sub(r"\s", " ", printable(text))
-    line = line if len(line) <= width else line[: width - 3] + "..."
-    return line.replace("$", r"\$").replace("|", "\N{BROKEN BAR}")
-
-
-def _camera(camera: Camera, zoom: float, *, planar: bool) -> dict[str, object]:
-    local = zoom * camera.points() @ camera.basis.T
-    middle = (local.min(axis=0) + local.max(axis=0)) / 2
-    right, up, depth = (local - middle).T
-    half = 1.12 * np.maximum(np.abs(right) / _ASPECT, np.abs(up))
-    distance = (half / np.tan(np.radians(_VIEW_ANGLE / 2)) + depth).max()
-    focus = middle @ camera.basis
-    return {
-        "InteractionMode": "2D" if planar else "3D",
-        "CameraParallelProjection": int(planar),
-        "CameraViewAngle": _VIEW_ANGLE,
-        "CameraPosition": (focus + distance * camera.basis[2]).tolist(),
-        "CameraFocalPoint": focus.tolist(),
-        "CenterOfRotation": focus.tolist(),
-        "CameraViewUp": [0, 1, 0] if planar else [0, 0, 1],
-        "CameraParallelScale": float(half.max()),
-    }
+    for sign, words in _NOT_IN_FONT.items():
+        text = text.replace(sign, words)
+    return one_line(text, width).replace("$", r"\$").replace("|", "\N{BROKEN BAR}")

@@ -18,7 +18,7 @@ from mbkin.output.scene._mesh import Mesh
 # A block is a file, nothing at this step, or a list of named blocks.
 Block: TypeAlias = str | list[tuple[str, "Block"]] | None
 
-_CELL_TYPES = {"dots": "vertex", "lines": "line", "solids": "triangle", "sheets": "triangle"}
+_CELL_TYPES = {1: "vertex", 2: "line", 3: "triangle"}
 
 
 def write_vtu(drawing: Drawing, opacity: float, path: Path) -> None:
@@ -31,11 +31,11 @@ def write_vtu(drawing: Drawing, opacity: float, path: Path) -> None:
         name: [_narrow(values[item]) for item in items] for name, values in drawing.values.items()
     }
     cell_data["colour"] = [
-        np.insert(channels(drawing.colours[item]), 3, round(255 * alpha), axis=1)
-        for kind, item in zip(mesh.cells, items, strict=True)
+        np.insert(channels(drawing.cell_colours(kind)), 3, round(255 * alpha), axis=1)
+        for kind in mesh.cells
         for alpha in [opacity if kind == "sheets" else 1.0]
     ]
-    cells = [(_CELL_TYPES[kind], _narrow(rows)) for kind, rows in mesh.cells.items()]
+    cells = [(_CELL_TYPES[rows.shape[1]], _narrow(rows)) for rows in mesh.cells.values()]
     grid = meshio.Mesh(mesh.points, cells, point_data=dict(drawing.vectors), cell_data=cell_data)
     meshio.vtu.write(path, grid)
 

@@ -26,7 +26,7 @@ def export_workspace(
     space: Workspace, folder: Place, *, progress: Callable[[float], None] | None = None
 ) -> Written:
     """As `export` does for a mechanism; the folder also holds `workspace.csv`."""
-    scene = WorkspaceScene(space, solid=True)
+    scene = WorkspaceScene(space)
     script = write_folder(folder, _files(scene, progress or (lambda _: None))) / "view.py"
     return Written(script, [*scene.warnings, *scene.notes])
 

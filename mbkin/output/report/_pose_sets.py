@@ -13,7 +13,7 @@ from mbkin.motion._solve import Poses
 from mbkin.output.report._selection import Cuts, Data, Limits, Selection
 from mbkin.output.report._typesetting import degrees, reading, table, vector
 from mbkin.output.scene._driven import DrivenPose
-from mbkin.output.scene._scene import quiet_readings
+from mbkin.output.scene._readings import quiet_readings
 
 BALL = labels("spherical", 3)
 

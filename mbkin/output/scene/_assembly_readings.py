@@ -14,8 +14,7 @@ from mbkin.motion._limits import limits_of
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._curves import drive_curves, point_curves, pose_curves
 from mbkin.output.scene._driven import driven
-from mbkin.output.scene._readings import Curve
-from mbkin.output.scene._scene import quiet_readings
+from mbkin.output.scene._readings import Curve, quiet_readings
 
 # Following a circuit takes up to a third of a second, so more than these wait to be asked for.
 MOST_FOLLOWED = 32

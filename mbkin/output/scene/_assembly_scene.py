@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.motion._assemblies import Assemblies
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._assembly_readings import AssemblyReadings
 from mbkin.output.scene._choices import Choices
+from mbkin.output.scene._driven import drive_words
 from mbkin.output.scene._layers import Step
-from mbkin.output.scene._scene import Scene, drive_words, marked
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene._scene import Scene, marked
+from mbkin.output.scene._skeleton import MOVING_TRIANGLES, Skeleton
 
 
 class AssemblyScene(Scene):
     """The bodies are moved from where they were drawn, so an open model needs no other pose."""
 
-    def __init__(self, found: Assemblies, choices: Choices, *, solid: bool) -> None:
-        for option in ("modes", "pairs", "traces", "axodes"):
+    def __init__(self, found: Assemblies, choices: Choices) -> None:
+        for option in ("modes", "bodies", "pairs", "traces", "axodes"):
             if getattr(choices, option) is not None:
                 raise InputError(
                     f"{option} is not for assemblies, which stand still; draw one of them, as "
@@ -33,9 +30,8 @@ class AssemblyScene(Scene):
                 f"there is nothing to draw of {found._tables.name!r}: {readings.outcome}"
             )
         self._poses = found.displacements()
-        skeleton = Skeleton(found._tables)
-        super().__init__(skeleton, replace(choices, pairs=[]), solid=solid, poses=self._poses)
-        self.notes.clear()  # They are about axes, and there are none.
+        skeleton = Skeleton(found._tables, MOVING_TRIANGLES)
+        super().__init__(skeleton, choices, poses=self._poses, driven=found.drive)
         self.warnings = marked(readings.warnings)
         given = ", ".join(drive_words(found, readings.given, 0))
         self.outcome = readings.outcome[0].upper() + readings.outcome[1:]
@@ -56,13 +52,7 @@ class AssemblyScene(Scene):
 
     def extent(self) -> Floats:
         """Unlike the steps of a motion, no assembly can stand in for its neighbours."""
-        skeleton, bodies = self.skeleton, self._riding["bodies"].mesh
-        placed = [skeleton.outline.moved(pose).points for pose in self._poses]
-        joints = self.joints.draw(self._poses[0])["joints"].mesh
-        anchored = skeleton.distance_points[skeleton.distance_bodies == 0]
-        return np.concatenate(
-            [*placed, joints.points, bodies.points[bodies.carrier == 0], anchored]
-        )
+        return self._swept(self._poses)
 
     def step(self, number: int) -> Step:
         return self._finish(number, self._draw_moved(self._poses[number]))

@@ -2,55 +2,90 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterable, Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbkin._errors import as_input_error
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, norm
-from mbkin.output.scene._layers import Step
+from mbkin.model._checks import checked_direction
+from mbkin.output.scene._layers import Label, Step
 from mbkin.output.scene._mesh import unit
-from mbkin.output.scene._scene import MotionScene, Scene
+from mbkin.output.scene._placement import Placement, estimated_sizes, ink_of
+from mbkin.output.scene._scene import Scene
 
 _USUAL = unit(np.array([0.5, -0.78, 0.42]))
-_FEW_BODIES = 5
+# Another side is taken only if it shows this much more of the mechanism.
+_BETTER_BY = 1.2
 
 
 class Camera:
-    """Frames the mechanism, and those parts of its axes that are close to it.
+    """Frames the mechanism, and its axes in some `steps`; by default in those that the scene names.
 
-    `basis` has the rows right, up, and towards the viewer.
+    `basis` has the rows right, up, and towards the viewer, who stands in the direction `eye`.
+    `points` must be in view.
     """
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene, skeleton, points = scene, scene.skeleton, scene.extent()
+    def __init__(
+        self, scene: Scene, steps: Iterable[int] | None = None, eye: ArrayLike | None = None
+    ) -> None:
+        skeleton, points = scene.skeleton, scene.extent()
         if not len(points):
             points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
-        self._box, self._points = (points.min(axis=0), points.max(axis=0)), [points]
-        self.basis = np.eye(3) if skeleton.planar else _oblique(points - points[0])
-        self._reach = 0.25 * skeleton.size
-        if skeleton.planar and not isinstance(scene, MotionScene):
-            # The poles are the subject of a pole plan, but in a motion they come and go.
-            self._reach = skeleton.size * (2.0 if len(skeleton.bodies) <= _FEW_BODIES else 0.5)
+        if eye is not None:
+            with as_input_error():
+                self.basis = _looking_from(np.array(checked_direction(eye, 3, "eye")))
+        else:
+            self.basis = np.eye(3) if skeleton.planar else _oblique(points - points[0])
+        framed = scene.framed_steps() if steps is None else steps
+        points = np.concatenate([points, *(more for k in framed for more in scene.in_frame(k))])
+        margin = 0.02 * skeleton.size * self.basis[:2].sum(axis=0)
+        self.points: Floats = np.concatenate([points - margin, points + margin])
 
-    def include(self, step: Step) -> None:
-        """Make room for the axes of every mode, or for those of a motion's first step."""
-        if isinstance(self._scene, MotionScene) and len(self._points) > 1:
-            return
-        for layer in {"screw_axes", "relative_axes"} & self._scene.visible & set(step.drawings):
-            axes = step.drawings[layer].mesh.points
-            self._points.append(axes[norm(axes - np.clip(axes, *self._box)) < self._reach])
+    def box(self) -> Floats:
+        """(2, 3): the least and the greatest of the points, in the basis."""
+        local = self.points @ self.basis.T
+        return np.array([local.min(axis=0), local.max(axis=0)])
 
-    def points(self) -> Floats:
-        """What must be in view, with a margin."""
-        points, margin = np.concatenate(self._points), 0.03 * self._scene.skeleton.size
-        return np.concatenate([points - margin, points + margin])
+
+class Lettering:
+    """Places labels for an output that cannot measure them: as seen from the camera, in a window
+    that is `frame` (2,) letters wide and high, where a letter has the length `letter`.
+    """
+
+    def __init__(self, scene: Scene, camera: Camera, frame: Sequence[float], letter: float) -> None:
+        self._scene, middle = scene, camera.box().mean(axis=0)[:2]
+
+        def project(points: Floats) -> Floats:
+            return np.asarray((points @ camera.basis[:2].T - middle) / letter + np.divide(frame, 2))
+
+        self._placement = Placement(project, np.array(frame), {})
+
+    def place(self, step: Step, labels: Sequence[Label]) -> tuple[Floats, Floats]:
+        """The offsets and the sizes (labels, 2), in letters."""
+        sizes = estimated_sizes(labels)
+        ink = ink_of(self._scene.shown(step).values() if labels else ())
+        return self._placement.offsets(labels, sizes, ink), sizes
 
 
 def _oblique(arms: Floats) -> Floats:
     """From the front right and above, but turned so that a flat model is not seen on edge."""
     arms = arms / max(float(np.abs(arms).max()), 1e-300)
-    spread, axes = np.linalg.eigh(np.cov(arms.T, bias=True))
+    scatter = np.cov(arms.T, bias=True)
+    spread, axes = np.linalg.eigh(scatter)
     flatness = 1 - np.sqrt(max(spread[0], 0.0) / max(spread[1], 1e-300))
-    normal = axes[:, 0] * np.copysign(1.0, axes[:, 0] @ _USUAL)
-    towards = unit(_USUAL + 0.5 * flatness**2 * normal)
-    right = unit(cross(np.array([0.0, 0.0, 1.0]), towards))
+    views = []
+    for usual in (_USUAL, np.array([-_USUAL[1], -_USUAL[0], _USUAL[2]])):
+        normal = axes[:, 0] * np.copysign(1.0, axes[:, 0] @ usual)
+        views.append(_looking_from(unit(usual + 0.5 * flatness**2 * normal)))
+    front, side = (np.linalg.det(view[:2] @ scatter @ view[:2].T) for view in views)
+    return views[int(side > _BETTER_BY**2 * front + 1e-12)]
+
+
+def _looking_from(towards: Floats) -> Floats:
+    """The z axis points up; from above, y does."""
+    right = cross(np.array([0.0, 0.0, 1.0]), towards)
+    right = unit(right) if norm(right) > 1e-9 else np.array([1.0, 0.0, 0.0])
     return np.array([right, cross(towards, right), towards])

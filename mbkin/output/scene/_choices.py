@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mbkin._errors import InputError, unknown_name
-from mbkin._types import Ints
+from mbkin._types import Bools, Ints
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode
 from mbkin.model._items import GROUND
-from mbkin.output.scene._layers import LAYERS
+from mbkin.output.scene._layers import SWITCHES
 from mbkin.output.scene._skeleton import Skeleton
 
 Modes: TypeAlias = int | str | Sequence[int | str | Mode] | None
@@ -32,7 +32,7 @@ _ONE_AXIS = ("revolute", "prismatic", "helical", "cylindrical", "fixed")
 
 @dataclass(frozen=True)
 class Choices:
-    """The options that `export` and `view` share."""
+    """The options that `export`, `view` and `draw` share."""
 
     modes: Modes = None
     pairs: Pairs = None
@@ -40,6 +40,9 @@ class Choices:
     axodes: Names = None
     show: Iterable[str] = ()
     hide: Iterable[str] = ()
+    bodies: Iterable[str] | None = None
+    # Whether the other bodies keep their axes, where some are named.
+    every_axis: bool = False
 
     def reusable(self) -> Choices:
         """The same choices with lists for iterators, so that two scenes can read them."""
@@ -54,7 +57,7 @@ class Choices:
 def choose_layers(layers: Iterable[str], option: str) -> set[str]:
     chosen = _listed(layers, option)
     for layer in chosen:
-        _require_known("layer", layer, LAYERS, option)
+        _require_known("layer", layer, SWITCHES, option)
     return set(chosen)
 
 
@@ -88,6 +91,15 @@ def choose_modes(result: Analysis, modes: Modes, notes: list[str]) -> Sequence[i
         else:
             raise InputError(f"modes: there is no mode {mode!r}; there are {total}, counted from 0")
     return chosen
+
+
+def choose_bodies(skeleton: Skeleton, choices: Choices) -> tuple[Ints, Bools]:
+    """Rows (body, ground) for the bodies' own axes, and which of them the user named."""
+    own = np.arange(1, len(skeleton.bodies))
+    names = [] if choices.bodies is None else _listed(choices.bodies, "bodies")
+    named = np.isin(own, [_body(skeleton, name, "bodies") for name in names])
+    kept = named | (choices.bodies is None or choices.every_axis)
+    return np.column_stack([own, np.zeros_like(own)])[kept], named[kept]
 
 
 def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[str]) -> Ints:

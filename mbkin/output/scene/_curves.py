@@ -16,8 +16,8 @@ from mbkin.motion._solve import Poses
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.scene._driven import TILT, driven, is_coordinate
 from mbkin.output.scene._force_curves import effort_curves, reaction_curves
-from mbkin.output.scene._readings import Curve
-from mbkin.output.scene._scene import MotionScene, quiet_readings
+from mbkin.output.scene._motion_scene import MotionScene
+from mbkin.output.scene._readings import Curve, quiet_readings
 
 _DERIVATIVES = (("", ""), ("rate", "/s"), ("acceleration", "/s^2"))
 

@@ -5,6 +5,7 @@ A result's own `drive` has a body's turns summed from step to step, which nobody
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
@@ -94,3 +95,27 @@ def _tilt(result: PoseSet, body: str, turn: Floats, rotations: Floats | None) ->
     chart = "north" if matrices[:, 2, 2].min(initial=1.0) > _NORTHERN else None
     read = Tilt.from_sequence if is_path and len(result) else Tilt.from_matrix
     return read(matrices, chart)
+
+
+def drive_words(result: PoseSet, given: Driven, step: int, most: int | None = None) -> list[str]:
+    """The driven values and poses at a step, as a caption has them."""
+    dim, angles = result._tables.dim, {c.name for c in result._route.drive.channels if c.is_angle}
+    words = [
+        f"{name} = {np.degrees(value):.5g}°" if name in angles else f"{name} = {value:.5g}"
+        for name, values in islice(given.coordinates.items(), most)
+        for value in [values[step] + 0.0]
+    ]
+    for body, (origin, tilt) in given.poses.items():
+        if origin is not None:
+            words.append(f"{body} at {_figures(origin[step, :dim], result.size)}")
+        if tilt is not None:
+            turns = np.degrees(tilt.angles[step, 2 * (dim == 2) :])
+            chart = f" {tilt[step].chart}" * (tilt[step].chart != "north")
+            words.append(f"{body} turned to {_figures(turns, 1.0)}°{chart}")
+    return words[:most]
+
+
+def _figures(values: Floats, scale: float) -> str:
+    """Five digits of each, with round-off as zero."""
+    words = ", ".join(f"{value:.5g}" for value in np.round(values / scale, 9) * scale + 0.0)
+    return f"({words})" if len(values) > 1 else words

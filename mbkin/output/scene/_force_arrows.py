@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import move_point
@@ -31,6 +31,7 @@ class Arrows:
     point: Floats
     vector: Floats
     settled: Settled
+    from_ground: Bools
 
     def places(self, pose: Floats | None) -> Floats:
         return self.point if pose is None else move_point(pose[self.carrier], self.point)
@@ -106,9 +107,9 @@ class _Maker:
             vectors = sign * readings.wrenches[:, which, kind] + 0.0
             on = np.where(body == 0, members.a[which], body)
             settled = Settled(sign * part, rows)
-            yield Arrows(
-                _marked(names, kind == MOMENT), kind == MOMENT, on, body, point, vectors, settled
-            )
+            is_moment, grounded = kind == MOMENT, (members.a[which] == 0) | (body == 0)
+            marked = _marked(names, is_moment)
+            yield Arrows(marked, is_moment, on, body, point, vectors, settled, grounded)
 
     def efforts(self, named: list[tuple[str, Coordinate]]) -> Iterator[Arrows]:
         """Those that act on bodies from outside, and so are part of no joint's reaction."""
@@ -155,6 +156,5 @@ class _Maker:
         axes = np.diag([not is_moment] * 2 + [is_moment]) if is_planar else np.eye(3)
         rows = np.isnan(vectors)[..., None] * axes.astype(float)
         points = self._skeleton.anchors[body] if points is None else points
-        return Arrows(
-            names, is_moment, body, body, points, vectors, Settled(np.nan_to_num(vectors), rows)
-        )
+        settled = Settled(np.nan_to_num(vectors), rows)
+        return Arrows(names, is_moment, body, body, points, vectors, settled, body < 0)

@@ -6,37 +6,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mbkin._types import Floats, Ints
-from mbkin.geometry._rigid import move_point, norm
+from mbkin._types import Bools, Floats, Ints
+from mbkin.geometry._rigid import dot, move_point, norm
 from mbkin.output.scene._force_arrows import Arrows, arrows_by_layer
 from mbkin.output.scene._force_readings import ForceReadings
+from mbkin.output.scene._joint_symbols import rod_bars
 from mbkin.output.scene._layers import (
     BLUE,
     GREEN,
+    INK,
     MAGENTA,
     ORANGE,
     RED,
     ROD_GREY,
     TEAL,
     Drawing,
+    Label,
     channels,
 )
-from mbkin.output.scene._mesh import BAR, CONE, Mesh, arrows, dots, lines, merge, revolve, unit
+from mbkin.output.scene._mesh import CONE, Mesh, arrows, dots, lines, merge, revolve, unit
 from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.planar._joints import SUPPORT_HEIGHT
+from mbkin.output.scene.planar._pen import Level, height
 
 _COLOURS = {"loads": ORANGE, "inertia": TEAL, "reactions": GREEN}
 # The page makes a trace for each colour, so tension and compression each have only so many.
 _SHADES = 8
 # A curved arrow runs through three quarters of a turn, in so many chords.
 _SWEEP, _CHORDS = 1.5 * np.pi, 18
-_Z = np.array([0.0, 0.0, 1.0])
+# An arrow shorter than this share of the longest gets no label, which would only cover another.
+_SHORTEST_LABELLED = 0.02
 
 
 class ForceSymbols:
     """`greatest` has the force, under False, and the moment that get the `longest` arrow."""
 
-    def __init__(self, readings: ForceReadings, skeleton: Skeleton, *, solid: bool) -> None:
-        self._readings, self._skeleton, self._solid = readings, skeleton, solid
+    def __init__(self, readings: ForceReadings, skeleton: Skeleton) -> None:
+        self._readings, self._skeleton = readings, skeleton
         self._layers, self.undrawn = arrows_by_layer(readings, skeleton)
         self.longest = 0.3 * (skeleton.size * skeleton.unit) ** 0.5
         self.greatest = {False: 0.0, True: 0.0}
@@ -57,8 +63,6 @@ class ForceSymbols:
         self.any_open = bool(np.isnan(tensions).any()) or any(
             a.settled.open.any() for a in self._all
         )
-        # Seen from above, an arrow must not hide inside the bars of a planar model.
-        self._lift = 4 * skeleton.radius * _Z * (solid and skeleton.planar)
 
     def draw(self, step: int, pose: Floats | None) -> dict[str, Drawing]:
         drawings = {
@@ -89,18 +93,49 @@ class ForceSymbols:
             "at_least": np.concatenate([norm(each.settled.part[step]) for each in found]),
         }
         colours = np.where(np.isnan(vectors).any(axis=1), MAGENTA, colour)
-        return Drawing(merge(meshes), [n for each in found for n in each.names], colours, values)
+        mesh, names = merge(meshes), [name for each in found for name in each.names]
+        places = np.concatenate([each.places(pose) for each in found])
+        labels = [] if self._skeleton.large else list(self._labels(mesh, places, values, colours))
+        return Drawing(mesh, names, colours, values, labels=labels)
+
+    def _labels(
+        self, mesh: Mesh, places: Floats, values: dict[str, Floats], colours: Ints
+    ) -> Iterator[Label]:
+        """Each stands at the far end of its arrow. An open force is no less than its known part."""
+        for item in np.unique(mesh.item).tolist():
+            size, least = values["magnitude"][item], values["at_least"][item]
+            if size < _SHORTEST_LABELLED * self.greatest[bool(values["moment"][item])]:
+                continue
+            text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else "open"
+            points = mesh.points[mesh.item == item]
+            at = points[np.round(norm(points - places[item]) / self.longest, 6).argmax()]
+            yield Label(text if np.isnan(size) else _figure(size), at, colours[item])
 
     def _mesh(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
+        mesh, skeleton = self._marks(each, step, places, first), self._skeleton
+        return mesh.at_height(height(Level.ARROW, skeleton.radius)) if skeleton.planar else mesh
+
+    def _marks(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
         part, rows = each.settled.part[step], each.settled.open[step]
-        places, shown = places + self._lift, np.flatnonzero(part.any(axis=1))
+        shown = np.flatnonzero(part.any(axis=1))
         spans = part[shown] / (self.greatest[each.is_moment] or 1) * self.longest
         item, row = np.nonzero(rows.any(axis=2))
         marks = self._open_marks(places[item], rows[item, row], first + item, each.is_moment)
         at, items = places[shown], first + shown
         if each.is_moment and self._skeleton.planar:
-            return merge([marks, self._curved(at, 0.5 * spans[:, 2], items)])
+            return merge([marks, self._curved(at, 0.36 * spans[:, 2], items)])
+        if self._skeleton.planar:
+            at = self._tails(at, spans, each.from_ground[shown])
         return merge([marks, self._straight(at, spans, items, each.is_moment)])
+
+    def _tails(self, at: Floats, spans: Floats, from_ground: Bools) -> Floats:
+        """A force that points into the mechanism ends at its place, short of any support there."""
+        skeleton, way = self._skeleton, unit(spans)
+        outward = dot(at - skeleton.tables.centre, way) > 0.05 * skeleton.size
+        outward &= ~from_ground | (np.abs(way[:, 1]) < 0.5)
+        clearance = np.where(from_ground & (way[:, 1] > 0.5), SUPPORT_HEIGHT + 3.5, 2.0)
+        gap = (skeleton.radius * clearance)[:, None] * way
+        return np.where(outward[:, None], at, at - spans - gap)
 
     def _straight(self, at: Floats, spans: Floats, items: Ints, is_moment: bool) -> Mesh:
         """A moment in space has two heads."""
@@ -135,12 +170,11 @@ class ForceSymbols:
         members, which, skeleton = self._readings.members, self._lines, self._skeleton
         bodies = np.column_stack([members.a[which], members.b[which]])
         ends = np.concatenate([skeleton.joint_points, skeleton.distance_points])[which]
-        ends = ends if pose is None else move_point(pose[bodies], ends)
         items, tensions = np.arange(len(which)), self._readings.tensions[step, which]
-        parts = [lines(ends[:, 0], ends[:, 1], items, bodies)]
-        if self._solid:
-            radius = skeleton.radius * (1 if skeleton.planar else 1.5)  # Its colour must show.
-            parts.append(revolve(BAR, ends[:, 0], ends[:, 1], radius, items, bodies))
+        mesh = rod_bars(skeleton, ends, bodies, items, pose, above=1)
+        middles = (ends if pose is None else move_point(pose[bodies], ends)).mean(axis=1)
+        order = () if skeleton.large else np.argsort(-np.abs(tensions), kind="stable").tolist()
+        labels = [Label(_figure(tensions[k]), middles[k], INK) for k in order]
         values = {
             "item": items,
             "body_a": bodies[:, 0],
@@ -148,7 +182,11 @@ class ForceSymbols:
             "tension": tensions,
         }
         colours = _tension_colours(tensions / (self.greatest_tension or 1))
-        return Drawing(merge(parts), self._line_names, colours, values)
+        return Drawing(mesh, self._line_names, colours, values, labels=labels)
+
+
+def _figure(value: float) -> str:
+    return "open" if np.isnan(value) else f"{float(f'{value:.4g}') + 0.0:g}"
 
 
 def _strokes(starts: Floats, ends: Floats, items: Ints) -> Mesh:

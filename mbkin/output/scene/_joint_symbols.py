@@ -14,12 +14,15 @@ from mbkin.model._kinds import KINDS, ROD, Freedom
 from mbkin.output.scene._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
 from mbkin.output.scene._mesh import BALL, BAR, BARREL, BOX, Mesh, dots, lines, merge, revolve, unit
 from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.planar import _pen as pen
+from mbkin.output.scene.planar._joints import FlatJoints
 
 
 class JointSymbols:
     """The joints, and after them the couplings, as items.
 
-    `redundant` is None if that is not known. `poses` lets rails span the travel.
+    `redundant` is None if that is not known. `poses` lets rails span the travel. In the plane the
+    symbols are a textbook's, and come with `supports` for the ground.
     """
 
     def __init__(
@@ -27,10 +30,8 @@ class JointSymbols:
         skeleton: Skeleton,
         redundant: Collection[str] | None,
         poses: Floats | None,
-        *,
-        solid: bool,
     ) -> None:
-        self._skeleton, self._solid, self._poses = skeleton, solid, poses
+        self._skeleton, self._solid, self._poses = skeleton, not skeleton.large, poses
         joints, couplings = skeleton.joints, skeleton.couplings
         self.names = [joint.name for joint in joints] + [coupling.name for coupling in couplings]
         self.kinds = [joint.kind for joint in joints] + ["coupling"] * len(couplings)
@@ -47,37 +48,40 @@ class JointSymbols:
         }
         if redundant is not None:
             self._values["redundant"] = self._redundant.astype(np.intp)
-        self._plain = merge([*self._rigid(1.0), self._coupling_lines()])
-        bold = merge([*self._rigid(1.3), self._coupling_lines()]) if solid else self._plain
+        self._flat = self.supports = None
+        links = self._coupling_lines()
+        if skeleton.planar and self._solid:
+            self._flat = flat = FlatJoints(skeleton, self._travel, still=poses is None)
+            self._plain, self.supports = merge([flat.riding, links]), flat.supports
+            bold = merge([flat.marks(self._redundant), links])
+        else:
+            self._plain = merge([*self._rigid(1.0), links])
+            bold = merge([*self._rigid(1.3), links]) if self._solid else self._plain
         self._bold = bold.only(self._redundant[bold.item])
 
-    def draw(self, pose: Floats | None) -> dict[str, Drawing]:
+    def draw(self, pose: Floats | None, *, rods: bool = True) -> dict[str, Drawing]:
         """The layers of all joints and of the redundant ones, after the displacements `pose`."""
         plain, bold = self._plain, self._bold
         if pose is not None:
             plain, bold = plain.moved(pose), bold.moved(pose)
-        plain = merge([plain, self._rod_bars(self._rods, pose, 1.0)])
-        bold = merge([bold, self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1.3)])
+        rollers = [self._flat.rollers(pose)] if self._flat else []
+        plain = merge([self._rod_bars(self._rods[: None if rods else 0], pose), plain, *rollers])
+        bold = merge([bold, self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1)])
         joints = Drawing(plain, self.names, self._colours, self._values)
         stressed = replace(joints, mesh=bold, colours=np.full(len(self.names), MAGENTA))
         return {"joints": joints, "redundant_joints": stressed}
 
-    def _rod_bars(self, rods: Ints, pose: Floats | None, weight: float) -> Mesh:
-        """A rod rides on neither of its bodies, so it is made afresh in each pose."""
-        bodies, ends = self._skeleton.joint_bodies[rods], self._skeleton.joint_points[rods]
-        if pose is not None:
-            ends = move_point(pose[bodies], ends)
-        line = lines(ends[:, 0], ends[:, 1], rods, bodies)
-        if not self._solid:
-            return line
-        radius = weight * self._skeleton.radius
-        return merge([line, revolve(BAR, ends[:, 0], ends[:, 1], radius, rods, bodies)])
+    def _rod_bars(self, rods: Ints, pose: Floats | None, above: int = 0) -> Mesh:
+        skeleton = self._skeleton
+        bodies, ends = skeleton.joint_bodies[rods], skeleton.joint_points[rods]
+        return rod_bars(skeleton, ends, bodies, rods, pose, above)
 
     def _coupling_lines(self) -> Mesh:
         skeleton, items, pairs = self._skeleton, [], []
         for item, coupling in enumerate(skeleton.couplings, len(skeleton.joints)):
             places = [self._place(name, index >= 0) for name, index, _ in coupling.terms]
-            for other in places[1:] or places:
+            is_geared = any(w.coupling == item - len(skeleton.joints) for w in skeleton.wheels)
+            for other in () if is_geared and not skeleton.large else places[1:] or places:
                 items.append(item)
                 pairs += [places[0], other]
         bodies = np.array([body for body, _ in pairs], np.intp).reshape(-1, 2)
@@ -100,7 +104,12 @@ class JointSymbols:
         return body, skeleton.anchors[body] if is_angle else np.array(measure.vectors[end])
 
     def _rigid(self, weight: float) -> Iterator[Mesh]:
+        skeleton = self._skeleton
         for kind, items in self._groups:
+            if kind == "fixed":
+                # Two shapes that are welded need no sign of it.
+                in_shape = np.isin(skeleton.part, skeleton.part[skeleton.shaped])
+                items = items[~in_shape[skeleton.joint_bodies[items, 1]]]
             if len(items):
                 joints = [self._skeleton.joints[item] for item in items]
                 axes = np.array([joint.axes for joint in joints]).reshape(len(items), -1, 3)
@@ -117,7 +126,9 @@ class JointSymbols:
         slides = [unit(f.slide + 0 * at) for f in freedoms if f.slide.any()]
         for direction in slides:
             back, forth = self._travel(items, direction)
-            start, end = points[:, 0] + back * direction, points[:, 0] + forth * direction
+            margin = 0.12 * skeleton.unit
+            start = points[:, 0] + (back - margin) * direction
+            end = points[:, 0] + (forth + margin) * direction
             yield lines(start, end, items, bodies[:, 0])
             if self._solid:
                 yield revolve(BOX, start, end, 0.6 * radius, items, bodies[:, 0])
@@ -141,7 +152,7 @@ class JointSymbols:
             yield revolve(BOX, at - half, at + half, 2.5 * radius, items, body)
 
     def _travel(self, items: Ints, direction: Floats) -> tuple[Floats, Floats]:
-        """How far (n, 1) a rail reaches back and forth from the joint's point."""
+        """How far (n, 1) a joint slides back and forth from its point."""
         skeleton = self._skeleton
         slid = np.zeros((1, len(items)))
         if self._poses is not None:
@@ -149,5 +160,21 @@ class JointSymbols:
             ends = move_point(poses, skeleton.joint_points[items])
             along = (poses[:, :, 0, :3, :3] @ direction[..., None])[..., 0]
             slid = dot(ends[:, :, 1] - ends[:, :, 0], along)
-        margin = 0.12 * skeleton.unit
-        return slid.min(axis=0)[:, None] - margin, slid.max(axis=0)[:, None] + margin
+        return slid.min(axis=0)[:, None], slid.max(axis=0)[:, None]
+
+
+def rod_bars(
+    skeleton: Skeleton, ends: Floats, bodies: Ints, items: Ints, pose: Floats | None, above: int = 0
+) -> Mesh:
+    """A rod rides on neither of its bodies, so it is made afresh in each pose.
+
+    One that lies `above` another of its kind covers it.
+    """
+    start, end = (ends if pose is None else move_point(pose[bodies], ends)).swapaxes(0, 1)
+    line, radius = lines(start, end, items, bodies), skeleton.radius
+    if skeleton.large:
+        return line
+    if skeleton.planar:
+        level = pen.Level.ROD + 2 * above
+        return merge([line, pen.outlined(start, end, pen.ROD, level, radius, items, bodies)])
+    return merge([line, revolve(BAR, start, end, (1 + 0.4 * above) * radius, items, bodies)])

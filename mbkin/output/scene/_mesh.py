@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import move_point, norm, perpendiculars
+from mbkin.sparse._groups import ranges
 
-# The kinds of cell, with their numbers of corners. Solids are opaque and sheets translucent.
-CORNERS = {"dots": 1, "lines": 2, "solids": 3, "sheets": 3}
+# The kinds of cell, with their numbers of corners. Solids are opaque and sheets translucent, in
+# their item's colour. Inks are dark and blanks white: they make the symbols of the plane.
+CORNERS = {"dots": 1, "lines": 2, "solids": 3, "sheets": 3, "inks": 3, "blanks": 3}
+# A dash takes this share of its period.
+_DASH, _MOST_DASHES = 0.65, 120
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,24 @@ class Mesh:
     def moved(self, displacements: Floats) -> Mesh:
         """The mesh after the bodies' displacements (bodies, 4, 4)."""
         return replace(self, points=move_point(displacements[self.carrier], self.points))
+
+    def of(self, kind: str) -> Ints:
+        """The cells of a kind, of which there may be none."""
+        return self.cells.get(kind, np.zeros((0, CORNERS[kind]), np.intp))
+
+    def at_height(self, z: float) -> Mesh:
+        """Pressed flat. In a drawing of the plane, what is higher covers what is lower."""
+        return replace(self, points=np.insert(self.points[:, :2], 2, z, axis=1))
+
+    def tidied(self) -> Mesh:
+        """Without the triangles that have two corners in one spot."""
+        cells = dict(self.cells)
+        for kind, rows in self.cells.items():
+            if rows.shape[1] == 3:
+                corners = self.points[rows]
+                sides = norm(corners - np.roll(corners, 1, axis=1))
+                cells[kind] = rows[sides.min(axis=1) > 1e-6 * sides.max(axis=1)]
+        return replace(self, cells={kind: rows for kind, rows in cells.items() if len(rows)})
 
     def only(self, kept: Bools) -> Mesh:
         """The part that the points in `kept` span."""
@@ -87,6 +109,29 @@ def dots(points: Floats, item: Ints, carrier: Ints | None = None) -> Mesh:
 
 def lines(start: Floats, end: Floats, item: Ints, carrier: Ints | None = None) -> Mesh:
     return stamp(np.stack([start, end], axis=1), item, carrier, lines=[[0, 1]])
+
+
+def dashes(start: Floats, end: Floats, period: float, item: Ints) -> Mesh:
+    """Broken lines. ParaView has no such style, so the gaps are cut out."""
+    count = np.clip(np.rint(norm(end - start) / period), 1, _MOST_DASHES).astype(np.intp)
+    row = np.repeat(np.arange(len(count)), count)
+    stride = ((end - start) / (count[:, None] - 1 + _DASH))[row]
+    first = start[row] + ranges(0 * count, count)[:, None] * stride
+    return lines(first, first + _DASH * stride, item[row])
+
+
+def circle(count: int) -> Floats:
+    """(count, 3): the corners of a regular polygon of radius 1 about z."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+
+
+def plate(points: Floats, body: int, triangles: ArrayLike | None = None) -> Mesh:
+    """A sheet with its rim through `points` (n, 3). Without `triangles`, it is convex."""
+    count, own = len(points), np.array([body])
+    rim = [(k, (k + 1) % count) for k in range(count)]
+    fan = [(0, k, k + 1) for k in range(1, count - 1)]
+    return stamp(points[None], own, own, lines=rim, sheets=fan if triangles is None else triangles)
 
 
 class Profile(NamedTuple):

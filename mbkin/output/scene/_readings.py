@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mbkin._errors import ModelWarning
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis
@@ -95,3 +97,17 @@ class MeasureRates:
             rate = float(np.vdot(wrenches, mode._twists[bodies]) * scale)
             rates[name] = 0.0 if abs(rate) <= mode._noise * scale else rate
         return rates
+
+
+def quiet_readings() -> warnings.catch_warnings[None]:
+    """Silences a motion's warnings: the scene itself tells of NaN rates and changes of chart."""
+    return warnings.catch_warnings(action="ignore", category=ModelWarning)
+
+
+def summary(result: Analysis) -> str:
+    """The counts, in a line."""
+    parts = [f"mobility {result.mobility:,}" + (f" ({result.idle:,} idle)" if result.idle else "")]
+    parts += [f"{result.redundant:,} redundant", f"counting formula {result.gruebler:,}"]
+    if result.near_modes:
+        parts.append(f"nearly moves: tolerance {result.near_modes[0].tolerance:g} frees it")
+    return " \N{MIDDLE DOT} ".join(parts)

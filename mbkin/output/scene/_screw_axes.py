@@ -2,90 +2,151 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
-from mbkin.geometry._screws import Screw
-from mbkin.output.scene._layers import Drawing
-from mbkin.output.scene._mesh import Mesh, arrows, dots, lines, merge, stamp, unit
+from mbkin.output.scene._layers import Drawing, Label
+from mbkin.output.scene._mesh import Mesh, arrows, dashes, lines, merge, stamp, unit
+from mbkin.output.scene._sighting import Sighting
 from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.planar._poles import PolePlan
 
-# An axis is far when it passes all of its bodies at more than this many sizes.
-REACH = 2.0
-_Z = np.array([0.0, 0.0, 1.0])
+_ONE_AXIS = ("revolute", "prismatic", "helical", "cylindrical")
+# A label names this many of the bodies that share an axis.
+_MOST_NAMES = 2
+# A pole plan of so few parts has room to name the poles that its hinges give away.
+_FULLY_NAMED = 3
 
 
 class AxisSymbols:
-    """The screws of the bodies `pairs[:, 0]` against the bodies `pairs[:, 1]`."""
+    """The screws of the bodies `pairs[:, 0]` against the bodies `pairs[:, 1]`.
 
-    def __init__(self, skeleton: Skeleton, pairs: Ints, colour: int, *, solid: bool) -> None:
-        self._skeleton, self.pairs = skeleton, pairs
-        self._colours = np.full(len(pairs), colour)
+    Those that the user `named` are always labelled.
+    """
+
+    def __init__(self, skeleton: Skeleton, pairs: Ints, colour: int, named: Bools) -> None:
+        self._skeleton, self.pairs, self.named = skeleton, pairs, named
+        self._colour = colour
         names = skeleton.body_names
         self._names = [f"{names[a]} / {names[b]}" if b else names[a] for a, b in pairs.tolist()]
-        # Seen from above, the poles of a planar model must not hide inside its pins.
-        self._height = 5 * skeleton.radius if solid else 0.0
 
-    def draw(self, screws: Screw, anchors: Floats) -> Drawing:
-        """`anchors` (bodies, 3) are the bodies' middles in this pose."""
-        # The ground has no middle to tie an axis to.
-        ends = anchors[np.where(self.pairs > 0, self.pairs, self.pairs[:, ::-1])]
-        slides = np.isinf(screws.pitch)
-        turns = (screws.magnitude > 0) & ~slides
-        far = np.zeros(len(ends), dtype=bool)
-        axes, far[turns] = self._axes(np.flatnonzero(turns), screws, ends[turns])
-        mesh = merge([axes, self._translations(np.flatnonzero(slides), screws, ends[slides])])
+    def draw(
+        self, seen: Sighting, pose: Floats | None, own: Sighting | None, shown: Bools
+    ) -> Drawing:
+        """`own` has the bodies' own axes. Those that are `shown` already get no second line."""
+        skeleton, screws = self._skeleton, seen.screws
+        drawn = seen.leads & ~shown
+        if skeleton.planar:
+            mesh, spots = PolePlan(skeleton, pose, named=bool(self.named.any())).draw(
+                seen, own, drawn
+            )
+        else:
+            mesh, spots = self._in_space(seen, drawn)
         values = {
             "body": self.pairs[:, 0],
             "relative_to": self.pairs[:, 1],
             # An infinite value would spoil the range of a colour map.
-            "pitch": np.where(slides, np.nan, screws.pitch),
+            "pitch": np.where(seen.slides, np.nan, screws.pitch),
             "magnitude": screws.magnitude,
             "direction": screws.direction,
             "point": screws.point,
-            "translation": slides.astype(np.intp),
-            "far": far.astype(np.intp),
+            "translation": seen.slides.astype(np.intp),
+            "far": seen.far.astype(np.intp),
+            "repeated": (~drawn).astype(np.intp),
         }
-        return Drawing(mesh, self._names, self._colours, values)
+        named = np.isin(np.arange(len(drawn)), seen.leader[self.named])
+        labelled = (drawn & (not skeleton.large)) | named
+        labels = list(self._labels(seen, labelled, spots)) if labelled.any() else []
+        colours = np.full(len(self.pairs), self._colour)
+        return Drawing(mesh, self._names, colours, values, labels=labels)
 
-    def _axes(self, items: Ints, screws: Screw, ends: Floats) -> tuple[Mesh, Bools]:
+    def _labels(self, seen: Sighting, chosen: Bools, spots: Floats) -> Iterator[Label]:
         skeleton = self._skeleton
-        direction, point = screws.direction[items], screws.point[items]
-        along = dot(ends - point[:, None], direction[:, None])
-        feet = point[:, None] + along[..., None] * direction[:, None]
-        far = norm(feet - ends).min(axis=1) > REACH * skeleton.size
-        # A far axis gets no line. Its triangle is turned round, and points at it from the body.
-        ends[far], feet[far] = ends[far] + 0.3 * skeleton.unit * unit(feet - ends)[far], ends[far]
-        base = triangle_base(screws.pitch[items], skeleton.unit)
-        ties = self._ties(items, ends, feet, direction, base)
-        items, direction, point, along = items[~far], direction[~far], point[~far], along[~far]
-        relative = self.pairs[items, 1:] > 0
-        if skeleton.planar:
-            # A body's own pole is the larger dot, so the relative one lies above it.
-            lift = self._height * _Z * np.where(relative, 1.6, 1.0)
-            stems = [lines(point - lift, point + lift, items)] if self._height else []
-            return merge([ties, dots(point + lift, items), *stems]), far
-        # Where a body's own axis and a relative one coincide, the blue one shows at the ends.
-        widest = (skeleton.radii[self.pairs[items]] * (self.pairs[items] > 0)).max(axis=1)
-        beyond = np.maximum(0.3 * skeleton.unit, 1.25 * widest)[:, None] * np.where(
-            relative, 1, 1.3
-        )
-        start = point + (along.min(axis=1, keepdims=True) - beyond) * direction
-        end = point + (along.max(axis=1, keepdims=True) + beyond) * direction
-        return merge([ties, lines(start, end, items)]), far
+        kinds = _ONE_AXIS + ("spherical",) * skeleton.planar
+        hinges = np.concatenate([skeleton.tables.of_kind(kind) for kind in kinds])
+        hinged = {frozenset(pair) for pair in skeleton.part[skeleton.joint_bodies[hinges]].tolist()}
+        of_particle = skeleton.particle[self.pairs].any(axis=1)
+        for item in np.flatnonzero(chosen & (seen.turns | seen.slides) & ~of_particle).tolist():
+            group = np.flatnonzero(seen.leader == item)
+            group = group[np.argsort(~self.named[group], kind="stable")]
+            is_plain = all(
+                set(pair) in hinged for pair in skeleton.part[self.pairs[group]].tolist()
+            )
+            is_relative = bool(self.pairs[item].all())
+            if skeleton.planar:
+                minor = is_plain and not seen.slides[item] and skeleton.moving_parts > _FULLY_NAMED
+                minor |= is_plain and is_relative
+            else:
+                minor = is_plain or is_relative or not seen.outside[item]
+            text = self._words(seen, item, [self._names[each] for each in group.tolist()])
+            yield Label(
+                text, spots[item], self._colour, minor=bool(minor and not self.named[group].any())
+            )
 
-    def _translations(self, items: Ints, screws: Screw, ends: Floats) -> Mesh:
-        length = self._skeleton.unit
+    def _words(self, seen: Sighting, item: int, names: list[str]) -> str:
+        more = ["\N{HORIZONTAL ELLIPSIS}"] * (len(names) > _MOST_NAMES)
+        names, distance = names[:_MOST_NAMES], float(f"{seen.distance[item]:.3g}")
+        away = f", {distance:g} away" * bool(seen.outside[item])
+        if self._skeleton.planar:
+            poles = " = ".join([*(f"P({name})" for name in names), *more])
+            return poles + (" at \N{INFINITY}" if seen.slides[item] else away)
+        kind = "translation" if seen.slides[item] else "axis"
+        return f"{kind} of {', '.join([*names, *more])}{away}"
+
+    def _in_space(self, seen: Sighting, drawn: Bools) -> tuple[Mesh, Floats]:
+        """Also the place for each item's label."""
+        skeleton, screws = self._skeleton, seen.screws
+        spots, length = seen.ends[:, 0].copy(), skeleton.unit
+        items = np.flatnonzero(seen.turns & drawn & ~seen.outside)
+        base = triangle_base(screws.pitch[items], length)
+        parts = [
+            self._ties(items, seen.ends[items], seen.feet[items], screws.direction[items], base)
+        ]
+
+        items = np.flatnonzero(seen.turns & drawn & ~seen.far)
+        start, end = self._span(seen)
+        parts.append(lines(start[items], end[items], items))
+        spots[items] = np.where(start[items, 2:] > end[items, 2:], start[items], end[items])
+
+        items = np.flatnonzero(seen.outside & drawn)
+        start = seen.ends[items, 0]
+        way = unit(seen.feet[items, 0] - start)
+        spots[items] = start + 0.55 * length * way
+        neck = spots[items] - 0.1 * length * way
+        parts += [
+            dashes(start, neck, 0.04 * length, items),
+            arrows(neck, spots[items], 0.045 * length, items),
+        ]
+
+        # What is drawn already leaves only a cell without area, to hold its numbers.
+        items = np.flatnonzero(seen.turns & ~drawn)
+        sliver = seen.ends[items, :1] + 0.001 * length * np.arange(3)[:, None]
+        parts.append(stamp(sliver, items, sheets=[[0, 1, 2]]))
+
+        items = np.flatnonzero(seen.slides)
         direction, speed = screws.direction[items], screws.magnitude[items, None]
-        start = ends.mean(axis=1)
-        lift = self._height * _Z * self._skeleton.planar
-        end = start + length * (0.08 + 0.17 * speed / speed.max(initial=0.0)) * direction
+        start = seen.ends[items].mean(axis=1)
+        spots[items] = start + length * (0.08 + 0.17 * speed / speed.max(initial=0.0)) * direction
         between = (self.pairs[items] > 0).all(axis=1)
         feet = np.repeat(start[between, None], 2, axis=1)
         base = triangle_base(np.zeros(len(feet)), length)
-        ties = self._ties(items[between], ends[between], feet, direction[between], base)
-        return merge([ties, arrows(start + lift, end + lift, 0.07 * length, items)])
+        ties = self._ties(items[between], seen.ends[items[between]], feet, direction[between], base)
+        return merge([*parts, ties, arrows(start, spots[items], 0.05 * length, items)]), spots
+
+    def _span(self, seen: Sighting) -> tuple[Floats, Floats]:
+        """A leader's line reaches past all the bodies that share it."""
+        skeleton, leader = self._skeleton, seen.leader
+        point, direction = np.nan_to_num(seen.screws.point), seen.screws.direction
+        along = dot(seen.ends - point[leader, None], direction[leader, None])
+        widest = (skeleton.radii[self.pairs] * (self.pairs > 0)).max(axis=1)
+        beyond = np.maximum(0.2 * skeleton.unit, 1.1 * widest)
+        low, high = along.min(axis=1) - beyond, along.max(axis=1) + beyond
+        np.minimum.at(low, leader, low.copy())
+        np.maximum.at(high, leader, high.copy())
+        return point + low[:, None] * direction, point + high[:, None] * direction
 
     def _ties(
         self, items: Ints, ends: Floats, feet: Floats, direction: Floats, base: Floats
@@ -97,18 +158,16 @@ class AxisSymbols:
         # Where the axis runs through the body's middle, the triangle still needs a height.
         least = 0.04 * skeleton.unit
         arm = tip - foot
-        height = norm(arm if skeleton.planar else cross(arm, direction))
-        aside = perpendiculars(np.broadcast_to(_Z, arm.shape) if skeleton.planar else direction)[0]
-        outward = np.where((height > 1e-6 * least)[:, None], unit(arm), aside)
+        height = norm(cross(arm, direction))
+        outward = np.where(
+            (height > 1e-6 * least)[:, None], unit(arm), perpendiculars(direction)[0]
+        )
         tip = tip + np.maximum(least - height, 0.0)[:, None] * outward
-        half = base[row, None] / 2 * (0.42 * cross(outward, _Z) if skeleton.planar else direction)
+        half = base[row, None] / 2 * direction
         corners = np.stack([tip, foot - half, foot + half], axis=1)
         # A triangle that lay exactly in a plate, or in one of the other colour, would be lost.
         rank = np.where((self.pairs[items[row]] > 0).all(axis=1), 2.0, 1.0)[:, None]
-        if skeleton.planar:
-            corners -= 0.25 * self._height * rank[:, None] * _Z
-        else:
-            corners[:, 0] += 0.001 * skeleton.unit * rank * cross(outward, direction)
+        corners[:, 0] += 0.001 * skeleton.unit * rank * cross(outward, direction)
         return stamp(corners, items[row], sheets=[[0, 1, 2]])
 
 

@@ -13,7 +13,7 @@ from mbkin.geometry._screws import Screw
 from mbkin.motion._motion import Motion
 from mbkin.output.scene._layers import GREEN, ORANGE, TEAL, Drawing
 from mbkin.output.scene._mesh import EMPTY, Mesh, merge, stamp
-from mbkin.output.scene._screw_axes import REACH
+from mbkin.output.scene._sighting import REACH
 from mbkin.output.scene._skeleton import Skeleton
 
 # A moving axode is written again at every step, so it has at most this many samples.

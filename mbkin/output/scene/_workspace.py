@@ -11,6 +11,7 @@ from mbkin._types import Floats, Ints
 from mbkin.analysis.workspace._result import Workspace
 from mbkin.geometry._rigid import norm
 from mbkin.motion._solve import Poses
+from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._layers import ORANGE, RED, Step
 from mbkin.output.scene._scene import PoseScene, marked
 
@@ -32,10 +33,10 @@ class Marks:
 class WorkspaceScene(PoseScene):
     """`marks` goes by layer. The samples have no colour but their `conditioning`, on a `scale`."""
 
-    def __init__(self, space: Workspace, *, solid: bool) -> None:
-        super().__init__(space.poses.mechanism, solid=solid)
+    def __init__(self, space: Workspace) -> None:
+        choices = Choices(hide=["labels"])  # They would be lost in the cloud.
+        super().__init__(space.poses.mechanism, choices)
         self.space, self.warnings = space, marked(split_cautions(space.notes)[0])
-        self.notes.clear()  # They are about the axes, and this scene has none.
         self.marks = {
             layer: Marks(title, colour, poses, rows, poses.position(space.body, space.node)[rows])
             for layer, title, colour, poses in (
@@ -51,7 +52,7 @@ class WorkspaceScene(PoseScene):
         farthest = int(norm(space.extremes.position(space.body, space.node)).argmax())
         shown = [("greatest reach", space.extremes, farthest)]
         shown += [(m.title.lower(), m.poses, 0) for m in self.marks.values() if m.colour]
-        self._posed = [(name, PoseScene(poses.at(k), solid=solid)) for name, poses, k in shown]
+        self._posed = [(name, PoseScene(poses.at(k), choices)) for name, poses, k in shown]
 
     def __len__(self) -> int:
         return 1 + len(self._posed)

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from mbkin._types import Floats, Ints
 from mbkin.output.files._safe_text import printable
-from mbkin.output.scene._camera import Camera
+from mbkin.output.scene._camera import Camera, Lettering
 from mbkin.output.scene._curves import curves
-from mbkin.output.scene._layers import LAYERS, Drawing, Step
-from mbkin.output.scene._scene import MotionScene, Scene
+from mbkin.output.scene._layers import Drawing, Step, styles
+from mbkin.output.scene._motion_scene import MotionScene
+from mbkin.output.scene._placement import leader_ends
+from mbkin.output.scene._scene import Scene
 from mbkin.output.scene._traces import spread
 
 # The poses of a motion are thinned out to about this many bytes, within these counts.
@@ -36,6 +38,8 @@ _HOVERED |= {
 _HOVERED |= {"moment", "tension", "at_least"}
 # In a large model nobody could aim at these, and they would fill most of the page.
 _DETAIL = ("nodes", "frames", "displacements")
+# Labels are placed for a drawing that is so many letters wide and high.
+_FRAME = np.array([62.0, 44.0])
 
 
 class _Pool:
@@ -72,18 +76,21 @@ def page_data(scenes: Sequence[Scene], *, listed: bool = False) -> dict[str, Any
     """
     pool, skeleton = _Pool(), scenes[0].skeleton
     encoded = [_scene(scene, pool, listed) for scene in scenes]
-    visible = set().union(*(scene.visible for scene in scenes))
+    # The first scene knows best whether its axes would hide the mechanism.
+    later = set().union(*(scene.visible for scene in scenes)) - {"screw_axes", "relative_axes"}
+    visible = scenes[0].visible | later
     drawn = {layer for scene in encoded for step in scene["steps"] for layer in step["layers"]}
     return {
         "title": printable(skeleton.name),
         "planar": skeleton.planar,
         "listed": listed,
         "large": skeleton.large,
+        "labelled": "labels" in visible,
         "bodies": pool.names(skeleton.body_names),
         "jointKinds": pool.names(scenes[0].joints.kinds),
         "layers": {
             name: layer._asdict() | {"visible": name in visible}
-            for name, layer in LAYERS.items()
+            for name, layer in styles(planar=skeleton.planar).items()
             if name in drawn
         },
         "scenes": encoded,
@@ -104,11 +111,13 @@ def _scene(scene: Scene, pool: _Pool, listed: bool) -> dict[str, Any]:
             f"The page holds the first {room} of {len(scene):,} assemblies; "
             "mbkin.export writes all."
         )
+    letter = 1.15 * float((np.ptp(camera.box()[:, :2], axis=0) / _FRAME).max())
+    lettering = Lettering(scene, camera, _FRAME.tolist(), letter)
     for number in numbers.tolist():
         step = scene.step(number)
-        camera.include(step)
-        steps.append(_step(scene, step, pool) | {"number": number})
-    points = camera.points()
+        labels = _labels(scene, step, lettering)
+        steps.append(_step(scene, step, pool) | {"number": number, "labels": labels})
+    points = camera.points
     return data | {"steps": steps, "box": [points.min(0).tolist(), points.max(0).tolist()]}
 
 
@@ -158,15 +167,41 @@ def _step(scene: Scene, step: Step, pool: _Pool) -> dict[str, Any]:
     return {"caption": printable(step.caption), "layers": layers}
 
 
+def _labels(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, Any]]:
+    """The most important come first. One that finds no room may find it once the user zooms in."""
+    owned = [
+        (layer, each) for layer in scene.layers_by_rank() for each in scene.labels(step, layer)
+    ]
+    offsets, sizes = lettering.place(step, [label for _, label in owned])
+    offsets = np.where(np.isnan(offsets), (0.0, 1.2), offsets).round(2)
+    leads = ~np.isnan(leader_ends(offsets, sizes)[:, 0])
+    return [
+        {"layer": layer, "text": printable(label.text), "at": label.at.tolist()}
+        | {"colour": int(label.colour), "offset": offset, "leader": lead}
+        for (layer, label), offset, lead in zip(
+            owned, offsets.tolist(), leads.tolist(), strict=True
+        )
+    ]
+
+
 def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:
-    mesh = drawing.mesh
-    return _points(mesh.points, pool) | {
-        "item": pool.array(mesh.item),
-        "cells": {kind: pool.array(rows) for kind, rows in mesh.cells.items()},
-        "names": pool.names(drawing.names),
-        "colours": pool.array(drawing.colours),
-        "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
-    }
+    """What rides on the bodies is stored once, and each step has only their displacements."""
+    mesh, moved = drawing.at_rest or drawing.mesh, {}
+    if drawing.pose is not None:
+        moved = {"carrier": pool.array(mesh.carrier), "pose": pool.array(drawing.pose[:, :3])}
+    points = drawing.mesh.points
+    return (
+        _points(mesh.points, pool)
+        | moved
+        | {
+            "box": [points.min(axis=0).tolist(), points.max(axis=0).tolist()],
+            "item": pool.array(mesh.item),
+            "cells": {kind: pool.array(rows) for kind, rows in mesh.cells.items()},
+            "names": pool.names(drawing.names),
+            "colours": pool.array(drawing.colours),
+            "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
+        }
+    )
 
 
 def _points(points: Floats, pool: _Pool) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from mbkin.motion._drive import is_angle
 from mbkin.output.files._safe_text import printable
 from mbkin.output.files._writing import Place, Written, write_file
 from mbkin.output.scene._workspace import Marks, WorkspaceScene
-from mbkin.output.web._page import _MARK, _html, require_plotly
+from mbkin.output.web._page import MARK, as_html, require_plotly
 from mbkin.output.web._page_data import page_data
 
 # A browser still pans and turns this many. The first samples are as evenly spread as all.
@@ -26,7 +26,7 @@ def view_workspace(space: Workspace, file: Place) -> Written:
     """As `view` does for a mechanism."""
     require_plotly()
     mechanism = space.poses.mechanism
-    scene = WorkspaceScene(space, solid=mechanism.dim == 3)
+    scene = WorkspaceScene(space)
     if (count := len(scene.conditioning)) > MOST_POINTS:
         scene.notes.append(
             f"The page holds {MOST_POINTS:,} of {count:,} points; a folder holds all."
@@ -45,9 +45,9 @@ def view_workspace(space: Workspace, file: Place) -> Written:
         },
     }
     script = files("mbkin.output.web").joinpath("workspace.js").read_text("utf-8")
-    start, end, rest = _html(data).rpartition("</body>")
+    start, end, rest = as_html(data).rpartition("</body>")
     page = f"{start}<script>{script}</script>\n{end}{rest}"
-    return Written(write_file(file, page.encode(), mark=_MARK), [*scene.warnings, *scene.notes])
+    return Written(write_file(file, page.encode(), mark=MARK), [*scene.warnings, *scene.notes])
 
 
 def _marks(marks: Marks, inputs: dict[str, bool]) -> dict[str, Any]:

@@ -7,7 +7,6 @@ const CONFIG = {
 };
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
 const GRID = "#eceef1";
-const FLAT_TITLES = { screw_axes: "Poles", relative_axes: "Relative poles", axodes: "Centrodes" };
 const GROUPS = {
   time: "Time",
   drive: "Drive",
@@ -27,7 +26,6 @@ const SWATCHES = {
   ...{ loads: "#f07f00", inertia: "#00939c", reactions: "#138a43" },
   tensions: "linear-gradient(to right, #1f4fe0, #aeb6c2, #e02424)",
 };
-const LABELLED_UP_TO = 16;
 const LISTED_ROWS = 12;
 const SECONDS_PER_LAP = 5;
 
@@ -69,10 +67,10 @@ function flatLayout(scene, annotations) {
 function room(scene) {
   const [low, high] = scene.box.map((corner) => [...corner]);
   for (const drawing of scene.steps.flatMap((step) => Object.values(step.layers))) {
-    drawing.low.forEach((value, k) => {
-      low[k] = Math.min(low[k], value);
-      high[k] = Math.max(high[k], value + drawing.grain[k] * LEVELS);
-    });
+    for (const k of [0, 1, 2]) {
+      low[k] = Math.min(low[k], drawing.box[0][k]);
+      high[k] = Math.max(high[k], drawing.box[1][k]);
+    }
   }
   return low.map((value, k) => [value - 0.02 * scene.size, high[k] + 0.02 * scene.size]);
 }
@@ -94,15 +92,37 @@ function spatialLayout(scene, space, annotations) {
     };
     layout.aspectratio[letter] = (2 * (ends[1] - ends[0])) / framed;
     camera.center[letter] = (2 * space.middle[k] - ends[0] - ends[1]) / framed;
-    camera.eye[letter] = camera.center[letter] + 2.4 * scene.eye[k];
+    camera.eye[letter] = camera.center[letter] + 2.15 * scene.eye[k];
   });
   return { scene: layout, margin: { l: 0, r: 0, t: 0, b: 0 } };
 }
 
-// In the plane a later trace covers an earlier one, and wins the hover text where they meet.
-function height(trace) {
-  if (trace.fillcolor && !trace.fillcolor.endsWith(",1)")) return 0;
-  return ["traces", "axodes"].includes(trace.name) ? 1 : 2;
+function annotation({ text, at, colour, offset, leader }, space) {
+  const [x, y, z] = at.map((value, k) => space.into(value, k));
+  const [right, up] = offset.map((letters) => letters * FONT.size);
+  const color = css(colour);
+  return {
+    ...(data.planar ? { x, y } : { x, y, z }),
+    ...{ text: plain(text), font: { color }, bgcolor: "rgba(255,255,255,0.6)", borderpad: 0 },
+    ...{ xanchor: "center", yanchor: "middle", showarrow: leader },
+    ...(leader ? { ax: right, ay: -up } : { xshift: right, yshift: up }),
+    ...{ arrowhead: 0, arrowwidth: 1, arrowcolor: color },
+  };
+}
+
+// The labels were placed for the first view. In any other, one that meets an earlier one gives way.
+function thinLabels() {
+  const taken = [];
+  const labels = [...element("plot").querySelectorAll("g[data-index]:has(.annotation-text)")];
+  for (const label of labels.sort((a, b) => a.dataset.index - b.dataset.index)) {
+    const box = label.querySelector(".annotation-text").getBoundingClientRect();
+    const meets = (other) =>
+      Math.max(box.left, other.left) < Math.min(box.right, other.right) &&
+      Math.max(box.top, other.top) < Math.min(box.bottom, other.bottom);
+    const hidden = taken.some(meets);
+    label.style.visibility = hidden ? "hidden" : "";
+    if (!hidden) taken.push(box);
+  }
 }
 
 async function draw() {
@@ -111,11 +131,9 @@ async function draw() {
   const drawings = Object.keys(step.layers)
     .filter((layer) => element(`layer-${layer}`).checked)
     .map((layer) => new Drawing(layer, step.layers[layer], space));
-  const labelled = element("labels").checked ? drawings : [];
-  const annotations = labelled.flatMap((drawing) => drawing.labels());
-  const labels = annotations.map(({ at: [x, y, z], ...look }) => {
-    return { ...(data.planar ? { x, y } : { x, y, z }), showarrow: false, ...look };
-  });
+  const labels = step.labels
+    .filter(({ layer }) => element("labels").checked && element(`layer-${layer}`)?.checked)
+    .map((label) => annotation(label, space));
   const layout = data.planar ? flatLayout(scene, labels) : spatialLayout(scene, space, labels);
   const hoverlabel = { bgcolor: "#fff", bordercolor: "#565d68", font: FONT, align: "left" };
   // While uirevision stays the same, Plotly keeps the user's zoom and orbit.
@@ -123,7 +141,7 @@ async function draw() {
   Object.assign(layout, { font: FONT, showlegend: false, hoverlabel, uirevision });
   element("caption").textContent = element("caption").title = step.caption;
   const traces = drawings.flatMap((drawing) => drawing.traces());
-  traces.sort((a, b) => height(a) - height(b));
+  traces.sort((a, b) => a.height - b.height);
   traces.unshift(...overlays.flatMap((overlay) => overlay(space)));
   await Plotly.react("plot", traces, layout, CONFIG);
   await drawCurve(scene, step);
@@ -226,13 +244,13 @@ function fillLayers() {
     const label = add(element("layers"), "label");
     const onchange = () => toggle(layer);
     add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange });
-    label.append((data.planar && FLAT_TITLES[layer]) || title);
+    label.append(title);
     const colours = pooled(steps.find((step) => layer in step.layers).layers[layer].colours);
     const swatch = SWATCHES[layer] ?? css(colours[0]);
     if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = swatch;
   }
-  element("labels").checked = pooled(data.bodies).length <= LABELLED_UP_TO;
-  element("labels").disabled = data.large;
+  element("labels").checked = data.labelled;
+  element("labels").disabled = !steps.some((step) => step.labels.length);
   element("labels").onchange = draw;
 }
 
@@ -252,6 +270,7 @@ function fillCurves() {
   if (effort >= 0) element("curve").value = effort;
 }
 
+new MutationObserver(thinLabels).observe(element("plot"), { childList: true, subtree: true });
 fillHeader();
 fillLayers();
 choices.forEach(({ step }, value) => {

@@ -5,7 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const TYPES = { "<f8": Float64Array, "<i4": Int32Array, "<u2": Uint16Array };
 const AXES = ["screw_axes", "relative_axes"];
 const ARROWS = ["loads", "inertia", "reactions"];
-const LEVELS = 65535;
+const OWN_COLOURS = { inks: 0x22262c, blanks: 0xffffff };
 const decoded = new Map();
 
 function pooled(number) {
@@ -53,10 +53,15 @@ class Drawing {
     this.names = pooled(stored.names);
     this.colours = pooled(stored.colours);
     const levels = pooled(stored.points);
+    const drawn = (point, k) => stored.low[k] + stored.grain[k] * levels[3 * point + k];
+    const [pose, carrier] = "pose" in stored ? [pooled(stored.pose), pooled(stored.carrier)] : [];
+    const moved = (point, k) => {
+      const row = 12 * carrier[point] + 4 * k;
+      const turned = (j) => pose[row + j] * drawn(point, j);
+      return turned(0) + turned(1) + turned(2) + pose[row + 3];
+    };
     this.xyz = [0, 1, 2].map((k) =>
-      Float64Array.from(this.item, (_, point) =>
-        space.into(stored.low[k] + stored.grain[k] * levels[3 * point + k], k),
-      ),
+      Float64Array.from(this.item, (_, point) => space.into((pose ? moved : drawn)(point, k), k)),
     );
   }
 
@@ -69,12 +74,12 @@ class Drawing {
     return `(${Array.from(parts, (part) => round(part, noise)).join(", ")})`;
   }
 
-  // The cells of one kind, as lists of corners, grouped by what `key` says of their item.
+  // The cells of one kind, as lists of corners, grouped by what `key` says of their first.
   groups(kind, corners, key) {
     const groups = new Map();
     const rows = kind in this.stored.cells ? pooled(this.stored.cells[kind]) : [];
     for (let start = 0; start < rows.length; start += corners) {
-      const group = key(this.item[rows[start]]);
+      const group = key(rows[start]);
       if (!groups.has(group)) groups.set(group, []);
       groups.get(group).push(rows.subarray(start, start + corners));
     }
@@ -140,49 +145,45 @@ class Drawing {
     return { ...place, hovertext, hoverinfo: "text", name: this.layer, ...options };
   }
 
+  // In the plane each trace has a `height`, and covers those that are lower.
   traces() {
-    const colour = (item) => this.colours[item];
-    const thick = this.layer === "bodies" && data.planar && !data.large;
-    const width = thick ? 6 : this.style.line_width * (data.planar ? 1 : 1.6);
-    const faint = data.planar && this.layer === "relative_axes" ? 0.45 : 1;
+    const z = (point) => (data.planar ? +(this.xyz[2][point] / this.space.size).toFixed(7) : 0);
+    const look = (point) => `${this.colours[this.item[point]]} ${z(point)}`;
     const traces = [];
-    for (const [kind, opacity] of [["sheets", faint * this.style.opacity], ["solids", 1]]) {
-      for (const [key, cells] of this.groups(kind, 3, data.planar ? colour : () => 0)) {
-        traces.push(data.planar ? this.fill(cells, css(key, opacity)) : this.mesh(cells, opacity));
+    const each = (kind, corners, key, make) => {
+      for (const cells of this.groups(kind, corners, key).values()) {
+        const colour = OWN_COLOURS[kind] ?? this.colours[this.item[cells[0][0]]];
+        traces.push({ height: z(cells[0][0]), ...make(cells, colour) });
       }
+    };
+    for (const kind of ["sheets", "solids", "inks", "blanks"]) {
+      const opacity = kind === "sheets" ? this.style.opacity : 1;
+      if (!data.planar) each(kind, 3, () => 0, (cells) => this.mesh(cells, opacity));
+      else each(kind, 3, kind in OWN_COLOURS ? z : look, (cells, c) => this.fill(cells, c, opacity));
     }
-    for (const [key, cells] of this.groups("lines", 2, colour)) {
-      const rod = /joints|tensions/.test(this.layer) && data.planar && !data.large;
-      const line = { color: css(key), width: rod ? width + 2 : width, simplify: false };
-      traces.push(this.scatter(cells, { mode: "lines", line }));
-    }
-    for (const [key, cells] of this.groups("dots", 1, colour)) {
-      traces.push(this.scatter(cells, { mode: "markers", marker: this.marker(key) }));
-    }
-    if (data.planar && !data.large) traces.push(this.targets());
+    const width = this.style.line_width * (data.planar ? 1 : 1.6);
+    each("lines", 2, look, (cells, colour) => {
+      const line = { color: css(colour), width, simplify: false };
+      const hoverinfo = data.planar && !/traces|axodes/.test(this.layer) ? "skip" : "text";
+      return this.scatter(cells, { mode: "lines", line, hoverinfo: data.large ? "text" : hoverinfo });
+    });
+    each("dots", 1, look, (cells, colour) => {
+      const size = this.style.dot_size / (data.planar && !data.large ? 1 : 2);
+      return this.scatter(cells, { mode: "markers", marker: { color: css(colour), size } });
+    });
+    if (data.planar && !data.large) traces.push({ height: 1, ...this.targets() });
     return traces;
   }
 
-  marker(colour) {
-    const size = this.style.dot_size;
-    if (!data.planar || data.large) return { color: css(colour), size: size / 2 };
-    if (this.layer === "joints") {
-      return { color: "#fff", size: 13, line: { color: css(colour), width: 2 } };
-    }
-    const ring = { redundant_joints: 21, screw_axes: 15 }[this.layer];
-    const line = { color: css(colour), width: 3 };
-    if (ring) return { color: css(colour, 0.25), size: ring, line };
-    return { color: css(colour), size: this.layer === "bodies" ? 15 : size };
-  }
-
-  fill(cells, fillcolor) {
+  fill(cells, colour, opacity) {
     // Overlapping triangles of opposite sense would leave holes in one another.
     const [x, y] = this.xyz;
     const closed = cells.map(([a, b, c]) => {
       const clockwise = (x[b] - x[a]) * (y[c] - y[a]) < (y[b] - y[a]) * (x[c] - x[a]);
       return clockwise ? [a, c, b, a] : [a, b, c, a];
     });
-    return this.scatter(closed, { mode: "none", fill: "toself", fillcolor, hoveron: "points" });
+    const look = { mode: "none", fill: "toself", fillcolor: css(colour, opacity) };
+    return this.scatter(closed, { ...look, line: { simplify: false }, hoverinfo: "skip" });
   }
 
   mesh(cells, opacity) {
@@ -225,80 +226,9 @@ class Drawing {
     return "dots" in this.stored.cells ? [...pooled(this.stored.cells.dots)] : [];
   }
 
-  labels() {
-    if (this.layer === "bodies") {
-      const named = [...this.centres()].filter(([item]) => item);
-      return named.map(([item, at]) => {
-        const text = (data.planar ? `<b>${item}</b> ` : "") + plain(this.names[item]);
-        const lone = this.item.indexOf(item) === this.item.lastIndexOf(item);
-        return { at, text, bgcolor: "rgba(255,255,255,0.75)", yshift: lone ? 18 : 0 };
-      });
-    }
-    if (this.layer === "measures") {
-      const look = { font: { color: css(this.colours[0]) }, bgcolor: "rgba(255,255,255,0.75)" };
-      const label = ([item, at]) => ({ at, text: plain(this.names[item]), ...look });
-      return [...this.centres()].map(label);
-    }
-    if (this.layer === "tensions" || ARROWS.includes(this.layer)) return this.forceLabels();
-    if (this.layer === "nodes") {
-      const text = (item) => `<i>${plain(this.names[item])}</i>`;
-      const look = { xanchor: "right", xshift: -8, yshift: 9 };
-      return this.atPoints([...this.item.keys()], text, look);
-    }
-    if (!data.planar || !AXES.includes(this.layer)) return [];
-    const own = this.layer === "screw_axes";
-    const text = (item) => {
-      const pair = [this.value("relative_to", item), this.value("body", item)];
-      const name = `P<sub>${pair.join(pooled(data.bodies).length > 10 ? "," : "")}</sub>`;
-      if (this.value("far", item)) return `to ${name}`;
-      return Number.isNaN(this.value("pitch", item)) ? `${name} ∞` : name;
-    };
-    // An arrow is labelled at its tip, its last point, and a pointer to a far pole at its first.
-    const poles = this.dots();
-    for (const item of this.groups("solids", 3, (item) => item).keys()) {
-      poles.push(this.item.lastIndexOf(item));
-    }
-    for (const item of new Set(this.item)) {
-      if (this.value("far", item)) poles.push(this.item.indexOf(item));
-    }
-    const font = { color: css(this.colours[0]), size: 14 };
-    return this.atPoints(poles, text, { xanchor: "left", xshift: 8, yshift: own ? 11 : -11, font });
-  }
-
   // An open force is no smaller than the part of it that is known.
   size(item, digits) {
     const [size, least] = ["magnitude", "at_least"].map((key) => this.value(key, item));
     return Number.isNaN(size) && least ? `≥ ${figure(least, digits)}` : figure(size, digits);
   }
-
-  // A rod has its value at its middle, and an arrow at its tip, which is its last point. The
-  // labels of very short arrows would only cover one another.
-  forceLabels() {
-    const [isRod, up] = [this.layer === "tensions", data.planar ? 1 : 2];
-    const shortest = (0.008 * this.space.size) / this.space.scale;
-    return [...this.centres()].flatMap(([item, middle]) => {
-      const last = this.item.lastIndexOf(item);
-      const tip = this.xyz.map((values) => values[last]);
-      if (!isRod && Math.hypot(...tip.map((value, k) => value - middle[k])) < shortest) return [];
-      const text = String(isRod ? figure(this.value("tension", item), 4) : this.size(item, 4));
-      const color = isRod ? "#22262c" : css(this.colours[item]);
-      const look = { font: { color }, bgcolor: "rgba(255,255,255,0.75)" };
-      if (isRod) return [{ at: middle, text, ...look }];
-      return [{ at: tip, text, yshift: tip[up] >= middle[up] ? 11 : -11, ...look }];
-    });
-  }
-
-  // Labels that fall on one spot share it.
-  atPoints(points, text, look) {
-    const spots = [];
-    const close = (0.02 * this.space.size) / this.space.scale;
-    for (const point of points) {
-      const at = this.xyz.map((values) => values[point]);
-      const near = (spot) => Math.hypot(...spot.at.map((value, k) => value - at[k])) < close;
-      const spot = spots.find(near) ?? spots[spots.push({ at, texts: new Set() }) - 1];
-      spot.texts.add(text(this.item[point]));
-    }
-    return spots.map(({ at, texts }) => ({ at, text: [...texts].join(" "), ...look }));
-  }
 }
-

@@ -47,6 +47,5 @@
       .filter(([layer]) => element(`layer-${layer}`).checked)
       .map(([layer, mark]) => trace(layer, mark, space)),
   );
-  element("labels").checked = false;
   draw();
 }

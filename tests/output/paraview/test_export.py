@@ -109,8 +109,8 @@ def test_a_far_axis_keeps_its_numbers_but_not_its_line(export):
     axis = scene.blocks("screw_axes")["rod"]
     stroke = np.cos(angle) + np.sqrt(9 - np.sin(angle) ** 2)
     assert_allclose(value(axis, "point"), (stroke, stroke * np.tan(angle), 0))
-    assert (value(axis, "far"), list(axis.cells_dict)) == (1, ["triangle"])
-    assert np.abs(axis.points).max() < 3
+    assert (value(axis, "far"), "vertex" in axis.cells_dict) == (1, False)
+    assert np.abs(axis.points).max() < 4
 
 
 def test_every_mode_is_a_step_with_the_displacements_of_its_points(export):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from output import machines
 
 import mbkin
 
@@ -28,8 +29,9 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     (tmp_path / "elsewhere").rename(tmp_path / "door")
     mbkin.export(awkward(2), tmp_path / "names")
     folders = [tmp_path / "door", tmp_path / "names"]
+    mbkin.export(machines.stacked_arm(), tmp_path / "arm", show=["warped"], hide=["labels"])
     script = Path(__file__).with_name("in_paraview.py")
-    subprocess.run([*COMMAND, script, *folders], check=True, timeout=300)
+    subprocess.run([*COMMAND, script, *folders, tmp_path / "arm"], check=True, timeout=300)
 
     for folder in folders:
         red, green, blue = np.moveaxis(imread(folder / "shot.png")[..., :3], -1, 0)
@@ -47,10 +49,24 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     # Half way, both folds are at their widest, so two of the six pairs are at relative rest.
     assert len(door["blocks"]["relative_axes"]) == 4
     assert all(door["blocks"][layer] for layer in ("joints", "nodes", "traces", "axodes", "frames"))
-    shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames"}
+    shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames", "labels"}
     assert set(door["visible"]) == shown
     assert set(names["blocks"]["bodies"]) == {"ground", *awkward_names}
     assert "displacement" in names["blocks"]["warped"]["ground"]
     assert {"pitch", "magnitude", "body"} <= set(door["blocks"]["screw_axes"]["upper_inner"])
     assert awkward_names[1] in names["caption"]
     assert "mode 0" in names["caption"]
+
+    labels = dict(door["labels"])
+    assert set(labels) == {"upper_outer", "upper_inner", "lower_outer", "lower_inner"}
+    middles = door_middles(np.pi / 4)
+    assert all(np.linalg.norm(labels[body] - middles[body]) < 0.8 for body in labels)
+    arm = json.loads((tmp_path / "arm" / "seen.json").read_text())
+    assert (arm["labels"], "warped" in arm["visible"]) == ([], True)
+    red, _, blue = np.moveaxis(imread(tmp_path / "arm" / "shot.png")[..., :3], -1, 0)
+    assert np.sum((blue > 0.5) & (red < 0.3)) > 50
+
+
+def door_middles(angle):
+    m = mbkin.load("evolution_door", angle=angle)
+    return {name: m.frame(name)[0] for name in m.bodies}

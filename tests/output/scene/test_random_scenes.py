@@ -7,14 +7,14 @@ from support.random_mechanisms import random_mechanism
 
 import mbkin
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._scene import ModeScene
+from mbkin.output.scene._mode_scene import ModeScene
 
 
 @pytest.mark.filterwarnings("ignore::mbkin.ModelWarning", "error::RuntimeWarning")
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.sampled_from(["general", "lattice"]))
 def test_any_scene_stays_near_its_model_and_its_axes_are_true(seed, dim, geometry):
     result = mbkin.analyze(random_mechanism(seed, dim, geometry))
-    scene = ModeScene(result, Choices(modes=1), solid=bool(seed % 2))
+    scene = ModeScene(result, Choices(modes=1))
     drawings, size = scene.step(0).drawings, scene.skeleton.size
     for drawing in drawings.values():
         assert np.abs(drawing.mesh.points - result.centre).max(initial=0) < 5 * size

@@ -1,4 +1,3 @@
-import html
 import json
 import os
 import re
@@ -8,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from output import loaded, machines
+from output.boxes import overlaps
 
 import mbkin
 from mbkin.output.web import _page_data
@@ -108,7 +108,15 @@ def test_a_planar_motion_is_a_pole_plan_that_plays_and_plots(page, tmp_path, tur
     assert (page["#title"].text, page["#verdict"].text) == ("four-bar", "mobile")
     page.choose("#mode", "mode 0: input")
     page.drawn("mode 0: input")
-    labels = {"1 coupler", "2 crank", "3 rocker", "P01", "P02", "P03", "P12", "P13", "P23"}
+    labels = {
+        "coupler",
+        "crank",
+        "rocker",
+        "P(coupler)",
+        "P(crank)",
+        "P(rocker)",
+        "P(rocker / crank)",
+    }
     assert set(page.texts("#plot .annotation-text")) == labels
     assert page.hover(0, 10)[:3] == ["coupler", "pitch 0", "point (0, 10)"]
     for layer in ("screw_axes", "relative_axes", "axodes"):
@@ -156,7 +164,8 @@ def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_pa
     turned = page.read(eye)
     page.toggle("redundant_joints")
     page.choose("#mode", page.texts("#mode option")[1])
-    page.until(lambda: "relative_axes" in page.layers())
+    page.drawn(page.texts("#mode option")[1])
+    page.toggle("relative_axes")
     assert page.read(eye) == pytest.approx(turned, abs=0.05)
     assert page.texts("#mode option")[2] == "motion"
     hovers = page.read("document.getElementById('plot').data.flatMap(trace => trace.hovertext)")
@@ -167,42 +176,42 @@ def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_pa
 
 def test_names_stay_text_in_the_page(page, tmp_path, awkward, awkward_names):
     page.open(mbkin.view(awkward(2), tmp_path / "page.html", play=False).path)
-    labels = {label[2:] for label in page.texts("#plot .annotation-text")}
+    labels = set(page.texts("#plot .annotation-text"))
     assert labels >= set(awkward_names)
     assert page.hover(0, 10)[0] == awkward_names[1]
     assert page.driver.title.startswith(awkward_names[1])
     assert page.read("document.images.length") == 0
 
 
-def test_a_notebook_shows_an_open_mechanism_in_a_frame(page, tmp_path, awkward, awkward_names):
-    m = awkward(3)
-    m.rod("ground", awkward_names[0], (9, 0, 0), (0, 1, 0), length=1)
+def test_without_a_file_the_page_comes_in_a_frame(page, tmp_path, awkward, awkward_names):
     notebook = tmp_path / "notebook.html"
-    frame = m._repr_mimebundle_()["text/html"]
+    frame = mbkin.view(awkward(3), hide=["screw_axes"], pairs=[], play=False)._repr_html_()
     notebook.write_text(f'<meta charset="utf-8"><link rel="icon" href="data:,">{frame}', "utf-8")
     page.driver.get(notebook.as_uri())
     page.driver.switch_to.frame(0)
-    page.drawn("reference pose")
+    page.until(lambda: page.read("document.body.dataset.drawn"))
     assert page.layers() == {"bodies", "joints"}
     assert page.until(lambda: set(page.texts("#plot .annotation-text"))) == set(awkward_names)
 
 
-def test_an_analysis_and_a_motion_display_themselves(turn):
-    arch = mbkin.analyze(mbkin.load("three_hinged_arch", rise=0))
-    assert data_of(html.unescape(arch._repr_mimebundle_()["text/html"]))["verdict"] == "shaky"
-    bundle = turn("four_bar", 3)._repr_mimebundle_()
-    assert len(data_of(html.unescape(bundle["text/html"]))["scenes"][0]["steps"]) == 3
-    assert "3 steps" in bundle["text/plain"]
+def test_labels_give_way_when_the_view_shrinks(page, tmp_path):
+    page.open(mbkin.view(mbkin.load("jansen"), tmp_path / "page.html", play=False).path)
+    boxes = (
+        "[...document.querySelectorAll('#plot .annotation-text')]"
+        ".filter(e => getComputedStyle(e).visibility !== 'hidden')"
+        ".map(e => e.getBoundingClientRect()).map(b => [[b.left, b.top], [b.right, b.bottom]])"
+    )
+    at_first = page.read(boxes)
+    assert len(at_first) == len(page.texts("#plot .annotation-text")) > 7
+    page.read("Plotly.relayout('plot', {'xaxis.range': [-900, 900], 'yaxis.range': [-900, 900]})")
+    page.until(lambda: len(page.read(boxes)) < len(at_first))
+    assert overlaps(at_first) == overlaps(page.read(boxes)) == 0
 
 
-def test_without_plotly_there_is_text_and_a_clear_error(tmp_path, monkeypatch):
+def test_without_plotly_there_is_a_clear_error(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly", None)
-    m = mbkin.load("four_bar")
-    ((kind, text),) = mbkin.analyze(m)._repr_mimebundle_().items()
-    assert kind == "text/plain"
-    assert "mobility 1" in text
     with pytest.raises(mbkin.OutputError, match="pip install plotly"):
-        mbkin.view(m, tmp_path / "page.html")
+        mbkin.view(mbkin.load("four_bar"), tmp_path / "page.html")
 
 
 def test_a_long_motion_is_thinned_and_the_page_says_so(tmp_path, turn, monkeypatch):
@@ -237,7 +246,6 @@ def test_forces_are_labelled_and_their_effort_is_plotted(page, tmp_path):
     assert {"loads", "reactions"} <= page.layers()
     assert page.read("document.getElementById('curves').data[0].y") == pytest.approx([20, 10, -20])
     assert page.texts(".gtitle") == ["<b>$x$: effort"]
-    assert "the load is held" in forces._repr_mimebundle_()["text/html"]
 
 
 @pytest.mark.slow

@@ -1,0 +1,86 @@
+"""`view`: a web page or a figure, by the file's ending; without a file, the page in a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from mbkin._errors import OutputError
+from mbkin.output.figures._formats import ENDINGS, ending_of, require_figure_file
+from mbkin.output.files._writing import Place, Written, as_path, require_free, write_file
+from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._subjects import Subject
+from mbkin.output.web._page import MARK, Framed, page_of, require_plotly
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# A name without an ending, such as a pipe's, gets a page too.
+_PAGE_ENDINGS = (".html", ".htm", ".xhtml", "")
+
+
+def view(
+    thing: Subject,
+    file: Place | None = None,
+    *,
+    modes: Modes = None,
+    pairs: Pairs = None,
+    traces: Names = None,
+    axodes: Names = None,
+    show: Iterable[str] = (),
+    hide: Iterable[str] = (),
+    verdict: bool = True,
+    play: bool = True,
+    bodies: Iterable[str] | None = None,
+) -> Written | Framed:
+    """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
+
+    Forces, influence lines and assemblies are shown alone, as `export` draws them. Without a
+    `file`, the result shows the page in a notebook. A `file` that ends in .png, .svg, .pdf or .gif
+    gets the figure of `draw`.
+
+    `verdict=False` skips the verdict, which can take long. With `play`, a small mobile model that
+    comes without a motion follows its first mode. The other options are those of `export`. Only an
+    earlier page is replaced, never another file. The result has the page's `path`, and `notes`:
+    warnings, then what was left out.
+
+    >>> import mbkin
+    >>> mbkin.view(mbkin.load("slider_crank"), "slider_crank.html", play=False).path.name
+    'slider_crank.html'
+    """
+    choices = Choices(modes, pairs, traces, axodes, show, hide, bodies)
+    if file is None:
+        return Framed(*page_of(thing, choices, verdict=verdict, play=play))
+    return write_picture(thing, file, choices, verdict=verdict, play=play)
+
+
+def require_picture_file(file: Place) -> None:
+    """Refuse now what would be refused after the work."""
+    if ending_of(file) in ENDINGS:
+        require_figure_file(file)
+    elif ending_of(file) in _PAGE_ENDINGS:
+        require_plotly()
+        require_free(file, MARK)
+    else:
+        raise OutputError(
+            f"cannot write {file}: give a name that ends in .html, .png, .svg, .pdf or .gif"
+        )
+
+
+def write_picture(
+    thing: Subject,
+    file: Place,
+    choices: Choices,
+    *,
+    verdict: bool = True,
+    play: bool = True,
+    step: Iterable[int] | None = None,
+    eye: ArrayLike | None = None,
+) -> Written:
+    require_picture_file(file)
+    if ending_of(file) in ENDINGS:
+        from mbkin.output.figures._figure import draw_subject
+
+        return Written(as_path(file), draw_subject(thing, choices, file, None, step, eye).notes)
+    page, notes = page_of(thing, choices, verdict=verdict, play=play)
+    return Written(write_file(file, page.encode(), mark=MARK), notes)

@@ -1,0 +1,60 @@
+"""`draw`: a figure for a paper or a slide."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from mbkin._errors import ModelWarning
+from mbkin.output.figures._formats import require_figure_file, require_matplotlib
+from mbkin.output.files._writing import Place
+from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene._subjects import Subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def draw(
+    thing: Subject,
+    file: Place | None = None,
+    ax: Axes | Sequence[Axes] | None = None,
+    *,
+    step: int | Iterable[int] | None = None,
+    eye: ArrayLike | None = None,
+    modes: Modes = None,
+    bodies: Iterable[str] | None = None,
+    pairs: Pairs = None,
+    traces: Names = None,
+    axodes: Names = None,
+    show: Iterable[str] = (),
+    hide: Iterable[str] = (),
+) -> Figure:
+    """Draw what `export` takes as a Matplotlib figure. It needs Matplotlib, and no display.
+
+    A mechanism or an analysis shows its first mode, and a motion its first pose. Several `modes`,
+    or a list for `step`, make a panel each. A `file` ends in .png, .svg or .pdf, or in .gif for a
+    motion; only an earlier figure is replaced. With `ax`, it draws into your axes, plain or 3D.
+    `eye` (3,) points from a spatial model to the viewer. The other options are those of `export`.
+    The figure's `notes` give warnings, then what was left out.
+
+    >>> import mbkin
+    >>> figure = mbkin.draw(mbkin.load("four_bar"), "four_bar.svg")
+    >>> "P(coupler)" in [text.get_text() for text in figure.axes[0].texts]
+    True
+    """
+    if file is not None:
+        require_figure_file(file)
+    require_matplotlib()
+    from mbkin.output.figures._figure import draw_subject
+
+    choices = Choices(modes, pairs, traces, axodes, show, hide, bodies)
+    figure, notes, scene = draw_subject(thing, choices, file, ax, step, eye)
+    for note in scene.skeleton.given.notes:
+        warnings.warn(f"{scene.skeleton.name}: {note}", ModelWarning, stacklevel=2)
+    figure.notes = notes  # type: ignore[attr-defined]
+    return figure

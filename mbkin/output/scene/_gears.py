@@ -1,0 +1,100 @@
+"""The pitch circles that the couplings of a planar model imply."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from mbkin._types import Floats
+from mbkin.equations._tables import Tables
+from mbkin.geometry._rigid import cross, norm
+from mbkin.model._items import GROUND, Coupling, Joint
+
+# Hinges within this share of the size are on one shaft, and net factors below it have cancelled.
+_SAME = 1e-6
+# A wheel larger than this many sizes is a ratio that no single pair of gears would give.
+_LARGEST = 2.0
+
+
+class Wheel(NamedTuple):
+    """The pitch circle that `coupling`, by its number, gives a body.
+
+    A pinion also has the `rack`, the body on which the circle rolls at `contact`.
+    """
+
+    coupling: int
+    body: int
+    centre: Floats
+    radius: float
+    contact: Floats
+    rack: int | None = None
+
+
+def pitch_circles(tables: Tables) -> list[Wheel]:
+    found = []
+    for number, coupling in enumerate(tables.couplings):
+        if coupling._is_plain:
+            joints = [tables.joint(tables.joint_index[name]) for name, _, _ in coupling.terms]
+            kinds = sorted(joint.kind for joint in joints)
+            wheels: list[Wheel] = []
+            if set(kinds) == {"revolute"}:
+                wheels = list(_meshing(tables, number, coupling, joints))
+            elif kinds == ["prismatic", "revolute"]:
+                wheels = list(_pinion(tables, number, coupling, joints))
+            if all(wheel.radius <= _LARGEST * tables.size for wheel in wheels):
+                found += wheels
+    return found
+
+
+def _meshing(
+    tables: Tables, number: int, coupling: Coupling, joints: list[Joint]
+) -> Iterator[Wheel]:
+    """Gears put moments on three bodies: the two wheels, and the one that holds both shafts."""
+    moments: dict[str, float] = defaultdict(float)
+    for joint, (_, _, factor) in zip(joints, coupling.terms, strict=True):
+        moments[joint.b] += factor * joint.axes[0][2]
+        moments[joint.a] -= factor * joint.axes[0][2]
+    least = _SAME * max(map(abs, moments.values()))
+    loaded = [body for body, moment in moments.items() if abs(moment) > least]
+    for first, second, holder in permutations(loaded, 3) if len(loaded) == 3 else ():
+        one, other = (_shaft(tables, joints, body, holder) for body in (first, second))
+        if one is None or other is None or norm(one - other) <= _SAME * tables.size:
+            continue
+        share = moments[first] / (moments[first] + moments[second])
+        # On fixed shafts, wheels that turn the same way mostly have a belt or an idler.
+        if holder != GROUND or 0 < share < 1:
+            contact = one + share * (other - one)
+            for body, centre in ((first, one), (second, other)):
+                yield Wheel(
+                    number, tables.body(body), centre, float(norm(contact - centre)), contact
+                )
+        return
+
+
+def _shaft(tables: Tables, joints: list[Joint], body: str, holder: str) -> Floats | None:
+    """The point about which a body turns on another, by hinges that all lie there."""
+    for point in (np.array(joint.point) for joint in joints):
+        here = (j for j in joints if norm(j.point - point) <= _SAME * tables.size)
+        shaft = nx.Graph((joint.a, joint.b) for joint in here)
+        if body in shaft and holder in shaft and nx.has_path(shaft, body, holder):
+            return point
+    return None
+
+
+def _pinion(
+    tables: Tables, number: int, coupling: Coupling, joints: list[Joint]
+) -> Iterator[Wheel]:
+    factors = {joint.kind: term[2] for joint, term in zip(joints, coupling.terms, strict=True)}
+    slider, hinge = sorted(joints, key=lambda joint: joint.kind)
+    # The rack slides on the body that holds the pinion, or that body slides along the rack.
+    if hinge.a in (slider.a, slider.b):
+        sense = 1 if hinge.a == slider.a else -1
+        advance = -sense * factors["revolute"] / factors["prismatic"] * np.array(slider.axes[0])
+        centre, rack = np.array(hinge.point), tables.body(slider.b if sense > 0 else slider.a)
+        contact = centre + cross(advance, np.array(hinge.axes[0]))
+        yield Wheel(number, tables.body(hinge.b), centre, float(norm(advance)), contact, rack)

@@ -1,0 +1,1 @@
+"""The symbols of a textbook, for mechanisms in the plane."""
