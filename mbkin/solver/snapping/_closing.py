@@ -115,7 +115,9 @@ def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[st
     allowed = max(tables.tolerance(tolerance), printed_precision(tables))
     coordinates = list({each.name: each for each in _coordinates(closure.system, held)}.values())
     assembly, start = Assembly(closure, coordinates, allowed), closure.rest
-    if max(assembly.gap(start), assembly.moved(start)) <= 8 * tables.rounding:
+    # A body may have turned without moving a point, if all of them lie on the axis.
+    turned = largest(norm(rotation_vector(start.bodies[:, :3, :3])))
+    if max(assembly.gap(start), assembly.moved(start), turned) <= 8 * tables.rounding:
         return Closed(posed(closure.reference, tables.tolerance(tolerance)), False)
     try:
         pose = _pose(assembly)
