@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
@@ -23,7 +22,7 @@ from mbkin.cli._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output.report._report import Report, report, strict_json
+from mbkin.output.report._report import report, strict_json
 from mbkin.output.report._typesetting import amount
 from mbkin.output.scene._driven import is_coordinate
 from mbkin.readers._catalogue import catalogue, catalogue_files
@@ -88,18 +87,6 @@ def solve(options: Namespace, console: Console) -> None:
     from mbkin.cli._solve import run_solve
 
     run_solve(_load(options), options, console)
-
-
-def snap(options: Namespace, console: Console) -> None:
-    """Correct rounded geometry so that it moves exactly, and print what moved."""
-    from mbkin.motion._snap import snap_in_full
-    from mbkin.output.report._snap import snap_data, snap_text
-
-    mechanism = load(options.model, **once_each(options.parameter))
-    with console.waiting("still snapping"):
-        snapped = snap_in_full(mechanism, options.tolerance)
-    written = Report(partial(snap_data, snapped), snap_text, options.full)
-    console.show(written.json if options.json else written.text)
 
 
 def sweep(options: Namespace, console: Console) -> None:

@@ -8,9 +8,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mbkin._errors import InputError, split_cautions
-from mbkin.cli import _commands
 from mbkin.cli._console import Console
 from mbkin.cli._options import Parser
+from mbkin.cli._pictures import announce
 from mbkin.cli._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.report._analysis_text import remarks
@@ -88,7 +88,7 @@ def snap(options: Namespace, console: Console) -> None:
         return
     written = _save(snapped.after, options, console)
     where = "\n".join([*split_cautions(written.notes)[0], f"Wrote {written.path}"])
-    _commands._announce(text, written, where, options, console)
+    announce(text, written, where, options, console)
 
 
 def _require_output(options: Namespace) -> None:

@@ -58,6 +58,6 @@ def reported(poses: Poses, options: Namespace, console: Console) -> str:
 
 def require_apart(output: str, table: str | None, what: str) -> None:
     """An earlier result that now serves as the table may hold the user's own edits."""
-    files = output, os.path.expanduser(table or "")
+    files = os.path.realpath(output), os.path.expanduser(table or "")
     if all(map(os.path.isfile, files)) and os.path.samefile(*files):
         raise InputError(f"{output} holds the {what}, and would be lost; write to another file")

@@ -2,47 +2,27 @@
 
 import inspect
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 from support.commands import ROOT, run
+from support.pages import BLOCK, run_page
 
 import mbkin
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def read(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-def run_commands(block, prompt):
-    """A command must succeed, and print the first line shown, unless an error is shown."""
-    pattern = rf"^{prompt}mbkin (.*)\n((?:(?!{prompt}).*\n)*)"
-    for command, shown in re.findall(pattern, block.replace("\\\n", ""), re.MULTILINE):
-        status, out, err = run(*shlex.split(command, comments=True))
-        assert bool(status) == ("mbkin: error" in shown), f"mbkin {command}\n{err}"
-        assert (out or err).splitlines()[:1] == shown.splitlines()[:1] or not shown
-
-
 @each_page
 def test_examples_run(page, tmp_path, monkeypatch):
-    """A Python block that begins with `# name.py` is also that file."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # The other cores run other tests.
-    text, namespace = page.read_text(encoding="utf-8"), {"__name__": "example"}
-    for match in BLOCK.finditer(text):
-        language, block = match.groups()
-        if language == "python":
-            if file := re.match(r"# (\w+\.py)\n", block):
-                Path(file[1]).write_text(block, encoding="utf-8")
-            padding = "\n" * text.count("\n", 0, match.start(2))
-            exec(compile(padding + block, str(page), "exec"), namespace)
-        elif language in ("sh", "bash", "console"):
-            run_commands(block, r"\$ " if language == "console" else "")
+    run_page(page)
 
 
 def anchors(page):
@@ -61,7 +41,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [p for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
 def missing(thing, name, text):

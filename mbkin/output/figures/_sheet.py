@@ -56,7 +56,7 @@ def new_sheet(
         return float((np.maximum(room, 12 * letter) / span).min())
 
     tried = range(min(count, _MOST_COLUMNS), 0, -1)
-    columns = max(tried, key=lambda columns: scale_in(columns) * (1 - 0.1 * (-count % columns)))
+    columns = max(tried, key=lambda columns: scale_in(columns) * 0.6 ** (-count % columns))
     rows, scale = -(-count // columns), scale_in(columns)
     panel = np.maximum(
         scale * span + 2 * margin, (_LEAST_WIDTH * letter * (1.5 - 0.5 * (count > 1)), 0)
@@ -96,7 +96,7 @@ def make_room(ax: Axes, camera: Camera, *, planar: bool) -> None:
         ax.auto_scale_xyz(*np.column_stack([low, high]), had_data)  # type: ignore[attr-defined]
     else:
         low, high = camera.box()[:, :2]
-        margin = 0.05 * (high - low).max()
+        margin = 0.04 * (high - low).max()
         ax.update_datalim([low - margin, high + margin])
         ax.autoscale_view()
         if not planar:

@@ -75,6 +75,8 @@ def require_free(file: Place, mark: bytes | None, *, anywhere: bool = False) -> 
     """Refuse what stands in the way of `write_file`; before long work, that saves the wait."""
     path = as_path(file)
     with reporting(path):
+        if not os.path.lexists(path):
+            path = Path(os.path.realpath(path))  # "new/../old" is "old" once "new" is made.
         if path.is_dir():
             raise OutputError(f"cannot write {path}: it is a folder; name a file")
         if path.is_file():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.motion._assemblies import Assemblies
@@ -53,6 +55,9 @@ class AssemblyScene(Scene):
     def extent(self) -> Floats:
         """Unlike the steps of a motion, no assembly can stand in for its neighbours."""
         return self._swept(self._poses)
+
+    def extent_of(self, steps: Sequence[int]) -> Floats:
+        return self._swept(self._poses[list(steps)])
 
     def step(self, number: int) -> Step:
         return self._finish(number, self._draw_moved(self._poses[number]))

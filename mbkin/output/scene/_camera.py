@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,16 +22,19 @@ _BETTER_BY = 1.2
 
 
 class Camera:
-    """Frames the mechanism, and its axes in some `steps`; by default in those that the scene names.
+    """Frames the mechanism and its axes in some `steps`; by default, in the whole scene.
 
     `basis` has the rows right, up, and towards the viewer, who stands in the direction `eye`.
     `points` must be in view.
     """
 
     def __init__(
-        self, scene: Scene, steps: Iterable[int] | None = None, eye: ArrayLike | None = None
+        self, scene: Scene, steps: Sequence[int] | None = None, eye: ArrayLike | None = None
     ) -> None:
-        skeleton, points = scene.skeleton, scene.extent()
+        skeleton, points = (
+            scene.skeleton,
+            scene.extent() if steps is None else scene.extent_of(steps),
+        )
         if not len(points):
             points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
         if eye is not None:

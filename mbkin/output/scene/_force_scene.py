@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from mbkin._errors import InputError
@@ -65,10 +67,14 @@ class ForceMotionScene(MotionScene):
         return "; ".join(filter(None, [super().caption(number), self.overlay.words(number)]))
 
     def extent(self) -> Floats:
-        symbols = self.overlay.symbols
-        steps = {*spread(len(self), SAMPLED_POSES).tolist(), *symbols.peaks}
-        arrows = [points for k in steps for points in symbols.reach(k, self._poses[k])]
-        return np.concatenate([super().extent(), *arrows])
+        steps = {*spread(len(self), SAMPLED_POSES).tolist(), *self.overlay.symbols.peaks}
+        return np.concatenate([super().extent(), *self._arrows(steps)])
+
+    def extent_of(self, steps: Sequence[int]) -> Floats:
+        return np.concatenate([super().extent_of(steps), *self._arrows(steps)])
+
+    def _arrows(self, steps: Iterable[int]) -> list[Floats]:
+        return [points for k in steps for points in self.overlay.symbols.reach(k, self._poses[k])]
 
     def step(self, number: int) -> Step:
         arrows = self.overlay.symbols.draw(number, self._poses[number])

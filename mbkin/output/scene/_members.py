@@ -40,19 +40,19 @@ class Points(NamedTuple):
 def members(points: Points) -> Ints | None:
     """Pairs of points (members, 2); None if the body is better drawn as a plate or a hull."""
     spans = points.at[:, None] - points.at
+    if _is_arch(points, curve := _shortest_tree(norm(spans))):
+        return curve
     numbers = np.arange(len(spans))
     aligned = (np.abs(unit(spans)) > _ALIGNED).sum(axis=2) == 1
     is_listed = numbers < points.listed
     follows = (np.abs(numbers[:, None] - numbers) == 1) & is_listed & is_listed[:, None]
     # Two feet of a portal lie level with each other, and yet no member joins them.
     feet = points.supported & points.supported[:, None] & ~follows
-    costs = norm(spans) * np.where(aligned, 0.3, 1) * np.where(follows, 0.4, 1) * (1 + 9 * feet)
+    costs = norm(spans) * np.where(aligned, 0.3, 1) * np.where(follows, 0.7, 1) * (1 + 9 * feet)
     tree = _shortest_tree(costs)
     bends = _bends(points.at, tree)
     if not bends:
         return None
-    if _is_arch(points, tree, bends):
-        return tree
     lengths, is_aligned = norm(spans[*tree.T]), aligned[*tree.T]
     if (
         max(bends.values()) > _SHARPEST_KNEE
@@ -89,8 +89,8 @@ def _ends(tree: Ints) -> Ints:
     return np.flatnonzero(np.bincount(tree.ravel()) == 1)
 
 
-def _is_arch(points: Points, tree: Ints, bends: dict[int, float]) -> bool:
-    ends = _ends(tree)
+def _is_arch(points: Points, tree: Ints) -> bool:
+    ends, bends = _ends(tree), _bends(points.at, tree)
     if len(ends) != 2 or len(bends) < 2 or max(bends.values()) > _SHARPEST_BEND:
         return False
     longest = norm(points.at[tree[:, 0]] - points.at[tree[:, 1]]).max()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -76,6 +76,12 @@ class MotionScene(AxisScene):
 
     def extent(self) -> Floats:
         return self._swept(self._poses[spread(len(self), SAMPLED_POSES)])
+
+    def extent_of(self, steps: Sequence[int]) -> Floats:
+        if "axodes" in self.visible:
+            return self.extent()
+        paths = [self._traces.mesh.points] * ("traces" in self.visible)
+        return np.concatenate([self._swept(self._poses[list(steps)]), *paths])
 
     def framed_steps(self) -> Iterable[int]:
         is_named = any(symbols.named.any() for symbols in self._axes.values())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -116,6 +116,10 @@ class Scene(ABC):
         """Points that span the room which the mechanism takes up in all of the steps."""
         drawings = [self._riding["bodies"], *self._draw_between_bodies(None).values()]
         return np.concatenate([drawing.mesh.points for drawing in drawings])
+
+    def extent_of(self, steps: Sequence[int]) -> Floats:
+        """The same for a picture of only some steps."""
+        return self.extent()
 
     def framed_steps(self) -> Iterable[int]:
         """The steps whose `in_frame` a camera for the whole scene makes room for."""

@@ -57,7 +57,8 @@ def _beside(robot: Robot) -> Path | None:
     except OSError:
         return None
     small = [path for path in files if path.is_file() and os.access(path, os.R_OK)]
-    own = [path for path in small if path.stem.lower() == urdf.stem.lower()]
+    stems = urdf.stem.lower(), urdf.stem.lower().removesuffix(".urdf")  # As in arm.urdf.xacro.
+    own = [path for path in small if path.stem.lower() in stems]
     for path in own:
         if _KEY.search(read_text(path, "replace")):
             return path

@@ -71,6 +71,8 @@ def test_derivatives_are_those_of_random_mechanisms_rebuilt_with_an_error(seed, 
         assume(False)
     joint = m.joints[rng.choice(list(m.joints))]
     body, (shift, turn) = rng.choice([joint.a, joint.b]), rng.normal(size=(2, 3))
+    # A particle is one point, so no model can be rebuilt with a joint shifted within it.
+    shift = shift * (not m.bodies[body].particle)
     shift, turn = (shift, turn) if dim == 3 else (shift * (1, 1, 0), turn * (0, 0, 1))
     found = s.point(joint.name, body) @ shift
     if joint.kind == "rod":

@@ -125,7 +125,7 @@ def test_wrong_options_are_refused(options, words):
 def test_labels_do_not_overlap_at_any_size():
     figure = mbkin.draw(example("excavator").build(), show=["labels", "nodes", "relative_axes"])
     roomy = label_boxes(figure)
-    figure.set_size_inches(2, 2)
+    figure.set_size_inches(1.4, 1.4)
     cramped = label_boxes(figure)
     assert overlaps(roomy) == overlaps(cramped) == 0
     assert len(roomy) > len(cramped) > 3
@@ -171,7 +171,7 @@ def test_without_matplotlib_there_is_a_clear_error(monkeypatch):
     "line",
     [
         "view bennett --drive input=0:90deg --steps 3 --step 2 --eye 1,1,1",
-        "forces slider_crank --inputs input --force slider=-5,0",
+        "forces slider_crank --inputs input --force slider@C=-5,0",
         "influence truss L1-U2",
         "assemblies four_bar --drive input=0",
         "workspace five_bar --samples 50",

@@ -199,3 +199,10 @@ def test_csv_has_one_cell_for_each_value(names, number):
     assert len(cells) == len(names)
     assert not any(cell.strip().startswith(tuple("=+-@")) for cell in cells)
     assert float(last) == number
+
+
+def test_a_way_round_by_a_new_folder_does_not_reach_another_file(tmp_path):
+    (tmp_path / "mine.csv").write_text("mine")
+    with pytest.raises(OutputError, match="in the way"):
+        write_file(tmp_path / "new" / ".." / "mine.csv", b"ours", mark=b"ours")
+    assert (tmp_path / "mine.csv").read_text() == "mine"

@@ -213,3 +213,13 @@ def test_damaged_files_are_read_or_refused_in_silence(read, capfd, count):
             opened.append(read("r.xacro", mutated(robot(CHAIN), chance)))
     assert 0 < len(opened) < count
     assert capfd.readouterr() == ("", "")
+
+
+def test_loop_closures_lie_beside_a_template_too(tmp_path):
+    (tmp_path / "arm.urdf.xacro").write_text(
+        """<robot name="arm"><link name="base"/><link name="bar"/>
+        <joint name="j" type="continuous"><parent link="base"/><child link="bar"/></joint>
+        </robot>"""
+    )
+    (tmp_path / "arm.yaml").write_text("closed_loop: [[base, bar]]")
+    assert mbkin.analyze(mbkin.load(tmp_path / "arm.urdf.xacro")).mobility == 0
