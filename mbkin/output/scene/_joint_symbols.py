@@ -17,6 +17,9 @@ from mbkin.output.scene._skeleton import Skeleton
 from mbkin.output.scene.planar import _pen as pen
 from mbkin.output.scene.planar._joints import FlatJoints
 
+# Beyond so many joints in space, their symbols shrink.
+_ROOM_FOR = 12
+
 
 class JointSymbols:
     """The joints, and after them the couplings, as items.
@@ -105,6 +108,7 @@ class JointSymbols:
 
     def _rigid(self, weight: float) -> Iterator[Mesh]:
         skeleton = self._skeleton
+        shrink = float(np.clip(np.sqrt(_ROOM_FOR / max(len(skeleton.joints), 1)), 0.6, 1))
         for kind, items in self._groups:
             if kind == "fixed":
                 # Two shapes that are welded need no sign of it.
@@ -116,7 +120,7 @@ class JointSymbols:
                 pitch = np.array([[joint.pitch] for joint in joints])
                 dim = self._skeleton.dim
                 freedoms = KINDS[kind].freedoms(axes.swapaxes(0, 1), pitch, dim)
-                yield from self._symbols(items, freedoms, weight * self._skeleton.radius)
+                yield from self._symbols(items, freedoms, weight * shrink * skeleton.radius)
 
     def _symbols(self, items: Ints, freedoms: list[Freedom], radius: float) -> Iterator[Mesh]:
         skeleton = self._skeleton

@@ -70,6 +70,8 @@ class Scene(ABC):
         }
         # Rods are the whole of a truss.
         self._want("joints", len(skeleton.joints), always=bool(skeleton.tables.rod.any()))
+        if not skeleton.planar and not skeleton.tables.rod.any() and skeleton.is_fleshed:
+            self._wanted.discard("joints")
         self._want("measures", len(skeleton.distances))
         self._wanted.add("labels")
 

@@ -89,6 +89,11 @@ class Skeleton:
     def moving_parts(self) -> int:
         return int(self.part.max())
 
+    @property
+    def is_fleshed(self) -> bool:
+        """Whether most parts have shapes of their own, from which joints' symbols would poke out."""
+        return len(set(self.part[self.shaped].tolist()) - {0}) > 0.6 * max(self.moving_parts, 2)
+
     @cached_property
     def edges(self) -> tuple[Floats, Ints, Bools]:
         """The outline's lines (n, 2, 3), their bodies, and whether each is a bar and no rim."""

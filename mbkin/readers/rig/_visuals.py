@@ -147,11 +147,13 @@ def placed_visuals(
 
 
 def _extremes(shape: Shape) -> Floats:
-    """A shape's points, or the ends of a solid's three axes."""
+    """A shape's points, a box's corners, or the ends of another solid's three axes."""
     points = np.array(shape.points)
     if shape.size is None or shape.rotation is None or shape.kind == "mesh":
         return points
     x, y, z = shape.size
     halves = {"box": (x / 2, y / 2, z / 2), "sphere": (x, y, z), "capsule": (x, y, z / 2 + x)}
     arms = (np.array(shape.rotation) * halves.get(shape.kind, (x, y, z / 2))).T
+    if shape.kind == "box":
+        arms = np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)]) @ arms
     return np.vstack([points + arms, points - arms])
