@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from benchmarks import dietmaier, ours, peers
-from benchmarks.plans import Plan, lattice, miura, open_chain, scissor
+from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
     "miura30": lambda: miura(30),
@@ -19,6 +19,7 @@ PLANS: dict[str, Callable[[], Plan]] = {
     "chain1000": lambda: open_chain(1_000),
     "chain10000": lambda: open_chain(10_000),
     "truss300": lambda: lattice(5, 6, 10),
+    "irregular3000": lambda: irregular(3000),
     "truss5202": lambda: lattice(17, 17, 18),
 }
 
@@ -75,6 +76,14 @@ CASES = {
     ),
     "lattice": _beside(
         "cubic lattice of 5,202 nodes", "truss5202", ours.analysis, peers.suitesparse_qr, 2, 1
+    ),
+    "irregular": _beside(
+        "irregular solid truss of 3,000 nodes",
+        "irregular3000",
+        ours.analysis,
+        peers.suitesparse_qr,
+        2,
+        1,
     ),
     "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 5, 1),
     "arm": _beside(

@@ -6,6 +6,7 @@ import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.spatial import Delaunay
 
 from mbkin import Mechanism
 
@@ -120,6 +121,19 @@ def lattice(*shape: int) -> Plan:
                 plan.rods.append((node[behind], node[place]))
     plan.pinned = [node[0, 0, 0], node[1, 0, 0], node[0, 1, 0]]
     plan.redundant = len(plan.rods) + 3 * len(plan.pinned) - (3 * len(places) - plan.mobility)
+    return plan
+
+
+def irregular(count: int) -> Plan:
+    """Delaunay's tetrahedra on points at random in a cube. One more node hangs on two rods."""
+    points = np.random.default_rng(0).uniform(size=(count, 3))
+    tetrahedra = Delaunay(points).simplices
+    sides = np.sort(tetrahedra[:, list(itertools.combinations(range(4), 2))].reshape(-1, 2), axis=1)
+    plan, node = Plan(f"irregular truss of {count} nodes", 1), _names("n", range(count + 1))
+    plan.nodes = {node[k]: tuple(point) for k, point in enumerate([*points, (0.5, 0.5, 1.2)])}
+    pairs = [*np.unique(sides, axis=0).tolist(), *((k, count) for k in points[:, 2].argsort()[-2:])]
+    plan.rods, plan.pinned = [(node[a], node[b]) for a, b in pairs], [node[k] for k in range(3)]
+    plan.redundant = len(plan.rods) + 3 * len(plan.pinned) - (3 * len(plan.nodes) - plan.mobility)
     return plan
 
 
