@@ -1,5 +1,6 @@
-from itertools import product
 from math import cos, hypot, pi, sin, sqrt, tan
+
+import numpy as np
 
 from mbkin import Mechanism, ModelError
 
@@ -16,26 +17,25 @@ def build(n: int = 4, fold: float = 0.6, sector: float = pi / 3) -> Mechanism:
     length = sqrt(1 - height**2)
     shift = 1 / hypot(1, cos(fold) * tan(sector))
     width = shift * cos(fold) * tan(sector)
+    i, j = np.indices((n + 1, n + 1))
+    points = np.stack([i * width, j * length + i % 2 * shift, j % 2 * height], axis=-1)
+    nodes, panels = grid("v", n + 1), grid("panel", n)
+    panels[0, 0] = "ground"
+    corners = np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=-1)
+
     m = Mechanism("Miura fold")
-    point = {}
-    for i, j in product(range(n + 1), repeat=2):
-        point[i, j] = (i * width, j * length + i % 2 * shift, j % 2 * height)
-        m.node(f"v{i}_{j}", point[i, j])
-
-    def panel(i: int, j: int) -> str:
-        return f"panel{i}_{j}" if i or j else "ground"
-
-    def crease(
-        a: str, b: str, start: tuple[int, int], end: tuple[int, int], name: str | None = None
-    ) -> None:
-        ends = list(zip(point[start], point[end], strict=True))
-        m.revolute(a, b, [(p + q) / 2 for p, q in ends], [q - p for p, q in ends], name=name)
-
-    for i, j in product(range(n), repeat=2):
-        m.body(panel(i, j), [f"v{i}_{j}", f"v{i + 1}_{j}", f"v{i + 1}_{j + 1}", f"v{i}_{j + 1}"])
-        if j:
-            name = "input" if (i, j) == (0, 1) else None
-            crease(panel(i, j - 1), panel(i, j), (i, j), (i + 1, j), name)
-        if i:
-            crease(panel(i - 1, j), panel(i, j), (i, j), (i, j + 1))
+    m.add_nodes(nodes.ravel(), points.reshape(-1, 3))
+    m.body("ground", corners[0, 0])
+    m.add_bodies(panels.ravel()[1:], corners.reshape(-1, 4)[1:])
+    for a, b, start, end, first in (
+        (panels[:, :-1], panels[:, 1:], points[:-1, 1:-1], points[1:, 1:-1], "input"),
+        (panels[:-1], panels[1:], points[1:-1, :-1], points[1:-1, 1:], None),
+    ):
+        middles, axes = (start + end).reshape(-1, 3) / 2, (end - start).reshape(-1, 3)
+        names = [first] + [None] * (a.size - 1)
+        m.add_joints("revolute", a.ravel(), b.ravel(), middles, axes, names=names)
     return m
+
+
+def grid(stem: str, count: int) -> np.ndarray:
+    return np.array([[f"{stem}{i}_{j}" for j in range(count)] for i in range(count)], object)

@@ -1,5 +1,7 @@
 from math import cos, pi, sin
 
+import numpy as np
+
 from mbkin import Mechanism, ModelError
 
 
@@ -10,18 +12,19 @@ def build(n: int = 8, angle: float = pi / 4) -> Mechanism:
     if not 0 < angle < pi / 2:
         raise ModelError(f"the bars' angle to the chain must lie in (0, pi/2), not {angle}")
     width, height, z = 2 * cos(angle), 2 * sin(angle), (0, 0, 1)
+    k = np.arange(int(n) // 2 + 1)
     m = Mechanism("scissor chain")
-    m.node("L0", (0, 0, 0))
-    m.node("U0", (0, height, 0))
-    for k in range(1, int(n) // 2 + 1):
-        m.node(f"M{k}", ((k - 0.5) * width, height / 2, 0))
-        m.node(f"L{k}", (k * width, 0, 0))
-        m.node(f"U{k}", (k * width, height, 0))
-        m.body(f"up{k}", [f"L{k - 1}", f"M{k}", f"U{k}"])
-        m.body(f"down{k}", [f"U{k - 1}", f"M{k}", f"L{k}"])
-        m.revolute(f"up{k}", f"down{k}", at=f"M{k}", axis=z, name="input" if k == 1 else None)
-        if k > 1:
-            m.revolute(f"down{k - 1}", f"up{k}", at=f"L{k - 1}", axis=z)
-            m.revolute(f"up{k - 1}", f"down{k}", at=f"U{k - 1}", axis=z)
+
+    def row(stem: str, x: np.ndarray, y: float, first: int) -> list[str]:
+        names = [f"{stem}{number}" for number in range(first, len(k))]
+        return m.add_nodes(names, np.column_stack([x, y + 0 * x, 0 * x]))
+
+    low, high = row("L", k * width, 0, 0), row("U", k * width, height, 0)
+    middle = row("M", (k[1:] - 0.5) * width, height / 2, 1)
+    up = m.add_bodies([f"up{i}" for i in k[1:]], zip(low, middle, high[1:], strict=False))
+    down = m.add_bodies([f"down{i}" for i in k[1:]], zip(high, middle, low[1:], strict=False))
+    m.add_joints("revolute", up, down, middle, z, names=["input"] + [None] * (len(up) - 1))
+    m.add_joints("revolute", down[:-1], up[1:], low[1:-1], z)
+    m.add_joints("revolute", up[:-1], down[1:], high[1:-1], z)
     m.revolute("ground", "up1", at="L0", axis=z, name="pivot")
     return m

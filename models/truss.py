@@ -9,17 +9,14 @@ def build(bays: int = 3, height: float = 1.0, moved: bool = False) -> Mechanism:
         raise ModelError(f"height must be a positive length, not {height}")
     bays = int(bays)
     m = Mechanism("truss", dim=2)
-    for i in range(bays + 1):
-        m.particle(f"L{i}", (i, 0))
-        m.particle(f"U{i}", (i, height))
-        m.rod(f"L{i}", f"U{i}")
-    for i in range(bays):
-        m.rod(f"L{i}", f"L{i + 1}")
-        m.rod(f"U{i}", f"U{i + 1}")
-        if moved and i == 1:
-            m.rod("U0", "L1")
-        else:
-            m.rod(f"L{i}", f"U{i + 1}")
+    places = range(bays + 1)
+    low = m.add_particles([f"L{i}" for i in places], [(i, 0) for i in places])
+    high = m.add_particles([f"U{i}" for i in places], [(i, height) for i in places])
+    starts, ends = low[:-1], high[1:]
+    if moved:
+        starts[1], ends[1] = "U0", "L1"
+    for a, b in ((low, high), (low[:-1], low[1:]), (high[:-1], high[1:]), (starts, ends)):
+        m.add_joints("rod", a, b)
     m.spherical("ground", "L0", at="L0", name="pin")
     m.point_on_line("ground", f"L{bays}", at=f"L{bays}", axis=(1, 0), name="roller")
     return m

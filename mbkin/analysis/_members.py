@@ -52,7 +52,7 @@ class Members:
 
     def line(self, name: str) -> int:
         if not self.is_line[index := self.index(name)]:
-            kind = self.tables.joint(index).kind
+            kind = self.tables.joints[index].kind
             raise InputError(f"{name!r} is a {kind} joint; only a rod or a distance has a length")
         return index
 

@@ -80,9 +80,9 @@ def _holding(tables: Tables, *records: Iterable[Record]) -> Mechanism:
 
 def source(tables: Tables) -> Mechanism:
     """The mechanism from which the tables were made or, if it has since changed, its old self."""
-    if tables.mechanism._edits != tables.edits:
+    if tables.mechanism._store.edits != tables.edits:
         tables.mechanism = as_drawn(tables)
-        tables.edits = tables.mechanism._edits
+        tables.edits = tables.mechanism._store.edits
     return tables.mechanism
 
 

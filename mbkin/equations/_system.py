@@ -153,7 +153,7 @@ class System:
 
     def _labels(self, edge: int) -> tuple[str, list[str]]:
         if edge < self.joint_count:
-            joint = self.tables.joint(edge)
+            joint = self.tables.joints[edge]
             return joint.name, labels(joint.kind, self.dim)
         body = self.tables.bodies[self.topology.b[edge]]
         return body.name, [freedom.label for freedom in free_body(self.dim, body.particle)]

@@ -5,9 +5,7 @@ Items are sorted by name. Points are taken from the mechanism's centre and divid
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,24 +14,28 @@ from mbkin._errors import InputError, ModelError, unknown_name
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import EPSILON
 from mbkin.geometry._rigid import norm
-from mbkin.model._items import GROUND, Body, Joint, Node
+from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Load, Measure, Node, Spring
 from mbkin.model._kinds import ROD
 from mbkin.model._ledger import KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shared_nodes import carriers
+from mbkin.model._shelf import Ordered, Shelf
 from mbkin.sparse._groups import bounds, components, distinct, group_means, ranges
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
 
 
-def _by_name(items: Sequence[Body | Joint], keys: bytearray) -> Ints:
+def _by_name(shelf: Shelf[Any], keys: bytearray) -> Ints:
     """The order of the names, from their packed first bytes where those tell them apart."""
     packed = np.frombuffer(bytes(keys), f"S{KEY_BYTES}")
-    order = np.argsort(packed, kind="stable")
-    if (packed[order[1:]] == packed[order[:-1]]).any():
-        pairs = list(zip(packed.tolist(), (item.name for item in items), strict=True))
-        return np.array(sorted(range(len(items)), key=pairs.__getitem__), np.intp)
+    # As numbers, eight bytes at a time, they sort several times faster than as text.
+    words = packed.view(">u8").reshape(-1, KEY_BYTES // 8)
+    words = words.compress([True, *np.any(words[:, 1:], axis=0)], 1).astype(np.uint64)
+    order = np.lexsort(words.T[::-1])
+    if (words[order[1:]] == words[order[:-1]]).all(axis=1).any():
+        pairs = list(zip(packed.tolist(), shelf.names, strict=True))
+        return np.array(sorted(range(len(pairs)), key=pairs.__getitem__), np.intp)
     return order
 
 
@@ -46,15 +48,15 @@ class Tables:
                 f"expected a Mechanism, not {type(mechanism).__name__}; mbkin.load reads a file"
             )
         self.name, self.dim, self.notes = mechanism.name, mechanism.dim, list(mechanism.notes)
-        ledger = mechanism._packed()
-        self.reading, self.mechanism, self.edits = mechanism._reading, mechanism, mechanism._edits
-        self.couplings = sorted(ledger.couplings, key=attrgetter("name"))
-        self.measures = dict(sorted(ledger.measures.items()))
-        self.limits = dict(sorted(ledger.limits.items()))
-        self.loads = dict(sorted(ledger.loads.items()))
-        self.springs = dict(sorted(ledger.springs.items()))
+        ledger, self.edits = mechanism._store.ledger(), mechanism._store.edits
+        self.reading, self.mechanism = mechanism._reading, mechanism
+        self.couplings: list[Coupling] = list(ledger.by_name("coupling").values())
+        self.measures: dict[str, Measure] = ledger.by_name("measure")
+        self.limits: dict[str, Limit] = ledger.by_name("limit")
+        self.loads: dict[str, Load] = ledger.by_name("load")
+        self.springs: dict[str, Spring] = ledger.by_name("spring")
         self.shapes = mechanism.shapes
-        self._nodes, self._node_index = list(ledger.nodes), dict(ledger.node_index)
+        self._nodes = ledger.nodes.snapshot()
         world_nodes = np.array(ledger.node_points).reshape(-1, 3)
         points, points_b = self._read_joints(ledger, self._read_bodies(ledger))
 
@@ -69,15 +71,14 @@ class Tables:
         # Where the closed welds were put, which matters only to the moments in them.
         self.weld_points = self.scaled(points[~self.placed])
         self.length: Floats = norm(self.point_b - self.point) * self.rod
-        for rod in np.flatnonzero(self.rod).tolist():
-            if (length := self.joints[rod].length) is not None:
-                self.length[rod], self.open[rod] = length / self.size, True
+        for rod in np.flatnonzero(self._has_length).tolist():
+            self.length[rod], self.open[rod] = (self.joints[rod].length or 0.0) / self.size, True
 
     def _read_bodies(self, ledger: Ledger) -> Ints:
         """Returns each body's place in the order of names, in which the ground is first."""
         order = _by_name(ledger.bodies, ledger.body_keys)
         place = np.argsort(order)
-        self.bodies: list[Body] = [ledger.bodies[index] for index in order.tolist()]
+        self.bodies: Ordered[Body] = Ordered(ledger.bodies.snapshot(), order)
         self.particle: Bools = np.array(ledger.particles, bool)[order]
         owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
         # Body i lists the nodes carried[carried_from[i] : carried_from[i + 1]].
@@ -86,34 +87,32 @@ class Tables:
         return place
 
     def _read_joints(self, ledger: Ledger, place: Ints) -> tuple[Floats, Floats]:
-        self._joints, self._order = list(ledger.joints), _by_name(ledger.joints, ledger.joint_keys)
-        numbers = np.array(ledger.joint_numbers, np.intp).reshape(-1, 6)[self._order].T.copy()
+        order = _by_name(ledger.joints, ledger.joint_keys)
+        self.joints: Ordered[Joint] = Ordered(ledger.joints.snapshot(), order)
+        numbers = (
+            np.frombuffer(ledger.joint_numbers, np.int64).reshape(-1, 8).take(order, 0).T.copy()
+        )
         self.a: Ints = place[numbers[0]]
         self.b: Ints = place[numbers[1]]
-        # The index of the node at which each joint sits, or -1.
+        # The index of the node at which each joint sits, and that of its side on b; or -1.
         self.node_at: Ints = numbers[2]
-        self.kind: Ints = numbers[3]
-        two_sided, self.has_default_name = numbers[4:] > 0
+        self.node_on_b: Ints = numbers[3]
+        self.kind: Ints = numbers[4]
+        two_sided, self.has_default_name, self._has_length = numbers[5:] > 0
         self.rod: Bools = self.kind == KIND_CODES[ROD]
         self.open: Bools = two_sided & ~self.rod
         # A closed weld has no place of its own, so its point must not count in any length.
         self.placed: Bools = two_sided | (self.kind != KIND_CODES["fixed"])
-        geometry = np.array(ledger.joint_geometry).reshape(-1, 7 + 3 * MOST_AXES)[self._order]
+        geometry = (
+            np.frombuffer(ledger.joint_geometry).reshape(-1, 7 + 3 * MOST_AXES).take(order, 0)
+        )
         self.axes: Floats = geometry[:, 6:-1].reshape(-1, MOST_AXES, 3)
         self.pitch: Floats = geometry[:, -1]
         return geometry[:, :3], geometry[:, 3:6]
 
     @cached_property
-    def joints(self) -> list[Joint]:
-        return [self._joints[index] for index in self._order.tolist()]
-
-    def joint(self, index: int) -> Joint:
-        """One record, without the cost of listing them all."""
-        return self._joints[int(self._order[index])]
-
-    @cached_property
     def body_names(self) -> tuple[str, ...]:
-        return tuple(body.name for body in self.bodies)
+        return tuple(self.bodies.names())
 
     @cached_property
     def body_index(self) -> dict[str, int]:
@@ -121,14 +120,18 @@ class Tables:
 
     @cached_property
     def joint_index(self) -> dict[str, int]:
-        return {joint.name: index for index, joint in enumerate(self.joints)}
+        return {name: index for index, name in enumerate(self.joints.names())}
 
     @cached_property
     def nodes(self) -> dict[str, Node]:
-        return {node.name: node for node in self._nodes}
+        return {name: self._nodes[index] for name, index in self._node_index.items()}
+
+    @cached_property
+    def _node_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self._nodes.names)}
 
     def node_name(self, index: int) -> str:
-        return self._nodes[index].name
+        return self._nodes.names[index]
 
     def _measure(self, cloud: Floats) -> None:
         cloud = cloud if len(cloud) else np.zeros((1, 3))

@@ -19,6 +19,7 @@ ROUND_OFF = 8 * float(np.finfo(float).eps)
 # What a few turns by the float nearest to pi leave of a zero.
 _NOISE = ROUND_OFF / 2
 _EYE = np.eye(3)
+_NO_POINTS, _NO_REALS = (str, bytes, dict, set), (str, complex)
 
 
 def checked_name(name: object, what: str) -> str:
@@ -40,7 +41,9 @@ def checked_number(value: Any, what: str) -> float:
 def checked_point(value: Any, dim: int, what: str) -> Vector:
     """Three floats. In the plane, a third component is accepted if it is zero."""
     try:
-        numbers = [] if isinstance(value, str | bytes | dict | set) else [*map(_real, value)]
+        listed = value.tolist() if type(value) is np.ndarray else value
+        plain = () if isinstance(value, _NO_POINTS) else listed
+        numbers = [each if type(each) is float else _real(each) for each in plain]
     except (TypeError, ValueError, OverflowError):
         numbers = []
     if dim == 2 and len(numbers) == 2:
@@ -69,7 +72,7 @@ def checked_moment(value: Any, dim: int, what: str) -> Vector:
 
 
 def _real(value: Any) -> float:
-    if isinstance(value, str | complex):
+    if isinstance(value, _NO_REALS):
         raise TypeError
     return float(value)
 
@@ -85,8 +88,16 @@ def unit(vector: Vector) -> Vector:
     """Of length one, and exactly along an axis or in a plane if only round-off says otherwise."""
     length = math.hypot(*vector)
     scale = 1.0 if abs(length - 1) <= ROUND_OFF else length
-    x, y, z = (0.0 if abs(each / scale) <= _NOISE else each / scale for each in vector)
+    x, y, z = [0.0 if abs(each / scale) <= _NOISE else each / scale for each in vector]
     return vector if (x, y, z) == vector else unit((x, y, z))
+
+
+def units(vectors: Floats) -> Floats:
+    """`unit` of each row (n, 3), to the last digit."""
+    lengths = np.fromiter(map(math.hypot, *vectors.T.tolist()), float, len(vectors))
+    scaled = vectors / np.where(np.abs(lengths - 1) <= ROUND_OFF, 1.0, lengths)[:, None]
+    scaled[np.abs(scaled) <= _NOISE] = 0.0
+    return scaled
 
 
 def squared_up(matrix: Floats) -> Floats:

@@ -190,7 +190,11 @@ class Coordinates(Joining):
         return name
 
     def _coupled(self, coordinate: str, what: str) -> tuple[str, int]:
-        if isinstance(coordinate, str) and self._owner(coordinate)[0] == "joint" and self.dim == 3:
+        if (
+            isinstance(coordinate, str)
+            and self._store.owner(coordinate)[0] == "joint"
+            and self.dim == 3
+        ):
             is_node = coordinate in self.nodes and coordinate not in self.joints
             joint, indices = (None, []) if is_node else self._coordinate(coordinate, what)
             if joint and all(sample_freedoms(joint.kind, 3)[i].ball for i in indices):

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
-    import networkx as nx
-
     from mbkin.model._law import Law
 
 GROUND = "ground"
@@ -16,7 +14,6 @@ GROUND = "ground"
 Vector: TypeAlias = tuple[float, float, float]
 Matrix: TypeAlias = tuple[Vector, Vector, Vector]
 Vertex: TypeAlias = tuple[str, str]
-Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,31 +173,3 @@ class Reading:
     digits: int | None = None
     # The values that assembly chose, as the file counts them or else from the drawing.
     chosen: Mapping[str, float] = field(default_factory=dict)
-
-
-class Items(Mapping[str, Item], Generic[Item]):
-    """A read-only view, by name, of the graph's vertices of one kind."""
-
-    def __init__(self, graph: nx.Graph[Vertex], kind: str) -> None:
-        self._vertices = graph.nodes
-        self._kind = kind
-
-    def __getitem__(self, name: str) -> Item:
-        try:
-            item: Item = self._vertices[self._kind, name]["item"]
-        except KeyError:
-            raise KeyError(name) from None
-        return item
-
-    def __contains__(self, name: object) -> bool:
-        return (self._kind, name) in self._vertices
-
-    def __iter__(self) -> Iterator[str]:
-        # A list, so that a model can grow while a loop runs over it.
-        return iter([name for kind, name in self._vertices if kind == self._kind])
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-    def __repr__(self) -> str:
-        return f"<{self._kind}: {', '.join(self)}>"

@@ -143,7 +143,7 @@ class Joining(Structure):
 
     def _unused_name(self, default: str, kinds: tuple[str, ...]) -> str:
         name, count = default, 1
-        while any((kind, name) in self.graph for kind in kinds):
+        while any(self._store.has(kind, name) for kind in kinds):
             count += 1
             name = f"{default}#{count}"
         return name

@@ -1,4 +1,4 @@
-"""The graph's records once more, packed into columns as they are added.
+"""A mechanism's records, packed into columns as they are added.
 
 Reading half a million scattered Python objects would take the solver as long as its algebra.
 """
@@ -6,36 +6,40 @@ Reading half a million scattered Python objects would take the solver as long as
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
-from typing import get_args
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, get_args
 
-from mbkin.model._items import (
-    GROUND,
-    Body,
-    Coupling,
-    Joint,
-    Limit,
-    Load,
-    Measure,
-    Node,
-    Record,
-    Spring,
-)
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin.model._batches import BodyBatch, JointBatch, NodeBatch
+from mbkin.model._items import GROUND, Body, Joint, Node, Record
 from mbkin.model._kinds import KINDS
+from mbkin.model._shelf import Shelf
 
+# The kind of each class of record, as the graph's vertices name it.
+KIND_OF = {record: record.__name__.lower() for record in get_args(Record)}
 KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
 MOST_AXES = max(len(kind.carriers) for kind in KINDS.values())
 KEY_BYTES = 32
-_NO_AXES = ((0.0, 0.0, 0.0),) * MOST_AXES
+_ARRIVAL = {kind: code for code, kind in enumerate(KIND_OF.values())}
+_NO_AXES = (0.0,) * (3 * MOST_AXES)
 
 
 def _key(name: str) -> bytes:
     return name.encode("utf-8", "surrogatepass")[:KEY_BYTES].ljust(KEY_BYTES, b"\0")
 
 
-def _has_default_name(joint: Joint) -> bool:
+def _keys(names: list[str]) -> bytes:
+    try:
+        return np.array(names, f"S{KEY_BYTES}").tobytes()
+    except UnicodeEncodeError:
+        return b"".join(map(_key, names))
+
+
+def _is_default_name(name: str, a: str, b: str) -> bool:
     """Whether it is "a-b", also where an added part's prefix stands before the whole."""
-    name, a, b = joint.name, joint.a, joint.b
     if "-" not in name or name.startswith(f"{a}-{b}"):
         return "-" in name
     stem, _, count = name.rpartition("#")
@@ -47,81 +51,140 @@ def _has_default_name(joint: Joint) -> bool:
     return bool(found) and b == prefix + own
 
 
-class Ledger:
-    """Items are numbered, within their kind, in the order of their coming."""
+def _extend(column: array[Any], values: NDArray[Any]) -> None:
+    column.frombytes(np.ascontiguousarray(values, column.typecode).data.cast("B"))
 
+
+class Ledger:
     def __init__(self, items: Iterable[Record] = ()) -> None:
-        self.nodes: list[Node] = []
-        self.bodies: list[Body] = []
-        self.joints: list[Joint] = []
-        self.couplings: list[Coupling] = []
-        self.measures: dict[str, Measure] = {}
-        self.limits: dict[str, Limit] = {}
-        self.loads: dict[str, Load] = {}
-        self.springs: dict[str, Spring] = {}
-        self.node_index: dict[str, int] = {}
-        self.body_index: dict[str, int] = {}
+        self.shelves: dict[str, Shelf[Any]] = {kind: Shelf() for kind in KIND_OF.values()}
+        self.nodes: Shelf[Node] = self.shelves["node"]
+        self.bodies: Shelf[Body] = self.shelves["body"]
+        self.joints: Shelf[Joint] = self.shelves["joint"]
+        # The kind of each item in turn, which gives the graph its order.
+        self._arrivals = bytearray()
         # The first bytes of each name, which mostly suffice to sort them. The ground has none.
         self.body_keys, self.joint_keys = bytearray(), bytearray()
         self.node_points = array("d")
         self.particles = array("b")
         # Pairs (body, node).
         self.carried = array("q")
-        # For each joint: a, b, its node or -1, its kind, whether it has a second side, and whether
-        # its name is the default one.
+        # For each joint: a, b, its node and its node on b or -1, its kind, whether it has a second
+        # side, whether its name is the default one, and whether it has a length of its own.
         self.joint_numbers = array("q")
         # For each joint: its point, its point on b, its axes and its pitch.
         self.joint_geometry = array("d")
-        for item in sorted(items, key=lambda item: get_args(Record).index(type(item))):
+        for item in sorted(items, key=lambda item: _ARRIVAL[KIND_OF[type(item)]]):
             self.add(item)
 
     def __len__(self) -> int:
-        others = self.couplings, self.measures, self.limits, self.loads, self.springs
-        return len(self.nodes) + len(self.bodies) + len(self.joints) + sum(map(len, others))
+        return len(self._arrivals)
+
+    def records(self, since: int = 0) -> Iterator[Record]:
+        """In the order of their coming, after the first `since`."""
+        shelves, later = list(self.shelves.values()), self._arrivals[since:]
+        numbers = [len(shelf) - later.count(code) for code, shelf in enumerate(shelves)]
+        for code in later:
+            yield shelves[code][numbers[code]]
+            numbers[code] += 1
+
+    def by_name(self, kind: str) -> dict[str, Any]:
+        shelf = self.shelves[kind]
+        return {name: shelf[number] for name, number in sorted(shelf.index.items())}
 
     def add(self, item: Record) -> None:
-        if isinstance(item, Node):
-            self.node_index[item.name] = len(self.nodes)
-            self.nodes.append(item)
+        """An item that has the name of an earlier one of its kind takes its place."""
+        kind, name = KIND_OF[type(item)], item.name
+        shelf = self.shelves[kind]
+        number = shelf.index.get(name)
+        if isinstance(item, Joint):
+            self._pack_joint(item)
+        elif isinstance(item, Node):
             self.node_points.extend(item.point)
         elif isinstance(item, Body):
-            self._add_body(item)
-        elif isinstance(item, Joint):
-            self._add_joint(item)
-        elif isinstance(item, Measure):
-            self.measures[item.name] = item
-        elif isinstance(item, Limit):
-            self.limits[item.name] = item
-        elif isinstance(item, Load):
-            self.loads[item.name] = item
-        elif isinstance(item, Spring):
-            self.springs[item.name] = item
+            self._pack_body(item, number)
+        if number is None or kind in ("node", "joint"):
+            shelf.append(name, item)
+            self._arrivals.append(_ARRIVAL[kind])
         else:
-            self.couplings.append(item)
+            shelf[number] = item
 
-    def _add_body(self, body: Body) -> None:
+    def _pack_body(self, body: Body, number: int | None) -> None:
         """A body may come again, with more nodes after those that it had."""
-        index = self.body_index.setdefault(body.name, len(self.bodies))
-        if index == len(self.bodies):
-            self.bodies.append(Body(body.name))
+        known, index = 0 if number is None else len(self.bodies[number].nodes), self.nodes.index
+        if number is None:
+            number = len(self.bodies)
             self.body_keys += _key("" if body.name == GROUND else body.name)
             self.particles.append(body.particle)
-        for node in body.nodes[len(self.bodies[index].nodes) :]:
-            self.carried.extend((index, self.node_index[node]))
-        self.bodies[index] = body
+        for node in islice(body.nodes, known, None):
+            self.carried.extend((number, index[node]))
 
-    def _add_joint(self, joint: Joint) -> None:
-        self.joints.append(joint)
+    def _pack_joint(self, joint: Joint) -> None:
+        bodies, nodes = self.bodies.index, self.nodes.index
         self.joint_keys += _key(joint.name)
-        ends = self.body_index[joint.a], self.body_index[joint.b]
-        node = self.node_index.get(joint.node or "", -1)
-        two_sided = bool(joint.point_b or joint.rotation_b)
-        unnamed = _has_default_name(joint)
-        self.joint_numbers.extend((*ends, node, KIND_CODES[joint.kind], two_sided, unnamed))
-        for vector in (
-            joint.point,
-            joint.point_b or joint.point,
-            *(joint.axes + _NO_AXES)[:MOST_AXES],
-        ):
-            self.joint_geometry.extend(vector)
-        self.joint_geometry.append(joint.pitch)
+        self.joint_numbers.extend(
+            (
+                bodies[joint.a],
+                bodies[joint.b],
+                nodes.get(joint.node or "", -1),
+                nodes.get(joint.node_b or "", -1),
+                KIND_CODES[joint.kind],
+                bool(joint.point_b or joint.rotation_b),
+                _is_default_name(joint.name, joint.a, joint.b),
+                joint.length is not None,
+            )
+        )
+        axes = (sum(joint.axes, ()) + _NO_AXES)[: len(_NO_AXES)]
+        self.joint_geometry.extend(
+            (*joint.point, *(joint.point_b or joint.point), *axes, joint.pitch)
+        )
+
+    def add_nodes(self, names: list[str], batch: NodeBatch) -> None:
+        _extend(self.node_points, batch.points)
+        self._shelve("node", names, batch)
+
+    def add_bodies(self, names: list[str], batch: BodyBatch) -> None:
+        owners = np.repeat(len(self.bodies) + np.arange(len(names)), np.diff(batch.starts))
+        _extend(self.carried, np.column_stack([owners, batch.carried]))
+        _extend(self.particles, np.full(len(names), batch.particle))
+        self.body_keys += _keys(names)
+        self._shelve("body", names, batch)
+
+    def add_joints(self, names: list[str], batch: JointBatch, named: Iterable[int]) -> None:
+        """Only the joints in the rows `named` were given a name."""
+        unnamed = np.ones(len(names), bool)
+        for row in named:
+            a, b = (batch.body_names[body] for body in batch.bodies[:, row].tolist())
+            unnamed[row] = _is_default_name(names[row], a, b)
+        numbers = np.zeros((len(names), 8), np.int64)
+        numbers[:, :2], numbers[:, 2:4], numbers[:, 6] = batch.bodies.T, batch.nodes.T, unnamed
+        numbers[:, 4:6] = KIND_CODES[batch.kind], batch.points_b is not None
+        geometry = np.zeros((len(names), 7 + len(_NO_AXES)))
+        geometry[:, :3] = batch.points
+        geometry[:, 3:6] = batch.points if batch.points_b is None else batch.points_b
+        geometry[:, 6:9] = 0.0 if batch.axes is None else batch.axes
+        _extend(self.joint_numbers, numbers)
+        _extend(self.joint_geometry, geometry)
+        self.joint_keys += _keys(names)
+        self._shelve("joint", names, batch)
+
+    def _shelve(self, kind: str, names: list[str], batch: Any) -> None:
+        self.shelves[kind].extend(names, batch)
+        self._arrivals += bytes([_ARRIVAL[kind]]) * len(names)
+
+    def mark(self) -> list[int]:
+        """How much there is now, for `rewind`."""
+        return [len(each) for each in (*self._columns(), *self.shelves.values())]
+
+    def rewind(self, mark: list[int]) -> None:
+        """Forget the items that were added one by one since."""
+        columns = self._columns()
+        for column, count in zip(columns, mark, strict=False):
+            del column[count:]
+        for shelf, count in zip(self.shelves.values(), mark[len(columns) :], strict=True):
+            shelf.cut(count)
+
+    def _columns(self) -> list[Any]:
+        keys = self._arrivals, self.body_keys, self.joint_keys
+        packed = self.node_points, self.particles, self.carried
+        return [*keys, *packed, self.joint_numbers, self.joint_geometry]

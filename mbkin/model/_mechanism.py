@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from mbkin._errors import ModelError
+from mbkin.model._bulk import Bulk
 from mbkin.model._checks import checked_number
 from mbkin.model._denavit_hartenberg import add_loop
 from mbkin.model._items import GROUND, Body, Joint
 from mbkin.model._joining import Place, Turn
 from mbkin.model._kinds import ROD
-from mbkin.model._parts import Parts
 from mbkin.model._shared_nodes import shared_joints
 
 
-class Mechanism(Parts):
+class Mechanism(Bulk):
     """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and

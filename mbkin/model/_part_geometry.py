@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from mbkin.geometry._rigid import cross, dot
 from mbkin.model._checks import ROUND_OFF, as_vector, unit
@@ -115,6 +114,8 @@ class PartGeometry:
 
     def _guides(self) -> Iterator[Joint]:
         """Joints that keep in the part's plane what its own joints would let out of it."""
+        from networkx.utils import UnionFind
+
         part, normal = self.part, unit(self.placement.axial(_Z))
         pieces: UnionFind[str] = UnionFind()
         for joint in part.joints.values():

@@ -163,7 +163,7 @@ class Parts(Provenance):
                 yield record.name
         for label in self._labels(record):
             name = f"{record.name}.{label}"
-            if ("joint", name) in self.graph or ("measure", name) in self.graph:
+            if name in self.joints or name in self.measures:
                 yield name
 
     def _labels(self, record: Record | None) -> list[str]:

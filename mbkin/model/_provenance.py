@@ -71,7 +71,7 @@ class Provenance(Shapes):
             if name not in self.joints:
                 self._term(name, "provenance")
         self._reading = reading
-        self._edits += 1
+        self._store.edits += 1
 
 
 def _by_coordinate(given: Any, what: str) -> dict[str, float]:

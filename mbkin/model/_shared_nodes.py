@@ -8,7 +8,6 @@ from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from mbkin.model._items import Body
 from mbkin.model._structure import Structure
@@ -29,6 +28,8 @@ def carriers(bodies: Iterable[Body]) -> dict[str, list[str]]:
 
 def shared_joints(m: Structure) -> list[JointCall]:
     """The joints that the shared nodes call for, and that the model still lacks."""
+    from networkx.utils import UnionFind
+
     shared: dict[tuple[str, str], list[str]] = defaultdict(list)
     bodies = sorted(m.bodies.values(), key=lambda body: (body.name != "ground", body.name))
     for node, names in sorted(carriers(bodies).items()):

@@ -1,12 +1,11 @@
-"""The graph behind a mechanism, with its nodes and bodies."""
+"""A mechanism's nodes and bodies, and its items by name."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,7 +27,6 @@ from mbkin.model._items import (
     GROUND,
     Body,
     Coupling,
-    Items,
     Joint,
     Limit,
     Load,
@@ -41,8 +39,11 @@ from mbkin.model._items import (
     Vector,
     Vertex,
 )
-from mbkin.model._kinds import labels, node_axis
-from mbkin.model._ledger import Ledger
+from mbkin.model._kinds import labels
+from mbkin.model._store import Items, Store
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 # Reports list joints, couplings and springs together, and a measure is a coordinate as a joint is.
 SHARING_NAMES = "joint", "coupling", "measure", "spring"
@@ -51,10 +52,10 @@ SHARING_NAMES = "joint", "coupling", "measure", "spring"
 class Structure(Displayable):
     """The part of `Mechanism` that stores things.
 
-    Its vertices are pairs (kind, name), with kind "body", "node", "joint", "measure", "coupling",
-    "limit", "load" or "spring", and each holds its record under "item". Edges tie a body to its
-    nodes; a joint, a measure or a load to its bodies and nodes; and a coupling, a limit or a spring
-    to the owners of its coordinates.
+    The graph's vertices are pairs (kind, name), with kind "body", "node", "joint", "measure",
+    "coupling", "limit", "load" or "spring", and each holds its record under "item". Edges tie a
+    body to its nodes; a joint, a measure or a load to its bodies and nodes; and a coupling, a limit
+    or a spring to the owners of its coordinates.
     """
 
     def __init__(self, name: str = "mechanism", dim: int = 3) -> None:
@@ -67,49 +68,57 @@ class Structure(Displayable):
         self._shapes: dict[str, list[Shape]] = {}
         # The nodes that added parts gave the ground before the model itself gave it any.
         self._part_feet: tuple[str, ...] = ()
-        self._edits, self._ledger = 0, Ledger()
-        self.graph: nx.Graph[Vertex] = nx.Graph()
+        self._store = Store(self.dim)
         self._put(Body(GROUND))
+
+    @property
+    def graph(self) -> nx.Graph[Vertex]:
+        """The model as a networkx graph, which is made on first use and then kept up to date."""
+        return self._store.graph()
+
+    @graph.setter
+    def graph(self, graph: nx.Graph[Vertex]) -> None:
+        self._store.adopt(graph)
 
     @property
     def nodes(self) -> Mapping[str, Node]:
         """The nodes by name, read-only."""
-        return Items(self.graph, "node")
+        return Items(self._store, "node")
 
     @property
     def bodies(self) -> Mapping[str, Body]:
         """The bodies and particles by name, with the ground; read-only."""
-        return Items(self.graph, "body")
+        return Items(self._store, "body")
 
     @property
     def joints(self) -> Mapping[str, Joint]:
         """The joints by name, read-only."""
-        return Items(self.graph, "joint")
+        return Items(self._store, "joint")
 
     @property
     def couplings(self) -> Mapping[str, Coupling]:
         """The couplings by name, read-only."""
-        return Items(self.graph, "coupling")
+        return Items(self._store, "coupling")
 
     @property
     def measures(self) -> Mapping[str, Measure]:
         """The distances and angles by name, read-only."""
-        return Items(self.graph, "measure")
+        return Items(self._store, "measure")
 
     @property
     def limits(self) -> Mapping[str, Limit]:
         """The limits by coordinate, read-only."""
-        return Items(self.graph, "limit")
+        return Items(self._store, "limit")
 
     @property
     def loads(self) -> Mapping[str, Load]:
         """The forces, the moments and gravity by name, read-only."""
-        return Items(self.graph, "load")
+        return Items(self._store, "load")
 
     @property
     def springs(self) -> Mapping[str, Spring]:
         """The springs by name, read-only."""
-        return Items(self.graph, "spring")
+        return Items(self._store, "spring")
 
     def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
         """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
@@ -242,8 +251,9 @@ class Structure(Displayable):
         return as_vector(mass_centres([body], self.nodes, self._joints_of(body))[0])
 
     def _joints_of(self, body: Body) -> Iterator[Joint]:
-        ties = self.graph.adj.get(("body", body.name), ())
-        return (self.joints[name] for kind, name in ties if kind == "joint")
+        if self._store.has("body", body.name):
+            ties = self.graph.adj["body", body.name]
+            yield from (self.joints[name] for kind, name in ties if kind == "joint")
 
     def _is_ground_unset(self) -> bool:
         return self.bodies[GROUND] == Body(GROUND, self._part_feet)
@@ -286,9 +296,9 @@ class Structure(Displayable):
         self, kind: str, name: object, user: str = "", error: type[MbkinError] = ModelError
     ) -> Any:
         """The record of a named item, or an error that offers the near name."""
-        if isinstance(name, str) and (kind, name) in self.graph:
-            return self.graph.nodes[kind, name]["item"]
-        message = unknown_name(kind, name, Items(self.graph, kind))
+        if (record := self._store.find(kind, name)) is not None:
+            return record
+        message = unknown_name(kind, name, Items(self._store, kind))
         raise error(f"{user}: {message}" if user else message)
 
     def _coordinate(
@@ -309,58 +319,15 @@ class Structure(Displayable):
             raise error(f"{joint.kind} joint {name!r} has no coordinate; name a joint that has")
         return joint, list(range(count))
 
-    def _owner(self, coordinate: str) -> Vertex:
-        """The joint, measure or node whose coordinate this is."""
-        for kind in ("joint", "measure"):
-            if (kind, coordinate) in self.graph:
-                return kind, coordinate
-        on_node = node_axis(coordinate, self.nodes, self.joints, self.dim) >= 0
-        return "node" if on_node else "joint", coordinate.rpartition(".")[0]
-
     def _require_new(self, kind: str, name: str) -> None:
         checked_name(name, kind)
         for taken in SHARING_NAMES if kind in SHARING_NAMES else (kind,):
-            if (taken, name) in self.graph:
+            if self._store.has(taken, name):
                 raise ModelError(f"{taken} {name!r} is already defined; choose another name")
 
-    def _packed(self) -> Ledger:
-        """The graph in columns; made anew if a user has taken vertices out of the graph."""
-        if len(self._ledger) != len(self.graph):
-            self._ledger = Ledger(data["item"] for data in self.graph.nodes.values())
-            self._edits += 1
-        return self._ledger
-
     def _put_shape(self, shape: Shape) -> None:
-        self._edits += 1
+        self._store.edits += 1
         self._shapes.setdefault(shape.body, []).append(shape)
 
     def _put(self, item: Record) -> None:
-        """Store a checked record and tie it to those that it names."""
-        ties: list[Vertex]
-        if isinstance(item, Node):
-            kind, ties = "node", []
-        elif isinstance(item, Body):
-            # A body may come again, with more nodes after those that it had.
-            tied = len(self.bodies[item.name].nodes) if ("body", item.name) in self.graph else 0
-            kind, ties = "body", [("node", node) for node in item.nodes[tied:]]
-        elif isinstance(item, Joint):
-            kind, ties = "joint", [("body", item.a), ("body", item.b)]
-            ties += [("node", node) for node in (item.node, item.node_b) if node is not None]
-        elif isinstance(item, Measure):
-            kind, ties = "measure", [("body", body) for body in item.bodies]
-            ties += [("node", node) for node in item.nodes if node is not None]
-        elif isinstance(item, Limit):
-            kind, ties = "limit", [self._owner(item.name)]
-        elif isinstance(item, Load):
-            ends = ("body", item.body), ("node", item.node)
-            kind, ties = "load", [(sort, name) for sort, name in ends if name is not None]
-        elif isinstance(item, Spring):
-            kind, ties = "spring", [self._owner(item.coordinate)]
-        else:
-            kind, ties = "coupling", [self._owner(name) for name, _, _ in item.terms]
-        vertex = kind, item.name
-        self._edits += 1
-        self._ledger.add(item)
-        self.graph.add_node(vertex, item=item)
-        for other in ties:
-            self.graph.add_edge(vertex, other)
+        self._store.put(item)

@@ -11,7 +11,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from mbkin.model._checks import as_matrix, polished, unit
 from mbkin.model._items import Body, Joint, Load, Matrix, Measure, Node, Record, Vector
@@ -53,6 +52,8 @@ class _Nodes:
 
     def _merge(self, closed: Iterable[Joint]) -> None:
         """The nodes on the two sides of a closed joint are one point."""
+        from networkx.utils import UnionFind
+
         met: UnionFind[str] = UnionFind()
         for joint in closed:
             ends = [node for node in (joint.node, joint.node_b) if self._is_near(node, joint.point)]

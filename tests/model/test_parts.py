@@ -226,8 +226,7 @@ def test_a_refused_part_changes_nothing(part, prefix, options, words):
 
 def test_many_parts_tie_each_node_to_the_ground_once(monkeypatch):
     part, m, ties = mbkin.load("jansen"), Mechanism(dim=2), []
-    add_edge = m.graph.add_edge
-    monkeypatch.setattr(m.graph, "add_edge", lambda *ends: ties.append(add_edge(*ends)))
+    monkeypatch.setattr(m.graph, "add_edges_from", ties.extend)
     for k in range(20):
         m.add(part, f"leg{k}_")
     assert len(ties) == 20 * part.graph.number_of_edges()

@@ -189,7 +189,7 @@ def _checked(value: Any, what: str) -> float:
 
 def _turnable(members: Members, index: int, side: int) -> Floats:
     """The projector on the turns that change a joint as it is made."""
-    joint = members.tables.joint(index)
+    joint = members.tables.joints[index]
     space = np.diag([0.0, 0.0, 1.0]) if members.tables.dim == 2 else np.eye(3)
     if joint.kind in _KEYED:
         return space

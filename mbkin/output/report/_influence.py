@@ -32,7 +32,7 @@ def influence_data(line: InfluenceLine, bodies: list[str] | None, limits: Limits
         "kind": "influence",
         **model_data(result),
         "line": line.name,
-        "joint": line._tables.joint(line._edge).name,
+        "joint": line._tables.joints[line._edge].name,
         "warnings": line_warnings(line),
         "notes": result.notes,
         "inputs": cuts.first("inputs", result.inputs, limits.names),

@@ -39,7 +39,7 @@ def pitch_circles(tables: Tables) -> list[Wheel]:
     found = []
     for number, coupling in enumerate(tables.couplings):
         if coupling._is_plain:
-            joints = [tables.joint(tables.joint_index[name]) for name, _, _ in coupling.terms]
+            joints = [tables.joints[tables.joint_index[name]] for name, _, _ in coupling.terms]
             kinds = sorted(joint.kind for joint in joints)
             wheels: list[Wheel] = []
             if set(kinds) == {"revolute"}:

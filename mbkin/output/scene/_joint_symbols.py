@@ -115,7 +115,7 @@ class JointSymbols:
                 in_shape = np.isin(skeleton.part, skeleton.part[skeleton.shaped])
                 items = items[~in_shape[skeleton.joint_bodies[items, 1]]]
             if len(items):
-                joints = [self._skeleton.joints[item] for item in items]
+                joints = [self._skeleton.joints[item] for item in items.tolist()]
                 axes = np.array([joint.axes for joint in joints]).reshape(len(items), -1, 3)
                 pitch = np.array([[joint.pitch] for joint in joints])
                 dim = self._skeleton.dim

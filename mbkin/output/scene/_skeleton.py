@@ -91,7 +91,7 @@ class Skeleton:
 
     @property
     def is_fleshed(self) -> bool:
-        """Whether most parts have shapes of their own, from which joints' symbols would poke out."""
+        """Whether most parts have their own shapes, from which joints' symbols would poke out."""
         return len(set(self.part[self.shaped].tolist()) - {0}) > 0.6 * max(self.moving_parts, 2)
 
     @cached_property

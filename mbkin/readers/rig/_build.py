@@ -7,23 +7,26 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from mbkin._errors import ModelError
 from mbkin._types import Floats
-from mbkin.geometry._rigid import invert, move_point
+from mbkin.geometry._rigid import apply, invert, move_point
 from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
 from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
+from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
 from mbkin.readers.rig._extra_nodes import extra_points
 from mbkin.readers.rig._forward_kinematics import (
     motion,
     nearest_values,
     place_links,
+    shares_frame,
     values_of,
     with_whole_turns,
 )
@@ -41,6 +44,8 @@ from mbkin.readers.rig._visuals import placed_visuals
 # Gaps below this part of the coordinates are the round-off of our own forward kinematics.
 _ROUND_OFF = 1e-13
 _ONE_CENTRE = ("revolute", "universal", "spherical", "fixed")
+# Fewer joints in a row than this are added more quickly one by one.
+_SHORTEST_RUN = 16
 
 
 class Names:
@@ -85,6 +90,8 @@ class _Builder:
         self.node_names = Names()
         self.joint_names = Names()
         self.carried: dict[Link, dict[str, Floats]] = defaultdict(dict)
+        # Each node's source in the file, its name and its point.
+        self.nodes: list[tuple[str, str, Floats]] = []
 
     def build(self, chosen: list[Coordinate]) -> Mechanism:
         rig = self.rig
@@ -96,13 +103,12 @@ class _Builder:
             for link, points in extra_points(rig, self.poses, known).items():
                 for name, point in points.items():
                     self._node(name, point, link)
+        self._add_nodes()
         rig.warn("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
         nodes = {link: self.carried[link].values() for link in rig.links}
         for shape in placed_visuals(rig, self.poses, nodes):
             self.m._put_shape(shape)
-        for joint, seat in zip(self.joints, seats, strict=True):
-            with _blaming(joint.source or str(rig.path)):
-                self._add_joint(joint, seat)
+        self._add_joints(seats)
         self._add_coordinates(chosen)
         self._keep_chosen(chosen)
         self.m.notes += rig.all_notes()
@@ -126,25 +132,42 @@ class _Builder:
             joint.name = self.joint_names.new(joint.name or f"{joint.a.name}-{joint.b.name}")
 
     def _node(self, wanted: str, point: Floats, *links: Link) -> str:
-        with _blaming(links[-1].source or str(self.rig.path)):
-            name = self.m.node(self.node_names.new(wanted), point)
+        name = self.node_names.new(wanted)
+        self.nodes.append((links[-1].source, name, point))
         for link in links:
             self.carried[link][name] = point
         return name
 
+    def _add_nodes(self) -> None:
+        for source, run in groupby(self.nodes, lambda node: node[0]):
+            _, names, points = zip(*run, strict=True)
+            with _blaming(source or str(self.rig.path)):
+                self.m.add_nodes(names, np.array(points))
+
     def _add_marks(self) -> None:
         made: dict[str, list[tuple[str, Floats]]] = defaultdict(list)
         for link in (self.rig.ground, *self.rig.links):
+            pose = self.poses[link]
             for mark, local in link.marks.items():
-                point = move_point(self.poses[link], local)
-                near = (name for name, old in made[mark] if math.dist(old, point) <= self.slack)
+                point = local if pose is IDENTITY else move_point(pose, local)
+                near = (name for name, old in made[mark] if self._is_at(old, point))
                 shared = next(near, None) if self.rig.outlined else None
                 if shared is None:
                     made[mark].append((self._node(mark, point, link), point))
                 else:
                     self.carried[link][shared] = point
 
+    def _is_at(self, point: Floats, other: Floats) -> bool:
+        return math.dist(point.tolist(), other.tolist()) <= self.slack
+
+    def _is_as_drawn(self, joint: Connection) -> bool:
+        """Whether it is closed, and in the world where it is in its links: so are a sheet's."""
+        unmoved = self.poses[joint.a] is self.poses[joint.b] is IDENTITY and not self.rig.values
+        return unmoved and self.rig.outlined and shares_frame(joint) and joint.kind != ROD
+
     def _seat(self, joint: Connection) -> _Seat:
+        if self._is_as_drawn(joint):
+            return _Seat(joint.frame_a, joint.frame_a, joint.frame_a, joint.frame_a[:3, 3], None)
         fixed, own = self.poses[joint.a] @ joint.frame_a, self.poses[joint.b] @ joint.frame_b
         moved = own
         # A joint outside the tree has the value that the others leave it, whatever it was given.
@@ -155,7 +178,7 @@ class _Builder:
             self.rig.values |= {(joint, index): value for index, value in enumerate(values)}
             moved = fixed @ motion(joint, values)
         at, at_b = moved[:3, 3], own[:3, 3]
-        apart = joint.kind == ROD or math.dist(at, at_b) > self.slack
+        apart = joint.kind == ROD or not self._is_at(at, at_b)
         if self.rig.outlined:
             return _Seat(fixed, moved, own, at, at_b if apart else None)
         if apart:
@@ -170,13 +193,17 @@ class _Builder:
         """Returns the names of those whose mass properties had to be left out."""
         if self.carried[self.rig.ground]:
             self.m.body(GROUND, list(self.carried[self.rig.ground]))
+        links = self.rig.links
+        if self.rig.outlined:
+            with _blaming(str(self.rig.path)):
+                self.m.add_bodies([k.name for k in links], [list(self.carried[k]) for k in links])
+            return []
         invalid = []
-        for link in self.rig.links:
+        for link in links:
             frame = self.poses[link]
-            given: dict[str, Any] = {}
-            if not self.rig.outlined:
-                # In these formats the centre of mass is by default the link's origin.
-                given = {"origin": frame[:3, 3], "tilt": frame[:3, :3], "centre": np.zeros(3)}
+            # In these formats the centre of mass is by default the link's origin.
+            given: dict[str, Any] = {"origin": frame[:3, 3], "tilt": frame[:3, :3]}
+            given["centre"] = np.zeros(3)
             if link.mass >= 0:
                 given["mass"] = link.mass
             if link.mass >= 0 and link.centre is not None:
@@ -188,6 +215,26 @@ class _Builder:
             with _blaming(link.source or str(self.rig.path)):
                 self.m.body(link.name, list(self.carried[link]), **given)
         return invalid
+
+    def _add_joints(self, seats: list[_Seat]) -> None:
+        def is_crease(pair: tuple[Connection, _Seat]) -> bool:
+            return pair[0].kind == "revolute" and self._is_as_drawn(pair[0])
+
+        for are_creases, pairs in groupby(zip(self.joints, seats, strict=True), is_crease):
+            run = list(pairs)
+            if are_creases and len(run) >= _SHORTEST_RUN:
+                self._add_creases([joint for joint, _ in run])
+                continue
+            for joint, seat in run:
+                with _blaming(joint.source or str(self.rig.path)):
+                    self._add_joint(joint, seat)
+
+    def _add_creases(self, joints: list[Connection]) -> None:
+        frames = np.array([joint.frame_a for joint in joints])
+        axes = apply(frames[:, :3, :3], np.array([joint.axes[0] for joint in joints]))
+        names, a, b = zip(*((each.name, each.a.name, each.b.name) for each in joints), strict=True)
+        with _blaming(str(self.rig.path)):
+            self.m.add_joints("revolute", a, b, frames[:, :3, 3], axes, names=names)
 
     def _add_joint(self, joint: Connection, seat: _Seat) -> None:
         ends = joint.a.name, joint.b.name, seat.at

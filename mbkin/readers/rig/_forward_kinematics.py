@@ -48,12 +48,21 @@ def place_links(rig: Rig) -> tuple[dict[Link, Floats], set[Connection]]:
                 continue
             tree.add(joint)
             moved = rig.motions.get(joint, motion(joint, values_of(joint, rig.values)))
+            if moved is IDENTITY and shares_frame(joint):
+                known, other = (joint.a, joint.b) if joint.a in poses else (joint.b, joint.a)
+                place(other, poses[known])
+                continue
             step = joint.frame_a @ moved @ invert(joint.frame_b)
             if joint.a in poses:
                 place(joint.b, poses[joint.a] @ step)
             else:
                 place(joint.a, poses[joint.b] @ invert(step))
     return poses, tree
+
+
+def shares_frame(joint: Connection) -> bool:
+    """Whether its two links share one frame while its coordinates are zero."""
+    return joint.frame_a is joint.frame_b
 
 
 def values_of(joint: Connection, values: Mapping[Coordinate, float]) -> list[float]:

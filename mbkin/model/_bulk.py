@@ -1,0 +1,330 @@
+"""The calls that add many items of one kind at once.
+
+Each checks whole arrays for the usual case. Whatever that check doubts goes to the single calls,
+so the model and the errors are those that they would give.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbkin._errors import ModelError, unknown_name
+from mbkin._types import Floats, Ints
+from mbkin.model._batches import BodyBatch, JointBatch, NodeBatch
+from mbkin.model._checks import LARGEST, units
+from mbkin.model._kinds import KINDS, ROD
+from mbkin.model._ledger import Ledger
+from mbkin.model._parts import Parts
+from mbkin.model._structure import SHARING_NAMES
+
+
+class _UnusualError(Exception):
+    """The single calls must judge this input."""
+
+
+class Bulk(Parts):
+    """The part of `Mechanism` that large models are built with."""
+
+    def add_nodes(self, names: Iterable[str], points: ArrayLike) -> list[str]:
+        """`node` for each of n names and points (n, dim). After an error, none has been added.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.add_nodes(["A", "B"], [(0, 0), (1, 0)])
+        ['A', 'B']
+        """
+        new = _listed(names, "add_nodes: names")
+        rows = _rows(points, len(new), 1, "add_nodes: points", shared=False)
+
+        def add(ledger: Ledger) -> None:
+            batch = NodeBatch(_points(rows, self.dim))
+            ledger.add_nodes(_fresh(new, ledger, ["node"]), batch)
+
+        return self._at_once(add, new) or self._singly(self.node, new, rows)
+
+    def add_bodies(
+        self, names: Iterable[str], nodes: Iterable[Iterable[str]], *, mass: ArrayLike = 0.0
+    ) -> list[str]:
+        """`body` for each of n names and lists of nodes, with one `mass` or n.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> a, b, c = m.add_nodes(["A", "B", "C"], [(0, 0), (1, 0), (1, 1)])
+        >>> m.add_bodies(["upper", "lower"], [(a, b), (b, c)])
+        ['upper', 'lower']
+        """
+        new = _listed(names, "add_bodies: names")
+        lists = _rows(
+            _listed(nodes, "add_bodies: nodes"), len(new), 1, "add_bodies: nodes", shared=False
+        )
+        masses = _rows(mass, len(new), 0, "add_bodies: mass")
+
+        def add(ledger: Ledger) -> None:
+            if not set(map(type, lists)) <= {list, tuple}:
+                raise _UnusualError
+            counts = np.fromiter(map(len, lists), np.intp, len(lists))
+            carried = _numbers(list(chain.from_iterable(lists)), ledger.nodes.index)
+            pairs = np.sort(np.repeat(np.arange(len(new)), counts) * len(ledger.nodes) + carried)
+            if (np.diff(pairs) == 0).any():
+                raise _UnusualError
+            starts = np.r_[0, counts.cumsum()]
+            batch = BodyBatch(ledger.nodes.names, carried, starts, _masses(masses), False)
+            ledger.add_bodies(_fresh(new, ledger, ["body"]), batch)
+
+        def single(name: str, own: Any, weight: float) -> str:
+            if name == "ground":
+                raise ModelError('add_bodies: give the ground its nodes with body("ground", nodes)')
+            return self.body(name, own, mass=weight)
+
+        return self._at_once(add, new) or self._singly(single, new, lists, masses)
+
+    def add_particles(
+        self, names: Iterable[str], points: ArrayLike | None = None, *, mass: ArrayLike = 0.0
+    ) -> list[str]:
+        """`particle` for each of n names: at new `points` (n, dim), or at the nodes of those names.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.add_particles(["A", "B"], [(0, 0), (1, 0)], mass=2)
+        ['A', 'B']
+        """
+        new = _listed(names, "add_particles: names")
+        masses = _rows(mass, len(new), 0, "add_particles: mass")
+        what = "add_particles: points"
+        rows = (
+            [None] * len(new) if points is None else _rows(points, len(new), 1, what, shared=False)
+        )
+
+        def add(ledger: Ledger) -> None:
+            weights = _masses(masses)
+            _fresh(new, ledger, ["body"])
+            if points is not None:
+                ledger.add_nodes(_fresh(new, ledger, ["node"]), NodeBatch(_points(rows, self.dim)))
+            carried, starts = _numbers(new, ledger.nodes.index), np.arange(len(new) + 1)
+            ledger.add_bodies(new, BodyBatch(ledger.nodes.names, carried, starts, weights, True))
+
+        def single(name: str, at: Any, weight: float) -> str:
+            return self.particle(name, at, mass=weight)
+
+        return self._at_once(add, new) or self._singly(single, new, rows, masses)
+
+    def add_joints(
+        self,
+        kind: str,
+        a: str | Iterable[str],
+        b: str | Iterable[str],
+        at: ArrayLike | None = None,
+        axis: ArrayLike | None = None,
+        *,
+        at_b: ArrayLike | None = None,
+        axis_b: ArrayLike | None = None,
+        pitch: ArrayLike | None = None,
+        names: Iterable[str | None] | None = None,
+    ) -> list[str]:
+        """n joints of one `kind`, such as "revolute" or "rod", between the bodies `a` and `b`.
+
+        Each argument is that of the single call, with a row for each joint or one value for all.
+        `axis` is also a plane's normal and a universal joint's first axis, and `at` a rod's first
+        end. Returns the joints' names; after an error, none has been added.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> top = m.particle("top", (0, 1))
+        >>> m.add_joints("rod", "ground", [top, top], [(-1, 0), (1, 0)])
+        ['ground-top', 'ground-top#2']
+        """
+        if not isinstance(kind, str) or kind not in KINDS:
+            raise ModelError(f"add_joints: {unknown_name('joint kind', kind, KINDS)}")
+        ends = [each if isinstance(each, str) else _listed(each, "add_joints") for each in (a, b)]
+        count = next((len(each) for each in ends if not isinstance(each, str)), None)
+        if count is None:
+            raise ModelError("add_joints: give a list of bodies as a or as b, one for each joint")
+        given = {"a": ends[0], "b": ends[1], "at": at, "axis": axis, "at_b": at_b, "axis_b": axis_b}
+        given |= {"pitch": pitch, "names": None if names is None else _listed(names, "names")}
+        columns = {
+            key: _rows(value, count, int(key[:2] in ("at", "ax")), f"add_joints: {key}")
+            for key, value in given.items()
+            if value is not None
+        }
+        single, made = self._single_call(kind, columns.keys()), list[str]()
+
+        def add(ledger: Ledger) -> None:
+            batch = _joint_batch(kind, columns, ledger, self.dim)
+            made[:] = map("{}-{}".format, columns["a"], columns["b"])
+            given_names = columns.get("names", ())
+            named = [row for row, name in enumerate(given_names) if name is not None]
+            for row in named:
+                made[row] = given_names[row]
+            ledger.add_joints(_fresh(made, ledger, SHARING_NAMES), batch, named)
+
+        def one(*row: Any) -> str:
+            return single(dict(zip(columns, row, strict=True)))
+
+        return self._at_once(add, made) or self._singly(one, *columns.values())
+
+    def _single_call(self, kind: str, keys: Iterable[str]) -> Callable[[dict[str, Any]], str]:
+        call: Callable[..., str] = getattr(self, kind)
+        parameters = inspect.signature(call).parameters
+        forms = {
+            "at": ["at_a"],
+            "axis": ["normal", "axis_a"],
+            "axis_b": ["normal_b"],
+            "names": ["name"],
+        }
+        known = {
+            key: next((form for form in (key, *forms.get(key, ())) if form in parameters), "")
+            for key in keys
+        }
+        if extra := [key for key, form in known.items() if not form]:
+            raise ModelError(f"add_joints: a {kind} joint has no {extra[0]}; leave it out")
+        missing = {name: None for name, each in parameters.items() if each.default is each.empty}
+        return lambda row: call(**missing | {known[key]: value for key, value in row.items()})
+
+    def _at_once(self, add: Callable[[Ledger], None], names: list[str]) -> list[str] | None:
+        """`add` makes all its checks before it adds anything."""
+        try:
+            self._store.put_many(add)
+        except _UnusualError:
+            return None
+        return list(names)
+
+    def _singly(self, call: Callable[..., str], *columns: Sequence[Any]) -> list[str]:
+        with self._store.all_or_none():
+            return list(map(call, *columns))
+
+
+def _listed(values: Any, what: str) -> list[Any]:
+    if isinstance(values, str | bytes | set) or not isinstance(values, Iterable):
+        raise ModelError(f"{what} takes a list, not {values!r}")
+    return list(values.tolist() if isinstance(values, np.ndarray) and values.ndim else values)
+
+
+def _rows(values: Any, count: int, depth: int, what: str, *, shared: bool = True) -> Any:
+    """A row for each item, from so many or from one value that is `shared`.
+
+    One value is a name, a number or, with a `depth` of one, a vector.
+    """
+    if not isinstance(values, np.ndarray | str) and isinstance(values, Iterable):
+        values = list(values)
+    is_single = not isinstance(values, list) and np.ndim(values) == 0
+    if not is_single and depth and len(values):
+        is_single = not isinstance(values[0], Iterable) and values[0] is not None
+    if is_single and shared:
+        return [values] * count
+    if is_single or len(values) != count:
+        found = "one value" if is_single else f"{len(values):,} rows"
+        raise ModelError(f"{what} has {found}; give a row for each of the {count:,} items")
+    return (
+        values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind in "UO" else values
+    )
+
+
+def _fresh(names: list[Any], ledger: Ledger, kinds: Iterable[str]) -> list[str]:
+    if not names or set(map(type, names)) != {str} or not all(map(str.strip, names)):
+        raise _UnusualError
+    distinct = set(names)
+    taken = (ledger.shelves[kind].index.keys() for kind in kinds)
+    if len(distinct) < len(names) or not all(each.isdisjoint(distinct) for each in taken):
+        raise _UnusualError
+    return names
+
+
+def _numbers(names: Sequence[Any], index: dict[str, int]) -> Ints:
+    try:
+        return np.fromiter(map(index.__getitem__, names), np.intp, len(names))
+    except (KeyError, TypeError):
+        raise _UnusualError from None
+
+
+def _reals(values: Any) -> Floats:
+    try:
+        numbers = np.array(values)
+    except ValueError:
+        raise _UnusualError from None
+    if numbers.dtype.kind not in "iuf" or not numbers.size:
+        raise _UnusualError
+    return numbers.astype(float, copy=False)
+
+
+def _masses(values: Any) -> Floats:
+    masses = _reals(values)
+    if masses.ndim != 1 or not ((masses >= 0) & (masses < LARGEST)).all():
+        raise _UnusualError
+    return masses
+
+
+def _points(values: Any, dim: int) -> Floats:
+    points = _reals(values)
+    if points.shape[1:] == (dim,) == (2,):
+        points = np.insert(points, 2, 0.0, axis=1)
+    if points.shape[1:] != (3,) or points[:, dim:].any() or not np.abs(points).max() < LARGEST / 3:
+        raise _UnusualError
+    return points
+
+
+def _places(values: Any, ledger: Ledger, dim: int) -> tuple[Floats, Ints]:
+    """Points, and the number of each one's node or -1."""
+    if not isinstance(values[0], str):
+        return _points(values, dim), np.full(len(values), -1)
+    nodes = _numbers(values, ledger.nodes.index)
+    return _at_nodes(nodes, ledger), nodes
+
+
+def _at_nodes(nodes: Ints, ledger: Ledger) -> Floats:
+    return np.frombuffer(ledger.node_points).reshape(-1, 3)[nodes]
+
+
+def _joint_batch(kind: str, columns: dict[str, Any], ledger: Ledger, dim: int) -> JointBatch:
+    """The usual joint is closed, has one axis at most, and joins no particle unless it is a rod."""
+    bodies = np.array([_numbers(columns[end], ledger.bodies.index) for end in "ab"])
+    particle = np.frombuffer(ledger.particles, bool)[bodies]
+    allowed = {"a", "b", "names", "at", "at_b" if kind == ROD else "axis"}
+    if not bodies.size or (bodies[0] == bodies[1]).any() or columns.keys() - allowed:
+        raise _UnusualError
+    names = ledger.nodes.names, ledger.bodies.names
+    if kind == ROD:
+        (points, nodes), (points_b, nodes_b) = (
+            _rod_ends(columns.get(key), bodies[side], particle[side], ledger, dim)
+            for side, key in enumerate(("at", "at_b"))
+        )
+        if (points == points_b).all(axis=1).any():
+            raise _UnusualError
+        return JointBatch(*names, kind, bodies, np.array([nodes, nodes_b]), points, points_b, None)
+    carriers = KINDS[kind].carriers
+    is_refused = dim == 2 and KINDS[kind].in_plane_use
+    if particle.any() or "at" not in columns or kind in ("helical", "universal") or is_refused:
+        raise _UnusualError
+    points, nodes = _places(columns["at"], ledger, dim)
+    axes = _axes(columns.get("axis"), len(points), kind, dim) if carriers else None
+    if not carriers and "axis" in columns:
+        raise _UnusualError
+    return JointBatch(*names, kind, bodies, np.array([nodes, 0 * nodes - 1]), points, None, axes)
+
+
+def _rod_ends(
+    given: Any, bodies: Ints, particle: Any, ledger: Ledger, dim: int
+) -> tuple[Floats, Ints]:
+    if given is not None and not particle.any():
+        return _places(given, ledger, dim)
+    if given is not None or not particle.all():
+        raise _UnusualError
+    owners, carried = np.frombuffer(ledger.carried, np.int64).reshape(-1, 2).T
+    node_of = np.zeros(len(ledger.bodies), np.intp)
+    node_of[owners] = carried
+    return _at_nodes(node_of[bodies], ledger), node_of[bodies]
+
+
+def _axes(given: Any, count: int, kind: str, dim: int) -> Floats:
+    is_pin = dim == 2 and kind == "revolute"
+    if is_pin != (given is None):
+        raise _UnusualError
+    vectors = np.tile((0.0, 0.0, 1.0), (count, 1)) if is_pin else _points(given, dim)
+    if not vectors.any(axis=1).all():
+        raise _UnusualError
+    return units(vectors)
