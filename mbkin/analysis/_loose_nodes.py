@@ -6,6 +6,7 @@ A pair of a node and a body is one number, node * bodies + body. Ties between pa
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Ints
 from mbkin.equations._tables import Tables
@@ -28,8 +29,8 @@ def loose_nodes(tables: Tables) -> list[tuple[str, str, str]]:
     apart = _apart(listed, pairs, ties, count)
     if len(apart):
         held = _held_ties(tables, pairs[np.isin(pairs // count, listed[apart] // count)])
-        pairs = distinct(np.r_[pairs, held.ravel()])
-        apart = _apart(listed, pairs, np.concatenate([ties, held], 1), count)
+        ties, pairs = np.concatenate([pairs[ties], held], 1), distinct(np.r_[pairs, held.ravel()])
+        apart = _apart(listed, pairs, np.searchsorted(pairs, ties), count)
     return sorted(
         (tables.node_name(a // count), tables.bodies[a % count].name, tables.bodies[b % count].name)
         for a, b in zip(listed[apart].tolist(), listed[apart + 1].tolist(), strict=True)
@@ -38,24 +39,36 @@ def loose_nodes(tables: Tables) -> list[tuple[str, str, str]]:
 
 def _apart(listed: Ints, pairs: Ints, ties: Ints, count: int) -> Ints:
     """For each node, the first listed pair that is not tied to the next one of that node."""
-    first, second = np.searchsorted(pairs, ties)
-    part = components(first, second, len(pairs))[1][np.searchsorted(pairs, listed)]
+    part = components(ties[0], ties[1], len(pairs))[1]
+    if len(pairs) > len(listed):
+        part = part[np.searchsorted(pairs, listed)]
     apart = np.flatnonzero((np.diff(listed // count) == 0) & (np.diff(part) != 0))
     return apart[np.unique(listed[apart] // count, return_index=True)[1]]
 
 
 def _named_ties(tables: Tables, listed: Ints) -> tuple[Ints, Ints]:
-    """The pairs and ties (2, n) of each joint at its own node, and at those both bodies list."""
+    """The pairs, and the places (2, n) among them that joints tie.
+
+    A joint ties its own node, and those that both its bodies list.
+    """
     count, listing = len(tables.bodies), np.diff(tables.carried_from)
     fewer = np.where(listing[tables.a] <= listing[tables.b], tables.a, tables.b)
-    at, every = tables.node_at, np.arange(len(fewer))
-    node = np.r_[at[at >= 0], tables.carried[ranges(tables.carried_from[fewer], listing[fewer])]]
-    joint = np.r_[every[at >= 0], np.repeat(every, listing[fewer])]
-    ends = node * count + np.array([tables.a[joint], tables.b[joint]])
-    pairs = distinct(np.r_[listed, ends[:, : (at >= 0).sum()].ravel()])
-    ends = ends[:, np.argsort(node)]  # searches in order are far quicker
-    place = np.searchsorted(pairs, ends).clip(max=len(pairs) - 1)
-    return pairs, ends[:, (pairs[place] == ends).all(axis=0)]
+    at, own = tables.node_at, np.flatnonzero(tables.node_at >= 0)
+    node = np.r_[at[own], tables.carried[ranges(tables.carried_from[fewer], listing[fewer])]]
+    joint = np.r_[own, np.repeat(np.arange(len(fewer)), listing[fewer])]
+    ends = np.array([tables.a[joint], tables.b[joint]])
+
+    def places_in(pairs: Ints) -> Ints:
+        starts = bounds(np.bincount(pairs // count, minlength=len(tables.node_points)))
+        numbers = np.arange(1, len(pairs) + 1), pairs % count, starts
+        table = csr_array(numbers, shape=(len(starts) - 1, count))
+        return np.array([table[node, bodies] for bodies in ends]) - 1 if len(node) else ends
+
+    pairs, place = listed, places_in(listed)
+    if (place[:, : len(own)] < 0).any():
+        pairs = distinct(np.r_[listed, (node * count + ends)[:, : len(own)].ravel()])
+        place = places_in(pairs)
+    return pairs, place.compress((place >= 0).all(axis=0), 1)
 
 
 def _held_ties(tables: Tables, starts: Ints) -> Ints:

@@ -71,9 +71,7 @@ class Stresses:
         """Orthonormal self-stresses of a block, (its rows, their number)."""
         if factor not in self._bases:
             count = self.rank.stresses(factor)
-            sample = factor.solver.unreachable(
-                self._random.standard_normal((factor.shape[0], count + 4))
-            )
+            sample = factor.unreachable(self._random.standard_normal((factor.shape[0], count + 4)))
             self._bases[factor] = np.linalg.svd(sample, full_matrices=False)[0][:, :count]
         return self._bases[factor]
 
@@ -98,7 +96,7 @@ class Stresses:
         noise = self._random.standard_normal(sample.shape)
         sample[self.bare_rows] = noise[self.bare_rows]
         for factor in self.factors:
-            sample[factor.layout.rows] = factor.solver.unreachable(noise[factor.layout.rows])
+            sample[factor.layout.rows] = factor.unreachable(noise[factor.layout.rows])
         return sample
 
     @cached_property

@@ -88,7 +88,7 @@ class SelfStresses(Sequence[SelfStress]):
         else:
             # As many as there are, taken at random, are a basis too, and need no memory.
             noise = np.random.default_rng(index).standard_normal((factor.shape[0], 1))
-            multipliers[factor.layout.rows] = factor.solver.unreachable(noise)[:, 0]
+            multipliers[factor.layout.rows] = factor.unreachable(noise)[:, 0]
         return multipliers
 
     def _scale(self, wrenches: Floats, tensions: Floats) -> float:

@@ -38,7 +38,8 @@ class Closure:
         # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
         # joints are closed. They differ only in an open model.
         self.reference = Pose(self.kinematics)
-        self.rest = self.pose(self.kinematics.rest)
+        is_open = len(self.kinematics.offsets[0])
+        self.rest = self.pose(self.kinematics.rest) if is_open else self.reference
         # The work done so far, in passes over a small Jacobian. Budgets read it, not a clock.
         self.work = 0.0
 
@@ -99,15 +100,16 @@ class Equations:
         self._latest: tuple[Pose | None, Floats] = None, np.empty(0)
         self._entries: Ints | None = None
         self._rows: Ints | None = None
-        if near is not None:
-            kept = np.isin(block, block[near])
+        kept = np.ones(1, bool) if near is None else np.isin(block, block[near])
+        if not kept.all():
             unknowns = np.flatnonzero(kept[:total])
             self._rows = np.flatnonzero(kept[total:][self.row_group])
             self._entries = np.flatnonzero(kept[self.column])
-            self.row = np.searchsorted(self._rows, self.row[self._entries])
-            self.column = np.searchsorted(unknowns, self.column[self._entries])
+            self.row = bounds(kept[total:][self.row_group])[self.row[self._entries]]
+            place = bounds(kept[:total])
+            self.column = place[self.column[self._entries]]
             self.row_group = self.row_group[self._rows]
-            group, column = group[kept[column]], np.searchsorted(unknowns, column[kept[column]])
+            group, column = group[kept[column]], place[column[kept[column]]]
         self.incidence = group, column
         self.block_of_column: Ints = block[unknowns]
         self.block_of_row: Ints = block[total + self.row_group]
@@ -256,4 +258,7 @@ class Equations:
     @cached_property
     def plan(self) -> Plan:
         """The order of elimination, which serves every pose."""
-        return Plan(self.row, self.column, self.shape[0], self.incidence, self.block_of_column)
+        points = np.zeros((self.shape[1], 3))
+        points[: len(self.columns)] = self.system.point.take(self.system.edge[self.columns], 0)
+        pattern = self.row, self.column, self.shape[0], self.incidence
+        return Plan(*pattern, self.block_of_column, points)

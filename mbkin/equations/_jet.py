@@ -8,7 +8,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.equations._pose import Pose
-from mbkin.geometry._rigid import bracket_matrix, hat, skew
+from mbkin.geometry._rigid import hat, skew, summed_brackets
 
 
 def next_coefficient(generators: Floats, series: Floats, order: int) -> Floats:
@@ -43,8 +43,8 @@ class Jet:
         self.screws = self.series(pose.screws)
         self.rates = np.zeros(self.screws.shape[:-1])
         self.twists = np.zeros((orders, *pose.shape, len(system.tables.bodies), 6))
-        self._brackets = np.empty((*pose.screws.shape, 6 * orders))
-        self._earlier = np.empty((*pose.screws.shape[:-1], 6 * orders, 1))
+        # The twist of what carries each screw, with the latest order first.
+        self._carried_by = np.empty(self.screws.shape)
         self._carrier = system.topology.a[system.edge]
 
     def series(self, value: Floats) -> Floats:
@@ -61,15 +61,12 @@ class Jet:
         twists = self.twists[order] = kinematics.system.body_twists(moves)
         self.known, self.pushes = self.known + 1, self.pushes + 1
         if self.known < self.orders:
-            carriers = twists.take(self._carrier, -2)
+            carriers = self._carried_by[-self.known :]
+            carriers[0] = twists.take(self._carrier, -2)
             if kinematics.levels:
-                carriers += kinematics.earlier_sum(moves)
-            # The brackets lie side by side, the latest first, so that one product sums them.
-            start = 6 * (self.orders - self.known)
-            self._brackets[..., start : start + 6] = bracket_matrix(carriers)
-            self._earlier[..., 6 * order : 6 * self.known, 0] = self.screws[order]
-            change = self._brackets[..., start:] @ self._earlier[..., : 6 * self.known, :]
-            np.divide(change[..., 0], self.known, out=self.screws[self.known])
+                carriers[0] += kinematics.earlier_sum(moves)
+            self.screws[self.known] = summed_brackets(carriers, self.screws[: self.known])
+            self.screws[self.known] /= self.known
 
     def take_back(self) -> None:
         """Forget the last coefficient that was pushed."""

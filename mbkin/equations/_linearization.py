@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mbkin._types import Floats
+from mbkin._types import Floats, Ints
 from mbkin.equations._equations import SOLVE_PASSES, Equations
 from mbkin.equations._pose import Pose
-from mbkin.geometry._rigid import apply
+from mbkin.geometry._rigid import apply, norm
 from mbkin.sparse._dense_front import sure_svd
 from mbkin.sparse._factor import Factor
+from mbkin.sparse._groups import bounds
 
 _LATEST: WeakKeyDictionary[Equations, tuple[Pose, float, Linear]] = WeakKeyDictionary()
 
@@ -95,67 +96,90 @@ class DenseLinear(Linear):
         return 1.0 if index < 0 else 0.0 if index >= len(self.values) else float(self.values[index])
 
 
+def _weak_values(factor: Factor, zero: float) -> tuple[Ints, Floats]:
+    """The last front's least singular values that do not yet count as zero, with their numbers."""
+    doubtful = np.flatnonzero(~factor.zero)[::-1]
+    doubtful = doubtful[: 2 + int((factor.values[doubtful] < 1e3 * zero).sum())]
+    if not len(doubtful):
+        return doubtful, np.zeros(0)
+    # A value of the last front is a residual; the whole vector's length makes it relative.
+    return doubtful, factor.values[doubtful] / norm(factor.lift(factor.right[doubtful].T).T)
+
+
 class SparseLinear(Linear):
-    """`decided` are factors of these entries whose rank is settled already."""
+    """From factors whose rank is settled, each with its rows and columns among the equations'.
+
+    `values` are some of the least singular values that are not zero.
+    """
 
     def __init__(
-        self, equations: Equations, entries: Floats, zero: float, decided: Sequence[Factor] = ()
+        self,
+        shape: tuple[int, int],
+        blocks: Sequence[tuple[Factor, Ints, Ints]],
+        values: Iterable[float] = (),
     ) -> None:
-        self._shape, self._loose = equations.shape, equations.plan.loose
-        self._factors = decided or [Factor(each, entries, 1e-12) for each in equations.plan.layouts]
-        self._values = [1.0]
-        for factor in () if decided else self._factors:
-            # A value of the last front is a residual; the whole vector's length makes it relative.
-            doubtful = np.flatnonzero(~factor.zero)[::-1]
-            doubtful = doubtful[: 2 + int((factor.values[doubtful] < 1e3 * zero).sum())]
-            if len(doubtful):
-                lengths = np.linalg.norm(factor.lift(factor.right[doubtful].T), axis=0)
-                values = factor.values[doubtful] / lengths
-                factor.zero[doubtful] = values <= zero
-                self._values += values[values > zero].tolist()
-        self._values.sort()
-        self._bases: list[Floats] | None = None
-        self.nullity = len(self._loose) + sum(factor.nullity for factor in self._factors)
+        self._shape, self._blocks, self._values = shape, blocks, sorted([*values, 1.0])
+        is_loose = np.ones(shape[1], bool)
+        for _, _, columns in blocks:
+            is_loose[columns] = False
+        self._loose = np.flatnonzero(is_loose)
+        self.nullity = len(self._loose) + sum(factor.nullity for factor, _, _ in blocks)
         self.weakest = self._values[0]
 
-    def _null_bases(self) -> list[tuple[Factor, Floats]]:
-        self._bases = self._bases or [factor.null_basis() for factor in self._factors]
-        return list(zip(self._factors, self._bases, strict=True))
+    @classmethod
+    def of(cls, equations: Equations, entries: Floats, zero: float) -> SparseLinear:
+        blocks, kept = [], []
+        for layout in equations.plan.layouts:
+            factor = Factor(layout, entries, 1e-12)
+            doubtful, values = _weak_values(factor, zero)
+            factor.zero[doubtful] = values <= zero
+            kept += values[values > zero].tolist()
+            blocks.append((factor, layout.rows, layout.columns))
+        return cls(equations.shape, blocks, kept)
+
+    @classmethod
+    def decided(
+        cls, equations: Equations, factors: Sequence[Factor], values: Iterable[float] = ()
+    ) -> SparseLinear:
+        """From the factors of the equations' blocks, as the whole mechanism numbers them."""
+        rows, columns = (
+            bounds(np.bincount(each)) for each in (equations.row_numbers, equations.columns)
+        )
+        blocks = [(f, rows[f.layout.rows], columns[f.layout.columns]) for f in factors]
+        return cls(equations.shape, blocks, values)
 
     def solve(self, sides: Floats) -> Floats:
         vector = np.zeros(self._shape[1])
-        for factor in self._factors:
-            vector[factor.layout.columns] = factor.solver.solve(sides[factor.layout.rows, None])[
-                :, 0
-            ]
+        for factor, rows, columns in self._blocks:
+            vector[columns] = factor.solve(sides[rows, None])[:, 0]
         return vector - self.null_part(vector)
 
     def solve_transposed(self, vector: Floats) -> Floats:
         vector, sides = vector - self.null_part(vector), np.zeros(self._shape[0])
-        for factor in self._factors:
-            own = vector[factor.layout.columns, None]
-            sides[factor.layout.rows] = factor.solve_transposed(own)[:, 0]
+        for factor, rows, columns in self._blocks:
+            sides[rows] = factor.solve_transposed(vector[columns, None])[:, 0]
         return sides
 
     def unmet(self, sides: Floats) -> Floats:
         rest = sides.copy()
-        for factor in self._factors:
-            rest[factor.layout.rows] = factor.solver.unreachable(sides[factor.layout.rows])
+        for factor, rows, _ in self._blocks:
+            rest[rows] = factor.unreachable(sides[rows])
         return rest
 
     def null_part(self, vector: Floats) -> Floats:
         part = vector.copy()
-        for factor, basis in self._null_bases():
-            part[factor.layout.columns] = basis @ (vector[factor.layout.columns] @ basis)
+        for factor, _, columns in self._blocks:
+            basis = factor.null_basis()
+            part[columns] = basis @ (vector[columns] @ basis)
         return part
 
     def null_basis(self) -> Floats:
         whole = np.zeros((self._shape[1], self.nullity))
         used = len(self._loose)
         whole[self._loose, np.arange(used)] = 1
-        for factor, basis in self._null_bases():
-            whole[factor.layout.columns, used : used + basis.shape[1]] = basis
-            used += basis.shape[1]
+        for factor, _, columns in self._blocks:
+            whole[columns, used : used + factor.nullity] = factor.null_basis()
+            used += factor.nullity
         return whole
 
     def value(self, nullity: int) -> float:
@@ -171,6 +195,16 @@ def linearize(equations: Equations, pose: Pose, zero: float) -> Linear:
     # A large factorisation is often asked for twice in a row.
     latest = _LATEST.get(equations)
     if latest is None or latest[0] is not pose or latest[1] != zero:
-        latest = pose, zero, SparseLinear(equations, equations.jacobian(pose), zero)
+        del latest
+        _LATEST.pop(equations, None)  # Two at once would double the peak of memory.
+        latest = pose, zero, SparseLinear.of(equations, equations.jacobian(pose), zero)
         _LATEST[equations] = latest
     return latest[2]
+
+
+def reuse(equations: Equations, pose: Pose, zero: float, factors: Sequence[Factor]) -> None:
+    """Let `linearize` answer with the factors of this pose, unless more of them is `zero`."""
+    if not equations.is_small:
+        values = [value for factor in factors for value in _weak_values(factor, zero)[1].tolist()]
+        if min(values, default=1.0) > zero:
+            _LATEST[equations] = pose, zero, SparseLinear.decided(equations, factors, values)

@@ -255,6 +255,8 @@ class Pose:
         """(..., chords, 6): the twist from b's side of each chord to a's side."""
         topology = self.system.topology
         chords = topology.chords
+        if self._drawn and not len(self.kinematics.offsets[0]):
+            return np.zeros((len(chords), 6))
         wanted = self.bodies.take(topology.a[chords], -3) @ self._edges(chords)
         actual, drawn = self.bodies.take(topology.b[chords], -3), self.kinematics.points[chords]
         points = move_point(actual, drawn)

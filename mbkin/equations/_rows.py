@@ -15,6 +15,9 @@ from mbkin.equations._topology import Paths
 from mbkin.geometry._rigid import apply, cross, dot, norm, twist_about
 from mbkin.sparse._groups import Sum
 
+# Up to this many, one matrix for each entry is quicker than a cross product, and small enough.
+_FEW_ENTRIES = 100_000
+
 
 class Rows(ABC):
     """`count` groups of `height` rows. Group `group[i]` has entries in column `column[i]`."""
@@ -55,7 +58,7 @@ class LoopRows(Rows):
         self.group, self.column, self.sign = system.incidences(loops)
         self.scale = np.ones((loops.count, 6))
         self.scale[:, 3:] /= system.loop_length[:, None]
-        self._weights = (self.scale[self.group] * self.sign[:, None])[:, system.components]
+        self._weights = (self.scale.take(self.group, 0) * self.sign[:, None])[:, system.components]
         placed = system.placed[loops.edge]
         share = placed / np.maximum(np.bincount(loops.path, placed), 1)[loops.path]
         self._mean = Sum(loops.path, loops.edge, share, (loops.count, len(system.width)))
@@ -65,14 +68,15 @@ class LoopRows(Rows):
 
     def entries(self, jet: Jet, order: int) -> Floats:
         screws, parts = jet.screws[order].take(self.column, -2), self._system.components
-        if order:
-            return np.asarray(screws[..., None, :] @ jet.memo[self])[..., 0, :]
-        centres = self.centres(jet.pose).take(self.group, -2)
-        if jet.orders > 1:
-            # The loop keeps its centre along a series, so one matrix serves every later order.
-            shift = twist_about(np.eye(6), centres[..., None, :])
-            jet.memo[self] = shift[..., parts] * self._weights[:, None]
-        return twist_about(screws, centres)[..., parts] * self._weights
+        if not order:
+            # The loop keeps its centre along a series.
+            jet.memo[self] = self.centres(jet.pose).take(self.group, -2)
+            if jet.orders > 1 and screws.size < _FEW_ENTRIES:
+                shift = twist_about(np.eye(6), jet.memo[self][..., None, :])
+                jet.memo[self, "shift"] = shift[..., parts] * self._weights[:, None]
+        elif (self, "shift") in jet.memo:
+            return np.asarray(screws[..., None, :] @ jet.memo[self, "shift"])[..., 0, :]
+        return twist_about(screws, jet.memo[self])[..., parts] * self._weights
 
     def wrenches(self, pose: Pose) -> Floats:
         """(..., count * height, 6): each row's (moment, force) on the twists round its loop."""

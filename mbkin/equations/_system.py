@@ -86,7 +86,7 @@ class System:
                 )
         self.is_angle: Bools = norm(self.turn) > 0
         self.is_free: Bools = self.edge >= self.joint_count
-        moment = cross(self.point[self.edge], self.turn)
+        moment = cross(self.point.take(self.edge, 0), self.turn)
         self.screws: Floats = np.concatenate([self.turn, moment + self.slide], 1)
         # Each row holds the three columns of a spatial ball. In the plane a ball is a hinge.
         self.balls: Ints = np.flatnonzero(self.ball & (self.dim == 3)).reshape(-1, 3)
@@ -96,8 +96,8 @@ class System:
         tables, loops, paths = self.tables, self.topology.loops, self.topology.rod_paths
         shortest = 1 / max(len(tables.bodies), 2)
         placed = self.placed[loops.edge]
-        loop, points = loops.path[placed], self.point[loops.edge[placed]]
-        radii = norm(points - group_means(loop, points, loops.count)[loop])
+        loop, points = loops.path[placed], self.point.take(loops.edge[placed], 0)
+        radii = norm(points - group_means(loop, points, loops.count).take(loop, 0))
         self.loop_length = np.maximum(group_maxima(loop, radii, loops.count), shortest)
         rods = self.topology.rods
         middle = (tables.point[rods] + tables.point_b[rods]) / 2

@@ -20,7 +20,7 @@ from mbkin.model._ledger import KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shared_nodes import carriers
 from mbkin.model._shelf import Ordered, Shelf
-from mbkin.sparse._groups import bounds, components, distinct, group_means, ranges
+from mbkin.sparse._groups import bounds, components, distinct, group_means, places, ranges
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
@@ -77,7 +77,7 @@ class Tables:
     def _read_bodies(self, ledger: Ledger) -> Ints:
         """Returns each body's place in the order of names, in which the ground is first."""
         order = _by_name(ledger.bodies, ledger.body_keys)
-        place = np.argsort(order)
+        place = places(order)
         self.bodies: Ordered[Body] = Ordered(ledger.bodies.snapshot(), order)
         self.particle: Bools = np.array(ledger.particles, bool)[order]
         owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
@@ -192,7 +192,13 @@ class Tables:
         on_a, on_b = self.placed & wanted[self.a], self.placed & wanted[self.b]
         return (
             np.concatenate([owners, self.a[on_a], self.b[on_b]]),
-            np.concatenate([self.node_points[nodes], self.point[on_a], self.point_b[on_b]]),
+            np.concatenate(
+                [
+                    self.node_points.take(nodes, 0),
+                    self.point.compress(on_a, 0),
+                    self.point_b.compress(on_b, 0),
+                ]
+            ),
         )
 
     def middles(self, bodies: Ints) -> Floats:

@@ -9,6 +9,8 @@ from mbkin._types import Floats
 _NEXT = np.array([1, 2, 0])
 _LAST = np.array([2, 0, 1])
 _EYE = np.eye(3)
+# From this many numbers on, fewer passes over the memory matter more than fewer calls.
+_MANY = 1500
 # _SKEW[i] is the cross-product matrix of the i-th unit vector.
 _SKEW = np.cross(_EYE[:, None], _EYE[None, :]).transpose(0, 2, 1)
 _SKEW_FLAT = _SKEW.reshape(3, 9)
@@ -18,11 +20,18 @@ _HAT[:3, :3, :3] = _SKEW
 _HAT[3:, :3, 3] = _EYE
 _BRACKET = np.zeros((6, 6, 6))
 _BRACKET[:3, :3, :3] = _BRACKET[:3, 3:, 3:] = _BRACKET[3:, 3:, :3] = _SKEW
+_BRACKET_OF_PAIRS = _BRACKET.swapaxes(1, 2).reshape(36, 6)
 
 
 def cross(a: Floats, b: Floats) -> Floats:
     """The cross product, without the overhead of `numpy.cross`."""
-    product: Floats = a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
+    product: Floats
+    if a.size < _MANY and b.size < _MANY:
+        product = a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
+        return product
+    product = np.empty(np.broadcast_shapes(a.shape, b.shape), np.result_type(a, b))
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        np.subtract(a[..., j] * b[..., k], a[..., k] * b[..., j], out=product[..., i])
     return product
 
 
@@ -53,9 +62,11 @@ def hat(twist: Floats) -> Floats:
     return (twist @ _HAT.reshape(6, 16)).reshape(*twist.shape[:-1], 4, 4)
 
 
-def bracket_matrix(twist: Floats) -> Floats:
-    """The 6 x 6 matrix that gives the rate of change of a screw which `twist` carries along."""
-    return (twist @ _BRACKET.reshape(6, 36)).reshape(*twist.shape[:-1], 6, 6)
+def summed_brackets(twists: Floats, screws: Floats) -> Floats:
+    """The rates of change of screws that twists carry along, summed over the first axis."""
+    inner = range(1, twists.ndim - 1)
+    pairs = twists.transpose(*inner, -1, 0) @ screws.transpose(*inner, 0, -1)
+    return (pairs.reshape(-1, 36) @ _BRACKET_OF_PAIRS).reshape(twists.shape[1:])
 
 
 def perpendiculars(axis: Floats) -> tuple[Floats, Floats]:

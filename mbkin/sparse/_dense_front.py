@@ -8,6 +8,7 @@ from scipy.linalg import lapack
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.sparse._dissection import LEAF
+from mbkin.sparse._reflections import Reflections, reflect
 
 # Entries are of order one. A pivot below this is left to the block's last front.
 _WEAK = 2e-2
@@ -15,8 +16,6 @@ _MOST_PASSED = 256
 # The last front leaves this many sound pivots too, to measure how close the decision was.
 _HELD_BACK = 4
 _WORST_CONDITION = 1e-6
-_PANEL = 32
-_BELOW = np.arange(256)[:, None] < np.arange(256)
 
 
 def sure_svd(matrix: Floats, full: bool) -> tuple[Floats, Floats, Floats]:
@@ -40,30 +39,12 @@ def svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _reflect(reflectors: Floats, scales: Floats, matrix: Floats, transposed: bool) -> Floats:
-    if not matrix.size or not len(scales):
-        return matrix
-    work = 64 * matrix.shape[1] + 4160
-    result: Floats = lapack.dormqr(
-        "L", "T" if transposed else "N", reflectors[:, : len(scales)], scales, matrix, work
-    )[0]
-    return result
-
-
-def _upper_part(matrix: Floats) -> Floats:
-    """`numpy.triu`, but by columns in memory, as LAPACK and the next front want it."""
-    rows = len(matrix)
-    upper = np.array(matrix, order="F")
-    below = _BELOW if rows <= len(_BELOW) else np.arange(rows)[:, None] < np.arange(rows)
-    np.copyto(upper.T[:rows], 0, where=below[:rows, :rows])
-    return upper
-
-
 class Front:
     """After `eliminate`, the columns are pivots, `dead` (free) or `passed` on."""
 
     def __init__(self, columns: Ints) -> None:
         self._columns = columns
+        self._reflections = Reflections()
         self._pivoted: tuple[slice, Floats, Floats] | None = None
         self.dead = columns[:0]
 
@@ -72,15 +53,10 @@ class Front:
     ) -> Floats:
         """Eliminate the first `complete` columns as far as is safe; return the rows left over."""
         self._height, height = len(matrix), min(matrix.shape)
-        upper = matrix[:height]
-        if height:
-            packed, self._scales, _ = lapack.dgeqrt(
-                min(_PANEL * (1 + 2 * (height > 500)), height), matrix, overwrite_a=True
-            )
-            self._reflectors, upper = packed[:, :height], _upper_part(packed[:height])
+        upper = self._reflections.triangulate(matrix)
         top = min(complete, height)
-        weak = np.abs(upper.diagonal()[:top]) < _WEAK
-        sound = int(weak.argmax()) if weak.any() else top
+        pivots = np.abs(upper.diagonal()[:top])
+        sound = int((pivots < _WEAK).argmax()) if top and pivots.min() < _WEAK else top
         # Sound pivots can still multiply up along a chain.
         if sound and lapack.dtrcon(upper[:sound, :sound])[0] < _WORST_CONDITION:
             sound = 0
@@ -97,7 +73,7 @@ class Front:
         self._rank, self._kept_height = rank, height
         self._triangle = upper[:rank, :rank].copy("F")
         self._coupling = upper[:rank, rank:].copy("F")
-        self.pivots: Floats = np.abs(self._triangle.diagonal())
+        self._own, self._later = self._columns[:rank], self._columns[rank:]
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]
 
@@ -115,7 +91,7 @@ class Front:
             self._columns[start:complete] = self._columns[order]
             upper[:start, start:complete] = upper[:start, order]
             upper[rows, start:complete] = np.triu(packed)
-            upper[rows, complete:] = _reflect(packed, scales, upper[rows, complete:], True)
+            upper[rows, complete:] = reflect(packed, scales, upper[rows, complete:], True)
             pivots = np.abs(packed.diagonal())
             sound, alive = int((pivots >= _WEAK).sum()), int((pivots > drop).sum())
             if alive - sound > _MOST_PASSED:
@@ -126,33 +102,34 @@ class Front:
         living[: complete - rank] = np.linalg.norm(upper[rank:, rank:complete], axis=0) > drop
         return rank, living
 
+    @property
+    def pivots(self) -> Floats:
+        return np.abs(self._triangle.diagonal())
+
     def forget_reflections(self) -> None:
-        self._reflectors = self._scales = np.empty((0, 0))
-        self._pivoted = None
+        del self._reflections, self._pivoted
 
     def substitute(self, vectors: Floats, share: Floats | None = None) -> None:
         """Fill in the pivot columns of `vectors` from the others."""
         if self._rank:
-            sides = -self._coupling @ vectors[self._columns[self._rank :]]
-            if share is not None:
-                sides += share
-            vectors[self._columns[: self._rank]] = lapack.dtrtrs(self._triangle, sides)[0]
+            known = self._coupling.dot(vectors.take(self._later, 0))
+            sides = -known if share is None else share - known
+            vectors[self._own] = lapack.dtrtrs(self._triangle, sides)[0]
 
     def substitute_transposed(self, remaining: Floats) -> Floats:
         """The weights of this front's rows in `remaining`, which loses their sum."""
-        share = remaining[self._columns[: self._rank]]
+        share = remaining.take(self._own, 0)
         if self._rank:
             share = lapack.dtrtrs(self._triangle, share, trans=1)[0]
-            remaining[self._columns[self._rank :]] -= self._coupling.T @ share
+            remaining[self._later] = remaining.take(self._later, 0) - self._coupling.T.dot(share)
         return share
 
     def rotate(self, sides: Floats) -> tuple[Floats, Floats]:
         """Apply the front's reflections: the pivot rows' share, and what is passed on."""
-        if self._kept_height:
-            sides = lapack.dgemqrt(self._reflectors, self._scales, sides, "L", "T")[0]
+        sides = self._reflections.forward(sides)
         if self._pivoted:
             rows, packed, scales = self._pivoted
-            sides[rows] = _reflect(packed, scales, sides[rows], True)
+            sides[rows] = reflect(packed, scales, sides[rows], True)
         return sides[: self._rank], sides[self._rank : self._kept_height]
 
     def rotate_back(self, share: Floats, passed: Floats) -> Floats:
@@ -160,7 +137,5 @@ class Front:
         sides[: self._rank], sides[self._rank : self._kept_height] = share, passed
         if self._pivoted:
             rows, packed, scales = self._pivoted
-            sides[rows] = _reflect(packed, scales, sides[rows], False)
-        if self._kept_height:
-            sides = lapack.dgemqrt(self._reflectors, self._scales, sides, "L", "N")[0]
-        return sides
+            sides[rows] = reflect(packed, scales, sides[rows], False)
+        return self._reflections.back(sides)

@@ -1,69 +1,126 @@
-"""Nested dissection of the unknowns, from distances in the graph of the equations alone."""
+"""Nested dissection of the unknowns, by distances in the graph and, in a solid, by planes."""
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import combinations, count, product
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
+from mbkin.sparse._groups import group_means, renumbered
 
 LEAF = 96
+
 _LANDMARKS = 4
 # An unknown in this many groups makes all distances short, so distances go round it.
 _HUB = 64
+# Nested cuts share one front up to this many unknowns, since a tiny front is all overhead.
+_JOINED = 48
+# A part with less than this share of the unknowns is a branch, for one thread to eliminate.
+_BRANCH = 1 / 12
+TRUNK = -1
+# A cut through a sheet is about the root of its unknowns. One this many times larger is in a solid.
+_SOLID = 3
+_NORMALS = np.array([n for n in product((-1, 0, 1), repeat=3) if n > (0, 0, 0)])
+_STEPS_ACROSS = 2**20
+
+Spans: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32]]
 
 
-def dissect(incidence: csr_array) -> list[tuple[Ints, float]]:
-    """Sets of unknowns in their order of elimination, each with the reach of what it completes.
+class Cut(NamedTuple):
+    """The unknowns that one front completes, and the `reach` of all below it, in groups.
 
-    `incidence` has a row for each unknown, with an entry for each of its groups of equations. The
-    reach is a length in groups.
+    Fronts of different branches are independent. Those of the `TRUNK` come after them.
     """
-    count = incidence.shape[0]
-    low, high = _spans(incidence)
-    fronts: list[tuple[Ints, float]] = []
-    pending = [(np.arange(count), low, high)]
+
+    members: Ints
+    reach: float = 1.0
+    branch: int = TRUNK
+
+
+def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
+    """Sets of unknowns in their order of elimination.
+
+    `incidence` has a row for each unknown, with an entry for each of its groups of equations, and
+    `points` says where it lies.
+    """
+    total, branches = incidence.shape[0], count()
+    fronts: list[Cut] = []
+    # A part waits with its spans, its branch, and the front of the cut that made it, if any.
+    pending = [(np.arange(total), *_spans(incidence, points), TRUNK, -1)]
     while pending:
-        members, low, high = pending.pop()
+        members, low, high, branch, above = pending.pop()
+        if branch == TRUNK and len(members) < _BRANCH * total:
+            branch, above = next(branches), -1
         if len(members) <= LEAF:
-            fronts.append((members, 1.0))
+            fronts.append(Cut(members, 1.0, branch))
             continue
-        sample = slice(None, None, 1 + len(members) // 2000)
-        middle = np.floor((low[:, sample] + high[:, sample]).mean(axis=1) / 2).astype(np.int32)[
-            :, None
-        ]
-        left, right = high <= middle, low > middle
-        sizes = left.sum(axis=1), right.sum(axis=1)
-        cut, smaller = len(members) - sizes[0] - sizes[1], np.minimum(*sizes)
-        best = int(np.argmin((cut + 0.1) / (smaller + 1e-9)))
-        reach = float(np.ptp(low[0]) + 1)
-        if cut[best] > max(LEAF, smaller[best]) and len(members) < count / 2:
+        left, right = _halves(low, high)
+        sizes = int(np.count_nonzero(left)), int(np.count_nonzero(right))
+        cut, reach = len(members) - sum(sizes), float(low[0].max() - low[0].min() + 1)
+        if cut > max(LEAF, min(sizes)) and len(members) < total / 2:
             # Distances from afar no longer tell this part's pieces apart.
-            inner = dissect(incidence[members])
-            fronts += [(members[part], reach) for part, reach in reversed(inner)]
-        elif not smaller[best]:
-            fronts.append((members, reach))
+            inner = dissect(incidence[members], points[members])
+            fronts += [Cut(members[each.members], reach, branch) for each in reversed(inner)]
+        elif not min(sizes):
+            fronts.append(Cut(members, reach, branch))
         else:
-            if cut[best]:
-                fronts.append((members[~(left[best] | right[best])], reach))
-            for side in (left[best], right[best]):
-                pending.append((members[side], low.compress(side, 1), high.compress(side, 1)))
+            between = members[~(left | right)]
+            if cut and above >= 0 and cut + len(fronts[above].members) <= _JOINED:
+                joined = np.concatenate([between, fronts[above].members])
+                fronts[above] = fronts[above]._replace(members=joined)
+            elif cut:
+                above = len(fronts)
+                fronts.append(Cut(between, reach, branch))
+            for side in (left, right):
+                spans = low.compress(side, 1), high.compress(side, 1)
+                pending.append((members[side], *spans, branch, above))
     return fronts[::-1]
 
 
-def _spans(incidence: csr_array) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _halves(low: NDArray[np.int32], high: NDArray[np.int32]) -> tuple[Bools, Bools]:
+    """The unknowns on either side of the middle of that line which cuts fewest for their number."""
+    sample = slice(None, None, 1 + low.shape[1] // 2000)
+    ends = low[:, sample] + high[:, sample]
+    middle = (ends.sum(axis=1, keepdims=True) // (2 * ends.shape[1])).astype(np.int32)
+    left, right = high <= middle, low > middle
+    on_left, on_right = left.sum(axis=1), right.sum(axis=1)
+    cut = low.shape[1] + 0.1 - on_left - on_right
+    best = (cut / (np.minimum(on_left, on_right) + 1e-9)).argmin()
+    return left[best], right[best]
+
+
+def _spans(incidence: csr_array, points: Floats) -> Spans:
     """For several ways to place the groups on a line, the span of each unknown's groups."""
-    used, groups = np.unique(incidence.indices, return_inverse=True)
+    groups = renumbered(incidence.indices.astype(np.intp), incidence.shape[1])[1]
     starts, degree = incidence.indptr[:-1], np.diff(incidence.indptr)
+
+    def spans(lines: Floats) -> Spans:
+        places = _distinct_lines(lines).astype(np.int32).take(groups, 1)
+        return np.minimum.reduceat(places, starts, 1), np.maximum.reduceat(places, starts, 1)
+
+    lines = _distances(incidence, groups)
+    found = spans(lines)
+    if np.count_nonzero(~np.logical_or(*_halves(*found))) > _SOLID * len(starts) ** 0.5:
+        # A few long bars, as on the surface of an irregular solid, distort all distances.
+        middles = group_means(groups, points.repeat(degree, 0), lines.shape[1])
+        across = _NORMALS @ (middles - middles[0]).T
+        found = spans(np.r_[lines, across * (_STEPS_ACROSS / (np.ptp(across) or 1))])
+    return found
+
+
+def _distances(incidence: csr_array, groups: Ints) -> Floats:
+    """(lines, groups): distances from landmarks that lie far apart, and their differences."""
+    degree = np.diff(incidence.indptr)
     ties = csr_array((np.repeat(1.0 * (degree <= _HUB), degree), groups, incidence.indptr))
     graph = csr_array(ties.T @ ties)
     graph.eliminate_zeros()
     parts, part = connected_components(graph, directed=False)
-    nearest = -np.arange(len(used), dtype=float)
+    nearest = -np.arange(len(part), dtype=float)
     distances: list[Floats] = []
     for _ in range(_LANDMARKS + 1):
         farthest = np.full(parts, -np.inf)
@@ -75,8 +132,7 @@ def _spans(incidence: csr_array) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         nearest = np.min(distances[1:] or distances, axis=0)
     lines = [*distances[1:], part]
     lines += [first - second for first, second in combinations(distances[1:], 2)]
-    places = _distinct_lines(np.array(lines, float)).astype(np.int32).take(groups, 1)
-    return np.minimum.reduceat(places, starts, 1), np.maximum.reduceat(places, starts, 1)
+    return np.array(lines, float)
 
 
 def _distinct_lines(lines: Floats) -> Floats:

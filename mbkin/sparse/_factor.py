@@ -6,65 +6,48 @@ pivot is passed on, so that the block's last front holds all that decides its ra
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.sparse._dense_front import Front, svd
+from mbkin.geometry._rigid import norm
+from mbkin.sparse._dense_front import svd
 from mbkin.sparse._dissection import LEAF
-from mbkin.sparse._groups import distinct
+from mbkin.sparse._elimination import Elimination
+from mbkin.sparse._groups import bounds
 from mbkin.sparse._plan import Layout
+
+# A block of this many unknowns saves memory, and passes over its vectors, where it can.
+LARGE_BLOCK = 5000
+_MOST_CORRECTIONS = 4
+# An error in the residual that reflections would make too, and one that only stirs round-off.
+_ROUND_OFF, _IDLE = 1e-13, 1e-12
 
 
 class Factor:
     """One block's factorisation. Vectors are matrices with a row for each row or column of it.
 
     What the fronts leave is `left` times `values` times `right`, on the columns `last`. The caller
-    sets `zero` to say which of those singular values count as zero. Without `solves`, the
-    reflections, which take most of the memory, are not kept.
+    sets `zero` to say which of those singular values count as zero. A large block does not keep its
+    `reflections`, which would take most of the memory.
     """
 
-    def __init__(self, layout: Layout, entries: Floats, drop: float, solves: bool = True) -> None:
-        self._remake = None if solves else (entries, drop)
+    def __init__(
+        self, layout: Layout, entries: Floats, drop: float, *, reflections: bool = False
+    ) -> None:
         self.layout, self.entries = layout, entries[layout.entries]
         self.shape = len(layout.rows), len(layout.columns)
-        self._fronts: list[Front] = []
-        self._children: list[list[int]] = [[] for _ in layout.reaches]
-        place = np.empty(self.shape[1], np.intp)
-        leftovers: dict[int, Floats] = {}
-        final = len(layout.reaches) - 1
-        for index, end in enumerate(layout.ends.tolist()):
-            (top, begin), (bottom, stop) = layout.starts[index : index + 2]
-            children, own = self._children[index], layout.column[begin:stop]
-            columns = distinct(np.concatenate([own, *(self._fronts[c].passed for c in children)]))
-            place[columns] = np.arange(len(columns))
-            height = bottom - top
-            total = height + sum(len(leftovers[child]) for child in children)
-            matrix = np.zeros((total, len(columns)), order="F")
-            matrix[layout.row[begin:stop] - top, place[own]] = self.entries[begin:stop]
-            for child in children:
-                leftover = leftovers.pop(child)
-                matrix[height : height + len(leftover), place[self._fronts[child].passed]] = (
-                    leftover
-                )
-                height += len(leftover)
-            complete = int(columns.searchsorted(end))
-            front = Front(columns)
-            leftovers[index] = front.eliminate(
-                matrix, complete, drop, layout.reaches[index], index == final
-            )
-            if not solves:
-                front.forget_reflections()
-            self._fronts.append(front)
-            if index < final:
-                later = columns[complete] if complete < len(columns) else self.shape[1] - 1
-                self._children[layout.ends.searchsorted(later, "right")].append(index)
-        self.last = self._fronts[final].passed
-        self.left, self.values, self.right = svd(leftovers[final])
+        self._drop, self._reflections = drop, reflections or self.shape[1] < LARGE_BLOCK
+        self._tree = Elimination(layout, self.entries, drop, self._reflections)
+        self._fronts = self._tree.fronts
+        self.last = self._fronts[-1].passed
+        self.left, self.values, self.right = svd(self._tree.rest)
         self.zero: Bools = self.values <= drop
         self.dead: Ints = np.concatenate([front.dead for front in self._fronts])
+        self._basis = -1, np.empty(0)
 
     @property
     def nullity(self) -> int:
@@ -76,7 +59,8 @@ class Factor:
             dense = np.zeros(self.shape)
             dense[self.layout.row, self.layout.column] = self.entries
             return dense
-        return csr_array((self.entries, (self.layout.row, self.layout.column)), shape=self.shape)
+        starts = bounds(np.bincount(self.layout.row, minlength=self.shape[0]))
+        return csr_array((self.entries, self.layout.column, starts), shape=self.shape, copy=True)
 
     def lift(self, on_last: Floats, on_dead: Floats | None = None) -> Floats:
         """Complete values on the last and the free columns so that the fronts' rows hold."""
@@ -105,7 +89,12 @@ class Factor:
         return self.lift(self.right[self.zero].T @ weights[count:], weights[:count])
 
     def null_basis(self) -> Floats:
-        """Orthonormal columns."""
+        """Orthonormal columns, which callers share and must not change."""
+        if self._basis[0] != self.nullity:
+            self._basis = self.nullity, self._new_null_basis()
+        return self._basis[1]
+
+    def _new_null_basis(self) -> Floats:
         if not self.nullity:
             return np.zeros((self.shape[1], 0))
         basis = self.null_vectors(np.eye(self.nullity))
@@ -119,22 +108,23 @@ class Factor:
 
     def _rotate(self, sides: Floats) -> tuple[list[Floats], Floats]:
         """Q transposed times `sides`: each front's share, and the last singular vectors'."""
-        shares, passed = [], dict[int, Floats]()
+        shares, passed, tree = [], dict[int, Floats](), self._tree
+        sides = sides[tree.rows]
         for index, front in enumerate(self._fronts):
-            top, bottom = self.layout.starts[index][0], self.layout.starts[index + 1][0]
-            parts = [sides[top:bottom], *(passed.pop(child) for child in self._children[index])]
+            own = sides[tree.tops[index] : tree.tops[index + 1]]
+            parts = [own, *(passed.pop(child) for child in tree.children[index])]
             share, passed[index] = front.rotate(np.concatenate(parts))
             shares.append(share)
         return shares, self.left.T @ passed[len(shares) - 1]
 
     def _rotate_back(self, shares: list[Floats], on_values: Floats) -> Floats:
-        sides = np.zeros((self.shape[0], on_values.shape[1]))
+        sides, tree = np.zeros((self.shape[0], on_values.shape[1])), self._tree
         passed = {len(shares) - 1: self.left @ on_values}
         for index in reversed(range(len(shares))):
             whole = self._fronts[index].rotate_back(shares[index], passed.pop(index))
-            top, bottom = self.layout.starts[index][0], self.layout.starts[index + 1][0]
-            sides[top:bottom], used = whole[: bottom - top], bottom - top
-            for child in self._children[index]:
+            rows = tree.rows[tree.tops[index] : tree.tops[index + 1]]
+            sides[rows], used = whole[: len(rows)], len(rows)
+            for child in tree.children[index]:
                 passed[child] = whole[used : used + self._fronts[child].passed_rows]
                 used += len(passed[child])
         return sides
@@ -144,7 +134,45 @@ class Factor:
 
     def solve(self, sides: Floats) -> Floats:
         """A least-squares solution; it may hold any null vector."""
-        return self._substituted(*self._rotate(sides))
+        if self._reflections:
+            return self._substituted(*self._rotate(sides))
+        found = self._corrected(sides)
+        return found[0] if found else self._twin.solve(sides)
+
+    def _seminormal(self, sides: Floats) -> Floats:
+        return self._substituted(*self._substituted_transposed(self.matrix.T @ sides))
+
+    @cached_property
+    def _drift(self) -> float:
+        """The residual that the seminormal equations leave in error, for a unit solution."""
+        vector = np.random.default_rng(0).standard_normal((self.shape[1], 1))
+        sides = np.asarray(self.matrix @ vector)
+        return float(
+            np.linalg.norm(sides - self.matrix @ self._seminormal(sides)) / norm(vector.T)[0]
+        )
+
+    def _corrected(self, sides: Floats) -> tuple[Floats, Floats] | None:
+        """The solution and the residual, with as many corrections as the block's condition needs.
+
+        None means that it is too badly conditioned for the seminormal equations.
+        """
+        if "_twin" in vars(self):
+            return None
+        vectors, rest = np.zeros((self.shape[1], sides.shape[1])), sides.copy()
+        whole, last = norm(sides.T), np.zeros(1)
+        for _ in range(_MOST_CORRECTIONS):
+            change = self._seminormal(rest)
+            made = np.asarray(self.matrix @ change)
+            vectors += change
+            rest -= made
+            size = norm(made.T)
+            is_exact = self._drift * (norm(vectors.T) + whole) <= _ROUND_OFF * whole
+            # The next correction would be to this one as this one is to the last.
+            is_settled = size**2 <= _ROUND_OFF * last * whole / 100
+            if (is_exact | is_settled | (size <= _IDLE * whole)).all():
+                return vectors, rest
+            last = size
+        return None
 
     def _substituted(self, shares: list[Floats], on_values: Floats) -> Floats:
         vectors = np.zeros((self.shape[1], on_values.shape[1]))
@@ -153,26 +181,30 @@ class Factor:
             front.substitute(vectors, share)
         return vectors
 
+    def _substituted_transposed(self, remaining: Floats) -> tuple[list[Floats], Floats]:
+        shares = [front.substitute_transposed(remaining) for front in self._fronts]
+        return shares, self.right @ remaining[self.last] * self._inverse_values()
+
     def solve_transposed(self, vectors: Floats) -> Floats:
         """The least multipliers whose rows add up to `vectors`, which must lie in the row space."""
-        remaining = vectors.copy()
-        shares = [front.substitute_transposed(remaining) for front in self._fronts]
-        on_values = self.right @ remaining[self.last] * self._inverse_values()
-        if self._remake is None:
+        shares, on_values = self._substituted_transposed(vectors.copy())
+        if self._reflections:
             return self._rotate_back(shares, on_values)
         # The seminormal equations need no reflections, and are as accurate for a least norm.
         return np.asarray(self.matrix @ self._substituted(shares, on_values))
 
     @cached_property
-    def solver(self) -> Factor:
+    def _twin(self) -> Factor:
         """The same factorisation, of the same rank, with its reflections."""
-        if self._remake is None:
-            return self
-        twin = Factor(self.layout, *self._remake)
+        layout = replace(self.layout, entries=np.arange(len(self.entries)))
+        twin = Factor(layout, self.entries, self._drop, reflections=True)
         twin.zero = np.arange(len(twin.zero))[::-1] < self.nullity - len(twin.dead)
         return twin
 
     def unreachable(self, sides: Floats) -> Floats:
         """The part of `sides` that no combination of the columns gives: self-stresses."""
-        shares, on_values = self._rotate(sides)
-        return sides - self._rotate_back(shares, on_values * ~self.zero[:, None])
+        if self._reflections:
+            shares, on_values = self._rotate(sides)
+            return sides - self._rotate_back(shares, on_values * ~self.zero[:, None])
+        found = self._corrected(sides)
+        return found[1] if found else self._twin.unreachable(sides)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 
 # Up to this many entries a dense product is quicker than a sparse one.
 _FEW_EDGES = 200
 _DENSE_ENTRIES = 20_000
+# From this many labels on, counting them is quicker than comparing them.
+_MANY_LABELS = 3000
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
@@ -19,7 +23,7 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     return joined
 
 
-def bounds(counts: Ints) -> Ints:
+def bounds(counts: Ints | Bools) -> Ints:
     """Where each group begins, and where the last one ends."""
     return np.concatenate([[0], counts.cumsum()]).astype(np.intp)
 
@@ -32,15 +36,46 @@ def distinct(values: Ints) -> Ints:
     return ordered[first]
 
 
+def order_by(labels: Ints, count: int) -> Ints:
+    """The stable order of labels that lie below `count`."""
+    if len(labels) < _MANY_LABELS:
+        return np.argsort(labels, kind="stable")
+    return _membership(labels, count, bool).tocsr().indices.astype(np.intp, copy=False)
+
+
+def _membership(labels: Ints, count: int, kind: type) -> csc_array[Any]:
+    marks: Any = np.ones(len(labels), kind), labels, np.arange(len(labels) + 1)
+    return csc_array(marks, shape=(count, len(labels)))
+
+
+def places(order: Ints) -> Ints:
+    """The inverse of a permutation."""
+    inverse = np.empty(len(order), np.intp)
+    inverse[order] = np.arange(len(order))
+    return inverse
+
+
+def renumbered(labels: Ints, count: int) -> tuple[Ints, Ints]:
+    """The distinct labels, which lie below `count`, and each one's place among them."""
+    if count > 8 * len(labels):
+        used, place = np.unique(labels, return_inverse=True)
+        return used, place
+    is_used = np.zeros(count, bool)
+    is_used[labels] = True
+    return np.flatnonzero(is_used), (is_used.cumsum() - 1)[labels]
+
+
 def split_by(labels: Ints, count: int) -> list[Ints]:
     """The indices that bear each label, in order."""
-    order = np.argsort(labels, kind="stable")
+    order = order_by(labels, count)
     edges = bounds(np.bincount(labels, minlength=count)).tolist()
     return [order[edges[label] : edges[label + 1]] for label in range(count)]
 
 
 def group_sums(groups: Ints, values: Floats, count: int) -> Floats:
-    return np.stack([np.bincount(groups, column, count) for column in values.T], -1, dtype=float)
+    if len(groups) < _MANY_LABELS:
+        return np.stack([np.bincount(groups, each, count) for each in values.T], -1, dtype=float)
+    return np.asarray(_membership(groups, count, float) @ values)
 
 
 def group_means(groups: Ints, values: Floats, count: int) -> Floats:
@@ -60,7 +95,7 @@ def components(first: Ints, second: Ints, count: int) -> tuple[int, Ints]:
     """Label the parts of a graph, given by its edges, in the order of their first vertices."""
     if len(first) + count <= _FEW_EDGES:
         return _few_components(first.tolist(), second.tolist(), count)
-    order = np.argsort(first, kind="stable")
+    order = order_by(first, count)
     starts = bounds(np.bincount(first, minlength=count))
     graph: csr_array[np.float64] = csr_array(
         (np.ones(len(first)), second[order], starts), shape=(count, count)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from mbkin._types import Ints
-from mbkin.sparse._dissection import LEAF, dissect
-from mbkin.sparse._groups import bounds, split_by
+from mbkin._types import Floats, Ints
+from mbkin.sparse._dissection import LEAF, Cut, dissect
+from mbkin.sparse._groups import bounds, order_by, places, renumbered, split_by
 
 
 @dataclass(frozen=True)
@@ -28,29 +28,37 @@ class Layout:
     ends: Ints
     starts: list[list[int]]
     reaches: list[float]
+    branches: list[int]
 
 
 class Plan:
     """The layouts of a pattern's blocks. Unknowns that no row touches are `loose`."""
 
     def __init__(
-        self, row: Ints, column: Ints, rows: int, incidence: tuple[Ints, Ints], block: Ints
+        self,
+        row: Ints,
+        column: Ints,
+        rows: int,
+        incidence: tuple[Ints, Ints],
+        block: Ints,
+        points: Floats,
     ) -> None:
         group, member = incidence
         touched = np.zeros(len(block), bool)
         touched[member] = True
         self.loose: Ints = np.flatnonzero(~touched)
         used = np.flatnonzero(touched)
-        labels, label = np.unique(block[used], return_inverse=True)
+        labels, label = renumbered(block[used], int(block.max(initial=0)) + 1)
         members = [used[part] for part in split_by(label, len(labels))]
-        fronts = [[(part, 1.0)] for part in members]
+        fronts = [[Cut(part)] for part in members]
         large = [index for index, part in enumerate(members) if len(part) > LEAF]
         if large:
             ties = csr_array((np.ones(len(group)), (member, group)))
             for index in large:
                 part = members[index]
-                fronts[index] = [(part[some], reach) for some, reach in dissect(ties[part])]
-        sets = [some for of_block in fronts for some, _ in of_block]
+                cuts = dissect(ties[part], points[part])
+                fronts[index] = [Cut(part[some], reach, branch) for some, reach, branch in cuts]
+        sets = [cut.members for of_block in fronts for cut in of_block]
         order = np.concatenate([np.empty(0, np.intp), *sets])
         place = np.empty(len(block), np.intp)
         place[order] = np.arange(len(order))
@@ -58,10 +66,10 @@ class Plan:
         column_bounds = bounds(np.array([len(some) for some in sets], np.intp))
         leading = np.full(rows, len(order))
         np.minimum.at(leading, row, column)
-        row_order = np.argsort(leading, kind="stable")
+        row_order = order_by(leading, len(order) + 1)
         row_bounds = np.searchsorted(leading[row_order], column_bounds)
-        row = np.argsort(row_order)[row]
-        entries = np.argsort(row, kind="stable")
+        row = places(row_order)[row]
+        entries = order_by(row, rows)
         row, column = row[entries], column[entries]
         marks = np.stack([row_bounds, np.searchsorted(row, row_bounds), column_bounds], 1)
         self.layouts: list[Layout] = []
@@ -79,6 +87,7 @@ class Plan:
                     column[in_entries] - in_columns.start,
                     own[1:, 2] - in_columns.start,
                     (own[:, :2] - own[0, :2]).tolist(),
-                    [reach for _, reach in of_block],
+                    [cut.reach for cut in of_block],
+                    [cut.branch for cut in of_block],
                 )
             )

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -28,7 +29,7 @@ def same_graph(first, second):
 def bars(count=4, dim=3):
     m = Mechanism(dim=dim)
     nodes = m.add_nodes([f"n{k}" for k in range(count + 1)], np.eye(count + 1, dim) * 2)
-    return m, m.add_bodies([f"b{k}" for k in range(count)], zip(nodes, nodes[1:], strict=False))
+    return m, m.add_bodies([f"b{k}" for k in range(count)], pairwise(nodes))
 
 
 @settings(max_examples=60)
@@ -78,7 +79,8 @@ def test_a_triangle_of_particles_and_rods_is_rigid_in_the_plane():
     assert m.add_joints("rod", corners, np.roll(corners, 1)) == ["A-C", "B-A", "C-B"]
     result = mbkin.analyze(m)
     assert (result.mobility, result.floating, result.redundant) == (3, 3, 0)
-    assert m.joints["C-B"].point_b == (4, 0, 0) and m.bodies["B"].mass == 2
+    assert m.joints["C-B"].point_b == (4, 0, 0)
+    assert m.bodies["B"].mass == 2
 
 
 def test_joints_between_the_same_bodies_get_numbers():
@@ -147,4 +149,5 @@ def test_a_joint_taken_out_of_the_graph_is_gone():
 def test_a_report_needs_no_graph():
     code = "import sys, mbkin; mbkin.report(mbkin.load('miura')).text; print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert "mbkin" in run.stdout.split() and "networkx" not in run.stdout.split()
+    assert "mbkin" in run.stdout.split()
+    assert "networkx" not in run.stdout.split()

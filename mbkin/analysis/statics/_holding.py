@@ -152,9 +152,10 @@ class Holding:
             weakest = linear.each_weakest
         else:
             # The rank decision has shown that the inputs leave no freedom, however weak the rest.
-            same = equations is rank.equations and not rank.locked.count
-            decided = rank.factors if same else []
-            linear = SparseLinear(equations, entries, zero * (motion is not None), decided)
+            if equations is rank.equations and not rank.locked.count:
+                linear = SparseLinear.decided(equations, rank.factors)
+            else:
+                linear = SparseLinear.of(equations, entries, zero * (motion is not None))
             weakest = np.array(linear.weakest)
         error = np.minimum((gap + ROUND_OFF * weakest) / weakest**2, _HIGHEST_FLOOR)
         return Linearized(which, pose, entries, linear, floor + error)

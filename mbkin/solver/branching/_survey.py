@@ -14,7 +14,7 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._linearization import linearize
+from mbkin.equations._linearization import linearize, reuse
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import Found, search
@@ -126,7 +126,7 @@ def _outcomes(rank: Rank, factors: list[Factor], budget: float, every: bool) -> 
     if smooth:
         if len(smooth) < len(factors):
             equations, tangent = _random_motion(rank, smooth)
-        walks = (walk(thresholds, equations, start, sign * tangent) for sign in (1, -1))
+        walks = (walk(thresholds, equations, start, sign * tangent, series) for sign in (1, -1))
         if walked := next(filter(None, walks), None):
             outcomes = [Outcome(factor, walked) for factor in smooth] + outcomes
         else:
@@ -142,12 +142,21 @@ def _random_motion(rank: Rank, factors: list[Factor]) -> tuple[Equations, Floats
     for factor in factors:
         vector = factor.null_vectors(random.standard_normal((factor.nullity, 1)))[:, 0]
         motion[factor.layout.columns] = vector / largest(vector)
-    equations = rank.equations_near(np.concatenate([factor.layout.columns for factor in factors]))
+    equations = _equations_of(rank, factors)
     return equations, unit(motion[equations.columns])
 
 
+def _equations_of(rank: Rank, factors: list[Factor]) -> Equations:
+    """At rest they need no second factorisation, where it would say what the first one did."""
+    equations = rank.equations_near(np.concatenate([factor.layout.columns for factor in factors]))
+    closure, zero = rank.closure, rank.thresholds.closed
+    if closure.rest is closure.reference and not rank.locked.count and rank.thresholds.slack < zero:
+        reuse(equations, closure.rest, zero, factors)
+    return equations
+
+
 def _block(rank: Rank, factor: Factor) -> Block:
-    equations = rank.equations_near(factor.layout.columns)
+    equations = _equations_of(rank, [factor])
     return Block.at(equations, rank.thresholds, rank.closure.rest, rank.thresholds.closed)
 
 

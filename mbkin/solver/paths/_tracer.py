@@ -115,9 +115,7 @@ class Tracer:
 
     def expand(self, knot: Knot, orders: int = 0, whole: bool = False) -> tuple[Series, Piece]:
         """The series at a knot, and the piece over which it holds."""
-        error = max(
-            _STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.thresholds.noise / 10
-        )
+        error = self._step_error(knot)
         left = self.goal - float(knot.pose.state.progress)
         needed = 1.5 * left / max(knot.tangent[-1], 1e-300) if left < 1e6 else np.inf
 
@@ -129,8 +127,18 @@ class Tracer:
             self.equations, knot.pose, knot.linear, orders or orders_for(self.equations)
         )
         series.along(knot.tangent, None if whole else enough)
-        reach = min(series.reach(error), self._longest / largest(knot.tangent), 1e9)
-        return series, until_first_break(Piece.from_series(self.equations, series, reach))
+        return series, self.piece_of(series, knot)
+
+    def _step_error(self, knot: Knot) -> float:
+        return max(
+            _STEP_ERROR, 10 * knot.error * (knot.error > _STEP_ERROR), self.thresholds.noise / 10
+        )
+
+    def piece_of(self, series: Series, knot: Knot) -> Piece:
+        reach = min(
+            series.reach(self._step_error(knot)), self._longest / largest(knot.tangent), 1e9
+        )
+        return until_first_break(Piece.from_series(self.equations, series, reach))
 
     def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
         """Pieces from a knot on. `first` is the piece at that knot, if it is known."""

@@ -5,13 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear
 from mbkin.equations._pose import Pose
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._sphere_search import STRIDE
+from mbkin.solver.paths._breaks import until_first_break
+from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._series import Series
 from mbkin.solver.paths._tracer import ONWARD, Tracer
 
 # A block of this many unknowns is too large for a search by trial and error.
@@ -23,6 +30,11 @@ _MOST_PIECES = 40
 _SINGULAR_AHEAD = 0.1
 # A closed path shorter than this cannot be told from the play of a shaky part.
 _LEAST_CIRCLE = 1e-3
+# Two unit tangents within this are one, but for round-off.
+_SAME = 1e-9
+# A path bends, so a stride along its tangent must aim a little further.
+_BEYOND = 1.1
+_MOST_CORRECTIONS = 4
 
 
 class Walk(NamedTuple):
@@ -32,17 +44,28 @@ class Walk(NamedTuple):
     error: float
 
 
-def walk(thresholds: Thresholds, equations: Equations, pose: Pose, heading: Floats) -> Walk | None:
-    """None unless the path really leads far from a pose."""
+def walk(
+    thresholds: Thresholds,
+    equations: Equations,
+    pose: Pose,
+    heading: Floats,
+    known: Series | None = None,
+) -> Walk | None:
+    """None unless the path really leads far from a pose. A `known` series may be its start."""
     tracer = Tracer(thresholds, equations, longest=2 * _FAR, eager=True)
     knot = tracer.knot(pose, heading)
     if knot.tangent @ heading < ONWARD:
         knot = replace(knot, tangent=heading)
-    enough = _FAR if equations.shape[1] <= LARGE else STRIDE
+    enough, first = _FAR if equations.shape[1] <= LARGE else STRIDE, None
+    if known and known.linear is knot.linear and norm(known.rates[0] - knot.tangent) < _SAME:
+        first = tracer.piece_of(known, knot)
+        is_short = equations.shape[1] > LARGE and largest(first.change(first.end)) < enough
+        if is_short and (stride := _in_one_stride(thresholds, first, knot.linear)):
+            return stride
     # Shakiness of very high order shows only far out, so a small block is walked much further.
     wanted = 10 * enough if equations.is_small else enough
     distance, away, strongest, piece, count = 0.0, 0.0, 0.0, None, 0
-    for count, piece in enumerate(tracer.follow(knot), 1):
+    for count, piece in enumerate(tracer.follow(knot, first), 1):
         distance += largest(piece.change(piece.end))
         strongest = max(strongest, piece.weakest * (not piece.is_chord))
         if distance >= enough and piece.weakest < _SINGULAR_AHEAD * strongest:
@@ -55,7 +78,10 @@ def walk(thresholds: Thresholds, equations: Equations, pose: Pose, heading: Floa
             break
     if piece is None:
         return None
-    error = settle(equations, piece.end_pose, slack=thresholds.slack, iterations=20)[1]
+    error = largest(equations.residual(piece.end_pose))
+    # Closing a large block further would cost more than the walk, and could change no answer.
+    if equations.shape[1] <= LARGE or error > _well_closed(thresholds):
+        error = settle(equations, piece.end_pose, slack=thresholds.slack, iterations=20)[1]
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
     allowed = thresholds.closed if distance >= wanted else thresholds.closed / 30
     # A path that needs the tolerance to close might only be circling in the play that it gives.
@@ -64,3 +90,27 @@ def walk(thresholds: Thresholds, equations: Equations, pose: Pose, heading: Floa
     # Many whole series in a row mean a small closed path, which never gets far.
     circles = count >= _MOST_PIECES and not piece.is_chord and distance > _LEAST_CIRCLE
     return Walk(distance, error) if error <= allowed and (distance >= enough or circles) else None
+
+
+def _well_closed(thresholds: Thresholds) -> float:
+    return min(DEFAULT_TOLERANCE, thresholds.tight, thresholds.closed / 30)
+
+
+def _in_one_stride(thresholds: Thresholds, piece: Piece, linear: Linear) -> Walk | None:
+    """In a large sheet, round-off grows from order to order, and makes the whole series short.
+
+    Its terms down to the smallest go further, and the gap at the end shows whether they held.
+    """
+    equations, end = piece.equations, _BEYOND * STRIDE / largest(piece.rates[0])
+    orders = np.arange(1, len(piece.rates) + 1)
+    count = max(int((np.abs(piece.rates).max(axis=1) * end**orders / orders).argmin()), 1)
+    rotations = None if piece.rotations is None else piece.rotations[: count + 1]
+    piece = replace(piece.until(end), rates=piece.rates[:count], rotations=rotations)
+    pose = until_first_break(piece).end_pose
+    for _ in range(_MOST_CORRECTIONS):
+        residual = equations.residual(pose)
+        if largest(residual) <= _well_closed(thresholds):
+            distance = largest(equations.difference(pose, piece.anchor))
+            return Walk(distance, largest(residual)) if distance >= STRIDE else None
+        pose = equations.advanced(pose, -linear.solve(residual))
+    return None

@@ -11,6 +11,7 @@ from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor
+from mbkin.sparse._groups import order_by, places
 
 # A preferred coordinate is taken unless another one moves this many times more.
 _PATIENCE = 50.0
@@ -73,12 +74,13 @@ class Inputs:
         depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
         unnamed = np.zeros(len(system.width), bool)
         unnamed[: system.joint_count] = system.tables.has_default_name
-        return np.argsort(np.lexsort((unnamed[edge], depth, tier)))
+        levels = int(topology.depth.max()) + 1
+        return places(order_by((tier * levels + depth) * 2 + unnamed[edge], 8 * levels))
 
     def leading(self, rates: Floats) -> int:
         """The column that best serves as the input of a motion."""
         unknowns = rates / self._system.unit
-        return pick_rows(unknowns[:, None], np.argsort(self.preference))[0]
+        return pick_rows(unknowns[:, None], places(self.preference))[0]
 
     def basis(self, index: int) -> Floats:
         if index not in self._bases:

@@ -12,9 +12,9 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
-from mbkin.geometry._rigid import cross, dot, norm, velocity_at
+from mbkin.geometry._rigid import cross, dot, norm, velocity_at, wrench_about
 from mbkin.sparse._factor import Factor
-from mbkin.sparse._groups import bounds, group_sums, ranges
+from mbkin.sparse._groups import bounds, group_sums, ranges, renumbered
 
 # In a very large mechanism, an error is set against some thirty loops and not against the whole.
 SHORTEST = 0.03
@@ -44,7 +44,7 @@ class Misfits:
         self._sign = np.r_[closure.loops.sign, closure.rods.sign]
         group = np.r_[closure.loops.group, closure.loops.count + closure.rods.group]
         self._starts = bounds(np.bincount(group, minlength=equations.family_start[2]))
-        self._first_row = equations.row_group.searchsorted(np.arange(equations.family_start[-1]))
+        self._first_row = bounds(np.bincount(equations.row_group))
         self._place = np.zeros(self._system.columns, np.intp)
         self._residual = np.zeros(equations.shape[0])
 
@@ -67,7 +67,9 @@ class Misfits:
         wrenches, gaps = self._wrenches(loops, rods)
         works = [
             self._joints(
-                layout.columns, rates, group_sums(column, sign * wrenches[group], len(rates))
+                layout.columns,
+                rates,
+                group_sums(column, sign * wrenches.take(group, 0), len(rates)),
             )
         ]
         if len(rods):
@@ -116,14 +118,21 @@ class Misfits:
     def _joints(self, columns: Ints, rates: Floats, wrenches: Floats) -> tuple[Floats, Floats]:
         """For each joint: the work of a shift by its own length and a tilt by one radian."""
         system = self._system
-        edges, first, edge = np.unique(system.edge[columns], return_index=True, return_inverse=True)
-        force = wrenches[first, 3:]
-        moment = wrenches[first, :3] - cross(system.point[edges], force)
-        turn, slide = system.turn[columns] * rates[:, None], system.slide[columns] * rates[:, None]
-        tilt = norm(cross(turn, moment[edge]) + cross(slide, force[edge])) * ~system.ball[columns]
+        edges, edge = renumbered(system.edge[columns], len(system.width))
+        # All the columns of one joint bear the same wrench.
+        any_column = np.empty(len(edges), np.intp)
+        any_column[edge] = np.arange(len(edge))
+        borne = wrench_about(wrenches.take(any_column, 0), system.point.take(edges, 0))
+        moment, force = np.split(borne.take(edge, 0), 2, 1)
+        turn, slide = (
+            each.take(columns, 0) * rates[:, None] for each in (system.turn, system.slide)
+        )
+        tilt = norm(cross(turn, moment) + cross(slide, force)) * ~system.ball[columns]
         # A pitch is a length too.
-        pitch = np.abs(dot(turn, force[edge])) * (dot(turn, slide) != 0)
-        shift = norm(cross(group_sums(edge, turn, len(edges)), force)) + np.bincount(edge, pitch)
+        pitch = np.abs(dot(turn, force)) * (dot(turn, slide) != 0)
+        shift = norm(cross(group_sums(edge, turn, len(edges)), borne[:, 3:])) + np.bincount(
+            edge, pitch
+        )
         length = system.edge_length[edges]
         # A body's own coordinates have no geometry that could be wrong.
         return (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count), length

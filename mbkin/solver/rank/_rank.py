@@ -29,7 +29,7 @@ from mbkin.solver.rank._reductions import (
     stressed_pairs,
     unlinked,
 )
-from mbkin.sparse._factor import Factor
+from mbkin.sparse._factor import LARGE_BLOCK, Factor
 
 NEAR = 1e-3
 # In a large mechanism a small fraction of the size is no small error for one loop.
@@ -38,8 +38,6 @@ _NEAR_IN_LOOP = 5e-3
 _NEAR_ADDED_UP = 0.1
 # No geometric error worth the name moves a singular value as far as this.
 _CLEAR = 0.1
-# A block of this many unknowns saves memory, and passes over its vectors, where it can.
-_LARGE = 5000
 # A misfit may exceed the tolerance by its own round-off.
 _ROOM = 1 + 1e-6
 # A residual this many times below every stage's own pivot comes of several stages together.
@@ -148,8 +146,7 @@ def decide_rank(closure: Closure, asked: float) -> Rank:
     entries = equations.jacobian(closure.reference)
     judge = _Judge(equations, prior)
     blocks = [
-        judge.block(Factor(layout, entries, prior.noise, solves=len(layout.columns) < _LARGE))
-        for layout in equations.plan.layouts
+        judge.block(Factor(layout, entries, prior.noise)) for layout in equations.plan.layouts
     ]
     factors = [block.factor for block in blocks]
     findings = [finding for block in blocks for finding in block.findings]
@@ -213,7 +210,7 @@ class _Judge:
             return False  # A single loop has no stages.
         weak = [(each.vector, each.residual) for each in block.findings if each.vector is not None]
         # Any large structure has weak motions, which fade towards its supports.
-        if weak and (factor.shape[1] < _LARGE or geared_rows(self.equations, factor).any()):
+        if weak and (factor.shape[1] < LARGE_BLOCK or geared_rows(self.equations, factor).any()):
             if any(fades(np.abs(vector), max(residual, noise)) for vector, residual in weak):
                 return True
             if has_extreme_ratio(self.equations, factor):
@@ -256,7 +253,7 @@ class _Judge:
             yield _Finding(float(factor.values[factor.zero].max()), True)
         if not len(waiting) and (weakest := factor.weakest_vector()) is not None:
             yield _Finding(self._misfit(factor, weakest, 1.0, locked)[0], False)
-        count, far = 1 + (factor.shape[1] < _LARGE), 0
+        count, far = 1 + (factor.shape[1] < LARGE_BLOCK), 0
         while len(waiting) and far < 2:
             batch, waiting, count = waiting[:count], waiting[count:], 2 * count
             for index, vector in zip(batch, factor.lift(factor.right[batch].T).T, strict=True):
@@ -269,7 +266,7 @@ class _Judge:
                     far = 0
                     yield _Finding(misfit, False, value, NearVector(factor, vector, misfit), vector)
                 else:
-                    far += 1 + (value > _CLEAR or len(vector) >= _LARGE)
+                    far += 1 + (value > _CLEAR or len(vector) >= LARGE_BLOCK)
                     weak = value <= min(2 * self.thresholds.searched_zero, _CLEAR)
                     yield _Finding(misfit, False, value, vector=vector if weak else None)
                     if far >= 2:

@@ -39,7 +39,7 @@ _SAMPLES = 3
 
 def mode_sizes(factor: Factor) -> Floats:
     """How much each column moves in a block's modes, where the fastest moves by one."""
-    if 1 < factor.nullity <= _FEW_MODES:
+    if factor.nullity <= _FEW_MODES:
         vectors = factor.null_basis()
     else:
         count = min(factor.nullity, _SAMPLES)
@@ -96,7 +96,7 @@ def unlinked(peeling: Peeling, dropped: Bools, noise: float) -> Unlinked:
 
 def _stress_sample(factor: Factor) -> Floats:
     sides = np.random.default_rng(0).standard_normal((factor.shape[0], _SAMPLES))
-    return factor.solver.unreachable(sides)
+    return factor.unreachable(sides)
 
 
 def _cancelled(thresholds: Thresholds) -> float:

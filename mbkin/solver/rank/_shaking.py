@@ -57,7 +57,7 @@ def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
         change = np.zeros(rates.shape[::-1])
         for factor in rank.factors:
             if factor.nullity:
-                change[factor.layout.columns] = -factor.solver.solve(sides[factor.layout.rows])
+                change[factor.layout.columns] = -factor.solve(sides[factor.layout.rows])
         moves = screws * rates[..., None] + system.screws * (change.T * system.unit)[..., None]
         yield system.body_twists(moves)
 
@@ -71,5 +71,5 @@ def stress_changes(rank: Rank, stresses: Floats) -> Floats:
     for factor in rank.factors:
         if rank.stresses(factor):
             own = pulls[factor.layout.columns]
-            change[factor.layout.rows] = -factor.solver.solve_transposed(own)
+            change[factor.layout.rows] = -factor.solve_transposed(own)
     return change
