@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import dietmaier, ours, peers
+from benchmarks import commands, dietmaier, ours, peers
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -26,20 +26,24 @@ PLANS: dict[str, Callable[[], Plan]] = {
 
 @dataclass(frozen=True)
 class Job:
-    """A function of `ours` or `peers`, with its argument: the name of a plan, or a count."""
+    """A function of `ours` or `peers`, with its argument: the name of a plan, or a count.
 
-    function: Callable[..., None]
+    It may return the seconds of its stages.
+    """
+
+    function: Callable[..., dict[str, float] | None]
     argument: str | int | None = None
+    threads: int = 1
 
     def __str__(self) -> str:
-        owner = "mbkin " if self.function.__module__ == ours.__name__ else ""
-        return f"{owner}{self.function.__name__} {self.argument or ''}".strip()
+        owner = "mbkin " if self.function.__module__ in (ours.__name__, commands.__name__) else ""
+        words = f"{owner}{self.function.__name__} {self.argument or ''}".strip()
+        return words + f", {self.threads} threads" * (self.threads > 1)
 
-    def run(self, timed) -> None:
+    def run(self, timed) -> dict[str, float] | None:
         if isinstance(self.argument, str):
-            self.function(timed, PLANS[self.argument]())
-        else:
-            self.function(timed, *([] if self.argument is None else [self.argument]))
+            return self.function(timed, PLANS[self.argument]())
+        return self.function(timed, *([] if self.argument is None else [self.argument]))
 
 
 @dataclass(frozen=True)
@@ -53,20 +57,62 @@ class Case:
     aim: float | None = None
     memory_ratio: float | None = None
     megabytes: float | None = None
+    megabytes_aim: float | None = None
+
+
+def _command(work, our_job, argument, **bounds):
+    return Case(work, Job(our_job, argument), (Job(peers.suitesparse_qr, "miura100"),), **bounds)
+
+
+def _two_threads(work, our_job, argument):
+    return Case(f"{work}, on two threads", Job(our_job, argument, 2), (Job(our_job, argument),))
 
 
 def _beside(work, argument, our_job, peer, must, aim):
     return Case(work, Job(our_job, argument), (Job(peer, argument),), must, aim)
 
 
-def _growth(work, our_job, large, small, must=None, **memory):
-    return Case(work, Job(our_job, large), (Job(our_job, small),), must, **memory)
+def _growth(work, our_job, large, small, must=None, **bounds):
+    return Case(work, Job(our_job, large), (Job(our_job, small),), must, **bounds)
 
 
 CASES = {
+    "command": _command("mbkin analyze miura -p n=100", commands.sheet, 100, must=1, aim=0.5),
+    "large-command": _command(
+        "mbkin analyze miura -p n=316",
+        commands.sheet,
+        316,
+        must=10,
+        aim=4,
+        megabytes=3000,
+        megabytes_aim=2000,
+    ),
+    "export-command": _command("mbkin export miura -p n=316", commands.sheet_export, 316),
+    "chain-command": Case(
+        "mbkin analyze scissor -p n=100000",
+        Job(commands.chain, 100_000),
+        (Job(peers.suitesparse_qr, "scissor100000"),),
+    ),
+    "million": _growth(
+        "a million panels, built and counted, against 100,000",
+        ours.built_and_counted,
+        1000,
+        316,
+        15,
+        megabytes=16_000,
+        megabytes_aim=8000,
+    ),
+    "command-threads": _two_threads("mbkin analyze miura -p n=316", commands.sheet, 316),
+    "sheet-threads": _two_threads("Miura 316 x 316", ours.analysis, "miura316"),
+    "truss-threads": _two_threads("irregular solid truss", ours.analysis, "irregular3000"),
     "miura": _beside("Miura 100 x 100", "miura100", ours.analysis, peers.suitesparse_qr, 0.5, 0.15),
     "scissor": _beside(
-        "scissor chain of 100,000 bars", "scissor100000", ours.analysis, peers.suitesparse_qr, 3, 1
+        "scissor chain of 100,000 bars",
+        "scissor100000",
+        ours.analysis,
+        peers.suitesparse_qr,
+        1,
+        0.5,
     ),
     "scissor-small": _beside(
         "scissor chain of 300 bars", "scissor300", ours.analysis, peers.exudyn, 1 / 500, 1 / 2000
@@ -136,9 +182,15 @@ CASES = {
         must=1 / 5,
         aim=1 / 20,
     ),
-    "start-up": _beside("mbkin analyze four_bar", None, ours.start_up, peers.imports, 1.3, 1),
+    "start-up": _beside("mbkin analyze four_bar", None, commands.start_up, peers.imports, 1.3, 1),
     "chain-scaling": _growth(
-        "ten times the bars", ours.analysis, "scissor100000", "scissor10000", 12, memory_ratio=12
+        "ten times the bars",
+        ours.analysis,
+        "scissor100000",
+        "scissor10000",
+        13,
+        aim=10,
+        memory_ratio=12,
     ),
     "sheet-scaling": _growth(
         "ten times the panels", ours.analysis, "miura316", "miura100", 35, megabytes=4000

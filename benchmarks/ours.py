@@ -1,8 +1,5 @@
 """mbkin's jobs. Each prepares its input, hands the work to `timed`, and checks the answer."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -10,7 +7,7 @@ import numpy as np
 
 import mbkin
 from benchmarks import problems, robots
-from benchmarks.plans import build, misfit
+from benchmarks.plans import build, misfit, sheet_redundancy
 from benchmarks.problems import require
 from mbkin.geometry import Screw
 
@@ -33,6 +30,13 @@ def analysis(timed, plan):
         return result, result.mobility, result.redundant, result.modes[0].screws().pitch
 
     _check(plan, timed(work)[0])
+
+
+def built_and_counted(timed, n):
+    """The catalogue's sheet of n x n panels, from its file to its counts."""
+    result = timed(lambda: mbkin.analyze(mbkin.load("miura", n=n)))
+    found = result.mobility, result.redundant
+    require(found == (1, sheet_redundancy(n)), f"mobility and redundancy are {found}")
 
 
 def report(timed, plan):
@@ -193,11 +197,3 @@ def screws(timed, count):
     twists, expected = problems.random_screws(count)
     found = timed(lambda: Screw.from_twist(twists))
     problems.check_screws((found.point, found.direction, found.pitch), expected)
-
-
-def start_up(timed):
-    command = [sys.executable, "-m", "mbkin", "analyze", "four_bar"]
-    # The peers' imports read cached bytecode, so ours must be allowed to.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    text = timed(lambda: subprocess.check_output(command, text=True))
-    require("mobile, with 1 freedom" in text.splitlines()[0], f"the report reads {text!r}")

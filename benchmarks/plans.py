@@ -55,10 +55,15 @@ def _names(prefix, keys):
     return {key: f"{prefix}{number}" for number, key in enumerate(shuffled(keys))}
 
 
+def sheet_redundancy(n: int, mobility: int = 1) -> int:
+    """Six equations at each inner vertex, less the creases that are not free."""
+    return 6 * (n - 1) ** 2 - (2 * n * (n - 1) - mobility)
+
+
 def miura(n: int, *, flat: bool = False) -> Plan:
     """n x n panels, of which one corner is the ground."""
     mobility = 2 * (n - 1) if flat else 1
-    plan = Plan(f"Miura {n} x {n}", mobility, 4 * n * n - 10 * n + 6 + mobility)
+    plan = Plan(f"Miura {n} x {n}", mobility, sheet_redundancy(n, mobility))
     node = _names("n", itertools.product(range(n + 1), repeat=2))
     panel = _names("p", itertools.product(range(n), repeat=2)) | {(0, 0): "ground"}
     height = 0.0 if flat else 0.6

@@ -3,7 +3,8 @@
 import os
 
 # Before NumPy loads; the jobs' processes inherit it.
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+THREADS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
+os.environ.update(dict.fromkeys(THREADS, "1"))
 
 import argparse
 import multiprocessing
@@ -30,6 +31,7 @@ class Figures(NamedTuple):
     seconds: float
     runs: int
     megabytes: float
+    stages: dict[str, float] | None
 
 
 def processor_time() -> float:
@@ -54,13 +56,14 @@ def measure_here(job: Job, cpu: bool) -> Figures:
             del answer
 
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Peers chatter.
-    job.run(timed)
+    stages = job.run(timed)
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Figures(min(times), len(times), max(peaks) * bytes_per_unit / 1e6)
+    return Figures(min(times), len(times), max(peaks) * bytes_per_unit / 1e6, stages)
 
 
 @cache
 def measure(job: Job, cpu: bool) -> Figures:
+    os.environ.update(dict.fromkeys(THREADS, str(job.threads)))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure_here, job, cpu).result()
 
@@ -75,12 +78,14 @@ def run_case(case: Case, options: argparse.Namespace) -> bool:
     jobs = {"ours": [case.job], "others": case.against, None: [case.job, *case.against]}
     for job in jobs[options.only]:
         try:
-            figures[job] = seconds, runs, megabytes = measure(job, options.cpu)
+            figures[job] = seconds, runs, megabytes, stages = measure(job, options.cpu)
         except Exception as error:
             cure = '; install the peers with pip install ".[bench]"'
-            print(f"  {job!s:<36} FAILED: {error!r}{cure * isinstance(error, ImportError)}")
+            print(f"  {job!s:<44} FAILED: {error!r}{cure * isinstance(error, ImportError)}")
         else:
-            print(f"  {job!s:<36} {seconds:10.4g} s {megabytes:7,.0f} MB   best of {runs}")
+            print(f"  {job!s:<44} {seconds:10.4g} s {megabytes:7,.0f} MB   best of {runs}")
+            if stages:
+                print("    " + ", ".join(f"{name} {each:.2f} s" for name, each in stages.items()))
     if len(figures) < len(jobs[options.only]):
         return False
     return bool(options.only) or all(list(_judge(case, figures)))
@@ -94,7 +99,9 @@ def _judge(case: Case, figures: dict[Job, Figures]):
         yield _within("time", ratio, times, must=case.must, aim=case.aim)
         yield _within("memory", own.megabytes / other.megabytes, times, must=case.memory_ratio)
     if case.megabytes:
-        yield _within("peak", own.megabytes, "{:,.0f} MB".format, must=case.megabytes)
+        yield _within(
+            "peak", own.megabytes, "{:,.0f} MB".format, must=case.megabytes, aim=case.megabytes_aim
+        )
 
 
 def _within(what, value, show, **bounds) -> bool:
@@ -123,7 +130,7 @@ def main() -> int:
     sys.stdout.reconfigure(line_buffering=True)
     print(
         f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}, "
-        f"{platform.machine()}, one BLAS thread, {'processor' if options.cpu else 'wall'} time"
+        f"{platform.machine()}, one thread unless a job says so, {'processor' if options.cpu else 'wall'} time"
     )
     missed = []
     for name in options.cases or CASES:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.geometry._rigid import twist_about
+from mbkin.geometry._rigid import norm, twist_about
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._shaking import twist_changes
@@ -17,9 +17,12 @@ _MOTIONS = 10
 def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
     """(bodies, 2): translations and rotations."""
     system, idle, random = rank.system, rank.idle, np.random.default_rng(0)
-    rates = inputs.sample(random, _MOTIONS)
+    if not rank.mobility:
+        return np.zeros((len(system.tables.bodies), 2), np.intp)
+    motions = _MOTIONS if rank.mobility > 1 else 1
+    rates = inputs.sample(random, motions)
     if idle.count:
-        rates += [idle.rates(spins) for spins in random.standard_normal((_MOTIONS, idle.count))]
+        rates += [idle.rates(spins) for spins in random.standard_normal((motions, idle.count))]
     middles = system.tables.middles(np.arange(len(system.tables.bodies)))
     twists = system.body_twists(system.screws * rates[..., None])
     own, *changes = (
@@ -33,6 +36,9 @@ def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
 
 def _clear_rank(matrices: Floats, changes: list[Floats], floor: float) -> Ints:
     """The number of singular values that none of the changes could have made out of zero."""
+    if matrices.shape[1] == 1:
+        doubt = 2 * np.max([norm(change[:, 0]) for change in changes], axis=0)
+        return np.asarray(norm(matrices[:, 0]) > np.maximum(doubt, floor), np.intp)
     left, values, right = np.linalg.svd(matrices)
     count = values.shape[1]
     clear = values > floor

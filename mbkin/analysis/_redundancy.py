@@ -7,16 +7,17 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.sparse import csc_array
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, direction_words
 from mbkin.equations._transmission import Transmission
-from mbkin.geometry._rigid import norm, wrench_about
+from mbkin.geometry._rigid import cross, norm
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._shaking import stress_changes
 from mbkin.sparse._factor import Factor
-from mbkin.sparse._groups import Sum, bounds, components, ranges, split_by
+from mbkin.sparse._groups import bounds, components, order_by, ranges, renumbered, split_by
 
 # A full basis of a block's self-stresses is dense: rows times their number squared, in work.
 _MOST_WORK = 3e9
@@ -54,7 +55,7 @@ class Stresses:
         self._bases: dict[Factor, Floats] = {}
         tables = self.system.tables
         # Joints, then couplings: the order of everything that can carry a self-stress.
-        self.names = [*tables.joint_index, *(coupling.name for coupling in tables.couplings)]
+        self.names = [*tables.joints.names(), *(coupling.name for coupling in tables.couplings)]
         # A loop of closed welds alone has rows but no unknowns, and so belongs to no block.
         self.bare_rows: Ints = np.flatnonzero(
             np.bincount(self.equations.row, minlength=self.equations.shape[0]) == 0
@@ -105,9 +106,9 @@ class Stresses:
             return []
         changes = stress_changes(self.rank, self._sample)
         items, loads = self.loads(np.arange(len(changes)), np.c_[self._sample, changes])
-        sizes = np.linalg.norm(loads, axis=1)
+        sizes = norm(loads.swapaxes(1, 2))
         carrying = sizes[:, :_SAMPLES].max(1) > self.floor + 2 * sizes[:, _SAMPLES:].max(1)
-        return sorted(self.names[item] for item in items[carrying].tolist())
+        return sorted(map(self.names.__getitem__, items[carrying].tolist()))
 
     @cached_property
     def _carrying(self) -> set[str]:
@@ -122,23 +123,25 @@ class Stresses:
     def _row_loads(self) -> tuple[Ints, Floats, Ints]:
         """For every row in turn: the items that it loads, their wrenches, and where rows begin.
 
-        A wrench is (moment about the item's point, force times a length near it).
+        A wrench is a column: (moment about the item's point, force times a length near it).
         """
         system, closure = self.system, self.rank.closure
         through = Transmission(closure)
-        real = through.edge < system.joint_count
-        terms, items = through.term[real], through.edge[real]
-        wrenches = through.wrenches(closure.reference)[terms] * through.sign[real, None]
-        wrenches = wrench_about(wrenches, system.point[items])
-        wrenches[:, 3:] *= system.edge_length[items, None]
+        real = np.flatnonzero(through.edge < system.joint_count)
         couplings = np.arange(closure.couplings.count)
         first_coupling = closure.loops.count * closure.loops.height + closure.rods.count
-        rows = np.r_[through.row[terms], first_coupling + couplings]
-        items = np.r_[items, system.joint_count + couplings]
-        wrenches = np.concatenate([wrenches, np.tile(np.eye(6)[0], (len(couplings), 1))])
-        order = np.argsort(rows, kind="stable")
-        starts = np.searchsorted(rows[order], np.arange(self.equations.shape[0] + 1))
-        return items[order], wrenches[order], starts
+        rows = np.r_[through.row[through.term[real]], first_coupling + couplings]
+        order = order_by(rows, self.equations.shape[0])
+        is_joint = order < len(real)
+        passages = real[order[is_joint]]
+        edges = through.edge[passages]
+        own = through.wrenches(closure.reference).take(through.term[passages], 0)
+        own[:, :3] -= cross(system.point.take(edges, 0), own[:, 3:])
+        own[:, 3:] *= system.edge_length[edges, None]
+        wrenches = np.zeros((6, len(rows)))
+        wrenches[0], wrenches[:, is_joint] = 1, own.T * through.sign[passages]
+        items = np.r_[through.edge[real], system.joint_count + couplings][order]
+        return items, wrenches, bounds(np.bincount(rows, minlength=self.equations.shape[0]))
 
     def loads(self, rows: Ints, multipliers: Floats) -> tuple[Ints, Floats]:
         """The joints and couplings that some rows touch, and their loads (items, 6, k).
@@ -147,13 +150,14 @@ class Stresses:
         """
         all_items, wrenches, starts = self._row_loads
         counts = starts[rows + 1] - starts[rows]
-        picked, source = ranges(starts[rows], counts), np.repeat(np.arange(len(rows)), counts)
-        items, item = np.unique(all_items[picked], return_inverse=True)
-        slots = (6 * item[:, None] + np.arange(6)).ravel()
-        total = Sum(
-            slots, np.repeat(source, 6), wrenches[picked].ravel(), (6 * len(items), len(rows))
-        )
-        loads = total(multipliers).reshape(len(items), 6, multipliers.shape[1])
+        picked = ranges(starts[rows], counts)
+        items, item = renumbered(all_items[picked], len(self.names))
+        loads = np.empty((6, len(items), multipliers.shape[1]))
+        spread = csc_array((np.empty(len(item)), item, bounds(counts)), (len(items), len(rows)))
+        for total, component in zip(loads, wrenches, strict=True):
+            spread.data = component[picked]
+            total[:] = np.asarray(spread @ multipliers)
+        loads = loads.swapaxes(0, 1)
         for index in np.flatnonzero(np.isin(items, self._coupled)).tolist():
             screws = self.system.local_screws(items[index : index + 1])[0]
             screws[:, 3:] /= self.system.edge_length[items[index]]

@@ -88,13 +88,16 @@ def _on_geometry(survey: Survey) -> Verdict:
 def _judged(rank: Rank, outcome: Outcome) -> Verdict:
     factor, found = outcome.factor, outcome.found
     if outcome.walked:
-        return Verdict("mobile", factor.nullity, "numerical", f"{_walked(outcome.walked)}.")
+        return Verdict("mobile", factor.nullity, "numerical", f"{_walked(rank, outcome.walked)}.")
+    if outcome.shortage:
+        words = f"The test for a real motion was skipped: {outcome.shortage}. The counts stand."
+        return Verdict("undecided", None, "unknown", words)
     if outcome.skipped:
         words = "Too many parts are singular to search them all." + _RAISE_BUDGET
         return Verdict("undecided", None, "unknown", words)
     part = _part(rank, factor)
     if found and found.walked:
-        return _singular(found, _walked(found.walked), part)
+        return _singular(found, _walked(rank, found.walked), part)
     if outcome.order is not None:
         when = f"at order {outcome.order}" if outcome.order else "at second order or later"
         words = f"In {part}, a self-stress blocks all motion {when}.{_stiffening(outcome)}"
@@ -140,7 +143,9 @@ def _part(rank: Rank, factor: Factor) -> str:
     return f"the part with {listed(names)}{', ...' * (len(columns) > 3)}"
 
 
-def _walked(walk: Walk) -> str:
+def _walked(rank: Rank, walk: Walk) -> str:
     gap = f"joints closed to {max(walk.error, 1e-16):.0e} of the size"
-    gap += ", so closed only by the tolerance" * (walk.error > DEFAULT_TOLERANCE)
+    # In a very long mechanism, round-off alone piles up beyond the default tolerance.
+    exact = max(DEFAULT_TOLERANCE, rank.thresholds.tight * (not rank.thresholds.rounded))
+    gap += ", so closed only by the tolerance" * (walk.error > exact)
     return f"A path of closed poses was followed for {walk.distance:.2g} rad ({gap})"

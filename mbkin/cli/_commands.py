@@ -6,7 +6,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from mbkin._errors import InputError, MbkinError, ModelError, unknown_name
+from mbkin._errors import InputError, MbkinError, ModelError, OutputError, unknown_name
+from mbkin._memory import why_short
 from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
@@ -22,7 +23,7 @@ from mbkin.cli._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion import _move
 from mbkin.motion._motion import Motion, MotionError
-from mbkin.output.report._report import report, strict_json
+from mbkin.output.report._report import Report, report, strict_json
 from mbkin.output.report._typesetting import amount
 from mbkin.output.scene._driven import is_coordinate
 from mbkin.readers._catalogue import catalogue, catalogue_files
@@ -31,17 +32,20 @@ from mbkin.readers._load import load
 if TYPE_CHECKING:
     from mbkin.output.scene._subjects import Subject
 
+# From this size on, the stages take long enough to be announced.
+_MANY_JOINTS = 10_000
+
 
 def analyze(options: Namespace, console: Console) -> None:
     """Report whether and how a model moves."""
-    console.show(_analysis_report(_analyse(options), options, console))
+    console.show(_analysis_report(_analyse(options, console), options, console))
 
 
 def export(options: Namespace, console: Console) -> None:
     """Write the modes and their screw axes as a ParaView scene."""
     if as_file := ending(options) in FIGURE_ENDINGS:
         require_picture(options, as_file=True)
-    result = _analyse(options)
+    result = _analyse(options, console)
     text = _analysis_report(result, options, console)
     _show(result, text, options, console, as_file=as_file, modes=True)
 
@@ -73,7 +77,7 @@ def view(options: Namespace, console: Console) -> None:
         subject = outcome if isinstance(outcome, Motion) else outcome.motion
         text = _motion_report(outcome, options, console, options.verdict, None)
     else:
-        subject = _analyse(options)
+        subject = _analyse(options, console)
         text = _analysis_report(subject, options, console)
     if isinstance(subject, Motion) and not len(subject):
         console.show(text)
@@ -128,12 +132,18 @@ def _load(options: Namespace, edit: Callable[[Mechanism], None] | None = None) -
     return moved_to(mechanism, options)
 
 
-def _analyse(options: Namespace, mechanism: Mechanism | None = None) -> _analysis.Analysis:
-    mechanism = _load(options) if mechanism is None else mechanism
-    inputs = _coordinates(mechanism, options.inputs)
-    return _analysis.analyze(
-        mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
-    )
+def _analyse(
+    options: Namespace, console: Console, mechanism: Mechanism | None = None
+) -> _analysis.Analysis:
+    if mechanism is None:
+        with console.waiting("still building the model"):
+            mechanism = _load(options)
+    inputs, joints = _coordinates(mechanism, options.inputs), len(mechanism.joints)
+    built = f"{amount(len(mechanism.bodies) - 1, 'body', 'bodies')}, {amount(joints, 'joint')}"
+    with console.waiting(f"{built}; counting the freedoms", at_once=joints >= _MANY_JOINTS):
+        return _analysis.analyze(
+            mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
+        )
 
 
 def _coordinates(mechanism: Mechanism, words: list[str] | None) -> list[str] | None:
@@ -189,9 +199,16 @@ def _require_complete(outcome: Motion | MotionError | None) -> None:
 
 
 def _analysis_report(result: _analysis.Analysis, options: Namespace, console: Console) -> str:
-    advice = "; --no-verdict is quicker" * options.verdict
-    with console.waiting(f"the mobility is {result.mobility:,}; still working{advice}"):
-        return _report(result, options, verdict=options.verdict, modes=options.modes)
+    """Each stage begins by saying what is known by then."""
+    written = _report(result, options, verdict=options.verdict, modes=options.modes)
+    known = f"mobility {result.mobility:,}, redundant {result.redundant:,}"
+    at_once = len(result._tables.joints) >= _MANY_JOINTS
+    if options.verdict:
+        doing = "testing whether it really moves (--no-verdict skips this)"
+        with console.waiting(f"{known}; {doing}", at_once=at_once):
+            known += f", verdict {result.verdict}"
+    with console.waiting(f"{known}; writing the report", at_once=at_once):
+        return written.json if options.json else written.text
 
 
 def _motion_report(
@@ -202,13 +219,14 @@ def _motion_report(
     watched: list[str] | None,
 ) -> str:
     with console.waiting("searching the path for singularities" if search else "still working"):
-        return _report(outcome, options, singularities=search, coordinates=watched)
+        written = _report(outcome, options, singularities=search, coordinates=watched)
+        return written.json if options.json else written.text
 
 
 def _report(
     subject: _analysis.Analysis | Motion | MotionError, options: Namespace, **more: Any
-) -> str:
-    written = report(
+) -> Report:
+    return report(
         subject,
         bodies=options.body or None,
         pairs=options.pair or options.pairs,
@@ -217,13 +235,15 @@ def _report(
         jacobian=options.jacobian,
         **more,
     )
-    return written.json if options.json else written.text
 
 
 def _show(
     subject: Subject, text: str, options: Namespace, console: Console, *, as_file: bool, modes: bool
 ) -> None:
     choices = choices_of(options, axes=True, modes=modes)
-    announce(
-        text, *write_picture(subject, choices, options, console, as_file=as_file), options, console
-    )
+    try:
+        written, where = write_picture(subject, choices, options, console, as_file=as_file)
+    except MemoryError as error:
+        console.show(text)
+        raise OutputError(f"the picture was skipped: {why_short(error)}") from None
+    announce(text, written, where, options, console)

@@ -16,6 +16,7 @@ from mbkin.output.files._safe_text import printable
 QUIET_SECONDS = 1.0
 PATIENT_SECONDS = 3.0
 _SECONDS_BETWEEN_UPDATES = {True: 0.1, False: 5.0}  # on a terminal, in a log
+_SECONDS_BETWEEN_COUNTS = {True: 1.0, False: 15.0}
 
 
 class UsageError(Exception):
@@ -58,9 +59,7 @@ class Console:
             if time.monotonic() < due:
                 return
             due = time.monotonic() + _SECONDS_BETWEEN_UPDATES[live]
-            line = f"{doing}: {fraction:4.0%}"
-            self._progress_shown = line if live else ""
-            _to_stderr(f"\r{line}" if live else f"{line}\n")
+            self._update(f"{doing}: {fraction:4.0%}", live)
 
         try:
             yield update
@@ -68,15 +67,30 @@ class Console:
             self._clear_progress()
 
     @contextmanager
-    def waiting(self, message: str) -> Iterator[None]:
-        """Explain a long wait for work that cannot tell how far it is."""
-        timer = threading.Timer(PATIENT_SECONDS, self.say, [message])
-        timer.daemon = True
-        timer.start()
+    def waiting(self, message: str, *, at_once: bool = False) -> Iterator[None]:
+        """Explain a long wait for work that cannot tell how far it is, and count its seconds."""
+        done, start, live = threading.Event(), time.monotonic(), sys.stderr.isatty()
+
+        def count() -> None:
+            if not at_once and not done.wait(PATIENT_SECONDS):
+                self.say(message)
+            while not done.wait(_SECONDS_BETWEEN_COUNTS[live]):
+                self._update(f"  {time.monotonic() - start:.0f} s", live)
+
+        if at_once:
+            self.say(message)
+        counter = threading.Thread(target=count, daemon=True)
+        counter.start()
         try:
             yield
         finally:
-            timer.cancel()
+            done.set()
+            counter.join()
+            self._clear_progress()
+
+    def _update(self, line: str, live: bool) -> None:
+        self._progress_shown = line if live else ""
+        _to_stderr(f"\r{line}" if live else f"{line}\n")
 
     def _clear_progress(self) -> None:
         if self._progress_shown:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin._memory import ShortageError
 from mbkin.cli._console import ClosedPipeError, Console, UsageError, open_console
 
 DONE, FAULT, WRONG_USAGE = 0, 1, 2
@@ -28,8 +29,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MbkinError as error:
             console.say(f"mbkin: error: {error}")
             return WRONG_USAGE if isinstance(error, InputError) else FAULT
-        except MemoryError:
-            console.say("mbkin: error: out of memory; use a smaller model or fewer steps")
+        except MemoryError as error:
+            why = f"the work would not fit: {error}" if isinstance(error, ShortageError) else ""
+            console.say(
+                f"mbkin: error: {why or 'out of memory'}; use a smaller model or fewer steps"
+            )
             return FAULT
         except KeyboardInterrupt as interrupt:
             console.say("; ".join(["mbkin: interrupted", *map(str, interrupt.args)]))

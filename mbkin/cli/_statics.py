@@ -85,7 +85,7 @@ def run_influence(options: Namespace, console: Console) -> None:
             "--moment z"
         )
     with console.waiting("still working"):
-        line = influence(_held(mechanism, options), options.joint, **component)
+        line = influence(_held(mechanism, options, console), options.joint, **component)
         assert isinstance(line, InfluenceLine)
         text = _printed(statics_forms(line, options.body or None), options)
     deliver(
@@ -111,7 +111,7 @@ def _poses(
 ) -> tuple[Analysis | Motion, MotionError | None]:
     """One pose, or as much of the motion as there is, with what cut it short."""
     if not _commands._wants_motion(options):
-        return _held(mechanism, options), None
+        return _held(mechanism, options, console), None
     if options.inputs:
         raise InputError("--inputs holds one pose, and the drives a motion; leave out one of them")
     outcome = _commands._follow(options, console, mechanism)
@@ -122,14 +122,14 @@ def _poses(
     return outcome.motion, outcome
 
 
-def _held(mechanism: Mechanism, options: Namespace) -> Analysis:
+def _held(mechanism: Mechanism, options: Namespace, console: Console) -> Analysis:
     """Without `--inputs`, the joints or measures that set the pose hold it too, if they can."""
     names = [quantities.name for quantities in options.at]
     inner = {*mechanism.joints, *mechanism.measures} if names and not options.inputs else set()
     if inner and all(inner & {name, name.rpartition(".")[0]} for name in names):
         with suppress(InputError):
             return analyze(mechanism, tolerance=options.tolerance, inputs=names)
-    return _commands._analyse(options, mechanism)
+    return _commands._analyse(options, console, mechanism)
 
 
 def _reword(*remarks: list[str]) -> None:

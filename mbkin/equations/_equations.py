@@ -70,8 +70,7 @@ class Equations:
         self.closure, self.system, self.has_progress = closure, closure.system, progress
         self._extra = extra
         families = [closure.loops, closure.rods, closure.couplings, *extra, *driven]
-        self._all_families = families
-        self._families = [family for family in families if family.count] or [closure.couplings]
+        self._set_families(families)
         self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
         starts = bounds(np.array([family.count for family in driven], np.intp)).tolist()
         self._turns = [
@@ -94,8 +93,6 @@ class Equations:
         self.row: Ints = ranges(bounds(heights)[group], heights[group])
         self.column: Ints = np.repeat(column, heights[group])
         self.row_group: Ints = np.repeat(np.arange(len(heights)), heights)
-        ends = bounds(np.array([len(f.column) * f.height for f in self._families])).tolist()
-        self._spans = list(zip(self._families, map(slice, ends, ends[1:]), strict=True))
         self._entry_count, unknowns = len(self.row), np.arange(total)
         self._latest: tuple[Pose | None, Floats] = None, np.empty(0)
         self._entries: Ints | None = None
@@ -114,13 +111,28 @@ class Equations:
         self.block_of_column: Ints = block[unknowns]
         self.block_of_row: Ints = block[total + self.row_group]
         self.columns: Ints = unknowns[: len(unknowns) - progress]
-        self.unit = self.system.unit[self.columns]
         self.shape = len(self.row_group), len(unknowns)
+        self._set_units()
+
+    def _set_families(self, families: list[Rows]) -> None:
+        self._all_families = families
+        self._families = [family for family in families if family.count] or [self.closure.couplings]
+        ends = bounds(np.array([len(f.column) * f.height for f in self._families])).tolist()
+        self._spans = list(zip(self._families, map(slice, ends, ends[1:]), strict=True))
+
+    def _set_units(self) -> None:
+        self.unit = self.system.unit[self.columns]
         self._entry_unit = np.append(self.unit, 1.0)[self.column]
 
     def of(self, closure: Closure) -> Equations:
         """The same blocks in another geometry of the same mechanism."""
-        return Equations(closure, self._extra, near=self.columns)
+        twin = copy(self)
+        twin.closure, twin.system, twin._latest = closure, closure.system, (None, np.empty(0))
+        twin._set_families(
+            [closure.loops, closure.rods, closure.couplings, *self._all_families[3:]]
+        )
+        twin._set_units()
+        return twin
 
     @property
     def row_numbers(self) -> Ints:

@@ -57,7 +57,7 @@ class Tables:
         self.springs: dict[str, Spring] = ledger.by_name("spring")
         self.shapes = mechanism.shapes
         self._nodes = ledger.nodes.snapshot()
-        world_nodes = np.array(ledger.node_points).reshape(-1, 3)
+        self.world_nodes = world_nodes = np.array(ledger.node_points).reshape(-1, 3)
         points, points_b = self._read_joints(ledger, self._read_bodies(ledger))
 
         on_moving = distinct(self.carried[self.carried_from[1] :])
@@ -108,6 +108,7 @@ class Tables:
         )
         self.axes: Floats = geometry[:, 6:-1].reshape(-1, MOST_AXES, 3)
         self.pitch: Floats = geometry[:, -1]
+        self.world_ends: Floats = geometry[:, :6].reshape(-1, 2, 3)
         return geometry[:, :3], geometry[:, 3:6]
 
     @cached_property
@@ -153,6 +154,10 @@ class Tables:
 
     def world(self, points: Floats) -> Floats:
         return self.centre + self.size * points
+
+    @cached_property
+    def kind_names(self) -> list[str]:
+        return list(map(list(KIND_CODES).__getitem__, self.kind.tolist()))
 
     def of_kind(self, kind: str) -> Ints:
         return np.flatnonzero(self.kind == KIND_CODES[kind])

@@ -21,6 +21,8 @@ _HAT[3:, :3, 3] = _EYE
 _BRACKET = np.zeros((6, 6, 6))
 _BRACKET[:3, :3, :3] = _BRACKET[:3, 3:, 3:] = _BRACKET[3:, 3:, :3] = _SKEW
 _BRACKET_OF_PAIRS = _BRACKET.swapaxes(1, 2).reshape(36, 6)
+_PAIRS = np.argwhere(_BRACKET.any(axis=1)).tolist()
+_OF_PAIRS = _BRACKET_OF_PAIRS[_BRACKET_OF_PAIRS.any(axis=1)]
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -64,9 +66,24 @@ def hat(twist: Floats) -> Floats:
 
 def summed_brackets(twists: Floats, screws: Floats) -> Floats:
     """The rates of change of screws that twists carry along, summed over the first axis."""
+    if twists[0].size > 6 * _MANY:
+        return _many_brackets(
+            *(each.reshape(len(each), -1, 6) for each in (twists, screws))
+        ).reshape(twists.shape[1:])
     inner = range(1, twists.ndim - 1)
     pairs = twists.transpose(*inner, -1, 0) @ screws.transpose(*inner, 0, -1)
     return (pairs.reshape(-1, 36) @ _BRACKET_OF_PAIRS).reshape(twists.shape[1:])
+
+
+def _many_brackets(twists: Floats, screws: Floats) -> Floats:
+    """Component by component, in runs that fit the processor's cache."""
+    sums = np.empty(twists.shape[1:])
+    for start in range(0, len(sums), _MANY):
+        run = slice(start, start + _MANY)
+        a, b = (each[:, run].transpose(2, 0, 1).copy() for each in (twists, screws))
+        products = [np.einsum("kn,kn->n", a[i], b[j]) for i, j in _PAIRS]
+        np.matmul(np.transpose(products), _OF_PAIRS, out=sums[run])
+    return sums
 
 
 def perpendiculars(axis: Floats) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from mbkin._memory import require_memory
 from mbkin._types import Floats, Ints
 from mbkin.sparse._dense_front import Front
 from mbkin.sparse._dissection import TRUNK
@@ -15,6 +16,9 @@ from mbkin.sparse._threads import side_by_side
 
 # With fewer fronts, starting threads costs more than they save.
 _LEAST_SHARED = 200
+# The least that was measured: for the square of the unknowns that a front completes, and for each
+# entry of the block until its rank is decided.
+_BYTES_PER_SQUARE, _BYTES_PER_ENTRY = 12, 40
 
 
 class Elimination:
@@ -26,7 +30,8 @@ class Elimination:
     def __init__(self, layout: Layout, entries: Floats, drop: float, reflections: bool) -> None:
         self._layout, self._entries = layout, entries
         self._drop, self._reflections = drop, reflections
-        count = len(layout.reaches)
+        count, widths = len(layout.reaches), np.diff(layout.ends, prepend=0)
+        require_memory(_BYTES_PER_SQUARE * float(widths @ widths) + _BYTES_PER_ENTRY * len(entries))
         # A plane mechanism in space has as many empty rows as others. A lone front is not worth it.
         is_used = np.full(len(layout.rows), count == 1)
         is_used[layout.row[entries != 0]] = True

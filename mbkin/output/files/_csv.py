@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from mbkin.output.files._safe_text import printable
 
 Rows: TypeAlias = Iterator[Iterable[object]]
+_PLAIN = {int, float, type(None)}
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
@@ -26,10 +28,17 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def _cell(value: object) -> object:
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, int | float):
         return value
-    text = printable(str(value))
+    return _text(str(value))
+
+
+@lru_cache(maxsize=256)
+def _text(value: str) -> str:
+    text = printable(value)
     is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return "'" + text if is_formula else text

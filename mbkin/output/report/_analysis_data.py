@@ -8,9 +8,13 @@ from dataclasses import asdict
 
 import numpy as np
 
+from mbkin._memory import require_memory, why_short
+from mbkin._types import Ints
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode, NearMode
+from mbkin.equations._tables import Tables
 from mbkin.model._kinds import labels
+from mbkin.motion._branch_shape import Freedoms
 from mbkin.motion._branches import Branch
 from mbkin.output.report._jacobian import jacobian_data
 from mbkin.output.report._loads import loads_data
@@ -26,9 +30,18 @@ from mbkin.output.report._selection import (
 )
 from mbkin.output.report._self_stresses import self_stresses_data
 from mbkin.output.scene._readings import MeasureRates, all_warnings
+from mbkin.solver.rank._rank import freeing_tolerance
 
 _COUNTS = "mobility", "redundant", "gruebler", "idle", "floating", "unknowns", "rows", "assembled"
 _VERDICT = "verdict", "finite_mobility", "standing", "evidence"
+# What is null if the memory is too small for more than the counts and the verdict.
+_DETAILS = (
+    *("inputs", "redundant_joints", "stressed_loops", "releases", "self_stresses", "singularities"),
+    *("branches", "complete", "freedoms", "frames", "measures", "angles", "limits", "jacobian"),
+    "modes",
+)
+# Measured: for each entry of the equations, and for each body's twists in several motions.
+_BYTES_PER_ENTRY, _BYTES_PER_BODY = 300, 6000
 
 
 def analysis_data(
@@ -49,13 +62,42 @@ def analysis_data(
         "notes": result.notes,
         "assembly": dict(result._tables.reading.chosen),
         "floating_parts": cuts.first("floating_parts", result.floating_parts, limits.findings),
-        "inputs": cuts.first("inputs", result.inputs, limits.names),
     }
+    try:
+        require_memory(_bytes_for_details(result))
+        own = Cuts()
+        details = _details(result, chosen, modes, singularities, limits, own)
+        cuts |= own
+    except MemoryError as error:
+        skipped = f"Modes, freedoms and redundant joints were skipped: {why_short(error)}."
+        near = [
+            {"misfit": each.misfit, "tolerance": freeing_tolerance(each.misfit)}
+            for each in result._rank.near
+        ]
+        details = dict.fromkeys(_DETAILS) | {"warnings": [*all_warnings(result), skipped]}
+        details["near_modes"] = near
+    return data | details | {"cut": cuts}
+
+
+def _bytes_for_details(result: Analysis) -> int:
+    motions = len(result.body_names) * (result.mobility > 1)
+    return _BYTES_PER_ENTRY * len(result._rank.entries) + _BYTES_PER_BODY * motions
+
+
+def _details(
+    result: Analysis,
+    chosen: Selection,
+    modes: Sequence[int | Mode] | None,
+    singularities: bool,
+    limits: Limits,
+    cuts: Cuts,
+) -> Data:
+    data: Data = {"inputs": cuts.first("inputs", result.inputs, limits.names)}
     data |= _redundancy(result, limits, cuts)
     data["self_stresses"] = self_stresses_data(result, limits)
     data |= _singularities(result, singularities, chosen, limits, cuts)
     bodies = result.body_names[1:] if chosen.bodies is None else chosen.bodies
-    data["freedoms"] = {body: result.freedoms(body)._asdict() for body in bodies}
+    data["freedoms"] = _freedoms(result, chosen.bodies)
     data["frames"] = None
     if chosen.frames:
         framed = chosen.bodies or cuts.first("frames", bodies, limits.bodies)
@@ -65,7 +107,16 @@ def analysis_data(
         data |= loads_data(result._system, limits, cuts)
     data["jacobian"] = jacobian_data(result, chosen.jacobian)[0]
     rates = MeasureRates(result, data["measures"])
-    return data | _modes(result, chosen, modes, rates, limits, cuts) | {"cut": cuts}
+    return data | _modes(result, chosen, modes, rates, limits, cuts)
+
+
+def _freedoms(result: Analysis, bodies: list[str] | None) -> Data:
+    if bodies is not None:
+        return {body: result.freedoms(body)._asdict() for body in bodies}
+    # The bodies are many, and their kinds of motion few.
+    kinds = [Freedoms(*divmod(code, 7))._asdict() for code in range(49)]
+    codes = (result._freedoms[1:] @ [7, 1]).tolist()
+    return dict(zip(result.body_names[1:], map(kinds.__getitem__, codes), strict=True))
 
 
 def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:
@@ -164,12 +215,11 @@ def _heading(mode: Mode, index: int | None) -> Data:
 
 
 def _mode(result: Analysis, mode: Mode, chosen: Selection, limits: Limits, cuts: Cuts) -> Data:
-    bodies, mechanism = chosen.bodies, result.mechanism
+    bodies, tables = chosen.bodies, result._tables
     kinds = mode.screws().kind[1:]
     if bodies is None:
         # Where a choice must be made: bodies that move, and of those the best connected.
-        ties = [mechanism.graph.degree["body", body] for body in result.body_names[1:]]
-        first = np.lexsort((np.negative(ties), kinds == "rest"))[: limits.bodies]
+        first = np.lexsort((-_ties(tables)[1:], kinds == "rest"))[: limits.bodies]
         bodies = [result.body_names[index + 1] for index in np.sort(first)]
         cuts.note("screws", len(bodies), len(kinds))
     data: Data = {
@@ -184,14 +234,24 @@ def _mode(result: Analysis, mode: Mode, chosen: Selection, limits: Limits, cuts:
     if chosen.frames:
         data["tilt_rates"] = {body: mode.tilt_rates(body) for body in bodies}
     if limits.details:
-        listed, records = set(bodies), mechanism.bodies
+        numbers = list(map(tables.body, bodies))
+        touching = np.flatnonzero(np.isin(tables.a, numbers) | np.isin(tables.b, numbers))
+        joints = (tables.joints[index] for index in touching.tolist())
         data["joint_rates"] = {
-            name: mode.joint_rate(name)
-            for name, joint in sorted(mechanism.joints.items())
-            if (joint.a in listed or joint.b in listed) and labels(joint.kind, mechanism.dim)
+            each.name: mode.joint_rate(each.name)
+            for each in joints
+            if labels(each.kind, tables.dim)
         }
         data["displacements"] = {
-            body: {node: mode.displacement(node, body) for node in records[body].nodes}
-            for body in bodies
+            body: {node: mode.displacement(node, body) for node in tables.bodies[number].nodes}
+            for body, number in zip(bodies, numbers, strict=True)
         }
     return data
+
+
+def _ties(tables: Tables) -> Ints:
+    """How many nodes, joints, measures and loads each body has."""
+    named = [body for each in tables.measures.values() for body in set(each.bodies)]
+    named += [load.body for load in tables.loads.values() if load.body is not None]
+    ends = np.r_[tables.a, tables.b, np.array(list(map(tables.body, named)), np.intp)]
+    return np.bincount(ends, minlength=len(tables.bodies)) + np.diff(tables.carried_from)

@@ -47,6 +47,10 @@ def analysis_text(data: Data, limits: Limits) -> str:
         *paragraph(data["evidence"] or "", hanging=0),
         *section(_model(data), _counts(data)),
         *remarks(data),
+    ]
+    if data["modes"] is None:
+        return "\n".join(lines)
+    lines += [
         *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
         *section("Singularities in this pose", _singularities(data)),
         *section("Redundancy", _redundancy(data, limits.names)),

@@ -135,7 +135,7 @@ def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[str]) -> Ints:
         return _body_pairs(skeleton, pairs, "axodes")
     wanders = ~skeleton.particle
     wanders[0] = False
-    one_axis = np.array([joint.kind in _ONE_AXIS for joint in skeleton.joints], dtype=bool)
+    one_axis = np.array([kind in _ONE_AXIS for kind in skeleton.tables.kind_names], dtype=bool)
     wanders[skeleton.joint_bodies[one_axis & (skeleton.joint_bodies == 0).any(axis=1)]] = False
     bodies = np.flatnonzero(wanders)
     if len(bodies) > DEFAULT_AXODES:

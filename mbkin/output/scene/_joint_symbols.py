@@ -36,8 +36,8 @@ class JointSymbols:
     ) -> None:
         self._skeleton, self._solid, self._poses = skeleton, not skeleton.large, poses
         joints, couplings = skeleton.joints, skeleton.couplings
-        self.names = [joint.name for joint in joints] + [coupling.name for coupling in couplings]
-        self.kinds = [joint.kind for joint in joints] + ["coupling"] * len(couplings)
+        self.names = joints.names() + [coupling.name for coupling in couplings]
+        self.kinds = skeleton.tables.kind_names + ["coupling"] * len(couplings)
         kinds, stressed = np.array(self.kinds, dtype=str), set(redundant or ())
         self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
         self._rods = np.flatnonzero(kinds == ROD)
@@ -115,11 +115,8 @@ class JointSymbols:
                 in_shape = np.isin(skeleton.part, skeleton.part[skeleton.shaped])
                 items = items[~in_shape[skeleton.joint_bodies[items, 1]]]
             if len(items):
-                joints = [self._skeleton.joints[item] for item in items.tolist()]
-                axes = np.array([joint.axes for joint in joints]).reshape(len(items), -1, 3)
-                pitch = np.array([[joint.pitch] for joint in joints])
-                dim = self._skeleton.dim
-                freedoms = KINDS[kind].freedoms(axes.swapaxes(0, 1), pitch, dim)
+                axes, pitch = skeleton.tables.axes[items], skeleton.tables.pitch[items, None]
+                freedoms = KINDS[kind].freedoms(axes.swapaxes(0, 1), pitch, skeleton.dim)
                 yield from self._symbols(items, freedoms, weight * shrink * skeleton.radius)
 
     def _symbols(self, items: Ints, freedoms: list[Freedom], radius: float) -> Iterator[Mesh]:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mbkin._memory import require_memory
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import dot, norm
@@ -26,6 +27,8 @@ _LARGE_EDGES = 800
 STILL_TRIANGLES, MOVING_TRIANGLES = 80_000, 24_000
 # Points within this share of the size are one spot in a drawing.
 SAME_SPOT = 1e-3
+# Measured: what a scene of one pose takes for each body and each joint.
+_BYTES_PER_ITEM = 3000
 
 
 def _rows(points: Sequence[Vector]) -> Floats:
@@ -49,13 +52,13 @@ class Skeleton:
         count = len(self.bodies)
         self._few = count - 1 <= LARGE_BODIES
 
-        self.node_names = [node for body in self.bodies for node in body.nodes]
-        self.node_body = np.repeat(np.arange(count), [len(b.nodes) for b in self.bodies])
-        self.node_points = _rows([tables.nodes[name].point for name in self.node_names])
+        require_memory(_BYTES_PER_ITEM * (count + len(self.joints)))
+        self.node_names = list(map(tables.node_name, tables.carried.tolist()))
+        self.node_body = np.repeat(np.arange(count), np.diff(tables.carried_from))
+        self.node_points = tables.world_nodes[tables.carried]
 
         self.joint_bodies = np.column_stack([tables.a, tables.b])
-        places = [end for j in self.joints for end in (j.point, j.point_b or j.point)]
-        self.joint_points = _rows(places).reshape(-1, 2, 3)
+        self.joint_points = tables.world_ends.copy()
         welded = self.joint_bodies[tables.of_kind("fixed")]
         self.part = components(welded[:, 0], welded[:, 1], count)[1]
 
@@ -114,8 +117,8 @@ class Skeleton:
         bodies = np.concatenate([self.joint_bodies, self.distance_bodies])
         ends = np.concatenate([self.joint_points, self.distance_points])[bodies > 0]
         body = np.concatenate([self.node_body, bodies[bodies > 0]])
-        bare = np.setdiff1d(np.arange(1, len(self.bodies)), body)
-        origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare])
+        bare = 1 + np.flatnonzero(np.bincount(body, minlength=len(self.bodies))[1:] == 0)
+        origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare.tolist()])
         points = np.concatenate([self.node_points, ends, origins])
         return points, np.concatenate([body, bare])
 

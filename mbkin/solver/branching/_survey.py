@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._memory import require_memory, why_short
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import linearize, reuse
@@ -34,6 +35,8 @@ MOST_BUDGET = 1e6
 _MARGIN_PER_ERROR = 100
 # What four digits can leave of second-order work that is zero.
 NARROW = 3e-3
+# Measured, for each order and each unknown in each loop or rod: the series, and a pose on it.
+_BYTES_PER_TERM = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,8 @@ class Outcome:
     found: Found | None = None
     narrow: bool = False
     skipped: bool = False
+    # Why there was no room to try, if so.
+    shortage: str = ""
     prestressable: bool = True
 
     @property
@@ -98,13 +103,18 @@ def survey(rank: Rank, budget: float, *, every: bool = False) -> Survey:
     moving = [factor for factor in rank.factors if factor.nullity]
     stressed = [factor for factor in moving if rank.stresses(factor)]
     plain = [factor for factor in moving if not rank.stresses(factor)]
-    return Survey(rank, budget, plain, _outcomes(rank, stressed, budget, every) if stressed else [])
+    try:
+        outcomes = _outcomes(rank, stressed, budget, every) if stressed else []
+    except MemoryError as error:
+        outcomes = [Outcome(each, skipped=True, shortage=why_short(error)) for each in stressed]
+    return Survey(rank, budget, plain, outcomes)
 
 
 def _outcomes(rank: Rank, factors: list[Factor], budget: float, every: bool) -> list[Outcome]:
     """Try a motion at random in all the blocks at once; search those that it leaves in doubt."""
     equations, tangent = _random_motion(rank, factors)
     start, thresholds, most = rank.closure.rest, rank.thresholds, _MOST_SEARCHES * max(budget, 1)
+    require_memory(_BYTES_PER_TERM * orders_for(equations) * len(equations.incidence[0]))
     linear = linearize(equations, start, thresholds.closed)
     series = Series(equations, start, linear, orders_for(equations)).along(tangent)
     blocked = series.blocked(thresholds.blocked, thresholds.rounded)

@@ -27,8 +27,8 @@ class Series:
         self._equations, self.linear = equations, linear
         self.jet = Jet(pose, orders)
         self._entries = self.jet.series(equations.coefficient(self.jet, 0))
-        self._at_entries = np.zeros_like(self._entries)
-        self._multipliers = np.zeros_like(self._entries)
+        # Unlike `zeros_like`, this takes no memory until it is written to.
+        self._at_entries, self._multipliers = (np.zeros(self._entries.shape) for _ in range(2))
         self.rates = np.zeros((orders, *pose.shape, equations.shape[1]))
         self._sides = np.zeros((orders, *pose.shape, equations.shape[0]))
 
@@ -92,15 +92,19 @@ class Series:
         only the trusted orders count.
         """
         count = len(self.rates)
-        made = self._equations.sum_by_row(self._entries[0] * self._at_entries[:count])
+        # A large block goes order by order, to save memory.
+        orders = [slice(count)] if self._equations.is_small else range(count)
+        made = [self._equations.sum_by_row(self._entries[0] * self._at_entries[k]) for k in orders]
         entries, rates = (
-            np.abs(part[:count]).max(-1, initial=0.0) for part in (self._entries, self.rates)
+            np.maximum(part.max(-1, initial=0.0), -part.min(-1, initial=0.0))
+            for part in (self._entries[:count], self.rates)
         )
         entries[0] = np.maximum(entries[0], 1)
         scale = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
         # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
         scale = np.maximum.accumulate(scale)
-        blocked: Bools = np.abs(made - self._sides[:count]) > share * scale[..., None]
+        sides = self._sides[:count]
+        blocked: Bools = np.abs(np.reshape(made, sides.shape) - sides) > share * scale[..., None]
         blocked[TRUSTED_ORDERS:] &= not rounded
         return blocked
 

@@ -8,20 +8,32 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from copy import copy
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from mbkin._types import Floats
-from mbkin.equations._equations import Closure, Equations
+from mbkin.equations._equations import Closure
 from mbkin.geometry._rigid import cross
 from mbkin.solver.rank._misfit import SHORTEST
 from mbkin.solver.rank._rank import Rank
 
 _SHAKES = 3
+_SHAKEN: WeakKeyDictionary[Rank, list[tuple[Floats, coo_array]]] = WeakKeyDictionary()
 
 
-def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
-    """The change of the screws, and of the Jacobian's entries, for errors taken at random."""
+def _shakes(rank: Rank) -> list[tuple[Floats, coo_array]]:
+    """The change of the screws, and of the Jacobian, for errors taken at random."""
+    if rank not in _SHAKEN:
+        pattern, shape = (rank.equations.row, rank.equations.column), rank.equations.shape
+        _SHAKEN[rank] = [
+            (screws, coo_array((entries, pattern), shape)) for screws, entries in _shaken(rank)
+        ]
+    return _SHAKEN[rank]
+
+
+def _shaken(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
     system, random = rank.system, np.random.default_rng(0)
     tolerance = max(rank.thresholds.tolerance, rank.thresholds.meant)
     joints, lengths = system.joint_count, system.edge_length[:, None].copy()
@@ -40,33 +52,31 @@ def _shakes(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
         turn, slide = (part + cross(tilt, part) for part in (system.turn, system.slide))
         shaken.screws = np.concatenate([turn, cross(shaken.point[system.edge], turn) + slide], 1)
         closure = Closure(shaken)
-        entries = Equations(closure, [rank.gauge]).jacobian(closure.reference)
-        group = rank.equations.row_group[rank.equations.row]
-        geared = (rank.equations.family_start[2] <= group) & (
-            group < rank.equations.family_start[3]
-        )
-        entries *= 1 + geared * tolerance * random.standard_normal(len(entries))
+        entries = rank.equations.of(closure).jacobian(closure.reference)
+        if closure.couplings.count:
+            group = rank.equations.row_group[rank.equations.row]
+            geared = np.searchsorted(rank.equations.family_start[2:4], group, "right") == 1
+            entries *= 1 + geared * tolerance * random.standard_normal(len(entries))
         yield shaken.screws - system.screws, entries - rank.entries
 
 
 def twist_changes(rank: Rank, rates: Floats) -> Iterator[Floats]:
     """For each shake, the change (motions, bodies, 6) of motions with rates (motions, columns)."""
     system = rank.system
-    for screws, entries in _shakes(rank):
-        sides = rank.equations.sparse(entries) @ (rates / system.unit).T
-        change = np.zeros(rates.shape[::-1])
-        for factor in rank.factors:
-            if factor.nullity:
-                change[factor.layout.columns] = -factor.solve(sides[factor.layout.rows])
-        moves = screws * rates[..., None] + system.screws * (change.T * system.unit)[..., None]
+    shakes, unknowns = _shakes(rank), (rates / system.unit).T
+    sides = np.concatenate([jacobian @ unknowns for _, jacobian in shakes], 1)
+    changes = np.zeros((system.columns, sides.shape[1]))
+    for factor in rank.factors:
+        if factor.nullity:
+            changes[factor.layout.columns] = -factor.solve(sides[factor.layout.rows])
+    for (screws, _), change in zip(shakes, np.split(changes.T, _SHAKES), strict=True):
+        moves = screws * rates[..., None] + system.screws * (change * system.unit)[..., None]
         yield system.body_twists(moves)
 
 
 def stress_changes(rank: Rank, stresses: Floats) -> Floats:
     """(rows, shakes times stresses): the change of self-stresses (rows, stresses)."""
-    pulls = np.concatenate(
-        [rank.equations.sparse(each).T @ stresses for _, each in _shakes(rank)], 1
-    )
+    pulls = np.concatenate([jacobian.T @ stresses for _, jacobian in _shakes(rank)], 1)
     change = np.zeros((len(stresses), pulls.shape[1]))
     for factor in rank.factors:
         if rank.stresses(factor):
