@@ -95,7 +95,7 @@ CASES = {
     ),
     "million": _growth(
         "a million panels, built and counted, against 100,000",
-        ours.built_and_counted,
+        commands.built_and_counted,
         1000,
         316,
         15,

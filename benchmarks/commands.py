@@ -39,7 +39,11 @@ def _run(timed, arguments, first_line, last_stage="report"):
 
     text = timed(work)
     require(text.startswith(first_line) and "skipped" not in text, f"the report reads {text!r}")
-    return text, min(runs, key=lambda stages: sum(stages.values()))
+    return text, _quickest(runs)
+
+
+def _quickest(runs):
+    return min(runs, key=lambda stages: sum(stages.values()))
 
 
 def _check_sheet(text, n):
@@ -63,6 +67,31 @@ def sheet_export(timed, n):
 
 def chain(timed, bars):
     return _run(timed, ["analyze", "scissor", f"-pn={bars}"], "scissor chain: mobile, with 2 ")[1]
+
+
+_COUNTING = """
+import time, mbkin
+analyze, start = mbkin.analyze, time.perf_counter()
+m = mbkin.load("miura", n={})
+built = time.perf_counter()
+result = analyze(m)
+print(result.mobility, result.redundant, built - start, time.perf_counter() - built)
+"""
+
+
+def built_and_counted(timed, n):
+    """A script that stops at the counts. Python's start is left out, as it would hide growth."""
+    runs = []
+
+    def work():
+        text = subprocess.check_output([sys.executable, "-c", _COUNTING.format(n)], text=True)
+        *counts, build, count = map(float, text.split())
+        require(counts == [1, sheet_redundancy(n)], f"mobility and redundancy are {counts}")
+        runs.append({"build": build, "counts": count})
+        return build + count
+
+    timed(work, own_clock=True)
+    return _quickest(runs)
 
 
 def start_up(timed):

@@ -7,7 +7,7 @@ import numpy as np
 
 import mbkin
 from benchmarks import problems, robots
-from benchmarks.plans import build, misfit, sheet_redundancy
+from benchmarks.plans import build, misfit
 from benchmarks.problems import require
 from mbkin.geometry import Screw
 
@@ -30,13 +30,6 @@ def analysis(timed, plan):
         return result, result.mobility, result.redundant, result.modes[0].screws().pitch
 
     _check(plan, timed(work)[0])
-
-
-def built_and_counted(timed, n):
-    """The catalogue's sheet of n x n panels, from its file to its counts."""
-    result = timed(lambda: mbkin.analyze(mbkin.load("miura", n=n)))
-    found = result.mobility, result.redundant
-    require(found == (1, sheet_redundancy(n)), f"mobility and redundancy are {found}")
 
 
 def report(timed, plan):

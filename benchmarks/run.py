@@ -1,13 +1,8 @@
 """Time mbkin beside its peers. Every job runs in a fresh process and checks its answer."""
 
-import os
-
-# Before NumPy loads; the jobs' processes inherit it.
-THREADS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
-os.environ.update(dict.fromkeys(THREADS, "1"))
-
 import argparse
 import multiprocessing
+import os
 import platform
 import resource
 import sys
@@ -21,6 +16,7 @@ import scipy
 
 from benchmarks.cases import CASES, Case, Job
 
+THREADS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 REPEAT_FOR_SECONDS = 3.0
 LEAST_REPEATS, MOST_REPEATS = 7, 200
 LONGEST_SECONDS = 20
@@ -44,13 +40,18 @@ def measure_here(job: Job, cpu: bool) -> Figures:
     clock = processor_time if cpu else time.perf_counter
     times, peaks = [], []
 
-    def timed(work):
+    def timed(work, own_clock=False):
+        """With its own clock, the work returns its seconds."""
         while True:
             start = clock()
             answer = work()
-            times.append(clock() - start)
+            times.append(answer if own_clock else clock() - start)
             enough = sum(times) > REPEAT_FOR_SECONDS and len(times) >= LEAST_REPEATS
-            if enough or len(times) == MOST_REPEATS or sum(times) > LONGEST_SECONDS:
+            if (
+                enough
+                or len(times) == MOST_REPEATS
+                or (len(times) > 1 and sum(times) > LONGEST_SECONDS)
+            ):
                 peaks.extend(resource.getrusage(who).ru_maxrss for who in OWN_AND_CHILDREN)
                 return answer
             del answer
@@ -63,6 +64,7 @@ def measure_here(job: Job, cpu: bool) -> Figures:
 
 @cache
 def measure(job: Job, cpu: bool) -> Figures:
+    # The job's process inherits this, before it loads NumPy.
     os.environ.update(dict.fromkeys(THREADS, str(job.threads)))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure_here, job, cpu).result()
@@ -130,7 +132,7 @@ def main() -> int:
     sys.stdout.reconfigure(line_buffering=True)
     print(
         f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}, "
-        f"{platform.machine()}, one thread unless a job says so, {'processor' if options.cpu else 'wall'} time"
+        f"{platform.machine()}, one thread, {'processor' if options.cpu else 'wall'} time"
     )
     missed = []
     for name in options.cases or CASES:

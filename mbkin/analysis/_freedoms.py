@@ -12,6 +12,8 @@ from mbkin.solver.rank._shaking import twist_changes
 
 # A body's twists in this many motions at random span all that it can do.
 _MOTIONS = 10
+# Few modes need fewer: one, and this many for each further mode, so that none is faint by chance.
+_SPARE = 4
 
 
 def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
@@ -19,7 +21,7 @@ def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
     system, idle, random = rank.system, rank.idle, np.random.default_rng(0)
     if not rank.mobility:
         return np.zeros((len(system.tables.bodies), 2), np.intp)
-    motions = _MOTIONS if rank.mobility > 1 else 1
+    motions = min(_MOTIONS, 1 + _SPARE * (rank.mobility - 1))
     rates = inputs.sample(random, motions)
     if idle.count:
         rates += [idle.rates(spins) for spins in random.standard_normal((motions, idle.count))]

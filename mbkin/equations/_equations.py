@@ -122,7 +122,8 @@ class Equations:
 
     def _set_units(self) -> None:
         self.unit = self.system.unit[self.columns]
-        self._entry_unit = np.append(self.unit, 1.0)[self.column]
+        has_slides = (self.unit != 1).any()
+        self._entry_unit = np.append(self.unit, 1.0)[self.column] if has_slides else None
 
     def of(self, closure: Closure) -> Equations:
         """The same blocks in another geometry of the same mechanism."""
@@ -167,7 +168,8 @@ class Equations:
             entries[..., -len(self.direction) :] = -self.direction
         if self._entries is not None:
             entries = entries.take(self._entries, -1)
-        entries *= self._entry_unit
+        if self._entry_unit is not None:
+            entries *= self._entry_unit
         return entries
 
     def count_work(self, passes: float) -> None:
@@ -272,5 +274,4 @@ class Equations:
         """The order of elimination, which serves every pose."""
         points = np.zeros((self.shape[1], 3))
         points[: len(self.columns)] = self.system.point.take(self.system.edge[self.columns], 0)
-        pattern = self.row, self.column, self.shape[0], self.incidence
-        return Plan(*pattern, self.block_of_column, points)
+        return Plan(self.row_group, self.incidence, self.block_of_column, points)

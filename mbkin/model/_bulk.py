@@ -60,16 +60,22 @@ class Bulk(Parts):
         ['upper', 'lower']
         """
         new = _listed(names, "add_bodies: names")
-        lists = _rows(
-            _listed(nodes, "add_bodies: nodes"), len(new), 1, "add_bodies: nodes", shared=False
-        )
+        is_table = isinstance(nodes, np.ndarray) and nodes.ndim == 2 and len(nodes) == len(new)
+        lists: Any = nodes
+        if not is_table:
+            what = "add_bodies: nodes"
+            lists = _rows(_listed(nodes, what), len(new), 1, what, shared=False)
         masses = _rows(mass, len(new), 0, "add_bodies: mass")
 
         def add(ledger: Ledger) -> None:
-            if not set(map(type, lists)) <= {list, tuple}:
+            if is_table:
+                counts, listed = np.full(len(new), lists.shape[1]), lists.ravel().tolist()
+            elif set(map(type, lists)) <= {list, tuple}:
+                counts = np.fromiter(map(len, lists), np.intp, len(lists))
+                listed = list(chain.from_iterable(lists))
+            else:
                 raise _UnusualError
-            counts = np.fromiter(map(len, lists), np.intp, len(lists))
-            carried = _numbers(list(chain.from_iterable(lists)), ledger.nodes.index)
+            carried = _numbers(listed, ledger.nodes.index)
             pairs = np.sort(np.repeat(np.arange(len(new)), counts) * len(ledger.nodes) + carried)
             if (np.diff(pairs) == 0).any():
                 raise _UnusualError
@@ -80,7 +86,7 @@ class Bulk(Parts):
         def single(name: str, own: Any, weight: float) -> str:
             if name == "ground":
                 raise ModelError('add_bodies: give the ground its nodes with body("ground", nodes)')
-            return self.body(name, own, mass=weight)
+            return self.body(name, own.tolist() if is_table else own, mass=weight)
 
         return self._at_once(add, new) or self._singly(single, new, lists, masses)
 

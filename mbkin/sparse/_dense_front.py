@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
@@ -42,8 +44,9 @@ def svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
 class Front:
     """After `eliminate`, the columns are pivots, `dead` (free) or `passed` on."""
 
-    def __init__(self, columns: Ints) -> None:
-        self._columns = columns
+    def __init__(self, columns: Ints, keep: Callable[[Floats], Floats]) -> None:
+        """`keep` gives a matrix its lasting place, by columns in memory."""
+        self._columns, self._keep = columns, keep
         self._reflections = Reflections()
         self._pivoted: tuple[slice, Floats, Floats] | None = None
         self.dead = columns[:0]
@@ -71,8 +74,8 @@ class Front:
             self.dead = self._columns[rank:][~alive]
             kept = rank + np.flatnonzero(alive)
         self._rank, self._kept_height = rank, height
-        self._triangle = upper[:rank, :rank].copy("F")
-        self._coupling = upper[:rank, rank:].copy("F")
+        rows = self._keep(upper[:rank])
+        self._triangle, self._coupling = rows[:, :rank], rows[:, rank:]
         self._own, self._later = self._columns[:rank], self._columns[rank:]
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]

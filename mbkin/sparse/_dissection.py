@@ -22,7 +22,6 @@ _HUB = 64
 _JOINED = 48
 # A part with less than this share of the unknowns is a branch, for one thread to eliminate.
 _BRANCH = 1 / 12
-TRUNK = -1
 # A cut through a sheet is about the root of its unknowns. One this many times larger is in a solid.
 _SOLID = 3
 _NORMALS = np.array([n for n in product((-1, 0, 1), repeat=3) if n > (0, 0, 0)])
@@ -34,12 +33,13 @@ Spans: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32]]
 class Cut(NamedTuple):
     """The unknowns that one front completes, and the `reach` of all below it, in groups.
 
-    Fronts of different branches are independent. Those of the `TRUNK` come after them.
+    Fronts of different branches, which are numbered from 0, are independent. Those above them have
+    -1 at the root, -2 below it and so on, and are independent of the others at their depth.
     """
 
     members: Ints
     reach: float = 1.0
-    branch: int = TRUNK
+    branch: int = -1
 
 
 def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
@@ -51,10 +51,10 @@ def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
     total, branches = incidence.shape[0], count()
     fronts: list[Cut] = []
     # A part waits with its spans, its branch, and the front of the cut that made it, if any.
-    pending = [(np.arange(total), *_spans(incidence, points), TRUNK, -1)]
+    pending = [(np.arange(total), *_spans(incidence, points), -1, -1)]
     while pending:
         members, low, high, branch, above = pending.pop()
-        if branch == TRUNK and len(members) < _BRANCH * total:
+        if branch < 0 and len(members) < _BRANCH * total:
             branch, above = next(branches), -1
         if len(members) <= LEAF:
             fronts.append(Cut(members, 1.0, branch))
@@ -78,7 +78,7 @@ def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
                 fronts.append(Cut(between, reach, branch))
             for side in (left, right):
                 spans = low.compress(side, 1), high.compress(side, 1)
-                pending.append((members[side], *spans, branch, above))
+                pending.append((members[side], *spans, branch - (branch < 0), above))
     return fronts[::-1]
 
 

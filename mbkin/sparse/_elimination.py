@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -9,16 +10,41 @@ import numpy as np
 from mbkin._memory import require_memory
 from mbkin._types import Floats, Ints
 from mbkin.sparse._dense_front import Front
-from mbkin.sparse._dissection import TRUNK
 from mbkin.sparse._groups import bounds, distinct
 from mbkin.sparse._plan import Layout
 from mbkin.sparse._threads import side_by_side
 
-# With fewer fronts, starting threads costs more than they save.
-_LEAST_SHARED = 200
+# Threads pay from this many products in all, and in the average front: in smaller ones, they only
+# wait for each other's Python.
+_LEAST_SHARED, _LEAST_EACH = 3e8, 8e5
 # The least that was measured: for the square of the unknowns that a front completes, and for each
 # entry of the block until its rank is decided.
 _BYTES_PER_SQUARE, _BYTES_PER_ENTRY = 12, 40
+# A run of this many fronts keeps its triangles in pieces of this many numbers.
+_MANY_FRONTS, _PIECE = 150, 2**20
+
+
+def _waves(branches: list[int]) -> list[list[list[int]]]:
+    """Runs of fronts. Those of one wave need only the earlier waves."""
+    waves: dict[float, list[list[int]]] = {}
+    for branch, run in groupby(range(len(branches)), branches.__getitem__):
+        waves.setdefault(branch if branch < 0 else -np.inf, []).append(list(run))
+    return [waves[depth] for depth in sorted(waves)]
+
+
+class _Room:
+    """Memory in large pieces, which a system hands out far more quickly than in small ones."""
+
+    def __init__(self) -> None:
+        self._left = np.empty(0)
+
+    def copy(self, matrix: Floats) -> Floats:
+        if matrix.size > len(self._left):
+            self._left = np.empty(max(matrix.size, _PIECE))
+        kept, self._left = self._left[: matrix.size], self._left[matrix.size :]
+        kept = kept.reshape(matrix.shape, order="F")
+        kept[...] = matrix
+        return kept
 
 
 class Elimination:
@@ -34,31 +60,31 @@ class Elimination:
         require_memory(_BYTES_PER_SQUARE * float(widths @ widths) + _BYTES_PER_ENTRY * len(entries))
         # A plane mechanism in space has as many empty rows as others. A lone front is not worth it.
         is_used = np.full(len(layout.rows), count == 1)
-        is_used[layout.row[entries != 0]] = True
+        is_used |= np.logical_or.reduceat(entries != 0, layout.row_starts[:-1])
         before = bounds(is_used)
         self.rows: Ints = np.flatnonzero(is_used)
-        self.tops: list[int] = before[[top for top, _ in layout.starts]].tolist()
-        self._row = before
+        self.tops: list[int] = before[layout.tops].tolist()
+        self._row, self._counts = before, np.diff(layout.row_starts)
         self.children: list[list[int]] = [[] for _ in range(count)]
         self._fronts: dict[int, Front] = {}
         self._leftovers: dict[int, Floats] = {}
-        later = list(range(count))
-        if count >= _LEAST_SHARED:
-            runs = groupby(later, layout.branches.__getitem__)
-            side_by_side(self._pass, [list(run) for branch, run in runs if branch != TRUNK])
-            later = [index for index in later if index not in self._fronts]
-        self._pass(later)
+        if np.diff(self.tops) @ widths**2.0 >= max(_LEAST_SHARED, _LEAST_EACH * count):
+            for wave in _waves(layout.branches):
+                side_by_side(self._pass, wave)
+        else:
+            self._pass(range(count))
         self.fronts = [self._fronts[index] for index in range(count)]
         self.rest = self._leftovers.pop(count - 1)
-        del self._row
+        del self._row, self._counts
 
-    def _pass(self, indices: list[int]) -> None:
+    def _pass(self, indices: Sequence[int]) -> None:
         layout = self._layout
         place, final = np.empty(len(layout.columns), np.intp), len(layout.reaches) - 1
+        keep = _Room().copy if len(indices) >= _MANY_FRONTS else np.asfortranarray
         for index in indices:
             columns, matrix = self._assembled(index, place)
             complete = int(columns.searchsorted(layout.ends[index]))
-            front = self._fronts[index] = Front(columns)
+            front = self._fronts[index] = Front(columns, keep)
             self._leftovers[index] = front.eliminate(
                 matrix, complete, self._drop, layout.reaches[index], index == final
             )
@@ -71,8 +97,12 @@ class Elimination:
     def _assembled(self, index: int, place: Ints) -> tuple[Ints, Floats]:
         layout, children = self._layout, self.children[index]
         children.sort()  # Threads finish in any order, and that must not change a digit.
-        span = slice(layout.starts[index][1], layout.starts[index + 1][1])
-        own, passed = layout.column[span], [self._fronts[child].passed for child in children]
+        rows = slice(*layout.tops[index : index + 2].tolist())
+        span = slice(layout.row_starts[rows.start], layout.row_starts[rows.stop])
+        own, passed = (
+            layout.column[span].astype(np.intp),
+            [self._fronts[child].passed for child in children],
+        )
         columns = distinct(np.concatenate([own, *passed]) if passed else own)
         place[columns] = np.arange(len(columns))
         leftovers = [self._leftovers.pop(child) for child in children]
@@ -81,8 +111,8 @@ class Elimination:
         matrix = np.zeros((height + sum(map(len, leftovers)), len(columns)), order="F")
         values = self._entries[span]
         real = values.nonzero()[0]
-        rows = self._row[layout.row[span][real]] - top
-        matrix[rows, place[own[real]]] = values[real]
+        row = (self._row[rows] - top).repeat(self._counts[rows])
+        matrix[row[real], place[own[real]]] = values[real]
         for leftover, on in zip(leftovers, passed, strict=True):
             matrix.T[place[on], height : height + len(leftover)] = leftover.T
             height += len(leftover)

@@ -17,7 +17,6 @@ from mbkin.geometry._rigid import norm
 from mbkin.sparse._dense_front import svd
 from mbkin.sparse._dissection import LEAF
 from mbkin.sparse._elimination import Elimination
-from mbkin.sparse._groups import bounds
 from mbkin.sparse._plan import Layout
 
 # A block of this many unknowns saves memory, and passes over its vectors, where it can.
@@ -59,8 +58,7 @@ class Factor:
             dense = np.zeros(self.shape)
             dense[self.layout.row, self.layout.column] = self.entries
             return dense
-        starts = bounds(np.bincount(self.layout.row, minlength=self.shape[0]))
-        return csr_array((self.entries, self.layout.column, starts), shape=self.shape, copy=True)
+        return csr_array((self.entries, self.layout.column, self.layout.row_starts), self.shape)
 
     def lift(self, on_last: Floats, on_dead: Floats | None = None) -> Floats:
         """Complete values on the last and the free columns so that the fronts' rows hold."""

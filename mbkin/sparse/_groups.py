@@ -19,7 +19,8 @@ _MANY_LABELS = 3000
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """The ranges start .. start + count, joined end to end."""
-    joined: Ints = np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)
+    joined: Ints = np.repeat(starts - (counts.cumsum() - counts), counts)
+    joined += np.arange(len(joined))
     return joined
 
 

@@ -80,6 +80,7 @@ def test_a_badly_conditioned_block_gets_its_reflections_after_all(monkeypatch):
 
 def test_threads_change_no_digit_and_leave_the_limit_as_it_was(monkeypatch):
     monkeypatch.setattr(_elimination, "_LEAST_SHARED", 0)
+    monkeypatch.setattr(_elimination, "_LEAST_EACH", 0)
     m, twists = mbkin.load("miura", n=24), []
     for threads in (1, 2, 2):
         with threadpool_limits(threads):

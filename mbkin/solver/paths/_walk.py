@@ -80,7 +80,7 @@ def walk(
         return None
     error = largest(equations.residual(piece.end_pose))
     # Closing a large block further would cost more than the walk, and could change no answer.
-    if equations.shape[1] <= LARGE or error > _well_closed(thresholds):
+    if equations.shape[1] <= LARGE or away < wanted or error > _well_closed(thresholds):
         error = settle(equations, piece.end_pose, slack=thresholds.slack, iterations=20)[1]
     # A path that stops early must stop at a cusp, and not because a gap has crept up.
     allowed = thresholds.closed if distance >= wanted else thresholds.closed / 30
@@ -93,7 +93,10 @@ def walk(
 
 
 def _well_closed(thresholds: Thresholds) -> float:
-    return min(DEFAULT_TOLERANCE, thresholds.tight, thresholds.closed / 30)
+    """A gap that needs no tolerance."""
+    return (
+        min(DEFAULT_TOLERANCE, thresholds.closed / 30) if thresholds.rounded else thresholds.tight
+    )
 
 
 def _in_one_stride(thresholds: Thresholds, piece: Piece, linear: Linear) -> Walk | None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
@@ -18,6 +19,8 @@ from mbkin.sparse._groups import bounds, group_sums, ranges, renumbered
 
 # In a very large mechanism, an error is set against some thirty loops and not against the whole.
 SHORTEST = 0.03
+# So many columns at a time keep the work within the processor's cache.
+_RUN = 8192
 
 
 @dataclass(frozen=True)
@@ -57,24 +60,17 @@ class Misfits:
         loops, rods, couplings, _ = np.split(groups, groups.searchsorted(starts[1:4]))
         geometric = groups[: len(loops) + len(rods)]
         counts = self._starts[geometric + 1] - self._starts[geometric]
-        at, group = (
-            ranges(self._starts[geometric], counts),
-            np.repeat(np.arange(len(counts)), counts),
-        )
-        column, sign = self._place[self._column[at]], self._sign[at, None]
+        at = ranges(self._starts[geometric], counts)
+        pattern, shape = (self._place[self._column[at]], bounds(counts)), (len(counts), len(vector))
+        # For each loop and rod, the sign with which it passes through each column.
+        passing = csr_array((self._sign[at], *pattern), shape)
         rates = vector * system.unit[layout.columns]
 
         wrenches, gaps = self._wrenches(loops, rods)
-        works = [
-            self._joints(
-                layout.columns,
-                rates,
-                group_sums(column, sign * wrenches.take(group, 0), len(rates)),
-            )
-        ]
+        works = [self._joints(layout.columns, rates, np.asarray(passing.T @ wrenches))]
         if len(rods):
-            moves = system.screws[self._column[at]] * sign * rates[column, None]
-            twists = group_sums(group, moves, len(counts))[len(loops) :]
+            moves = system.screws[layout.columns] * rates[:, None]
+            twists = np.asarray(passing @ moves)[len(loops) :]
             works.append(self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]))
         if len(couplings):
             # A ratio may be wrong by a fraction of itself, and a slope by as much as an axis is.
@@ -89,7 +85,7 @@ class Misfits:
         needed = float(residual @ residual)
         if not work.any():
             return Misfit(1.0, 1.0, 1.0, 1.0)
-        activity = np.bincount(group, np.abs(vector)[column], len(counts))[: len(loops)]
+        activity = np.add.reduceat(np.r_[np.abs(vector)[pattern[0]], 0], pattern[1])[: len(loops)]
         worst = (gaps / np.maximum(activity, 1e-300)).max() if len(loops) and not len(rods) else 1.0
         return Misfit(
             needed / float((work / np.maximum(length, SHORTEST)).sum()),
@@ -119,20 +115,22 @@ class Misfits:
         """For each joint: the work of a shift by its own length and a tilt by one radian."""
         system = self._system
         edges, edge = renumbered(system.edge[columns], len(system.width))
-        # All the columns of one joint bear the same wrench.
-        any_column = np.empty(len(edges), np.intp)
-        any_column[edge] = np.arange(len(edge))
-        borne = wrench_about(wrenches.take(any_column, 0), system.point.take(edges, 0))
-        moment, force = np.split(borne.take(edge, 0), 2, 1)
-        turn, slide = (
-            each.take(columns, 0) * rates[:, None] for each in (system.turn, system.slide)
-        )
-        tilt = norm(cross(turn, moment) + cross(slide, force)) * ~system.ball[columns]
-        # A pitch is a length too.
-        pitch = np.abs(dot(turn, force)) * (dot(turn, slide) != 0)
-        shift = norm(cross(group_sums(edge, turn, len(edges)), borne[:, 3:])) + np.bincount(
-            edge, pitch
-        )
+        tilt, pitch = np.empty((2, len(columns)))
+        turns, forces = np.empty((len(columns), 3)), np.empty((len(edges), 3))
+        for start in range(0, len(columns), _RUN):
+            run = slice(start, start + _RUN)
+            own = columns[run]
+            borne = wrench_about(wrenches[run], system.point.take(system.edge[own], 0))
+            moment, force = borne[:, :3], borne[:, 3:]
+            turn, slide = (
+                each.take(own, 0) * rates[run, None] for each in (system.turn, system.slide)
+            )
+            tilt[run] = norm(cross(turn, moment) + cross(slide, force)) * ~system.ball[own]
+            # A pitch is a length too.
+            pitch[run] = np.abs(dot(turn, force)) * (dot(turn, slide) != 0)
+            # All the columns of one joint bear the same force.
+            turns[run], forces[edge[run]] = turn, force
+        shift = norm(cross(group_sums(edge, turns, len(edges)), forces)) + np.bincount(edge, pitch)
         length = system.edge_length[edges]
         # A body's own coordinates have no geometry that could be wrong.
         return (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count), length

@@ -42,7 +42,7 @@ class Groups:
         lengths = np.r_[system.loop_length, system.tables.length[system.topology.rods], 1.0]
         self.length: Floats = np.clip(lengths[np.minimum(label, len(lengths) - 1)], SHORTEST, 1)
         self._rows = bounds(np.bincount(self.of_row))
-        self._entries = layout.row.searchsorted(self._rows)
+        self._entries = layout.row_starts[self._rows]
         keys = self.of_row[layout.row] * factor.shape[1] + layout.column
         pairs, self.pair_of_entry = np.unique(keys, return_inverse=True)
         self.pair_group, self.pair_column = np.divmod(pairs, factor.shape[1])
