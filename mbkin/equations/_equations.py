@@ -50,8 +50,9 @@ class Closure:
 class Equations:
     """The unknowns are the coordinates `columns`, each divided by its unit.
 
-    Entry i of the Jacobian lies in row `row[i]` and belongs to unknown `column[i]`. With `near`,
-    only the blocks that hold those columns of the system take part; the rest stays as it is.
+    The Jacobian has `size` entries, and entry i lies in row `row[i]` and belongs to unknown
+    `column[i]`. With `near`, only the blocks that hold those columns of the system take part; the
+    rest stays as it is.
 
     The `driven` rows come last, and their values are to equal `origin`. With `progress`, one
     more unknown, the last, moves that goal along `direction`. The goal of a body's three turns is
@@ -90,10 +91,8 @@ class Equations:
             columns.append(np.full(len(self.origin), total - 1))
         group, column = np.concatenate(groups), np.concatenate(columns)
         block = components(column, total + group, total + len(heights))[1]
-        self.row: Ints = ranges(bounds(heights)[group], heights[group])
-        self.column: Ints = np.repeat(column, heights[group])
         self.row_group: Ints = np.repeat(np.arange(len(heights)), heights)
-        self._entry_count, unknowns = len(self.row), np.arange(total)
+        self._entry_count, unknowns = int(heights[group].sum()), np.arange(total)
         self._latest: tuple[Pose | None, Floats] = None, np.empty(0)
         self._entries: Ints | None = None
         self._rows: Ints | None = None
@@ -101,18 +100,25 @@ class Equations:
         if not kept.all():
             unknowns = np.flatnonzero(kept[:total])
             self._rows = np.flatnonzero(kept[total:][self.row_group])
-            self._entries = np.flatnonzero(kept[self.column])
-            self.row = bounds(kept[total:][self.row_group])[self.row[self._entries]]
-            place = bounds(kept[:total])
-            self.column = place[self.column[self._entries]]
+            self._entries = np.flatnonzero(kept[column].repeat(heights[group]))
             self.row_group = self.row_group[self._rows]
-            group, column = group[kept[column]], place[column[kept[column]]]
+            group, column = group[kept[column]], bounds(kept[:total])[column[kept[column]]]
         self.incidence = group, column
+        self.size = self._entry_count if self._entries is None else len(self._entries)
         self.block_of_column: Ints = block[unknowns]
         self.block_of_row: Ints = block[total + self.row_group]
         self.columns: Ints = unknowns[: len(unknowns) - progress]
         self.shape = len(self.row_group), len(unknowns)
         self._set_units()
+
+    @cached_property
+    def row(self) -> Ints:
+        heights = np.bincount(self.row_group)
+        return ranges(bounds(heights)[self.incidence[0]], heights[self.incidence[0]])
+
+    @cached_property
+    def column(self) -> Ints:
+        return np.repeat(self.incidence[1], np.bincount(self.row_group)[self.incidence[0]])
 
     def _set_families(self, families: list[Rows]) -> None:
         self._all_families = families
@@ -127,6 +133,7 @@ class Equations:
 
     def of(self, closure: Closure) -> Equations:
         """The same blocks in another geometry of the same mechanism."""
+        _ = self.row, self.column
         twin = copy(self)
         twin.closure, twin.system, twin._latest = closure, closure.system, (None, np.empty(0))
         twin._set_families(
@@ -150,7 +157,7 @@ class Equations:
 
     def aimed(self, origin: Floats, direction: Floats | None = None) -> Equations:
         """The same equations with another goal for the driven rows."""
-        _ = self.is_small or self.plan  # made now, so that all copies share it
+        _ = self.row, self.column, self.is_small or self.plan  # made now, for all copies to share
         aimed = copy(self)
         aimed.origin = origin
         aimed.direction = self.direction if direction is None else direction
@@ -173,7 +180,7 @@ class Equations:
         return entries
 
     def count_work(self, passes: float) -> None:
-        self.closure.work += passes * (1 + len(self.row) / _SMALL_ENTRIES)
+        self.closure.work += passes * (1 + self.size / _SMALL_ENTRIES)
 
     def jacobian(self, pose: Pose) -> Floats:
         return self.coefficient(Jet(pose), 0)
@@ -251,7 +258,7 @@ class Equations:
 
     @cached_property
     def _sums(self) -> tuple[Sum, Sum]:
-        count = len(self.row)
+        count = self.size
         ones, each = np.ones(count), np.arange(count)
         rows, columns = self.shape
         return (

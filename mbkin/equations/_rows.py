@@ -58,7 +58,6 @@ class LoopRows(Rows):
         self.group, self.column, self.sign = system.incidences(loops)
         self.scale = np.ones((loops.count, 6))
         self.scale[:, 3:] /= system.loop_length[:, None]
-        self._weights = (self.scale.take(self.group, 0) * self.sign[:, None])[:, system.components]
         placed = system.placed[loops.edge]
         share = placed / np.maximum(np.bincount(loops.path, placed), 1)[loops.path]
         self._mean = Sum(loops.path, loops.edge, share, (loops.count, len(system.width)))
@@ -67,7 +66,8 @@ class LoopRows(Rows):
         return self._mean(pose.points)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        screws, parts = jet.screws[order].take(self.column, -2), self._system.components
+        screws: Floats = jet.screws[order].take(self.column, -2)
+        parts = self._system.components
         if not order:
             # The loop keeps its centre along a series.
             jet.memo[self] = self.centres(jet.pose).take(self.group, -2)
@@ -76,7 +76,16 @@ class LoopRows(Rows):
                 jet.memo[self, "shift"] = shift[..., parts] * self._weights[:, None]
         elif (self, "shift") in jet.memo:
             return np.asarray(screws[..., None, :] @ jet.memo[self, "shift"])[..., 0, :]
-        return twist_about(screws, jet.memo[self])[..., parts] * self._weights
+        screws[..., 3:] += cross(screws[..., :3], jet.memo[self])
+        if len(self.column) * 6 < _FEW_ENTRIES:
+            return screws[..., parts] * self._weights
+        screws[..., :3] *= self.sign[:, None]
+        screws[..., 3:] *= (self.sign * self.scale[self.group, 3])[:, None]
+        return screws[..., parts]
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return (self.scale.take(self.group, 0) * self.sign[:, None])[:, self._system.components]
 
     def wrenches(self, pose: Pose) -> Floats:
         """(..., count * height, 6): each row's (moment, force) on the twists round its loop."""

@@ -234,11 +234,16 @@ def _rows(values: Any, count: int, depth: int, what: str, *, shared: bool = True
 def _fresh(names: list[Any], ledger: Ledger, kinds: Iterable[str]) -> list[str]:
     if not names or set(map(type, names)) != {str} or not all(map(str.strip, names)):
         raise _UnusualError
-    distinct = set(names)
     taken = (ledger.shelves[kind].index.keys() for kind in kinds)
-    if len(distinct) < len(names) or not all(each.isdisjoint(distinct) for each in taken):
+    if any(each and not each.isdisjoint(names) for each in taken) or _has_repeats(names):
         raise _UnusualError
     return names
+
+
+def _has_repeats(names: list[str]) -> bool:
+    """Sorting their hashes is several times quicker than a set of a million names."""
+    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    return bool((hashes[1:] == hashes[:-1]).any()) and len(set(names)) < len(names)
 
 
 def _numbers(names: Sequence[Any], index: dict[str, int]) -> Ints:

@@ -94,7 +94,9 @@ def unit(vector: Vector) -> Vector:
 
 def units(vectors: Floats) -> Floats:
     """`unit` of each row (n, 3), to the last digit."""
-    lengths = np.fromiter(map(math.hypot, *vectors.T.tolist()), float, len(vectors))
+    lengths = np.fromiter(
+        map(math.hypot, *(each.data for each in vectors.T.copy())), float, len(vectors)
+    )
     scaled = vectors / np.where(np.abs(lengths - 1) <= ROUND_OFF, 1.0, lengths)[:, None]
     scaled[np.abs(scaled) <= _NOISE] = 0.0
     return scaled

@@ -58,7 +58,7 @@ class Knot:
 
 def orders_for(equations: Equations) -> int:
     """The length of a series: long ones make long steps, but take memory."""
-    return 28 if len(equations.row) < 300 else 20 if len(equations.row) < 50_000 else 10
+    return 28 if equations.size < 300 else 20 if equations.size < 50_000 else 10
 
 
 class Tracer:
