@@ -12,10 +12,9 @@ from mbkin._version import __version__
 from mbkin.analysis import _analysis
 from mbkin.cli._console import Console
 from mbkin.cli._pictures import (
-    FIGURE_ENDINGS,
     announce,
     choices_of,
-    ending,
+    is_figure,
     require_picture,
     write_picture,
 )
@@ -43,7 +42,7 @@ def analyze(options: Namespace, console: Console) -> None:
 
 def export(options: Namespace, console: Console) -> None:
     """Write the modes and their screw axes as a ParaView scene."""
-    if as_file := ending(options) in FIGURE_ENDINGS:
+    if as_file := is_figure(options):
         require_picture(options, as_file=True)
     result = _analyse(options, console)
     text = _analysis_report(result, options, console)
@@ -52,7 +51,7 @@ def export(options: Namespace, console: Console) -> None:
 
 def move(options: Namespace, console: Console) -> None:
     """Drive a model, and write its motion as a ParaView time series and a CSV."""
-    if as_file := ending(options) in FIGURE_ENDINGS:
+    if as_file := is_figure(options):
         require_picture(options, as_file=True)
     outcome = _follow(options, console)
     motion = outcome if isinstance(outcome, Motion) else outcome.motion

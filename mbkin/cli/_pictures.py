@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from mbkin._errors import InputError, split_cautions
 from mbkin.cli._console import Console
+from mbkin.output.figures._formats import ENDINGS as FIGURE_ENDINGS
 
 if TYPE_CHECKING:
     from mbkin.output.files._writing import Written
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from mbkin.output.scene._subjects import Subject
 
 PAGE_ENDINGS = (".html", ".htm")
-FIGURE_ENDINGS = (".png", ".svg", ".pdf", ".gif")
 # A name with one of these was not meant for a folder.
 _OTHER_ENDINGS = (".json", ".txt", ".xlsx", ".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".mp4")
 # The notes of a picture name Python's keywords.
@@ -29,6 +29,10 @@ def ending(options: Namespace) -> str:
     return str(os.path.splitext(options.output or "")[1].lower())
 
 
+def is_figure(options: Namespace) -> bool:
+    return ending(options) in FIGURE_ENDINGS
+
+
 def is_file(options: Namespace) -> bool:
     return ending(options) in PAGE_ENDINGS + FIGURE_ENDINGS
 
@@ -36,7 +40,7 @@ def is_file(options: Namespace) -> bool:
 def require_picture(options: Namespace, *, as_file: bool) -> None:
     """Call it before the work, so that a mistake costs no wait."""
     is_posed = getattr(options, "step", None) or getattr(options, "eye", None)
-    if is_posed and ending(options) not in FIGURE_ENDINGS:
+    if is_posed and not is_figure(options):
         raise InputError("--step and --eye are for a figure; add -o FILE.png, .svg or .pdf")
     if as_file:
         from mbkin.output._view import require_picture_file
@@ -64,7 +68,7 @@ def choices_of(options: Namespace, *, axes: bool, modes: bool = False) -> Choice
         show=show,
         hide=options.hide,
         bodies=options.body or None,
-        every_axis=ending(options) not in FIGURE_ENDINGS,
+        every_axis=not is_figure(options),
     )
 
 

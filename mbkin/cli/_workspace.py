@@ -11,9 +11,9 @@ from mbkin.cli._commands import _coordinates, _load
 from mbkin.cli._console import Console
 from mbkin.cli._options import Parser
 from mbkin.cli._pictures import (
-    FIGURE_ENDINGS,
     announce,
     ending,
+    is_figure,
     is_file,
     require_picture,
     where_scene_is,
@@ -116,7 +116,7 @@ def _check_output(options: Namespace) -> None:
 
 
 def _write(space: Workspace, text: str, options: Namespace, console: Console) -> None:
-    if ending(options) in FIGURE_ENDINGS:
+    if is_figure(options):
         from mbkin.output.figures._workspace import draw_workspace
 
         written = draw_workspace(space, options.output)

@@ -16,7 +16,7 @@ from mbkin.geometry._arrays import EPSILON
 from mbkin.geometry._rigid import norm
 from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Load, Measure, Node, Spring
 from mbkin.model._kinds import ROD
-from mbkin.model._ledger import KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
+from mbkin.model._ledger import JOINT_NUMBERS, KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
 from mbkin.model._mechanism import Mechanism
 from mbkin.model._shared_nodes import carriers
 from mbkin.model._shelf import Ordered, Shelf
@@ -90,15 +90,17 @@ class Tables:
         order = _by_name(ledger.joints, ledger.joint_keys)
         self.joints: Ordered[Joint] = Ordered(ledger.joints.snapshot(), order)
         numbers = (
-            np.frombuffer(ledger.joint_numbers, np.int64).reshape(-1, 8).take(order, 0).T.copy()
+            np.frombuffer(ledger.joint_numbers, np.int64)
+            .reshape(-1, JOINT_NUMBERS)
+            .take(order, 0)
+            .T.copy()
         )
         self.a: Ints = place[numbers[0]]
         self.b: Ints = place[numbers[1]]
-        # The index of the node at which each joint sits, and that of its side on b; or -1.
+        # The index of the node at which each joint sits, or -1.
         self.node_at: Ints = numbers[2]
-        self.node_on_b: Ints = numbers[3]
-        self.kind: Ints = numbers[4]
-        two_sided, self.has_default_name, self._has_length = numbers[5:] > 0
+        self.kind: Ints = numbers[3]
+        two_sided, self.has_default_name, self._has_length = numbers[4:] > 0
         self.rod: Bools = self.kind == KIND_CODES[ROD]
         self.open: Bools = two_sided & ~self.rod
         # A closed weld has no place of its own, so its point must not count in any length.

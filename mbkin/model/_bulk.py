@@ -8,24 +8,26 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import ModelError, unknown_name
-from mbkin._types import Floats, Ints
-from mbkin.model._batches import BodyBatch, JointBatch, NodeBatch
-from mbkin.model._checks import LARGEST, units
-from mbkin.model._kinds import KINDS, ROD
+from mbkin.model._array_checks import (
+    UnusualError,
+    body_batch,
+    fresh_names,
+    joint_batch,
+    numbers_of,
+    usual_masses,
+    usual_points,
+)
+from mbkin.model._batches import BodyBatch, NodeBatch
+from mbkin.model._kinds import KINDS
 from mbkin.model._ledger import Ledger
 from mbkin.model._parts import Parts
 from mbkin.model._structure import SHARING_NAMES
-
-
-class _UnusualError(Exception):
-    """The single calls must judge this input."""
 
 
 class Bulk(Parts):
@@ -43,8 +45,8 @@ class Bulk(Parts):
         rows = _rows(points, len(new), 1, "add_nodes: points", shared=False)
 
         def add(ledger: Ledger) -> None:
-            batch = NodeBatch(_points(rows, self.dim))
-            ledger.add_nodes(_fresh(new, ledger, ["node"]), batch)
+            batch = NodeBatch(usual_points(rows, self.dim))
+            ledger.add_nodes(fresh_names(new, ledger, ["node"]), batch)
 
         return self._at_once(add, new) or self._singly(self.node, new, rows)
 
@@ -68,20 +70,8 @@ class Bulk(Parts):
         masses = _rows(mass, len(new), 0, "add_bodies: mass")
 
         def add(ledger: Ledger) -> None:
-            if is_table:
-                counts, listed = np.full(len(new), lists.shape[1]), lists.ravel().tolist()
-            elif set(map(type, lists)) <= {list, tuple}:
-                counts = np.fromiter(map(len, lists), np.intp, len(lists))
-                listed = list(chain.from_iterable(lists))
-            else:
-                raise _UnusualError
-            carried = _numbers(listed, ledger.nodes.index)
-            pairs = np.sort(np.repeat(np.arange(len(new)), counts) * len(ledger.nodes) + carried)
-            if (np.diff(pairs) == 0).any():
-                raise _UnusualError
-            starts = np.r_[0, counts.cumsum()]
-            batch = BodyBatch(ledger.nodes.names, carried, starts, _masses(masses), False)
-            ledger.add_bodies(_fresh(new, ledger, ["body"]), batch)
+            batch = body_batch(lists, masses, ledger)
+            ledger.add_bodies(fresh_names(new, ledger, ["body"]), batch)
 
         def single(name: str, own: Any, weight: float) -> str:
             if name == "ground":
@@ -108,11 +98,13 @@ class Bulk(Parts):
         )
 
         def add(ledger: Ledger) -> None:
-            weights = _masses(masses)
-            _fresh(new, ledger, ["body"])
+            weights = usual_masses(masses)
+            fresh_names(new, ledger, ["body"])
             if points is not None:
-                ledger.add_nodes(_fresh(new, ledger, ["node"]), NodeBatch(_points(rows, self.dim)))
-            carried, starts = _numbers(new, ledger.nodes.index), np.arange(len(new) + 1)
+                ledger.add_nodes(
+                    fresh_names(new, ledger, ["node"]), NodeBatch(usual_points(rows, self.dim))
+                )
+            carried, starts = numbers_of(new, ledger.nodes.index), np.arange(len(new) + 1)
             ledger.add_bodies(new, BodyBatch(ledger.nodes.names, carried, starts, weights, True))
 
         def single(name: str, at: Any, weight: float) -> str:
@@ -161,13 +153,13 @@ class Bulk(Parts):
         single, made = self._single_call(kind, columns.keys()), list[str]()
 
         def add(ledger: Ledger) -> None:
-            batch = _joint_batch(kind, columns, ledger, self.dim)
+            batch = joint_batch(kind, columns, ledger, self.dim)
             made[:] = map("{}-{}".format, columns["a"], columns["b"])
             given_names = columns.get("names", ())
             named = [row for row, name in enumerate(given_names) if name is not None]
             for row in named:
                 made[row] = given_names[row]
-            ledger.add_joints(_fresh(made, ledger, SHARING_NAMES), batch, named)
+            ledger.add_joints(fresh_names(made, ledger, SHARING_NAMES), batch, named)
 
         def one(*row: Any) -> str:
             return single(dict(zip(columns, row, strict=True)))
@@ -196,7 +188,7 @@ class Bulk(Parts):
         """`add` makes all its checks before it adds anything."""
         try:
             self._store.put_many(add)
-        except _UnusualError:
+        except UnusualError:
             return None
         return list(names)
 
@@ -229,113 +221,3 @@ def _rows(values: Any, count: int, depth: int, what: str, *, shared: bool = True
     return (
         values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind in "UO" else values
     )
-
-
-def _fresh(names: list[Any], ledger: Ledger, kinds: Iterable[str]) -> list[str]:
-    if not names or set(map(type, names)) != {str} or not all(map(str.strip, names)):
-        raise _UnusualError
-    taken = (ledger.shelves[kind].index.keys() for kind in kinds)
-    if any(each and not each.isdisjoint(names) for each in taken) or _has_repeats(names):
-        raise _UnusualError
-    return names
-
-
-def _has_repeats(names: list[str]) -> bool:
-    """Sorting their hashes is several times quicker than a set of a million names."""
-    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
-    return bool((hashes[1:] == hashes[:-1]).any()) and len(set(names)) < len(names)
-
-
-def _numbers(names: Sequence[Any], index: dict[str, int]) -> Ints:
-    try:
-        return np.fromiter(map(index.__getitem__, names), np.intp, len(names))
-    except (KeyError, TypeError):
-        raise _UnusualError from None
-
-
-def _reals(values: Any) -> Floats:
-    try:
-        numbers = np.array(values)
-    except ValueError:
-        raise _UnusualError from None
-    if numbers.dtype.kind not in "iuf" or not numbers.size:
-        raise _UnusualError
-    return numbers.astype(float, copy=False)
-
-
-def _masses(values: Any) -> Floats:
-    masses = _reals(values)
-    if masses.ndim != 1 or not ((masses >= 0) & (masses < LARGEST)).all():
-        raise _UnusualError
-    return masses
-
-
-def _points(values: Any, dim: int) -> Floats:
-    points = _reals(values)
-    if points.shape[1:] == (dim,) == (2,):
-        points = np.insert(points, 2, 0.0, axis=1)
-    if points.shape[1:] != (3,) or points[:, dim:].any() or not np.abs(points).max() < LARGEST / 3:
-        raise _UnusualError
-    return points
-
-
-def _places(values: Any, ledger: Ledger, dim: int) -> tuple[Floats, Ints]:
-    """Points, and the number of each one's node or -1."""
-    if not isinstance(values[0], str):
-        return _points(values, dim), np.full(len(values), -1)
-    nodes = _numbers(values, ledger.nodes.index)
-    return _at_nodes(nodes, ledger), nodes
-
-
-def _at_nodes(nodes: Ints, ledger: Ledger) -> Floats:
-    return np.frombuffer(ledger.node_points).reshape(-1, 3)[nodes]
-
-
-def _joint_batch(kind: str, columns: dict[str, Any], ledger: Ledger, dim: int) -> JointBatch:
-    """The usual joint is closed, has one axis at most, and joins no particle unless it is a rod."""
-    bodies = np.array([_numbers(columns[end], ledger.bodies.index) for end in "ab"])
-    particle = np.frombuffer(ledger.particles, bool)[bodies]
-    allowed = {"a", "b", "names", "at", "at_b" if kind == ROD else "axis"}
-    if not bodies.size or (bodies[0] == bodies[1]).any() or columns.keys() - allowed:
-        raise _UnusualError
-    names = ledger.nodes.names, ledger.bodies.names
-    if kind == ROD:
-        (points, nodes), (points_b, nodes_b) = (
-            _rod_ends(columns.get(key), bodies[side], particle[side], ledger, dim)
-            for side, key in enumerate(("at", "at_b"))
-        )
-        if (points == points_b).all(axis=1).any():
-            raise _UnusualError
-        return JointBatch(*names, kind, bodies, np.array([nodes, nodes_b]), points, points_b, None)
-    carriers = KINDS[kind].carriers
-    is_refused = dim == 2 and KINDS[kind].in_plane_use
-    if particle.any() or "at" not in columns or kind in ("helical", "universal") or is_refused:
-        raise _UnusualError
-    points, nodes = _places(columns["at"], ledger, dim)
-    axes = _axes(columns.get("axis"), len(points), kind, dim) if carriers else None
-    if not carriers and "axis" in columns:
-        raise _UnusualError
-    return JointBatch(*names, kind, bodies, np.array([nodes, 0 * nodes - 1]), points, None, axes)
-
-
-def _rod_ends(
-    given: Any, bodies: Ints, particle: Any, ledger: Ledger, dim: int
-) -> tuple[Floats, Ints]:
-    if given is not None and not particle.any():
-        return _places(given, ledger, dim)
-    if given is not None or not particle.all():
-        raise _UnusualError
-    owners, carried = np.frombuffer(ledger.carried, np.int64).reshape(-1, 2).T
-    node_of = np.zeros(len(ledger.bodies), np.intp)
-    node_of[owners] = carried
-    return _at_nodes(node_of[bodies], ledger), node_of[bodies]
-
-
-def _axes(given: Any, count: int, kind: str, dim: int) -> Floats:
-    is_pin = dim == 2 and kind == "revolute"
-    if is_pin != (given is None):
-        raise _UnusualError
-    vectors = np.tile((0.0, 0.0, 1.0), (count, 1)) if is_pin else _points(given, dim)
-    if not vectors.any(axis=1).all():
-        raise _UnusualError
-    return units(vectors)

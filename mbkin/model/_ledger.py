@@ -22,7 +22,7 @@ from mbkin.model._shelf import Shelf
 KIND_OF = {record: record.__name__.lower() for record in get_args(Record)}
 KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
 MOST_AXES = max(len(kind.carriers) for kind in KINDS.values())
-KEY_BYTES = 32
+KEY_BYTES, JOINT_NUMBERS = 32, 7
 _ARRIVAL = {kind: code for code, kind in enumerate(KIND_OF.values())}
 _NO_AXES = (0.0,) * (3 * MOST_AXES)
 
@@ -69,8 +69,8 @@ class Ledger:
         self.particles = array("b")
         # Pairs (body, node).
         self.carried = array("q")
-        # For each joint: a, b, its node and its node on b or -1, its kind, whether it has a second
-        # side, whether its name is the default one, and whether it has a length of its own.
+        # For each joint: a, b, its node or -1, its kind, whether it has a second side, whether its
+        # name is the default one, and whether it has a length of its own.
         self.joint_numbers = array("q")
         # For each joint: its point, its point on b, its axes and its pitch.
         self.joint_geometry = array("d")
@@ -127,7 +127,6 @@ class Ledger:
                 bodies[joint.a],
                 bodies[joint.b],
                 nodes.get(joint.node or "", -1),
-                nodes.get(joint.node_b or "", -1),
                 KIND_CODES[joint.kind],
                 bool(joint.point_b or joint.rotation_b),
                 _is_default_name(joint.name, joint.a, joint.b),
@@ -156,9 +155,9 @@ class Ledger:
         for row in named:
             a, b = (batch.body_names[body] for body in batch.bodies[:, row].tolist())
             unnamed[row] = _is_default_name(names[row], a, b)
-        numbers = np.zeros((len(names), 8), np.int64)
-        numbers[:, :2], numbers[:, 2:4], numbers[:, 6] = batch.bodies.T, batch.nodes.T, unnamed
-        numbers[:, 4:6] = KIND_CODES[batch.kind], batch.points_b is not None
+        numbers = np.zeros((len(names), JOINT_NUMBERS), np.int64)
+        numbers[:, :2], numbers[:, 2], numbers[:, 5] = batch.bodies.T, batch.nodes[0], unnamed
+        numbers[:, 3:5] = KIND_CODES[batch.kind], batch.points_b is not None
         geometry = np.zeros((len(names), 7 + len(_NO_AXES)))
         geometry[:, :3] = batch.points
         geometry[:, 3:6] = batch.points if batch.points_b is None else batch.points_b

@@ -86,9 +86,9 @@ def group_means(groups: Ints, values: Floats, count: int) -> Floats:
 
 
 def group_maxima(groups: Ints, values: Floats, count: int) -> Floats:
-    """The largest value in each group, and at least zero."""
-    maxima = np.zeros(count)
-    np.maximum.at(maxima, groups, values)
+    """The largest value in each group along the last axis, and at least zero."""
+    maxima = np.zeros((*values.shape[:-1], count))
+    np.maximum.at(maxima.T, groups, values.T)
     return maxima
 
 

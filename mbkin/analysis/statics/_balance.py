@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mbkin._types import Bools, Floats, Ints
+from mbkin._types import Bools, Floats
 from mbkin.analysis._reactions import Carried, determinate
 from mbkin.analysis.statics._holding import Holding, Linearized
 from mbkin.analysis.statics._loading import Applied
@@ -16,6 +16,7 @@ from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import dot
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._rank import NEAR
+from mbkin.sparse._groups import group_maxima
 
 Load: TypeAlias = Callable[[Pose, int | slice], Applied]
 
@@ -138,19 +139,10 @@ def _unheld(holding: Holding, solution: Solution, applied: Applied, parts: int) 
     """(..., parts): what is left unbalanced, as a share of the greatest load on the part."""
     system, part_of_body = holding.rank.system, holding.parts[0]
     part = part_of_body[holding.body_of_column]
-    moments, forces = (_maxima(applied.gross[..., k], part_of_body, parts) for k in (0, 1))
-    moments += _maxima(np.abs(applied.in_joints * system.unit), part, parts)
+    moments, forces = (group_maxima(part_of_body, applied.gross[..., k], parts) for k in (0, 1))
+    moments += group_maxima(part, np.abs(applied.in_joints * system.unit), parts)
     greatest = moments[..., part] + forces[..., part] * system.edge_length[system.edge]
     round_off = EXACT * np.abs(solution.multipliers[0]).max(axis=-1, keepdims=True, initial=0.0)
     left = (np.abs(solution.rest) - round_off).clip(0)
-    shares = _maxima(left / np.where(greatest > 0, greatest, np.inf), part, parts)
+    shares = group_maxima(part, left / np.where(greatest > 0, greatest, np.inf), parts)
     return np.asarray(shares * (shares > max(_BALANCED, holding.rank.thresholds.screw)))
-
-
-def _maxima(values: Floats, groups: Ints, count: int) -> Floats:
-    maxima = np.zeros((*values.shape[:-1], count))
-    order = np.argsort(groups, kind="stable")
-    present, starts = np.unique(groups[order], return_index=True)
-    if len(present):
-        maxima[..., present] = np.maximum.reduceat(values[..., order], starts, axis=-1)
-    return maxima

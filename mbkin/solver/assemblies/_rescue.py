@@ -10,7 +10,7 @@ from mbkin._errors import AssemblyError
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import Pose
 from mbkin.solver.assemblies._assemblies import find_assemblies
-from mbkin.solver.closure._assembly import Assembly
+from mbkin.solver.closure._assembly import DRAW_NEARER, Assembly
 from mbkin.solver.rank._rank import NEAR, decide_rank
 
 # Beyond this many coordinates or paths, the answer would keep a user waiting for an error.
@@ -32,5 +32,5 @@ def rescued(assembly: Assembly, held: Sequence[Coordinate], error: AssemblyError
     else:
         words = "No closed pose exists" + " with those coordinates held" * bool(held)
         words += ", however the bodies are drawn"
-        error.args = (str(error).replace(", or draw the bodies nearer to their places", ""),)
+        error.args = (str(error).replace(DRAW_NEARER, ""),)
     raise AssemblyError(f"{error}. {words}", error.joint, error.gap, error.angle)

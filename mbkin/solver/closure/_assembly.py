@@ -34,6 +34,9 @@ _LEAST_GAP = 1e-12
 # A step to the nearest pose that is shorter than this changes no digit worth having.
 _ARRIVED = 1e-10
 
+# The part of a failure's cure that falls away once no closed pose is known to exist.
+DRAW_NEARER = ", or draw the bodies nearer to their places"
+
 
 class Assembly:
     """The search for a closed pose of an open model, with some coordinates `held` as drawn.
@@ -166,7 +169,7 @@ class Assembly:
         if blamed is not None:
             name, gap, angle = blamed
         gap *= self.tables.size
-        cure = "check the lengths and axes in its loop, or draw the bodies nearer to their places"
+        cure = f"check the lengths and axes in its loop{DRAW_NEARER}"
         if error <= NEAR:
             cure = f"if the numbers are rounded, a tolerance of {2 * error:.0e} accepts that"
         elif len(self.held) or self._measures:
