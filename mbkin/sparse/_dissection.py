@@ -18,8 +18,9 @@ LEAF = 96
 _LANDMARKS = 4
 # An unknown in this many groups makes all distances short, so distances go round it.
 _HUB = 64
-# Nested cuts share one front up to this many unknowns, since a tiny front is all overhead.
-_JOINED = 48
+# Nested cuts share one front up to this many unknowns, since a tiny front is all overhead. Their
+# part must be small too, as a slender one passes most of its unknowns on to that front.
+_JOINED, _JOINED_PART = 48, 640
 # A part with less than this share of the unknowns is a branch, for one thread to eliminate.
 _BRANCH = 1 / 12
 # A cut through a sheet is about the root of its unknowns. One this many times larger is in a solid.
@@ -50,7 +51,7 @@ def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
     """
     total, branches = incidence.shape[0], count()
     fronts: list[Cut] = []
-    # A part waits with its spans, its branch, and the front of the cut that made it, if any.
+    # A part waits with its spans, its branch, and a front that its own cut may join, if any.
     pending = [(np.arange(total), *_spans(incidence, points), -1, -1)]
     while pending:
         members, low, high, branch, above = pending.pop()
@@ -74,7 +75,7 @@ def dissect(incidence: csr_array, points: Floats) -> list[Cut]:
                 joined = np.concatenate([between, fronts[above].members])
                 fronts[above] = fronts[above]._replace(members=joined)
             elif cut:
-                above = len(fronts)
+                above = len(fronts) if len(members) <= _JOINED_PART else -1
                 fronts.append(Cut(between, reach, branch))
             for side in (left, right):
                 spans = low.compress(side, 1), high.compress(side, 1)
