@@ -134,7 +134,9 @@ def test_evidence_gives_the_order_at_which_motion_is_blocked(case, order):
     assert f"{word} order" in evidence or f"order {number}" in evidence
 
 
-@pytest.mark.parametrize("stages", [3, 4, 5, 6])
+@pytest.mark.parametrize(
+    "stages", [3, 4, *(pytest.param(n, marks=pytest.mark.slow) for n in (5, 6))]
+)
 def test_blocking_of_very_high_order_is_never_called_motion(stages):
     result = mbkin.analyze(linkages.squaring_chain(stages))
     assert result.mobility == 1

@@ -27,6 +27,7 @@ _LARGE_EDGES = 800
 STILL_TRIANGLES, MOVING_TRIANGLES = 80_000, 24_000
 # Points within this share of the size are one spot in a drawing.
 SAME_SPOT = 1e-3
+_THIN = "lines", "polygon", "disc"
 # Measured: what a scene of one pose takes for each body and each joint.
 _BYTES_PER_ITEM = 3000
 
@@ -94,8 +95,11 @@ class Skeleton:
 
     @property
     def is_fleshed(self) -> bool:
-        """Whether most parts have their own shapes, from which joints' symbols would poke out."""
-        return len(set(self.part[self.shaped].tolist()) - {0}) > 0.6 * max(self.moving_parts, 2)
+        """Whether most parts are solids of their own, from which joints' symbols would poke out."""
+        shapes = self.tables.shapes.items()
+        solid = (body for body, own in shapes if any(each.kind not in _THIN for each in own))
+        parts = {int(self.part[self.tables.body(body)]) for body in solid}
+        return len(parts - {0}) > 0.6 * max(self.moving_parts, 2)
 
     @cached_property
     def edges(self) -> tuple[Floats, Ints, Bools]:

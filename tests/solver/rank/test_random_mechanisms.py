@@ -31,7 +31,12 @@ def test_small(seed, dim, geometry):
 
 
 @pytest.mark.parametrize(
-    ("seed", "geometry", "bodies"), [(0, "general", 40), (1, "lattice", 60), (2, "parallel", 200)]
+    ("seed", "geometry", "bodies"),
+    [
+        (0, "general", 40),
+        (1, "lattice", 60),
+        pytest.param(2, "parallel", 200, marks=pytest.mark.slow),
+    ],
 )
 def test_large(seed, dim, geometry, bodies):
     assert_agrees(random_mechanism(seed, dim, geometry, bodies * (4 - dim), loops=bodies // 2))
