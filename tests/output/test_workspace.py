@@ -86,7 +86,8 @@ def test_paraview_shows_the_cloud_and_the_singular_poses(folder, tmp_path):
     )
     done = subprocess.run([*COMMAND, script, folder], check=True, timeout=300, capture_output=True)
     kinds = [row["kind"] for row in table(folder) if row["reached"] == "1"]
-    assert json.loads(done.stdout) == list(map(kinds.count, ("sample", "edge", "uncontrolled")))
+    counts = json.loads(done.stdout.splitlines()[-1])  # The notes come first.
+    assert counts == list(map(kinds.count, ("sample", "edge", "uncontrolled")))
     red, green, blue = np.moveaxis(imread(folder / "shot.png")[:, 150:-100, :3], -1, 0)
     assert np.sum((red > 0.6) & (green < 0.25) & (blue < 0.25)) > 200
 
