@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 from release.surface import surface
+from release.workshop import workshop
 
 import mbkin
 
@@ -28,6 +29,7 @@ def capture(folder):
     mbkin.export(mbkin.move(pendulum(), {"swing": [0, 1]}), folder / "export")
     # No point fails, since its reason would hold the path of the model file.
     mbkin.sweep("four_bar", {"crank": [1, 0.5]}, csv=folder / "sweep.csv", workers=1)
+    mbkin.save(workshop(), folder / "saved.py")
 
 
 if __name__ == "__main__":

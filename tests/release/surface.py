@@ -7,6 +7,7 @@ import io
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
+from release.workshop import workshop
 from support.commands import run
 
 import mbkin
@@ -15,6 +16,7 @@ from mbkin.cli._parser import build_parser
 
 # Their constructors take private objects.
 MADE_BY_MBKIN = {"Mode", "NearMode", "Motion", "Report"}
+MADE_BY_MBKIN |= {"Assemblies", "Forces", "Poses", "Sensitivity", "Workspace"}
 # Members that are in use, though `dir` hides them or they start with an underscore.
 UNLISTED = ["renderer", "_repr_mimebundle_", "__len__", "__getitem__", "__iter__", "__fspath__"]
 # The JSON objects whose keys are the user's names, and how many levels deep.
@@ -22,6 +24,9 @@ BY_NAME = {"displacements": 2, "positions": 2} | dict.fromkeys(
     ["screws", "freedoms", "frames", "joint_rates", "tilt_rates"], 1
 )
 BY_NAME |= dict.fromkeys(["drive", "limit", "coordinates", "charts"], 1)
+BY_NAME |= dict.fromkeys(["measures", "measure_rates", "limits", "poses", "assembly"], 1)
+BY_NAME |= dict.fromkeys(["loads", "springs", "efforts", "reactions", "rods"], 1)
+BY_NAME |= dict.fromkeys(["inputs", "sampled", "held"], 1)
 
 FILES = {
     "dust.py": "import mbkin\nmechanism = mbkin.Mechanism(dim=2)\n"
@@ -31,6 +36,16 @@ FILES = {
     "clash.py": "import mbkin\ndef build(status): return mbkin.Mechanism()\n",
     "interrupted.py": "raise KeyboardInterrupt\n",
     "foreign.csv": "my,own\n",
+    "timed.csv": "time [s],input [deg]\n0,0\n1,10\n2,30\n",
+    "loaded.py": "import mbkin\nmechanism = m = mbkin.load('slider_crank')\n"
+    "m.distance('gap', ('ground', (0, 3)), ('slider', 'C'))\nm.limit('input', -3, 3)\n"
+    "m.spring('gap', 2, 1)\nm.force('slider', (1, 0), 'C')\n",
+    "door.py": "import mbkin\nmechanism = m = mbkin.Mechanism()\n"
+    "m.body('leaf', {'low': (0, 0, 0), 'high': (0, 0, 2), 'knob': (1, 0, 1)})\n"
+    "for at in 'low', 'high': m.revolute('ground', 'leaf', at, (0, 0, 1), name=at + '_pin')\n",
+    "rounded.py": "import mbkin\nmechanism = m = mbkin.Mechanism()\n"
+    "m.body('leaf', {'low': (0, 0, 0), 'high': (1e-4, 0, 2), 'knob': (1, 0, 1)})\n"
+    "for at in 'low', 'high': m.revolute('ground', 'leaf', at, (0, 0, 1))\n",
 }
 SWEEP = "sweep four_bar --grid crank=1,-1 --workers 1"
 CUT_SHORT = "move slider_crank --drive C.x=3.5,4.5"
@@ -40,13 +55,31 @@ JSON_RUNS = {
         "analyze slider_crank -p rod=1 -p angle=90deg",
         "analyze three_hinged_arch -p rise=1e-5 --frames --pairs jointed",
         "analyze dust.py --body p0",
+        "analyze loaded.py --jacobian slider C",
+        "analyze truss",
     ],
     "motion": [
         "move slider_crank --drive input=0:180deg --steps 3 --frames --pairs jointed",
         "move top.py --drive ball.psi1=0.2rad --steps 2",
         "move dust.py --drive p0.x=1 --steps 21 --no-singularities",
+        "move loaded.py --drive-file timed.csv --jacobian slider C",
+        "move top.py --drive top.psi1=0.1rad --drive top.psi2=0 --drive top.phi=0 --steps 2",
     ],
     "motion cut short": [f"{CUT_SHORT} --frames --pairs jointed"],
+    "poses": ["solve loaded.py --drive C.x=2.5,9 --frames --jacobian slider C"],
+    "assemblies": ["assemblies loaded.py --drive input=30deg --frames"],
+    "forces": [
+        "forces loaded.py --inputs input",
+        "forces loaded.py --drive-file timed.csv",
+        "forces door.py --force knob=0,0,-1",
+        "forces truss --gravity 0,-1",
+    ],
+    "sensitivity": ["sensitivity door.py knob.y", "sensitivity rssr output --inputs input"],
+    "stack-up": ["sensitivity door.py knob.y --point 0.01 --axis 1deg"],
+    "influence": ["influence three_hinged_arch left_foot --force x"],
+    "workspace": ["workspace five_bar --samples 200", "workspace loaded.py --samples 50 --node C"],
+    "snap": ["snap rounded.py"],
+    "convert": ["convert loaded.py -o converted.py"],
     "sweep": [SWEEP],
     "catalogue": ["models"],
     "model": ["models four_bar"],
@@ -65,6 +98,9 @@ EXIT_RUNS = [
     "analyze four_bar --inputs nothing",
     "move four_bar --drive input=0:90",
     "analyze interrupted.py",
+    "solve slider_crank --drive C.x=9",
+    "assemblies four_bar",
+    "convert four_bar -o top.py",
 ]
 
 
@@ -88,7 +124,10 @@ def names():
     result, motion = mbkin.analyze(model), mbkin.move(model, {"input": [0.1]})
     near = mbkin.analyze(mbkin.load("three_hinged_arch", rise=1e-5)).near_modes[0]
     errors = mbkin.AssemblyError("open"), mbkin.MotionError("stopped", motion, {})
-    samples = {type(s): s for s in (model, result, result.modes[0], near, motion, *errors)}
+    poses = mbkin.solve(model, {"input": [0.1]}), mbkin.assemblies(model, {"input": 0.1})
+    statics = mbkin.forces(result), mbkin.sensitivity(result, "C.x")
+    results = result, result.modes[0], near, motion, *poses, *statics
+    samples = {type(s): s for s in (model, *results, *errors)}
     found = {}
     for module in (mbkin, mbkin.geometry):
         for name in module.__all__:
@@ -136,7 +175,18 @@ def records():
     model, result = mbkin.load("planetary_gear"), mbkin.analyze(mbkin.load("bennett"))
     motion = mbkin.move(mbkin.load("slider_crank"), {"input": [0, 3]})
     kinds = "nodes", "bodies", "joints", "couplings"
-    return {f"Mechanism.{k}[name]": next(iter(getattr(model, k).values())) for k in kinds} | {
+    found = {f"Mechanism.{k}[name]": next(iter(getattr(model, k).values())) for k in kinds}
+    full, kinds = workshop(), ("measures", "limits", "loads", "springs")
+    found |= {f"Mechanism.{k}[name]": next(iter(getattr(full, k).values())) for k in kinds}
+    arch = mbkin.analyze(mbkin.load("three_hinged_arch"))
+    errors = mbkin.sensitivity(mbkin.analyze(mbkin.load("four_bar")), "C.x").stack_up(point=0.1)
+    return found | {
+        "Mechanism.shapes[name][i]": full.shapes["crank"][0],
+        "Coupling.law": full.couplings["cam"].law,
+        "Sensitivity.stack_up()": errors,
+        "Sensitivity.stack_up().contributors[i]": errors.contributors[0],
+        "influence()": mbkin.influence(arch, "left_foot", force=(1, 0)),
+        "save()": mbkin.save(model, "saved.py"),
         "Analysis.freedoms()": result.freedoms("ground"),
         "Analysis.margin": result.margin,
         "Analysis.releases[i]": result.releases[0],
@@ -220,7 +270,20 @@ def files():
 
     run("move", "slider_crank", "--drive", "input=1rad", "--steps", 2, "-o", "plane")
     run("move", "top.py", "--drive", "ball.psi1=0.2rad", "--steps", 2, "-o", "space")
-    tables = {
+    written = {
+        "solve": "solve loaded.py --drive C.x=2.5",
+        "assemblies": "assemblies loaded.py --drive input=30deg",
+        "forces": "forces loaded.py --drive-file timed.csv",
+        "sensitivity": "sensitivity door.py knob.y",
+        "stack-up": "sensitivity door.py knob.y --point 0.01",
+        "influence": "influence three_hinged_arch left_foot --force x",
+    }
+    for name, line in written.items():
+        run(*line.split(), "-o", f"{name}.csv")
+    run("workspace", "five_bar", "--samples", 50, "-o", "reach")
+    tables = {name: Path(f"{name}.csv").read_text("utf-8") for name in written}
+    tables |= {
+        "workspace.csv": Path("reach/workspace.csv").read_text("utf-8"),
         "names.csv": Path("plane/names.csv").read_text("utf-8"),
         "curves.csv in the plane": Path("plane/curves.csv").read_text("utf-8"),
         "curves.csv in space": Path("space/curves.csv").read_text("utf-8"),

@@ -8,6 +8,8 @@ import yaml
 from release.capture import VERSIONS, pendulum
 from release.comparing import breaches
 from release.surface import surface
+from release.workshop import workshop
+from support.furnished import contents as model_contents
 
 import mbkin
 
@@ -67,3 +69,8 @@ def test_its_sweep_table_is_replaced_and_another_table_stays(release, tmp_path):
     with pytest.raises(mbkin.OutputError, match=r"my\.csv"):
         mbkin.sweep("three_hinged_arch", {"rise": [3]}, csv=foreign, workers=1)
     assert foreign.read_bytes() == b"point,length\n0,3\n"
+
+
+@pytest.mark.parametrize("file", sorted(VERSIONS.glob("*/saved.py")), ids=lambda f: f.parent.name)
+def test_its_saved_model_opens_whole(file):
+    assert model_contents(mbkin.load(file)) == model_contents(workshop())
