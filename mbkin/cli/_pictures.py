@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from mbkin._errors import InputError, split_cautions
 from mbkin.cli._console import Console
-from mbkin.output.figures._formats import ENDINGS as FIGURE_ENDINGS
 
 if TYPE_CHECKING:
     from mbkin.output.files._writing import Written
@@ -30,11 +29,13 @@ def ending(options: Namespace) -> str:
 
 
 def is_figure(options: Namespace) -> bool:
-    return ending(options) in FIGURE_ENDINGS
+    from mbkin.output.figures._formats import ENDINGS
+
+    return ending(options) in ENDINGS
 
 
 def is_file(options: Namespace) -> bool:
-    return ending(options) in PAGE_ENDINGS + FIGURE_ENDINGS
+    return ending(options) in PAGE_ENDINGS or is_figure(options)
 
 
 def require_picture(options: Namespace, *, as_file: bool) -> None:

@@ -17,6 +17,7 @@ from mbkin.model._checks import as_matrix, as_vector, checked_direction, checked
 from mbkin.model._items import GROUND, Body, Joint, Limit, Load, Measure, Node, Reading, Record
 from mbkin.model._joining import Place, Turn
 from mbkin.model._kinds import AXES, labels
+from mbkin.model._ledger import KIND_OF
 from mbkin.model._loads import GRAVITY
 from mbkin.model._part_coordinates import PartCoordinates
 from mbkin.model._part_geometry import PartGeometry
@@ -145,7 +146,7 @@ class Parts(Provenance):
                 raise ModelError(f"the name {GRAVITY!r} is kept; choose another prefix")
             try:
                 if not isinstance(record, Limit):
-                    self._require_new(type(record).__name__.lower(), record.name)
+                    self._require_new(KIND_OF[type(record)], record.name)
             except ModelError as error:
                 raise ModelError(str(error).removesuffix("name") + "prefix") from None
             for name in self._two_meanings(record):

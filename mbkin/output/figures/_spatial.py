@@ -40,7 +40,7 @@ class Faces(NamedTuple):
 
 def shaded(colours: Floats, corners: Floats) -> Floats:
     """Both sides of a face are lit alike."""
-    normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    normals = unit(_normals(corners))
     light = 0.55 + 0.5 * np.maximum(np.sign(normals[:, 2]) * (normals @ _LIGHT), 0)
     return np.column_stack([np.minimum(colours[:, :3] * light[:, None], 1), colours[:, 3]])
 
@@ -81,8 +81,12 @@ def spatial_strokes(drawings: Mapping[str, Drawing], skeleton: Skeleton, basis: 
     )
 
 
+def _normals(corners: Floats) -> Floats:
+    return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+
+
 def _facing(corners: Floats) -> Floats:
-    return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
+    return _normals(corners)[:, 2]
 
 
 def _faces(
@@ -148,7 +152,7 @@ def _sheets(drawings: Mapping[str, Drawing], basis: Floats, size: float) -> Iter
         if not len(cells):
             continue
         corners = points[cells]
-        normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        normals = unit(_normals(corners))
         normals *= np.copysign(1.0, normals[:, 2:])
         planes = np.c_[normals, dot(normals, corners[:, 0] - points[0]) / size]
         keys = np.c_[drawing.mesh.item[cells[:, 0]], np.rint(200 * planes + 0.123)]

@@ -126,12 +126,17 @@ def circle(count: int) -> Floats:
     return np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
 
 
+def fan(count: int) -> list[tuple[int, int, int]]:
+    """The triangles of a convex polygon."""
+    return [(0, k, k + 1) for k in range(1, count - 1)]
+
+
 def plate(points: Floats, body: int, triangles: ArrayLike | None = None) -> Mesh:
     """A sheet with its rim through `points` (n, 3). Without `triangles`, it is convex."""
     count, own = len(points), np.array([body])
     rim = [(k, (k + 1) % count) for k in range(count)]
-    fan = [(0, k, k + 1) for k in range(1, count - 1)]
-    return stamp(points[None], own, own, lines=rim, sheets=fan if triangles is None else triangles)
+    sheets = fan(count) if triangles is None else triangles
+    return stamp(points[None], own, own, lines=rim, sheets=sheets)
 
 
 class Profile(NamedTuple):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mbkin._errors import Caution, InputError, ModelError, ModelWarning, OutputError
 from mbkin._words import listed
+from mbkin.model._ledger import KIND_OF
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._writing import Place, Written, require_free, write_file
 from mbkin.output.source._calls import Calls
@@ -72,9 +73,8 @@ def _model_file(m: Mechanism, folder: str) -> tuple[str, list[str]]:
     except (ModelError, KeyError) as error:
         cause = f"it names {error}, which it lacks" if isinstance(error, KeyError) else error
         raise ModelError(f"{m.name!r} cannot be written as a model file: {cause}") from None
-    made, own = script.made.graph.nodes, m.graph.nodes
-    if changed := [
-        key[1] for key in own if key not in made or made[key]["item"] != own[key]["item"]
-    ]:
+    made, own = script.made._store, m._store
+    keys = ((kind, name) for kind in KIND_OF.values() for name in own.names(kind))
+    if changed := [key[1] for key in keys if made.find(*key) != own.find(*key)]:
         notes.insert(0, Caution(f"The file does not give back {listed(changed)} exactly."))
     return script.text(), notes

@@ -7,18 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mbkin._errors import ModelError
 from mbkin._words import listed
 from mbkin.model._checks import as_matrix
 from mbkin.model._items import Body, Matrix, Shape, Vector
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.source._script import Script
-from mbkin.output.source._short_forms import axes_along, short_tilt
+from mbkin.output.source._short_forms import UNTURNED, axes_along, short_tilt
 from mbkin.readers.meshes._reader import MeshError, _find
-
-_UNTURNED = as_matrix(np.eye(3))
 
 
 def _mesh_path(file: str, folder: str) -> Path | None:
@@ -65,7 +61,7 @@ class ShapeCalls:
         given: dict[str, Any] = {shape.kind: places}
         if shape.size is not None:
             given = {shape.kind: self._size(shape.kind, shape.size), "at": places[0]}
-            given |= self._turn(shape.rotation or _UNTURNED, body)
+            given |= self._turn(shape.rotation or UNTURNED, body)
         if shape.file is not None:
             scale = None if shape.size == (1, 1, 1) else given["mesh"]
             given |= {"mesh": self._file(shape.file, shape.folder or "."), "scale": scale}
@@ -82,7 +78,7 @@ class ShapeCalls:
 
     def _turn(self, rotation: Matrix, body: Body) -> dict[str, Any]:
         m = self._m
-        if rotation == (body.rotation or _UNTURNED):
+        if rotation == (body.rotation or UNTURNED):
             return {}
         x, y, z = (row[2] for row in rotation)
         lies_down = m.dim == 2 and abs(z) < 0.5

@@ -18,7 +18,7 @@ from mbkin.output.source._literals import Applied
 _TYPED_DIGITS = 12
 # A direction or an angle with more decimals than this was computed, and is no shorter otherwise.
 _TYPED_DECIMALS = 6
-_UNTURNED = as_matrix(np.eye(3))
+UNTURNED = as_matrix(np.eye(3))
 
 
 def value_of(argument: Any) -> Any:
@@ -62,7 +62,7 @@ def axes_along(direction: Vector) -> list[Vector]:
 
 def short_tilt(rotation: Matrix, dim: int) -> Any:
     """In the plane an angle, if one gives the same digits; else the matrix."""
-    if rotation == _UNTURNED:
+    if rotation == UNTURNED:
         return 0.0 if dim == 2 else (0.0, 0.0, 0.0)
     if dim == 2:
         angle = math.atan2(rotation[1][0], rotation[0][0])

@@ -20,6 +20,7 @@ from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import IDENTITY, from_quaternion
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
+from mbkin.readers.rig._solids import in_halves
 from mbkin.readers.rig._visuals import NOT_DRAWN
 
 _LAST_SHOWN_GROUP = 2
@@ -132,9 +133,8 @@ class Visuals:
 def _primitive(kind: str, half: Floats) -> Shape | None:
     if not half.any():
         return None
-    if kind in ("sphere", "ellipsoid"):
-        return Shape("", "sphere", _ORIGIN, _UPRIGHT, as_vector(half))
-    return Shape("", kind, _ORIGIN, _UPRIGHT, as_vector(half * (2 if kind == "box" else (1, 1, 2))))
+    kind = "sphere" if kind == "ellipsoid" else kind
+    return Shape("", kind, _ORIGIN, _UPRIGHT, as_vector(half * in_halves(kind)))
 
 
 def _vertices(asset: Element) -> Floats:

@@ -111,14 +111,19 @@ def with_whole_turns(rig: Rig, joint: Connection, values: Sequence[float]) -> li
     turned = []
     for index, value in enumerate(values):
         low, high = rig.limits.get((joint, index), (-math.inf, math.inf))
-        near = value
-        if not low - ON_LIMIT <= value <= high + ON_LIMIT:
-            # The middle of the range, or of its nearest whole turn.
-            half = min(high - low, math.tau) / 2
-            near = low + half if value < low else high - half
-        near = rig.values.get((joint, index), near)
-        turned.append(value + math.tau * round((near - value) / math.tau))
+        near = value if low - ON_LIMIT <= value <= high + ON_LIMIT else amid(value, low, high)
+        turned.append(turned_towards(value, rig.values.get((joint, index), near)))
     return turned
+
+
+def amid(angle: float, low: float, high: float) -> float:
+    """For an angle outside a range: the middle of the range, or of its nearest whole turn."""
+    half = min(high - low, math.tau) / 2
+    return low + half if angle < low else high - half
+
+
+def turned_towards(angle: float, near: float) -> float:
+    return angle + math.tau * round((near - angle) / math.tau)
 
 
 def aligned(frame: Floats, axis: Floats, own_axis: Floats) -> Floats:

@@ -69,3 +69,24 @@ def combined(parts: Sequence[tuple[float, Floats, Floats]]) -> tuple[float, Floa
         inertia += frame[:3, :3] @ own @ frame[:3, :3].T
         inertia += m * (arm @ arm * np.eye(3) - np.outer(arm, arm))
     return mass, centre, inertia
+
+
+def in_halves(kind: str) -> tuple[int, int, int]:
+    """How many of its half sizes each of a `Shape`'s sizes is."""
+    return {"box": (2, 2, 2), "sphere": (1, 1, 1)}.get(kind, (1, 1, 2))
+
+
+def cone_corners(half: Floats) -> Floats:
+    """Points round its base, then its tip on z."""
+    rim = [(math.cos(a), math.sin(a), -1.0) for a in np.arange(24) * math.tau / 24]
+    return np.asarray(np.array([*rim, (0, 0, 1)]) * half)
+
+
+def weight_of(kind: str, half: Floats) -> tuple[float, Floats, Floats]:
+    """The volume, the centre of mass, and the principal moments of a unit mass; of a cone too."""
+    if kind != "cone":
+        volume, moments = volume_and_moments(kind, half)
+        return volume, np.zeros(3), moments
+    radius, _, length = half.tolist()
+    moments = 0.15 * np.array([radius**2 + length**2] * 2 + [2 * radius**2])
+    return 2 / 3 * math.pi * radius**2 * length, np.array([0, 0, -length / 2]), moments

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -18,14 +17,13 @@ from mbkin.model._items import Shape
 from mbkin.model._shapes import moved_shape
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
-from mbkin.readers.rig._solids import bounding_sphere, outline
+from mbkin.readers.rig._solids import bounding_sphere, cone_corners, in_halves, outline
 
 NOT_DRAWN = "Not drawn"
 # A pedestal or a table stays within this many radii of what moves; a floor or a wall does not.
 _SCENERY = 4.0
 # The formats count in metres. The nodes of a larger solid would drown the joints in round-off.
 _ABSURD = 1e6
-_CONE_RIM = np.array([[math.cos(a), math.sin(a), -0.5] for a in np.arange(24) * math.tau / 24])
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +44,7 @@ class Solid:
     @property
     def half(self) -> Floats:
         """The half sizes, as `_solids` takes them."""
-        return self.size / {"box": (2, 2, 2), "sphere": (1, 1, 1)}.get(self.kind, (1, 1, 2))
+        return self.size / in_halves(self.kind)
 
 
 def add_solids(
@@ -84,7 +82,7 @@ def _shapes(solid: Solid, folder: str) -> Iterator[Shape]:
     elif solid.corners is not None:
         yield from _prism(solid.corners, float(solid.size[2]), frame)
     elif solid.kind == "cone" and size.any():
-        yield _through("hull", np.vstack([_CONE_RIM, [0, 0, 0.5]]) * size, frame)
+        yield _through("hull", cone_corners(np.abs(solid.half)), frame)
     elif size.any():
         yield Shape("", solid.kind, *place, as_vector(size))
 

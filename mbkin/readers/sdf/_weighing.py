@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.readers.parsing._transforms import pose
 from mbkin.readers.parsing._xml import Element
-from mbkin.readers.rig._solids import combined, volume_and_moments
+from mbkin.readers.rig._solids import combined, weight_of
 from mbkin.readers.rig._visuals import Solid
 
 _WATER = 1000.0
@@ -28,7 +27,8 @@ def weighed(
             None, inertial.child("density").number(None, _WATER)
         )
         for solid in solids:
-            volume, frame, moments = _measures(solid)
+            volume, centre, moments = weight_of(solid.kind, solid.half)
+            frame = solid.frame @ pose(centre)
             parts.append((density * volume, frame, np.diag(density * volume * moments)))
     if not parts or not all(part[0] > 0 for part in parts):
         return None
@@ -36,14 +36,3 @@ def weighed(
     # A mass that is written overrules the densities, which still share it out.
     written = inertial.child("mass").number(None, mass)
     return written, centre, inertia / mass * written
-
-
-def _measures(solid: Solid) -> tuple[float, Floats, Floats]:
-    """The volume, the frame at the centre of mass, and the principal moments of a unit mass."""
-    if solid.kind != "cone":
-        volume, moments = volume_and_moments(solid.kind, solid.half)
-        return volume, solid.frame, moments
-    radius, _, height = solid.size.tolist()
-    across = 3 / 20 * radius**2 + 3 / 80 * height**2
-    frame = solid.frame @ pose(np.array([0, 0, -height / 4]))
-    return math.pi * radius**2 * height / 3, frame, np.array([across, across, 0.3 * radius**2])

@@ -14,7 +14,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.model._kinds import ROD
 from mbkin.readers.parsing._transforms import IDENTITY, pose
-from mbkin.readers.rig._forward_kinematics import motion, nearest_values
+from mbkin.readers.rig._forward_kinematics import amid, motion, nearest_values, turned_towards
 from mbkin.readers.rig._rig import Connection, Coordinate, Frame, Link, Relation, Rig
 from mbkin.readers.usd._bodies import Bodies
 from mbkin.readers.usd._freedoms import (
@@ -260,9 +260,8 @@ class Joints:
         low, high = freedom.ends
         if not is_slide and low <= high and not low <= value <= high:
             # A pose does not tell a hinge's whole turns; its limits may.
-            half = min(high - low, math.tau) / 2
-            near = low + half if value < low else high - half
-            value += math.tau * round((near - value) / math.tau) if math.isfinite(near) else 0.0
+            near = amid(value, low, high)
+            value = turned_towards(value, near) if math.isfinite(near) else value
         # A joint that rests on its stop may be drawn past it by round-off.
         return next((end for end in (low, high) if abs(value - end) <= _NOISE * scale), value)
 

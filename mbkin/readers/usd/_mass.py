@@ -10,7 +10,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, move_point
 from mbkin.readers.parsing._transforms import pose
 from mbkin.readers.rig._rig import Link, Rig
-from mbkin.readers.rig._solids import combined, tensor, volume_and_moments
+from mbkin.readers.rig._solids import combined, tensor, weight_of
 from mbkin.readers.usd._prims import Prim, Stage
 from mbkin.readers.usd._solids import Solid
 
@@ -63,12 +63,7 @@ def _part(
     if solid.kind == "mesh":
         known = mass and centre is not None and inertia is not None
         return (mass, pose(centre), np.array(inertia)) if known else None
-    radius, half, middle = solid.half[0], solid.half[2], np.zeros(3)
-    if solid.kind == "cone":
-        volume, middle[2] = 2 / 3 * math.pi * radius**2 * half, -half / 2
-        moments = 0.15 * np.array([radius**2 + half**2] * 2 + [2 * radius**2])
-    else:
-        volume, moments = volume_and_moments(solid.kind, solid.half)
+    volume, middle, moments = weight_of(solid.kind, solid.half)
     mass = mass or volume * _density(solid.prim, body, stage)
     turn = solid.frame[:3, :3]
     return (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from dataclasses import dataclass
 
@@ -14,13 +13,13 @@ from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
 from mbkin.readers.parsing._size_limits import LARGEST
 from mbkin.readers.parsing._transforms import pose
+from mbkin.readers.rig._solids import cone_corners, in_halves
 from mbkin.readers.usd._prims import Prim, Stage
 
 KINDS = {"Cube": "box", "Sphere": "sphere", "Cone": "cone", "Mesh": "mesh"}
 KINDS |= {
     kind + version: kind.lower() for kind in ("Cylinder", "Capsule") for version in ("", "_1")
 }
-_RIM = np.array([[math.cos(a), math.sin(a), -1.0] for a in np.arange(24) * math.tau / 24])
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,12 +59,12 @@ def read_solid(prim: Prim, into_link: Floats) -> Solid:
 def as_shape(solid: Solid, stage: Stage, spare: bool) -> Shape:
     frame = solid.frame
     if solid.kind == "cone":
-        points = move_point(frame, np.vstack([_RIM, [0, 0, 1]]) * solid.half)
+        points = move_point(frame, cone_corners(solid.half))
         return Shape("", "hull", tuple(map(as_vector, points)), spare=spare)
     place = (as_vector(frame[:3, 3]),), as_matrix(frame[:3, :3])
     if solid.kind != "mesh":
-        factors = {"box": (2, 2, 2), "sphere": (1, 1, 1)}.get(solid.kind, (1, 1, 2))
-        return Shape("", solid.kind, *place, as_vector(solid.half * factors), spare=spare)
+        size = as_vector(solid.half * in_halves(solid.kind))
+        return Shape("", solid.kind, *place, size, spare=spare)
     folder, name = os.path.split(os.path.abspath(stage.path))
     choices = ",".join(f"{key}={choice}" for key, choice in stage.variants.items())
     file = f"{name}#{solid.prim.path}" + f"?{choices}" * bool(choices)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import cross, norm
-from mbkin.output.scene._mesh import EMPTY, Mesh, merge, stamp
+from mbkin.output.scene._mesh import EMPTY, Mesh, fan, merge, stamp
 
 Z = np.array([0.0, 0.0, 1.0])
 # Widths are in radii of the skeleton: an outline, half a bar, and half a rod.
@@ -59,7 +59,7 @@ def bands(
     points = np.concatenate([start[:, None] - half * arms, end[:, None] + half * arms], axis=1)
     if carrier is not None and carrier.ndim == 2:
         carrier = carrier.repeat(len(cap), axis=1)
-    return stamp(points, item, carrier, **{kind: _fan(2 * len(cap))})
+    return stamp(points, item, carrier, **{kind: fan(2 * len(cap))})
 
 
 def outlined(
@@ -78,10 +78,6 @@ def outlined(
     return merge(
         [outer.at_height(height(level, radius)), inner.at_height(height(level + 1, radius))]
     )
-
-
-def _fan(count: int) -> list[tuple[int, int, int]]:
-    return [(0, k, k + 1) for k in range(1, count - 1)]
 
 
 def _spatial(points: ArrayLike) -> Floats:
@@ -103,7 +99,7 @@ def strokes(ends: ArrayLike, level: int, width: float = INK_WIDTH, kind: str = "
 def face(corners: ArrayLike, level: int, kind: str = "blanks") -> Mesh:
     """A convex polygon (n, 2) with its outline."""
     flat = np.array(corners, float)
-    filling = stamp(_spatial(flat)[None], np.zeros(1, np.intp), None, **{kind: _fan(len(flat))})
+    filling = stamp(_spatial(flat)[None], np.zeros(1, np.intp), None, **{kind: fan(len(flat))})
     rim = strokes(np.stack([flat, np.roll(flat, -1, axis=0)], axis=1), level + 1)
     return merge([filling.at_height(height(level, 1.0)), rim])
 
