@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from mbkin.analysis.statics._forces import Forces, forces
     from mbkin.analysis.statics._influence import influence
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
+    from mbkin.analysis.workspace._result import Workspace
+    from mbkin.analysis.workspace._workspace import workspace
     from mbkin.motion._assemblies import Assemblies, assemblies
     from mbkin.output._view import view
     from mbkin.output.figures._draw import draw
@@ -56,6 +58,8 @@ _ON_FIRST_USE = {
     "influence": "mbkin.analysis.statics._influence",
     "Sensitivity": "mbkin.analysis.statics._sensitivity",
     "sensitivity": "mbkin.analysis.statics._sensitivity",
+    "Workspace": "mbkin.analysis.workspace._result",
+    "workspace": "mbkin.analysis.workspace._workspace",
     "Report": "mbkin.output.report._report",
     "draw": "mbkin.output.figures._draw",
     "export": "mbkin.output.paraview._export",
@@ -65,7 +69,6 @@ _ON_FIRST_USE = {
     "view": "mbkin.output._view",
 }
 
-Mechanism._assembled = assemble
 
 __all__ = [
     "Analysis",
@@ -88,6 +91,7 @@ __all__ = [
     "Screw",
     "Sensitivity",
     "Tilt",
+    "Workspace",
     "__version__",
     "analyze",
     "assemble",
@@ -110,4 +114,5 @@ __all__ = [
     "solve",
     "sweep",
     "view",
+    "workspace",
 ]

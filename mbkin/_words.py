@@ -4,10 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from mbkin._types import Floats
-
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
 
@@ -18,19 +14,16 @@ def counted(count: int, noun: str) -> str:
     )
 
 
-def upright(direction: Floats) -> Floats:
-    """The unit vector of a line, signed so that its first large component is positive."""
-    unit: Floats = direction / np.linalg.norm(direction)
-    return unit * float(np.sign(unit[np.argmax(np.abs(unit) > 0.3)])) + 0.0
-
-
-def direction_words(direction: Floats) -> str:
-    unit = np.round(upright(direction), 3) + 0.0
-    if np.count_nonzero(unit) == 1:
-        return "xyz"[int(unit.argmax())]
-    return "({:g}, {:g}, {:g})".format(*unit)
-
-
 def listed(names: Sequence[str], most: int = 4) -> str:
     shown = ", ".join(map(repr, names[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def first_of(words: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The first few, and dots if there are more."""
+    return separator.join([*words[:most], "..."] if len(words) > most else words)
+
+
+def when(condition: object, words: str) -> str:
+    """A part of a sentence that is there only if the condition holds."""
+    return words if condition else ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,28 +10,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._display import Displayable
-from mbkin._errors import InputError, ModelWarning, split_cautions
+from mbkin._errors import InputError
+from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
-from mbkin.analysis._freedoms import body_freedoms
-from mbkin.analysis._mode import Mode, NearMode
-from mbkin.analysis._mode_list import Modes
-from mbkin.analysis._redundancy import StressedLoop, Stresses
+from mbkin.analysis._findings import Findings
+from mbkin.analysis._mode import Mode, NearMode, twists_of
+from mbkin.analysis._mode_list import ModeBasis, Modes
+from mbkin.analysis._redundancy import StressedLoop
 from mbkin.analysis._releases import Release, releases
 from mbkin.analysis._self_stresses import SelfStress, SelfStresses
 from mbkin.analysis._singularities import singularities_at_rest
-from mbkin.analysis._verdict import Verdict, decide
-from mbkin.analysis._warnings import model_warnings
+from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import twist_about
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._branch_shape import Freedoms
-from mbkin.motion._branches import Branches, list_branches
 from mbkin.motion._events import Singularity
 from mbkin.motion._jacobians import reference_point
-from mbkin.solver.branching._survey import Survey, checked_budget, survey
-from mbkin.solver.snapping._advice import Advice
+from mbkin.motion._limits import PAST_A_LIMIT, limit_warnings_at_rest
+from mbkin.solver.branching._survey import checked_budget
+from mbkin.solver.rank._ranked import Ranked, rank_of
 from mbkin.solver.snapping._preparation import prepare
 from mbkin.sparse._groups import split_by
 
@@ -68,12 +68,12 @@ def analyze(
     """
     names = [inputs] if isinstance(inputs, str) else inputs
     result = Analysis(mechanism, tolerance, names, budget)
-    for warning in result.warnings:
-        warnings.warn(f"{mechanism.name}: {warning}", ModelWarning, stacklevel=2)
+    # A model is often drawn outside its limits on purpose, so Python does not warn of that.
+    raise_warnings(mechanism.name, (d for d in result.diagnostics if d.code not in PAST_A_LIMIT))
     return result
 
 
-class Analysis(Displayable):
+class Analysis(Ranked, Result, Displayable):
     """What `analyze` found. The counts are ready; all else is computed when it is first read.
 
     - `mobility`: the number of independent first-order motions.
@@ -85,7 +85,7 @@ class Analysis(Displayable):
     - `assembled`: whether the model was open and had to be closed.
     - `size`, `centre`: about the mechanism's diameter, and its middle (3,), in its unit of length.
     - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
-    - `warnings`, `notes`: lists of sentences.
+    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
 
     Bennett's linkage moves, though the counting formula says that it cannot:
 
@@ -102,22 +102,20 @@ class Analysis(Displayable):
         inputs: Sequence[str] | None,
         budget: float = 1.0,
     ) -> None:
-        self._budget = checked_budget(budget)
-        self._prepared = prepared = prepare(mechanism, tolerance)
-        self._rank = rank = prepared.rank
-        self._system, self._tables = rank.system, rank.system.tables
-        self._advice = Advice(rank, prepared.partial)
+        budget, prepared = checked_budget(budget), prepare(mechanism, tolerance)
+        super().__init__(rank := prepared.rank)
+        self._findings = Findings(prepared, inputs, budget)
         self.assembled = prepared.assembled
         self.tolerance = float(tolerance)
         self.size, self.centre = self._tables.size, self._tables.centre.copy()
-        cautions, self.notes = split_cautions([*self._tables.notes, *rank.cautions])
-        self.warnings = model_warnings(self._tables) + cautions
-        self.unknowns, self.rows = self._system.unknowns, self._system.rows
+        self._diagnose([*model_warnings(self._tables), *self._tables.diagnostics, *rank.doubts])
+        self._diagnose(limit_warnings_at_rest(rank.closure))
+        self.unknowns, self.rows = self._system.unknowns, rank.closure.constraints
         self.gruebler = self.unknowns - self.rows
         self.mobility, self.idle = rank.mobility, rank.idle.count
         self.redundant = self.mobility - self.gruebler
         self.margin = Margin(rank.kept, prepared.given.dropped)
-        self._modes = Modes(rank, None if inputs is None else list(inputs))
+        self._modes = Modes(rank, self._findings.basis)
         if inputs is not None:
             _ = self.inputs
 
@@ -146,7 +144,7 @@ class Analysis(Displayable):
     @property
     def inputs(self) -> list[str]:
         """The input coordinate of each mode that is not idle."""
-        return list(self._modes._input_names)
+        return list(self._findings.basis.input_names)
 
     def combine(self, rates: Mapping[str, float]) -> Mode:
         """The motion with these rates of inputs, and the other inputs at rest.
@@ -159,12 +157,12 @@ class Analysis(Displayable):
         >>> np.allclose(result.combine({"input": 3}).twist("crank"), (0, 0, 3, 0, 0, 0))
         True
         """
-        return self._modes._combine(rates)
+        return self._findings.basis.combine(rates)
 
     @cached_property
     def near_modes(self) -> list[NearMode]:
         """Motions that a small geometric error would free, the nearest first."""
-        return [self._modes._near(near, self._advice) for near in self._rank.near]
+        return [self._findings.basis.near(near, self._findings.advice) for near in self._rank.near]
 
     @cached_property
     def _floating_parts(self) -> list[Ints]:
@@ -186,7 +184,7 @@ class Analysis(Displayable):
                 # Particles on one line cannot show a spin about it, and one alone no turn at all.
                 points = np.array([tables.node(tables.bodies[body].nodes[0]) for body in part])
                 spread = np.linalg.matrix_rank(
-                    points - points[0], 10 * self._prepared.given.thresholds.tolerance
+                    points - points[0], 10 * self._findings.prepared.given.thresholds.tolerance
                 )
                 turns = min(turns, 2 * int(spread))
             count += tables.dim + turns
@@ -199,35 +197,27 @@ class Analysis(Displayable):
         >>> mbkin.analyze(mbkin.load("slider_crank")).freedoms("slider")
         Freedoms(translations=1, rotations=0)
         """
-        return Freedoms(*self._freedoms[self._tables.body(body)].tolist())
-
-    @cached_property
-    def _freedoms(self) -> Ints:
-        return body_freedoms(self._rank, self._modes._inputs)
-
-    @cached_property
-    def _stresses(self) -> Stresses:
-        return Stresses(self._rank)
+        return Freedoms(*self._findings.freedoms[self._tables.body(body)].tolist())
 
     @cached_property
     def self_stresses(self) -> Sequence[SelfStress]:
         """A basis of the `redundant` self-stresses, each with `force`, `moment` and `tension`."""
-        return SelfStresses(self._stresses)
+        return SelfStresses(self._findings.stresses)
 
     @property
     def redundant_joints(self) -> list[str]:
         """The joints and couplings that carry some self-stress, by name."""
-        return list(self._stresses.joints) if self.redundant else []
+        return list(self._findings.stresses.joints) if self.redundant else []
 
     @cached_property
     def stressed_loops(self) -> list[StressedLoop]:
         """The redundancy, loop by loop. The counts add up to `redundant`."""
-        return self._stresses.loops() if self.redundant else []
+        return self._findings.stresses.loops() if self.redundant else []
 
     @property
     def explainable(self) -> bool:
         """Whether every interlocked part is small enough for `releases`."""
-        return self._stresses.explainable
+        return self._findings.stresses.explainable
 
     @cached_property
     def releases(self) -> list[Release]:
@@ -240,29 +230,17 @@ class Analysis(Displayable):
                 f"{self._tables.name!r} has too many interlocked self-stresses to list releases; "
                 "analyse a smaller piece of it, or read stressed_loops"
             )
-        return releases(self._stresses) if self.redundant else []
-
-    @cached_property
-    def _verdict(self) -> Verdict:
-        return decide(self._survey, self._prepared, self._advice)
-
-    @cached_property
-    def _survey(self) -> Survey:
-        return survey(self._rank, self._budget)
-
-    @cached_property
-    def _branches(self) -> Branches:
-        return list_branches(self._survey.of_every_branch(), self._prepared, self._advice)
+        return releases(self._findings.stresses) if self.redundant else []
 
     @property
     def verdict(self) -> str:
         """Whether it really moves: "rigid", "shaky", "mobile" or "undecided"."""
-        return self._verdict.word
+        return self._findings.verdict.word
 
     @property
     def finite_mobility(self) -> int | None:
         """The dimension of the real motion through this pose; None if it is not known."""
-        return self._verdict.dimension
+        return self._findings.verdict.dimension
 
     @property
     def standing(self) -> str:
@@ -270,12 +248,12 @@ class Analysis(Displayable):
 
         It is "proved", "numerical", a "lower bound", true only "within tolerance", or "unknown".
         """
-        return self._verdict.standing
+        return self._findings.verdict.standing
 
     @property
     def evidence(self) -> str:
         """What the verdict rests on."""
-        return self._verdict.evidence
+        return self._findings.verdict.evidence
 
     @cached_property
     def singularities(self) -> list[Singularity]:
@@ -341,6 +319,18 @@ class Analysis(Displayable):
 
     def _twists_of(self, coordinates: Sequence[str] | None) -> Floats:
         names = [coordinates] if isinstance(coordinates, str) else coordinates
-        modes = self._modes if names is None else Modes(self._rank, list(names))
-        twists = [mode._twists for mode in modes[: self._rank.nullity]]
+        basis = self._findings.basis if names is None else ModeBasis(self._rank, list(names))
+        twists = [twists_of(basis.make(index)) for index in range(self._rank.nullity)]
         return np.reshape(twists, (len(twists), len(self._tables.bodies), 6))
+
+
+def findings_of(result: Analysis) -> Findings:
+    return result._findings  # noqa: SLF001
+
+
+def value_at_rest(result: Analysis, name: str) -> float:
+    """One coordinate in the reference pose, in radians or lengths."""
+    coordinate = coordinates_named(rank_of(result).system, name)[0]
+    if coordinate.column is not None:
+        return 0.0
+    return float(coordinate.values(rank_of(result).closure.reference))

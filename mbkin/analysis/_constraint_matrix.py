@@ -43,7 +43,7 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     ((8, 9), ('crank', 'wz'))
     """
     closure = closed_system(mechanism, DEFAULT_TOLERANCE)[0]
-    system, tables, couplings = closure.system, closure.system.tables, closure.couplings
+    system, tables = closure.system, closure.system.tables
     has = np.zeros((len(tables.bodies), 6), bool)
     has[1:, system.components] = True
     has[tables.particle, :3] = False
@@ -60,13 +60,14 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     ]
     wrenches[:, :3] *= np.where(wrenches[:, 3:].any(axis=1), tables.size, 1.0)[:, None]
     terms = [(row, edges, wrenches)]
-    slopes = couplings.entries(Jet(closure.reference), 0)[:, 0] * couplings.scale[couplings.group]
-    for group, column, slope in zip(couplings.group, couplings.column, slopes, strict=True):
-        edge = system.edge[column : column + 1]
-        reader = np.linalg.pinv(system.local_screws(edge)[0])[:, column - system.first[edge[0]]]
-        reader = slope * reader / np.repeat([1, tables.size], 3)
-        terms.append((np.array([len(rows) + group]), edge, reader[None]))
-    rows += [(coupling.name, "coupling") for coupling in tables.couplings]
+    for family in closure.related:
+        slopes = family.entries(Jet(closure.reference), 0)[:, 0] * family.scale[family.group]
+        for group, column, slope in zip(family.group, family.column, slopes, strict=True):
+            edge = system.edge[column : column + 1]
+            reader = np.linalg.pinv(system.local_screws(edge)[0])[:, column - system.first[edge[0]]]
+            reader = slope * reader / np.repeat([1, tables.size], 3)
+            terms.append((np.array([len(rows) + group]), edge, reader[None]))
+        rows += [(name, "coupling") for name in family.names]
     row, edges, wrenches = (np.concatenate(part) for part in zip(*terms, strict=True))
     wrenches[:, :3] += cross(tables.world(system.point[edges]), wrenches[:, 3:])
     column = np.concatenate([index[system.topology.b[edges]], index[system.topology.a[edges]]], 1)

@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin._words import counted, direction_words, upright
+from mbkin._words import counted
 from mbkin.analysis._lost_load import lost_load
 from mbkin.equations._tables import Tables
+from mbkin.geometry._directions import direction_words, upright
 from mbkin.geometry._rigid import cross, norm
 from mbkin.motion._events import Finding
 

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System

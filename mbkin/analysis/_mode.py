@@ -17,10 +17,11 @@ from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
 from mbkin.solver.rank._rank import Rank, freeing_tolerance
+from mbkin.solver.rank._ranked import Ranked
 from mbkin.solver.snapping._advice import Advice
 
 
-class Mode(Displayable):
+class Mode(Ranked, Displayable):
     """A first-order motion of the whole mechanism, from `Analysis.modes` or `Analysis.combine`.
 
     Rates are in radians and lengths per unit of time, and vectors in world components.
@@ -42,8 +43,8 @@ class Mode(Displayable):
     def __init__(
         self, rank: Rank, rates: Floats, name: str, input: str | None = None, idle: bool = False
     ) -> None:
-        self.name, self.input, self.idle = name, input, idle
-        self._system, self._tables, self._rates = rank.system, rank.system.tables, rates
+        super().__init__(rank)
+        self.name, self.input, self.idle, self._rates = name, input, idle, rates
         self._pose = rank.closure.reference
         self._tolerance, self._error = rank.thresholds.screw, rank.thresholds.at_rest
 
@@ -188,3 +189,13 @@ class NearMode(Mode):
 
     def __repr__(self) -> str:
         return f"<NearMode {self.input!r}, misfit {self.misfit:.2g}>"
+
+
+def twists_of(mode: Mode) -> Floats:
+    """(bodies, 6), in the solver's units."""
+    return mode._twists  # noqa: SLF001
+
+
+def noise_of(mode: Mode) -> float:
+    """The speed that errors can give to a body at rest."""
+    return mode._noise  # noqa: SLF001

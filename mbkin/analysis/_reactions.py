@@ -13,7 +13,7 @@ from mbkin._errors import as_input_error
 from mbkin._types import Floats, Ints
 from mbkin.analysis._members import Members
 from mbkin.model._checks import checked_direction
-from mbkin.model._kinds import AXES
+from mbkin.model.joints._freedom import AXES
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,19 @@ class Carried:
         """(poses, n) from components (cases, poses, n) of one member's force or moment."""
         weight = self.members.reach[member] if is_force else 1.0
         return determinate(values, self.bound[:, member, None] / weight)
+
+    @cached_property
+    def settled_tensions(self) -> Floats:
+        """(poses, members), in the user's units."""
+        return (
+            determinate(self.tensions, self.bound / self.members.reach) / self.members.tables.size
+        )
+
+    @cached_property
+    def settled_wrenches(self) -> Floats:
+        """(poses, members, 6): every (moment, force), in the user's units."""
+        wrenches = determinate(self.wrenches, self.bound[..., None] / self.weights)
+        return np.asarray(wrenches / np.repeat([1, self.members.tables.size], 3))
 
 
 def determinate(cases: Floats, bound: Floats) -> Floats:
@@ -108,28 +121,22 @@ class Reactions:
     def tension(self, rod: str) -> Any:
         """The force in a rod or along a `distance`: positive if it pulls, negative if it pushes."""
         index = self._members.line(rod)
-        return self._tensions.item(0, index) if self._single else self._tensions[:, index].copy()
-
-    @cached_property
-    def _tensions(self) -> Floats:
-        carried = self._carried
         return (
-            determinate(carried.tensions, carried.bound / self._members.reach) / self._tables.size
+            self._carried.settled_tensions.item(0, index)
+            if self._single
+            else self._carried.settled_tensions[:, index].copy()
         )
-
-    @cached_property
-    def _wrenches(self) -> Floats:
-        """(poses, members, 6): every (moment, force), in the user's units."""
-        carried = self._carried
-        wrenches = determinate(carried.wrenches, carried.bound[..., None] / carried.weights)
-        return np.asarray(wrenches / np.repeat([1, self._tables.size], 3))
 
     def _part(self, joint: str, along: ArrayLike | None, is_force: bool) -> Any:
         index, part = self._members.index(joint), slice(3, 6) if is_force else slice(3)
         if along is None:
-            return shaped(self._wrenches[:, index, part], self._single)
+            return shaped(self._carried.settled_wrenches[:, index, part], self._single)
         with as_input_error():
             direction = checked_direction(along, self._tables.dim if is_force else 3, "along")
         values = self._carried.wrenches[:, :, index, part] @ np.array(direction)[:, None]
         values = self._carried.settled(values, index, is_force)[:, 0]
         return shaped(values / (self._tables.size if is_force else 1), self._single)
+
+
+def carried_by(reactions: Reactions) -> Carried:
+    return reactions._carried  # noqa: SLF001

@@ -10,8 +10,9 @@ from scipy.linalg import block_diag
 from scipy.sparse import csc_array
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin._words import counted, direction_words
+from mbkin._words import counted
 from mbkin.equations._transmission import Transmission
+from mbkin.geometry._directions import direction_words
 from mbkin.geometry._rigid import cross, norm
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
@@ -53,9 +54,8 @@ class Stresses:
         self.clear = min(max(300 * rank.thresholds.at_rest, 300 * rank.thresholds.tolerance), 0.05)
         self._random = np.random.default_rng(0)
         self._bases: dict[Factor, Floats] = {}
-        tables = self.system.tables
         # Joints, then couplings: the order of everything that can carry a self-stress.
-        self.names = [*tables.joints.names(), *(coupling.name for coupling in tables.couplings)]
+        self.names = [*self.system.tables.joints.names(), *rank.closure.relations]
         # A loop of closed welds alone has rows but no unknowns, and so belongs to no block.
         self.bare_rows: Ints = np.flatnonzero(
             np.bincount(self.equations.row, minlength=self.equations.shape[0]) == 0
@@ -128,9 +128,8 @@ class Stresses:
         system, closure = self.system, self.rank.closure
         through = Transmission(closure)
         real = np.flatnonzero(through.edge < system.joint_count)
-        couplings = np.arange(closure.couplings.count)
-        first_coupling = closure.loops.count * closure.loops.height + closure.rods.count
-        rows = np.r_[through.row[through.term[real]], first_coupling + couplings]
+        couplings = np.arange(len(closure.relations))
+        rows = np.r_[through.row[through.term[real]], closure.first_relation + couplings]
         order = order_by(rows, self.equations.shape[0])
         is_joint = order < len(real)
         passages = real[order[is_joint]]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin._words import direction_words, upright
 from mbkin.analysis._redundancy import Stresses
+from mbkin.geometry._directions import direction_words, upright
 from mbkin.geometry._rigid import perpendiculars
 from mbkin.solver.rank._inputs import pick_rows
 
@@ -42,7 +42,9 @@ def releases(stresses: Stresses) -> list[Release]:
         works = np.array([twist @ loads[index] for index, _, twist in options])
         # Parts that can go come first, then turns; joints at the ground are kept whole if possible.
         tables = stresses.system.tables
-        grounded = np.r_[(tables.a == 0) | (tables.b == 0), np.zeros(len(tables.couplings), bool)]
+        grounded = np.r_[
+            (tables.a == 0) | (tables.b == 0), np.zeros(len(stresses.names) - len(tables.a), bool)
+        ]
         tiers = {"coupling": 0, "length": 0, "turn": 1, "slide": 2}
         order = np.lexsort(np.array([(grounded[items[i]], tiers[k]) for i, k, _ in options]).T)
         for chosen in pick_rows(works, order):

@@ -19,7 +19,7 @@ from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
 from mbkin.motion._events import Finding, Scan, Singularity
-from mbkin.motion._motion import Motion
+from mbkin.motion._motion import Motion, steps_of
 from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._rank import Rank
 
@@ -62,7 +62,7 @@ def singularities(
     """
     if not isinstance(motion, Motion):
         raise InputError("singularities takes a Motion; for one pose, read Analysis.singularities")
-    scan = Scan(motion._steps)
+    scan = Scan(steps_of(motion))
     probe = _Probe(scan.rank, scan.zero, coordinates, bodies)
     found = list(motion.events)
     if not len(motion) or not scan.rank.mobility:

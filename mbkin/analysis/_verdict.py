@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._words import counted, listed
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.solver._thresholds import AT_REST
-from mbkin.solver.branching._search import Found
+from mbkin.solver.branching._search import BranchSearch
 from mbkin.solver.branching._survey import Outcome, Survey
 from mbkin.solver.paths._walk import Walk
 from mbkin.solver.rank._rank import Rank
@@ -45,7 +45,7 @@ def decide(survey: Survey, prepared: Prepared, advice: Advice) -> Verdict:
         doubt = advice.doubt(survey)
     if prepared.distance:
         standing = weakest(standing, "numerical")
-    if doubt or survey.rank.cautions:
+    if doubt or survey.rank.doubts:
         standing = weakest(standing, "within tolerance")
     if survey.rank.near and not prepared.loose and verdict.word in ("rigid", "mobile"):
         doubt = ""  # The first line of the report says it.
@@ -124,7 +124,7 @@ def _stiffening(outcome: Outcome) -> str:
     return ""
 
 
-def _singular(found: Found, words: str, part: str) -> Verdict:
+def _singular(found: BranchSearch, words: str, part: str) -> Verdict:
     modes, dimension = found.block.modes, found.dimension
     if dimension != modes:
         words += f". The pose is singular: not all of the {modes} modes of {part} are real"

@@ -8,9 +8,11 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from mbkin._diagnostics import worded
 from mbkin._errors import InputError, MbkinError, ModelWarning
 from mbkin._memory import ShortageError
 from mbkin.cli._console import ClosedPipeError, Console, UsageError, open_console
+from mbkin.cli._wording import COMMAND
 
 DONE, FAULT, WRONG_USAGE = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -27,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             console.say(str(error))
             return WRONG_USAGE
         except MbkinError as error:
-            console.say(f"mbkin: error: {error}")
+            console.say(f"mbkin: error: {worded(error.diagnostic, COMMAND)}")
             return WRONG_USAGE if isinstance(error, InputError) else FAULT
         except MemoryError as error:
             why = f"the work would not fit: {error}" if isinstance(error, ShortageError) else ""

@@ -6,12 +6,13 @@ import argparse
 import io
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
+from functools import partial
+from importlib import import_module
 
-from mbkin.cli import _commands, _convert, _lazy_commands
-from mbkin.cli import _options as groups
+from mbkin._version import __version__
 from mbkin.cli._console import Console, UsageError
-from mbkin.cli._options import Parser
-from mbkin.cli._workspace import run_workspace, workspace_options
+from mbkin.cli.arguments import _options as groups
+from mbkin.cli.arguments._options import Parser
 
 _EXAMPLES = """examples:
   mbkin analyze bennett
@@ -29,9 +30,97 @@ _EXAMPLES = """examples:
 
 exit status: 0 done, 1 a fault in the model or a motion cut short, 2 wrong usage"""
 
+_COMMON = groups.add_model, groups.add_pose, groups.add_selection
+_STATICS = groups.add_model, groups.add_pose, groups.add_held
+# For each command: the module that has its function, what it does, and its groups of options.
+_COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
+    "analyze": (
+        "_mobility",
+        "Report whether and how a model moves.",
+        [*_COMMON, groups.add_analysis],
+    ),
+    "export": (
+        "_mobility",
+        "Write the modes and their screw axes as a ParaView scene.",
+        [*_COMMON, groups.add_analysis, groups.add_folder(required=True), groups.add_layers],
+    ),
+    "move": (
+        "_mobility",
+        "Drive a model, and write its motion as a ParaView time series and a CSV.",
+        [
+            *_COMMON,
+            groups.add_motion,
+            groups.add_path,
+            groups.add_folder(required=False),
+            groups.add_layers,
+        ],
+    ),
+    "view": (
+        "_mobility",
+        "Show the model, its modes and a motion on a web page, or in a figure.",
+        [*_COMMON, groups.add_analysis, groups.add_motion, groups.add_page, groups.add_layers],
+    ),
+    "solve": (
+        "_poses",
+        "Find a pose for each of many targets: inverse or forward kinematics.",
+        [groups.add_model, groups.add_pose, groups.add_listing, groups.add_targets],
+    ),
+    "assemblies": (
+        "_poses",
+        "List every way to put a model together, for one value of each drive.",
+        [
+            groups.add_model,
+            groups.add_given,
+            groups.add_listing,
+            groups.add_any_output,
+            groups.add_layers,
+        ],
+    ),
+    "forces": (
+        "_statics",
+        "Find what the drives must supply, and what the joints and rods carry.",
+        [*_STATICS, groups.add_loads, groups.add_moving, groups.add_any_output, groups.add_layers],
+    ),
+    "sensitivity": (
+        "_statics",
+        "Find how errors in the dimensions change a coordinate, and add up tolerances.",
+        [*_STATICS, groups.add_errors, groups.add_moving],
+    ),
+    "influence": (
+        "_statics",
+        "Give the influence line of a joint's force or moment, or of a rod's tension.",
+        [*_STATICS, groups.add_component, groups.add_any_output, groups.add_layers],
+    ),
+    "snap": (
+        "_convert",
+        "Correct rounded geometry so that it moves exactly, and print what moved.",
+        [groups.add_file, groups.add_snap, groups.add_snap_output],
+    ),
+    "convert": (
+        "_convert",
+        "Write a model as a Python file that can be read, edited and kept.",
+        [groups.add_file, groups.add_pose, groups.add_convert],
+    ),
+    "sweep": (
+        "_sweep",
+        "Analyse a parametric model over a grid or a sample, and write a table.",
+        [groups.add_model, groups.add_no_verdict, groups.add_sweep],
+    ),
+    "workspace": (
+        "_workspace",
+        "Sample where a node can go, with the conditioning and the singular poses.",
+        [groups.add_model, groups.add_pose, groups.add_workspace],
+    ),
+    "models": (
+        "_models",
+        "List the catalogue, or print one model's file as a start for your own.",
+        [groups.add_catalogue],
+    ),
+}
+
 
 def parse(arguments: Sequence[str], console: Console) -> argparse.Namespace | None:
-    """The options, with the command as `run`; None if help was all that was asked for."""
+    """The options, with the command as `run`; None after help or the version."""
     parser = build_parser()
     with redirect_stdout(io.StringIO()) as printed:
         try:
@@ -40,8 +129,9 @@ def parse(arguments: Sequence[str], console: Console) -> argparse.Namespace | No
             console.show(printed.getvalue().rstrip())
             return None
     if options.version:
-        options.run = _commands.version
-    elif "run" not in options:
+        console.show(f"mbkin {__version__}")
+        return None
+    if "run" not in options:
         raise UsageError(parser.format_help().rstrip())
     return options
 
@@ -56,81 +146,14 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
-    def command(name: str, run: Callable[..., None], *options: Callable[[Parser], None]) -> None:
-        added = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
-        added.set_defaults(run=run)
-        for add_options in options:
+    for name, (module, summary, own) in _COMMANDS.items():
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(run=partial(_run, module, name))
+        for add_options in own:
             add_options(added)
-
-    common = groups.add_model, groups.add_pose, groups.add_selection
-    command("analyze", _commands.analyze, *common, groups.add_analysis)
-    command(
-        "export",
-        _commands.export,
-        *common,
-        groups.add_analysis,
-        groups.add_folder(required=True),
-        groups.add_layers,
-    )
-    command(
-        "move",
-        _commands.move,
-        *common,
-        groups.add_motion,
-        groups.add_path,
-        groups.add_folder(required=False),
-        groups.add_layers,
-    )
-    command(
-        "view",
-        _commands.view,
-        *common,
-        groups.add_analysis,
-        groups.add_motion,
-        groups.add_page,
-        groups.add_layers,
-    )
-    command(
-        "solve",
-        _commands.solve,
-        groups.add_model,
-        groups.add_pose,
-        groups.add_listing,
-        groups.add_targets,
-    )
-    command(
-        "assemblies",
-        _lazy_commands.assemblies,
-        groups.add_model,
-        groups.add_given,
-        groups.add_listing,
-        groups.add_any_output,
-        groups.add_layers,
-    )
-    statics = groups.add_model, groups.add_pose, groups.add_held
-    command(
-        "forces",
-        _lazy_commands.forces,
-        *statics,
-        groups.add_loads,
-        groups.add_moving,
-        groups.add_any_output,
-        groups.add_layers,
-    )
-    command(
-        "sensitivity", _lazy_commands.sensitivity, *statics, groups.add_errors, groups.add_moving
-    )
-    command(
-        "influence",
-        _lazy_commands.influence,
-        *statics,
-        groups.add_component,
-        groups.add_any_output,
-        groups.add_layers,
-    )
-    command("snap", _convert.snap, groups.add_file, groups.add_snap, _convert.snap_options)
-    command("convert", _convert.convert, groups.add_file, groups.add_pose, _convert.convert_options)
-    command("sweep", _commands.sweep, groups.add_model, groups.add_no_verdict, groups.add_sweep)
-    command("workspace", run_workspace, groups.add_model, groups.add_pose, workspace_options)
-    command("models", _commands.models, groups.add_catalogue)
     return parser
+
+
+def _run(module: str, name: str, options: argparse.Namespace, console: Console) -> None:
+    """No command waits for the imports of another."""
+    getattr(import_module(f"mbkin.cli.commands.{module}"), name)(options, console)

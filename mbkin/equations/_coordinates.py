@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.equations._jet import Jet
@@ -22,7 +23,7 @@ from mbkin.equations._rows import LinearRows, Rows
 from mbkin.equations._system import System
 from mbkin.equations._taylor import Tape, Taylor
 from mbkin.model._items import Measure
-from mbkin.model._kinds import AXES, node_axis
+from mbkin.model.joints._freedom import AXES, node_axis
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named, of_colum
 from mbkin.equations._jet import Jet
 from mbkin.equations._measures import taped
 from mbkin.equations._pose import Pose
-from mbkin.equations._rows import LinearRows, Rows
+from mbkin.equations._rows import LinearRows, Relations
 from mbkin.equations._system import System
 from mbkin.equations._taylor import Tape, Taylor
-from mbkin.model._items import Coupling
-from mbkin.model._law import Law
+from mbkin.model._items import Coupling, is_plain
+from mbkin.model._law import Law, local_polynomial
 
 
 def term_coordinate(system: System, name: str, index: int) -> Coordinate:
@@ -70,7 +70,7 @@ class _Relation:
 def _slope(law: Law, leader: Taylor) -> Taylor:
     """The law's derivative along the leader's series, by Horner's rule."""
     tape = leader.tape
-    start, coefficients = law._local(leader.terms[0])
+    start, coefficients = local_polynomial(law, leader.terms[0])
     offset = tape.series(lambda k: leader.terms[k], start)
     slope = tape.constant(coefficients[-1] * (len(coefficients) - 1))
     for power in range(len(coefficients) - 2, 0, -1):
@@ -78,13 +78,13 @@ def _slope(law: Law, leader: Taylor) -> Taylor:
     return slope
 
 
-class CouplingRows(Rows):
+class CouplingRows(Relations):
     """One row for each coupling, divided by its `scale`. `linear` has the plain ones' terms."""
 
     def __init__(self, system: System) -> None:
         tables, couplings = system.tables, system.tables.couplings
         self._relations = {
-            row: _Relation(system, each) for row, each in enumerate(couplings) if not each._is_plain
+            row: _Relation(system, each) for row, each in enumerate(couplings) if not is_plain(each)
         }
         terms = [
             (row, system.first[tables.joint_index[joint]] + index, factor)
@@ -95,6 +95,7 @@ class CouplingRows(Rows):
         group, column, factor = np.reshape(terms, (-1, 3)).T
         group, column = group.astype(np.intp), column.astype(np.intp)
         factor = factor * system.world_unit[column]
+        self.names = [coupling.name for coupling in couplings]
         self.count, self.constant = len(couplings), not self._relations
         self.scale = np.sqrt(np.bincount(group, (factor * system.unit[column]) ** 2, self.count))
         self.scale[list(self._relations)] = [each.scale for each in self._relations.values()]
@@ -103,7 +104,7 @@ class CouplingRows(Rows):
         own = [(row, each.column) for row, each in self._relations.items()]
         self.group = np.concatenate([group, *(np.full(len(some), row) for row, some in own)])
         self.column = np.concatenate([column, *(some for _, some in own)])
-        self.is_plain: Bools = np.array([each._is_plain for each in couplings], bool)
+        self.is_plain: Bools = np.array([is_plain(each) for each in couplings], bool)
         # The laws that change their polynomial on the way, each with its leader.
         self.pieced = [
             (each.coordinates[0], each.law)

@@ -10,12 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._types import Floats, Ints
-from mbkin.equations._couplings import CouplingRows
+from mbkin.equations._closure import Closure
 from mbkin.equations._jet import Jet
 from mbkin.equations._measures import TurnRows
-from mbkin.equations._pose import Kinematics, Pose, State
-from mbkin.equations._rows import LoopRows, RodRows, Rows
-from mbkin.equations._system import System
+from mbkin.equations._pose import Pose
+from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import rotation_matrix, rotation_vector
 from mbkin.sparse._groups import Sum, bounds, components, ranges
 from mbkin.sparse._plan import Plan
@@ -26,25 +25,6 @@ DENSE_UNKNOWNS = 120
 MOST_BATCHED = 400
 # A pass over this many entries costs twice the least, and a factorisation costs several passes.
 _SMALL_ENTRIES, SOLVE_PASSES = 600, 4
-
-
-class Closure:
-    """A system with the rows that its own joints give."""
-
-    def __init__(self, system: System) -> None:
-        self.system, self.kinematics = system, Kinematics(system)
-        self.loops, self.rods = LoopRows(system), RodRows(system)
-        self.couplings = CouplingRows(system)
-        # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
-        # joints are closed. They differ only in an open model.
-        self.reference = Pose(self.kinematics)
-        is_open = len(self.kinematics.offsets[0])
-        self.rest = self.pose(self.kinematics.rest) if is_open else self.reference
-        # The work done so far, in passes over a small Jacobian. Budgets read it, not a clock.
-        self.work = 0.0
-
-    def pose(self, state: State) -> Pose:
-        return Pose(self.kinematics, state)
 
 
 class Equations:
@@ -70,7 +50,7 @@ class Equations:
     ) -> None:
         self.closure, self.system, self.has_progress = closure, closure.system, progress
         self._extra = extra
-        families = [closure.loops, closure.rods, closure.couplings, *extra, *driven]
+        families = [*closure.families, *extra, *driven]
         self._set_families(families)
         self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
         starts = bounds(np.array([family.count for family in driven], np.intp)).tolist()
@@ -135,17 +115,19 @@ class Equations:
         """The same blocks in another geometry of the same mechanism."""
         _ = self.row, self.column
         twin = copy(self)
-        twin.closure, twin.system, twin._latest = closure, closure.system, (None, np.empty(0))
-        twin._set_families(
-            [closure.loops, closure.rods, closure.couplings, *self._all_families[3:]]
-        )
-        twin._set_units()
+        twin.closure, twin.system, twin._latest = closure, closure.system, (None, np.empty(0))  # noqa: SLF001
+        twin._set_families([*closure.families, *self._all_families[len(closure.families) :]])  # noqa: SLF001
+        twin._set_units()  # noqa: SLF001
         return twin
 
     @property
     def row_numbers(self) -> Ints:
         """Each row's number among those of the whole mechanism."""
         return np.arange(self.shape[0]) if self._rows is None else self._rows
+
+    def groups_of(self, family: Rows) -> range:
+        """The numbers that a family's groups have in `row_group`."""
+        return range(*self.family_start[self._all_families.index(family) :][:2])
 
     def with_rows(self, rows: Rows) -> Equations:
         """The same blocks, with more rows that must hold."""

@@ -46,6 +46,10 @@ class Jet:
         # The twist of what carries each screw, with the latest order first.
         self._carried_by = np.empty(self.screws.shape)
         self._carrier = system.topology.a[system.edge]
+        # For each guide: the series of its screws, and of their derivatives by the coordinate.
+        self._guided = [
+            (g.columns, self.series(pose.guided_screws(g, orders))) for g in system.guided
+        ]
 
     def series(self, value: Floats) -> Floats:
         """Room for a series that starts with `value`."""
@@ -67,6 +71,17 @@ class Jet:
                 carriers[0] += kinematics.earlier_sum(moves)
             self.screws[self.known] = summed_brackets(carriers, self.screws[: self.known])
             self.screws[self.known] /= self.known
+            for columns, series in self._guided:
+                self._extend_guided(columns, series, carriers.take(columns, -2))
+
+    def _extend_guided(self, columns: Ints, series: Floats, carriers: Floats) -> None:
+        """The j-th derivative S_j of a screw has the rate [carrier's twist, S_j] + q' S_(j+1)."""
+        order = self.known
+        rates = self.rates[order - 1 :: -1].take(columns, -1)[..., None]
+        for j in range(self.orders - order):
+            along = (series[:order, j + 1] * rates).sum(axis=0)
+            series[order, j] = (summed_brackets(carriers, series[:order, j]) + along) / order
+        self.screws[order][..., columns, :] = series[order, 0]
 
     def take_back(self) -> None:
         """Forget the last coefficient that was pushed."""

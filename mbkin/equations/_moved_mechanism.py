@@ -9,9 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from mbkin._errors import Caution
 from mbkin._types import Floats
-from mbkin._words import listed
 from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._measures import TiltRows
@@ -33,11 +31,15 @@ from mbkin.model._items import (
     Record,
     Spring,
     Vector,
+    is_plain,
 )
-from mbkin.model._kinds import KINDS, ROD
-from mbkin.model._mechanism import Mechanism
-from mbkin.model._shapes import moved_shape
+from mbkin.model._law import shifted_law
+from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.model._tidying import tidied
+from mbkin.model.calls._lookup import frame_of
+from mbkin.model.calls._shapes import moved_shape
+from mbkin.model.joints._kinds import kind_of
+from mbkin.model.parts._coordinates import dropped_items
 
 # A ball that has turned by less than this keeps the limits of its angles.
 _UNTURNED = 1e-6
@@ -58,7 +60,7 @@ def as_drawn(tables: Tables) -> Mechanism:
     others = tables.measures.values(), tables.couplings, tables.limits.values()
     loads = tables.loads.values(), tables.springs.values()
     copy = _holding(tables, tables.nodes.values(), tables.bodies, tables.joints, *others, *loads)
-    copy._reading = tables.reading
+    store_of(copy).reading = tables.reading
     return copy
 
 
@@ -70,19 +72,19 @@ def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
 
 def _holding(tables: Tables, *records: Iterable[Record]) -> Mechanism:
     result = Mechanism(tables.name, tables.dim)
-    result.notes += tables.notes
-    result._reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
-    result._shapes = {body: list(own) for body, own in tables.shapes.items()}
+    add_diagnostics(result, tables.diagnostics)
+    store_of(result).reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
+    store_of(result).shapes = {body: list(own) for body, own in tables.shapes.items()}
     for item in chain(*records):
-        result._put(item)
+        store_of(result).put(item)
     return result
 
 
 def source(tables: Tables) -> Mechanism:
     """The mechanism from which the tables were made or, if it has since changed, its old self."""
-    if tables.mechanism._store.edits != tables.edits:
+    if store_of(tables.mechanism).edits != tables.edits:
         tables.mechanism = as_drawn(tables)
-        tables.edits = tables.mechanism._store.edits
+        tables.edits = store_of(tables.mechanism).edits
     return tables.mechanism
 
 
@@ -96,7 +98,7 @@ def posed(pose: Pose, tolerance: float) -> Mechanism:
     for name, node in tables.nodes.items():
         mover.nodes[name] = Node(name, mover.point(tables.carriers_of(name)[0], node.point))
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
-    joints = [mover.joint(joint) for joint in tables.joints]
+    joints = [mover.joint(_rezeroed(joint, pose)) for joint in tables.joints]
     measures = [mover.measure(measure) for measure in tables.measures.values()]
     couplings = [_recounted(coupling, pose) for coupling in tables.couplings]
     limits = {name: _shifted(limit, pose) for name, limit in tables.limits.items()}
@@ -104,24 +106,33 @@ def posed(pose: Pose, tolerance: float) -> Mechanism:
     loads = [mover.load(load) for load in tables.loads.values()]
     others = measures, couplings, filter(None, [*limits.values(), *springs.values()]), loads
     result = rebuilt(tables, mover.nodes.values(), moved, joints, *others)
-    for body, own in result._shapes.items():
+    for body, own in store_of(result).shapes.items():
         if index := tables.body_index[body]:
             displacement = world_displacements(tables, pose.bodies[index])
             own[:] = [moved_shape(shape, displacement) for shape in own]
     for what, records in (("limits of", limits), ("springs", springs)):
         if lost := [name for name, record in records.items() if record is None]:
             reason = "a ball's angles count from its new pose"
-            result.notes.append(Caution(f"The {what} {listed(lost)} are dropped: {reason}."))
+            add_diagnostics(result, [dropped_items(what, lost, reason)])
     return result
+
+
+def _rezeroed(joint: Joint, pose: Pose) -> Joint:
+    if not pose.system.guided or not kind_of(joint).is_guided:
+        return joint
+    columns = pose.system.columns_named(joint.name)
+    return kind_of(joint).rezeroed(
+        joint, (pose.state.coordinates * pose.system.world_unit)[columns]
+    )
 
 
 def _recounted(coupling: Coupling, pose: Pose) -> Coupling:
     """The coupling as it holds in a pose, with joints that count from there."""
-    if coupling._is_plain:
+    if is_plain(coupling):
         return replace(coupling, offset=0.0)
     values = [float(term_coordinate(pose.system, *t[:2]).values(pose)) for t in coupling.terms]
     new = [value * (term[1] < 0) for value, term in zip(values, coupling.terms, strict=True)]
-    law = coupling.law and coupling.law._from(values[0] - new[0])
+    law = coupling.law and shifted_law(coupling.law, values[0] - new[0])
     new[0] = new[0] if law is None else float(law(new[0]))
     offset = sum(value * term[2] for value, term in zip(new, coupling.terms, strict=True))
     return replace(coupling, offset=offset, law=law)
@@ -206,7 +217,9 @@ class _Mover:
         turn = self._bodies[index, :3, :3]
         if body.mass and not (body.centre or body.nodes or body.origin):
             # Its default centre is the middle of its joints, and those may slide.
-            body = replace(body, centre=as_vector(source(self._tables)._frame(body)[0]))
+            body = replace(
+                body, centre=as_vector(frame_of(store_of(source(self._tables)), body)[0])
+            )
         return replace(
             body,
             nodes=tuple(names),
@@ -236,12 +249,12 @@ class _Mover:
     def joint(self, joint: Joint) -> Joint:
         a, b = self._tables.body_index[joint.a], self._tables.body_index[joint.b]
         point = point_b = self.point(b, joint.point_b or joint.point)
-        if joint.kind == ROD:
+        if kind_of(joint).is_rod:
             point = self.point(a, joint.point)
         turn_b = self._bodies[b, :3, :3] @ np.array(joint.rotation_b or np.eye(3))
         axes = [
             (self._bodies[a, :3, :3] if carrier == "a" else turn_b) @ axis
-            for carrier, axis in zip(KINDS[joint.kind].carriers, joint.axes, strict=True)
+            for carrier, axis in zip(kind_of(joint).carriers, joint.axes, strict=True)
         ]
         return replace(
             joint,
@@ -250,6 +263,6 @@ class _Mover:
             length=None,
             node=joint.node if self._is_at(joint.node, point) else None,
             node_b=joint.node_b if self._is_at(joint.node_b, point_b) else None,
-            point_b=point_b if joint.kind == ROD else None,
+            point_b=point_b if kind_of(joint).is_rod else None,
             rotation_b=None,
         )

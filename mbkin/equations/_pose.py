@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
+from mbkin.equations._guided import Guided
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import (
     apply,
@@ -182,6 +183,11 @@ class Pose:
             centres = system.point[system.edge[system.balls[:, 2]]]
             balls[..., :3], balls[..., 3] = rotations, centres - apply(rotations, centres)
         stage = kinematics.stages[0]
+        for each in system.guided:
+            points = system.point[system.edge[each.columns]]
+            stages[..., stage[each.columns], :, :] = each.displacements(
+                self.state.coordinates, points
+            )
         for columns, before in kinematics.levels:
             real = stage[columns] < stage[-1]
             own, earlier = stage[columns[real]], stage[before[real]]
@@ -238,17 +244,29 @@ class Pose:
         after[..., idle, :, :] = before[..., idle, :, :]
         return before, after
 
-    @cached_property
-    def screws(self) -> Floats:
-        """(..., columns, 6)."""
+    def _screw_carriers(self) -> Floats:
         system = self.system
-        if self._drawn:
-            return system.screws
         carriers = self.bodies.take(system.topology.a[system.edge], -3)
         for columns, before in self.kinematics.levels:
             earlier = self._stages.take(self.kinematics.stages[0][before], -3)
             carriers[..., columns, :, :] = carriers.take(columns, -3) @ earlier
-        return move_twist(carriers, system.screws)
+        return carriers
+
+    @cached_property
+    def screws(self) -> Floats:
+        """(..., columns, 6)."""
+        if self._drawn:
+            return self.system.screws
+        screws = move_twist(self._screw_carriers(), self.system.screws)
+        for each in self.system.guided:
+            screws[..., each.columns, :] = self.guided_screws(each, 1)[0]
+        return screws
+
+    def guided_screws(self, guided: Guided, count: int) -> Floats:
+        """(count, ..., its columns, 6): their screws, then the derivatives by their coordinates."""
+        points = self.system.point[self.system.edge[guided.columns]]
+        own = guided.screws(self.state.coordinates, points, count)
+        return move_twist(self._screw_carriers().take(guided.columns, -3), own)
 
     @cached_property
     def gaps(self) -> Floats:

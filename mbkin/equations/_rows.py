@@ -49,6 +49,16 @@ class Rows(ABC):
         return np.zeros((*pose.shape, 0, 6))
 
 
+class Relations(Rows):
+    """Single rows of the model itself, each with a name under which results list its force.
+
+    Row i is divided by `scale[i]`. Those that read whole bodies give their `body_wrenches`.
+    """
+
+    names: list[str]
+    scale: Floats
+
+
 class LoopRows(Rows):
     """The twists round each loop cancel. They are taken at its centre and in its own length."""
 

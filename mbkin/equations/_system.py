@@ -9,13 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError
 from mbkin._types import Bools, Floats, Ints
+from mbkin.equations._guided import Guided
 from mbkin.equations._tables import Tables
 from mbkin.equations._topology import Paths, Topology
 from mbkin.geometry._rigid import cross, norm, velocity_at
-from mbkin.model._kinds import KINDS, Freedom, free_body, labels, sample_freedoms
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._freedom import Freedom, free_body
+from mbkin.model.joints._kinds import kind_of
 from mbkin.sparse._groups import Sum, bounds, group_maxima, group_means, ranges
 
 
@@ -53,9 +56,8 @@ class System:
 
     def _freedoms_by_kind(self, particle: Bools) -> list[tuple[Ints, list[Freedom]]]:
         tables, found = self.tables, []
-        for name, kind in KINDS.items():
-            edges = tables.of_kind(name)
-            if len(edges) and sample_freedoms(name, self.dim):
+        for kind, edges in tables.by_kind():
+            if kind.sample(self.dim):
                 axes, pitch = (
                     tables.axes[edges].swapaxes(0, 1),
                     tables.pitch[edges, None] / tables.size,
@@ -76,6 +78,7 @@ class System:
         self.edge: Ints = np.repeat(np.arange(len(self.width)), self.width)
         self.turn, self.slide = np.zeros((2, self.columns, 3))
         self.ball: Bools = np.zeros(self.columns, bool)
+        self.guided: list[Guided] = []
         for edges, freedoms in groups:
             for offset, freedom in enumerate(freedoms):
                 at = self.first[edges] + offset
@@ -84,7 +87,15 @@ class System:
                     freedom.slide,
                     freedom.ball,
                 )
+                if freedom.guide is not None:
+                    unit = 1.0 if freedom.turn.any() else self.tables.size
+                    self.guided.append(Guided(at, freedom.guide, unit, self.tables.size))
         self.is_angle: Bools = norm(self.turn) > 0
+        self.is_guided: Bools = np.zeros(self.columns, bool)
+        for each in self.guided:
+            screws = each.screws(np.zeros(self.columns), np.zeros(3), 1)[0]
+            self.turn[each.columns], self.slide[each.columns] = screws[:, :3], screws[:, 3:]
+            self.is_guided[each.columns] = True
         self.is_free: Bools = self.edge >= self.joint_count
         moment = cross(self.point.take(self.edge, 0), self.turn)
         self.screws: Floats = np.concatenate([self.turn, moment + self.slide], 1)
@@ -154,7 +165,7 @@ class System:
     def _labels(self, edge: int) -> tuple[str, list[str]]:
         if edge < self.joint_count:
             joint = self.tables.joints[edge]
-            return joint.name, labels(joint.kind, self.dim)
+            return joint.name, kind_of(joint).labels(self.dim)
         body = self.tables.bodies[self.topology.b[edge]]
         return body.name, [freedom.label for freedom in free_body(self.dim, body.particle)]
 
@@ -194,7 +205,7 @@ class System:
         return particles * self.dim + (len(self.tables.bodies) - 1 - particles) * self.body_freedoms
 
     @cached_property
-    def rows(self) -> int:
-        """The rows of the constraint matrix."""
+    def joint_rows(self) -> int:
+        """The rows that the joints give the constraint matrix."""
         joints = self.body_freedoms - self.width[: self.joint_count]
-        return int(np.where(self.tables.rod, 1, joints).sum()) + len(self.tables.couplings)
+        return int(np.where(self.tables.rod, 1, joints).sum())

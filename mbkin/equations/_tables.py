@@ -5,28 +5,31 @@ Items are sorted by name. Points are taken from the mechanism's centre and divid
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError, ModelError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError, ModelError
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import EPSILON
 from mbkin.geometry._rigid import norm
 from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Load, Measure, Node, Spring
-from mbkin.model._kinds import ROD
-from mbkin.model._ledger import JOINT_NUMBERS, KEY_BYTES, KIND_CODES, MOST_AXES, Ledger
-from mbkin.model._mechanism import Mechanism
-from mbkin.model._shared_nodes import carriers
-from mbkin.model._shelf import Ordered, Shelf
+from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
+from mbkin.model.calls._shared_nodes import carriers
+from mbkin.model.joints._kind import Kind
+from mbkin.model.joints._kinds import KINDS
+from mbkin.model.store._ledger import JOINT_NUMBERS, KEY_BYTES, MOST_AXES, Ledger
+from mbkin.model.store._register import Ordered, Register
 from mbkin.sparse._groups import bounds, components, distinct, group_means, places, ranges
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
 
 
-def _by_name(shelf: Shelf[Any], keys: bytearray) -> Ints:
+def _by_name(register: Register[Any], keys: bytearray) -> Ints:
     """The order of the names, from their packed first bytes where those tell them apart."""
     packed = np.frombuffer(bytes(keys), f"S{KEY_BYTES}")
     # As numbers, eight bytes at a time, they sort several times faster than as text.
@@ -34,7 +37,7 @@ def _by_name(shelf: Shelf[Any], keys: bytearray) -> Ints:
     words = words.compress([True, *np.any(words[:, 1:], axis=0)], 1).astype(np.uint64)
     order = np.lexsort(words.T[::-1])
     if (words[order[1:]] == words[order[:-1]]).all(axis=1).any():
-        pairs = list(zip(packed.tolist(), shelf.names, strict=True))
+        pairs = list(zip(packed.tolist(), register.names, strict=True))
         return np.array(sorted(range(len(pairs)), key=pairs.__getitem__), np.intp)
     return order
 
@@ -47,9 +50,9 @@ class Tables:
             raise ModelError(
                 f"expected a Mechanism, not {type(mechanism).__name__}; mbkin.load reads a file"
             )
-        self.name, self.dim, self.notes = mechanism.name, mechanism.dim, list(mechanism.notes)
-        ledger, self.edits = mechanism._store.ledger(), mechanism._store.edits
-        self.reading, self.mechanism = mechanism._reading, mechanism
+        self.name, self.dim, store = mechanism.name, mechanism.dim, store_of(mechanism)
+        self.diagnostics, ledger = diagnostics_of(mechanism), store.ledger()
+        self.reading, self.mechanism, self.edits = store.reading, mechanism, store.edits
         self.couplings: list[Coupling] = list(ledger.by_name("coupling").values())
         self.measures: dict[str, Measure] = ledger.by_name("measure")
         self.limits: dict[str, Limit] = ledger.by_name("limit")
@@ -99,12 +102,14 @@ class Tables:
         self.b: Ints = place[numbers[1]]
         # The index of the node at which each joint sits, or -1.
         self.node_at: Ints = numbers[2]
+        # Joint i is of the kind `kinds[kind[i]]`.
+        self.kinds: list[Kind] = list(ledger.kinds)
         self.kind: Ints = numbers[3]
         two_sided, self.has_default_name, self._has_length = numbers[4:] > 0
-        self.rod: Bools = self.kind == KIND_CODES[ROD]
+        self.rod: Bools = self.are(lambda kind: kind.is_rod)
         self.open: Bools = two_sided & ~self.rod
         # A closed weld has no place of its own, so its point must not count in any length.
-        self.placed: Bools = two_sided | (self.kind != KIND_CODES["fixed"])
+        self.placed: Bools = two_sided | ~self.are(lambda kind: kind.is_weld)
         geometry = (
             np.frombuffer(ledger.joint_geometry).reshape(-1, 7 + 3 * MOST_AXES).take(order, 0)
         )
@@ -159,10 +164,23 @@ class Tables:
 
     @cached_property
     def kind_names(self) -> list[str]:
-        return list(map(list(KIND_CODES).__getitem__, self.kind.tolist()))
+        return list(map([kind.name for kind in self.kinds].__getitem__, self.kind.tolist()))
 
-    def of_kind(self, kind: str) -> Ints:
-        return np.flatnonzero(self.kind == KIND_CODES[kind])
+    def are(self, trait: Callable[[Kind], object]) -> Bools:
+        """For each joint, whether its kind has a trait."""
+        return np.array([bool(trait(kind)) for kind in self.kinds], bool)[self.kind]
+
+    def joints_that(self, trait: Callable[[Kind], object]) -> Ints:
+        return np.flatnonzero(self.are(trait))
+
+    def by_kind(self) -> Iterator[tuple[Kind, Ints]]:
+        """Each kind that there is, with its joints, in an order independent of the model's."""
+        ranks = {name: rank for rank, name in enumerate(KINDS)}
+        groups = ((kind, np.flatnonzero(self.kind == code)) for code, kind in enumerate(self.kinds))
+        used = [(kind, joints) for kind, joints in groups if len(joints)]
+        return iter(
+            sorted(used, key=lambda each: (ranks.get(each[0].name, len(ranks)), each[1][0]))
+        )
 
     def tolerance(self, asked: float) -> float:
         """The tolerance to work with: the one asked for, or the coordinates' own round-off."""

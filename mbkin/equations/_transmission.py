@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.equations._jet import Jet
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import Rows
@@ -32,10 +33,11 @@ class Transmission:
         self._closure, topology = closure, closure.system.topology
         loops, paths, height = topology.loops, topology.rod_paths, closure.loops.height
         first_rod = loops.count * height
-        first_coupling = first_rod + paths.count
-        starts = [first_coupling, *range(first_driven, first_driven + len(driven))]
-        self._pushing = [closure.couplings, *(rows for rows in driven if len(rows.pushed[0]))]
-        pairs = zip([closure.couplings, *driven], starts, strict=True)
+        first_coupling = closure.first_relation
+        starts = [*accumulate((each.count for each in closure.related), initial=first_coupling)]
+        starts[-1:] = range(first_driven, first_driven + len(driven))
+        self._pushing = [*closure.related, *(rows for rows in driven if len(rows.pushed[0]))]
+        pairs = zip([*closure.related, *driven], starts, strict=True)
         rows, bodies = np.concatenate([np.add(f.pushed, [[start], [0]]) for f, start in pairs], 1)
         ways = topology.paths_from_ground(bodies)
         self.row: Ints = np.r_[np.arange(first_coupling), rows]

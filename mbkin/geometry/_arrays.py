@@ -9,7 +9,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import GeometryError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import GeometryError
 from mbkin._types import Bools, Floats
 from mbkin.geometry._rigid import cross, dot
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import GeometryError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import GeometryError
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import (
     MARGIN,
@@ -278,3 +279,8 @@ def _covering(matrix: Floats, chart: ArrayLike) -> Ints:
             "leave the chart out to get a regular one",
         )
     return codes
+
+
+def blanked(tilt: Tilt, where: Bools) -> Tilt:
+    """With NaN for the angles of some orientations."""
+    return tilt._blanked(where)

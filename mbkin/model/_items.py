@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from mbkin.model._law import Law
 
-GROUND = "ground"
+
+GROUND, GRAVITY = "ground", "gravity"
 
 Vector: TypeAlias = tuple[float, float, float]
 Matrix: TypeAlias = tuple[Vector, Vector, Vector]
@@ -66,6 +67,8 @@ class Joint:
     node_b: str | None = None
     point_b: Vector | None = None
     rotation_b: Matrix | None = None
+    # Its `Kind`, where the name alone does not give that.
+    _definition: Any = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,10 +84,10 @@ class Coupling:
     offset: float = 0.0
     law: Law | None = None
 
-    @property
-    def _is_plain(self) -> bool:
-        """Whether it is linear in the coordinates of joints."""
-        return self.law is None and all(index >= 0 for _, index, _ in self.terms)
+
+def is_plain(coupling: Coupling) -> bool:
+    """Whether it is linear in the coordinates of joints."""
+    return coupling.law is None and all(index >= 0 for _, index, _ in coupling.terms)
 
 
 @dataclass(frozen=True, slots=True)

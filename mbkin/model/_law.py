@@ -34,7 +34,7 @@ class Law:
     beyond: str
 
     def __call__(self, x: Any) -> Floats:
-        offset, coefficients = self._local(np.asarray(x, float))
+        offset, coefficients = local_polynomial(self, np.asarray(x, float))
         return np.asarray(polyval(offset, coefficients, tensor=False))
 
     @cached_property
@@ -44,40 +44,49 @@ class Law:
         halves = np.outer([-0.5, 0.5], np.diff(breaks))
         return breaks, coefficients, polyval(halves, coefficients, tensor=False)
 
-    def _interval(self, x: Floats) -> Ints:
-        """The number of the interval, counted on through the periods."""
-        breaks, periods = self._arrays[0], np.zeros(x.shape, np.intp)
-        if self.beyond == "periodic":
-            periods = np.floor((np.nan_to_num(x) - breaks[0]) / np.ptp(breaks)).astype(np.intp)
-        within = np.searchsorted(breaks[1:-1], x - periods * np.ptp(breaks), "right")
-        return np.asarray(within + periods * (len(breaks) - 1))
 
-    def _local(self, x: Floats) -> tuple[Floats, Floats]:
-        """The offset from the middle of its interval, and the coefficients (powers, ...) there."""
-        breaks, coefficients, ends = self._arrays
-        periods, within = np.divmod(self._interval(x), len(breaks) - 1)
-        local = coefficients[:, within].copy()
-        local[0] += periods * (ends[1, -1] - ends[0, 0])
-        return x - periods * np.ptp(breaks) - (breaks[within] + breaks[within + 1]) / 2, local
+def _arrays(law: Law) -> tuple[Floats, Floats, Floats]:
+    return law._arrays  # noqa: SLF001
 
-    def _span(self, x: float) -> tuple[float, float]:
-        """The stretch around a value over which one polynomial holds."""
-        breaks = self._arrays[0]
-        periods, within = divmod(int(self._interval(np.asarray(x))), len(breaks) - 1)
-        if self.beyond != "periodic":
-            low, high = np.r_[-np.inf, breaks[1:-1], np.inf][within : within + 2]
-        else:
-            low, high = breaks[within : within + 2] + periods * np.ptp(breaks)
-        return float(low), float(high)
 
-    def _from(self, x: float) -> Law:
-        """The same curve, for a leader that counts from `x`."""
-        return replace(self, breaks=tuple(each - x for each in self.breaks))
+def _interval(law: Law, x: Floats) -> Ints:
+    """The number of the interval, counted on through the periods."""
+    breaks, periods = _arrays(law)[0], np.zeros(x.shape, np.intp)
+    if law.beyond == "periodic":
+        periods = np.floor((np.nan_to_num(x) - breaks[0]) / np.ptp(breaks)).astype(np.intp)
+    within = np.searchsorted(breaks[1:-1], x - periods * np.ptp(breaks), "right")
+    return np.asarray(within + periods * (len(breaks) - 1))
 
-    def _reversed(self) -> Law:
-        """The same curve, for a leader that counts the other way."""
-        pieces = (tuple(c * (-1) ** k for k, c in enumerate(row)) for row in self.coefficients)
-        return Law(tuple(-x for x in self.breaks[::-1]), tuple(pieces)[::-1], self.beyond)
+
+def local_polynomial(law: Law, x: Floats) -> tuple[Floats, Floats]:
+    """The offset from the middle of its interval, and the coefficients (powers, ...) there."""
+    breaks, coefficients, ends = _arrays(law)
+    periods, within = np.divmod(_interval(law, x), len(breaks) - 1)
+    local = coefficients[:, within].copy()
+    local[0] += periods * (ends[1, -1] - ends[0, 0])
+    return x - periods * np.ptp(breaks) - (breaks[within] + breaks[within + 1]) / 2, local
+
+
+def piece_around(law: Law, x: float) -> tuple[float, float]:
+    """The stretch around a value over which one polynomial holds."""
+    breaks = _arrays(law)[0]
+    periods, within = divmod(int(_interval(law, np.asarray(x))), len(breaks) - 1)
+    if law.beyond != "periodic":
+        low, high = np.r_[-np.inf, breaks[1:-1], np.inf][within : within + 2]
+    else:
+        low, high = breaks[within : within + 2] + periods * np.ptp(breaks)
+    return float(low), float(high)
+
+
+def shifted_law(law: Law, x: float) -> Law:
+    """The same curve, for a leader that counts from `x`."""
+    return replace(law, breaks=tuple(each - x for each in law.breaks))
+
+
+def reversed_law(law: Law) -> Law:
+    """The same curve, for a leader that counts the other way."""
+    pieces = (tuple(c * (-1) ** k for k, c in enumerate(row)) for row in law.coefficients)
+    return Law(tuple(-x for x in law.breaks[::-1]), tuple(pieces)[::-1], law.beyond)
 
 
 def checked_law(given: Any, what: str) -> Law:
@@ -85,7 +94,7 @@ def checked_law(given: Any, what: str) -> Law:
     if isinstance(given, Law):
         return given
     law = _from_fields(given, what) if isinstance(given, Mapping) else _from_curve(given, what)
-    ends = law._arrays[2]
+    ends = _arrays(law)[2]
     jumps = np.abs(ends[0, 1:] - ends[1, :-1]) > _JUMP * np.abs(ends).max()
     if jumps.any():
         raise ModelError(

@@ -1,22 +1,55 @@
-"""`Mechanism`: the calls that a model file makes to join its bodies."""
+"""`Mechanism`: the calls that a model file makes."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from mbkin._errors import ModelError
-from mbkin.model._bulk import Bulk
-from mbkin.model._checks import checked_number
-from mbkin.model._denavit_hartenberg import add_loop
-from mbkin.model._items import GROUND, Body, Joint
-from mbkin.model._joining import Place, Turn
-from mbkin.model._kinds import ROD
-from mbkin.model._shared_nodes import shared_joints
+from mbkin._diagnostics import STATED, Diagnostic, prefixed, records_of, warning
+from mbkin._display import Displayable
+from mbkin._errors import ModelError, concerning
+from mbkin._types import Floats
+from mbkin.geometry._tilt import Tilt
+from mbkin.model._checks import checked_name, checked_number, checked_point
+from mbkin.model._items import (
+    GRAVITY,
+    GROUND,
+    Body,
+    Coupling,
+    Joint,
+    Limit,
+    Load,
+    Measure,
+    Node,
+    Shape,
+    Spring,
+    Vertex,
+)
+from mbkin.model.calls._bodies import add_body, add_node, add_particle
+from mbkin.model.calls._bulk import add_bodies, add_joints, add_nodes, add_particles
+from mbkin.model.calls._coordinates import add_angle, add_coupling, add_distance, add_limit
+from mbkin.model.calls._denavit_hartenberg import add_loop
+from mbkin.model.calls._joints import add_joint, add_rod, add_weld
+from mbkin.model.calls._loads import add_force, add_moment, add_spring
+from mbkin.model.calls._lookup import Place, Turn, frame_of
+from mbkin.model.calls._provenance import set_provenance
+from mbkin.model.calls._shapes import add_shape, shapes_of
+from mbkin.model.calls._shared_nodes import join_shared_nodes
+from mbkin.model.joints._kinds import KINDS
+from mbkin.model.parts._adding import add_copy, placement_of, require_fit
+from mbkin.model.parts._geometry import PartGeometry
+from mbkin.model.store._store import Items, Store
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
-class Mechanism(Bulk):
+class Mechanism(Displayable):
     """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
 
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
@@ -42,6 +75,13 @@ class Mechanism(Bulk):
     >>> mbkin.analyze(m).mobility
     1
     """
+
+    def __init__(self, name: str = "mechanism", dim: int = 3) -> None:
+        if dim not in (2, 3):
+            raise ModelError(f"dim must be 2 or 3, not {dim!r}")
+        self.name, self.dim = checked_name(name, "mechanism"), int(dim)
+        self.notes: list[str] = []
+        self._store = Store(self.dim)
 
     def __repr__(self) -> str:
         return (
@@ -72,8 +112,130 @@ class Mechanism(Bulk):
         1
         """
         mechanism = cls(name)
-        add_loop(mechanism, table, kinds, closed)
+        add_loop(mechanism._store, table, kinds, closed)
         return mechanism
+
+    @property
+    def graph(self) -> nx.Graph[Vertex]:
+        """The model as a networkx graph, which is made on first use and then kept up to date."""
+        return self._store.graph()
+
+    @graph.setter
+    def graph(self, graph: nx.Graph[Vertex]) -> None:
+        self._store.adopt(graph)
+
+    @property
+    def nodes(self) -> Mapping[str, Node]:
+        """The nodes by name, read-only."""
+        return Items(self._store, "node")
+
+    @property
+    def bodies(self) -> Mapping[str, Body]:
+        """The bodies and particles by name, with the ground; read-only."""
+        return Items(self._store, "body")
+
+    @property
+    def joints(self) -> Mapping[str, Joint]:
+        """The joints by name, read-only."""
+        return Items(self._store, "joint")
+
+    @property
+    def couplings(self) -> Mapping[str, Coupling]:
+        """The couplings by name, read-only."""
+        return Items(self._store, "coupling")
+
+    @property
+    def measures(self) -> Mapping[str, Measure]:
+        """The distances and angles by name, read-only."""
+        return Items(self._store, "measure")
+
+    @property
+    def limits(self) -> Mapping[str, Limit]:
+        """The limits by coordinate, read-only."""
+        return Items(self._store, "limit")
+
+    @property
+    def loads(self) -> Mapping[str, Load]:
+        """The forces, the moments and gravity by name, read-only."""
+        return Items(self._store, "load")
+
+    @property
+    def springs(self) -> Mapping[str, Spring]:
+        """The springs by name, read-only."""
+        return Items(self._store, "spring")
+
+    @property
+    def shapes(self) -> Mapping[str, tuple[Shape, ...]]:
+        """The shapes of the bodies that have any, by body; a copy."""
+        return shapes_of(self._store)
+
+    def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
+        """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism()
+        >>> arm = m.body("arm", origin=(1, 0, 0))
+        >>> m.nodes[m.node("tip", (2, 0, 0), body=arm)].point
+        (3.0, 0.0, 0.0)
+        """
+        return add_node(self._store, name, point, body)
+
+    def body(
+        self,
+        name: str,
+        nodes: Iterable[str] | Mapping[str, ArrayLike] = (),
+        *,
+        origin: str | ArrayLike | None = None,
+        tilt: Tilt | ArrayLike | None = None,
+        mass: float = 0.0,
+        centre: str | ArrayLike | None = None,
+        inertia: ArrayLike | None = None,
+        world: bool = False,
+    ) -> str:
+        """Add a rigid body that carries `nodes`; `body("ground", nodes)` gives the ground some.
+
+        `origin` (a node or a point) and `tilt` place the body's frame. `tilt` is a `Tilt`, a matrix
+        (3, 3), three northern tilt angles or, in the plane, one angle, in radians. A mapping of
+        names to points (dim,) makes new nodes, given in that frame. `centre` (of mass: a node or a
+        point) and `inertia` (about the centre: a tensor (3, 3), three moments or one, in mass times
+        length squared) are in that frame too. Without `centre`, the mass lies at the mean of the
+        body's nodes or, if it has none, at the origin of its frame. With `world`, the new nodes,
+        `centre` and `inertia` are in world coordinates instead.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.body("bar", {"A": (0, 0), "B": (2, 0)}, origin=(0, 1), mass=3, centre=(1, 0))
+        'bar'
+        >>> m.nodes["B"].point
+        (2.0, 1.0, 0.0)
+        """
+        return add_body(self._store, name, nodes, origin, tilt, mass, centre, inertia, world)
+
+    def particle(self, name: str, at: str | ArrayLike | None = None, *, mass: float = 0.0) -> str:
+        """Add a body with translations only, at a node: by default the node of the same name.
+
+        If `at` is a point (dim,), a node with the particle's name is made there.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("spherical pendulum")
+        >>> rod = m.rod("ground", m.particle("bob", (0, 0, -1)), at_a=(0, 0, 0))
+        >>> mbkin.analyze(m).mobility
+        2
+        """
+        return add_particle(self._store, name, at, mass)
+
+    def frame(self, body: str) -> tuple[Floats, Tilt]:
+        """The origin (3,) and the orientation of a body's frame in the reference pose.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> origin, tilt = m.frame(m.body("bar", origin=(1, 2), tilt=0.5))
+        >>> np.allclose(origin, (1, 2, 0)), np.allclose(tilt.angles, (0, 0, 0.5))
+        (True, True)
+        """
+        origin, rotation = frame_of(self._store, self._store.get("body", body))
+        return origin, Tilt.from_matrix(rotation)
 
     def revolute(
         self,
@@ -88,7 +250,9 @@ class Mechanism(Bulk):
         tilt_b: Turn = None,
     ) -> str:
         """A hinge, with the coordinate `angle`, in radians. In the plane it needs no axis."""
-        return self._join("revolute", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
+        return add_joint(
+            self._store, KINDS["revolute"], a, b, at, [axis], name, at_b, axis_b, tilt_b
+        )
 
     def prismatic(
         self,
@@ -103,7 +267,9 @@ class Mechanism(Bulk):
         tilt_b: Turn = None,
     ) -> str:
         """A slider, with the coordinate `slide`: a length along `axis`."""
-        return self._join("prismatic", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
+        return add_joint(
+            self._store, KINDS["prismatic"], a, b, at, [axis], name, at_b, axis_b, tilt_b
+        )
 
     def helical(
         self,
@@ -129,7 +295,9 @@ class Mechanism(Bulk):
         True
         """
         pitch = checked_number(pitch, f"helical joint of {a!r} and {b!r}: pitch")
-        return self._join("helical", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b, pitch)
+        return add_joint(
+            self._store, KINDS["helical"], a, b, at, [axis], name, at_b, axis_b, tilt_b, pitch
+        )
 
     def cylindrical(
         self,
@@ -144,7 +312,9 @@ class Mechanism(Bulk):
         tilt_b: Turn = None,
     ) -> str:
         """A turn about an axis and a slide along it: `angle`, in radians, and `slide`, a length."""
-        return self._join("cylindrical", a, b, at, {"axis": axis}, name, at_b, axis_b, tilt_b)
+        return add_joint(
+            self._store, KINDS["cylindrical"], a, b, at, [axis], name, at_b, axis_b, tilt_b
+        )
 
     def universal(
         self,
@@ -162,8 +332,9 @@ class Mechanism(Bulk):
 
         The coordinates are `angle_a` and `angle_b`, in radians.
         """
-        axes = {"axis_a": axis_a, "axis_b": axis_b}
-        return self._join("universal", a, b, at, axes, name, at_b, None, tilt_b)
+        return add_joint(
+            self._store, KINDS["universal"], a, b, at, [axis_a, axis_b], name, at_b, None, tilt_b
+        )
 
     def spherical(
         self, a: str, b: str, at: Place, *, name: str | None = None, at_b: Place | None = None
@@ -173,7 +344,7 @@ class Mechanism(Bulk):
         The coordinates, in radians, are the northern `Tilt` angles `psi1`, `psi2` and `phi`; in
         the plane, `angle`.
         """
-        return self._join("spherical", a, b, at, {}, name, at_b)
+        return add_joint(self._store, KINDS["spherical"], a, b, at, [], name, at_b)
 
     def planar(
         self,
@@ -188,7 +359,9 @@ class Mechanism(Bulk):
         tilt_b: Turn = None,
     ) -> str:
         """A face of b on a face of a: the slides `u` and `v`, and `angle`, in radians."""
-        return self._join("planar", a, b, at, {"normal": normal}, name, at_b, normal_b, tilt_b)
+        return add_joint(
+            self._store, KINDS["planar"], a, b, at, [normal], name, at_b, normal_b, tilt_b
+        )
 
     def point_on_line(
         self,
@@ -204,7 +377,7 @@ class Mechanism(Bulk):
 
         The coordinates are the length `slide`, and those of `spherical`.
         """
-        return self._join("point_on_line", a, b, at, {"axis": axis}, name, at_b)
+        return add_joint(self._store, KINDS["point_on_line"], a, b, at, [axis], name, at_b)
 
     def point_on_plane(
         self,
@@ -220,7 +393,7 @@ class Mechanism(Bulk):
 
         The coordinates are the lengths `u` and `v` (with dim=2, `slide`), and those of `spherical`.
         """
-        return self._join("point_on_plane", a, b, at, {"normal": normal}, name, at_b)
+        return add_joint(self._store, KINDS["point_on_plane"], a, b, at, [normal], name, at_b)
 
     def fixed(
         self,
@@ -235,18 +408,7 @@ class Mechanism(Bulk):
         tilt_b: Turn = None,
     ) -> str:
         """A weld; for a particle, a pin. `at` and `axis` matter only if the weld is open."""
-        what = f"fixed joint of {a!r} and {b!r}"
-        bodies: list[Body] = [self._get("body", body, what) for body in (b, a)]
-        particles = [body for body in bodies if body.particle]
-        if at is None and at_b is not None:
-            raise ModelError(f"{what}: at_b needs at, the point of {a!r} that it must meet")
-        if particles:
-            return self.spherical(a, b, particles[0].nodes[0] if at is None else at, name=name)
-        if at is None:
-            nodes = [node for body in bodies for node in body.nodes]
-            at = nodes[0] if nodes else self._frame(bodies[b == GROUND])[0]
-        axes = {} if axis is None and axis_b is None else {"axis": axis}
-        return self._join("fixed", a, b, at, axes, name, at_b, axis_b, tilt_b)
+        return add_weld(self._store, a, b, at, axis, name, at_b, axis_b, tilt_b)
 
     def rod(
         self,
@@ -268,19 +430,7 @@ class Mechanism(Bulk):
         >>> mbkin.analyze(m).verdict
         'rigid'
         """
-        what, first, second = self._pair(ROD, a, b, name)
-        start, node = self._end(first, at_a, f"{what}: at_a")
-        end, node_b = self._end(second, at_b, f"{what}: at_b")
-        if length is not None:
-            length = checked_number(length, f"{what}: length")
-        if start == end or (length is not None and length <= 0):
-            raise ModelError(
-                f"{what} needs two distinct ends and a positive length; "
-                "to hold two points together use spherical"
-            )
-        name = self._joint_name(name, f"{a}-{b}")
-        self._put(Joint(name, ROD, a, b, start, (), 0.0, length, node, node_b, end))
-        return name
+        return add_rod(self._store, a, b, at_a, at_b, length, name)
 
     def join_shared_nodes(self) -> list[str]:
         """Join bodies that list the same nodes: one makes a ball or pin, two a hinge, more a weld.
@@ -295,4 +445,370 @@ class Mechanism(Bulk):
         >>> [m.joints[name].kind for name in m.join_shared_nodes()]
         ['revolute']
         """
-        return [getattr(self, kind)(*arguments) for kind, arguments in shared_joints(self)]
+        return join_shared_nodes(self._store)
+
+    def distance(self, name: str, first: tuple[str, Place], second: tuple[str, Place]) -> str:
+        """A measure: the length between two points, each a pair (body, node or point).
+
+        It removes no freedom. Drive it, and it is a cylinder or a cable:
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> pivot = m.revolute("ground", m.body("boom", {"eye": (4, 0)}), at=(0, 0))
+        >>> cylinder = m.distance("cylinder", ("ground", (0, -3)), ("boom", "eye"))
+        >>> mbkin.move(m, {cylinder: [5, 37**0.5]}).position("boom", "eye")[:, 1].round(6) + 0
+        array([0., 2.])
+        """
+        return add_distance(self._store, name, first, second)
+
+    def angle(
+        self,
+        name: str,
+        first: tuple[str, ArrayLike],
+        second: tuple[str, ArrayLike],
+        about: tuple[str, ArrayLike] | None = None,
+    ) -> str:
+        """A measure: the angle, in radians, from one direction to another.
+
+        Each is a pair (body, direction), where a direction is a vector (dim,) or the names of two
+        nodes. The angle is signed about the direction `about`, after projecting across it; in the
+        plane, about z. Otherwise it lies between 0 and pi.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> pivot = m.revolute("ground", m.body("arm", {"tip": (1, 0)}), at=(0, 0))
+        >>> slope = m.angle("slope", ("ground", (1, 0)), ("arm", (1, 0)))
+        >>> mbkin.move(m, {pivot: [-0.5]}).value(slope).round(6)
+        array([-0.5])
+        """
+        return add_angle(self._store, name, first, second, about)
+
+    def limit(self, coordinate: str, low: float | None, high: float | None) -> str:
+        """The range of a coordinate, in radians or lengths. None leaves a side open.
+
+        A joint's coordinate counts from the reference pose; a node's and a measure are absolute.
+        A later limit on the same coordinate replaces an earlier one.
+
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank")
+        >>> m.limits[m.limit("input", -1, None)].low
+        -1.0
+        """
+        return add_limit(self._store, coordinate, low, high)
+
+    def couple(
+        self,
+        terms: Mapping[str, float] | str,
+        follower: str | None = None,
+        ratio: float = 1.0,
+        *,
+        offset: float = 0.0,
+        name: str | None = None,
+        law: Any = None,
+    ) -> str:
+        """A relation between coordinates: gears, a rack, a belt, a differential, a cam.
+
+        `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)`
+        means q = ratio * p + offset, with angles in radians. With a `law` f, a NumPy polynomial or
+        a SciPy spline, q = ratio * f(p) + offset. A periodic spline whose ends differ goes on
+        from where it ended. `mbkin.save` writes a law as a dict of its `breaks`, `coefficients`
+        and `beyond`. Write "joint.label" where a joint has several coordinates.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("gears", dim=2)
+        >>> p = m.revolute("ground", m.body("small"), (0, 0), name="p")
+        >>> q = m.revolute("ground", m.body("large"), (3, 0), name="q")
+        >>> m.couple({p: 20, q: 40}, name="mesh")
+        'mesh'
+        >>> round(mbkin.analyze(m, inputs=[p]).modes[0].joint_rate(q), 6)
+        -0.5
+        """
+        return add_coupling(self._store, terms, follower, ratio, offset, name, law)
+
+    def force(
+        self, body: str, vector: ArrayLike, at: Place | None = None, *, name: str | None = None
+    ) -> str:
+        """A force (dim,) on a body at `at`, a node or a point; a particle needs none.
+
+        The point rides on the body, and the force keeps its world direction.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("lever", dim=2)
+        >>> pivot = m.revolute("ground", m.body("arm", {"tip": (2, 0)}), at=(0, 0))
+        >>> m.force("arm", (0, -10), at="tip")
+        'force on arm'
+        >>> round(mbkin.forces(mbkin.analyze(m, inputs=[pivot])).effort(pivot), 6)
+        20.0
+        """
+        return add_force(self._store, body, vector, at, name)
+
+    def moment(self, body: str, vector: ArrayLike, *, name: str | None = None) -> str:
+        """A moment (3,) on a body, which keeps its world direction. In the plane it is a number.
+
+        >>> import mbkin
+        >>> m = mbkin.load("four_bar")
+        >>> m.loads[m.moment("rocker", -5)].vector
+        (0.0, 0.0, -5.0)
+        """
+        return add_moment(self._store, body, vector, name)
+
+    def gravity(self, vector: ArrayLike) -> str:
+        """The acceleration (dim,) of free fall, in the model's units. A later call replaces it.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("pendulum", dim=2)
+        >>> pivot = m.revolute("ground", m.body("arm", {"bob": (2, 0)}, mass=3), at=(0, 0))
+        >>> m.gravity((0, -10))
+        'gravity'
+        >>> round(mbkin.forces(mbkin.analyze(m, inputs=[pivot])).effort(pivot), 6)
+        60.0
+        """
+        return self._store.put(Load(GRAVITY, "gravity", checked_point(vector, self.dim, GRAVITY)))
+
+    def spring(
+        self,
+        coordinate: str,
+        stiffness: float,
+        rest: float | None = None,
+        *,
+        name: str | None = None,
+    ) -> str:
+        """A spring that acts on any coordinate with stiffness * (rest - value).
+
+        `rest` is in the coordinate's own values, radians or lengths; by default the spring is
+        slack as drawn. On a `distance` it is a coil spring, and on a hinge a torsion spring.
+
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank")
+        >>> coil = m.spring("input", 4, rest=0.5)
+        >>> round(mbkin.forces(mbkin.analyze(m, inputs=["input"])).effort("input"), 6)
+        -2.0
+        """
+        return add_spring(self._store, coordinate, stiffness, rest, name)
+
+    def shape(
+        self,
+        body: str,
+        lines: Iterable[Place] | None = None,
+        *,
+        polygon: Iterable[Place] | None = None,
+        hull: Iterable[Place] | None = None,
+        disc: float | None = None,
+        box: ArrayLike | None = None,
+        cylinder: ArrayLike | None = None,
+        capsule: ArrayLike | None = None,
+        sphere: ArrayLike | None = None,
+        mesh: str | os.PathLike[str] | None = None,
+        at: Place | None = None,
+        axis: ArrayLike | None = None,
+        tilt: Turn = None,
+        scale: ArrayLike | None = None,
+        spare: bool = False,
+    ) -> str:
+        """Draw a body as one of these, in place of its default. A later call adds another.
+
+        - `lines`, `polygon`, `hull`: nodes or points, in order. The hull is the convex one.
+        - `disc`: a radius. `sphere`: a radius, or three. `box`: the lengths of its edges.
+        - `cylinder`, `capsule`: a radius, and the length between the ends' centres.
+        - `mesh`: an STL, OBJ, DAE or glTF file, which only a picture reads, times `scale`.
+
+        A solid has its middle `at` a node or a point, by default the middle of the body's nodes.
+        It is turned as the body is, unless it has an `axis` or a `tilt` of its own. A mesh has its
+        origin there, by default where the body's `origin` was placed, or else at the world's.
+        A `spare` shape is drawn only if one of the body's meshes cannot be read.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> wheel = m.body("wheel", {"hub": (0, 0), "pin": (0.8, 0)})
+        >>> m.shape(wheel, disc=1, at="hub"), m.shape(wheel, ["hub", "pin"])
+        ('wheel', 'wheel')
+        >>> [shape.kind for shape in m.shapes[wheel]]
+        ['disc', 'lines']
+        """
+        offered: dict[str, Any] = {
+            "lines": lines,
+            "polygon": polygon,
+            "hull": hull,
+            "disc": disc,
+            "box": box,
+        }
+        offered |= {"cylinder": cylinder, "capsule": capsule, "sphere": sphere, "mesh": mesh}
+        return add_shape(self._store, body, offered, at, axis, tilt, scale, spare)
+
+    def warn(self, note: str) -> None:
+        """Add a note on something that can change the answer. Results list it as a warning.
+
+        >>> import mbkin
+        >>> m = mbkin.load("four_bar")
+        >>> m.warn("The belt is left out.")
+        >>> m.notes
+        ['The belt is left out.']
+        """
+        if not isinstance(note, str):
+            raise ModelError(f"warn takes a sentence, not {note!r}")
+        add_diagnostics(self, [warning(STATED, note)])
+
+    def provenance(
+        self,
+        *,
+        digits: int | None = None,
+        held: Iterable[str] = (),
+        values: Mapping[str, float] | None = None,
+        folds: Mapping[str, float] | None = None,
+        chosen: Mapping[str, float] | None = None,
+    ) -> None:
+        """Say what is known of the model's source, as `mbkin.save` does. A later call replaces it.
+
+        - `digits`: the significant digits of rounded numbers. Errors within them are taken up.
+        - `held`: the coordinates that assembly keeps as drawn, if the loops allow it.
+        - `values`: by coordinate, the source's own value in the reference pose.
+        - `folds`: by crease, the angle from flat to fold towards, or 0 for any. The sheet is flat
+          where every coordinate is turned back by its value.
+        - `chosen`: by coordinate, the value that an assembly chose, for reports.
+
+        A door whose hinges line up only to the four digits that were typed:
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("door")
+        >>> leaf = m.body("leaf", {"low": (0, 0, 0), "high": (0.6667, 0, 2), "knob": (0, 1, 1)})
+        >>> hinges = [m.revolute("ground", leaf, node, (1, 0, 3)) for node in ("low", "high")]
+        >>> m.provenance(digits=4)
+        >>> mbkin.analyze(m).verdict
+        'mobile'
+        """
+        set_provenance(self._store, digits, held, values, folds, chosen)
+
+    def add(
+        self,
+        part: Mechanism,
+        prefix: str,
+        origin: Place | None = None,
+        tilt: Turn = None,
+        mirror: ArrayLike | None = None,
+        ground: str = GROUND,
+    ) -> str:
+        """Add a copy of another mechanism, with `prefix` put before each of its names as it is.
+
+        The part is mirrored in the plane through its own origin whose normal is `mirror`. Then it
+        is turned by `tilt`, and its origin is put at `origin`, a node or a point. The body `ground`
+        takes the nodes, joints, mass, loads and shapes of the part's ground. Returns the prefix.
+
+        Equal values of hinges, sliders, screws and measures give equal poses, or mirror images.
+        Couplings, limits and springs are rewritten for the copy's coordinates. If none can say the
+        same, as for a limit on "tip.x" in a part turned by 30 degrees, a coupling is refused, and a
+        limit or a spring is dropped with a warning. Forces turn with the part. A model without
+        gravity takes the part's. A planar part stays in its plane in a spatial model.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("twins", dim=2)
+        >>> m.add(mbkin.load("four_bar"), "right_", origin=(1, 0))
+        'right_'
+        >>> m.add(mbkin.load("four_bar"), "left_", origin=(-1, 0), mirror=(1, 0))
+        'left_'
+        >>> shaft = m.couple("left_input", "right_input")
+        >>> m.nodes["left_D"].point, mbkin.analyze(m).mobility
+        ((-5.0, 0.0, 0.0), 1)
+        """
+        if not isinstance(part, Mechanism):
+            raise ModelError(
+                f"add takes a Mechanism, not {type(part).__name__}; mbkin.load reads a file"
+            )
+        if not isinstance(prefix, str):
+            raise ModelError(f"part {part.name!r}: its prefix must be a string, not {prefix!r}")
+        with concerning(f"part {part.name!r} as {prefix!r}"):
+            placement = placement_of(self._store, part.dim, origin, tilt, mirror)
+            require_fit(self._store, self.name, part.dim, ground)
+            if part._store.reading.folds:
+                # Folding takes the whole model for one sheet, so it cannot wait for an analysis.
+                from mbkin.solver.snapping._closing import assemble
+
+                part = assemble(part)
+            found = add_copy(
+                self._store,
+                PartGeometry(part._store, str(prefix), placement, ground, self.dim),  # noqa: SLF001
+            )
+        where = f"In part {prefix or part.name!r}: "
+        own = (
+            replace(each, items=tuple(prefix + name for name in each.items))
+            for each in diagnostics_of(part)
+        )
+        add_diagnostics(self, [prefixed(each, where) for each in (*own, *found)])
+        return str(prefix)
+
+    def add_nodes(self, names: Iterable[str], points: ArrayLike) -> list[str]:
+        """`node` for each of n names and points (n, dim). After an error, none has been added.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.add_nodes(["A", "B"], [(0, 0), (1, 0)])
+        ['A', 'B']
+        """
+        return add_nodes(self._store, names, points)
+
+    def add_bodies(
+        self, names: Iterable[str], nodes: Iterable[Iterable[str]], *, mass: ArrayLike = 0.0
+    ) -> list[str]:
+        """`body` for each of n names and lists of nodes, with one `mass` or n.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> a, b, c = m.add_nodes(["A", "B", "C"], [(0, 0), (1, 0), (1, 1)])
+        >>> m.add_bodies(["upper", "lower"], [(a, b), (b, c)])
+        ['upper', 'lower']
+        """
+        return add_bodies(self._store, names, nodes, mass)
+
+    def add_particles(
+        self, names: Iterable[str], points: ArrayLike | None = None, *, mass: ArrayLike = 0.0
+    ) -> list[str]:
+        """`particle` for each of n names: at new `points` (n, dim), or at the nodes of those names.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> m.add_particles(["A", "B"], [(0, 0), (1, 0)], mass=2)
+        ['A', 'B']
+        """
+        return add_particles(self._store, names, points, mass)
+
+    def add_joints(
+        self,
+        kind: str,
+        a: str | Iterable[str],
+        b: str | Iterable[str],
+        at: ArrayLike | None = None,
+        axis: ArrayLike | None = None,
+        *,
+        at_b: ArrayLike | None = None,
+        axis_b: ArrayLike | None = None,
+        pitch: ArrayLike | None = None,
+        names: Iterable[str | None] | None = None,
+    ) -> list[str]:
+        """n joints of one `kind`, such as "revolute" or "rod", between the bodies `a` and `b`.
+
+        Each argument is that of the single call, with a row for each joint or one value for all.
+        `axis` is also a plane's normal and a universal joint's first axis, and `at` a rod's first
+        end. Returns the joints' names; after an error, none has been added.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism(dim=2)
+        >>> top = m.particle("top", (0, 1))
+        >>> m.add_joints("rod", "ground", [top, top], [(-1, 0), (1, 0)])
+        ['ground-top', 'ground-top#2']
+        """
+        given = {"at": at, "axis": axis, "at_b": at_b, "axis_b": axis_b, "pitch": pitch}
+        return add_joints(self._store, kind, a, b, given, names, partial(getattr, self))
+
+
+def store_of(mechanism: Mechanism) -> Store:
+    return mechanism._store  # noqa: SLF001
+
+
+def diagnostics_of(mechanism: Mechanism) -> list[Diagnostic]:
+    """The records of its notes."""
+    return records_of(mechanism.notes, store_of(mechanism).diagnostics)
+
+
+def add_diagnostics(mechanism: Mechanism, found: Iterable[Diagnostic]) -> None:
+    for each in found:
+        store_of(mechanism).diagnostics[each.message] = each
+        mechanism.notes.append(each.message)

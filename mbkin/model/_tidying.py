@@ -14,7 +14,7 @@ import numpy as np
 
 from mbkin.model._checks import as_matrix, polished, unit
 from mbkin.model._items import Body, Joint, Load, Matrix, Measure, Node, Record, Vector
-from mbkin.model._kinds import ROD
+from mbkin.model.joints._kinds import kind_of
 
 
 def tidied(records: Iterable[Record], reach: float) -> list[Record]:
@@ -29,7 +29,7 @@ def _rotation(matrix: Matrix | None) -> Matrix | None:
 
 
 def _is_closed(joint: Joint) -> bool:
-    return joint.point_b is None and joint.kind != ROD
+    return joint.point_b is None and not kind_of(joint).is_rod
 
 
 class _Nodes:
@@ -96,7 +96,7 @@ class _Nodes:
         point, node = self._end(joint.a, joint.node, joint.point)
         own = point if joint.point_b is None else joint.point_b
         point_b, node_b = self._end(joint.b, joint.node_b, own)
-        if joint.kind != ROD:
+        if not kind_of(joint).is_rod:
             if joint.point_b is None:
                 point = point_b = point_b if joint.b in self._particles else point
             node, node_b = self._if_at(node, point), self._if_at(joint.node_b, point_b)
@@ -106,6 +106,6 @@ class _Nodes:
             axes=tuple(map(unit, joint.axes)),
             node=node,
             node_b=node_b,
-            point_b=None if point_b == point and joint.kind != ROD else point_b,
+            point_b=None if point_b == point and not kind_of(joint).is_rod else point_b,
             rotation_b=_rotation(joint.rotation_b),
         )

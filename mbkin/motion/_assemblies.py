@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
@@ -10,23 +9,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mbkin._diagnostics import warning
 from mbkin._display import Displayable
-from mbkin._errors import InputError, ModelWarning, split_cautions
+from mbkin._errors import InputError
+from mbkin._remedies import do
+from mbkin._result import diagnose, raise_warnings
 from mbkin._types import Bools, Ints
+from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import coordinates_named
-from mbkin.equations._equations import MOST_BATCHED, Closure
+from mbkin.equations._equations import MOST_BATCHED
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._assembly_notes import assembly_notes, freedom_words
+from mbkin.motion._assembly_notes import assembly_notes, freedom_left
 from mbkin.motion._circuits import Circuits, circuits_of
 from mbkin.motion._drive import Drive
 from mbkin.motion._move import driven_names
 from mbkin.motion._route import Route
 from mbkin.motion._solve import Poses, checked_of_poses
 from mbkin.motion._winding import Winding
-from mbkin.solver.assemblies._assemblies import Found, find_assemblies
+from mbkin.solver.assemblies._assemblies import Isolated, find_assemblies
 from mbkin.solver.branching._survey import checked_budget
 from mbkin.solver.closure._assembly import Assembly
 from mbkin.solver.closure._signature import Signature
@@ -53,14 +56,14 @@ class Assemblies(Poses, Displayable):
     (array([ 4., -2.]), True, array([0, 1]))
     """
 
-    def __init__(self, route: Route, found: Found, tolerance: float) -> None:
+    def __init__(self, route: Route, found: Isolated, tolerance: float) -> None:
         """The route's drive has the one step that was asked for."""
         count, closure = len(found.singular), route.rank.closure
         winding = Winding(closure, route.drive.channels, np.arange(closure.system.columns))
         states = winding.unwound(found.states)
         super().__init__(route, states, np.ones(count, bool), tolerance)
         self.drive = {name: values[:1].repeat(count) for name, values in _asked(route.drive)}
-        self._spun, self._counted = found.spun, found.counted
+        self._search = found
         self.complete = not found.doubts
         self.complex_count = (
             None if found.complex_count is None else max(found.complex_count, count)
@@ -83,14 +86,14 @@ class Assemblies(Poses, Displayable):
     def _circuits(self) -> Circuits | None:
         if len(self._route.drive.channels) != 1:
             return None
-        found = circuits_of(self._route, self._states, Signature(self._system, self._spun))
+        found = circuits_of(self._route, self._states, Signature(self._system, self._search.spun))
         if not found.sure:
-            warnings.warn(
-                f"{self._tables.name}: some paths neither close nor end, so circuits that are "
-                "given as different may join further out",
-                ModelWarning,
-                stacklevel=4,
+            words = (
+                "Some paths neither close nor end, so circuits that are given as different may "
+                "join further out."
             )
+            self._diagnose(unsure := [warning("circuits_unsure", words)])
+            raise_warnings(self._tables.name, unsure, 3)
         return found
 
     def table(self) -> dict[str, NDArray[Any]]:
@@ -102,6 +105,14 @@ class Assemblies(Poses, Displayable):
         columns = super().table()
         del columns["reached"]
         return {"within_limits": self.within_limits, "singular": self.singular} | columns
+
+
+def search_of(found: Assemblies) -> Isolated:
+    return found._search  # noqa: SLF001
+
+
+def has_followed_circuits(found: Assemblies) -> bool:
+    return "_circuits" in vars(found)
 
 
 def _asked(drive: Drive) -> list[tuple[str, NDArray[Any]]]:
@@ -134,11 +145,15 @@ def assemblies(
     report = progress or (lambda _: None)
     found = find_assemblies(rank, drive.channels, drive.goals[0], error, paths, report)
     if found.free and (not len(found.singular) or _is_drawn(found, rank)):
-        raise InputError(f"{mechanism.name!r} {freedom_words(rank.system, found, drive)}")
+        words, names, what = freedom_left(rank.system, found, drive)
+        cure = do("give_values", what=what)
+        raise InputError(
+            f"{mechanism.name!r} {words}", code="not_isolated", items=names, remedy=cure
+        )
     result = Assemblies(route, found, tolerance)
-    result.notes += assembly_notes(rank.system, found, drive, result.within_limits)
-    for caution in split_cautions(result.notes)[0]:
-        warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
+    own = list(assembly_notes(rank.system, found, drive, result.within_limits))
+    diagnose(result, own)
+    raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
     report(1.0)
     return result
 
@@ -186,7 +201,7 @@ def _as_step(system: System, key: str, value: Any) -> Any:
     return [value] if several and np.ndim(np.array(value, object)) == 1 else value
 
 
-def _is_drawn(found: Found, rank: Rank) -> bool:
+def _is_drawn(found: Isolated, rank: Rank) -> bool:
     """Whether the assembly with a freedom is nearer to the drawing than any that has none."""
     assert found.moving is not None
     owners, points = rank.system.tables.points_of(np.arange(len(rank.system.tables.bodies)))

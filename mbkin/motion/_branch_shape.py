@@ -13,7 +13,7 @@ from mbkin._types import Floats, Ints
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
-from mbkin.solver.branching._search import Found
+from mbkin.solver.branching._search import BranchSearch
 from mbkin.solver.branching._survey import Survey
 from mbkin.solver.branching._ways import Way
 from mbkin.solver.closure._sphere_search import ON_COURSE, STRIDE, trial_directions, way_out
@@ -128,7 +128,7 @@ def _regular(rank: Rank, factor: Factor) -> Shape:
     return Shape(rank, np.sort(factor.layout.columns), tangent, null)
 
 
-def _singular(rank: Rank, found: Found) -> list[Shape]:
+def _singular(rank: Rank, found: BranchSearch) -> list[Shape]:
     block, own = found.block, []
     columns = block.equations.columns
     if found.tangent is not None:

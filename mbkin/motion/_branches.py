@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._result import Result, diagnose
 from mbkin._types import Floats
 from mbkin._words import counted, listed
 from mbkin.equations._tables import DEFAULT_TOLERANCE
@@ -40,7 +41,7 @@ class Branch:
         The columns follow `joint_rates`. Where the branch is a cone, as at a flat vertex of five
         creases or more, this is the space that touches it along `joint_rates`.
         """
-        shape = self._known_shape()
+        shape = _known_shape(self)
         return np.asarray(shape.space.T * shape.units)
 
     def freedoms(self, body: str) -> Freedoms:
@@ -48,15 +49,20 @@ class Branch:
 
         It is measured in an ordinary pose of the branch, with the other closed parts at rest.
         """
-        return self._known_shape().freedoms(body)
-
-    def _known_shape(self) -> Shape:
-        if self._shape is None:
-            raise InputError("this branch holds only rates; take one from branches()")
-        return self._shape
+        return _known_shape(self).freedoms(body)
 
 
-class Branches(list[Branch]):
+def shape_of(branch: Branch) -> Shape | None:
+    return branch._shape  # noqa: SLF001
+
+
+def _known_shape(branch: Branch) -> Shape:
+    if (shape := shape_of(branch)) is None:
+        raise InputError("this branch holds only rates; take one from branches()")
+    return shape
+
+
+class Branches(list[Branch], Result):
     """A list of branches. `complete` tells whether it is known to be whole."""
 
     def __init__(self, found: Iterable[Branch] = (), complete: bool = False) -> None:
@@ -93,7 +99,9 @@ def list_branches(surveyed: Survey, prepared: Prepared, advice: Advice) -> Branc
     crowded = any(each.found and each.found.block.modes > 2 for each in surveyed.outcomes)
     unsure = prepared.loose or (prepared.distance and crowded)
     whole = surveyed.complete and not (unsure or advice.doubt(surveyed))
-    return Branches(surveyed_branches(surveyed), whole)
+    found = Branches(surveyed_branches(surveyed), whole)
+    diagnose(found, [*prepared.rank.system.tables.diagnostics, *prepared.rank.doubts])
+    return found
 
 
 def surveyed_branches(surveyed: Survey) -> list[Branch]:
@@ -126,10 +134,10 @@ def _branch(shape: Shape, direction: Floats) -> Branch:
 def _told_apart(branch: Branch, others: list[Branch]) -> Branch:
     """Branches that start with the same rates differ in how they bend."""
     twins = [other for other in others if other.description == branch.description]
-    shape = branch._known_shape()
+    shape = _known_shape(branch)
     if len(twins) == 1 or shape.bend is None:
         return branch
-    bends = np.array([twin._known_shape().bend for twin in twins])
+    bends = np.array([_known_shape(twin).bend for twin in twins])
     column = int(np.ptp(bends, axis=0).argmax())
     change = shape.bend[column] * shape.units[column] / largest(shape.tangent) ** 2
     words = (

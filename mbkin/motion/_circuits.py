@@ -12,7 +12,7 @@ from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
 from mbkin.motion._mode_route import followed
 from mbkin.motion._route import Route
-from mbkin.motion._start import Wish
+from mbkin.motion._start import PreferredRates
 from mbkin.solver.closure._signature import Signature
 from mbkin.solver.paths._pieces import Track
 from mbkin.sparse._groups import components
@@ -106,6 +106,6 @@ def _whole_track(route: Route, pose: Pose) -> tuple[Track | None, bool]:
         route.rank,
         equations.aimed(equations.origin, -np.ones(1)),
         pose,
-        Wish(equations.columns, back),
+        PreferredRates(equations.columns, back),
     )
     return Track(ahead.pieces, behind.pieces), not (ahead.endless or behind.endless)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import InputError
 from mbkin.equations._pose import State
 from mbkin.motion._route import Route
@@ -52,3 +53,8 @@ def best_route(prepared: Prepared, trace: Callable[[Rank], Route]) -> tuple[Prep
 
 def _success(route: Route) -> tuple[bool, bool]:
     return route.limit is None, route.closed or not route.is_mode
+
+
+def play_notes(prepared: Prepared) -> list[Diagnostic]:
+    words = "No exact geometry was found nearby, so the tolerance is taken as play."
+    return [note("play", words, tolerance=prepared.tolerance)] if prepared.loose else []

@@ -18,8 +18,10 @@ from mbkin.equations._rows import Rows
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import rotation_vector
 from mbkin.geometry._tilt import Tilt
-from mbkin.model._kinds import node_axis, sample_freedoms
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, store_of
+from mbkin.model.calls._lookup import joint_coordinates
+from mbkin.model.joints._freedom import node_axis
+from mbkin.model.joints._kinds import kind_of
 from mbkin.motion._driven_poses import ORIGIN, TURN, Given, numbers, read_pose, summed_turns
 
 MAX_TRAVEL = 1e7
@@ -36,8 +38,8 @@ def is_angle(mechanism: Mechanism, name: str) -> bool:
         return label[:-1] == TURN
     if name not in mechanism.joints and owner not in mechanism.joints:
         return coordinates_named(System(mechanism), name)[0].is_angle
-    joint, indices = mechanism._coordinate(name, error=InputError)
-    return bool(sample_freedoms(joint.kind, mechanism.dim)[indices[0]].turn.any())
+    joint, indices = joint_coordinates(store_of(mechanism), name, error=InputError)
+    return bool(kind_of(joint).sample(mechanism.dim)[indices[0]].turn.any())
 
 
 class Drive:

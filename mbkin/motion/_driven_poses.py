@@ -16,7 +16,9 @@ from mbkin.equations._system import System
 from mbkin.geometry._rigid import move_point, rotation_matrix, rotation_vector
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND, Measure
-from mbkin.model._kinds import AXES
+from mbkin.model._mechanism import store_of
+from mbkin.model.calls._lookup import frame_of
+from mbkin.model.joints._freedom import AXES
 
 # With an axis after them, these name the parts of a driven pose, as in "tool.origin_x".
 ORIGIN, TURN = "origin_", "turn_"
@@ -62,7 +64,7 @@ def read_pose(system: System, name: str, given: Any) -> list[Given]:
     body = tables.body(name)
     if not body:
         raise InputError("the ground cannot be driven; name a body that moves")
-    origin, frame = source(tables)._frame(tables.bodies[body])
+    origin, frame = frame_of(store_of(source(tables)), tables.bodies[body])
     origins = turns = None
     if _is_pair(given):
         origins = None if given[0] is None else numbers(f"{what}: the origins", given[0])

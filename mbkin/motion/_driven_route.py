@@ -15,7 +15,7 @@ from mbkin.motion._determinacy import drives_repeat
 from mbkin.motion._drive import Drive
 from mbkin.motion._legs import OVERSHOOT, Leg, corrected_leg, places_of, traced_leg
 from mbkin.motion._route import Route
-from mbkin.motion._start import Wish, depart
+from mbkin.motion._start import PreferredRates, depart
 from mbkin.solver._thresholds import (
     NO_TRAVEL,
 )
@@ -29,21 +29,23 @@ _FEWEST_IN_RUN, _MANY_STEPS, _MANY_BREAKS = 8, 100, 40
 _DENSE_STEP = 0.125
 
 
-def driven_route(start: Route, wish: Wish | None, report: Callable[[float], None]) -> Route:
+def driven_route(
+    start: Route, preferred: PreferredRates | None, report: Callable[[float], None]
+) -> Route:
     """Go from the reference pose through the drive's values, in order.
 
     `report` is called with the fraction done.
     """
     start = replace(start, goals=start.drive.goals, repeats=drives_repeat(start))
     line = straight_line(start.drive)
-    if line is not None and wish is None and (route := _in_one_run(start, line[1])):
+    if line is not None and preferred is None and (route := _in_one_run(start, line[1])):
         return route
     outcomes = []
     if line is not None and not _has_many_breaks(start):
-        outcomes.append(_along_line(start, *line, wish, report))
+        outcomes.append(_along_line(start, *line, preferred, report))
     # Where drives repeat each other, the straight way between steps need not be a motion.
     if not outcomes or (start.repeats and outcomes[0][0].limit is not None):
-        outcomes.append(_along_corners(start, wish, report))
+        outcomes.append(_along_corners(start, preferred, report))
     route, legs = max(outcomes, key=lambda each: (len(each[0].places), each[0].miss is not None))
     return replace(
         route,
@@ -96,7 +98,7 @@ def _along_line(
     route: Route,
     direction: Floats,
     progress: Floats,
-    wish: Wish | None,
+    preferred: PreferredRates | None,
     report: Callable[[float], None],
 ) -> tuple[Route, list[Leg]]:
     """A drive that stays on one line retraces one path, however often it turns round."""
@@ -104,13 +106,15 @@ def _along_line(
     first = 1.0 if progress[np.argmax(np.abs(progress) > OVERSHOOT)] >= 0 else -1.0
     for sign in (first, -first):
         equations, goal = route.equations.aimed(rest, sign * direction), (sign * progress).max()
-        legs[sign] = leg = traced_leg(route, equations, route.rank.closure.rest, goal, wish, report)
+        legs[sign] = leg = traced_leg(
+            route, equations, route.rank.closure.rest, goal, preferred, report
+        )
         if leg.pieces:
-            soft = wish is None and not leg.chose
-            wish = _wish_to_go_on(leg.pieces[0], leg.pieces[0].start, soft)
+            soft = preferred is None and not leg.chose
+            preferred = _onward_heading(leg.pieces[0], leg.pieces[0].start, soft)
     ahead, behind = legs[1.0].pieces, legs[-1.0].pieces
     if not ahead and not behind:
-        ahead = [_standstill(route, route.equations.aimed(rest, direction), wish)]
+        ahead = [_standstill(route, route.equations.aimed(rest, direction), preferred)]
     track = Track(ahead, behind)
     beyond = (progress > legs[1.0].reach + OVERSHOOT) | (-progress > legs[-1.0].reach + OVERSHOOT)
     if beyond.any():
@@ -125,7 +129,7 @@ def _along_line(
 
 
 def _along_corners(
-    route: Route, wish: Wish | None, report: Callable[[float], None]
+    route: Route, preferred: PreferredRates | None, report: Callable[[float], None]
 ) -> tuple[Route, list[Leg]]:
     """Steps are corrected together where they can be, and followed by series where they cannot."""
     pieces: list[Piece] = []
@@ -141,7 +145,9 @@ def _along_corners(
     while step < count and route.limit is None:
         direction, steps = _straight_run(path[step], path[step + 1 :])
         pose = Pose(pose.kinematics, replace(pose.state, progress=np.zeros(())))
-        worth = _is_worth_a_run(route, len(steps), count - step) and (wish is None or bool(pieces))
+        worth = _is_worth_a_run(route, len(steps), count - step) and (
+            preferred is None or bool(pieces)
+        )
         if run := corrected_leg(route, pose, goals[step:], path[step:]) if worth else None:
             new, steps = run.pieces, run.marks
             goals[step + 1 :][: len(steps)] = run.goals
@@ -150,7 +156,7 @@ def _along_corners(
             report_leg(1.0)
         else:
             equations = route.equations.aimed(goals[step], direction)
-            legs.append(leg := traced_leg(route, equations, pose, steps[-1], wish, report_leg))
+            legs.append(leg := traced_leg(route, equations, pose, steps[-1], preferred, report_leg))
             if steps[-1] > leg.reach + OVERSHOOT:
                 limit = equations.goal(np.array(leg.reach))
                 route = replace(route, limit=limit, at_dead_point=leg.at_dead_point)
@@ -158,10 +164,10 @@ def _along_corners(
             chose |= leg.chose
         runs.append((range(len(pieces), len(pieces) + len(new)), steps, run is None))
         if new:
-            pose, wish = new[-1].end_pose, _wish_to_go_on(new[-1], new[-1].end, not chose)
+            pose, preferred = new[-1].end_pose, _onward_heading(new[-1], new[-1].end, not chose)
         pieces += new
         step += len(steps)
-    track = Track(pieces or [_standstill(route, equations, wish)], [])
+    track = Track(pieces or [_standstill(route, equations, preferred)], [])
     places = [
         places_of(track, own, steps) if traced and own else track.bounds[own.start] + steps
         for own, steps, traced in runs
@@ -176,14 +182,16 @@ def _is_worth_a_run(route: Route, straight: int, left: int) -> bool:
     return route.repeats or _has_many_breaks(route) or straight < _FEWEST_IN_RUN <= left
 
 
-def _wish_to_go_on(piece: Piece, at: float, soft: bool) -> Wish:
-    return Wish(piece.equations.columns, piece.derivative(at)[:-1], either_way=True, soft=soft)
+def _onward_heading(piece: Piece, at: float, soft: bool) -> PreferredRates:
+    return PreferredRates(
+        piece.equations.columns, piece.derivative(at)[:-1], either_way=True, soft=soft
+    )
 
 
-def _standstill(route: Route, equations: Equations, wish: Wish | None) -> Piece:
+def _standstill(route: Route, equations: Equations, preferred: PreferredRates | None) -> Piece:
     """A piece of no length, which still knows its direction if there is one."""
     rest = route.rank.closure.rest
-    for piece in depart(Tracer(route.rank.thresholds, equations), rest, wish).pieces:
+    for piece in depart(Tracer(route.rank.thresholds, equations), rest, preferred).pieces:
         return piece.until(piece.start)
     return Piece(equations, rest, np.zeros((1, equations.shape[1])), None, 0.0, 0.0)
 

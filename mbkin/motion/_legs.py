@@ -12,7 +12,7 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.motion._route import Route
-from mbkin.motion._start import Wish, depart
+from mbkin.motion._start import PreferredRates, depart
 from mbkin.solver._thresholds import (
     EXACT,
     NO_TRAVEL,
@@ -69,13 +69,13 @@ def traced_leg(
     equations: Equations,
     pose: Pose,
     goal: float,
-    wish: Wish | None,
+    preferred: PreferredRates | None,
     report: Callable[[float], None],
 ) -> Leg:
     """Go up to a goal, or to a limit before it."""
     if (goal := float(goal)) <= NO_TRAVEL:
         return Leg()
-    start = depart(Tracer(route.rank.thresholds, equations, goal=goal), pose, wish)
+    start = depart(Tracer(route.rank.thresholds, equations, goal=goal), pose, preferred)
     pieces, reach = [], 0.0
     for piece in start.pieces:
         falling = piece.progress(piece.end) < reach - EXACT

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._types import Bools, Floats
+from mbkin._words import listed
+from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._system import System
@@ -17,6 +20,9 @@ from mbkin.motion._steps import Steps
 
 # A coordinate is on its limit, and not past it, within this share of its scale.
 ON_LIMIT = 1e-9
+# Further coordinates that pass their limits share one warning.
+_MOST_WARNINGS = 6
+PAST_A_LIMIT = "limit_passed", "law_extrapolated"
 
 
 @dataclass(frozen=True)
@@ -73,15 +79,43 @@ class Breach:
         end = f"the end of the law of {coupling!r}" if coupling else f"its {side} limit"
         return f"{end}, {value_words(coordinate, self.bound)}"
 
-    def warning(self, route: Route) -> str:
+    def diagnostic(self, route: Route) -> Diagnostic:
         coordinate = self.range.coordinate
         where = route.drive.words(route.values_at(np.array([self.place]))[0])
         after = "; the spline is extrapolated there" * bool(self.range.coupling)
         passes = f"passes {self.what}, at {where}, before step {self.step}"
-        return (
+        words = (
             f"{coordinate.name!r} {passes if self.crosses else f'starts beyond {self.what}'}, and "
             f"goes as far as {value_words(coordinate, self.extreme)}{after}."
         )
+        code = "law_extrapolated" if self.range.coupling else "limit_passed"
+        items = filter(None, [coordinate.name, self.range.coupling])
+        return warning(code, words, items, step=self.step, limit=self.bound, extreme=self.extreme)
+
+
+def limit_warnings(passed: list[Breach], route: Route) -> list[Diagnostic]:
+    found = [breach.diagnostic(route) for breach in passed[:_MOST_WARNINGS]]
+    if others := [breach.range.coordinate.name for breach in passed[_MOST_WARNINGS:]]:
+        words = f"Later, {listed(others, 12)} pass their limits too."
+        found.append(warning("limit_passed", words, others))
+    return found
+
+
+def limit_warnings_at_rest(closure: Closure) -> list[Diagnostic]:
+    """The limits, and the ends of laws, past which the reference pose lies."""
+    found = []
+    for limit in (*limits_of(closure.system), *law_ranges(closure.system)):
+        name, value = limit.coordinate.name, limit.coordinate.values(closure.reference)
+        if not limit.holds(value):
+            bound = limit.low if value < limit.low else limit.high
+            end = Breach(limit, 0, 0.0, bound, float(value), crosses=False).what
+            words = f"In this pose {name!r} is {value_words(limit.coordinate, float(value))}"
+            code = "law_extrapolated" if limit.coupling else "limit_passed"
+            found.append(warning(code, f"{words}, which is past {end}.", [name], limit=bound))
+    if others := [each.items[0] for each in found[_MOST_WARNINGS:]]:
+        words = f"The limits of {listed(others, 12)} are passed too."
+        found[_MOST_WARNINGS:] = [warning("limit_passed", words, others)]
+    return found
 
 
 def breaches(steps: Steps) -> list[Breach]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
@@ -14,7 +15,7 @@ from mbkin.equations._rows import LinearRows
 from mbkin.motion._cycle import Cycle
 from mbkin.motion._drive import Drive
 from mbkin.motion._route import Route
-from mbkin.motion._start import Wish, depart
+from mbkin.motion._start import PreferredRates, depart
 from mbkin.motion._stops import rounding_advice
 from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.paths._tracer import Tracer
@@ -26,18 +27,20 @@ _MOST_SLIDE, _MOST_TURN, _MOST_EFFORT = 2.0, 40 * np.pi, 900
 _MOST_TRIED = 8
 
 
-def follow_first_real(rank: Rank, mode: int | str | None, steps: int, wish: Wish | None) -> Route:
+def follow_first_real(
+    rank: Rank, mode: int | str | None, steps: int, preferred: PreferredRates | None
+) -> Route:
     """The route of a mode, given by its index or input; with none, of the first that moves."""
     inputs = Inputs(rank)
     for each in range(max(1, min(rank.nullity, _MOST_TRIED))) if mode is None else [mode]:
-        route = _follow_mode(rank, inputs, each, steps, wish)
+        route = _follow_mode(rank, inputs, each, steps, preferred)
         if route.limit is None:
             break
     return route
 
 
 def _follow_mode(
-    rank: Rank, inputs: Inputs, mode: int | str, steps: int, wish: Wish | None
+    rank: Rank, inputs: Inputs, mode: int | str, steps: int, preferred: PreferredRates | None
 ) -> Route:
     system, columns = rank.system, inputs.columns
     if isinstance(mode, str):
@@ -53,17 +56,17 @@ def _follow_mode(
         raise InputError(f"there is no mode {mode!r} to follow; choose 0 to {rank.nullity - 1}")
     else:
         lead = int(columns[mode])
-    if wish is not None and wish.strict:
+    if preferred is not None and preferred.strict:
         rates = np.zeros(system.columns)
-        rates[wish.columns] = wish.rates * system.unit[wish.columns]
+        rates[preferred.columns] = preferred.rates * system.unit[preferred.columns]
         lead = inputs.leading(rates)
     drive = Drive(system)
     drive.add(system.column_name(lead), [of_column(system, lead, plain=True)])
     # At a branch point the other inputs cannot all rest, so they are let go in a second try.
-    others = [columns[columns != lead]] if wish is None and len(columns) > 1 else []
+    others = [columns[columns != lead]] if preferred is None and len(columns) > 1 else []
     for held in (*others, columns[:0]):
         start = Route.at_rest(rank, drive, [LinearRows.holding(system, held)])
-        route = _mode_route(start, steps, wish)
+        route = _mode_route(start, steps, preferred)
         if route.limit is None:
             break
     return route
@@ -79,9 +82,11 @@ class Followed:
     endless: bool = False
 
 
-def followed(rank: Rank, equations: Equations, pose: Pose, wish: Wish | None) -> Followed:
+def followed(
+    rank: Rank, equations: Equations, pose: Pose, preferred: PreferredRates | None
+) -> Followed:
     """From a pose, in the direction in which the equations' one drive is aimed."""
-    departure = depart(Tracer(rank.thresholds, equations, longest=1.0), pose, wish)
+    departure = depart(Tracer(rank.thresholds, equations, longest=1.0), pose, preferred)
     pieces: list[Piece] = []
     cycle, effort = Cycle(rank, pose), 0
     most = np.where(rank.system.is_angle, _MOST_TURN, _MOST_SLIDE)
@@ -95,10 +100,10 @@ def followed(rank: Rank, equations: Equations, pose: Pose, wish: Wish | None) ->
     return Followed(pieces, departure.chose)
 
 
-def _mode_route(start: Route, steps: int, wish: Wish | None) -> Route:
+def _mode_route(start: Route, steps: int, preferred: PreferredRates | None) -> Route:
     """Follow the mode of the drive's one channel. If it cannot start, the route has a limit."""
     equations = start.equations.aimed(start.drive.rest, np.ones(1))
-    path = followed(start.rank, equations, start.rank.closure.rest, wish)
+    path = followed(start.rank, equations, start.rank.closure.rest, preferred)
     route = replace(start, is_mode=True, chose=path.chose)
     if not path.pieces:
         return replace(route, limit=start.drive.rest)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from math import factorial
@@ -11,9 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mbkin._diagnostics import warning
 from mbkin._display import Displayable
-from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin._errors import InputError, MbkinError
+from mbkin._result import raise_warnings
 from mbkin._types import Floats, Ints
+from mbkin._words import when
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._jet import next_coefficient
 from mbkin.equations._world_screws import body_pairs, world_screws
@@ -55,7 +57,7 @@ class MotionError(MbkinError):
     """
 
     def __init__(self, message: str, motion: Motion, limit: dict[str, float]) -> None:
-        super().__init__(message)
+        super().__init__(message, code="motion_stopped", items=limit, limit=limit)
         self.motion, self.limit = motion, limit
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -73,7 +75,7 @@ class Motion(PoseSet, Displayable):
     - `size`: about the mechanism's diameter.
     - `gap`: the largest gap in a loop, as a fraction of `size`.
     - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
-    - `notes`: a list of sentences.
+    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed. `notes` has warnings too.
 
     A slider's stroke is twice its crank:
 
@@ -215,12 +217,11 @@ class Motion(PoseSet, Displayable):
         tilt = self._ball_tilt(ball)
         if np.any(tilt.chart != "north"):
             name = self._system.column_name(self._system.balls[ball, 0]).rpartition(".")[0]
-            warnings.warn(
-                f"{self._tables.name}: ball {name!r} tilts by a quarter turn or more, so its "
-                "angles change chart; joint_tilt() gives them with their charts",
-                ModelWarning,
-                stacklevel=3,
+            words = (
+                f"ball {name!r} tilts by a quarter turn or more, so its angles change chart; "
+                "joint_tilt() gives them with their charts"
             )
+            raise_warnings(self._tables.name, [warning("chart_changes", words, [name])], 2)
         if not order:
             return tilt.angles
         spins = self._series(order)[0][..., self._system.balls[ball]]
@@ -283,13 +284,12 @@ class Motion(PoseSet, Displayable):
         """The rates and twists, with a warning if this derivative is NaN anywhere."""
         undefined = self._undefined[order - 1]
         if len(undefined):
-            warnings.warn(
-                f"{self._tables.name}: rates are NaN at steps {undefined[:8].tolist()}"
-                f"{' and others' * (len(undefined) > 8)}: the pose is at or too near a dead point "
-                "or another singularity for the drive's rates to determine them",
-                ModelWarning,
-                stacklevel=3,
+            words = (
+                f"rates are NaN at steps {undefined[:8].tolist()}"
+                f"{when(len(undefined) > 8, ' and others')}: the pose is at or too near a dead "
+                "point or another singularity for the drive's rates to determine them"
             )
+            raise_warnings(self._tables.name, [warning("rates_undefined", words)], 2)
         return self._steps.rates
 
     @cached_property
@@ -372,3 +372,12 @@ class Motion(PoseSet, Displayable):
         if name in tables.nodes and name not in tables.body_index:
             return max(tables.carriers_of(name)), tables.node(name)
         return tables.body(name), tables.scaled(self.mechanism.frame(name)[0])
+
+
+def steps_of(motion: Motion) -> Steps:
+    return motion._steps  # noqa: SLF001
+
+
+def is_timed(motion: Motion) -> bool:
+    """Whether its rates are those of a motion in time."""
+    return motion._timing.is_real  # noqa: SLF001

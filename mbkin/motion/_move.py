@@ -2,39 +2,40 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
-from mbkin._words import listed
+from mbkin._diagnostics import note
+from mbkin._errors import InputError
+from mbkin._result import diagnose, raise_warnings
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._checks import checked_number
-from mbkin.model._mechanism import Mechanism
-from mbkin.motion._branches import Branch, surveyed_branches
-from mbkin.motion._crossings import best_route
+from mbkin.model._mechanism import Mechanism, add_diagnostics
+from mbkin.motion._branches import Branch, shape_of, surveyed_branches
+from mbkin.motion._crossings import best_route, play_notes
 from mbkin.motion._drive import Drive
 from mbkin.motion._driven_poses import MAX_STEPS as MAX_STEPS
 from mbkin.motion._driven_route import driven_route
-from mbkin.motion._limits import Breach, breaches
+from mbkin.motion._limits import Breach, breaches, limit_warnings
 from mbkin.motion._mode_route import follow_first_real
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._notes import motion_notes, near_miss_warning
 from mbkin.motion._route import Route
-from mbkin.motion._start import Wish
+from mbkin.motion._start import PreferredRates
 from mbkin.motion._steps import Steps
 from mbkin.motion._stops import why_stopped
 from mbkin.motion._timing import Timing, checked_time
 from mbkin.solver.branching._survey import survey
 from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._ranked import tables_of
 from mbkin.solver.snapping._preparation import prepare
 
 MAX_POSES = 20_000_000
 _DEFAULT_STEPS = 100
-_MOST_BREACHES = 6
 
 
 def move(
@@ -89,14 +90,14 @@ def move(
     report = progress or (lambda _: None)
 
     def trace(rank: Rank) -> Route:
-        wish = _wish(rank, branch)
+        preferred = _preferred(rank, branch)
         if not is_driven:
-            return follow_first_real(rank, mode, checked_steps(steps, rank), wish)
+            return follow_first_real(rank, mode, checked_steps(steps, rank), preferred)
         driven = Drive(rank.system).read(drive, poses)
         count = checked_steps(len(driven.values), rank)
         if time is not None:
             checked_time(time, count)
-        return driven_route(Route.at_rest(rank, driven), wish, report)
+        return driven_route(Route.at_rest(rank, driven), preferred, report)
 
     prepared, route = best_route(prepare(mechanism, tolerance, driven_names(drive)), trace)
     count = checked_steps(len(route.drive.values) if is_driven else steps, prepared.rank)
@@ -104,26 +105,37 @@ def move(
     timing = Timing(times, (rates, accelerations, jerks))
     found, passed, stop = _steps(route, timing, count, limits == "stop")
     motion = Motion(found, tolerance, timing)
-    motion.notes += motion_notes(found, motion, branch is None, timing)
-    motion.notes += prepared.rank.cautions
-    if prepared.loose:
-        motion.notes.append(
-            "No exact geometry was found nearby, so the tolerance is taken as play."
-        )
-    route = found.route
-    if warning := near_miss_warning(route):
-        motion.notes.append(Caution(warning))
-    motion.notes += [Caution(breach.warning(route)) for breach in passed[:_MOST_BREACHES]]
-    if others := [breach.range.coordinate.name for breach in passed[_MOST_BREACHES:]]:
-        motion.notes.append(Caution(f"Later, {listed(others, 12)} pass their limits too."))
-    for caution in split_cautions(motion.notes)[0]:
-        warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
+    route, near_miss = found.route, near_miss_warning(found.route)
+    own = motion_notes(found, motion, branch is None, timing) + prepared.rank.doubts
+    own += [*play_notes(prepared), *near_miss, *limit_warnings(passed, route)]
+    diagnose(motion, own)
+    raise_warnings(mechanism.name, [*tables_of(motion).diagnostics, *own])
     if progress:
         progress(1.0)
     if route.limit is not None:
-        reason = why_stopped(route, warning, stop)
+        reason = why_stopped(route, " ".join(map(str, near_miss)), stop)
         raise MotionError(reason, motion, route.drive.named(route.limit))
     return motion
+
+
+def moved_to(
+    mechanism: Mechanism, values: Mapping[str, Any], where: str, hold: str = "hold", **options: Any
+) -> Mechanism:
+    """The mechanism in the pose of some values, which are `where` in words.
+
+    `options` go to `move`, and `hold` is the remedy for a drift.
+    """
+    motion = move(mechanism, values, **options)
+    moved = motion.at(-1)
+    words = f"The model was moved to {where}; joint coordinates count from there."
+    # Where the drives leave a freedom open, they do not say which pose this is.
+    drifts = [
+        replace(each, remedy=replace(each.remedy, action=hold))
+        for each in motion.diagnostics
+        if each.code == "drift" and each.remedy and each.message not in moved.notes
+    ]
+    add_diagnostics(moved, [note("moved", words, values), *drifts])
+    return moved
 
 
 def _steps(
@@ -159,7 +171,9 @@ def checked_steps(steps: int | None, rank: Rank) -> int:
     return int(steps)
 
 
-def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish | None:
+def _preferred(
+    rank: Rank, branch: int | Branch | Mapping[str, float] | None
+) -> PreferredRates | None:
     if branch is None:
         return None
     if not isinstance(branch, Branch | Mapping):
@@ -169,12 +183,12 @@ def _wish(rank: Rank, branch: int | Branch | Mapping[str, float] | None) -> Wish
             raise InputError(f"there is no branch {branch!r}; this pose has {len(found)}{listing}")
         branch = found[branch]
     system, listed = rank.system, isinstance(branch, Branch)
-    shape = branch._shape if isinstance(branch, Branch) else None
+    shape = shape_of(branch) if isinstance(branch, Branch) else None
     wanted = branch.joint_rates if isinstance(branch, Branch) else branch
     columns = np.array([system.columns_named(name)[0] for name in wanted], np.intp)
     rates = np.array([checked_number(rate, f"branch[{name!r}]") for name, rate in wanted.items()])
     rates = rates / (system.unit * system.world_unit)[columns]
     if shape is None or shape.way is None:
-        return Wish(columns, rates, listed, listed)
+        return PreferredRates(columns, rates, listed, listed)
     span = shape.span if shape.dimension > 1 else None
-    return Wish(columns, rates, True, True, bend=shape.bend, span=span)
+    return PreferredRates(columns, rates, True, True, bend=shape.bend, span=span)

@@ -6,9 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from mbkin._errors import Caution
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._remedies import do
 from mbkin._types import Bools
-from mbkin._words import counted
+from mbkin._words import counted, first_of
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
@@ -36,19 +37,20 @@ def indices_of(marked: Bools) -> str:
     return ", ".join(map(str, shown[:_MOST_INDICES])) + ", ..." * (len(shown) > _MOST_INDICES)
 
 
-def near_miss_warning(route: Route) -> str:
+def near_miss_warning(route: Route) -> list[Diagnostic]:
     if (bend := route.near_miss) is None:
-        return ""
+        return []
     error, where = bend
     needed = max(
         freeing_tolerance(error),
         10 * max(route.rank.thresholds.tolerance, route.rank.thresholds.meant),
     )
-    return (
+    words = (
         f"The path bends sharply close to a branch point, at {route.drive.words(where)}, and so "
-        f"may change its branch; if the numbers are rounded, a tolerance of {needed:g} "
-        "goes straight."
+        "may change its branch"
     )
+    cure = do("tolerance", tolerance=needed, effect="goes straight")
+    return [warning("near_branch_point", words, route.drive.keys, cure, misfit=error)]
 
 
 def _longest_run_of_chords(route: Route) -> float:
@@ -65,7 +67,7 @@ def _is_curved(route: Route) -> bool:
     return bool(values[-2] > _STRAIGHT**2 * values[-1])
 
 
-def drift_warning(route: Route, states: State, what: str) -> list[str]:
+def drift_warning(route: Route, states: State, what: str) -> list[Diagnostic]:
     """If the drives leave freedoms that have moved: which, and how far."""
     system, count = route.rank.system, len(states.progress)
     picks = dict.fromkeys((count - 1, count // 2, count // 3)) if count else {}
@@ -81,52 +83,53 @@ def drift_warning(route: Route, states: State, what: str) -> list[str]:
     moved = [pair for pair in pairs if pair[1] > _NO_DRIFT * pair[0].scale]
     if not moved:
         return []
-    moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved[:_MOST_NAMED]]
+    moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved]
     words = (
         f"The {what} leave {'freedoms' if distances else counted(opened, 'freedom')} open, so the "
-        f"mechanism drifts: {', '.join(moves)}{', ...' * (len(moved) > len(moves))}. To hold a "
-        f"coordinate, give it one value, as in {{{moved[0][0].name!r}: {moved[0][0].drawn:.9g}}}."
+        f"mechanism drifts: {first_of(moves, _MOST_NAMED)}."
     )
-    return [Caution(words)]
+    cure = do("hold", name=moved[0][0].name, value=moved[0][0].drawn)
+    return [warning("drift", words, [each.name for each, _ in moved], cure)]
 
 
-def motion_notes(steps: Steps, motion: Motion, by_default: bool, timing: Timing) -> list[str]:
-    route, notes = steps.route, list[str]()
+def motion_notes(
+    steps: Steps, motion: Motion, by_default: bool, timing: Timing
+) -> list[Diagnostic]:
+    route, found = steps.route, list[Diagnostic]()
+    is_singular = _longest_run_of_chords(route) > _LONG_RUN
     if not route.is_mode:
         # The play of a shaky part would pass for drift.
-        if _longest_run_of_chords(route) <= _LONG_RUN and not any(
-            p.deflated for p in route.track.pieces
-        ):
-            notes += drift_warning(route, steps.states, "drives")
+        if not is_singular and not any(piece.deflated for piece in route.track.pieces):
+            found += drift_warning(route, steps.states, "drives")
         if not timing.is_real and len(motion) > 1 and _is_curved(route):
-            notes.append(
+            words = (
                 "The drive is curved and has no times, so rates are those of a straight move into "
-                "each step, with the fastest drive at unit speed. Accelerations lack the curve's "
-                "own; give time= for true ones."
+                "each step, with the fastest drive at unit speed. Accelerations lack "
+                "the curve's own"
             )
+            found.append(note("untimed_curve", words, route.drive.keys, do("give_time")))
     if route.chose and by_default:
-        notes.append(
-            "The motion starts at a branch point and takes the branch on which the joints move "
-            "least; branches() lists the others."
-        )
+        words = "The motion starts at a branch point and takes the branch on which the joints move"
+        found.append(note("branch_chosen", f"{words} least", remedy=do("list_branches")))
     if route.chose_side and by_default:
-        notes.append(
-            "The motion starts at a dead point, which it can leave to either side; "
-            "to choose, give a joint's direction, as in branch={'name': -1}."
-        )
+        words = "The motion starts at a dead point, which it can leave to either side"
+        found.append(note("side_chosen", words, remedy=do("choose_side")))
     if route.endless:
-        notes.append("The path neither closes nor ends; it was followed for a limited distance.")
+        words = "The path neither closes nor ends; it was followed for a limited distance."
+        found.append(note("path_unbounded", words))
     elif route.is_mode and len(motion) and not route.closed:
         reason = "no closed pose lies smoothly beyond its last step, as at a cusp"
         if motion.gap > route.rank.thresholds.closed / 10:
             reason = "its gap outgrows the tolerance; if the numbers are rounded, try a larger one"
-        notes.append(f"The path ends: {reason}.")
-    if _longest_run_of_chords(route) > _LONG_RUN:
-        notes.append(
+        found.append(note("path_ends", f"The path ends: {reason}."))
+    if is_singular:
+        words = (
             "Part of the path is singular throughout (a shaky part is carried along, say). Its "
             "poses are closed, but a shaky part has play, so positions and screws there are "
             "approximate and rates may be NaN."
         )
+        found.append(note("path_singular", words))
     if motion.gap > DEFAULT_TOLERANCE:
-        notes.append(f"Loops close only to {motion.gap:.1e} of their size.")
-    return notes
+        words = f"Loops close only to {motion.gap:.1e} of their size."
+        found.append(note("gap", words, gap=motion.gap))
+    return found

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import warnings
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,30 +11,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mbkin._errors import InputError, ModelWarning
+from mbkin._diagnostics import Diagnostic, warning
+from mbkin._errors import InputError
+from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats
 from mbkin._words import counted, listed
 from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import posed, source, world_displacements
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import move_point
-from mbkin.model._kinds import AXES
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._freedom import AXES
 from mbkin.motion._drive import Drive
 from mbkin.motion._jacobians import jacobians, reference_point
 from mbkin.motion._route import Route
+from mbkin.solver.rank._ranked import Ranked
 
 _CHUNK_NUMBERS = 200_000
 
 
-class PoseSet:
+class PoseSet(Ranked, Result):
     """Every array has the poses as its first axis."""
 
+    _NOTES_HOLD_WARNINGS = True
+
     def __init__(self, route: Route, states: State, bodies: Floats, tolerance: float) -> None:
+        super().__init__(route.rank)
         self._route, self._states, self._bodies = route, states, bodies
-        self._system, self._tables = route.rank.system, route.rank.system.tables
         self.tolerance, self.size = float(tolerance), self._tables.size
-        self.notes = list(self._tables.notes)
+        self._diagnose(self._tables.diagnostics)
         self.drive: dict[str, Floats] = {}
         if not route.is_mode:
             values = route.drive.values[: len(bodies)]
@@ -43,6 +48,11 @@ class PoseSet:
 
     def __len__(self) -> int:
         return len(self._bodies)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Sentences on what can change the answer."""
+        return self._sentences(model_warnings(self._tables))
 
     @property
     def mechanism(self) -> Mechanism:
@@ -148,6 +158,13 @@ class PoseSet:
         >>> np.allclose(motion.jacobian("slider", "C")[0, :, 0], (0, 0, 0, -2, 0, 0))
         True
         """
+        found, doubts = self._jacobian(body, at, inputs)
+        raise_warnings(self._tables.name, doubts)
+        return found
+
+    def _jacobian(
+        self, body: str, at: str | ArrayLike, inputs: Sequence[str] | None
+    ) -> tuple[Floats, list[Diagnostic]]:
         tables, drive = self._tables, self._route.drive
         index, point = tables.body(body), reference_point(tables, at)
         if inputs is not None:
@@ -160,11 +177,23 @@ class PoseSet:
         reached = np.flatnonzero(np.isfinite(self._states.coordinates).all(axis=1))
         result = np.full((len(self), 6, len(drive.channels)), np.nan)
         result[reached] = jacobians(route, self._states[reached], index, point)
-        if count := int(np.isnan(result[reached]).any(axis=(1, 2)).sum()):
-            warnings.warn(
-                f"{tables.name}: the Jacobian of {body!r} holds NaN in {counted(count, 'pose')}, "
-                f"where {listed(list(drive.keys))} are too few, too many or at a dead point",
-                ModelWarning,
-                stacklevel=2,
-            )
-        return result
+        if not (count := int(np.isnan(result[reached]).any(axis=(1, 2)).sum())):
+            return result, []
+        words = (
+            f"the Jacobian of {body!r} holds NaN in {counted(count, 'pose')}, "
+            f"where {listed(list(drive.keys))} are too few, too many or at a dead point"
+        )
+        return result, [warning("jacobian_undetermined", words, [body, *drive.keys])]
+
+
+def route_of(poses: PoseSet) -> Route:
+    return poses._route  # noqa: SLF001
+
+
+def states_of(poses: PoseSet) -> State:
+    return poses._states  # noqa: SLF001
+
+
+def jacobian_of(poses: PoseSet, body: str, at: str) -> tuple[Floats, list[Diagnostic]]:
+    """`PoseSet.jacobian`, with its warning as a record."""
+    return poses._jacobian(body, at, None)  # noqa: SLF001

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
+from mbkin._diagnostics import note
 from mbkin._errors import ModelError
 from mbkin.equations._moved_mechanism import as_drawn, source
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, add_diagnostics
 from mbkin.motion._crossings import exact_route
 from mbkin.motion._mode_route import follow_first_real
 from mbkin.solver.rank._rank import NEAR, decide_rank
@@ -56,19 +57,21 @@ def snap_in_full(mechanism: Mechanism, tolerance: float | None) -> Snapped:
     if found is None or _is_still_stuck(found):
         raise ModelError(_refusal(start))
     if 0 < found.rank.system.columns <= MOST_DENSE and found.rank.nullity:
-        cycle = partial(follow_first_real, mode=None, steps=2, wish=None)
+        cycle = partial(follow_first_real, mode=None, steps=2, preferred=None)
         crossed = exact_route(found, cycle)[0]
         found = crossed if crossed.distance <= tolerance else found
     after = as_drawn(found.rank.system.tables)
     if not found.distance:
-        after.notes.append("The geometry is exact as it is, so snapping moved nothing.")
+        add_diagnostics(
+            after, [note("exact", "The geometry is exact as it is, so snapping moved nothing.")]
+        )
     return Snapped(source(tables), after, tolerance, found.distance, tables.size)
 
 
 def _is_still_stuck(found: Prepared) -> bool:
     """Whether nothing was gained in a mechanism that needs exact geometry to move."""
     rank = found.rank
-    locked = not rank.mobility and rank.system.rows > rank.system.unknowns
+    locked = not rank.mobility and rank.closure.constraints > rank.system.unknowns
     return not found.distance and bool(rank.near or locked or Advice(rank).for_motions)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,13 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._errors import Caution, InputError, ModelWarning, split_cautions
+from mbkin._diagnostics import warning
+from mbkin._errors import InputError
+from mbkin._result import diagnose, raise_warnings
 from mbkin._types import Bools, Floats
 from mbkin._words import counted
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.geometry._tilt import Tilt
+from mbkin.geometry._tilt import Tilt, blanked
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._determinacy import drives_repeat
 from mbkin.motion._drive import Drive
@@ -37,7 +38,7 @@ class Poses(PoseSet):
 
     - `reached`: (poses,), whether each was found within the limits.
     - `drive`: the values (poses,) that were asked for, by coordinate.
-    - `size`, `tolerance`, `notes`: as on a `Motion`.
+    - `size`, `tolerance`, `warnings`, `notes`, `diagnostics`: as on a `Motion`.
 
     >>> import mbkin
     >>> poses = mbkin.solve(mbkin.load("slider_crank", crank=1, rod=3), {"C.x": [2.5, 9]})
@@ -70,7 +71,7 @@ class Poses(PoseSet):
         index = self._tables.body(body)
         frame = np.array(self._tables.bodies[index].rotation or np.eye(3))
         turns = np.where(self.reached[:, None, None], self._bodies[:, index, :3, :3], np.eye(3))
-        return Tilt.from_matrix(turns @ frame)._blanked(~self.reached)
+        return blanked(Tilt.from_matrix(turns @ frame), ~self.reached)
 
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns (poses,) by name, which `pandas.DataFrame` takes.
@@ -118,18 +119,22 @@ def solve(
     found = Targets(route).solve(progress or (lambda _: None))
     states, reached = found.states, found.reached
     result = Poses(route, states, reached, tolerance)
-    result.notes += [*rank.cautions, *drift_warning(route, states[reached], "values")]
+    own = [*rank.doubts, *drift_warning(route, states[reached], "values")]
     if others := int(np.count_nonzero(found.elsewhere)):
-        shown = indices_of(found.elsewhere)
         words = (
-            f"For {counted(others, 'target')} no way from the reference pose was found, so "
-            f"the pose may be of another assembly (index {shown}). Limits can rule such poses out."
+            f"For {counted(others, 'target')} no way from the reference pose was found, so the "
+            f"pose may be of another assembly (index {indices_of(found.elsewhere)}). Limits can "
+            "rule such poses out."
         )
-        result.notes.append(Caution(words))
+        own.append(warning("other_assembly", words, poses=np.flatnonzero(found.elsewhere).tolist()))
     for each in law_ranges(rank.system):
-        if not each.holds(result._values(each.coordinate)[reached]).all():
-            words = f"In some poses {each.coordinate.name!r} is past the end of the law of"
-            result.notes.append(Caution(f"{words} {each.coupling!r}, which is extrapolated there."))
-    for caution in split_cautions(result.notes)[0]:
-        warnings.warn(f"{mechanism.name}: {caution}", ModelWarning, stacklevel=2)
+        name = each.coordinate.name
+        if not each.holds(result.value(name)[reached]).all():
+            words = (
+                f"In some poses {name!r} is past the end of the law of {each.coupling!r}, which "
+                "is extrapolated there."
+            )
+            own.append(warning("law_extrapolated", words, [name, each.coupling]))
+    diagnose(result, own)
+    raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
     return result

@@ -34,18 +34,18 @@ from mbkin.solver.paths._series import TRUSTED_ORDERS
 from mbkin.solver.paths._tracer import Knot, Tracer
 from mbkin.solver.paths._walk import walk
 
-# A wish counts where its joints have this share of the motion.
+# A heading counts where its joints have this share of the motion.
 _FELT = 1e-3
 # The cosine within which a way out belongs to the branch that was named.
 _ON_BRANCH = 0.9
 
 
 @dataclass(frozen=True)
-class Wish:
+class PreferredRates:
     """Rates wanted for some columns of the system, in the solver's units.
 
     `either_way` lets the motion run against them; `strict` refuses a branch that is only near.
-    A `soft` wish counts only where the least motion leads nowhere. Branches that touch differ in
+    `soft` rates count only where the least motion leads nowhere. Branches that touch differ in
     their `bend`, the offset at unit distance squared. A branch of several freedoms may be left
     along any direction in its `span`.
     """
@@ -73,28 +73,28 @@ class Departure:
     at_dead_point: bool = False
 
 
-def depart(tracer: Tracer, pose: Pose, wish: Wish | None) -> Departure:
-    return _Start(tracer, pose, wish).departure()
+def depart(tracer: Tracer, pose: Pose, preferred: PreferredRates | None) -> Departure:
+    return _Start(tracer, pose, preferred).departure()
 
 
 class _Start:
-    def __init__(self, tracer: Tracer, pose: Pose, wish: Wish | None) -> None:
+    def __init__(self, tracer: Tracer, pose: Pose, preferred: PreferredRates | None) -> None:
         self._tracer, self._equations, self._pose = tracer, tracer.equations, pose
         self._closed, self._driven = tracer.thresholds.tight, bool(np.isfinite(tracer.goal))
-        self._wish, self._wanted = wish, np.zeros(tracer.equations.shape[1])
+        self._preferred, self._wanted = preferred, np.zeros(tracer.equations.shape[1])
         self._named = np.zeros(len(self._wanted), bool)
         self._bend, self._span = np.zeros(len(self._wanted)), np.zeros((len(self._wanted), 0))
-        if wish is not None:
+        if preferred is not None:
             columns = tracer.equations.columns
-            known = np.isin(wish.columns, columns)
-            at = np.searchsorted(columns, wish.columns[known])
-            self._wanted[at], self._named[at] = wish.rates[known], True
-            self._wish = wish if self._wanted.any() else None
-            if wish.bend is not None:
-                self._bend[at] = wish.bend[known]
-            if wish.span is not None:
-                self._span = np.zeros((len(self._wanted), wish.span.shape[1]))
-                self._span[at] = wish.span[known]
+            known = np.isin(preferred.columns, columns)
+            at = np.searchsorted(columns, preferred.columns[known])
+            self._wanted[at], self._named[at] = preferred.rates[known], True
+            self._preferred = preferred if self._wanted.any() else None
+            if preferred.bend is not None:
+                self._bend[at] = preferred.bend[known]
+            if preferred.span is not None:
+                self._span = np.zeros((len(self._wanted), preferred.span.shape[1]))
+                self._span[at] = preferred.span[known]
         self._forward = np.zeros(len(self._wanted))
         self._forward[-1] = 1
 
@@ -105,7 +105,7 @@ class _Start:
             return Departure()
         if knot.linear.nullity == 1:
             return self._only_way(knot)
-        free = knot.tangent.any() and (self._wish is None or self._wish.soft)
+        free = knot.tangent.any() and (self._preferred is None or self._preferred.soft)
         if free and (piece := self._unblocked(knot)):
             return Departure(tracer.follow(knot, piece))
         return self._search(knot)
@@ -123,7 +123,7 @@ class _Start:
         tracer = self._tracer
         if knot.tangent[-1] <= STALLED:
             tangent = knot.linear.null_basis()[:, 0]
-            lead = self._wanted if self._wish else np.cumsum(np.abs(tangent) > 0.01) == 1
+            lead = self._wanted if self._preferred else np.cumsum(np.abs(tangent) > 0.01) == 1
             knot = replace(knot, tangent=-tangent if tangent @ lead < 0 else tangent)
         piece = self._unblocked(knot)
         if piece is None:
@@ -141,33 +141,33 @@ class _Start:
         return Departure(pieces, chose_side=bool(gains.all()), at_dead_point=True)
 
     def _score(self, offset: Floats) -> float:
-        """How well a way out suits: by the wish, or else by the progress for its motion."""
-        heading, wish = unit(offset), self._wish
+        """How well a way out suits: by the heading, or else by the progress for its motion."""
+        heading, preferred = unit(offset), self._preferred
         if self._driven and heading[-1] < STALLED:
             return -np.inf
-        if wish is None:
+        if preferred is None:
             return float(heading[-1]) if abs(heading[-1]) > AT_REST else -np.inf
         named = offset * self._named
         felt = bool(largest(named) > _FELT * norm(offset))
         match = float(unit(named) @ unit(self._wanted)) * felt
-        if wish.strict:
+        if preferred.strict:
             straight = unit(named - self._bend * float(named @ named))
             along = self._span if self._span.size else unit(self._wanted)[:, None]
             near = float(norm(straight @ along)) * felt
             # By the angle, since branches may be far closer than a cosine shows.
             aside = float(np.sqrt(max(1 - near**2, 0.0)))
             return -aside - AT_REST * 2 * (match < 0) if near > _ON_BRANCH else -np.inf
-        match = abs(match) - _FELT * (match < 0) if wish.either_way else match
-        return match if wish.soft or match > 0 else -np.inf
+        match = abs(match) - _FELT * (match < 0) if preferred.either_way else match
+        return match if preferred.soft or match > 0 else -np.inf
 
     def _trials(self, knot: Knot) -> list[Floats]:
         null = knot.linear.null_basis()
         trials = [knot.tangent] if knot.tangent.any() else []
-        if self._wish is not None:
+        if self._preferred is not None:
             wanted = [self._wanted, *self._least_on_span()]
             weights = np.linalg.lstsq(null[self._named], np.array(wanted).T[self._named])[0]
-            wished = [unit(each) for each in (null @ weights).T if each.any()]
-            trials = [sign * each for each in wished for sign in (1, -1)] + trials
+            aimed = [unit(each) for each in (null @ weights).T if each.any()]
+            trials = [sign * each for each in aimed for sign in (1, -1)] + trials
         return [*trials, *trial_directions(null, 16 if self._equations.is_small else 4)]
 
     def _least_on_span(self) -> list[Floats]:
@@ -187,7 +187,7 @@ class _Start:
     def _search(self, knot: Knot) -> Departure:
         equations, start, trials = self._equations, knot.pose, self._trials(knot)
         # Branches whose tangents are close are still apart nearby, for all their curvature.
-        strides = (STRIDE, STRIDE / 20)[:: -1 if self._wish and self._wish.strict else 1]
+        strides = (STRIDE, STRIDE / 20)[:: -1 if self._preferred and self._preferred.strict else 1]
         for stride in strides:
             aims = (trial + self._bend * stride / largest(trial) for trial in trials)
             ends = [way_out(equations, start, unit(aim), stride, self._closed) for aim in aims]

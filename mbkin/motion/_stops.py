@@ -43,7 +43,7 @@ def _reason(route: Route, near_miss: str) -> str:
     assert route.limit is not None
     rank, driven = route.rank, len(route.drive.channels)
     # Only constraints that repeat others can come to disagree because numbers were rounded.
-    overconstrained = rank.mobility > rank.system.unknowns - rank.system.rows
+    overconstrained = rank.mobility > rank.system.unknowns - rank.closure.constraints
     gaping = overconstrained and route.last_gap >= _GROWN_GAP * rank.thresholds.closed
     if route.miss is not None:
         return _disagreement(route, route.miss)

@@ -36,7 +36,7 @@ _MOST_SEEDS, _MOST_RETRACED = 400, 12
 
 
 @dataclass(frozen=True)
-class Found:
+class Reached:
     """NaN where not `reached`. To a pose `elsewhere`, no way from home was found."""
 
     states: State
@@ -58,10 +58,10 @@ class Targets:
             np.where(free, -np.inf, self._range.low), np.where(free, np.inf, self._range.high)
         )
 
-    def solve(self, report: Callable[[float], None]) -> Found:
+    def solve(self, report: Callable[[float], None]) -> Reached:
         goals, equations = self._route.drive.goals, self._equations
         rest = State.stacked([self._closure.rest.state])
-        found = Found(rest[np.zeros(len(goals), np.intp)], *np.zeros((2, len(goals)), bool))
+        found = Reached(rest[np.zeros(len(goals), np.intp)], *np.zeros((2, len(goals)), bool))
         for targets in self._to_trace(goals):
             self._trace(targets, found)
             report(float(found.reached.mean()))
@@ -93,7 +93,7 @@ class Targets:
             side for side in (order[offsets[order] >= 0], order[offsets[order] < 0]) if len(side)
         ]
 
-    def _trace(self, targets: Ints, found: Found) -> None:
+    def _trace(self, targets: Ints, found: Reached) -> None:
         start = replace(self._route, drive=self._route.drive.only(targets))
         route = driven_route(start, None, lambda _: None)
         steps = Steps(route, np.zeros((ORDERS, len(route.places), len(route.drive.channels))))
@@ -119,9 +119,9 @@ class Targets:
     def _allowed(self) -> float:
         return self._route.rank.thresholds.tight
 
-    def _batch(self, start: State, goals: Floats) -> Found:
+    def _batch(self, start: State, goals: Floats) -> Reached:
         if self._equations.is_linear:
-            return Found(*self._direct(goals), np.zeros(len(goals), bool))
+            return Reached(*self._direct(goals), np.zeros(len(goals), bool))
         states = start[np.zeros(len(goals), np.intp)]
         # An open chain in a singular pose is in no assembly that it could keep.
         guarded = self._has_loops or not start.coordinates.any()
@@ -147,7 +147,7 @@ class Targets:
             states[missing], reached[missing] = self._restart(start, goals[missing], count)
             tries += count
             fruitful = count * len(missing) <= _TRIES_PER_POSE * (1 + reached[missing].sum())
-        return Found(states, reached, reached & ~from_home & self._has_loops)
+        return Reached(states, reached, reached & ~from_home & self._has_loops)
 
     def _direct(self, goals: Floats) -> tuple[State, Bools]:
         """The joints of an open chain need no search."""

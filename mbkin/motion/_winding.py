@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mbkin._types import Bools, Ints
+from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, wrapped
-from mbkin.equations._equations import Closure
 from mbkin.equations._pose import State
 from mbkin.motion._limits import ON_LIMIT, limits_of
 from mbkin.solver.closure._approach import Box
@@ -30,7 +30,7 @@ class Winding:
                 low[each.coordinate.rows.column] = each.low / each.coordinate.scale
                 high[each.coordinate.rows.column] = each.high / each.coordinate.scale
         self.range = Box(low[columns], high[columns])
-        hinged = system.is_angle & ~system.slide.any(axis=1)
+        hinged = system.is_angle & ~system.slide.any(axis=1) & ~system.is_guided
         hinged[system.balls] = hinged[closure.couplings.column] = False
         driven = {i: c.column for i, c in enumerate(channels) if c.column is not None}
         turning = [each for each in driven.items() if hinged[each[1]]]

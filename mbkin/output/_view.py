@@ -6,10 +6,19 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from mbkin._errors import OutputError
+from mbkin._result import Result
+from mbkin.analysis._mode import Mode
+from mbkin.model._mechanism import Mechanism
 from mbkin.output.figures._formats import ENDINGS, ending_of, require_figure_file
-from mbkin.output.files._writing import Place, Written, as_path, require_free, write_file
+from mbkin.output.files._writing import (
+    Place,
+    Written,
+    as_path,
+    require_free,
+    write_file,
+    written_to,
+)
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
-from mbkin.output.scene._subjects import Subject
 from mbkin.output.web._page import MARK, Framed, page_of, require_plotly
 
 if TYPE_CHECKING:
@@ -20,7 +29,7 @@ _PAGE_ENDINGS = (".html", ".htm", ".xhtml", "")
 
 
 def view(
-    thing: Subject,
+    thing: Mechanism | Result | Mode,
     file: Place | None = None,
     *,
     modes: Modes = None,
@@ -68,7 +77,7 @@ def require_picture_file(file: Place) -> None:
 
 
 def write_picture(
-    thing: Subject,
+    thing: Mechanism | Result | Mode,
     file: Place,
     choices: Choices,
     *,
@@ -79,8 +88,10 @@ def write_picture(
 ) -> Written:
     require_picture_file(file)
     if ending_of(file) in ENDINGS:
-        from mbkin.output.figures._figure import draw_subject
+        from mbkin.output.figures._figure import draw_scene, scene_for
 
-        return Written(as_path(file), draw_subject(thing, choices, file, None, step, eye).notes)
+        scene = scene_for(thing, choices, file)
+        draw_scene(scene, file, None, step, eye)
+        return written_to(as_path(file), [*scene.warnings, *scene.notes])
     page, notes = page_of(thing, choices, verdict=verdict, play=play)
-    return Written(write_file(file, page.encode(), mark=MARK), notes)
+    return written_to(write_file(file, page.encode(), mark=MARK), notes)

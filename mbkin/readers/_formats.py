@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mbkin._errors import ModelError
+from mbkin._errors import ModelError, file_fault
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers.fold._reader import read_fold
 from mbkin.readers.mjcf._reader import read_mjcf
@@ -76,8 +76,9 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        named = str(error).startswith((f"{path}:", f"{path},"))
-        raise ModelError(str(error) if named else f"{path}: {error}") from None
+        if error.diagnostic.fields.get("source", "").startswith(str(path)):
+            raise error from None
+        raise file_fault(path, error.diagnostic) from None
 
 
 def _template(path: Path, parameters: Mapping[str, Any]) -> Template | None:

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import near_name, unknown_name
+from mbkin._errors import ModelError
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._catalogue import catalogue_files
 from mbkin.readers.python._reader import check_python_names, read_python
@@ -71,8 +72,8 @@ def _missing_file(path: Path, catalogue: dict[str, Path]) -> str:
         beside = os.listdir(path.parent)
     except (OSError, ValueError):
         beside = []
-    message = unknown_name("file", path.name, beside)
-    hint = message.rpartition(";")[2] if message.endswith("?") else " check the path"
+    near = near_name(unknown_name("file", path.name, beside))
+    hint = f" did you mean {near!r}?" if near else " check the path"
     if path.stem in catalogue:
         hint = f" for the catalogue's model, write {path.stem!r}"
     return f"there is no file {str(path)!r};{hint}"

@@ -12,10 +12,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mbkin._errors import InputError, MbkinError, ModelError
-from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._analysis import Analysis, analyze, value_at_rest
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._writing import Place
-from mbkin.output.scene._readings import all_warnings, value_at_rest
 from mbkin.readers._load import check_names, load, locate
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.study._points import Points
@@ -114,7 +113,7 @@ class _Evaluation:
             found |= {name: getattr(result, name) for name in _VERDICT * self.verdict + _COUNTS}
             found["near_modes"] = len(result.near_modes)
             found["margin"] = result.margin.kept
-            found["warnings"] = " ".join(all_warnings(result)) or None
+            found["warnings"] = " ".join(result.warnings) or None
             found |= _model_measures(result, parameters)
             if self.measure is not None:
                 found |= _columns(self.measure(result), {*parameters, *found})

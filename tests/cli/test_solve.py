@@ -10,7 +10,7 @@ from output.machines import raised
 from support.commands import model_file, run
 
 from mbkin.cli import _console
-from mbkin.output.report import _poses_csv
+from mbkin.output.presenters.poses import _poses
 
 
 def rows_of(file):
@@ -20,7 +20,7 @@ def rows_of(file):
 
 @pytest.mark.parametrize("dim", [2, 3])
 def test_targets_past_a_limit_or_out_of_reach_are_marked(machine, monkeypatch, dim):
-    monkeypatch.setattr(_poses_csv, "_CHUNK_CELLS", 30)
+    monkeypatch.setattr(_poses, "_CHUNK_CELLS", 30)
     targets = "--drive", "cylinder=5.5,6.5,4.5,9,5"
     outcome = run("solve", *machine("boom", dim=dim), *targets, "--json", "-o", "out.csv")
     data, expected = outcome.data, raised([5.5, np.nan, 4.5, np.nan, 5])

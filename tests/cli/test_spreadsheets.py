@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from output import machines
 
 import mbkin
-from mbkin.cli import _drive_table, _spreadsheet
-from mbkin.cli._drive_table import DriveTable
+from mbkin.cli.drives import _drive_table, _spreadsheet
+from mbkin.cli.drives._drive_table import DriveTable
 
 MINUS, NO_BREAK = "\N{MINUS SIGN}", "\N{NO-BREAK SPACE}"
 
@@ -117,7 +117,7 @@ def test_lengths_are_converted_only_for_a_model_in_metres(read):
     assert (plain.columns, plain.length_unit) == ({"cylinder": [5], "tip.y": [2]}, "mm")
     metric = read("cylinder [mm],tip.y [in],tip.x\n5,2,3\n", in_metres=True)
     assert_allclose(list(metric.columns.values()), [[0.005], [0.0508], [3]])
-    assert "converted to metres" in metric.notes[0]
+    assert "converted to metres" in metric.notes[0].message
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_lengths_are_converted_only_for_a_model_in_metres(read):
 )
 def test_what_was_assumed_or_passed_over_is_noted(read, content, words):
     (note,) = read(content).notes
-    assert words in note
+    assert words in note.message
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from support.commands import run
 
 import mbkin
 from mbkin import _memory
-from mbkin.cli import _commands, _console
+from mbkin.cli import _console
+from mbkin.cli.commands import _steps
 
 SHEET = "miura", "-p", "n=6"
 # Each of the 25 inner vertices has 6 equations, on 60 creases, and one freedom is left.
@@ -18,7 +19,7 @@ COUNTS = "mobility 1, redundant 91"
 
 
 def test_a_large_model_tells_its_counts_before_the_verdict_is_sought(monkeypatch):
-    monkeypatch.setattr(_commands, "_MANY_JOINTS", 60)
+    monkeypatch.setattr(_steps, "MANY_JOINTS", 60)
 
     def interrupted(*_):
         raise KeyboardInterrupt
@@ -30,7 +31,7 @@ def test_a_large_model_tells_its_counts_before_the_verdict_is_sought(monkeypatch
         COUNTS,
         f"{COUNTS}, verdict mobile",
     ]
-    monkeypatch.setattr("mbkin.analysis._analysis.survey", interrupted)
+    monkeypatch.setattr("mbkin.analysis._findings.survey", interrupted)
     status, out, err = run("analyze", *SHEET)
     assert (status, out) == (130, "")
     assert COUNTS in err

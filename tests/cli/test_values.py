@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mbkin import InputError
-from mbkin.cli import _values
+from mbkin.cli.arguments import _values
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from support.oracle import Oracle
 
 import mbkin
 from mbkin import Mechanism, Tilt
-from mbkin.model._kinds import KINDS, labels
+from mbkin.model.joints._kinds import KINDS
 
 POINT = np.array([0.3, -0.4, 0.5])
 AXIS, OTHER = np.array([2, -1, 2]) / 3, np.array([0, 0.6, 0.8])
@@ -57,7 +57,7 @@ def test_kind_frees_what_the_design_says(kind, dim):
 @pytest.mark.parametrize(("kind", "dim"), CASES)
 def test_finite_motion_rates_and_rows_agree(kind, dim):
     m = on_a_turntable(kind, dim)
-    names = ["table", *(f"j.{label}" for label in labels(kind, dim))]
+    names = ["table", *(f"j.{label}" for label in KINDS[kind].labels(dim))]
     if kind == "rod":
         names.append("P.x")
     starts = {name: 1.0 if name == "P.x" else 0.0 for name in names}
@@ -89,7 +89,9 @@ def about(axis, angle):
     ],
 )
 def test_coordinates_are_the_motion_of_b_against_a(kind, values, rotation, slide):
-    drive = {f"j.{label}": [value] for label, value in zip(labels(kind, 3), values, strict=True)}
+    drive = {
+        f"j.{label}": [value] for label, value in zip(KINDS[kind].labels(3), values, strict=True)
+    }
     motion = mbkin.move(on_a_turntable(kind, 3), {"table": [1.0], **drive})
     relative = np.linalg.inv(motion.displacement("a")[0]) @ motion.displacement("b")[0]
     assert_allclose(relative[:3, :3], rotation, atol=1e-9)

@@ -13,9 +13,8 @@ from output.paraview.test_paraview import COMMAND
 from output.web.test_page import driver, page  # noqa: F401
 from support.commands import run
 
-from mbkin.analysis.workspace._workspace import workspace
-from mbkin.output.paraview._workspace import export_workspace
-from mbkin.output.web._workspace import view_workspace
+import mbkin
+from mbkin import workspace
 
 FIVE_BAR = ("workspace", "five_bar", "-p", "arm=1.8", "--samples", 100)
 
@@ -106,10 +105,10 @@ def test_the_page_has_a_layer_for_each_kind(page, tmp_path):  # noqa: F811
 def test_names_stay_text(page, awkward, awkward_names, tmp_path, dim):  # noqa: F811
     crank, coupler, _ = awkward_names
     space = workspace(awkward(dim), coupler, inputs=[crank], samples=20)
-    export_workspace(space, tmp_path / "scene")
+    mbkin.export(space, tmp_path / "scene")
     assert {f"node:{coupler}.x", f"input:{crank} [rad]"} <= table(tmp_path / "scene")[0].keys()
     compile((tmp_path / "scene" / "view.py").read_text("ascii"), "view.py", "exec")
-    page.open(view_workspace(space, tmp_path / "page.html").path)
+    page.open(mbkin.view(space, tmp_path / "page.html").path)
     page.until(lambda: "samples" in page.layers())
     assert page.read("document.title") != "run"
     assert page.read("document.querySelectorAll('img').length") == 0

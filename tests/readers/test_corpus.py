@@ -11,7 +11,8 @@ from readers.helpers import close, mobility, noted
 from scipy.spatial.transform import Rotation
 
 import mbkin
-from mbkin.readers.meshes._reader import MeshError, read_mesh
+from mbkin.readers.meshes._reader import read_mesh
+from mbkin.readers.meshes._triangles import MeshError
 
 FILES = Path(os.environ.get("MBKIN_FILES") or Path(__file__).resolve().parents[3] / "shared/files")
 if not FILES.is_dir():

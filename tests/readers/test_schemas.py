@@ -6,7 +6,7 @@ import pytest
 from readers.helpers import SAMPLES, limits, mobility, noted, records, warned
 
 import mbkin
-from mbkin._errors import Caution
+from mbkin.model._mechanism import diagnostics_of
 from mbkin.readers.parsing._xml import Element, read_xml
 from mbkin.readers.rig._build import build
 from mbkin.readers.rig.schemas._check import RULES
@@ -103,7 +103,7 @@ def test_harmless_parts_are_silent_and_all_others_are_named(kind):
     rule, plain = RULES[kind], loaded_with(kind, [])
     m = loaded_with(kind, [*rule.harmless, *rule.remarks, "odd", "@strange"])
     assert records(m) == records(plain)
-    warnings = " ".join(note for note in m.notes if isinstance(note, Caution))
+    warnings = " ".join(each.message for each in diagnostics_of(m) if each.severity == "warning")
     assert "<odd>" in warnings
     assert "strange of <" in warnings
     for name, remark in rule.remarks.items():

@@ -8,15 +8,17 @@ import numpy as np
 from support.random_mechanisms import random_mechanism
 from support.rebuild import random_turn
 
-from mbkin.model._kinds import labels
-from mbkin.readers.meshes._reader import MeshError, _find
+from mbkin.model._mechanism import diagnostics_of, store_of
+from mbkin.model.joints._kinds import KINDS
+from mbkin.readers.meshes._reader import _find
+from mbkin.readers.meshes._triangles import MeshError
 
 
 def coordinates(m):
     """Those of the joints, but for the turns of a particle."""
     found = []
     for name, joint in m.joints.items():
-        known = labels(joint.kind, m.dim)
+        known = KINDS[joint.kind].labels(m.dim)
         on_particle = m.bodies[joint.a].particle or m.bodies[joint.b].particle
         kept = [each for each in known if not on_particle or each in ("slide", "u", "v")]
         found += [f"{name}.{label}" if len(known) > 1 else name for label in kept]
@@ -82,6 +84,6 @@ def contents(m):
         "ties": {frozenset(edge) for edge in m.graph.edges},
         "order": [list(each) for each in (m.nodes, m.bodies, m.joints, m.couplings, m.loads)],
         "shapes": {body: list(map(_located, own)) for body, own in m.shapes.items()},
-        "notes": [(type(note), note) for note in m.notes],
-        "reading": m._reading,
+        "notes": [(each.severity, each.message) for each in diagnostics_of(m)],
+        "reading": store_of(m).reading,
     }

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mbkin import Mechanism
-from mbkin.model._kinds import labels
+from mbkin.model.joints._kinds import KINDS
 
 
 def random_turn(rng, dim):
@@ -45,7 +45,7 @@ def rebuilt(m, *, scale=1.0, turn=None, shift=(0, 0, 0), rng=None, decimals=None
     for coupling in each(m.couplings):
         terms = {}
         for joint, index, factor in coupling.terms:
-            label = labels(m.joints[joint].kind, m.dim)[index]
+            label = KINDS[m.joints[joint].kind].labels(m.dim)[index]
             terms[f"{joint}.{label}"] = factor / scale if label == "slide" else factor
         new.couple(terms, name=coupling.name)
     return new

@@ -5,7 +5,7 @@ from scipy.linalg import null_space
 from support.oracle import Oracle, X, Y, Z, force, moment
 
 from mbkin.geometry._rigid import perpendiculars
-from mbkin.model._kinds import labels
+from mbkin.model.joints._kinds import KINDS
 
 TURNS = {"psi1": X, "psi2": Y, "phi": Z, "angle": Z}
 
@@ -58,7 +58,7 @@ class Statics:
             along = force(oracle.local(self.middle(owner)), np.eye(3)["xyz".index(label)])
             return None, oracle.absolute(owner, along * oracle.size)
         joint = m.joints[owner]
-        known = labels(joint.kind, m.dim)
+        known = KINDS[joint.kind].labels(m.dim)
         index = known.index(label) if label else 0
         if index in oracle.measures(joint):
             return owner, oracle.measure(joint, index)

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic, note, of_severity, warning
+from mbkin._remedies import do
+from mbkin._result import Result
 from mbkin._types import Bools
-from mbkin.analysis._analysis import Analysis
+from mbkin._words import listed
+from mbkin.analysis._analysis import findings_of
 from mbkin.analysis._redundancy import Stresses
 from mbkin.analysis._releases import Release, releases
 from mbkin.analysis.statics._balance import Balance, Load, solved
@@ -31,8 +35,10 @@ def steps_words(holding: Holding, where: Bools) -> str:
     return f" at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps[:_MOST_STEPS]))}{more}"
 
 
-def what_gives_way(holding: Holding, load: Load, found: Balance, where: Bools) -> str:
-    """The freedom that the load moves, in the worst of some poses, with the cure."""
+def what_gives_way(
+    holding: Holding, load: Load, found: Balance, where: Bools, code: str, problem: str
+) -> Diagnostic:
+    """A warning that names the freedom which the load moves, in the worst of some poses."""
     step = int(np.argmax(found.unheld * where))
     rank, at = holding.rank, holding.at(step)
     system, idle, applied = rank.system, rank.idle, load(at.pose, step)
@@ -44,35 +50,43 @@ def what_gives_way(holding: Holding, load: Load, found: Balance, where: Bools) -
             dot(on_clusters[idle.cluster], move_twist(at.pose.bodies[idle.head], axes))
         )
         if torques.max() > _TO_BLAME * largest(rest):
-            return (
-                f"{system.tables.body_names[idle.head[torques.argmax()]]!r} spins freely about its "
-                "own axis; hold it with a universal joint in place of a ball"
-            )
+            name = system.tables.body_names[idle.head[torques.argmax()]]
+            words = "spins freely about its own axis; hold it with a universal joint in place of a"
+            return warning(code, f"{problem}: {name!r} {words} ball.", [name])
     name = system.column_name(Inputs(rank).leading(rest * system.unit))
-    repeats = holding.motion is not None and holding.motion._route.repeats
-    if found.open_efforts[step, len(holding.coupling_rows) :].any() and not repeats:
-        return (
-            f"the pose is a dead point, at which {name!r} can move with the {holding.holders} held"
-        )
+    if found.open_efforts[step, len(holding.coupling_rows) :].any() and not holding.repeats:
+        words = f"the pose is a dead point, at which {name!r} can move with the {holding.holders}"
+        return warning(code, f"{problem}: {words} held.", [name])
     if holding.motion is None:
-        return f"{name!r} is all but free to move"
-    return f"{name!r} is free to move; if it is meant to stay, drive it, as in {{{name!r}: 0}}"
+        return warning(code, f"{problem}: {name!r} is all but free to move.", [name])
+    return warning(code, f"{problem}: {name!r} is free to move", [name], do("drive", name=name))
 
 
-def geometry_warnings(holding: Holding) -> list[str]:
-    rank = holding.rank
-    found = [str(caution) for caution in rank.cautions]
-    if rank.near:
-        found.append(
-            f"A geometric error of {rank.near[0].misfit:.1e} of the size would free a motion, so "
-            "these numbers hang on that error; if the geometry is rounded, name a tolerance."
+def geometry_warnings(holding: Holding) -> list[Diagnostic]:
+    found = list(holding.rank.doubts)
+    for near in holding.rank.near[:1]:
+        words = (
+            f"A geometric error of {near.misfit:.1e} of the size would free a motion, so these "
+            "numbers hang on that error"
         )
+        found.append(warning("near_mode", words, remedy=do("name_tolerance"), misfit=near.misfit))
     return found
+
+
+def default_inputs_note(holding: Holding) -> list[Diagnostic]:
+    names = [channel.name for channel in holding.channels]
+    found = note("default_inputs", f"It is held at {listed(names)}", names, do("choose_inputs"))
+    return [found] if holding.by_default else []
+
+
+def with_those_of(poses: Result, severity: str, own: list[Diagnostic]) -> list[Diagnostic]:
+    """A result's own diagnostics, then those of the analysis or motion on which it rests."""
+    return list(dict.fromkeys([*own, *of_severity(severity, poses.diagnostics)]))
 
 
 def settling_releases(holding: Holding) -> list[Release]:
     """Those of the reference pose; none if there are too many self-stresses to list them."""
-    result = holding.result
-    stresses = result._stresses if isinstance(result, Analysis) else Stresses(holding.rank)
+    result = holding.analysis
+    stresses = Stresses(holding.rank) if result is None else findings_of(result).stresses
     stressed = stresses.factors or len(stresses.bare_rows)
     return releases(stresses) if stressed and stresses.explainable else []

@@ -10,17 +10,19 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
-from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._analysis import Analysis, findings_of
 from mbkin.analysis._members import Members
 from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear, Linear, SparseLinear
 from mbkin.equations._pose import Pose
 from mbkin.equations._transmission import Transmission
-from mbkin.motion._motion import Motion
+from mbkin.motion._motion import Motion, steps_of
+from mbkin.motion._pose_set import route_of, states_of
 from mbkin.motion._route import no_spin
 from mbkin.solver._thresholds import ROUND_OFF
 from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._ranked import rank_of
 from mbkin.sparse._groups import components
 
 _CHUNK_NUMBERS = 300_000
@@ -67,6 +69,31 @@ class Holding:
     def holders(self) -> str:
         return "inputs" if self.motion is None else "drives"
 
+    @property
+    def repeats(self) -> bool:
+        """Whether some drives follow from the others."""
+        return self.motion is not None and route_of(self.motion).repeats
+
+    @property
+    def analysis(self) -> Analysis | None:
+        return self.result if isinstance(self.result, Analysis) else None
+
+    @cached_property
+    def by_default(self) -> list[int]:
+        """The channels of the inputs that the user did not name."""
+        if self.analysis is None:
+            return []
+        named = set(findings_of(self.analysis).basis.names or ())
+        names = (channel.name for channel in self.channels)
+        return [k for k, name in enumerate(names) if not named & {name, name.rpartition(".")[0]}]
+
+    @property
+    def drive(self) -> dict[str, Floats]:
+        """A motion that follows a mode is held at that mode's input."""
+        if (motion := self.motion) is None:
+            return {}
+        return motion.drive or {each.name: motion.value(each.name) for each in self.channels[:1]}
+
     @cached_property
     def members(self) -> Members:
         return Members(self.rank.system)
@@ -78,8 +105,7 @@ class Holding:
     @property
     def coupling_rows(self) -> Ints:
         closure = self.rank.closure
-        first = closure.loops.count * closure.loops.height + closure.rods.count
-        return first + np.arange(closure.couplings.count)
+        return closure.first_relation + np.arange(len(closure.relations))
 
     @property
     def spin_rows(self) -> slice:
@@ -101,7 +127,7 @@ class Holding:
         """(poses, bodies, 4, 4)."""
         if self.motion is None:
             return self.rank.closure.reference.bodies[None]
-        return self.motion._bodies
+        return steps_of(self.motion).bodies
 
     @cached_property
     def body_of_column(self) -> Ints:
@@ -124,10 +150,8 @@ class Holding:
 
     def steps_columns(self) -> dict[str, Floats]:
         """What begins a table: the motion's time and its drive."""
-        if (motion := self.motion) is None:
-            return {}
-        drive = motion.drive or {self.channels[0].name: motion.value(self.channels[0].name)}
-        return ({} if motion.time is None else {"time": motion.time}) | drive
+        time = None if self.motion is None else self.motion.time
+        return ({} if time is None else {"time": time}) | self.drive
 
     def chunks(self) -> Iterator[Linearized]:
         equations = self.equations
@@ -142,8 +166,8 @@ class Holding:
         floor, gap, zero = 10 * rank.thresholds.slack, np.zeros(()), rank.thresholds.noise
         pose = rank.closure.reference
         if motion is not None:
-            pose, zero = rank.closure.pose(motion._states[which]), rank.thresholds.closed
-            gap = _GAPS * np.maximum(motion._steps.errors[which], ROUND_OFF)
+            pose, zero = rank.closure.pose(states_of(motion)[which]), rank.thresholds.closed
+            gap = _GAPS * np.maximum(steps_of(motion).errors[which], ROUND_OFF)
         entries = equations.jacobian(pose)
         linear: Linear
         if equations.is_small:
@@ -163,11 +187,11 @@ class Holding:
 
 def holding_of(result: Analysis | Motion, call: str) -> Holding:
     if isinstance(result, Analysis):
-        rank, modes = result._rank, result._modes
-        if modes._has_measures:
+        rank, modes = rank_of(result), findings_of(result).basis
+        if modes.has_measures:
             channels = [coordinates_named(rank.system, name)[0] for name in result.inputs]
         else:
-            channels = [of_column(rank.system, c) for c in modes._inputs.columns.tolist()]
+            channels = [of_column(rank.system, c) for c in modes.inputs.columns.tolist()]
         rows = [channel.rows for channel in channels]
         equations = Equations(rank.closure, [rank.gauge], driven=rows) if rows else rank.equations
         return Holding(result, rank, equations, channels, {})
@@ -178,7 +202,7 @@ def holding_of(result: Analysis | Motion, call: str) -> Holding:
         )
     if not len(result):
         raise InputError(f"{call} needs a motion with at least one step")
-    route = result._route
+    route = route_of(result)
     rank, channels = route.rank, list(route.drive.channels)
     if route.is_mode:
         channels += [of_column(rank.system, c, plain=True) for c in route.extra[0].column.tolist()]

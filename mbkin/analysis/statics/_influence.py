@@ -2,46 +2,47 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbkin._errors import InputError, ModelWarning, as_input_error
+from mbkin._diagnostics import warning
+from mbkin._errors import InputError, as_input_error
+from mbkin._result import Result, diagnose, raise_warnings
 from mbkin._types import Floats
-from mbkin._words import listed
-from mbkin.analysis._analysis import Analysis, analyze
+from mbkin._words import first_of, listed, when
+from mbkin.analysis._analysis import Analysis, analyze, findings_of
 from mbkin.analysis._mode import Mode
 from mbkin.analysis.statics._doubts import geometry_warnings, settling_releases
 from mbkin.analysis.statics._holding import Holding, holding_of
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._checks import checked_direction, checked_moment
-from mbkin.model._kinds import AXES
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._freedom import AXES
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 _MOST_RELEASES = 4
 
 
-class InfluenceLine(Mode):
-    """The mode of a structure in which edge `edge` also slips by the twist `slip`.
+class Slip(NamedTuple):
+    """In an analysis, edge `edge` slips by `twist`, against the `component` that is named."""
 
-    `warnings` are the sentences that `influence` raised.
-    """
+    analysis: Analysis
+    edge: int
+    twist: Floats
+    component: str
+    is_tension: bool
 
-    def __init__(
-        self,
-        result: Analysis,
-        rates: Floats,
-        name: str,
-        edge: int,
-        slip: Floats,
-        cautions: list[str],
-    ) -> None:
-        super().__init__(result._rank, rates, name)
-        self._result, self._edge, self._slip = result, edge, slip
-        self.warnings = cautions
+
+class InfluenceLine(Mode, Result):
+    """The mode of a structure in which one joint also slips."""
+
+    def __init__(self, slip: Slip, rates: Floats) -> None:
+        super().__init__(rank_of(slip.analysis), rates, f"influence line of {slip.component}")
+        self._slip = slip
 
     def __repr__(self) -> str:
         return f"<Mode {self.name!r}>"
@@ -49,8 +50,12 @@ class InfluenceLine(Mode):
     @cached_property
     def _twists(self) -> Floats:
         along_edges = self._system.edge_sum(self._system.screws * self._rates[:, None])
-        along_edges[self._edge] += self._slip
+        along_edges[self._slip.edge] += self._slip.twist
         return self._system.topology.accumulate(along_edges)
+
+
+def slip_of(line: InfluenceLine) -> Slip:
+    return line._slip  # noqa: SLF001
 
 
 def influence(
@@ -90,18 +95,20 @@ def influence(
     scale = max(largest(sides), 1.0 if slip[:3].any() else largest(slip))
     if largest(at.linear.unmet(sides[:, None])) > error * scale:
         cures = [release.description for release in settling_releases(holding)]
-        cure = "; ".join(cures[:_MOST_RELEASES]) + "; ..." * (len(cures) > _MOST_RELEASES)
-        raise InputError(
-            f"{name} is statically indeterminate, so its influence line depends on stiffness"
-            + f". To make the structure determinate: {cure}" * bool(cures)
+        cure = when(
+            cures, f". To make the structure determinate: {first_of(cures, _MOST_RELEASES, '; ')}"
         )
-    cautions = geometry_warnings(holding)
-    if holding.channels and result._modes._names is None:
-        cautions.append(f"It can move, so the line is for {listed(result.inputs)} held.")
-    for caution in cautions:
-        warnings.warn(f"{result._tables.name}: {caution}", ModelWarning, stacklevel=2)
-    rates = equations.rates(at.linear.solve(-sides))
-    return InfluenceLine(result, rates, f"influence line of {name}", edge, slip, cautions)
+        words = f"{name} is statically indeterminate, so its influence line depends on stiffness"
+        raise InputError(words + cure, code="indeterminate", items=[joint])
+    own = geometry_warnings(holding)
+    if holding.channels and findings_of(result).basis.names is None:
+        words = f"It can move, so the line is for {listed(result.inputs)} held."
+        own.append(warning("default_inputs", words, result.inputs))
+    raise_warnings(tables_of(result).name, own)
+    released = Slip(result, edge, slip, name, force is None and moment is None)
+    line = InfluenceLine(released, equations.rates(at.linear.solve(-sides)))
+    diagnose(line, dict.fromkeys([*own, *result.diagnostics]))
+    return line
 
 
 def _release(

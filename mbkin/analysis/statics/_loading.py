@@ -10,8 +10,8 @@ from mbkin.analysis.statics._holding import Holding
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import cross, norm
-from mbkin.model._items import GROUND, Load
-from mbkin.model._loads import GRAVITY
+from mbkin.model._items import GRAVITY, GROUND, Load
+from mbkin.motion._motion import is_timed, steps_of
 from mbkin.sparse._groups import Sum
 
 
@@ -67,7 +67,7 @@ class Loading:
         )
         self._points = tables.scaled(np.reshape([load.point for load in self._forces], (-1, 3)))
         self.gravity = np.array(tables.loads[GRAVITY].vector) if GRAVITY in tables.loads else None
-        self.is_timed = motion is not None and motion._timing.is_real
+        self.is_timed = motion is not None and is_timed(motion)
         self.inertia = Inertia(tables) if self.is_timed or self.gravity is not None else None
         # Each spring's coordinate, and its force (poses,) in that coordinate's positive sense.
         self.springs: dict[str, tuple[Coordinate, Floats]] = {}
@@ -78,11 +78,11 @@ class Loading:
             )
             rest = coordinate.drawn if spring.rest is None else spring.rest
             self.springs[name] = coordinate, spring.stiffness * (rest - values)
-        self._twists: Floats | None = None
+        self.twists: Floats | None = None
         self.undefined: Bools = np.zeros(holding.count, bool)
         if motion is not None and self.is_timed and self.inertia:
-            twists = motion._steps.rates[1][:2]
-            self._twists = np.nan_to_num(twists)
+            twists = steps_of(motion).rates[1][:2]
+            self.twists = np.nan_to_num(twists)
             self.undefined[:] = np.isnan(twists).any(axis=(0, 2, 3))
 
     def __call__(self, pose: Pose, which: int | slice) -> Applied:
@@ -95,8 +95,8 @@ class Loading:
             heavy = np.array(inertia.heavy)
             if self.gravity is not None:
                 applied.forces(heavy, inertia.masses[:, None] * self.gravity, inertia.centres)
-            if self._twists is not None:
-                forces, moments = inertia.resistance(pose, *self._twists[:, which])
+            if self.twists is not None:
+                forces, moments = inertia.resistance(pose, *self.twists[:, which])
                 applied.forces(heavy, forces, inertia.centres)
                 applied.moments(heavy, moments)
         return applied

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import warnings
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError, ModelWarning
-from mbkin._types import Floats, Ints
-from mbkin._words import listed
+from mbkin._diagnostics import NOTE, WARNING
+from mbkin._errors import InputError
+from mbkin._result import Result, diagnose, raise_warnings
+from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._reactions import components, determinate, shaped
-from mbkin.analysis.statics._balance import balance
-from mbkin.analysis.statics._doubts import geometry_warnings, steps_words, what_gives_way
+from mbkin.analysis.statics._doubts import (
+    default_inputs_note,
+    with_those_of,
+)
 from mbkin.analysis.statics._error_slopes import slopes
 from mbkin.analysis.statics._holding import Holding, holding_of
-from mbkin.analysis.statics._loading import Applied
 from mbkin.analysis.statics._stack_up import StackUp, Tolerance, stack_up
-from mbkin.equations._coordinates import coordinates_named
-from mbkin.equations._pose import Pose
+from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.motion._motion import Motion
-from mbkin.solver.rank._rank import NEAR
+from mbkin.solver.rank._ranked import Ranked, tables_of
 
 
 def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
@@ -36,12 +35,11 @@ def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
     array([1., 0., 0.])
     """
     found = Sensitivity(holding_of(result, "sensitivity"), coordinate)
-    for warning in found.warnings:
-        warnings.warn(f"{found._tables.name}: {warning}", ModelWarning, stacklevel=2)
+    raise_warnings(tables_of(found).name, unit_load_of(found).warnings)
     return found
 
 
-class Sensitivity:
+class Sensitivity(Ranked, Result):
     """What `sensitivity` found. Along a motion, every result has the steps as its first axis.
 
     A derivative is NaN where that error would make an overconstrained mechanism bind, or where the
@@ -49,7 +47,7 @@ class Sensitivity:
 
     - `coordinate`: its name.
     - `drives`: the names of the inputs or the driven coordinates, which are held.
-    - `warnings`: a list of sentences.
+    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
 
     >>> import mbkin
     >>> m = mbkin.Mechanism("two bars", dim=2)
@@ -60,45 +58,27 @@ class Sensitivity:
     """
 
     def __init__(self, holding: Holding, name: str) -> None:
-        coordinates = coordinates_named(holding.rank.system, name)
-        if len(coordinates) > 1:
-            choices = listed([each.name for each in coordinates], 6)
-            raise InputError(f"{name!r} has several coordinates; name one of {choices}")
-        self._holding, self._coordinate = holding, coordinates[0]
-        self._members, self._tables = holding.members, holding.members.tables
-        self._balance = balance(holding, self._unit_load)
-        self._carried, self._single = self._balance.carried, holding.motion is None
-        self.coordinate = self._coordinate.name
+        super().__init__(holding.rank)
+        self._found = found = UnitLoad(holding, name)
+        self._holding, self._members, self._carried = holding, holding.members, found.carried
+        self._single, self.coordinate = holding.motion is None, found.coordinate.name
         self.drives = [channel.name for channel in holding.channels]
-        self.warnings = geometry_warnings(holding)
-        unheld = self._balance.unheld
-        for where, words in (
-            (unheld > NEAR, "do not determine {!r}{}, so its derivatives are NaN"),
-            ((unheld > 0) & (unheld <= NEAR), "do not quite determine {!r}{}"),
-        ):
-            if where.any():
-                problem = words.format(self.coordinate, steps_words(holding, where))
-                cause = what_gives_way(holding, self._unit_load, self._balance, where)
-                self.warnings.append(f"The {holding.holders} {problem}: {cause}.")
+        self._diagnose(with_those_of(holding.result, WARNING, found.warnings))
+        self._diagnose(with_those_of(holding.result, NOTE, default_inputs_note(holding)))
 
     def __repr__(self) -> str:
         return f"<Sensitivity of {self.coordinate!r} in {self._tables.name!r}>"
 
-    def _unit_load(self, pose: Pose, _: int | slice) -> Applied:
-        applied = Applied(pose)
-        applied.push(self._coordinate, np.ones(pose.shape))
-        return applied
-
     def length(self, rod: str) -> Any:
         """The derivative by a rod's length, or by that of a `distance` that is held."""
-        index, (which, _) = self._members.line(rod), self._lengths
+        index, (which, _) = self._members.line(rod), self._found.lengths
         place = int(which.searchsorted(index))
         if index not in which[place : place + 1]:
             raise InputError(
                 f"distance {rod!r} is not among the {self._holding.holders}, so its length is no "
                 "dimension; drive it, or make it a rod"
             )
-        return shaped(self._settled_lengths[:, place], self._single)
+        return shaped(self._found.settled_lengths[:, place], self._single)
 
     def point(self, joint: str, body: str) -> Any:
         """(3,): the derivatives by a shift of the joint within one of its bodies.
@@ -124,25 +104,6 @@ class Sensitivity:
         )
         return shaped(values / (self._tables.size if is_shift else 1), self._single)
 
-    @cached_property
-    def _lengths(self) -> tuple[Ints, Floats]:
-        """The rods and the held distances, and the derivatives (cases, poses, those)."""
-        members, first = self._members, len(self._tables.couplings)
-        held = sorted(
-            (members.distances[name], first + place)
-            for place, name in enumerate(self.drives)
-            if name in members.distances
-        )
-        distances, places = np.array(held, np.intp).reshape(-1, 2).T
-        rods = np.flatnonzero(self._tables.rod)
-        parts = self._carried.tensions[..., rods], -self._balance.multipliers[..., places]
-        return np.r_[rods, distances], np.concatenate(parts, -1) / self._tables.size
-
-    @cached_property
-    def _settled_lengths(self) -> Floats:
-        which, values = self._lengths
-        return determinate(values, self._carried.force_bound(which))
-
     def stack_up(
         self, *, point: Tolerance = None, axis: Tolerance = None, length: Tolerance = None
     ) -> StackUp:
@@ -161,9 +122,10 @@ class Sensitivity:
         (0.1, [])
         """
         tolerances = {"point": point, "axis": axis, "length": length}
-        bodies, lengths = self._holding.bodies, self._lengths
+        bodies, lengths = self._holding.bodies, self._found.lengths
         errors = stack_up(self.coordinate, self._carried, bodies, lengths, tolerances, self._single)
-        object.__setattr__(errors, "_source", self)
+        object.__setattr__(errors, "_source", self._found)
+        diagnose(errors, self.diagnostics)
         return errors
 
     def table(self) -> dict[str, Floats]:
@@ -174,7 +136,9 @@ class Sensitivity:
         """
         members, carried, tables = self._members, self._carried, self._tables
         columns, every = self._holding.steps_columns(), np.arange(len(members))
-        for index, values in zip(self._lengths[0].tolist(), self._settled_lengths.T, strict=True):
+        for index, values in zip(
+            self._found.lengths[0].tolist(), self._found.settled_lengths.T, strict=True
+        ):
             columns[f"{members.names[index]}.length"] = values
         bound, units = carried.bound[..., None] / carried.weights, np.repeat([1, tables.size], 3)
         sides = [
@@ -188,3 +152,7 @@ class Sensitivity:
                 for kind, axis, k in () if tables.particle[body] else own:
                     columns[f"{name}@{tables.body_names[body]}.{kind}_{axis}"] = side[:, index, k]
         return {name: values.copy() for name, values in columns.items()}
+
+
+def unit_load_of(found: Sensitivity) -> UnitLoad:
+    return found._found  # noqa: SLF001

@@ -9,14 +9,16 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 
 from mbkin._errors import InputError, as_input_error
+from mbkin._result import Result
 from mbkin._types import Bools, Floats, Ints
-from mbkin._words import direction_words
 from mbkin.analysis._members import Members
 from mbkin.analysis._reactions import Carried, shaped
 from mbkin.analysis.statics._error_slopes import slopes
+from mbkin.analysis.statics._unit_load import UnitLoad
+from mbkin.geometry._directions import direction_words
 from mbkin.geometry._rigid import apply, norm
 from mbkin.model._checks import checked_number
-from mbkin.model._kinds import KINDS
+from mbkin.model.joints._kinds import kind_of
 
 Tolerance: TypeAlias = float | Mapping[Any, float] | None
 
@@ -24,8 +26,6 @@ Tolerance: TypeAlias = float | Mapping[Any, float] | None
 _NO_EFFECT = 1e-9
 # A direction that has this share of a member's self-stress, over the steps, is named.
 _NAMED = 1e-6
-# These hold their bodies' turn about the axis too, so an error in that counts.
-_KEYED = "prismatic", "fixed"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Binding:
 
 
 @dataclass(frozen=True)
-class StackUp:
+class StackUp(Result):
     """What `Sensitivity.stack_up` found, in the coordinate's own unit.
 
     `contributors` come with the greatest effect first. `worst_case` is the sum of their effects
@@ -73,9 +73,14 @@ class StackUp:
     worst_case: Any
     rss: Any
     binding: list[Binding]
-    # The `Sensitivity` that made it, which knows the model. As it is no field, it stays out of the
+    # What it was made from, which knows the model. As it is no field, it stays out of the
     # repr, of comparisons and of `asdict`.
-    _source: ClassVar[Any] = None
+    _source: ClassVar[UnitLoad | None] = None
+
+
+def source_of(errors: StackUp) -> UnitLoad | None:
+    """None for a copy from `dataclasses.replace`."""
+    return errors._source  # noqa: SLF001
 
 
 @dataclass(frozen=True)
@@ -191,11 +196,11 @@ def _turnable(members: Members, index: int, side: int) -> Floats:
     """The projector on the turns that change a joint as it is made."""
     joint = members.tables.joints[index]
     space = np.diag([0.0, 0.0, 1.0]) if members.tables.dim == 2 else np.eye(3)
-    if joint.kind in _KEYED:
+    if kind_of(joint).is_keyed:
         return space
     if not joint.axes:
         return 0 * space
-    axis = np.array(joint.axes[side if "b" in KINDS[joint.kind].carriers else 0])
+    axis = np.array(joint.axes[side if "b" in kind_of(joint).carriers else 0])
     return np.asarray(space - np.outer(space @ axis, space @ axis))
 
 

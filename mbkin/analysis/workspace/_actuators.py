@@ -6,15 +6,18 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mbkin._errors import Caution, InputError
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._errors import InputError
+from mbkin._remedies import do
 from mbkin._types import Floats
-from mbkin._words import counted, listed
+from mbkin._words import counted, first_of, listed, when
 from mbkin.analysis._analysis import Analysis
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
 from mbkin.equations._pose import Pose
 from mbkin.equations._tables import Tables
 from mbkin.motion._limits import Range, limits_of
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A length with no limit goes this share of the size each way: a stroke that most loops survive.
 _ASSUMED_STROKE = 0.1
@@ -37,30 +40,30 @@ def independent(rows: Floats) -> list[int]:
 
 def choose_actuators(
     result: Analysis, given: Sequence[str] | None, held: Sequence[str]
-) -> tuple[list[Coordinate], list[str]]:
+) -> tuple[list[Coordinate], list[Diagnostic]]:
     """One for each freedom, and a note if they were not given. What is held may complete them."""
     if given is None:
         names, why = _by_default(result)
-        notes = [f"The actuators are taken to be {why}."]
+        notes = [note("default_actuators", f"The actuators are taken to be {why}.", names)]
         if spare := [name for name in _cylinders(result) if name not in names]:
             words = (
                 f"There is one actuator for each freedom, so {listed(spare, _MOST_NAMED)} may only "
                 "limit the reach. If more are driven, control may be kept where this finds it lost."
             )
-            notes.append(Caution(words))
+            notes.append(warning("spare_actuators", words, spare))
     else:
         names, notes = _named(result, given, held), []
-    return [coordinates_named(result._system, name)[0] for name in names], notes
+    return [coordinates_named(rank_of(result).system, name)[0] for name in names], notes
 
 
 def _cylinders(result: Analysis) -> list[str]:
     """A limit on a node or on an angle measure is a wall or a rule of design, not a motor."""
-    limited = [each.coordinate for each in limits_of(result._system)]
-    return [c.name for c in limited if c.name in result._tables.measures and not c.is_angle]
+    limited = [each.coordinate for each in limits_of(rank_of(result).system)]
+    return [c.name for c in limited if c.name in tables_of(result).measures and not c.is_angle]
 
 
 def _by_default(result: Analysis) -> tuple[list[str], str]:
-    limited = [each.coordinate for each in limits_of(result._system)]
+    limited = [each.coordinate for each in limits_of(rank_of(result).system)]
     cylinders = _cylinders(result)
     joints = [c.name for c in limited if c.column is not None]
     place = {name: number for number, name in enumerate(result.inputs)}
@@ -75,7 +78,9 @@ def _by_default(result: Analysis) -> tuple[list[str], str]:
 
 
 def _named(result: Analysis, given: Sequence[str], held: Sequence[str]) -> list[str]:
-    names = [each.name for name in given for each in coordinates_named(result._system, name)]
+    names = [
+        each.name for name in given for each in coordinates_named(rank_of(result).system, name)
+    ]
     names += [name for name in _independent(result, [*names, *held]) if name not in names]
     # The analysis explains what is wrong with inputs, but lets a floating part keep its freedoms.
     taken = Analysis(result.mechanism, result.tolerance, names).inputs
@@ -89,7 +94,7 @@ def _named(result: Analysis, given: Sequence[str], held: Sequence[str]) -> list[
 
 def _independent(result: Analysis, names: list[str]) -> list[str]:
     def scales(of: list[str]) -> Floats:
-        return np.array([coordinates_named(result._system, name)[0].scale for name in of])
+        return np.array([coordinates_named(rank_of(result).system, name)[0].scale for name in of])
 
     modes = result.modes[: len(result.inputs)]
     rates = np.reshape([[mode.rate(name) for mode in modes] for name in names], (-1, len(modes)))
@@ -99,7 +104,7 @@ def _independent(result: Analysis, names: list[str]) -> list[str]:
 
 def ranges_of(
     actuators: list[Coordinate], rest: Pose, held: Mapping[str, float]
-) -> tuple[list[Range], list[str]]:
+) -> tuple[list[Range], list[Diagnostic]]:
     """Their limits, with what is missing assumed; and notes that say what was."""
     limits = {each.coordinate.name: each for each in limits_of(rest.system)}
     ranges, turned, stroked = list[Range](), list[Range](), list[Range]()
@@ -112,25 +117,28 @@ def ranges_of(
             limit = _completed(limit, float(each.values(rest)), rest.system.tables.size)
             (turned if each.is_angle else stroked).append(limit)
         ranges.append(limit)
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     if names := [each.coordinate.name for each in turned]:
         words = f"For want of limits, {listed(names, _MOST_NAMED)} may take a whole turn."
         more = " Through a coupling or a thread, more turns may reach further; set the limits."
-        notes.append(Caution(words + more) if is_geared(rest.system.tables) else words)
+        is_short = is_geared(rest.system.tables)
+        notes.append(
+            (warning if is_short else note)(
+                "whole_turn_assumed", words + when(is_short, more), names
+            )
+        )
     if stroked:
         spans = [f"{r.coordinate.name!r} from {r.low:.5g} to {r.high:.5g}" for r in stroked]
-        words = (
-            f"A length needs limits, and this workspace rests on assumed ones: "
-            f"{', '.join(spans[:_MOST_NAMED])}{', ...' * (len(spans) > _MOST_NAMED)}. "
-            "Give the true ones with m.limit or --limit."
-        )
-        notes.append(Caution(words))
+        words = "A length needs limits, and this workspace rests on assumed ones:"
+        words += f" {first_of(spans, _MOST_NAMED)}."
+        names = [each.coordinate.name for each in stroked]
+        notes.append(warning("stroke_assumed", words, names, do("set_limits")))
     return ranges, notes
 
 
 def is_geared(tables: Tables) -> bool:
     """Then a whole turn of a joint need not bring the mechanism back."""
-    return bool(tables.couplings) or len(tables.of_kind("helical")) > 0
+    return bool(tables.couplings) or bool(tables.are(lambda kind: kind.has_pitch).any())
 
 
 def _completed(limit: Range, rest: float, size: float) -> Range:
@@ -156,6 +164,8 @@ def _require_in_chart(limit: Range) -> None:
     if tilts and max(-limit.low, limit.high) >= np.pi / 2:
         raise InputError(
             f"the actuator {coordinate.name!r} is a tilt angle of a ball, and those end at a "
-            "quarter turn; name other actuators with --inputs, or limit it to less than that each "
-            "way, with m.limit or --limit"
+            "quarter turn",
+            code="tilt_actuator",
+            items=[coordinate.name],
+            remedy=do("limit_tilt"),
         )

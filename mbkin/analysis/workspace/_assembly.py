@@ -92,10 +92,10 @@ class Assembly:
     def _walk(self, states: State, targets: Ints) -> tuple[State, Bools]:
         """Straight to the goals, until a singular pose is in the way."""
         walker, equations = self._walker, self._walker.equations
-        footing, arrived = walker.stand(states), np.zeros(len(targets), bool)
+        reached, arrived = walker.stand(states), np.zeros(len(targets), bool)
         active, allowed = np.arange(len(targets)), np.full(len(targets), LONGEST_STEP)
         for _ in range(_MOST_STEPS):
-            here, goals = footing[active], self._goals[targets[active]]
+            here, goals = reached[active], self._goals[targets[active]]
             pose = equations.closure.pose(here.states)
             ahead = -equations.aimed(goals).residual(pose)[:, -goals.shape[1] :]
             turns = np.where(self._cyclic, ahead - wrapped(ahead), 0.0)
@@ -107,7 +107,7 @@ class Assembly:
             stride = walker.step(
                 here, share * changes, equations.moved_goal(goals, (share - 1) * ahead)
             )
-            footing[active[stride.taken]] = stride.end[stride.taken]
+            reached[active[stride.taken]] = stride.end[stride.taken]
             length = share[:, 0] * left
             arrived[active] = stride.taken & (left <= allowed[active])
             fitting = _AIM / np.sqrt(np.maximum(stride.error, (_AIM / 2) ** 2))
@@ -117,4 +117,4 @@ class Assembly:
             active = active[~arrived[active] & ~hopeless & (allowed[active] > _SHORTEST_STEP)]
             if not len(active):
                 break
-        return footing.states, arrived
+        return reached.states, arrived

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
-from mbkin._errors import ModelWarning
 from mbkin._types import Floats
 from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._pose import State
 from mbkin.motion._drive import Drive
+from mbkin.motion._pose_set import jacobian_of
 from mbkin.motion._route import Route
 from mbkin.motion._solve import Poses
 
@@ -50,8 +49,7 @@ def conditioning(
     scales = np.array([each.scale for each in rates.actuators]) / units
     parts, size = [], _BATCHES_AT_ONCE * rates.batch
     for start in range(0, count, size):
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            jacobians = poses_of(rates, states[start : start + size]).jacobian(body, node)
+        jacobians = jacobian_of(poses_of(rates, states[start : start + size]), body, node)[0]
         jacobians = (jacobians * scales)[:, 0 if oriented else 3 :, moving]
         # NaN marks a dead point, and that has no conditioning to speak of.
         jacobians[np.isnan(jacobians).any(axis=(1, 2))] = 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.analysis.workspace._rates import Rates
-from mbkin.analysis.workspace._walker import LONGEST_STEP, Footing, Walker
+from mbkin.analysis.workspace._walker import LONGEST_STEP, Tangents, Walker
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
 
@@ -30,7 +30,7 @@ class Model(NamedTuple):
 
 
 # It takes poses and their numbers in the batch.
-Objective: TypeAlias = Callable[[Footing, Ints], Model]
+Objective: TypeAlias = Callable[[Tangents, Ints], Model]
 
 
 class Descent:
@@ -57,14 +57,14 @@ class Descent:
         short of a loss of control, where the side that it is on could no longer be told.
         """
         count = len(states.progress)
-        footing, active = self._walker.stand(states), np.arange(count)
-        model = objective(footing, active)
+        reached, active = self._walker.stand(states), np.arange(count)
+        model = objective(reached, active)
         damping, idle = np.full(count, _FIRST_DAMPING), np.zeros(count, np.intp)
         for _ in range(_MOST_STEPS):
             active = active[(idle[active] < _PATIENCE) & (model.values[active] > enough)]
             if not len(active):
                 break
-            here, before = footing[active], model.values[active]
+            here, before = reached[active], model.values[active]
             damped = damping[active, None, None] * np.eye(here.tangents.shape[2])
             steps = self._steps(here, model.slopes[active], model.curvatures[active] + damped)
             end, taken = self._take(here, steps)
@@ -72,7 +72,7 @@ class Descent:
             taken &= after.values < before
             if controlled:
                 taken &= self._rates.has_control(end.rates)
-            footing[active[taken]] = end[taken]
+            reached[active[taken]] = end[taken]
             for old, new in zip(model, after, strict=True):
                 old[active[taken]] = new[taken]
             # After a failure, enough damping to halve the step at least.
@@ -80,9 +80,9 @@ class Descent:
             harder = np.maximum(4 * damping[active], np.minimum(stiff, _FIRST_DAMPING))
             damping[active] = np.where(taken, damping[active] / 4, harder).clip(min=_LEAST_DAMPING)
             idle[active] = np.where(taken & gains(before, after.values), 0, idle[active] + 1)
-        return footing.states, model.values
+        return reached.states, model.values
 
-    def _take(self, start: Footing, steps: Floats) -> tuple[Footing, Bools]:
+    def _take(self, start: Tangents, steps: Floats) -> tuple[Tangents, Bools]:
         end, taken = self._step(start, steps)
         for _ in range(_MOST_RETURNS):
             beyond = np.flatnonzero(taken & ~self._rates.within_limits(end.states))
@@ -93,12 +93,12 @@ class Descent:
             end[beyond], taken[beyond] = self._step(end[beyond], back)
         return end, taken & self._rates.within_limits(end.states)
 
-    def _step(self, start: Footing, steps: Floats) -> tuple[Footing, Bools]:
+    def _step(self, start: Tangents, steps: Floats) -> tuple[Tangents, Bools]:
         goals = np.tile(self._held, (len(steps), 1))
         stride = self._walker.step(start, apply(start.tangents, steps), goals)
         return stride.end, stride.taken
 
-    def _steps(self, here: Footing, slopes: Floats, curvatures: Floats) -> Floats:
+    def _steps(self, here: Tangents, slopes: Floats, curvatures: Floats) -> Floats:
         """The least of each quadratic within the limits, as their tangents give them."""
         roots = np.linalg.inv(np.linalg.cholesky(curvatures)).mT
         steps = -apply(roots, apply(roots.mT, slopes))
@@ -109,7 +109,7 @@ class Descent:
         longest = np.abs(apply(here.tangents, steps)).max(axis=1, keepdims=True)
         return np.asarray(steps / np.maximum(longest / LONGEST_STEP, 1))
 
-    def _walls(self, here: Footing) -> tuple[Floats, Floats]:
+    def _walls(self, here: Tangents) -> tuple[Floats, Floats]:
         """A step x keeps to the limits if walls x <= room."""
         rates = self._rates
         slopes = here.rates[:, rates.rows(self._limited)] @ here.tangents

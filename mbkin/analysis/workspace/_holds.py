@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import InputError
+from mbkin._errors import InputError, as_input_error
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis.workspace._actuators import independent
@@ -16,6 +16,7 @@ from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose, State
+from mbkin.model._checks import checked_number
 from mbkin.motion._drive import value_words
 from mbkin.motion._limits import Range, limits_of
 
@@ -34,7 +35,10 @@ def held_values(hold: Mapping[str, float | None], rest: Pose) -> dict[str, float
                 f"{name!r} has several coordinates; hold {listed([c.name for c in own])}"
             )
         for each in own:
-            value = float(each.values(rest)) if given is None else given
+            with as_input_error():
+                value = checked_number(
+                    each.values(rest) if given is None else given, f"the hold of {name!r}"
+                )
             if each.name in values:
                 raise InputError(f"{each.name!r} is held twice; hold it once")
             if each.name in limits and not limits[each.name].holds(np.array(value)):
@@ -46,10 +50,15 @@ def held_values(hold: Mapping[str, float | None], rest: Pose) -> dict[str, float
     return values
 
 
-def held_poses(orientation: tuple[str, Any] | None, rest: Pose, node: str) -> dict[str, Any]:
+def held_poses(orientation: Any, rest: Pose, node: str) -> dict[str, Any]:
     """As `solve` takes them. None stands for the orientation in the reference pose."""
     if orientation is None:
         return {}
+    if isinstance(orientation, Mapping) and len(orientation) == 1:
+        (orientation,) = orientation.items()
+    orientation = (orientation, None) if isinstance(orientation, str) else orientation
+    if not isinstance(orientation, tuple | list) or len(orientation) != 2:
+        raise InputError(f"orientation takes a body, or a body and its angles, not {orientation!r}")
     tables, (body, turn) = rest.system.tables, orientation
     if tables.body(body) not in (carriers := tables.carriers_of(node)):
         choices = listed([tables.body_names[each] for each in carriers])

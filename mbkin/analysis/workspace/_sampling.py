@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import Caution, InputError, ModelWarning
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._errors import InputError, ModelWarning
+from mbkin._remedies import do
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis.workspace._actuators import is_geared
@@ -24,6 +26,7 @@ from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import State
 from mbkin.motion._drive import Drive
 from mbkin.motion._limits import Range, law_ranges, limits_of
+from mbkin.motion._pose_set import states_of
 from mbkin.motion._route import Route
 from mbkin.motion._solve import Poses, solve
 from mbkin.solver.rank._rank import Rank
@@ -84,7 +87,7 @@ class Plan:
         if not poses and len(locked) == len(values):
             return loose
         whole = plan([], values, poses)
-        usual, points = loose._trial(seed)
+        usual, points = loose.trial(seed)
         actuated = {each.name for each in actuators}
         by_name = {c.name: Range(c, 0, 0) for c in node} | {r.coordinate.name: r for r in ranges}
         free = [by_name[each.name] for each in free_coordinates(whole.rates, usual)]
@@ -92,9 +95,9 @@ class Plan:
             # An arm may reach a point in any way. Most values of its spare joints would allow none.
             free = [each for each in free if each.coordinate.name not in actuated] or free
         wide = replace(whole, ranges=boxed(free, node, points))
-        return replace(wide, ranges=boxed(free, node, wide._trial(seed)[1]))
+        return replace(wide, ranges=boxed(free, node, wide.trial(seed)[1]))
 
-    def _trial(self, seed: int) -> tuple[State, Floats]:
+    def trial(self, seed: int) -> tuple[State, Floats]:
         """Some ordinary poses, and the node's extreme points."""
         states = reached_states(self.sample(_TRIAL_SAMPLES, seed, lambda _: None))
         descent = Descent(self.rates, self.held_goals, states[:USUAL_POSES])
@@ -129,7 +132,7 @@ class Plan:
         if self.is_open_chain:
             with warnings.catch_warnings(action="ignore", category=ModelWarning):
                 found = solve(source(rank.system.tables), values, poses=self.poses, progress=report)
-            states, reached = found._states, found.reached
+            states, reached = states_of(found), found.reached
         else:
             self._require_regular(drive)
             cyclic = np.array([each.name in self.cyclic for each in drive.channels])
@@ -160,43 +163,47 @@ class Plan:
         if rates.rank_of(rates.stack(drive.channels), rates.rest) < rates.control_rank:
             raise InputError(
                 f"the reference pose is a dead point of {listed(list(drive.keys), _MOST_NAMED)}, "
-                "which it can leave in two ways; first move it off that pose, with --at"
+                "which it can leave in two ways",
+                code="dead_point",
+                items=drive.keys,
+                remedy=do("other_pose"),
             )
 
-    def remarks(self, space: Workspace) -> list[str]:
+    def remarks(self, space: Workspace) -> Iterator[Diagnostic]:
         """Where the samples may not show all that is reached."""
-        notes: list[str] = [
-            f"{each.coordinate.name!r} is kept to the stretch on which {each.coupling!r} has a law."
-            for each in self.rates.limits
-            if each.coupling
-        ]
-        if len(space.uncontrolled):
+        for each in (each for each in self.rates.limits if each.coupling):
+            name = each.coordinate.name
+            words = f"{name!r} is kept to the stretch on which {each.coupling!r} has a law."
+            yield note("kept_within_law", words, [name, each.coupling])
+        if len(space.uncontrolled_poses):
             words = "The samples end where control is lost. The node may reach more beyond that."
-            notes.append(Caution(words))
-        if space.held.keys() <= space.inputs.keys() and not space.oriented:
-            return notes
+            yield warning("parallel_singularity", words, space.inputs)
+        if space.held.keys() <= space.inputs.keys() and space.orientation is None:
+            return
         if not self.is_open_chain:
-            notes.append("With these holds, each loop stays bent as in the reference pose.")
+            yield note(
+                "loops_as_drawn", "With these holds, each loop stays bent as in the reference pose."
+            )
         names = [each.name for each in self.rates.node]
         for name, (low, high) in zip(names, space.bounds.T, strict=False):
             start, end = space.sampled.get(name, (low, high))
             if low < start or high > end:
-                notes.append(
-                    Caution(f"{name!r} goes beyond the range that was sampled; try another seed.")
-                )
-            if name not in space.sampled and high - low > _STILL * space.poses.size:
+                words = f"{name!r} goes beyond the range that was sampled; try another seed."
+                yield warning("beyond_samples", words, [name])
+            if name not in space.sampled and high - low > _STILL * space.size:
                 words = (
                     f"The holds make {name!r} follow from {listed(list(space.sampled))}. Where it "
                     "could have several values, the samples show one; to see all, hold actuators."
                 )
-                notes.append(Caution(words))
-        return notes
+                yield warning("one_of_several", words, [name])
 
 
 def reached_states(poses: Poses) -> State:
     if not poses.reached.any():
         raise InputError(
             f"none of {len(poses):,} samples has a pose that keeps to the limits and the holds, "
-            "short of a loss of control; check those, or start from another pose with --at"
+            "short of a loss of control",
+            code="nothing_reached",
+            remedy=do("check_holds"),
         )
-    return poses._states[poses.reached]
+    return states_of(poses)[poses.reached]

@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.analysis.workspace._descent import Descent, Model
 from mbkin.analysis.workspace._rates import Rates
-from mbkin.analysis.workspace._walker import Footing
+from mbkin.analysis.workspace._walker import Tangents
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
 
@@ -44,7 +44,7 @@ def singular_poses(
     weakest = [rates.singular_values(samples[each], rows)[:, rank - 1] for each in batches]
     starts = np.argsort(np.concatenate(weakest), kind="stable")[:_MOST_STARTS]
 
-    def objective(here: Footing, _: Ints) -> Model:
+    def objective(here: Tangents, _: Ints) -> Model:
         # Gauss-Newton on the whole block that must vanish, since it may take several conditions.
         left, values, right = np.linalg.svd(here.rates[:, rows])
         changes = rates.changes(here.states, here.tangents)[:, :, rows]
@@ -97,7 +97,7 @@ def extreme_poses(rates: Rates, descent: Descent, samples: State, singular: Stat
     starts = np.argsort(weights @ measures(samples).T, axis=1, kind="stable")[:, :_EXTREME_STARTS]
     own = weights.repeat(starts.shape[1], axis=0)
 
-    def objective(here: Footing, which: Ints) -> Model:
+    def objective(here: Tangents, which: Ints) -> Model:
         values, weight = measures(here.states), own[which]
         distances = np.maximum(values[:, dim:], _AT_ORIGIN)
         outward = values[:, :dim] / distances

@@ -26,17 +26,17 @@ _SHIFT = 1e-14
 
 
 @dataclass(frozen=True)
-class Footing:
+class Tangents:
     """Poses, their `rates`, and orthonormal `tangents` (poses, unknowns, freedoms)."""
 
     states: State
     rates: Floats
     tangents: Floats
 
-    def __getitem__(self, index: Ints | Bools) -> Footing:
-        return Footing(self.states[index], self.rates[index], self.tangents[index])
+    def __getitem__(self, index: Ints | Bools) -> Tangents:
+        return Tangents(self.states[index], self.rates[index], self.tangents[index])
 
-    def __setitem__(self, index: Ints | Bools, other: Footing) -> None:
+    def __setitem__(self, index: Ints | Bools, other: Tangents) -> None:
         self.states[index] = other.states
         self.rates[index], self.tangents[index] = other.rates, other.tangents
 
@@ -49,7 +49,7 @@ class Stride:
     square of the length, is above 1.
     """
 
-    end: Footing
+    end: Tangents
     taken: Bools
     blocked: Bools
     error: Floats
@@ -68,18 +68,18 @@ class Walker:
         self.equations = rates.equations(driven)
         self._freedoms = self.equations.shape[1] - rank
 
-    def stand(self, states: State) -> Footing:
+    def stand(self, states: State) -> Tangents:
         return self._stand(states)[0]
 
-    def _stand(self, states: State) -> tuple[Footing, Floats]:
+    def _stand(self, states: State) -> tuple[Tangents, Floats]:
         """With the directions across the tangents, as columns, each over its singular value."""
         rates = self._rates.at(states)
         squares, vectors = np.linalg.eigh(rates[:, self._kept].mT @ rates[:, self._kept])
         tangents, across = np.split(vectors, [self._freedoms], axis=2)
         values = np.sqrt(squares[:, None, self._freedoms :].clip(min=NO_SIGN))
-        return Footing(states, rates, tangents), across / values
+        return Tangents(states, rates, tangents), across / values
 
-    def step(self, start: Footing, changes: Floats, goals: Floats) -> Stride:
+    def step(self, start: Tangents, changes: Floats, goals: Floats) -> Stride:
         """Move the unknowns by `changes` (poses, unknowns), and close the loops again."""
         equations, thresholds = self.equations, self._rates.rank.thresholds
         guess = equations.advanced(equations.closure.pose(start.states), changes).state

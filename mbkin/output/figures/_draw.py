@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from mbkin._errors import ModelWarning
+from mbkin._diagnostics import WARNING
+from mbkin._result import Result, raise_warnings
+from mbkin.analysis._mode import Mode
+from mbkin.model._mechanism import Mechanism
 from mbkin.output.figures._formats import require_figure_file, require_matplotlib
 from mbkin.output.files._writing import Place
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
-from mbkin.output.scene._subjects import Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def draw(
-    thing: Subject,
+    thing: Mechanism | Result | Mode,
     file: Place | None = None,
     ax: Axes | Sequence[Axes] | None = None,
     *,
@@ -50,11 +52,13 @@ def draw(
     if file is not None:
         require_figure_file(file)
     require_matplotlib()
-    from mbkin.output.figures._figure import draw_subject
+    from mbkin.output.figures._figure import draw_scene, scene_for
 
     choices = Choices(modes, pairs, traces, axodes, show, hide, bodies)
-    figure, notes, scene = draw_subject(thing, choices, file, ax, step, eye)
-    for note in scene.skeleton.given.notes:
-        warnings.warn(f"{scene.skeleton.name}: {note}", ModelWarning, stacklevel=2)
-    figure.notes = notes  # type: ignore[attr-defined]
+    scene = scene_for(thing, choices, file)
+    figure = draw_scene(scene, file, ax, step, eye)
+    raise_warnings(
+        scene.skeleton.name, (replace(d, severity=WARNING) for d in scene.skeleton.given.notes)
+    )
+    figure.notes = [each.message for each in (*scene.warnings, *scene.notes)]  # type: ignore[attr-defined]
     return figure

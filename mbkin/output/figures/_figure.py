@@ -3,100 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from mbkin._diagnostics import note
 from mbkin._errors import InputError
-from mbkin.analysis._analysis import Analysis
-from mbkin.model._mechanism import Mechanism
+from mbkin._remedies import do
+from mbkin.output.figures._cloud import COLOUR_BAR, draw_cloud
 from mbkin.output.figures._files import film_bytes, still_bytes
 from mbkin.output.figures._formats import MAKER, ending_of
 from mbkin.output.figures._panel import Panel
 from mbkin.output.figures._sheet import make_room, new_sheet
 from mbkin.output.files._writing import Place, write_file
+from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._mode_scene import ModeScene
-from mbkin.output.scene._motion_scene import MotionScene
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene._subjects import Subject, analysed, first_motion, scene_of
 from mbkin.output.scene._traces import spread
 
-# By default a figure has this many assemblies; and no figure has more panels than could be read.
-_ASSEMBLIES, _MOST_PANELS = 12, 64
+# No figure has more panels than could be read.
+_MOST_PANELS = 64
 _MOST_FRAMES, _SECONDS_PER_LAP, _SECONDS_PER_POSE = 120, 4.0, 0.8
 
 
-class Drawn(NamedTuple):
-    figure: Figure
-    notes: list[str]
-    scene: Scene
+def scene_for(thing: object, choices: Choices, file: Place | None) -> Scene:
+    return presenter_of(thing).figure(choices, is_film=_is_film(file))
 
 
-def draw_subject(
-    thing: Subject, choices: Choices, file: Place | None, ax: Any, step: Any, eye: ArrayLike | None
-) -> Drawn:
-    notes: list[str] = []
-    if file is not None and ending_of(file) == ".gif" and isinstance(thing, Mechanism | Analysis):
-        thing = _moved(analysed(thing), choices, notes)
-    if choices.modes is None and isinstance(thing, Mechanism | Analysis):
-        thing, choices = analysed(thing), replace(choices, modes=1)
-        if thing.mobility > 1:
-            notes.append(
-                f"The figure shows the first of {thing.mobility:,} modes; modes= takes others."
-            )
-    drawn = draw_scene(scene_of(thing, choices), file, ax, step, eye)
-    return drawn._replace(notes=drawn.notes + notes)
+def _is_film(file: Place | None) -> bool:
+    return file is not None and ending_of(file) == ".gif"
 
 
 def draw_scene(
     scene: Scene, file: Place | None, ax: Any = None, step: Any = None, eye: ArrayLike | None = None
-) -> Drawn:
+) -> Figure:
     if eye is not None and scene.skeleton.planar:
         raise InputError("eye is for a model in space; leave it out in the plane")
-    is_film = file is not None and ending_of(file) == ".gif"
+    is_film = _is_film(file)
     steps = _steps(scene, step, is_film=is_film)
-    camera = Camera(scene, None if is_film else steps, eye)
+    camera = Camera(scene, None if is_film or scene.cloud else steps, eye)
     figure, panels = _panels(scene, camera, ax, 1 if is_film else len(steps))
     has_title = any(p.ax.get_title(side) for p in panels for side in ("left", "center", "right"))
 
     def show(number: int, panel: Panel = panels[0]) -> None:
         name = [scene.skeleton.name] * (panel is panels[0])
-        panel.show(number, None if has_title else ", ".join([*name, scene.caption(number)]))
+        caption = (
+            scene.caption(number)
+            if number or not scene.cloud
+            else f"workspace of {scene.cloud.space.node}"
+        )
+        panel.show(number, None if has_title else ", ".join([*name, caption]))
 
     content = _film(figure, scene, show, steps) if is_film else None
     for panel, number in zip(panels, steps, strict=False):
         show(number, panel)
+        if scene.cloud is not None:
+            draw_cloud(scene.cloud, panel, camera, keyed=ax is None and panel is panels[0])
         # So that their places can be read before the figure is drawn.
         if panel.labels is not None:
             panel.ax.apply_aspect()
             panel.labels.arrange(None)
     if file is not None:
         save(figure, file, content)
-    return Drawn(figure, [*scene.warnings, *scene.notes], scene)
+    return figure
 
 
 def save(figure: Figure, file: Place, content: bytes | None = None) -> None:
     content = content or still_bytes(figure, ending_of(file))
     write_file(file, content, mark=MAKER.encode(), anywhere=True)
-
-
-def _moved(result: Analysis, choices: Choices, notes: list[str]) -> Subject:
-    if choices.modes is not None:
-        raise InputError("a GIF shows a motion; follow a mode with mbkin.move, and draw that")
-    motion = first_motion(result, notes) if result.verdict == "mobile" else None
-    if motion is None:
-        reason = notes[0] if notes else f"It is {result.verdict}"
-        raise InputError(
-            f"{result._tables.name!r} has no motion for a GIF. {reason}; draw a PNG, SVG or PDF"
-        )
-    return motion
 
 
 def _steps(scene: Scene, step: Any, *, is_film: bool) -> list[int]:
@@ -111,15 +90,14 @@ def _steps(scene: Scene, step: Any, *, is_film: bool) -> list[int]:
     elif is_film:
         steps = spread(count, _MOST_FRAMES).tolist()
         if count > _MOST_FRAMES:
-            scene.notes.append(f"The GIF holds {_MOST_FRAMES} of {count:,} poses.")
-    elif isinstance(scene, MotionScene):
-        steps = [0]
-    else:
-        steps = list(range(count if isinstance(scene, ModeScene) else min(count, _ASSEMBLIES)))
-        if len(steps) < count:
             scene.notes.append(
-                f"The figure shows {len(steps)} of {count:,} assemblies; step= takes others."
+                note("not_drawn", f"The GIF holds {_MOST_FRAMES} of {count:,} poses.")
             )
+    else:
+        steps = list(range(min(count, scene.panels)))
+        if scene.is_listed and len(steps) < count:
+            shown = f"The figure shows {len(steps)} of {count:,} assemblies; "
+            scene.notes.append(note("not_drawn", shown, remedy=do("choose_steps")))
     if is_film and count < 2:
         raise InputError(
             "a single pose makes no GIF; give a motion, or draw a PNG, an SVG or a PDF"
@@ -135,7 +113,13 @@ def _panels(scene: Scene, camera: Camera, ax: Any, count: int) -> tuple[Figure, 
     planar, titled = scene.skeleton.planar, "caption" in scene.visible
     figure: Figure
     if ax is None:
-        figure, axes = new_sheet(camera, count, titled=titled, key=scene.key * titled)
+        figure, axes = new_sheet(
+            camera,
+            count,
+            titled=titled,
+            key=scene.key if titled else [],
+            spare=COLOUR_BAR if scene.cloud else 0,
+        )
     else:
         axes = list(np.ravel(np.array(ax, dtype=object)))
         if not axes or not all(isinstance(each, Axes) for each in axes):
@@ -157,7 +141,7 @@ def _panels(scene: Scene, camera: Camera, ax: Any, count: int) -> tuple[Figure, 
 
 def _film(figure: Figure, scene: Scene, show: Any, steps: list[int]) -> bytes:
     """A closed path goes round and round, and an open one there and back."""
-    if not isinstance(scene, MotionScene):
+    if scene.motion is None:
         return film_bytes(figure, show, steps, _SECONDS_PER_POSE)
     is_closed = scene.motion.closed and len(steps) > 2
     order = steps[:-1] if is_closed else steps + steps[-2:0:-1]

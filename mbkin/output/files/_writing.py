@@ -12,11 +12,13 @@ import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
+from mbkin._diagnostics import Diagnostic
 from mbkin._errors import OutputError
+from mbkin._result import Result, diagnose
 
 Place: TypeAlias = str | os.PathLike[str]
 # A file's bytes, or a function that writes the file at the path that it is given.
@@ -34,14 +36,22 @@ _CURES = {
 
 
 @dataclass(frozen=True)
-class Written:
+class Written(Result):
     """The `path` of the file to open, and `notes`: warnings, then what was left out of the file."""
 
     path: Path
-    notes: list[str]
+    notes: list[str] = field()
+
+    _NOTES_HOLD_WARNINGS = True
 
     def __fspath__(self) -> str:
         return str(self.path)
+
+
+def written_to(path: Path, found: Iterable[Diagnostic]) -> Written:
+    written = Written(path, [])
+    diagnose(written, found)
+    return written
 
 
 def write_file(

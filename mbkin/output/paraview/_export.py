@@ -8,18 +8,19 @@ from functools import partial
 
 import numpy as np
 
+from mbkin._result import Result
+from mbkin.analysis._mode import Mode
+from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._csv import csv_bytes
-from mbkin.output.files._writing import Content, Place, Written, write_folder
+from mbkin.output.files._writing import Content, Place, Written, write_folder, written_to
+from mbkin.output.paraview._cloud import cloud_files
 from mbkin.output.paraview._view_script import view_script
 from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
 from mbkin.output.paraview._window import Window
+from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
-from mbkin.output.scene._curves import curves_csv
-from mbkin.output.scene._force_curves import pose_rows
 from mbkin.output.scene._layers import LAYERS, Drawing, Step
-from mbkin.output.scene._motion_scene import MotionScene
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene._subjects import Subject, scene_of
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
 _NAMED_LAYERS = (
@@ -31,7 +32,7 @@ _MOST_NAMES = 101
 
 
 def export(
-    thing: Subject,
+    thing: Mechanism | Result | Mode,
     folder: Place,
     *,
     modes: Modes = None,
@@ -64,25 +65,21 @@ def export(
     >>> mbkin.export(motion, "out/slider_crank", traces=["B"]).path.as_posix()
     'out/slider_crank/view.py'
     """
-    scene = scene_of(thing, Choices(modes, pairs, traces, axodes, show, hide, bodies))
+    scene = presenter_of(thing).scene(Choices(modes, pairs, traces, axodes, show, hide, bodies))
     return export_scene(scene, folder, progress)
 
 
 def export_scene(scene: Scene, folder: Place, progress: Callable[[float], None] | None) -> Written:
     script = write_folder(folder, _files(scene, progress)) / "view.py"
-    return Written(script, [*scene.warnings, *scene.notes])
+    return written_to(script, [*scene.warnings, *scene.notes])
 
 
 def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Content]]:
     first = scene.step(0)
     trees = [f"data/{number:04}.vtm" for number in range(len(scene))]
-    yield "scene.pvd", pvd(trees, scene.motion.time if isinstance(scene, MotionScene) else None)
+    yield "scene.pvd", pvd(trees, None if scene.motion is None else scene.motion.time)
     yield "names.csv", csv_bytes(_names(scene, first))
-    if isinstance(scene, MotionScene):
-        yield "curves.csv", curves_csv(scene)
-    elif scene.forces is not None:
-        yield "forces.csv", csv_bytes(pose_rows(scene.forces))
-    elif table := scene.table():
+    if table := scene.table():
         yield table[0], csv_bytes(table[1])
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
@@ -104,9 +101,13 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
                 drawn.add(layer)
                 yield f"data/{name}", partial(write_vtu, part, LAYERS[layer].opacity)
         yield tree, vtm([(layer, block) for layer, (_, block) in latest.items()])
-        if progress is not None:
+        if progress is not None and scene.cloud is None:
             progress((number + 1) / len(trees))
-    yield "view.py", view_script(scene, first, window, drawn, labels)
+    script = view_script(scene, first, window, drawn, labels)
+    if scene.cloud is None:
+        yield "view.py", script
+    else:
+        yield from cloud_files(scene.cloud, script, progress or (lambda _: None))
 
 
 def _named_layers(step: Step, steps: int) -> set[str]:

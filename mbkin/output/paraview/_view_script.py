@@ -8,6 +8,7 @@ from importlib.resources import files
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic
 from mbkin.geometry._rigid import norm
 from mbkin.output.files._safe_text import one_line, printable
 from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
@@ -46,7 +47,9 @@ def view_script(
         "camera": window.camera(),
         "warp": 0.1 * skeleton.size / fastest if fastest else None,
         "key": "\n".join(_lines(scene.key)),
-        "notes": [printable(note) for note in (*scene.warnings, *scene.notes, *_open_notes(scene))],
+        "notes": [
+            printable(each.message) for each in (*scene.warnings, *scene.notes, *_open_notes(scene))
+        ],
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
         "labels": [
             [
@@ -65,8 +68,8 @@ def _colour(colour: int) -> list[float]:
     return list((channels(np.array(colour)) / 255).round(3).tolist())
 
 
-def _open_notes(scene: Scene) -> list[str]:
-    return [] if scene.forces is None else scene.forces.forces.notes
+def _open_notes(scene: Scene) -> list[Diagnostic]:
+    return [] if scene.forces is None else scene.forces.notes
 
 
 def _lines(texts: list[str]) -> list[str]:

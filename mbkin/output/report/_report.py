@@ -4,28 +4,21 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from mbkin._errors import InputError
-from mbkin.analysis._analysis import Analysis, analyze
+from mbkin._diagnostics import NOTE, WARNING, worded
+from mbkin._remedies import PYTHON, Wording
+from mbkin._result import Result
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._motion import Motion, MotionError
-from mbkin.motion._solve import Poses
-from mbkin.output.report._analysis_data import analysis_data
-from mbkin.output.report._analysis_text import analysis_text
-from mbkin.output.report._selection import DATA, FULL, TEXT, Data, Limits, Selection
+from mbkin.motion._motion import MotionError
+from mbkin.output.document._text import as_text
+from mbkin.output.presenters._presenter import Forms, Listing, presenter_of
+from mbkin.output.presenters.common._selection import DATA, FULL, TEXT, Data, Limits
 
-# What the plain report of an analysis does not need is imported where it is used.
 if TYPE_CHECKING:
-    from mbkin.analysis._mode import Mode
-    from mbkin.analysis.statics._forces import Forces
-    from mbkin.analysis.statics._sensitivity import Sensitivity
-    from mbkin.analysis.statics._stack_up import StackUp
     from mbkin.output.scene._choices import Modes, Pairs
-
-    OfStatics: TypeAlias = Forces | Sensitivity | StackUp | Mode
 
 FORMAT = 1
 
@@ -39,16 +32,17 @@ class Report:
     (1, True)
     """
 
-    def __init__(
-        self, gather: Callable[[Limits], Data], write: Callable[[Data, Limits], str], full: bool
-    ) -> None:
-        self._gather, self._write, self._full = gather, write, full
+    def __init__(self, forms: Forms, full: bool, wording: Wording = PYTHON) -> None:
+        self._forms, self._full, self._wording = forms, full, wording
+
+    def _gather(self, limits: Limits) -> Data:
+        return with_sentences(self._forms.gather(limits), self._wording)
 
     @cached_property
     def text(self) -> str:
         """For people; also what `print` shows."""
         limits = FULL if self._full else TEXT
-        return self._write(self._gather(limits), limits)
+        return as_text(self._forms.write(self._gather(limits), limits))
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -65,7 +59,7 @@ class Report:
 
 
 def report(
-    subject: Mechanism | Analysis | Motion | MotionError | Poses | OfStatics,
+    subject: Mechanism | Result | MotionError,
     *,
     verdict: bool = True,
     bodies: Sequence[str] | None = None,
@@ -77,7 +71,7 @@ def report(
     full: bool = False,
     jacobian: tuple[str, str] | None = None,
 ) -> Report:
-    """Describe an analysis, a motion, a motion that was cut short, poses, or assemblies.
+    """Describe an analysis, a motion (also one cut short), poses, assemblies or a workspace.
 
     It also takes forces, a sensitivity, a stack-up or an influence line. Of the options, those have
     `full`, and all but a stack-up have `bodies`.
@@ -93,47 +87,29 @@ def report(
     >>> data["kind"], data["steps"], data["closed"]
     ('motion', 5, True)
     """
-    if isinstance(subject, Motion | MotionError):
-        from mbkin.output.report._motion import motion_data, motion_text
+    options = Listing(verdict, bodies, modes, pairs, frames, singularities, coordinates, jacobian)
+    return Report(presenter_of(subject).report(options), full)
 
-        if modes is not None:
-            raise InputError("a motion has no modes; report on the analysis of one of its steps")
-        motion = subject.motion if isinstance(subject, MotionError) else subject
-        stop = subject if isinstance(subject, MotionError) else None
-        chosen = Selection.of(motion, bodies, pairs, frames, jacobian)
-        gather = partial(motion_data, motion, stop, chosen, singularities, coordinates)
-        return Report(gather, motion_text, full)
-    if isinstance(subject, Poses):
-        from mbkin.output.report._poses import poses_data, poses_text, require_no_path
-        from mbkin.output.scene._driven import is_assemblies
 
-        require_no_path(pairs, modes, coordinates)
-        chosen = Selection.of(subject, bodies, None, frames, jacobian)
-        if is_assemblies(subject):
-            from mbkin.output.report._assemblies import assemblies_data, assemblies_text
-
-            write = partial(assemblies_text, subject, chosen)
-            return Report(partial(assemblies_data, subject, chosen), write, full)
-        return Report(partial(poses_data, subject, chosen), poses_text, full)
-    if not isinstance(subject, Mechanism | Analysis):
-        from mbkin.output.report._statics import OF_STATICS, statics_forms
-
-        if not isinstance(subject, OF_STATICS):
-            raise InputError(f"{subject!r} is nothing to report on; mbkin.load reads a model")
-        if frames or any(each is not None for each in (modes, pairs, coordinates, jacobian)):
-            raise InputError(f"the report of a {type(subject).__name__} takes only bodies and full")
-        return Report(*statics_forms(subject, bodies), full)
-    if coordinates is not None:
-        raise InputError("coordinates are watched along a motion; for a pose, use inputs=")
-    result = analyze(subject) if isinstance(subject, Mechanism) else subject
-    chosen = Selection.of(result, bodies, pairs, frames, jacobian)
-    named = None
-    if modes is not None:
-        from mbkin.output.scene._choices import choose_modes
-
-        named = choose_modes(result, modes, [])
-    gather = partial(analysis_data, result, chosen, named, verdict, singularities and verdict)
-    return Report(gather, analysis_text, full)
+def with_sentences(data: Data, wording: Wording) -> Data:
+    """Its diagnostics as records, after their sentences as "warnings" and "notes"."""
+    found: Data = {}
+    for key, value in data.items():
+        if key == "diagnostics":
+            value = [
+                {
+                    "code": d.code,
+                    "severity": d.severity,
+                    "items": d.items,
+                    "message": worded(d, wording),
+                    "fields": d.fields,
+                }
+                for d in dict.fromkeys(value)
+            ]
+            for severity in (WARNING, NOTE):
+                found[f"{severity}s"] = [d["message"] for d in value if d["severity"] == severity]
+        found[key] = value
+    return found
 
 
 def strict_json(data: Data) -> str:

@@ -6,24 +6,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mbkin._errors import split_cautions
 from mbkin._types import Bools, Ints
-from mbkin.analysis._warnings import model_warnings
-from mbkin.motion._assemblies import Assemblies
+from mbkin.motion._assemblies import Assemblies, has_followed_circuits, search_of
 from mbkin.motion._limits import limits_of
+from mbkin.motion._pose_set import route_of
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._curves import drive_curves, point_curves, pose_curves
 from mbkin.output.scene._driven import driven
 from mbkin.output.scene._readings import Curve, quiet_readings
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Following a circuit takes up to a third of a second, so more than these wait to be asked for.
 MOST_FOLLOWED = 32
 _MOST_NAMED = 12
 HEADINGS = "assembly", "complete", "circuit", "singular", "within_limits"
-_UNSURE = (
-    "Some paths neither close nor end, so circuits that are given as different may join further "
-    "out."
-)
 
 
 class AssemblyReadings:
@@ -35,21 +31,14 @@ class AssemblyReadings:
 
     def __init__(self, found: Assemblies) -> None:
         self.found, self.given = found, driven(found, 1)
-        self.channels = [channel.name for channel in found._route.drive.channels]
-        self.skipped = (
-            len(self.channels) == 1
-            and len(found) > MOST_FOLLOWED
-            and "_circuits" not in vars(found)
-        )
+        self.channels = [channel.name for channel in route_of(found).drive.channels]
+        is_many = len(self.channels) == 1 and len(found) > MOST_FOLLOWED
+        self.skipped = is_many and not has_followed_circuits(found)
         with quiet_readings():
-            followed = None if self.skipped else found._circuits
-        self.circuits: Ints | None = None if followed is None else followed.labels
-        cautions, self.notes = split_cautions(found.notes)
-        unsure = followed is not None and not followed.sure
-        self.warnings = [*model_warnings(found._tables), *cautions, *[_UNSURE] * unsure]
+            self.circuits: Ints | None = None if self.skipped else found.circuits
         self.past: list[list[str]] = [[] for _ in range(len(found))]
-        for limit in limits_of(found._system) if len(found) else ():
-            for index in np.flatnonzero(~limit.holds(found._values(limit.coordinate))).tolist():
+        for limit in limits_of(rank_of(found).system) if len(found) else ():
+            for index in np.flatnonzero(~limit.holds(found.value(limit.coordinate.name))).tolist():
                 self.past[index].append(limit.coordinate.name)
 
     @property
@@ -58,14 +47,14 @@ class AssemblyReadings:
         found, count = self.found, len(self.found)
         real = f"{count or 'no':{',' * bool(count)}} real assembl{'ies' if count > 1 else 'y'}"
         if total := found.complex_count:
-            is_exact = found.complete and found._counted
+            is_exact = found.complete and search_of(found).counted
             real += f" of {'at least ' * (not is_exact)}{total:,} complex one{'s' * (total > 1)}"
         elif total is None:
             real += " found" + " by search" * (not found.complete)
         if not found.complete:
             return f"{real}; {'the list may not be complete' if count else 'one may still exist'}"
         # Poses that are not isolated, or that all but close, are outside of what is complete.
-        but = ", but see the warnings" * bool(self.warnings)
+        but = ", but see the warnings" * bool(found.warnings)
         if count:
             return f"{real}; the list is complete{but}"
         return f"{real}; none exists{' with these values' * bool(self.channels)}{but}"
@@ -88,14 +77,14 @@ class AssemblyReadings:
         shared, count = self.circuits == self.circuits[0], len(np.unique(self.circuits))
         words = [f"There are {count:,} circuits." if count > 1 else "There is one circuit."]
         if (others := shared & (np.arange(len(shared)) > 0)).any():
-            (channel,) = self.found._route.drive.channels
+            (channel,) = route_of(self.found).drive.channels
             words.append(
                 f"Assembly 0 shares {'its circuit' if count > 1 else 'it'} with {_which(others)}: "
                 "it can be moved there without being taken apart, but only through a dead point or "
                 f"a branch point{f', or by whole turns of {channel.name!r}' * channel.is_angle}. A "
                 "task that has to pass such a point has a branch defect."
             )
-            words += ["The limits may bar the way."] * bool(self.found._tables.limits)
+            words += ["The limits may bar the way."] * bool(tables_of(self.found).limits)
         if count > 1:
             rest = _which(~shared) if others.any() or len(shared) == 2 else "any other"
             words.append(f"To get from assembly 0 to {rest}, it must be taken apart.")
@@ -115,11 +104,13 @@ class AssemblyReadings:
     def _origins(self) -> Iterator[Curve]:
         """A body on rods alone may have neither a coordinate nor a node to say where it is."""
         found = self.found
-        for body in found._tables.bodies[1:]:
+        for body in tables_of(found).bodies[1:]:
             if not body.nodes:
                 origin = np.append(found.mechanism.frame(body.name)[0], 1.0)
                 points = found.displacement(body.name)[:, :3] @ origin
-                yield from point_curves("frame", f"{body.name}.origin_", points, found._tables.dim)
+                yield from point_curves(
+                    "frame", f"{body.name}.origin_", points, tables_of(found).dim
+                )
 
 
 def _which(marked: Bools) -> str:

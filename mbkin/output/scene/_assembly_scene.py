@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.motion._assemblies import Assemblies
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._assembly_readings import AssemblyReadings
 from mbkin.output.scene._choices import Choices
@@ -14,27 +13,27 @@ from mbkin.output.scene._driven import drive_words
 from mbkin.output.scene._layers import Step
 from mbkin.output.scene._scene import Scene, marked
 from mbkin.output.scene._skeleton import MOVING_TRIANGLES, Skeleton
+from mbkin.solver.rank._ranked import tables_of
 
 
 class AssemblyScene(Scene):
     """The bodies are moved from where they were drawn, so an open model needs no other pose."""
 
-    def __init__(self, found: Assemblies, choices: Choices) -> None:
-        for option in ("modes", "bodies", "pairs", "traces", "axodes"):
-            if getattr(choices, option) is not None:
-                raise InputError(
-                    f"{option} is not for assemblies, which stand still; draw one of them, as "
-                    "assemblies.at(i)"
-                )
-        self.readings = readings = AssemblyReadings(found)
+    panels, is_listed = 12, True
+
+    def __init__(self, readings: AssemblyReadings, choices: Choices) -> None:
+        choices.only_layers(
+            "assemblies, which stand still", "draw one of them, as assemblies.at(i)"
+        )
+        self.readings, found = readings, readings.found
         if not len(found):
             raise InputError(
-                f"there is nothing to draw of {found._tables.name!r}: {readings.outcome}"
+                f"there is nothing to draw of {tables_of(found).name!r}: {readings.outcome}"
             )
         self._poses = found.displacements()
-        skeleton = Skeleton(found._tables, MOVING_TRIANGLES)
+        skeleton = Skeleton(tables_of(found), MOVING_TRIANGLES)
         super().__init__(skeleton, choices, poses=self._poses, driven=found.drive)
-        self.warnings = marked(readings.warnings)
+        self.warnings = marked(found.diagnostics)
         given = ", ".join(drive_words(found, readings.given, 0))
         self.outcome = readings.outcome[0].upper() + readings.outcome[1:]
         self.given = f"Given: {given}." * bool(given)

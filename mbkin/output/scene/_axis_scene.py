@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic, note
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import move_point
 from mbkin.geometry._screws import Screw
@@ -31,7 +32,7 @@ class AxisScene(Scene):
 
         Axes that are not `wanted` are in the scene too, but only those that the user names show.
         """
-        skeleton, notes = self.skeleton, list[str]()
+        skeleton, notes = self.skeleton, list[Diagnostic]()
         own, named = choose_bodies(skeleton, choices)
         pairs = choose_pairs(skeleton, choices.pairs, notes)
         has_bodies, has_pairs = choices.bodies is not None, choices.pairs is not None
@@ -50,9 +51,14 @@ class AxisScene(Scene):
         is_whole = skeleton.planar or not skeleton.tables.rod.any()
         if (wanted and one_freedom and is_whole and not has_bodies) or has_pairs:
             self._want("relative_axes", skeleton.moving_parts, always=has_pairs)
-        self.notes += notes * ("relative_axes" in self.visible)
+        if "relative_axes" in self.visible:
+            self.notes += notes
         if wanted and "screw_axes" not in self.visible | self._hide:
-            self.notes.append("The axes start switched off, since they would hide the mechanism.")
+            self.notes.append(
+                note(
+                    "not_drawn", "The axes start switched off, since they would hide the mechanism."
+                )
+            )
 
     @abstractmethod
     def _screws(self, number: int, bodies: list[str], others: list[str]) -> Screw | None:

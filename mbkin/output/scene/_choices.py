@@ -9,13 +9,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mbkin._errors import InputError, unknown_name
+from mbkin._diagnostics import Diagnostic, note, unknown_name
+from mbkin._errors import InputError
+from mbkin._remedies import do
 from mbkin._types import Bools, Ints
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode
 from mbkin.model._items import GROUND
 from mbkin.output.scene._layers import SWITCHES
 from mbkin.output.scene._skeleton import Skeleton
+from mbkin.solver.rank._ranked import tables_of
 
 Modes: TypeAlias = int | str | Sequence[int | str | Mode] | None
 Pairs: TypeAlias = str | Iterable[tuple[str, str]] | None
@@ -27,7 +30,6 @@ LEAST_MODES = 3
 ALL_PAIRS_UP_TO = 8
 MOST_PAIRS = 1_000_000
 DEFAULT_AXODES = 6
-_ONE_AXIS = ("revolute", "prismatic", "helical", "cylindrical", "fixed")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,22 @@ class Choices:
         }
         return replace(self, **lists)
 
+    def at_rest(self) -> Choices:
+        if self.traces is not None or self.axodes is not None:
+            raise InputError("traces and axodes need a motion; give what mbkin.move returns")
+        return self
+
+    def without_modes(self) -> Choices:
+        if self.modes is not None:
+            raise InputError("modes are chosen from an analysis; give that, or leave out modes")
+        return self
+
+    def only_layers(self, subject: str, instead: str) -> Choices:
+        for option in ("modes", "bodies", "pairs", "traces", "axodes"):
+            if getattr(self, option) is not None:
+                raise InputError(f"{option} is not for {subject}; {instead}")
+        return self
+
 
 def choose_layers(layers: Iterable[str], option: str) -> set[str]:
     chosen = _listed(layers, option)
@@ -61,15 +79,18 @@ def choose_layers(layers: Iterable[str], option: str) -> set[str]:
     return set(chosen)
 
 
-def choose_modes(result: Analysis, modes: Modes, notes: list[str]) -> Sequence[int | Mode]:
+def choose_modes(result: Analysis, modes: Modes, notes: list[Diagnostic]) -> Sequence[int | Mode]:
     """Modes by their number; the near modes are numbered after the true ones."""
     total = result.mobility + len(result.near_modes)
     if modes is None:
         cap = max(LEAST_MODES, MODE_BUDGET // len(result.body_names))
         if total > cap:
             notes.append(
-                f"Only the first {cap} of {total:,} modes are drawn; "
-                'modes= takes a count, a list or "all".'
+                note(
+                    "not_drawn",
+                    f"Only the first {cap} of {total:,} modes are drawn",
+                    remedy=do("choose_modes"),
+                )
             )
         return range(min(total, cap))
     if isinstance(modes, str) and modes == "all":
@@ -80,7 +101,7 @@ def choose_modes(result: Analysis, modes: Modes, notes: list[str]) -> Sequence[i
     chosen: list[int | Mode] = []
     for mode in [modes] if isinstance(modes, Mode) else _listed(modes, "modes"):
         if isinstance(mode, Mode):
-            if mode._tables.body_names != result.body_names:
+            if tables_of(mode).body_names != result.body_names:
                 raise InputError(f"modes: {mode.name!r} is a mode of another mechanism")
             chosen.append(mode)
         elif isinstance(mode, str):
@@ -102,7 +123,7 @@ def choose_bodies(skeleton: Skeleton, choices: Choices) -> tuple[Ints, Bools]:
     return np.column_stack([own, np.zeros_like(own)])[kept], named[kept]
 
 
-def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[str]) -> Ints:
+def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[Diagnostic]) -> Ints:
     """Rows (body, the body it is seen from). Against the ground, a body has its own axis."""
     moving = len(skeleton.bodies) - 1
     if pairs is None:
@@ -110,7 +131,11 @@ def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[str]) -> Ints:
         if len(rigid) <= ALL_PAIRS_UP_TO:
             return _all_pairs(rigid)
         notes.append(
-            'Relative axes are drawn for jointed pairs only; pairs= takes a list or "all".'
+            note(
+                "not_drawn",
+                "Relative axes are drawn for jointed pairs only",
+                remedy=do("choose_pairs"),
+            )
         )
         jointed = _jointed_pairs(skeleton)
         return jointed[~skeleton.particle[jointed].any(axis=1)]
@@ -128,20 +153,23 @@ def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[str]) -> Ints:
     return _body_pairs(skeleton, _listed(pairs, "pairs"), "pairs")
 
 
-def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[str]) -> Ints:
+def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[Diagnostic]) -> Ints:
     """Rows (body, the body it is seen from); by default, bodies whose axes can wander."""
     if axodes is not None:
         pairs = [(a, GROUND) if isinstance(a, str) else a for a in _listed(axodes, "axodes")]
         return _body_pairs(skeleton, pairs, "axodes")
     wanders = ~skeleton.particle
     wanders[0] = False
-    one_axis = np.array([kind in _ONE_AXIS for kind in skeleton.tables.kind_names], dtype=bool)
+    one_axis = skeleton.tables.are(lambda kind: kind.has_one_axis or kind.is_weld)
     wanders[skeleton.joint_bodies[one_axis & (skeleton.joint_bodies == 0).any(axis=1)]] = False
     bodies = np.flatnonzero(wanders)
     if len(bodies) > DEFAULT_AXODES:
         notes.append(
-            f"Axodes are drawn for {DEFAULT_AXODES} of {len(bodies):,} bodies; "
-            "axodes= takes a list of bodies or pairs."
+            note(
+                "not_drawn",
+                f"Axodes are drawn for {DEFAULT_AXODES} of {len(bodies):,} bodies",
+                remedy=do("choose_axodes"),
+            )
         )
     return np.column_stack([bodies, np.zeros_like(bodies)])[:DEFAULT_AXODES]
 
@@ -196,7 +224,7 @@ def _body(skeleton: Skeleton, name: str, option: str) -> int:
 
 def _require_known(what: str, name: object, known: Collection[str], option: str) -> None:
     if not isinstance(name, str) or name not in known:
-        raise InputError(f"{option}: {unknown_name(what, name, known)}")
+        raise InputError(unknown_name(what, name, known, option))
 
 
 def _pair(pair: object, option: str) -> tuple[Any, Any]:

@@ -6,22 +6,20 @@ A result's own `drive` has a body's turns summed from step to step, which nobody
 from __future__ import annotations
 
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple, TypeGuard
+from typing import NamedTuple
 
 import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.geometry._tilt import Tilt
-from mbkin.model._kinds import AXES
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._freedom import AXES
 from mbkin.motion._drive import is_angle
 from mbkin.motion._driven_poses import ORIGIN, TURN
 from mbkin.motion._motion import Motion
-from mbkin.motion._pose_set import PoseSet
-
-if TYPE_CHECKING:
-    from mbkin.motion._assemblies import Assemblies
+from mbkin.motion._pose_set import PoseSet, route_of
+from mbkin.solver.rank._ranked import tables_of
 
 # Before a name such as "crank.angle", this asks for the body, and not for a joint of its name.
 TILT = "tilt:"
@@ -54,15 +52,10 @@ def is_coordinate(mechanism: Mechanism, name: str) -> bool:
     return True
 
 
-def is_assemblies(thing: object) -> TypeGuard[Assemblies]:
-    """Told without importing their solver, for which no other result should wait."""
-    return isinstance(thing, PoseSet) and hasattr(thing, "complex_count")
-
-
 def driven(result: PoseSet, steps: int | None = None) -> Driven:
     """With `steps`, so many of those that were asked for, however many poses came of them."""
     coordinates, poses = dict(result.drive), {}
-    drive = result._route.drive
+    drive = route_of(result).drive
     if steps is not None:
         coordinates = {c.name: drive.values[:steps, k] for k, c in enumerate(drive.channels)}
     # The parts of a pose are the only keys whose channels have an axis after an underscore.
@@ -99,7 +92,10 @@ def _tilt(result: PoseSet, body: str, turn: Floats, rotations: Floats | None) ->
 
 def drive_words(result: PoseSet, given: Driven, step: int, most: int | None = None) -> list[str]:
     """The driven values and poses at a step, as a caption has them."""
-    dim, angles = result._tables.dim, {c.name for c in result._route.drive.channels if c.is_angle}
+    dim, angles = (
+        tables_of(result).dim,
+        {c.name for c in route_of(result).drive.channels if c.is_angle},
+    )
     words = [
         f"{name} = {np.degrees(value):.5g}°" if name in angles else f"{name} = {value:.5g}"
         for name, values in islice(given.coordinates.items(), most)

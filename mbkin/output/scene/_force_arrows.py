@@ -11,7 +11,8 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import move_point
-from mbkin.model._kinds import AXES, node_axis
+from mbkin.model.joints._freedom import AXES, node_axis
+from mbkin.motion._pose_set import states_of
 from mbkin.output.scene._force_readings import ForceReadings, Settled
 from mbkin.output.scene._readings import FORCE, MOMENT, without_noise
 from mbkin.output.scene._skeleton import Skeleton
@@ -43,7 +44,7 @@ def arrows_by_layer(
     """Also the names of the efforts that have no arrow."""
     holding = readings.holding
     motion, closure = holding.motion, holding.rank.closure
-    pose = closure.reference if motion is None else closure.pose(motion._states)
+    pose = closure.reference if motion is None else closure.pose(states_of(motion))
     maker = _Maker(readings, skeleton, pose)
     springs = [(name, each) for name, (each, _) in readings.loading.springs.items()]
     drives = [(channel.name, channel) for channel in holding.channels]
@@ -87,8 +88,8 @@ class _Maker:
 
     def inertia(self) -> Iterator[Arrows]:
         loading = self._readings.loading
-        if (inertia := loading.inertia) and loading._twists is not None:
-            forces, moments = inertia.resistance(self._pose, *loading._twists)
+        if (inertia := loading.inertia) and loading.twists is not None:
+            forces, moments = inertia.resistance(self._pose, *loading.twists)
             forces[loading.undefined] = moments[loading.undefined] = np.nan
             names = [f"inertia of {self._tables.body_names[body]}" for body in inertia.heavy]
             body, centres = np.array(inertia.heavy), self._tables.world(inertia.centres)

@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._errors import split_cautions
+from mbkin._diagnostics import NOTE, of_severity
 from mbkin._types import Bools, Floats, Ints
-from mbkin.analysis._analysis import Analysis
-from mbkin.analysis._warnings import model_warnings
-from mbkin.analysis.statics._forces import Forces
+from mbkin.analysis.statics._forces import Forces, equilibrium_of
 from mbkin.geometry._rigid import apply, norm
-from mbkin.motion._motion import Motion
-from mbkin.output.scene._readings import FORCE, MOMENT, ROUND_OFF, all_warnings, without_noise
+from mbkin.output.scene._readings import FORCE, MOMENT, ROUND_OFF, without_noise
+from mbkin.solver.rank._ranked import tables_of
 
 
 class Settled(NamedTuple):
@@ -31,9 +29,10 @@ class ForceReadings:
     """Every array has the poses as its first axis, even for a single pose."""
 
     def __init__(self, forces: Forces) -> None:
-        self.forces, self.holding, self.members = forces, forces._holding, forces._members
-        self.tables, self.loading = self.members.tables, forces._loading
-        self.held = np.atleast_1d(forces.held)
+        self.found = found = equilibrium_of(forces)
+        self.notes = of_severity(NOTE, forces.diagnostics)
+        self.holding, self.members, self.held = found.holding, found.holding.members, found.held
+        self.tables, self.loading = self.members.tables, found.loading
         # Whether the effort of each drive and each spring is a moment.
         self.is_moment = {channel.name: channel.is_angle for channel in self.holding.channels}
         self.is_moment |= {name: each.is_angle for name, (each, _) in self.loading.springs.items()}
@@ -43,12 +42,12 @@ class ForceReadings:
     def wrenches(self) -> Floats:
         """(poses, members, 6)."""
         noise = np.repeat([self.moment_noise, self.force_noise], 3, axis=0).T
-        return without_noise(self.forces._wrenches, noise[:, None])
+        return without_noise(self.found.carried.settled_wrenches, noise[:, None])
 
     @cached_property
     def tensions(self) -> Floats:
         """(poses, members)."""
-        return without_noise(self.forces._tensions, self.force_noise[:, None])
+        return without_noise(self.found.carried.settled_tensions, self.force_noise[:, None])
 
     @cached_property
     def efforts(self) -> dict[str, Floats]:
@@ -58,12 +57,12 @@ class ForceReadings:
             name: without_noise(
                 v, noise[self.is_moment[name]] if name in self.is_moment else either
             )
-            for name, v in self.forces._efforts.items()
+            for name, v in self.found.efforts.items()
         }
 
     def settled(self, which: Ints, kind: slice) -> Settled:
         """Where a self-stress is oblique, every world component is open, yet a part is not."""
-        carried, values = self.forces._carried, self.wrenches[:, which, kind]
+        carried, values = self.found.carried, self.wrenches[:, which, kind]
         is_force = kind == FORCE
         cases = carried.wrenches[:, :, which, kind] / (self.tables.size if is_force else 1)
         lost = np.isnan(cases[0]).any(axis=-1)
@@ -83,7 +82,7 @@ class ForceReadings:
         """(poses,) each: the greatest moment and force. Loads count, since they may cancel."""
         size, loading = self.tables.size, self.loading
         # One whole solution, since the round-off of its open components is in the others too.
-        carried = np.abs(np.nan_to_num(self.forces._carried.wrenches[0])) / np.repeat([1, size], 3)
+        carried = np.abs(np.nan_to_num(self.found.carried.wrenches[0])) / np.repeat([1, size], 3)
         forces = carried[..., FORCE].max(axis=-1)
         applied = {"force": np.zeros(len(carried)), "moment": np.zeros(len(carried))}
         for kind, greatest in applied.items():
@@ -91,11 +90,11 @@ class ForceReadings:
             greatest += np.abs(vectors).max(initial=0.0)
         for name, is_moment in self.is_moment.items():
             greatest = applied["moment" if is_moment else "force"]
-            np.fmax(greatest, np.abs(self.forces._efforts[name]), out=greatest)
+            np.fmax(greatest, np.abs(self.found.efforts[name]), out=greatest)
         if inertia := loading.inertia:
             pull = np.full(len(carried), 0.0 if loading.gravity is None else norm(loading.gravity))
-            if loading._twists is not None:
-                speed, change = np.abs(loading._twists).max(axis=(2, 3))
+            if loading.twists is not None:
+                speed, change = np.abs(loading.twists).max(axis=(2, 3))
                 pull += size * (speed**2 + change)
             applied["force"] = np.maximum(applied["force"], inertia.masses.max() * pull)
         moment = np.maximum(carried[..., MOMENT].max(axis=(1, 2), initial=0.0), applied["moment"])
@@ -106,28 +105,25 @@ class ForceReadings:
 
 def outcome_words(forces: Forces) -> str:
     """Whether the load is held, in a clause."""
-    loading, count = forces._loading, forces._holding.count
-    unheld = ~np.atleast_1d(forces.held) & ~loading.undefined
+    found = equilibrium_of(forces)
+    loading, count = found.loading, found.holding.count
+    unheld = ~found.held & ~loading.undefined
 
     def where(steps: Bools) -> str:
-        return "" if forces._single else f" at {steps.sum():,} of {count:,} step{'s' * (count > 1)}"
+        return (
+            ""
+            if found.holding.motion is None
+            else f" at {steps.sum():,} of {count:,} step{'s' * (count > 1)}"
+        )
 
     if unheld.any():
         return f"the load is not held{where(unheld)}"
     if loading.undefined.any():
         return f"the forces are undefined{where(loading.undefined)}"
-    if forces._props():
+    if found.props:
         return "the load is not held by the joints alone"
-    loads = [load for load in forces._tables.loads.values() if load.kind != "gravity"]
+    loads = [load for load in tables_of(forces).loads.values() if load.kind != "gravity"]
     words = (
         "the load is held" if loads or loading.springs or loading.inertia else "there is no load"
     )
     return words + ", but self-stress leaves some forces open" * bool(forces.indeterminate)
-
-
-def remarks_of(result: Analysis | Motion) -> tuple[list[str], list[str]]:
-    """The warnings and the notes of the poses on which forces or derivatives rest."""
-    if isinstance(result, Analysis):
-        return all_warnings(result), list(result.notes)
-    cautions, notes = split_cautions(result.notes)
-    return model_warnings(result._tables) + cautions, notes

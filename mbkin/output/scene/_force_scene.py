@@ -6,19 +6,23 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mbkin._diagnostics import note
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis.statics._forces import Forces
 from mbkin.motion._motion import Motion
+from mbkin.output.files._csv import Rows
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._force_readings import ForceReadings, remarks_of
+from mbkin.output.scene._force_curves import pose_rows
+from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._force_symbols import ForceSymbols
 from mbkin.output.scene._layers import Step
 from mbkin.output.scene._motion_scene import SAMPLED_POSES, MotionScene
 from mbkin.output.scene._scene import Scene, marked
 from mbkin.output.scene._skeleton import Skeleton
 from mbkin.output.scene._traces import spread
+from mbkin.solver.rank._ranked import tables_of
 
 # A caption has room for this many efforts.
 _CAPTIONED = 3
@@ -35,7 +39,7 @@ class ForceScene(Scene):
             raise InputError(
                 "bodies and pairs are for the axes of modes or a motion, not for forces at rest"
             )
-        super().__init__(_thinned(Skeleton(forces._tables)), choices, driven=forces.drives)
+        super().__init__(_thinned(Skeleton(tables_of(forces))), choices, driven=forces.drives)
         self.overlay = _Overlay(self, forces)
 
     def __len__(self) -> int:
@@ -50,6 +54,9 @@ class ForceScene(Scene):
     def step(self, number: int) -> Step:
         resting = self._riding | self._draw_between_bodies(None)
         return self._finish(0, resting | self.overlay.symbols.draw(0, None))
+
+    def table(self) -> tuple[str, Rows]:
+        return "forces.csv", pose_rows(self.overlay.readings)
 
 
 class ForceMotionScene(MotionScene):
@@ -94,23 +101,24 @@ class _Overlay:
     """What forces add to a scene. Making it also sets the scene's layers, warnings and notes."""
 
     def __init__(self, scene: Scene, forces: Forces) -> None:
-        scene.forces = self._readings = ForceReadings(forces)
-        self.symbols = ForceSymbols(self._readings, scene.skeleton)
-        scene._wanted = scene._wanted | _OF_FORCES
-        doubts = [*forces.warnings, *remarks_of(forces._holding.result)[0]]
-        scene.warnings = marked(dict.fromkeys(doubts))
+        scene.forces = self.readings = ForceReadings(forces)
+        self.symbols = ForceSymbols(self.readings, scene.skeleton)
+        scene.want(*_OF_FORCES)
+        scene.warnings = marked(forces.diagnostics)
         if self.symbols.undrawn:
-            scene.notes.append(f"The efforts at {listed(self.symbols.undrawn)} are not drawn.")
+            scene.notes.append(
+                note("not_drawn", f"The efforts at {listed(self.symbols.undrawn)} are not drawn.")
+            )
         scene.key = self._key()
 
     def words(self, step: int) -> str:
-        readings = self._readings
+        readings = self.readings
         if not readings.held[step]:
             undefined = readings.loading.undefined[step]
             return "the forces are undefined" if undefined else "the load is not held"
         efforts = [
             f"{name} = {'open' if np.isnan(value) else format(value, '.5g')}"
-            for name in readings.forces.drives[:_CAPTIONED]
+            for name in readings.found.drives[:_CAPTIONED]
             for value in [readings.efforts[name][step]]
         ]
         return f"effort at {', '.join(efforts)}" if efforts else ""
@@ -123,7 +131,7 @@ class _Overlay:
             if symbols.greatest[is_moment]
         ]
         if scales:
-            inertia = ", inertia teal" * (self._readings.loading._twists is not None)
+            inertia = ", inertia teal" * (self.readings.loading.twists is not None)
             key.append(
                 f"Loads are orange{inertia}, and reactions green. The greatest "
                 f"{'; the greatest '.join(scales)}."

@@ -13,7 +13,8 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, norm
-from mbkin.model._items import GROUND, Coupling, Joint
+from mbkin.model._items import GROUND, Coupling, Joint, is_plain
+from mbkin.model.joints._kinds import kind_of
 
 # Hinges within this share of the size are on one shaft, and net factors below it have cancelled.
 _SAME = 1e-6
@@ -38,13 +39,13 @@ class Wheel(NamedTuple):
 def pitch_circles(tables: Tables) -> list[Wheel]:
     found = []
     for number, coupling in enumerate(tables.couplings):
-        if coupling._is_plain:
+        if is_plain(coupling):
             joints = [tables.joints[tables.joint_index[name]] for name, _, _ in coupling.terms]
-            kinds = sorted(joint.kind for joint in joints)
+            kinds = [kind_of(joint) for joint in joints]
             wheels: list[Wheel] = []
-            if set(kinds) == {"revolute"}:
+            if all(kind.is_hinge for kind in kinds):
                 wheels = list(_meshing(tables, number, coupling, joints))
-            elif kinds == ["prismatic", "revolute"]:
+            elif sorted((kind.is_hinge, kind.is_slider) for kind in kinds) == [(0, 1), (1, 0)]:
                 wheels = list(_pinion(tables, number, coupling, joints))
             if all(wheel.radius <= _LARGEST * tables.size for wheel in wheels):
                 found += wheels
@@ -89,12 +90,12 @@ def _shaft(tables: Tables, joints: list[Joint], body: str, holder: str) -> Float
 def _pinion(
     tables: Tables, number: int, coupling: Coupling, joints: list[Joint]
 ) -> Iterator[Wheel]:
-    factors = {joint.kind: term[2] for joint, term in zip(joints, coupling.terms, strict=True)}
-    slider, hinge = sorted(joints, key=lambda joint: joint.kind)
+    factors = {joint.name: term[2] for joint, term in zip(joints, coupling.terms, strict=True)}
+    slider, hinge = sorted(joints, key=lambda joint: kind_of(joint).is_hinge)
     # The rack slides on the body that holds the pinion, or that body slides along the rack.
     if hinge.a in (slider.a, slider.b):
         sense = 1 if hinge.a == slider.a else -1
-        advance = -sense * factors["revolute"] / factors["prismatic"] * np.array(slider.axes[0])
+        advance = -sense * factors[hinge.name] / factors[slider.name] * np.array(slider.axes[0])
         centre, rack = np.array(hinge.point), tables.body(slider.b if sense > 0 else slider.a)
         contact = centre + cross(advance, np.array(hinge.axes[0]))
         yield Wheel(number, tables.body(hinge.b), centre, float(norm(advance)), contact, rack)

@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic, note
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.equations._tables import Tables
@@ -29,10 +30,15 @@ class GivenShapes:
         self._planar = tables.dim == 2
         self._read: Callable[[str, str], tuple[Floats, Ints] | None] = cache(self._read_file)
         self._faults: dict[str, list[str]] = {}
-        self.notes: list[str] = []
+        self.notes: list[Diagnostic] = []
         self.mesh, self.from_files = EMPTY, False
         if (count := sum(map(len, tables.shapes.values()))) > MOST_SHAPES:
-            self.notes.append(f"The {count:,} shapes are not drawn: the limit is {MOST_SHAPES:,}.")
+            self.notes.append(
+                note(
+                    "not_drawn",
+                    f"The {count:,} shapes are not drawn: the limit is {MOST_SHAPES:,}.",
+                )
+            )
             return
         chosen = [
             (shape, tables.body_index[body])
@@ -44,8 +50,12 @@ class GivenShapes:
         others = [self._mesh(*each) for each in chosen if not each[0].file]
         self.mesh = merge([*others, coarsened(files, most_triangles)])
         self.notes += [
-            f"Simpler shapes stand in for the mesh{'es' * (len(names) > 1)} "
-            f"{listed(list(dict.fromkeys(names)))}: {reason}."
+            note(
+                "mesh_not_read",
+                f"Simpler shapes stand in for the mesh{'es' * (len(names) > 1)} "
+                f"{listed(list(dict.fromkeys(names)))}: {reason}.",
+                names,
+            )
             for reason, names in self._faults.items()
         ]
 
@@ -60,7 +70,8 @@ class GivenShapes:
         return shape.file is None or self._read(shape.file, shape.folder or ".") is not None
 
     def _read_file(self, file: str, folder: str) -> tuple[Floats, Ints] | None:
-        from mbkin.readers.meshes._reader import MeshError, read_mesh
+        from mbkin.readers.meshes._reader import read_mesh
+        from mbkin.readers.meshes._triangles import MeshError
 
         try:
             return read_mesh(file, folder)

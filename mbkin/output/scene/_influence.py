@@ -1,4 +1,4 @@
-"""What is read from an influence line: its ordinates, and what it assumes."""
+"""What is read from an influence line: its ordinates."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.analysis.statics._influence import InfluenceLine
+from mbkin.analysis._mode import twists_of
+from mbkin.analysis.statics._influence import InfluenceLine, slip_of
 from mbkin.geometry._rigid import velocity_at
-from mbkin.output.scene._readings import ROUND_OFF, all_warnings, without_noise
+from mbkin.output.scene._readings import ROUND_OFF, without_noise
+from mbkin.solver.rank._ranked import tables_of
 
 
 class Ordinates(NamedTuple):
@@ -22,12 +24,16 @@ class Ordinates(NamedTuple):
 
 
 def ordinates(line: InfluenceLine) -> Ordinates:
-    tables = line._tables
+    tables = tables_of(line)
     rows = [(node, k) for k, body in enumerate(tables.bodies) if k for node in body.nodes]
     points = np.reshape([tables.nodes[node].point for node, _ in rows], (-1, 3))
     bodies = np.array([body for _, body in rows], np.intp)
-    values = velocity_at(line._twists[bodies], tables.scaled(points)) * tables.size
-    noise = ROUND_OFF * tables.size * max(np.abs(line._twists).max(), np.abs(line._slip).max())
+    values = velocity_at(twists_of(line)[bodies], tables.scaled(points)) * tables.size
+    noise = (
+        ROUND_OFF
+        * tables.size
+        * max(np.abs(twists_of(line)).max(), np.abs(slip_of(line).twist).max())
+    )
     order = np.lexsort(np.round(tables.scaled(points), 9).T[::-1])
     return Ordinates(
         [rows[row][0] for row in order.tolist()],
@@ -35,8 +41,3 @@ def ordinates(line: InfluenceLine) -> Ordinates:
         points[order],
         without_noise(values[order], noise),
     )
-
-
-def line_warnings(line: InfluenceLine) -> list[str]:
-    """Those that `influence` raised, and those of its analysis."""
-    return list(dict.fromkeys([*line.warnings, *all_warnings(line._result)]))

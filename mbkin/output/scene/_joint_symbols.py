@@ -10,7 +10,7 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import dot, move_point
 from mbkin.model._items import GROUND
-from mbkin.model._kinds import KINDS, ROD, Freedom
+from mbkin.model.joints._freedom import Freedom
 from mbkin.output.scene._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
 from mbkin.output.scene._mesh import BALL, BAR, BARREL, BOX, Mesh, dots, lines, merge, revolve, unit
 from mbkin.output.scene._skeleton import Skeleton
@@ -38,14 +38,16 @@ class JointSymbols:
         joints, couplings = skeleton.joints, skeleton.couplings
         self.names = joints.names() + [coupling.name for coupling in couplings]
         self.kinds = skeleton.tables.kind_names + ["coupling"] * len(couplings)
-        kinds, stressed = np.array(self.kinds, dtype=str), set(redundant or ())
+        stressed = set(redundant or ())
         self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
-        self._rods = np.flatnonzero(kinds == ROD)
-        self._groups = [(kind, np.flatnonzero(kinds == kind)) for kind in KINDS if kind != ROD]
-        self._colours = np.where(kinds == ROD, ROD_GREY, JOINT_GREY)
+        self._rods = np.flatnonzero(skeleton.tables.rod)
+        self._groups = [each for each in skeleton.tables.by_kind() if not each[0].is_rod]
+        self._colours = np.where(
+            np.isin(np.arange(len(self.names)), self._rods), ROD_GREY, JOINT_GREY
+        )
         ends = np.concatenate([skeleton.joint_bodies, np.full((len(couplings), 2), -1)])
         self._values = {
-            "joint": np.arange(len(kinds)),
+            "joint": np.arange(len(self.names)),
             "body_a": ends[:, 0],
             "body_b": ends[:, 1],
         }
@@ -110,13 +112,13 @@ class JointSymbols:
         skeleton = self._skeleton
         shrink = float(np.clip(np.sqrt(_ROOM_FOR / max(len(skeleton.joints), 1)), 0.6, 1))
         for kind, items in self._groups:
-            if kind == "fixed":
+            if kind.is_weld:
                 # Two shapes that are welded need no sign of it.
                 in_shape = np.isin(skeleton.part, skeleton.part[skeleton.shaped])
                 items = items[~in_shape[skeleton.joint_bodies[items, 1]]]
             if len(items):
                 axes, pitch = skeleton.tables.axes[items], skeleton.tables.pitch[items, None]
-                freedoms = KINDS[kind].freedoms(axes.swapaxes(0, 1), pitch, skeleton.dim)
+                freedoms = kind.freedoms(axes.swapaxes(0, 1), pitch, skeleton.dim)
                 yield from self._symbols(items, freedoms, weight * shrink * skeleton.radius)
 
     def _symbols(self, items: Ints, freedoms: list[Freedom], radius: float) -> Iterator[Mesh]:

@@ -7,22 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic
 from mbkin._types import Floats
-from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._analysis import Analysis, findings_of
 from mbkin.analysis._mode import Mode, NearMode
-from mbkin.analysis.statics._influence import InfluenceLine
+from mbkin.analysis.statics._influence import InfluenceLine, slip_of
 from mbkin.geometry._rigid import norm, velocity_at
 from mbkin.geometry._screws import Screw
 from mbkin.output.scene._axis_scene import AxisScene, Reach
 from mbkin.output.scene._body_parts import draw_displacements, draw_warped
 from mbkin.output.scene._choices import Choices, choose_layers, choose_modes
-from mbkin.output.scene._influence import line_warnings
 from mbkin.output.scene._layers import Drawing, Step
 from mbkin.output.scene._ordinates import draw_ordinates
-from mbkin.output.scene._readings import all_warnings
 from mbkin.output.scene._scene import CROWDED, marked
 from mbkin.output.scene._sighting import REACH
 from mbkin.output.scene._skeleton import Skeleton
+from mbkin.solver.rank._ranked import tables_of
 
 # With so few parts the axes are the subject, and the picture widens to hold them.
 _FEW_PARTS = 5
@@ -36,21 +36,21 @@ class ModeScene(AxisScene):
     _has_axes = True
 
     def __init__(self, result: Analysis | Mode, choices: Choices) -> None:
-        skeleton, notes = Skeleton(result._tables), list[str]()
+        skeleton, notes = Skeleton(tables_of(result)), list[Diagnostic]()
         self._result = result
         if isinstance(result, Mode):
             self._modes: Sequence[int | Mode] = [result]
             redundant, inputs = None, [result.input or ""]
         else:
             self._modes = choose_modes(result, choices.modes, notes)
-            redundant, inputs = result.redundant_joints, list(result._modes._names or ())
+            redundant, inputs = result.redundant_joints, list(findings_of(result).basis.names or ())
         is_few = skeleton.moving_parts <= _FEW_PARTS
         if is_few and skeleton.planar and self._modes and self._has_axes:
             skeleton.radius *= self._enlargement(skeleton, choices)
         super().__init__(skeleton, choices, redundant=redundant, driven=inputs)
         self.notes += notes
         if isinstance(result, Analysis):
-            self.warnings = marked(all_warnings(result))
+            self.warnings = marked(result.diagnostics)
         self._add_axes(
             choices,
             Reach(REACH, REACH if skeleton.planar else 0.5) if is_few else Reach(0.6, 0.6),
@@ -132,9 +132,9 @@ class InfluenceScene(ModeScene):
     _has_axes = False
 
     def __init__(self, line: InfluenceLine, choices: Choices) -> None:
-        super().__init__(line._result, replace(choices, modes=[line]))
-        skeleton, self.warnings = self.skeleton, marked(line_warnings(line))
-        self._diagram = diagram = draw_ordinates(skeleton, line.twists(), line._edge)
+        super().__init__(slip_of(line).analysis, replace(choices, modes=[line]))
+        skeleton, self.warnings = self.skeleton, marked(line.diagnostics)
+        self._diagram = diagram = draw_ordinates(skeleton, line.twists(), slip_of(line).edge)
         if diagram is None:
             self._wanted.add("displacements")
             self.key = ["A load F at a node causes F\N{MIDDLE DOT}d, where d is its green arrow."]

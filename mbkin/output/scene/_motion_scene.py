@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from mbkin._errors import InputError, split_cautions
+from mbkin._diagnostics import note
+from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.analysis._warnings import model_warnings
 from mbkin.geometry._charts import NAMES as CHARTS
 from mbkin.geometry._screws import Screw
+from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion
+from mbkin.output.files._csv import Rows
 from mbkin.output.scene._axis_scene import AxisScene, Reach
 from mbkin.output.scene._choices import Choices, choose_axodes, choose_traces
+from mbkin.output.scene._curves import drive_curves, point_curves, tilt_curves
 from mbkin.output.scene._driven import drive_words, driven, time_words
+from mbkin.output.scene._force_curves import effort_curves, reaction_curves
 from mbkin.output.scene._layers import Step
-from mbkin.output.scene._readings import quiet_readings
+from mbkin.output.scene._readings import Curve, quiet_readings
 from mbkin.output.scene._scene import marked
 from mbkin.output.scene._skeleton import MOVING_TRIANGLES, Skeleton
 from mbkin.output.scene._traces import draw_axodes, draw_traces, follow_nodes, spread
+from mbkin.solver.rank._ranked import tables_of
 
 # A caption has room for this many driven values.
 _CAPTIONED = 3
@@ -28,12 +34,15 @@ _CAPTIONED = 3
 _REACH = Reach(0.5, 0.5)
 # So many poses stand for all, where the room that they take is measured.
 SAMPLED_POSES = 60
+_DERIVATIVES = (("", ""), ("rate", "/s"), ("acceleration", "/s^2"))
 
 
 class MotionScene(AxisScene):
     """A step for each pose of a motion."""
 
+    motion: Motion
     _has_axes = True
+    panels = 1
 
     def __init__(
         self, motion: Motion, choices: Choices, *, redundant: Collection[str] | None = None
@@ -48,7 +57,7 @@ class MotionScene(AxisScene):
         # Where several drives move at once, the axes say more of the drives than of the mechanism.
         is_single = len(motion.drive) <= 1
         self._add_axes(choices, _REACH, one_freedom=is_single, wanted=self._has_axes and is_single)
-        self.warnings = marked([*model_warnings(motion._tables), *split_cautions(motion.notes)[0]])
+        self.warnings = marked(motion.diagnostics)
         rows, named = choose_traces(skeleton, choices.traces), choices.traces is not None
         self.traces = follow_nodes(skeleton, self._poses, rows, keep_resting=named)
         self._traces = draw_traces(skeleton, self.traces)
@@ -63,7 +72,12 @@ class MotionScene(AxisScene):
         with quiet_readings():
             self._twists = motion.twists()
         if np.isnan(self._twists).any():
-            self.notes.append("Rates are NaN at dead points, where the drive does not fix them.")
+            self.notes.append(
+                note(
+                    "rates_undefined",
+                    "Rates are NaN at dead points, where the drive does not fix them.",
+                )
+            )
         self._driven = driven(motion)
 
     def __len__(self) -> int:
@@ -100,8 +114,46 @@ class MotionScene(AxisScene):
         drawings["traces"] = self._traces
         return self._finish(number, drawings, velocity=self._twists[number])
 
+    def curves(self) -> Iterator[Curve]:
+        motion, skeleton = self.motion, self.skeleton
+        if motion.time is not None:
+            yield Curve("time", "time", "s", motion.time)
+        yield from drive_curves(motion)
+        if self.forces is not None:
+            yield from effort_curves(self.forces)
+            yield from reaction_curves(self.forces)
+        measures = skeleton.tables.measures
+        angles = {
+            name: is_angle(motion.mechanism, name) for name in (*measures, *motion.coordinates)
+        }
+        for order, (derivative, per_time) in enumerate(
+            _DERIVATIVES[: 1 if skeleton.large else None]
+        ):
+            for name, angle in angles.items():
+                group, read = (
+                    ("measure", motion.value) if name in measures else ("joint", motion.joint)
+                )
+                with quiet_readings():
+                    values = read(name, order)
+                yield Curve(derivative or group, name, "rad" + per_time if angle else "", values)
+                is_ball = name.endswith(".phi") and name not in skeleton.tables.joint_index
+                if not order and is_ball and group == "joint":
+                    ball = name.removesuffix(".phi")
+                    yield Curve(group, f"{ball}.chart", "", motion.joint_tilt(ball).chart)
+        for name, path in zip(self.traces.names, self.traces.paths.swapaxes(0, 1), strict=True):
+            yield from point_curves("node", f"{name}.", path, skeleton.dim)
+        for body in np.flatnonzero(~skeleton.particle)[1:]:
+            yield from tilt_curves(
+                "tilt", skeleton.body_names[body], self.tilts[:, body], skeleton.dim
+            )
+
+    def table(self) -> tuple[str, Rows]:
+        curves = list(self.curves())
+        rows = zip(range(len(self)), *(curve.values.tolist() for curve in curves), strict=True)
+        return "curves.csv", chain([["step", *(curve.heading for curve in curves)]], rows)
+
     def _skeleton_of(self, motion: Motion) -> Skeleton:
-        return Skeleton(motion._tables, MOVING_TRIANGLES)
+        return Skeleton(tables_of(motion), MOVING_TRIANGLES)
 
     def _pose(self, number: int) -> Floats:
         return np.asarray(self._poses[number])

@@ -11,15 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from mbkin._errors import ModelWarning
 from mbkin._types import Floats
-from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis
-from mbkin.analysis._mode import Mode
+from mbkin.analysis._mode import Mode, noise_of, twists_of
 from mbkin.equations._coordinates import coordinates_named
-from mbkin.motion._drive import value_words
-from mbkin.motion._limits import law_ranges, limits_of
+from mbkin.solver.rank._ranked import rank_of
 
-# Further coordinates that lie outside their limits share one warning.
-_MOST_WARNINGS = 6
 # The parts of a wrench.
 MOMENT, FORCE = slice(3), slice(3, 6)
 # A force or a derivative below this share of the greatest is zero. Poses close to about 1e-13,
@@ -46,45 +42,14 @@ def without_noise(values: Floats, noise: ArrayLike) -> Floats:
     return np.where(np.abs(values) <= noise, 0.0, values)
 
 
-def value_at_rest(result: Analysis, name: str) -> float:
-    """One coordinate in the reference pose, in radians or lengths."""
-    coordinate = coordinates_named(result._system, name)[0]
-    if coordinate.column is not None:
-        return 0.0
-    return float(coordinate.values(result._rank.closure.reference))
-
-
-def all_warnings(result: Analysis) -> list[str]:
-    """The analysis's own, and then the limits, and the ends of laws, past which its pose lies."""
-    names, found = [], []
-    for limit in (*limits_of(result._system), *law_ranges(result._system)):
-        coordinate = limit.coordinate
-        value = coordinate.values(result._rank.closure.reference)
-        if not limit.holds(value):
-            side, bound = ("lower", limit.low) if value < limit.low else ("upper", limit.high)
-            end = (
-                f"the end of the law of {limit.coupling!r}"
-                if limit.coupling
-                else f"its {side} limit"
-            )
-            names.append(coordinate.name)
-            found.append(
-                f"In this pose {coordinate.name!r} is {value_words(coordinate, float(value))}, "
-                f"which is past {end}, {value_words(coordinate, bound)}."
-            )
-    if others := names[_MOST_WARNINGS:]:
-        found[_MOST_WARNINGS:] = [f"The limits of {listed(others, 12)} are passed too."]
-    return [*result.warnings, *found]
-
-
 class MeasureRates:
     """`Mode.rate` for many measures and many modes: each measure is differentiated only once."""
 
     def __init__(self, result: Analysis, names: Iterable[str]) -> None:
         self._rows = {}
         for name in names:
-            (coordinate,) = coordinates_named(result._system, name)
-            wrenches = coordinate.rows.body_wrenches(result._rank.closure.reference)
+            (coordinate,) = coordinates_named(rank_of(result).system, name)
+            wrenches = coordinate.rows.body_wrenches(rank_of(result).closure.reference)
             self._rows[name] = coordinate.rows.pushed[1], wrenches, coordinate.scale
 
     def of(self, mode: Mode) -> dict[str, float]:
@@ -94,8 +59,8 @@ class MeasureRates:
         """
         rates = {}
         for name, (bodies, wrenches, scale) in self._rows.items():
-            rate = float(np.vdot(wrenches, mode._twists[bodies]) * scale)
-            rates[name] = 0.0 if abs(rate) <= mode._noise * scale else rate
+            rate = float(np.vdot(wrenches, twists_of(mode)[bodies]) * scale)
+            rates[name] = 0.0 if abs(rate) <= noise_of(mode) * scale else rate
         return rates
 
 

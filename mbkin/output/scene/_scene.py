@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mbkin._errors import Caution
+from mbkin._diagnostics import WARNING, Diagnostic, of_severity, prefixed
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import move_point, velocity_at
 from mbkin.model._mechanism import Mechanism
+from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._body_parts import draw_bodies, draw_frames, draw_nodes
 from mbkin.output.scene._choices import Choices, choose_layers
+from mbkin.output.scene._cloud import Cloud
 from mbkin.output.scene._distances import DistanceSymbols
 from mbkin.output.scene._force_readings import ForceReadings
 from mbkin.output.scene._joint_symbols import JointSymbols
@@ -44,6 +47,13 @@ class Scene(ABC):
     and scales, and `forces` holds the forces that it shows, if any.
     """
 
+    # The motion whose steps it shows, and the samples of a workspace that lie round it.
+    motion: Motion | None = None
+    cloud: Cloud | None = None
+    # The most steps that a figure shows unasked, and whether a page lists them by name.
+    panels = sys.maxsize
+    is_listed = False
+
     def __init__(
         self,
         skeleton: Skeleton,
@@ -54,8 +64,8 @@ class Scene(ABC):
         driven: Collection[str] = (),
     ) -> None:
         self.skeleton = skeleton
-        self.notes: list[str] = list(skeleton.given.notes)
-        self.warnings: list[str] = []
+        self.notes: list[Diagnostic] = list(skeleton.given.notes)
+        self.warnings: list[Diagnostic] = []
         self.key: list[str] = []
         self.forces: ForceReadings | None = None
         self._show = choose_layers(choices.show, "show")
@@ -113,6 +123,9 @@ class Scene(ABC):
         return [
             each for layer in _LABELLED if layer in visible for each in self.labels(step, layer)
         ]
+
+    def want(self, *layers: str) -> None:
+        self._wanted.update(layers)
 
     def extent(self) -> Floats:
         """Points that span the room which the mechanism takes up in all of the steps."""
@@ -189,6 +202,6 @@ class PoseScene(Scene):
         return self._finish(number, self._riding | self._draw_between_bodies(None))
 
 
-def marked(doubts: Iterable[str]) -> list[str]:
-    """Warnings as they stand among notes, which have no headings."""
-    return [Caution(f"Warning: {doubt}") for doubt in doubts]
+def marked(found: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The warnings, as they stand among notes, which have no headings."""
+    return [prefixed(each, "Warning: ") for each in of_severity(WARNING, found)]

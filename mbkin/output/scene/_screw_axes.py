@@ -14,7 +14,6 @@ from mbkin.output.scene._sighting import Sighting
 from mbkin.output.scene._skeleton import Skeleton
 from mbkin.output.scene.planar._poles import PolePlan
 
-_ONE_AXIS = ("revolute", "prismatic", "helical", "cylindrical")
 # A label names this many of the bodies that share an axis.
 _MOST_NAMES = 2
 # A pole plan of so few parts has room to name the poles that its hinges give away.
@@ -65,8 +64,7 @@ class AxisSymbols:
 
     def _labels(self, seen: Sighting, chosen: Bools, spots: Floats) -> Iterator[Label]:
         skeleton = self._skeleton
-        kinds = _ONE_AXIS + ("spherical",) * skeleton.planar
-        hinges = np.concatenate([skeleton.tables.of_kind(kind) for kind in kinds])
+        hinges = skeleton.tables.are(lambda k: k.has_one_axis or (skeleton.planar and k.is_ball))
         hinged = {frozenset(pair) for pair in skeleton.part[skeleton.joint_bodies[hinges]].tolist()}
         of_particle = skeleton.particle[self.pairs].any(axis=1)
         for item in np.flatnonzero(chosen & (seen.turns | seen.slides) & ~of_particle).tolist():

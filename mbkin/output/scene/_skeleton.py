@@ -60,7 +60,7 @@ class Skeleton:
 
         self.joint_bodies = np.column_stack([tables.a, tables.b])
         self.joint_points = tables.world_ends.copy()
-        welded = self.joint_bodies[tables.of_kind("fixed")]
+        welded = self.joint_bodies[tables.joints_that(lambda kind: kind.is_weld)]
         self.part = components(welded[:, 0], welded[:, 1], count)[1]
 
         spans = [measure for measure in tables.measures.values() if measure.kind == "distance"]
@@ -180,7 +180,9 @@ class Skeleton:
         _, spread, axes = np.linalg.svd(points - points.mean(axis=0))
         if len(points) > 3 and spread[2] > SAME_SPOT * spread[0]:
             return len(points) >= 8  # The corners of a block.
-        hinges = self.tables.axes[np.intersect1d(self.tables.of_kind("revolute"), joints.nonzero())]
+        hinges = self.tables.axes[
+            np.intersect1d(self.tables.joints_that(lambda kind: kind.is_hinge), joints.nonzero())
+        ]
         return bool(abs(axes[2, 2]) > 0.1 or (np.abs(dot(hinges[:, 0], axes[2])) < 0.1).any())
 
     def _middles(self) -> Floats:

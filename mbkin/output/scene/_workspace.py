@@ -2,56 +2,39 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from mbkin._errors import split_cautions
-from mbkin._types import Floats, Ints
+from mbkin._types import Floats
 from mbkin.analysis.workspace._result import Workspace
 from mbkin.geometry._rigid import norm
-from mbkin.motion._solve import Poses
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._layers import ORANGE, RED, Step
+from mbkin.output.scene._cloud import Cloud
+from mbkin.output.scene._layers import Step
 from mbkin.output.scene._scene import PoseScene, marked
-
-# Conditioning that varies by less than this is the same everywhere.
-_EVEN = 1e-6
-
-
-@dataclass(frozen=True)
-class Marks:
-    """The node's `points` in some `poses`, whose numbers there are `rows`."""
-
-    title: str
-    colour: int | None
-    poses: Poses
-    rows: Ints
-    points: Floats
 
 
 class WorkspaceScene(PoseScene):
-    """`marks` goes by layer. The samples have no colour but their `conditioning`, on a `scale`."""
+    cloud: Cloud
+    panels = 1
 
-    def __init__(self, space: Workspace) -> None:
-        choices = Choices(hide=["labels"])  # They would be lost in the cloud.
-        super().__init__(space.poses.mechanism, choices)
-        self.space, self.warnings = space, marked(split_cautions(space.notes)[0])
-        self.marks = {
-            layer: Marks(title, colour, poses, rows, poses.position(space.body, space.node)[rows])
-            for layer, title, colour, poses in (
-                ("samples", "Samples", None, space.poses),
-                ("edges", "Edge of reach", ORANGE, space.edges),
-                ("uncontrolled", "Loss of control", RED, space.uncontrolled),
+    def __init__(self, space: Workspace, choices: Choices) -> None:
+        choices = choices.only_layers("a workspace", "draw one of its poses").reusable()
+        if "labels" not in choices.show:
+            # They would be lost in the cloud.
+            choices = replace(
+                choices,
+                hide=[
+                    *([choices.hide] if isinstance(choices.hide, str) else choices.hide),
+                    "labels",
+                ],
             )
-            if len(rows := np.flatnonzero(poses.reached))
-        }
-        self.conditioning = space.conditioning[space.poses.reached]
-        least, most = float(self.conditioning.min()), float(self.conditioning.max())
-        self.scale = (least, most) if most - least > _EVEN else (0.0, 1.0)
+        super().__init__(space.poses.mechanism, choices)
+        self.cloud, self.warnings = Cloud(space), marked(space.diagnostics)
         farthest = int(norm(space.extremes.position(space.body, space.node)).argmax())
         shown = [("greatest reach", space.extremes, farthest)]
-        shown += [(m.title.lower(), m.poses, 0) for m in self.marks.values() if m.colour]
+        shown += [(m.title.lower(), m.poses, 0) for m in self.cloud.marks.values() if m.colour]
         self._posed = [(name, PoseScene(poses.at(k), choices)) for name, poses, k in shown]
 
     def __len__(self) -> int:
@@ -67,4 +50,6 @@ class WorkspaceScene(PoseScene):
 
     def extent(self) -> Floats:
         posed = (scene.extent() for _, scene in self._posed)
-        return np.concatenate([super().extent(), *posed, *(m.points for m in self.marks.values())])
+        return np.concatenate(
+            [super().extent(), *posed, *(m.points for m in self.cloud.marks.values())]
+        )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import Caution, ModelError
+from mbkin._diagnostics import WARNING
+from mbkin._errors import ModelError
 from mbkin.model._items import (
+    GRAVITY,
     GROUND,
     Body,
     Coupling,
@@ -22,9 +24,10 @@ from mbkin.model._items import (
     Spring,
     Vector,
 )
-from mbkin.model._kinds import ROD
-from mbkin.model._loads import GRAVITY
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
+from mbkin.model.calls._bodies import with_inertia
+from mbkin.model.calls._lookup import frame_of, term_name
+from mbkin.model.joints._kinds import REVOLUTE, kind_of
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import (
     as_typed,
@@ -65,7 +68,7 @@ class Calls:
                 write(record)
 
     def write_notes(self) -> None:
-        reading, unset = self._m._reading, Reading()
+        reading, unset = store_of(self._m).reading, Reading()
         known = {each.name: getattr(reading, each.name) for each in fields(Reading)}
         given = {
             key: dict(value) if isinstance(value, Mapping) else value
@@ -76,8 +79,8 @@ class Calls:
         if given:
             self._call("provenance", **given)
         self._script.section("Notes")
-        for note in self._m.notes:
-            self._call("warn" if isinstance(note, Caution) else "notes.append", str(note))
+        for each in diagnostics_of(self._m):
+            self._call("warn" if each.severity == WARNING else "notes.append", each.message)
 
     def _place(self, node: str | None, point: Vector | None) -> Any:
         return node or (point and point[: self._dim])
@@ -114,8 +117,8 @@ class Calls:
         """In the body's frame, as it was typed, if that gives the same digits; else the world's."""
         if body.centre is None and body.inertia is None:
             return {}
-        made, bare = self._script.made, replace(body, centre=None, inertia=None)
-        origin, rotation = made._frame(bare)
+        made, bare = store_of(self._script.made), replace(body, centre=None, inertia=None)
+        origin, rotation = frame_of(made, bare)
         node = self._node_at(body, body.centre)
         centre = inertia = None
         if body.centre is not None:
@@ -126,7 +129,7 @@ class Calls:
             inertia = short_inertia(as_typed(local, float(np.abs(local).max())))
         place = node or (centre and centre[: self._dim])
         try:
-            if made._with_inertia(bare, place, inertia, [], False) == body:
+            if with_inertia(made, bare, place, inertia, [], False) == body:
                 return {"centre": place, "inertia": inertia}
         except ModelError:
             pass  # Rounding has made a moment of zero negative.
@@ -137,25 +140,22 @@ class Calls:
         name = _unless(joint.name, f"{joint.a}-{joint.b}")
         at, at_b = self._place(joint.node, joint.point), self._place(joint.node_b, joint.point_b)
         given: dict[str, Any] = {}
-        if joint.kind == ROD:
+        kind = kind_of(joint)
+        if kind.is_rod:
             given["at_a"] = None if self._is_particle(joint.a) else at
             given["at_b"] = None if self._is_particle(joint.b) else at_b
-            self._call(ROD, joint.a, joint.b, **given, length=joint.length, name=name)
+            self._call(kind.name, joint.a, joint.b, **given, length=joint.length, name=name)
             return
-        if joint.kind == "revolute" and self._dim == 2:
+        given |= zip(kind.axes, map(self._direction, joint.axes), strict=True)
+        if kind.is_hinge and self._dim == 2:
             given["axis"] = None if joint.axes[0][2] > 0 else joint.axes[0]
-        elif joint.kind == "universal":
-            given["axis_a"], given["axis_b"] = map(self._direction, joint.axes)
-        elif joint.axes:
-            label = "normal" if joint.kind in ("planar", "point_on_plane") else "axis"
-            given[label] = self._direction(joint.axes[0])
-        if joint.kind == "helical":
+        if kind.has_pitch:
             given["pitch"] = joint.pitch
         tilt_b = joint.rotation_b and short_tilt(joint.rotation_b, self._dim)
         given |= {"name": name, "at_b": at_b, "tilt_b": tilt_b}
         # Only a planar hinge to a particle, which is a pin, can have been given a turn.
-        kind = "revolute" if joint.kind == "spherical" and joint.rotation_b else joint.kind
-        self._call(kind, joint.a, joint.b, at=at, **given)
+        kind = REVOLUTE if kind.is_ball and joint.rotation_b else kind
+        self._call(kind.name, joint.a, joint.b, at=at, **given, **asdict(kind))
 
     def _measure(self, measure: Measure) -> None:
         if measure.kind == "distance":
@@ -170,7 +170,7 @@ class Calls:
         terms = list(coupling.terms)
         if coupling.law is None and len(terms) == 2 and terms[0][2] == 1 != terms[1][2]:
             terms.reverse()
-        names = [self._m._term_name(owner, index) for owner, index, _ in terms]
+        names = [term_name(store_of(self._m), owner, index) for owner, index, _ in terms]
         given = {
             "offset": coupling.offset or None,
             "name": _unless(coupling.name, "~".join(owner for owner, _, _ in terms)),

@@ -7,14 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import ModelError
 from mbkin._words import listed
 from mbkin.model._checks import as_matrix
 from mbkin.model._items import Body, Matrix, Shape, Vector
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, store_of
+from mbkin.model.calls._shapes import shape_middle, shape_turn
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import UNTURNED, axes_along, short_tilt
-from mbkin.readers.meshes._reader import MeshError, _find
+from mbkin.readers.meshes._reader import _find
+from mbkin.readers.meshes._triangles import MeshError
 
 
 def _mesh_path(file: str, folder: str) -> Path | None:
@@ -33,7 +36,7 @@ class ShapeCalls:
         self._files: dict[tuple[str, str], str] = {}
         self._missing: list[str] = []
 
-    def write(self) -> list[str]:
+    def write(self) -> list[Diagnostic]:
         """Returns the notes."""
         self._script.section("Shapes")
         m, refused, altered = self._m, [], []
@@ -46,7 +49,7 @@ class ShapeCalls:
                 except ModelError:
                     refused.append(name)
                     continue
-                made = self._script.made._shapes[name][-1]
+                made = store_of(self._script.made).shapes[name][-1]
                 if replace(made, file=shape.file, folder=shape.folder) != shape:
                     altered.append(name)
         remarks = (
@@ -54,7 +57,11 @@ class ShapeCalls:
             ("Kept with their axes, but not with their spin about them: shapes of", altered),
             ("Not found here, so perhaps not from the new file either: the meshes", self._missing),
         )
-        return [f"{words} {listed(list(dict.fromkeys(own)))}." for words, own in remarks if own]
+        return [
+            note("shape_not_saved", f"{words} {listed(names)}.", names)
+            for words, own in remarks
+            if (names := list(dict.fromkeys(own)))
+        ]
 
     def _write(self, shape: Shape, body: Body, nodes: dict[Vector, str]) -> None:
         places = [nodes.get(point) or point[: self._m.dim] for point in shape.points]
@@ -65,7 +72,7 @@ class ShapeCalls:
         if shape.file is not None:
             scale = None if shape.size == (1, 1, 1) else given["mesh"]
             given |= {"mesh": self._file(shape.file, shape.folder or "."), "scale": scale}
-            if shape.points[0] == self._m._middle(body, "mesh"):
+            if shape.points[0] == shape_middle(store_of(self._m), body, "mesh"):
                 del given["at"]
         self._script.call("shape", body.name, **given, spare=shape.spare or None)
 
@@ -84,7 +91,7 @@ class ShapeCalls:
         lies_down = m.dim == 2 and abs(z) < 0.5
         if m.dim == 3 or lies_down:
             for axis in axes_along((x, y, 0.0 if lies_down else z)):
-                if as_matrix(m._turn(body, axis, None, "")) == rotation:
+                if as_matrix(shape_turn(store_of(m), body, axis, None, "")) == rotation:
                     return {"axis": axis[: m.dim]}
         # In the plane, a tilt cannot lay a solid down.
         return {"axis": (x, y)} if lies_down else {"tilt": short_tilt(rotation, m.dim)}

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mbkin._diagnostics import note
 from mbkin._types import Floats, Ints
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._camera import Camera, Lettering
-from mbkin.output.scene._curves import curves
 from mbkin.output.scene._layers import Drawing, Step, styles
 from mbkin.output.scene._motion_scene import MotionScene
 from mbkin.output.scene._placement import leader_ends
@@ -69,13 +69,10 @@ class _Pool:
         return self._numbers[entry]
 
 
-def page_data(scenes: Sequence[Scene], *, listed: bool = False) -> dict[str, Any]:
-    """The scenes of one mechanism. The page opens on the first.
-
-    If they are `listed`, their steps are assemblies, all in sight to choose from.
-    """
+def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
+    """The scenes of one mechanism. The page opens on the first."""
     pool, skeleton = _Pool(), scenes[0].skeleton
-    encoded = [_scene(scene, pool, listed) for scene in scenes]
+    encoded = [_scene(scene, pool) for scene in scenes]
     # The first scene knows best whether its axes would hide the mechanism.
     later = set().union(*(scene.visible for scene in scenes)) - {"screw_axes", "relative_axes"}
     visible = scenes[0].visible | later
@@ -83,7 +80,7 @@ def page_data(scenes: Sequence[Scene], *, listed: bool = False) -> dict[str, Any
     return {
         "title": printable(skeleton.name),
         "planar": skeleton.planar,
-        "listed": listed,
+        "listed": scenes[0].is_listed,
         "large": skeleton.large,
         "labelled": "labels" in visible,
         "bodies": pool.names(skeleton.body_names),
@@ -94,22 +91,24 @@ def page_data(scenes: Sequence[Scene], *, listed: bool = False) -> dict[str, Any
             if name in drawn
         },
         "scenes": encoded,
-        "notes": list(dict.fromkeys(note for scene in scenes for note in scene.notes)),
         "pool": pool.entries(),
     }
 
 
-def _scene(scene: Scene, pool: _Pool, listed: bool) -> dict[str, Any]:
+def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
     camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
     data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
     if isinstance(scene, MotionScene):
         numbers = _affordable_poses(scene)
         data["motion"] = _motion(scene, pool)
-    elif listed and (room := _room(scene)) < len(scene):
+    elif scene.is_listed and (room := _room(scene)) < len(scene):
         numbers = numbers[:room]
         scene.notes.append(
-            f"The page holds the first {room} of {len(scene):,} assemblies; "
-            "mbkin.export writes all."
+            note(
+                "not_drawn",
+                f"The page holds the first {room} of {len(scene):,} assemblies; "
+                "mbkin.export writes all.",
+            )
         )
     letter = 1.15 * float((np.ptp(camera.box()[:, :2], axis=0) / _FRAME).max())
     lettering = Lettering(scene, camera, _FRAME.tolist(), letter)
@@ -135,14 +134,17 @@ def _affordable_poses(scene: MotionScene) -> Ints:
     numbers = spread(len(scene), _room(scene))
     if len(numbers) < len(scene):
         scene.notes.append(
-            f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all."
+            note(
+                "not_drawn",
+                f"The page holds {len(numbers)} of {len(scene):,} poses; mbkin.export writes all.",
+            )
         )
     return numbers
 
 
 def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
     samples = spread(len(scene), _CURVE_SAMPLES)
-    numeric = (curve for curve in curves(scene) if curve.values.dtype.kind == "f")
+    numeric = (curve for curve in scene.curves() if curve.values.dtype.kind == "f")
     shown = [
         {
             "group": curve.group,
@@ -153,7 +155,9 @@ def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
         for curve in islice(numeric, MOST_CURVES)
     ]
     if next(numeric, None):
-        scene.notes.append(f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
+        scene.notes.append(
+            note("not_drawn", f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
+        )
     return {"curves": shown, "samples": pool.array(samples), "closed": bool(scene.motion.closed)}
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from mbkin._errors import Caution, ModelError
+from mbkin._errors import ModelError
 from mbkin.readers.fold._edges import Edge
 from mbkin.readers.fold._faces import FLAT
 from mbkin.readers.fold._sheet import Sheet
@@ -22,20 +22,20 @@ def start_folded(rig: Rig, sheet: Sheet, part: float) -> None:
     for joint, edge in sheet.hinges.items():
         angle = edge.angle or _FULL_FOLD.get(edge.letter, 0.0)
         rig.values[joint, 0] = rig.folds[joint] = part * math.radians(angle)
-    rig.notes.append(f"Each crease starts at {part:g} of its fold, before the sheet is closed.")
+    rig.note(f"Each crease starts at {part:g} of its fold, before the sheet is closed.")
     _warn_of_odd_angles(rig, sheet.hinges)
 
 
 def note_pose(rig: Rig, sheet: Sheet) -> None:
     height = sheet.height
     if sheet.folded_flat:
-        rig.notes.append(
+        rig.note(
             "The sheet is folded flat, and so singular: its first-order mobility can exceed the "
             "number of ways in which it really unfolds."
         )
     elif height <= FLAT:
         state = "flat" if height <= 1e-9 else f"flat to within {height:.0e} of its size"
-        rig.notes.append(
+        rig.note(
             f"The sheet is {state}, and so singular: its first-order mobility can exceed the "
             "number of ways in which it really folds (fold=0.3 starts a pattern partly folded)."
         )
@@ -47,7 +47,7 @@ def note_pose(rig: Rig, sheet: Sheet) -> None:
             for name, angle in angles.items()
         )
         unused = "The pose comes from vertices_coords; edges_foldAngle is not applied."
-        rig.notes.append(Caution(unused) if lost else unused)
+        (rig.warn if lost else rig.note)(unused)
 
 
 def _warn_of_odd_angles(rig: Rig, hinges: Mapping[Connection, Edge]) -> None:
@@ -57,4 +57,4 @@ def _warn_of_odd_angles(rig: Rig, hinges: Mapping[Connection, Edge]) -> None:
         [edge.name for edge in edges if (edge.angle or 0) * _FULL_FOLD.get(edge.letter, 0) < 0],
     )
     if abs(max((abs(edge.angle or 0) for edge in edges), default=0) - math.pi) < 0.01:
-        rig.notes.append(Caution("edges_foldAngle is read in degrees, but looks like radians."))
+        rig.warn("edges_foldAngle is read in degrees, but looks like radians.")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from mbkin._errors import Caution, ModelError
+from mbkin._errors import ModelError
 from mbkin.readers.fold._faces import sides
 from mbkin.readers.fold._frames import assignments, edge_numbers, indices
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
@@ -37,7 +37,7 @@ def edge_ends(rig: Rig, frame: dict[str, Any], vertices: int) -> list[list[int]]
         pairs = [[u, v] for u, v in forward | dict.fromkeys((v, u) for u, v in listed if u > v)]
         if pairs and any(key.startswith("edges_") and frame[key] for key in frame):
             words = "No key numbers the edges, so they are counted through vertices_vertices."
-            rig.notes.append(Caution(words))
+            rig.warn(words)
     for index, (u, v) in enumerate(pairs):
         if u == v:
             raise ModelError(f"edges_vertices[{index}] joins vertex {u} to itself")
@@ -66,7 +66,7 @@ def read_edges(rig: Rig, frame: dict[str, Any], pairs: list[list[int]]) -> Edges
         lengths = edge_numbers(frame, "length", count)
     except ModelError as error:
         lengths = [None] * count
-        rig.notes.append(f"The lengths of the edges are not checked: {error}.")
+        rig.note(f"The lengths of the edges are not checked: {error}.")
     listed = frame.get("edges_faces")
     faces = listed if isinstance(listed, list) and len(listed) == count else [None] * count
     rows = zip(pairs, assignments(frame, count), angles, lengths, faces, strict=True)

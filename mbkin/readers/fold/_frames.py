@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError
+from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.readers.parsing._size_limits import LARGEST, MAX_BODIES, MAX_ELEMENTS
 from mbkin.readers.parsing._text import read_text
@@ -22,7 +22,7 @@ def read_frames(path: Path) -> list[dict[str, Any]]:
     try:
         top = json.loads(text)
     except json.JSONDecodeError as error:
-        raise ModelError(f"{path}, line {error.lineno}: broken JSON: {error.msg}") from None
+        raise file_fault(f"{path}, line {error.lineno}", f"broken JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise ModelError("the JSON is nested too deeply, or holds an absurd number") from None
     if not isinstance(top, dict):

@@ -39,7 +39,7 @@ def add_linkage(rig: Rig, frame: dict[str, Any], points: Floats, pairs: list[lis
             ends = pose(first.marks[f"v{vertex}"]), pose(other.marks[f"v{vertex}"])
             rig.connections.append(Connection(name, kind, first, other, *ends, axes))
     joined = "hinges about z" if is_planar else "balls, so a bar can spin idly"
-    rig.notes.append(f"The frame is a linkage: its edges are bars, joined by {joined}.")
+    rig.note(f"The frame is a linkage: its edges are bars, joined by {joined}.")
     if not is_planar:
         _stop_pieces_spinning(rig)
     lone = [f"v{vertex}" for vertex in range(len(points)) if vertex not in at_vertex]

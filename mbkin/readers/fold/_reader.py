@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from mbkin._errors import Caution, ModelError
+from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.model._checks import checked_number
 from mbkin.readers.fold._angles import note_pose, start_folded
@@ -63,11 +63,9 @@ def _is_linkage(rig: Rig, data: dict[str, Any]) -> bool:
     classes = words(data, "frame_classes") or words(data, "file_classes")
     has_faces = bool(data.get("faces_vertices") or data.get("faces_edges"))
     if "linkage" in classes and has_faces:
-        rig.notes.append(
-            Caution("A linkage has no faces; this frame does, and is read as a sheet.")
-        )
+        rig.warn("A linkage has no faces; this frame does, and is read as a sheet.")
     elif "graph" in classes and "linkage" not in classes and not has_faces:
-        rig.notes.append(Caution('This graph is read as a sheet; the class "linkage" gives bars.'))
+        rig.warn('This graph is read as a sheet; the class "linkage" gives bars.')
     return "linkage" in classes and not has_faces
 
 
@@ -84,9 +82,7 @@ def _choose_frame(frames: list[dict[str, Any]], wanted: object, rig: Rig) -> int
     else:
         index = pick(wanted, "frame", titles)
     if len(frames) > 1:
-        rig.notes.append(
-            f"This is frame {index} of 0 to {len(frames) - 1} (the option frame chooses)."
-        )
+        rig.note(f"This is frame {index} of 0 to {len(frames) - 1} (the option frame chooses).")
     return index
 
 
@@ -101,10 +97,8 @@ def _traced(
     if not faces:
         raise ModelError("the edges enclose no face; is the border of the sheet missing?")
     paper = [f for f in faces if any(edges[frozenset(side)].letter != "B" for side in sides(f))]
-    rig.notes.append(
-        f"The file lists no faces, so {len(paper or faces)} were traced from its edges."
-    )
+    rig.note(f"The file lists no faces, so {len(paper or faces)} were traced from its edges.")
     if paper and len(paper) < len(faces):
         holes = len(faces) - len(paper)
-        rig.notes.append(f"Regions with only border edges are taken as holes: {holes}.")
+        rig.note(f"Regions with only border edges are taken as holes: {holes}.")
     return paper or faces

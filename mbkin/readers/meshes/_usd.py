@@ -23,7 +23,9 @@ def read_prims(path: Path, prim: str | None, variants: str | None) -> Surface:
     except MissingLibrary:
         raise missing_extra("usd") from None
     except ModelError as error:
-        raise MeshError(str(error) if str(error).startswith("past") else "broken") from error
+        raise MeshError(
+            str(error) if error.diagnostic.code == "past_limit" else "broken"
+        ) from error
     if prim and not parts:
         raise MeshError("not found")
     return joined(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mbkin._errors import unknown_name
+from mbkin._diagnostics import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, smallest_rotation
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS, MAX_NESTED_FILES

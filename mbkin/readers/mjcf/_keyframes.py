@@ -8,7 +8,6 @@ from itertools import accumulate, islice
 
 import numpy as np
 
-from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.readers.mjcf._layout import Layout, Node, Scope
@@ -27,7 +26,7 @@ def apply_keyframe(tree: Tree, wanted: object) -> None:
     layout = tree.layouts[scope.document]
     _move_joints(tree, key, scope, layout)
     _move_mocap_bodies(tree, key, scope, layout)
-    tree.rig.notes.append(f"The pose is keyframe {wanted!r}, and coordinates count from it.")
+    tree.rig.note(f"The pose is keyframe {wanted!r}, and coordinates count from it.")
 
 
 def _find_key(tree: Tree, wanted: object) -> tuple[Element, Scope]:
@@ -82,12 +81,12 @@ def _move_joints(tree: Tree, key: Element, scope: Scope, layout: Layout) -> None
     if sure is not None and len(qpos) != ends[-1]:
         if len(qpos) > ends[sure] < ends[-1]:
             words = "The keyframe is not applied to the joints after a <composite> or <flexcomp>."
-            tree.rig.notes.append(Caution(words))
+            tree.rig.warn(words)
         qpos = qpos[: ends[sure]]
     elif len(qpos) > ends[-1]:
         raise key.fault(f"qpos needs {ends[-1]} numbers, and has {len(qpos)}")
     elif 0 < len(qpos) < ends[-1]:
-        tree.rig.notes.append(
+        tree.rig.note(
             f"The keyframe has {len(qpos)} of {ends[-1]} values; the rest stay as they are written."
         )
     starts = dict(zip(nodes, ends, strict=False))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mbkin._errors import unknown_name
+from mbkin._diagnostics import unknown_name
 from mbkin._types import Floats
 from mbkin.readers.mjcf._document import MAIN, Document
 from mbkin.readers.parsing._size_limits import MAX_BODIES, MAX_BYTES, MAX_ELEMENTS
@@ -146,7 +146,7 @@ class Layout:
         wanted, prefix = element.get(tag), element.get("prefix")
         if element.get("model"):
             source = self._layouts[element.lookup("model", "<model> asset", self.document.models)]
-            node, base = source._find(element, tag, wanted or "world", source.world.scope)
+            node, base = source._find(element, tag, wanted or "world", source.world.scope)  # noqa: SLF001
         elif wanted:
             source, (node, base) = self, self._find(element, tag, wanted, parent.scope)
         else:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mbkin._errors import Caution
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.mjcf._equalities import Equalities
 from mbkin.readers.mjcf._keyframes import apply_keyframe
@@ -26,11 +25,11 @@ def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = N
     if not _disabled(documents, "equality"):
         equalities.add_equalities()
     elif any(document.items("equality") for document in documents):
-        rig.notes.append(Caution("Every equality is left out, as <option><flag> disables them."))
+        rig.warn("Every equality is left out, as <option><flag> disables them.")
     equalities.finish()
     if _disabled(documents, "limit") and (rig.limits or rig.dropped_limits):
         rig.limits, rig.dropped_limits = {}, {}
-        rig.notes.append("There are no limits, as <option><flag> disables them.")
+        rig.note("There are no limits, as <option><flag> disables them.")
     if keyframe is not None:
         apply_keyframe(tree, keyframe)
     if floating is not None:
@@ -64,7 +63,7 @@ def _set_floating(tree: Tree, floating: bool) -> None:
         mount.kind = FREE
     tree.rig.note("Left floating, as asked", [mount.b.name for mount in bases])
     if not bases:
-        tree.rig.notes.append("floating=True changes nothing: no body is welded to the world.")
+        tree.rig.note("floating=True changes nothing: no body is welded to the world.")
 
 
 def _note_assumptions(tree: Tree) -> None:
@@ -74,4 +73,4 @@ def _note_assumptions(tree: Tree) -> None:
     rig.note("Mocap bodies are taken as fixed", [b.link.name for b in tree.bodies if b.mocap])
     cranks = [a for document in documents for a in document.items("actuator") if a.get("cranksite")]
     rig.note("Slider-crank actuators remove no freedom", [crank.mention for crank in cranks])
-    rig.notes.append(FORCES_IGNORED)
+    rig.note(FORCES_IGNORED)

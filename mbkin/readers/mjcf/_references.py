@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from mbkin._errors import unknown_name
+from mbkin._diagnostics import unknown_name
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.mjcf._layout import Scope
 from mbkin.readers.mjcf._tree import Tree

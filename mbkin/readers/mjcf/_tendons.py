@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from mbkin.model._kinds import ROD
+from mbkin.model.joints._kinds import ROD
 from mbkin.readers.mjcf._layout import Scope
 from mbkin.readers.mjcf._tree import Named
 from mbkin.readers.parsing._transforms import AXES, IDENTITY
@@ -34,7 +34,7 @@ class Tendon:
         for index, ends in enumerate(pairwise(site for _, site in self.parts)):
             name = self.name if len(self.parts) == 2 else f"{self.name}:{index}"
             first, second = (Frame(end.link, end.frame) for end in ends)
-            found.append(closure(name, ROD, first, second, self.element.source))
+            found.append(closure(name, ROD.name, first, second, self.element.source))
             found[-1].zero = math.dist(*((end.link.pose @ end.frame)[:3, 3] for end in ends))
         return found
 

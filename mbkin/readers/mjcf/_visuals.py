@@ -13,7 +13,7 @@ from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
-from mbkin.model._shapes import moved_shape
+from mbkin.model.calls._shapes import moved_shape
 from mbkin.readers.mjcf._document import MAIN, Document
 from mbkin.readers.mjcf._geoms import Geom
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS

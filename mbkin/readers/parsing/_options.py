@@ -5,7 +5,8 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Collection, Sequence
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import near_name, unknown_name
+from mbkin._errors import ModelError
 
 
 def check_parameters(function: Callable[..., object], given: Collection[str]) -> None:
@@ -26,9 +27,11 @@ def unknown_parameter(name: str, known: list[str]) -> str:
     if not known:
         return f"there is no parameter {name!r}; this model takes none"
     message = unknown_name("parameter", name, known)
-    if message.endswith("?"):
-        return f"{message} The parameters are {', '.join(known)}"
-    return message
+    return (
+        f"{message} The parameters are {', '.join(known)}"
+        if near_name(message)
+        else message.message
+    )
 
 
 def checked_flag(value: object, name: str) -> bool:

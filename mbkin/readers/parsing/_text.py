@@ -7,7 +7,7 @@ import re
 import stat
 from pathlib import Path
 
-from mbkin._errors import ModelError
+from mbkin._errors import file_fault
 from mbkin.readers.parsing._size_limits import MAX_BYTES
 
 _MARKS = (
@@ -30,12 +30,12 @@ def read_text(path: Path, errors: str = "strict") -> str:
         status = path.stat()
         # A pipe or a device could keep us reading for ever.
         if not stat.S_ISREG(status.st_mode):
-            raise ModelError(f"{path}: this is not a regular file; name a model file")
+            raise file_fault(path, "this is not a regular file; name a model file")
         if status.st_size > MAX_BYTES:
-            raise ModelError(f"{path}: the file is larger than the limit of {MAX_BYTES >> 20} MiB")
+            raise file_fault(path, f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
         data = path.read_bytes()
     except OSError as error:
-        raise ModelError(f"{path}: cannot be read: {error.strerror}") from None
+        raise file_fault(path, f"cannot be read: {error.strerror}") from None
     return _decode(data, path, errors).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -44,11 +44,11 @@ def _decode(data: bytes, path: Path, errors: str) -> str:
     try:
         return data.decode(encoding, errors)
     except LookupError:
-        raise ModelError(f"{path}: unknown encoding {encoding!r}; save it as UTF-8") from None
+        raise file_fault(path, f"unknown encoding {encoding!r}; save it as UTF-8") from None
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise ModelError(
-            f"{path}, line {line}: this is not {encoding} text; save the file as UTF-8"
+        raise file_fault(
+            f"{path}, line {line}", f"this is not {encoding} text; save the file as UTF-8"
         ) from None
 
 

@@ -10,7 +10,8 @@ from xml.parsers import expat
 
 import numpy as np
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import Diagnostic, unknown_name
+from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.readers.parsing._digits import note_geometry
 from mbkin.readers.parsing._lenient_xml import LenientParser
@@ -50,8 +51,8 @@ class Element:
         name = self.attributes.get("name")
         return f"<{self.tag}>{f' {name!r}' if name else ''} ({self.path.name}, line {self.line})"
 
-    def fault(self, message: str) -> ModelError:
-        return ModelError(f"{self.source}: {message}")
+    def fault(self, message: str | Diagnostic) -> ModelError:
+        return file_fault(self.source, message)
 
     def all(self, *tags: str) -> list[Element]:
         return [child for child in self.children if child.tag in tags]
@@ -214,4 +215,4 @@ class _Tree:
         self.open[-1][1].append(text)
 
     def refuse(self, message: str, line: int) -> NoReturn:
-        raise ModelError(f"{self.path}, line {line}: {message}")
+        raise file_fault(f"{self.path}, line {line}", message)

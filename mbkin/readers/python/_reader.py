@@ -8,9 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from mbkin._errors import MbkinError, ModelError
+from mbkin._diagnostics import Diagnostic
+from mbkin._errors import MbkinError, ModelError, file_fault
 from mbkin.model._mechanism import Mechanism
-from mbkin.model._shapes import MODEL_FOLDER
+from mbkin.model.calls._shapes import MODEL_FOLDER
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.readers.python._siblings import Siblings, compile_file, importing
 
@@ -43,7 +44,7 @@ def _running(path: Path) -> Iterator[ModuleType]:
             exec(compile_file(absolute), vars(module))
             yield module
         except (Exception, SystemExit) as error:
-            raise ModelError(_explain(error, path, siblings.files)) from error
+            raise _explained(error, path, siblings.files) from error
         finally:
             MODEL_FOLDER.reset(outer)
 
@@ -72,7 +73,7 @@ def _type_of(value: object) -> str:
     return "None" if value is None else f"an object of type {type(value).__name__}"
 
 
-def _explain(error: BaseException, path: Path, siblings: set[str]) -> str:
+def _explained(error: BaseException, path: Path, siblings: set[str]) -> ModelError:
     """The model's last line on the way to the fault, then a sibling's if it lies there."""
     own = str(path.absolute())
     places = [(frame.f_code.co_filename, n) for frame, n in traceback.walk_tb(error.__traceback__)]
@@ -83,16 +84,16 @@ def _explain(error: BaseException, path: Path, siblings: set[str]) -> str:
     places = [place for place in places if place[0] == own or place[0] in siblings]
     lines = [line for file, line in places if file == own]
     if not lines:
-        return cause if cause.startswith(own) else f"{path}: {cause}"
+        return file_fault(path, cause)
     if places[-1][0] != own:
-        cause = f"{places[-1][0]}, line {places[-1][1]}: {cause}"
-    return f"{path}, line {lines[-1]}: {cause}"
+        cause = file_fault(f"{places[-1][0]}, line {places[-1][1]}", cause).diagnostic
+    return file_fault(f"{path}, line {lines[-1]}", cause)
 
 
-def _cause(error: BaseException) -> str:
+def _cause(error: BaseException) -> str | Diagnostic:
     if isinstance(error, SystemExit):
         status = "" if error.code is None else repr(error.code)
         return f"the model called sys.exit({status}); return a Mechanism or raise an error instead"
     if isinstance(error, MbkinError):
-        return str(error)
+        return error.diagnostic
     return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError
+from mbkin._errors import ModelError, concerning
 from mbkin._types import Floats
 from mbkin.geometry._rigid import apply, invert, move_point
 from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
-from mbkin.model._kinds import ROD
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
+from mbkin.model.joints._kinds import KINDS, ROD
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
 from mbkin.readers.rig._extra_nodes import extra_points
@@ -43,7 +42,7 @@ from mbkin.readers.rig._visuals import placed_visuals
 
 # Gaps below this part of the coordinates are the round-off of our own forward kinematics.
 _ROUND_OFF = 1e-13
-_ONE_CENTRE = ("revolute", "universal", "spherical", "fixed")
+_ONE_CENTRE = [name for name, kind in KINDS.items() if kind.only_turns or kind.is_weld]
 # Fewer joints in a row than this are added more quickly one by one.
 _SHORTEST_RUN = 16
 
@@ -107,17 +106,17 @@ class _Builder:
         rig.warn("Left out, as no solid has it: the mass or inertia of", self._add_bodies())
         nodes = {link: self.carried[link].values() for link in rig.links}
         for shape in placed_visuals(rig, self.poses, nodes):
-            self.m._put_shape(shape)
+            store_of(self.m).put_shape(shape)
         self._add_joints(seats)
         self._add_coordinates(chosen)
         self._keep_chosen(chosen)
-        self.m.notes += rig.all_notes()
+        add_diagnostics(self.m, rig.all_notes())
         return self.m
 
     def _has_effect(self, joint: Connection) -> bool:
         if joint.a is joint.b:
             name = joint.name or joint.kind
-            self.rig.notes.append(f"Left out: joint {name!r} joins {joint.a.name!r} to itself.")
+            self.rig.note(f"Left out: joint {name!r} joins {joint.a.name!r} to itself.")
         return joint.a is not joint.b and joint.kind != FREE
 
     def _name_items(self) -> None:
@@ -126,7 +125,7 @@ class _Builder:
         for link in self.rig.links:
             name = bodies.new(link.name)
             if name != link.name:
-                self.rig.notes.append(f"Body {link.name!r} is called {name!r}: its name is taken.")
+                self.rig.note(f"Body {link.name!r} is called {name!r}: its name is taken.")
             link.name = name
         for joint in sorted(self.joints, key=lambda joint: (not joint.name, joint.closes)):
             joint.name = self.joint_names.new(joint.name or f"{joint.a.name}-{joint.b.name}")
@@ -141,7 +140,7 @@ class _Builder:
     def _add_nodes(self) -> None:
         for source, run in groupby(self.nodes, lambda node: node[0]):
             _, names, points = zip(*run, strict=True)
-            with _blaming(source or str(self.rig.path)):
+            with concerning(source or str(self.rig.path)):
                 self.m.add_nodes(names, np.array(points))
 
     def _add_marks(self) -> None:
@@ -163,7 +162,7 @@ class _Builder:
     def _is_as_drawn(self, joint: Connection) -> bool:
         """Whether it is closed, and in the world where it is in its links: so are a sheet's."""
         unmoved = self.poses[joint.a] is self.poses[joint.b] is IDENTITY and not self.rig.values
-        return unmoved and self.rig.outlined and shares_frame(joint) and joint.kind != ROD
+        return unmoved and self.rig.outlined and shares_frame(joint) and joint.kind != ROD.name
 
     def _seat(self, joint: Connection) -> _Seat:
         if self._is_as_drawn(joint):
@@ -178,7 +177,7 @@ class _Builder:
             self.rig.values |= {(joint, index): value for index, value in enumerate(values)}
             moved = fixed @ motion(joint, values)
         at, at_b = moved[:3, 3], own[:3, 3]
-        apart = joint.kind == ROD or not self._is_at(at, at_b)
+        apart = joint.kind == ROD.name or not self._is_at(at, at_b)
         if self.rig.outlined:
             return _Seat(fixed, moved, own, at, at_b if apart else None)
         if apart:
@@ -195,7 +194,7 @@ class _Builder:
             self.m.body(GROUND, list(self.carried[self.rig.ground]))
         links = self.rig.links
         if self.rig.outlined:
-            with _blaming(str(self.rig.path)):
+            with concerning(str(self.rig.path)):
                 self.m.add_bodies([k.name for k in links], [list(self.carried[k]) for k in links])
             return []
         invalid = []
@@ -212,7 +211,7 @@ class _Builder:
                 given["inertia"] = link.inertia
             else:
                 invalid.append(link.name)
-            with _blaming(link.source or str(self.rig.path)):
+            with concerning(link.source or str(self.rig.path)):
                 self.m.body(link.name, list(self.carried[link]), **given)
         return invalid
 
@@ -226,34 +225,33 @@ class _Builder:
                 self._add_creases([joint for joint, _ in run])
                 continue
             for joint, seat in run:
-                with _blaming(joint.source or str(self.rig.path)):
+                with concerning(joint.source or str(self.rig.path)):
                     self._add_joint(joint, seat)
 
     def _add_creases(self, joints: list[Connection]) -> None:
         frames = np.array([joint.frame_a for joint in joints])
         axes = apply(frames[:, :3, :3], np.array([joint.axes[0] for joint in joints]))
         names, a, b = zip(*((each.name, each.a.name, each.b.name) for each in joints), strict=True)
-        with _blaming(str(self.rig.path)):
+        with concerning(str(self.rig.path)):
             self.m.add_joints("revolute", a, b, frames[:, :3, 3], axes, names=names)
 
     def _add_joint(self, joint: Connection, seat: _Seat) -> None:
         ends = joint.a.name, joint.b.name, seat.at
-        if joint.kind == ROD:
+        kind = KINDS[joint.kind]
+        if kind.is_rod:
             self.m.rod(*ends, seat.at_b, length=joint.length, name=joint.name)
             return
         carriers = (seat.fixed, seat.moved)
         axes = [f[:3, :3] @ axis for f, axis in zip(carriers, joint.axes, strict=False)]
         given: dict[str, Any] = {"at_b": seat.at_b}
         misfit = seat.own[:3, :3] @ seat.moved[:3, :3].T
-        if joint.kind != "spherical" and np.abs(misfit - np.eye(3)).max() > _ROUND_OFF:
-            given |= (
-                {"normal_b": misfit @ axes[0]} if joint.kind == "planar" else {"tilt_b": misfit}
-            )
-        if joint.kind == "helical":
+        if not kind.is_ball and np.abs(misfit - np.eye(3)).max() > _ROUND_OFF:
+            given["tilt_b"] = misfit
+            if kind.axes == ("normal",):
+                given["normal_b"] = given.pop("tilt_b") @ axes[0]
+        if kind.has_pitch:
             given["pitch"] = joint.pitch
-        if joint.kind in ("fixed", "spherical"):
-            axes = []
-        getattr(self.m, joint.kind)(*ends, *axes, name=joint.name, **given)
+        getattr(self.m, joint.kind)(*ends, *axes[: len(kind.axes)], name=joint.name, **given)
 
     def _add_coordinates(self, chosen: list[Coordinate]) -> None:
         rig = self.rig
@@ -263,19 +261,19 @@ class _Builder:
             if moving_terms(relation):
                 names[relation] = self.joint_names.new(wanted)
             else:
-                rig.notes.append(f"Left out: coupling {wanted!r} involves no joint that moves.")
+                rig.note(f"Left out: coupling {wanted!r} involves no joint that moves.")
         used = [*rig.limits, *(each for r in names for each in (*r.left, *r.right))]
-        for stretch in dict.fromkeys(joint for joint, _ in used if joint.kind == ROD):
+        for stretch in dict.fromkeys(joint for joint, _ in used if joint.kind == ROD.name):
             self._add_distance(stretch)
         for relation, name in names.items():
-            with _blaming(relation.source):
+            with concerning(relation.source):
                 add_coupling(self.m, rig, relation, name)
         add_limits(self.m, rig, set(chosen))
 
     def _add_distance(self, stretch: Connection) -> None:
         sides = (stretch.a, stretch.frame_a), (stretch.b, stretch.frame_b)
         first, second = ((link.name, (self.poses[link] @ frame)[:3, 3]) for link, frame in sides)
-        with _blaming(stretch.source):
+        with concerning(stretch.source):
             stretch.name = self.m.distance(self.joint_names.new(stretch.name), first, second)
         # A measure is absolute: it counts from where the length is zero.
         self.rig.values[stretch, 0] = -stretch.zero
@@ -289,7 +287,7 @@ class _Builder:
             for joint in self.joints
             for index in range(len(coordinate_labels(joint)))
         }
-        self.m._reading = Reading(
+        store_of(self.m).reading = Reading(
             held=tuple(dict.fromkeys(map(coordinate_name, chosen))),
             values={name: value for name, value in values.items() if value},
             folds={joint.name: angle for joint, angle in rig.folds.items()},
@@ -304,11 +302,3 @@ def _is_inertia(tensor: Floats | None) -> bool:
     except ModelError:
         return False
     return True
-
-
-@contextmanager
-def _blaming(source: str) -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{source}: {error}") from None

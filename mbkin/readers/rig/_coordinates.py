@@ -7,8 +7,8 @@ from collections.abc import Container
 
 from numpy.polynomial import Polynomial
 
-from mbkin.model._kinds import ROD
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._kinds import ROD
 from mbkin.readers.rig._joint_values import factors, shortfall, side_value
 from mbkin.readers.rig._rig import (
     ON_LIMIT,
@@ -30,7 +30,9 @@ def moving_terms(relation: Relation) -> dict[str, float]:
     return {
         coordinate_name((joint, index)): factor
         for (joint, index), factor in terms.items()
-        if factor and joint.a is not joint.b and (coordinate_labels(joint) or joint.kind == ROD)
+        if factor
+        and joint.a is not joint.b
+        and (coordinate_labels(joint) or joint.kind == ROD.name)
     }
 
 
@@ -54,12 +56,12 @@ def add_limits(m: Mechanism, rig: Rig, chosen: Container[Coordinate]) -> None:
         ends = (end - start if math.isfinite(end) else None for end in (low, high))
         m.limit(coordinate_name(coordinate), *ends)
         slack = ON_LIMIT * (abs(start) + abs(coordinate[0].zero))
-        if coordinate[0].kind != ROD and not low - slack <= start <= high + slack:
+        if coordinate[0].kind != ROD.name and not low - slack <= start <= high + slack:
             outside.append(coordinate)
     for reason, items in rig.dropped_limits.items():
         rig.warn(f"Limits left out, as {reason}", items)
     if rig.limits:
-        rig.notes.append("Limits remove no freedom: a motion warns at one, and solve keeps to all.")
+        rig.note("Limits remove no freedom: a motion warns at one, and solve keeps to all.")
     rig.warn(
         "The values chosen lie outside the limits of",
         [coordinate_name(each) for each in outside if each in chosen],

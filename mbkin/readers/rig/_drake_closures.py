@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from mbkin._types import Floats
-from mbkin.model._kinds import ROD
+from mbkin.model.joints._kinds import ROD
 from mbkin.readers.parsing._transforms import AXES, pose
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import UNSUPPORTED, Frame, Rig, closure
@@ -19,7 +19,7 @@ def add_drake_closures(parent: Element, frames: Mapping[str, Frame], rig: Rig) -
     for element in parent.all(BALL):
         rig.connections.append(closure("", "spherical", *_ends(element, frames), element.source))
     for element in parent.all(DISTANCE):
-        rod = closure("", ROD, *_ends(element, frames), element.source)
+        rod = closure("", ROD.name, *_ends(element, frames), element.source)
         distance = element.child(f"{DISTANCE}_distance")
         rod.length = float(distance.numbers(None if distance.text else "value", 1)[0])
         if rod.length <= 0:

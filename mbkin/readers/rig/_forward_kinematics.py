@@ -6,12 +6,14 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from itertools import count
 
 import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, perpendiculars, smallest_rotation
+from mbkin.model.joints._kinds import KINDS
 from mbkin.readers.parsing._transforms import IDENTITY, pose, turn, turn_about
 from mbkin.readers.rig._rig import ON_LIMIT, Connection, Coordinate, Link, Rig, coordinate_labels
 
@@ -73,15 +75,12 @@ def motion(joint: Connection, values: Sequence[float]) -> Floats:
     """The pose of the joint's frame on b in its frame on a."""
     if not any(values):
         return IDENTITY
-    axis = joint.axes[0]
-    if joint.kind == "prismatic":
-        return pose(values[0] * axis)
-    if joint.kind == "universal":
-        return pose(None, turn(axis, values[0]) @ turn(joint.axes[1], values[1]))
-    if joint.kind == "planar":
-        u, v = perpendiculars(axis)
-        return pose(values[0] * u + values[1] * v, turn(axis, values[2]))
-    return pose(joint.pitch * values[0] * axis, turn(axis, values[0]))
+    freedoms = KINDS[joint.kind].freedoms(np.array(joint.axes), np.array(joint.pitch), 3)
+    moves = [
+        pose(value * each.slide, turn(each.turn, value) if each.turn.any() else None)
+        for each, value in zip(freedoms, values, strict=True)
+    ]
+    return reduce(np.matmul, moves)
 
 
 def nearest_values(joint: Connection, relative: Floats) -> list[float]:

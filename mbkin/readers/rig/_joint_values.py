@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import near_name, unknown_name
+from mbkin._errors import ModelError, file_fault
 from mbkin.model._checks import checked_number, checked_rotation
-from mbkin.model._kinds import ROD
+from mbkin.model.joints._kinds import ROD
 from mbkin.readers.parsing._size_limits import LARGEST
 from mbkin.readers.parsing._transforms import pose
 from mbkin.readers.rig._rig import Connection, Coordinate, Relation, Rig, Sum, coordinate_labels
@@ -50,7 +51,7 @@ def find_joints(
         if owner not in joints:
             movable = [j.name for j in joints.values() if j.kind != "fixed" and not j.closes]
             message = unknown_name("option or joint", name, [*options, *movable])
-            stop = "" if message.endswith("?") else "."
+            stop = "" if near_name(message) else "."
             raise ModelError(f"{message}{stop} The options are {', '.join(options)}")
         found.append((joints[owner], label))
     return found
@@ -70,7 +71,7 @@ def _set(rig: Rig, joint: Connection, label: str, value: Any) -> list[Coordinate
         cure = "give its three tilt angles together" if label else "it takes no value"
         raise ModelError(f"joint {joint.name!r} is {joint.kind}; {cure}")
     if label and label not in known:
-        raise ModelError(f"joint {joint.name!r}: {unknown_name('coordinate', label, known)}")
+        raise ModelError(unknown_name("coordinate", label, known, f"joint {joint.name!r}"))
     indices = [known.index(label)] if label else range(len(known))
     numbers = list(parts) if isinstance(parts, list | tuple) or np.ndim(parts) else [parts]
     if len(numbers) != len(indices):
@@ -95,7 +96,9 @@ def follow(rig: Rig, chosen: Iterable[Coordinate]) -> None:
     """Move the joints that relations tie to the chosen ones, then those that mimic any other."""
     users = defaultdict(list)
     # A distance follows from the whole pose, so assembly must meet the relations that have one.
-    relations = [r for r in rig.relations if all(j.kind != ROD for j, _ in (*r.left, *r.right))]
+    relations = [
+        r for r in rig.relations if all(j.kind != ROD.name for j, _ in (*r.left, *r.right))
+    ]
     for relation in relations:
         for coordinate in (*relation.left, *relation.right):
             users[coordinate].append(relation)
@@ -148,5 +151,5 @@ def shortfall(relation: Relation, values: Mapping[Coordinate, float]) -> float:
 
 def _bounded(value: float, relation: Relation) -> float:
     if not abs(value) < LARGEST:
-        raise ModelError(f"{relation.source}: this takes a joint beyond {LARGEST:g}")
+        raise file_fault(relation.source, f"this takes a joint beyond {LARGEST:g}")
     return value

@@ -7,18 +7,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeAlias
 
 import networkx as nx
 
-from mbkin._errors import Caution, ModelError
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.model._items import GROUND, Shape
-from mbkin.model._kinds import labels
+from mbkin.model.joints._kinds import KINDS
 from mbkin.readers.parsing._size_limits import MAX_BODIES
 from mbkin.readers.parsing._transforms import IDENTITY
 
@@ -132,15 +134,15 @@ class Rig:
     limits: dict[Coordinate, tuple[float, float]] = field(default_factory=dict)
     dropped_limits: dict[str, list[str]] = field(default_factory=dict)
     ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     # For each statement, the items that have come to it one by one.
     later: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
     # For a sheet that is to be folded, each crease's angle; and the digits of the file's numbers.
     folds: dict[Connection, float] = field(default_factory=dict)
     digits: int | None = None
 
-    def fault(self, message: str) -> ModelError:
-        return ModelError(f"{self.path}: {message}")
+    def fault(self, message: str | Diagnostic) -> ModelError:
+        return file_fault(self.path, message)
 
     def add(self, link: Link) -> Link:
         if len(self.links) >= MAX_BODIES:
@@ -148,13 +150,13 @@ class Rig:
         self.links.append(link)
         return link
 
-    def note(self, statement: str, items: Iterable[str]) -> None:
-        """One note for all the items, and none if there are none."""
-        self.notes += _listing(statement, items)
+    def note(self, statement: str, items: Iterable[str] | None = None) -> None:
+        """A whole sentence; or one note for all the items, and none if there are none."""
+        self.notes += _listing(partial(note, "file_note"), statement, items)
 
-    def warn(self, statement: str, items: Iterable[str]) -> None:
+    def warn(self, statement: str, items: Iterable[str] | None = None) -> None:
         """The same for what was left out of the file and can change the answer."""
-        self.notes += map(Caution, _listing(statement, items))
+        self.notes += _listing(partial(warning, "file_warning"), statement, items)
 
     def note_later(self, statement: str, item: str, fault: ModelError | None = None) -> None:
         """One note in the end for all items of a statement, each with its `fault` if it has one."""
@@ -163,7 +165,7 @@ class Rig:
     def warn_later(self, statement: str, item: str, fault: ModelError | None = None) -> None:
         self.later.setdefault((statement, True), []).append(_with_reason(item, fault))
 
-    def all_notes(self) -> list[str]:
+    def all_notes(self) -> list[Diagnostic]:
         for (statement, is_warning), items in self.later.items():
             (self.warn if is_warning else self.note)(statement, items)
         self.later.clear()
@@ -205,7 +207,7 @@ class Rig:
         if floating:
             self.note("Left floating, as asked", names)
             if not roots:
-                self.notes.append("floating=True changes nothing: the file holds every part.")
+                self.note("floating=True changes nothing: the file holds every part.")
             return roots
         self.note("Taken as fixed to the ground (floating=True lets go)", names)
         for link in roots:
@@ -215,7 +217,7 @@ class Rig:
 
 def coordinate_labels(joint: Connection) -> list[str]:
     """The coordinates that are plain numbers; a ball's and a free joint's are not."""
-    return [] if joint.kind in ("spherical", FREE) else labels(joint.kind, 3)
+    return [] if joint.kind in ("spherical", FREE) else KINDS[joint.kind].labels(3)
 
 
 def coordinate_name(coordinate: Coordinate) -> str:
@@ -226,13 +228,17 @@ def coordinate_name(coordinate: Coordinate) -> str:
 
 def _with_reason(item: str, fault: ModelError | None) -> str:
     """A fault starts with its element's source, of which the item tells enough."""
-    return item if fault is None else f"{item} [{str(fault).split('>: ', 1)[-1]}]"
+    return item if fault is None else f"{item} [{fault.diagnostic.fields.get('reason', fault)}]"
 
 
-def _listing(statement: str, items: Iterable[str]) -> list[str]:
+def _listing(
+    make: Callable[..., Diagnostic], statement: str, items: Iterable[str] | None
+) -> list[Diagnostic]:
+    if items is None:
+        return [make(statement)]
     names = list(dict.fromkeys(items))
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return [f"{statement}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
+    return [make(f"{statement}: {', '.join(names[:_MOST_NAMED])}{more}.", names)] if names else []
 
 
 def path_between(

@@ -14,7 +14,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import move_point, norm
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
-from mbkin.model._shapes import moved_shape
+from mbkin.model.calls._shapes import moved_shape
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
 from mbkin.readers.rig._solids import bounding_sphere, cone_corners, in_halves, outline

@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from mbkin._errors import Caution
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, invert, norm
 from mbkin.readers.parsing._xml import Element
@@ -124,10 +123,8 @@ class Joints:
         in_model = axis.child("use_parent_model_frame").flag()
         if self.version is not None and self.version >= (1, 7) and in_model:
             in_model = False
-            self.rig.notes.append(
-                Caution(
-                    f"Ignored, as SDF 1.7 dropped it: use_parent_model_frame in {axis.mention}."
-                )
+            self.rig.warn(
+                f"Ignored, as SDF 1.7 dropped it: use_parent_model_frame in {axis.mention}."
             )
         if xyz.get("expressed_in").strip():
             frame = xyz.lookup("expressed_in", "frame", frames)
@@ -141,9 +138,7 @@ class Joints:
     def _check_second_axis(self, joint: Connection, element: Element) -> None:
         if norm(cross(*joint.axes)) < 1e-8:
             joint.kind, joint.axes = "revolute", joint.axes[:1]
-            self.rig.notes.append(
-                Caution(f"Joint {joint.name!r} has parallel axes, and is read as a hinge.")
-            )
+            self.rig.warn(f"Joint {joint.name!r} has parallel axes, and is read as a hinge.")
         elif not element.child("axis2").child("xyz").text:
             statement = "Without <axis2>, the default 0 0 1 is taken as the second axis of"
             self.rig.note_later(statement, joint.name)
@@ -200,11 +195,9 @@ class Joints:
                 share = float(axis @ (joint.b.pose @ joint.frame_b)[:3, :3] @ joint.axes[0])
                 total[joint, 0] = sense * (share if abs(share) > 1e-12 else 0.0)
                 if abs(share) < 1 - 1e-6:
-                    self.rig.notes.append(
-                        Caution(
-                            f"Joint {joint.name!r} is not along the axis of {gearbox.mention}, "
-                            "whose ratio therefore holds at the written pose only."
-                        )
+                    self.rig.warn(
+                        f"Joint {joint.name!r} is not along the axis of {gearbox.mention}, "
+                        "whose ratio therefore holds at the written pose only."
                     )
         return total
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
-from mbkin._errors import unknown_name
+from mbkin._diagnostics import unknown_name
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
 from mbkin.readers.parsing._transforms import IDENTITY

@@ -49,7 +49,7 @@ def read_sdf(
     others = [each for each in root.all("world", "model") if each is not top]
     rig.warn("Not read (the option world chooses)", [each.mention for each in others])
     _note_version(root, rig)
-    rig.notes.append(FORCES_IGNORED)
+    rig.note(FORCES_IGNORED)
     return rig
 
 
@@ -88,9 +88,9 @@ def _fix_static(rig: Rig, static: set[Link]) -> None:
 
 def _note_version(root: Element, rig: Rig) -> None:
     if not root.get("version").strip():
-        rig.notes.append("The file gives no version, so the newest frame rules of SDF are used.")
+        rig.note("The file gives no version, so the newest frame rules of SDF are used.")
     elif read_version(root) < (1, 4):
-        rig.notes.append("The file is older than SDF 1.4, and is read by the rules of 1.4.")
+        rig.note("The file is older than SDF 1.4, and is read by the rules of 1.4.")
     elif read_version(root) > NEWEST:
         known = ".".join(map(str, NEWEST))
-        rig.notes.append(f"The file is newer than SDF {known}, and is read by its rules.")
+        rig.note(f"The file is newer than SDF {known}, and is read by its rules.")

@@ -63,7 +63,7 @@ def read_urdf(
     check_schema(rig, root, "robot")
     for element in _unread(robot):
         rig.warn_later(UNSUPPORTED, element.mention)
-    rig.notes.append(FORCES_IGNORED)
+    rig.note(FORCES_IGNORED)
     return rig
 
 

@@ -95,7 +95,7 @@ class Robot:
         for joint, element in self.elements.items():
             for mimic in element.all("mimic"):
                 if joint.kind == "fixed":
-                    self.rig.notes.append(f"Ignored: the <mimic> of fixed joint {joint.name!r}.")
+                    self.rig.note(f"Ignored: the <mimic> of fixed joint {joint.name!r}.")
                     continue
                 leader = self.joints.get(mimic.require("joint"))
                 if leader is None:

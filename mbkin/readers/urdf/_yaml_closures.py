@@ -7,7 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import ModelError, file_fault
 from mbkin.readers.parsing._size_limits import MAX_YAML_BYTES
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._transforms import AXES
@@ -32,20 +33,20 @@ def add_side_file(robot: Robot, given: object) -> set[str]:
     _change_joints(robot, content, path)
     pairs = content.get("closed_loop") or []
     if not isinstance(pairs, list) or not all(_are_words(p) and len(p) == 2 for p in pairs):
-        raise ModelError(f"{path}: closed_loop must be a list of pairs of names")
+        raise file_fault(path, "closed_loop must be a list of pairs of names")
     types = _words(content, "type", path) or ["6d"] * len(pairs)
     if len(types) < len(pairs) or {kind.lower() for kind in types} - {"3d", "6d"}:
-        raise ModelError(f"{path}: type needs one of 3d and 6d for each pair in closed_loop")
+        raise file_fault(path, "type needs one of 3d and 6d for each pair in closed_loop")
     for pair, size in zip(pairs, types, strict=False):
         for name in pair:
             if name not in robot.frames:
                 problem = unknown_name("link or joint", name, robot.frames)
-                raise ModelError(f"{path}: closed_loop: {problem}")
+                raise file_fault(path, f"closed_loop: {problem}")
         kind = "spherical" if size.lower() == "3d" else "fixed"
         first, second = (robot.frames[name] for name in pair)
         robot.rig.connections.append(closure("-".join(pair), kind, first, second, str(path)))
     assumed = ", each taken as 6d" if pairs and not content.get("type") else ""
-    robot.rig.notes.append(f"Loop closures read from {path.name}: {len(pairs)}{assumed}.")
+    robot.rig.note(f"Loop closures read from {path.name}: {len(pairs)}{assumed}.")
     return {name for pair in pairs for name in pair}
 
 
@@ -75,23 +76,23 @@ def _parse(path: Path) -> dict[str, Any]:
 
     text = read_text(path)
     if len(text) > MAX_YAML_BYTES:
-        raise ModelError(f"{path}: the file is larger than the limit of {MAX_YAML_BYTES >> 10} KiB")
+        raise file_fault(path, f"the file is larger than the limit of {MAX_YAML_BYTES >> 10} KiB")
     try:
         depth = 0
         for event in yaml.parse(text, yaml.BaseLoader):
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
             if depth > _MAX_DEPTH:
-                raise ModelError(f"{path}: lists are nested deeper than the limit of {_MAX_DEPTH}")
+                raise file_fault(path, f"lists are nested deeper than the limit of {_MAX_DEPTH}")
         # BaseLoader makes only strings, lists and dicts: it runs no code and merges no aliases.
         content = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        raise ModelError(f"{path}{line}: broken YAML: {problem}") from None
+        raise file_fault(f"{path}{line}", f"broken YAML: {problem}") from None
     if not isinstance(content, dict) or not {"closed_loop", "joint_type"} & set(content):
-        raise ModelError(f"{path}: the key closed_loop is missing from the top level")
+        raise file_fault(path, "the key closed_loop is missing from the top level")
     return content
 
 
@@ -102,21 +103,21 @@ def _are_words(value: object) -> bool:
 def _words(content: dict[str, Any], key: str, path: Path) -> list[str]:
     words: list[str] = content.get(key) or []
     if not _are_words(words):
-        raise ModelError(f"{path}: {key} must be a list of words")
+        raise file_fault(path, f"{key} must be a list of words")
     return words
 
 
 def _change_joints(robot: Robot, content: dict[str, Any], path: Path) -> None:
     names, types = _words(content, "joint_name", path), _words(content, "joint_type", path)
     if len(names) > len(types):
-        raise ModelError(f"{path}: joint_type needs one entry for each in joint_name")
+        raise file_fault(path, "joint_type needs one entry for each in joint_name")
     changed, missing = [], []
     for name, word in zip(names, types, strict=False):
         universal = _UNIVERSAL.fullmatch(word.upper())
         if not universal and word.upper() not in ("SPHERICAL", "FIXED"):
-            raise ModelError(
-                f"{path}: joint_type {word!r} is unknown; use SPHERICAL, FIXED or one such as "
-                "UJOINT_XY"
+            raise file_fault(
+                path,
+                f"joint_type {word!r} is unknown; use SPHERICAL, FIXED or one such as UJOINT_XY",
             )
         if name not in robot.joints:
             missing.append(name)

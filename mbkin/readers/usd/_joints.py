@@ -12,7 +12,7 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert
-from mbkin.model._kinds import ROD
+from mbkin.model.joints._kinds import ROD
 from mbkin.readers.parsing._transforms import IDENTITY, pose
 from mbkin.readers.rig._forward_kinematics import amid, motion, nearest_values, turned_towards
 from mbkin.readers.rig._rig import Connection, Coordinate, Frame, Link, Relation, Rig
@@ -168,7 +168,9 @@ class Joints:
 
     def _add_distance(self, joint: Joint, name: str, low: float, high: float) -> None:
         first, second, source = joint.first, joint.second, joint.prim.source
-        rod = Connection(name, ROD, first.link, second.link, first.pose, second.pose, (), source)
+        rod = Connection(
+            name, ROD.name, first.link, second.link, first.pose, second.pose, (), source
+        )
         if (low, high) == OPEN or not low <= high or low == math.inf:
             self.rig.warn_later("Left out, as the distance has no range that could hold", name)
         elif math.isclose(low, high, rel_tol=_NOISE):

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import Diagnostic, unknown_name
+from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.readers.parsing._size_limits import LARGEST, MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
@@ -50,8 +51,8 @@ class Prim:
     def source(self) -> str:
         return f"{self.file}: <{self.path}>"
 
-    def fault(self, message: str) -> ModelError:
-        return ModelError(f"{self.source}: {message}")
+    def fault(self, message: str | Diagnostic) -> ModelError:
+        return file_fault(self.source, message)
 
     def lineage(self) -> Iterator[Prim]:
         prim: Prim | None = self

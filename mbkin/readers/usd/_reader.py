@@ -65,7 +65,7 @@ def _let_go(rig: Rig) -> None:
     """A base that is only bolted down floats itself. Otherwise the world becomes a body."""
     held = [joint for joint in rig.connections if rig.ground in (joint.a, joint.b)]
     if not held:
-        rig.notes.append("floating=True changes nothing: no joint leads to the world.")
+        rig.note("floating=True changes nothing: no joint leads to the world.")
     elif len(held) == 1 and held[0].kind == "fixed":
         rig.connections.remove(held[0])
         base = held[0].b if held[0].a is rig.ground else held[0].a
@@ -98,14 +98,12 @@ def _note_assumptions(stage: Stage, bodies: Bodies, rig: Rig) -> None:
     ]
     rig.note("Animated bodies are read at the stage's start time", animated)
     if "metersPerUnit" not in stage.metadata:
-        rig.notes.append("The stage has no metersPerUnit, so its lengths are kept as written.")
+        rig.note("The stage has no metersPerUnit, so its lengths are kept as written.")
     elif stage.metres != 1:
-        rig.notes.append(f"Lengths are in metres: the stage's unit is {stage.metres:g} m.")
+        rig.note(f"Lengths are in metres: the stage's unit is {stage.metres:g} m.")
     if stage.metadata.get("upAxis") == "Y":
-        rig.notes.append(
-            "The stage's up axis is y. Its coordinates are kept, so gravity is along -y."
-        )
-    rig.notes.append(FORCES_IGNORED)
+        rig.note("The stage's up axis is y. Its coordinates are kept, so gravity is along -y.")
+    rig.note(FORCES_IGNORED)
 
 
 def _digits(joints: Joints) -> int:

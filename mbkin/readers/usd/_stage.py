@@ -33,7 +33,11 @@ _kept: dict[str, Any] = {}
 
 
 class Refusal(Exception):
-    pass
+    outcome = "error"
+
+
+class PastLimit(Refusal):
+    outcome = "past_limit"
 
 
 def describe(request: dict[str, Any]) -> dict[str, Any]:
@@ -72,7 +76,7 @@ def meshes(request: dict[str, Any]) -> list[tuple[Any, ...]]:
             points, counts, corners = (np.array(() if each is None else each) for each in lists)
             size += max(len(corners) - 2 * len(counts), len(points) // 3)
             if size > request["triangles"]:
-                raise Refusal(f"past the limit of {request['triangles']:,} triangles")
+                raise PastLimit(f"past the limit of {request['triangles']:,} triangles")
             step = -1 if hand == "leftHanded" else 1
             parts.append((matrix, points, counts[::step], corners[::step]))
     return parts
@@ -261,7 +265,7 @@ def _answer(request: dict[str, Any]) -> tuple[str, Any]:
     try:
         return "done", {"describe": describe, "meshes": meshes}[request["task"]](request)
     except Refusal as refusal:
-        return "error", str(refusal)
+        return refusal.outcome, str(refusal)
     except Exception as error:
         return "error", f"USD cannot read it: {_plain_error(error) or type(error).__name__}"
 

@@ -35,9 +35,9 @@ class MissingLibrary(ModelError):
 
 class _Worker:
     def __init__(self) -> None:
-        self._forget()
+        self.forget()
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
 
@@ -94,7 +94,7 @@ def _start() -> subprocess.Popen[bytes]:
 _WORKER = _Worker()
 atexit.register(_WORKER.stop)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_WORKER._forget)
+    os.register_at_fork(after_in_child=_WORKER.forget)
 
 
 def ask(task: str, path: Path, variants: dict[str, str], **more: Any) -> Any:
@@ -106,6 +106,6 @@ def ask(task: str, path: Path, variants: dict[str, str], **more: Any) -> Any:
     outcome, result = _WORKER.ask(request | limits | more)
     if outcome == "missing":
         raise MissingLibrary
-    if outcome == "error":
-        raise ModelError(result)
+    if outcome in ("error", "past_limit"):
+        raise ModelError(result, code="invalid_file" if outcome == "error" else outcome)
     return result

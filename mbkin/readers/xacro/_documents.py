@@ -10,7 +10,8 @@ from xml.dom import minidom
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
-from mbkin._errors import ModelError
+from mbkin._diagnostics import Diagnostic
+from mbkin._errors import ModelError, file_fault
 from mbkin.readers.parsing._size_limits import MAX_DEPTH, MAX_ELEMENTS
 from mbkin.readers.parsing._text import read_text
 
@@ -37,7 +38,7 @@ class Documents:
             builder.expat.Parse(text, True)
         except expat.ExpatError as error:
             problem = expat.ErrorString(error.code)
-            raise ModelError(f"{path}, line {error.lineno}: broken XML: {problem}") from None
+            raise file_fault(f"{path}, line {error.lineno}", f"broken XML: {problem}") from None
         return builder.document
 
 
@@ -123,5 +124,5 @@ class _Builder:
         if system or inner:
             raise self.fault("entities and DTDs are not expanded; use <xacro:property> instead")
 
-    def fault(self, message: str) -> ModelError:
-        return ModelError(f"{self.path}, line {self.expat.CurrentLineNumber}: {message}")
+    def fault(self, message: str | Diagnostic) -> ModelError:
+        return file_fault(f"{self.path}, line {self.expat.CurrentLineNumber}", message)

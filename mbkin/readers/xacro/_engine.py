@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 from xml.dom import minidom
 
-from mbkin._errors import ModelError
+from mbkin._errors import ModelError, file_fault
 from mbkin.readers.parsing._locations import find_package, is_local
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.xacro._documents import Documents
@@ -67,10 +67,10 @@ class Engine:
         xacro.abs_filename_spec, xacro.eval_extension = self._file_name, self._substitute
         xacro.message, xacro.warning, xacro.error = self._message, self._warning, self._warning
         xacro.print = lambda *words, **options: None
-        xacro._global_symbols = self._symbols()
+        xacro._global_symbols = self._symbols()  # noqa: SLF001
         for name, own in {"find": self._find, "env": self._env, "optenv": self._optenv}.items():
             setattr(substitutions, f"_eval_{name}", own)
-            substitutions._eval_dict[name] = own
+            substitutions._eval_dict[name] = own  # noqa: SLF001
 
     def run(self) -> Any:
         """The root of the expanded document."""
@@ -153,7 +153,7 @@ class Engine:
             return self.xacro.YamlListWrapper.wrap(yaml.load(read_text(Path(path)), Loader))
         except yaml.MarkedYAMLError as error:
             line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-            raise ModelError(f"{path}{line}: broken YAML: {error.problem}") from None
+            raise file_fault(f"{path}{line}", f"broken YAML: {error.problem}") from None
 
     def _message(self, *words: object, **options: object) -> str:
         self.messages.append(_one_line(words))

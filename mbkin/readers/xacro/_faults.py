@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.dom import minidom
 
-from mbkin._errors import ModelError, unknown_name
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import ModelError, file_fault
 from mbkin.readers.xacro._documents import origin
 from mbkin.readers.xacro._engine import Engine, MissingArgument
 
@@ -16,7 +17,8 @@ _LONGEST = 400
 
 
 def explained(error: Exception, engine: Engine) -> ModelError:
-    return ModelError(_place(error, engine) + _reason(error, engine))
+    place, reason = _place(error, engine), _reason(error, engine)
+    return file_fault(place, reason) if place else ModelError(reason)
 
 
 def _place(error: Exception, engine: Engine) -> str:
@@ -28,7 +30,7 @@ def _place(error: Exception, engine: Engine) -> str:
             element = node.parentNode if isinstance(node, minidom.Text) else node
             if isinstance(element, minidom.Element):
                 path, line = origin(element)
-                place = f"{path}, line {line}: <{element.tagName}>: "
+                place = f"{path}, line {line}: <{element.tagName}>"
     return place
 
 
@@ -48,7 +50,7 @@ def _reason(error: Exception, engine: Engine) -> str:
         name = text.partition("xacro:")[2]
         if name in engine.documents.macros or not engine.documents.macros:
             return f"macro {name!r} is not defined here; define or include it first"
-        return unknown_name("macro", name, set(engine.documents.macros))
+        return unknown_name("macro", name, set(engine.documents.macros)).message
     own = isinstance(error, engine.xacro.XacroException)
     return f"xacro stops: {text}" if own else f"xacro stops: {type(error).__name__}: {text}"
 
@@ -87,7 +89,7 @@ def _missing(file: str, engine: Engine) -> str:
         beside = os.listdir(folder)
     except OSError:
         beside = []
-    hint = unknown_name("file", part, beside).rpartition("; ")[2] if beside else "check the path"
+    hint = unknown_name("file", part, beside).remedy if beside else "check the path"
     used = {name: engine.arguments.get(name, "") for name in engine.arguments.asked}
     for name, value in sorted(used.items(), key=lambda item: -len(item[1])):
         if len(value) > 1 and value in part:

@@ -28,7 +28,7 @@ _MOST_POSES = 100_000
 
 
 @dataclass(frozen=True)
-class Found:
+class Isolated:
     """The isolated `states`, the nearest first, and whether each is `singular`.
 
     `doubts` are the reasons why some may be missing: names from `_roots`, or else words for what is
@@ -55,15 +55,16 @@ def find_assemblies(
     tolerance: float,
     paths: int,
     report: Callable[[float], None],
-) -> Found:
+) -> Isolated:
     """`goal` holds the channels' values as `Equations` takes them."""
     system, idle = rank.system, rank.idle
     spins, given = np.flatnonzero(idle.unset_by(channels)), given_of(system, channels, goal)
+    given = replace(given, other_rows=rank.closure.relations[rank.closure.couplings.count :])
     linkage = Linkage(rank.closure.kinematics, idle, spins, given)
     spun = [c for leg in linkage.legs if leg.thin for pair in leg.foot for c in pair.columns]
     spun += [c for c in np.flatnonzero(system.ball).tolist() if idle.touches(np.array([c])).any()]
     real = RealPoses(rank, channels, goal, max(2 * tolerance, _LEAST_ALLOWED), spun)
-    found = Found(State.stacked([rank.closure.rest.state])[:0], np.zeros(0, bool), spun)
+    found = Isolated(State.stacked([rank.closure.rest.state])[:0], np.zeros(0, bool), spun)
     if given.mismatch > max(HOLDS, real.allowed):
         return replace(found, complex_count=0)
     if linkage.not_algebraic:
@@ -97,9 +98,9 @@ def _from_solutions(
     real: RealPoses,
     linkage: Linkage,
     solutions: Solutions,
-    found: Found,
+    found: Isolated,
     tolerance: float,
-) -> Found:
+) -> Isolated:
     if solutions.stuck:
         return replace(found, doubts=frozenset([NOT_ISOLATED]))
     poses = list(solutions.poses[solutions.real].real)
@@ -121,7 +122,9 @@ def _from_solutions(
     return _with(rank, real, found, states[kept])
 
 
-def _with(rank: Rank, real: RealPoses, found: Found, states: State, stop: bool = False) -> Found:
+def _with(
+    rank: Rank, real: RealPoses, found: Isolated, states: State, stop: bool = False
+) -> Isolated:
     """Add those that are isolated. With `stop`, none after the first that is not."""
     kept, singular = [], []
     for index in range(len(states.progress)):
@@ -148,7 +151,7 @@ def _holding(rank: Rank, null: Floats) -> tuple[int, ...]:
     return tuple(pick_rows(null, order))
 
 
-def _searched(rank: Rank, real: RealPoses, found: Found, stop: bool = False) -> Found:
+def _searched(rank: Rank, real: RealPoses, found: Isolated, stop: bool = False) -> Isolated:
     """With `stop`, or where all poses have a freedom, the first that has one ends the search."""
     idle = 0
     for states in islice(real.search(), _MOST_ROUNDS):
@@ -160,7 +163,7 @@ def _searched(rank: Rank, real: RealPoses, found: Found, stop: bool = False) -> 
     return found
 
 
-def _without_a_pose(rank: Rank, real: RealPoses, linkage: Linkage, found: Found) -> Found:
+def _without_a_pose(rank: Rank, real: RealPoses, linkage: Linkage, found: Isolated) -> Isolated:
     """Either there is plainly none, or the values may be too few."""
     if overreach(linkage) > real.allowed:
         return replace(found, doubts=frozenset())

@@ -83,6 +83,8 @@ def demands_of(system: System, pairs: list[Pair], given: Given) -> Demands:
 
 
 def _held(system: System, pair: Pair, values: dict[int, float], tilts: dict[int, float]) -> Pair:
+    if system.is_guided[list(pair.columns)].any():
+        return pair
     if not pair.columns or not all(each in values or each in tilts for each in pair.columns):
         return pair
     if pair.kind == BALL:

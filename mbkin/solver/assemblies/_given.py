@@ -23,12 +23,14 @@ class Given:
     """`values` are in the units of each coordinate's rows, and `turns` are rotations by body.
 
     `open_couplings` still tie coordinates that are unknown. The others miss by `mismatch`.
+    `other_rows` names those of further families, which are not taken as polynomials.
     """
 
     values: list[tuple[Coordinate, float]]
     turns: dict[int, Floats]
     open_couplings: list[str]
     mismatch: float
+    other_rows: Sequence[str] = ()
 
 
 def given_of(system: System, channels: Sequence[Coordinate], goal: Floats) -> Given:

@@ -50,9 +50,14 @@ class Linkage:
             each.moved(*self._on_link(each.a), *self._on_link(each.b))
             for each in (*rods, *demands.conditions)
         ]
-        screws = [system.column_name(p.columns[0]) for p in self.pairs if p.kind == SCREW]
+        screws = [pair.columns[0] for pair in self.pairs if pair.kind == SCREW]
         self.not_algebraic = [
-            *(f"{name!r} is a screw joint" for name in screws),
+            *(
+                f"{system.column_name(c)!r} is a "
+                f"{'curved' if system.is_guided[c] else 'screw'} joint"
+                for c in screws
+            ),
+            *(f"{name!r} has equations of its own" for name in given.other_rows),
             *(f"coupling {name!r} ties unknown coordinates" for name in given.open_couplings),
             *demands.not_algebraic,
         ]

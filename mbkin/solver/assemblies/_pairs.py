@@ -18,6 +18,7 @@ from mbkin.solver.assemblies._conditions import (
     same_turn,
 )
 
+# A screw stands for every pair that is not algebraic.
 TURN, SLIDE, BALL, WELD, SCREW = "turn", "slide", "ball", "weld", "screw"
 
 
@@ -99,8 +100,9 @@ def pairs_of(kinematics: Kinematics) -> tuple[list[Pair], int]:
         chain = [] if system.width[edge] else [Pair(WELD, a, count, frame, frame)]
         while column < system.first[edge + 1]:
             turn, slide = system.turn[column], system.slide[column]
-            kind = SLIDE if not turn.any() else SCREW if slide.any() else TURN
-            frame, width = frame_at(place, slide if kind == SLIDE else turn), 1
+            is_algebraic = not (system.is_guided[column] or (turn.any() and slide.any()))
+            kind = SCREW if not is_algebraic else TURN if turn.any() else SLIDE
+            frame, width = frame_at(place, turn if turn.any() else slide), 1
             if system.ball[column] and system.dim == 3:
                 kind, frame, width = BALL, frame_at(place), 3
             ends = chain[-1].b if chain else a, count + len(chain)

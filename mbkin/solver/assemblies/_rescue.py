@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mbkin._errors import AssemblyError
+from mbkin._words import when
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import Pose
 from mbkin.solver.assemblies._assemblies import find_assemblies
-from mbkin.solver.closure._assembly import DRAW_NEARER, Assembly
+from mbkin.solver.closure._assembly import Assembly
 from mbkin.solver.rank._rank import NEAR, decide_rank
 
 # Beyond this many coordinates or paths, the answer would keep a user waiting for an error.
@@ -27,10 +29,11 @@ def rescued(assembly: Assembly, held: Sequence[Coordinate], error: AssemblyError
     poses = [assembly.closure.pose(found.states[0])] if len(found.singular) else []
     if best := assembly.nearest_of(poses + ([found.moving] if found.moving else [])):
         return best
+    problem, cure = error.diagnostic.problem, error.diagnostic.remedy
     if found.doubts or found.near_miss is not None or poses or found.moving:
         words = "A search from several hundred starts found no closed pose either"
     else:
-        words = "No closed pose exists" + " with those coordinates held" * bool(held)
+        words = f"No closed pose exists{when(held, ' with those coordinates held')}"
         words += ", however the bodies are drawn"
-        error.args = (str(error).replace(DRAW_NEARER, ""),)
-    raise AssemblyError(f"{error}. {words}", error.joint, error.gap, error.angle)
+        cure = cure and replace(cure, action="check_loop")
+    raise AssemblyError(f"{problem}. {words}", error.joint, error.gap, error.angle, cure)

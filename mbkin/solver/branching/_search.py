@@ -38,7 +38,7 @@ _SHORT_STRIDE = STRIDE / 20
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class BranchSearch:
     """The `ways`, the first of which was walked along. No branch is wider than `widest`.
 
     If a motion was walked along but not measured, there is no way, only its `tangent`.
@@ -60,7 +60,7 @@ class Found:
         return max((way.dimension for way in self.ways), default=int(bool(self.walked)))
 
 
-def search(block: Block, budget: float, *, every: bool, guessing: bool = False) -> Found:
+def search(block: Block, budget: float, *, every: bool, guessing: bool = False) -> BranchSearch:
     """Without `every`, stop as soon as no wider branch can exist.
 
     A search that is `guessing` does not rely on the second-order equations.
@@ -69,13 +69,13 @@ def search(block: Block, budget: float, *, every: bool, guessing: bool = False) 
     local = local_motions(block.null) if block.modes > 2 else ()
     free = (each for each in local if not block.blocks(each, _LOCAL_ORDERS))
     if block.equations.shape[1] > LARGE * max(budget, 1):
-        return _one_motion(Found(block, [], None, block.modes, False, too_large=True), free)
+        return _one_motion(BranchSearch(block, [], None, block.modes, False, too_large=True), free)
     few = list(islice(free, _MOST_LOCAL))
     found = _Search(block, budget, few, guessing).run(every)
     return found if found.ways else _one_motion(found, few)
 
 
-def _one_motion(found: Found, tangents: Iterable[Floats]) -> Found:
+def _one_motion(found: BranchSearch, tangents: Iterable[Floats]) -> BranchSearch:
     """Walk along a motion of a few joints, such as a fold along one straight crease."""
     block = found.block
     for tangent in islice(tangents, _MOST_LOCAL):
@@ -93,7 +93,7 @@ class _Search:
         self._ways: list[Way] = []
         self._walks: list[Walk | None] = []
 
-    def run(self, every: bool) -> Found:
+    def run(self, every: bool) -> BranchSearch:
         block, settled = self._block, False
         for direction, stride in self._trials():
             if self._try(direction, stride):
@@ -104,7 +104,7 @@ class _Search:
         complete = not block.is_overdue and (self._is_sole() or (not settled and self._is_whole()))
         walked = next(filter(None, self._walks), None)
         widest = self._dimension if complete else self._widest
-        return Found(
+        return BranchSearch(
             block, self._ways, walked, widest, complete, block.is_overdue, settled and not complete
         )
 

@@ -18,7 +18,7 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import linearize, reuse
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
-from mbkin.solver.branching._search import Found, search
+from mbkin.solver.branching._search import BranchSearch, search
 from mbkin.solver.branching._second_order import has_no_zero, is_prestress_stable, least_on_sphere
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
@@ -52,7 +52,7 @@ class Outcome:
     walked: Walk | None = None
     order: int | None = None
     proved: bool = False
-    found: Found | None = None
+    found: BranchSearch | None = None
     narrow: bool = False
     skipped: bool = False
     # Why there was no room to try, if so.

@@ -8,9 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mbkin._errors import AssemblyError
+from mbkin._remedies import do
 from mbkin._types import Floats
+from mbkin._words import when
+from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate
-from mbkin.equations._equations import Closure, Equations
+from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows
@@ -33,9 +36,6 @@ _MOST_SLIDING = 5e6
 _LEAST_GAP = 1e-12
 # A step to the nearest pose that is shorter than this changes no digit worth having.
 _ARRIVED = 1e-10
-
-# The part of a failure's cure that falls away once no closed pose is known to exist.
-DRAW_NEARER = ", or draw the bodies nearer to their places"
 
 
 class Assembly:
@@ -150,7 +150,7 @@ class Assembly:
         tables, topology = self.tables, self.system.topology
         gaps = twist_about(pose.gaps, pose.points[topology.chords])
         stretch = np.abs(self.closure.rods.lengths(pose) - tables.length[topology.rods])
-        slip = np.abs(self.closure.couplings.residual(pose))
+        slip = np.abs(np.concatenate([each.residual(pose) for each in self.closure.related]))
         distances = np.concatenate([norm(gaps[:, 3:]), stretch, 0 * slip])
         angles = np.concatenate([norm(gaps[:, :3]), 0 * stretch, slip])
         if not len(angles):
@@ -158,7 +158,7 @@ class Assembly:
         worst = int(np.argmax(np.maximum(distances, angles)))
         edges = np.concatenate([topology.chords, topology.rods])
         if worst >= len(edges):
-            name = tables.couplings[worst - len(edges)].name
+            name = self.closure.relations[worst - len(edges)]
         else:
             name = tables.joints[min(edges[worst], self.system.joint_count - 1)].name
         return max(distances[worst], angles[worst]), name, distances[worst], angles[worst]
@@ -169,19 +169,17 @@ class Assembly:
         if blamed is not None:
             name, gap, angle = blamed
         gap *= self.tables.size
-        cure = f"check the lengths and axes in its loop{DRAW_NEARER}"
-        if error <= NEAR:
-            cure = f"if the numbers are rounded, a tolerance of {2 * error:.0e} accepts that"
-        elif len(self.held) or self._measures:
-            cure += ", or hold fewer joints"
-        turned = f" and {math.degrees(angle):.3g} degrees" if angle > 1e-3 * error else ""
-        return AssemblyError(
-            f"{self.tables.name!r} cannot be assembled: at best joint {name!r} stays open by a gap "
-            f"of {gap:.4g}{turned}; {cure}",
-            name,
-            float(gap),
-            float(angle),
+        cure = do(
+            "draw_nearer", fewer=when(len(self.held) or self._measures, ", or hold fewer joints")
         )
+        if error <= NEAR:
+            cure = do("tolerance", tolerance=float(f"{2 * error:.0e}"), effect="accepts that")
+        turned = when(angle > 1e-3 * error, f" and {math.degrees(angle):.3g} degrees")
+        words = (
+            f"{self.tables.name!r} cannot be assembled: at best joint {name!r} stays open by a gap "
+            f"of {gap:.4g}{turned}"
+        )
+        return AssemblyError(words, name, float(gap), float(angle), cure)
 
     def _blame(self, pose: Pose) -> tuple[str, float, float] | None:
         """If the worst loop holds a joint that was drawn open, that joint and the gap there."""

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from mbkin._types import Floats, Ints
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.equations._jet import Jet
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import cross, move_twist, norm

@@ -16,11 +16,11 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, kron
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.equations._moved_mechanism import rebuilt
 from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.model._checks import as_vector
-from mbkin.model._items import Coupling, Measure, Node, Vector
+from mbkin.model._items import Coupling, Measure, Node, Vector, is_plain
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._misfit import SHORTEST
@@ -64,9 +64,9 @@ class Dimensions:
         at = _scaled(at, ~on_hinge) + _picks(np.r_[hinges, joints + hinges], len(cloud)).T @ between
         self._points, self._lines = at, _picks(2 * hinges, 2 * joints).T @ along
         self._tilts = self._shared_axes(hinges)
-        self.pitched: Ints = tables.of_kind("helical")
+        self.pitched: Ints = tables.joints_that(lambda kind: kind.has_pitch)
         self._terms = sum(
-            len(coupling.terms) for coupling in tables.couplings if coupling._is_plain
+            len(coupling.terms) for coupling in tables.couplings if is_plain(coupling)
         )
         self._geometric = system.dim * (len(self._places) + self._tilts.shape[1])
         self.count = self._geometric + len(self.pitched) + self._terms
@@ -97,7 +97,9 @@ class Dimensions:
         tables, found = self.system.tables, []
         carried = np.split(self._node_place[tables.carried], tables.carried_from[1:-1])
         own = [set(each.tolist()) for each in carried]
-        for edge in tables.of_kind("revolute").tolist() if self.system.dim == 3 else ():
+        for edge in (
+            tables.joints_that(lambda kind: kind.is_hinge).tolist() if self.system.dim == 3 else ()
+        ):
             shared = np.array(sorted(own[tables.a[edge]] & own[tables.b[edge]]), np.intp)
             offsets, axis = self._places[shared] - tables.point[edge], tables.axes[edge, 0]
             on_axis = norm(cross(offsets, axis)) <= 10 * _SAME
@@ -122,7 +124,7 @@ class Dimensions:
         system = self.system
         axes = system.tables.axes.reshape(-1, 3)
         free: Bools = (norm(axes) > 0) & ((axes[:, 2] == 0) | (system.dim == 3))
-        free[2 * hinges] = False
+        free[2 * hinges] = free[system.tables.are(lambda kind: kind.is_guided).repeat(2)] = False
         used = np.flatnonzero(free)
         label = _distinct(np.concatenate([axes[used], -axes[used]]))[1].reshape(2, -1)
         kept, direction = np.unique(label.min(axis=0), return_inverse=True)
@@ -151,7 +153,7 @@ class Dimensions:
     def axis_of_column(self) -> Ints:
         """The axis with which each column's freedom tilts, or -1."""
         system, edge = self.system, self.system.edge
-        real = ~system.is_free & ~system.ball
+        real = ~system.is_free & ~system.ball & ~system.is_guided
         second = np.zeros(system.columns, bool)
         other = system.tables.axes[edge[real], 1]
         second[real] = dot(other, system.turn[real] + system.slide[real]) > 1 - _SAME
@@ -185,7 +187,7 @@ class Dimensions:
         shares = iter((1 + self.split(change)[1]).tolist())
         return [
             replace(each, terms=tuple((j, i, factor * next(shares)) for j, i, factor in each.terms))
-            if each._is_plain
+            if is_plain(each)
             else each
             for each in self.system.tables.couplings
         ]

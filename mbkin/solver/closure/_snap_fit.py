@@ -182,7 +182,7 @@ def _with_gap_rates(now: Fit, residual: Floats) -> Floats:
 
 
 def _is_geometric(equations: Equations) -> Floats:
-    return np.asarray(equations.row_group < equations.family_start[3], float)
+    return np.asarray(equations.row_group < equations.closure.groups, float)
 
 
 def _blocks(equations: Equations, entries: Floats, places: Any, count: int) -> Any:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin.equations._coordinates import Coordinate
+from mbkin.model._law import piece_around
 from mbkin.solver.paths._pieces import Piece
 
 # A piece ends this far past the break: more than round-off, and less than a step's own error.
@@ -16,7 +17,7 @@ _PROBES = 33
 
 def until_first_break(piece: Piece) -> Piece:
     for leader, law in piece.equations.closure.couplings.pieced:
-        piece = _within(piece, leader, *law._span(float(leader.values(piece.anchor))))
+        piece = _within(piece, leader, *piece_around(law, float(leader.values(piece.anchor))))
     return piece
 
 

@@ -30,7 +30,7 @@ class Idle:
         swivels = tables.rod.copy()
         swivels[system.edge[system.ball & ~system.is_free]] = True
         if system.dim == 2:
-            swivels[tables.of_kind("spherical")] = False
+            swivels[tables.joints_that(lambda kind: kind.is_ball)] = False
         self.of_body: Ints = np.zeros(count, np.intp)
         self.swivels: Ints = np.zeros(1, np.intp)
         if swivels.any():

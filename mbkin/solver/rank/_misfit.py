@@ -46,18 +46,21 @@ class Misfits:
         self._column = np.r_[closure.loops.column, closure.rods.column]
         self._sign = np.r_[closure.loops.sign, closure.rods.sign]
         group = np.r_[closure.loops.group, closure.loops.count + closure.rods.group]
-        self._starts = bounds(np.bincount(group, minlength=equations.family_start[2]))
+        self._starts = bounds(
+            np.bincount(group, minlength=closure.loops.count + closure.rods.count)
+        )
         self._first_row = bounds(np.bincount(equations.row_group))
         self._place = np.zeros(self._system.columns, np.intp)
         self._residual = np.zeros(equations.shape[0])
 
     def of(self, factor: Factor, vector: Floats) -> Misfit:
-        system, layout, starts = self._system, factor.layout, self._equations.family_start
+        system, layout, closure = self._system, factor.layout, self._equations.closure
         residual = np.asarray(factor.matrix @ vector)
         self._residual[layout.rows], self._place[layout.columns] = residual, np.arange(len(vector))
         group_of_row = self._equations.row_group[layout.rows]
         groups = np.sort(group_of_row[self._first_row[group_of_row] == layout.rows])
-        loops, rods, couplings, _ = np.split(groups, groups.searchsorted(starts[1:4]))
+        ends = closure.loops.count, closure.loops.count + closure.rods.count, closure.groups
+        loops, rods, couplings, _ = np.split(groups, groups.searchsorted(ends))
         geometric = groups[: len(loops) + len(rods)]
         counts = self._starts[geometric + 1] - self._starts[geometric]
         at = ranges(self._starts[geometric], counts)
@@ -146,5 +149,7 @@ class Misfits:
 
 def is_coupling(equations: Equations, groups: Ints) -> Bools:
     """Only the factors of a plain one are exact; the others' err with the geometry."""
-    plain = np.flatnonzero(equations.closure.couplings.is_plain)
-    return np.isin(groups - equations.family_start[2], plain)
+    couplings = equations.closure.couplings
+    return np.isin(
+        groups - equations.groups_of(couplings).start, np.flatnonzero(couplings.is_plain)
+    )

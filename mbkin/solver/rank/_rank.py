@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._errors import Caution
+from mbkin._diagnostics import Diagnostic
 from mbkin._types import Bools, Floats, Ints
-from mbkin.equations._equations import Closure, Equations
+from mbkin.equations._closure import Closure
+from mbkin.equations._equations import Equations
 from mbkin.equations._rows import LinearRows
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import norm
@@ -78,7 +79,7 @@ class Rank:
     thresholds: Thresholds
     # Rows that hold what only a great reduction would let move, and doubts about the rank.
     locked: LinearRows
-    cautions: list[Caution]
+    doubts: list[Diagnostic]
 
     @property
     def closure(self) -> Closure:
@@ -133,7 +134,7 @@ class _Block(NamedTuple):
     factor: Factor
     findings: list[_Finding]
     peeling: Peeling | None = None
-    caution: Caution | None = None
+    doubt: Diagnostic | None = None
 
 
 def decide_rank(closure: Closure, asked: float) -> Rank:
@@ -156,9 +157,9 @@ def decide_rank(closure: Closure, asked: float) -> Rank:
     slack = max((each.residual for each in findings if each.free), default=0.0)
     thresholds = Thresholds.of(system, asked, dropped or 0.0, slack)
     locked = locking_rows(system, [block.peeling for block in blocks if block.peeling])
-    cautions = [block.caution for block in blocks if block.caution]
+    doubts = [block.doubt for block in blocks if block.doubt]
     return Rank(
-        idle, gauge, equations, entries, factors, near, kept, dropped, thresholds, locked, cautions
+        idle, gauge, equations, entries, factors, near, kept, dropped, thresholds, locked, doubts
     )
 
 
@@ -200,8 +201,9 @@ class _Judge:
         block = self._corrected(block, peeling) if peeling.steps else block
         if not block.factor.nullity or not _stresses(block.factor):
             return block
-        caution = doubt(self.equations, block.factor, peeling.locked, self.thresholds)
-        return block._replace(caution=caution)
+        return block._replace(
+            doubt=doubt(self.equations, block.factor, peeling.locked, self.thresholds)
+        )
 
     def _is_suspect(self, block: _Block) -> bool:
         factor, noise = block.factor, self.thresholds.noise

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._errors import Caution
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._types import Bools, Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._rows import LinearRows
@@ -136,7 +136,7 @@ def locking_rows(system: System, peelings: list[Peeling]) -> LinearRows:
 
 def doubt(
     equations: Equations, factor: Factor, locked: Bools, thresholds: Thresholds
-) -> Caution | None:
+) -> Diagnostic | None:
     """A caution if a mode fades into a self-stress, which may be what holds it.
 
     A self-stress within one loop loads no column, and so holds nothing.
@@ -154,8 +154,9 @@ def doubt(
         return None
     ends = factor.layout.columns[[sizes.argmax(), groups.pair_column[loads.argmax()]]]
     fast, held = map(equations.system.column_name, ends.tolist())
-    return Caution(
+    words = (
         f"A motion of {fast!r} is reduced by more than {_GREAT:.0e} on its way to {held!r}, where "
         "constraints are redundant. It counts as free, but they may hold it, so the mobility "
         "may be too high; analyse the slow stages by themselves."
     )
+    return warning("high_gear_ratio", words, [fast, held])

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from mbkin._types import Floats
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.geometry._rigid import cross
 from mbkin.solver.rank._misfit import SHORTEST
 from mbkin.solver.rank._rank import Rank
@@ -53,9 +53,9 @@ def _shaken(rank: Rank) -> Iterator[tuple[Floats, Floats]]:
         shaken.screws = np.concatenate([turn, cross(shaken.point[system.edge], turn) + slide], 1)
         closure = Closure(shaken)
         entries = rank.equations.of(closure).jacobian(closure.reference)
-        if closure.couplings.count:
+        if rank.closure.relations:
             group = rank.equations.row_group[rank.equations.row]
-            geared = np.searchsorted(rank.equations.family_start[2:4], group, "right") == 1
+            geared = (group >= closure.loops.count + closure.rods.count) & (group < closure.groups)
             entries *= 1 + geared * tolerance * random.standard_normal(len(entries))
         yield shaken.screws - system.screws, entries - rank.entries
 

@@ -36,7 +36,7 @@ class Advice:
         rank = self.rank
         if not 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE:
             return 0.0
-        snap = snap_geometry(rank, NEAR, NEAR, hunch=rank.system.columns > _FEW)
+        snap = snap_geometry(rank, NEAR, NEAR, tentative=rank.system.columns > _FEW)
         return snap.distance if snap and snap.distance > rank.thresholds.tolerance else 0.0
 
     @property

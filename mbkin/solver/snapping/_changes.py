@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbkin.model._items import Coupling, Joint
-from mbkin.model._kinds import ROD
+from mbkin._diagnostics import Diagnostic, note
+from mbkin.model._items import Coupling, Joint, is_plain
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._kinds import kind_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def changes(before: Mechanism, after: Mechanism) -> list[Change]:
     for name, joint in before.joints.items():
         found += _of_joint(joint, after.joints[name])
     for name, coupling in before.couplings.items():
-        if coupling._is_plain:
+        if is_plain(coupling):
             found.append(_of_coupling(coupling, after.couplings[name]))
     return [change for change in found if change.by]
 
@@ -48,7 +49,7 @@ def _shift(
 def _of_joint(old: Joint, new: Joint) -> Iterator[Change]:
     if old.node is None:
         yield _shift("joint", old.name, "point", old.point, new.point)
-    if old.kind == ROD and old.point_b and new.point_b:
+    if kind_of(old).is_rod and old.point_b and new.point_b:
         if old.node_b is None:
             yield _shift("joint", old.name, "point_b", old.point_b, new.point_b)
         lengths = math.dist(old.point, old.point_b), math.dist(new.point, new.point_b)
@@ -64,7 +65,7 @@ def _of_coupling(old: Coupling, new: Coupling) -> Change:
     return Change("coupling", old.name, "factors", before, after, by)
 
 
-def snap_note(before: Mechanism, after: Mechanism, distance: float) -> str:
+def snap_note(before: Mechanism, after: Mechanism, distance: float) -> Diagnostic:
     """One sentence with the largest change of each kind."""
     found, parts = changes(before, after), []
     for kinds, verb, scale, unit in (
@@ -76,6 +77,7 @@ def snap_note(before: Mechanism, after: Mechanism, distance: float) -> str:
         if own := [change for change in found if change.what in kinds]:
             most = max(own, key=lambda change: change.by)
             parts.append(f"{verb} by up to {most.by * scale:.2g}{unit} ({most.item} {most.name!r})")
-    return (
+    words = (
         f"The geometry was snapped to exact, within {distance:.1e} of its size: {'; '.join(parts)}."
     )
+    return note("snapped", words, dict.fromkeys(change.name for change in found), distance=distance)

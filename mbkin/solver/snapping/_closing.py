@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._errors import AssemblyError, Caution, InputError
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._errors import AssemblyError, InputError
 from mbkin._words import listed
+from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, coordinates_named
-from mbkin.equations._equations import Closure
 from mbkin.equations._moved_mechanism import as_drawn, posed
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE, Tables
 from mbkin.geometry._rigid import norm, rotation_vector
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._items import is_plain
+from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver.closure._assembly import Assembly
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.rank._rank import NEAR, decide_rank
@@ -64,7 +66,7 @@ def assemble(
 
 
 def is_open(tables: Tables) -> bool:
-    offset = any(coupling.offset or not coupling._is_plain for coupling in tables.couplings)
+    offset = any(coupling.offset or not is_plain(coupling) for coupling in tables.couplings)
     return bool(tables.open.any() or offset or tables.reading.folds)
 
 
@@ -130,33 +132,37 @@ def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[st
     moved = assembly.moved(pose)
     turned = largest(norm(rotation_vector(pose.bodies[:, :3, :3])))
     assembled = max(moved, turned, gap) > min(least, DEFAULT_TOLERANCE)
-    if assembled:
-        moves = (
-            f"points moved by up to {moved * tables.size:.3g}, and bodies turned by up to "
-            f"{math.degrees(turned):.3g} degrees"
-        )
-        result.notes.append(f"The model was open and has been assembled: {moves}.")
-        _note_values(result, pose)
-        if turned > _FAR_TURN or moved > _FAR_MOVE:
-            result.notes.append(
-                Caution(
-                    f"Assembly went far from the pose that was given: {moves}. Check that this is "
-                    "the assembly that you meant, or give joint values nearer to it."
-                )
-            )
+    found = _assembly_notes(result, pose, moved, turned) if assembled else []
     if gap > DEFAULT_TOLERANCE:
-        result.notes.append(_gap_note(gap, least, allowed))
+        found.append(_gap_note(gap, least, allowed))
     changes = {
         name: largest(pose.state.coordinates[_columns(pose.system, [name])]) for name in wished
     }
     if let_go := [name for name in wished if name not in held and changes[name] > least]:
-        result.notes.append(
-            Caution(
-                f"The loops do not close with {listed(let_go)} as given, so they moved, and count "
-                "from the assembled pose."
-            )
+        words = (
+            f"The loops do not close with {listed(let_go)} as given, so they moved, and count "
+            "from the assembled pose."
         )
+        found.append(warning("values_not_kept", words, let_go))
+    add_diagnostics(result, found)
     return Closed(result, assembled)
+
+
+def _assembly_notes(result: Mechanism, pose: Pose, moved: float, turned: float) -> list[Diagnostic]:
+    distance = moved * pose.system.tables.size
+    moves = (
+        f"points moved by up to {distance:.3g}, and bodies turned by up to "
+        f"{math.degrees(turned):.3g} degrees"
+    )
+    words = f"The model was open and has been assembled: {moves}."
+    found = [note("assembled", words, distance=distance, angle=turned), *_note_values(result, pose)]
+    if turned > _FAR_TURN or moved > _FAR_MOVE:
+        words = (
+            f"Assembly went far from the pose that was given: {moves}. Check that this is "
+            "the assembly that you meant, or give joint values nearer to it."
+        )
+        found.append(warning("assembled_far", words, distance=distance, angle=turned))
+    return found
 
 
 def _pose(assembly: Assembly) -> Pose:
@@ -181,18 +187,20 @@ def _pose(assembly: Assembly) -> Pose:
     return drawn if overconstrained else elsewhere
 
 
-def _gap_note(gap: float, asked: float, allowed: float) -> str:
+def _gap_note(gap: float, asked: float, allowed: float) -> Diagnostic:
     words = f"The loops close only to {gap:.1e} of the size"
     if gap <= allowed:
         within = "the tolerance" if gap <= asked else "the digits that the file prints"
-        return f"{words}, which is within {within}; the pose was kept, and the gap taken up."
-    return Caution(
-        f"{words}, as if the numbers were rounded. The pose was kept and the gap taken up in the "
+        words += f", which is within {within}; the pose was kept, and the gap taken up."
+        return note("gap_within_tolerance", words, gap=gap)
+    words += (
+        ", as if the numbers were rounded. The pose was kept and the gap taken up in the "
         "geometry; if the gap is real, the parts do not fit."
     )
+    return warning("gap_taken_up", words, gap=gap)
 
 
-def _note_values(result: Mechanism, pose: Pose) -> None:
+def _note_values(result: Mechanism, pose: Pose) -> Iterator[Diagnostic]:
     """Record the joints' values, and name those that changed most."""
     system, reading = pose.system, pose.system.tables.reading
     changes = np.abs(pose.state.coordinates) * ~system.is_free * ~(system.ball & (system.dim == 3))
@@ -203,7 +211,7 @@ def _note_values(result: Mechanism, pose: Pose) -> None:
         name: value + reading.values.get(name, 0.0)
         for name, value in zip(map(system.column_name, columns), values, strict=True)
     }
-    result._reading = replace(result._reading, chosen=chosen)
+    store_of(result).reading = replace(store_of(result).reading, chosen=chosen)
     words = [
         f"{name} = {math.degrees(value):.4g} deg"
         if system.is_angle[column]
@@ -213,4 +221,4 @@ def _note_values(result: Mechanism, pose: Pose) -> None:
     if words:
         more = f" and {len(chosen) - len(words):,} more" * (len(chosen) > len(words))
         origin = "the file's own values" if reading.values else "counted from the pose given"
-        result.notes.append(f"Assembly chose {', '.join(words)}{more} ({origin}).")
+        yield note("values_chosen", f"Assembly chose {', '.join(words)}{more} ({origin}).", chosen)

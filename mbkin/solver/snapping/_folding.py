@@ -13,16 +13,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import AssemblyError
 from mbkin._types import Bools, Floats
 from mbkin._words import listed
-from mbkin.equations._equations import Closure, Equations
+from mbkin.equations._closure import Closure
+from mbkin.equations._equations import Equations
 from mbkin.equations._moved_mechanism import posed
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.closure._newton import LEAST_SHIFT, largest, relax, settle, shifted_solver
 from mbkin.solver.closure._snap_fit import SNAPPED, Sample
@@ -68,7 +70,7 @@ class _Sheet:
         return self.equations.difference(pose, self.equations.closure.rest)
 
     def faded(self, angles: Floats) -> Bools:
-        """The assigned creases that stay flat, are reversed or shut, against the wish."""
+        """The assigned creases that stay flat, are reversed or shut, against their assignment."""
         with np.errstate(over="ignore"):
             ratio = np.tan(angles / 2) / np.tan(_within_half_turn(self.wanted) / 2 + ~self.assigned)
         shut = np.abs(self.wanted) > np.pi - 1 / _FADED
@@ -80,21 +82,22 @@ def folded(closure: Closure, held: Sequence[str], tolerance: float) -> Mechanism
     tables, reach = closure.system.tables, max(NEAR, closure.system.tables.tolerance(tolerance))
     sheet = _flat_sheet(closure, held)
     pose, gap = _best_fold(sheet, reach)
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     if gap > SNAPPED:
         sheet, pose, notes = _mended(sheet, pose, gap, reach)
     result = posed(pose, DEFAULT_TOLERANCE)
     angles, system = sheet.angles(pose), sheet.equations.system
     creases = [c for c in range(system.columns) if system.column_name(c) in tables.reading.folds]
     chosen = {system.column_name(column): float(angles[column]) for column in creases}
-    result._reading = replace(result._reading, chosen=chosen, digits=None)
+    store_of(result).reading = replace(store_of(result).reading, chosen=chosen, digits=None)
     sizes = np.degrees(np.abs(angles[sheet.wanted != 0]))
     if len(sizes):
-        notes.append(
+        words = (
             f"The sheet is assembled with every crease folded as assigned, by {sizes.min():.4g} to "
             f"{sizes.max():.4g} degrees."
         )
-    result.notes += notes
+        notes.append(note("folded", words))
+    add_diagnostics(result, notes)
     return result
 
 
@@ -171,7 +174,9 @@ def _closed(sheet: _Sheet, unknowns: Floats, mean: Floats) -> Floats:
     return unknowns
 
 
-def _mended(sheet: _Sheet, pose: Pose, gap: float, reach: float) -> tuple[_Sheet, Pose, list[str]]:
+def _mended(
+    sheet: _Sheet, pose: Pose, gap: float, reach: float
+) -> tuple[_Sheet, Pose, list[Diagnostic]]:
     """Move the vertices within the plane until the fold, and the motion through it, are exact."""
     rank = decide_rank(sheet.equations.closure, reach)
     start = first_fit(rank, stressed_blocks(rank))

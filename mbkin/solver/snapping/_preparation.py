@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import State
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.model._mechanism import Mechanism
+from mbkin.model._mechanism import Mechanism, add_diagnostics
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._rank import Rank, decide_rank
 from mbkin.solver.snapping._changes import snap_note
@@ -63,7 +63,7 @@ def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) 
         return start
     loose = decide_rank(closure, precision)
     snap = snap_geometry(
-        loose, precision, _ROOM * precision, hunch=loose.mobility == given.mobility
+        loose, precision, _ROOM * precision, tentative=loose.mobility == given.mobility
     )
     if snap is None or not snap.moves or not snap.distance:
         return start
@@ -91,10 +91,11 @@ def snapped(start: Prepared, snap: Snap | Rank | None) -> Prepared | None:
     else:
         before, mechanism = source(start.given.system.tables), snap.mechanism
         distance, partial = snap.distance, snap.partial
-        mechanism.notes[:] = [
-            *start.given.system.tables.notes,
-            snap_note(before, mechanism, distance),
-        ]
+        mechanism.notes.clear()
+        add_diagnostics(
+            mechanism,
+            [*start.given.system.tables.diagnostics, snap_note(before, mechanism, distance)],
+        )
         closure = Closure(System(mechanism))
     rank = decide_rank(closure, DEFAULT_TOLERANCE)
     if rank.mobility < start.given.mobility:

@@ -27,7 +27,7 @@ MOST_UNKNOWNS = 12_000
 _MOST_STARTS, _MOST_STARTS_IF_LARGE = 24, 3
 _MOST_FAILURES = 3
 # The work of a snap, in steps times unknowns. It is no clock, so that an answer repeats.
-_BUDGET, _HUNCH_BUDGET = 5e6, 1e5
+_BUDGET, _TENTATIVE_BUDGET = 5e6, 1e5
 # An error leaves a pose, and its modes, open by up to this many times itself.
 _GAP_PER_ERROR = 10
 # No singular value above this vanishes in a pose nearby.
@@ -68,19 +68,19 @@ def snap_geometry(
     reach: float,
     crossings: Sequence[State] = (),
     *,
-    hunch: bool = False,
+    tentative: bool = False,
 ) -> Snap | None:
     """The geometry within `reach` in which the modes of `rank` are exact, or None.
 
-    `crossings` are poses in which branches miss each other by about the tolerance. A snap on a
-    `hunch`, where nothing shows that the numbers are rounded, gets little work.
+    `crossings` are poses in which branches miss each other by about the tolerance. A
+    `tentative` snap, where nothing shows that the numbers are rounded, gets little work.
     """
     factors = (
         [factor for factor in rank.factors if factor.nullity]
         if crossings
         else stressed_blocks(rank)
     )
-    start = first_fit(rank, factors, _HUNCH_BUDGET if hunch else _BUDGET)
+    start = first_fit(rank, factors, _TENTATIVE_BUDGET if tentative else _BUDGET)
     if start is None or start.distance > reach:
         return None
     if not factors:

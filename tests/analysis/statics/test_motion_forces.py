@@ -14,6 +14,7 @@ from support.random_mechanisms import random_mechanism
 from support.statics import add_random_loads
 
 import mbkin
+from mbkin.model._mechanism import store_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -121,7 +122,9 @@ def with_masses(m, rng):
         }
         turning["inertia"] = tuple(map(tuple, turning["inertia"]))
         if name != "ground":
-            m._put(replace(body, mass=rng.uniform(1, 2), **({} if body.particle else turning)))
+            store_of(m).put(
+                replace(body, mass=rng.uniform(1, 2), **({} if body.particle else turning))
+            )
     return m
 
 

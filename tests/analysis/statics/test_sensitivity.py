@@ -13,6 +13,7 @@ from support import arms, linkages
 from support.random_mechanisms import random_mechanism
 
 import mbkin
+from mbkin.model._mechanism import store_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 STEP = 1e-6
@@ -36,7 +37,9 @@ def with_error(m, name, body, shift=(0, 0, 0), turn=(0, 0, 0), stretch=0.0):
     new = mbkin.Mechanism(m.name, m.dim)
     for kind in (m.nodes, m.bodies, m.joints, m.measures, m.couplings):
         for item in kind.values():
-            new._put(replace(joint, **changes, node=None, node_b=None) if item is joint else item)
+            store_of(new).put(
+                replace(joint, **changes, node=None, node_b=None) if item is joint else item
+            )
     return new
 
 

@@ -8,7 +8,7 @@ from support import arms
 from support.linkages import as_complex
 
 import mbkin
-from mbkin.analysis.workspace._workspace import workspace
+from mbkin import workspace
 
 
 def planar_arm(*lengths):
@@ -37,9 +37,9 @@ def test_two_links_reach_a_ring(unit):
     # The two singular values have this product, and this sum of squares.
     product, squares = 6 * np.abs(np.sin(elbow)), np.abs(upper + lower) ** 2 + 4
     greatest = (squares + np.sqrt(squares**2 - 4 * product**2)) / 2
-    assert_allclose(space.conditioning, product / greatest, atol=1e-9)
-    assert set(np.abs(tips(space, space.edges) / unit).round(6)) == {1, 5}
-    assert (space.directions, len(space.uncontrolled)) == (2, 0)
+    assert_allclose(space.sample_conditioning, product / greatest, atol=1e-9)
+    assert set(np.abs(tips(space, space.edge_poses) / unit).round(6)) == {1, 5}
+    assert (space.directions, len(space.uncontrolled_poses)) == (2, 0)
 
 
 def test_limits_cut_the_ring():
@@ -52,7 +52,7 @@ def test_limits_cut_the_ring():
     assert_allclose(space.reach, (nearest, farthest), atol=1e-7)
     low = 3 * np.cos(1) + 2 * np.cos(3), 3 * np.sin(-0.5) + 2 * np.sin(-0.1), 0
     assert_allclose(space.bounds, [low, (farthest, 3 * np.sin(1) + 2, 0)], atol=1e-7)
-    assert len(space.edges) == 0
+    assert len(space.edge_poses) == 0
 
 
 def test_a_limit_on_the_node_is_a_wall():
@@ -77,7 +77,7 @@ def test_a_held_hand_shifts_the_ring():
     wrist = np.abs(space.poses.drive["tip.x"] + 1j * space.poses.drive["tip.y"] - 1j)
     assert_allclose(space.poses.reached, (wrist >= 1) & (wrist <= 5))
     assert_allclose(space.bounds, [(-5, -4, 0), (5, 6, 0)], atol=1e-7)
-    assert set(np.abs(tips(space, space.edges) - 1j).round(6)) == {1, 5}
+    assert set(np.abs(tips(space, space.edge_poses) - 1j).round(6)) == {1, 5}
 
 
 def test_the_extremes_of_six_joints():

@@ -7,7 +7,7 @@ from support import arms
 from support.linkages import as_complex, four_bar, meet
 
 import mbkin
-from mbkin.analysis.workspace._workspace import workspace
+from mbkin import workspace
 
 FEET, HEADS = np.array([0, 16, 10j]), np.array([5 + 9j, 9 + 8j, 7 + 12j])
 
@@ -30,12 +30,14 @@ def test_a_five_bar_loses_control_with_its_arms_in_line():
     assert_allclose(space.poses.reached, closes)
     assert_allclose(point[closes], meet(left[closes], 1.8, right[closes], 1.8), atol=1e-8)
 
-    left, right, point = five_bar_points(space.uncontrolled)
+    left, right, point = five_bar_points(space.uncontrolled_poses)
     assert sine(point - left, point - right).max() < 1e-4
     assert set(np.abs(left - right).round(3)) == {0, 3.6}  # Folded on each other, and stretched.
-    assert max(np.abs(each).max() for each in space.uncontrolled.drive.values()) <= np.pi + 1e-5
+    assert (
+        max(np.abs(each).max() for each in space.uncontrolled_poses.drive.values()) <= np.pi + 1e-5
+    )
 
-    left, right, point = five_bar_points(space.edges)
+    left, right, point = five_bar_points(space.edge_poses)
     assert len(point) > 100
     assert np.minimum(sine(left + 1, point - left), sine(right - 1, point - right)).max() < 1e-4
     assert space.bounds[1, 1] == pytest.approx(np.sqrt(2.8**2 - 1))
@@ -48,13 +50,13 @@ def test_limits_can_keep_a_five_bar_in_control():
     m.limit("right", -0.1, 1)
     space = workspace(m, samples=100)
     assert space.poses.reached.all()
-    assert len(space.uncontrolled) == 0
+    assert len(space.uncontrolled_poses) == 0
     assert not any("control is lost" in note for note in space.notes)
 
 
 def test_a_crank_held_past_a_half_turn():
     space = workspace(mbkin.load("five_bar"), hold={"left": 4.5}, samples=50)
-    _, right, point = five_bar_points(space.edges)
+    _, right, point = five_bar_points(space.edge_poses)
     assert sorted(np.abs(point - 1)) == pytest.approx([1.5, 3.5])
     assert_allclose(np.abs(point - right), 2.5)
 
@@ -82,7 +84,7 @@ def heads_of(poses):
 @pytest.mark.parametrize("orientation", [None, ("plate", None)])
 def test_a_3rpr_loses_control_where_its_legs_meet_in_a_point(orientation):
     space = workspace(rpr(), orientation=orientation, samples=200)
-    heads = heads_of(space.uncontrolled)
+    heads = heads_of(space.uncontrolled_poses)
     assert len(heads) > 20
     assert np.abs(concurrency(heads)).max() < 1e-4
     assert (np.abs(np.abs(heads - FEET) - 10.5) < 5.5 + 1e-6).all()
@@ -116,15 +118,15 @@ def test_a_level_stewart_platform_reaches_where_six_shells_overlap():
     across = np.linalg.norm(arms.HEADS[0] - arms.FEET[0])
     assert space.bounds[1, 2] == pytest.approx(np.sqrt(1.6**2 - across**2))
     expected = 1 / np.linalg.cond(leg_screws(space.poses))
-    assert_allclose(space.conditioning[space.poses.reached], expected, atol=1e-9)
-    assert len(space.uncontrolled) == 0
+    assert_allclose(space.sample_conditioning[space.poses.reached], expected, atol=1e-9)
+    assert len(space.uncontrolled_poses) == 0
 
 
 @pytest.mark.slow
 def test_a_stewart_platform_loses_control_where_its_legs_are_dependent():
     space = workspace(stewart(1.0, 1.9), "centre", samples=100)
-    assert len(space.uncontrolled) > 10
-    assert (np.linalg.cond(leg_screws(space.uncontrolled)) > 1e5).all()
+    assert len(space.uncontrolled_poses) > 10
+    assert (np.linalg.cond(leg_screws(space.uncontrolled_poses)) > 1e5).all()
     assert len(set(np.sign(np.linalg.det(leg_screws(space.poses))))) == 1
 
 
@@ -160,7 +162,7 @@ def test_a_rocker_drives_only_between_its_dead_points():
     space = workspace(four_bar(angle=1.0, dim=2), "B", inputs=["output"], samples=100)
     start = meet(np.exp(1j), 3.5, 4, 3) - 4
     ends = sorted(np.angle((meet(0, reach, 4, 3) - 4) / start) for reach in (2.5, 4.5))
-    assert sorted(space.uncontrolled.drive["output"]) == pytest.approx(ends)
+    assert sorted(space.uncontrolled_poses.drive["output"]) == pytest.approx(ends)
     angles = space.poses.drive["output"]
     assert_allclose(space.poses.reached, (angles > ends[0]) & (angles < ends[1]))
 

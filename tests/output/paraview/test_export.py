@@ -11,7 +11,7 @@ from output.paraview.exported import Exported, corners, value
 
 import mbkin
 from mbkin import InputError, Mechanism
-from mbkin.model._kinds import KINDS
+from mbkin.model.joints._kinds import KINDS
 from mbkin.output.scene import _choices
 
 

@@ -4,8 +4,8 @@ from output import loaded, machines
 from output.paraview.exported import Exported, corners, value
 
 import mbkin
+from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._subjects import scene_of
 
 
 def forces_of(model, **options):
@@ -80,7 +80,7 @@ def test_the_arrows_on_a_body_are_in_balance(drive):
         tilts = mbkin.Tilt(np.outer([0, 1, 3], (0.1, 0.2, 0.3)))
         poses = {"brick": (np.outer([0, 1, 4], (1, 1, 0)), tilts)}
     motion = mbkin.move(m, drive, poses=poses, time=None if drive else [0, 1, 2])
-    scene = scene_of(mbkin.forces(motion), Choices())
+    scene = presenter_of(mbkin.forces(motion)).scene(Choices())
     total, drawings = np.zeros(6), scene.step(1).drawings
     for drawing in (drawings[k] for k in ("loads", "inertia", "reactions") if k in drawings):
         for item, first in zip(*np.unique(drawing.mesh.item, return_index=True), strict=True):

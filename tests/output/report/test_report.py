@@ -7,7 +7,7 @@ from support.commands import strict
 from support.rebuild import rebuilt
 
 import mbkin
-from mbkin.analysis._mode_list import Modes
+from mbkin.analysis._mode_list import ModeBasis
 
 
 def headline(subject, **options):
@@ -97,8 +97,10 @@ def test_notes_warnings_and_floating_parts_reach_both_forms():
 
 def test_a_large_model_is_cut_and_says_so(monkeypatch):
     made = []
-    make = Modes._make
-    monkeypatch.setattr(Modes, "_make", lambda self, index: made.append(index) or make(self, index))
+    make = ModeBasis.make
+    monkeypatch.setattr(
+        ModeBasis, "make", lambda self, index: made.append(index) or make(self, index)
+    )
     report = mbkin.report(linkages.open_chain(2000))
     assert len(report.text.splitlines()) <= 40
     assert "1 of 2,000 modes shown" in report.text

@@ -77,7 +77,7 @@ def test_a_spare_stands_in_for_a_mesh_that_cannot_be_read(tmp_path, content):
         (tmp_path / "a.stl").write_bytes(content)
     found = drawn({"mesh": tmp_path / "a.stl"}, {"box": (1, 1, 2), "spare": True})
     assert volume(found.mesh) == pytest.approx(2)
-    assert "'a.stl'" in found.notes[0]
+    assert "'a.stl'" in found.notes[0].message
 
 
 @pytest.mark.skipif(not UR5.exists(), reason="needs the public files")
@@ -87,4 +87,4 @@ def test_a_robot_has_the_meshes_that_its_files_offer():
     found = GivenShapes(tables, 100_000)
     triangles = np.bincount(found.mesh.item[found.mesh.of("solids")[:, 0]])
     assert np.sum(triangles > 100) == 7
-    assert found.notes[0].endswith("and 1 more: not found.")
+    assert found.notes[0].message.endswith("and 1 more: not found.")

@@ -9,13 +9,13 @@ from output import loaded, machines
 from support.examples import example
 
 import mbkin
+from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._subjects import scene_of
 
 
 def scene(thing, **options):
-    return scene_of(thing, Choices(**options))
+    return presenter_of(thing).scene(Choices(**options))
 
 
 def cells(drawing, name, kind):

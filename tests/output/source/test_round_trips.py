@@ -14,6 +14,7 @@ from support.random_mechanisms import GEOMETRIES
 from support.rebuild import random_turn, rebuilt
 
 import mbkin
+from mbkin.model._mechanism import store_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
 FILES = Path(__file__).resolve().parents[4] / "shared" / "files"
@@ -154,6 +155,6 @@ def test_a_rounded_file_is_still_known_to_be_rounded(kept):
 
 def test_a_crease_pattern_is_still_folded(kept):
     m = mbkin.load(SAMPLES / "vertex.fold", fold=0.3)
-    assert m._reading.folds
+    assert store_of(m).reading.folds
     assert contents(mbkin.assemble(kept(m))) == contents(mbkin.assemble(m))
     kept(mbkin.assemble(m))

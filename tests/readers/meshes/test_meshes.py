@@ -12,7 +12,8 @@ from readers.helpers import close
 from readers.mutations import mutated
 
 from mbkin.readers.meshes import _triangles
-from mbkin.readers.meshes._reader import MeshError, read_mesh
+from mbkin.readers.meshes._reader import read_mesh
+from mbkin.readers.meshes._triangles import MeshError
 
 POINTS = np.array([[0, 0, 0], [1, 0, 0], [0, 2, 0], [0, 0, 3]], "<f4")
 FACES = np.array([[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]], "<u4")

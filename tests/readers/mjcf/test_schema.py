@@ -7,7 +7,7 @@ import pytest
 from readers.helpers import SAMPLES, noted, records, warned
 
 import mbkin
-from mbkin._errors import Caution
+from mbkin.model._mechanism import diagnostics_of
 from mbkin.readers.mjcf._schema import MUJOCO, Fate
 
 BODY = '<body name="a"><joint name="j"/><geom size="1"/></body>'
@@ -50,7 +50,7 @@ def with_rules(element, rule):
 
 
 def cautions(m):
-    return [note for note in m.notes if isinstance(note, Caution)]
+    return [each.message for each in diagnostics_of(m) if each.severity == "warning"]
 
 
 @pytest.mark.parametrize("name", ["copies.xml", "tendons.xml"])

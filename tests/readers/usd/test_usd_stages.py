@@ -14,7 +14,8 @@ from readers.usd.stages import SQUARE, body, bounded, generic, hinge, locking, p
 
 import mbkin
 from mbkin.readers._load import check_names
-from mbkin.readers.meshes._reader import MeshError, read_mesh
+from mbkin.readers.meshes._reader import read_mesh
+from mbkin.readers.meshes._triangles import MeshError
 from mbkin.readers.usd import _worker
 from mbkin.readers.usd._schema import HARMLESS, READ, attribute_standing, schema_standing
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import assemblies
 
-from mbkin.equations._equations import Closure
+from mbkin.equations._closure import Closure
 from mbkin.equations._system import System
 from mbkin.solver.assemblies._given import given_of
 from mbkin.solver.assemblies._linkage import Linkage

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from support.random_mechanisms import random_mechanism
 
 import mbkin
-from mbkin.equations._equations import Closure, Equations
+from mbkin.equations._closure import Closure
+from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.equations._system import System
 from mbkin.solver.closure._dimension_slopes import dimension_slopes

@@ -7,7 +7,7 @@ from support.oracle import Oracle
 from support.random_mechanisms import GEOMETRIES, random_mechanism
 from support.rebuild import disguised, random_turn, rebuilt
 
-from mbkin.model._kinds import KINDS
+from mbkin.model.joints._kinds import KINDS
 
 pytestmark = pytest.mark.parametrize("dim", [2, 3])
 

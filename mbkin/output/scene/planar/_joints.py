@@ -9,7 +9,8 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import cross, dot, move_point, norm
-from mbkin.model._kinds import ROD as ROD_KIND
+from mbkin.model.joints._freedom import Freedom
+from mbkin.model.joints._kinds import freedoms_of, kind_of
 from mbkin.output.scene._gears import Wheel
 from mbkin.output.scene._mesh import Mesh, circle, lines, merge, unit
 from mbkin.output.scene._skeleton import SAME_SPOT, Skeleton
@@ -22,7 +23,6 @@ _BLOCK = 4.0, 2.4
 _X, _Y = np.eye(3)[:2]
 # A support keeps this cosine clear of the members that it carries.
 _CLEAR = 0.65
-_SLOTS = ("point_on_line", "point_on_plane")
 
 
 @cache
@@ -78,8 +78,8 @@ class FlatJoints:
         self._standing: list[Mesh] = []
         self._feet: list[Floats] = []
         for item, joint in enumerate(skeleton.joints):
-            if joint.kind != ROD_KIND:
-                self._add(item, joint.kind)
+            if not kind_of(joint).is_rod:
+                self._add(item, freedoms_of(joint, 2))
         for item in np.flatnonzero(skeleton.tables.rod).tolist():
             self._add_ends(skeleton.joint_bodies[item], skeleton.joint_points[item], item)
         for bodies, points in zip(skeleton.distance_bodies, skeleton.distance_points, strict=True):
@@ -109,16 +109,13 @@ class FlatJoints:
     def _put(self, glyph: Mesh, at: Floats, up: Floats, item: int, carrier: int) -> None:
         self._riding.append(pen.placed(glyph, at, up, self._radius, item, carrier))
 
-    def _add(self, item: int, kind: str) -> None:
+    def _add(self, item: int, freedoms: list[Freedom]) -> None:
         skeleton = self._skeleton
         (a, b), (on_a, on_b) = skeleton.joint_bodies[item].tolist(), skeleton.joint_points[item]
-        if kind == "fixed":
+        if not freedoms:
             self._add_weld(item, a, b, on_b)
-        elif kind == "prismatic":
-            self._add_slider(item, np.array(skeleton.joints[item].axes[0]))
-        elif kind in _SLOTS:
-            axis = np.array(skeleton.joints[item].axes[0])
-            self._add_slot(item, axis if kind == "point_on_line" else cross(axis, Z))
+        elif freedoms[0].slide.any():
+            (self._add_slot if len(freedoms) > 1 else self._add_slider)(item, freedoms[0].slide)
         elif a and b:
             size = PIN if self._goes_on(a, on_a) or self._goes_on(b, on_b) else HINGE
             self._put(_pin(size), on_b, _Y, item, b)

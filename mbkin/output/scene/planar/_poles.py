@@ -149,7 +149,7 @@ class PolePlan:
     @cached_property
     def _hinges(self) -> dict[frozenset[int], Floats]:
         skeleton, tables = self._skeleton, self._skeleton.tables
-        pins = np.concatenate([tables.of_kind("revolute"), tables.of_kind("spherical")])
+        pins = tables.joints_that(lambda kind: kind.only_turns)
         pairs = skeleton.part[skeleton.joint_bodies[pins]].tolist()
         return dict(zip(map(frozenset, pairs), self._points[pins, 1], strict=True))
 

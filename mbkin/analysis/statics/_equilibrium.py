@@ -1,0 +1,141 @@
+"""The balance of a model's loads, and what is to be said of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._remedies import do
+from mbkin._types import Bools, Floats
+from mbkin._words import listed, when
+from mbkin.analysis._releases import Release
+from mbkin.analysis.statics._balance import balance
+from mbkin.analysis.statics._doubts import (
+    default_inputs_note,
+    geometry_warnings,
+    settling_releases,
+    steps_words,
+    what_gives_way,
+)
+from mbkin.analysis.statics._holding import Holding
+from mbkin.analysis.statics._loading import Loading
+from mbkin.solver._thresholds import AT_REST
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.rank._rank import NEAR
+
+_MOST_RELEASES = 6
+
+
+class Equilibrium:
+    """Every array has the poses as its first axis, even for a single pose."""
+
+    def __init__(self, holding: Holding) -> None:
+        self.holding, self.loading = holding, Loading(holding)
+        self._balance = balance(holding, self.loading, self.loading.undefined)
+        self.carried = self._balance.carried
+        self.held: Bools = (self._balance.unheld <= NEAR) & ~self.loading.undefined
+        self.drives = [channel.name for channel in holding.channels]
+        self.props = self._props()
+        self.warnings = [*geometry_warnings(holding), *self._load_warnings()]
+
+    @cached_property
+    def efforts(self) -> dict[str, Floats]:
+        """(poses,) for the drives, then for the couplings and the springs."""
+        holding, closure = self.holding, self.holding.rank.closure
+        scales = np.concatenate(
+            [*(f.scale for f in closure.related), [c.scale for c in holding.channels]]
+        )
+        efforts = list((self._balance.efforts / scales).T)
+        return {
+            **dict(zip(self.drives, efforts[len(closure.relations) :], strict=True)),
+            **dict(zip(closure.relations, efforts, strict=False)),
+            **{name: force for name, (_, force) in self.loading.springs.items()},
+        }
+
+    @cached_property
+    def _open(self) -> Bools:
+        """(poses, members): whether a self-stress runs through each."""
+        return np.asarray(self.carried.stress > self.carried.bound)
+
+    def _open_names(self, in_members: Bools, in_efforts: Bools) -> list[str]:
+        efforts = [*self.holding.rank.closure.relations, *self.drives]
+        names = [
+            self.holding.members.names[i] for i in np.flatnonzero(in_members.any(axis=0)).tolist()
+        ]
+        names += [efforts[i] for i in np.flatnonzero(in_efforts.any(axis=0)).tolist()]
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def indeterminate(self) -> list[str]:
+        return self._open_names(self._open, self._balance.open_efforts)
+
+    @cached_property
+    def releases(self) -> list[Release]:
+        return settling_releases(self.holding) if self.indeterminate else []
+
+    def _props(self) -> list[str]:
+        """The default inputs that carry load where nobody would put a drive."""
+        holding, system = self.holding, self.holding.rank.system
+        efforts = np.abs(self._balance.efforts[0, len(holding.coupling_rows) :])
+        least = AT_REST**2 * max(largest(np.nan_to_num(self.carried.wrenches[0])), largest(efforts))
+        loaded = [holding.channels[i] for i in holding.by_default if efforts[i] > least]
+        if not loaded or holding.analysis is None:
+            return []
+        odd = system.is_free | (system.ball & (system.dim == 3))
+        props = [each.name for each in loaded if each.column is None or odd[each.column]]
+        return props or [each.name for each in loaded if holding.analysis.verdict != "mobile"]
+
+    def _load_warnings(self) -> Iterator[Diagnostic]:
+        holding, loading, unheld = self.holding, self.loading, self._balance.unheld
+        if loading.gravity is not None and not (loading.inertia and loading.inertia.masses.any()):
+            yield warning("no_mass", "There is gravity, but no body has mass; give body() a mass=.")
+        if loading.undefined.any():
+            words = (
+                f"The forces are NaN{steps_words(holding, loading.undefined)}: the pose is too "
+                "near a singular one for the drives' rates to give the accelerations."
+            )
+            yield warning("forces_undefined", words)
+        gives_way = partial(what_gives_way, holding, loading, self._balance)
+        if (where := unheld > NEAR).any():
+            words = f"The load cannot be held{steps_words(holding, where)}"
+            yield gives_way(where, "not_held", f"{words}, so the forces that it changes are NaN")
+        if (where := (unheld > 0) & (unheld <= NEAR)).any():
+            words = f"A share of up to {unheld[where].max():.0e} of the load is not held"
+            words += f"{steps_words(holding, where)}, and is left out"
+            yield gives_way(where, "not_quite_held", words)
+        if self.props:
+            words = "The joints alone cannot hold the load: it takes an effort at"
+            words += f" {listed(self.props)}."
+            yield warning("needs_support", words, self.props, do("name_actuators"))
+
+    def notes(self) -> Iterator[Diagnostic]:
+        holding, loading = self.holding, self.loading
+        yield from default_inputs_note(holding)
+        if not (holding.members.tables.loads or loading.springs or loading.inertia):
+            yield note("no_load", "The model has no load", remedy=do("add_loads"))
+        if holding.motion is not None and not loading.is_timed:
+            yield note("no_inertia", "These are static forces", remedy=do("add_inertia"))
+        # Where the load is not held, that is why the forces are NaN, and the warning says so.
+        held = self.held[:, None]
+        in_members, in_efforts = self._open & held, self._balance.open_efforts & held
+        if not (names := self._open_names(in_members, in_efforts)):
+            return
+        anywhere = in_members.any(axis=1) | in_efforts.any(axis=1)
+        where = "" if anywhere.all() else steps_words(holding, np.asarray(anywhere))
+        words = f"Self-stress leaves components open{where} in {listed(names, 12)}."
+        yield note("indeterminate", words, names)
+        if cures := [release.description for release in self.releases]:
+            more = when(len(cures) > _MOST_RELEASES, f"; and {len(cures) - _MOST_RELEASES} more")
+            words = f"To settle them: {'; '.join(cures[:_MOST_RELEASES])}{more}."
+            yield note("releases", words, dict.fromkeys(each.joint for each in self.releases))
+        if (in_drives := in_efforts[:, len(holding.coupling_rows) :]).any():
+            steps = steps_words(holding, np.asarray(in_drives.any(axis=1)))
+            names = [self.drives[i] for i in np.flatnonzero(in_drives.any(0)).tolist()]
+            words = f"The effort of {listed(names)} is open{steps}, where the pose is singular."
+            if holding.repeats:
+                words = f"The drives {listed(names)} repeat each other, so they can share the load"
+                words += " in any way; leave one out."
+            yield note("effort_indeterminate", words, names)

@@ -1,0 +1,73 @@
+"""`mbkin analyze`, `export`, `move` and `view`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from mbkin._errors import InputError
+from mbkin.analysis._analysis import Analysis
+from mbkin.cli._console import Console
+from mbkin.cli._delivery import FILE, FOLDER, deliver, destination, is_figure, printed, report_of
+from mbkin.cli.commands._steps import (
+    analysed,
+    coordinate_names,
+    followed_motion,
+    require_complete,
+    wants_motion,
+)
+
+
+def analyze(options: Namespace, console: Console) -> None:
+    console.show(_analysis_text(*analysed(options, console), options, console))
+
+
+def export(options: Namespace, console: Console) -> None:
+    _show_modes(destination(options, FILE if is_figure(options) else FOLDER), options, console)
+
+
+def move(options: Namespace, console: Console) -> None:
+    form = destination(options, FILE if is_figure(options) else FOLDER)
+    _show_motion(form, options, console, search=options.singularities, modes=False)
+
+
+def view(options: Namespace, console: Console) -> None:
+    form = destination(options, FILE)
+    if not wants_motion(options):
+        _show_modes(form, options, console)
+    elif options.inputs:
+        raise InputError("--inputs is for the modes alone; leave it out to view a motion")
+    else:
+        _show_motion(form, options, console, search=options.verdict, modes=True)
+
+
+def _show_modes(form: str | None, options: Namespace, console: Console) -> None:
+    result, is_large = analysed(options, console)
+    text = _analysis_text(result, is_large, options, console)
+    deliver(result, text, form, options, console, axes=True, modes=True)
+
+
+def _show_motion(
+    form: str | None, options: Namespace, console: Console, *, search: bool, modes: bool
+) -> None:
+    motion, stop = followed_motion(options, console)
+    watched = coordinate_names(motion.mechanism, getattr(options, "coordinates", None))
+    with console.waiting("searching the path for singularities" if search else "still working"):
+        text = printed(
+            report_of(motion, options, stop=stop, singularities=search, coordinates=watched),
+            options,
+        )
+    deliver(motion, text, form if len(motion) else None, options, console, axes=True, modes=modes)
+    require_complete(stop)
+
+
+def _analysis_text(result: Analysis, at_once: bool, options: Namespace, console: Console) -> str:
+    """Each stage begins by saying what is known by then."""
+    written = report_of(result, options, verdict=options.verdict, modes=options.modes)
+    known = f"mobility {result.mobility:,}, redundant {result.redundant:,}"
+
+    if options.verdict:
+        doing = "testing whether it really moves (--no-verdict skips this)"
+        with console.waiting(f"{known}; {doing}", at_once=at_once):
+            known += f", verdict {result.verdict}"
+    with console.waiting(f"{known}; writing the report", at_once=at_once):
+        return printed(written, options)

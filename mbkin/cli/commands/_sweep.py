@@ -1,0 +1,129 @@
+"""`mbkin sweep`."""
+
+from __future__ import annotations
+
+import logging
+import runpy
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import Any
+
+from mbkin._diagnostics import unknown_name
+from mbkin._errors import InputError, MbkinError, ModelError
+from mbkin.cli._console import Console
+from mbkin.cli.arguments._values import once_each
+from mbkin.output.document._figures import amount
+from mbkin.output.files._writing import uninterrupted
+from mbkin.output.report._report import strict_json
+from mbkin.study import _sweep
+from mbkin.study._points import Points
+from mbkin.study._table import POINT, REASON, Row, Table
+from mbkin.study._workers import checked_workers
+
+_CONNECT_SECONDS = 10
+
+
+def sweep(options: Namespace, console: Console) -> None:
+    if not options.grid and not options.range:
+        raise InputError("say what to vary: --grid NAME=START:STOP:COUNT, or --range NAME=LOW:HIGH")
+    if bool(options.range) != bool(options.samples):
+        raise InputError("--range and --samples go together; give both")
+    grid = once_each([*options.grid, *((name, [value]) for name, value in options.parameter)])
+    ranges = once_each(options.range)
+    total = len(Points(grid, ranges, options.samples, options.seed))
+    measure = _measure(options.measure) if options.measure else None
+    table = Table()
+    try:
+        with _cluster(options) as client, console.progress("sweeping") as progress:
+
+            def keep(row: Row) -> None:
+                table.add(row)
+                progress(len(table) / total)
+
+            _sweep.sweep(
+                options.model,
+                grid,
+                ranges=ranges,
+                samples=options.samples,
+                seed=options.seed,
+                measure=measure,
+                verdict=options.verdict,
+                tolerance=options.tolerance,
+                csv=options.output,
+                executor=client,
+                workers=None if client else options.workers,
+                on_row=keep,
+            )
+    except KeyboardInterrupt:
+        _show(table, options, console)
+        kept = f"{options.output} holds" if options.output and table else "the sweep finished"
+        raise KeyboardInterrupt(f"{kept} {len(table):,} of {amount(total, 'point')}") from None
+    _show(table, options, console)
+    failed = [row for row in table.rows() if row[REASON]]
+    if len(failed) == total:
+        raise ModelError(f"every point failed; the first: {failed[0][REASON]}")
+    summary = f"{amount(total, 'point')}, {len(failed):,} failed."
+    if failed:
+        summary += f" The first is point {failed[0][POINT]}: {failed[0][REASON]}"
+    console.say(summary + (f"\nWrote {options.output}" if options.output else ""))
+
+
+def _show(table: Table, options: Namespace, console: Console) -> None:
+    if options.json:
+        console.show(strict_json({"kind": "sweep", "rows": table.rows()}))
+    elif table and not options.output:
+        console.show(table.as_csv().decode().replace("\r\n", "\n").removesuffix("\n"))
+
+
+def _measure(text: str) -> _sweep.Measure:
+    file, _, name = text.rpartition(":")
+    if not file or not name.isidentifier():
+        raise InputError(f"--measure {text}: name a file and a function, as in study.py:stroke")
+    try:
+        names = runpy.run_path(file)
+    except (Exception, SystemExit) as error:
+        raise ModelError(f"--measure: cannot run {file}: {type(error).__name__}: {error}") from None
+    functions: dict[str, _sweep.Measure] = {k: v for k, v in names.items() if callable(v)}
+    if name not in functions:
+        raise InputError(unknown_name("function", name, functions, f"--measure: {file}"))
+    return functions[name]
+
+
+@contextmanager
+def _cluster(options: Namespace) -> Iterator[Any]:
+    if options.dask is None:
+        yield None
+        return
+    if options.workers and options.dask != "local":
+        raise InputError("--workers counts local processes; a scheduler has workers of its own")
+    if options.workers:
+        checked_workers(options.workers)
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise MbkinError(
+            '--dask needs Dask; install mbkin\'s extra "dask", or: pip install distributed'
+        ) from None
+    with ExitStack() as stack:
+        address = options.dask
+        try:
+            if address == "local":
+                address = stack.enter_context(_local_cluster(distributed, options.workers))
+            client = stack.enter_context(distributed.Client(address, timeout=_CONNECT_SECONDS))
+        except (OSError, ValueError, RuntimeError) as error:
+            raise MbkinError(f"cannot use the Dask cluster {options.dask!r}: {error}") from None
+        yield client
+
+
+def _local_cluster(distributed: Any, workers: int | None) -> Any:
+    with uninterrupted():  # The workers inherit this, and leave Ctrl-C to us.
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )

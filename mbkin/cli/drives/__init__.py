@@ -1,0 +1,1 @@
+"""Drives, as they are typed or come in a table."""

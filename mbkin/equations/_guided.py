@@ -1,0 +1,35 @@
+"""Freedoms whose screws depend on their coordinates, in the solver's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import apply, twist_about
+from mbkin.model.joints._freedom import Guide
+
+
+@dataclass(frozen=True)
+class Guided:
+    """The `columns` of one `guide`. `unit` takes a coordinate to the user's units."""
+
+    columns: Ints
+    guide: Guide
+    unit: float
+    size: float
+
+    def displacements(self, coordinates: Floats, points: Floats) -> Floats:
+        """(..., columns, 4, 4), for guides through `points` (columns, 3)."""
+        found = np.array(self.guide.displacement(coordinates[..., self.columns] * self.unit))
+        found[..., :3, 3] = (
+            found[..., :3, 3] / self.size + points - apply(found[..., :3, :3], points)
+        )
+        return found
+
+    def screws(self, coordinates: Floats, points: Floats, count: int) -> Floats:
+        """(count, ..., columns, 6): the screws, then their derivatives by the coordinates."""
+        found = self.guide.screws(coordinates[..., self.columns] * self.unit, count)
+        found = (found.T * self.unit ** np.arange(1, count + 1)).T / np.repeat([1, self.size], 3)
+        return twist_about(found, -points)

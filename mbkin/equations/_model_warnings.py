@@ -1,0 +1,45 @@
+"""Things in a model that are allowed but seldom meant."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._diagnostics import Diagnostic, warning
+from mbkin._words import listed
+from mbkin.equations._loose_nodes import loose_nodes
+from mbkin.equations._tables import Tables
+
+_MOST = 5
+# A mechanism this small is most likely the round-off of points that were meant to coincide.
+_NO_SIZE = 1e-13
+
+
+def model_warnings(tables: Tables) -> list[Diagnostic]:
+    found = []
+    # A platform may stand on driven distances alone.
+    distances = (each for each in tables.measures.values() if each.kind == "distance")
+    ends = [0, *(tables.body(body) for each in distances for body in each.bodies)]
+    held = np.bincount(np.r_[ends, tables.a, tables.b], minlength=len(tables.bodies))
+    if unheld := [tables.bodies[body].name for body in np.flatnonzero(held == 0).tolist()]:
+        words = (
+            f"no joint holds {'body' if len(unheld) == 1 else 'bodies'} {listed(unheld)}; "
+            "add a joint unless floating freely is meant"
+        )
+        found.append(warning("unheld_body", words, unheld))
+    if tables.size < _NO_SIZE:
+        words = (
+            f"the whole mechanism is {tables.size:.0e} across; if its points are meant to "
+            "coincide, give them the very same numbers, or give a body a node further out"
+        )
+        found.append(warning("no_size", words, size=tables.size))
+    loose = loose_nodes(tables)
+    for node, a, b in loose[:_MOST]:
+        words = (
+            f"bodies {a!r} and {b!r} share node {node!r} but are not connected there; "
+            "only joints connect, so add one or call join_shared_nodes()"
+        )
+        found.append(warning("shared_node", words, [node, a, b]))
+    if others := [node for node, _, _ in loose[_MOST:]]:
+        words = f"{len(others)} more nodes are shared by bodies that are not connected"
+        found.append(warning("shared_node", words, others))
+    return found

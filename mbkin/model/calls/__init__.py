@@ -1,0 +1,1 @@
+"""What the calls of `Mechanism` do: check their arguments, and store records."""

@@ -1,0 +1,1 @@
+"""A copy of one mechanism in another."""

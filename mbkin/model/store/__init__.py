@@ -1,0 +1,1 @@
+"""Where a mechanism's records are kept: in columns and, on demand, in a graph."""

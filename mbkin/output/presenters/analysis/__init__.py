@@ -1,0 +1,1 @@
+"""A mechanism, its analysis and its modes."""

@@ -1,0 +1,1 @@
+"""What the presenters of several kinds of result share."""

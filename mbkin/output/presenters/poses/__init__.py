@@ -1,0 +1,1 @@
+"""A motion, independent poses, and assemblies."""

@@ -1,0 +1,1 @@
+"""Forces, sensitivities, stack-ups and influence lines."""
