@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from mbkin._display import Displayable
 from mbkin._errors import InputError
+from mbkin._linalg import matrix_rank
 from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
@@ -183,7 +184,7 @@ class Analysis(Ranked, Result, Displayable):
             if tables.particle[part].all():
                 # Particles on one line cannot show a spin about it, and one alone no turn at all.
                 points = np.array([tables.node(tables.bodies[body].nodes[0]) for body in part])
-                spread = np.linalg.matrix_rank(
+                spread = matrix_rank(
                     points - points[0], 10 * self._findings.prepared.given.thresholds.tolerance
                 )
                 turns = min(turns, 2 * int(spread))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats, Ints
 from mbkin.equations._jet import Jet
 from mbkin.equations._system import System
@@ -64,7 +65,7 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
         slopes = family.entries(Jet(closure.reference), 0)[:, 0] * family.scale[family.group]
         for group, column, slope in zip(family.group, family.column, slopes, strict=True):
             edge = system.edge[column : column + 1]
-            reader = np.linalg.pinv(system.local_screws(edge)[0])[:, column - system.first[edge[0]]]
+            reader = pseudoinverse(system.local_screws(edge)[0])[:, column - system.first[edge[0]]]
             reader = slope * reader / np.repeat([1, tables.size], 3)
             terms.append((np.array([len(rows) + group]), edge, reader[None]))
         rows += [(name, "coupling") for name in family.names]
@@ -93,7 +94,7 @@ def _held_wrenches(system: System) -> tuple[Ints, Floats]:
     for size in np.unique(width[~tables.rod]).tolist():
         edges = np.flatnonzero((width == size) & ~tables.rod)
         screws = system.local_screws(edges)[..., system.components]
-        space = np.linalg.svd(screws)[2][:, size:]
+        space = svd(screws, full=True)[2][:, size:]
         # Turn each basis so that moments and forces come apart.
         forces = space * is_force
         space = np.linalg.eigh(forces @ forces.swapaxes(1, 2))[1].swapaxes(1, 2) @ space

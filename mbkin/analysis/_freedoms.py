@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import norm, twist_about
 from mbkin.solver.rank._inputs import Inputs
@@ -41,7 +42,7 @@ def _clear_rank(matrices: Floats, changes: list[Floats], floor: float) -> Ints:
     if matrices.shape[1] == 1:
         doubt = 2 * np.max([norm(change[:, 0]) for change in changes], axis=0)
         return np.asarray(norm(matrices[:, 0]) > np.maximum(doubt, floor), np.intp)
-    left, values, right = np.linalg.svd(matrices)
+    left, values, right = svd(matrices, full=True)
     count = values.shape[1]
     clear = values > floor
     for change in changes:

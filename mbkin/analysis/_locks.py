@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin._words import counted
 from mbkin.analysis._lost_load import lost_load
@@ -60,7 +61,7 @@ def lock(
 
 def _usual_span(around: list[Floats], rank: int) -> Floats:
     """The projector on the body's twists. In the mean of two sides, their offsets cancel."""
-    bases = [np.linalg.svd(twists)[2][:rank] for twists in around]
+    bases = [svd(twists, full=True)[2][:rank] for twists in around]
     first, last = (basis.T @ basis for basis in (bases[0], bases[-1]))
     return np.asarray((first + last) / 2 if norm((first - last).ravel()) < _SAME_SPAN else first)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats
 from mbkin.geometry._rigid import norm
 
@@ -28,10 +29,10 @@ def lost_load(here: Floats, kept: int, usual: Floats) -> Floats:
     on the twists that it has nearby. Any load that never works can be added to the lost one, and
     that freedom goes into making it plain.
     """
-    _, values, right = np.linalg.svd(here)
+    _, values, right = svd(here, full=True)
     idle = right[kept:]
     noise = max(_PURE, _AMPLIFIED * values[kept] / values[kept - 1] if kept else 0.0)
-    mixes, sizes, _ = np.linalg.svd(idle[:, 3:])
+    mixes, sizes, _ = svd(idle[:, 3:], full=True)
     count = int((sizes > noise).sum())
     loads = mixes.T @ idle
     forces, moments = loads[:count] / sizes[:count, None], loads[count:] * np.repeat([1, 0], 3)
@@ -53,7 +54,7 @@ def lost_load(here: Floats, kept: int, usual: Floats) -> Floats:
 
 def _by_work(loads: Floats, usual: Floats) -> Floats:
     """The same span of loads, from the one that does most work to the one that does least."""
-    return np.asarray(np.linalg.svd(loads @ usual)[0].T @ loads)
+    return np.asarray(svd(loads @ usual, full=True)[0].T @ loads)
 
 
 def _least_pitched(wrench: Floats, spare: Floats) -> Iterator[Floats]:
@@ -68,7 +69,7 @@ def _least_pitched(wrench: Floats, spare: Floats) -> Iterator[Floats]:
     swapped = np.roll(spare, 3, axis=1)
     form, slope, value = swapped @ spare.T, swapped @ wrench, 2 * wrench[:3] @ wrench[3:]
     additions = []
-    for way in (slope, *np.linalg.eigh(form)[1].T, np.linalg.pinv(form, _PURE) @ slope):
+    for way in (slope, *np.linalg.eigh(form)[1].T, pseudoinverse(form, _PURE) @ slope):
         curve, rise = way @ form @ way, way @ slope
         divisor = rise + np.copysign(np.sqrt(max(rise**2 - curve * value, 0.0)), rise)
         if abs(divisor) > _PURE * norm(way):

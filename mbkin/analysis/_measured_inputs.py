@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._linalg import orthogonalized
 from mbkin._types import Floats, Ints
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.solver.rank._inputs import Inputs, locked_words, repeated_words, undetermined
@@ -38,7 +39,7 @@ class MeasuredInputs:
             before, moves = len(rows), False
             for each in coordinates_named(system, name):
                 row = modes @ each.gradient(pose) / self._lengths
-                rest = _across(span, row / each.scale)
+                rest = orthogonalized(span, row / each.scale)
                 moves |= bool(np.linalg.norm(row) > floor * each.scale)
                 if np.linalg.norm(rest) > floor:
                     span = np.vstack([span, rest / np.linalg.norm(rest)])
@@ -50,7 +51,7 @@ class MeasuredInputs:
         while len(span) < len(modes):
             index = int((span**2).sum(axis=0).round(2).argmin())
             rows.append(np.eye(len(modes))[index] / self._lengths)
-            rest = _across(span, np.eye(len(modes))[index])
+            rest = orthogonalized(span, np.eye(len(modes))[index])
             span = np.vstack([span, rest / np.linalg.norm(rest)])
             others.append(int(inputs.columns[index]))
         if problem := undetermined(rank, names, np.array(others, np.intp)):
@@ -60,9 +61,3 @@ class MeasuredInputs:
 
     def rates(self, indices: Ints, values: Floats) -> Floats:
         return self._rates_of(self._columns, self._inverse[:, indices] @ values / self._lengths)
-
-
-def _across(span: Floats, row: Floats) -> Floats:
-    for _ in range(2):
-        row = row - span.T @ (span @ row)
-    return row

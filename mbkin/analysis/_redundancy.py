@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.sparse import csc_array
 
+from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted
 from mbkin.equations._transmission import Transmission
@@ -73,7 +74,7 @@ class Stresses:
         if factor not in self._bases:
             count = self.rank.stresses(factor)
             sample = factor.unreachable(self._random.standard_normal((factor.shape[0], count + 4)))
-            self._bases[factor] = np.linalg.svd(sample, full_matrices=False)[0][:, :count]
+            self._bases[factor] = svd(sample)[0][:, :count]
         return self._bases[factor]
 
     def bases(self) -> list[tuple[Ints, Floats]]:
@@ -160,7 +161,7 @@ class Stresses:
         for index in np.flatnonzero(np.isin(items, self._coupled)).tolist():
             screws = self.system.local_screws(items[index : index + 1])[0]
             screws[:, 3:] /= self.system.edge_length[items[index]]
-            loads[index] -= np.linalg.pinv(screws) @ (screws @ loads[index])
+            loads[index] -= pseudoinverse(screws) @ (screws @ loads[index])
         return items, loads
 
     @cached_property
@@ -200,7 +201,7 @@ class Stresses:
 
     def _circuits(self, spanning: Floats, groups: Ints, count: int) -> list[tuple[Floats, int]]:
         """Split a space of self-stresses into parts that have no group of rows in common."""
-        basis = np.linalg.svd(spanning, full_matrices=False)[0][:, :count]
+        basis = svd(spanning)[0][:, :count]
         sparse = echelon(basis)
         row, stress = np.nonzero(np.abs(sparse) > self.clear)
         group = np.unique(groups, return_inverse=True)[1]
@@ -220,7 +221,7 @@ class Stresses:
             same = np.flatnonzero((widths == width) & (stressed > self.floor))
             padded = np.zeros((len(same), max(width, loops.height), loops.height))
             padded[:, :width] = entries[starts[same, None] + np.arange(width)]
-            _, values, right = np.linalg.svd(padded, full_matrices=False)
+            _, values, right = svd(padded)
             for loop, zero, vectors in zip(
                 same.tolist(), values <= 3 * self.rank.thresholds.slack, right, strict=True
             ):
@@ -232,7 +233,7 @@ class Stresses:
         system, height = self.system, len(stresses)
         joints = self._carriers(loop * height + np.arange(height), stresses)
         wrenches = np.eye(6)[:, system.components] @ stresses
-        directions, sizes, _ = np.linalg.svd(wrenches[3:], full_matrices=False)
+        directions, sizes, _ = svd(wrenches[3:])
         forces = int((sizes > self.clear).sum())
         moments = stresses.shape[1] - forces
         parts = [counted(n, word) for n, word in ((forces, "force"), (moments, "moment")) if n]

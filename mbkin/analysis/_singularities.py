@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._linalg import singular_values
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.analysis._dynamics import Inertia
@@ -157,9 +158,7 @@ class _Probe:
         return np.reshape(watched, (-1, len(rates))).T, mass, own.swapaxes(0, 1)
 
     def _spectra(self, pose: Pose) -> list[Floats]:
-        spectra = [
-            np.asarray(np.linalg.svd(matrix, compute_uv=False)) for matrix in self._matrices(pose)
-        ]
+        spectra = [singular_values(matrix) for matrix in self._matrices(pose)]
         return [spectra[0][None], spectra[1][None], spectra[2]]
 
     def calibrate(self, poses: list[Pose], coordinates: Sequence[str] | None) -> None:
@@ -206,7 +205,7 @@ class _Probe:
         for index in locked:
             rank = int(self._ranks[2][index])
             weakest = partial(_singular_value, index=rank - 1)
-            values = np.linalg.svd(here[index], compute_uv=False)
+            values = singular_values(here[index])
             kept = min(int((values > _REGAINED * self.limits[2 + index]).sum()), rank - 1)
             least = max(_REGAINED * values[rank - 1], _ROUND_OFF)
             around = [side[index] for side in sides if weakest(side[index]) > least]
@@ -218,4 +217,4 @@ class _Probe:
 
 
 def _singular_value(matrix: Floats, index: int) -> float:
-    return float(np.linalg.svd(matrix, compute_uv=False)[index])
+    return float(singular_values(matrix)[index])

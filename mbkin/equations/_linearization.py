@@ -8,11 +8,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats, Ints
 from mbkin.equations._equations import SOLVE_PASSES, Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import apply, norm
-from mbkin.sparse._dense_front import sure_svd
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import bounds
 
@@ -60,7 +60,7 @@ class DenseLinear(Linear):
         self, jacobian: Floats, zero: float | Floats, weights: Floats | None = None
     ) -> None:
         weighted = jacobian if weights is None else jacobian * weights[:, None]
-        left, self.values, self._right = sure_svd(weighted, False)
+        left, self.values, self._right = svd(weighted)
         left = left if weights is None else left * weights[:, None]
         self._jacobian, self._count = jacobian, jacobian.shape[-1]
         kept = self.values > zero
@@ -86,9 +86,7 @@ class DenseLinear(Linear):
         return vector - apply(self._rows.swapaxes(-1, -2), apply(self._rows, vector))
 
     def null_basis(self) -> Floats:
-        right = (
-            self._right if len(self._right) == self._count else sure_svd(self._jacobian, True)[2]
-        )
+        right = self._right if len(self._right) == self._count else svd(self._jacobian, True)[2]
         return right[self._count - self.nullity :].T
 
     def value(self, nullity: int) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import GeometryError, ModelWarning
+from mbkin._linalg import singular_values, svd
 from mbkin._types import Floats
 from mbkin.geometry._arrays import common_shape, non_negative, norm, real, refuse, vectors
 from mbkin.geometry._finite_screws import ROUND_OFF
@@ -121,7 +122,7 @@ class _Cloud(NamedTuple):
         arms = markers - centre[..., None, :]
         size = norm(arms).max(axis=-1)
         refuse(size <= rounding, f"the markers of {name} coincide", "give markers that lie apart")
-        width = np.linalg.svd(arms, compute_uv=False)[..., 1] / np.sqrt(arms.shape[-2])
+        width = singular_values(arms)[..., 1] / np.sqrt(arms.shape[-2])
         thin = (width <= _THINNEST * size + rounding) & (not planar)
         refuse(thin, f"the markers of {name} are collinear", _ADD_MARKER)
         return cls(centre, arms, size, width)
@@ -137,7 +138,7 @@ def _best_rotation(first: Floats, second: Floats, planar: bool) -> Floats:
         sine, cosine = cross(first, second)[..., 2].sum(axis=-1), dot(first, second).sum(axis=-1)
         _refuse_ties(np.hypot(sine, cosine), first)
         return rotation_matrix(np.multiply.outer(np.arctan2(sine, cosine), (0, 0, 1)))
-    left, values, right = np.linalg.svd(second.mT @ first)
+    left, values, right = svd(second.mT @ first, full=True)
     sign = np.sign(np.linalg.det(left @ right))
     _refuse_ties(values[..., 1] + sign * values[..., 2], first)
     left[..., 2] *= sign[..., None]
@@ -190,7 +191,7 @@ def _planar_spin(arms: Floats, moves: Floats) -> Floats:
 
 def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
     """The least-squares rotation for centred points and displacements."""
-    _, spread, axes = np.linalg.svd(arms, full_matrices=False)
+    _, spread, axes = svd(arms)
     refuse(
         spread[..., 1] <= blur * spread[..., 0],
         "the points are collinear",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbkin._linalg import matrix_rank
 from mbkin._types import Floats, Ints
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
@@ -78,7 +79,7 @@ class Shape:
         thresholds = self.rank.thresholds
         rough = self.way is not None and self.way.ray.rough
         zero = max(thresholds.play, thresholds.screw, ON_COURSE * rough) * np.abs(twists).max()
-        turns, total = (int(np.linalg.matrix_rank(part, zero)) for part in (own[:, :3], own))
+        turns, total = (matrix_rank(part, zero) for part in (own[:, :3], own))
         return Freedoms(total - turns, turns)
 
     @cached_property

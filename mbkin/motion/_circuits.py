@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from mbkin._linalg import least_squares
 from mbkin._types import Floats, Ints
 from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
@@ -14,6 +15,8 @@ from mbkin.motion._mode_route import followed
 from mbkin.motion._route import Route
 from mbkin.motion._start import PreferredRates
 from mbkin.solver.closure._signature import Signature
+from mbkin.solver.iteration._batch import CONVERGED, Parts
+from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._pieces import Track
 from mbkin.sparse._groups import components
 
@@ -65,15 +68,16 @@ class _Path:
 
     def _touches(self, other: _Path, places: Floats) -> bool:
         """Gauss-Newton steps along both paths, from places that are near each other."""
-        for _ in range(_ITERATIONS):
+
+        def newton(places: Floats) -> tuple[Floats, Parts]:
             around = places[:, None] + (-_DIFFERENCE, 0, _DIFFERENCE)
             mine, theirs = self.at(around[0]), other.at(around[1])
-            if norm(mine[1] - theirs[1]) <= max(self.error, other.error):
-                return True
             slopes = np.c_[mine[2] - mine[0], theirs[0] - theirs[2]] / (2 * _DIFFERENCE)
-            step = np.linalg.lstsq(slopes, theirs[1] - mine[1], rcond=_DIFFERENCE)[0]
-            places = places + step.clip(-_SPACING, _SPACING)
-        return False
+            step = least_squares(slopes, theirs[1] - mine[1], _DIFFERENCE)
+            return norm(mine[1] - theirs[1]), [places + step.clip(-_SPACING, _SPACING)]
+
+        found = correct([places], newton, max(self.error, other.error), _ITERATIONS)
+        return bool(found.status == CONVERGED)
 
 
 def circuits_of(route: Route, states: State, signature: Signature) -> Circuits:

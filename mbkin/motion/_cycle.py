@@ -7,7 +7,10 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
+from mbkin.solver._thresholds import EXACT
 from mbkin.solver.closure._signature import Signature
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.rank._rank import Rank
 
@@ -38,12 +41,13 @@ class Cycle:
             self._left = bool(np.diff(distances).min() < 0)
         if not self._left or distances.min() > norm(np.diff(marks, axis=0)).max():
             return None
-        at = float(grid[distances.argmin()])
-        for _ in range(6):
+
+        def newton(at: float, *_: Floats) -> tuple[float, Parts]:
             offset, rate = self._offset_and_rate(piece, at)
-            at = float(
-                np.clip(at - (offset @ rate) / (rate @ rate + 1e-300), piece.start, piece.end)
-            )
+            nearer = np.clip(at - (offset @ rate) / (rate @ rate + 1e-300), piece.start, piece.end)
+            return float(abs(nearer - at)), (float(nearer), offset, rate)
+
+        at, offset, rate = correct([grid[distances.argmin()]], newton, EXACT, 6, results=3).parts
         same = _SAME_ON_CHORD if piece.is_chord else self._same
         onward = rate @ self._heading > 0.9 * norm(rate) * norm(self._heading)
         return at if norm(offset) <= same and onward else None

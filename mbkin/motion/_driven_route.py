@@ -19,8 +19,8 @@ from mbkin.motion._start import PreferredRates, depart
 from mbkin.solver._thresholds import (
     NO_TRAVEL,
 )
-from mbkin.solver.paths._corrector import run_length
 from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._runs import run_length
 from mbkin.solver.paths._tracer import Tracer
 
 # From these numbers on, steps are corrected together: on a curve, on a line, and for a law.

@@ -18,8 +18,8 @@ from mbkin.solver._thresholds import (
     NO_TRAVEL,
     STALLED_ON_CHORD,
 )
-from mbkin.solver.paths._corrector import Corrector, run_length
 from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._runs import RunFinder, run_length
 from mbkin.solver.paths._stretch import Stretch
 from mbkin.solver.paths._tracer import Tracer
 
@@ -54,8 +54,8 @@ class Corrected:
 def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corrected | None:
     """As many steps as are clear of singular poses. The goals begin with the pose's own."""
     held, window = route.held, slice(1 + run_length(route.held))
-    corrector = Corrector(held, route.rank.thresholds, goals[window], path[window], route.repeats)
-    if (run := corrector.run(pose)) is None:
+    finder = RunFinder(held, route.rank.thresholds, goals[window], path[window], route.repeats)
+    if (run := finder.run(pose)) is None:
         return None
     met = run.stations.goals[run.of_step]
     if not len(run.stations.moves):

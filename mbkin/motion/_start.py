@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from mbkin._linalg import least_squares
 from mbkin._types import Floats, Ints
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose
@@ -29,9 +30,9 @@ from mbkin.solver.closure._sphere_search import (
     way_on,
     way_out,
 )
-from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._pieces import Knot, Piece
 from mbkin.solver.paths._series import TRUSTED_ORDERS
-from mbkin.solver.paths._tracer import Knot, Tracer
+from mbkin.solver.paths._tracer import Tracer
 from mbkin.solver.paths._walk import walk
 
 # A heading counts where its joints have this share of the motion.
@@ -165,7 +166,7 @@ class _Start:
         trials = [knot.tangent] if knot.tangent.any() else []
         if self._preferred is not None:
             wanted = [self._wanted, *self._least_on_span()]
-            weights = np.linalg.lstsq(null[self._named], np.array(wanted).T[self._named])[0]
+            weights = least_squares(null[self._named], np.array(wanted).T[self._named])
             aimed = [unit(each) for each in (null @ weights).T if each.any()]
             trials = [sign * each for each in aimed for sign in (1, -1)] + trials
         return [*trials, *trial_directions(null, 16 if self._equations.is_small else 4)]

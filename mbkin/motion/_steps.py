@@ -20,7 +20,7 @@ from mbkin.solver._thresholds import (
     turns_round_off,
 )
 from mbkin.solver.closure._newton import settle
-from mbkin.solver.paths._corrector import joint_weights
+from mbkin.solver.paths._runs import joint_weights
 from mbkin.solver.paths._series import Series
 
 ORDERS = 3

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse, singular_values
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import wrapped
 from mbkin.equations._equations import MOST_BATCHED, Equations
@@ -19,6 +21,7 @@ from mbkin.motion._steps import ORDERS, Steps
 from mbkin.motion._winding import Winding
 from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
+from mbkin.solver.closure._many_targets import reach_targets
 from mbkin.solver.closure._newton import settle
 from mbkin.solver.closure._sphere_search import STRIDE
 
@@ -32,7 +35,7 @@ _FEWEST_TRIES, _MOST_TRIES, _TRIES_PER_POSE = 8, 60, 200
 _LONGEST_TRACED = 20.0
 # Below this many poses, a batch costs little more than one does.
 _CHEAP_BATCH = 200
-_MOST_SEEDS, _MOST_RETRACED = 400, 12
+_MOST_ROUNDS, _MOST_RETRACED = 100, 12
 
 
 @dataclass(frozen=True)
@@ -106,12 +109,12 @@ class Targets:
         """The reference pose, or one beside it if that is singular."""
         equations, rest = self._equations, self._closure.rest
         free = Equations(self._closure, self._route.extra, near=equations.columns)
-        values = np.linalg.svd(equations.dense(equations.jacobian(rest)), compute_uv=False)
+        values = singular_values(equations.dense(equations.jacobian(rest)))
         if values.min() > _SINGULAR:
             return State.stacked([rest.state])
         beside = free.advanced(rest, 2 * STRIDE * self._random.uniform(-1, 1, free.shape[1]))
         pose, error = settle(free, beside) if free.shape[0] else (beside, 0.0)
-        there = np.linalg.svd(equations.dense(equations.jacobian(pose)), compute_uv=False)
+        there = singular_values(equations.dense(equations.jacobian(pose)))
         better = (there > _SINGULAR / 100).sum() > (values > _SINGULAR).sum()
         return State.stacked([pose.state if better and error <= self._allowed else rest.state])
 
@@ -129,15 +132,11 @@ class Targets:
         if self._turning.size and len(missing := np.flatnonzero(~reached)):
             home = start[np.zeros(len(missing), np.intp)]
             states[missing], reached[missing] = self._attempt(home, goals[missing], True, back=True)
-        # A pose that was reached is in the right assembly, and may see a target that home cannot.
-        seeds = np.flatnonzero(reached)
-        while len(seeds) and len(missing := np.flatnonzero(~reached)):
-            seeds = seeds[:_MOST_SEEDS]
-            nearest = seeds[norm(self._apart(goals[missing, None], goals[seeds])).argmin(axis=1)]
-            states[missing], reached[missing] = self._attempt(
-                states[nearest], goals[missing], guarded
-            )
-            seeds = missing[reached[missing]][: _MOST_SEEDS * self._has_loops]
+        # A pose that was reached is in the right assembly, and may lead to one that home cannot.
+        cyclic = np.isin(np.arange(goals.shape[1]), self._turning[0])
+        rounds, sizes = _MOST_ROUNDS if self._has_loops else 1, (len(goals), len(goals))
+        attempt = partial(self._attempt, guarded=guarded)
+        reach_targets(states, reached, goals, cyclic, attempt, rounds=rounds, batches=sizes)
         from_home, tries, fruitful = reached.copy(), 0, True
         while not reached.all() and tries < _MOST_TRIES and (fruitful or tries < _FEWEST_TRIES):
             missing = np.flatnonzero(~reached)
@@ -153,17 +152,12 @@ class Targets:
         """The joints of an open chain need no search."""
         equations, rest = self._equations.aimed(goals), self._closure.rest
         jacobian = equations.dense(equations.jacobian(rest))
-        pose = equations.advanced(rest, goals @ np.linalg.pinv(jacobian)[:, -goals.shape[1] :].T)
+        pose = equations.advanced(rest, goals @ pseudoinverse(jacobian)[:, -goals.shape[1] :].T)
         return pose.state, self._meets(pose.state, equations.residual(pose))
 
     @property
     def _has_loops(self) -> bool:
         return self._equations.shape[0] > len(self._route.drive.channels)
-
-    def _apart(self, goals: Floats, others: Floats) -> Floats:
-        offsets, channels = goals - others, self._turning[0]
-        offsets[..., channels] = wrapped(offsets[..., channels])
-        return offsets
 
     def _attempt(
         self, starts: State, goals: Floats, guarded: bool, back: bool = False
@@ -185,11 +179,11 @@ class Targets:
     def _restart(self, home: State, goals: Floats, count: int) -> tuple[State, Bools]:
         """Of several tries from starts at random, the pose that is most like the one at home."""
         equations, rest = self._equations, self._closure.rest
-        spread = np.where(equations.system.is_angle[equations.columns], np.pi, 1.0)
+        span = np.where(equations.system.is_angle[equations.columns], np.pi, 1.0)
         low, high = self._range.low, self._range.high
         low, high = (
-            np.maximum(low, np.minimum(high, spread) - 2 * spread),
-            np.minimum(high, np.maximum(low, -spread) + 2 * spread),
+            np.maximum(low, np.minimum(high, span) - 2 * span),
+            np.minimum(high, np.maximum(low, -span) + 2 * span),
         )
         starts = equations.advanced(
             rest, self._random.uniform(low, high, (count * len(goals), len(low)))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
 from scipy.linalg import lapack
 
+from mbkin._linalg import svd
 from mbkin._types import Bools, Floats, Ints
 from mbkin.sparse._dissection import LEAF
 from mbkin.sparse._reflections import Reflections, reflect
@@ -20,19 +20,10 @@ _HELD_BACK = 4
 _WORST_CONDITION = 1e-6
 
 
-def sure_svd(matrix: Floats, full: bool) -> tuple[Floats, Floats, Floats]:
-    """`numpy.linalg.svd`, whose quick method now and then fails on many equal values."""
-    try:
-        left, values, right = np.linalg.svd(matrix, full_matrices=full)
-    except np.linalg.LinAlgError:
-        left, values, right = linalg.svd(matrix, full_matrices=full, lapack_driver="gesvd")
-    return np.asarray(left), np.asarray(values), np.asarray(right)
-
-
-def svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+def padded_svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     """A singular value and a pair of vectors for every column, with zeros where rows are few."""
     rows, columns = matrix.shape
-    left, values, right = sure_svd(matrix, rows < columns)
+    left, values, right = svd(matrix, rows < columns)
     missing = columns - len(values)
     return (
         np.concatenate([left, np.zeros((rows, missing))], 1),

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import norm
-from mbkin.sparse._dense_front import svd
+from mbkin.sparse._dense_front import padded_svd
 from mbkin.sparse._dissection import LEAF
 from mbkin.sparse._elimination import Elimination
 from mbkin.sparse._plan import Layout
@@ -43,7 +43,7 @@ class Factor:
         self._tree = Elimination(layout, self.entries, drop, self._reflections)
         self._fronts = self._tree.fronts
         self.last = self._fronts[-1].passed
-        self.left, self.values, self.right = svd(self._tree.rest)
+        self.left, self.values, self.right = padded_svd(self._tree.rest)
         self.zero: Bools = self.values <= drop
         self.dead: Ints = np.concatenate([front.dead for front in self._fronts])
         self._basis = -1, np.empty(0)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 
 from mbkin._errors import InputError, as_input_error
+from mbkin._linalg import svd
 from mbkin._result import Result
 from mbkin._types import Bools, Floats, Ints
 from mbkin.analysis._members import Members
@@ -209,7 +210,7 @@ def _apart(errors: _Errors) -> tuple[Floats, Bools]:
     free, stressed = errors.slopes[0].copy(), np.moveaxis(errors.slopes[1:], 0, 2)
     binds = np.abs(stressed).max(axis=(2, 3), initial=0.0) > errors.bound
     if binds.any():
-        _, values, right = np.linalg.svd(stressed[binds], full_matrices=False)
+        _, values, right = svd(stressed[binds])
         right = right * (values > errors.bound[binds][:, None])[..., None]
         free[binds] -= apply(right.swapaxes(1, 2), apply(right, free[binds]))
     return free, binds
@@ -232,7 +233,7 @@ def _binding(members: Members, errors: _Errors, place: int, poses: Bools) -> Bin
     if errors.side is None:
         return Binding(*names, np.zeros((0, 3)), words)
     stressed = errors.slopes[1:, poses, place].reshape(-1, 3)
-    _, values, right = np.linalg.svd(stressed, full_matrices=False)
+    _, values, right = svd(stressed)
     noise = errors.bound[poses, place].max() * np.sqrt(len(stressed))
     count = max(int((values > max(noise, _NAMED * values[0])).sum()), 1)
     if count >= errors.spans[place]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import InputError
+from mbkin._linalg import orthogonalized
 from mbkin._remedies import do
 from mbkin._types import Floats
 from mbkin._words import counted, first_of, listed, when
@@ -30,8 +31,7 @@ def independent(rows: Floats) -> list[int]:
     """The rows that do not follow from those before them."""
     span, kept = np.zeros((0, rows.shape[1])), []
     for index, row in enumerate(rows):
-        for _ in range(2):
-            row = row - span.T @ (span @ row)
+        row = orthogonalized(span, row)
         if (length := np.linalg.norm(row)) > _NEW_DIRECTION:
             span = np.vstack([span, row / length])
             kept.append(index)

@@ -11,110 +11,65 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mbkin._types import Bools, Floats, Ints
+from mbkin._linalg import pseudoinverse
+from mbkin._types import Bools, Floats
 from mbkin.analysis.workspace._rates import Rates
-from mbkin.analysis.workspace._walker import LONGEST_STEP, Walker
+from mbkin.analysis.workspace._walker import LONGEST_STEP, Tangents, Walker
 from mbkin.equations._coordinates import wrapped
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply
 from mbkin.motion._drive import Drive
+from mbkin.solver.closure._many_targets import reach_targets
+from mbkin.solver.iteration._batch import CONVERGED
+from mbkin.solver.iteration._predictor_corrector import Attempt, StepControl, predictor_corrector
 
-# The first batch starts from the reference pose. Each later one is twice as large.
-_FIRST_BATCH = 24
-# This many poses serve as starts, which keeps the time linear in the targets.
-_MOST_STARTS = 20_000
-# Each round tries the missed targets again, if a nearer start has turned up.
-_MOST_ROUNDS = 12
+_FIRST_BATCH, _MOST_ROUNDS = 24, 12
 # A blocked walk gives up if the target lies more than this many of its steps away.
 _BEYOND = 2.0
 # The next step is this share of what the last one's error would allow, and at most twice as long.
 _AIM = 0.8
-_SHORTEST_STEP, _MOST_STEPS = 1e-4, 200
-# The share of the work that the first round is taken to be.
-_FIRST_ROUND = 0.85
+_STEPS = StepControl(LONGEST_STEP, shortest=1e-4, longest=LONGEST_STEP, most_steps=200)
 
 
-class Assembly:
-    """`cyclic` marks the drive's channels in which a whole turn changes nothing."""
+def poses_in_assembly(
+    rates: Rates, drive: Drive, cyclic: Bools, report: Callable[[float], None]
+) -> tuple[State, Bools]:
+    """The poses, which may break limits, and which targets have one.
 
-    def __init__(self, rates: Rates, drive: Drive, cyclic: Bools) -> None:
-        self._rates, self._goals, self._cyclic = rates, drive.goals, cyclic
-        self._driven, own = rates.rows(drive.channels), rates.stack(drive.channels)
-        guards = [own] if set(own) == set(rates.control) else [own, rates.control]
-        self._walker = Walker(rates, rates.joints, rates.joints_rank, drive.channels, guards)
-        # The reference pose is the last row, and the first start.
-        count = len(self._goals)
-        self._states = rates.rest[np.zeros(count + 1, np.intp)]
-        self._goals = np.vstack([self._goals, drive.rest])
-        self._found: Bools = np.arange(count + 1) == count
-        self._starts: Ints = np.array([count])
-        self._tried: Ints = np.full(count, -1)
+    `cyclic` marks the drive's channels in which a whole turn changes nothing.
+    """
+    driven, own = rates.rows(drive.channels), rates.stack(drive.channels)
+    guards = [own] if set(own) == set(rates.control) else [own, rates.control]
+    walker = Walker(rates, rates.joints, rates.joints_rank, drive.channels, guards)
+    equations = walker.equations
 
-    def solve(self, report: Callable[[float], None]) -> tuple[State, Bools]:
-        """The poses, which may break limits, and which targets have one."""
-        from scipy.spatial import KDTree
+    def attempt(allowed: Floats, here: Tangents, targets: Floats) -> Attempt:
+        pose = equations.closure.pose(here.states)
+        ahead = -equations.aimed(targets).residual(pose)[:, -targets.shape[1] :]
+        turns = np.where(cyclic, ahead - wrapped(ahead), 0.0)
+        goals, ahead = targets - turns, ahead - turns
+        slopes = here.rates[:, driven] @ here.tangents
+        changes = apply(here.tangents, apply(pseudoinverse(slopes), ahead))
+        left = np.abs(changes).max(axis=1)
+        share = (allowed / np.maximum(left, allowed))[:, None]
+        stride = walker.step(
+            here, share * changes, equations.moved_goal(goals, (share - 1) * ahead)
+        )
+        length = share[:, 0] * left
+        fitting = _AIM / np.sqrt(np.maximum(stride.error, (_AIM / 2) ** 2))
+        length *= np.where(stride.blocked, 0.5 * (left <= _BEYOND * length), fitting)
+        return Attempt((stride.end, targets), stride.taken, length, left <= allowed)
 
-        count, size = len(self._tried), _FIRST_BATCH
-        tree = KDTree(self._places(self._starts))
-        for lap in range(_MOST_ROUNDS):
-            missing, done, known = np.flatnonzero(~self._found), 0, self._found.sum()
-            while done < len(missing):
-                batch = missing[done : done + size]
-                if tree.n < len(self._starts):
-                    tree = KDTree(self._places(self._starts))
-                self._try(batch, self._starts[tree.query(self._places(batch))[1]])
-                done, size = done + len(batch), min(2 * size, self._rates.batch)
-                later = (lap - 1 + done / len(missing)) / (_MOST_ROUNDS - 1)
-                report(
-                    _FIRST_ROUND + (1 - _FIRST_ROUND) * later
-                    if lap
-                    else _FIRST_ROUND * done / count
-                )
-            if self._found.sum() == known:
-                break
-        return self._states[:count], self._found[:count]
-
-    def _places(self, targets: Ints) -> Floats:
-        goals = self._goals[targets]
-        angles = goals[:, self._cyclic]
-        return np.column_stack([goals[:, ~self._cyclic], np.cos(angles), np.sin(angles)])
-
-    def _try(self, targets: Ints, starts: Ints) -> None:
-        new = starts != self._tried[targets]
-        targets, starts = targets[new], starts[new]
-        if not len(targets):
-            return
-        self._tried[targets] = starts
-        self._states[targets], self._found[targets] = self._walk(self._states[starts], targets)
-        room = _MOST_STARTS - len(self._starts)
-        self._starts = np.concatenate([self._starts, targets[self._found[targets]][:room]])
-
-    def _walk(self, states: State, targets: Ints) -> tuple[State, Bools]:
+    def walk(states: State, goals: Floats) -> tuple[State, Bools]:
         """Straight to the goals, until a singular pose is in the way."""
-        walker, equations = self._walker, self._walker.equations
-        reached, arrived = walker.stand(states), np.zeros(len(targets), bool)
-        active, allowed = np.arange(len(targets)), np.full(len(targets), LONGEST_STEP)
-        for _ in range(_MOST_STEPS):
-            here, goals = reached[active], self._goals[targets[active]]
-            pose = equations.closure.pose(here.states)
-            ahead = -equations.aimed(goals).residual(pose)[:, -goals.shape[1] :]
-            turns = np.where(self._cyclic, ahead - wrapped(ahead), 0.0)
-            goals, ahead = goals - turns, ahead - turns
-            slopes = here.rates[:, self._driven] @ here.tangents
-            changes = apply(here.tangents, apply(np.asarray(np.linalg.pinv(slopes)), ahead))
-            left = np.abs(changes).max(axis=1)
-            share = (allowed[active] / np.maximum(left, allowed[active]))[:, None]
-            stride = walker.step(
-                here, share * changes, equations.moved_goal(goals, (share - 1) * ahead)
-            )
-            reached[active[stride.taken]] = stride.end[stride.taken]
-            length = share[:, 0] * left
-            arrived[active] = stride.taken & (left <= allowed[active])
-            fitting = _AIM / np.sqrt(np.maximum(stride.error, (_AIM / 2) ** 2))
-            factor = np.where(stride.blocked, 0.5, fitting)
-            allowed[active] = np.minimum(factor * length, LONGEST_STEP)
-            hopeless = stride.blocked & (left > _BEYOND * length)
-            active = active[~arrived[active] & ~hopeless & (allowed[active] > _SHORTEST_STEP)]
-            if not len(active):
-                break
-        return reached.states, arrived
+        found = predictor_corrector((walker.stand(states), goals), attempt, _STEPS, len(goals))
+        return found.parts[0].states, found.status == CONVERGED
+
+    # The reference pose is the last row, and the first start.
+    count, goals = len(drive.values), np.vstack([drive.goals, drive.rest])
+    states, reached = rates.rest[np.zeros(count + 1, np.intp)], np.arange(count + 1) == count
+    sizes = _FIRST_BATCH, rates.batch
+    reach_targets(
+        states, reached, goals, cyclic, walk, rounds=_MOST_ROUNDS, batches=sizes, report=report
+    )
+    return states[:count], reached[:count]

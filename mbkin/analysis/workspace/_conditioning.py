@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mbkin._linalg import singular_values
 from mbkin._types import Floats
 from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._pose import State
@@ -53,7 +54,7 @@ def conditioning(
         jacobians = (jacobians * scales)[:, 0 if oriented else 3 :, moving]
         # NaN marks a dead point, and that has no conditioning to speak of.
         jacobians[np.isnan(jacobians).any(axis=(1, 2))] = 0
-        parts.append(np.linalg.svd(jacobians, compute_uv=False))
+        parts.append(singular_values(jacobians))
         report(min(start + size, count) / count)
     values = np.concatenate(parts)
     ratios = values / np.where(values[:, :1] > 0, values[:, :1], 1)

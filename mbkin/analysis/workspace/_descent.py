@@ -12,6 +12,7 @@ from mbkin.analysis.workspace._rates import Rates
 from mbkin.analysis.workspace._walker import LONGEST_STEP, Tangents, Walker
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
+from mbkin.solver.iteration._levenberg_marquardt import Iterate, Schedule, levenberg_marquardt
 
 _MOST_STEPS = 60
 # A pose gives up after this many steps in a row that gain too little.
@@ -56,31 +57,34 @@ class Descent:
         `gains` tells from two values whether a step was worth its cost. A `controlled` pose stops
         short of a loss of control, where the side that it is on could no longer be told.
         """
-        count = len(states.progress)
-        reached, active = self._walker.stand(states), np.arange(count)
-        model = objective(reached, active)
-        damping, idle = np.full(count, _FIRST_DAMPING), np.zeros(count, np.intp)
-        for _ in range(_MOST_STEPS):
-            active = active[(idle[active] < _PATIENCE) & (model.values[active] > enough)]
-            if not len(active):
-                break
-            here, before = reached[active], model.values[active]
-            damped = damping[active, None, None] * np.eye(here.tangents.shape[2])
-            steps = self._steps(here, model.slopes[active], model.curvatures[active] + damped)
+
+        def step(
+            damping: Floats, here: Tangents, which: Ints, slopes: Floats, curvatures: Floats
+        ) -> Iterate:
+            damped = damping[:, None, None] * np.eye(here.tangents.shape[2])
+            steps = self._steps(here, slopes, curvatures + damped)
             end, taken = self._take(here, steps)
-            after = objective(end, active)
-            taken &= after.values < before
+            values, *model = objective(end, which)
             if controlled:
                 taken &= self._rates.has_control(end.rates)
-            reached[active[taken]] = end[taken]
-            for old, new in zip(model, after, strict=True):
-                old[active[taken]] = new[taken]
             # After a failure, enough damping to halve the step at least.
-            stiff = 2 * norm(model.slopes[active]) / np.maximum(norm(steps), _LEAST_DAMPING)
-            harder = np.maximum(4 * damping[active], np.minimum(stiff, _FIRST_DAMPING))
-            damping[active] = np.where(taken, damping[active] / 4, harder).clip(min=_LEAST_DAMPING)
-            idle[active] = np.where(taken & gains(before, after.values), 0, idle[active] + 1)
-        return reached.states, model.values
+            stiff = 2 * norm(slopes) / np.maximum(norm(steps), _LEAST_DAMPING)
+            cost = np.where(taken, values, np.inf)
+            return Iterate(cost, values, (end, which, *model), stiff.clip(max=_FIRST_DAMPING))
+
+        start, which = self._walker.stand(states), np.arange(len(states.progress))
+        values, *model = objective(start, which)
+
+        schedule = Schedule(
+            _MOST_STEPS,
+            enough,
+            _PATIENCE,
+            gains,
+            first_boost=_FIRST_DAMPING,
+            least_boost=_LEAST_DAMPING,
+        )
+        found = levenberg_marquardt(Iterate(values, values, (start, which, *model)), step, schedule)
+        return found.parts[0].states, found.error
 
     def _take(self, start: Tangents, steps: Floats) -> tuple[Tangents, Bools]:
         end, taken = self._step(start, steps)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mbkin._linalg import singular_values
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._equations import Equations
@@ -79,7 +80,7 @@ class Rates:
 
     def singular_values(self, states: State, rows: Ints) -> Floats:
         """(poses, values), the greatest first."""
-        return np.asarray(np.linalg.svd(self.at(states)[:, rows], compute_uv=False))
+        return singular_values(self.at(states)[:, rows])
 
     def rank_of(self, rows: Ints, states: State) -> int:
         """The rank of some rows in the most regular of some poses."""
@@ -87,7 +88,7 @@ class Rates:
         return int((self.singular_values(states, rows) > zero).sum(axis=1).max())
 
     def has_control(self, matrices: Floats) -> Bools:
-        values = np.linalg.svd(matrices[:, self.control], compute_uv=False)
+        values = singular_values(matrices[:, self.control])
         return np.asarray(values[:, self.control_rank - 1] > self.rank.thresholds.searched_zero)
 
     def values(self, coordinates: Sequence[Coordinate], states: State) -> Floats:

@@ -15,7 +15,7 @@ from mbkin._remedies import do
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis.workspace._actuators import is_geared
-from mbkin.analysis.workspace._assembly import Assembly
+from mbkin.analysis.workspace._assembly import poses_in_assembly
 from mbkin.analysis.workspace._descent import Descent
 from mbkin.analysis.workspace._holds import boxed, free_coordinates
 from mbkin.analysis.workspace._rates import Rates
@@ -136,7 +136,7 @@ class Plan:
         else:
             self._require_regular(drive)
             cyclic = np.array([each.name in self.cyclic for each in drive.channels])
-            states, reached = Assembly(rates, drive, cyclic).solve(report)
+            states, reached = poses_in_assembly(rates, drive, cyclic, report)
             states = self.unwound(states)
             for batch in rates.batches(count):
                 reached[batch] &= rates.has_control(rates.at(states[batch]))

@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats, Ints
 from mbkin.analysis.workspace._descent import Descent, Model
 from mbkin.analysis.workspace._rates import Rates
 from mbkin.analysis.workspace._walker import Tangents
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
+from mbkin.solver.iteration._levenberg_marquardt import falls_by
 
 # The search starts from the weakest samples: a few first, and more, enough to draw a curve, if
 # those find something.
@@ -46,7 +48,7 @@ def singular_poses(
 
     def objective(here: Tangents, _: Ints) -> Model:
         # Gauss-Newton on the whole block that must vanish, since it may take several conditions.
-        left, values, right = np.linalg.svd(here.rates[:, rows])
+        left, values, right = svd(here.rates[:, rows], full=True)
         changes = rates.changes(here.states, here.tangents)[:, :, rows]
         block = left.mT[:, None, rank - 1 :] @ changes @ right.mT[:, None, :, rank - 1 :]
         block, least = block.reshape(*block.shape[:2], -1), values[:, rank - 1]
@@ -58,7 +60,7 @@ def singular_poses(
         states, values = descent.run(
             samples[batch],
             objective,
-            lambda old, new: new < (1 - _LEAST_FALL) * old,
+            falls_by(_LEAST_FALL),
             enough=zero,
             controlled=rows is not rates.control,
         )
@@ -104,7 +106,7 @@ def extreme_poses(rates: Rates, descent: Descent, samples: State, singular: Stat
         pull = weight[:, :dim] + weight[:, dim:] * outward
         gradient, speeds = apply(here.rates[:, rows].mT, pull), here.rates[:, rows] @ here.tangents
         # The path's own curvature counts by the forces that keep the loops closed and the holds.
-        kept = np.linalg.pinv(here.rates[:, rates.kept].mT, rtol=rates.rank.thresholds.play)
+        kept = pseudoinverse(here.rates[:, rates.kept].mT, rates.rank.thresholds.play)
         forces = np.concatenate([pull, -apply(np.asarray(kept, float), gradient)], axis=1)
         changes = rates.changes(here.states, here.tangents)[:, :, np.r_[rows, rates.kept]]
         bends = np.einsum("pr,pdru->pdu", forces, changes) @ here.tangents

@@ -13,14 +13,19 @@ from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, norm
 from mbkin.solver.closure._approach import NO_SIGN, passes_singular
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
+from mbkin.solver.iteration._levenberg_marquardt import (
+    damped_solve,
+)
 
 # The longest step of any unknown, in radians or loop lengths: its tangent still predicts it.
 LONGEST_STEP = 0.4
 # Along a singular vector, another branch may lie about the singular value away. So a correction
 # stays within this share of that.
 _CORRECTION = 0.5
-# A gap that another Newton step would hardly improve on.
-_CLOSED = 1e-12
+# A gap that another Newton step would hardly improve on, and more halvings than lead to it.
+_CLOSED, _MOST_STEPS = 1e-12, 60
 # Of the largest entry of J'J: it outweighs round-off, so that a free motion takes no step.
 _SHIFT = 1e-14
 
@@ -94,20 +99,23 @@ class Walker:
 
     def _closed(self, guess: State, goals: Floats) -> tuple[State, Floats]:
         """Newton steps, for as long as each halves the gap; and the gaps that they leave."""
-        equations, active = self.equations, np.arange(len(goals))
-        states, gaps, trial = guess[active], np.full(len(goals), np.inf), guess
-        while True:
+        equations = self.equations
+
+        def newton(best: State, gaps: Floats, trial: State, goals: Floats) -> tuple[Floats, Parts]:
             pose = equations.closure.pose(trial)
-            residuals = equations.aimed(goals[active]).residual(pose)
+            residuals = equations.aimed(goals).residual(pose)
             left = np.abs(residuals).max(axis=1, initial=0.0)
-            better = left < gaps[active] / 2
-            states[active[better]], gaps[active[better]] = trial[better], left[better]
-            going = better & (left > _CLOSED)
-            if not going.any():
-                return states, gaps
-            jacobians = equations.dense(equations.jacobian(pose))
-            normal = jacobians.mT @ jacobians
-            normal += _SHIFT * max(normal.max(), 1.0) * np.eye(normal.shape[1])
-            pulls = -apply(jacobians.mT, residuals)[..., None]
-            steps = np.asarray(np.linalg.solve(normal, pulls)[..., 0], float)
-            trial, active = equations.advanced(pose, steps).state[going], active[going]
+            better = left < gaps / 2
+            best[better], gaps[better] = trial[better], left[better]
+            if (better & (left > _CLOSED)).any():
+                jacobians = equations.dense(equations.jacobian(pose))
+                shift = _SHIFT * max((jacobians**2).sum(axis=1).max(), 1.0)
+                steps = damped_solve(jacobians, shift, -apply(jacobians.mT, residuals)[..., None])
+                trial = equations.advanced(pose, steps[..., 0]).state
+            return np.where(better, left, np.nan), (best, gaps, trial, goals)
+
+        start = guess[np.arange(len(goals))], np.full(len(goals), np.inf), guess, goals
+        states, gaps = correct(
+            start, newton, _CLOSED, _MOST_STEPS, count=len(goals), results=2
+        ).parts
+        return states, gaps

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import dot
 from mbkin.output.scene._mesh import Mesh, dots, lines, merge, stamp
@@ -31,7 +32,7 @@ def _shapes(points: Floats, body: Ints) -> list[Mesh]:
     if points.shape[1] == 1:
         return [dots(points[:, 0], body, body)]
     arms = points - points.mean(axis=1, keepdims=True)
-    _, spread, axes = np.linalg.svd(arms, full_matrices=False)
+    _, spread, axes = svd(arms)
     local = arms @ axes.mT / spread[:, :1, None]
     rank = (spread > _THIN * spread[:, :1]).sum(axis=1)
     rank = np.minimum(rank, points.shape[1] - 1)

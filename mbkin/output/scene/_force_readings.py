@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._diagnostics import NOTE, of_severity
+from mbkin._linalg import svd
 from mbkin._types import Bools, Floats, Ints
 from mbkin.analysis.statics._forces import Forces, equilibrium_of
 from mbkin.geometry._rigid import apply, norm
@@ -70,7 +71,7 @@ class ForceReadings:
         part, rows = np.nan_to_num(values), np.zeros((*values.shape, 3))
         rows[lost] = np.diag([1, 1, 1] if self.tables.dim == 3 else [is_force] * 2 + [not is_force])
         if partly.any():
-            _, sizes, right = np.linalg.svd(np.moveaxis(cases[1:], 0, 2)[partly])
+            _, sizes, right = svd(np.moveaxis(cases[1:], 0, 2)[partly], full=True)
             bound = (carried.force_bound(which) if is_force else carried.bound[:, which])[partly]
             rows[partly] = right = right * (sizes > bound[:, None])[..., None]
             whole = cases[0][partly]

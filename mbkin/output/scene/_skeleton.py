@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._memory import require_memory
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._tables import Tables
@@ -177,7 +178,7 @@ class Skeleton:
 
     def _is_panel(self, points: Floats, joints: Bools) -> bool:
         """In space, a frame stands upright, and no hinge runs along its edge or in its plane."""
-        _, spread, axes = np.linalg.svd(points - points.mean(axis=0))
+        _, spread, axes = svd(points - points.mean(axis=0), full=True)
         if len(points) > 3 and spread[2] > SAME_SPOT * spread[0]:
             return len(points) >= 8  # The corners of a block.
         hinges = self.tables.axes[

@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from mbkin._errors import ModelError
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
@@ -122,7 +123,7 @@ class Visuals:
         if is_ball:
             return Shape("", "sphere", (as_vector(shift),), _UPRIGHT, as_vector(np.abs(scale)))
         size = np.linalg.norm(linear, axis=0) * np.sign(scale)
-        left, stretches, right = np.linalg.svd(linear / size)
+        left, stretches, right = svd(linear / size, full=True)
         if np.ptp(stretches) > _SKEW:
             self._rig.note_later(_SHEARED, asset.mention)
         file, folder = _location(asset, document)

@@ -14,6 +14,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, unknown_name
 from mbkin._errors import ModelError, file_fault
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.readers.parsing._size_limits import LARGEST, MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
@@ -116,7 +117,7 @@ class Prim:
         place = self.matrix[:3] @ np.append(np.zeros(3) if point is None else point, 1.0)
         if not (np.abs([*self.matrix.ravel(), *place]) < LARGEST).all():
             raise self.fault(f"its transform must be finite and below {LARGEST:g}")
-        left, scales, right = np.linalg.svd(self.matrix[:3, :3])
+        left, scales, right = svd(self.matrix[:3, :3], full=True)
         if not scales[2] > scales[0] / LARGEST**0.5:
             raise self.fault("its scale is zero along an axis, so it has no orientation")
         rotation = left @ right

@@ -9,7 +9,8 @@ import numpy as np
 from mbkin._types import Bools, Complexes, Floats, Ints
 from mbkin.solver.assemblies._monodromy import Budget, Monodromy, Start
 from mbkin.solver.assemblies._part import Anchors, Part
-from mbkin.solver.assemblies._tracking import Homotopy, track
+from mbkin.solver.assemblies._part_homotopy import Homotopy
+from mbkin.solver.iteration._tracker import track
 from mbkin.sparse._groups import components, split_by
 
 # Paths slow down without end near a multiple root, so all stop this far from their goal.
@@ -127,7 +128,7 @@ class _Ends:
 
     def _are_one(self, pairs: Ints, points: Complexes, tolerance: float) -> Bools:
         """Two ends are one root if the point between them is closed too, within the tolerance."""
-        homotopy = self.homotopy.only(pairs[:, 0])
+        homotopy = self.homotopy[pairs[:, 0]]
         middles = homotopy.part.chain.mean(points[pairs])
         gaps = homotopy.linearized(middles, np.zeros(len(pairs)))[..., 0]
         short = 5 * self.left[pairs].max(axis=1)
@@ -143,5 +144,5 @@ def _carried(part: Part, start: Start, targets: list[int], care: float) -> _Ends
     homotopy = Homotopy(part, ends, start.goal - ends, anchors)
     points = np.tile(start.points, (len(targets), 1))
     way = float(np.abs(homotopy.change).max(initial=1.0))
-    points, shares = track(homotopy, points, _LAST / way, _MOST_STEPS, care)
+    _, shares, (points,) = track(homotopy, part.chain, points, _LAST / way, _MOST_STEPS, care)
     return _Ends(homotopy, points, shares, shares * way, count)

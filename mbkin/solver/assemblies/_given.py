@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse
 from mbkin._types import Floats
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._couplings import term_coordinate
@@ -84,6 +85,6 @@ def _linear_part(
 def _determined(matrix: Floats, sides: Floats) -> dict[int, float]:
     if not matrix.any():
         return {}
-    inverse = np.linalg.pinv(matrix, _ZERO)
+    inverse = pseudoinverse(matrix, _ZERO)
     free = np.abs(np.eye(matrix.shape[1]) - inverse @ matrix).max(axis=1) > _ZERO
     return {place: float(inverse[place] @ sides) for place in np.flatnonzero(~free).tolist()}

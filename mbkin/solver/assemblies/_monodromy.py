@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbkin._linalg import singular_values
 from mbkin._types import Complexes, Floats, Ints
 from mbkin.solver.assemblies._part import Anchors, Part
-from mbkin.solver.assemblies._tracking import Homotopy, solved, track
+from mbkin.solver.assemblies._part_homotopy import Homotopy
+from mbkin.solver.iteration._tracker import solved, track
 
 # Loops of mixed sizes go round more of the branch points than loops of one.
 _SPREADS = 0.5, 1.5, 1.0, 2.0, 0.7, 2.5
@@ -126,7 +128,7 @@ class Monodromy:
     def is_regular(self) -> bool:
         """Whether the equations have isolated roots at all."""
         slopes = self.part.evaluate(self._at_random(3), self.anchors)[0][..., 2:]
-        values = np.linalg.svd(slopes, compute_uv=False)
+        values = singular_values(slopes)
         return bool((values[:, -1] > _ACCURATE * values[:, 0]).any())
 
     def run(self, budget: Budget, spare: int) -> bool:
@@ -225,7 +227,7 @@ class Monodromy:
         self, homotopy: Homotopy, points: Complexes, steps: int, budget: Budget
     ) -> Iterator[tuple[int, Complexes, complex]]:
         """Each path that arrives, with its root and that root's label."""
-        points, shares = track(homotopy, points, 0.0, steps)
+        _, shares, (points,) = track(homotopy, homotopy.part.chain, points, 0.0, steps)
         points, errors = homotopy.polished(points)
         budget.spend(len(points))
         arrived = np.flatnonzero((shares == 0) & (errors < _ACCURATE))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
+from mbkin._linalg import null_space
 from mbkin._types import Bools, Complexes, Floats
 from mbkin.geometry._rigid import exp, invert
 from mbkin.solver.assemblies._linkage import Linkage
@@ -91,7 +92,8 @@ class Stages:
                 if link in place:
                     rows[-1][:, place[link]] += sign * wrenches
         has = np.array([self._freedoms(link) for link in links])
-        _, values, right = np.linalg.svd(np.concatenate(rows)[:, has])
-        shares = np.abs(right[int((values > self._zero).sum()) :]).max(axis=0, initial=0.0)
+        shares = np.abs(null_space(np.concatenate(rows)[:, has], self._zero)).max(
+            axis=1, initial=0.0
+        )
         moves = shares > np.sqrt(self._zero) / 10
         return {links[index] for index in np.nonzero(has)[0][moves].tolist()}

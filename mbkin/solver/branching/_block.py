@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
@@ -84,7 +85,7 @@ class Block:
             scale = max(scale, largest(change))
         flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
         equations.closure.work += flat.size * min(flat.shape) / _PRODUCTS_PER_PASS
-        _, values, right = np.linalg.svd(flat, full_matrices=False)
+        _, values, right = svd(flat)
         # The modes may rest where the stresses lie, and then all the work is round-off.
         clear = values > self.thresholds.second_order * max(scale, 1 / len(null))
         return np.asarray(right[clear].reshape(-1, count, count))

@@ -11,9 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse, singular_values
 from mbkin._types import Complexes, Floats
+from mbkin.solver.branching._quadrics import quadric_roots
 from mbkin.solver.branching._second_order import AT_ZERO, ON_CONE, lies_in, vanish_on, zero_space
-from mbkin.solver.paths._homotopy import complex_normal, quadric_roots
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
+from mbkin.solver.iteration._tracker import complex_normal
 
 # The ends of paths at one multiple root lie this far apart, or from a part that holds them.
 _SAME_ROOT = 2e-3
@@ -92,7 +96,7 @@ def _cut(
 
 
 def _is_simple_root(forms: Complexes, point: Complexes) -> bool:
-    return bool(np.linalg.svd(forms @ point, compute_uv=False)[-1] > _SAME_ROOT)
+    return bool(singular_values(forms @ point)[-1] > _SAME_ROOT)
 
 
 def _holds(part: Part, point: Any, space: Any) -> bool:
@@ -108,14 +112,15 @@ def _values(forms: Complexes, points: Complexes) -> Complexes:
 
 def _polished(forms: Complexes, points: Complexes) -> Complexes:
     """Newton steps on all the forms. At a multiple root each only halves the error."""
-    for _ in range(_POLISHING_STEPS if len(points) else 0):
-        values = _values(forms, points)
-        slopes = np.concatenate(
-            [points.conj()[:, None], 2 * np.tensordot(points, forms, (1, 2))], 1
-        )
-        steps = np.linalg.pinv(slopes, ON_CONE / 100)[..., 1:] @ values[..., None]
-        points = points - steps[..., 0]
-        points /= np.linalg.norm(points, axis=1, keepdims=True)
-        if np.abs(steps).max() < ON_CONE**2:
-            break
-    return points
+
+    def step(at: Complexes) -> tuple[Floats, Parts]:
+        slopes = np.concatenate([at.conj()[:, None], 2 * np.tensordot(at, forms, (1, 2))], 1)
+        change = (pseudoinverse(slopes, ON_CONE / 100)[..., 1:] @ _values(forms, at)[..., None])[
+            ..., 0
+        ]
+        at = at - change
+        return np.abs(change).max(axis=1), [at / np.linalg.norm(at, axis=1, keepdims=True)]
+
+    return np.asarray(
+        correct([points], step, ON_CONE**2, _POLISHING_STEPS, count=len(points)).parts[0]
+    )

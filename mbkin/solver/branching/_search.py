@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.solver._thresholds import SAME_TANGENT
 from mbkin.solver.branching._block import Block
@@ -195,7 +196,7 @@ class _Search:
         if len(self._ways) != 1 or self._ways[0].ray.modes != block.modes:
             return False
         space = self._ways[0].space
-        across = np.linalg.svd(space)[0][:, space.shape[1] :]
+        across = svd(space, full=True)[0][:, space.shape[1] :]
         if not across.size:
             return True
         unfelt = largest(block.forms @ space) <= 10 * ON_CONE

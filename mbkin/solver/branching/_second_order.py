@@ -6,8 +6,14 @@ from itertools import product
 
 import numpy as np
 
+from mbkin._linalg import null_space, row_space
 from mbkin._types import Floats
 from mbkin.solver.closure._sphere_search import unit
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
+from mbkin.solver.iteration._levenberg_marquardt import (
+    damped_solve,
+)
 
 # Beyond this many modes, the sphere of directions is too large to cover.
 MOST_COVERED = 4
@@ -85,17 +91,17 @@ def nearest_zero(forms: Floats, weights: Floats) -> Floats | None:
 
 def least_value(forms: Floats, weights: Floats, enough: float) -> tuple[Floats, float]:
     """Where those steps end, and the forms' size there. Below `enough`, a stall ends them."""
-    weights, error = unit(weights), np.inf if len(forms) else 0.0
-    for _ in range(_MOST_STEPS if len(forms) else 0):
-        slopes = forms @ weights
-        values = slopes @ weights
-        before, error = error, float(np.linalg.norm(values))
-        if error < ON_CONE**3 or (error > 0.9 * before and error < enough):
-            break
+
+    def newton(weights: Floats, before: float) -> tuple[float, Parts]:
+        values = (slopes := forms @ weights) @ weights
+        error = float(np.linalg.norm(values))
+        if error < ON_CONE**3 or 0.9 * before < error < enough:
+            return 0.0, (weights, error)
         slopes = 2 * (slopes - np.outer(values, weights))
         damping = max(error, ON_CONE / 100, np.sqrt(error * enough) * (enough > ON_CONE))
-        normal = slopes.T @ slopes + damping**2 * np.eye(len(weights))
-        weights = unit(weights - np.linalg.solve(normal, values @ slopes))
+        return error, (unit(weights - damped_solve(slopes, damping**2, values @ slopes)), error)
+
+    weights, error = correct((unit(weights), np.inf), newton, 0.0, _MOST_STEPS, results=2).parts
     return weights, error
 
 
@@ -109,8 +115,7 @@ def zero_space(forms: Floats, weights: Floats, zero: float = 10 * ON_CONE) -> Fl
     """(modes, n): the directions in which the forms stay zero, to first order, from a zero."""
     if not len(forms):
         return np.eye(len(weights))
-    _, values, right = np.linalg.svd(forms @ weights, full_matrices=len(forms) < len(weights))
-    return np.asarray(right[int((values > zero).sum()) :].conj().T)
+    return null_space(forms @ weights, zero)
 
 
 def vanish_on(forms: Floats, space: Floats) -> bool:
@@ -135,6 +140,5 @@ def cone_span(forms: Floats, weights: Floats) -> Floats:
         # A sudden turn of the tangent space means another sheet.
         if further is not None and there.shape == space.shape and lies_in(there, space, 0.6):
             weights, space = further, there
-            left, values, _ = np.linalg.svd(np.c_[span, space], full_matrices=False)
-            span = left[:, values > 10 * ON_CONE]
+            span = row_space(np.c_[span, space].T, 10 * ON_CONE).T
     return span

@@ -1,4 +1,4 @@
-"""Bring many poses to their own goals at once, by damped Newton steps in one batch."""
+"""Bring many poses to their own goals at once, by Levenberg-Marquardt steps in one batch."""
 
 from __future__ import annotations
 
@@ -8,9 +8,14 @@ import numpy as np
 
 from mbkin._types import Bools, Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._pose import State
-from mbkin.geometry._rigid import apply, dot
-from mbkin.solver.closure._newton import LEAST_SHIFT
+from mbkin.equations._pose import Pose, State
+from mbkin.geometry._rigid import apply, norm
+from mbkin.solver.iteration._levenberg_marquardt import (
+    Iterate,
+    Schedule,
+    damped_solve,
+    levenberg_marquardt,
+)
 
 # The longest step, in radians or loop lengths: short enough to keep a loop in its assembly.
 _LOOP_STEP, _CHAIN_STEP = 0.5, 1.0
@@ -45,57 +50,49 @@ def approach(
     A `guarded` pose never steps across a singular one, and so keeps its assembly. `stride`
     multiplies the longest step.
     """
-    closure, count = equations.closure, len(goals)
     weights = np.ones(equations.shape[0])
     weights[: len(weights) - goals.shape[1]] = _JOINT_WEIGHT
     longest = stride * (_LOOP_STEP if len(weights) > goals.shape[1] else _CHAIN_STEP)
-    states, active = starts[np.arange(count)], np.arange(count)
-    pose = closure.pose(states)
-    residuals = equations.aimed(goals).residual(pose) * weights
-    jacobians = equations.dense(equations.jacobian(pose)) * weights[:, None]
-    boost, idle = np.ones(count), np.zeros(count, np.intp)
-    for _ in range(_MOST_STEPS + int(np.abs(residuals).max(initial=0.0) / longest)):
-        going = (np.abs(residuals[active]).max(axis=1) > _ARRIVED) & (idle < _PATIENCE)
-        if not going.all():
-            active, jacobians, boost, idle = (
-                each[going] for each in (active, jacobians, boost, idle)
-            )
-        if not len(active):
-            break
-        now, before = states[active], residuals[active]
-        unknowns = now.coordinates[:, equations.columns] / equations.unit
-        steps = _steps(jacobians, before, boost, unknowns, box, longest)
-        pose = equations.advanced(closure.pose(now), steps)
-        after = equations.aimed(goals[active]).residual(pose) * weights
-        there = equations.dense(equations.jacobian(pose)) * weights[:, None]
+
+    def at(pose: Pose, goals: Floats) -> Iterate:
+        residuals = equations.aimed(goals).residual(pose)
+        jacobians = equations.dense(equations.jacobian(pose)) * weights[:, None]
         # A long step opens a loop a little, and the next one closes it. Judged with the joints'
-        # full weight, it would be turned down, and the pose would creep along its curved path.
-        old, new = (dot(each / weights, each / weights) for each in (before, after))
-        taken = new < old
+        # full weight, it would be turned down, and the pose would advance only in tiny steps.
+        error = np.abs(residuals * weights).max(axis=1)
+        return Iterate(norm(residuals), error, (pose.state, residuals, jacobians, goals), 2.0)
+
+    def step(
+        boost: Floats, now: State, before: Floats, jacobians: Floats, goals: Floats
+    ) -> Iterate:
+        unknowns = now.coordinates[:, equations.columns] / equations.unit
+        steps = _steps(jacobians, before * weights, boost, unknowns, box, longest)
+        trial = at(equations.advanced(equations.closure.pose(now), steps), goals)
         if guarded:
-            taken[taken] = ~passes_singular(jacobians[taken], there[taken])
-        states[active[taken]], residuals[active[taken]] = pose.state[taken], after[taken]
-        jacobians = np.where(taken[:, None, None], there, jacobians)
-        boost = np.where(taken, np.maximum(boost / 3, 0.1), np.maximum(4 * boost, 2))
-        gained = np.sqrt(old) - np.sqrt(new) > _GAIN * np.minimum(np.sqrt(old), 1)
-        idle = np.where(taken & gained, 0, idle + 1)
-    return states, residuals / weights
+            lower = np.flatnonzero(trial.cost < norm(before))
+            trial.cost[lower[passes_singular(jacobians[lower], trial.parts[2][lower])]] = np.inf
+        return trial
+
+    start = at(equations.closure.pose(starts[np.arange(len(goals))]), goals)
+    most = _MOST_STEPS + int(start.error.max(initial=0.0) / longest)
+    schedule = Schedule(most, _ARRIVED, _PATIENCE, _gains, lowered=3.0, least_boost=0.1)
+    states, residuals = levenberg_marquardt(start, step, schedule, 2).parts
+    return states, residuals
+
+
+def _gains(old: Floats, new: Floats) -> Bools:
+    return np.asarray(old - new > _GAIN * np.minimum(old, 1))
 
 
 def _steps(
     jacobians: Floats, residuals: Floats, boost: Floats, unknowns: Floats, box: Box, longest: float
 ) -> Floats:
-    turned = jacobians.swapaxes(1, 2)
-    pulls = -apply(turned, residuals)
+    pulls = -apply(jacobians.mT, residuals)
     blocked = ((unknowns <= box.low) & (pulls < 0)) | ((unknowns >= box.high) & (pulls > 0))
     if blocked.any():
-        turned, pulls = turned * ~blocked[..., None], pulls * ~blocked
-    normal = turned @ turned.swapaxes(1, 2)
-    gaps = np.sqrt(dot(residuals, residuals)).clip(max=1)
-    each = np.arange(pulls.shape[1])
-    shifts = np.maximum(boost * _DAMPING * gaps, _LEAST_DAMPING)[:, None] ** 2
-    normal[:, each, each] += np.maximum(shifts, LEAST_SHIFT * normal[:, each, each])
-    steps = np.linalg.solve(normal, pulls[..., None])[..., 0]
+        jacobians, pulls = jacobians * ~blocked[:, None], pulls * ~blocked
+    damping = np.maximum(boost * _DAMPING * norm(residuals).clip(max=1), _LEAST_DAMPING)
+    steps = damped_solve(jacobians, damping**2, pulls[..., None])[..., 0]
     steps /= np.maximum(np.abs(steps).max(axis=1, keepdims=True) / longest, 1)
     return np.asarray(steps.clip(box.low - unknowns, box.high - unknowns))
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from mbkin._errors import AssemblyError
+from mbkin._linalg import least_squares
 from mbkin._remedies import do
 from mbkin._types import Floats
 from mbkin._words import when
@@ -21,6 +23,12 @@ from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm, rotation_vector, twist_about, velocity_at
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.closure._newton import largest, relax, settle
+from mbkin.solver.iteration._levenberg_marquardt import (
+    NO_STEP,
+    Iterate,
+    Schedule,
+    levenberg_marquardt,
+)
 from mbkin.solver.rank._rank import NEAR
 
 # After a move of less than this fraction of the size, no other assembly can be much nearer.
@@ -36,6 +44,7 @@ _MOST_SLIDING = 5e6
 _LEAST_GAP = 1e-12
 # A step to the nearest pose that is shorter than this changes no digit worth having.
 _ARRIVED = 1e-10
+_SLIDING = Schedule(30, 0.0, retries=2, lowered=np.inf)
 
 
 class Assembly:
@@ -124,26 +133,30 @@ class Assembly:
 
     def _slide(self, pose: Pose) -> Pose:
         """Move within the freedoms until the offsets are least."""
-        for _ in range(30):
-            solver = linearize(self.equations, pose, 30 * self.tolerance)
-            if not 0 < solver.nullity * len(self.points) * 3 <= _MOST_SLIDING:
-                break
-            null = solver.null_basis()
-            twists = self.system.body_twists(pose.screws * self.equations.rates(null.T)[..., None])
-            speeds = velocity_at(twists[:, self.owners], pose.carry(self.owners, self.points))
-            effects = np.concatenate([speeds, twists[..., :3] * _TURN_WEIGHT], 1)
-            offsets = self._offsets(pose)
-            step = null @ np.linalg.lstsq(effects.reshape(len(effects), -1).T, -offsets)[0]
-            if largest(step) < _ARRIVED:
-                break
-            for share in min(1.0, 0.5 / largest(step)) * 0.25 ** np.arange(3):
-                trial = self._shut(self.equations.advanced(pose, share * step))
-                if self._is_closed(trial) and self._cost(trial) < norm(offsets):
-                    break
-            else:
-                break
-            pose = trial
-        return pose
+
+        def at(pose: Pose, is_closed: bool = True) -> Iterate:
+            cost = np.float64(self._cost(pose) if is_closed else np.inf)
+            return Iterate(cost, cost, (pose, cache(lambda: self._sliding_step(pose))))
+
+        def step(boost: float, pose: Pose, sliding_step: Callable[[], Floats]) -> Iterate:
+            if (length := largest(sliding_step())) < _ARRIVED:
+                return NO_STEP
+            share = min(1.0, 0.5 / length) / boost
+            trial = self._shut(self.equations.advanced(pose, share * sliding_step()))
+            return at(trial, self._is_closed(trial))
+
+        nearest: Pose = levenberg_marquardt(at(pose), step, _SLIDING).parts[0]
+        return nearest
+
+    def _sliding_step(self, pose: Pose) -> Floats:
+        solver = linearize(self.equations, pose, 30 * self.tolerance)
+        if not 0 < solver.nullity * len(self.points) * 3 <= _MOST_SLIDING:
+            return np.zeros(0)
+        null = solver.null_basis()
+        twists = self.system.body_twists(pose.screws * self.equations.rates(null.T)[..., None])
+        speeds = velocity_at(twists[:, self.owners], pose.carry(self.owners, self.points))
+        effects = np.concatenate([speeds, twists[..., :3] * _TURN_WEIGHT], 1)
+        return null @ least_squares(effects.reshape(len(effects), -1).T, -self._offsets(pose))
 
     def _worst_gap(self, pose: Pose) -> tuple[float, str, float, float]:
         """The largest error, its joint, and that joint's gap (of the size) and angle."""

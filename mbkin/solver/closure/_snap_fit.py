@@ -17,7 +17,15 @@ from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import EXACT, ROUND_OFF
 from mbkin.solver.closure._dimension_slopes import dimension_slopes
 from mbkin.solver.closure._dimensions import Dimensions
-from mbkin.solver.closure._newton import LEAST_SHIFT, largest, shifted_solver
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.iteration._levenberg_marquardt import (
+    LEAST_SHIFT,
+    NO_STEP,
+    Iterate,
+    Schedule,
+    levenberg_marquardt,
+    shifted_solver,
+)
 
 # The residual to which a fit must come, well below what the default tolerance accepts.
 SNAPPED = 1e-11
@@ -28,8 +36,8 @@ _DAMPING = 10.0
 # With less damping than this, round-off in the residuals would steer.
 _LEAST_DAMPING = 1e-9
 _MOST_STEPS, _MOST_REFINEMENTS = 80, 30
-# Steps that may pass without a gain, as a step across a bent valley needs another to come down.
-_PATIENCE = 3
+# A step across a curved valley of the cost needs more substeps before it shows a gain.
+_SUBSTEPS, _MOST_SETBACKS = 3, 3
 # A pose that moves further than this is another pose.
 _MOST_DRIFT = 0.15
 # The step of the central differences along a mode, which only steer and need few digits.
@@ -79,38 +87,45 @@ def fit(start: Fit, reach: float) -> Fit | None:
 
 def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]:
     """The best fit within `reach`, exact or not, and its largest residual."""
-    drift = _MOST_DRIFT * (4 if far else 1)
-    now, residual = best, least = start, _residual(start)
-    boost, idle, setbacks = 1.0, 0, 0
+    drift, setbacks = _MOST_DRIFT * (4 if far else 1), 0
     floor = ROUND_OFF if start.equations.is_small else EXACT
-    for _ in range(_MOST_STEPS):
-        if largest(least) <= floor or start.dimensions.budget < 0:
-            break
-        damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
-        if idle:
-            # Come straight down into the valley, and take no further step along it.
-            damping = max(damping, np.sqrt(largest(residual)) / 3)
-        now = _advanced(now, _step(now, residual, damping, moving=reach > 0))
-        astray = now.distance > max(reach, start.distance) or _drift(start, now) > drift
+
+    def at(now: Fit) -> Iterate:
         residual = _residual(now)
-        idle += 1
-        if not astray and norm(residual) < 0.9 * norm(least):
-            best, least, idle, boost = now, residual, 0, max(boost / 2, 1.0)
-        elif astray or idle >= _PATIENCE:
-            setbacks += 1
-            # Where the geometry is still far off, more damping only puts off the failure.
-            hopeless = not reach or not 10 * floor <= largest(least) <= np.sqrt(SNAPPED)
-            if setbacks > (1 if hopeless else _PATIENCE) or (not reach and not astray):
+        return Iterate(norm(residual), np.float64(largest(residual)), (now, residual))
+
+    def step(boost: float, best: Fit, least: Floats) -> Iterate:
+        nonlocal setbacks
+        now, residual = best, least
+        for again in range(_SUBSTEPS):
+            if start.dimensions.budget < 0:
+                return NO_STEP
+            damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
+            # Later substeps only return to the valley of the cost, and go no further along it.
+            damping = max(damping, np.sqrt(largest(residual)) / 3 if again else 0.0)
+            trial = at(_advanced(now, _step(now, residual, damping, moving=reach > 0)))
+            now, residual = trial.parts
+            if astray := now.distance > max(reach, start.distance) or _drift(start, now) > drift:
                 break
-            now, residual, idle, boost = best, least, 0, 10 * boost
-    return best, largest(least)
+            if trial.cost < 0.9 * norm(least):
+                return trial
+        setbacks += 1
+        # Where the geometry is still far off, more damping only puts off the failure.
+        hopeless = not reach or not 10 * floor <= largest(least) <= np.sqrt(SNAPPED)
+        if setbacks > (1 if hopeless else _MOST_SETBACKS) or (not reach and not astray):
+            return NO_STEP
+        return trial._replace(cost=np.float64(np.inf))
+
+    schedule = Schedule(_MOST_STEPS, floor, retries=_MOST_SETBACKS, raised=10.0, lowered=2.0)
+    found = levenberg_marquardt(at(start), step, schedule)
+    return found.parts[0], float(found.error)
 
 
 def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
     """The damped least-squares step.
 
     Where several families of mechanisms meet, the last digits lie in singular values too small
-    for the normal equations. Conjugate gradients, with their factor as a guide, bring those back.
+    for the normal equations. Conjugate gradients, preconditioned by their factor, bring those back.
     """
     matrix, residual = _matrix(now, moving), _with_gap_rates(now, residual)
     now.dimensions.budget -= matrix.shape[1] * (1 if moving else _STILL_SHARE)

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.iteration._batch import CONVERGED
+from mbkin.solver.iteration._predictor_corrector import StepControl, follow_path
 
 # How far, in radians or loop lengths, the search steps out.
 STRIDE = 0.05
@@ -53,7 +56,7 @@ def local_motions(null: Floats, play: float = 1e-10) -> Iterator[Floats]:
         support = np.abs(vector) > 0.3 * largest(vector)
         leverage[support] /= 4
         leverage[seed] = 0
-        _, values, right = np.linalg.svd(null[support], full_matrices=False)
+        _, values, right = svd(null[support])
         vector = null @ right[0]
         if values[0] > 1 - play and all(abs(vector @ other) < 0.999 for other in found):
             found.append(vector)
@@ -79,31 +82,35 @@ def way_out(
 
 def way_back(equations: Equations, start: Pose, end: Pose, closed: float) -> list[Pose] | None:
     """Closed poses from near `start` to `end`, at doubling distances; None if there is a gap."""
-    poses = [end]
-    for _ in range(_HALVINGS):
+
+    def step(poses: list[Pose], _: float) -> tuple[Pose | None, float]:
         offset = equations.difference(poses[-1], start)
         pose, error = least_error_at(equations, start, offset / 2, closed / 100)
-        if error > closed or unit(equations.difference(pose, start)) @ unit(offset) < 0.9:
-            return None
-        poses.append(pose)
-    return poses[::-1]
+        is_lost = error > closed or unit(equations.difference(pose, start)) @ unit(offset) < 0.9
+        return (None, 0.0) if is_lost else (pose, 1.0)
+
+    poses, status = follow_path([end], step, lambda poses: len(poses) > _HALVINGS, StepControl(1.0))
+    return poses[::-1] if status == CONVERGED else None
 
 
 def way_on(
     equations: Equations, start: Pose, poses: list[Pose], reach: float, closed: float
 ) -> list[Pose]:
     """More poses at doubling distances, until some unknown has changed by about `reach`."""
-    while largest(offset := equations.difference(poses[-1], start)) < 0.7 * reach:
+
+    def step(poses: list[Pose], _: float) -> tuple[Pose | None, float]:
         # The parabola through the start and the last two poses.
-        guess = 6 * offset - 8 * equations.difference(poses[-2], start)
+        before, offset = (equations.difference(pose, start) for pose in poses[-2:])
+        guess = 6 * offset - 8 * before
         guess *= 2 * norm(offset) / norm(guess)
         pose, error = least_error_at(equations, start, guess, closed / 100)
-        if error > closed or norm(equations.difference(pose, start) - guess) > ON_COURSE * norm(
-            guess
-        ):
-            break
-        poses = [*poses, pose]
-    return poses
+        aside = norm(equations.difference(pose, start) - guess)
+        return (None, 0.0) if error > closed or aside > ON_COURSE * norm(guess) else (pose, 1.0)
+
+    def arrived(poses: list[Pose]) -> bool:
+        return largest(equations.difference(poses[-1], start)) >= 0.7 * reach
+
+    return follow_path(poses, step, arrived, StepControl(1.0))[0]
 
 
 def heading_at_end(equations: Equations, start: Pose, poses: list[Pose]) -> Floats:

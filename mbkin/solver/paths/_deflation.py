@@ -18,6 +18,8 @@ from mbkin.equations._pose import Pose
 from mbkin.solver._thresholds import EXACT, Thresholds
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
+from mbkin.solver.iteration._batch import STUCK, Parts
+from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._series import Series
 
 # Each mode costs a pass over the equations.
@@ -78,26 +80,28 @@ class Deflation:
 def deflate(equations: Equations, pose: Pose, thresholds: Thresholds) -> Deflation | None:
     """Newton steps from a closed pose; None unless some modes are shaky and some are left."""
     seed = np.random.default_rng(0).standard_normal((equations.shape[0], 1))
-    for _ in range(_MOST_STEPS):
+
+    def newton(pose: Pose, _: Deflated | None) -> tuple[float, Parts]:
         plain = linearize(equations, pose, thresholds.play)
         stresses = equations.shape[0] - equations.shape[1] + plain.nullity
         if not stresses or not 1 < plain.nullity <= _MOST_MODES:
-            return None
+            return np.nan, (pose, None)
         stress, null = unit(plain.unmet(seed)[:, 0]), plain.null_basis()
         loads = stress[equations.row]
         pulls = [equations.sum_by_column(equations.jacobian_rate(pose, v) * loads) for v in null.T]
         linear = Deflated(plain, stress, np.array(pulls) @ null, thresholds.play)
         if not 0 < linear.nullity < plain.nullity:
-            return None
+            return np.nan, (pose, None)
         step = linear.relief(equations.sum_by_column(equations.jacobian(pose) * loads))
         step -= plain.solve(equations.residual(pose))
-        if largest(step) <= EXACT:
-            break
-        if largest(step) > _MOST_PLAY:
-            return None
-        pose = equations.advanced(pose, step)
-    closed = max(largest(step), largest(equations.residual(pose))) <= thresholds.closed
-    return Deflation(pose, linear) if closed else None
+        size = largest(step)
+        return size, (pose if size <= EXACT else equations.advanced(pose, step), linear)
+
+    found = correct((pose, None), newton, EXACT, _MOST_STEPS, longest=_MOST_PLAY, results=2)
+    if found.status == STUCK or found.error > thresholds.closed:
+        return None
+    closed = largest(equations.residual(found.parts[0])) <= thresholds.closed
+    return Deflation(*found.parts) if closed else None
 
 
 class DeflatedSeries(Series):

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.equations._equations import Equations
+from mbkin.equations._linearization import Linear
 from mbkin.equations._pose import Pose, State
 from mbkin.solver.paths._deflation import DeflatedSeries
 from mbkin.solver.paths._series import Series
@@ -238,3 +239,13 @@ class Track:
             at = piece.cheap_near(np.linspace(piece.start, piece.end, count, endpoint=False))
             places += [self.bounds[index : index + 1], self.place(index, at[1:])]
         return np.unique(np.concatenate(places))
+
+
+@dataclass(frozen=True)
+class Knot:
+    """A closed pose with its factorised Jacobian and the unit tangent there."""
+
+    pose: Pose
+    error: float
+    linear: Linear
+    tangent: Floats

@@ -11,11 +11,13 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm
-from mbkin.solver._thresholds import EXACT
-from mbkin.solver.closure._newton import largest
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._pieces import Piece
 
 _MOST_CORRECTIONS = 8
+# A Newton step this short leaves only round-off.
+_LAST_STEP = 3e-8
 _PROBE_SPACING = 0.2
 
 
@@ -111,15 +113,17 @@ class Stretch(Piece):
         return closure.pose(states if np.ndim(at) else states[0])
 
     def _closed(self, before: State, at: Floats, cell: Ints) -> State:
-        stations = self.stations
-        equations = stations.equations.aimed(self.goals(at))
+        stations, plain = self.stations, self.stations.equations
+
+        def newton(states: State, goals: Floats) -> tuple[Floats, Parts]:
+            pose = plain.closure.pose(states)
+            linear = DenseLinear(plain.dense(plain.jacobian(pose)), stations.zero, stations.weights)
+            steps = -linear.solve(plain.aimed(goals).residual(pose))
+            return np.abs(steps).max(axis=1), (plain.advanced(pose, steps).state, goals)
+
         step = self.chords[cell, :-1] * (at - self.marks[cell])[:, None]
-        pose = equations.advanced(equations.closure.pose(before), step)
-        for _ in range(0 if equations.is_linear else _MOST_CORRECTIONS):
-            jacobians = equations.dense(equations.jacobian(pose))
-            linear = DenseLinear(jacobians, stations.zero, stations.weights)
-            step = -linear.solve(equations.residual(pose))
-            pose = equations.advanced(pose, step)
-            if largest(step) ** 2 < EXACT / 100:
-                break
-        return pose.state
+        states = plain.advanced(plain.closure.pose(before), step).state
+        if not plain.is_linear:
+            guess = states, self.goals(at)
+            (states,) = correct(guess, newton, _LAST_STEP, _MOST_CORRECTIONS, count=len(at)).parts
+        return states

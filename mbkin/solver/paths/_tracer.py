@@ -6,8 +6,8 @@ for. A series runs straight through a branch point, because each branch by itsel
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,9 +25,12 @@ from mbkin.solver._thresholds import (
 )
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._sphere_search import least_error_at, unit
+from mbkin.solver.iteration._batch import EXHAUSTED, STUCK
+from mbkin.solver.iteration._predictor_corrector import StepControl, follow_path
 from mbkin.solver.paths._breaks import until_first_break
 from mbkin.solver.paths._deflation import Deflated, deflate, series_at
-from mbkin.solver.paths._pieces import Piece
+from mbkin.solver.paths._pieces import Knot, Piece
+from mbkin.solver.paths._play import Play, past_false_limit
 from mbkin.solver.paths._series import Series
 
 _STEP_ERROR = 1e-12
@@ -35,8 +38,6 @@ _CHORD = 0.02
 _SHORTEST_CHORD = 1e-5
 # Chords that had to be halved again and again only wander in the play round a cusp.
 _SHORT_CHORD, _MOST_SHORT_CHORDS = _CHORD / 16, 4
-# Snapped geometry that stays this long at the edge of the tolerance needs another snap.
-_MOST_LEAKS = 12
 _MOST_TINY_STEPS = 100
 # A series that holds only this far, many times in a row, is on a path that is singular throughout.
 _TINY_STEP = 1e-3
@@ -46,23 +47,13 @@ _ASTRAY = 1e-6
 ONWARD = 0.9
 
 
-@dataclass(frozen=True)
-class Knot:
-    """A closed pose with its factorised Jacobian and the unit tangent there."""
-
-    pose: Pose
-    error: float
-    linear: Linear
-    tangent: Floats
-
-
 def orders_for(equations: Equations) -> int:
     """The length of a series: long ones make long steps, but take memory."""
     return 28 if equations.size < 300 else 20 if equations.size < 50_000 else 10
 
 
 class Tracer:
-    """Iterate over `follow` for the pieces. It ends where no closed pose lies further on."""
+    """Iterate over `follow` for the pieces."""
 
     def __init__(
         self,
@@ -74,7 +65,7 @@ class Tracer:
         eager: bool = False,
     ) -> None:
         self.thresholds, self.equations, self._longest = thresholds, equations, longest
-        self._nullity, self._typical = equations.shape[1], 0.0
+        self._nullity, self._typical, self._play = equations.shape[1], 0.0, Play(thresholds)
         # A hint for shortening the last series: the progress at which the caller will stop.
         self.goal = goal
         # An eager tracer gives each piece at once, and so never redoes one to jump.
@@ -88,10 +79,7 @@ class Tracer:
             linear = linearize(equations, pose, self.thresholds.closed)
         # Near a branch point, even an error this small would bend the path off its branch.
         if linear is None or (linear.weakest < 0.05 and error > ROUND_OFF):
-            pose, error = settle(equations, pose, slack=self.thresholds.slack, iterations=20)
-            # A gap that rounded geometry leaves changes along the path, and that rate is zero too.
-            zero = max(self.thresholds.closed, min(100 * error, 10 * self.thresholds.closed))
-            linear = linearize(equations, pose, zero)
+            pose, error, linear = self._play.closed(equations, pose)
         return self._headed(pose, error, linear, heading)
 
     def deflated(self, pose: Pose, heading: Floats) -> tuple[Knot, Piece] | None:
@@ -140,10 +128,14 @@ class Tracer:
         )
         return until_first_break(Piece.from_series(self.equations, series, reach))
 
-    def follow(self, knot: Knot, first: Piece | None = None) -> Iterator[Piece]:
-        """Pieces from a knot on. `first` is the piece at that knot, if it is known."""
+    def follow(self, knot: Knot, first: Piece | None = None) -> Generator[Piece, None, int]:
+        """Pieces from a knot on. `first` is the piece at that knot, if it is known.
+
+        It returns STUCK where no closed pose lies further on, or EXHAUSTED if the play is used up.
+        """
         held: list[Piece] = []
-        tiny, chords, short, leaks, crawling, allowed = 0, 0, 0, 0, False, 0.0
+        tiny, chords, short, crawling, allowed = 0, 0, 0, False, 0.0
+        play = Play(self.thresholds)
         if isinstance(knot.linear, Deflated):
             knot, first = (yield from self._ride(knot, first)), None
         while True:
@@ -153,7 +145,7 @@ class Tracer:
             # On a stretch that is singular throughout, a series is worth a try only now and then.
             chords = chords + 1 if crawling else 0
             # Chords may not let the gap grow step by step, or they would creep past a cusp.
-            allowed = allowed if crawling else self._allowed(knot)
+            allowed = allowed if crawling else play.allowed_after(knot.error)
             worth_a_try = chords <= 4 or not chords % 8
             piece, first = self._sound_piece(knot, first) if worth_a_try else None, None
             stuck = worth_a_try and (piece is None or piece.end < _CHORD)
@@ -173,8 +165,8 @@ class Tracer:
                 or (crawling and piece.end < 5 * _TINY_STEP)
             )
             following = None
-            if piece is not None and not crawling:
-                following = self._past_false_limit(piece, held)
+            if piece is not None and not crawling and np.isfinite(self.goal):
+                following = past_false_limit(piece, held, self._land)
             if piece is not None and not crawling and following is None:
                 held.append(piece)
                 if self.eager or self._may_stop_on(piece):
@@ -187,25 +179,21 @@ class Tracer:
                     heading = unit(piece.derivative(piece.end))
                     knot = replace(knot, pose=piece.end_pose, tangent=heading)
                 held, crawling = [], True
-                chord, following = self._crawl(knot, allowed)
-                if chord is None or following is None:
-                    return
-                short = (
-                    short * bool(chords) + 1
-                    if largest(chord.change(chord.end)) < _SHORT_CHORD
-                    else 0
-                )
+                if (crawled := self._crawl(knot, allowed)) is None:
+                    return STUCK
+                chord, following = crawled
+                is_short = largest(chord.change(chord.end)) < _SHORT_CHORD
+                short = (short * bool(chords) + 1) * is_short
                 if short > _MOST_SHORT_CHORDS:
-                    return
+                    return STUCK
                 yield chord
             # The latest stretch stays back, since a jump over a singular pose may redo it.
             while held and sum(later.end - later.start for later in held[1:]) > 0.3:
                 yield held.pop(0)
             knot = following
-            leaks = (leaks + 1) * (knot.error > self.thresholds.closed / 10)
-            if self.thresholds.snapped and leaks > _MOST_LEAKS:
+            if play.is_used_up(knot.error):
                 yield from held
-                return
+                return EXHAUSTED
 
     def _has_spare_modes(self, knot: Knot) -> bool:
         return knot.linear.value(1) <= self.thresholds.play
@@ -226,28 +214,6 @@ class Tracer:
         turned = piece.turning_points() or piece.derivative(piece.end)[-1] < 0
         return bool(turned or piece.end_pose.state.progress >= self.goal)
 
-    def _past_false_limit(self, piece: Piece, held: list[Piece]) -> Knot | None:
-        """Branches that miss each other within the tolerance turn the drive back; go across."""
-        turns = piece.turning_points() if np.isfinite(self.goal) else []
-        if not turns:
-            return None
-        stretch = [*held, piece.until(turns[0])]
-        knot = self._land(stretch[-1], stretch)
-        jump = stretch[-1]
-        if (
-            knot is None
-            or jump.anchor is piece.anchor
-            or knot.tangent[-1] <= 0
-            or jump.turning_points()
-        ):
-            return None
-        held[:] = stretch
-        return knot
-
-    def _allowed(self, knot: Knot) -> float:
-        """A gap that the geometry leaves grows by degrees; a sudden one is the step's own fault."""
-        return min(self.thresholds.closed, max(self.thresholds.tight, 100 * knot.error))
-
     def _sound_piece(self, knot: Knot, piece: Piece | None) -> Piece | None:
         """The knot's piece, shortened until its end is closed."""
         if not knot.tangent.any() or norm(knot.linear.null_part(knot.tangent)) < 1 - _ASTRAY:
@@ -260,7 +226,7 @@ class Tracer:
             piece = piece.until(min(piece.end, 10 + 2 * left / max(knot.tangent[-1], 1e-9)))
         for _ in range(4):
             end = piece.end_pose
-            allowed = self._allowed(knot) + turns_round_off(end.state.coordinates)
+            allowed = self._play.allowed_after(knot.error) + turns_round_off(end.state.coordinates)
             if largest(self.equations.residual(end)) <= allowed:
                 return piece
             piece = piece.until(piece.end / 2)
@@ -296,7 +262,10 @@ class Tracer:
                 near = norm(self.equations.difference(knot.pose, jump.end_pose)) < 0.05 * jump.end
                 closed = middle <= 10 * self.thresholds.closed
                 if straight and near and closed and self._is_regular(knot, heading):
-                    held[:] = [*kept, replace(jump, bridged=self._bridged(jump, back))]
+                    held[:] = [
+                        *kept,
+                        replace(jump, bridged=self._play.bridged(jump, back, self._nullity)),
+                    ]
                     return knot
             back *= 4
         return None
@@ -308,16 +277,6 @@ class Tracer:
         knot = self._headed(pose, error, linear, heading)
         return knot if knot.tangent @ crossing >= 0 else replace(knot, tangent=-knot.tangent)
 
-    def _bridged(self, jump: Piece, near: float) -> float:
-        """The error that parts two branches, from the least singular value where they bend."""
-        if not self.thresholds.rounded:
-            return 0.0
-        poses = (
-            settle(self.equations, jump.pose(at))[0] for at in near * np.linspace(0.8, 1.4, 19)
-        )
-        linears = (linearize(self.equations, pose, self.thresholds.closed) for pose in poses)
-        return min(linear.value(self._nullity) for linear in linears) ** 2 / 4
-
     def _is_regular(self, knot: Knot, heading: Floats) -> bool:
         weakest = knot.linear.value(self._nullity)
         return (
@@ -326,22 +285,26 @@ class Tracer:
             and float(knot.tangent @ heading) > SAME_BRANCH
         )
 
-    def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece | None, Knot | None]:
+    def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece, Knot] | None:
         """A short straight step, closed again: slow, but it needs no regular Jacobian."""
-        equations, heading = self.equations, knot.tangent
-        length = _CHORD / max(largest(heading), 1e-300)
-        while heading.any() and length > _SHORTEST_CHORD:
-            pose, error = least_error_at(
-                equations, knot.pose, heading * length, self.thresholds.slack
-            )
+        equations, heading, slack = self.equations, knot.tangent, self.thresholds.slack
+
+        def step(_: object, length: float) -> tuple[tuple[Piece, Knot] | None, float]:
+            pose, error = least_error_at(equations, knot.pose, heading * length, slack)
             chord = Piece.chord(equations, knot.pose, pose)
             onward = not np.isfinite(self.goal) or chord.rates[0, -1] > 0
-            # Short steps at the very edge of the tolerance would creep on for ever.
+            # Short steps at the very edge of the tolerance would go on for ever.
             limit = min(allowed, self.thresholds.closed / (1 if length > _CHORD / 4 else 3))
-            if error <= limit and onward and chord.rates[0] @ heading > 0.98:
-                following = self.knot(pose, chord.rates[0])
-                if following.tangent @ chord.rates[0] < 0.995:
-                    following = replace(following, tangent=chord.rates[0])
-                return chord, following
-            length /= 2
-        return None, None
+            if not (error <= limit and onward and chord.rates[0] @ heading > 0.98):
+                return None, length
+            following = self.knot(pose, chord.rates[0])
+            if following.tangent @ chord.rates[0] < 0.995:
+                following = replace(following, tangent=chord.rates[0])
+            return (chord, following), length
+
+        if not heading.any():
+            return None
+        found = follow_path([], step, len, StepControl(_CHORD / largest(heading), _SHORTEST_CHORD))[
+            0
+        ]
+        return found[0] if found else None

@@ -16,6 +16,8 @@ from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._sphere_search import STRIDE
+from mbkin.solver.iteration._batch import CONVERGED, Parts
+from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._breaks import until_first_break
 from mbkin.solver.paths._pieces import Piece
 from mbkin.solver.paths._series import Series
@@ -109,11 +111,12 @@ def _in_one_stride(thresholds: Thresholds, piece: Piece, linear: Linear) -> Walk
     count = max(int((np.abs(piece.rates).max(axis=1) * end**orders / orders).argmin()), 1)
     rotations = None if piece.rotations is None else piece.rotations[: count + 1]
     piece = replace(piece.until(end), rates=piece.rates[:count], rotations=rotations)
-    pose = until_first_break(piece).end_pose
-    for _ in range(_MOST_CORRECTIONS):
-        residual = equations.residual(pose)
-        if largest(residual) <= _well_closed(thresholds):
-            distance = largest(equations.difference(pose, piece.anchor))
-            return Walk(distance, largest(residual)) if distance >= STRIDE else None
-        pose = equations.advanced(pose, -linear.solve(residual))
-    return None
+    closed = _well_closed(thresholds)
+
+    def chord_step(pose: Pose) -> tuple[float, Parts]:
+        gap = largest(residual := equations.residual(pose))
+        return gap, [pose if gap <= closed else equations.advanced(pose, -linear.solve(residual))]
+
+    found = correct([until_first_break(piece).end_pose], chord_step, closed, _MOST_CORRECTIONS)
+    distance = largest(equations.difference(found.parts[0], piece.anchor))
+    return Walk(distance, found.error) if found.status == CONVERGED and distance >= STRIDE else None

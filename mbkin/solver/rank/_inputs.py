@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._linalg import orthogonalized
 from mbkin._types import Floats, Ints
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor
@@ -28,9 +29,7 @@ def pick_rows(basis: Floats, order: Ints, taken: Sequence[int] = ()) -> list[int
         if index >= len(taken):
             good = remaining[order] >= remaining[order].max() / _PATIENCE**2
             picked.append(int(order[good.argmax()]))
-        direction = basis[picked[index]]
-        for _ in range(2):
-            direction = direction - directions[:index].T @ (directions[:index] @ direction)
+        direction = orthogonalized(directions[:index], basis[picked[index]])
         directions[index] = direction / np.linalg.norm(direction)
         remaining -= (basis @ directions[index]) ** 2
     return picked
@@ -117,8 +116,7 @@ class Inputs:
                     row = self.basis(index)[self._place[column]]
                     span = spans.get(index, np.zeros((0, len(row))))
                     moves |= bool(np.linalg.norm(row) > floor)
-                    for _ in range(2):
-                        row = row - span.T @ (span @ row)
+                    row = orthogonalized(span, row)
                     if np.linalg.norm(row) > floor:
                         spans[index] = np.vstack([span, row / np.linalg.norm(row)])
                         self._picked[index].append(int(self._place[column]))

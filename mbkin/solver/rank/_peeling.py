@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbkin._linalg import pseudoinverse, singular_values
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.solver.rank._misfit import SHORTEST, is_coupling
@@ -145,7 +146,7 @@ class Peeling:
             if borne[columns].any():
                 matrix = np.concatenate([groups.matrix(group, columns) for group in waiting])
                 rows = np.r_[tuple(groups.rows(group) for group in waiting)]
-                added = np.linalg.pinv(matrix.T) @ (net[columns] * borne[columns, None])
+                added = pseudoinverse(matrix.T) @ (net[columns] * borne[columns, None])
                 multipliers[rows] -= added / max(1.0, np.abs(added).max() / _GREATEST)
         return np.asarray(self.spent & borne[groups.pair_column] & loads.any(axis=1))
 
@@ -189,5 +190,5 @@ def _step(groups: Groups, members: list[int], columns: Ints) -> Step:
         if groups.geared[group] and part.any():
             part /= np.abs(part).max()
     matrix = np.concatenate(parts)
-    pivot = np.linalg.svd(matrix, compute_uv=False)[-1] if len(matrix) >= len(columns) else 0.0
+    pivot = singular_values(matrix)[-1] if len(matrix) >= len(columns) else 0.0
     return Step(members, columns, float(pivot), float(groups.length[members].min()))

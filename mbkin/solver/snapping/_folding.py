@@ -26,9 +26,17 @@ from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver._thresholds import EXACT
-from mbkin.solver.closure._newton import LEAST_SHIFT, largest, relax, settle, shifted_solver
+from mbkin.solver.closure._newton import largest, relax, settle
 from mbkin.solver.closure._snap_fit import SNAPPED, Sample
 from mbkin.solver.closure._sphere_search import unit
+from mbkin.solver.iteration._levenberg_marquardt import (
+    LEAST_SHIFT,
+    Iterate,
+    Schedule,
+    falls_by,
+    levenberg_marquardt,
+    shifted_solver,
+)
 from mbkin.solver.rank._rank import NEAR, decide_rank
 from mbkin.solver.snapping._changes import snap_note
 from mbkin.solver.snapping._snap import first_fit, stressed_blocks
@@ -36,7 +44,8 @@ from mbkin.solver.snapping._trial import Trial, fitted
 
 # A crease whose tangent has shrunk or grown by more than this factor has given up its share.
 _FADED = 300.0
-_MOST_STEPS, _TRIES = 80, 6
+_TRIES = 6
+_FOLDING = Schedule(80, EXACT / 10, 5, falls_by(0.01), raised=10.0, lowered=3.0)
 # A gradual fold starts at this tangent, and its logarithm grows by this much in a stage.
 _SHALLOW, _STAGE = 0.15, 0.7
 # The gap that a drawing's errors leave in a fold, for each unit of their own size.
@@ -151,27 +160,23 @@ def _solve(sheet: _Sheet, push: Floats, gradually: bool) -> tuple[Floats, float]
 def _closed(sheet: _Sheet, unknowns: Floats, mean: Floats) -> Floats:
     """Damped least-norm steps that keep the mean of the logarithms, so the sheet cannot go flat."""
     equations, assigned = sheet.equations, sheet.assigned
-    pose, boost = sheet.pose(sheet.angles_of(unknowns)), 1.0
-    for _ in range(_MOST_STEPS):
-        residual, angles = equations.residual(pose), sheet.angles_of(unknowns)
-        if largest(residual) <= EXACT / 10 or boost > 1e4:
-            break
-        slopes = np.where(assigned, np.sin(angles), 1.0) * ~sheet.held
+
+    def at(unknowns: Floats) -> Iterate:
+        residual = equations.residual(pose := sheet.pose(sheet.angles_of(unknowns)))
+        return Iterate(norm(residual), np.float64(largest(residual)), (unknowns, pose, residual))
+
+    def step(boost: float, unknowns: Floats, pose: Pose, residual: Floats) -> Iterate:
+        slopes = np.where(assigned, np.sin(sheet.angles_of(unknowns)), 1.0) * ~sheet.held
         matrix = csr_array(equations.sparse(equations.jacobian(pose)) @ diags_array(slopes))
         scale = largest(slopes[assigned]) or 1.0
         damping = boost * min(np.sqrt(largest(residual) * scale) / 10, largest(residual) * 10)
-        solve = shifted_solver(
-            matrix.T @ matrix, np.full(len(slopes), max(damping**2, 10 * LEAST_SHIFT))
-        )
-        step, outward = solve(np.stack([-(matrix.T @ residual), mean], 1)).T
-        step -= outward * (mean @ step) / (mean @ outward or 1.0)
-        step /= max(largest(step), 1.0)
-        trial = sheet.pose(sheet.angles_of(unknowns + step))
-        gain = float(norm(equations.residual(trial)) / norm(residual))
-        if gain < 1:
-            unknowns, pose = unknowns + step, trial
-        boost = max(boost / 3, 1.0) if gain < 0.99 else 10 * boost
-    return unknowns
+        shifts = np.full(len(slopes), max(damping**2, 10 * LEAST_SHIFT))
+        sides = np.stack([-(matrix.T @ residual), mean], 1)
+        change, outward = shifted_solver(matrix.T @ matrix, shifts)(sides).T
+        change -= outward * (mean @ change) / (mean @ outward or 1.0)
+        return at(unknowns + change / max(largest(change), 1.0))
+
+    return np.asarray(levenberg_marquardt(at(unknowns), step, _FOLDING).parts[0])
 
 
 def _mended(

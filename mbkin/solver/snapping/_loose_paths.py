@@ -15,10 +15,10 @@ from mbkin.solver.branching._second_order import least_value, lies_in, zero_spac
 from mbkin.solver.closure._newton import largest, relax
 from mbkin.solver.closure._snap_fit import Sample
 from mbkin.solver.closure._sphere_search import local_motions, unit
+from mbkin.solver.iteration._predictor_corrector import StepControl, follow_path
 
-# The longest step between poses, in radians or loop lengths, and the first one.
-_STEP, _FIRST_STEP = 0.3, 0.1
-_SHORTEST_STEP = 0.02
+# Between poses, in radians or loop lengths.
+_STEPS = StepControl(first=0.1, shortest=0.02, longest=0.3)
 # Second-order equations that hold this well may hold exactly in the geometry that was meant.
 _NEARLY_ZERO = 0.03
 _STARTS = 48
@@ -29,19 +29,19 @@ def loose_walk(
 ) -> list[Sample]:
     """Up to `count` poses with gaps within `limit`. With several freedoms, the path wanders."""
     random = np.random.default_rng(seed)
-    pose, step = equations.closure.pose(start.state), _FIRST_STEP
-    samples: list[Sample] = []
-    while len(samples) < count and step >= _SHORTEST_STEP:
-        aim = direction + unit(random.standard_normal(len(direction))) * bool(samples) / 2
-        guess = equations.advanced(pose, aim * step * random.uniform(0.8, 1) / largest(aim))
+
+    def step(path: list[Sample], length: float) -> tuple[Sample | None, float]:
+        pose, last = equations.closure.pose(path[-1].state), path[-1].heading
+        assert last is not None
+        aim = last + unit(random.standard_normal(len(last))) * (len(path) > 1) / 2
+        guess = equations.advanced(pose, aim * length * random.uniform(0.8, 1) / largest(aim))
         further, gap = relax(equations, guess, around=pose)
         heading = unit(equations.difference(further, pose))
-        if gap > limit or heading @ direction < 0.5:
-            step /= 2
-            continue
-        samples.append(Sample(further.state, heading))
-        pose, direction, step = further, heading, min(1.5 * step, _STEP)
-    return samples
+        is_lost = gap > limit or heading @ last < 0.5
+        return None if is_lost else Sample(further.state, heading), length
+
+    first = [Sample(start.state, direction)]
+    return follow_path(first, step, lambda path: len(path) > count, _STEPS, 1.5)[0][1:]
 
 
 def starting_directions(block: Block, tolerance: float) -> Iterator[Floats]:

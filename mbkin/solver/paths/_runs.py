@@ -18,10 +18,13 @@ from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import apply, dot, norm, rotation_vector
 from mbkin.solver._thresholds import NO_TRAVEL, Thresholds
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.iteration._batch import CONVERGED, Parts
+from mbkin.solver.iteration._corrector import correct
+from mbkin.solver.iteration._predictor_corrector import StepControl, follow_path
 from mbkin.solver.paths._stretch import Stations
 
 # The most that an unknown changes between anchors, in radians or loop lengths.
-_REACH, _LEAST_REACH = 0.6, 1e-3
+_REACHES = StepControl(first=0.6, shortest=1e-3, longest=0.6)
 # Nearer to a singular pose than this least singular value, the series must take over.
 _REGULAR = 1e-3
 # The bound on the spectral radius of inverse(A) (B - A); below 1, no blend of A and B is singular.
@@ -86,7 +89,7 @@ def run_length(equations: Equations) -> int:
     return max(64, _RUN_NUMBERS // (equations.shape[0] * equations.shape[1]))
 
 
-class Corrector:
+class RunFinder:
     """`goals` (steps + 1, driven rows) begin with that of the start, and `path` is the same with
     turns summed. `repeats` allows more drives than freedoms, if they agree.
     """
@@ -178,15 +181,12 @@ class Corrector:
         """The coarse path, as far as it is clear, and the least singular value on it."""
         jacobian = self._jacobian(start)
         inverse = self._inverse(jacobian)
-        anchors = [_Anchor(0.0, self._path[0], start, jacobian, inverse, self._weakest(inverse))]
-        reach = _REACH
-        while (last := anchors[-1]).length < self._lengths[-1] and reach > _LEAST_REACH:
-            if last.weakest <= _REGULAR:
-                break
-            reach = min(reach, _CURVED * last.weakest**0.5)
-            found, tried = self._next(last, reach)
-            anchors += [found] if found else []
-            reach = min(1.3 * reach, _REACH) if found else min(reach, tried) / 2
+        first = _Anchor(0.0, self._path[0], start, jacobian, inverse, self._weakest(inverse))
+
+        def ends(path: list[_Anchor]) -> bool:
+            return path[-1].length >= self._lengths[-1] or path[-1].weakest <= _REGULAR
+
+        anchors = follow_path([first], self._next, ends, _REACHES, 1.3)[0]
         anchors = anchors[: max(sum(each.weakest > _REGULAR for each in anchors), 1)]
         level = _Level(
             np.array([each.length for each in anchors]),
@@ -195,31 +195,31 @@ class Corrector:
         )
         return level, min(each.weakest for each in anchors)
 
-    def _next(self, last: _Anchor, reach: float) -> tuple[_Anchor | None, float]:
-        """The next anchor, if it is on the same branch, and the length of the step to it."""
+    def _next(self, path: list[_Anchor], reach: float) -> tuple[_Anchor | None, float]:
+        """The next anchor, if it is on the same branch, and the reach that was used."""
+        last = path[-1]
+        reach = min(reach, _CURVED * last.weakest**0.5)
         length, goal, place, change = self._ahead(last, reach)
         equations, size = self._equations.aimed(goal), largest(change)
+
+        def newton(pose: Pose, total: Floats, *_: Floats) -> tuple[float, Parts]:
+            inverse = self._inverse(jacobian := self._jacobian(pose))
+            step = -inverse @ equations.residual(pose)
+            if not largest(total + step - change) <= max(size / 2, _ROUGH):
+                return np.nan, (pose, total, jacobian, inverse)
+            return largest(step), (equations.advanced(pose, step), total + step, jacobian, inverse)
+
         # The last anchor has shown how the path bends.
         total = change + last.bend * float(change @ change)
-        pose = equations.advanced(last.pose, total)
-        for _ in range(_MOST_NEWTON_STEPS):
-            jacobian = self._jacobian(pose)
-            inverse = self._inverse(jacobian)
-            step = -inverse @ equations.residual(pose)
-            total = total + step
-            if not largest(total - change) <= max(size / 2, _ROUGH):
-                break
-            pose = equations.advanced(pose, step)
-            if largest(step) <= _ROUGH:
-                growth = last.inverse @ (jacobian - last.jacobian)
-                square = growth @ growth
-                if not np.vdot(square, square) < _MOST_CHANGE**4:
-                    break
-                back = inverse[:, -self._channels :] @ (last.place - place)
-                bend = (-total - back) / max(float(back @ back), _ROUGH**2)
-                weakest = self._weakest(inverse)
-                return _Anchor(length, place, pose, jacobian, inverse, weakest, bend), size
-        return None, size
+        guess = equations.advanced(last.pose, total), total
+        found = correct(guess, newton, _ROUGH, _MOST_NEWTON_STEPS, results=4)
+        pose, total, jacobian, inverse = found.parts
+        growth = last.inverse @ (jacobian - last.jacobian)
+        if found.status != CONVERGED or not ((growth @ growth) ** 2).sum() < _MOST_CHANGE**4:
+            return None, min(reach, size)
+        back = inverse[:, -self._channels :] @ (last.place - place)
+        bend = (-total - back) / max(float(back @ back), _ROUGH**2)
+        return _Anchor(length, place, pose, jacobian, inverse, self._weakest(inverse), bend), reach
 
     def _ahead(self, last: _Anchor, reach: float) -> tuple[float, Floats, Floats, Floats]:
         """The next anchor, at a step if one is in reach: its length, its goal, its place on the
@@ -263,7 +263,16 @@ class Corrector:
         across = apply(inverses[..., -self._channels :], offset - share * span)
         start = self._equations.closure.pose(level.states[cell])
         states = self._equations.advanced(start, share * chords[cell] + curve + across).state
-        return states, self._corrected(states, goals, inverses, error), goals
+        found = correct(
+            (states, goals, inverses),
+            self._chord_step,
+            error,
+            _MOST_CORRECTIONS,
+            count=len(goals),
+            contraction=0.7,
+            longest=_REACHES.longest,
+        )
+        return found.parts[0], found.status == CONVERGED, goals
 
     def _changes(self, states: State) -> Floats:
         """The unknowns from each pose to the next, with each ball's true turn."""
@@ -272,24 +281,10 @@ class Corrector:
         changes[:, equations.system.balls] = rotation_vector(turns)
         return np.asarray(changes[:, equations.columns] / equations.unit)
 
-    def _corrected(self, states: State, goals: Floats, inverses: Floats, error: float) -> Bools:
-        """Correct the states in place. Each correction must be much shorter than the last."""
-        closure, closed = self._equations.closure, np.zeros(len(goals), bool)
-        active, last = np.arange(len(goals)), np.full(len(goals), _REACH)
-        for attempt in range(_MOST_CORRECTIONS):
-            equations, pose = self._equations.aimed(goals[active]), closure.pose(states[active])
-            steps = -apply(inverses, equations.residual(pose))
-            states[active] = equations.advanced(pose, steps).state
-            sizes = np.abs(steps).max(axis=1)
-            rate = sizes / last if attempt else np.ones(len(sizes))
-            closed[active] = done = sizes * np.minimum(2 * rate, 1) <= error
-            going = ~done & (sizes < 0.7 * last)
-            if not going.all():
-                active, inverses = active[going], inverses[going]
-            last = sizes[going]
-            if not len(active):
-                break
-        return closed
+    def _chord_step(self, states: State, goals: Floats, inverses: Floats) -> tuple[Floats, Parts]:
+        equations, pose = self._equations.aimed(goals), self._equations.closure.pose(states)
+        steps = -apply(inverses, equations.residual(pose))
+        return np.abs(steps).max(axis=1), (equations.advanced(pose, steps).state, goals, inverses)
 
     def _checked(self, level: _Level, lengths: Floats, weakest: float) -> Run | None:
         """The stations at these lengths, up to the last step before any that fails."""

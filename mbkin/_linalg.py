@@ -1,0 +1,61 @@
+"""Dense decompositions, for one matrix or a stack. The caller names what counts as zero."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin._types import Floats
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def svd(matrix: _Array, full: bool = False) -> tuple[_Array, Floats, _Array]:
+    """The left vectors as columns, the values from the greatest, and the right vectors as rows."""
+    try:
+        found: Any = np.linalg.svd(matrix, full_matrices=full)
+    except np.linalg.LinAlgError:
+        from scipy import linalg
+
+        # The quick method now and then fails on many equal values.
+        found = linalg.svd(matrix, full_matrices=full, lapack_driver="gesvd")
+    return found[0], found[1], found[2]
+
+
+def singular_values(matrix: NDArray[Any]) -> Floats:
+    return np.asarray(np.linalg.svd(matrix, compute_uv=False), float)
+
+
+def matrix_rank(matrix: NDArray[Any], zero: float) -> int:
+    return int((singular_values(matrix) > zero).sum())
+
+
+def row_space(matrix: _Array, zero: float) -> _Array:
+    """Orthonormal rows."""
+    _, values, right = svd(matrix)
+    return cast(_Array, right[values > zero])
+
+
+def null_space(matrix: _Array, zero: float) -> _Array:
+    """Orthonormal columns."""
+    _, values, right = svd(matrix, len(matrix) < matrix.shape[1])
+    return cast(_Array, right[int((values > zero).sum()) :].conj().T)
+
+
+def pseudoinverse(matrix: _Array, share: float = 1e-15) -> _Array:
+    """Singular values up to a `share` of the greatest are zero; by default, round-off."""
+    return cast(_Array, np.linalg.pinv(matrix, share))
+
+
+def least_squares(matrix: Floats, sides: Floats, share: float | None = None) -> Floats:
+    """The shortest of the best solutions, with a `share` as for `pseudoinverse`."""
+    return np.asarray(np.linalg.lstsq(matrix, sides, rcond=share)[0])
+
+
+def orthogonalized(span: Floats, row: Floats) -> Floats:
+    """What is left of a row beside orthonormal ones. Twice, since once leaves round-off."""
+    for _ in range(2):
+        row = row - span.T @ (span @ row)
+    return row

@@ -1,0 +1,1 @@
+"""The iterative methods, one for each job. They know no mechanics."""
