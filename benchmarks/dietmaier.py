@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import mbkin
+from benchmarks.plans import unprepared
 from benchmarks.problems import require
 
 
@@ -71,7 +72,7 @@ def command(timed):
 
 def call(timed):
     m = mbkin.load("dietmaier")
-    found = timed(lambda: mbkin.assemblies(m))
+    found = timed(lambda: mbkin.assemblies(unprepared(m)))
     feet, _, lengths = _legs()
     heads = np.stack([found.position("platform", f"head{k}") for k in range(1, 7)], 1)
     error = np.abs(np.linalg.norm(heads - feet, axis=-1) - lengths).max()

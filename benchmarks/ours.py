@@ -7,7 +7,7 @@ import numpy as np
 
 import mbkin
 from benchmarks import problems, robots
-from benchmarks.plans import build, misfit
+from benchmarks.plans import build, misfit, unprepared
 from benchmarks.problems import require
 from mbkin.geometry import Screw
 
@@ -26,7 +26,7 @@ def analysis(timed, plan):
     mechanism = build(plan)
 
     def work():
-        result = mbkin.analyze(mechanism)
+        result = mbkin.analyze(unprepared(mechanism))
         return result, result.mobility, result.redundant, result.modes[0].screws().pitch
 
     _check(plan, timed(work)[0])
@@ -37,7 +37,7 @@ def report(timed, plan):
     mechanism = build(plan)
 
     def work():
-        result = mbkin.analyze(mechanism)
+        result = mbkin.analyze(unprepared(mechanism))
         written = mbkin.report(result)
         return result, written.text, written.json
 
@@ -50,7 +50,7 @@ def export(timed, plan):
     with tempfile.TemporaryDirectory() as folder:
 
         def work():
-            result = mbkin.analyze(mechanism)
+            result = mbkin.analyze(unprepared(mechanism))
             mbkin.export(result, folder)
             return result
 
@@ -66,7 +66,7 @@ def fold(timed, plan, steps=50):
     with tempfile.TemporaryDirectory() as folder:
 
         def work():
-            motion = mbkin.move(mechanism, {hinge: angles})
+            motion = mbkin.move(unprepared(mechanism), {hinge: angles})
             mbkin.export(motion, folder)
             return motion
 
@@ -92,7 +92,9 @@ def four_bar(timed):
     m.revolute("ground", "crank", "A", name="input")
     m.revolute("ground", "rocker", "D")
     m.revolute("crank", "coupler", "B")
-    path = timed(lambda: mbkin.move(m, {"input": problems.ANGLES}).position("rocker", "C"))
+    path = timed(
+        lambda: mbkin.move(unprepared(m), {"input": problems.ANGLES}).position("rocker", "C")
+    )
     problems.check_rocker_pin(path)
 
 
@@ -108,7 +110,7 @@ def _ur5():
 def ur5_curve(timed, count):
     m, angles = _ur5(), robots.curve(count, robots.UR5_SWING)
     drive = {f"q{k}": values for k, values in enumerate(angles.T)}
-    found = timed(lambda: mbkin.move(m, drive).displacement("tool"))
+    found = timed(lambda: mbkin.move(unprepared(m), drive).displacement("tool"))
     robots.check_tool(found, robots.ur5_displacements(angles))
 
 
@@ -116,7 +118,7 @@ def ur5_targets(timed, count):
     m, wanted = _ur5(), robots.ur5_targets(count)
 
     def work():
-        poses = mbkin.solve(m, poses={"tool": wanted})
+        poses = mbkin.solve(unprepared(m), poses={"tool": wanted})
         return np.stack([poses.value(name) for name in poses.coordinates], 1)
 
     robots.check_tool(robots.ur5_displacements(np.nan_to_num(timed(work))), wanted)
@@ -125,7 +127,7 @@ def ur5_targets(timed, count):
 def stewart_curve(timed, count):
     m, strokes = mbkin.load("stewart"), robots.curve(count, robots.STEWART_STROKE)
     drive = {f"leg{k}": values for k, values in enumerate(strokes.T, 1)}
-    moved = timed(lambda: mbkin.move(m, drive).displacement("platform"))
+    moved = timed(lambda: mbkin.move(unprepared(m), drive).displacement("platform"))
     feet, heads = robots.stewart_points(m)
     found = heads @ moved[:, :3, :3].swapaxes(1, 2) + moved[:, None, :3, 3]
     robots.check_platform(found, feet, heads, strokes)
@@ -142,7 +144,7 @@ def _spin_engine():
     m.revolute("rod", "piston", "C")
     m.prismatic("ground", "piston", "C", (1, 0))
     m.force("piston", (-50, 0), "C")
-    motion = mbkin.move(m, {"input": problems.ANGLES}, rates={"input": 10})
+    motion = mbkin.move(unprepared(m), {"input": problems.ANGLES}, rates={"input": 10})
     return motion, motion.acceleration("piston", "C")
 
 
@@ -168,7 +170,7 @@ def _loaded_truss(rods):
 
 def truss_counts(timed, rods):
     m = _loaded_truss(rods)[0]
-    result = timed(lambda: mbkin.analyze(m))
+    result = timed(lambda: mbkin.analyze(unprepared(m)))
     require(result.mobility == result.redundant == 0, "the truss is not determinate")
 
 
@@ -178,7 +180,7 @@ def truss_forces(timed, rods):
     names = [name for name, joint in m.joints.items() if joint.kind == "rod"]
 
     def work():
-        found = mbkin.forces(mbkin.analyze(m))
+        found = mbkin.forces(mbkin.analyze(unprepared(m)))
         return {name: found.tension(name) for name in names}
 
     tensions, moments = timed(work), bays * (len(bays) - bays) / 2

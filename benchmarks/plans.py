@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from mbkin import Mechanism
+from mbkin.model._mechanism import store_of
 
 UP = (0.0, 0.0, 1.0)
 
@@ -159,3 +160,9 @@ def misfit(plan: Plan, names, twists) -> float:
         points = np.array([plan.nodes[hinge[2]] for hinge in plan.hinges])
         errors = [np.cross(spin, axes), drift + np.cross(spin, points)]
     return max(np.abs(error).max() for error in errors) / np.abs(twists).max()
+
+
+def unprepared(mechanism):
+    """A repeat must not gain from the work that the last one has left with the model."""
+    store_of(mechanism).derived = None
+    return mechanism

@@ -19,11 +19,11 @@ from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
 from mbkin.geometry import Screw, Tilt, pair_frame
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._branches import branches
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
 from mbkin.motion._snap import snap
-from mbkin.motion._solve import Poses, solve
+from mbkin.motion.branches._branches import branches
+from mbkin.motion.targets._solve import Poses, solve
 from mbkin.readers._catalogue import catalogue
 from mbkin.readers._load import load
 from mbkin.solver.snapping._closing import assemble
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
     from mbkin.analysis.workspace._result import Workspace
     from mbkin.analysis.workspace._workspace import workspace
-    from mbkin.motion._assemblies import Assemblies, assemblies
+    from mbkin.motion.targets._assemblies import Assemblies, assemblies
     from mbkin.output._view import view
     from mbkin.output.figures._draw import draw
     from mbkin.output.paraview._export import export
@@ -51,8 +51,8 @@ else:
 
 # An analysis does not wait for these.
 _ON_FIRST_USE = {
-    "Assemblies": "mbkin.motion._assemblies",
-    "assemblies": "mbkin.motion._assemblies",
+    "Assemblies": "mbkin.motion.targets._assemblies",
+    "assemblies": "mbkin.motion.targets._assemblies",
     "Forces": "mbkin.analysis.statics._forces",
     "forces": "mbkin.analysis.statics._forces",
     "influence": "mbkin.analysis.statics._influence",

@@ -28,10 +28,10 @@ from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import twist_about
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._branch_shape import Freedoms
-from mbkin.motion._events import Singularity
-from mbkin.motion._jacobians import reference_point
-from mbkin.motion._limits import PAST_A_LIMIT, limit_warnings_at_rest
+from mbkin.motion.branches._shape import Freedoms
+from mbkin.motion.steps._breaches import PAST_A_LIMIT, limit_warnings_at_rest
+from mbkin.motion.steps._events import Singularity
+from mbkin.motion.steps._jacobians import reference_point
 from mbkin.solver.branching._survey import checked_budget
 from mbkin.solver.rank._ranked import Ranked, rank_of
 from mbkin.solver.snapping._preparation import prepare
@@ -58,10 +58,23 @@ def analyze(
 ) -> Analysis:
     """Find how a mechanism can move in its reference pose. An open one is assembled first.
 
-    `tolerance` is the geometric error, relative to the size, that counts as zero: one that you name
-    snaps the geometry to exact first. `inputs` names the coordinates that serve as inputs;
-    they must determine the motion. `budget` multiplies the work that a singular pose may take.
+    Parameters
+    ----------
+    mechanism : Mechanism
+    tolerance : float
+        The geometric error, relative to the size, that counts as zero. One that you name snaps the
+        geometry to exact first.
+    inputs : list of str, optional
+        The coordinates that serve as inputs. They must determine the motion.
+    budget : float
+        A factor on the work that a singular pose may take.
 
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
     >>> import mbkin
     >>> result = mbkin.analyze(mbkin.load("slider_crank"), inputs=["input"])
     >>> result.mobility, result.redundant, result.verdict

@@ -36,6 +36,16 @@ class ConstraintMatrix:
 def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
     """The sparse constraint matrix in the user's units. An open model is assembled first.
 
+    Parameters
+    ----------
+    mechanism : Mechanism
+
+    Returns
+    -------
+    ConstraintMatrix
+
+    Examples
+    --------
     In the plane, four joints take two freedoms each from three bodies that have three each:
 
     >>> import mbkin

@@ -10,7 +10,7 @@ from mbkin.analysis._freedoms import body_freedoms
 from mbkin.analysis._mode_list import ModeBasis
 from mbkin.analysis._redundancy import Stresses
 from mbkin.analysis._verdict import Verdict, decide
-from mbkin.motion._branches import Branches, list_branches
+from mbkin.motion.branches._branches import Branches, list_branches
 from mbkin.solver.branching._survey import Survey, survey
 from mbkin.solver.snapping._advice import Advice
 from mbkin.solver.snapping._preparation import Prepared

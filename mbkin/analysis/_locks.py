@@ -13,7 +13,7 @@ from mbkin.analysis._lost_load import lost_load
 from mbkin.equations._tables import Tables
 from mbkin.geometry._directions import direction_words, upright
 from mbkin.geometry._rigid import cross, norm
-from mbkin.motion._events import Finding
+from mbkin.motion.steps._events import Finding
 
 # Spans of twists whose projectors differ by more than this lie on different branches.
 _SAME_SPAN = 0.2

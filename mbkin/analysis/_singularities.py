@@ -19,8 +19,8 @@ from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import twist_about
-from mbkin.motion._events import Finding, Scan, Singularity
 from mbkin.motion._motion import Motion, steps_of
+from mbkin.motion.steps._events import Finding, Scan, Singularity
 from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
 from mbkin.solver.rank._rank import Rank
 
@@ -47,10 +47,21 @@ def singularities(
 ) -> list[Singularity]:
     """Every singular pose along a motion, in order: its `events`, locks and coordinate ones.
 
-    A lock of one of `bodies` (by default all) is a pose in which that body loses a freedom. A
-    coordinate singularity is one in which `coordinates` no longer determine the motion, or the
-    mass matrix loses rank; a lock is not reported in the second case.
+    Parameters
+    ----------
+    motion : Motion
+    coordinates : list of str, optional
+        A coordinate singularity is a pose in which these no longer determine the motion, or the
+        mass matrix loses rank. A lock is not reported in the second case.
+    bodies : list of str, optional
+        A lock is a pose in which one of these, by default any, loses a degree of freedom.
 
+    Returns
+    -------
+    list of Singularity
+
+    Examples
+    --------
     A slider-crank's slider is locked at dead centre:
 
     >>> import numpy as np
@@ -193,7 +204,7 @@ class _Probe:
         if 0 in which:
             found.append(Finding("coordinate singularity", _CHARTLESS.format(listed(self._names))))
         if self.measure(pose)[1] <= self.limits[1]:
-            return found + [Finding("coordinate singularity", _MASSLESS)] * (1 in which)
+            return found + ([Finding("coordinate singularity", _MASSLESS)] if 1 in which else [])
         locked = (which[which > 1] - 2).tolist()
         return found + self._locks(pose, locked) if locked else found
 

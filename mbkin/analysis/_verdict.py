@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._words import counted, listed
+from mbkin._words import counted, listed, when
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.branching._search import BranchSearch
@@ -140,12 +140,12 @@ def _part(rank: Rank, factor: Factor) -> str:
     vector = np.abs(factor.null_vectors(np.ones((factor.nullity, 1)))[:, 0])
     columns = np.sort(factor.layout.columns[vector > AT_REST / 100 * vector.max()])
     names = [rank.system.column_name(column) for column in columns[:3].tolist()]
-    return f"the part with {listed(names)}{', ...' * (len(columns) > 3)}"
+    return f"the part with {listed(names)}{when(len(columns) > 3, ', ...')}"
 
 
 def _walked(rank: Rank, walk: Walk) -> str:
     gap = f"joints closed to {max(walk.error, 1e-16):.0e} of the size"
     # In a very long mechanism, round-off alone piles up beyond the default tolerance.
     exact = max(DEFAULT_TOLERANCE, rank.thresholds.tight * (not rank.thresholds.rounded))
-    gap += ", so closed only by the tolerance" * (walk.error > exact)
+    gap += when(walk.error > exact, ", so closed only by the tolerance")
     return f"A path of closed poses was followed for {walk.distance:.2g} rad ({gap})"

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import GeometryError
 from mbkin._types import Bools, Floats
+from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot
 
 EPSILON = float(np.finfo(float).eps)
@@ -62,13 +63,13 @@ def samples(mask: Bools) -> str:
     found = np.argwhere(mask)
     listed = [tuple(row) if len(row) > 1 else row[0] for row in found[:_SAMPLES_LISTED].tolist()]
     rest = f", ... ({len(found)} of {mask.size})" if len(found) > len(listed) else ""
-    return f" at sample{'s' * (len(found) > 1)} {', '.join(map(str, listed))}{rest}"
+    return f" at sample{when(len(found) > 1, 's')} {', '.join(map(str, listed))}{rest}"
 
 
 def refuse(mask: Bools | np.bool_, fault: str, cure: str = "") -> None:
     """Raise, naming the samples, if any entry of `mask` is true."""
     if mask.any():
-        raise GeometryError(f"{fault}{samples(np.asarray(mask))}{'; ' * bool(cure)}{cure}")
+        raise GeometryError(f"{fault}{samples(np.asarray(mask))}{when(cure, '; ')}{cure}")
 
 
 def real(value: ArrayLike, name: str, *tail: int) -> Floats:

@@ -129,10 +129,22 @@ def pair_frame(
 ) -> PairFrame:
     """The frame of the vector `r` (..., 3) from one body to another, given its derivatives.
 
-    Fore lies along r, binormal along r x velocity, and normal is binormal x fore. `omega` needs
-    the acceleration, and `alpha` the jerk. Samples are refused where the sine of the angle
-    between r and the velocity is at most `tolerance`, since the frame is undefined there.
+    Fore lies along r, binormal along r x velocity, and normal is binormal x fore.
 
+    Parameters
+    ----------
+    r, velocity, acceleration, jerk : array (..., 3)
+        The frame's `omega` needs the acceleration, and `alpha` the jerk.
+    tolerance : float
+        Samples are refused where the sine of the angle between r and the velocity is at most this,
+        since the frame is undefined there.
+
+    Returns
+    -------
+    PairFrame
+
+    Examples
+    --------
     A circle of radius 2, run at 3 radians per unit of time:
 
     >>> import numpy as np

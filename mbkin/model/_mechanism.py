@@ -55,10 +55,7 @@ class Mechanism(Displayable):
     Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
     angles in radians. The body "ground" always exists. Each call returns the name of what it made.
 
-    Every joint call takes bodies `a` and `b`. `at` is a node's name or a point. `at_b`, `axis_b`
-    (or `normal_b`) and `tilt_b` give b's side of the joint a point, an axis or a whole turn of its
-    own: the model is then open until it is assembled. A joint's coordinates are b's motion
-    against a, and are zero in the reference pose.
+    `revolute` explains the arguments that the joint calls share.
 
     - `name`, `dim`: as given.
     - `notes`: sentences on what a reader or an assembly assumed.
@@ -100,11 +97,23 @@ class Mechanism(Displayable):
     ) -> Mechanism:
         """A loop from rows (a, alpha, d, theta), shape (n, 4), in the standard convention.
 
-        a and d are lengths; alpha and theta are in radians. Joint `joint<i>` acts about the z axis
-        before row i and carries `link<i>`; the last link is the ground unless `closed` is false.
-        `kinds` names each joint "revolute" (the default), "prismatic" or "cylindrical". The joint
-        values in the table need only be rough.
+        Parameters
+        ----------
+        table : array (n, 4)
+            a and d are lengths; alpha and theta are in radians. Joint `joint<i>` acts about the z
+            axis before row i and carries `link<i>`. The joint values need only be rough.
+        name : str
+        kinds : list of str, optional
+            For each joint "revolute" (the default), "prismatic" or "cylindrical".
+        closed : bool
+            Whether the last link is the ground.
 
+        Returns
+        -------
+        Mechanism
+
+        Examples
+        --------
         >>> import numpy as np
         >>> import mbkin
         >>> square = mbkin.Mechanism.from_denavit_hartenberg([(1, 0, 0, np.pi / 2)] * 4)
@@ -194,14 +203,30 @@ class Mechanism(Displayable):
     ) -> str:
         """Add a rigid body that carries `nodes`; `body("ground", nodes)` gives the ground some.
 
-        `origin` (a node or a point) and `tilt` place the body's frame. `tilt` is a `Tilt`, a matrix
-        (3, 3), three northern tilt angles or, in the plane, one angle, in radians. A mapping of
-        names to points (dim,) makes new nodes, given in that frame. `centre` (of mass: a node or a
-        point) and `inertia` (about the centre: a tensor (3, 3), three moments or one, in mass times
-        length squared) are in that frame too. Without `centre`, the mass lies at the mean of the
-        body's nodes or, if it has none, at the origin of its frame. With `world`, the new nodes,
-        `centre` and `inertia` are in world coordinates instead.
+        Parameters
+        ----------
+        name : str
+        nodes : list of str, or dict
+            A mapping of names to points (dim,) makes new nodes, given in the body's frame.
+        origin, tilt : optional
+            The body's frame: a node or a point, and a `Tilt`, a matrix (3, 3), three northern tilt
+            angles or, in the plane, one angle, in radians.
+        mass : float
+        centre : str or array (dim,), optional
+            The centre of mass, in that frame. By default the mean of the body's nodes or, if it has
+            none, the origin of its frame.
+        inertia : array, optional
+            About the centre, in that frame: a tensor (3, 3), three moments or one.
+        world : bool
+            The new nodes, `centre` and `inertia` are in world coordinates instead.
 
+        Returns
+        -------
+        str
+            The name.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
         >>> m.body("bar", {"A": (0, 0), "B": (2, 0)}, origin=(0, 1), mass=3, centre=(1, 0))
@@ -249,7 +274,27 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A hinge, with the coordinate `angle`, in radians. In the plane it needs no axis."""
+        """A hinge, with the coordinate `angle`, in radians. .
+
+        Parameters
+        ----------
+        a, b : str
+            The bodies. The coordinates are b's motion against a, and are zero in the reference
+            pose.
+        at : str or array (dim,)
+            A node or a point.
+        axis : array (3,)
+            In the plane it needs none.
+        name : str, optional
+        at_b, axis_b, tilt_b : optional
+            They give b's side of the joint a point, an axis or a whole turn of its own. The model
+            is then assembled when it is used.
+
+        Returns
+        -------
+        str
+            The joint's name.
+        """
         return add_joint(
             self._store, KINDS["revolute"], a, b, at, [axis], name, at_b, axis_b, tilt_b
         )
@@ -470,10 +515,22 @@ class Mechanism(Displayable):
     ) -> str:
         """A measure: the angle, in radians, from one direction to another.
 
-        Each is a pair (body, direction), where a direction is a vector (dim,) or the names of two
-        nodes. The angle is signed about the direction `about`, after projecting across it; in the
-        plane, about z. Otherwise it lies between 0 and pi.
+        Parameters
+        ----------
+        name : str
+        first, second : (body, direction)
+            A direction is a vector (dim,) or the names of two nodes.
+        about : optional
+            The angle is signed about this direction, after projecting across it; in the plane,
+            about z. Otherwise it lies between 0 and pi.
 
+        Returns
+        -------
+        str
+            The name.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
         >>> pivot = m.revolute("ground", m.body("arm", {"tip": (1, 0)}), at=(0, 0))
@@ -508,12 +565,28 @@ class Mechanism(Displayable):
     ) -> str:
         """A relation between coordinates: gears, a rack, a belt, a differential, a cam.
 
-        `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)`
-        means q = ratio * p + offset, with angles in radians. With a `law` f, a NumPy polynomial or
-        a SciPy spline, q = ratio * f(p) + offset. A periodic spline whose ends differ goes on
-        from where it ended. `mbkin.save` writes a law as a dict of its `breaks`, `coefficients`
-        and `beyond`. Write "joint.label" where a joint has several coordinates.
+        `couple({"p": 20, "q": 30})` means 20 p + 30 q = offset, and `couple("p", "q", ratio)` means
+        q = ratio * p + offset, with angles in radians.
 
+        Parameters
+        ----------
+        terms, follower
+            Factors by coordinate, or the leader's and the follower's names. Write "joint.label"
+            where a joint has several coordinates.
+        ratio, offset : float
+        name : str, optional
+        law : NumPy polynomial or SciPy spline, optional
+            With a law f, q = ratio * f(p) + offset. A periodic spline whose ends differ goes on
+            from where it ended. `mbkin.save` writes a law as a dict of its `breaks`, `coefficients`
+            and `beyond`.
+
+        Returns
+        -------
+        str
+            The coupling's name.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("gears", dim=2)
         >>> p = m.revolute("ground", m.body("small"), (0, 0), name="p")
@@ -607,16 +680,32 @@ class Mechanism(Displayable):
     ) -> str:
         """Draw a body as one of these, in place of its default. A later call adds another.
 
-        - `lines`, `polygon`, `hull`: nodes or points, in order. The hull is the convex one.
-        - `disc`: a radius. `sphere`: a radius, or three. `box`: the lengths of its edges.
-        - `cylinder`, `capsule`: a radius, and the length between the ends' centres.
-        - `mesh`: an STL, OBJ, DAE or glTF file, which only a picture reads, times `scale`.
+        Parameters
+        ----------
+        body : str
+        lines, polygon, hull : list, optional
+            Nodes or points, in order. The hull is the convex one.
+        disc, sphere, box : optional
+            A radius; a radius, or three; the lengths of the edges.
+        cylinder, capsule : optional
+            A radius, and the length between the ends' centres.
+        mesh, scale : optional
+            An STL, OBJ, DAE or glTF file, which only a picture reads, and a factor on it.
+        at : str or array (dim,), optional
+            A solid's middle, by default that of the body's nodes. A mesh's origin, by default where
+            the body's `origin` was placed, or else the world's.
+        axis, tilt : optional
+            Without them, it is turned as the body is.
+        spare : bool
+            It is drawn only if one of the body's meshes cannot be read.
 
-        A solid has its middle `at` a node or a point, by default the middle of the body's nodes.
-        It is turned as the body is, unless it has an `axis` or a `tilt` of its own. A mesh has its
-        origin there, by default where the body's `origin` was placed, or else at the world's.
-        A `spare` shape is drawn only if one of the body's meshes cannot be read.
+        Returns
+        -------
+        str
+            The body's name.
 
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
         >>> wheel = m.body("wheel", {"hub": (0, 0), "pin": (0.8, 0)})
@@ -689,16 +778,29 @@ class Mechanism(Displayable):
     ) -> str:
         """Add a copy of another mechanism, with `prefix` put before each of its names as it is.
 
-        The part is mirrored in the plane through its own origin whose normal is `mirror`. Then it
-        is turned by `tilt`, and its origin is put at `origin`, a node or a point. The body `ground`
-        takes the nodes, joints, mass, loads and shapes of the part's ground. Returns the prefix.
-
         Equal values of hinges, sliders, screws and measures give equal poses, or mirror images.
         Couplings, limits and springs are rewritten for the copy's coordinates. If none can say the
         same, as for a limit on "tip.x" in a part turned by 30 degrees, a coupling is refused, and a
         limit or a spring is dropped with a warning. Forces turn with the part. A model without
         gravity takes the part's. A planar part stays in its plane in a spatial model.
 
+        Parameters
+        ----------
+        part : Mechanism
+        prefix : str
+        origin, tilt, mirror : optional
+            The part is mirrored in the plane through its own origin whose normal is `mirror`. Then
+            it is turned by `tilt`, and its origin is put at `origin`, a node or a point.
+        ground : str
+            The body that takes the nodes, joints, mass, loads and shapes of the part's ground.
+
+        Returns
+        -------
+        str
+            The prefix.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("twins", dim=2)
         >>> m.add(mbkin.load("four_bar"), "right_", origin=(1, 0))
@@ -785,10 +887,19 @@ class Mechanism(Displayable):
     ) -> list[str]:
         """n joints of one `kind`, such as "revolute" or "rod", between the bodies `a` and `b`.
 
-        Each argument is that of the single call, with a row for each joint or one value for all.
-        `axis` is also a plane's normal and a universal joint's first axis, and `at` a rod's first
-        end. Returns the joints' names; after an error, none has been added.
+        Parameters
+        ----------
+        kind, a, b, at, axis, at_b, axis_b, pitch, names
+            Those of the single call, each with a row for each joint or one value for all. `axis` is
+            also a plane's normal and a universal joint's first axis, and `at` a rod's first end.
 
+        Returns
+        -------
+        list of str
+            The joints' names. After an error, none has been added.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
         >>> top = m.particle("top", (0, 1))

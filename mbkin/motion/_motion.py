@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._diagnostics import warning
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._display import Displayable
 from mbkin._errors import InputError, MbkinError
 from mbkin._result import raise_warnings
@@ -24,12 +24,12 @@ from mbkin.geometry._rigid import hat, invert, move_point, move_twist, norm
 from mbkin.geometry._screws import Screw
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
-from mbkin.motion._events import Singularity, path_events
 from mbkin.motion._pose_set import PoseSet
-from mbkin.motion._samples import Samples
-from mbkin.motion._steps import ORDERS, Steps
-from mbkin.motion._tilt_angles import tilt_derivative, tilt_sequence
-from mbkin.motion._timing import Timing
+from mbkin.motion.steps._events import Singularity, path_events
+from mbkin.motion.steps._samples import Samples
+from mbkin.motion.steps._steps import ORDERS, Steps
+from mbkin.motion.steps._tilt_angles import tilt_derivative, tilt_sequence
+from mbkin.motion.steps._timing import Timing
 
 
 class Axodes(NamedTuple):
@@ -56,12 +56,12 @@ class MotionError(MbkinError):
     1 4.0
     """
 
-    def __init__(self, message: str, motion: Motion, limit: dict[str, float]) -> None:
-        super().__init__(message, code="motion_stopped", items=limit, limit=limit)
+    def __init__(self, message: str | Diagnostic, motion: Motion, limit: dict[str, float]) -> None:
+        super().__init__(message)
         self.motion, self.limit = motion, limit
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.motion, self.limit)
+        return type(self), (self.diagnostic, self.motion, self.limit)
 
 
 class Motion(PoseSet, Displayable):

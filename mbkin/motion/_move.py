@@ -15,20 +15,20 @@ from mbkin._result import diagnose, raise_warnings
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._checks import checked_number
 from mbkin.model._mechanism import Mechanism, add_diagnostics
-from mbkin.motion._branches import Branch, shape_of, surveyed_branches
-from mbkin.motion._crossings import best_route, play_notes
-from mbkin.motion._drive import Drive
-from mbkin.motion._driven_poses import MAX_STEPS as MAX_STEPS
-from mbkin.motion._driven_route import driven_route
-from mbkin.motion._limits import Breach, breaches, limit_warnings
-from mbkin.motion._mode_route import follow_first_real
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._notes import motion_notes, near_miss_warning
-from mbkin.motion._route import Route
-from mbkin.motion._start import PreferredRates
-from mbkin.motion._steps import Steps
-from mbkin.motion._stops import why_stopped
-from mbkin.motion._timing import Timing, checked_time
+from mbkin.motion.branches._branches import Branch, shape_of, surveyed_branches
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._driven_poses import MAX_STEPS as MAX_STEPS
+from mbkin.motion.routes._crossings import best_route, play_notes
+from mbkin.motion.routes._departure import PreferredRates
+from mbkin.motion.routes._driven_route import driven_route
+from mbkin.motion.routes._mode_route import follow_first_real
+from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._breaches import Breach, breaches, limit_warnings
+from mbkin.motion.steps._steps import Steps
+from mbkin.motion.steps._stops import why_stopped
+from mbkin.motion.steps._timing import Timing, checked_time
 from mbkin.solver.branching._survey import survey
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._ranked import tables_of
@@ -54,25 +54,47 @@ def move(
     time: ArrayLike | None = None,
     limits: str = "warn",
 ) -> Motion:
-    """Move from the reference pose through the values of `drive`, {coordinate: values (steps,)}.
+    """Move from the reference pose through the values of a drive, or along a mode.
 
-    Values are in radians or lengths. A joint's coordinate counts from the reference pose; a
-    node's, such as "tip.z", and a measure are absolute. `poses` drives whole bodies: {body:
-    displacements (steps, 4, 4)}, or {body: (origins, Tilt)} of its frame, with None for a part that
-    is left free. With no drive, follow `mode` (an index or an input's
-    name; by default the first real one) for `steps` poses, until its path closes or ends.
+    Parameters
+    ----------
+    mechanism : Mechanism
+    drive : dict, optional
+        Values (steps,) by coordinate, in radians or lengths. A joint's coordinate counts from the
+        reference pose; a node's, such as "tip.z", and a measure are absolute.
+    steps, mode : optional
+        With no drive: the number of poses, and the mode to follow until its path closes or ends.
+        That is an index or an input's name, by default the first real one.
+    branch : int, Branch or dict, optional
+        At a singular start: one of `branches(mechanism)`, or which way some joints are to go, as in
+        {"fold": -1}.
+    rates, accelerations, jerks : dict, optional
+        The drive's time derivatives by coordinate, each a number or (steps,). By default its speed
+        is one.
+    tolerance : float
+        The geometric error, relative to the size, that counts as zero. One that you name snaps the
+        geometry to exact first.
+    progress : callable, optional
+        Called with the fraction done.
+    poses : dict, optional
+        By body: displacements (steps, 4, 4), or (origins, Tilt) of its frame, with None for a part
+        that is left free.
+    time : array (steps,), optional
+        It gives true rates along a curved drive.
+    limits : "warn" or "stop"
+        What to do where a coordinate passes its limit.
 
-    At a singular start, `branch` picks one of `branches(mechanism)`, or says which way some joints
-    are to go, as in {"fold": -1}.
+    Returns
+    -------
+    Motion
 
-    `time` (steps,) gives true rates along a curved drive. `rates`, `accelerations` and `jerks` are
-    the drive's own time derivatives, {coordinate: a number or (steps,)}; by default its speed is
-    one. `tolerance` is the geometric error, relative to the size, that counts as zero; one that you
-    name snaps the geometry first. `progress` is called with the fraction done.
+    Raises
+    ------
+    MotionError
+        Where the drive cannot go on, or stops at a limit.
 
-    Passing a coordinate's limit is a warning. Raises `MotionError` where the drive cannot go on
-    and, with `limits="stop"`, at the first limit.
-
+    Examples
+    --------
     >>> import numpy as np
     >>> import mbkin
     >>> m = mbkin.load("slider_crank", crank=3, rod=5, angle=0)
@@ -113,8 +135,9 @@ def move(
     if progress:
         progress(1.0)
     if route.limit is not None:
-        reason = why_stopped(route, " ".join(map(str, near_miss)), stop)
-        raise MotionError(reason, motion, route.drive.named(route.limit))
+        raise MotionError(
+            why_stopped(route, near_miss, stop), motion, route.drive.named(route.limit)
+        )
     return motion
 
 

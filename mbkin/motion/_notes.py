@@ -9,16 +9,16 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._remedies import do
 from mbkin._types import Bools
-from mbkin._words import counted, first_of
+from mbkin._words import counted, first_of, when
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.motion._determinacy import undriven, unheld_distances
-from mbkin.motion._drive import value_words
 from mbkin.motion._motion import Motion
-from mbkin.motion._route import Route
-from mbkin.motion._steps import Steps
-from mbkin.motion._timing import Timing
+from mbkin.motion.drives._drive import value_words
+from mbkin.motion.routes._determinacy import undriven, unheld_distances
+from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._steps import Steps
+from mbkin.motion.steps._timing import Timing
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.rank._rank import freeing_tolerance
@@ -34,7 +34,7 @@ _MOST_INDICES = 8
 
 def indices_of(marked: Bools) -> str:
     shown = np.flatnonzero(marked).tolist()
-    return ", ".join(map(str, shown[:_MOST_INDICES])) + ", ..." * (len(shown) > _MOST_INDICES)
+    return ", ".join(map(str, shown[:_MOST_INDICES])) + when(len(shown) > _MOST_INDICES, ", ...")
 
 
 def near_miss_warning(route: Route) -> list[Diagnostic]:

@@ -23,9 +23,9 @@ from mbkin.equations._pose import State
 from mbkin.geometry._rigid import move_point
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
-from mbkin.motion._drive import Drive
-from mbkin.motion._jacobians import jacobians, reference_point
-from mbkin.motion._route import Route
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._jacobians import jacobians, reference_point
 from mbkin.solver.rank._ranked import Ranked
 
 _CHUNK_NUMBERS = 200_000

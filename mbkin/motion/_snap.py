@@ -9,8 +9,8 @@ from mbkin._diagnostics import note
 from mbkin._errors import ModelError
 from mbkin.equations._moved_mechanism import as_drawn, source
 from mbkin.model._mechanism import Mechanism, add_diagnostics
-from mbkin.motion._crossings import exact_route
-from mbkin.motion._mode_route import follow_first_real
+from mbkin.motion.routes._crossings import exact_route
+from mbkin.motion.routes._mode_route import follow_first_real
 from mbkin.solver.rank._rank import NEAR, decide_rank
 from mbkin.solver.snapping._advice import Advice
 from mbkin.solver.snapping._preparation import Prepared, closed_system, snapped
@@ -32,9 +32,24 @@ class Snapped:
 def snap(mechanism: Mechanism, tolerance: float | None = None) -> Mechanism:
     """The nearest mechanism in which the near modes, and the motions that they begin, are exact.
 
-    Its notes say what moved and how far. `tolerance` is the largest correction, as a fraction of
-    the size; by default 1e-3. Raises `ModelError` if no such mechanism lies within it.
+    Parameters
+    ----------
+    mechanism : Mechanism
+    tolerance : float, optional
+        The largest correction, as a fraction of the size; by default 1e-3.
 
+    Returns
+    -------
+    Mechanism
+        Its notes say what moved and how far.
+
+    Raises
+    ------
+    ModelError
+        If no such mechanism lies within the tolerance.
+
+    Examples
+    --------
     A door whose upper hinge is a little off the line of the lower one:
 
     >>> import mbkin

@@ -44,15 +44,27 @@ def view(
 ) -> Written | Framed:
     """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
 
-    Forces, influence lines and assemblies are shown alone, as `export` draws them. Without a
-    `file`, the result shows the page in a notebook. A `file` that ends in .png, .svg, .pdf or .gif
-    gets the figure of `draw`.
+    Parameters
+    ----------
+    thing
+        As for `export`. Forces, influence lines and assemblies are shown alone.
+    file : str or path, optional
+        Without one, the result shows the page in a notebook. One that ends in .png, .svg, .pdf or
+        .gif gets the figure of `draw`. Only an earlier page is replaced, never another file.
+    modes, pairs, traces, axodes, show, hide, bodies
+        As for `export`.
+    verdict : bool
+        False skips the verdict, which can take long.
+    play : bool
+        Whether a small mobile model that comes without a motion follows its first mode.
 
-    `verdict=False` skips the verdict, which can take long. With `play`, a small mobile model that
-    comes without a motion follows its first mode. The other options are those of `export`. Only an
-    earlier page is replaced, never another file. The result has the page's `path`, and `notes`:
-    warnings, then what was left out.
+    Returns
+    -------
+    Written
+        The `path`, and `notes`: warnings, then what was left out.
 
+    Examples
+    --------
     >>> import mbkin
     >>> mbkin.view(mbkin.load("slider_crank"), "slider_crank.html", play=False).path.name
     'slider_crank.html'

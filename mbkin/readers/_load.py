@@ -17,11 +17,23 @@ from mbkin.readers.python._reader import check_python_names, read_python
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     """Read a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a model of the catalogue.
 
-    `parameters` go to a Python model's `build`. For the other formats they are a xacro file's
-    arguments, options such as `keyframe` or `floating`, and joint values. The result's `notes` say
-    what was assumed or left out; `analyze` and `move` warn of each omission that can change the
-    answer. Python and xacro files are programs: load only those that you trust.
+    Python and xacro files are programs: load only those that you trust.
 
+    Parameters
+    ----------
+    model : str or path
+    **parameters
+        They go to a Python model's `build`. For the other formats they are a xacro file's
+        arguments, options such as `keyframe` or `floating`, and joint values.
+
+    Returns
+    -------
+    Mechanism
+        Its `notes` say what was assumed or left out. `analyze` and `move` warn of each omission
+        that can change the answer.
+
+    Examples
+    --------
     >>> import mbkin
     >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
     >>> m.nodes["C"].point

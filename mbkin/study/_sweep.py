@@ -46,17 +46,32 @@ def sweep(
 ) -> list[Row]:
     """Analyse a model at each point of a grid, of a seeded sample, or of both combined.
 
-    `model` is a file, a catalogue name or a function that builds a mechanism. `grid` gives each
-    parameter its values; a single value fixes it. `ranges` gives others (low, high), from which
-    `samples` points are drawn uniformly. `measure(analysis)` returns further columns as a dict.
+    Parameters
+    ----------
+    model : str, path or callable
+        A file, a catalogue name or a function that builds a mechanism.
+    grid : dict, optional
+        Values by parameter. A single value fixes it.
+    ranges, samples, seed : optional
+        (low, high) by parameter, how many points to draw uniformly from them, and the seed.
+    measure : callable, optional
+        It takes an analysis, and returns further columns as a dict.
+    verdict, tolerance
+        As for `report` and `analyze`.
+    csv, on_row : optional
+        Each row is appended to this file, and passed to this function, as it arrives.
+    executor, workers : optional
+        The work runs on any concurrent.futures executor or dask.distributed Client, or else in this
+        many local processes, by default one for each core.
 
-    The result has one dict for each point, in order, with the counts and the model's own measures.
-    A point that fails has the status "failed" and a reason. Each row is appended to the file `csv`,
-    and passed to `on_row`, as it arrives.
+    Returns
+    -------
+    list of dict
+        One for each point, in order, with the counts and the model's own measures. A point that
+        fails has the status "failed" and a reason.
 
-    The work runs in `workers` local processes (by default one for each core), or on `executor`:
-    any concurrent.futures executor, or a dask.distributed Client.
-
+    Examples
+    --------
     A three-hinged arch is shaky when it is flat:
 
     >>> import mbkin

@@ -108,7 +108,7 @@ def test_wrong_usage_names_its_cure(more, words):
 
 
 def test_many_circuits_wait_to_be_asked_for(machine, monkeypatch):
-    monkeypatch.setattr("mbkin.output.scene._assembly_readings.MOST_FOLLOWED", 1)
+    monkeypatch.setattr("mbkin.output.scene.readings._assemblies.MOST_FOLLOWED", 1)
     arguments = "assemblies", *machine("loose_four_bar"), "--drive", "input=90deg"
     data = run(*arguments, "--json").data
     assert (data["circuits"], data["cut"]) == (None, {"circuits": {"listed": 0, "of": 2}})

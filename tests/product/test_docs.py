@@ -64,6 +64,7 @@ def test_every_public_name_is_in_the_reference():
         result.modes[0],
         mbkin.forces(result),
         mbkin.sensitivity(result, "C.x"),
+        mbkin.workspace(model, "C", samples=10),
         *(f(model, {"input": [0.1]}) for f in (mbkin.move, mbkin.solve, mbkin.assemblies)),
     ]
     absent = []

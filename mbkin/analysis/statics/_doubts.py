@@ -8,7 +8,7 @@ from mbkin._diagnostics import Diagnostic, note, of_severity, warning
 from mbkin._remedies import do
 from mbkin._result import Result
 from mbkin._types import Bools
-from mbkin._words import listed
+from mbkin._words import listed, when
 from mbkin.analysis._analysis import findings_of
 from mbkin.analysis._redundancy import Stresses
 from mbkin.analysis._releases import Release, releases
@@ -31,8 +31,8 @@ def steps_words(holding: Holding, where: Bools) -> str:
         return ""
     if len(steps) == holding.count > 1:
         return " at every step"
-    more = f" and {len(steps) - _MOST_STEPS:,} more" * (len(steps) > _MOST_STEPS)
-    return f" at step{'s' * (len(steps) > 1)} {', '.join(map(str, steps[:_MOST_STEPS]))}{more}"
+    more = when(len(steps) > _MOST_STEPS, f" and {len(steps) - _MOST_STEPS:,} more")
+    return f" at step{when(len(steps) > 1, 's')} {', '.join(map(str, steps[:_MOST_STEPS]))}{more}"
 
 
 def what_gives_way(

@@ -27,9 +27,19 @@ from mbkin.solver.rank._ranked import Ranked, tables_of
 def forces(result: Analysis | Motion) -> Forces:
     """The efforts and reactions that balance the model's loads, in a pose or along a motion.
 
-    The inputs of an analysis, or the drives of a motion, hold the mechanism. A motion that was
-    given `time`, `rates` or `accelerations` adds inertia. Results are in the units of the loads.
+    Parameters
+    ----------
+    result : Analysis or Motion
+        Its inputs or drives hold the mechanism. A motion that was given `time`, `rates` or
+        `accelerations` adds inertia.
 
+    Returns
+    -------
+    Forces
+        In the units of the loads.
+
+    Examples
+    --------
     With its crank upright, a slider-crank's torque is the piston's force times the crank:
 
     >>> import numpy as np

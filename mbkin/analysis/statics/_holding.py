@@ -19,7 +19,7 @@ from mbkin.equations._pose import Pose
 from mbkin.equations._transmission import Transmission
 from mbkin.motion._motion import Motion, steps_of
 from mbkin.motion._pose_set import route_of, states_of
-from mbkin.motion._route import no_spin
+from mbkin.motion.routes._route import no_spin
 from mbkin.solver._thresholds import ROUND_OFF
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._ranked import rank_of

@@ -67,10 +67,22 @@ def influence(
 ) -> Mode:
     """The influence line of one component of what a joint's body a exerts on its body b.
 
-    `force` is a direction (dim,), and `moment` one (3,) or, in the plane, a sign. With neither, it
-    is a rod's tension. A load F at a node causes that component to be F . `displacement(node)`.
-    Give an analysis in place of the mechanism to name a tolerance, or inputs that hold it.
+    Parameters
+    ----------
+    mechanism : Mechanism or Analysis
+        Give an analysis to name a tolerance, or inputs that hold it.
+    joint : str
+    force, moment : array, optional
+        The direction of a force (dim,), or of a moment (3,) or, in the plane, its sign. With
+        neither, the component is a rod's tension.
 
+    Returns
+    -------
+    Mode
+        A load F at a node causes that component to be F . `displacement(node)`.
+
+    Examples
+    --------
     A load at a quarter of the span puts three quarters of itself on the near support:
 
     >>> import mbkin
@@ -135,5 +147,5 @@ def _release(
 
 def _signed_words(direction: Floats) -> str:
     if np.count_nonzero(direction) == 1:
-        return "-" * bool(direction.sum() < 0) + AXES[int(np.abs(direction).argmax())]
+        return when(direction.sum() < 0, "-") + AXES[int(np.abs(direction).argmax())]
     return "({:g}, {:g}, {:g})".format(*direction.round(3) + 0.0)

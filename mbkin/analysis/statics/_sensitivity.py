@@ -27,7 +27,20 @@ from mbkin.solver.rank._ranked import Ranked, tables_of
 def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
     """The derivatives of a coordinate by the dimensions, with the inputs or the drives held.
 
-    They all come of one solve for each pose. At dead centre, the slider follows the crank's pivot:
+    Parameters
+    ----------
+    result : Analysis or Motion
+    coordinate : str
+        A joint's coordinate, a node's, or a measure.
+
+    Returns
+    -------
+    Sensitivity
+        All of them come of one solve for each pose.
+
+    Examples
+    --------
+    At dead centre, the slider follows the crank's pivot:
 
     >>> import mbkin
     >>> result = mbkin.analyze(mbkin.load("slider_crank", angle=0), inputs=["input"])

@@ -17,7 +17,7 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
 from mbkin.equations._pose import Pose
 from mbkin.equations._tables import Tables
-from mbkin.motion._limits import Range, limits_of
+from mbkin.motion.drives._ranges import Range, limits_of
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A length with no limit goes this share of the size each way: a stroke that most loops survive.
@@ -73,7 +73,7 @@ def _by_default(result: Analysis) -> tuple[list[str], str]:
     names = _independent(result, [*cylinders, *result.inputs])
     if not set(names) & set(cylinders):
         return names, "the inputs of the analysis"
-    others = " and inputs of the analysis" * bool(set(names) - set(cylinders))
+    others = when(set(names) - set(cylinders), " and inputs of the analysis")
     return names, f"the limited distances{others}"
 
 

@@ -18,7 +18,7 @@ from mbkin.analysis.workspace._walker import LONGEST_STEP, Tangents, Walker
 from mbkin.equations._coordinates import wrapped
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply
-from mbkin.motion._drive import Drive
+from mbkin.motion.drives._drive import Drive
 from mbkin.solver.closure._many_targets import reach_targets
 from mbkin.solver.iteration._batch import CONVERGED
 from mbkin.solver.iteration._predictor_corrector import Attempt, StepControl, predictor_corrector

@@ -10,10 +10,10 @@ from mbkin._linalg import singular_values
 from mbkin._types import Floats
 from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._pose import State
-from mbkin.motion._drive import Drive
 from mbkin.motion._pose_set import jacobian_of
-from mbkin.motion._route import Route
-from mbkin.motion._solve import Poses
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.routes._route import Route
+from mbkin.motion.targets._solve import Poses
 
 # A singular value below this share of the greatest, in most poses, is a direction that never was.
 _NEVER = 1e-6

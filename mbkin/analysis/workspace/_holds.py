@@ -17,8 +17,8 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose, State
 from mbkin.model._checks import checked_number
-from mbkin.motion._drive import value_words
-from mbkin.motion._limits import Range, limits_of
+from mbkin.motion.drives._drive import value_words
+from mbkin.motion.drives._ranges import Range, limits_of
 
 # The box round the node's extremes is widened by this share, in case the search missed one.
 _MARGIN = 0.05

@@ -14,8 +14,8 @@ from mbkin._result import Result
 from mbkin._types import Floats
 from mbkin.geometry._rigid import norm
 from mbkin.model.joints._freedom import AXES
-from mbkin.motion._drive import is_angle
-from mbkin.motion._solve import Poses
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.targets._solve import Poses
 from mbkin.solver.rank._ranked import tables_of
 
 SAMPLE, EDGE, UNCONTROLLED = "sample", "edge", "uncontrolled"

@@ -24,11 +24,11 @@ from mbkin.analysis.workspace._searches import extreme_poses
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import State
-from mbkin.motion._drive import Drive
-from mbkin.motion._limits import Range, law_ranges, limits_of
 from mbkin.motion._pose_set import states_of
-from mbkin.motion._route import Route
-from mbkin.motion._solve import Poses, solve
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._ranges import Range, law_ranges, limits_of
+from mbkin.motion.routes._route import Route
+from mbkin.motion.targets._solve import Poses, solve
 from mbkin.solver.rank._rank import Rank
 
 # Among this many samples, one is as regular as any pose.

@@ -12,6 +12,7 @@ from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import InputError, as_input_error
 from mbkin._remedies import do
 from mbkin._result import diagnose, raise_warnings
+from mbkin._words import when
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis.workspace._actuators import choose_actuators, ranges_of
 from mbkin.analysis.workspace._conditioning import conditioning, poses_of
@@ -29,9 +30,10 @@ from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
-from mbkin.motion._driven_poses import MAX_STEPS
-from mbkin.motion._limits import PAST_A_LIMIT, Range
 from mbkin.motion._move import MAX_POSES, moved_to
+from mbkin.motion.drives._driven_poses import MAX_STEPS
+from mbkin.motion.drives._ranges import Range
+from mbkin.motion.steps._breaches import PAST_A_LIMIT
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 DEFAULT_SAMPLES = 2000
@@ -125,7 +127,7 @@ def workspace(
     mobile = rates.rank_of(rates.mobility, states[:USUAL_POSES])
     if mobile == descent.kept_rank:
         raise InputError(
-            f"{node!r} does not move{' with these holds' * bool(rates.held)}; name a node that does"
+            f"{node!r} does not move{when(rates.held, ' with these holds')}; name a node that does"
         )
     ratios = np.full(len(found), np.nan)
     ratios[found.reached] = conditioning(rates, states, body, node, bool(poses), stage(1))

@@ -15,8 +15,8 @@ from mbkin._words import listed
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
 from mbkin.model.joints._kinds import SPHERICAL
-from mbkin.motion._driven_poses import ORIGIN
-from mbkin.output.scene._driven import TILT, is_coordinate
+from mbkin.motion.drives._driven_poses import ORIGIN
+from mbkin.output.scene.readings._driven import TILT, is_coordinate
 
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
 # Says where the value of a name, at an index, was written.
@@ -30,7 +30,7 @@ _ANY_CHART = [CHART, "angle1", "angle2", "angle3"]
 def _groups(dim: int) -> list[list[str]]:
     """The labels that go together: those of the origin, then each way to give the orientation."""
     origin = [ORIGIN + axis for axis in AXES[:dim]]
-    return [origin, SPHERICAL.labels(dim), *[_ANY_CHART] * (dim == 3)]
+    return [origin, SPHERICAL.labels(dim), *([_ANY_CHART] if dim == 3 else [])]
 
 
 def pose_part(mechanism: Mechanism, name: str) -> tuple[str, str] | None:

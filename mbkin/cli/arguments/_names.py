@@ -7,9 +7,9 @@ from mbkin.cli.arguments._body_poses import pose_advice, pose_part
 from mbkin.cli.arguments._values import Quantities, once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._kinds import kind_of
-from mbkin.motion._drive import is_angle
-from mbkin.motion._driven_poses import ORIGIN
-from mbkin.output.scene._driven import is_coordinate
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.drives._driven_poses import ORIGIN
+from mbkin.output.scene.readings._driven import is_coordinate
 
 
 def is_known(mechanism: Mechanism, name: str) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from mbkin.cli._console import UsageError
 from mbkin.cli.arguments import _values
-from mbkin.output.scene._layers import SWITCHES
+from mbkin.output.scene.drawing._layers import SWITCHES
 
 _PICTURES = "FILE.html, .png, .svg, .pdf or .gif"
 

@@ -13,7 +13,7 @@ from mbkin.cli.arguments._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.output.document._figures import amount
-from mbkin.output.scene._driven import is_coordinate
+from mbkin.output.scene.readings._driven import is_coordinate
 from mbkin.readers._load import load
 
 # From this size on, the stages take long enough to be announced.

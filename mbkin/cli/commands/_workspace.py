@@ -19,7 +19,7 @@ from mbkin.cli._delivery import (
 from mbkin.cli.arguments._values import Quantities, once_each
 from mbkin.cli.commands._steps import coordinate_names, load_model
 from mbkin.model._mechanism import Mechanism
-from mbkin.motion._drive import is_angle
+from mbkin.motion.drives._drive import is_angle
 
 
 def workspace(options: Namespace, console: Console) -> None:

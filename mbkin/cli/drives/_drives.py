@@ -30,9 +30,9 @@ from mbkin.cli.arguments._values import Quantities
 from mbkin.cli.drives._drive_table import DriveTable
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import node_axis
-from mbkin.motion._driven_poses import MAX_STEPS
 from mbkin.motion._move import moved_to
 from mbkin.motion._pose_set import PoseSet
+from mbkin.motion.drives._driven_poses import MAX_STEPS
 from mbkin.output.document._figures import vector
 
 DEFAULT_STEPS = 100

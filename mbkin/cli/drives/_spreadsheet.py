@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import InputError
-from mbkin._words import counted
+from mbkin._words import counted, when
 
 # A row's number, and its cells.
 Record: TypeAlias = tuple[int, list[str]]
@@ -82,7 +82,9 @@ class Sheet:
             if "\n" in record[-1]:
                 raise self._endless(row)
             if len(record) > width:
-                cure = ", and with decimal commas save it with semicolons" * (self.separator == ",")
+                cure = when(
+                    self.separator == ",", ", and with decimal commas save it with semicolons"
+                )
                 raise InputError(
                     f"{self.place(len(record) - 1, -1)}: {short(record[-1])} has no heading "
                     f"above it; give each column one{cure}"

@@ -8,7 +8,7 @@ from mbkin.output.figures._labels import font_size
 from mbkin.output.figures._panel import MOST_VECTOR_PATHS, Panel
 from mbkin.output.figures._paths import rgba
 from mbkin.output.scene._camera import Camera
-from mbkin.output.scene._cloud import Cloud
+from mbkin.output.scene.drawing._cloud import Cloud
 
 # The room for the colour bar, in letters; and the area, in points, that all samples share.
 COLOUR_BAR, _INK = 7.5, 14_000

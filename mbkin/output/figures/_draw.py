@@ -38,12 +38,29 @@ def draw(
 ) -> Figure:
     """Draw what `export` takes as a Matplotlib figure. It needs Matplotlib, and no display.
 
-    A mechanism or an analysis shows its first mode, and a motion its first pose. Several `modes`,
-    or a list for `step`, make a panel each. A `file` ends in .png, .svg or .pdf, or in .gif for a
-    motion; only an earlier figure is replaced. With `ax`, it draws into your axes, plain or 3D.
-    `eye` (3,) points from a spatial model to the viewer. The other options are those of `export`.
-    The figure's `notes` give warnings, then what was left out.
+    Parameters
+    ----------
+    thing
+        As for `export`. A mechanism or an analysis shows its first mode, and a motion its first
+        pose.
+    file : str or path, optional
+        It ends in .png, .svg or .pdf, or in .gif for a motion. Only an earlier figure is replaced.
+    ax : Axes, optional
+        Your own axes to draw into, plain or 3D.
+    step : int or list of int, optional
+        The steps to show, with a panel for each. Several `modes` get a panel each too.
+    eye : array (3,), optional
+        The direction from a spatial model to the viewer.
+    modes, bodies, pairs, traces, axodes, show, hide
+        As for `export`.
 
+    Returns
+    -------
+    Figure
+        Its `notes` give warnings, then what was left out.
+
+    Examples
+    --------
     >>> import mbkin
     >>> figure = mbkin.draw(mbkin.load("four_bar"), "four_bar.svg")
     >>> "P(coupler)" in [text.get_text() for text in figure.axes[0].texts]

@@ -24,7 +24,7 @@ from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene._traces import spread
+from mbkin.output.scene.axes._traces import spread
 
 # No figure has more panels than could be read.
 _MOST_PANELS = 64
@@ -51,7 +51,7 @@ def draw_scene(
     has_title = any(p.ax.get_title(side) for p in panels for side in ("left", "center", "right"))
 
     def show(number: int, panel: Panel = panels[0]) -> None:
-        name = [scene.skeleton.name] * (panel is panels[0])
+        name = [scene.skeleton.name] if panel is panels[0] else []
         caption = (
             scene.caption(number)
             if number or not scene.cloud

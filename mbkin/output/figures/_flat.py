@@ -15,8 +15,8 @@ from mbkin.output.figures._paths import (
     rgba,
     thinning,
 )
-from mbkin.output.scene._layers import Drawing, styles
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.drawing._layers import Drawing, styles
+from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.sparse._groups import split_by
 
 # At one height, lines lie over faces.

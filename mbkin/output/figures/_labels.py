@@ -15,8 +15,8 @@ from matplotlib.text import Annotation
 from mbkin._types import Floats
 from mbkin.output.figures._paths import rgba
 from mbkin.output.files._safe_text import one_line
-from mbkin.output.scene._layers import Label
-from mbkin.output.scene._placement import Placement, leader_ends
+from mbkin.output.scene.drawing._layers import Label
+from mbkin.output.scene.drawing._placement import Placement, leader_ends
 
 # Of Matplotlib's font size, as small as its "small".
 _SIZE = 0.85

@@ -17,9 +17,9 @@ from mbkin.output.figures._paths import POINTS_PER_PIXEL, rgba
 from mbkin.output.figures._spatial import shaded, spatial_strokes
 from mbkin.output.files._safe_text import one_line
 from mbkin.output.scene._camera import Camera
-from mbkin.output.scene._layers import JOINT_GREY, Drawing, styles
-from mbkin.output.scene._placement import ink_of
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.drawing._layers import JOINT_GREY, Drawing, styles
+from mbkin.output.scene.drawing._placement import ink_of
 
 # With more paths than this, a vector file holds the shapes as an image. Its text stays text.
 MOST_VECTOR_PATHS = 15_000

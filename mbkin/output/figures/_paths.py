@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.path import Path
 
 from mbkin._types import Floats, Ints
-from mbkin.output.scene._layers import channels
+from mbkin.output.scene.drawing._layers import channels
 
 # The scene gives widths in pixels of a screen, and a figure takes points.
 POINTS_PER_PIXEL = 0.5

@@ -17,7 +17,7 @@ from mbkin.output.figures._labels import font_size
 from mbkin.output.figures._paths import rgba
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._camera import Camera
-from mbkin.output.scene._layers import JOINT_GREY
+from mbkin.output.scene.drawing._layers import JOINT_GREY
 
 # Letters stay letters, in fonts that journals accept; and the same picture gives the same file.
 FILE_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "mbkin"}

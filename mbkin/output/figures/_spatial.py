@@ -15,9 +15,9 @@ from matplotlib.path import Path
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import cross, dot
 from mbkin.output.figures._paths import POINTS_PER_PIXEL, Strokes, areas, rgba, thinning
-from mbkin.output.scene._layers import LAYERS, Drawing
-from mbkin.output.scene._mesh import unit
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.drawing._layers import LAYERS, Drawing
+from mbkin.output.scene.drawing._mesh import unit
+from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.sparse._groups import ranges, split_by
 
 # The thinnest slice, in radii of a bar, and the number of slices that a picture may take for it.

@@ -9,7 +9,7 @@ from mbkin._diagnostics import WARNING, of_severity
 from mbkin.output.document._html import as_html_blocks, escaped
 from mbkin.output.figures._formats import has_matplotlib
 from mbkin.output.presenters._presenter import presenter_of
-from mbkin.output.scene._readings import quiet_readings
+from mbkin.output.scene.readings._numbers import quiet_readings
 
 # Beyond this, a display would keep the user waiting.
 MOST_BODIES = 1000

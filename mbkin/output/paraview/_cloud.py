@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from mbkin._words import when
 from mbkin.analysis.workspace._result import Workspace
-from mbkin.motion._drive import is_angle
+from mbkin.motion.drives._drive import is_angle
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Content
-from mbkin.output.scene._cloud import Cloud
-from mbkin.output.scene._layers import channels
+from mbkin.output.scene.drawing._cloud import Cloud
+from mbkin.output.scene.drawing._layers import channels
 
 _ROWS_AT_ONCE = 20_000
 # Dots are this many pixels wide in a cloud of this many, and shrink as it fills.
@@ -60,7 +61,7 @@ def _write_cloud(cloud: Cloud, layer: str, first: int, path: Path) -> None:
 def _write_table(space: Workspace, report: Callable[[float], None], path: Path) -> None:
     table, mechanism = space.table(), space.poses.mechanism
     angles = {f"input:{name}" for name in space.inputs if is_angle(mechanism, name)}
-    header = ["row", *(name + " [rad]" * (name in angles) for name in table)]
+    header = ["row", *(name + when(name in angles, " [rad]") for name in table)]
     count = len(table["kind"])
     columns = [np.arange(count), *(table | {"reached": table["reached"].astype(int)}).values()]
     with path.open("wb") as stream:

@@ -19,8 +19,8 @@ from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
 from mbkin.output.paraview._window import Window
 from mbkin.output.presenters._presenter import presenter_of
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
-from mbkin.output.scene._layers import LAYERS, Drawing, Step
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Step
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
 _NAMED_LAYERS = (
@@ -46,20 +46,35 @@ def export(
 ) -> Written:
     """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
 
-    A mechanism or an analysis gives a time step for each mode. A motion gives one for each pose,
-    at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or motion, and
-    an influence line has its ordinates. Assemblies are a step each. An earlier export is replaced
-    whole or not at all, and no other file is touched. The result has the `path` of view.py, and
-    `notes`: warnings, then what was left out.
+    Parameters
+    ----------
+    thing : Mechanism or a result
+        A mechanism or an analysis gives a time step for each mode. A motion gives one for each
+        pose, at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or
+        motion, an influence line has its ordinates, and a workspace its samples. Assemblies are a
+        step each.
+    folder : str or path
+        An earlier export is replaced whole or not at all, and no other file is touched.
+    modes : int, "all" or list, optional
+        A count, or indices, input names and modes.
+    pairs : "all", "jointed" or list of (body, relative_to), optional
+        The relative axes to draw.
+    traces, axodes : list, optional
+        In a motion: nodes or (body, node) to trace, and bodies or (body, relative_to) for axodes.
+    show, hide : list of str
+        Layers, such as "frames", that start switched on or off.
+    progress : callable, optional
+        Called with the fraction done.
+    bodies : list of str, optional
+        Those whose own axes are drawn, however far away they lie.
 
-    - `modes`: a count, "all", or a list of indices, input names and modes.
-    - `bodies`: those whose own axes are drawn, however far away they lie.
-    - `pairs`, for relative axes: "all", "jointed", or a list of (body, relative_to).
-    - `traces`, in a motion: a list of nodes or (body, node).
-    - `axodes`, in a motion: a list of bodies or (body, relative_to).
-    - `show`, `hide`: layers, such as "frames", that start switched on or off.
-    - `progress` is called with the fraction done.
+    Returns
+    -------
+    Written
+        The `path` of view.py, and `notes`: warnings, then what was left out.
 
+    Examples
+    --------
     >>> import mbkin
     >>> motion = mbkin.move(mbkin.load("slider_crank"), steps=5)
     >>> mbkin.export(motion, "out/slider_crank", traces=["B"]).path.as_posix()

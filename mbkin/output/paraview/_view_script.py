@@ -12,8 +12,8 @@ from mbkin._diagnostics import Diagnostic
 from mbkin.geometry._rigid import norm
 from mbkin.output.files._safe_text import one_line, printable
 from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
-from mbkin.output.scene._layers import Step, channels, styles
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.drawing._layers import Step, channels, styles
 
 # As many characters as fit across the view.
 _NOTE_WIDTH = 100

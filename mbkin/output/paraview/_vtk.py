@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mbkin._types import Floats
 from mbkin.output.files._safe_text import printable
-from mbkin.output.scene._layers import Drawing, channels
-from mbkin.output.scene._mesh import Mesh
+from mbkin.output.scene.drawing._layers import Drawing, channels
+from mbkin.output.scene.drawing._mesh import Mesh
 
 # A block is a file, nothing at this step, or a list of named blocks.
 Block: TypeAlias = str | list[tuple[str, "Block"]] | None

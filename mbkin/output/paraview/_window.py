@@ -8,10 +8,10 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.output.scene._camera import Camera, Lettering
-from mbkin.output.scene._layers import Drawing, Label, Step
-from mbkin.output.scene._mesh import lines
-from mbkin.output.scene._placement import leader_ends
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.drawing._layers import Drawing, Label, Step
+from mbkin.output.scene.drawing._mesh import lines
+from mbkin.output.scene.drawing._placement import leader_ends
 
 _VIEW_ANGLE = 20.0
 # The window is taken to be at least this much wider than high, and to hold so many lines of text.

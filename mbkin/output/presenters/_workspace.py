@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin._words import counted
+from mbkin._words import counted, when
 from mbkin.analysis.workspace._result import Workspace
 from mbkin.equations._tables import Tables
 from mbkin.model.joints._freedom import AXES
@@ -17,7 +17,7 @@ from mbkin.output.presenters._presenter import Forms, Listing, Page, Presenter
 from mbkin.output.presenters.common._sections import more, remarks
 from mbkin.output.presenters.common._selection import TEXT, Cuts, Data, Limits
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._workspace import WorkspaceScene
+from mbkin.output.scene.kinds._workspace_scene import WorkspaceScene
 from mbkin.solver.rank._ranked import tables_of
 
 # Singular poses lie along curves and surfaces, so the text gives examples: this share of a list.
@@ -74,7 +74,7 @@ def _document(data: Data, limits: Limits) -> Blocks:
     missed = "; the others are out of reach, break a limit, or lie past a loss of control"
     return [
         Line(f"{data['name']}: the workspace of {data['node']!r}"),
-        *paragraph(f"reached {share}{missed * (data['share'] < 1)}"),
+        *paragraph(f"reached {share}{when(data['share'] < 1, missed)}"),
         *paragraph(f"the node moves in {counted(data['directions'], 'direction')}"),
         *section("Reach", _reach(data)),
         *section("Conditioning", paragraph(_conditioning(data), hanging=0)),
@@ -125,6 +125,6 @@ def _coordinates(data: Data) -> Blocks:
     if (tilt := data["orientation"]) is None:
         return table(rows)
     angles = ", ".join(map(degrees, tilt["angles"][2 * (data["dim"] == 2) :]))
-    chart = f" in the chart {tilt['chart']!r}" * (tilt["chart"] != "north")
+    chart = when(tilt["chart"] != "north", f" in the chart {tilt['chart']!r}")
     kind = "the angle" if data["dim"] == 2 else "the tilt angles"
     return [*table(rows), *paragraph(f"{data['body']!r} is held at {kind} {angles}{chart}")]

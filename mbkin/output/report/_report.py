@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from mbkin._diagnostics import NOTE, WARNING, worded
+from mbkin._diagnostics import NOTE, WARNING, Diagnostic, worded
 from mbkin._remedies import PYTHON, Wording
 from mbkin._result import Result
 from mbkin.model._mechanism import Mechanism
@@ -71,16 +71,34 @@ def report(
     full: bool = False,
     jacobian: tuple[str, str] | None = None,
 ) -> Report:
-    """Describe an analysis, a motion (also one cut short), poses, assemblies or a workspace.
+    """Describe a mechanism or any result, as text and as JSON.
 
-    It also takes forces, a sensitivity, a stack-up or an influence line. Of the options, those have
-    `full`, and all but a stack-up have `bodies`.
+    Parameters
+    ----------
+    subject : Mechanism, a result or MotionError
+        Forces, a sensitivity and an influence line take only `bodies` and `full`; a stack-up and a
+        workspace only `full`.
+    verdict : bool
+        False stays at first order.
+    bodies, modes : optional
+        What to list.
+    pairs : "all", "jointed" or list of pairs of names, optional
+        Adds relative screws.
+    frames, singularities : bool
+        Whether to add the bodies' frames, and to search for singular poses.
+    coordinates : list of str, optional
+        In a motion, these are watched for coordinate singularities.
+    full : bool
+        Otherwise long lists are cut, and the report says where.
+    jacobian : (body, node), optional
+        Adds their Jacobian.
 
-    `verdict=False` stays at first order. `bodies` and `modes` choose what is listed, `pairs` adds
-    relative screws ("all", "jointed", or pairs of names) and `frames` the bodies' frames. For a
-    motion, `coordinates` are watched for coordinate singularities. `jacobian` adds that of a
-    (body, node). Long lists are cut, and the report says where, unless `full` is true.
+    Returns
+    -------
+    Report
 
+    Examples
+    --------
     >>> import mbkin
     >>> motion = mbkin.move(mbkin.load("slider_crank"), steps=5)
     >>> data = mbkin.report(motion, singularities=False).data
@@ -108,7 +126,7 @@ def with_sentences(data: Data, wording: Wording) -> Data:
             ]
             for severity in (WARNING, NOTE):
                 found[f"{severity}s"] = [d["message"] for d in value if d["severity"] == severity]
-        found[key] = value
+        found[key] = worded(value, wording) if isinstance(value, Diagnostic) else value
     return found
 
 

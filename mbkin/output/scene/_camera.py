@@ -11,10 +11,10 @@ from mbkin._errors import as_input_error
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._checks import checked_direction
-from mbkin.output.scene._layers import Label, Step
-from mbkin.output.scene._mesh import unit
-from mbkin.output.scene._placement import Placement, estimated_sizes, ink_of
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.drawing._layers import Label, Step
+from mbkin.output.scene.drawing._mesh import unit
+from mbkin.output.scene.drawing._placement import Placement, estimated_sizes, ink_of
 
 _USUAL = unit(np.array([0.5, -0.78, 0.42]))
 # Another side is taken only if it shows this much more of the mechanism.

@@ -16,8 +16,8 @@ from mbkin._types import Bools, Ints
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode
 from mbkin.model._items import GROUND
-from mbkin.output.scene._layers import SWITCHES
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.drawing._layers import SWITCHES
+from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.solver.rank._ranked import tables_of
 
 Modes: TypeAlias = int | str | Sequence[int | str | Mode] | None

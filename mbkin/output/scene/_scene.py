@@ -16,14 +16,14 @@ from mbkin.geometry._rigid import move_point, velocity_at
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import Rows
-from mbkin.output.scene._body_parts import draw_bodies, draw_frames, draw_nodes
 from mbkin.output.scene._choices import Choices, choose_layers
-from mbkin.output.scene._cloud import Cloud
-from mbkin.output.scene._distances import DistanceSymbols
-from mbkin.output.scene._force_readings import ForceReadings
-from mbkin.output.scene._joint_symbols import JointSymbols
-from mbkin.output.scene._layers import LAYERS, Drawing, Label, Step
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.drawing._cloud import Cloud
+from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Label, Step
+from mbkin.output.scene.mechanism._body_parts import draw_bodies, draw_frames, draw_nodes
+from mbkin.output.scene.mechanism._distances import DistanceSymbols
+from mbkin.output.scene.mechanism._joint_symbols import JointSymbols
+from mbkin.output.scene.mechanism._skeleton import Skeleton
+from mbkin.output.scene.readings._forces import ForceReadings
 
 # With more items than this, a layer starts switched off, since it would hide the mechanism.
 # For labels and axes the items are the moving parts.

@@ -57,7 +57,7 @@ class Calls:
             (["Bodies"], m.bodies, self._body),
             (["Joints"], m.joints, self._joint),
             (["Measures"], m.measures, self._measure),
-            (["Couplings", *[_ON_LAWS] * has_pieces], m.couplings, self._coupling),
+            (["Couplings", *([_ON_LAWS] if has_pieces else [])], m.couplings, self._coupling),
             (["Limits"], m.limits, self._limit),
             (["Loads"], m.loads, self._load),
             (["Springs"], m.springs, self._spring),
@@ -106,7 +106,7 @@ class Calls:
             self._call(
                 "body",
                 body.name,
-                *[list(body.nodes)] * bool(body.nodes),
+                *([list(body.nodes)] if body.nodes else []),
                 origin=self._place(self._node_at(body, body.origin), body.origin),
                 tilt=body.rotation and short_tilt(body.rotation, self._dim),
                 mass=body.mass or None,

@@ -22,10 +22,23 @@ from mbkin.readers.parsing._size_limits import MAX_BYTES
 def save(mechanism: Mechanism, file: Place, *, overwrite: bool = False) -> Written:
     """Write a Python model file, to read and to edit, that loads to the same mechanism.
 
-    Every number is kept to its last digit. Meshes are named by their path from the new file. The
-    name must end in .py, and a file that exists is replaced only with `overwrite`. Returns the
-    `path`, and `notes` on what could not be kept.
+    Every number is kept to its last digit. Meshes are named by their path from the new file.
 
+    Parameters
+    ----------
+    mechanism : Mechanism
+    file : str or path
+        It must end in .py.
+    overwrite : bool
+        Whether a file that exists may be replaced.
+
+    Returns
+    -------
+    Written
+        The `path`, and `notes` on what could not be kept.
+
+    Examples
+    --------
     >>> import mbkin
     >>> m = mbkin.move(mbkin.load("four_bar"), {"input": [0.5]}).at(0)
     >>> written = mbkin.save(m, "turned.py")

@@ -8,7 +8,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note
 from mbkin.output.files._safe_text import printable
-from mbkin.output.scene._cloud import Cloud, Marks
+from mbkin.output.scene.drawing._cloud import Cloud, Marks
 
 # A browser still pans and turns this many. The first samples are as evenly spread as all.
 MOST_POINTS = 10_000

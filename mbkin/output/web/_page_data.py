@@ -14,11 +14,11 @@ from mbkin._diagnostics import note
 from mbkin._types import Floats, Ints
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._camera import Camera, Lettering
-from mbkin.output.scene._layers import Drawing, Step, styles
-from mbkin.output.scene._motion_scene import MotionScene
-from mbkin.output.scene._placement import leader_ends
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene._traces import spread
+from mbkin.output.scene.axes._traces import spread
+from mbkin.output.scene.drawing._layers import Drawing, Step, styles
+from mbkin.output.scene.drawing._placement import leader_ends
+from mbkin.output.scene.kinds._motion_scene import MotionScene
 
 # The poses of a motion are thinned out to about this many bytes, within these counts.
 MOTION_BYTES = 16_000_000

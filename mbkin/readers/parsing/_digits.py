@@ -52,5 +52,5 @@ def note_geometry(root: _Element) -> None:
     while waiting:
         element = waiting.pop()
         seen += [text for key, text in element.attributes.items() if key in _GEOMETRY]
-        seen += [element.text] * (element.tag in _GEOMETRY)
+        seen += [element.text] if element.tag in _GEOMETRY else []
         waiting += [child for child in element.children if child.tag not in _NO_KINEMATICS]

@@ -19,7 +19,7 @@ def written_limits(robot: Robot) -> list[Written]:
             continue
         each = _written(element, (joint, 0) if written in ("revolute", "prismatic") else None)
         if joint.kind != KINDS[written]:
-            replaced += [joint.name] * (joint.kind != "fixed" and not each.by_default)
+            replaced += [joint.name] if joint.kind != "fixed" and not each.by_default else []
         elif written == "screw" and not each.by_default:
             found.append(_written(element, (joint, 0)))
         else:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mbkin._words import when
 from mbkin.readers.parsing._digits import printed_digits
 from mbkin.readers.parsing._options import checked_choice, checked_flag
 from mbkin.readers.rig._rig import FORCES_IGNORED, Link, Rig
@@ -81,7 +82,7 @@ def _let_go(rig: Rig) -> None:
 
 def _variant_sets(stage: Stage, chosen: bool | None) -> list[str]:
     return [
-        f"{prim.path}:{name}{f'={choice}' * bool(choice)} (of {' | '.join(names)})"
+        f"{prim.path}:{name}{when(choice, f'={choice}')} (of {' | '.join(names)})"
         for prim in stage.prims.values()
         for name, (choice, names) in prim.variants.items()
         if names and chosen in (None, choice in names)

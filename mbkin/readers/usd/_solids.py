@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin._words import when
 from mbkin.geometry._rigid import move_point
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
@@ -67,5 +68,5 @@ def as_shape(solid: Solid, stage: Stage, spare: bool) -> Shape:
         return Shape("", solid.kind, *place, size, spare=spare)
     folder, name = os.path.split(os.path.abspath(stage.path))
     choices = ",".join(f"{key}={choice}" for key, choice in stage.variants.items())
-    file = f"{name}#{solid.prim.path}" + f"?{choices}" * bool(choices)
+    file = f"{name}#{solid.prim.path}" + when(choices, f"?{choices}")
     return Shape("", "mesh", *place, as_vector(solid.half), file, folder, spare)

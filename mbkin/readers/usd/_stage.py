@@ -127,7 +127,7 @@ def _local_layers(path: str, most_bytes: int) -> list[Any]:
             if name.replace("\\", "/").startswith(_SHARE):
                 raise Refusal(f"{name!r} is not a file on this machine; copy it here")
             inner = layer.ComputeAbsolutePath(name)
-            waiting += [inner] * (inner not in seen)
+            waiting += [inner] if inner not in seen else []
             seen.add(inner)
     return layers
 

@@ -103,7 +103,7 @@ class Engine:
         return self._optenv(name)
 
     def _optenv(self, name: str, default: str = "") -> str:
-        self.variables += [name] * (name in os.environ)
+        self.variables += [name] if name in os.environ else []
         return os.environ.get(name, default)
 
     def _file_name(self, written: object) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._linalg import orthogonalized
 from mbkin._types import Floats, Ints
+from mbkin._words import when
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import order_by, places
@@ -182,7 +183,7 @@ def undetermined(rank: Rank, names: Sequence[str], rest: Ints) -> str:
     if not len(rest):
         return ""
     missing = [system.column_name(column) for column in rest[:6].tolist()]
-    cure = f"add {', '.join(map(repr, missing))}{', ...' * (len(rest) > len(missing))}"
+    cure = f"add {', '.join(map(repr, missing))}{when(len(rest) > len(missing), ', ...')}"
     if any(rank.stresses(f) and np.isin(rest, f.layout.columns).any() for f in rank.factors):
         cure = (
             "if they are all the actuators, this is a singular pose, in which it moves with them "

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from mbkin._words import when
 from mbkin.equations._tables import LARGEST_TOLERANCE
 from mbkin.solver.branching._survey import Survey
 from mbkin.solver.rank._rank import NEAR, Rank, decide_rank, freeing_tolerance
@@ -56,7 +57,7 @@ class Advice:
         if self.partial or self._further:
             return "Other exact geometries lie within the tolerance, and they have other motions."
         narrow = any(outcome.narrow for outcome in surveyed.outcomes)
-        return "It is blocked so narrowly that rounding could be the cause." * narrow
+        return when(narrow, "It is blocked so narrowly that rounding could be the cause.")
 
 
 def _working_tolerance(rank: Rank) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import AssemblyError, InputError
-from mbkin._words import listed
+from mbkin._words import listed, when
 from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._moved_mechanism import as_drawn, posed
@@ -44,10 +44,28 @@ def assemble(
 ) -> Mechanism:
     """The nearest closed mechanism: the one whose nodes and joint centres have moved least.
 
-    The coordinates named in `hold` stay as they are drawn. Its notes give the joint values that
-    were chosen. Raises `AssemblyError`, with the joint and its gap, if the model cannot be closed
-    to within `tolerance` of its size. A pose that only rounding keeps open is not left.
+    A pose that only rounding keeps open is not left.
 
+    Parameters
+    ----------
+    mechanism : Mechanism
+    hold : list of str
+        Coordinates that stay as they are drawn.
+    tolerance : float
+        The gap, relative to the size, that counts as closed.
+
+    Returns
+    -------
+    Mechanism
+        Its notes give the joint values that were chosen.
+
+    Raises
+    ------
+    AssemblyError
+        If the model cannot be closed. It names the joint and its gap.
+
+    Examples
+    --------
     A pendulum that was drawn too short:
 
     >>> import numpy as np
@@ -219,6 +237,6 @@ def _note_values(result: Mechanism, pose: Pose) -> Iterator[Diagnostic]:
         for column, (name, value) in zip(columns[:_MOST_NAMED], chosen.items(), strict=False)
     ]
     if words:
-        more = f" and {len(chosen) - len(words):,} more" * (len(chosen) > len(words))
+        more = when(len(chosen) > len(words), f" and {len(chosen) - len(words):,} more")
         origin = "the file's own values" if reading.values else "counted from the pose given"
         yield note("values_chosen", f"Assembly chose {', '.join(words)}{more} ({origin}).", chosen)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from threading import get_ident
+from typing import cast
 
 from mbkin.equations._closure import Closure
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import State
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.model._mechanism import Mechanism, add_diagnostics
+from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._rank import Rank, decide_rank
 from mbkin.solver.snapping._changes import snap_note
@@ -20,6 +23,8 @@ from mbkin.solver.snapping._trial import MOST_DENSE
 
 # A misfit is the least error that could free a mode, so its correction may need this much more.
 _ROOM = 2.0
+# A model with more coordinates stays prepared only while its analysis lives, to save memory.
+_MOST_KEPT = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,33 @@ def closed_system(
 
 
 def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) -> Prepared:
+    """The latest result is used again until the model, or the question, changes."""
+    if not isinstance(mechanism, Mechanism):
+        return _prepared(mechanism, tolerance, driven)
+    store = store_of(mechanism)
+    store.ledger()  # Counts a change that was made through the graph.
+    # Equations remember their latest pose, so threads do not share them.
+    key = (
+        id(mechanism),
+        store.edits,
+        mechanism.name,
+        [*mechanism.notes],
+        repr(tolerance),
+        get_ident(),
+    )
+    known, held, latest = store.derived or (None, None, lambda: None)
+    if known == key and held in (None, list(driven)) and (found := latest()):
+        return cast(Prepared, found)
+    store.derived = None
+    found = _prepared(mechanism, tolerance, driven)
+    # Only the assembly of an open model depends on what is driven.
+    held = None if found.given.system.tables.mechanism is mechanism else list(driven)
+    is_small = found.rank.system.columns <= _MOST_KEPT
+    store.derived = key, held, (lambda: found) if is_small else weakref.ref(found)
+    return found
+
+
+def _prepared(mechanism: Mechanism, tolerance: float, driven: Sequence[str]) -> Prepared:
     """A named tolerance snaps the geometry; so do a file's digits, if that frees a motion."""
     closure, assembled = closed_system(mechanism, tolerance, driven)
     given = decide_rank(closure, tolerance)

@@ -11,8 +11,8 @@ from support.commands import ROOT
 
 import mbkin
 from mbkin.equations._tables import Tables
-from mbkin.output.scene._given_shapes import GivenShapes
-from mbkin.output.scene._triangles import ears
+from mbkin.geometry._solids import ears
+from mbkin.output.scene.mechanism._given_shapes import GivenShapes
 
 UR5 = (
     Path(os.environ.get("MBKIN_FILES") or ROOT.parent / "shared/files") / "urdf/ur5/ur5_robot.urdf"

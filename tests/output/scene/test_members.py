@@ -8,7 +8,7 @@ from output import machines
 
 import mbkin
 from mbkin.equations._tables import Tables
-from mbkin.output.scene._skeleton import Skeleton
+from mbkin.output.scene.mechanism._skeleton import Skeleton
 
 
 def bars(m, body):

@@ -7,7 +7,7 @@ from support.random_mechanisms import random_mechanism
 
 import mbkin
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._mode_scene import ModeScene
+from mbkin.output.scene.kinds._mode_scene import ModeScene
 
 
 @pytest.mark.filterwarnings("ignore::mbkin.ModelWarning", "error::RuntimeWarning")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
-from mbkin.output.scene._body_outlines import outlines
-from mbkin.output.scene._mesh import BARREL, BOX, PYRAMID, revolve
+from mbkin.output.scene.drawing._mesh import BARREL, BOX, PYRAMID, revolve
+from mbkin.output.scene.mechanism._body_outlines import outlines
 
 
 def outline(points):

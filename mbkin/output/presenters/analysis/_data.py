@@ -15,8 +15,8 @@ from mbkin.analysis._analysis import Analysis, findings_of
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.equations._tables import Tables
 from mbkin.model.joints._kinds import kind_of
-from mbkin.motion._branch_shape import Freedoms
-from mbkin.motion._branches import Branch
+from mbkin.motion.branches._branches import Branch
+from mbkin.motion.branches._shape import Freedoms
 from mbkin.output.presenters.analysis._measures import measures_data
 from mbkin.output.presenters.analysis._self_stresses import self_stresses_data
 from mbkin.output.presenters.common._jacobian import jacobian_data
@@ -30,7 +30,7 @@ from mbkin.output.presenters.common._selection import (
     screw_data,
     singularity_data,
 )
-from mbkin.output.scene._readings import MeasureRates
+from mbkin.output.scene.readings._numbers import MeasureRates
 from mbkin.solver.rank._rank import freeing_tolerance
 from mbkin.solver.rank._ranked import rank_of, tables_of
 

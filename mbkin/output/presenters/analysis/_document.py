@@ -77,11 +77,11 @@ def _verdict(data: Data) -> str:
     idle = f" ({data['idle']:,} idle)" if data["idle"] else ""
     if verdict == "mobile" and finite:
         words = f"mobile, with {amount(finite, 'freedom')}{idle}"
-        words += f"; {mobility:,} to first order in this singular pose" * (finite != mobility)
+        words += when(finite != mobility, f"; {mobility:,} to first order in this singular pose")
     elif verdict == "shaky":
         words = f"shaky, with {first_order}{idle} but no finite motion"
     elif verdict == "rigid":
-        words = "rigid" + f" but for {amount(data['idle'], 'idle spin')}" * bool(idle)
+        words = "rigid" + when(idle, f" but for {amount(data['idle'], 'idle spin')}")
     elif verdict is None:
         words = f"{first_order}{idle}"
     elif verdict == "mobile":
@@ -93,10 +93,10 @@ def _verdict(data: Data) -> str:
     if near := data["near_modes"]:
         motion = "a further motion" if mobility else "a motion"
         words += (
-            "," * (";" in words)
+            when(";" in words, ",")
             + f" as given, but a tolerance of {near[0]['tolerance']:g} frees {motion}"
         )
-    return words + " (verdict skipped)" * (verdict is None)
+    return words + when(verdict is None, " (verdict skipped)")
 
 
 def _standing(data: Data) -> str:
@@ -113,7 +113,7 @@ def _standing(data: Data) -> str:
 
 def _model(data: Data) -> str:
     parts = [amount(data["bodies"], "body", "bodies"), amount(data["joints"], "joint")]
-    parts += [amount(data["couplings"], "coupling")] * bool(data["couplings"])
+    parts += [amount(data["couplings"], "coupling")] if data["couplings"] else []
     return f"{', '.join(parts)}, in {'the plane' if data['dim'] == 2 else 'space'}"
 
 
@@ -248,7 +248,7 @@ def _mode(mode: Data, data: Data) -> Blocks:
     motion = mode["name"]
     if mode["input"] is not None:
         motion = f"{mode['input']} moves at a rate of 1"
-        motion += ", and the other inputs are held" * (total(data, "inputs") > 1)
+        motion += when(total(data, "inputs") > 1, ", and the other inputs are held")
     return section(f"{what}{index}: {motion}", lines)
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from mbkin._words import when
 from mbkin.analysis._analysis import Analysis, value_at_rest
-from mbkin.motion._drive import is_angle
+from mbkin.motion.drives._drive import is_angle
 from mbkin.output.document._blocks import Blocks, paragraph, table
 from mbkin.output.document._figures import reading
 from mbkin.output.presenters.common._selection import Cuts, Data, Limits
@@ -41,7 +42,7 @@ def limits_text(data: Data) -> Blocks:
 
 def rates_text(mode: Data, data: Data) -> Blocks:
     rates = [
-        f"{name} {rate:.5g}" + " rad" * (name in data["angles"] and rate != 0)
+        f"{name} {rate:.5g}" + when(name in data["angles"] and rate != 0, " rad")
         for name, rate in mode["measure_rates"].items()
     ]
     return paragraph(f"rates of the measures: {', '.join(rates)}") if rates else []

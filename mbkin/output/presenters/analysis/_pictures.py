@@ -12,11 +12,11 @@ from mbkin.motion._motion import Motion
 from mbkin.output.presenters._presenter import Page
 from mbkin.output.presenters.analysis._first_motion import first_motion
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._mode_scene import ModeScene
-from mbkin.output.scene._motion_scene import MotionScene
-from mbkin.output.scene._readings import summary
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene._skeleton import LARGE_BODIES
+from mbkin.output.scene.kinds._mode_scene import ModeScene
+from mbkin.output.scene.kinds._motion_scene import MotionScene
+from mbkin.output.scene.mechanism._skeleton import LARGE_BODIES
+from mbkin.output.scene.readings._numbers import summary
 from mbkin.solver.rank._ranked import tables_of
 
 

@@ -21,7 +21,7 @@ from mbkin.output.presenters.analysis._data import analysis_data
 from mbkin.output.presenters.analysis._document import analysis_document
 from mbkin.output.presenters.common._selection import Selection
 from mbkin.output.presenters.common._summaries import mode_tables
-from mbkin.output.scene._readings import summary
+from mbkin.output.scene.readings._numbers import summary
 
 if TYPE_CHECKING:
     from mbkin.output.scene._choices import Choices
@@ -44,7 +44,7 @@ class AnalysisPresenter(Presenter[Analysis]):
         return Forms(partial(analysis_data, result, chosen, modes, *wanted), analysis_document)
 
     def scene(self, choices: Choices) -> Scene:
-        from mbkin.output.scene._mode_scene import ModeScene
+        from mbkin.output.scene.kinds._mode_scene import ModeScene
 
         return ModeScene(self.subject, choices.at_rest())
 
@@ -99,7 +99,7 @@ class MechanismPresenter(AnalysisPresenter):
 
 class ModePresenter(Presenter[Mode]):
     def scene(self, choices: Choices) -> Scene:
-        from mbkin.output.scene._mode_scene import ModeScene
+        from mbkin.output.scene.kinds._mode_scene import ModeScene
 
         return ModeScene(self.subject, choices.without_modes().at_rest())
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from mbkin._words import when
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._reactions import carried_by
 from mbkin.analysis._self_stresses import SelfStress
 from mbkin.output.document._blocks import Blocks, section, table
 from mbkin.output.document._figures import figure, figures
 from mbkin.output.presenters.common._selection import Data, Limits
-from mbkin.output.scene._readings import FORCE, MOMENT, ROUND_OFF, without_noise
+from mbkin.output.scene.readings._numbers import FORCE, MOMENT, ROUND_OFF, without_noise
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Each costs a pass over all the joints, and a larger basis tells a reader nothing.
@@ -58,8 +59,8 @@ def self_stresses_text(data: Data) -> Blocks:
             force, moment = joint["force"], joint["moment"]
             turning = figure(moment[2]) if dim == 2 else figures(moment)
             own.append(
-                [name, "", figures(force[:dim]) * bool(force.any()), turning * bool(moment.any())]
+                [name, "", when(force.any(), figures(force[:dim])), when(moment.any(), turning)]
             )
-        rows += [[f"{index}" * (several and not k), *row] for k, row in enumerate(own)]
+        rows += [[when(several and not k, f"{index}"), *row] for k, row in enumerate(own)]
     title = "Self-stresses, each up to a factor: what a joint's first body exerts on its second"
     return section(title, table(rows))

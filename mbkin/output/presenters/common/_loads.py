@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mbkin._words import when
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._system import System
 from mbkin.output.document._blocks import Blocks, section, table
@@ -42,7 +43,7 @@ def loads_text(data: Data) -> Blocks:
         rows.append([name, load["body"] or "", place, kind + value])
     for name, spring in data.get("springs", {}).items():
         rest = degrees(spring["rest"]) if spring["angle"] else number(spring["rest"], size)
-        stiffness = figure(spring["stiffness"]) + " per rad" * spring["angle"]
+        stiffness = figure(spring["stiffness"]) + when(spring["angle"], " per rad")
         rows.append([name, spring["coordinate"], "", f"stiffness {stiffness}, slack at {rest}"])
     return section(
         "Loads", table(rows) + more(data, "loads", "load") + more(data, "springs", "spring")

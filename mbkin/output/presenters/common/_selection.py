@@ -10,8 +10,8 @@ from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.geometry._screws import Screw
 from mbkin.model._mechanism import Mechanism, store_of
-from mbkin.motion._events import Singularity
 from mbkin.motion._pose_set import PoseSet
+from mbkin.motion.steps._events import Singularity
 from mbkin.solver.rank._ranked import tables_of
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ class Selection(NamedTuple):
         if pairs is None:
             return cls(bodies, [], frames, place)
         from mbkin.output.scene._choices import choose_pairs
-        from mbkin.output.scene._skeleton import Skeleton
+        from mbkin.output.scene.mechanism._skeleton import Skeleton
 
         rows = choose_pairs(Skeleton(tables_of(subject)), pairs, [])
         return cls(bodies, [(names[body], names[other]) for body, other in rows], frames, place)

@@ -14,7 +14,7 @@ from mbkin.analysis._mode import Mode
 from mbkin.geometry._screws import Screw
 from mbkin.model.joints._kinds import kind_of
 from mbkin.output.document._blocks import Blocks, section, table
-from mbkin.output.scene._readings import ROUND_OFF, without_noise
+from mbkin.output.scene.readings._numbers import ROUND_OFF, without_noise
 from mbkin.solver.rank._ranked import tables_of
 
 MOST_ROWS, MOST_MODES = 24, 6
@@ -89,7 +89,7 @@ def _mode_rates(modes: Sequence[Mode]) -> Blocks:
     rates = rates.reshape(-1, len(shown))
     rates = without_noise(rates, ROUND_OFF * np.abs(rates).max(axis=0, initial=0.0))
     rows = ([name, *row] for name, row in zip(names, rates.tolist(), strict=False))
-    more = f", for {len(shown)} of {len(modes):,}" * (len(modes) > len(shown))
+    more = when(len(modes) > len(shown), f", for {len(shown)} of {len(modes):,}")
     title = f"Rates in each mode{more}, in radians and lengths"
     return short_table(title, [["", *(mode.name for mode in shown)], *rows], len(names))
 

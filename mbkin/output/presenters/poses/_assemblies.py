@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 from functools import cached_property
 
-from mbkin.motion._assemblies import Assemblies
-from mbkin.motion._drive import is_angle
+from mbkin._words import when
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.targets._assemblies import Assemblies
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
 from mbkin.output.document._figures import amount, reading
 from mbkin.output.document._text import WIDTH
@@ -37,9 +38,9 @@ from mbkin.output.presenters.poses._pose_sets import (
     values_data,
 )
 from mbkin.output.presenters.poses._poses import far_balls, pose_selection
-from mbkin.output.scene._assembly_readings import HEADINGS, AssemblyReadings
-from mbkin.output.scene._assembly_scene import AssemblyScene
 from mbkin.output.scene._choices import Choices
+from mbkin.output.scene.kinds._assembly_scene import AssemblyScene
+from mbkin.output.scene.readings._assemblies import HEADINGS, AssemblyReadings
 
 # The text has room for all of a general platform's assemblies.
 _MOST_LISTED = 40
@@ -115,7 +116,7 @@ def assemblies_document(
     count = len(found) if limits is FULL else min(len(found), _MOST_LISTED)
     lines: Blocks = [
         Line(f"{data['name']}: {data['outcome']}"),
-        *paragraph(f"given: {', '.join(given)}" * bool(given)),
+        *paragraph(when(given, f"given: {', '.join(given)}")),
         *remarks(data),
         *section("Circuits", paragraph(" ".join(readings.circuit_words()), hanging=0)),
     ]

@@ -9,8 +9,8 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.model._items import GROUND
-from mbkin.motion._assemblies import Assemblies, search_of
-from mbkin.motion._drive import is_angle
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.targets._assemblies import Assemblies, search_of
 from mbkin.output.document._figures import degrees, number, vector
 from mbkin.output.presenters.poses._pose_sets import frames_data
 from mbkin.solver.rank._ranked import rank_of, tables_of

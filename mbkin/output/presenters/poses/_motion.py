@@ -17,9 +17,9 @@ from mbkin.analysis._singularities import singularities
 from mbkin.geometry._rigid import norm, rotation_vector
 from mbkin.geometry._tilt import Tilt
 from mbkin.model.joints._freedom import AXES
-from mbkin.motion._drive import is_angle
-from mbkin.motion._driven_poses import ORIGIN, TURN
 from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.drives._driven_poses import ORIGIN, TURN
 from mbkin.output.document._blocks import Blocks, Line, paragraph, paragraphs, section
 from mbkin.output.document._figures import amount, degrees, number, reading
 from mbkin.output.presenters._presenter import Forms, Listing, Page, Presenter
@@ -44,7 +44,7 @@ from mbkin.output.presenters.poses._pose_sets import (
     ranges_text,
     values_data,
 )
-from mbkin.output.scene._driven import driven, time_words
+from mbkin.output.scene.readings._driven import driven, time_words
 from mbkin.solver.rank._ranked import tables_of
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class MotionPresenter(Presenter[Motion]):
         )
 
     def scene(self, choices: Choices) -> Scene:
-        from mbkin.output.scene._motion_scene import MotionScene
+        from mbkin.output.scene.kinds._motion_scene import MotionScene
 
         return MotionScene(self.subject, choices.without_modes())
 
@@ -108,7 +108,7 @@ def motion_data(
         **model_data(motion),
         "steps": steps,
         "complete": stop is None,
-        "reason": None if stop is None else str(stop),
+        "reason": None if stop is None else stop.diagnostic,
         "limit": limit,
         "closed": motion.closed,
         "gap": motion.gap,
@@ -163,12 +163,12 @@ def motion_document(data: Data, limits: Limits) -> Blocks:
     value = partial(reading, data)
     steps = amount(data["steps"], "step")
     if data["complete"]:
-        outcome = f"moved through {steps}" + ", back to its start" * data["closed"]
+        outcome = f"moved through {steps}" + when(data["closed"], ", back to its start")
     elif data["poses"]:
         outcome = f"stopped after {steps}"
     else:
         limit = ", ".join(f"{name} = {value(name, v)}" for name, v in data["limit"].items())
-        outcome = f"stopped after {steps}" + f", at {limit}" * bool(limit)
+        outcome = f"stopped after {steps}" + when(limit, f", at {limit}")
     lines: Blocks = [
         Line(f"{data['name']}: {outcome}"),
         *paragraph(data["reason"] or "", hanging=0),

@@ -11,13 +11,13 @@ from mbkin._types import Floats
 from mbkin.model.joints._kinds import SPHERICAL
 from mbkin.motion._motion import Motion
 from mbkin.motion._pose_set import PoseSet, jacobian_of, route_of
-from mbkin.motion._solve import Poses
+from mbkin.motion.targets._solve import Poses
 from mbkin.output.document._blocks import Blocks, table
 from mbkin.output.document._figures import degrees, reading, vector
 from mbkin.output.presenters.common._jacobian import jacobian_data
 from mbkin.output.presenters.common._selection import Cuts, Data, Limits, Selection
-from mbkin.output.scene._driven import DrivenPose
-from mbkin.output.scene._readings import quiet_readings
+from mbkin.output.scene.readings._driven import DrivenPose
+from mbkin.output.scene.readings._numbers import quiet_readings
 from mbkin.solver.rank._ranked import tables_of
 
 BALL = SPHERICAL.labels(3)

@@ -9,10 +9,10 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import InputError
 from mbkin._types import Bools
-from mbkin._words import listed
-from mbkin.motion._drive import is_angle
+from mbkin._words import listed, when
 from mbkin.motion._pose_set import states_of
-from mbkin.motion._solve import Poses
+from mbkin.motion.drives._drive import is_angle
+from mbkin.motion.targets._solve import Poses
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
 from mbkin.output.document._figures import amount, names, reading, vector
 from mbkin.output.document._text import WIDTH
@@ -30,9 +30,9 @@ from mbkin.output.presenters.poses._pose_sets import (
     values_data,
 )
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._curves import drive_curves, pose_curves
-from mbkin.output.scene._driven import driven
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.readings._curves import drive_curves, pose_curves
+from mbkin.output.scene.readings._driven import driven
 from mbkin.solver.rank._ranked import rank_of
 
 # So many cells become Python's numbers at a time, which bounds their memory.
@@ -157,7 +157,7 @@ def _runs(marked: Bools, most: int) -> str:
     starts, ends = np.flatnonzero(np.diff(np.r_[0, marked, 0])).reshape(-1, 2)[:most].T
     runs = [f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in zip(starts, ends, strict=True)]
     others = int(marked.sum() - (ends - starts).sum())
-    return f"target{'s' * int(marked.sum() > 1)} {names(runs, len(runs) + others)}"
+    return f"target{when(marked.sum() > 1, 's')} {names(runs, len(runs) + others)}"
 
 
 def _targets(data: Data, count: int) -> Blocks:

@@ -12,7 +12,7 @@ from mbkin.analysis._reactions import determinate
 from mbkin.analysis.statics._error_slopes import slopes
 from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.model.joints._freedom import AXES
-from mbkin.output.scene._readings import ROUND_OFF, without_noise
+from mbkin.output.scene.readings._numbers import ROUND_OFF, without_noise
 
 
 class Derivatives(NamedTuple):

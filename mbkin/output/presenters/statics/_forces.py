@@ -31,16 +31,16 @@ from mbkin.output.presenters.statics._holding import (
 )
 from mbkin.output.presenters.statics._tables import rows_by_step, table_mark
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._force_curves import (
+from mbkin.output.scene.kinds._force_scene import ForceMotionScene, ForceScene
+from mbkin.output.scene.readings._force_curves import (
     HEADINGS,
     effort_curves,
     effort_role,
     pose_rows,
     reaction_curves,
 )
-from mbkin.output.scene._force_readings import ForceReadings, outcome_words
-from mbkin.output.scene._force_scene import ForceMotionScene, ForceScene
-from mbkin.output.scene._readings import FORCE, MOMENT, summary
+from mbkin.output.scene.readings._forces import ForceReadings, outcome_words
+from mbkin.output.scene.readings._numbers import FORCE, MOMENT, summary
 
 
 class ForcesPresenter(Presenter[Forces]):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin._words import when
 from mbkin.geometry._rigid import norm
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
 from mbkin.output.document._figures import OPEN, amount, figure, figures
@@ -130,7 +131,7 @@ def _joints_in_motion(data: Data) -> Blocks:
             rows.append(
                 [
                     *(name, joint["a"], joint["b"], _size(values[step], known[step], unknown)),
-                    step_words(data, step) * bool(known.any()),
+                    when(known.any(), step_words(data, step)),
                     _components(data, key, values[step], unknown),
                     _open_steps(data, np.isnan(values).any(axis=1)),
                 ]

@@ -9,18 +9,19 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic
 from mbkin._types import Bools, Floats, Ints
+from mbkin._words import when
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._members import Members
 from mbkin.analysis.statics._holding import Holding
-from mbkin.motion._drive import is_angle
 from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion.drives._drive import is_angle
 from mbkin.output.document._blocks import Blocks, paragraph
 from mbkin.output.document._figures import amount, names, reading
 from mbkin.output.presenters._presenter import Listing
 from mbkin.output.presenters.common._selection import Cuts, Data, Limits, Selection, model_data
 from mbkin.output.presenters.poses._motion import drives_text
 from mbkin.output.presenters.poses._pose_sets import driven_poses_data
-from mbkin.output.scene._driven import driven, time_words
+from mbkin.output.scene.readings._driven import driven, time_words
 
 # Values that agree to so many digits are equal, so that round-off does not choose among them.
 _TIED_DIGITS = 9
@@ -36,7 +37,7 @@ def holding_data(holding: Holding, stop: MotionError | None, diagnostics: list[D
         **model_data(holding.result),
         "steps": None if motion is None else len(motion),
         "complete": stop is None,
-        "reason": None if stop is None else str(stop),
+        "reason": None if stop is None else stop.diagnostic,
         "diagnostics": diagnostics,
         "drives": [channel.name for channel in holding.channels],
         "angles": list(dict.fromkeys(angles)),
@@ -94,7 +95,7 @@ def greatest(key: str, sizes: Floats, most: int, cuts: Cuts) -> Ints:
 
 def step_heading(data: Data) -> str:
     along = _abscissa(data)
-    return "at step" + (f" ({along})" if along else " (time)" * (data.get("time") is not None))
+    return "at step" + (f" ({along})" if along else when(data.get("time") is not None, " (time)"))
 
 
 def step_words(data: Data, step: int) -> str:
@@ -106,7 +107,7 @@ def step_words(data: Data, step: int) -> str:
 
 def share_of_steps(where: Bools) -> str:
     count = int(where.sum())
-    return "all steps" if count == len(where) else amount(count, "step") * (count > 0)
+    return "all steps" if count == len(where) else when(count > 0, amount(count, "step"))
 
 
 def _abscissa(data: Data) -> str:

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from mbkin._words import when
 from mbkin.analysis.statics._influence import InfluenceLine, slip_of
 from mbkin.geometry._rigid import norm
 from mbkin.model.joints._freedom import AXES
@@ -20,9 +21,9 @@ from mbkin.output.presenters.common._summaries import MOST_ROWS, short_table
 from mbkin.output.presenters.statics._holding import bodies_listed, greatest, most_rows
 from mbkin.output.presenters.statics._tables import table_mark
 from mbkin.output.scene._choices import Choices
-from mbkin.output.scene._influence import ordinates
-from mbkin.output.scene._mode_scene import InfluenceScene
-from mbkin.output.scene._readings import summary
+from mbkin.output.scene.kinds._mode_scene import InfluenceScene
+from mbkin.output.scene.readings._influence import ordinates
+from mbkin.output.scene.readings._numbers import summary
 from mbkin.solver.rank._ranked import tables_of
 
 _HEADINGS = "influence_of", "node"
@@ -102,7 +103,7 @@ def influence_document(is_tension: bool, data: Data, limits: Limits) -> Blocks:
         joined.setdefault(cells, []).append(each["body"])
     rows = [["node", "at", "on", *(f"along +{axis}" for axis in AXES[:dim])]]
     for (node, point, *values), bodies in joined.items():
-        on = names(bodies[: limits.names], len(bodies)) * (bodies != [node])
+        on = when(bodies != [node], names(bodies[: limits.names], len(bodies)))
         rows.append([node, point, on, *values])
     body = table(rows) or [Line("  No moving body has a node; name the points at which loads act.")]
     if cut := data["cut"].get("ordinates"):
@@ -116,7 +117,7 @@ def influence_document(is_tension: bool, data: Data, limits: Limits) -> Blocks:
         legend = f"That is what the joint's first body exerts on its second. {legend}"
     lines: Blocks = [
         Line(f"{data['name']}: the {data['line']}"),
-        *paragraph(f"with {names(data['inputs'])} held" * bool(data["inputs"])),
+        *paragraph(when(data["inputs"], f"with {names(data['inputs'])} held")),
         *remarks(data),
         *section("Its value under a unit load at each node", body),
     ]

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic
+from mbkin._words import when
 from mbkin.analysis.statics._sensitivity import Sensitivity, unit_load_of
 from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.geometry._rigid import norm
@@ -73,8 +74,7 @@ class SensitivityPresenter(Presenter[Sensitivity]):
         ]
         if holding.motion is not None:
             curves = [
-                error_curve(*names, values, f".{axis}" * bool(axis))
-                for names, axis, values in items
+                error_curve(*names, values, when(axis, f".{axis}")) for names, axis, values in items
             ]
             yield from rows_by_step(
                 holding, OF_SENSITIVITY, [found.coordinate.name] * holding.count, curves
@@ -130,7 +130,7 @@ def undetermined(data: Data) -> str:
     free = ~np.atleast_1d(data["determined"])
     if not free.any():
         return ""
-    where = f" at {free.sum():,} of {amount(len(free), 'step')}" * (data["steps"] is not None)
+    where = when(data["steps"] is not None, f" at {free.sum():,} of {amount(len(free), 'step')}")
     return f"{data['coordinate']} is not determined{where}"
 
 
@@ -148,8 +148,9 @@ def sensitivity_document(data: Data, limits: Limits) -> Blocks:
     for kind, key in _KEYS.items():
         title = f"{_TITLES[kind]}, in {change} per {'radian' if kind == 'axis' else 'length'}"
         lines += section(title, _table(data, kind) + more(data, key, "error"))
-    legend = "Shifts and turns are in the components of the model's pose. " * bool(
-        data["points"] or data["axes"]
+    legend = when(
+        bool(data["points"] or data["axes"]),
+        "Shifts and turns are in the components of the model's pose. ",
     )
     if not any(data[key] for key in _KEYS.values()):
         legend = f"No error changes {coordinate}, to first order."
@@ -162,7 +163,7 @@ def sensitivity_document(data: Data, limits: Limits) -> Blocks:
             f"is no part of a size. There are such errors in {names(joints, count)}; "
             "tolerances list them."
         )
-    return lines + [Line(), *paragraph(legend.strip(), 0, 0)] * bool(legend)
+    return lines + ([Line(), *paragraph(legend.strip(), 0, 0)] if legend else [])
 
 
 def _table(data: Data, kind: str) -> Blocks:
@@ -177,7 +178,7 @@ def _table(data: Data, kind: str) -> Blocks:
         size = figure(sizes[step]) if sizes.any() else OPEN
         rows.append(
             [
-                *(record["joint"], record["body"] or "", size * (len(own) > 1)),
+                *(record["joint"], record["body"] or "", when(len(own) > 1, size)),
                 "" if is_pose or not sizes.any() else step_words(data, step),
                 figures(values[step]) if len(own) > 1 else figure(values[step, 0]),
                 "" if is_pose else share_of_steps(unknown),

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin._words import when
 from mbkin.analysis.statics._stack_up import StackUp, source_of
 from mbkin.motion._motion import MotionError
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
@@ -32,7 +33,7 @@ from mbkin.output.presenters.statics._tables import (
     rows_by_step,
     table_mark,
 )
-from mbkin.output.scene._readings import ROUND_OFF, Curve, without_noise
+from mbkin.output.scene.readings._numbers import ROUND_OFF, Curve, without_noise
 
 
 class StackUpPresenter(Presenter[StackUp]):
@@ -48,7 +49,7 @@ class StackUpPresenter(Presenter[StackUp]):
         errors, found = self.subject, source_of(self.subject)
         assert found is not None
         errors, holding = without_round_off(errors), found.holding
-        unit = "rad" * found.coordinate.is_angle
+        unit = when(found.coordinate.is_angle, "rad")
         sums = {"worst_case": errors.worst_case, "rss": errors.rss}
         items = [(c.joint, c.body, c.kind, c.tolerance, c.effect) for c in errors.contributors]
         binding = [(each.joint, each.body, each.kind) for each in errors.binding]

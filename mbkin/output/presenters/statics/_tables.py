@@ -10,11 +10,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin._words import when
 from mbkin.analysis.statics._holding import Holding
-from mbkin.motion._drive import is_angle
+from mbkin.motion.drives._drive import is_angle
 from mbkin.output.files._csv import Rows
-from mbkin.output.scene._curves import drive_curves
-from mbkin.output.scene._readings import Curve
+from mbkin.output.scene.readings._curves import drive_curves
+from mbkin.output.scene.readings._numbers import Curve
 
 OF_SENSITIVITY = "step", "sensitivity_of"
 
@@ -35,7 +36,7 @@ def rows_by_step(
     assert motion is not None
     start = [] if motion.time is None else [Curve("time", "time", "s", motion.time)]
     start += list(drive_curves(motion)) or [
-        Curve("drive", name, "rad" * is_angle(motion.mechanism, name), values)
+        Curve("drive", name, when(is_angle(motion.mechanism, name), "rad"), values)
         for name, values in holding.drive.items()
     ]
     curves = [*start, *curves]

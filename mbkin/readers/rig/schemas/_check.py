@@ -45,7 +45,7 @@ def _read_children(rig: Rig, element: Element, rule: Rule) -> list[tuple[Element
     for child in element.children:
         if child.tag in rule.read:
             if child.tag in rule.repeated or first.setdefault(child.tag, child) is child:
-                read += [(child, rule.read[child.tag])] * (rule.read[child.tag] != WHOLE)
+                read += [(child, rule.read[child.tag])] if rule.read[child.tag] != WHOLE else []
             elif _content(child) != _content(first[child.tag]):
                 rig.warn_later(_REPEATED, child.mention)
         elif not rule.is_harmless(child.tag):

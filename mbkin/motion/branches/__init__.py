@@ -1,0 +1,1 @@
+"""The branches through a singular pose, as a user gets them."""

@@ -1,0 +1,1 @@
+"""The path that a drive or a mode takes."""

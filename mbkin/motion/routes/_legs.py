@@ -1,0 +1,112 @@
+"""One leg of a drive: a straight one by series, or many steps that are closed together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mbkin._errors import InputError
+from mbkin._types import Floats
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import Pose
+from mbkin.motion.routes._departure import PreferredRates, depart
+from mbkin.motion.routes._route import Route
+from mbkin.solver._thresholds import (
+    EXACT,
+    NO_TRAVEL,
+    STALLED_ON_CHORD,
+)
+from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._runs import RunFinder, run_length
+from mbkin.solver.paths._stretch import Stretch
+from mbkin.solver.paths._tracer import Tracer
+
+MAX_PIECES = 200_000
+# A goal this near beyond a dead point counts as the dead point itself.
+OVERSHOOT = 1e-10
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Pieces along one straight run of the drive, and the progress that they `reach`."""
+
+    pieces: list[Piece] = field(default_factory=list)
+    reach: float = 0.0
+    at_dead_point: bool = False
+    chose: bool = False
+    chose_side: bool = False
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """Steps at the parameters `marks` of the one piece, if any has moved, and the `goals` that
+    they meet. If the next step's drives disagree, `miss` says by how much.
+    """
+
+    pieces: list[Piece]
+    marks: Floats
+    goals: Floats
+    miss: Floats | None
+
+
+def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corrected | None:
+    """As many steps as are clear of singular poses. The goals begin with the pose's own."""
+    held, window = route.held, slice(1 + run_length(route.held))
+    finder = RunFinder(held, route.rank.thresholds, goals[window], path[window], route.repeats)
+    if (run := finder.run(pose)) is None:
+        return None
+    met = run.stations.goals[run.of_step]
+    if not len(run.stations.moves):
+        return Corrected([], np.zeros(len(met)), met, run.miss)
+    stretch = Stretch.through(route.equations, run.stations, run.weakest)
+    return Corrected([stretch], stretch.marks[run.of_step], met, run.miss)
+
+
+def traced_leg(
+    route: Route,
+    equations: Equations,
+    pose: Pose,
+    goal: float,
+    preferred: PreferredRates | None,
+    report: Callable[[float], None],
+) -> Leg:
+    """Go up to a goal, or to a limit before it."""
+    if (goal := float(goal)) <= NO_TRAVEL:
+        return Leg()
+    start = depart(Tracer(route.rank.thresholds, equations, goal=goal), pose, preferred)
+    pieces, reach = [], 0.0
+    for piece in start.pieces:
+        falling = piece.progress(piece.end) < reach - EXACT
+        turn = min(piece.turning_points(), default=piece.start if falling else None)
+        piece = piece if turn is None else piece.until(turn)
+        reach, dead = float(piece.progress(piece.end)), turn is not None
+        if reach > goal + (OVERSHOOT if dead else 0):
+            piece, reach = piece.until(float(piece.where(np.array([goal]))[0])), goal
+        pieces.append(piece)
+        if dead or reach >= goal:
+            break
+        if len(pieces) > MAX_PIECES:
+            raise InputError(f"the drive needs over {MAX_PIECES:,} internal steps; shorten it")
+        report(reach / goal)
+    else:
+        dead = start.at_dead_point
+        if pieces:
+            dead = bool(abs(pieces[-1].derivative(pieces[-1].end)[-1]) < STALLED_ON_CHORD)
+    if dead and reach > goal - OVERSHOOT and pieces:
+        # Near a dead point the pose is ill defined by the drive, so land on it exactly.
+        pieces[-1] = replace(pieces[-1], snap=OVERSHOOT)
+    return Leg(pieces, reach, dead, start.chose, start.chose_side)
+
+
+def places_of(track: Track, indices: range, progress: Floats) -> Floats:
+    """The places of values of the progress, on pieces along which it rises."""
+    places = np.zeros(len(progress))
+    pieces = [track.pieces[index] for index in indices]
+    ends = np.array([piece.progress(piece.end) for piece in pieces[:-1]])
+    which = np.searchsorted(ends, progress)
+    for number in np.unique(which).tolist() if pieces else ():
+        steps = which == number
+        places[steps] = track.place(indices[number], pieces[number].where(progress[steps]))
+    return places

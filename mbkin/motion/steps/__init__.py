@@ -1,0 +1,1 @@
+"""The poses on a route: their rates, their limits and their singularities."""

@@ -1,0 +1,1 @@
+"""Poses for given values, with no path between them."""

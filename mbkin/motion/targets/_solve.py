@@ -1,0 +1,152 @@
+"""`solve`: many independent poses, with no path between them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mbkin._diagnostics import warning
+from mbkin._errors import InputError
+from mbkin._result import diagnose, raise_warnings
+from mbkin._types import Bools, Floats
+from mbkin._words import counted
+from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._pose import State
+from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.geometry._tilt import Tilt, blanked
+from mbkin.model._mechanism import Mechanism
+from mbkin.motion._move import checked_steps, driven_names
+from mbkin.motion._notes import drift_warning, indices_of
+from mbkin.motion._pose_set import PoseSet
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._ranges import law_ranges
+from mbkin.motion.routes._determinacy import drives_repeat
+from mbkin.motion.routes._route import Route
+from mbkin.motion.targets._search import Targets
+from mbkin.solver.snapping._preparation import prepare
+
+
+class Poses(PoseSet):
+    """What `solve` found. Every array has the poses as its first axis, and `len` counts them.
+
+    Where a pose was not reached, its numbers are NaN. Lengths are in the model's unit, and angles
+    in radians.
+
+    - `reached`: (poses,), whether each was found within the limits.
+    - `drive`: the values (poses,) that were asked for, by coordinate.
+    - `size`, `tolerance`, `warnings`, `notes`, `diagnostics`: as on a `Motion`.
+
+    >>> import mbkin
+    >>> poses = mbkin.solve(mbkin.load("slider_crank", crank=1, rod=3), {"C.x": [2.5, 9]})
+    >>> poses.reached.tolist(), poses.position("slider", "C")[:, 0].round(6)
+    ([True, False], array([2.5, nan]))
+    """
+
+    def __init__(self, route: Route, states: State, reached: Bools, tolerance: float) -> None:
+        bodies = np.full((len(reached), len(route.rank.system.tables.bodies), 4, 4), np.nan)
+        super().__init__(route, states, bodies, tolerance)
+        self.reached = reached
+        for chunk in self._chunks():
+            bodies[chunk] = route.rank.closure.pose(states[chunk]).bodies
+        bodies[~reached] = np.nan
+
+    def __repr__(self) -> str:
+        return f"<Poses of {self._tables.name!r}: {self.reached.sum()} of {len(self)} reached>"
+
+    def value(self, name: str) -> Floats:
+        """Any coordinate (poses,): a joint's, a node's or a measure, in radians or lengths.
+
+        A joint that has n coordinates gives (poses, n). A hinge that is not driven has the value
+        nearest to zero that its limits allow.
+        """
+        values = [self._values(each) for each in coordinates_named(self._system, name)]
+        return values[0] if len(values) == 1 else np.stack(values, 1)
+
+    def orientation(self, body: str) -> Tilt:
+        """The orientations (poses,) of the body's frame, each in the chart that suits it."""
+        index = self._tables.body(body)
+        frame = np.array(self._tables.bodies[index].rotation or np.eye(3))
+        turns = np.where(self.reached[:, None, None], self._bodies[:, index, :3, :3], np.eye(3))
+        return blanked(Tilt.from_matrix(turns @ frame), ~self.reached)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns (poses,) by name, which `pandas.DataFrame` takes.
+
+        They are "reached", the values asked for, the joints' coordinates, the measures, and the
+        coordinates of the nodes that move, in radians and lengths.
+        """
+        return {"reached": self.reached} | super().table()
+
+
+def checked_of_poses(drive: Drive, call: str) -> None:
+    if not drive.is_of_poses:
+        raise InputError(
+            f"{call} takes a ball's turn as northern tilt angles; beyond them, give the body's pose"
+        )
+
+
+def solve(
+    mechanism: Mechanism,
+    values: Mapping[str, Any] | None = None,
+    *,
+    poses: Mapping[str, Any] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    progress: Callable[[float], None] | None = None,
+) -> Poses:
+    """A pose for each target: inverse or forward kinematics, with no path between the poses.
+
+    The search prefers the assembly of the reference pose, and keeps to the limits.
+
+    Parameters
+    ----------
+    mechanism : Mechanism
+    values, poses : dict, optional
+        As `drive` and `poses` of `move`, with a row for each target.
+    tolerance, progress
+        As for `move`.
+
+    Returns
+    -------
+    Poses
+        A target for which no pose is found is marked, and raises no error.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import mbkin
+    >>> m = mbkin.load("slider_crank", crank=3, rod=5, angle=1)
+    >>> np.allclose(mbkin.solve(m, {"C.x": [4]}).value("input") + 1, np.pi / 2)
+    True
+    """
+    rank = prepare(mechanism, tolerance, driven_names(values)).rank
+    drive = Drive(rank.system).read(values, poses)
+    checked_steps(len(drive.values), rank)
+    checked_of_poses(drive, "solve")
+    route = Route.at_rest(rank, drive)
+    route = replace(route, repeats=drives_repeat(route))
+    found = Targets(route).solve(progress or (lambda _: None))
+    states, reached = found.states, found.reached
+    result = Poses(route, states, reached, tolerance)
+    own = [*rank.doubts, *drift_warning(route, states[reached], "values")]
+    if others := int(np.count_nonzero(found.elsewhere)):
+        words = (
+            f"For {counted(others, 'target')} no way from the reference pose was found, so the "
+            f"pose may be of another assembly (index {indices_of(found.elsewhere)}). Limits can "
+            "rule such poses out."
+        )
+        own.append(warning("other_assembly", words, poses=np.flatnonzero(found.elsewhere).tolist()))
+    for each in law_ranges(rank.system):
+        name = each.coordinate.name
+        if not each.holds(result.value(name)[reached]).all():
+            words = (
+                f"In some poses {name!r} is past the end of the law of {each.coupling!r}, which "
+                "is extrapolated there."
+            )
+            own.append(warning("law_extrapolated", words, [name, each.coupling]))
+    diagnose(result, own)
+    raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
+    return result

@@ -1,0 +1,1 @@
+"""Screw axes, traces and axodes, drawn."""

@@ -1,0 +1,1 @@
+"""Meshes, layers and labels: what a picture is made of."""

@@ -1,0 +1,1 @@
+"""Forces and influence lines, drawn."""

@@ -1,0 +1,129 @@
+"""An influence line as a diagram: what a unit load that points down causes, at each place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import velocity_at
+from mbkin.output.scene.drawing import _pen as pen
+from mbkin.output.scene.drawing._layers import INK, RED, TEAL, Drawing, Label
+from mbkin.output.scene.drawing._mesh import Mesh, dashes, lines, merge, stamp
+from mbkin.output.scene.mechanism._joint_symbols import rod_bars
+from mbkin.output.scene.mechanism._skeleton import SAME_SPOT, Skeleton
+from mbkin.output.scene.readings._numbers import ROUND_OFF, without_noise
+
+# The diagram's height and the room above it, as shares of its length.
+_HEIGHT, _GAP = 0.16, 0.05
+# Every rod is compared with every other, to find a truss's lower chord.
+_MOST_RODS = 3000
+_MOST_LABELS = 40
+
+
+def draw_ordinates(skeleton: Skeleton, twists: Floats, joint: int) -> Drawing | None:
+    """In the plane it lies below the structure, and in space on it. None if it is all zero.
+
+    Its items are the bodies, and last the `joint` whose line it is.
+    """
+    ends, bodies = _load_path(skeleton)
+    up = skeleton.dim - 1
+    shifts = velocity_at(twists[bodies], ends)
+    noise = 100 * ROUND_OFF * np.abs(shifts).max(initial=0.0)
+    values = without_noise(-shifts[..., up], noise)
+    if not values.any():
+        return None
+    length = max(float(np.ptp(ends[..., :up], axis=(0, 1)).max()), 0.5 * skeleton.size)
+    scale = _HEIGHT * length / np.ptp([0, values.min(), values.max()])
+    feet, items = ends.copy(), bodies.max(axis=1)
+    if skeleton.planar:
+        lowest = np.concatenate([skeleton.outline.points, *skeleton.joint_points])[:, 1].min()
+        feet[..., 1] = lowest - 9 * skeleton.radius - _GAP * length - scale * max(values.max(), 0)
+    tops = feet + scale * values[..., None] * np.eye(3)[up]
+    parts = [_areas(feet, tops, values, items)]
+    labels = list(_labels(feet, tops, values, skeleton.size))
+    if skeleton.planar and not skeleton.large:
+        parts += _flat_lines(skeleton, ends, feet, tops, items)
+    else:
+        corners = np.stack([feet[:, 0], tops[:, 0], tops[:, 1], feet[:, 1]], axis=1)
+        parts.append(stamp(corners, items, lines=[(0, 1), (1, 2), (2, 3), (3, 0)]))
+    last, place = np.array([len(skeleton.bodies)]), skeleton.joint_points[[joint]]
+    if skeleton.tables.rod[joint]:
+        parts.append(rod_bars(skeleton, place, skeleton.joint_bodies[[joint]], last, None, above=1))
+    names = [*skeleton.body_names, skeleton.joints[joint].name]
+    labels.insert(0, Label(names[-1], place[0].mean(axis=0), RED))
+    colours, numbers = np.r_[np.full(last, TEAL), RED], np.r_[np.arange(last[0]), -1]
+    return Drawing(merge(parts), names, colours, {"body": numbers}, labels=labels)
+
+
+def _load_path(skeleton: Skeleton) -> tuple[Floats, Ints]:
+    """The stretches (n, 2, 3) along which a load can travel, and their ends' bodies (n, 2)."""
+    edges, body, _ = skeleton.edges
+    edges, body = edges[body > 0], body[body > 0]
+    if skeleton.planar:
+        # On one body, the ordinate depends on x alone.
+        owners = np.unique(body)
+        own = [edges[body == each].reshape(-1, 3) for each in owners.tolist()]
+        edges = np.reshape([p[[p[:, 0].argmin(), p[:, 0].argmax()]] for p in own], (-1, 2, 3))
+        body = owners
+    rods = np.flatnonzero(
+        skeleton.tables.rod & skeleton.particle[skeleton.joint_bodies].any(axis=1)
+    )
+    rods = rods[_lowest(skeleton.joint_points[rods], skeleton)] if len(rods) else rods
+    ends = np.concatenate([edges, skeleton.joint_points[rods]])
+    bodies = np.concatenate([np.column_stack([body, body]), skeleton.joint_bodies[rods]])
+    wide = np.abs(ends[:, 0] - ends[:, 1])[:, : skeleton.dim - 1].max(axis=1, initial=0.0) > 0
+    return ends[wide], bodies[wide]
+
+
+def _lowest(ends: Floats, skeleton: Skeleton) -> Ints:
+    """The rods with no other below their middles; in space or among many, the lowest level."""
+    near, heights = SAME_SPOT * skeleton.size / len(ends), ends[..., skeleton.dim - 1]
+    if not skeleton.planar or len(ends) > _MOST_RODS:
+        level = np.flatnonzero(np.ptp(heights, axis=1) < near)
+        return level.compress(heights[level, 0] < heights[level].min(initial=np.inf) + near)
+    (left, right), (x, y, _) = ends.swapaxes(0, 1), ends.mean(axis=1).T[:, :, None]
+    width = right[:, 0] - left[:, 0]
+    share = (x - left[:, 0]) / np.where(np.abs(width) > near, width, np.nan)
+    below = (share > 0) & (share < 1) & (left[:, 1] + share * (right - left)[:, 1] < y - near)
+    return np.flatnonzero(~below.any(axis=1))
+
+
+def _areas(feet: Floats, tops: Floats, values: Floats, items: Ints) -> Mesh:
+    """Two triangles for each stretch, which meet where the line changes its sign."""
+    first, second = values.T
+    crosses = first * second < 0
+    share = (first / np.where(crosses, first - second, 1.0))[:, None]
+    zero = feet[:, 0] + share * (feet[:, 1] - feet[:, 0])
+    left, right = (np.where(crosses[:, None], zero, each) for each in (tops[:, 1], feet[:, 0]))
+    corners = np.stack([feet[:, 0], tops[:, 0], left, feet[:, 1], tops[:, 1], right], axis=1)
+    return stamp(corners, items, sheets=[(0, 1, 2), (3, 4, 5)])
+
+
+def _flat_lines(
+    skeleton: Skeleton, ends: Floats, feet: Floats, tops: Floats, items: Ints
+) -> Iterator[Mesh]:
+    """The line, its base, the ordinates at its kinks, and dashes up to the structure."""
+    radius, both = skeleton.radius, items.repeat(2)
+    yield lines(feet.reshape(-1, 3), tops.reshape(-1, 3), both)
+    for (start, end), half in ((feet.swapaxes(0, 1), 0.5), (tops.swapaxes(0, 1), 0.9)):
+        band = pen.bands(start, end, half * pen.INK_WIDTH * radius, items, None, "inks")
+        yield band.at_height(pen.height(pen.Level.RAY, radius))
+    ends, highest = ends.reshape(-1, 3), np.maximum(feet, tops).reshape(-1, 3)
+    order = np.argsort(-highest[:, 1], kind="stable")
+    places = np.round(ends[order, 0] / (SAME_SPOT * skeleton.size))
+    first = order[np.unique(places, return_index=True)[1]]
+    if len(first) <= _MOST_LABELS / 2:
+        guides = dashes(highest[first], ends[first], 2.2 * radius, both[first])
+        yield guides.at_height(pen.height(pen.Level.SUPPORT - 1, radius))
+
+
+def _labels(feet: Floats, tops: Floats, values: Floats, size: float) -> Iterator[Label]:
+    """The greatest come first, since they are the first to find room."""
+    tops, values = tops.reshape(-1, 3), values.ravel()
+    spots = np.round((tops - feet[0, 0]) / (SAME_SPOT * size))
+    first = np.unique(spots, axis=0, return_index=True)[1]
+    for row in first[np.argsort(-np.abs(values[first]), kind="stable")][:_MOST_LABELS].tolist():
+        if values[row]:
+            yield Label(f"{float(f'{values[row]:.3g}'):+g}", tops[row], INK)

@@ -1,0 +1,1 @@
+"""The bodies, joints and measures, drawn."""

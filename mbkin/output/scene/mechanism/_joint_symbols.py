@@ -1,0 +1,194 @@
+"""Symbols for joints, read off their freedoms: a barrel turns, a rail slides, a ball is a ball."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mbkin._types import Floats, Ints
+from mbkin.geometry._rigid import dot, move_point
+from mbkin.model._items import GROUND
+from mbkin.model.joints._freedom import Freedom
+from mbkin.output.scene.drawing import _pen as pen
+from mbkin.output.scene.drawing._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
+from mbkin.output.scene.drawing._mesh import (
+    BALL,
+    BAR,
+    BARREL,
+    BOX,
+    Mesh,
+    dots,
+    lines,
+    merge,
+    revolve,
+    unit,
+)
+from mbkin.output.scene.mechanism._planar_joints import FlatJoints
+from mbkin.output.scene.mechanism._skeleton import Skeleton
+
+# Beyond so many joints in space, their symbols shrink.
+_ROOM_FOR = 12
+
+
+class JointSymbols:
+    """The joints, and after them the couplings, as items.
+
+    `redundant` is None if that is not known. `poses` lets rails span the travel. In the plane the
+    symbols are a textbook's, and come with `supports` for the ground.
+    """
+
+    def __init__(
+        self,
+        skeleton: Skeleton,
+        redundant: Collection[str] | None,
+        poses: Floats | None,
+    ) -> None:
+        self._skeleton, self._solid, self._poses = skeleton, not skeleton.large, poses
+        joints, couplings = skeleton.joints, skeleton.couplings
+        self.names = joints.names() + [coupling.name for coupling in couplings]
+        self.kinds = skeleton.tables.kind_names + ["coupling"] * len(couplings)
+        stressed = set(redundant or ())
+        self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
+        self._rods = np.flatnonzero(skeleton.tables.rod)
+        self._groups = [each for each in skeleton.tables.by_kind() if not each[0].is_rod]
+        self._colours = np.where(
+            np.isin(np.arange(len(self.names)), self._rods), ROD_GREY, JOINT_GREY
+        )
+        ends = np.concatenate([skeleton.joint_bodies, np.full((len(couplings), 2), -1)])
+        self._values = {
+            "joint": np.arange(len(self.names)),
+            "body_a": ends[:, 0],
+            "body_b": ends[:, 1],
+        }
+        if redundant is not None:
+            self._values["redundant"] = self._redundant.astype(np.intp)
+        self._flat = self.supports = None
+        links = self._coupling_lines()
+        if skeleton.planar and self._solid:
+            self._flat = flat = FlatJoints(skeleton, self._travel, still=poses is None)
+            self._plain, self.supports = merge([flat.riding, links]), flat.supports
+            bold = merge([flat.marks(self._redundant), links])
+        else:
+            self._plain = merge([*self._rigid(1.0), links])
+            bold = merge([*self._rigid(1.3), links]) if self._solid else self._plain
+        self._bold = bold.only(self._redundant[bold.item])
+
+    def draw(self, pose: Floats | None, *, rods: bool = True) -> dict[str, Drawing]:
+        """The layers of all joints and of the redundant ones, after the displacements `pose`."""
+        plain, bold = self._plain, self._bold
+        if pose is not None:
+            plain, bold = plain.moved(pose), bold.moved(pose)
+        rollers = [self._flat.rollers(pose)] if self._flat else []
+        plain = merge([self._rod_bars(self._rods[: None if rods else 0], pose), plain, *rollers])
+        bold = merge([bold, self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1)])
+        joints = Drawing(plain, self.names, self._colours, self._values)
+        stressed = replace(joints, mesh=bold, colours=np.full(len(self.names), MAGENTA))
+        return {"joints": joints, "redundant_joints": stressed}
+
+    def _rod_bars(self, rods: Ints, pose: Floats | None, above: int = 0) -> Mesh:
+        skeleton = self._skeleton
+        bodies, ends = skeleton.joint_bodies[rods], skeleton.joint_points[rods]
+        return rod_bars(skeleton, ends, bodies, rods, pose, above)
+
+    def _coupling_lines(self) -> Mesh:
+        skeleton, items, pairs = self._skeleton, [], []
+        for item, coupling in enumerate(skeleton.couplings, len(skeleton.joints)):
+            places = [self._place(name, index >= 0) for name, index, _ in coupling.terms]
+            is_geared = any(w.coupling == item - len(skeleton.joints) for w in skeleton.wheels)
+            for other in () if is_geared and not skeleton.large else places[1:] or places:
+                items.append(item)
+                pairs += [places[0], other]
+        bodies = np.array([body for body, _ in pairs], np.intp).reshape(-1, 2)
+        ends = np.array([point for _, point in pairs]).reshape(-1, 2, 3)
+        return lines(ends[:, 0], ends[:, 1], np.array(items, np.intp), bodies)
+
+    def _place(self, name: str, is_joint: bool) -> tuple[int, Floats]:
+        """The body and the point at which a coupled joint, measure or node's coordinate shows."""
+        skeleton, tables = self._skeleton, self._skeleton.tables
+        if is_joint:
+            joint = tables.joint_index[name]
+            return skeleton.joint_bodies[joint, 0], skeleton.joint_points[joint, 0]
+        if name not in tables.measures:
+            node = name.rpartition(".")[0]
+            return max(tables.carriers_of(node)), np.array(tables.nodes[node].point)
+        measure = tables.measures[name]
+        end = int(measure.bodies[1] != GROUND)
+        body = tables.body(measure.bodies[end])
+        is_angle = measure.kind == "angle"
+        return body, skeleton.anchors[body] if is_angle else np.array(measure.vectors[end])
+
+    def _rigid(self, weight: float) -> Iterator[Mesh]:
+        skeleton = self._skeleton
+        shrink = float(np.clip(np.sqrt(_ROOM_FOR / max(len(skeleton.joints), 1)), 0.6, 1))
+        for kind, items in self._groups:
+            if kind.is_weld:
+                # Two shapes that are welded need no sign of it.
+                in_shape = np.isin(skeleton.part, skeleton.part[skeleton.shaped])
+                items = items[~in_shape[skeleton.joint_bodies[items, 1]]]
+            if len(items):
+                axes, pitch = skeleton.tables.axes[items], skeleton.tables.pitch[items, None]
+                freedoms = kind.freedoms(axes.swapaxes(0, 1), pitch, skeleton.dim)
+                yield from self._symbols(items, freedoms, weight * shrink * skeleton.radius)
+
+    def _symbols(self, items: Ints, freedoms: list[Freedom], radius: float) -> Iterator[Mesh]:
+        skeleton = self._skeleton
+        bodies, points = skeleton.joint_bodies[items], skeleton.joint_points[items]
+        at, body = points[:, 1], bodies[:, 1]
+        turns = [f.turn for f in freedoms if f.turn.any() and not f.ball]
+        slides = [unit(f.slide + 0 * at) for f in freedoms if f.slide.any()]
+        for direction in slides:
+            back, forth = self._travel(items, direction)
+            margin = 0.12 * skeleton.unit
+            start = points[:, 0] + (back - margin) * direction
+            end = points[:, 0] + (forth + margin) * direction
+            yield lines(start, end, items, bodies[:, 0])
+            if self._solid:
+                yield revolve(BOX, start, end, 0.6 * radius, items, bodies[:, 0])
+        for number, axis in enumerate(turns, 1):
+            # Of a chain of turns, the last is fixed in body b and the first in body a.
+            side = int(number == len(turns))
+            centre, carrier = points[:, side], bodies[:, side]
+            half = 0.06 * skeleton.unit * axis
+            if not skeleton.planar:
+                yield lines(centre - half, centre + half, items, carrier)
+            if self._solid:
+                half = 3.2 * radius * axis
+                yield revolve(BARREL, centre - half, centre + half, 2 * radius, items, carrier)
+        if not self._solid:
+            if skeleton.planar or not turns:
+                yield dots(at, items, body)
+        elif any(freedom.ball for freedom in freedoms):
+            yield revolve(BALL, at, at, 2.5 * radius, items, body)
+        elif not turns:
+            half = radius * (3.5 * slides[0] if slides else np.array([0, 0, 1.7]))
+            yield revolve(BOX, at - half, at + half, 2.5 * radius, items, body)
+
+    def _travel(self, items: Ints, direction: Floats) -> tuple[Floats, Floats]:
+        """How far (n, 1) a joint slides back and forth from its point."""
+        skeleton = self._skeleton
+        slid = np.zeros((1, len(items)))
+        if self._poses is not None:
+            poses = self._poses[:, skeleton.joint_bodies[items]]
+            ends = move_point(poses, skeleton.joint_points[items])
+            along = (poses[:, :, 0, :3, :3] @ direction[..., None])[..., 0]
+            slid = dot(ends[:, :, 1] - ends[:, :, 0], along)
+        return slid.min(axis=0)[:, None], slid.max(axis=0)[:, None]
+
+
+def rod_bars(
+    skeleton: Skeleton, ends: Floats, bodies: Ints, items: Ints, pose: Floats | None, above: int = 0
+) -> Mesh:
+    """A rod rides on neither of its bodies, so it is made afresh in each pose.
+
+    One that lies `above` another of its kind covers it.
+    """
+    start, end = (ends if pose is None else move_point(pose[bodies], ends)).swapaxes(0, 1)
+    line, radius = lines(start, end, items, bodies), skeleton.radius
+    if skeleton.large:
+        return line
+    if skeleton.planar:
+        level = pen.Level.ROD + 2 * above
+        return merge([line, pen.outlined(start, end, pen.ROD, level, radius, items, bodies)])
+    return merge([line, revolve(BAR, start, end, (1 + 0.4 * above) * radius, items, bodies)])

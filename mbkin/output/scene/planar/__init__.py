@@ -1,1 +1,0 @@
-"""The symbols of a textbook, for mechanisms in the plane."""
