@@ -20,6 +20,7 @@ PYTHON: Wording = {
     "places{fewer}",
     "check_loop": "check the lengths and axes in its loop{fewer}",
     "tolerance": "if the numbers are rounded, a tolerance of {tolerance:g} {effect}",
+    "accept_drives": "if they are rounded, a tolerance of {tolerance:g} takes them",
     "free_motion": "a tolerance of {tolerance:g} frees {effect}",
     "name_tolerance": "if the geometry is rounded, name a tolerance",
     "larger_budget": "a larger budget goes on",

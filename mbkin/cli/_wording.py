@@ -6,6 +6,7 @@ from mbkin._remedies import Wording
 
 COMMAND: Wording = {
     "tolerance": "if the numbers are rounded, --tolerance {tolerance:g} {effect}",
+    "accept_drives": "if they are rounded, --tolerance {tolerance:g} takes them",
     "free_motion": "--tolerance {tolerance:g} frees {effect}",
     "name_tolerance": "if the geometry is rounded, name a --tolerance",
     "larger_budget": "a larger --budget goes on",

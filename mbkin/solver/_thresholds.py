@@ -147,5 +147,7 @@ def pivot_noise(system: System, asked: float) -> float:
 
 
 def _typical_length(system: System) -> float:
-    lengths = np.r_[system.loop_length, system.rod_length]
-    return float(np.median(lengths)) if len(lengths) else 1.0
+    """The median, which NumPy's own function makes costly for a small model."""
+    lengths = np.sort(np.concatenate([system.loop_length, system.rod_length]))
+    middle = len(lengths) // 2
+    return float(lengths[middle] + lengths[~middle]) / 2 if len(lengths) else 1.0

@@ -20,8 +20,8 @@ RECORDS = {
     "geometry._pair_frame": ["PointMotion"],
     "model._items": ["Body", "Coupling", "Joint", "Limit", "Measure", "Node"],
     "model._law": ["Law"],
-    "motion._branches": ["Branch", "Branches"],
-    "motion._events": ["Singularity"],
+    "motion.branches._branches": ["Branch", "Branches"],
+    "motion.steps._events": ["Singularity"],
     "motion._motion": ["Axodes"],
     "output.files._writing": ["Written"],
 }

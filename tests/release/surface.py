@@ -189,6 +189,7 @@ def records():
         "save()": mbkin.save(model, "saved.py"),
         "Analysis.freedoms()": result.freedoms("ground"),
         "Analysis.margin": result.margin,
+        "Forces.diagnostics[i]": mbkin.forces(arch).diagnostics[0],
         "Analysis.releases[i]": result.releases[0],
         "Analysis.stressed_loops[i]": result.stressed_loops[0],
         "Motion.axodes()": motion.axodes("rod"),

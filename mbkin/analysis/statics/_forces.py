@@ -79,11 +79,15 @@ class Forces(Reactions, Ranked, Result, Displayable):
         super().__init__(self._found.carried, holding.motion is None)
         self.held: bool | Bools = bool(self._found.held[0]) if self._single else self._found.held
         self.drives = list(self._found.drives)
-        self._diagnose(with_those_of(holding.result, WARNING, self._found.warnings))
 
     def __repr__(self) -> str:
         steps = "" if self._single else f": {self._holding.count} steps"
         return f"<Forces in {self._tables.name!r}{steps}>"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Sentences on what can change the answer."""
+        return self._sentences(with_those_of(self._holding.result, WARNING, self._found.warnings))
 
     def effort(self, name: str) -> Any:
         """What a drive or an input must supply, in its coordinate's positive sense.

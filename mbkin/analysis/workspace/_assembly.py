@@ -1,7 +1,7 @@
 """The poses for many targets, all in the assembly of the reference pose.
 
 `solve` prefers that assembly, but takes any other where it fails. A workspace must not: a delta
-robot's platform would hang askew in a third of its poses. So each target is walked to from a pose
+robot's platform would be tilted in a third of its poses. So each target is walked to from a pose
 that is known to be good.
 """
 

@@ -15,7 +15,7 @@ from mbkin.equations._tables import Tables
 from mbkin.model._items import GROUND
 from mbkin.model._mechanism import Mechanism
 
-# What people call the working point, the most telling name first.
+# What people call the working point, the most specific name first.
 _USUAL = ("tcp", "tool", "tool0", "tip", "end_effector", "effector", "ee", "ee_link", "foot", "P")
 # A body on this many legs, and on more than any other body, is a parallel robot's platform.
 _LEGS = 3

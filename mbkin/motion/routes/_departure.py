@@ -225,10 +225,10 @@ class _Start:
         """One series from the last pose, if it reaches back to the start; else chords."""
         equations, tracer = self._equations, self._tracer
         heading = heading_at_end(equations, start, poses)
-        if ride := tracer.deflated(start, unit(equations.difference(poses[0], start))):
+        if deflated := tracer.deflated(start, unit(equations.difference(poses[0], start))):
             offset = equations.difference(poses[-2], start)
-            if norm(ride[1].change(offset @ ride[0].tangent) - offset) < AT_REST:
-                yield from tracer.follow(*ride)
+            if norm(deflated[1].change(offset @ deflated[0].tangent) - offset) < AT_REST:
+                yield from tracer.follow(*deflated)
                 return
         knot = tracer.knot(poses[-1], heading)
         if knot.tangent @ heading > 0.9:

@@ -81,7 +81,7 @@ def _disagreement(route: Route, miss: Floats) -> tuple[str, Remedy | None]:
     )
     if sizes.max() > NEAR:
         return f"{words}; correct them, or drive fewer", None
-    return words, do("tolerance", tolerance=freeing_tolerance(sizes.max()), effect="takes them")
+    return words, do("accept_drives", tolerance=freeing_tolerance(sizes.max()))
 
 
 def _dead_point(route: Route) -> str:

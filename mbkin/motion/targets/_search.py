@@ -40,7 +40,7 @@ _MOST_ROUNDS, _MOST_RETRACED = 100, 12
 
 @dataclass(frozen=True)
 class Reached:
-    """NaN where not `reached`. To a pose `elsewhere`, no way from home was found."""
+    """NaN where not `reached`. To a pose `elsewhere`, no way from the reference pose was found."""
 
     states: State
     reached: Bools
@@ -77,14 +77,14 @@ class Targets:
                 found.states[own] = part.states
                 found.reached[own], found.elsewhere[own] = part.reached, part.elsewhere
                 report((own[-1] + 1) / len(goals))
-        # Newton steps are wary near a singular pose, where a path may still get through.
+        # Newton steps are refused near a singular pose, where a path may still get through.
         for target in np.flatnonzero(found.elsewhere)[:_MOST_RETRACED, None]:
             self._trace(target, found)
         found.states.coordinates[~found.reached] = found.states.rotations[~found.reached] = np.nan
         return found
 
     def _to_trace(self, goals: Floats) -> list[Ints]:
-        """Targets in a row from home. A path keeps its branch even through a branch point."""
+        """Targets to reach by a path, which keeps its branch even through a branch point."""
         if goals.shape[1] > 1:
             return list(np.arange(len(goals) * (self._equations.shape[1] > MOST_BATCHED))[:, None])
         if self._equations.is_linear:
@@ -130,14 +130,16 @@ class Targets:
         guarded = self._has_loops or not start.coordinates.any()
         states, reached = self._attempt(states, goals, guarded)
         if self._turning.size and len(missing := np.flatnonzero(~reached)):
-            home = start[np.zeros(len(missing), np.intp)]
-            states[missing], reached[missing] = self._attempt(home, goals[missing], True, back=True)
-        # A pose that was reached is in the right assembly, and may lead to one that home cannot.
+            reference = start[np.zeros(len(missing), np.intp)]
+            states[missing], reached[missing] = self._attempt(
+                reference, goals[missing], True, back=True
+            )
+        # A pose that was reached is in the right assembly, and may lead to a missed target.
         cyclic = np.isin(np.arange(goals.shape[1]), self._turning[0])
         rounds, sizes = _MOST_ROUNDS if self._has_loops else 1, (len(goals), len(goals))
         attempt = partial(self._attempt, guarded=guarded)
         reach_targets(states, reached, goals, cyclic, attempt, rounds=rounds, batches=sizes)
-        from_home, tries, fruitful = reached.copy(), 0, True
+        in_assembly, tries, fruitful = reached.copy(), 0, True
         while not reached.all() and tries < _MOST_TRIES and (fruitful or tries < _FEWEST_TRIES):
             missing = np.flatnonzero(~reached)
             # With loops, the first pose found should not be all that there is to choose from.
@@ -146,7 +148,7 @@ class Targets:
             states[missing], reached[missing] = self._restart(start, goals[missing], count)
             tries += count
             fruitful = count * len(missing) <= _TRIES_PER_POSE * (1 + reached[missing].sum())
-        return Reached(states, reached, reached & ~from_home & self._has_loops)
+        return Reached(states, reached, reached & ~in_assembly & self._has_loops)
 
     def _direct(self, goals: Floats) -> tuple[State, Bools]:
         """The joints of an open chain need no search."""
@@ -176,8 +178,8 @@ class Targets:
         met = np.abs(residuals).max(axis=1) <= allowed + turns_round_off(states.coordinates)
         return np.asarray(met & self._winding.within_limits(states))
 
-    def _restart(self, home: State, goals: Floats, count: int) -> tuple[State, Bools]:
-        """Of several tries from starts at random, the pose that is most like the one at home."""
+    def _restart(self, reference: State, goals: Floats, count: int) -> tuple[State, Bools]:
+        """Of several tries from starts at random, the pose that is most like the reference pose."""
         equations, rest = self._equations, self._closure.rest
         span = np.where(equations.system.is_angle[equations.columns], np.pi, 1.0)
         low, high = self._range.low, self._range.high
@@ -190,16 +192,16 @@ class Targets:
         )
         states, met = self._attempt(starts.state, goals.repeat(count, 0), guarded=False)
         costs = np.full(len(met), np.inf)
-        costs[met] = self._unlikeness(home, states[met])
+        costs[met] = self._unlikeness(reference, states[met])
         best: Ints = count * np.arange(len(goals)) + costs.reshape(-1, count).argmin(axis=1)
         return states[best], met[best]
 
-    def _unlikeness(self, home: State, states: State) -> Floats:
-        """The distance from home, and far more if a singular pose must lie between."""
+    def _unlikeness(self, reference: State, states: State) -> Floats:
+        """The distance from the reference pose; far more if a singular pose must lie between."""
         equations = self._equations
         costs = norm(states.coordinates[:, equations.columns] / equations.unit)
         if equations.shape[0] == equations.shape[1] and len(costs):
-            poses = self._closure.pose(State.joined([home, states]))
+            poses = self._closure.pose(State.joined([reference, states]))
             signs = np.linalg.slogdet(equations.dense(equations.jacobian(poses)))[0]
             costs += (signs[1:] != signs[0]) * (1 + costs.max())
         return costs

@@ -46,7 +46,7 @@ _CONE_PASSES = 8
 class Ray:
     """`poses` lead outwards. `space` has the directions of real motion at the last of them.
 
-    Where shaky modes ride along, the Jacobian there has more `modes` than that. If they
+    Where shaky modes persist, the Jacobian there has more `modes` than that. If they
     cannot be deflated, the ray is `rough`: their play blurs the inner poses.
     """
 

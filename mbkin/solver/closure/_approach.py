@@ -21,7 +21,7 @@ from mbkin.solver.iteration._levenberg_marquardt import (
 _LOOP_STEP, _CHAIN_STEP = 0.5, 1.0
 # The joints' own rows count this many times more than the drives, so the loops stay nearly closed.
 _JOINT_WEIGHT = 5.0
-# The damping is this share of the gap, and never so small that round-off would steer.
+# The damping is this share of the gap, and never so small that round-off would set the direction.
 _DAMPING, _LEAST_DAMPING = 0.1, 1e-7
 _ARRIVED = 1e-12
 # A pose gives up after this many steps in a row that gain less than this share.
@@ -105,7 +105,7 @@ def passes_singular(before: Floats, after: Floats) -> Bools:
     """
     shift = NO_SIGN * np.eye(before.shape[2])
     quotients = np.linalg.solve(before.mT @ before + shift, before.mT @ after + shift)
-    # Eigenvalues are dear, and a small power of the change shows that all of them lie near 1.
+    # Eigenvalues are costly, and a small power of the change shows that all of them lie near 1.
     power = np.linalg.matrix_power(quotients - np.eye(len(shift)), 8)
     passes = np.asarray(np.linalg.norm(power, axis=(1, 2)) > 0.5)
     values = np.linalg.eigvals(quotients[passes])

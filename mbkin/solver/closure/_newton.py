@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def largest(residual: Floats) -> float:
 def _at(equations: Equations, pose: Pose) -> Iterate:
     residual = equations.residual(pose)
     error = np.abs(residual).max(initial=0.0)
-    return Iterate(norm(residual), error, (pose, residual, cache(lambda: equations.jacobian(pose))))
+    return Iterate(norm(residual), error, (pose, residual))
 
 
 def _step(
@@ -54,7 +54,7 @@ def _step(
     radius: float,
 ) -> Iterate:
     """With `around`, the step ends on the sphere of that `radius` about it."""
-    pose, residual = here[:2]
+    pose, residual = here
     sides = [-equations.sum_by_column(entries * residual[equations.row])]
     if around is not None:
         offset = equations.difference(pose, around)
@@ -98,8 +98,10 @@ def settle(
     itself may have: chasing it would only slide the pose along its motion.
     """
 
+    jacobian = lru_cache(1)(equations.jacobian)
+
     def step(boost: float, *here: Any) -> Iterate:
-        error, entries = largest(here[1]), here[2]()
+        error, entries = largest(here[1]), jacobian(here[0])
         damping = boost * max(min(error, 0.1), _LEAST_DAMPING, 300 * slack)
         trial = _step(equations, entries, here, damping, around, radius)
         if error > EXACT and not trial.cost < norm(here[1]):
@@ -125,6 +127,6 @@ def relax(
 
     def step(_: float, *here: Any) -> Iterate:
         damping = max(min(np.sqrt(largest(here[1])) / 3, 0.1), _LEAST_DAMPING)
-        return _step(equations, here[2](), here, damping, around, radius)
+        return _step(equations, equations.jacobian(here[0]), here, damping, around, radius)
 
     return _solved(equations, pose, step, Schedule(iterations, ROUND_OFF, gains=_RELAXED))

@@ -33,14 +33,14 @@ SNAPPED = 1e-11
 _POSE_FREEDOM = 30.0
 # Damping by this many residuals keeps a step out of directions that only the error opens.
 _DAMPING = 10.0
-# With less damping than this, round-off in the residuals would steer.
+# With less damping than this, round-off in the residuals would set the direction.
 _LEAST_DAMPING = 1e-9
 _MOST_STEPS, _MOST_REFINEMENTS = 80, 30
 # A step across a curved valley of the cost needs more substeps before it shows a gain.
 _SUBSTEPS, _MOST_SETBACKS = 3, 3
 # A pose that moves further than this is another pose.
 _MOST_DRIFT = 0.15
-# The step of the central differences along a mode, which only steer and need few digits.
+# The step of the central differences along a mode, for a Jacobian that needs few digits.
 _DIFFERENCE = 1e-5
 # The step at which a five-point difference is best, and the least gap that outweighs its error.
 _STENCIL, _FELT_GAP = 1e-3, 3e-12

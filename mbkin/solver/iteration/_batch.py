@@ -28,14 +28,21 @@ class Solution(NamedTuple):
 
 def status_of(converged: Any, stalled: Any, exhausted: Any) -> Any:
     """The first that holds, or RUNNING."""
-    return CONVERGED * converged + (STUCK * stalled + EXHAUSTED * (exhausted > stalled)) * (
-        converged == 0
-    )
+    if not isinstance(converged, np.ndarray):
+        return CONVERGED if converged else STUCK if stalled else EXHAUSTED if exhausted else RUNNING
+    return np.where(converged, CONVERGED, np.where(stalled, STUCK, EXHAUSTED * exhausted))
+
+
+def for_each(value: float, count: int | None) -> Any:
+    """The value for each member of a batch, or for a single problem."""
+    return value if count is None else np.full(count, value)
 
 
 def merged(old: Parts, new: Parts, taken: Any) -> Parts:
     """The new parts of the members that are `taken`, and the old ones of the others."""
-    if (count := np.count_nonzero(taken)) in (0, taken.size):
+    if not taken.ndim:
+        return new if taken else old
+    if (count := np.count_nonzero(taken)) in (0, len(taken)):
         return new if count else old
     for before, after in zip(old, new, strict=True):
         if after is not before:
@@ -48,8 +55,12 @@ def run_batch(state: Parts, advance: Callable[..., Parts], results: int) -> Solu
 
     The state is the status, the error, the `results` parts to return, and then any others.
     """
+    if not np.ndim(state[0]):
+        while state[0] == RUNNING:
+            state = advance(*state)
+        return Solution(state[0], state[1], state[2 : 2 + results])
     ends: list[Any] = []
-    members = np.arange(np.size(state[0]))
+    members = np.arange(len(state[0]))
     while True:
         finished = np.count_nonzero(state[0])
         is_over = finished == len(members)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mbkin.solver.iteration._batch import Parts, Solution, run_batch, status_of
+from mbkin.solver.iteration._batch import RUNNING, Parts, Solution, for_each, run_batch, status_of
 
 
 def correct(
@@ -41,5 +41,8 @@ def correct(
         stalled = ~np.less(size, contraction * last if contraction < 1 else longest)
         return status_of(error <= tolerance, stalled, steps >= most_steps), error, *after, size
 
-    last = np.full(() if count is None else count, longest)
-    return run_batch((np.zeros(last.shape, np.intp), last, *start, last), advance, results)
+    return run_batch(
+        (for_each(RUNNING, count), for_each(np.inf, count), *start, for_each(longest, count)),
+        advance,
+        results,
+    )

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from mbkin.solver.iteration._batch import CONVERGED, Parts, Solution, merged, run_batch, status_of
+from mbkin.solver.iteration._batch import (
+    CONVERGED,
+    RUNNING,
+    Parts,
+    Solution,
+    for_each,
+    merged,
+    run_batch,
+    status_of,
+)
 
 _Point = TypeVar("_Point")
 
@@ -51,8 +60,9 @@ def predictor_corrector(
         status = status_of(tried.taken & tried.arrived, stalled, steps >= control.most_steps)
         return status, length, *merged(parts, tried.parts, tried.taken)
 
-    length = np.full(() if count is None else count, control.first)
-    return run_batch((np.zeros(length.shape, np.intp), length, *start), advance, results)
+    return run_batch(
+        (for_each(RUNNING, count), for_each(control.first, count), *start), advance, results
+    )
 
 
 def follow_path(

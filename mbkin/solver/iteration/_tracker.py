@@ -99,7 +99,7 @@ def track(
         ratio = np.maximum(two / (one + _NOISE / _WORST), _WORST * one / _LONGEST_CORRECTION)
         taken, slope = ratio * care <= _WORST, (new - points) / h
         square, cube = speed + 2 * new_speed - 3 * slope, speed + new_speed - 2 * slope
-        cubic = np.stack([new_speed, square / h, cube / h**2], 1)
+        cubic = np.array([new_speed, square / h, cube / h**2]).swapaxes(0, 1)
         step = step * np.fmin(np.fmax((_AIMED / care / ratio) ** 0.25, 0.25), 2)
         step[taken & ~(np.abs(new).max(axis=1) < _FARTHEST)] = 0
         return Attempt((new, ahead, cubic, paths), taken, step, ahead >= goal)

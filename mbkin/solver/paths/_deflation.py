@@ -1,4 +1,4 @@
-"""Make a path regular that is singular throughout, by asking that its self-stress lives on.
+"""Make a path regular that is singular throughout, by asking that its self-stress persists.
 
 On such a path the Jacobian has shaky modes beside the real ones, as in a Moebius kaleidocycle or
 a flat arch that rides on a link. A self-stress s does second-order work on the shaky ones, so the

@@ -48,7 +48,7 @@ class Piece:
     weakest: float = 1.0
     # For a jump over a singular pose: the geometric error that it may have bridged.
     bridged: float = 0.0
-    # Whether shaky modes ride along, so that the Jacobian alone does not give the rates.
+    # Whether shaky modes persist, so that the Jacobian alone does not give the rates.
     deflated: bool = False
     # If it ends just past a break in a law: the way in which that law's leader has crossed it.
     crossing: Floats | None = None

@@ -36,7 +36,7 @@ from mbkin.solver.paths._series import Series
 _STEP_ERROR = 1e-12
 _CHORD = 0.02
 _SHORTEST_CHORD = 1e-5
-# Chords that had to be halved again and again only wander in the play round a cusp.
+# Chords that had to be halved again and again only move within the play round a cusp.
 _SHORT_CHORD, _MOST_SHORT_CHORDS = _CHORD / 16, 4
 _MOST_TINY_STEPS = 100
 # A series that holds only this far, many times in a row, is on a path that is singular throughout.
@@ -83,7 +83,7 @@ class Tracer:
         return self._headed(pose, error, linear, heading)
 
     def deflated(self, pose: Pose, heading: Floats) -> tuple[Knot, Piece] | None:
-        """The knot and its piece, if the path goes on from a pose with shaky modes riding along."""
+        """The knot and its piece, if the path goes on from a pose with shaky modes that persist."""
         found = deflate(self.equations, pose, self.thresholds)
         if found is None:
             return None
@@ -134,40 +134,40 @@ class Tracer:
         It returns STUCK where no closed pose lies further on, or EXHAUSTED if the play is used up.
         """
         held: list[Piece] = []
-        tiny, chords, short, crawling, allowed = 0, 0, 0, False, 0.0
+        tiny, chords, short, on_chords, allowed = 0, 0, 0, False, 0.0
         play = Play(self.thresholds)
         if isinstance(knot.linear, Deflated):
-            knot, first = (yield from self._ride(knot, first)), None
+            knot, first = (yield from self._follow_deflated(knot, first)), None
         while True:
             if knot.linear.nullity:
                 self._nullity = min(self._nullity, knot.linear.nullity)
             self._typical = max(self._typical, knot.linear.value(self._nullity))
             # On a stretch that is singular throughout, a series is worth a try only now and then.
-            chords = chords + 1 if crawling else 0
-            # Chords may not let the gap grow step by step, or they would creep past a cusp.
-            allowed = allowed if crawling else play.allowed_after(knot.error)
+            chords = chords + 1 if on_chords else 0
+            # Chords may not let the gap grow step by step, or they would slowly pass a cusp.
+            allowed = allowed if on_chords else play.allowed_after(knot.error)
             worth_a_try = chords <= 4 or not chords % 8
             piece, first = self._sound_piece(knot, first) if worth_a_try else None, None
             stuck = worth_a_try and (piece is None or piece.end < _CHORD)
             if (
                 stuck
                 and self._has_spare_modes(knot)
-                and (ride := self.deflated(knot.pose, knot.tangent))
+                and (deflated := self.deflated(knot.pose, knot.tangent))
             ):
                 yield from held
-                held, crawling = [], False
-                knot = yield from self._ride(*ride)
+                held, on_chords = [], False
+                knot = yield from self._follow_deflated(*deflated)
                 continue
             tiny = tiny + 1 if piece and piece.end < _TINY_STEP else 0
-            crawling = (
+            on_chords = (
                 piece is None
                 or tiny > _MOST_TINY_STEPS
-                or (crawling and piece.end < 5 * _TINY_STEP)
+                or (on_chords and piece.end < 5 * _TINY_STEP)
             )
             following = None
-            if piece is not None and not crawling and np.isfinite(self.goal):
+            if piece is not None and not on_chords and np.isfinite(self.goal):
                 following = past_false_limit(piece, held, self._land)
-            if piece is not None and not crawling and following is None:
+            if piece is not None and not on_chords and following is None:
                 held.append(piece)
                 if self.eager or self._may_stop_on(piece):
                     yield from held
@@ -175,13 +175,13 @@ class Tracer:
                 following = self._land(piece, held)
             if following is None:
                 yield from held
-                if piece is not None and not crawling:
+                if piece is not None and not on_chords:
                     heading = unit(piece.derivative(piece.end))
                     knot = replace(knot, pose=piece.end_pose, tangent=heading)
-                held, crawling = [], True
-                if (crawled := self._crawl(knot, allowed)) is None:
+                held, on_chords = [], True
+                if (stepped := self._chord_step(knot, allowed)) is None:
                     return STUCK
-                chord, following = crawled
+                chord, following = stepped
                 is_short = largest(chord.change(chord.end)) < _SHORT_CHORD
                 short = (short * bool(chords) + 1) * is_short
                 if short > _MOST_SHORT_CHORDS:
@@ -198,15 +198,15 @@ class Tracer:
     def _has_spare_modes(self, knot: Knot) -> bool:
         return knot.linear.value(1) <= self.thresholds.play
 
-    def _ride(self, knot: Knot, piece: Piece | None) -> Generator[Piece, None, Knot]:
+    def _follow_deflated(self, knot: Knot, piece: Piece | None) -> Generator[Piece, None, Knot]:
         """Deflated pieces for as long as there are any, then the plain knot at which they end."""
         piece = piece or self.expand(knot)[1]
         while True:
             yield piece
             pose, heading = piece.end_pose, unit(piece.derivative(piece.end))
-            if not (ride := self.deflated(pose, heading)):
+            if not (deflated := self.deflated(pose, heading)):
                 return replace(self.knot(pose, heading), tangent=heading)
-            piece = ride[1]
+            piece = deflated[1]
 
     def _may_stop_on(self, piece: Piece) -> bool:
         if not np.isfinite(self.goal):
@@ -285,7 +285,7 @@ class Tracer:
             and float(knot.tangent @ heading) > SAME_BRANCH
         )
 
-    def _crawl(self, knot: Knot, allowed: float) -> tuple[Piece, Knot] | None:
+    def _chord_step(self, knot: Knot, allowed: float) -> tuple[Piece, Knot] | None:
         """A short straight step, closed again: slow, but it needs no regular Jacobian."""
         equations, heading, slack = self.equations, knot.tangent, self.thresholds.slack
 

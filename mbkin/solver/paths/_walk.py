@@ -71,7 +71,7 @@ def walk(
         distance += largest(piece.change(piece.end))
         strongest = max(strongest, piece.weakest * (not piece.is_chord))
         if distance >= enough and piece.weakest < _SINGULAR_AHEAD * strongest:
-            # What may stop the path now is a singular pose, and no gap that has crept up.
+            # What may stop the path now is a singular pose, and no gap that has slowly grown.
             error = largest(equations.residual(piece.anchor))
             if error <= thresholds.closed / 30:
                 return Walk(distance, error)
@@ -84,7 +84,7 @@ def walk(
     # Closing a large block further would cost more than the walk, and could change no answer.
     if equations.shape[1] <= LARGE or away < wanted or error > _well_closed(thresholds):
         error = settle(equations, piece.end_pose, slack=thresholds.slack, iterations=20)[1]
-    # A path that stops early must stop at a cusp, and not because a gap has crept up.
+    # A path that stops early must stop at a cusp, and not because a gap has slowly grown.
     allowed = thresholds.closed if distance >= wanted else thresholds.closed / 30
     # A path that needs the tolerance to close might only be circling in the play that it gives.
     if error > DEFAULT_TOLERANCE and away < enough:

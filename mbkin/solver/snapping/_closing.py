@@ -104,14 +104,14 @@ def close(
     if tables.reading.folds:
         return Closed(folded(closure, [*required, *tables.reading.held], tolerance), True)
     driven = [name for name in driven if _is_joint(closure.system, name)]
-    wished = list(dict.fromkeys([*driven, *tables.reading.held]))
-    choices = dict.fromkeys(map(tuple, (wished, driven, tables.reading.held)))
+    kept_if_possible = list(dict.fromkeys([*driven, *tables.reading.held]))
+    choices = dict.fromkeys(map(tuple, (kept_if_possible, driven, tables.reading.held)))
     for kept in filter(None, choices):
         try:
-            return _closed(closure, tolerance, [*required, *kept], wished)
+            return _closed(closure, tolerance, [*required, *kept], kept_if_possible)
         except AssemblyError:
             continue
-    return _closed(closure, tolerance, list(required), wished)
+    return _closed(closure, tolerance, list(required), kept_if_possible)
 
 
 def _is_joint(system: System, name: str) -> bool:
@@ -130,7 +130,9 @@ def _columns(system: System, names: Sequence[str]) -> list[int]:
     return [column for name in names for column in system.columns_named(name)]
 
 
-def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[str]) -> Closed:
+def _closed(
+    closure: Closure, tolerance: float, held: list[str], kept_if_possible: list[str]
+) -> Closed:
     tables = closure.system.tables
     allowed = max(tables.tolerance(tolerance), printed_precision(tables))
     coordinates = list({each.name: each for each in _coordinates(closure.system, held)}.values())
@@ -154,9 +156,10 @@ def _closed(closure: Closure, tolerance: float, held: list[str], wished: list[st
     if gap > DEFAULT_TOLERANCE:
         found.append(_gap_note(gap, least, allowed))
     changes = {
-        name: largest(pose.state.coordinates[_columns(pose.system, [name])]) for name in wished
+        name: largest(pose.state.coordinates[_columns(pose.system, [name])])
+        for name in kept_if_possible
     }
-    if let_go := [name for name in wished if name not in held and changes[name] > least]:
+    if let_go := [name for name in kept_if_possible if name not in held and changes[name] > least]:
         words = (
             f"The loops do not close with {listed(let_go)} as given, so they moved, and count "
             "from the assembled pose."

@@ -44,7 +44,7 @@ class Trial:
 
     def proved(self, now: Fit, reach: float) -> Fit | None:
         """The fit in which the path is exact, if possible with all the modes that it has."""
-        for modes in dict.fromkeys((self._riding_modes(now) or self._free_modes(now), 0)):
+        for modes in dict.fromkeys((self._persistent_modes(now) or self._free_modes(now), 0)):
             glance = [with_modes(now, sample, modes) for sample in self.glance]
             if exact := fit(replace(now, samples=glance), 0.0):
                 return replace(now, samples=now.samples + exact.samples)
@@ -68,7 +68,7 @@ class Trial:
         count = min(len(weak_modes(now.equations, sample, zero)) for sample in self.glance)
         return count if 1 < count < len(known) else 0
 
-    def _riding_modes(self, now: Fit) -> int:
+    def _persistent_modes(self, now: Fit) -> int:
         """The number of weak modes all along the path, if a self-stress resists some."""
         known = now.samples[0].modes
         if known is None or not 1 < len(known) < MOST_MODES or not now.equations.is_small:
