@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import ClassVar
 
 from mbkin._diagnostics import NOTE, STATED, WARNING, Diagnostic, of_severity, records_of, warning
 from mbkin._errors import ModelWarning
+
+_MUTED = ContextVar("muted", default=False)
 
 
 class Result:
@@ -57,5 +61,15 @@ def diagnose(result: Result, found: Iterable[Diagnostic]) -> None:
 
 def raise_warnings(model: str, found: Iterable[Diagnostic], depth: int = 1) -> None:
     """As Python's warnings, from the user's line that lies `depth` calls above the caller."""
-    for each in of_severity(WARNING, found):
+    for each in () if _MUTED.get() else of_severity(WARNING, found):
         warnings.warn(f"{model}: {each.message}", ModelWarning, stacklevel=2 + depth)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """`raise_warnings` raises none, in this thread alone. Python's filters are not thread-safe."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)

@@ -176,3 +176,5 @@ class Reading:
     digits: int | None = None
     # The values that assembly chose, as the file counts them or else from the drawing.
     chosen: Mapping[str, float] = field(default_factory=dict)
+    # The inertia of a motor's rotor, as it is felt at a joint's coordinate.
+    rotors: Mapping[str, float] = field(default_factory=dict)

@@ -16,8 +16,8 @@ from mbkin.analysis._analysis import Analysis
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
 from mbkin.equations._pose import Pose
+from mbkin.equations._ranges import Range, limits_of
 from mbkin.equations._tables import Tables
-from mbkin.motion.drives._ranges import Range, limits_of
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A length with no limit goes this share of the size each way: a stroke that most loops survive.

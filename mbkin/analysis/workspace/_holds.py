@@ -16,9 +16,9 @@ from mbkin.analysis.workspace._rates import Rates
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose, State
+from mbkin.equations._ranges import Range, limits_of
 from mbkin.model._checks import checked_number
 from mbkin.motion.drives._drive import value_words
-from mbkin.motion.drives._ranges import Range, limits_of
 
 # The box round the node's extremes is widened by this share, in case the search missed one.
 _MARGIN = 0.05

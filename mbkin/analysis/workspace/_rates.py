@@ -12,8 +12,8 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
+from mbkin.equations._ranges import Range
 from mbkin.motion.drives._drive import Drive
-from mbkin.motion.drives._ranges import Range
 from mbkin.motion.routes._route import Route
 from mbkin.solver.rank._rank import Rank
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
-from mbkin._errors import InputError, ModelWarning
+from mbkin._errors import InputError
 from mbkin._remedies import do
+from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.analysis.workspace._actuators import is_geared
@@ -24,9 +24,9 @@ from mbkin.analysis.workspace._searches import extreme_poses
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import State
+from mbkin.equations._ranges import Range, law_ranges, limits_of
 from mbkin.motion._pose_set import states_of
 from mbkin.motion.drives._drive import Drive
-from mbkin.motion.drives._ranges import Range, law_ranges, limits_of
 from mbkin.motion.routes._route import Route
 from mbkin.motion.targets._solve import Poses, solve
 from mbkin.solver.rank._rank import Rank
@@ -130,7 +130,7 @@ class Plan:
         rates, rank = self.rates, self.rates.rank
         drive = Drive(rank.system).read(values, self.poses)
         if self.is_open_chain:
-            with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            with muted():
                 found = solve(source(rank.system.tables), values, poses=self.poses, progress=report)
             states, reached = states_of(found), found.reached
         else:

@@ -26,13 +26,13 @@ from mbkin.analysis.workspace._searches import extreme_poses, singular_poses
 from mbkin.equations._coordinates import placed
 from mbkin.equations._equations import MOST_BATCHED
 from mbkin.equations._pose import State
+from mbkin.equations._ranges import Range
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
 from mbkin.motion._move import MAX_POSES, moved_to
 from mbkin.motion.drives._driven_poses import MAX_STEPS
-from mbkin.motion.drives._ranges import Range
 from mbkin.motion.steps._breaches import PAST_A_LIMIT
 from mbkin.solver.rank._ranked import rank_of, tables_of
 

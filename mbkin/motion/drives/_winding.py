@@ -10,7 +10,7 @@ from mbkin._types import Bools, Ints
 from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, wrapped
 from mbkin.equations._pose import State
-from mbkin.motion.drives._ranges import ON_LIMIT, limits_of
+from mbkin.equations._ranges import ON_LIMIT, limits_of
 from mbkin.solver.closure._approach import Box
 
 

@@ -10,8 +10,8 @@ from mbkin._diagnostics import Diagnostic, warning
 from mbkin._types import Floats
 from mbkin._words import listed, when
 from mbkin.equations._closure import Closure
+from mbkin.equations._ranges import Range, law_ranges, limits_of
 from mbkin.motion.drives._drive import value_words
-from mbkin.motion.drives._ranges import Range, law_ranges, limits_of
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._samples import Samples
 from mbkin.motion.steps._steps import Steps

@@ -16,6 +16,7 @@ from mbkin._types import Bools, Floats
 from mbkin._words import counted
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._pose import State
+from mbkin.equations._ranges import law_ranges
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._tilt import Tilt, blanked
 from mbkin.model._mechanism import Mechanism
@@ -23,7 +24,6 @@ from mbkin.motion._move import checked_steps, driven_names
 from mbkin.motion._notes import drift_warning, indices_of
 from mbkin.motion._pose_set import PoseSet
 from mbkin.motion.drives._drive import Drive
-from mbkin.motion.drives._ranges import law_ranges
 from mbkin.motion.routes._determinacy import drives_repeat
 from mbkin.motion.routes._route import Route
 from mbkin.motion.targets._search import Targets

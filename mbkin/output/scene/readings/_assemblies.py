@@ -8,8 +8,8 @@ import numpy as np
 
 from mbkin._types import Bools, Ints
 from mbkin._words import when
+from mbkin.equations._ranges import limits_of
 from mbkin.motion._pose_set import route_of
-from mbkin.motion.drives._ranges import limits_of
 from mbkin.motion.targets._assemblies import Assemblies, has_followed_circuits, search_of
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene.readings._curves import drive_curves, point_curves, pose_curves
