@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,7 +37,8 @@ def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
         reader, content = _by_root(template.expand()) if template else _recognise(path)
         given = {k: v for k, v in parameters.items() if not (template and template.takes(k))}
         options = _options(reader)
-        rig = reader(content, **{key: given[key] for key in options[:-1] if key in given})
+        with template.explaining() if template else nullcontext():
+            rig = reader(content, **{key: given[key] for key in options[:-1] if key in given})
         rig.digits = rig.digits or printed_digits(geometry)
         if template:
             template.add_notes(rig)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import mbkin
+from mbkin.model._mechanism import store_of
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -48,3 +49,7 @@ def mobility(m):
 
 def records(m):
     return [dict(items) for items in (m.nodes, m.bodies, m.joints, m.couplings, m.limits)]
+
+
+def rotors(m):
+    return dict(store_of(m).reading.rotors)

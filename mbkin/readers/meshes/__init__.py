@@ -1,1 +1,1 @@
-"""Mesh files, which only a picture reads."""
+"""Mesh files, which are read only for a picture or a mass."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from itertools import chain
 from pathlib import Path
 
@@ -31,7 +30,7 @@ def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
     stage = STAGE.fullmatch(file)
     path = _find(stage["file"] if stage else file, Path(folder))
     try:
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             return merged(
                 read_prims(path, stage["prim"], stage["variants"]) if stage else _read(path)
             )

@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import move_point
-from mbkin.readers.parsing._size_limits import LARGEST, MAX_BYTES
+from mbkin.readers.parsing._size_limits import LARGEST, MAX_BYTES, MAX_TRIANGLES
+from mbkin.readers.rig._surfaces import fan_triangles
 
-# Each takes a few seconds to read. Both count every copy of an instanced part.
-MAX_TRIANGLES = 2_000_000
+# So many take a few seconds to read. Every copy of an instanced part counts.
 MAX_PARTS = 50_000
 
 Surface: TypeAlias = tuple[Floats, Ints]
 
 
 class MeshError(Exception):
-    """Why a mesh cannot be drawn, as a clause without its name, such as "not found"."""
+    """Why a mesh cannot be read, as a clause without its name, such as "not found"."""
 
 
 def missing_extra(extra: str) -> MeshError:
@@ -55,12 +55,8 @@ def fans(counts: ArrayLike, corners: ArrayLike) -> Ints:
     sizes, indices = np.asarray(counts, np.intp), np.asarray(corners, np.intp)
     if (sizes < 0).any() or sizes.sum() != len(indices):
         raise MeshError("broken")
-    pieces = np.maximum(sizes - 2, 0)
-    check_count(int(pieces.sum()))
-    first = np.repeat(np.cumsum(sizes) - sizes, pieces)
-    step = np.arange(len(first)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-    triangles: Ints = indices[np.column_stack([first, first + step + 1, first + step + 2])]
-    return triangles
+    check_count(int(np.maximum(sizes - 2, 0).sum()))
+    return fan_triangles(sizes, indices)
 
 
 def joined(parts: Iterable[tuple[Floats, Surface]]) -> Surface:

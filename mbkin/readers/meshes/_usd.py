@@ -6,13 +6,13 @@ from pathlib import Path
 
 from mbkin._errors import ModelError
 from mbkin.readers.meshes._triangles import (
-    MAX_TRIANGLES,
     MeshError,
     Surface,
     fans,
     joined,
     missing_extra,
 )
+from mbkin.readers.parsing._size_limits import MAX_TRIANGLES
 from mbkin.readers.usd._prims import chosen_variants
 from mbkin.readers.usd._worker import MissingLibrary, ask
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
@@ -17,6 +17,11 @@ from mbkin.readers.parsing._transforms import AXES, from_euler, from_quaternion,
 from mbkin.readers.parsing._xml import Element, read_xml
 
 MAIN = "main"
+ACTUATORS = (
+    *("general", "motor", "position", "velocity", "intvelocity", "orientation", "pid", "damper"),
+    *("cylinder", "muscle", "adhesion", "dcmotor"),
+)
+_DEFAULTED = ("joint", "geom", "site", "equality", "tendon", "mesh", "material", "general")
 _NAMELESS = "MuJoCo Model"
 _ORIENTATIONS = ("axisangle", "euler", "xyaxes", "zaxis", "quat")
 
@@ -45,6 +50,7 @@ class Document:
             raise self.compiler.fault("eulerseq must be three letters from xyzXYZ")
         self.is_global = self.compiler.choice("coordinate", ("local", "global"), "local") != "local"
         self.classes = self._read_defaults()
+        self._assets = {(a.tag, _asset_name(a)): a for a in reversed(self.items("asset"))}
         self.models = {}
         for asset in self.items("asset"):
             if asset.tag == "model":
@@ -54,6 +60,9 @@ class Document:
     def items(self, section: str) -> list[Element]:
         """The children of a section, which may occur several times."""
         return [child for part in self.root.all(section) for child in part.children]
+
+    def asset(self, tag: str, name: str) -> Element | None:
+        return self._assets.get((tag, name))
 
     def with_defaults(self, element: Element, active: str, tag: str | None = None) -> Element:
         """The element with the attributes that its class, or else the `active` one, supplies."""
@@ -150,10 +159,16 @@ class Document:
                 name = section.get("class") or MAIN
                 classes[name] = classes[MAIN]
             for child in section.children:
-                if child.tag in ("joint", "geom", "site", "equality", "tendon", "mesh", "material"):
-                    classes[name][child.tag] = _merged(classes[name].get(child.tag, {}), child)
+                # All kinds of actuator share one default.
+                tag = "general" if child.tag in ACTUATORS else child.tag
+                if tag in _DEFAULTED:
+                    classes[name][tag] = _merged(classes[name].get(tag, {}), child)
             waiting += [(child, name) for child in reversed(section.all("default"))]
         return classes
+
+
+def _asset_name(asset: Element) -> str:
+    return asset.get("name") or PurePosixPath(asset.get("file").replace("\\", "/")).stem
 
 
 def _merged(inherited: dict[str, str], element: Element) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""MJCF equalities and tendons: the loop closures, the couplings and the tendons' limits."""
+"""MJCF equalities and tendons: the loop closures, the couplings, and limits and armature."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from mbkin.readers.mjcf._tree import Named, Tree
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Frame, Relation, Sum, closure
+from mbkin.readers.rig._rotors import add_rotor, written_inertia
 
 
 class Equalities:
@@ -31,6 +32,13 @@ class Equalities:
             for element in document.items("tendon"):
                 self._add_tendon(document.with_defaults(element, MAIN, "tendon"), document)
 
+    def add_motors(self) -> None:
+        """The armature of actuators. Call this after `add_tendons`."""
+        for document in self.tree.documents():
+            for element in document.items("actuator"):
+                if (element.get("class") or MAIN) in document.classes:
+                    self._add_motor(document.with_defaults(element, MAIN, "general"), document)
+
     def add_equalities(self) -> None:
         for document in self.tree.documents():
             for element in document.items("equality"):
@@ -46,7 +54,8 @@ class Equalities:
     def _add_tendon(self, element: Element, document: Document) -> None:
         ends = limited_range(self.rig, element, document)
         references = [(part, part.tag, part.tag) for part in element.all("joint", "site")]
-        if not (element.get("name") or ends) or not references:
+        inertia = written_inertia(self.rig, element, "armature", element)
+        if not (element.get("name") or ends or inertia) or not references:
             return
         for scope, names in self.references.copies(element, references, document):
             parts = [(n, self.tree.named[r[2]][n]) for r, n in zip(references, names, strict=True)]
@@ -55,6 +64,21 @@ class Equalities:
                 self.tendons[tendon.name] = tendon
             if ends:
                 tendon.limit(self.rig, *ends)
+            if inertia:
+                tendon.add_rotor(self.rig, inertia)
+
+    def _add_motor(self, element: Element, document: Document) -> None:
+        inertia = written_inertia(self.rig, element, "armature", element)
+        key = next((key for key in ("joint", "jointinparent", "tendon") if element.get(key)), None)
+        if not inertia or key is None:
+            return
+        inertia *= element.padded("gear", (1, 0, 0, 0, 0, 0))[0] ** 2
+        kind = key.removesuffix("inparent")
+        for _, (name,) in self.references.copies(element, [(element, key, kind)], document):
+            if kind == "tendon":
+                self.tendons[name].add_rotor(self.rig, inertia)
+            elif joint := self.tree.named[kind][name].joint:
+                add_rotor(self.rig, joint, inertia)
 
     def _add_equality(self, element: Element, document: Document) -> None:
         if not element.flag("active", True):

@@ -8,11 +8,12 @@ from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.mjcf._geoms import Geom
+from mbkin.readers.mjcf._weights import Weights
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import NO_MASS, Link, Rig
-from mbkin.readers.rig._solids import combined, tensor, volume_and_moments
+from mbkin.readers.rig._solids import combined, tensor
 
-_UNWEIGHED = "Meshes and shells are not weighed, so the mass is inexact for"
+_UNWEIGHED = "A geom is not weighed, so the mass or inertia is inexact for"
 _CORRECTED = "<compiler> bounds or balances the mass or inertia of"
 _UNBALANCED = "No solid has these moments of inertia, as two add up to less than the third"
 # A flat plate's two smaller moments add up to its third, to within round-off.
@@ -27,6 +28,7 @@ def weigh(
     geoms: list[tuple[Geom, Floats]],
     inertial: tuple[Element, Floats, Document] | None,
     compiler: Element,
+    weights: Weights,
 ) -> None:
     """Geoms and the inertial come with the frame in the link that their pose is given in."""
     blamed = compiler
@@ -35,7 +37,8 @@ def weigh(
         parts = []
         if rule == "true" or (rule == "auto" and inertial is None):
             groups = compiler.numbers("inertiagrouprange", (0, 5))
-            parts = [part for each in geoms for part in _weighed(rig, link, *each, groups)]
+            for geom, base in geoms:
+                parts += _weighed(rig, link, geom, base, groups, weights)
         if inertial is not None and not parts:
             blamed = inertial[0]
             parts = [_inertial(*inertial)]
@@ -60,7 +63,9 @@ def scale_to_total(rig: Rig, compiler: Element) -> None:
             link.inertia = None if link.inertia is None else link.inertia * (wanted / total)
 
 
-def _weighed(rig: Rig, link: Link, geom: Geom, base: Floats, groups: Floats) -> list[_Part]:
+def _weighed(
+    rig: Rig, link: Link, geom: Geom, base: Floats, groups: Floats, weights: Weights
+) -> list[_Part]:
     element = geom.element
     key = "mass" if element.get("mass").strip() else "density"
     try:
@@ -69,21 +74,24 @@ def _weighed(rig: Rig, link: Link, geom: Geom, base: Floats, groups: Floats) -> 
             return []
         if weight < 0:
             raise element.fault(f"{key} is negative")
-        is_shell = element.flag("shellinertia")
     except ModelError as error:
         rig.warn_later(NO_MASS, element.mention, error)
         return []
     if geom.fault:
         rig.warn_later(NO_MASS, element.mention, geom.fault)
-    elif geom.kind != "plane" and (is_shell or geom.half is None):
-        rig.warn_later(_UNWEIGHED, link.name)
-    if geom.half is None or geom.frame is None:
+    elif geom.kind == "hfield":
+        rig.warn_later(_UNWEIGHED, link.name, element.fault("it is a height field"))
+    if geom.frame is None:
         return []
-    volume, moments = volume_and_moments(geom.kind, geom.half)
+    try:
+        volume, place, inertia = weights.of(geom)
+    except ModelError as error:
+        rig.warn_later(_UNWEIGHED, link.name, error)
+        return [(weight, base @ geom.frame, np.zeros((3, 3)))] if key == "mass" else []
     if key == "density" and not volume:
         rig.warn_later(NO_MASS, element.mention, element.fault("a size is missing or zero"))
     mass = weight if key == "mass" else weight * volume
-    return [(mass, base @ geom.frame, np.diag(mass * moments))]
+    return [(mass, base @ geom.frame @ place, mass * inertia)]
 
 
 def _correct(rig: Rig, link: Link, compiler: Element, is_given: bool) -> None:

@@ -22,6 +22,7 @@ def read_mjcf(root: Element, /, *, keyframe: object = None, floating: object = N
     documents = tree.documents()
     equalities = Equalities(tree)
     equalities.add_tendons()
+    equalities.add_motors()
     if not _disabled(documents, "equality"):
         equalities.add_equalities()
     elif any(document.items("equality") for document in documents):

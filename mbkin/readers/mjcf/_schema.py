@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from mbkin.readers.mjcf._document import Document
+from mbkin.readers.mjcf._document import ACTUATORS, Document
 from mbkin.readers.mjcf._layout import GROUPS
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import UNSUPPORTED, Rig
@@ -42,31 +42,28 @@ _DRIVEN = (
     "group user solimpfriction solimplimit solreffriction solreflimit actuatorfrclimited "
     "actuatorfrcrange"
 )
-_PASSIVE = "armature damping frictionloss margin springyield stiffness"
-_ACTUATORS = (
-    *("general", "motor", "position", "velocity", "intvelocity", "orientation", "pid", "damper"),
-    *("cylinder", "muscle", "adhesion", "dcmotor"),
-)
+_PASSIVE = "damping frictionloss margin springyield stiffness"
 
 _JOINT = _read(
-    "name class type pos axis ref range limited",
+    "name class type pos axis ref range limited armature",
     f"{_DRIVEN} springref actuatorgravcomp",
     f"{_PASSIVE} springdamper",
 )
 _GEOM = _read(
-    f"name class type size fromto {_POSE} mesh mass density shellinertia group rgba material",
-    f"{_SOFTNESS} adhesion castshadow conaffinity condim contype fitscale fluidcoef fluidshape "
+    f"name class type size fromto {_POSE} mesh fitscale mass density shellinertia group rgba "
+    "material",
+    f"{_SOFTNESS} adhesion castshadow conaffinity condim contype fluidcoef fluidshape "
     "friction gap hfield margin priority solmix surfacevel user",
     plugin=_HARMLESS,
 )
 _SITE = _read(f"name class fromto {_POSE}", "type size mesh group material rgba user")
 _MESH = _read(
-    "name class file scale refpos refquat vertex builtin params material",
-    "content_type face facetexcoord inertia maxhullvert normal smoothnormal texcoord",
+    "name class file scale refpos refquat vertex face builtin params material inertia maxhullvert",
+    "content_type facetexcoord normal smoothnormal texcoord",
     plugin=_HARMLESS,
 )
 _TENDON = (
-    "name class limited range",
+    "name class limited range armature",
     f"{_DRIVEN} material rgba width springlength tensionref",
     _PASSIVE,
 )
@@ -100,7 +97,7 @@ _DEFAULT = _read(
     equality=_read("active", _SOFTNESS),
     tendon=_read(*_TENDON),
     **dict.fromkeys(("material", "texture", "camera", "light", "pair", "flex"), _HARMLESS),
-    **dict.fromkeys(_ACTUATORS, _HARMLESS),
+    **dict.fromkeys(ACTUATORS, _HARMLESS),
 )
 _DEFAULT.children["default"] = _DEFAULT
 # Some of the harmless attributes of <compiler>, <option> and <flag> are of earlier versions only.
@@ -108,8 +105,9 @@ MUJOCO = _read(
     "model",
     compiler=_read(
         "angle eulerseq coordinate autolimits conflict alignfree assetdir meshdir strippath "
-        "inertiafromgeom inertiagrouprange settotalmass boundmass boundinertia balanceinertia",
-        "convexhull discardvisual exactmeshinertia fitaabb fusestatic passthrough savecanonical "
+        "inertiafromgeom inertiagrouprange settotalmass boundmass boundinertia balanceinertia "
+        "exactmeshinertia fitaabb",
+        "convexhull discardvisual fusestatic passthrough savecanonical "
         "savecompiled saveinertial texturedir usethread",
         lengthrange=_HARMLESS,
     ),

@@ -13,6 +13,7 @@ from mbkin.readers.mjcf._tree import Named
 from mbkin.readers.parsing._transforms import AXES, IDENTITY
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Connection, Frame, Link, Relation, Rig, Sum, closure
+from mbkin.readers.rig._rotors import NO_ROTOR, add_rotor
 
 
 @dataclass
@@ -58,6 +59,15 @@ class Tendon:
         ((coordinate, factor),) = terms.items()
         least, most = sorted((end - written) / factor for end in (low, high))
         rig.limit(coordinate, least, most, self.element.mention)
+
+    def add_rotor(self, rig: Rig, inertia: float) -> None:
+        """On several joints it would tie their accelerations, which no joint's rotor does."""
+        length = self.length()
+        if length is None or len(length[0]) > 1:
+            rig.warn_later(NO_ROTOR, self.name)
+            return
+        for (joint, _), factor in length[0].items():
+            add_rotor(rig, joint, inertia * factor**2)
 
 
 def weighted(element: Element, terms: list[tuple[Named, float]]) -> Sum:

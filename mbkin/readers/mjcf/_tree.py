@@ -15,10 +15,12 @@ from mbkin.readers.mjcf._layout import Layouts, Node, Scope
 from mbkin.readers.mjcf._mass import scale_to_total, weigh
 from mbkin.readers.mjcf._ranges import limit_joint
 from mbkin.readers.mjcf._visuals import Visuals
+from mbkin.readers.mjcf._weights import Weights
 from mbkin.readers.parsing._transforms import IDENTITY, pose
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._build import Names
 from mbkin.readers.rig._rig import FREE, Connection, Link, Rig
+from mbkin.readers.rig._rotors import add_rotor, written_inertia
 from mbkin.readers.rig._solids import outline
 
 _KINDS = {"hinge": "revolute", "slide": "prismatic", "ball": "spherical", "free": FREE}
@@ -139,6 +141,9 @@ class Tree:
             unit = document.angle_unit if kind == "revolute" else 1.0
             joint.zero = element.number("ref", 0.0) * unit
         limit_joint(self.rig, joint, element, document)
+        if element.tag == "joint":
+            own = document.with_defaults(node.element, node.active) if kind == FREE else element
+            add_rotor(self.rig, joint, written_inertia(self.rig, own, "armature", own))
         if body.joints and FREE in (kind, body.joints[0].kind):
             raise element.fault("a body with a free joint can have no other joint")
         named = Named(node.scope, body.link, joint.frame_b, joint)
@@ -176,7 +181,7 @@ class Tree:
             self.rig.connections += chain
 
     def _furnish_bodies(self, compiler: Element) -> None:
-        visuals = Visuals(self.rig)
+        visuals, weights = Visuals(self.rig), Weights()
         for body in self.bodies:
             link = body.link
             for geom, base in body.geoms:
@@ -185,7 +190,7 @@ class Tree:
                     link.shapes.append(outline(geom.kind, geom.half, base @ geom.frame))
             if body.parent:
                 own = body.node.scope.document.compiler
-                weigh(self.rig, link, body.geoms, body.inertial, own)
+                weigh(self.rig, link, body.geoms, body.inertial, own, weights)
         scale_to_total(self.rig, compiler)
 
 

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import os
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -17,8 +14,9 @@ from mbkin.model._items import Shape
 from mbkin.model.calls._shapes import moved_shape
 from mbkin.readers.mjcf._document import MAIN, Document
 from mbkin.readers.mjcf._geoms import Geom
+from mbkin.readers.mjcf._meshes import location, placement, vertices
 from mbkin.readers.parsing._size_limits import MAX_ELEMENTS
-from mbkin.readers.parsing._transforms import IDENTITY, from_quaternion
+from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
 from mbkin.readers.rig._solids import in_halves
@@ -29,7 +27,6 @@ _LAST_SHOWN_GROUP = 2
 _UNPAINTED = [0.5, 0.5, 0.5, 1.0]
 # Axes that are less skew than this differ from a rotation's only by the rounding of a file.
 _SKEW = 1e-4
-_MOST_SIDES = 1000
 _CROWDED = f"{NOT_DRAWN}, past {MAX_ELEMENTS:,} vertices in all"
 _SHEARED = "Drawn without the shear that refquat and scale give them"
 _ORIGIN = ((0.0, 0.0, 0.0),)
@@ -40,7 +37,6 @@ class Visuals:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self._shapes: dict[Geom, Shape | None] = {}
-        self._assets: dict[Document, dict[tuple[str, str], Element]] = {}
         self._meshes: dict[Element, Shape | None] = {}
         self._corners = 0
 
@@ -71,7 +67,7 @@ class Visuals:
             shape = _primitive(geom.kind, geom.half)
             if shape is None:
                 self._rig.note_later(NOT_DRAWN, element.mention, element.fault("it has no size"))
-        elif asset := self._asset(document, "mesh", element.get("mesh")):
+        elif asset := document.asset("mesh", element.get("mesh")):
             shape, material = self._mesh(asset, document), material or asset.get("material")
         else:
             shape, fault = None, element.fault(f"there is no mesh {element.get('mesh')!r}")
@@ -86,20 +82,12 @@ class Visuals:
             if geom.number("group", 0) > _LAST_SHOWN_GROUP:
                 return False
             colour = geom.padded("rgba", _UNPAINTED)
-            paint = self._asset(document, "material", material) if material else None
+            paint = document.asset("material", material) if material else None
             if paint is not None and colour == _UNPAINTED:
                 colour = document.with_defaults(paint, MAIN).padded("rgba", (1, 1, 1, 1))
         except ModelError:
             return True
         return colour[3] > 0
-
-    def _asset(self, document: Document, tag: str, name: str) -> Element | None:
-        if document not in self._assets:
-            self._assets[document] = {
-                (asset.tag, asset.get("name") or _file(asset).stem): asset
-                for asset in reversed(document.items("asset"))
-            }
-        return self._assets[document].get((tag, name))
 
     def _mesh(self, asset: Element, document: Document) -> Shape | None:
         if asset not in self._meshes:
@@ -111,22 +99,17 @@ class Visuals:
         return self._meshes[asset]
 
     def _read_mesh(self, asset: Element, document: Document) -> Shape:
-        """MuJoCo takes refpos from each vertex, turns it back by refquat, and then scales it."""
-        scale = asset.numbers("scale", (1, 1, 1))
-        if np.abs(scale).min() < 1e-30:
-            raise asset.fault("scale is zero")
-        linear = scale[:, None] * from_quaternion(asset.direction("refquat", (1, 0, 0, 0))).T
-        shift = -linear @ asset.numbers("refpos", (0, 0, 0))
+        scale, linear, shift = placement(asset)
         is_ball = asset.get("builtin") == "sphere"
         if not is_ball and not asset.get("file").strip():
-            return Shape("", "hull", tuple(map(as_vector, _vertices(asset) @ linear.T + shift)))
+            return Shape("", "hull", tuple(map(as_vector, vertices(asset) @ linear.T + shift)))
         if is_ball:
             return Shape("", "sphere", (as_vector(shift),), _UPRIGHT, as_vector(np.abs(scale)))
         size = np.linalg.norm(linear, axis=0) * np.sign(scale)
         left, stretches, right = svd(linear / size, full=True)
         if np.ptp(stretches) > _SKEW:
             self._rig.note_later(_SHEARED, asset.mention)
-        file, folder = _location(asset, document)
+        file, folder = location(asset, document)
         turn = as_matrix(left @ right)
         return Shape("", "mesh", (as_vector(shift),), turn, as_vector(size), file, folder)
 
@@ -136,35 +119,3 @@ def _primitive(kind: str, half: Floats) -> Shape | None:
         return None
     kind = "sphere" if kind == "ellipsoid" else kind
     return Shape("", kind, _ORIGIN, _UPRIGHT, as_vector(half * in_halves(kind)))
-
-
-def _vertices(asset: Element) -> Floats:
-    if asset.get("builtin") == "cone":
-        sides, radius = asset.numbers("params", 2)
-        if not 3 <= sides <= _MOST_SIDES:
-            raise asset.fault(f"a cone is drawn with 3 to {_MOST_SIDES} sides")
-        angles = np.arange(int(sides)) * math.tau / int(sides)
-        ring = np.column_stack([np.cos(angles), np.sin(angles), np.ones_like(angles)])
-        return np.unique(np.vstack([ring * (1, 1, -1), ring * (radius, radius, 1)]), axis=0)
-    if asset.get("builtin") or asset.find("plugin"):
-        raise asset.fault("MuJoCo itself makes this mesh")
-    numbers = asset.number_list("vertex")
-    if not numbers or len(numbers) % 3:
-        raise asset.fault("it needs a file, or three numbers for each vertex")
-    return np.reshape(numbers, (-1, 3))
-
-
-def _file(asset: Element) -> PurePosixPath:
-    return PurePosixPath(asset.get("file").replace("\\", "/"))
-
-
-def _location(asset: Element, document: Document) -> tuple[str, str]:
-    """The mesh's file, and the folder from which that counts."""
-    compiler = document.compiler
-    file = _file(asset).name if compiler.flag("strippath") else asset.get("file").replace("\\", "/")
-    folder = document.root.path.parent / document.mesh_folder.replace("\\", "/")
-    # An included file may keep its meshes beside itself.
-    beside = asset.path.parent
-    if asset.path != document.root.path and not os.path.isfile(folder / file):
-        folder = beside if os.path.isfile(beside / file) else folder
-    return file, os.path.abspath(folder)

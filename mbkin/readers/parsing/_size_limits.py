@@ -9,3 +9,5 @@ MAX_DEPTH = 500
 MAX_NESTED_FILES = 32
 # Moments of inertia take the fifth power of a length, and must stay within floating point.
 LARGEST = 1e30
+# A mesh of this many takes a few seconds to read. Every copy of an instanced part counts.
+MAX_TRIANGLES = 2_000_000

@@ -38,6 +38,7 @@ from mbkin.readers.rig._rig import (
     coordinate_labels,
     coordinate_name,
 )
+from mbkin.readers.rig._rotors import named_rotors
 from mbkin.readers.rig._visuals import placed_visuals
 
 # Gaps below this part of the coordinates are the round-off of our own forward kinematics.
@@ -292,6 +293,7 @@ class _Builder:
             values={name: value for name, value in values.items() if value},
             folds={joint.name: angle for joint, angle in rig.folds.items()},
             digits=rig.digits,
+            rotors=named_rotors(rig),
         )
 
 

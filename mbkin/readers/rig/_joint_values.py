@@ -45,15 +45,16 @@ def find_joints(
 ) -> list[tuple[Connection, str]]:
     """The joint and the label, if any, of each name. A wrong name may have meant an option."""
     joints = {joint.name: joint for joint in reversed(rig.connections) if joint.name}
+    known = {alias: joints[name] for alias, name in rig.aliases.items() if name in joints} | joints
     found = []
     for name in names:
-        owner, _, label = (name, "", "") if name in joints else name.rpartition(".")
-        if owner not in joints:
+        owner, _, label = (name, "", "") if name in known else name.rpartition(".")
+        if owner not in known:
             movable = [j.name for j in joints.values() if j.kind != "fixed" and not j.closes]
             message = unknown_name("option or joint", name, [*options, *movable])
             stop = "" if near_name(message) else "."
             raise ModelError(f"{message}{stop} The options are {', '.join(options)}")
-        found.append((joints[owner], label))
+        found.append((known[owner], label))
     return found
 
 

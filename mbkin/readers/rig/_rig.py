@@ -134,6 +134,10 @@ class Rig:
     limits: dict[Coordinate, tuple[float, float]] = field(default_factory=dict)
     dropped_limits: dict[str, list[str]] = field(default_factory=dict)
     ranges: dict[Connection, tuple[float, float]] = field(default_factory=dict)
+    # A joint, the index of a coordinate if the file names one, and a motor's inertia there.
+    rotors: list[tuple[Connection, int | None, float]] = field(default_factory=list)
+    # Further names under which joints take values.
+    aliases: dict[str, str] = field(default_factory=dict)
     notes: list[Diagnostic] = field(default_factory=list)
     # For each statement, the items that have come to it one by one.
     later: dict[tuple[str, bool], list[str]] = field(default_factory=dict)

@@ -14,6 +14,7 @@ from mbkin.readers.parsing._text import read_text
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig import _drake_closures as drake
 from mbkin.readers.rig._rig import LOOP_HINT, NO_LEADER, NO_MASS, Rig
+from mbkin.readers.rig._rotors import urdf_rotors
 from mbkin.readers.rig._solids import MOMENTS
 from mbkin.readers.rig._visuals import NOT_DRAWN
 from mbkin.readers.rig.schemas._check import check_schema
@@ -47,7 +48,8 @@ def model_from_urdf(rig: Rig, robot: Element) -> Element:
     # The root comes first, as the model's frame rides on its first link.
     order = sorted(links, key=lambda name: name in carrying)
     parts = [_link(rig, links[name], carrying.get(name)) for name in order]
-    parts += [_joint(rig, joint, leaders) for joint in carrying.values()]
+    rotors = urdf_rotors(rig, robot)
+    parts += [_joint(rig, each, leaders, rotors[each.get("name")]) for each in carrying.values()]
     parts += [_frame(frame) for frame in robot.all("frame", "fixed_frame")]
     parts += robot.all(*drake.CLOSURES)
     for block in robot.all("gazebo"):
@@ -123,7 +125,7 @@ def _shape(solid: Element) -> Element:
     return _new(solid, solid.tag, *(_value(solid, k, text.strip()) for k, text in sizes.items()))
 
 
-def _joint(rig: Rig, joint: Element, leaders: set[str]) -> Element:
+def _joint(rig: Rig, joint: Element, leaders: set[str], rotor: float) -> Element:
     kind = _TYPES[joint.choice("type", tuple(_TYPES))]
     parts = [_copied(joint.child(end), "link", "", end) for end in ("parent", "child")]
     if kind == "universal":
@@ -134,6 +136,8 @@ def _joint(rig: Rig, joint: Element, leaders: set[str]) -> Element:
     if kind == "screw":
         pitch = joint.child("drake:screw_thread_pitch")
         parts.append(_value(pitch, "screw_thread_pitch", pitch.require("value")))
+    if rotor:
+        parts.append(_value(joint, "drake:rotor_inertia", repr(rotor)))
     return _new(joint, "joint", *parts, name=joint.get("name"), type=kind)
 
 

@@ -25,6 +25,7 @@ from mbkin.readers.rig._rig import (
     coordinate_labels,
     path_between,
 )
+from mbkin.readers.rig._rotors import add_rotor, drake_inertia
 
 # None is the mixture of versions that the <gazebo> elements of a URDF hold.
 Version: TypeAlias = tuple[int, ...] | None
@@ -78,6 +79,7 @@ class Joints:
         tags = {"universal": 2, "gearbox": 2, "fixed": 0, "spherical": 0, FREE: 0}.get(kind, 1)
         axes = [element.child(tag) for tag in ("axis", "axis2")[:tags]]
         joint.axes = tuple(self._axis(axis, where, frames) for axis in axes)
+        add_rotor(self.rig, joint, drake_inertia(self.rig, element, None))
         if kind == "gearbox":
             body = element.child("gearbox_reference_body")
             link = body.lookup(None, "link", frames).link if body.text else None

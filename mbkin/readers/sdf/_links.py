@@ -18,6 +18,8 @@ from mbkin.readers.rig._visuals import Solid, add_solids
 from mbkin.readers.sdf._weighing import weighed
 
 _SCENERY = ("plane", "heightmap", "image", "empty")
+# A glTF file is read with its y turned to z. Gazebo does not turn it, so this turns it back.
+_Z_TO_Y = pose(None, np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]))
 
 
 def read_pose(owner: Element) -> Floats:
@@ -87,6 +89,10 @@ def _solids(part: Element, link: Link, name: str, frames: Mapping[str, Frame]) -
             if solid.child("submesh").child("name").text not in ("", "__default__"):
                 raise solid.fault("it is one part of a mesh, and only whole ones are drawn")
             scale = solid.child("scale").numbers(None, (1, 1, 1))
-            yield Solid(kind, frame, scale, file=solid.child("uri", "filename").require())
+            file = solid.child("uri", "filename").require()
+            if file.lower().endswith((".gltf", ".glb")):
+                yield Solid(kind, frame @ _Z_TO_Y, scale[[0, 2, 1]], file=file)
+            else:
+                yield Solid(kind, frame, scale, file=file)
         elif kind not in _SCENERY:
             raise solid.fault(f"<{solid.tag}> is no shape that mbkin draws")

@@ -16,6 +16,7 @@ from mbkin.readers.rig._gazebo_plugins import add_plugins
 from mbkin.readers.rig._joint_limits import add_written_limits
 from mbkin.readers.rig._open_start import plan_start
 from mbkin.readers.rig._rig import FORCES_IGNORED, UNSUPPORTED, Frame, Link, Rig
+from mbkin.readers.rig._rotors import add_rotor, urdf_rotors
 from mbkin.readers.rig.schemas._check import check_schema
 from mbkin.readers.sdf._joints import MODEL, Joints
 from mbkin.readers.sdf._links import fill_link, read_pose, relative_to
@@ -50,6 +51,9 @@ def read_urdf(
         link.pose = where
     used = add_side_file(robot, loops)
     robot.add_mimics()
+    inertias = urdf_rotors(rig, root)
+    for joint, element in robot.elements.items():
+        add_rotor(rig, joint, inertias[element.get("name")])
     add_couplings(robot)
     add_loop_elements(robot)
     add_closing_frames(robot, used)

@@ -48,21 +48,24 @@ class Bodies:
     def add_geometry(self) -> None:
         """A fault in it changes no answer."""
         solids: dict[Link, list[Solid]] = defaultdict(list)
+        unread: dict[Link, list[Prim]] = defaultdict(list)
         parents = {prim.parent for prim in self.stage.prims.values()}
         for prim in self.stage.prims.values():
             link = self.carriers[prim]
             try:
                 if prim.has("NewtonSiteAPI", "MjcSiteAPI") or self._is_frame(prim, parents):
-                    name = prim.path if prim.name in link.marks else prim.name
+                    name = prim.path if prim.own_name in link.marks else prim.own_name
                     link.marks[name] = (invert(link.pose) @ prim.frame())[:3, 3]
                 elif prim.kind in KINDS and (prim.kind != "Mesh" or "points" in prim.values):
                     solids[link].append(read_solid(prim, invert(link.pose)))
+                elif link in self.prims and prim.has("PhysicsCollisionAPI"):
+                    unread[link].append(prim)
             except ModelError as error:
                 self.rig.note_later(NOT_DRAWN, prim.path, error)
                 if link in self.prims and prim.has("PhysicsCollisionAPI"):
                     self.rig.warn_later(NO_MASS, prim.path)
         for link in (self.rig.ground, *self.prims):
-            self._dress(link, [solid for solid in solids[link] if solid.half.any()])
+            self._dress(link, [solid for solid in solids[link] if solid.half.any()], unread[link])
 
     def _is_frame(self, prim: Prim, parents: set[Prim | None]) -> bool:
         """An empty Xform on a body marks a tool or a sensor."""
@@ -70,7 +73,7 @@ class Bodies:
         rides = self.prims.get(self.carriers[prim], prim) is not prim
         return is_empty and rides and prim.name.lower() not in _EMPTY_GROUPS
 
-    def _dress(self, link: Link, solids: list[Solid]) -> None:
+    def _dress(self, link: Link, solids: list[Solid], unread: list[Prim]) -> None:
         colliders = [solid for solid in solids if solid.prim.has("PhysicsCollisionAPI")]
         shown = [solid for solid in solids if solid.prim.shown]
         hidden = [solid for solid in colliders if not solid.prim.shown]
@@ -82,6 +85,6 @@ class Bodies:
             ]
             link.shapes = [outline(s.kind, s.half, s.frame) for s in plain[0] or plain[1]]
             try:
-                weigh(link, self.prims[link], colliders, self.stage, self.rig)
+                weigh(link, self.prims[link], colliders, unread, self.stage, self.rig)
             except ModelError as error:
                 self.rig.warn_later(NO_MASS, link.name, error)

@@ -54,15 +54,21 @@ def _freedom(joint: Joint | None, label: str = "") -> tuple[Freedom, Coordinate]
 
 
 def _add_physx_mimic(joints: Joints, joint: Joint, label: str) -> None:
-    """follower + gearing * leader + offset = 0, in degrees and the file's lengths."""
+    """follower + gearing * leader + offset = 0, in degrees and the file's lengths.
+
+    PhysX counts both values from parent to child, whichever of them is body0.
+    """
     prim, key = joint.prim, f"physxMimicJoint:{label}"
     other = joints.by_path.get(prim.target(f"{key}:referenceJoint") or "")
     follower = _freedom(joint, label)
     leader = _freedom(other, str(prim.values.get(f"{key}:referenceJointAxis", TURNS[0])))
-    if follower is None or leader is None or follower[1] == leader[1]:
+    if other is None or follower is None or leader is None or follower[1] == leader[1]:
         joints.rig.warn_later(_UNFIT, joint.name)
         return
     offset, gearing = prim.number(f"{key}:offset", 0), prim.number(f"{key}:gearing", 1)
+    for each in (each for each in (joint, other) if each in joints.reversed):
+        joints.rig.note_later("As in PhysX, a mimic counts from body1, the parent, in", each.name)
+        offset, gearing = -offset if each is joint else offset, -gearing
     line = -offset * follower[0].unit, -gearing * follower[0].unit / leader[0].unit
     _follow(joints, prim, follower[1], leader[1], line)
 

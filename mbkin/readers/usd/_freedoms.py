@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mbkin._types import Floats
 from mbkin.readers.parsing._transforms import AXES
@@ -19,12 +19,16 @@ _NO_LIMIT = 1e16
 
 @dataclass(frozen=True, slots=True)
 class Freedom:
-    """`unit` is the size of one of the file's degrees or lengths."""
+    """`unit` is the size of one of the file's degrees or lengths.
+
+    `ends` and `state` count from where the joint's frames meet. MuJoCo's value there is `ref`.
+    """
 
     label: str
     unit: float
     ends: tuple[float, float] = OPEN
     state: float | None = None
+    ref: float = 0.0
 
     @property
     def axis(self) -> Floats:
@@ -32,14 +36,17 @@ class Freedom:
         return axis
 
 
-def freedoms(prim: Prim, metres: float) -> list[Freedom]:
-    """Slides along the axes of the first frame, and then turns."""
+def freedoms(prim: Prim, metres: float, mujoco_angle: float) -> list[Freedom]:
+    """Slides along the first frame's axes, and then turns. `mujoco_angle` is in radians."""
     if prim.kind in ("PhysicsRevoluteJoint", "PhysicsPrismaticJoint"):
         letter = prim.choice("physics:axis", tuple("XYZ"), "X")
         keys = "physics:lowerLimit", "physics:upperLimit"
         if prim.kind == "PhysicsRevoluteJoint":
-            return [_freedom(prim, f"rot{letter}", "angular", keys, metres)]
-        return [_freedom(prim, f"trans{letter}", "linear", keys, metres)]
+            only, unit = _freedom(prim, f"rot{letter}", "angular", keys, metres), mujoco_angle
+        else:
+            only, unit = _freedom(prim, f"trans{letter}", "linear", keys, metres), metres
+        ref = prim.number("mjc:ref", 0) * unit if prim.has("MjcJointAPI") else 0.0
+        return [replace(only, ends=(only.ends[0] - ref, only.ends[1] - ref), ref=ref)]
     if prim.kind == "PhysicsJoint":
         every = [_freedom(prim, each, each, _keys(prim, each), metres) for each in SLIDES + TURNS]
         low, high = distances(prim, metres)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import networkx as nx
@@ -61,6 +62,8 @@ class Joints:
         self.rig: Rig = bodies.rig
         self.stage = bodies.stage
         self.names = short_names(p for p in self.stage.prims.values() if p.kind in JOINTS)
+        angles = [prim.values.get("mjc:compiler:angle") for prim in self.stage.prims.values()]
+        self._angle_unit = 1.0 if "radian" in angles else math.radians(1)
         found = [self._read(prim) for prim in self.stage.prims.values() if prim in self.names]
         self.by_path = {joint.prim.path: joint for joint in found if joint}
         frames = [frame for j in self.by_path.values() for frame in (j.first, j.second)]
@@ -72,6 +75,28 @@ class Joints:
             self._tied.union(weld.a, weld.b)
         for joint in sorted(self.by_path.values(), key=lambda joint: joint.is_excluded):
             self._add(joint)
+        others = [(a, j.name) for j in self.by_path.values() for a in {j.prim.name, j.prim.label}]
+        counts = Counter(alias for alias, _ in others)
+        self.rig.aliases = {alias: name for alias, name in others if alias and counts[alias] == 1}
+
+    def count_from_refs(self) -> None:
+        """Values are MuJoCo's qpos. Call this last: mimics count from the joints' frames."""
+        for joint in self.by_path.values():
+            if len(joint.free) == 1 and joint.free[0].label in joint.coordinates:
+                joint.coordinates[joint.free[0].label][0].zero += joint.free[0].ref
+
+    @cached_property
+    def reversed(self) -> set[Joint]:
+        """Those whose body0 is the child, as seen from the root of their articulation."""
+        members = [joint for joint in self.by_path.values() if not joint.is_excluded]
+        graph: nx.Graph[Link] = nx.Graph((j.first.link, j.second.link) for j in members)
+        marked = [link for link, prim in self.bodies.prims.items() if prim.has(*_ARTICULATIONS)]
+        children = {joint.second.link for joint in members}
+        depths: dict[Link, int] = {}
+        for root in (self.rig.ground, *marked, *sorted(graph, key=children.__contains__)):
+            if root in graph and root not in depths:
+                depths |= nx.single_source_shortest_path_length(graph, root)
+        return {joint for joint in members if depths[joint.first.link] > depths[joint.second.link]}
 
     def is_enabled(self, prim: Prim) -> bool:
         enabled = prim.flag("physics:jointEnabled", True)
@@ -92,7 +117,8 @@ class Joints:
         if prim.has("MjcEqualityConnectAPI") and self._names_a_body(prim):
             # As in MuJoCo, the second anchor is wherever the first one lies.
             second = Frame(second.link, invert(second.link.pose) @ first.link.pose @ first.pose)
-        return Joint(prim, self.names[prim], first, second, freedoms(prim, self.stage.metres))
+        free = freedoms(prim, self.stage.metres, self._angle_unit)
+        return Joint(prim, self.names[prim], first, second, free)
 
     def _names_a_body(self, prim: Prim) -> bool:
         target = self.stage.prims.get(prim.target("physics:body1") or "")

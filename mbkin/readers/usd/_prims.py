@@ -20,6 +20,7 @@ from mbkin.readers.parsing._size_limits import LARGEST, MAX_ELEMENTS
 from mbkin.readers.parsing._transforms import from_quaternion, pose, unit
 from mbkin.readers.usd._worker import ask
 
+_ENCODED = "tn__"
 _LFS = b"version https://git-lfs"
 
 
@@ -28,11 +29,12 @@ class Prim:
     """`matrix` takes its own coordinates to the world's, scale included, in the model's unit.
 
     `values` are the authored attributes, and `placing` those of its translations and rotations.
-    `variants` holds each set's choice, and all its names.
+    `variants` holds each set's choice, and all its names. `label` is its display name, if any.
     """
 
     path: str
     kind: str
+    label: str
     schemas: list[str]
     values: dict[str, Any]
     targets: dict[str, list[str]]
@@ -47,6 +49,11 @@ class Prim:
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
+
+    @property
+    def own_name(self) -> str:
+        """Converters encode a name that no prim may have, and keep it as the display name."""
+        return self.label if self.label and self.name.startswith(_ENCODED) else self.name
 
     @property
     def source(self) -> str:
@@ -173,8 +180,10 @@ def _check_start(path: Path) -> None:
 
 def short_names(prims: Iterable[Prim]) -> dict[Prim, str]:
     """Each prim's name, with as much of its path as tells it from the others."""
-    names: dict[Prim, str] = {}
-    waiting, depth = list(prims), 1
+    prims = list(prims)
+    taken = Counter(name for prim in prims for name in {prim.name, prim.own_name})
+    names = {p: p.own_name for p in prims if p.own_name != p.name and taken[p.own_name] == 1}
+    waiting, depth = [prim for prim in prims if prim not in names], 1
     while waiting:
         tails = {prim: "/".join(prim.path.split("/")[-depth:]) for prim in waiting}
         counts = Counter(tails.values())

@@ -14,6 +14,7 @@ from mbkin.readers.usd._bodies import Bodies
 from mbkin.readers.usd._couplings import add_couplings
 from mbkin.readers.usd._joints import Joints
 from mbkin.readers.usd._prims import Stage, chosen_variants
+from mbkin.readers.usd._rotors import add_rotors
 from mbkin.readers.usd._schema import warn_of_unread
 
 # What single precision keeps for sure, once a few poses have been multiplied round a loop.
@@ -40,6 +41,8 @@ def read_usd(
             raise rig.fault(_why_empty(stage))
         joints = Joints(bodies, lock_equal)
         add_couplings(joints)
+        add_rotors(joints)
+        joints.count_from_refs()
         bodies.add_geometry()
     children = {joint.b for joint in rig.connections if not joint.closes}
     rig.links.sort(key=lambda link: link in children)

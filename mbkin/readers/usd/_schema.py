@@ -50,14 +50,16 @@ _MIMIC = r"physxMimicJoint:(\w+):(referenceJoint|referenceJointAxis|gearing|offs
 _ATTRIBUTES = (
     (READ, f"physics:({_OF_JOINTS}|density)|{_OF_BODIES}|{_OF_MASS}|{_LIMIT}|{_STATE}|{_MIMIC}"),
     (READ, r"physxPhysicsDistanceJoint:springEnabled|newton:(mimic\w+|inertia|jointsAddMobility)"),
-    (READ, r"mjc:(target|coef[0-4]|torqueScale)"),
+    (READ, r"mjc:(target|coef[0-4]|torqueScale|ref|inertia|compiler:angle)"),
+    (READ, r"(mjc|newton|physxJoint|physxJointAxis:\w+):armature"),
+    (READ, "physics:(collisionEnabled|approximation)"),
     # Only where they are not zero or the default.
     (
         WARNED,
-        r"physxRigidBody:locked(Pos|Rot)Axis|mjc:(ref|range:m..|shellinertia)|newton:massModel",
+        r"physxRigidBody:locked(Pos|Rot)Axis|mjc:(range:m..|shellinertia)|newton:massModel",
     ),
     (HARMLESS, r"physics:(gravity\w+|(|linear|angular)[vV]elocity|startsAsleep|simulationOwner)"),
-    (HARMLESS, r"physics:(collisionEnabled|approximation|\w+Friction|restitution|filtered\w+)"),
+    (HARMLESS, r"physics:(\w+Friction|restitution|filtered\w+)"),
     (HARMLESS, r"physics:(invertFilteredGroups|mergeGroup|break(Force|Torque)|engine|tensor:.*)"),
     (HARMLESS, r"(drive|physx\w*|newton|mjc):.*|state:\w+:physics:velocity"),
     (WARNED, r"(physics|limit|state):.*"),
@@ -68,6 +70,7 @@ _NEEDS = (
     (_OF_MASS, ("PhysicsMassAPI", "NewtonMassAPI")),
     (_LIMIT, ("PhysicsLimitAPI:{}",)),
     (_MIMIC, ("PhysxMimicJointAPI:{}",)),
+    ("mjc:ref", ("MjcJointAPI",)),
     ("newton:mimicJoint", ("NewtonMimicAPI", "MjcEqualityJointAPI")),
 )
 

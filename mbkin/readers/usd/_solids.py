@@ -12,10 +12,12 @@ from mbkin._words import when
 from mbkin.geometry._rigid import move_point
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
-from mbkin.readers.parsing._size_limits import LARGEST
+from mbkin.readers.parsing._size_limits import LARGEST, MAX_TRIANGLES
 from mbkin.readers.parsing._transforms import pose
 from mbkin.readers.rig._solids import cone_corners, in_halves
+from mbkin.readers.rig._surfaces import fan_triangles
 from mbkin.readers.usd._prims import Prim, Stage
+from mbkin.readers.usd._worker import ask
 
 KINDS = {"Cube": "box", "Sphere": "sphere", "Cone": "cone", "Mesh": "mesh"}
 KINDS |= {
@@ -55,6 +57,22 @@ def read_solid(prim: Prim, into_link: Floats) -> Solid:
     # A mirrored cone points the other way.
     turn = np.eye(3)[:, order] * (1, np.sign(scale[0]), np.sign(scale[0]))
     return Solid(prim, kind, into_link @ frame @ pose(None, turn), half)
+
+
+def triangle_corners(mesh: Prim, into_link: Floats, stage: Stage) -> Floats:
+    """(m, 3, 3), in its link. Only this reads a mesh's arrays."""
+    ((_, points, counts, indices),) = ask(
+        "meshes", stage.path, stage.variants, prim=mesh.path, triangles=MAX_TRIANGLES
+    )
+    try:
+        points, counts = points.astype(float).reshape(-1, 3), counts.astype(np.intp)
+        corners = points[fan_triangles(counts, indices.astype(np.intp))]
+        is_sound = counts.sum() == len(indices) and indices.min() >= 0
+    except (ValueError, IndexError, TypeError):
+        is_sound = False
+    if not is_sound or not len(corners) or not np.abs(corners).max() < LARGEST:
+        raise mesh.fault("its faces are missing or broken")
+    return move_point(into_link @ mesh.matrix, corners.reshape(-1, 3)).reshape(-1, 3, 3)
 
 
 def as_shape(solid: Solid, stage: Stage, spare: bool) -> Shape:

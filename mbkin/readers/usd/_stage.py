@@ -26,6 +26,7 @@ except ImportError:
 _APPEARANCE = ("xformOp", "primvars:", "inputs:", "outputs:", "info:", "ui:", "omni:")
 _SHORT_ARRAYS = ("newton:inertia",)
 _SHORTEST = {"float": np.float32, "f": np.float32, "h": np.float16}
+_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 _SHARE = ("//", "/??/")
 # The meshes of one picture are asked for in quick succession. Then the files are let go.
 _KEPT_SECONDS = 2.0
@@ -115,7 +116,7 @@ def _local_layers(path: str, most_bytes: int) -> list[Any]:
         if os.path.isfile(file) and os.path.getsize(file) > most_bytes:
             raise Refusal(f"{file} is larger than the limit of {most_bytes >> 20} MiB")
         try:
-            layer = Sdf.Layer.FindOrOpen(file)
+            layer = _layer(file)
         except Exception:
             if not layers:
                 raise
@@ -130,6 +131,24 @@ def _local_layers(path: str, most_bytes: int) -> list[Any]:
             waiting += [inner] if inner not in seen else []
             seen.add(inner)
     return layers
+
+
+def _layer(file: str) -> Any:
+    """USD itself reads text only as UTF-8 without a mark, and with line feeds."""
+    if not os.path.isfile(file) or Sdf.Layer.Find(file):
+        return Sdf.Layer.FindOrOpen(file)
+    with open(file, "rb") as stream:
+        start = stream.read(32)
+        starts = (each for each in _ENCODINGS if start.startswith("#usda".encode(each)))
+        marked = (each for each in _ENCODINGS if start.startswith("\ufeff#usda".encode(each)))
+        encoding = next(starts, None) or next(marked, None)
+        data = start + stream.read() if encoding else b""
+    if not encoding or (data.startswith(b"#usda") and not re.search(b"\r(?!\n)", data)):
+        return Sdf.Layer.FindOrOpen(file)
+    # A new layer is in memory only, and the stage finds it under the file's name.
+    layer = Sdf.Layer.New(Sdf.FileFormat.FindByExtension(file), file)
+    layer.ImportFromString(re.sub("\r\n?", "\n", data.decode(encoding).removeprefix("\ufeff")))
+    return layer
 
 
 def _choose_variants(stage: Any, wanted: dict[str, str]) -> None:
@@ -213,10 +232,12 @@ def _properties(prim: Any, time: float) -> dict[str, Any]:
             placing.append(_value(each, time))
         elif not name.startswith(_APPEARANCE) and each.HasAuthoredValue():
             values[name] = _value(each, time)
+    hints = prim.GetAllAuthoredMetadata().get("uiHints", {})
     sets = {name: prim.GetVariantSet(name) for name in prim.GetVariantSets().GetNames()}
     return {
         "path": str(prim.GetPath()),
         "kind": prim.GetTypeName(),
+        "label": str(hints.get("displayName") or prim.GetMetadata("displayName") or "").strip(),
         # Unlike GetAppliedSchemas, this has the schemas whose plugins are not here.
         "schemas": list(prim.GetPrimTypeInfo().GetAppliedAPISchemas()),
         "values": values,

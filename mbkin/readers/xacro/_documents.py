@@ -17,6 +17,7 @@ from mbkin.readers.parsing._text import read_text
 
 _DECLARATION = re.compile(r"<\?xml\s[^<>]*>")
 _ARGUMENT = re.compile(r"\$\(arg\s+([^\s$()]+)\s*\)")
+_PACKAGE = re.compile(r"\$\(find\s+([^\s$()]+)\s*\)")
 # Before ROS Melodic these needed no prefix. Each is told by an attribute that it must have.
 _OLD_TAGS = {"macro": "name", "insert_block": "name", "include": "filename", "property": "value"}
 _OLD_TAGS |= {"if": "value", "unless": "value"}
@@ -30,6 +31,8 @@ class Documents:
         self.declared: list[str] = []
         self.used: list[str] = []
         self.macros: list[str] = []
+        # Those from which the text includes or loads a file.
+        self.packages: list[str] = []
 
     def read(self, path: Path) -> minidom.Document:
         text = _DECLARATION.sub(lambda m: "\n" * m[0].count("\n"), read_text(path, "replace"), 1)
@@ -106,6 +109,8 @@ class _Builder:
         for key, value in attributes.items():
             element.setAttribute(key, value)
             self.documents.used += _ARGUMENT.findall(value)
+            if tag == "xacro:include" or "yaml" in value:
+                self.documents.packages += _PACKAGE.findall(value)
         self.open.append(parent.appendChild(element))
 
     def text(self, text: str) -> None:

@@ -7,6 +7,7 @@ import importlib.util
 import os
 import re
 import sys
+import threading
 from collections.abc import Mapping
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
@@ -23,11 +24,16 @@ from mbkin.readers.xacro._documents import Documents
 _ABSENT = "/mbkin-absent-package/"
 _ABSENT_PACKAGE = re.compile(re.escape(_ABSENT) + r"([^/\\]*)")
 _PACKAGE = "_xacro_of_mbkin"
+_IMPORTING = threading.Lock()
 _STYLE_ONLY = ("Using ", "redefining global symbol", "inconsistent namespace", "Child elements")
 
 
 class MissingArgument(Exception):
     """Its text is the argument's name."""
+
+
+class MissingPackage(Exception):
+    """Its text is the name of a package from which a file is to be read."""
 
 
 class Arguments(dict[str, str]):
@@ -60,14 +66,18 @@ class Engine:
         self.warnings: list[str] = []
         self.skipped: list[str] = []
         self.moved: list[str] = []
+        # The absent packages whose includes were passed over, in order.
+        self.left_out: dict[str, None] = {}
         self.xacro = xacro = _private_copy("__init__")
         self._substitutions = substitutions = _private_copy("substitution_args")
         self._absolute = xacro.abs_filename_spec
+        self._includes, xacro.get_include_files = xacro.get_include_files, self._present_includes
         xacro.parse, xacro.load_yaml = self._parse, self._load_yaml
         xacro.abs_filename_spec, xacro.eval_extension = self._file_name, self._substitute
         xacro.message, xacro.warning, xacro.error = self._message, self._warning, self._warning
         xacro.print = lambda *words, **options: None
         xacro._global_symbols = self._symbols()  # noqa: SLF001
+        substitutions._eval_dirname = _folder_of  # noqa: SLF001
         for name, own in {"find": self._find, "env": self._env, "optenv": self._optenv}.items():
             setattr(substitutions, f"_eval_{name}", own)
             substitutions._eval_dict[name] = own  # noqa: SLF001
@@ -86,7 +96,7 @@ class Engine:
 
     def _substitute(self, text: str) -> str:
         if text == "$(cwd)":
-            return os.getcwd()
+            return Path.cwd().as_posix()
         context = {"arg": self.arguments, "filename": self.xacro.filestack[-1]}
         return str(self._substitutions.resolve_args(text, context=context))
 
@@ -95,7 +105,20 @@ class Engine:
             folders = dict.fromkeys(Path(file).parent for file in self.xacro.filestack)
             found = (find_package(name, folder) for folder in folders)
             self.packages[name] = next(filter(None, found), None)
-        return str(self.packages[name] or _ABSENT + name)
+        # Backslashes would be read as escapes where an expression quotes the path.
+        folder = self.packages[name]
+        return folder.as_posix() if folder else _ABSENT + name
+
+    def is_absent(self, package: str) -> bool:
+        return self._find(package).startswith(_ABSENT)
+
+    def _present_includes(self, written: str, symbols: Any) -> list[str]:
+        """Robots include the macros of every sensor that they may carry, and call few."""
+        try:
+            return list(self._includes(written, symbols))
+        except MissingPackage as absent:
+            self.left_out[str(absent)] = None
+            return []
 
     def _env(self, name: str) -> str:
         if name not in os.environ:
@@ -109,10 +132,7 @@ class Engine:
     def _file_name(self, written: object) -> str:
         name = str(written)
         if absent := _ABSENT_PACKAGE.search(name):
-            raise ModelError(
-                f"package {absent[1]!r} was not found; put it beside this file's package, or add "
-                "the folder that holds it to ROS_PACKAGE_PATH"
-            )
+            raise MissingPackage(absent[1])
         if name.strip() and not is_local(name):
             raise ModelError(f"{name!r} is not a file on this machine; copy it here")
         file = str(self._absolute(name))
@@ -170,6 +190,10 @@ def with_package_uris(text: str) -> str:
     return text.replace(f"file://{_ABSENT}", _ABSENT).replace(_ABSENT, "package://")
 
 
+def _folder_of(file: str) -> str:
+    return Path(os.path.abspath(file)).parent.as_posix()
+
+
 def _no_file(file: str) -> FileNotFoundError:
     return FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.path.normpath(file))
 
@@ -190,9 +214,10 @@ def _private_copy(file: str) -> Any:
     module = ModuleType(name)
     module.__package__ = _PACKAGE
     # Importing xacro changes how minidom writes XML, for the whole program.
-    writer = minidom.Element.writexml
-    try:
-        loader.exec_module(module)
-    finally:
-        minidom.Element.writexml = writer  # type: ignore[method-assign]
+    with _IMPORTING:
+        writer = minidom.Element.writexml
+        try:
+            loader.exec_module(module)
+        finally:
+            minidom.Element.writexml = writer  # type: ignore[method-assign]
     return module

@@ -11,14 +11,29 @@ from xml.dom import minidom
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import ModelError, file_fault
 from mbkin.readers.xacro._documents import origin
-from mbkin.readers.xacro._engine import Engine, MissingArgument
+from mbkin.readers.xacro._engine import Engine, MissingArgument, MissingPackage
 
 _LONGEST = 400
 
 
 def explained(error: Exception, engine: Engine) -> ModelError:
-    place, reason = _place(error, engine), _reason(error, engine)
+    needed = [str(cause) for cause in _causes(error) if isinstance(cause, MissingPackage)]
+    reasons = [] if needed else [_reason(error, engine)]
+    if needed or engine.left_out:
+        reasons = [*(each.rstrip(".?") for each in reasons), absent_packages(engine, *needed)]
+    place, reason = _place(error, engine), "; ".join(reasons)
     return file_fault(place, reason) if place else ModelError(reason)
+
+
+def absent_packages(engine: Engine, *needed: str) -> str:
+    """With those that the expansion has not reached, so that one message names them all."""
+    later = filter(engine.is_absent, engine.documents.packages)
+    names = [repr(name) for name in dict.fromkeys([*engine.left_out, *needed, *later])]
+    package, was, it = ("packages", "were", "them") if names[1:] else ("package", "was", "it")
+    return (
+        f"{package} {', '.join(names)} {was} not found; put {it} beside this file's package, or "
+        f"add the folder that holds {it} to ROS_PACKAGE_PATH"
+    )
 
 
 def _place(error: Exception, engine: Engine) -> str:

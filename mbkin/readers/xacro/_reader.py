@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from mbkin.readers.parsing._xml import Element, parse_xml
 from mbkin.readers.rig._rig import Rig
 from mbkin.readers.xacro._documents import as_text, elements, origin
 from mbkin.readers.xacro._engine import Engine, with_package_uris
-from mbkin.readers.xacro._faults import explained
+from mbkin.readers.xacro._faults import absent_packages, explained
 
 # A relative path in these counts from the file that was given, wherever they were written.
 _NAMING_FILES = ("visual", "collision", "include", "mesh", "model", "compiler")
@@ -43,8 +43,7 @@ class Template:
 
     def expand(self) -> Element:
         try:
-            with warnings.catch_warnings(action="ignore"):
-                top = self._engine.run()
+            top = self._engine.run()
             text = as_text(top)
         except Exception as error:
             # Expressions are Python, and can raise anything.
@@ -54,25 +53,45 @@ class Template:
             element.path, element.line = origin(source)
         self._keep_folder(root)
         macros = list(dict.fromkeys(self._engine.documents.macros))
-        if macros and not any(e.tag in ("link", "body", "include") for e in root.descendants()):
+        is_empty = not any(e.tag in ("link", "body", "include") for e in root.descendants())
+        if is_empty and self._engine.left_out:
+            raise ModelError(absent_packages(self._engine))
+        if macros and is_empty:
             raise ModelError(
                 f"this file defines macros ({', '.join(macros[:_MOST_NAMED])}) but makes no link; "
                 "load the file that includes it and calls them"
             )
         return root
 
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """A link that the result lacks may have been in an include that was left out."""
+        try:
+            yield
+        except ModelError as error:
+            if not self._engine.left_out:
+                raise
+            raise ModelError(
+                f"{str(error).rstrip('.?')}; {absent_packages(self._engine)}"
+            ) from None
+
     def add_notes(self, rig: Rig) -> None:
         engine = self._engine
         found = {name: folder for name, folder in engine.packages.items() if folder}
         here = Path(os.path.abspath(self._path))
         others = [f"{name} ({at})" for name, at in found.items() if not here.is_relative_to(at)]
-        absent = [name for name in engine.packages if name not in found]
+        absent = [name for name in engine.packages if name not in found | engine.left_out]
         rig.note("Packages that xacro took from elsewhere", others)
         rig.note("Packages that are not here, and that the expansion did not need", absent)
         rig.note("Found one folder deeper in their package than the file says", engine.moved)
         rig.note("Optional includes that are not here", engine.skipped)
         rig.note("Environment variables that xacro read", engine.variables)
         rig.note("The xacro file says", engine.messages)
+        rig.warn(
+            "Includes are left out, with any parts or values in them, as these packages are not "
+            "here (see ROS_PACKAGE_PATH)",
+            engine.left_out,
+        )
         rig.warn("xacro warns", engine.warnings)
 
     def _keep_folder(self, root: Element) -> None:

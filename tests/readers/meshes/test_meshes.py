@@ -12,6 +12,7 @@ from readers.helpers import close
 from readers.mutations import mutated
 
 from mbkin.readers.meshes import _triangles
+from mbkin.readers.meshes._body_shapes import BodyShapes
 from mbkin.readers.meshes._reader import read_mesh
 from mbkin.readers.meshes._triangles import MeshError
 
@@ -210,3 +211,15 @@ def test_damaged_files_are_read_or_refused_in_silence(mesh, capfd, caplog, name,
         assert points[triangles].shape[1:] == (3, 3)
     assert capfd.readouterr() == ("", "")
     assert not caplog.records
+
+
+def test_gazebo_does_not_turn_a_gltf_mesh(read, write):
+    write("a.glb", glb())
+    write("a.obj", TETRAHEDRA["a.obj"])
+    visuals = "".join(
+        f"""<visual name="{file}"><pose>1 2 3 .1 .2 .3</pose><geometry><mesh><uri>{file}</uri>
+        <scale>2 3 5</scale></mesh></geometry></visual>"""
+        for file in ("a.glb", "a.obj")
+    )
+    text = f'<sdf version="1.9"><model name="m"><link name="a">{visuals}</link></model></sdf>'
+    close(*(box(BodyShapes().surface(shape)) for shape in read("m.sdf", text).shapes["a"]))

@@ -85,7 +85,7 @@ def test_where_meshes_lie(mjcf, tmp_path, compiler, file, folder):
 def test_other_files_keep_their_own_meshes_and_none_is_opened(mjcf, write, monkeypatch):
     mesh = write("parts/p.obj", OBJ)
     write("parts/assets.xml", '<mujoco><asset><mesh file="p.obj"/></asset></mujoco>')
-    geom = '<geom type="mesh" mesh="p"/>'
+    geom = '<geom type="mesh" mesh="p" density="0"/>'
     part = f'<mujoco><include file="assets.xml"/><worldbody>{body(geom)}</worldbody></mujoco>'
     write("parts/part.xml", part)
     opened, plain = [], builtins.open

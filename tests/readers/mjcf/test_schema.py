@@ -96,5 +96,5 @@ def test_slips_are_warned_of(mjcf, write, world, rest, words):
 def test_forces_that_are_left_out_are_a_note(mjcf):
     world = '<body gravcomp="1"><joint name="j" armature=".1" damping="0.0"/></body>'
     m = mjcf(world, '<actuator><motor joint="j"/></actuator><sensor><novel/></sensor>')
-    assert noted(m, "not from: <actuator>, armature, gravcomp.")
+    assert noted(m, "not from: <actuator>, gravcomp.")
     assert mbkin.analyze(m).warnings == []

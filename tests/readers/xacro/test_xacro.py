@@ -2,6 +2,7 @@ import contextlib
 import math
 import random
 import sys
+from pathlib import PureWindowsPath
 from xml.dom import minidom
 from xml.etree import ElementTree
 
@@ -14,7 +15,7 @@ from readers.mutations import mutated
 import mbkin
 from mbkin.readers._load import check_names
 from mbkin.readers.meshes._reader import read_mesh
-from mbkin.readers.xacro import _documents
+from mbkin.readers.xacro import _documents, _engine
 from mbkin.readers.xacro._reader import Template
 
 pytest.importorskip("xacro")
@@ -223,3 +224,39 @@ def test_loop_closures_lie_beside_a_template_too(tmp_path):
     )
     (tmp_path / "arm.yaml").write_text("closed_loop: [[base, bar]]")
     assert mbkin.analyze(mbkin.load(tmp_path / "arm.urdf.xacro")).mobility == 0
+
+
+def includes(*packages):
+    return "".join(f'<xacro:include filename="$(find {name})/a.xacro"/>' for name in packages)
+
+
+def test_an_include_from_an_absent_package_is_a_warning_if_nothing_needs_it(expand):
+    m = expand(includes("no_lidar", "no_camera") + '<link name="a"/>')
+    assert warned(m, "left out", "no_lidar, no_camera")
+
+
+@pytest.mark.parametrize(
+    "need",
+    [
+        "<xacro:lidar/>",
+        '<link name="${height}"/>',
+        """<link name="${xacro.load_yaml('$(find no_lidar)/a.yaml')}"/>""",
+        '<joint name="j" type="fixed"><parent link="a"/><child link="lidar"/></joint>',
+    ],
+)
+def test_all_absent_packages_are_named_at_once(expand, need):
+    with refused("packages 'no_lidar', 'no_camera' were not found.*ROS_PACKAGE_PATH"):
+        expand(f'{includes("no_lidar")}<link name="a"/>{need}{includes("no_camera")}')
+
+
+def test_a_package_on_windows_has_forward_slashes(expand, monkeypatch):
+    monkeypatch.setattr(_engine, "find_package", lambda *_: PureWindowsPath(r"C:\users\new\arm"))
+    assert "C:/users/new/arm/a" in expand("""<link name="${'$(find arm)/a'}"/>""").bodies
+
+
+def test_the_warning_filters_are_never_replaced(expand, write, monkeypatch):
+    mesh = write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
+    with monkeypatch.context() as patch:
+        patch.delattr("warnings.catch_warnings")
+        expand(CHAIN)
+        read_mesh(mesh.name, str(mesh.parent))

@@ -72,9 +72,9 @@ SDF: Table = {
     "joint": rule(
         """@name @type parent child pose=pose axis=axis axis2=axis gearbox_ratio
         gearbox_reference_body thread_pitch screw_thread_pitch drake:parent drake:child
-        drake:screw_thread_pitch drake:mimic*=mimic""",
-        "#text frame physics sensor drake:controller_gains drake:gear_ratio",
-        {"drake:damping": NO_LOSSES, "drake:rotor_inertia": NO_INERTIA},
+        drake:screw_thread_pitch drake:mimic*=mimic drake:rotor_inertia drake:gear_ratio""",
+        "#text frame physics sensor drake:controller_gains",
+        {"drake:damping": NO_LOSSES},
     ),
     "axis": rule(
         "xyz=xyz use_parent_model_frame limit=limit mimic*=mimic",

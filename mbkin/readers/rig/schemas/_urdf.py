@@ -7,7 +7,6 @@ from mbkin.readers.rig.schemas._rules import (
     KINEMATIC,
     LEFT_OUT,
     NO_GRAVITY,
-    NO_INERTIA,
     NO_LOSSES,
     NOT_POSED,
     Table,
@@ -83,10 +82,9 @@ URDF: Table = {
         {"gap_joint": LEFT_OUT, "passive_joint": LEFT_OUT},
     ),
     "actuator": rule(
-        "",
+        "drake:rotor_inertia=number drake:gear_ratio=number",
         """#text @name @role @mechanicalReduction mechanicalReduction mechanical_reduction role
-        hardwareInterface offset motorTorqueConstant drake:gear_ratio drake:controller_gains""",
-        {"drake:rotor_inertia": NO_INERTIA},
+        hardwareInterface offset motorTorqueConstant drake:controller_gains""",
     ),
     # MuJoCo reads only these three sections of a URDF, whatever else is written there.
     "mujoco": rule("", "#text compiler option size", {"equality": LEFT_OUT}),
