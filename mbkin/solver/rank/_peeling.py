@@ -6,7 +6,7 @@ multiplies the ratios of the steps before it, so this holds for a reduction of a
 
 from __future__ import annotations
 
-from collections import deque
+from collections import OrderedDict
 from dataclasses import dataclass
 
 import numpy as np
@@ -157,29 +157,24 @@ def peel(groups: Groups, of_size: float, of_loop: float) -> Peeling:
     holders = [groups.pair_group[pairs].tolist() for pairs in split_by(groups.pair_column, width)]
     unlocked = [set(groups.pair_column[groups.pairs(g)].tolist()) for g in range(groups.count)]
     locked, steps = np.zeros(width, bool), []
-    queue, queued = deque(range(groups.count)), set(range(groups.count))
-    while queue:
-        group = queue.popleft()
-        queued.remove(group)
+    # Groups try alone first: together they may span two stages, whose ratios multiply in the pivot.
+    alone, together = (OrderedDict.fromkeys(range(groups.count)) for _ in range(2))
+    while alone or together:
+        is_helped = not alone
+        group, _ = (alone or together).popitem(last=False)
         own = unlocked[group]
-        if not own:
-            continue
-        near = {
-            other for column in own if len(holders[column]) <= _HUB for other in holders[column]
-        }
+        near = {k for c in own if is_helped and len(holders[c]) <= _HUB for k in holders[c]}
         helpers = sorted(other for other in near - {group} if unlocked[other] <= own)
-        for members in ([group], [group, *helpers])[: 1 + bool(helpers)]:
-            step = _step(groups, members, np.array(sorted(own)))
-            if step.withstands(of_size, of_loop):
-                steps.append(step)
-                locked[step.columns] = True
-                for column in step.columns.tolist():
-                    for other in holders[column]:
-                        unlocked[other].remove(column)
-                        if other not in queued:
-                            queued.add(other)
-                            queue.append(other)
-                break
+        if not own or (is_helped and not helpers):
+            continue
+        step = _step(groups, [group, *helpers], np.array(sorted(own)))
+        if step.withstands(of_size, of_loop):
+            steps.append(step)
+            locked[step.columns] = True
+            for column in step.columns.tolist():
+                for other in holders[column]:
+                    unlocked[other].remove(column)
+                    alone[other] = together[other] = None
     return Peeling(groups, steps, locked)
 
 

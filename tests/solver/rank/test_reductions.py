@@ -173,3 +173,11 @@ def test_a_train_is_rigid_exactly_if_it_is_held(chain, ratios, by, seed):
     result = mbkin.analyze(disguised(m, seed))
     assert (result.mobility, result.redundant) == (by is None, 2 * (by == "weld"))
     assert not result.near_modes
+
+
+@pytest.mark.parametrize("stages", range(9, 14))
+def test_two_sound_stages_do_not_add_up_to_a_near_mode(stages):
+    # The names decide the order in which the stages are met, and "s10" sorts before "s2".
+    for steep in range(stages - 1):
+        ratios = [2] * steep + [20, 20] + [2] * (stages - 2 - steep)
+        assert not mbkin.analyze(held(levers(ratios), stages, "rod")).near_modes
