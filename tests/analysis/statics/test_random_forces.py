@@ -7,10 +7,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from support.oracle import moment
 from support.random_mechanisms import GEOMETRIES, random_mechanism
 from support.statics import Statics, add_random_loads
 
 import mbkin
+from mbkin.solver.rank._ranked import rank_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
 mechanisms = st.builds(
@@ -18,16 +20,50 @@ mechanisms = st.builds(
 )
 
 
-def is_comparable(result, expected):
-    """As inputs, a ball's angles leave out its idle spin. The oracle's stand for plain motors."""
-    on_spin = result.idle and any(name.endswith(("psi1", "psi2", "phi")) for name in result.inputs)
-    return expected.is_clear and not on_spin
+class StaticsWithoutSpin(Statics):
+    """A ball's angles are inputs on the terms that no idle part spins, so each spin has a motor.
+
+    Like the inputs, the joints that have these motors are mbkin's choice. A motor bears what the
+    inputs add about its axis. A load that turns the idle part itself is not held.
+    """
+
+    def __init__(self, m, result):
+        idle, system = rank_of(result).idle, rank_of(result).system
+        tables, motors, torques = system.tables, [], []
+        for cluster, head, axis in zip(idle.cluster, idle.head, idle.axis, strict=True):
+            edge = system.topology.tree_edge[head - 1]
+            joint = tables.joints[edge].name if edge < system.joint_count else None
+            motors.append((joint, tables.body_names[head], axis))
+            part = {tables.body_names[k] for k in np.flatnonzero(idle.of_body == cluster)}
+            torques.append(axis @ moment_on(m, part))
+        super().__init__(m, [*result.inputs, *motors])
+        assert len(motors) == self.oracle.idle
+        self.held &= np.allclose(torques, 0)
+
+    def reader(self, name):
+        if isinstance(name, str):
+            return super().reader(name)
+        joint, body, axis = name
+        return joint, moment(axis) if joint else self.oracle.absolute(body, moment(axis))
+
+
+def moment_on(m, part):
+    """Of the loads on some bodies, about one of their joints."""
+    ends = [end for j in m.joints.values() for end in ((j.a, j.point), (j.b, j.point_b or j.point))]
+    kinds = [j.kind for j in m.joints.values() for _ in "ab"]
+    pivot = next(
+        p for (b, p), kind in zip(ends, kinds, strict=True) if b in part and kind != "fixed"
+    )
+    total = np.zeros(3)
+    for x in (x for x in m.loads.values() if x.body in part):
+        total += np.cross(np.subtract(x.point, pivot), x.vector) if x.kind == "force" else x.vector
+    return total
 
 
 def solved(m, anywhere):
     result = mbkin.analyze(add_random_loads(m, 0, anywhere=anywhere))
-    expected = Statics(m, result.inputs)
-    assume(is_comparable(result, expected))
+    expected = StaticsWithoutSpin(m, result)
+    assume(expected.is_clear)
     return result, expected
 
 
@@ -52,11 +88,11 @@ def test_reactions_are_those_of_free_bodies_and_nan_just_where_a_self_stress_act
     check_forces(*solved(m, anywhere))
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 7])
+@pytest.mark.parametrize("seed", range(8))
 def test_mechanisms_that_need_the_sparse_factor_agree_too(seed):
     m = random_mechanism(seed, 2 + seed % 2, bodies=90, floating=False)
     result = mbkin.analyze(add_random_loads(m, 0, anywhere=False))
-    check_forces(result, Statics(m, result.inputs))
+    check_forces(result, StaticsWithoutSpin(m, result))
 
 
 @settings(max_examples=30)
