@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import gc
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from mbkin._diagnostics import worded
-from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin._errors import InputError, MbkinError
 from mbkin._memory import ShortageError
+from mbkin._result import muted
 from mbkin.cli._console import ClosedPipeError, Console, UsageError, open_console
 from mbkin.cli._wording import COMMAND
 
@@ -56,8 +56,7 @@ def _import_quickly() -> None:
 def _run(arguments: Sequence[str], console: Console) -> None:
     from mbkin.cli._parser import parse
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # The reports hold them.
+    with muted():  # The reports hold the warnings.
         options = parse(arguments, console)
         if options is not None:
             options.run(options, console)

@@ -7,12 +7,12 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Any, TypeAlias
 
-from mbkin._errors import InputError, MbkinError, ModelWarning
+from mbkin._errors import InputError, MbkinError
+from mbkin._result import muted
 from mbkin.output.files._writing import uninterrupted
 from mbkin.study._points import whole_number
 
@@ -80,7 +80,7 @@ def on_processes(task: Task, points: Iterable[Point], workers: int | None) -> Ou
         if point := next(waiting, None):
             if pools[slot] is None:
                 pools[slot] = _start_worker()
-            running[pools[slot].submit(task, point[1])] = slot, point
+            running[pools[slot].submit(_quietly, task, point[1])] = slot, point
 
     try:
         for slot in range(len(pools)):
@@ -120,7 +120,11 @@ def _prepare_worker(parent: int) -> None:
     if os.name == "posix":
         threading.Thread(target=end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.simplefilter("ignore", ModelWarning)  # They go into the table.
+
+
+def _quietly(task: Task, parameters: dict[str, Any]) -> dict[str, Any]:
+    with muted():  # The warnings go into the table.
+        return task(parameters)
 
 
 def _was_lost(future: Future[Any]) -> bool:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mbkin._errors import ModelWarning
+from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode, noise_of, twists_of
@@ -64,9 +64,9 @@ class MeasureRates:
         return rates
 
 
-def quiet_readings() -> warnings.catch_warnings[None]:
+def quiet_readings() -> AbstractContextManager[None]:
     """Silences a motion's warnings: the scene itself tells of NaN rates and changes of chart."""
-    return warnings.catch_warnings(action="ignore", category=ModelWarning)
+    return muted()
 
 
 def summary(result: Analysis) -> str:
