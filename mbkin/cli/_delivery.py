@@ -14,7 +14,8 @@ from mbkin._memory import why_short
 from mbkin.cli._console import Console
 from mbkin.cli._wording import COMMAND
 from mbkin.output.files._csv import csv_bytes
-from mbkin.output.files._writing import Written, require_free, write_file
+from mbkin.output.files._table_file import require_free_table, write_table
+from mbkin.output.files._writing import Written
 from mbkin.output.presenters._presenter import Listing, presenter_of
 from mbkin.output.report._report import Report
 
@@ -62,7 +63,7 @@ def destination(options: Namespace, form: str | None = None, mark: bytes = b"") 
         require_picture_file(options.output)
     elif form == TABLE:
         _require_apart(options.output, getattr(options, "drive_file", None))
-        require_free(options.output, mark)
+        require_free_table(options.output, mark)
     return form
 
 
@@ -138,7 +139,7 @@ def _write(
     if form == TABLE:
         with console.progress("writing") as progress:
             content = csv_bytes(presenter.rows(progress))
-        written = Written(write_file(options.output, content, mark=presenter.MARK), [])
+        written = Written(write_table(options.output, content, presenter.MARK), [])
     elif form == FILE:
         from mbkin.output._view import write_picture
 

@@ -18,7 +18,7 @@ from mbkin.output.files._writing import Place
 from mbkin.readers._load import check_names, load, locate
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.study._points import Points
-from mbkin.study._table import POINT, REASON, STATUS, Row, Table
+from mbkin.study._table import POINT, REASON, STATUS, Row, kept_table
 from mbkin.study._workers import as_executor, checked_workers, on_executor, on_processes
 
 Measure: TypeAlias = Callable[[Analysis], Mapping[str, Any]]
@@ -88,24 +88,24 @@ def sweep(
         workers = checked_workers(workers)
     analyze(Mechanism(), tolerance=tolerance)  # A bad tolerance fails here, not at every point.
     task = _Evaluation(_builder(model, points.names), measure, verdict, tolerance)
-    table = Table(csv)
     if executor is None:
         outcomes = on_processes(task, enumerate(points), workers)
     else:
         outcomes = on_executor(task, enumerate(points), as_executor(executor))
-    try:
-        with closing(outcomes):
-            for (index, parameters), outcome in outcomes:
-                found = _failure(outcome) if isinstance(outcome, BaseException) else outcome
-                row = {POINT: index, STATUS: FAILED if found[REASON] else DONE}
-                row |= {_heading(name): value for name, value in parameters.items()} | found
-                table.add(row)
-                if on_row is not None:
-                    on_row(row)
-    except KeyboardInterrupt:
+    with kept_table(csv) as table:
+        try:
+            with closing(outcomes):
+                for (index, parameters), outcome in outcomes:
+                    found = _failure(outcome) if isinstance(outcome, BaseException) else outcome
+                    row = {POINT: index, STATUS: FAILED if found[REASON] else DONE}
+                    row |= {_heading(name): value for name, value in parameters.items()} | found
+                    table.add(row)
+                    if on_row is not None:
+                        on_row(row)
+        except KeyboardInterrupt:
+            table.save()
+            raise
         table.save()
-        raise
-    table.save()
     return table.rows()
 
 

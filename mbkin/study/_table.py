@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from mbkin._errors import OutputError
 from mbkin.output.files._csv import csv_bytes
-from mbkin.output.files._writing import Place, reporting, write_file
+from mbkin.output.files._table_file import TableFile, table_file
+from mbkin.output.files._writing import Place
 
 Row: TypeAlias = dict[str, Any]
 
@@ -18,9 +21,7 @@ _HEADER_START = f"{POINT},{STATUS},".encode()
 class Table:
     """Rows in any order, with any columns. `file` holds every row so far, in whole lines."""
 
-    def __init__(self, file: Place | None = None) -> None:
-        if file is not None and os.path.exists(file) and not os.path.isfile(file):
-            raise OutputError(f"cannot write {os.fspath(file)}: it is not a file; name a CSV file")
+    def __init__(self, file: TableFile | None = None) -> None:
         self._file = file
         self._rows: list[Row] = []
         self._columns: list[str] = []
@@ -34,8 +35,8 @@ class Table:
             known = dict.fromkeys([*self._columns, *row])
             self._columns = sorted(known, key=lambda column: column == REASON)
             self.save()
-        elif self._file is not None:
-            _append(self._file, csv_bytes([map(row.get, self._columns)]))
+        elif self._file and not self._file.append(csv_bytes([map(row.get, self._columns)])):
+            self.save()
 
     def rows(self) -> list[Row]:
         """In the order of the points, each with every column."""
@@ -47,15 +48,16 @@ class Table:
 
     def save(self) -> None:
         if self._file is not None and self._rows:
-            write_file(self._file, self.as_csv(), mark=_HEADER_START)
+            self._file.write(self.as_csv())
 
 
-def _append(file: Place, line: bytes) -> None:
-    with reporting(file), open(file, "ab", buffering=0) as stream:
-        end = stream.tell()
-        try:
-            while line:
-                line = line[stream.write(line) :]
-        except OSError:
-            stream.truncate(end)  # Half a row would read as wrong numbers.
-            raise
+@contextmanager
+def kept_table(file: Place | None) -> Iterator[Table]:
+    """No other run can write `file` meanwhile."""
+    if file is None:
+        yield Table()
+        return
+    if os.path.exists(file) and not os.path.isfile(file):
+        raise OutputError(f"cannot write {os.fspath(file)}: it is not a file; name a CSV file")
+    with table_file(file, _HEADER_START) as claimed:
+        yield Table(claimed)

@@ -72,3 +72,41 @@ def test_dask_missing(monkeypatch):
     status, _, err = run("sweep", "four_bar", "--grid", "crank=1", "--dask", "local")
     assert status == 1
     assert 'extra "dask"' in err
+
+
+TOOLS = """
+import functools, threading
+guard = threading.Lock()  # It cannot be pickled.
+
+@functools.cache
+def square(x):
+    return x * x
+"""
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from tools import square\ndef area(r): return {'area': square(r.mobility + 2)}",
+        "def area(r):\n    import tools\n    return {'area': tools.square(r.mobility + 2)}",
+    ],
+    ids=["at the top", "in the function"],
+)
+def test_a_measure_imports_the_files_beside_it(tmp_path, source):
+    model_file(tmp_path, TOOLS, "tools.py")
+    measure = f"{model_file(tmp_path, source, 'study.py')}:area"
+    words = "sweep", "four_bar", "--grid", "crank=0.9,1", "--workers", 1, "--json"
+    assert [row["area"] for row in run(*words, "--measure", measure).data["rows"]] == [9, 9]
+    assert sorted(os.listdir(tmp_path)) == ["study.py", "tools.py"]
+    assert "tools" not in sys.modules
+
+
+def test_the_table_of_a_killed_sweep_is_replaced(tmp_path):
+    table, model = tmp_path / "table.csv", model_file(tmp_path, TROUBLED)
+    words = "sweep", model, "--workers", 1, "-o", table, "--grid"
+    with start(*words, "fate=fine,fine,hang") as process:
+        next(line for line in process.stderr if line.strip().isdigit())
+        process.kill()
+    assert len(table.read_text().splitlines()) == 3
+    assert run(*words, "fate=fine").status == 0
+    assert len(table.read_text().splitlines()) == 2

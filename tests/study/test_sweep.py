@@ -162,3 +162,35 @@ def test_an_executor_that_has_stopped():
         pass
     with pytest.raises(mbkin.MbkinError, match="executor stopped"):
         mbkin.sweep("four_bar", {"crank": 1}, executor=threads)
+
+
+def test_a_second_sweep_cannot_write_into_a_running_one(sweep, tmp_path):
+    def intrude(_):
+        with pytest.raises(mbkin.OutputError, match=r"t\.csv: another run"):
+            sweep(linkages.door, {"offset": [9]}, csv=tmp_path / "t.csv")
+
+    sweep(linkages.door, {"offset": [1, 2, 3]}, csv=tmp_path / "t.csv", on_row=intrude)
+    assert column(read(tmp_path / "t.csv"), "offset") == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("points", [1, 3])
+def test_an_edit_during_a_sweep_stays(sweep, tmp_path, points):
+    table = tmp_path / "t.csv"
+
+    def edit(_):
+        table.write_bytes(table.read_bytes().replace(b",ok,", b",good,"))
+
+    with pytest.raises(mbkin.OutputError, match="in the way"):
+        sweep(linkages.door, {"offset": range(points)}, csv=table, on_row=edit)
+    assert column(read(table), "status") == ["good"]
+
+
+def test_a_table_that_is_deleted_during_a_sweep_comes_back_whole(sweep, tmp_path):
+    table, counts = tmp_path / "t.csv", []
+
+    def delete(_):
+        counts.append(len(read(table)))
+        table.unlink()
+
+    sweep(linkages.door, {"offset": [1, 2, 3]}, csv=table, on_row=delete)
+    assert (counts, len(read(table))) == ([1, 2, 3], 3)

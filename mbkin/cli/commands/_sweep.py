@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import logging
-import runpy
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
-from mbkin._diagnostics import unknown_name
 from mbkin._errors import InputError, MbkinError, ModelError
 from mbkin.cli._console import Console
 from mbkin.cli.arguments._values import once_each
 from mbkin.output.document._figures import amount
 from mbkin.output.files._writing import uninterrupted
 from mbkin.output.report._report import strict_json
+from mbkin.readers.python._functions import function_in
 from mbkin.study import _sweep
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, Row, Table
@@ -81,14 +81,7 @@ def _measure(text: str) -> _sweep.Measure:
     file, _, name = text.rpartition(":")
     if not file or not name.isidentifier():
         raise InputError(f"--measure {text}: name a file and a function, as in study.py:stroke")
-    try:
-        names = runpy.run_path(file)
-    except (Exception, SystemExit) as error:
-        raise ModelError(f"--measure: cannot run {file}: {type(error).__name__}: {error}") from None
-    functions: dict[str, _sweep.Measure] = {k: v for k, v in names.items() if callable(v)}
-    if name not in functions:
-        raise InputError(unknown_name("function", name, functions, f"--measure: {file}"))
-    return functions[name]
+    return function_in(Path(file), name, "--measure")
 
 
 @contextmanager

@@ -19,12 +19,14 @@ from typing import TypeAlias
 from mbkin._diagnostics import Diagnostic
 from mbkin._errors import OutputError
 from mbkin._result import Result, diagnose
+from mbkin.output.files._locks import locked
 
 Place: TypeAlias = str | os.PathLike[str]
 # A file's bytes, or a function that writes the file at the path that it is given.
 Content: TypeAlias = bytes | Callable[[Path], None]
 
 MANIFEST = ".mbkin-export.json"
+_LOCK = ".mbkin-export.lock"
 _MANIFEST_KEY = "files written by mbkin"
 _MARK_WITHIN = 1024
 _CURES = {
@@ -70,7 +72,7 @@ def write_file(
             return path
         target = Path(os.path.realpath(path))
         partial = target.with_name(_partial_name())
-        with _making(target.parent):
+        with making(target.parent):
             try:
                 partial.write_bytes(content)
                 if target.exists():
@@ -100,18 +102,20 @@ def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:
     or removed. Any other file stays, and one that is in the way stops the export.
     """
     root = as_path(folder)
-    with reporting(root), _making(root):
-        earlier = _our_files(root)
-        ours = set(earlier)
+    with reporting(root), making(root), locked(root / _LOCK, root) as lock:
+        ours = set(_our_files(root))
+        if lock.exclusive:
+            _clear_partials(root)
         staging = root / _partial_name()
         try:
             checksums = {}
             for name, content in files:
-                if name not in ours and os.path.lexists(root / name):
-                    raise _in_the_way(root / name)
+                _require_ours(root, [name], ours)
                 _put(staging / "new" / name, content)
-                checksums[name] = _checksum(staging / "new" / name)
+                checksums[name] = checksum(staging / "new" / name)
             _put(staging / "new" / MANIFEST, json.dumps({_MANIFEST_KEY: checksums}).encode())
+            earlier = _our_files(root)  # The user may have edited one meanwhile.
+            _require_ours(root, checksums, set(earlier))
             # The manifest leaves last and arrives first, so it covers what a crash leaves behind.
             moves = [(root / name, staging / "old" / name) for name in earlier]
             moves += [(staging / "new" / name, root / name) for name in (MANIFEST, *checksums)]
@@ -155,7 +159,17 @@ def _partial_name() -> str:
     return f".mbkin-partial-{secrets.token_hex(6)}"
 
 
-def _checksum(path: Path) -> str:
+def _clear_partials(root: Path) -> None:
+    """Remove what killed exports left. Only the holder of the folder's lock may call this."""
+    for staging in root.glob(".mbkin-partial-" + "[0-9a-f]" * 12):
+        if not staging.is_symlink():
+            for part in ("new", "old"):
+                _discard(staging / part)
+            with suppress(OSError):
+                staging.rmdir()
+
+
+def checksum(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -168,11 +182,17 @@ def _put(path: Path, content: Content) -> None:
         content(path)
 
 
-def _in_the_way(path: Path) -> OutputError:
+def in_the_way(path: Path) -> OutputError:
     return OutputError(
         f"{path} is in the way: mbkin did not write it, or it has been changed since; "
         "move it, or choose another place"
     )
+
+
+def _require_ours(root: Path, names: Iterable[str], ours: set[str]) -> None:
+    for name in names:
+        if name not in ours and os.path.lexists(root / name):
+            raise in_the_way(root / name)
 
 
 def _require_replaceable(path: Path, mark: bytes | None, within: int) -> None:
@@ -182,7 +202,7 @@ def _require_replaceable(path: Path, mark: bytes | None, within: int) -> None:
         with path.open("rb") as stream:
             start = stream.read(within)
         if start and mark not in start:
-            raise _in_the_way(path)
+            raise in_the_way(path)
 
 
 def _our_files(root: Path) -> list[str]:
@@ -193,19 +213,19 @@ def _our_files(root: Path) -> list[str]:
     try:
         listed = dict(json.loads(manifest.read_bytes())[_MANIFEST_KEY])
     except (ValueError, TypeError, KeyError, RecursionError):
-        raise _in_the_way(manifest) from None
+        raise in_the_way(manifest) from None
 
     def unchanged(name: str) -> bool:
         path = root / name
         if Path(name).anchor or ".." in Path(name).parts or path.is_symlink():
             return False
-        return path.is_file() and _checksum(path) == listed[name]
+        return path.is_file() and checksum(path) == listed[name]
 
     return [*filter(unchanged, listed), MANIFEST]
 
 
 @contextmanager
-def _making(folder: Path) -> Iterator[None]:
+def making(folder: Path) -> Iterator[None]:
     """Make a folder, and take it away again if the work in it fails."""
     missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     if os.path.lexists(folder) and not folder.is_dir():

@@ -4,6 +4,8 @@ import io
 import json
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -206,3 +208,45 @@ def test_a_way_round_by_a_new_folder_does_not_reach_another_file(tmp_path):
     with pytest.raises(OutputError, match="in the way"):
         write_file(tmp_path / "new" / ".." / "mine.csv", b"ours", mark=b"ours")
     assert (tmp_path / "mine.csv").read_text() == "mine"
+
+
+KILLED = """
+import os, sys
+from mbkin.output.files._writing import write_folder
+write_folder(sys.argv[1], [("data/0", b"half"), ("view.py", lambda path: os._exit(9))])
+"""
+
+
+def test_the_next_export_clears_what_a_killed_one_left_and_nothing_else(tmp_path):
+    subprocess.run([sys.executable, "-c", KILLED, tmp_path], check=False)
+    (left,) = tmp_path.glob(".mbkin-partial-*")
+    mine = {".mbkin-partial-notes/new/a": b"mine", f".mbkin-partial-{'0' * 12}/a": b"mine too"}
+    for name, content in mine.items():
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_bytes(content)
+    write_folder(tmp_path, SHORT.items())
+    assert not left.exists()
+    assert files(tmp_path) == SHORT | mine
+
+
+def test_a_running_export_is_not_disturbed_by_another(tmp_path):
+    def slowly():
+        for item in LONG.items():
+            yield item
+            with pytest.raises(OutputError, match="another run is writing"):
+                write_folder(tmp_path, SHORT.items())
+
+    write_folder(tmp_path, slowly())
+    assert files(tmp_path) == LONG
+    assert [path.name for path in tmp_path.glob(".*")] == [MANIFEST]
+
+
+def test_an_edit_made_during_an_export_stays(tmp_path):
+    def slowly():
+        yield from SHORT.items()
+        (tmp_path / "view.py").write_bytes(b"mine")
+
+    write_folder(tmp_path, LONG.items())
+    with pytest.raises(OutputError, match=r"view\.py is in the way"):
+        write_folder(tmp_path, slowly())
+    assert files(tmp_path) == LONG | {"view.py": b"mine"}
