@@ -152,6 +152,7 @@ def test_the_meshes_of_the_ur5():
     ],
 )
 def test_usd(name, freedoms):
+    pytest.importorskip("pxr")
     m = mbkin.load(FILES / f"usd/{name}.usda")
     assert mobility(m) == freedoms
     assert not noted(m, "left out")

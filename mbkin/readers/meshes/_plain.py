@@ -30,14 +30,18 @@ def read_stl(data: bytes) -> Surface:
     return loose([float(word) for facet in facets for word in facet])
 
 
-def read_obj(data: bytes) -> Surface:
+def read_obj(data: bytes, first_only: bool = False) -> Surface:
+    """With `first_only`, the faces are those of the first object or group that has any."""
     points: list[tuple[float, float, float]] = []
-    counts, corners = [], []
+    counts: list[int] = []
+    corners, is_done = [], False
     for line in re.sub(rb"\\\r?\n", b" ", data.removeprefix(b"\xef\xbb\xbf")).splitlines():
         key, *words = line.partition(b"#")[0].split() or [b""]
         if key == b"v":
             points.append((float(words[0]), float(words[1]), float(words[2])))
-        elif key == b"f":
+        elif key in (b"o", b"g"):
+            is_done = first_only and bool(counts)
+        elif key == b"f" and not is_done:
             numbers = [int(word.partition(b"/")[0]) for word in words]
             counts.append(len(numbers))
             corners += [len(points) + number if number < 0 else number - 1 for number in numbers]

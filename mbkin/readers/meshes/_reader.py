@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -15,8 +17,9 @@ from mbkin.readers.meshes._triangles import MeshError, Surface, merged, read_byt
 from mbkin.readers.meshes._trimesh import read_gltf, read_single
 from mbkin.readers.meshes._usd import read_prims
 from mbkin.readers.parsing._locations import STAGE, candidates, guesses, is_local
+from mbkin.readers.parsing._size_limits import LARGEST
 
-__all__ = ["MeshError", "read_mesh"]
+__all__ = ["MeshError", "read_as_mujoco", "read_mesh"]
 
 _SELF_CONTAINED = {"stl": read_stl, "obj": read_obj, "msh": read_msh, "dae": read_collada}
 _KINDS = (*_SELF_CONTAINED, "gltf", "glb", "ply", "off")
@@ -29,11 +32,26 @@ def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
     """
     stage = STAGE.fullmatch(file)
     path = _find(stage["file"] if stage else file, Path(folder))
+    with _guarded():
+        return merged(read_prims(path, stage["prim"], stage["variants"]) if stage else _read(path))
+
+
+def read_as_mujoco(file: str, folder: str) -> tuple[Floats, Ints]:
+    """Of an OBJ file, MuJoCo takes all points, but only the first object's triangles, if any."""
+    if not file.lower().endswith(".obj"):
+        return read_mesh(file, folder)
+    with _guarded():
+        points, triangles = read_obj(_content(_find(file, Path(folder))), first_only=True)
+        if not np.abs(points).max() < LARGEST or not np.isin(triangles, range(len(points))).all():
+            raise MeshError("broken")
+    return points, triangles
+
+
+@contextmanager
+def _guarded() -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
-            return merged(
-                read_prims(path, stage["prim"], stage["variants"]) if stage else _read(path)
-            )
+            yield
     except MeshError:
         raise
     except Exception as error:
@@ -56,15 +74,20 @@ def _find(file: str, folder: Path) -> Path:
     raise MeshError(problem)
 
 
-def _read(path: Path) -> Surface:
-    kind = path.suffix.lower()[1:]
-    if kind not in _KINDS:
-        raise MeshError("not STL, OBJ, DAE, glTF, USD, PLY, OFF or MSH")
+def _content(path: Path) -> bytes:
     data = read_bytes(path)
     if not data:
         raise MeshError("empty")
     if data.startswith(b"version https://git-lfs"):
         raise MeshError("only a Git LFS pointer (run git lfs pull)")
+    return data
+
+
+def _read(path: Path) -> Surface:
+    kind = path.suffix.lower()[1:]
+    if kind not in _KINDS:
+        raise MeshError("not STL, OBJ, DAE, glTF, USD, PLY, OFF or MSH")
+    data = _content(path)
     if kind in _SELF_CONTAINED:
         return _SELF_CONTAINED[kind](data)
     return read_gltf(data, path.parent) if kind in ("gltf", "glb") else read_single(data, kind)

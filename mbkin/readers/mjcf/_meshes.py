@@ -30,25 +30,27 @@ def placement(asset: Element) -> tuple[Floats, Floats, Floats]:
     return scale, linear, -linear @ asset.numbers("refpos", (0, 0, 0))
 
 
-def triangle_corners(asset: Element, document: Document) -> Floats:
-    """(m, 3, 3), in the geom's frame. Only this opens a file."""
+def triangle_corners(asset: Element, document: Document, as_hull: bool) -> Floats:
+    """(m, 3, 3), in the geom's frame. A mesh without faces is its hull. Only this opens a file."""
     _, linear, shift = placement(asset)
     if asset.get("file").strip():
-        from mbkin.readers.meshes._reader import read_mesh
+        from mbkin.readers.meshes._reader import read_as_mujoco
 
         try:
-            points, faces = read_mesh(*location(asset, document))
+            points, faces = read_as_mujoco(*location(asset, document))
         except MeshError as error:
             raise asset.fault(f"{asset.get('file')}: {error}") from None
-        corners = points[faces]
-    elif numbers := asset.number_list("face"):
-        points = vertices(asset)
+    else:
+        points, numbers = vertices(asset), asset.number_list("face")
         if len(numbers) % 3 or not set(numbers) <= set(range(len(points))):
             raise asset.fault("each face needs the indices of three vertices")
-        corners = points[np.array(numbers, int).reshape(-1, 3)]
-    else:
-        corners = hull_corners(vertices(asset))
-    return np.asarray(corners @ linear.T + shift)
+        faces = np.array(numbers, int).reshape(-1, 3)
+    points = points @ linear.T + shift
+    if len(faces) and not as_hull:
+        return points[faces]
+    if asset.number("maxhullvert", -1) > 0:
+        raise asset.fault("maxhullvert leaves it to MuJoCo which corners its hull has")
+    return hull_corners(points)
 
 
 def vertices(asset: Element) -> Floats:

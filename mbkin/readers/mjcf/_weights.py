@@ -76,10 +76,7 @@ def _weighed(asset: Element, document: Document) -> _Mesh:
     asset = document.with_defaults(asset, MAIN)
     default = "exact" if document.compiler.flag("exactmeshinertia") else "legacy"
     method = asset.choice("inertia", METHODS, default)
-    is_hull = method == "convex" or not (asset.get("file") or asset.get("face"))
-    if is_hull and asset.number("maxhullvert", -1) > 0:
-        raise asset.fault("maxhullvert leaves it to MuJoCo which corners its hull has")
-    corners = triangle_corners(asset, document)
+    corners = triangle_corners(asset, document, as_hull=method == "convex")
     volume, centre, inertia = weight_of_surface(corners, method)
     inertia[np.abs(inertia) < _ROUND_OFF * np.trace(inertia)] = 0
     negative, axes = np.linalg.eigh(-inertia)

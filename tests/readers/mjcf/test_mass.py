@@ -13,6 +13,7 @@ FACES = [f for k in range(1, 5) for f in ((0, k + 1, k), (6, k + 6, k + 7))]
 FACES += [f for k in range(6) for n in [(k + 1) % 6] for f in ((k, n, n + 6), (k, n + 6, k + 6))]
 OBJ = "".join(f"v {x} {y} {z}\n" for x, y, z in POINTS)
 OBJ += "".join(f"f {a + 1} {b + 1} {c + 1}\n" for a, b, c in FACES)
+SPIKE = "v 5 0 0\nv 7 0 0\nv 5 1 0\nv 5 0 1\nf 13 15 14\nf 13 14 16\nf 13 16 15\nf 14 15 16\n"
 VERTEX = f'vertex="{" ".join(map(str, np.ravel(POINTS)))}"'
 FACE = f'face="{" ".join(map(str, np.ravel(FACES)))}"'
 FILE = 'file="l.obj" scale="1 -2 .7" refpos="1 2 3" refquat="3 1 0 2"'
@@ -56,6 +57,24 @@ def test_meshes_by_default(both, source):
     same_mass(both, 'type="mesh" mesh="l"', f'<asset><mesh name="l" {source}/></asset>')
 
 
+@pytest.mark.parametrize("method", ["exact", "convex"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        OBJ.partition("f ")[0],
+        f"o first\n{OBJ}o second\n{SPIKE}",
+        f"g first\n{OBJ}g second\n{SPIKE}",
+        f"{OBJ}usemtl red\n{SPIKE}",
+    ],
+    ids=["points", "objects", "groups", "materials"],
+)
+def test_obj_files_without_faces_or_with_several_parts(both, write, text, method):
+    write("o.obj", text)
+    same_mass(
+        both, 'type="mesh" mesh="o"', f'<asset><mesh file="o.obj" inertia="{method}"/></asset>'
+    )
+
+
 @pytest.mark.parametrize("kind", PRIMITIVES)
 @pytest.mark.parametrize("bounds", ["true", "false"])
 def test_primitives_that_are_fitted_to_a_mesh(both, kind, bounds):
@@ -71,8 +90,8 @@ def test_shells(both, kind):
 def test_only_meshes_that_a_mass_needs_are_opened(mjcf, write, monkeypatch):
     from mbkin.readers.meshes import _reader
 
-    opened, plain = [], _reader.read_mesh
-    monkeypatch.setattr(_reader, "read_mesh", lambda *a: opened.append(a[0]) or plain(*a))
+    opened, plain = [], _reader.read_as_mujoco
+    monkeypatch.setattr(_reader, "read_as_mujoco", lambda *a: opened.append(a[0]) or plain(*a))
     write("l.obj", OBJ)
     seen, weighed = '<geom type="mesh" mesh="seen"', '<geom type="mesh" mesh="l"/>'
     world = f"""{seen}/><body>{seen}/><inertial pos="0 0 0" mass="1" diaginertia="1 1 1"/></body>
