@@ -16,13 +16,14 @@ from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats, Ints
 from mbkin.analysis._dynamics import generalized_forces, mass_matrix
 from mbkin.analysis._findings import Findings
+from mbkin.analysis._lasting import supported
 from mbkin.analysis._mode import Mode, NearMode, twists_of
 from mbkin.analysis._mode_list import ModeBasis, Modes
 from mbkin.analysis._redundancy import StressedLoop
 from mbkin.analysis._releases import Release, releases
 from mbkin.analysis._self_stresses import SelfStress, SelfStresses
 from mbkin.analysis._singularities import singularities_at_rest
-from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._coordinates import coordinates_named, rotors_of
 from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._tables import DEFAULT_TOLERANCE
@@ -33,7 +34,7 @@ from mbkin.motion.steps._breaches import PAST_A_LIMIT, limit_warnings_at_rest
 from mbkin.motion.steps._events import Singularity
 from mbkin.motion.steps._jacobians import reference_point
 from mbkin.solver.branching._survey import checked_budget
-from mbkin.solver.rank._ranked import Ranked, rank_of
+from mbkin.solver.rank._ranked import Ranked, rank_of, tables_of
 from mbkin.solver.snapping._preparation import prepare
 from mbkin.sparse._groups import split_by
 
@@ -205,7 +206,7 @@ class Analysis(Ranked, Result, Displayable):
         return count
 
     def freedoms(self, body: str) -> Freedoms:
-        """How many translations and rotations a body has, over all the modes.
+        """How many translations and rotations a body has in this pose, over all the modes.
 
         >>> import mbkin
         >>> mbkin.analyze(mbkin.load("slider_crank")).freedoms("slider")
@@ -287,7 +288,12 @@ class Analysis(Ranked, Result, Displayable):
         >>> mbkin.analyze(m).mass_matrix([swing]).round(6)
         array([[12.]])
         """
-        return mass_matrix(self._tables, self._twists_of(coordinates))
+        modes = self._modes_of(coordinates)
+        matrix = mass_matrix(self._tables, self._twists_of(modes))
+        for coordinate, inertia in rotors_of(self._system):
+            rates = np.array([mode.rate(coordinate.name) for mode in modes])
+            matrix = matrix + inertia * np.outer(rates, rates)
+        return matrix
 
     def generalized_forces(
         self,
@@ -310,7 +316,7 @@ class Analysis(Ranked, Result, Displayable):
         >>> mbkin.analyze(m).generalized_forces("arm", force=(0, -10), at="tip").round(6)
         array([-20.])
         """
-        twists = self._twists_of(coordinates)
+        twists = self._twists_of(self._modes_of(coordinates))
         return generalized_forces(self._tables, twists, body, force, moment, at)
 
     def jacobian(
@@ -328,14 +334,16 @@ class Analysis(Ranked, Result, Displayable):
         array([0., 0., 1., 0., 2., 0.])
         """
         index, point = self._tables.body(body), reference_point(self._tables, at)
-        twists = twist_about(self._twists_of(inputs)[:, index], point)
+        twists = twist_about(self._twists_of(self._modes_of(inputs))[:, index], point)
         return np.asarray(twists * np.repeat([1, self.size], 3)).T
 
-    def _twists_of(self, coordinates: Sequence[str] | None) -> Floats:
+    def _modes_of(self, coordinates: Sequence[str] | None) -> list[Mode]:
         names = [coordinates] if isinstance(coordinates, str) else coordinates
         basis = self._findings.basis if names is None else ModeBasis(self._rank, list(names))
-        twists = [twists_of(basis.make(index)) for index in range(self._rank.nullity)]
-        return np.reshape(twists, (len(twists), len(self._tables.bodies), 6))
+        return [basis.make(index) for index in range(self._rank.nullity)]
+
+    def _twists_of(self, modes: list[Mode]) -> Floats:
+        return np.reshape(list(map(twists_of, modes)), (len(modes), len(self._tables.bodies), 6))
 
 
 def findings_of(result: Analysis) -> Findings:
@@ -348,3 +356,10 @@ def value_at_rest(result: Analysis, name: str) -> float:
     if coordinate.column is not None:
         return 0.0
     return float(coordinate.values(rank_of(result).closure.reference))
+
+
+def apart_from_floating(result: Analysis) -> Analysis:
+    """The analysis of the same mechanism without its rigid-body motions."""
+    tables = tables_of(result)
+    parts = [np.array(list(map(tables.body, part))) for part in result.floating_parts]
+    return Analysis(supported(tables, parts), result.tolerance, None)

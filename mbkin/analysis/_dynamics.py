@@ -68,9 +68,9 @@ class Inertia:
 
 def mass_matrix(tables: Tables, twists: Floats) -> Floats:
     inertia = Inertia(tables)
-    if not inertia:
+    if not (inertia or tables.reading.rotors):
         raise InputError(f"no body of {tables.name!r} has mass; give body() a mass= or inertia=")
-    root = inertia.root(twists)
+    root = inertia.root(twists) if inertia else np.zeros((len(twists), 0))
     return root @ root.T
 
 

@@ -48,11 +48,8 @@ class Coordinate:
         return float(self.offset + self.scale * self.rest)
 
     def values(self, pose: Pose) -> Floats:
-        """(...) in the user's units. An angle that wraps is within half a turn of its `rest`."""
-        values = self.rows.residual(pose)[..., 0]
-        if self.rows.periodic:
-            values = self.rest + wrapped(values - self.rest)
-        return np.asarray(self.offset + self.scale * values)
+        """(...) in the user's units."""
+        return np.asarray(self.offset + self.scale * self.rows.residual(pose)[..., 0])
 
     def slopes(self, tape: Tape, jet: Jet) -> Taylor:
         """(..., columns of its rows): the user's value by the system's coordinates."""
@@ -100,7 +97,7 @@ def coordinates_named(system: System, name: str) -> list[Coordinate]:
         return [measured(system, tables.measures[name])]
     node = str(name).rpartition(".")[0]
     if (axis := node_axis(name, tables.nodes, tables.joint_index, system.dim)) >= 0:
-        return [placed(system, name, max(tables.carriers_of(node)), tables.node(node), axis)]
+        return [placed(system, name, tables.carrier_of(node), tables.node(node), axis)]
     owners = {str(name), node}
     if not any(each in tables.joint_index or each in system.free_edges for each in owners):
         for each in sorted(owners & tables.nodes.keys()):
@@ -131,7 +128,22 @@ def measured(system: System, measure: Measure) -> Coordinate:
     tables, is_angle = system.tables, measure.kind == "angle"
     bodies = np.array([tables.body(body) for body in measure.bodies])
     vectors = np.array(measure.vectors)
-    kind = DistanceRows if not is_angle else AngleRows if len(bodies) == 2 else SignedAngleRows
-    rows = kind(system, bodies, vectors if is_angle else tables.scaled(vectors), not is_angle)
+    rows: Rows
+    if not is_angle:
+        rows = DistanceRows(system, bodies, tables.scaled(vectors), True)
+    elif len(bodies) == 2:
+        rows = AngleRows(system, bodies, vectors, False)
+    else:
+        rows = SignedAngleRows(system, bodies, measure)
     rest = float(rows.residual(Pose(Kinematics(system)))[0])
     return Coordinate(measure.name, rows, 1.0 if is_angle else tables.size, is_angle, rest=rest)
+
+
+def rotors_of(system: System) -> list[tuple[Coordinate, float]]:
+    """Each with its inertia. One whose joint has been taken out of the model is left out."""
+    joints = system.tables.joint_index
+    return [
+        (coordinates_named(system, name)[0], inertia)
+        for name, inertia in system.tables.reading.rotors.items()
+        if name in joints or name.rpartition(".")[0] in joints
+    ]

@@ -14,6 +14,10 @@ from mbkin.equations._rows import Rows, homogeneous
 from mbkin.equations._system import System
 from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
+from mbkin.model._items import Measure
+
+# Axes within this sine of each other are parallel, even if their numbers are rounded.
+_PARALLEL = 1e-2
 
 
 class NodeRows(Rows):
@@ -161,9 +165,28 @@ class AngleRows(MeasureRows):
 
 
 class SignedAngleRows(MeasureRows):
-    """About n, the bearing of a direction v changes at w . (n - (v . n) v) / (1 - (v . n)^2)."""
+    """About n, the bearing of a direction v changes at w . (n - (v . n) v) / (1 - (v . n)^2).
 
-    periodic = True
+    Its value is the one within half a turn of an estimate. That follows the joints' coordinates, by
+    `slopes`, where they all turn about n; then it `counts_turns`. Elsewhere it stays as drawn.
+    """
+
+    def __init__(self, system: System, bodies: Ints, measure: Measure) -> None:
+        super().__init__(system, bodies, np.array(measure.vectors), False)
+        drawn = self._principal(np.array(measure.vectors))
+        self._drawn = drawn + 2 * np.pi * np.round((measure.near - drawn) / (2 * np.pi))
+        turns, axis = system.turn[self.column], np.array(measure.vectors[2])
+        terms = {term[0] for each in system.tables.couplings for term in each.terms}
+        aside, ball = norm(cross(turns, axis)) > _PARALLEL, system.ball[self.column]
+        # The sums of one ball's turns serve for a shaft that other joints keep on its axis.
+        on_ball = measure.name in terms and ball.sum() == 3 and not aside[~ball].any()
+        self.counts_turns = (on_ball or not aside.any()) and not system.is_guided[self.column].any()
+        self.slopes = (self._signs[:, 1] - self._signs[:, 0]) * (turns @ axis) * self.counts_turns
+        # A whole turn is no other pose if a joint can take it without moving anything else.
+        takers = self.column[(self.slopes != 0) & ~system.slide[self.column].any(axis=1)].tolist()
+        names = [system.column_name(column) for column in takers]
+        is_free = any(not terms & {name, name.rpartition(".")[0]} for name in names)
+        self.periodic = not self.counts_turns or (is_free and measure.name not in terms)
 
     def wrenches(self, vectors: Taylor) -> Taylor:
         arms, axis = _pick(vectors, slice(0, 2)), _pick(vectors, slice(2, 3))
@@ -171,9 +194,15 @@ class SignedAngleRows(MeasureRows):
         return _spread([[-1, 0], [0, 1], [1, -1]], across / across.dot(across))
 
     def residual(self, pose: Pose) -> Floats:
-        first, second, axis = np.moveaxis(self._moved(pose), -2, 0)
+        estimate = self._drawn + pose.state.coordinates.take(self.column, -1) @ self.slopes
+        angle = self._principal(self._moved(pose))
+        return np.asarray(angle + 2 * np.pi * np.round((estimate - angle) / (2 * np.pi)))[..., None]
+
+    @staticmethod
+    def _principal(vectors: Floats) -> Floats:
+        first, second, axis = np.moveaxis(vectors, -2, 0)
         cosine = dot(first, second) - dot(first, axis) * dot(second, axis)
-        return np.asarray(np.arctan2(dot(cross(first, second), axis), cosine)[..., None])
+        return np.asarray(np.arctan2(dot(cross(first, second), axis), cosine))
 
 
 class TiltRows(Rows):

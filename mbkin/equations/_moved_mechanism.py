@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
+from mbkin.equations._coordinates import Coordinate, coordinates_named, measured
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._measures import TiltRows
 from mbkin.equations._pose import Pose
@@ -27,7 +27,6 @@ from mbkin.model._items import (
     Matrix,
     Measure,
     Node,
-    Reading,
     Record,
     Spring,
     Vector,
@@ -38,7 +37,7 @@ from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.model._tidying import tidied
 from mbkin.model.calls._lookup import frame_of
 from mbkin.model.calls._shapes import moved_shape
-from mbkin.model.joints._kinds import kind_of
+from mbkin.model.joints._kinds import kind_of, with_kind
 from mbkin.model.parts._coordinates import dropped_items
 
 # A ball that has turned by less than this keeps the limits of its angles.
@@ -73,7 +72,7 @@ def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
 def _holding(tables: Tables, *records: Iterable[Record]) -> Mechanism:
     result = Mechanism(tables.name, tables.dim)
     add_diagnostics(result, tables.diagnostics)
-    store_of(result).reading = Reading(digits=tables.reading.digits, chosen=tables.reading.chosen)
+    store_of(result).reading = replace(tables.reading, held=(), values={}, folds={})
     store_of(result).shapes = {body: list(own) for body, own in tables.shapes.items()}
     for item in chain(*records):
         store_of(result).put(item)
@@ -88,18 +87,21 @@ def source(tables: Tables) -> Mechanism:
     return tables.mechanism
 
 
-def posed(pose: Pose, tolerance: float) -> Mechanism:
+def posed(pose: Pose, tolerance: float, angles: Mapping[str, float] | None = None) -> Mechanism:
     """The closed mechanism in a pose, from which its joints' coordinates then count.
 
-    Where bodies that list one node have parted, each later one gets its own, "node@body".
+    Where bodies that list one node have parted, all but its carrier get their own, "node@body".
+    `angles` has the values of signed angles, where a path knows more whole turns than the pose.
     """
     tables = pose.system.tables
     mover = _Mover(tables, pose.bodies, max(1e-7, 100 * tolerance) * tables.size)
     for name, node in tables.nodes.items():
-        mover.nodes[name] = Node(name, mover.point(tables.carriers_of(name)[0], node.point))
+        mover.nodes[name] = Node(name, mover.point(tables.carrier_of(name), node.point))
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
     joints = [mover.joint(_rezeroed(joint, pose)) for joint in tables.joints]
-    measures = [mover.measure(measure) for measure in tables.measures.values()]
+    measures = [
+        mover.measure(_wound(each, pose, angles or {})) for each in tables.measures.values()
+    ]
     couplings = [_recounted(coupling, pose) for coupling in tables.couplings]
     limits = {name: _shifted(limit, pose) for name, limit in tables.limits.items()}
     springs = {name: _relaxed(spring, pose) for name, spring in tables.springs.items()}
@@ -124,6 +126,14 @@ def _rezeroed(joint: Joint, pose: Pose) -> Joint:
     return kind_of(joint).rezeroed(
         joint, (pose.state.coordinates * pose.system.world_unit)[columns]
     )
+
+
+def _wound(measure: Measure, pose: Pose, angles: Mapping[str, float]) -> Measure:
+    """A signed angle that keeps its whole turns once the pose is the reference."""
+    if len(measure.bodies) != 3:
+        return measure
+    value = angles.get(measure.name, float(measured(pose.system, measure).values(pose)))
+    return replace(measure, near=float(round(value)) if abs(value) > 3 else 0.0)
 
 
 def _recounted(coupling: Coupling, pose: Pose) -> Coupling:
@@ -164,9 +174,7 @@ def _relaxed(spring: Spring, pose: Pose) -> Spring | None:
     (coordinate,) = coordinates_named(pose.system, spring.coordinate)
     if (start := _new_zero(coordinate, pose)) is None:
         return None
-    if coordinate.column is None and coordinate.rows.periodic:
-        value = coordinate.values(pose)
-        start = float(value - wrapped(value))
+
     rest = coordinate.drawn if spring.rest is None else spring.rest
     return replace(spring, rest=rest - start)
 
@@ -203,8 +211,6 @@ class _Mover:
         return node is not None and math.dist(self.nodes[node].point, point) <= self._same
 
     def body(self, index: int, body: Body) -> Body:
-        if body.name == GROUND:
-            return body
         names = []
         for name in body.nodes:
             point = self.point(index, self._tables.nodes[name].point)
@@ -212,7 +218,7 @@ class _Mover:
                 name = _unused(f"{name}@{body.name}", self.nodes)
                 self.nodes[name] = Node(name, point)
             names.append(name)
-        if body.particle:
+        if body.particle or body.name == GROUND:
             return replace(body, nodes=tuple(names))
         turn = self._bodies[index, :3, :3]
         if body.mass and not (body.centre or body.nodes or body.origin):
@@ -251,6 +257,8 @@ class _Mover:
         point = point_b = self.point(b, joint.point_b or joint.point)
         if kind_of(joint).is_rod:
             point = self.point(a, joint.point)
+        if self._tables.dim == 3:
+            joint = with_kind(joint, kind_of(joint).turned(self._bodies[a, :3, :3]))
         turn_b = self._bodies[b, :3, :3] @ np.array(joint.rotation_b or np.eye(3))
         axes = [
             (self._bodies[a, :3, :3] if carrier == "a" else turn_b) @ axis

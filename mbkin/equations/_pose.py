@@ -69,6 +69,9 @@ class Kinematics:
         self.system = system
         self.points = np.concatenate([system.tables.point_b, system.point[system.joint_count :]])
         rotations = np.tile(np.eye(3), (len(system.balls), 1, 1))
+        # The axes of each ball as rows, unless they are all the world's. Rotations are about these.
+        frames = system.turn[system.balls]
+        self.ball_axes = None if np.array_equal(frames, rotations) else frames
         self.rest = State(np.zeros(system.columns), rotations, np.zeros(()))
 
     def advanced(self, state: State, change: Floats, progress: Floats) -> State:
@@ -181,6 +184,8 @@ class Pose:
         if len(system.balls):
             balls, rotations = stages[..., count:-1, :3, :], self.state.rotations
             centres = system.point[system.edge[system.balls[:, 2]]]
+            if (axes := self.kinematics.ball_axes) is not None:
+                rotations = axes.mT @ rotations @ axes
             balls[..., :3], balls[..., 3] = rotations, centres - apply(rotations, centres)
         stage = kinematics.stages[0]
         for each in system.guided:

@@ -65,9 +65,11 @@ class Tables:
 
         on_moving = distinct(self.carried[self.carried_from[1] :])
         two_sided = self.open | self.rod
-        self._measure(
-            np.concatenate([world_nodes[on_moving], points[self.placed], points_b[two_sided]])
-        )
+        ends = [
+            p for each in self.measures.values() if each.kind == "distance" for p in each.vectors
+        ]
+        cloud = world_nodes[on_moving], points[self.placed], points_b[two_sided]
+        self._measure(np.concatenate([*cloud, np.reshape(ends, (-1, 3))]))
         self.node_points = self.scaled(world_nodes)
         self.point: Floats = np.where(self.placed[:, None], self.scaled(points), 0.0)
         self.point_b: Floats = np.where(self.placed[:, None], self.scaled(points_b), 0.0)
@@ -246,6 +248,15 @@ class Tables:
         self.node(node)
         names = self._carriers.get(node)
         return [self.body_index[name] for name in names or [self._holders.get(node, GROUND)]]
+
+    def carrier_of(self, node: str) -> int:
+        """The body that a node's coordinates follow: a moving one, and of a joint there, body b."""
+        bodies = self.carriers_of(node)
+        if len(bodies) == 1:
+            return bodies[0]
+        between = np.flatnonzero(np.isin(self.a, bodies) & np.isin(self.b, bodies))
+        first = set(self.a[between].tolist())
+        return max(bodies, key=lambda body: (body > 0, body not in first, body))
 
     @cached_property
     def _holders(self) -> dict[str | None, str]:

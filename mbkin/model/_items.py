@@ -95,7 +95,8 @@ class Measure:
     """Its `kind` is "distance" or "angle". Each of its `bodies` carries one of its `vectors` (3,).
 
     Those are two points, or two unit directions and, for a signed angle, the one that it is about.
-    `nodes` names the points that were given as nodes.
+    `nodes` names the points that were given as nodes. In the reference pose, a signed angle has
+    the value within half a turn of `near`.
     """
 
     name: str
@@ -103,6 +104,7 @@ class Measure:
     bodies: tuple[str, ...]
     vectors: tuple[Vector, ...]
     nodes: tuple[str | None, ...]
+    near: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

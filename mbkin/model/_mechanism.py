@@ -30,11 +30,11 @@ from mbkin.model._items import (
     Spring,
     Vertex,
 )
-from mbkin.model.calls._bodies import add_body, add_node, add_particle
+from mbkin.model.calls._bodies import add_body, add_node, add_particle, centre_in_doubt
 from mbkin.model.calls._bulk import add_bodies, add_joints, add_nodes, add_particles
 from mbkin.model.calls._coordinates import add_angle, add_coupling, add_distance, add_limit
 from mbkin.model.calls._denavit_hartenberg import add_loop
-from mbkin.model.calls._joints import add_joint, add_rod, add_weld
+from mbkin.model.calls._joints import add_joint, add_rod, add_weld, framed
 from mbkin.model.calls._loads import add_force, add_moment, add_spring
 from mbkin.model.calls._lookup import Place, Turn, frame_of
 from mbkin.model.calls._provenance import set_provenance
@@ -234,7 +234,10 @@ class Mechanism(Displayable):
         >>> m.nodes["B"].point
         (2.0, 1.0, 0.0)
         """
-        return add_body(self._store, name, nodes, origin, tilt, mass, centre, inertia, world)
+        add_body(self._store, name, nodes, origin, tilt, mass, centre, inertia, world)
+        if centre is not None and not (world or isinstance(centre, str)):
+            add_diagnostics(self, centre_in_doubt(self._store, name, centre, origin is not None))
+        return name
 
     def particle(self, name: str, at: str | ArrayLike | None = None, *, mass: float = 0.0) -> str:
         """Add a body with translations only, at a node: by default the node of the same name.
@@ -382,14 +385,24 @@ class Mechanism(Displayable):
         )
 
     def spherical(
-        self, a: str, b: str, at: Place, *, name: str | None = None, at_b: Place | None = None
+        self,
+        a: str,
+        b: str,
+        at: Place,
+        *,
+        name: str | None = None,
+        at_b: Place | None = None,
+        tilt: Turn = None,
     ) -> str:
         """A ball joint; in the plane, a pin.
 
         The coordinates, in radians, are the northern `Tilt` angles `psi1`, `psi2` and `phi`; in
-        the plane, `angle`.
+        the plane, `angle`. In space, `tilt` turns their axes from those of the world,
+        as it does for u and v of the other joints.
         """
-        return add_joint(self._store, KINDS["spherical"], a, b, at, [], name, at_b)
+        return add_joint(
+            self._store, framed(self._store, "spherical", tilt), a, b, at, [], name, at_b
+        )
 
     def planar(
         self,
@@ -402,10 +415,20 @@ class Mechanism(Displayable):
         at_b: Place | None = None,
         normal_b: ArrayLike | None = None,
         tilt_b: Turn = None,
+        tilt: Turn = None,
     ) -> str:
         """A face of b on a face of a: the slides `u` and `v`, and `angle`, in radians."""
         return add_joint(
-            self._store, KINDS["planar"], a, b, at, [normal], name, at_b, normal_b, tilt_b
+            self._store,
+            framed(self._store, "planar", tilt),
+            a,
+            b,
+            at,
+            [normal],
+            name,
+            at_b,
+            normal_b,
+            tilt_b,
         )
 
     def point_on_line(
@@ -417,12 +440,15 @@ class Mechanism(Displayable):
         *,
         name: str | None = None,
         at_b: Place | None = None,
+        tilt: Turn = None,
     ) -> str:
         """A point of b on a line of a: a pin in a slot, or a roller.
 
         The coordinates are the length `slide`, and those of `spherical`.
         """
-        return add_joint(self._store, KINDS["point_on_line"], a, b, at, [axis], name, at_b)
+        return add_joint(
+            self._store, framed(self._store, "point_on_line", tilt), a, b, at, [axis], name, at_b
+        )
 
     def point_on_plane(
         self,
@@ -433,12 +459,15 @@ class Mechanism(Displayable):
         *,
         name: str | None = None,
         at_b: Place | None = None,
+        tilt: Turn = None,
     ) -> str:
         """A point of b on a plane of a.
 
         The coordinates are the lengths `u` and `v` (with dim=2, `slide`), and those of `spherical`.
         """
-        return add_joint(self._store, KINDS["point_on_plane"], a, b, at, [normal], name, at_b)
+        return add_joint(
+            self._store, framed(self._store, "point_on_plane", tilt), a, b, at, [normal], name, at_b
+        )
 
     def fixed(
         self,
@@ -512,6 +541,8 @@ class Mechanism(Displayable):
         first: tuple[str, ArrayLike],
         second: tuple[str, ArrayLike],
         about: tuple[str, ArrayLike] | None = None,
+        *,
+        near: float = 0.0,
     ) -> str:
         """A measure: the angle, in radians, from one direction to another.
 
@@ -523,6 +554,8 @@ class Mechanism(Displayable):
         about : optional
             The angle is signed about this direction, after projecting across it; in the plane,
             about z. Otherwise it lies between 0 and pi.
+        near : float
+            In the reference pose, a signed angle has the value within half a turn of this.
 
         Returns
         -------
@@ -538,7 +571,8 @@ class Mechanism(Displayable):
         >>> mbkin.move(m, {pivot: [-0.5]}).value(slope).round(6)
         array([-0.5])
         """
-        return add_angle(self._store, name, first, second, about)
+        add_diagnostics(self, add_angle(self._store, name, first, second, about, near))
+        return name
 
     def limit(self, coordinate: str, low: float | None, high: float | None) -> str:
         """The range of a coordinate, in radians or lengths. None leaves a side open.
@@ -745,6 +779,7 @@ class Mechanism(Displayable):
         values: Mapping[str, float] | None = None,
         folds: Mapping[str, float] | None = None,
         chosen: Mapping[str, float] | None = None,
+        rotors: Mapping[str, float] | None = None,
     ) -> None:
         """Say what is known of the model's source, as `mbkin.save` does. A later call replaces it.
 
@@ -754,6 +789,7 @@ class Mechanism(Displayable):
         - `folds`: by crease, the angle from flat to fold towards, or 0 for any. The sheet is flat
           where every coordinate is turned back by its value.
         - `chosen`: by coordinate, the value that an assembly chose, for reports.
+        - `rotors`: by a joint's coordinate, the inertia of its motor's rotor, as it is felt there.
 
         A door whose hinges line up only to the four digits that were typed:
 
@@ -765,7 +801,7 @@ class Mechanism(Displayable):
         >>> mbkin.analyze(m).verdict
         'mobile'
         """
-        set_provenance(self._store, digits, held, values, folds, chosen)
+        set_provenance(self._store, digits, held, values, folds, chosen, rotors)
 
     def add(
         self,

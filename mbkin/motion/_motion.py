@@ -370,7 +370,7 @@ class Motion(PoseSet, Displayable):
         if isinstance(name, tuple | list) and len(name) == 2:
             return tables.body(name[0]), tables.node(name[1])
         if name in tables.nodes and name not in tables.body_index:
-            return max(tables.carriers_of(name)), tables.node(name)
+            return tables.carrier_of(name), tables.node(name)
         return tables.body(name), tables.scaled(self.mechanism.frame(name)[0])
 
 

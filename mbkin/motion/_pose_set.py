@@ -96,7 +96,9 @@ class PoseSet(Ranked, Result):
         rank, state = self._route.rank, self._states[self._step(step)]
         if np.isnan(state.coordinates).any():
             raise InputError(f"pose {step} was not reached; choose one where reached is true")
-        return posed(rank.closure.pose(state), rank.thresholds.tolerance)
+        signed = (name for name, each in self._tables.measures.items() if len(each.bodies) == 3)
+        angles = {name: float(self.value(name)[step]) for name in signed}
+        return posed(rank.closure.pose(state), rank.thresholds.tolerance, angles)
 
     def _step(self, step: int) -> int:
         if not isinstance(step, int | np.integer) or not -len(self) <= step < len(self):
@@ -134,7 +136,7 @@ class PoseSet(Ranked, Result):
         for name in (*self.coordinates, *tables.measures):
             columns.setdefault(name, self.value(name))
         for node in tables.nodes:
-            if body := max(tables.carriers_of(node)):
+            if body := tables.carrier_of(node):
                 points = self.position(self.body_names[body], node)
                 for axis, values in zip(AXES[: tables.dim], points.T, strict=False):
                     columns.setdefault(f"{node}.{axis}", values)

@@ -81,6 +81,10 @@ def solved(holding: Holding, at: Linearized, applied: Applied) -> Solution:
         # A ball's angles are inputs on the terms that it does not spin, so those rows may bear
         # what the inputs' own moments add about the axis, but nothing of the load's.
         multipliers[0, holding.spin_rows] += holding.rank.idle.torques(work)
+        # Where the ball at which the spin is held is no input, nothing can bear it.
+        system, heads = equations.system, holding.rank.idle.head
+        driven = system.edge[equations.column[equations.row >= holding.first_driven]]
+        multipliers[0, holding.spin_rows] *= np.isin(system.topology.tree_edge[heads - 1], driven)
     return Solution(multipliers, through, rest(multipliers[0]))
 
 

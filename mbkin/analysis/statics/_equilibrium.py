@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -38,6 +38,7 @@ class Equilibrium:
         self.carried = self._balance.carried
         self.held: Bools = (self._balance.unheld <= NEAR) & ~self.loading.undefined
         self.drives = [channel.name for channel in holding.channels]
+        self._loaded = self._carrying(holding.by_default, len(holding.coupling_rows))
         self.props = self._props()
         self.warnings = [*geometry_warnings(holding), *self._load_warnings()]
 
@@ -76,12 +77,16 @@ class Equilibrium:
     def releases(self) -> list[Release]:
         return settling_releases(self.holding) if self.indeterminate else []
 
+    def _carrying(self, rows: Iterable[int], first: int = 0) -> list[int]:
+        """Those that carry load, of some couplings or of the drives `first` rows later."""
+        efforts = np.abs(np.nan_to_num(self._balance.efforts))
+        least = AT_REST**2 * max(largest(np.nan_to_num(self.carried.wrenches[0])), largest(efforts))
+        return [row for row in rows if largest(efforts[:, first + row]) > least]
+
     def _props(self) -> list[str]:
         """The default inputs that carry load where nobody would put a drive."""
         holding, system = self.holding, self.holding.rank.system
-        efforts = np.abs(self._balance.efforts[0, len(holding.coupling_rows) :])
-        least = AT_REST**2 * max(largest(np.nan_to_num(self.carried.wrenches[0])), largest(efforts))
-        loaded = [holding.channels[i] for i in holding.by_default if efforts[i] > least]
+        loaded = [holding.channels[index] for index in self._loaded]
         if not loaded or holding.analysis is None:
             return []
         odd = system.is_free | (system.ball & (system.dim == 3))
@@ -110,11 +115,35 @@ class Equilibrium:
             words = "The joints alone cannot hold the load: it takes an effort at"
             words += f" {listed(self.props)}."
             yield warning("needs_support", words, self.props, do("name_actuators"))
+        elif names := [self.drives[index] for index in self._loaded]:
+            words = f"It can move, and holds the load only with an effort at {listed(names)}, "
+            words += "which nobody named."
+            yield warning("held_by_default", words, names, do("name_actuators"))
+        yield from self._contact_warnings()
+
+    def _contact_warnings(self) -> Iterator[Diagnostic]:
+        """A node or a distance takes a true force, but an angle or a joint only its own effort."""
+        tables = self.holding.members.tables
+        angles = {name for name, each in tables.measures.items() if each.kind == "angle"}
+        rows = [
+            row
+            for row, coupling in enumerate(tables.couplings)
+            if any(index >= 0 or name in angles for name, index, _ in coupling.terms)
+        ]
+        if names := [tables.couplings[row].name for row in self._carrying(rows)]:
+            words = (
+                f"The joints' reactions leave out the tooth, cam or belt forces of "
+                f"{listed(names)}, since a coupling has no point of contact. The efforts are "
+                "right, but the real bearings carry other loads."
+            )
+            yield warning("contact_force_left_out", words, names)
 
     def notes(self) -> Iterator[Diagnostic]:
         holding, loading = self.holding, self.loading
         yield from default_inputs_note(holding)
-        if not (holding.members.tables.loads or loading.springs or loading.inertia):
+        if not (
+            holding.members.tables.loads or loading.springs or loading.inertia or loading.rotors
+        ):
             yield note("no_load", "The model has no load", remedy=do("add_loads"))
         if holding.motion is not None and not loading.is_timed:
             yield note("no_inertia", "These are static forces", remedy=do("add_inertia"))

@@ -7,7 +7,7 @@ import numpy as np
 from mbkin._types import Bools, Floats, Ints
 from mbkin.analysis._dynamics import Inertia
 from mbkin.analysis.statics._holding import Holding
-from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._coordinates import Coordinate, coordinates_named, rotors_of
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._items import GRAVITY, GROUND, Load
@@ -80,16 +80,24 @@ class Loading:
             self.springs[name] = coordinate, spring.stiffness * (rest - values)
         self.twists: Floats | None = None
         self.undefined: Bools = np.zeros(holding.count, bool)
+        # Each rotor's coordinate, and the force (poses,) with which it resists acceleration.
+        self.rotors: list[tuple[Coordinate, Floats]] = []
+        if motion is not None and self.is_timed:
+            for coordinate, inertia in rotors_of(system):
+                rates = steps_of(motion).rates[0][1][:, coordinate.column]
+                self.undefined |= np.isnan(rates)
+                unit = system.world_unit[coordinate.column]
+                self.rotors.append((coordinate, -inertia * unit * np.nan_to_num(rates)))
         if motion is not None and self.is_timed and self.inertia:
             twists = steps_of(motion).rates[1][:2]
             self.twists = np.nan_to_num(twists)
-            self.undefined[:] = np.isnan(twists).any(axis=(0, 2, 3))
+            self.undefined |= np.isnan(twists).any(axis=(0, 2, 3))
 
     def __call__(self, pose: Pose, which: int | slice) -> Applied:
         applied, inertia = Applied(pose), self.inertia
         applied.forces(*self._arrays(self._forces), self._points)
         applied.moments(*self._arrays(self._moments))
-        for coordinate, forces in self.springs.values():
+        for coordinate, forces in (*self.springs.values(), *self.rotors):
             applied.push(coordinate, np.asarray(forces[which]))
         if inertia:
             heavy = np.array(inertia.heavy)

@@ -19,6 +19,7 @@ from mbkin.equations._coordinates import wrapped
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply
 from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._winding import is_signed
 from mbkin.solver.closure._many_targets import reach_targets
 from mbkin.solver.iteration._batch import CONVERGED
 from mbkin.solver.iteration._predictor_corrector import Attempt, StepControl, predictor_corrector
@@ -46,6 +47,9 @@ def poses_in_assembly(
     def attempt(allowed: Floats, here: Tangents, targets: Floats) -> Attempt:
         pose = equations.closure.pose(here.states)
         ahead = -equations.aimed(targets).residual(pose)[:, -targets.shape[1] :]
+        for index in (i for i, each in enumerate(drive.channels) if is_signed(each)):
+            # The residual takes the short way round, which may lie beyond a limit.
+            ahead[:, index] = targets[:, index] - drive.channels[index].values(pose)
         turns = np.where(cyclic, ahead - wrapped(ahead), 0.0)
         goals, ahead = targets - turns, ahead - turns
         slopes = here.rates[:, driven] @ here.tangents

@@ -39,7 +39,7 @@ def with_node(tables: Tables, name: str | None) -> tuple[Mechanism, str, list[Di
         raise InputError(unknown_name("node or body", name, {*tables.nodes, *tables.body_names}))
     if name not in tables.nodes and tables.particle[tables.body(name)]:
         name = tables.bodies[tables.body(name)].nodes[0]
-    if name == GROUND or (name in tables.nodes and not max(tables.carriers_of(name))):
+    if name == GROUND or (name in tables.nodes and not tables.carrier_of(name)):
         raise InputError(f"{name!r} is fixed to the ground", items=[name], remedy=_choices(tables))
     if name not in tables.nodes:
         mechanism.node(name, np.zeros(tables.dim), body=name)

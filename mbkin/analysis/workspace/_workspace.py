@@ -113,7 +113,7 @@ def workspace(
     result = _regular_analysis(copy, tolerance)
     system, tables, rest = rank_of(result).system, tables_of(result), rank_of(result).closure.rest
     values, poses = held_values(held, rest), held_poses(orientation, rest, node)
-    body = next(iter(poses), tables.body_names[max(tables.carriers_of(node))])
+    body = next(iter(poses), tables.body_names[tables.carrier_of(node)])
     point = [
         placed(system, f"{node}.{label}", tables.body(body), tables.node(node), axis)
         for axis, label in enumerate(AXES[: tables.dim])

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import ModelError
 from mbkin.model._checks import (
     as_matrix,
@@ -20,6 +22,9 @@ from mbkin.model._checks import (
 from mbkin.model._items import GROUND, Body, Node
 from mbkin.model.calls._lookup import Place, Turn, frame_of, place_of
 from mbkin.model.store._store import Store
+
+# A centre of mass beyond this many times the reach of a body's nodes is suspect.
+_FAR_OUTSIDE = 1.5
 
 
 def add_node(store: Store, name: str, point: ArrayLike, body: str | None = None) -> str:
@@ -84,6 +89,28 @@ def add_body(
     for each in created:
         store.put(each)
     return store.put(body)
+
+
+def centre_in_doubt(
+    store: Store, name: str, centre: ArrayLike, is_placed: bool
+) -> list[Diagnostic]:
+    """A warning if a centre of mass, read in the body's frame, was probably meant in the world."""
+    body: Body = store.get("body", name)
+    if not body.nodes or body.centre is None:
+        return []
+    points = np.array([store.nodes[node].point for node in body.nodes])
+    middle, in_world = points.mean(axis=0), checked_point(centre, store.dim, "centre")
+    taken, other = math.dist(body.centre, middle), math.dist(in_world, middle)
+    # Someone who has placed the frame knows of it, unless the mass lies far from the body.
+    radius = float(np.linalg.norm(points - middle, axis=1).max())
+    if not (other <= radius < taken / _FAR_OUTSIDE if is_placed else other < taken * (1 - 1e-9)):
+        return []
+    at = ", ".join(f"{value:.6g}" for value in body.centre[: store.dim])
+    words = (
+        f"The centre= of {name!r} counts from the origin of that body's frame, so its mass lies at "
+        f"({at}). If the numbers are world coordinates, add world=True."
+    )
+    return [warning("centre_in_frame", words, [name])]
 
 
 def add_particle(store: Store, name: str, at: str | ArrayLike | None, mass: float) -> str:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import ModelError
+from mbkin._words import listed
 from mbkin.model._checks import checked_direction, checked_number
 from mbkin.model._items import GROUND, Body, Coupling, Limit, Measure, Vector
 from mbkin.model._law import checked_law
@@ -36,7 +38,9 @@ def add_angle(
     first: tuple[str, ArrayLike],
     second: tuple[str, ArrayLike],
     about: tuple[str, ArrayLike] | None,
-) -> str:
+    near: float,
+) -> list[Diagnostic]:
+    """Returns the warnings."""
     store.require_new("measure", name)
     what = f"angle {name!r}"
     if store.dim == 2 and about is not None:
@@ -50,7 +54,31 @@ def add_angle(
     sines = np.linalg.norm(np.cross(vectors[:2], vectors[-1]), axis=1)
     if len(vectors) == 3 and sines.min() < _ALONG:
         raise ModelError(f"{what}: a direction lies along about; give one that crosses it")
-    return store.put(Measure(name, "angle", tuple(bodies), tuple(vectors), (None,) * len(bodies)))
+    if (near := checked_number(near, f"{what}: near")) and len(vectors) == 2:
+        raise ModelError(f"{what}: near is for a signed angle; give about, or leave out near")
+    store.put(Measure(name, "angle", tuple(bodies), tuple(vectors), (None,) * len(bodies), near))
+    return [found for pair in pairs for found in _foreign_nodes(store, name, *pair)]
+
+
+def _foreign_nodes(store: Store, angle: str, body: Body, given: Any) -> Iterator[Diagnostic]:
+    for node in given if _names_nodes(given) else ():
+        if node in body.nodes:
+            continue
+        others = [name for name, other in store.bodies.items() if node in other.nodes]
+        pins = (j for j in store.joints.values() if j.node == node and body.name in (j.a, j.b))
+        if others and not any(kind_of(j).only_turns or kind_of(j).is_weld for j in pins):
+            words = (
+                f"The angle {angle!r} has a direction through {node!r}, which lies on "
+                f"{listed(others)}. That direction is fixed in {body.name!r} as it is drawn, and "
+                "does not follow the node. If that is meant, give it as a vector; if not, put it "
+                "on a body that carries both nodes."
+            )
+            yield warning("foreign_node", words, [angle, node, body.name])
+
+
+def _names_nodes(direction: Any) -> bool:
+    is_pair = isinstance(direction, tuple | list) and len(direction) == 2
+    return is_pair and isinstance(direction[0], str)
 
 
 def _on_body(store: Store, pair: Any, what: str, thing: str) -> tuple[Body, Any]:
@@ -62,7 +90,7 @@ def _on_body(store: Store, pair: Any, what: str, thing: str) -> tuple[Body, Any]
 def _direction(store: Store, body: Body, given: Any, what: str) -> Vector:
     if body.particle:
         raise ModelError(f"{what}: particle {body.name!r} has no direction; use a body")
-    if isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[0], str):
+    if _names_nodes(given):
         start, end = (store.get("node", node, what).point for node in given)
         given = np.subtract(end, start)
     return checked_direction(given, store.dim, f"{what}: the direction on {body.name!r}")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +16,7 @@ from mbkin.model._checks import as_matrix, checked_direction, checked_number, ch
 from mbkin.model._items import GROUND, Body, Joint, Matrix, Vector
 from mbkin.model.calls._lookup import Place, Turn, end_of, frame_of, place_of
 from mbkin.model.joints._kind import Kind
-from mbkin.model.joints._kinds import KINDS, ROD, SPHERICAL, with_kind
+from mbkin.model.joints._kinds import KINDS, ROD, SPHERICAL, Framed, with_kind
 from mbkin.model.store._store import Store
 
 # Two axes within this sine of each other are one.
@@ -60,6 +62,15 @@ def add_joint(
     sides = node, node_b, None if point_b == point else point_b, turn
     joint = Joint(name, kind.name, a, b, point, kept, pitch, None, *sides)
     return store.put(joint if KINDS.get(kind.name) is kind else with_kind(joint, kind))
+
+
+def framed(store: Store, kind: str, tilt: Turn) -> Kind:
+    if tilt is None:
+        return KINDS[kind]
+    if store.dim == 2:
+        raise ModelError(f"{kind} joint: tilt is for a joint in space; leave it out")
+    frame = checked_rotation(tilt, store.dim, f"{kind} joint: tilt")
+    return replace(cast(Framed, KINDS[kind]), tilt=as_matrix(frame))
 
 
 def add_weld(

@@ -20,6 +20,7 @@ def set_provenance(
     values: Mapping[str, float] | None,
     folds: Mapping[str, float] | None,
     chosen: Mapping[str, float] | None,
+    rotors: Mapping[str, float] | None,
 ) -> None:
     if digits is not None and not (isinstance(digits, Integral) and digits > 0):
         raise ModelError(f"provenance: digits is a whole number above zero, not {digits!r}")
@@ -31,10 +32,14 @@ def set_provenance(
         _by_coordinate(folds, "folds"),
         None if digits is None else int(digits),
         _by_coordinate(chosen, "chosen"),
+        _by_coordinate(rotors, "rotors"),
     )
     for name in (*reading.held, *reading.folds):
         if name not in store.joints:
             term_of(store, name, "provenance")
+    for name, inertia in reading.rotors.items():
+        if term_of(store, name, "provenance")[1] < 0 or inertia < 0:
+            raise ModelError(f"provenance: rotor {name!r} must be on a joint, and not negative")
     store.put_reading(reading)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, perpendiculars
+from mbkin.model._items import Matrix
 
 X, Y, Z = np.eye(3)
 NOTHING = np.zeros(3)
@@ -53,16 +54,18 @@ def slide(axis: Floats, label: str = "slide") -> Freedom:
     return Freedom(label, NOTHING, axis)
 
 
-def ball(dim: int) -> list[Freedom]:
+def ball(dim: int, frame: Matrix | None = None) -> list[Freedom]:
     """At the reference pose, the rates of the northern tilt angles are turns about x, y and z."""
-    axes = {"angle": Z} if dim == 2 else {"psi1": X, "psi2": Y, "phi": Z}
+    x, y, z = (X, Y, Z) if frame is None else np.transpose(frame)
+    axes = {"angle": Z} if dim == 2 else {"psi1": x, "psi2": y, "phi": z}
     return [Freedom(label, axis, NOTHING, ball=True) for label, axis in axes.items()]
 
 
-def slides_across(normal: Floats, dim: int) -> list[Freedom]:
+def slides_across(normal: Floats, dim: int, frame: Matrix | None = None) -> list[Freedom]:
     if dim == 2:
         return [slide(cross(normal, Z))]
-    first, second = perpendiculars(normal)
+    turn = np.eye(3) if frame is None else np.array(frame)
+    first, second = (each @ turn.T for each in perpendiculars(normal @ turn))
     return [slide(first, "u"), slide(second, "v")]
 
 

@@ -48,6 +48,10 @@ class Kind:
         """The joint that counts from these values of its coordinates. Only a guide changes it."""
         return joint
 
+    def turned(self, turn: Floats) -> Kind:
+        """With any directions of its own carried through a turn of body a, in space."""
+        return self
+
     def sample(self, dim: int = 3) -> tuple[Freedom, ...]:
         """Its freedoms with x as the first axis: enough to read labels and types from."""
         return _sample(self, dim)

@@ -2,14 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.model._items import Joint
+from mbkin.model._checks import as_matrix, polished
+from mbkin.model._items import Joint, Matrix
 from mbkin.model.joints._freedom import Freedom, ball, slide, slides_across, turn
 from mbkin.model.joints._kind import Kind
+
+# A turn that is only round-off.
+_UNTURNED = 1e-12
+
+
+@dataclass(frozen=True)
+class Framed(Kind):
+    """The axes of its u, v and ball are fixed in body a. `tilt` turns them from the world's."""
+
+    tilt: Matrix | None = None
+
+    def sample(self, dim: int = 3) -> tuple[Freedom, ...]:
+        return super().sample(dim) if self.tilt is None else KINDS[self.name].sample(dim)
+
+    def turned(self, turn: Floats) -> Kind:
+        tilt = turn @ np.array(self.tilt or np.eye(3))
+        is_turned = np.abs(tilt - np.eye(3)).max() > _UNTURNED
+        return replace(self, tilt=as_matrix(polished(tilt)) if is_turned else None)
 
 
 class Revolute(Kind):
@@ -54,36 +73,36 @@ class Universal(Kind):
         return [turn(axes[0], "angle_a"), turn(axes[1], "angle_b")]
 
 
-class Spherical(Kind):
+class Spherical(Framed):
     name = "spherical"
 
     def freedoms(self, axes: Floats, pitch: Floats, dim: int) -> list[Freedom]:
-        return ball(dim)
+        return ball(dim, self.tilt)
 
     def in_space(self, joint: Joint) -> Joint:
         return replace(joint, kind=Revolute.name, axes=((0.0, 0.0, 1.0),))
 
 
-class Planar(Kind):
+class Planar(Framed):
     name, axes, carriers = "planar", ("normal",), "a"
     in_plane_use = "prismatic, or no joint at all"
 
     def freedoms(self, axes: Floats, pitch: Floats, dim: int) -> list[Freedom]:
-        return [*slides_across(axes[0], dim), turn(axes[0])]
+        return [*slides_across(axes[0], dim, self.tilt), turn(axes[0])]
 
 
-class PointOnLine(Kind):
+class PointOnLine(Framed):
     name, axes, carriers = "point_on_line", ("axis",), "a"
 
     def freedoms(self, axes: Floats, pitch: Floats, dim: int) -> list[Freedom]:
-        return [slide(axes[0]), *ball(dim)]
+        return [slide(axes[0]), *ball(dim, self.tilt)]
 
 
-class PointOnPlane(Kind):
+class PointOnPlane(Framed):
     name, axes, carriers = "point_on_plane", ("normal",), "a"
 
     def freedoms(self, axes: Floats, pitch: Floats, dim: int) -> list[Freedom]:
-        return [*slides_across(axes[0], dim), *ball(dim)]
+        return [*slides_across(axes[0], dim, self.tilt), *ball(dim, self.tilt)]
 
     def in_space(self, joint: Joint) -> Joint:
         """A plane that is seen edge-on is a line."""
@@ -100,7 +119,11 @@ class Rod(Kind):
     is_rod = True
 
 
-KINDS: dict[str, Kind] = {each.name: each() for each in Kind.__subclasses__()}
+KINDS: dict[str, Kind] = {
+    each.name: each()
+    for each in (*Kind.__subclasses__(), *Framed.__subclasses__())
+    if each is not Framed
+}
 REVOLUTE, SPHERICAL, ROD = KINDS[Revolute.name], KINDS[Spherical.name], KINDS[Rod.name]
 
 

@@ -177,4 +177,5 @@ def _merged(own: Reading, added: Reading) -> Reading:
         own.folds,
         min(digits, default=None),
         {**own.chosen, **added.chosen} if added.chosen else own.chosen,
+        {**own.rotors, **added.rotors} if added.rotors else own.rotors,
     )

@@ -85,7 +85,8 @@ class PartCoordinates:
                 if term[1] >= 0 and not self._sum(term).shares:
                     held.append(self._prefix + term[0])
         values, chosen = map(self._values, (old.values, old.chosen))
-        return Reading(tuple(dict.fromkeys(held)), values, {}, old.digits, chosen)
+        rotors = {self._prefix + name: inertia for name, inertia in old.rotors.items()}
+        return Reading(tuple(dict.fromkeys(held)), values, {}, old.digits, chosen, rotors)
 
     def _known(self, name: str) -> Term | None:
         try:
@@ -124,7 +125,7 @@ class PartCoordinates:
 
     def _of_joint(self, name: str, index: int) -> _Sum:
         place, joint = self._geometry.placement, self._geometry.joints[name]
-        old = freedoms_of(self._part.joints[name], self._part.dim)[index]
+        old = (before := freedoms_of(self._part.joints[name], self._part.dim))[index]
         new = freedoms_of(joint, self._geometry.dim)
         terms = [(joint.name, number) for number in range(len(new))]
         turn, slide = place.hand * place.linear @ old.turn, place.linear @ old.slide
@@ -132,8 +133,9 @@ class PartCoordinates:
             if self._geometry.is_lifted:
                 return _Sum({}, why=_PIN)
             # Tilt angles do not add, and all three are told from z.
-            shares = _shares(terms[-3:], turn)
-            is_upright = np.abs(place.linear[:2, 2]).max() <= _NO_SHARE
+            axes, z = np.array([each.turn for each in new[-3:]]), before[-1].turn
+            shares = _shares(terms[-3:], axes @ turn)
+            is_upright = np.abs(axes[:2] @ place.linear @ z).max() <= _NO_SHARE
             return _Sum(shares if is_upright and len(shares) == 1 else {}, why=_BALL)
         if old.label in ("u", "v"):
             return _Sum(_shares(terms, np.array([f.slide @ slide for f in new[:2]])), why=_ACROSS)

@@ -160,7 +160,9 @@ class PartGeometry:
             bodies = bodies[first], bodies[second], GROUND
             vectors = vectors[first], vectors[second], _Z
         nodes = tuple(map(self._node_name, measure.nodes))
-        return Measure(self.prefix + measure.name, measure.kind, bodies, vectors, nodes)
+        return replace(
+            measure, name=self.prefix + measure.name, bodies=bodies, vectors=vectors, nodes=nodes
+        )
 
     def _load(self, load: Load) -> Load:
         place = self.placement

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._linalg import matrix_rank
+from mbkin._linalg import singular_values
 from mbkin._types import Floats, Ints
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
@@ -30,6 +30,21 @@ class Freedoms(NamedTuple):
 
     translations: int
     rotations: int
+
+
+def motion_types(pose: Pose, rates: Floats, bodies: Ints, zero: float) -> Ints:
+    """(bodies, 2): the translations and rotations that some motions (n, columns) span.
+
+    `zero` is a share of the greatest speed.
+    """
+    system = pose.system
+    twists = system.body_twists(pose.screws * rates[..., None])
+    own = twist_about(twists[:, bodies], pose.carry(bodies, system.tables.middles(bodies)))
+    turns, total = (
+        (singular_values(part.swapaxes(0, 1)) > zero * np.abs(twists).max()).sum(axis=1)
+        for part in (own[..., :3], own)
+    )
+    return np.stack([total - turns, turns], 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,15 +87,10 @@ class BranchShape:
         return np.asarray((system.unit * system.world_unit)[self.columns])
 
     def freedoms(self, body: str) -> Freedoms:
-        system, (pose, rates) = self.rank.system, self._ordinary
-        index = np.array([system.tables.body(body)])
-        twists = system.body_twists(pose.screws * rates[..., None])
-        own = twist_about(twists[:, index[0]], pose.carry(index, system.tables.middles(index))[0])
-        thresholds = self.rank.thresholds
-        rough = self.way is not None and self.way.ray.rough
-        zero = max(thresholds.play, thresholds.screw, ON_COURSE * rough) * np.abs(twists).max()
-        turns, total = (matrix_rank(part, zero) for part in (own[:, :3], own))
-        return Freedoms(total - turns, turns)
+        thresholds, rough = self.rank.thresholds, self.way is not None and self.way.ray.rough
+        zero = max(thresholds.play, thresholds.screw, ON_COURSE * rough)
+        bodies = np.array([self.rank.system.tables.body(body)])
+        return Freedoms(*motion_types(*self._ordinary, bodies, zero)[0].tolist())
 
     @cached_property
     def _ordinary(self) -> tuple[Pose, Floats]:

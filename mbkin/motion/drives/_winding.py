@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mbkin._types import Bools, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, wrapped
+from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._pose import State
-from mbkin.equations._ranges import ON_LIMIT, limits_of
+from mbkin.equations._ranges import ON_LIMIT, Range, limits_of
 from mbkin.solver.closure._approach import Box
 
 
@@ -37,22 +38,64 @@ class Winding:
         self.turning: Ints = np.array(turning, np.intp).reshape(-1, 2).T
         hinged[list(driven.values())] = False
         self.hinged: Bools = hinged[columns]
+        # The signed angles that are driven or limited, those on the fewest joints first.
+        self._channels = {channel.name: index for index, channel in enumerate(channels)}
+        given = [*(Range(channel, -np.inf, np.inf) for channel in channels), *self._limits]
+        signed = {r.coordinate.name: r for r in given if is_signed(r.coordinate)}
+        self._angles = sorted(signed.values(), key=lambda each: len(each.coordinate.rows.column))
+        self._takers = np.flatnonzero(hinged)[np.argsort(-(high - low)[hinged], kind="stable")]
 
-    def unwound(self, states: State) -> State:
-        """Take whole turns off the hinges, as far as their limits allow."""
+    def unwound(self, states: State, goals: Floats | None = None) -> State:
+        """Take whole turns off the hinges, as far as their limits allow.
+
+        Then a hinge takes the turns that bring a signed angle to its goal, or within its limits.
+        """
         columns = self._columns[self.hinged]
-        angles = wrapped(states.coordinates[:, columns])
-        low, high = self.range.low[self.hinged], self.range.high[self.hinged]
-        turns = np.ceil((low - angles) / (2 * np.pi) - ON_LIMIT).clip(min=0)
-        turns -= np.ceil((angles - high) / (2 * np.pi) - ON_LIMIT).clip(min=0)
-        wound = angles + 2 * np.pi * turns
-        # What no whole turn brings within its limits keeps its plainest value.
-        fits = (wound >= low - ON_LIMIT) & (wound <= high + ON_LIMIT)
-        states.coordinates[:, columns] = np.where(fits, wound, angles)
+        states.coordinates[:, columns] = _into_range(
+            wrapped(states.coordinates[:, columns]),
+            self.range.low[self.hinged],
+            self.range.high[self.hinged],
+        )
+        takers = self._takers
+        for each in self._angles:
+            rows, values = each.coordinate.rows, each.coordinate.values(self._closure.pose(states))
+            assert isinstance(rows, SignedAngleRows)
+            slopes = dict(zip(rows.column.tolist(), rows.slopes.round().tolist(), strict=True))
+            if taker := [column for column in takers.tolist() if slopes.get(column)][:1]:
+                change = self._wanted(each, values, goals) - values
+                states.coordinates[:, taker[0]] += change * slopes[taker[0]]
+                takers = takers[~np.isin(takers, rows.column)]
         return states
 
-    def within_limits(self, states: State) -> Bools:
+    def values(self, coordinate: Coordinate, values: Floats, goals: Floats | None) -> Floats:
+        """A signed angle whose turns no joint counts has those of its goal, or of its limits."""
+        for each in self._angles:
+            rows = each.coordinate.rows
+            assert isinstance(rows, SignedAngleRows)
+            if each.coordinate.name == coordinate.name and not rows.counts_turns:
+                return self._wanted(each, values, goals)
+        return values
+
+    def _wanted(self, angle: Range, values: Floats, goals: Floats | None) -> Floats:
+        if goals is None or angle.coordinate.name not in self._channels:
+            return _into_range(values, angle.low, angle.high)
+        goal = goals[:, self._channels[angle.coordinate.name]]
+        return values + 2 * np.pi * np.round((goal - values) / (2 * np.pi))
+
+    def within_limits(self, states: State, goals: Floats | None = None) -> Bools:
         pose, within = self._closure.pose(states), np.ones(len(states.progress), bool)
         for each in self._limits:
-            within &= each.holds(each.coordinate.values(pose))
+            within &= each.holds(self.values(each.coordinate, each.coordinate.values(pose), goals))
         return within
+
+
+def is_signed(coordinate: Coordinate) -> bool:
+    return isinstance(coordinate.rows, SignedAngleRows)
+
+
+def _into_range(angles: Floats, low: Floats | float, high: Floats | float) -> Floats:
+    """By the fewest whole turns. What none brings within the range stays as it is."""
+    turns = np.ceil((low - angles) / (2 * np.pi) - ON_LIMIT).clip(min=0)
+    turns -= np.ceil((angles - high) / (2 * np.pi) - ON_LIMIT).clip(min=0)
+    wound = angles + 2 * np.pi * turns
+    return np.where((wound >= low - ON_LIMIT) & (wound <= high + ON_LIMIT), wound, angles)

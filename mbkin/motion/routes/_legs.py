@@ -10,7 +10,9 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._pose import Pose
+from mbkin.equations._linearization import DenseLinear
+from mbkin.equations._pose import Pose, State
+from mbkin.geometry._rigid import norm
 from mbkin.motion.routes._departure import PreferredRates, depart
 from mbkin.motion.routes._route import Route
 from mbkin.solver._thresholds import (
@@ -18,12 +20,18 @@ from mbkin.solver._thresholds import (
     NO_TRAVEL,
     STALLED_ON_CHORD,
 )
+from mbkin.solver.closure._approach import Box, approach
+from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.paths._pieces import Piece, Track
-from mbkin.solver.paths._runs import RunFinder, run_length
-from mbkin.solver.paths._stretch import Stretch
+from mbkin.solver.paths._runs import Run, RunFinder, joint_weights, run_length
+from mbkin.solver.paths._stretch import Stations, Stretch
 from mbkin.solver.paths._tracer import Tracer
 
 MAX_PIECES = 200_000
+# Steps that are closed one by one before a whole run is tried again.
+_MOST_SINGLE = 32
+# Past a singular pose, a step that is longer than this could end in another assembly.
+_LONGEST_UNGUARDED = 0.6
 # A goal this near beyond a dead point counts as the dead point itself.
 OVERSHOOT = 1e-10
 
@@ -55,13 +63,50 @@ def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corr
     """As many steps as are clear of singular poses. The goals begin with the pose's own."""
     held, window = route.held, slice(1 + run_length(route.held))
     finder = RunFinder(held, route.rank.thresholds, goals[window], path[window], route.repeats)
-    if (run := finder.run(pose)) is None:
+    run = finder.run(pose)
+    if route.repeats and (run is None or not len(run.of_step)):
+        run = _step_by_step(route, pose, goals, path) or run
+    elif run is not None:
+        # Only a step that fails from close by shows that the drives disagree.
+        run = replace(run, miss=None)
+    if run is None:
         return None
     met = run.stations.goals[run.of_step]
     if not len(run.stations.moves):
         return Corrected([], np.zeros(len(met)), met, run.miss)
     stretch = Stretch.through(route.equations, run.stations, run.weakest)
     return Corrected([stretch], stretch.marks[run.of_step], met, run.miss)
+
+
+def _step_by_step(route: Route, pose: Pose, goals: Floats, path: Floats) -> Run | None:
+    """For drives that repeat each other: they may agree at each step, but not between steps."""
+    held, thresholds = route.held, route.rank.thresholds
+    anywhere = Box(np.full(held.shape[1], -np.inf), np.full(held.shape[1], np.inf))
+    states, kept, of_step = [State.stacked([pose.state])], [0], []
+
+    def closed(goal: Floats) -> State | None:
+        found, residuals = approach(held, states[-1], goal[None], anywhere, guarded=True)
+        if largest(residuals) <= thresholds.tight:
+            return found
+        # Beside a singular pose, it takes more patience and perhaps a step across.
+        start = held.closure.pose(states[-1][0])
+        pose, error = settle(held.aimed(goal), held.closure.pose(found[0]), iterations=200)
+        is_near = largest(held.difference(pose, start)) <= _LONGEST_UNGUARDED
+        return State.stacked([pose.state]) if is_near and error <= thresholds.tight else None
+
+    for step in range(1, min(len(goals), 1 + _MOST_SINGLE)):
+        if norm(path[step] - path[kept[-1]]) > NO_TRAVEL:
+            if (found := closed(goals[step])) is None:
+                break
+            states.append(found)
+            kept.append(step)
+        of_step.append(len(kept) - 1)
+    if not of_step:
+        return None
+    joined, moves = State.joined(states), np.diff(path[kept], axis=0)
+    stations = Stations(held, joined, goals[kept], moves, joint_weights(held), thresholds.closed)
+    jacobians = held.dense(held.jacobian(held.closure.pose(joined)))
+    return Run(stations, np.array(of_step), DenseLinear(jacobians, thresholds.closed).weakest)
 
 
 def traced_leg(

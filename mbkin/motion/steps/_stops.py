@@ -11,12 +11,14 @@ from mbkin._diagnostics import ERROR, Diagnostic
 from mbkin._remedies import Remedy, do
 from mbkin._types import Floats
 from mbkin._words import counted, listed, when
-from mbkin.equations._measures import NodeRows, TurnRows
+from mbkin.equations._coordinates import measured
+from mbkin.equations._measures import NodeRows, SignedAngleRows, TurnRows
 from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._drive import value_words
 from mbkin.motion.routes._rounding import rounding_remedy
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._breaches import Breach
+from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.rank._rank import NEAR, freeing_tolerance
 
 # A gap above this share of what counts as closed has grown on the way, and is no round-off.
@@ -52,6 +54,12 @@ def _reason(route: Route, near_miss: list[Diagnostic]) -> tuple[str, str, Remedy
     gaping = overconstrained and route.last_gap >= _GROWN_GAP * rank.thresholds.closed
     if route.miss is not None:
         return "drives_disagree", *_disagreement(route, route.miss)
+    if names := _at_half_turn(route):
+        words = (
+            f"the coupled angle {names[0]!r} has made half a turn, and its joints cannot count "
+            "more; couple a hinge in its place"
+        )
+        return "half_turn", words, None
     if route.at_dead_point and not gaping:
         words = ". ".join([_dead_point(route), *(each.problem for each in near_miss)])
         return "dead_point", words, near_miss[0].remedy if near_miss else None
@@ -101,3 +109,16 @@ def _dead_point(route: Route) -> str:
         f"this is the end of {travel} of {first.name!r}, and values beyond it are out of reach. "
         "It is a dead point: the mechanism can go on only with it moving back"
     )
+
+
+def _at_half_turn(route: Route) -> list[str]:
+    system, pieces = route.rank.system, route.track.pieces
+    terms = {term[0] for each in system.tables.couplings for term in each.terms}
+    angles = [measured(system, m) for name, m in system.tables.measures.items() if name in terms]
+    return [
+        each.name
+        for each in angles
+        if isinstance(each.rows, SignedAngleRows) and not each.rows.counts_turns
+        for piece in pieces[:1] + pieces[-1:]
+        if abs(each.values(piece.end_pose) - each.drawn) > np.pi - STRIDE
+    ]

@@ -10,10 +10,12 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.geometry._rigid import dot, norm
 from mbkin.motion.drives._drive import Drive
 from mbkin.motion.drives._driven_poses import numbers
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._steps import ORDERS
+from mbkin.solver._thresholds import NO_TRAVEL, SAME_BRANCH
 
 # The least degree of a spline whose jerk is smooth.
 _DEGREE = 5
@@ -88,4 +90,21 @@ def _unit_speed(route: Route) -> Floats:
     if len(scales) == 1 or not len(route.places):
         return np.broadcast_to(1 / scales, (len(route.places), len(scales)))
     directions = route.directions
+    if not route.is_mode:
+        directions = directions * _senses(route, directions)[:, None]
     return np.asarray(directions / np.maximum(np.abs(directions * scales).max(1), 1e-300)[:, None])
+
+
+def _senses(route: Route, directions: Floats) -> Floats:
+    """Whether the drive comes into each step along its direction, or against it.
+
+    A line is traced outwards from the reference pose, but the drive may run along it either way.
+    """
+    moves = np.diff(route.drive.path[: len(directions)], axis=0, prepend=route.drive.rest[None])
+    if not len(moved := np.flatnonzero(norm(moves) > NO_TRAVEL)):
+        return np.ones(len(moves))
+    # The way to the first step is no part of a sweep, and a step at rest keeps the last sense.
+    moved = moved[1:] if len(moved) > 1 and not moved[0] else moved
+    latest = moved[(np.searchsorted(moved, np.arange(len(moves)), "right") - 1).clip(min=0)]
+    along = dot(directions, moves[latest]) / norm(moves[latest])
+    return np.where(along < -SAME_BRANCH, -1.0, 1.0)

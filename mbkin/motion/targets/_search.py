@@ -101,7 +101,8 @@ class Targets:
         route = driven_route(start, None, lambda _: None)
         steps = Steps(route, np.zeros((ORDERS, len(route.places), len(route.drive.channels))))
         states, own = steps.states[: steps.first_open], targets[: steps.count][: steps.first_open]
-        within = self._winding.within_limits(states := self._winding.unwound(states))
+        goals = self._route.drive.goals[own]
+        within = self._winding.within_limits(states := self._winding.unwound(states, goals), goals)
         found.states[own[within]] = states[within]
         found.reached[own[within]], found.elsewhere[own[within]] = True, False
 
@@ -155,7 +156,7 @@ class Targets:
         equations, rest = self._equations.aimed(goals), self._closure.rest
         jacobian = equations.dense(equations.jacobian(rest))
         pose = equations.advanced(rest, goals @ pseudoinverse(jacobian)[:, -goals.shape[1] :].T)
-        return pose.state, self._meets(pose.state, equations.residual(pose))
+        return pose.state, self._meets(pose.state, goals, equations.residual(pose))
 
     @property
     def _has_loops(self) -> bool:
@@ -171,12 +172,12 @@ class Targets:
             turns -= 2 * np.pi * np.sign(turns) * (np.abs(turns) == np.abs(turns).max(1)[:, None])
         starts.coordinates[:, driven] = goals[:, channels] - turns
         states, residuals = approach(self._equations, starts, goals, self._box, guarded)
-        return self._winding.unwound(states), self._meets(states, residuals)
+        return self._winding.unwound(states, goals), self._meets(states, goals, residuals)
 
-    def _meets(self, states: State, residuals: Floats) -> Bools:
+    def _meets(self, states: State, goals: Floats, residuals: Floats) -> Bools:
         allowed = self._route.rank.thresholds.agreed if self._route.repeats else self._allowed
         met = np.abs(residuals).max(axis=1) <= allowed + turns_round_off(states.coordinates)
-        return np.asarray(met & self._winding.within_limits(states))
+        return np.asarray(met & self._winding.within_limits(states, goals))
 
     def _restart(self, reference: State, goals: Floats, count: int) -> tuple[State, Bools]:
         """Of several tries from starts at random, the pose that is most like the reference pose."""

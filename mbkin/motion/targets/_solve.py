@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._diagnostics import warning
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import InputError
 from mbkin._result import diagnose, raise_warnings
 from mbkin._types import Bools, Floats
@@ -24,9 +24,11 @@ from mbkin.motion._move import checked_steps, driven_names
 from mbkin.motion._notes import drift_warning, indices_of
 from mbkin.motion._pose_set import PoseSet
 from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._winding import Winding, is_signed
 from mbkin.motion.routes._determinacy import drives_repeat
 from mbkin.motion.routes._route import Route
 from mbkin.motion.targets._search import Targets
+from mbkin.solver.rank._ranked import rank_of
 from mbkin.solver.snapping._preparation import prepare
 
 
@@ -63,7 +65,11 @@ class Poses(PoseSet):
         A joint that has n coordinates gives (poses, n). A hinge that is not driven has the value
         nearest to zero that its limits allow.
         """
-        values = [self._values(each) for each in coordinates_named(self._system, name)]
+        own, drive = coordinates_named(self._system, name), self._route.drive
+        values = [self._values(each) for each in own]
+        if is_signed(own[0]):
+            winding = Winding(self._rank.closure, drive.channels, drive.columns)
+            values = [winding.values(own[0], values[0], drive.goals)]
         return values[0] if len(values) == 1 else np.stack(values, 1)
 
     def orientation(self, body: str) -> Tilt:
@@ -139,14 +145,20 @@ def solve(
             "rule such poses out."
         )
         own.append(warning("other_assembly", words, poses=np.flatnonzero(found.elsewhere).tolist()))
-    for each in law_ranges(rank.system):
+    own += extrapolated_laws(result)
+    diagnose(result, own)
+    raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
+    return result
+
+
+def extrapolated_laws(poses: Poses) -> list[Diagnostic]:
+    found = []
+    for each in law_ranges(rank_of(poses).system):
         name = each.coordinate.name
-        if not each.holds(result.value(name)[reached]).all():
+        if not each.holds(poses.value(name)[poses.reached]).all():
             words = (
                 f"In some poses {name!r} is past the end of the law of {each.coupling!r}, which "
                 "is extrapolated there."
             )
-            own.append(warning("law_extrapolated", words, [name, each.coupling]))
-    diagnose(result, own)
-    raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
-    return result
+            found.append(warning("law_extrapolated", words, [name, each.coupling]))
+    return found

@@ -164,7 +164,7 @@ class Calls:
             things = map(self._direction, measure.vectors)
         first, second, *about = zip(measure.bodies, things, strict=True)
         given = {"about": about[0]} if about and self._dim == 3 else {}
-        self._call(measure.kind, measure.name, first, second, **given)
+        self._call(measure.kind, measure.name, first, second, **given, near=measure.near or None)
 
     def _coupling(self, coupling: Coupling) -> None:
         terms = list(coupling.terms)

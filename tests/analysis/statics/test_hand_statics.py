@@ -154,7 +154,8 @@ def test_gears_and_a_rope_pass_the_load_on():
     m.distance("rope", ("ground", (6, 5)), ("hook", "eye"))
     mesh, winding = m.couple(motor, drum, -1 / 4), m.couple(drum, "rope", -0.5, offset=5)
     m.gravity((0, -10))
-    f = statics(m, motor)
+    with pytest.warns(mbkin.ModelWarning, match="tooth"):
+        f = statics(m, motor)
     assert (f.tension("rope"), f.effort(winding)) == pytest.approx((20, -20))
     assert (f.effort(mesh), f.effort(motor)) == pytest.approx((10, -2.5))
 

@@ -191,7 +191,7 @@ def random_tree(rng):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_efforts_and_reactions_are_those_of_mujocos_inverse_dynamics(tmp_path, seed):
-    import mujoco
+    mujoco = pytest.importorskip("mujoco")
 
     rng = np.random.default_rng(seed)
     (tmp_path / "tree.xml").write_text(text := random_tree(rng))

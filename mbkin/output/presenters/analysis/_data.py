@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from mbkin._diagnostics import warning
 from mbkin._memory import require_memory, why_short
 from mbkin._types import Ints
-from mbkin.analysis._analysis import Analysis, findings_of
+from mbkin.analysis._analysis import Analysis, apart_from_floating, findings_of
+from mbkin.analysis._lasting import lasting_freedoms
 from mbkin.analysis._mode import Mode, NearMode
 from mbkin.equations._tables import Tables
 from mbkin.model.joints._kinds import kind_of
@@ -40,7 +41,7 @@ _VERDICT = "verdict", "finite_mobility", "standing", "evidence"
 _DETAILS = (
     *("inputs", "redundant_joints", "stressed_loops", "releases", "self_stresses", "singularities"),
     *("branches", "complete", "freedoms", "frames", "measures", "angles", "limits", "jacobian"),
-    "modes",
+    *("modes", "lasting_freedoms", "apart_from_floating"),
 )
 # Measured: for each entry of the equations, and for each body's twists in several motions.
 _BYTES_PER_ENTRY, _BYTES_PER_BODY = 300, 6000
@@ -101,6 +102,9 @@ def _details(
     data |= _singularities(result, singularities, chosen, limits, cuts)
     bodies = result.body_names[1:] if chosen.bodies is None else chosen.bodies
     data["freedoms"] = _freedoms(result, chosen.bodies)
+    data |= _beyond_this_pose(
+        result, singularities and "searched_bodies" not in cuts, data["freedoms"]
+    )
     data["frames"] = None
     if chosen.frames:
         framed = chosen.bodies or cuts.first("frames", bodies, limits.bodies)
@@ -122,6 +126,19 @@ def _freedoms(result: Analysis, bodies: list[str] | None) -> Data:
     kinds = [Freedoms(*divmod(code, 7))._asdict() for code in range(49)]
     codes = (findings_of(result).freedoms[1:] @ [7, 1]).tolist()
     return dict(zip(result.body_names[1:], map(kinds.__getitem__, codes), strict=True))
+
+
+def _beyond_this_pose(result: Analysis, wanted: bool, bodies: Iterable[str]) -> Data:
+    data: Data = dict.fromkeys(("lasting_freedoms", "apart_from_floating"))
+    if wanted and result.floating:
+        held = apart_from_floating(result)
+        data["apart_from_floating"] = {key: getattr(held, key) for key in ("mobility", *_VERDICT)}
+    is_regular = wanted and result.mobility and result.finite_mobility == result.mobility
+    here = findings_of(result).freedoms
+    if is_regular and (counts := lasting_freedoms(rank_of(result), here)) is not None:
+        rows = {body: counts[tables_of(result).body(body)].tolist() for body in bodies}
+        data["lasting_freedoms"] = {body: Freedoms(*row)._asdict() for body, row in rows.items()}
+    return data
 
 
 def _redundancy(result: Analysis, limits: Limits, cuts: Cuts) -> Data:

@@ -36,6 +36,7 @@ def analysis_document(data: Data, limits: Limits) -> Blocks:
         Line(f"{data['name']}: {_verdict(data)}"),
         *paragraph(_standing(data), hanging=0),
         *paragraph(data["evidence"] or "", hanging=0),
+        *paragraph(_floating(data), hanging=0),
         *section(_model(data), _counts(data)),
         *remarks(data),
     ]
@@ -109,6 +110,18 @@ def _standing(data: Data) -> str:
     if data["complete"]:
         return f"{words} This pose has {count}, and that list is complete."
     return f"{words} A search found {count} in this pose, and there may be more."
+
+
+def _floating(data: Data) -> str:
+    if (held := data["apart_from_floating"]) is None:
+        return ""
+    freedoms = when(
+        held["finite_mobility"], f", with {amount(held['finite_mobility'] or 0, 'freedom')}"
+    )
+    return (
+        f"Apart from {amount(data['floating'], 'rigid-body motion')}, it is {held['verdict']}"
+        f"{freedoms} ({held['standing']}). {when(held['mobility'], held['evidence'])}"
+    ).strip()
 
 
 def _model(data: Data) -> str:
@@ -221,14 +234,22 @@ def _redundancy(data: Data, most_names: int) -> Blocks:
 
 
 def _freedoms(data: Data, most_names: int) -> Blocks:
-    groups: dict[tuple[int, int], list[str]] = {}
-    for body, freedoms in data["freedoms"].items():
-        groups.setdefault((freedoms["translations"], freedoms["rotations"]), []).append(body)
+    groups: dict[tuple[tuple[int, ...], tuple[int, ...]], list[str]] = {}
+    lasting = data["lasting_freedoms"] or data["freedoms"]
+    for body, here in data["freedoms"].items():
+        groups.setdefault((tuple(here.values()), tuple(lasting[body].values())), []).append(body)
     lines = []
-    for _, bodies in sorted(groups.items(), key=lambda group: (sum(group[0]), group[0])):
+    for (here, later), bodies in sorted(groups.items(), key=lambda g: (sum(g[0][0]), g[0])):
         have = "has" if len(bodies) == 1 else "each have"
         who = names(bodies[:most_names], len(bodies))
-        lines.append(f"{who} {have} {_motion_type(data['freedoms'][bodies[0]])}")
+        moving = f" in this pose only, and {_motion_type(lasting[bodies[0]])} as it moves"
+        lines.append(
+            f"{who} {have} {_motion_type(data['freedoms'][bodies[0]])}{when(here != later, moving)}"
+        )
+    if data["lasting_freedoms"] is None:
+        lines.append("These hold in this pose, to first order, and may change as it moves.")
+    elif lasting == data["freedoms"]:
+        lines.append("These last as it moves.")
     return paragraphs(lines)
 
 

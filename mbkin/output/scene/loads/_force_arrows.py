@@ -128,7 +128,7 @@ class _Maker:
                 moments = (moments * effort[:, None, None])[:, bodies > 0]
                 yield self._arrows([name] * moments.shape[1], bodies[bodies > 0], None, moments)
             elif node_axis(coordinate.name, tables.nodes, tables.joint_index, tables.dim) >= 0:
-                body, point = max(tables.carriers_of(owner)), np.array(tables.nodes[owner].point)
+                body, point = tables.carrier_of(owner), np.array(tables.nodes[owner].point)
                 yield self._pull(name, body, point, label, effort)
             elif coordinate.column is None:
                 origin = self._skeleton.frames()[0][bodies[0]]

@@ -112,7 +112,7 @@ class JointSymbols:
             return skeleton.joint_bodies[joint, 0], skeleton.joint_points[joint, 0]
         if name not in tables.measures:
             node = name.rpartition(".")[0]
-            return max(tables.carriers_of(node)), np.array(tables.nodes[node].point)
+            return tables.carrier_of(node), np.array(tables.nodes[node].point)
         measure = tables.measures[name]
         end = int(measure.bodies[1] != GROUND)
         body = tables.body(measure.bodies[end])

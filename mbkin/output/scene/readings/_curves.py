@@ -44,7 +44,7 @@ def pose_curves(poses: Poses) -> Iterator[Curve]:
         for name in names:
             yield Curve(group, name, "rad" if is_angle(mechanism, name) else "", poses.value(name))
     for node in tables.nodes:
-        if body := max(tables.carriers_of(node)):
+        if body := tables.carrier_of(node):
             points = poses.position(poses.body_names[body], node)
             yield from point_curves("node", f"{node}.", points, tables.dim)
     for name in np.array(poses.body_names, object)[~tables.particle][1:]:
