@@ -26,7 +26,7 @@ def rescued(assembly: Assembly, held: Sequence[Coordinate], error: AssemblyError
         raise error
     rank, goal = decide_rank(assembly.closure, assembly.tolerance), np.array([c.rest for c in held])
     found = find_assemblies(rank, held, goal, assembly.tolerance, _PATHS, lambda _: None)
-    poses = [assembly.closure.pose(found.states[0])] if len(found.singular) else []
+    poses = [assembly.closure.pose(found.states[index]) for index in range(len(found.singular))]
     if best := assembly.nearest_of(poses + ([found.moving] if found.moving else [])):
         return best
     problem, cure = error.diagnostic.problem, error.diagnostic.remedy

@@ -1,9 +1,10 @@
-"""Find the closed pose that lies nearest to the drawing of an open model."""
+"""Find the closed pose that lies nearest to the drawing of an open model, within its limits."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cache
 
 import numpy as np
@@ -15,14 +16,16 @@ from mbkin._types import Floats
 from mbkin._words import when
 from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate
-from mbkin.equations._equations import Equations
+from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._linearization import linearize
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.geometry._rigid import norm, rotation_vector, twist_about, velocity_at
 from mbkin.solver._thresholds import EXACT
+from mbkin.solver.closure._limits import Limits
 from mbkin.solver.closure._newton import largest, relax, settle
+from mbkin.solver.closure._starts import promising
 from mbkin.solver.iteration._levenberg_marquardt import (
     NO_STEP,
     Iterate,
@@ -30,10 +33,20 @@ from mbkin.solver.iteration._levenberg_marquardt import (
     levenberg_marquardt,
 )
 from mbkin.solver.rank._rank import NEAR
+from mbkin.sparse._groups import group_means, group_sums
 
 # After a move of less than this fraction of the size, no other assembly can be much nearer.
 _SMALL_MOVE = 0.02
+# So many other starts are closed exactly, and moved within their freedoms.
 _RESTARTS = 12
+# The pushes, in radians or loop lengths, that a large model gets if it does not close as drawn.
+_PUSHES = 0.01, 0.04
+# Each limit on which a pose comes to rest costs another search for the nearest pose.
+_MOST_PINS = 24
+# The nearest pose within its freedoms is known to this many digits.
+_DIGITS = 5
+# Of two mirror images, the one on this side wins: mostly down, and along no line of a model.
+_SIDE = np.sqrt([2, 3, 5]) * (0.03, 0.1, -0.4)
 # Shutting a gap moves the joints by up to this many gaps. Further is a slide along a near mode.
 _BESIDE = 30
 # Turns count a little, so that a body with all its points on one line has a nearest pose too.
@@ -57,17 +70,22 @@ class Assembly:
         self.closure, self.system, self.tables = closure, closure.system, closure.system.tables
         self.tolerance = self.tables.tolerance(tolerance)
         self.held = np.unique(np.array([c.column for c in held if c.column is not None], np.intp))
-        self._measures = [each for each in held if each.column is None]
-        self.equations = Equations(
-            closure,
-            [LinearRows.holding(self.system, self.held)],
-            driven=[each.rows for each in self._measures],
-        ).aimed(np.array([each.rest for each in self._measures]))
+        self.limits = Limits(closure, held)
+        self.aim([(each, each.rest) for each in held if each.column is None])
         self.owners, self.points = self.tables.points_of(np.arange(1, len(self.tables.bodies)))
+
+    def aim(self, goals: list[tuple[Coordinate, float]]) -> None:
+        """Keep these coordinates at these values of their rows."""
+        self._goals = goals
+        self.equations = Equations(
+            self.closure,
+            [LinearRows.holding(self.system, self.held)],
+            driven=[each.rows for each, _ in goals],
+        ).aimed(np.array([goal for _, goal in goals]))
 
     def gap(self, pose: Pose) -> float:
         """The largest gap, of the size, or angle by which a joint is open."""
-        strayed = self.equations.residual(pose)[::-1][: len(self._measures)]
+        strayed = self.equations.residual(pose)[::-1][: len(self._goals)]
         return largest(np.r_[self._worst_gap(pose)[0], pose.state.coordinates[self.held], strayed])
 
     def near_drawing(self) -> Pose | None:
@@ -86,35 +104,96 @@ class Assembly:
         return loose if accepted and not (beside and error < gap / 2) else exact
 
     def nearest(self) -> Pose:
-        """The closed pose whose points have moved least; or an `AssemblyError`."""
-        random, start = np.random.default_rng(0), self.closure.rest
-        closed: list[Pose] = []
-        failures: list[tuple[float, Pose]] = []
-        for attempt in range(1 + (_RESTARTS if self.equations.is_small else 2)):
-            # A start that is symmetric or half a turn out needs a push to find its way.
-            push = (
-                random.standard_normal(self.system.columns)
-                * 1.5
-                * (attempt / max(_RESTARTS, 1)) ** 2
-            )
-            push[self.held] = 0
-            pose = self.equations.advanced(start, push) if attempt else start
-            pose = self._shut(pose)
-            if self._is_closed(pose):
-                closed.append(pose)
-                if self.moved(pose) < _SMALL_MOVE or not self.equations.is_small:
-                    break
-            else:
-                failures.append((float(norm(self.equations.residual(pose))), pose))
-        if best := self.nearest_of(closed):
+        """The closed pose whose points have moved least, within the limits if one is; or an
+        `AssemblyError`.
+        """
+        tried = [self._shut(self.closure.rest)]
+        best = self.nearest_of(tried)
+        fits = best is not None and not self.limits.excess(best).any()
+        if best and fits and (self.moved(best) < _SMALL_MOVE or not self.equations.is_small):
             return best
-        raise self._failure(min(failures, key=lambda failure: failure[0])[1])
+        starts = self._other_starts(best or tried[0])[:_RESTARTS]
+        others = [self._shut(start) for start in starts]
+        if found := self._best([*filter(None, [best, self.nearest_of(others)])]):
+            return found
+        raise self._failure(
+            min(tried + others, key=lambda p: norm(self.equations.residual(p)).item())
+        )
+
+    def _other_starts(self, first: Pose) -> list[Pose]:
+        """A start that is symmetric or half a turn out needs a push to find its way."""
+        equations, box = self.equations, self.limits.box
+        if not all(equations.shape):
+            return []
+        if equations.shape[1] <= MOST_BATCHED:
+            return promising(equations, self.limits, self._marks, first)
+        pushes = np.random.default_rng(0).standard_normal(self.system.columns)
+        pushes[self.held] = 0
+        pushes = np.outer(_PUSHES, pushes).clip(box.low, box.high)
+        return [equations.advanced(self.closure.rest, push) for push in pushes]
 
     def nearest_of(self, poses: Sequence[Pose]) -> Pose | None:
         """The best of those that are closed, each moved within its freedoms."""
-        closed = [self._slide(pose) for pose in poses if self._is_closed(pose)]
-        # Rounding lets the first of equally near poses win.
-        return min(closed, key=lambda pose: round(self._cost(pose), 9), default=None)
+        return self._best([self._within_limits(pose) for pose in poses if self._is_closed(pose)])
+
+    def _best(self, poses: list[Pose]) -> Pose | None:
+        return min(poses, key=lambda pose: self._marks(pose).round(_DIGITS).tolist(), default=None)
+
+    def _marks(self, pose: Pose) -> Floats:
+        """(..., 4), the less the better: how far it is past the limits, and from the drawing.
+
+        No name may decide a tie. So next come the side to which the points have moved, and how
+        far the hinges have turned.
+        """
+        moves = pose.carry(self.owners, self.points) - self.points
+        excess = np.abs(self.limits.excess(pose)).sum(axis=-1)
+        distance = np.sqrt((moves**2).sum(axis=(-1, -2)) + self._overturning(pose))
+        turns = norm(pose.state.coordinates * self.limits.hinged)
+        return np.stack([excess, distance, -moves.sum(axis=-2) @ _SIDE, turns], -1)
+
+    def _overturning(self, pose: Pose) -> Floats:
+        """About one for each body that lies upside down, and little for a turn of 45 degrees.
+
+        A small body turns over without moving its points far. A spin moves none, and is free.
+        """
+        count = len(self.tables.bodies)
+        arms = self.points - group_means(self.owners, self.points, count)[self.owners]
+        squares = (arms[:, None] * arms[..., None]).reshape(-1, 9)
+        spread = group_sums(self.owners, squares, count).reshape(-1, 3, 3)
+        whole = np.einsum("bii->b", spread)
+        lost = whole - np.einsum("...bij,bij->...b", pose.bodies[..., :3, :3], spread)
+        return np.asarray(((lost / np.maximum(2 * whole, NEAR**2)) ** 2).sum(axis=-1))
+
+    def _within_limits(self, start: Pose) -> Pose:
+        """Slide to the nearest pose, and then back onto each limit that this passes."""
+        start = self.limits.counted(start)
+        free = pose = self.limits.counted(self._slide(start))
+        pins: list[tuple[Coordinate, float]] = []
+        for _ in range(_MOST_PINS):
+            excess = self.limits.excess(pose)
+            if not excess.any():
+                return pose
+            worst = self.limits.ranges[index := int(np.abs(excess).argmax())]
+            end = worst.high if excess[index] > 0 else worst.low
+            pin = worst.coordinate, (end - worst.coordinate.offset) / worst.coordinate.scale
+            # With no freedom to spare, the new limit takes the place of the earlier ones.
+            for kept in [pins, []][: 1 + bool(pins)]:
+                if pinned := self._pinned(pose, pins := [*kept, pin]):
+                    break
+            if pinned is None:
+                break
+            pose = pinned
+        return free if self.limits.excess(start).any() else start
+
+    def _pinned(self, pose: Pose, pins: list[tuple[Coordinate, float]]) -> Pose | None:
+        other = copy(self)
+        other.aim([*self._goals, *pins])
+        return other.slid_from(pose)
+
+    def slid_from(self, start: Pose) -> Pose | None:
+        """The nearest closed pose in the assembly that a start leads to, whatever the limits."""
+        pose = self._shut(start)
+        return self.limits.counted(self._slide(pose)) if self._is_closed(pose) else None
 
     def _is_closed(self, pose: Pose) -> bool:
         return self.gap(pose) <= max(self.tolerance, _LEAST_GAP)
@@ -183,7 +262,7 @@ class Assembly:
             name, gap, angle = blamed
         gap *= self.tables.size
         cure = do(
-            "draw_nearer", fewer=when(len(self.held) or self._measures, ", or hold fewer joints")
+            "draw_nearer", fewer=when(len(self.held) or self._goals, ", or hold fewer joints")
         )
         if error <= NEAR:
             cure = do("tolerance", tolerance=float(f"{2 * error:.0e}"), effect="accepts that")

@@ -44,7 +44,8 @@ def assemble(
 ) -> Mechanism:
     """The nearest closed mechanism: the one whose nodes and joint centres have moved least.
 
-    A pose that only rounding keeps open is not left.
+    It keeps to the limits if it can, and warns if not. A pose that only rounding keeps open is
+    not left.
 
     Parameters
     ----------
@@ -155,6 +156,8 @@ def _closed(
     found = _assembly_notes(result, pose, moved, turned) if assembled else []
     if gap > DEFAULT_TOLERANCE:
         found.append(_gap_note(gap, least, allowed))
+    if assembled and (passed := np.flatnonzero(assembly.limits.excess(pose)).tolist()):
+        found.append(_limits_warning([assembly.limits.ranges[i].coordinate.name for i in passed]))
     changes = {
         name: largest(pose.state.coordinates[_columns(pose.system, [name])])
         for name in kept_if_possible
@@ -184,6 +187,14 @@ def _assembly_notes(result: Mechanism, pose: Pose, moved: float, turned: float) 
         )
         found.append(warning("assembled_far", words, distance=distance, angle=turned))
     return found
+
+
+def _limits_warning(names: list[str]) -> Diagnostic:
+    words = (
+        "Assembly found no closed pose within the limits, and has passed those of "
+        f"{listed(names, _MOST_NAMED)}. Check the limits, and the joint values that are held."
+    )
+    return warning("limits_not_kept", words, names)
 
 
 def _pose(assembly: Assembly) -> Pose:
