@@ -28,7 +28,7 @@ from mbkin.motion.drives._winding import Winding
 from mbkin.motion.routes._route import Route
 from mbkin.motion.targets._assembly_notes import assembly_notes, freedom_left
 from mbkin.motion.targets._circuits import Circuits, circuits_of
-from mbkin.motion.targets._solve import Poses, checked_of_poses
+from mbkin.motion.targets._solve import Poses, checked_of_poses, extrapolated_laws
 from mbkin.solver.assemblies._assemblies import Isolated, find_assemblies
 from mbkin.solver.branching._survey import checked_budget
 from mbkin.solver.closure._assembly import Assembly
@@ -60,7 +60,7 @@ class Assemblies(Poses, Displayable):
         """The route's drive has the one step that was asked for."""
         count, closure = len(found.singular), route.rank.closure
         winding = Winding(closure, route.drive.channels, np.arange(closure.system.columns))
-        states = winding.unwound(found.states)
+        states = winding.unwound(found.states, route.drive.goals)
         super().__init__(route, states, np.ones(count, bool), tolerance)
         self.drive = {name: values[:1].repeat(count) for name, values in _asked(route.drive)}
         self._search = found
@@ -69,7 +69,7 @@ class Assemblies(Poses, Displayable):
             None if found.complex_count is None else max(found.complex_count, count)
         )
         self.singular: Bools = found.singular
-        self.within_limits: Bools = winding.within_limits(states)
+        self.within_limits: Bools = winding.within_limits(states, route.drive.goals)
 
     def __repr__(self) -> str:
         whole = "complete" if self.complete else "perhaps not all"
@@ -139,7 +139,7 @@ def assemblies(
     tolerance, progress
         As for `move`.
     budget : float
-        A factor on the 40,000 paths that may be followed.
+        A factor on the 40,000 paths that may be followed, and on the poses that are kept.
 
     Returns
     -------
@@ -168,7 +168,8 @@ def assemblies(
             f"{mechanism.name!r} {words}", code="not_isolated", items=names, remedy=cure
         )
     result = Assemblies(route, found, tolerance)
-    own = list(assembly_notes(rank.system, found, drive, result.within_limits))
+    own = [*assembly_notes(rank.system, found, drive, result.within_limits)]
+    own += extrapolated_laws(result)
     diagnose(result, own)
     raise_warnings(mechanism.name, [*rank.system.tables.diagnostics, *own])
     report(1.0)

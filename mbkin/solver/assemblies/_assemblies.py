@@ -15,7 +15,13 @@ from mbkin.solver.assemblies._given import given_of
 from mbkin.solver.assemblies._linkage import Linkage
 from mbkin.solver.assemblies._reach import overreach
 from mbkin.solver.assemblies._real_poses import RealPoses
-from mbkin.solver.assemblies._roots import HOLDS, NOT_ISOLATED, Solutions, solutions_of
+from mbkin.solver.assemblies._roots import (
+    BUDGET_SPENT,
+    HOLDS,
+    NOT_ISOLATED,
+    Solutions,
+    solutions_of,
+)
 from mbkin.solver.assemblies._stages import Stages
 from mbkin.solver.rank._inputs import Inputs, pick_rows
 from mbkin.solver.rank._rank import NEAR, Rank
@@ -24,7 +30,6 @@ from mbkin.solver.rank._rank import NEAR, Rank
 _IDLE_ROUNDS, _MOST_ROUNDS = 2, 12
 # The gap that Newton steps leave of a double root, or of redundant rows that hold.
 _LEAST_ALLOWED = 1e-8
-_MOST_POSES = 100_000
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,7 @@ def find_assemblies(
     linkage = Linkage(rank.closure.kinematics, idle, spins, given)
     spun = [c for leg in linkage.legs if leg.thin for pair in leg.foot for c in pair.columns]
     spun += [c for c in np.flatnonzero(system.ball).tolist() if idle.touches(np.array([c])).any()]
+    spun += [column for each in linkage.gimbals for column in each.columns.tolist()]
     real = RealPoses(rank, channels, goal, max(2 * tolerance, _LEAST_ALLOWED), spun)
     found = Isolated(State.stacked([rank.closure.rest.state])[:0], np.zeros(0, bool), spun)
     if given.mismatch > max(HOLDS, real.allowed):
@@ -86,7 +92,8 @@ def find_assemblies(
         return _without_a_pose(rank, real, linkage, found)
     solutions = solutions_of(linkage, stages, paths, tolerance, report)
     found = _from_solutions(rank, real, linkage, solutions, found, tolerance)
-    if found.doubts or solutions.on_curves:
+    # A search would only add to a list that the budget has already cut short.
+    if (found.doubts or solutions.on_curves) and len(found.singular) < solutions.most // 4:
         found = _searched(rank, real, found)
     if solutions.on_curves and found.moving is None:
         found = replace(found, doubts=found.doubts | {NOT_ISOLATED})
@@ -105,7 +112,10 @@ def _from_solutions(
         return replace(found, doubts=frozenset([NOT_ISOLATED]))
     poses = list(solutions.poses[solutions.real].real)
     for leg in linkage.legs:
-        poses = list(islice((way for pose in poses for way in leg.put(pose)), _MOST_POSES))
+        ways = (way for pose in poses for way in leg.put(pose))
+        poses = list(islice(ways, solutions.most))
+        if next(ways, None) is not None:
+            solutions = solutions.doubting(BUDGET_SPENT)
     count = solutions.count(tolerance) * int(np.prod([leg.ways for leg in linkage.legs]))
     found = replace(found, complex_count=count, counted=solutions.counted, doubts=solutions.doubts)
     if not poses:

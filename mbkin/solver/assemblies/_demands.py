@@ -23,7 +23,7 @@ from mbkin.solver.assemblies._conditions import (
 from mbkin.solver.assemblies._given import Given
 from mbkin.solver.assemblies._pairs import BALL, SLIDE, WELD, Pair, frame_at, screwed
 
-X, Y, Z = np.eye(3)
+Z = np.eye(3)[2]
 
 
 @dataclass
@@ -75,7 +75,9 @@ def demands_of(system: System, pairs: list[Pair], given: Given) -> Demands:
         angles = {k: tilts[column] for k, column in enumerate(columns) if column in tilts}
         a, b = ends.get(columns[0], (0, int(system.topology.b[system.edge[columns[0]]])))
         if len(angles) < 3:
-            found.conditions += [_tilt(a, b, *each) for each in angles.items()]
+            found.conditions += [
+                _tilt(a, b, system.turn[columns], *each) for each in angles.items()
+            ]
         elif columns[0] not in ends:
             turns[b] = Tilt([*angles.values()]).as_matrix()
     _place(system.dim, places, turns, found)
@@ -96,12 +98,12 @@ def _held(system: System, pair: Pair, values: dict[int, float], tilts: dict[int,
     return pair.held(screwed(value * (pair.kind != SLIDE), value * advance))
 
 
-def _tilt(a: int, b: int, which: int, angle: float) -> Conditions:
-    """One northern tilt angle. It also admits that angle plus a half turn."""
-    sine, cosine = np.sin(angle), np.cos(angle)
+def _tilt(a: int, b: int, axes: Floats, which: int, angle: float) -> Conditions:
+    """One northern tilt angle, from a ball's `axes`. It also admits that angle plus a half turn."""
+    sine, cosine, (x, y, z) = np.sin(angle), np.cos(angle), axes
     if which < 2:
-        return reading(a, b, sine * Z + cosine * (Y, -X)[which], Z, 0)
-    both = reading(a, b, sine * X - cosine * Y, X, 0) + reading(a, b, cosine * X + sine * Y, Y, 0)
+        return reading(a, b, sine * z + cosine * (y, -x)[which], z, 0)
+    both = reading(a, b, sine * x - cosine * y, x, 0) + reading(a, b, cosine * x + sine * y, y, 0)
     return replace(both, sums=np.ones((1, 2)))
 
 

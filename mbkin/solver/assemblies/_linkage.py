@@ -8,13 +8,15 @@ import networkx as nx
 import numpy as np
 
 from mbkin._types import Bools, Complexes, Floats, Ints
-from mbkin.equations._pose import Kinematics, State
+from mbkin.equations._measures import SignedAngleRows
+from mbkin.equations._pose import Kinematics, Pose, State
 from mbkin.geometry._rigid import dot, invert, move_point, norm, rotation_vector, smallest_rotation
 from mbkin.solver.assemblies._conditions import distance, no_spin, same_turn
 from mbkin.solver.assemblies._demands import demands_of
 from mbkin.solver.assemblies._given import Given
 from mbkin.solver.assemblies._legs import Leg, legs_of
-from mbkin.solver.assemblies._pairs import BALL, SCREW, WELD, Pair, frame_at, pairs_of
+from mbkin.solver.assemblies._pairs import BALL, SCREW, WELD, Pair, frame_at, pairs_of, with_balls
+from mbkin.solver.closure._limits import with_turns
 from mbkin.solver.rank._idle import Idle
 
 
@@ -31,15 +33,20 @@ class Linkage:
     `link[i]` at the displacement `offset[i]`. A link of particles `is_point`, and does not turn.
 
     `pairs` and `conditions` tie links. The links in `legs` are not among the `unknown` ones.
+    The `gimbals` beside a free spin are taken as balls.
     """
 
     def __init__(self, kinematics: Kinematics, idle: Idle, free_spins: Ints, given: Given) -> None:
         """`free_spins` are the idle spins that no given value sets."""
         self.system = system = kinematics.system
         self.dim, tables = system.dim, system.tables
-        self._body_pairs, count = pairs_of(kinematics)
+        self.gimbals = [
+            each for each in idle.gimbals if idle.touches(each.columns)[free_spins].any()
+        ]
+        pairs, count = pairs_of(kinematics)
+        self._body_pairs = with_balls(pairs, self.gimbals)
         demands = demands_of(system, self._body_pairs, given)
-        self._columns = demands.columns
+        self._columns, self._kinematics, self._given = demands.columns, kinematics, given
         left = self._join(demands.pairs, count)
         self.pairs = [pair.moved(*self._on_link(pair.a), *self._on_link(pair.b)) for pair in left]
         rods = [
@@ -158,10 +165,22 @@ class Linkage:
                 coordinates[:, pair.columns] = pair.values(motion)
             if pair.kind == BALL:
                 turns[:, pair.columns[0]] = motion[:, :3, :3]
+        for each in self.gimbals:
+            coordinates[:, each.columns] = each.angles(turns[:, each.columns[0]])
         free = np.flatnonzero(system.is_free)
         carriers = bodies[:, system.topology.b[system.edge[free]]]
         places, turns[:, free] = system.point[system.edge[free]], carriers[..., :3, :3]
         coordinates[:, free] = dot(move_point(carriers, places) - places, system.slide[free])
         coordinates[:, free] += dot(rotation_vector(turns[:, free]), system.turn[free])
         coordinates[:, [*self._columns]] = [*self._columns.values()]
-        return State(coordinates, turns[:, system.balls[:, 0]], np.zeros(len(links)))
+        return self._counted(State(coordinates, turns[:, system.balls[:, 0]], np.zeros(len(links))))
+
+    def _counted(self, states: State) -> State:
+        """A displacement has no whole turns, but a signed angle that a coupling ties has."""
+        pose, system = Pose(self._kinematics, states), self.system
+        spare = system.is_angle & ~system.slide.any(axis=1)
+        spare[[*self._columns]] = False
+        for each, value in sorted(self._given.values, key=lambda own: len(own[0].rows.column)):
+            if isinstance(each.rows, SignedAngleRows) and not each.rows.periodic:
+                pose = with_turns(pose, each.rows, value, spare)
+        return pose.state

@@ -17,6 +17,7 @@ from mbkin.solver.assemblies._conditions import (
     same_direction,
     same_turn,
 )
+from mbkin.solver.rank._gimbals import Gimbal
 
 # A screw stands for every pair that is not algebraic.
 TURN, SLIDE, BALL, WELD, SCREW = "turn", "slide", "ball", "weld", "screw"
@@ -105,6 +106,7 @@ def pairs_of(kinematics: Kinematics) -> tuple[list[Pair], int]:
             frame, width = frame_at(place, turn if turn.any() else slide), 1
             if system.ball[column] and system.dim == 3:
                 kind, frame, width = BALL, frame_at(place), 3
+                frame[:3, :3] = system.turn[column : column + 3].T
             ends = chain[-1].b if chain else a, count + len(chain)
             columns = tuple(range(column, column + width))
             chain.append(Pair(kind, *ends, frame, frame, columns, bool(system.ball[column])))
@@ -113,3 +115,17 @@ def pairs_of(kinematics: Kinematics) -> tuple[list[Pair], int]:
         pairs += [*chain[:-1], replace(chain[-1], b=int(tables.b[edge]), on_b=on_b)]
         count += len(chain) - 1
     return pairs, count
+
+
+def with_balls(pairs: list[Pair], gimbals: list[Gimbal]) -> list[Pair]:
+    """A ball in place of each gimbal's hinges. The bodies inside it ride on its first body."""
+    for each in gimbals:
+        columns, frame = tuple(each.columns.tolist()), frame_at(each.centre)
+        hinges = [pair for pair in pairs if {*pair.columns} & {*columns}]
+        inside = {end for pair in hinges for end in (pair.a, pair.b)} - {each.a, each.b}
+        pairs = [
+            *(pair for pair in pairs if pair not in hinges),
+            *(Pair(WELD, each.a, body, frame, frame) for body in sorted(inside)),
+            Pair(BALL, each.a, each.b, frame, frame, columns, swivel=True),
+        ]
+    return pairs

@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from mbkin._memory import require_memory
 from mbkin._types import Bools, Complexes, Floats, Ints
 from mbkin.solver.assemblies._conditions import Conditions
 from mbkin.solver.assemblies._counts import known_count
@@ -26,6 +27,12 @@ _REAL = 1e-6
 _PER_LINK = 200
 # Beyond this many unknowns, a path's cost grows with their square.
 _SMALL_PART = 8
+# The budget bounds the poses too. Beyond this many links, their cost grows with the square.
+_FEW_LINKS = 8
+# However small the budget, so many poses are cheap.
+_FEWEST_POSES = 256
+# A stage holds about this many copies of its poses.
+_COPIES = 6
 _ATTEMPTS = 4
 # Nobody knows how many paths a stage will take, so after this many it counts as half done.
 _HALFWAY = 2000
@@ -38,12 +45,13 @@ class Solutions:
 
     `doubts` say why a real one may be missing. Unless `counted`, complex ones may be. If a stage
     is `stuck`, what is left has a freedom, and the poses are those of the stages before. Some roots
-    for real poses may have lain `on_curves`; those are left out.
+    for real poses may have lain `on_curves`; those are left out. The budget allows for `most`.
     """
 
     poses: Complexes
     multiplicity: Ints
     gaps: Floats
+    most: int
     doubts: frozenset[str] = frozenset()
     counted: bool = True
     stuck: bool = False
@@ -79,7 +87,9 @@ def solutions_of(
     """Poses that miss a redundant condition by up to `NEAR` are kept, with that gap."""
     known, total = {0}, len(linkage.unknown)
     rest = np.tile(np.eye(4, dtype=complex), (1, linkage.count, 1, 1))
-    found = _checked(Solutions(rest, np.ones(1, np.intp), np.zeros(1)), stages.ties, known, known)
+    most = max(int(paths / max(1.0, linkage.count / _FEW_LINKS) ** 2), _FEWEST_POSES)
+    found = Solutions(rest, np.ones(1, np.intp), np.zeros(1), most)
+    found = _checked(found, stages.ties, known, known)
     links: list[int] = []
 
     def tell(spent: int) -> None:
@@ -145,7 +155,11 @@ def _extended(
     found = found.doubting(doubt) if doubt else found
     if doubt == NOT_ISOLATED or not general.fullest.count:
         return found.only(none)
-    targets: list[int] = part.target_of.tolist()
+    # Cases with one target share their paths, so the parts' roots multiply at no cost in paths.
+    kept = np.arange(len(found.poses)) < max(found.most // general.fullest.count, 1)
+    found = found.doubting(BUDGET_SPENT, ~kept).only(kept)
+    require_memory(_COPIES * found.poses.nbytes * general.fullest.count)
+    targets: list[int] = part.target_of[kept].tolist()
     taken = list(dict.fromkeys(targets))[: max((budget.left - spare) // general.fullest.count, 1)]
     roots = roots_of(general, taken, budget, tolerance)
     for doubt, doubtful in (

@@ -14,6 +14,7 @@ from mbkin.equations._pose import Pose
 from mbkin.equations._rows import LinearRows, WrenchRows, homogeneous
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import cross, dot, norm
+from mbkin.solver.rank._gimbals import Gimbal, gimbals_of
 from mbkin.sparse._groups import components, group_maxima, group_means, group_sums, ranges
 
 
@@ -21,13 +22,39 @@ class Idle:
     """Spin i turns the bodies of cluster `cluster[i]` about `axis[i]` through `centre[i]`.
 
     A cluster is a set of bodies tied by joints other than balls and rods. `head[i]` is its body
-    nearest to the ground.
+    nearest to the ground. The `gimbals` beside a spin count as balls, and `in_ball` marks the
+    columns of both.
     """
 
     def __init__(self, system: System, tolerance: float) -> None:
-        self._system, self._tolerance, tables = system, tolerance, system.tables
+        self._system, self._tolerance, self._geared = system, tolerance, _geared_bodies(system)
+        self._find(gimbals := _uncoupled(system, gimbals_of(system, tolerance), self._geared))
+        spinning = np.isin(self.of_body, self.cluster)
+        if len(used := [each for each in gimbals if spinning[[each.a, each.b]].any()]) < len(
+            gimbals
+        ):
+            self._find(used)
+        # For each column of a ball: the bodies that it joins, and its rate for their relative turn.
+        self.in_ball: Bools = system.ball.copy()
+        self._a, self._b = system.topology.a[system.edge], system.topology.b[system.edge]
+        self._shares = system.turn * system.ball[:, None]
+        for each in self.gimbals:
+            self.in_ball[each.columns], self._shares[each.columns] = (
+                True,
+                np.linalg.inv(each.axes).T,
+            )
+            self._a[each.columns], self._b[each.columns] = each.a, each.b
+
+    @property
+    def gimbal_columns(self) -> list[int]:
+        return [column for each in self.gimbals for column in each.columns.tolist()]
+
+    def _find(self, gimbals: list[Gimbal]) -> None:
+        system, tables, self.gimbals = self._system, self._system.tables, gimbals
         count, joints = len(tables.bodies), system.joint_count
         swivels = tables.rod.copy()
+        for each in gimbals:
+            swivels[system.edge[each.columns]] = True
         swivels[system.edge[system.ball & ~system.is_free]] = True
         if system.dim == 2:
             swivels[tables.joints_that(lambda kind: kind.is_ball)] = False
@@ -40,16 +67,29 @@ class Idle:
             self.swivels = np.bincount(np.r_[a[between], b[between]], minlength=clusters)
         possible = self.swivels > 0
         possible[self.of_body[tables.particle]] = possible[0] = False
-        possible[self.of_body[_geared_bodies(system)]] = False
+        possible[self.of_body[self._geared]] = False
+        if gimbals:
+            # An elbow is straight in this pose only, and its hinges have always been inputs.
+            hinges = system.edge[system.is_angle & ~system.is_free]
+            bends = np.isin(
+                np.arange(len(possible)), self.of_body[tables.a[hinges[~swivels[hinges]]]]
+            )
+            ends = self.of_body[[end for each in gimbals for end in (each.a, each.b)]]
+            possible[ends[bends[ends]]] = False
+            possible[self.of_body[[body for each in gimbals for body in each.inside]]] = False
         bodies = np.flatnonzero(possible[self.of_body])
-        self._find_axes(bodies, tolerance)
+        self._find_axes(bodies, self._tolerance)
         self.count = len(self.cluster)
         by_depth = bodies[np.argsort(system.topology.depth[bodies], kind="stable")]
         found, firsts = np.unique(self.of_body[by_depth], return_index=True)
         self.head: Ints = by_depth[firsts[np.searchsorted(found, self.cluster)]]
 
     def _find_axes(self, bodies: Ints, tolerance: float) -> None:
-        owners, points = self._system.tables.points_of(bodies)
+        carrier = np.arange(len(self.of_body))
+        for each in self.gimbals:
+            carrier[each.inside] = each.carriers
+        owners, points = self._system.tables.points_of(np.flatnonzero(np.isin(carrier, bodies)))
+        owners = carrier[owners]
         clusters, group = np.unique(self.of_body[owners], return_inverse=True)
         centres = group_means(group, points, len(clusters))
         offsets = points - centres[group]
@@ -76,35 +116,40 @@ class Idle:
         group = np.repeat(np.arange(self.count), system.width[edges])
         column = ranges(system.first[edges], system.width[edges])
         factor = dot(system.turn[column], self.axis[group])
-        return LinearRows(group, column, factor, np.zeros(self.count))
+        for each in self.gimbals:
+            for spin in np.flatnonzero(np.isin(edges, system.edge[each.columns])).tolist():
+                others = group != spin
+                group, column = (
+                    np.r_[group[others], [spin] * 3],
+                    np.r_[column[others], each.columns],
+                )
+                sign = 1 if self.of_body[each.b] == self.cluster[spin] else -1
+                factor = np.r_[factor[others], sign * each.axes @ self.axis[spin]]
+        order = np.argsort(group, kind="stable")
+        return LinearRows(group[order], column[order], factor[order], np.zeros(self.count))
 
     def rates(self, spins: Floats) -> Floats:
         """The rates of the coordinates when each idle freedom spins at its given rate."""
-        system, topology = self._system, self._system.topology
-        screws = np.concatenate([self.axis, cross(self.centre, self.axis)], 1)
-        twists = np.zeros((len(self.swivels), 6))
-        np.add.at(twists, self.cluster, spins[:, None] * screws)
-        edge = system.edge
-        relative = twists[self.of_body[topology.b[edge]]] - twists[self.of_body[topology.a[edge]]]
-        return dot(relative[:, :3], system.turn) * system.ball
+        turns = group_sums(self.cluster, spins[:, None] * self.axis, len(self.swivels))
+        return dot(turns[self.of_body[self._b]] - turns[self.of_body[self._a]], self._shares)
 
     def torques(self, forces: Floats) -> Floats:
         """The transpose of `rates`: the work, on each spin, of forces on the coordinates."""
-        system, topology, count = self._system, self._system.topology, len(self.swivels)
-        moments = (forces * system.ball)[:, None] * system.turn
-        on_b, on_a = (self.of_body[ends[system.edge]] for ends in (topology.b, topology.a))
+        moments, count = forces[:, None] * self._shares, len(self.swivels)
+        on_b, on_a = self.of_body[self._b], self.of_body[self._a]
         sums = group_sums(on_b, moments, count) - group_sums(on_a, moments, count)
         return dot(sums[self.cluster], self.axis)
 
     def touches(self, columns: Ints) -> Bools:
         """For each spin, whether it would turn a ball that has one of these columns."""
-        system, topology = self._system, self._system.topology
-        edges = system.edge[columns[system.ball[columns]]]
-        return np.isin(self.cluster, self.of_body[np.r_[topology.a[edges], topology.b[edges]]])
+        own = columns[self.in_ball[columns]]
+        return np.isin(self.cluster, self.of_body[np.r_[self._a[own], self._b[own]]])
 
     def unset_by(self, channels: Sequence[Coordinate]) -> Bools:
         """For each spin, whether it leaves all these coordinates as they are."""
         direct = [each.rows.column for each in channels if each.column is not None]
+        pushed = {body for each in channels for body in each.rows.pushed[1].tolist()}
+        direct += [each.columns for each in self.gimbals if pushed & {*each.inside}]
         is_set = self.touches(np.concatenate([np.zeros(0, np.intp), *direct]))
         for each in channels:
             for index, body in enumerate(each.rows.pushed[1].tolist()):
@@ -119,6 +164,17 @@ class Idle:
     def spins(self, twists: Floats) -> Floats:
         """The rate of each idle spin, given the twists of all bodies."""
         return dot(twists[self.head, :3], self.axis)
+
+
+def _uncoupled(system: System, gimbals: list[Gimbal], geared: Ints) -> list[Gimbal]:
+    tables = system.tables
+    names = {term[0] for coupling in tables.couplings for term in coupling.terms} if gimbals else ()
+    edges = {tables.joint_index[name] for name in names if name in tables.joint_index}
+    return [
+        each
+        for each in gimbals
+        if edges.isdisjoint(system.edge[each.columns]) and not np.isin(each.inside, geared).any()
+    ]
 
 
 def _geared_bodies(system: System) -> Ints:

@@ -70,7 +70,7 @@ class Inputs:
         edge = system.edge
         body = topology.b[edge]
         floating = (system.tables.parts[body] > 0) & ~system.tables.particle[body]
-        tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + system.ball)
+        tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + self._rank.idle.in_ball)
         depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
         unnamed = np.zeros(len(system.width), bool)
         unnamed[: system.joint_count] = system.tables.has_default_name
