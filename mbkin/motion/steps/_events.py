@@ -25,6 +25,7 @@ from mbkin.solver._thresholds import (
     STALLED_ON_CHORD,
 )
 from mbkin.solver.closure._newton import settle
+from mbkin.solver.snapping._snap import exactly_singular
 
 MAX_PROBES = 200_000
 _SPACING = 0.15
@@ -109,9 +110,12 @@ class Scan:
             raise InputError("this motion is too long to search for singular poses; shorten it")
         return track.grid(_SPACING, 4 if self.steps.equations.is_small else 1)
 
-    def mechanism(self, place: float) -> Mechanism:
+    def mechanism(self, place: float, branching: bool) -> Mechanism:
         rank = self.rank
         pose = settle(Equations(rank.closure), self.pose(place), slack=rank.thresholds.slack)[0]
+        # The error with which a zero is located would pass for rounded geometry.
+        if branching:
+            pose = exactly_singular(rank, pose)
         return posed(pose, rank.thresholds.tolerance)
 
     def pose(self, place: float) -> Pose:
@@ -178,7 +182,10 @@ class Scan:
 
     def events(self, place: float, finding: Finding) -> list[Singularity]:
         """One event for each time that the motion passes a place."""
-        route, mechanism = self.route, partial(self.mechanism, place)
+        route, mechanism = (
+            self.route,
+            partial(self.mechanism, place, finding.kind == "branch point"),
+        )
         values = route.values_at(np.array([place]))[0]
         offsets = route.places - place
         offsets[np.abs(offsets) < _ON_STEP] = 0

@@ -12,13 +12,14 @@ from itertools import islice
 
 import numpy as np
 
-from mbkin.equations._pose import State
+from mbkin.equations._pose import Pose, State
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver.branching._block import Block
 from mbkin.solver.closure._dimensions import Dimensions
 from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, descend, fit
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._loose_paths import starting_directions, weak_modes
+from mbkin.solver.snapping._touching import joined
 from mbkin.solver.snapping._trial import MOST_DENSE, MOST_MODES, Trial, fitted, with_modes
 from mbkin.sparse._factor import Factor
 
@@ -85,13 +86,14 @@ def snap_geometry(
         return None
     if not factors:
         return Snap(start, False)
-    now = fit(start, reach)
+    # Geometry that is exact stays: a fit would chase round-off a long way where it is degenerate.
+    now = ((rank.dropped or 0.0) <= SNAPPED and fit(start, 0.0)) or fit(start, reach)
     if now is None:
         return None
     now = _with_crossings(now, crossings, tolerance, reach)
     block = Block.at(now.equations, rank.thresholds, now.equations.closure.rest, _EXACT_MODE)
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
-    moves, failures = False, 0
+    moves, smooth, failures, doubtful, known = False, False, 0, None, len(now.samples)
     directions = starting_directions(block, tolerance) if block.modes else ()
     for number, direction in enumerate(islice(directions, most)):
         if failures >= _MOST_FAILURES or now.dimensions.budget < 0:
@@ -107,10 +109,18 @@ def snap_geometry(
             continue
         # If a mode at random is real, all are.
         smooth = not number and _is_smooth(better, block.modes)
+        # If not, its path may have run between two branches, and be closed by a needless change.
+        if not number and not smooth and better.change is not now.change:
+            doubtful = better
+            continue
         moves |= smooth or better.change is not now.change
         now = better
         if smooth:
             break
+    if doubtful and len(now.samples) == known:
+        now, moves = doubtful, True
+    if not smooth and len(now.samples) > known and (met := joined(now, block, _EXACT_MODE, reach)):
+        now, moves = met, True
     return Snap(now, moves, partial=moves and failures > 0)
 
 
@@ -130,6 +140,19 @@ def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit
         modes[:own, factor.layout.columns] = np.linalg.qr(vectors)[0].T
     reference = Sample(rank.closure.rest.state, modes=modes[:, equations.columns], fixed=True)
     return Fit(dimensions, change, equations, [reference])
+
+
+def exactly_singular(rank: Rank, pose: Pose) -> Pose:
+    """The pose close by in which its nearly free motions are exact; or, with none, the same."""
+    factors = [factor for factor in rank.factors if factor.nullity]
+    if not 0 < sum(factor.shape[1] for factor in factors) <= MOST_DENSE:
+        return pose
+    start, sample = first_fit(rank, factors), Sample(pose.state)
+    if start is None or start.distance:
+        return pose
+    modes = weak_modes(start.equations, sample, rank.thresholds.play)
+    exact = fit(replace(start, samples=[replace(sample, modes=modes)]), 0.0) if len(modes) else None
+    return rank.closure.pose(exact.samples[0].state) if exact else pose
 
 
 def _is_smooth(now: Fit, modes: int) -> bool:

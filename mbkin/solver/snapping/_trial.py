@@ -8,10 +8,12 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._pose import State
+from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.branching._block import Block
-from mbkin.solver.closure._newton import largest
-from mbkin.solver.closure._snap_fit import Fit, Sample, fit
+from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, fit
+from mbkin.solver.closure._sphere_search import ON_COURSE
 from mbkin.solver.snapping._loose_paths import loose_walk, weak_modes
 
 # Up to this many unknowns, a whole cycle is sampled and singular poses on it are made exact.
@@ -46,11 +48,22 @@ class Trial:
         """The fit in which the path is exact, if possible with all the modes that it has."""
         for modes in dict.fromkeys((self._persistent_modes(now) or self._free_modes(now), 0)):
             glance = [with_modes(now, sample, modes) for sample in self.glance]
-            if exact := fit(replace(now, samples=glance), 0.0):
+            exact = fit(replace(now, samples=glance), 0.0)
+            if exact is None and not modes and now.equations.is_small:
+                exact = fit(replace(now, samples=[self._settled(now, s) for s in glance]), 0.0)
+            if exact:
                 return replace(now, samples=now.samples + exact.samples)
             if better := self._closed(now, modes, reach):
                 return better
         return None
+
+    def _settled(self, now: Fit, sample: Sample) -> Sample:
+        """A pose between two branches that lie close needs more patience than a fit has."""
+        start, pose = (now.equations.closure.pose(each.state) for each in (self.start, sample))
+        radius = float(norm(now.equations.difference(pose, start)))
+        closed, gap = settle(now.equations, pose, around=start, radius=radius)
+        beside = norm(now.equations.difference(closed, pose)) <= ON_COURSE * radius
+        return replace(sample, state=closed.state) if beside and gap <= SNAPPED else sample
 
     def _path(self, now: Fit, count: int, seed: int, limit: float) -> list[Sample]:
         path: list[Sample] = []
