@@ -41,8 +41,9 @@ _SMALL_MOVE = 0.02
 _RESTARTS = 12
 # The pushes, in radians or loop lengths, that a large model gets if it does not close as drawn.
 _PUSHES = 0.01, 0.04
-# Each limit on which a pose comes to rest costs another search for the nearest pose.
-_MOST_PINS = 24
+# Each limit on which a pose comes to rest costs another search for the nearest pose, so
+# more than a few are tried together.
+_MOST_PINS, _FEW_PINS = 24, 8
 # The nearest pose within its freedoms is known to this many digits.
 _DIGITS = 5
 # Of two mirror images, the one on this side wins: mostly down, and along no line of a model.
@@ -173,12 +174,14 @@ class Assembly:
             excess = self.limits.excess(pose)
             if not excess.any():
                 return pose
-            worst = self.limits.ranges[index := int(np.abs(excess).argmax())]
-            end = worst.high if excess[index] > 0 else worst.low
-            pin = worst.coordinate, (end - worst.coordinate.offset) / worst.coordinate.scale
-            # With no freedom to spare, the new limit takes the place of the earlier ones.
-            for kept in [pins, []][: 1 + bool(pins)]:
-                if pinned := self._pinned(pose, pins := [*kept, pin]):
+            passed = np.argsort(-np.abs(excess))[: np.count_nonzero(excess)].tolist()
+            new = [self.limits.end(index, excess[index]) for index in passed]
+            # One at a time may spare the others. With no freedom left, the worst replaces the rest.
+            choices = (
+                [pins + new] * (len(new) > _FEW_PINS) + [pins + new[:1]] + [new[:1]] * bool(pins)
+            )
+            for pins in choices:
+                if pinned := self._pinned(pose, pins):
                     break
             if pinned is None:
                 break

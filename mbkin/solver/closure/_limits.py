@@ -53,6 +53,12 @@ class Limits:
                 pose = with_turns(pose, rows, goal, spare)
         return pose
 
+    def end(self, index: int, side: float) -> tuple[Coordinate, float]:
+        """A range's coordinate, and its rows' value at the end that lies on one side."""
+        each = self.ranges[index]
+        value = each.high if side > 0 else each.low
+        return each.coordinate, (value - each.coordinate.offset) / each.coordinate.scale
+
     def excess(self, pose: Pose) -> Floats:
         """(..., ranges): how far each lies above its range, or below it, in its rows' units."""
         found = np.zeros((*pose.shape, len(self.ranges)))

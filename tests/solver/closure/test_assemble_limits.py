@@ -83,6 +83,13 @@ def test_a_freedom_stops_at_its_limit():
     assert_allclose(mbkin.assemble(m).nodes["P"].point, (0.25, 0, 0), atol=1e-9)
 
 
+def test_many_joints_outside_the_loops_stop_at_their_nearer_limits():
+    m = legs()
+    for k in range(30):
+        m.limit(m.revolute("ground", m.body(f"flap{k}", {f"tip{k}": (k, 3)}), (k, 2)), 0.3, 1)
+    assert_allclose([each.low for each in mbkin.assemble(m).limits.values()], 0, atol=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_a_delta_robot_closes_with_its_plate_level(seed):
     """Its rods are drawn pointing outwards, and its plate in the base, on three slides."""
