@@ -58,7 +58,19 @@ _MOST_SLIDING = 5e6
 _LEAST_GAP = 1e-12
 # A step to the nearest pose that is shorter than this changes no digit worth having.
 _ARRIVED = 1e-10
-_SLIDING = Schedule(30, 0.0, retries=2, lowered=np.inf)
+_SLIDING = Schedule(30, 0.0, retries=3, lowered=np.inf)
+# So many earlier poses, each with its step, guide the next step.
+_MEMORY = 5
+_Past = list[tuple[Floats, Floats]]
+
+
+def _extrapolated(past: _Past) -> Floats:
+    """Anderson's acceleration. Far from the drawing, plain steps creep along a valley."""
+    places, steps = np.array(past).swapaxes(0, 1)
+    if len(past) == 1:
+        return np.asarray(steps[0])
+    moves, changes = np.diff(places, axis=0), np.diff(steps, axis=0)
+    return np.asarray(steps[-1] - least_squares(changes.T, steps[-1]) @ (moves + changes))
 
 
 class Assembly:
@@ -213,21 +225,24 @@ class Assembly:
     def _cost(self, pose: Pose) -> float:
         return float(norm(self._offsets(pose)))
 
-    def _slide(self, pose: Pose) -> Pose:
+    def _slide(self, start: Pose) -> Pose:
         """Move within the freedoms until the offsets are least."""
 
-        def at(pose: Pose, is_closed: bool = True) -> Iterate:
+        def at(pose: Pose, past: _Past, is_closed: bool = True) -> Iterate:
             cost = np.float64(self._cost(pose) if is_closed else np.inf)
-            return Iterate(cost, cost, (pose, cache(lambda: self._sliding_step(pose))))
+            return Iterate(cost, cost, (pose, past, cache(lambda: self._sliding_step(pose))))
 
-        def step(boost: float, pose: Pose, sliding_step: Callable[[], Floats]) -> Iterate:
-            if (length := largest(sliding_step())) < _ARRIVED:
+        def step(boost: float, pose: Pose, past: _Past, plain: Callable[[], Floats]) -> Iterate:
+            if largest(plain()) < _ARRIVED:
                 return NO_STEP
-            share = min(1.0, 0.5 / length) / boost
-            trial = self._shut(self.equations.advanced(pose, share * sliding_step()))
-            return at(trial, self._is_closed(trial))
+            past = [*past[-_MEMORY:], (self.equations.difference(pose, start), plain())]
+            # After a failure, the plain step has its turn, and then shorter ones.
+            change = _extrapolated(past) if boost == 1 else plain()
+            share = min(1.0, 0.5 / max(largest(change), _ARRIVED)) / max(boost / _SLIDING.raised, 1)
+            trial = self._shut(self.equations.advanced(pose, share * change))
+            return at(trial, past, self._is_closed(trial))
 
-        nearest: Pose = levenberg_marquardt(at(pose), step, _SLIDING).parts[0]
+        nearest: Pose = levenberg_marquardt(at(start, []), step, _SLIDING).parts[0]
         return nearest
 
     def _sliding_step(self, pose: Pose) -> Floats:

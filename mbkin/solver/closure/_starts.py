@@ -20,6 +20,8 @@ _ROUND_NUMBERS, _FEWEST, _MOST = 150_000, 8, 48
 _MOST_ROUNDS, _IDLE_ROUNDS, _SMALL_GAIN = 16, 2, 0.02
 # The widest push, in radians or loop lengths.
 _PUSH = 2.0
+# The middle of a range, and places nearer to its ends.
+_SHARES = 0.1, 0.3, 0.5, 0.7, 0.9
 # Poses whose marks agree to this many digits are one assembly.
 _DIGITS = 4
 # So many poses of the first round are worth closing exactly, and half as many of the last.
@@ -47,6 +49,8 @@ def promising(
             pushes *= np.linspace(0, 1, count)[:, None]
         start = closure.pose(found[0]) if number else closure.rest
         starts = _inside(equations, limits.box, equations.advanced(start, pushes).state, random)
+        if not number:
+            starts = State.joined([_in_step(equations, limits.box), starts])
         found = limits.wound(State.joined([found, _approached(equations, limits.box, starts)]))
         poses = closure.pose(found)
         gaps = np.abs(equations.residual(poses)).max(axis=1)
@@ -67,6 +71,18 @@ def promising(
     found = State.joined([found[: _FINALISTS // 2], early])
     distinct = np.sort(np.unique(found.coordinates, True, axis=0)[1])
     return [closure.pose(found[index]) for index in distinct.tolist()]
+
+
+def _in_step(equations: Equations, box: Box) -> State:
+    """Starts that move all joints alike, so that like legs stay alike, and no name counts.
+
+    Those with a range go to one share of it: all, or just those that are not drawn inside it.
+    """
+    low, high = np.clip([[-np.pi], [np.pi]], box.low, box.high)
+    bounded = np.isfinite(box.low) & np.isfinite(box.high)
+    places = np.where(bounded, low + np.outer(_SHARES, high - low), 0.0)
+    places = np.unique(np.r_[places, places * (low * high >= 0)], axis=0)
+    return equations.advanced(equations.closure.rest, places).state
 
 
 def _inside(equations: Equations, box: Box, starts: State, random: np.random.Generator) -> State:
