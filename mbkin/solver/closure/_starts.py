@@ -20,6 +20,8 @@ _ROUND_NUMBERS, _FEWEST, _MOST = 150_000, 8, 48
 _MOST_ROUNDS, _IDLE_ROUNDS, _SMALL_GAIN = 16, 2, 0.02
 # The widest push, in radians or loop lengths.
 _PUSH = 2.0
+# A pull of this share seldom leaves an assembly, and a few take most of a push out of its freedoms.
+_PULL, _PULLS = 0.3, 4
 # The middle of a range, and places nearer to its ends.
 _SHARES = 0.1, 0.3, 0.5, 0.7, 0.9
 # Poses whose marks agree to this many digits are one assembly.
@@ -51,6 +53,10 @@ def promising(
         starts = _inside(equations, limits.box, equations.advanced(start, pushes).state, random)
         if not number:
             starts = State.joined([_in_step(equations, limits.box), starts])
+            for pull in range(_PULLS):
+                starts = _approached(equations, limits.box, starts)
+                found = found if pull else State.joined([found, starts])
+                starts = _pulled(equations, limits, starts)
         found = limits.wound(State.joined([found, _approached(equations, limits.box, starts)]))
         poses = closure.pose(found)
         gaps = np.abs(equations.residual(poses)).max(axis=1)
@@ -92,6 +98,15 @@ def _inside(equations: Equations, box: Box, starts: State, random: np.random.Gen
     ends = unknowns.clip(box.low, box.high)
     starts.coordinates[:] = (ends + np.sign(ends - unknowns) * inward) * equations.unit
     return starts
+
+
+def _pulled(equations: Equations, limits: Limits, states: State) -> State:
+    """Part of the way back to the drawing. Closed again, each is nearer within its freedoms."""
+    system, states = equations.system, limits.wound(states)
+    unknowns = states.coordinates / equations.unit
+    change = (unknowns * (1 - _PULL)).clip(limits.box.low, limits.box.high) - unknowns
+    change[:, system.balls] = 0
+    return equations.advanced(equations.closure.pose(states), change).state
 
 
 def _approached(equations: Equations, box: Box, starts: State) -> State:
