@@ -25,7 +25,7 @@ from mbkin.geometry._rigid import norm, rotation_vector, twist_about, velocity_a
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.closure._limits import Limits
 from mbkin.solver.closure._newton import largest, relax, settle
-from mbkin.solver.closure._starts import promising
+from mbkin.solver.closure._starts import mirrored, promising
 from mbkin.solver.iteration._levenberg_marquardt import (
     NO_STEP,
     Iterate,
@@ -128,7 +128,9 @@ class Assembly:
         starts = self._other_starts(best or tried[0])[:_RESTARTS]
         others = [self._shut(start) for start in starts]
         if found := self._best([*filter(None, [best, self.nearest_of(others)])]):
-            return found
+            # A flat drawing closes equally well on both sides, and the starts may have found one.
+            twins = [self._shut(mirrored(found, self.points))] if len(self.points) else []
+            return self._best([found, *filter(None, [self.nearest_of(twins)])]) or found
         raise self._failure(
             min(tried + others, key=lambda p: norm(self.equations.residual(p)).item())
         )

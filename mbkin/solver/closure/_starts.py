@@ -79,6 +79,18 @@ def promising(
     return [closure.pose(found[index]) for index in distinct.tolist()]
 
 
+def mirrored(pose: Pose, points: Floats) -> Pose:
+    """The mirror image in the plane, or line, of a flat drawing. Another gets a mere start."""
+    system, state = pose.system, pose.state
+    arms = (points - points.mean(axis=0))[:, : system.dim]
+    normal = np.linalg.eigh(arms.T @ arms)[1][:, 0] @ np.eye(system.dim, 3)
+    turns, slides = system.turn @ normal, system.slide @ normal
+    signs = np.where(system.is_angle, 2 * turns**2 - 1, 1 - 2 * slides**2)
+    mirrors = np.eye(3) - 2 * turns[system.balls, None] * turns[system.balls][:, None]
+    rotations = mirrors @ state.rotations @ mirrors
+    return Pose(pose.kinematics, State(state.coordinates * signs, rotations, state.progress))
+
+
 def _in_step(equations: Equations, box: Box) -> State:
     """Starts that move all joints alike, so that like legs stay alike, and no name counts.
 
