@@ -22,7 +22,10 @@ class Cycle:
     """Tells when a path has come back to its start, heading the same way. Idle spin is ignored."""
 
     def __init__(self, rank: Rank, rest: Pose) -> None:
-        self._signature, self._same = Signature(rank.system), rank.thresholds.same_pose
+        self._signature, self._same = (
+            Signature(rank.system, rank.idle.gimbal_columns),
+            rank.thresholds.same_pose,
+        )
         self._start = self._signature(rest)
         self._heading: Floats | None = None
         self._left = False
