@@ -11,8 +11,9 @@ from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, wrapped
 from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._pose import State
-from mbkin.equations._ranges import ON_LIMIT, Range, limits_of
+from mbkin.equations._ranges import ON_LIMIT, Range
 from mbkin.solver.closure._approach import Box
+from mbkin.solver.closure._limits import Limits
 
 
 class Winding:
@@ -23,16 +24,10 @@ class Winding:
     """
 
     def __init__(self, closure: Closure, channels: Sequence[Coordinate], columns: Ints) -> None:
-        system = closure.system
-        self._closure, self._columns, self._limits = closure, columns, limits_of(system)
-        low, high = np.full((2, system.columns), [[-np.inf], [np.inf]])
-        for each in self._limits:
-            if each.coordinate.rows.constant:
-                low[each.coordinate.rows.column] = each.low / each.coordinate.scale
-                high[each.coordinate.rows.column] = each.high / each.coordinate.scale
+        limits = Limits(closure, [])
+        self._closure, self._columns, self._limits = closure, columns, limits.ranges
+        low, high, hinged = limits.box.low, limits.box.high, limits.hinged
         self.range = Box(low[columns], high[columns])
-        hinged = system.is_angle & ~system.slide.any(axis=1) & ~system.is_guided
-        hinged[system.balls] = hinged[closure.couplings.column] = False
         driven = {i: c.column for i, c in enumerate(channels) if c.column is not None}
         turning = [each for each in driven.items() if hinged[each[1]]]
         self.turning: Ints = np.array(turning, np.intp).reshape(-1, 2).T

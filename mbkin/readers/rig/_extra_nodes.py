@@ -17,6 +17,8 @@ from mbkin.geometry._rigid import cross, move_point, norm
 from mbkin.readers.rig._rig import FREE, Link, Rig
 from mbkin.readers.rig._solids import bounding_sphere
 
+# Hinges within this share of a rod's length of each other meet in one point.
+_ONE_POINT = 1e-9
 _DIRECTIONS = np.array([d for d in product((-1.0, 0.0, 1.0), repeat=3) if any(d)])
 
 
@@ -71,16 +73,36 @@ def _points(
 def _spin_axes(
     rig: Rig, poses: Mapping[Link, Floats], welds: nx.Graph[Link]
 ) -> dict[Link, tuple[Floats, Floats]]:
-    """A point and a vector of the line, for links of a rigid piece that just two balls hold."""
+    """A point and a vector of the line, for links of a rigid piece that just two balls hold.
+
+    A ball may be three hinges through one point. The links between those get the same line.
+    """
     pieces = list(nx.connected_components(welds))
     piece_of = {link: index for index, piece in enumerate(pieces) for link in piece}
-    holds = defaultdict(list)
+    holds = defaultdict[int, list[tuple[str, Floats, int]]](list)
     for joint in rig.connections:
-        if joint.kind != FREE and piece_of[joint.a] != piece_of[joint.b]:
-            for link, frame in ((joint.a, joint.frame_a), (joint.b, joint.frame_b)):
-                holds[piece_of[link]].append((joint.kind, (poses[link] @ frame)[:3, 3]))
+        if joint.kind != FREE and (a := piece_of[joint.a]) != (b := piece_of[joint.b]):
+            holds[a].append((joint.kind, (poses[joint.a] @ joint.frame_a)[:3, 3], b))
+            holds[b].append((joint.kind, (poses[joint.b] @ joint.frame_b)[:3, 3], a))
+
+    def ball(start: int, kind: str, other: int, reach: float) -> list[int] | None:
+        """The pieces within the ball that a joint begins, if it begins one."""
+        chain = [start, other]
+        while kind == "revolute" and len(chain) < 4 and len(ends := holds[chain[-1]]) == 2:
+            if norm(ends[0][1] - ends[1][1]) > _ONE_POINT * reach:
+                return None
+            kind, _, other = ends[ends[0][2] == chain[-2]]
+            chain.append(other)
+        return chain[1:-1] if (kind, len(chain)) in (("revolute", 4), ("spherical", 2)) else None
+
     axes: dict[Link, tuple[Floats, Floats]] = {}
     for index, ends in holds.items():
-        if [kind for kind, _ in ends] == ["spherical"] * 2 and index != piece_of[rig.ground]:
-            axes |= dict.fromkeys(pieces[index], (ends[0][1], ends[1][1] - ends[0][1]))
+        if len(ends) == 2 and index != piece_of[rig.ground]:
+            along = ends[1][1] - ends[0][1]
+            first, second = (
+                ball(index, kind, other, float(norm(along))) for kind, _, other in ends
+            )
+            if first is not None and second is not None:
+                links = (link for piece in (index, *first, *second) for link in pieces[piece])
+                axes |= dict.fromkeys(links, (ends[0][1], along))
     return axes
