@@ -13,6 +13,7 @@ from mbkin.equations._pose import Pose
 from mbkin.equations._rows import Rows, homogeneous
 from mbkin.equations._system import System
 from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
 from mbkin.model._items import Measure
 
@@ -174,7 +175,7 @@ class SignedAngleRows(MeasureRows):
     def __init__(self, system: System, bodies: Ints, measure: Measure) -> None:
         super().__init__(system, bodies, np.array(measure.vectors), False)
         drawn = self._principal(np.array(measure.vectors))
-        self._drawn = drawn + 2 * np.pi * np.round((measure.near - drawn) / (2 * np.pi))
+        self._drawn = nearest_branch(drawn, measure.near)
         turns, axis = system.turn[self.column], np.array(measure.vectors[2])
         terms = {term[0] for each in system.tables.couplings for term in each.terms}
         aside, ball = norm(cross(turns, axis)) > _PARALLEL, system.ball[self.column]
@@ -195,8 +196,7 @@ class SignedAngleRows(MeasureRows):
 
     def residual(self, pose: Pose) -> Floats:
         estimate = self._drawn + pose.state.coordinates.take(self.column, -1) @ self.slopes
-        angle = self._principal(self._moved(pose))
-        return np.asarray(angle + 2 * np.pi * np.round((estimate - angle) / (2 * np.pi)))[..., None]
+        return np.asarray(nearest_branch(self._principal(self._moved(pose)), estimate))[..., None]
 
     @staticmethod
     def _principal(vectors: Floats) -> Floats:

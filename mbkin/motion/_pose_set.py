@@ -16,7 +16,8 @@ from mbkin._errors import InputError
 from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats
 from mbkin._words import counted, listed
-from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._coordinates import Coordinate, coordinates_named, measured
+from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import posed, source, world_displacements
 from mbkin.equations._pose import State
@@ -96,8 +97,17 @@ class PoseSet(Ranked, Result):
         rank, state = self._route.rank, self._states[self._step(step)]
         if np.isnan(state.coordinates).any():
             raise InputError(f"pose {step} was not reached; choose one where reached is true")
-        signed = (name for name, each in self._tables.measures.items() if len(each.bodies) == 3)
-        angles = {name: float(self.value(name)[step]) for name in signed}
+        # The pose itself has the whole turns of the other angles, and `value` reads every step.
+        measures = (
+            measured(self._system, each)
+            for each in self._tables.measures.values()
+            if each.kind == "angle"
+        )
+        angles = {
+            each.name: float(self.value(each.name)[step])
+            for each in measures
+            if isinstance(each.rows, SignedAngleRows) and not each.rows.counts_turns
+        }
         return posed(rank.closure.pose(state), rank.thresholds.tolerance, angles)
 
     def _step(self, step: int) -> int:

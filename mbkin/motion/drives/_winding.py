@@ -12,6 +12,7 @@ from mbkin.equations._coordinates import Coordinate, wrapped
 from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._pose import State
 from mbkin.equations._ranges import ON_LIMIT, Range
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.solver.closure._approach import Box
 from mbkin.solver.closure._limits import Limits
 
@@ -74,8 +75,7 @@ class Winding:
     def _wanted(self, angle: Range, values: Floats, goals: Floats | None) -> Floats:
         if goals is None or angle.coordinate.name not in self._channels:
             return _into_range(values, angle.low, angle.high)
-        goal = goals[:, self._channels[angle.coordinate.name]]
-        return values + 2 * np.pi * np.round((goal - values) / (2 * np.pi))
+        return nearest_branch(values, goals[:, self._channels[angle.coordinate.name]])
 
     def within_limits(self, states: State, goals: Floats | None = None) -> Bools:
         pose, within = self._closure.pose(states), np.ones(len(states.progress), bool)

@@ -81,7 +81,7 @@ def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corr
 def _step_by_step(route: Route, pose: Pose, goals: Floats, path: Floats) -> Run | None:
     """For drives that repeat each other: they may agree at each step, but not between steps."""
     held, thresholds = route.held, route.rank.thresholds
-    anywhere = Box(np.full(held.shape[1], -np.inf), np.full(held.shape[1], np.inf))
+    anywhere = Box.unbounded(held.shape[1])
     states, kept, of_step = [State.stacked([pose.state])], [0], []
 
     def closed(goal: Floats) -> State | None:

@@ -68,8 +68,7 @@ class RealPoses:
         if not len(starts.progress) or not rows or not unknowns:
             return starts
         goals = np.tile(self._goal, (len(starts.progress), 1))
-        anywhere = Box(np.full(unknowns, -np.inf), np.full(unknowns, np.inf))
-        return approach(self.equations, starts, goals, anywhere, False, stride)[0]
+        return approach(self.equations, starts, goals, Box.unbounded(unknowns), False, stride)[0]
 
     def search(self) -> Iterator[State]:
         """Round after round of poses from starts at random. The very first start is the drawing."""

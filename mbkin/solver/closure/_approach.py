@@ -41,6 +41,10 @@ class Box:
     low: Floats
     high: Floats
 
+    @classmethod
+    def unbounded(cls, count: int) -> Box:
+        return cls(np.full(count, -np.inf), np.full(count, np.inf))
+
 
 def approach(
     equations: Equations, starts: State, goals: Floats, box: Box, guarded: bool, stride: float = 1.0

@@ -65,7 +65,7 @@ _Past = list[tuple[Floats, Floats]]
 
 
 def _extrapolated(past: _Past) -> Floats:
-    """Anderson's acceleration. Far from the drawing, plain steps creep along a valley."""
+    """Anderson's acceleration. Far from the drawing, plain steps converge slowly."""
     places, steps = np.array(past).swapaxes(0, 1)
     if len(past) == 1:
         return np.asarray(steps[0])
@@ -191,9 +191,8 @@ class Assembly:
             passed = np.argsort(-np.abs(excess))[: np.count_nonzero(excess)].tolist()
             new = [self.limits.end(index, excess[index]) for index in passed]
             # One at a time may spare the others. With no freedom left, the worst replaces the rest.
-            choices = (
-                [pins + new] * (len(new) > _FEW_PINS) + [pins + new[:1]] + [new[:1]] * bool(pins)
-            )
+            choices = [pins + new] if len(new) > _FEW_PINS else []
+            choices += [pins + new[:1], new[:1]] if pins else [new[:1]]
             for pins in choices:
                 if pinned := self._pinned(pose, pins):
                     break

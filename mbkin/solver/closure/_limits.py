@@ -13,6 +13,7 @@ from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._pose import Pose, State
 from mbkin.equations._ranges import ON_LIMIT, Range, limits_of
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.solver.closure._approach import Box
 
 _TURN = 2 * np.pi
@@ -27,7 +28,7 @@ class Limits:
     def __init__(self, closure: Closure, held: Sequence[Coordinate]) -> None:
         system, names = closure.system, {each.name for each in held}
         self.ranges = [each for each in limits_of(system) if each.coordinate.name not in names]
-        self.box = Box(np.full(system.columns, -np.inf), np.full(system.columns, np.inf))
+        self.box = Box.unbounded(system.columns)
         for each in self.ranges:
             if (rows := each.coordinate.rows).constant:
                 self.box.low[rows.column] = each.low / each.coordinate.scale
@@ -91,4 +92,4 @@ def _nearest_turn(angles: Floats, low: Floats | float, high: Floats | float) -> 
     # The middle of the turn that lies nearest to zero within the range, or of a shorter range.
     half = np.minimum(np.subtract(high, low), _TURN) / 2
     middle = np.clip(0.0, low + half, high - half)
-    return np.asarray(angles - _TURN * np.round((angles - middle) / _TURN))
+    return nearest_branch(angles, middle)

@@ -126,5 +126,4 @@ def _approached(equations: Equations, box: Box, starts: State) -> State:
     goals = np.tile(equations.origin, (len(starts.progress), 1))
     if np.isfinite([box.low, box.high]).any():
         starts = approach(equations, starts, goals, box, False)[0]
-    anywhere = np.full(equations.shape[1], np.inf)
-    return approach(equations, starts, goals, Box(-anywhere, anywhere), False)[0]
+    return approach(equations, starts, goals, Box.unbounded(equations.shape[1]), False)[0]
