@@ -15,6 +15,8 @@ from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import apply, cross, invert, move_twist, velocity_at
 from mbkin.model._checks import checked_point
 from mbkin.model._frames import mass_centres
+from mbkin.model._items import MEMBER
+from mbkin.model._members import rod_inertia
 
 
 def _mass_centres(tables: Tables, indices: Sequence[int]) -> Floats:
@@ -32,7 +34,10 @@ class Inertia:
         self.masses: Floats = np.array([body.mass for body in bodies])
         self._tensors = np.zeros((len(bodies), 3, 3))
         for tensor, body in zip(self._tensors, bodies, strict=True):
-            if body.inertia:
+            if body.role == MEMBER:
+                start, end = (tables.nodes[node].point for node in body.nodes)
+                tensor[:] = rod_inertia(body.mass, np.subtract(end, start))
+            elif body.inertia:
                 tensor[:] = body.inertia
 
     def __bool__(self) -> bool:

@@ -19,6 +19,7 @@ from mbkin.geometry._rigid import apply, move_point
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import (
     GROUND,
+    NODE,
     Body,
     Coupling,
     Joint,
@@ -37,6 +38,7 @@ from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.model._tidying import tidied
 from mbkin.model.calls._lookup import frame_of
 from mbkin.model.calls._shapes import moved_shape
+from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import kind_of, with_kind
 from mbkin.model.parts._coordinates import dropped_items
 
@@ -120,7 +122,7 @@ def posed(pose: Pose, tolerance: float, angles: Mapping[str, float] | None = Non
 
 
 def _rezeroed(joint: Joint, pose: Pose) -> Joint:
-    if not pose.system.guided or not kind_of(joint).is_guided:
+    if type(kind_of(joint)).rezeroed is Kind.rezeroed or not kind_of(joint).sample():
         return joint
     columns = pose.system.columns_named(joint.name)
     return kind_of(joint).rezeroed(
@@ -218,7 +220,7 @@ class _Mover:
                 name = _unused(f"{name}@{body.name}", self.nodes)
                 self.nodes[name] = Node(name, point)
             names.append(name)
-        if body.particle or body.name == GROUND:
+        if body.particle or body.role == NODE or body.name == GROUND:
             return replace(body, nodes=tuple(names))
         turn = self._bodies[index, :3, :3]
         if body.mass and not (body.centre or body.nodes or body.origin):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,20 @@ from mbkin._errors import InputError, ModelError
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import EPSILON
 from mbkin.geometry._rigid import norm
-from mbkin.model._items import GROUND, Body, Coupling, Joint, Limit, Load, Measure, Node, Spring
+from mbkin.model._items import (
+    GROUND,
+    MEMBER,
+    NODE,
+    ROLES,
+    Body,
+    Coupling,
+    Joint,
+    Limit,
+    Load,
+    Measure,
+    Node,
+    Spring,
+)
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
 from mbkin.model.calls._shared_nodes import carriers
 from mbkin.model.joints._kind import Kind
@@ -85,6 +99,10 @@ class Tables:
         place = places(order)
         self.bodies: Ordered[Body] = Ordered(ledger.bodies.snapshot(), order)
         self.particle: Bools = np.array(ledger.particles, bool)[order]
+        roles = np.array(ledger.roles)[order]
+        self.is_member: Bools = roles == ROLES.index(MEMBER)
+        self.is_node: Bools = roles == ROLES.index(NODE)
+        self.is_frame = bool(self.is_member.any())
         owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
         # Body i lists the nodes carried[carried_from[i] : carried_from[i + 1]].
         self.carried: Ints = nodes[np.argsort(place[owners], kind="stable")]
@@ -240,8 +258,12 @@ class Tables:
 
     @cached_property
     def _carriers(self) -> dict[str, list[str]]:
-        """The bodies that list each node."""
-        return carriers(self.bodies)
+        """The bodies that list each node. A member's released end may leave its node."""
+        found = carriers(self.bodies)
+        if self.is_frame:
+            members = set(compress(self.body_names, self.is_member))
+            return {n: [b for b in own if b not in members] or own for n, own in found.items()}
+        return found
 
     def carriers_of(self, node: str) -> list[int]:
         """The bodies that list a node or, if none does, that hold a joint's point there."""

@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 
 
 GROUND, GRAVITY = "ground", "gravity"
+MEMBER, NODE = "member", "node"
+# The roles of bodies. Columns hold their places in this list.
+ROLES = "", MEMBER, NODE
 
 Vector: TypeAlias = tuple[float, float, float]
 Matrix: TypeAlias = tuple[Vector, Vector, Vector]
@@ -32,6 +35,9 @@ class Body:
     `origin` (3,) and `rotation` (3, 3) place the body's frame; None means the default, which
     `Mechanism.frame` gives. `centre` (3,) of `mass` and `inertia` (3, 3), about that centre, are
     in world coordinates. A `centre` of None means the mean of the nodes.
+
+    In a frame, its `role` is "member", with its ends as its first two nodes and its local axes as
+    its `rotation`; or "node", for the point at which members meet.
     """
 
     name: str
@@ -42,6 +48,7 @@ class Body:
     mass: float = 0.0
     centre: Vector | None = None
     inertia: Matrix | None = None
+    role: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,9 +125,11 @@ class Limit:
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """Its `kind` is "force", "moment" or "gravity". Its `vector` (3,) keeps its world direction.
+    """Its `kind` is "force", "moment", "line" or "gravity". `vector` (3,) keeps its direction.
 
-    A force acts on `body` at `point` (3,), which `node` names if it was given as one.
+    A force acts on `body` at `point` (3,), which `node` names if it was given as one. So does a
+    moment on a member. A line load runs linearly from `vector` to `end_vector`, over the `span` of
+    distances from its member's first end.
     """
 
     name: str
@@ -129,6 +138,8 @@ class Load:
     body: str | None = None
     point: Vector | None = None
     node: str | None = None
+    end_vector: Vector | None = None
+    span: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,9 +34,11 @@ from mbkin.model.calls._bodies import add_body, add_node, add_particle, centre_i
 from mbkin.model.calls._bulk import add_bodies, add_joints, add_nodes, add_particles
 from mbkin.model.calls._coordinates import add_angle, add_coupling, add_distance, add_limit
 from mbkin.model.calls._denavit_hartenberg import add_loop
+from mbkin.model.calls._general_joints import add_general, add_support
 from mbkin.model.calls._joints import add_joint, add_rod, add_weld, framed
-from mbkin.model.calls._loads import add_force, add_moment, add_spring
+from mbkin.model.calls._loads import add_force, add_line_load, add_moment, add_spring
 from mbkin.model.calls._lookup import Place, Turn, frame_of
+from mbkin.model.calls._members import add_member
 from mbkin.model.calls._provenance import set_provenance
 from mbkin.model.calls._shapes import add_shape, shapes_of
 from mbkin.model.calls._shared_nodes import join_shared_nodes
@@ -165,7 +167,7 @@ class Mechanism(Displayable):
 
     @property
     def loads(self) -> Mapping[str, Load]:
-        """The forces, the moments and gravity by name, read-only."""
+        """The forces, moments, line loads and gravity by name, read-only."""
         return Items(self._store, "load")
 
     @property
@@ -506,6 +508,112 @@ class Mechanism(Displayable):
         """
         return add_rod(self._store, a, b, at_a, at_b, length, name)
 
+    def joint(
+        self,
+        a: str,
+        b: str,
+        at: Place,
+        free: str | Iterable[str],
+        tilt: Turn = None,
+        *,
+        name: str | None = None,
+        at_b: Place | None = None,
+        tilt_b: Turn = None,
+        lean: float = 0.0,
+    ) -> str:
+        """Any joint, by the slides and turns that it allows. They are also its coordinates.
+
+        Parameters
+        ----------
+        a, b, at, name, at_b, tilt_b
+            As for `revolute`.
+        free : str
+            Some of "ux uy uz rx ry rz"; in the plane, of "ux uy rz". The slides are fixed in a. Two
+            turns are a universal joint, whose second axis is fixed in b. Three are a ball, and its
+            northern tilt angles.
+        tilt : optional
+            It turns these axes from those of the world.
+        lean : float
+            With two turns: the angle about the first, in radians, by which the second lies off its
+            axis. A joint that has moved has one.
+
+        Returns
+        -------
+        str
+            The joint's name.
+
+        Examples
+        --------
+        >>> import mbkin
+        >>> m = mbkin.Mechanism()
+        >>> slot = m.joint("ground", m.body("pin", {"tip": (1, 0, 0)}), (0, 0, 0), "ux rz")
+        >>> mbkin.analyze(m).inputs
+        ['ground-pin.ux', 'ground-pin.rz']
+        """
+        return add_general(self._store, a, b, at, free, tilt, name, at_b, tilt_b, lean)
+
+    def member(
+        self,
+        name: str,
+        i: str,
+        j: str,
+        release_i: str | None = "",
+        release_j: str | None = "",
+        up: ArrayLike | None = None,
+        *,
+        mass: float = 0.0,
+    ) -> str:
+        """A straight member of a frame, welded to two nodes but for its releases.
+
+        Parameters
+        ----------
+        name : str
+            The member is a body, and its ends are the joints "name.i" and "name.j".
+        i, j : str
+            The nodes. If a body carries one, the member is joined to that body.
+        release_i, release_j : str
+            What that end does not carry: some of "N Vy Vz T My Mz"; in the plane, of "N V M". None
+            makes no joint there, so that you can make your own.
+        up : array (3,), optional
+            Local x runs from i to j, z is the part of `up` across it, and y is z cross x. By
+            default it is the world's z or, for a vertical member, x.
+        mass : float
+            It is spread evenly along the member.
+
+        Returns
+        -------
+        str
+            The name.
+
+        Examples
+        --------
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("propped cantilever", dim=2)
+        >>> m.member("beam", m.node("A", (0, 0)), m.node("B", (4, 0)))
+        'beam'
+        >>> m.support("A", "fixed"), m.support("B", "uy")
+        ('A', 'B')
+        >>> mbkin.analyze(m).redundant
+        1
+        """
+        return add_member(self._store, name, i, j, release_i, release_j, up, mass)
+
+    def support(self, node: str, fixed: str | Iterable[str], tilt: Turn = None) -> str:
+        """A joint from the ground to a node, which is named after the node.
+
+        `fixed` is "fixed", "pinned", or what is held, such as "ux uz ry". `tilt` inclines those
+        axes; in the plane it is an angle, in radians. A support that holds nothing makes no joint.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("beam", dim=2)
+        >>> beam = m.member("beam", m.node("A", (0, 0)), m.node("B", (4, 0)))
+        >>> pin, roller = m.support("A", "pinned"), m.support("B", "uy")
+        >>> load = m.force(beam, (0, -8), at=(1, 0))
+        >>> mbkin.forces(mbkin.analyze(m)).force("A").round(6)
+        array([0., 6., 0.])
+        """
+        return add_support(self._store, node, fixed, tilt)
+
     def join_shared_nodes(self) -> list[str]:
         """Join bodies that list the same nodes: one makes a ball or pin, two a hinge, more a weld.
 
@@ -637,7 +745,8 @@ class Mechanism(Displayable):
     ) -> str:
         """A force (dim,) on a body at `at`, a node or a point; a particle needs none.
 
-        The point rides on the body, and the force keeps its world direction.
+        The point rides on the body, and the force keeps its world direction. With no `at`, `body`
+        may be a node of a frame.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("lever", dim=2)
@@ -649,15 +758,43 @@ class Mechanism(Displayable):
         """
         return add_force(self._store, body, vector, at, name)
 
-    def moment(self, body: str, vector: ArrayLike, *, name: str | None = None) -> str:
+    def moment(
+        self, body: str, vector: ArrayLike, *, at: Place | None = None, name: str | None = None
+    ) -> str:
         """A moment (3,) on a body, which keeps its world direction. In the plane it is a number.
+
+        `body` may be a node of a frame. On a member, `at` says where the moment acts.
 
         >>> import mbkin
         >>> m = mbkin.load("four_bar")
         >>> m.loads[m.moment("rocker", -5)].vector
         (0.0, 0.0, -5.0)
         """
-        return add_moment(self._store, body, vector, name)
+        return add_moment(self._store, body, vector, at, name)
+
+    def line_load(
+        self,
+        member: str,
+        vector: ArrayLike,
+        end_vector: ArrayLike | None = None,
+        *,
+        start: float = 0.0,
+        stop: float | None = None,
+        name: str | None = None,
+    ) -> str:
+        """A force (dim,) for each unit of a member's length, which keeps its world direction.
+
+        It acts from the distance `start` to `stop`, both counted from the end i; by default on the
+        whole member. With an `end_vector`, it runs linearly from `vector` to that.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("cantilever", dim=2)
+        >>> beam = m.member("beam", m.node("A", (0, 0)), m.node("B", (4, 0)))
+        >>> wall, load = m.support("A", "fixed"), m.line_load(beam, (0, -3))
+        >>> mbkin.forces(mbkin.analyze(m)).moment(wall).round(6)
+        array([ 0.,  0., 24.])
+        """
+        return add_line_load(self._store, member, vector, end_vector, start, stop, name)
 
     def gravity(self, vector: ArrayLike) -> str:
         """The acceleration (dim,) of free fall, in the model's units. A later call replaces it.

@@ -9,12 +9,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from mbkin.model._checks import as_matrix, polished, unit
-from mbkin.model._items import Body, Joint, Load, Matrix, Measure, Node, Record, Vector
+from mbkin.model._items import MEMBER, Body, Joint, Load, Matrix, Measure, Node, Record, Vector
+from mbkin.model._members import has_axes_of, local_axes, up_of
+from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import kind_of
+
+# The end of a member has that member's axes if they differ by no more than a closure's error.
+_SAME_AXES = 1e-10
 
 
 def tidied(records: Iterable[Record], reach: float) -> list[Record]:
@@ -38,7 +44,7 @@ class _Nodes:
         joints = [each for each in records if isinstance(each, Joint)]
         self._points = {each.name: each.point for each in records if isinstance(each, Node)}
         self._particles = {body.name: body.nodes[0] for body in bodies if body.particle}
-        self._reach = reach
+        self._reach, self._bodies = reach, {body.name: body for body in bodies}
         self._follow_joints(joints, {node for body in bodies for node in body.nodes})
         self._merge(filter(_is_closed, joints))
 
@@ -74,9 +80,15 @@ class _Nodes:
     def _if_at(self, node: str | None, point: Vector) -> str | None:
         return node if node is not None and self._points[node] == point else None
 
+    def _local_axes(self, member: Body) -> Matrix:
+        start, end = (self._points[node] for node in member.nodes)
+        return cast(Matrix, local_axes(start, end, unit(up_of(member))))
+
     def tidy(self, record: Record) -> Record:
         if isinstance(record, Node):
             return Node(record.name, self._points[record.name])
+        if isinstance(record, Body) and record.role == MEMBER:
+            return replace(record, rotation=self._local_axes(record))
         if isinstance(record, Body) and record.rotation:
             return replace(record, rotation=_rotation(record.rotation))
         if isinstance(record, Joint):
@@ -100,10 +112,13 @@ class _Nodes:
             if joint.point_b is None:
                 point = point_b = point_b if joint.b in self._particles else point
             node, node_b = self._if_at(node, point), self._if_at(joint.node_b, point_b)
+        axes, carrier = tuple(map(unit, joint.axes)), self._bodies.get(joint.a)
+        if carrier and has_axes_of(joint, carrier, _SAME_AXES):
+            axes = cast(General, kind_of(joint)).axes_in(self._local_axes(carrier))
         return replace(
             joint,
             point=point,
-            axes=tuple(map(unit, joint.axes)),
+            axes=axes,
             node=node,
             node_b=node_b,
             point_b=None if point_b == point and not kind_of(joint).is_rod else point_b,

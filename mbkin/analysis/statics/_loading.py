@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
@@ -9,8 +11,11 @@ from mbkin.analysis._dynamics import Inertia
 from mbkin.analysis.statics._holding import Holding
 from mbkin.equations._coordinates import Coordinate, coordinates_named, rotors_of
 from mbkin.equations._pose import Pose
+from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, norm
+from mbkin.model._checks import as_vector
 from mbkin.model._items import GRAVITY, GROUND, Load
+from mbkin.model._members import line_ends
 from mbkin.motion._motion import is_timed, steps_of
 from mbkin.sparse._groups import Sum
 
@@ -65,6 +70,8 @@ class Loading:
             [load for load in tables.loads.values() if load.kind == kind]
             for kind in ("force", "moment")
         )
+        lines = (load for load in tables.loads.values() if load.kind == "line")
+        self._forces += [force for load in lines for force in _resultants(tables, load)]
         self._points = tables.scaled(np.reshape([load.point for load in self._forces], (-1, 3)))
         self.gravity = np.array(tables.loads[GRAVITY].vector) if GRAVITY in tables.loads else None
         self.is_timed = motion is not None and is_timed(motion)
@@ -112,3 +119,12 @@ class Loading:
     def _arrays(self, loads: list[Load]) -> tuple[Ints, Floats]:
         bodies = np.array([self._tables.body(load.body or GROUND) for load in loads], np.intp)
         return bodies, np.reshape([load.vector for load in loads], (-1, 3))
+
+
+def _resultants(tables: Tables, load: Load) -> Iterator[Load]:
+    """A line load is two triangles, each with its resultant a third of the way from its peak."""
+    start, end = line_ends(load, tables.bodies[tables.body(str(load.body))], tables.nodes)
+    half = float(norm(end - start)) / 2
+    for vector, near, far in ((load.vector, start, end), (load.end_vector, end, start)):
+        force, point = as_vector(half * np.array(vector)), as_vector((2 * near + far) / 3)
+        yield Load(load.name, "force", force, load.body, point)

@@ -197,11 +197,11 @@ def _turnable(members: Members, index: int, side: int) -> Floats:
     """The projector on the turns that change a joint as it is made."""
     joint = members.tables.joints[index]
     space = np.diag([0.0, 0.0, 1.0]) if members.tables.dim == 2 else np.eye(3)
-    if kind_of(joint).is_keyed:
+    if (kind := kind_of(joint)).is_keyed or (kind.has_frame and not kind.has_one_axis):
         return space
     if not joint.axes:
         return 0 * space
-    axis = np.array(joint.axes[side if "b" in kind_of(joint).carriers else 0])
+    axis = np.array(joint.axes[side if "b" in kind.carriers else 0])
     return np.asarray(space - np.outer(space @ axis, space @ axis))
 
 

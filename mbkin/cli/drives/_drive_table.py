@@ -16,10 +16,10 @@ from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.cli.arguments._body_poses import CHART, pose_part
 from mbkin.cli.arguments._names import is_known, names_angle
-from mbkin.cli.drives._cell_numbers import cell_numbers
-from mbkin.cli.drives._spreadsheet import Sheet
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion.drives._driven_poses import MAX_STEPS
+from mbkin.readers.parsing._cell_numbers import cell_numbers
+from mbkin.readers.parsing._spreadsheet import Sheet
 
 _DEGREES = "deg", "degree", "degrees", "\N{DEGREE SIGN}", "\N{MASCULINE ORDINAL INDICATOR}"
 _MICRONS = "um", "\N{MICRO SIGN}m", "\N{GREEK SMALL LETTER MU}m"

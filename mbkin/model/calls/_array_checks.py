@@ -34,7 +34,7 @@ def _has_repeats(names: list[str]) -> bool:
     return bool((hashes[1:] == hashes[:-1]).any()) and len(set(names)) < len(names)
 
 
-def numbers_of(names: Sequence[Any], index: dict[str, int]) -> Ints:
+def numbers_of(names: Sequence[Any], index: dict[Any, int]) -> Ints:
     try:
         return np.fromiter(map(index.__getitem__, names), np.intp, len(names))
     except (KeyError, TypeError):
@@ -111,20 +111,16 @@ def joint_batch(kind: Kind, columns: dict[str, Any], ledger: Ledger, dim: int) -
         )
         if (points == points_b).all(axis=1).any():
             raise UnusualError
-        return JointBatch(
-            *names, kind.name, bodies, np.array([nodes, nodes_b]), points, points_b, None
-        )
+        return JointBatch(*names, kind, bodies, np.array([nodes, nodes_b]), points, points_b, None)
     carriers = kind.carriers
     is_refused = dim == 2 and kind.in_plane_use
     if particle.any() or "at" not in columns or kind.has_pitch or len(carriers) > 1 or is_refused:
         raise UnusualError
     points, nodes = _places(columns["at"], ledger, dim)
-    axes = _axes(columns.get("axis"), len(points), kind, dim) if carriers else None
+    axes = _axes(columns.get("axis"), len(points), kind, dim)[:, None] if carriers else None
     if not carriers and "axis" in columns:
         raise UnusualError
-    return JointBatch(
-        *names, kind.name, bodies, np.array([nodes, 0 * nodes - 1]), points, None, axes
-    )
+    return JointBatch(*names, kind, bodies, np.array([nodes, 0 * nodes - 1]), points, None, axes)
 
 
 def _rod_ends(

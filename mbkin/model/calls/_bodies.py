@@ -36,6 +36,11 @@ def add_node(store: Store, name: str, point: ArrayLike, body: str | None = None)
     carrier: Body = store.get("body", body)
     if carrier.particle:
         raise ModelError(f"particle {body!r} is one point; use a body to carry node {name!r}")
+    if carrier.role:
+        raise ModelError(
+            f"{body!r} is a {carrier.role} of a frame, and carries no further node; give a point "
+            f"in place of {name!r}, or end a member there"
+        )
     origin, rotation = frame_of(store, carrier)
     store.put(Node(name, as_vector(origin + rotation @ where)))
     store.put(replace(carrier, nodes=(*carrier.nodes, name), origin=as_vector(origin)))
@@ -82,7 +87,7 @@ def add_body(
         names,
         origin=place,
         rotation=None if rotation is None else as_matrix(rotation),
-        mass=_mass(mass, what),
+        mass=checked_mass(mass, what),
     )
     if centre is not None or inertia is not None:
         body = with_inertia(store, body, centre, inertia, created, world)
@@ -116,7 +121,7 @@ def centre_in_doubt(
 def add_particle(store: Store, name: str, at: str | ArrayLike | None, mass: float) -> str:
     store.require_new("body", name)
     what = f"particle {name!r}"
-    mass = _mass(mass, what)
+    mass = checked_mass(mass, what)
     if at is None or isinstance(at, str):
         node = store.get("node", name if at is None else at, what).name
     else:
@@ -150,7 +155,7 @@ def with_inertia(
     return body
 
 
-def _mass(mass: float, what: str) -> float:
+def checked_mass(mass: float, what: str) -> float:
     number = checked_number(mass, f"{what}: mass")
     if number < 0:
         raise ModelError(f"{what}: mass must not be negative, and {mass!r} is")

@@ -14,6 +14,7 @@ from mbkin._errors import ModelError
 from mbkin.geometry._rigid import smallest_rotation
 from mbkin.model._checks import as_matrix, checked_direction, checked_number, checked_rotation
 from mbkin.model._items import GROUND, Body, Joint, Matrix, Vector
+from mbkin.model.calls._frame_nodes import body_or_node
 from mbkin.model.calls._lookup import Place, Turn, end_of, frame_of, place_of
 from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import KINDS, ROD, SPHERICAL, Framed, with_kind
@@ -109,7 +110,12 @@ def add_rod(
     length: float | None,
     name: str | None,
 ) -> str:
-    what, first, second = _bodies(store, ROD, a, b, name)
+    (first, at_a), (second, at_b) = (
+        body_or_node(store, body, at, _described(ROD, a, b, name))
+        for body, at in ((a, at_a), (b, at_b))
+    )
+    a, b = first.name, second.name
+    what = _bodies(store, ROD, a, b, name)[0]
     start, node = end_of(store, first, at_a, f"{what}: at_a")
     end, node_b = end_of(store, second, at_b, f"{what}: at_b")
     if length is not None:
@@ -123,10 +129,13 @@ def add_rod(
     return store.put(Joint(name, ROD.name, a, b, start, (), 0.0, length, node, node_b, end))
 
 
+def _described(kind: Kind, a: str, b: str, name: str | None) -> str:
+    title = "joint" if kind.has_frame else f"{kind.name} joint"
+    return f"{title} of {a!r} and {b!r}" if name is None else f"{title} {name!r}"
+
+
 def _bodies(store: Store, kind: Kind, a: str, b: str, name: str | None) -> tuple[str, Body, Body]:
-    what = (
-        f"{kind.name} joint of {a!r} and {b!r}" if name is None else f"{kind.name} joint {name!r}"
-    )
+    what = _described(kind, a, b, name)
     first, second = store.get("body", a, what), store.get("body", b, what)
     if a == b:
         raise ModelError(f"{what} joins body {a!r} to itself; name two different bodies")
@@ -144,6 +153,8 @@ def _kind_for_particle(kind: Kind, first: Body, dim: int, what: str) -> Kind:
 
 
 def _axis(kind: Kind, axis: ArrayLike | None, dim: int, what: str) -> Vector:
+    if dim == 2 and kind.has_frame:
+        return checked_direction(axis, 3, what)
     if dim == 2 and kind.is_hinge:
         if axis is None:
             return 0.0, 0.0, 1.0

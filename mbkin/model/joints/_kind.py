@@ -45,7 +45,7 @@ class Kind:
         return joint
 
     def rezeroed(self, joint: Joint, values: Floats) -> Joint:
-        """The joint that counts from these values of its coordinates. Only a guide changes it."""
+        """The joint that counts from these values of its coordinates. Few kinds change."""
         return joint
 
     def turned(self, turn: Floats) -> Kind:
@@ -59,6 +59,11 @@ class Kind:
     def labels(self, dim: int) -> list[str]:
         """The names of its coordinates, in order."""
         return [freedom.label for freedom in self.sample(dim)]
+
+    @property
+    def has_frame(self) -> bool:
+        """Whether its axes are two of a frame that is fixed in body a."""
+        return self.carriers == "aa"
 
     @property
     def is_guided(self) -> bool:

@@ -61,6 +61,8 @@ def require_fit(store: Store, name: str, part_dim: int, ground: str) -> None:
         raise ModelError("it is spatial, and this model is planar; make the model with dim=3")
     if carrier.particle:
         raise ModelError(f"particle {carrier.name!r} is one point; give a body as ground")
+    if carrier.role:
+        raise ModelError(f"{ground!r} is a {carrier.role} of a frame; weld a body to it as ground")
     if store.reading.folds:
         raise ModelError(
             f"{name!r} is a sheet that is yet to be folded; add to mbkin.assemble of it"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -14,17 +15,23 @@ from mbkin.model._checks import ROUND_OFF, as_vector, unit
 from mbkin.model._items import (
     GRAVITY,
     GROUND,
+    MEMBER,
+    NODE,
     Body,
     Joint,
     Load,
+    Matrix,
     Measure,
     Node,
     Record,
     Shape,
     Vector,
 )
+from mbkin.model._members import has_axes_of, local_axes, up_of
+from mbkin.model.calls._frame_nodes import node_body_name
 from mbkin.model.calls._lookup import centre_of, frame_of, joints_of
 from mbkin.model.calls._shapes import shapes_of
+from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import Planar, PointOnPlane, kind_of
 from mbkin.model.parts._placement import Placement
 from mbkin.model.store._store import Items, Store
@@ -41,6 +48,7 @@ class PartGeometry:
         self.part, self.prefix, self.placement = part, prefix, placement
         self.ground, self.dim = ground, dim
         self.is_lifted = part.dim < dim
+        self._others = {prefix + name for name, body in part.bodies.items() if body.role != NODE}
         self.joints = {name: self._joint(joint) for name, joint in part.joints.items()}
         self.guides = list(self._guides()) if self.is_lifted else []
 
@@ -61,6 +69,8 @@ class PartGeometry:
         return [self._shape(shape) for own in shapes_of(self.part).values() for shape in own]
 
     def _body_name(self, name: str) -> str:
+        if (body := self.part.bodies[name]).role == NODE:
+            return node_body_name(self.prefix + body.nodes[0], self._others)
         return self.ground if name == GROUND else self.prefix + name
 
     def _node_name(self, name: str | None) -> str | None:
@@ -80,11 +90,20 @@ class PartGeometry:
             tuple(self.prefix + node for node in nodes),
             body.particle,
             origin and place.point(origin),
-            None if body.particle else place.body_frame(body.rotation),
+            self._rotation(body),
             body.mass,
             centre and place.point(centre),
             body.inertia and place.tensor(body.inertia),
+            body.role,
         )
+
+    def _rotation(self, body: Body) -> Matrix | None:
+        place = self.placement
+        if body.role == MEMBER:
+            start, end = (place.point(self.part.nodes[node].point) for node in body.nodes)
+            up = (place.axial if self.part.dim == 2 else place.vector)(up_of(body))
+            return local_axes(start, end, unit(up))
+        return None if body.particle or body.role else place.body_frame(body.rotation)
 
     def _strays(self) -> tuple[str, ...]:
         """The nodes that lie on the ground only because no body or joint has them."""
@@ -98,21 +117,24 @@ class PartGeometry:
     def _joint(self, joint: Joint) -> Joint:
         """Equal values of its first coordinate, and of all its turns, give the mirror image."""
         place, kind = self.placement, kind_of(joint)
-        if kind.is_guided:
+        if kind.is_guided or (place.hand < 0 and isinstance(kind, General) and kind.lean):
             raise ModelError(
                 f"its {joint.kind} joint {joint.name!r} cannot be copied; make it anew"
             )
         # The pin of a particle stays a ball, since a particle has no turn to hold.
         if self.is_lifted and not (kind.is_ball and self._has_particle(joint)):
             joint = kind.in_space(joint)
-        slides = kind_of(joint).runs_along_axis
+        slides, carrier = kind_of(joint).runs_along_axis, self.part.bodies[joint.a]
+        axes = tuple(map(unit, map(place.vector if slides else place.axial, joint.axes)))
+        if has_axes_of(joint, carrier):
+            axes = cast(General, kind).axes_in(cast(Matrix, self._rotation(carrier)))
         return replace(
             joint,
             name=self.prefix + joint.name,
             a=self._body_name(joint.a),
             b=self._body_name(joint.b),
             point=place.point(joint.point),
-            axes=tuple(map(unit, map(place.vector if slides else place.axial, joint.axes))),
+            axes=axes,
             pitch=place.hand * joint.pitch + 0.0,
             node=self._node_name(joint.node),
             node_b=self._node_name(joint.node_b),
@@ -142,8 +164,10 @@ class PartGeometry:
                 pieces.union(name, GROUND)
                 guide = PointOnPlane if body.particle else Planar
                 point = self.placement.point(as_vector(frame_of(part, body)[0]))
-                own = self.prefix + name
-                yield Joint(f"{own}:plane", guide.name, self.ground, own, point, (normal,))
+                own = self._body_name(name)
+                yield Joint(
+                    f"{self.prefix}{name}:plane", guide.name, self.ground, own, point, (normal,)
+                )
 
     def _measure(self, measure: Measure) -> Measure:
         place, bodies = self.placement, tuple(map(self._body_name, measure.bodies))
@@ -173,6 +197,8 @@ class PartGeometry:
             load.body and self._body_name(load.body),
             load.point and place.point(load.point),
             self._node_name(load.node),
+            load.end_vector and place.vector(load.end_vector),
+            load.span,
         )
 
     def _shape(self, shape: Shape) -> Shape:

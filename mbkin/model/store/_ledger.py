@@ -13,9 +13,9 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin.model._items import GROUND, Body, Joint, Node, Record
+from mbkin.model._items import GROUND, MEMBER, ROLES, Body, Joint, Node, Record
 from mbkin.model.joints._kind import Kind
-from mbkin.model.joints._kinds import KINDS, kind_of
+from mbkin.model.joints._kinds import kind_of
 from mbkin.model.store._batches import BodyBatch, JointBatch, NodeBatch
 from mbkin.model.store._register import Register
 
@@ -69,9 +69,12 @@ class Ledger:
         # The code of each kind of joint.
         self.kinds: dict[Kind, int] = {}
         self.node_points = array("d")
-        self.particles = array("b")
+        self.particles, self.roles = array("b"), array("b")
         # Pairs (body, node).
         self.carried = array("q")
+        # By node, the bodies but for members that list it, in the first `_read` of those numbers.
+        self._holders: dict[int, list[int]] = {}
+        self._read = 0
         # For each joint: a, b, its node or -1, its kind, whether it has a second side, whether its
         # name is the default one, and whether it has a length of its own.
         self.joint_numbers = array("q")
@@ -94,6 +97,15 @@ class Ledger:
     def by_name(self, kind: str) -> dict[str, Any]:
         register = self.registers[kind]
         return {name: register[number] for name, number in sorted(register.index.items())}
+
+    def holders(self, node: str) -> list[int]:
+        """The bodies that list a node, but for members."""
+        new, self._read = self.carried[self._read :], len(self.carried)
+        member = ROLES.index(MEMBER)
+        for body, carried in zip(new[::2], new[1::2], strict=True):
+            if self.roles[body] != member:
+                self._holders.setdefault(carried, []).append(body)
+        return self._holders.get(self.nodes.index[node], [])
 
     def add(self, item: Record) -> None:
         """An item that has the name of an earlier one of its kind takes its place."""
@@ -119,6 +131,7 @@ class Ledger:
             number = len(self.bodies)
             self.body_keys += _key("" if body.name == GROUND else body.name)
             self.particles.append(body.particle)
+            self.roles.append(ROLES.index(body.role))
         for node in islice(body.nodes, known, None):
             self.carried.extend((number, index[node]))
 
@@ -152,22 +165,24 @@ class Ledger:
         owners = np.repeat(len(self.bodies) + np.arange(len(names)), np.diff(batch.starts))
         _extend(self.carried, np.column_stack([owners, batch.carried]))
         _extend(self.particles, np.full(len(names), batch.particle))
+        _extend(self.roles, np.full(len(names), ROLES.index(batch.role)))
         self.body_keys += _keys(names)
         self._enter("body", names, batch)
 
-    def add_joints(self, names: list[str], batch: JointBatch, named: Iterable[int]) -> None:
-        """Only the joints in the rows `named` were given a name."""
-        unnamed = np.ones(len(names), bool)
-        for row in named:
+    def add_joints(self, names: list[str], batch: JointBatch, named: Iterable[int] | None) -> None:
+        """Only the joints in the rows `named` were given a name; with None, all have their own."""
+        unnamed = np.full(len(names), named is not None)
+        for row in named or ():
             a, b = (batch.body_names[body] for body in batch.bodies[:, row].tolist())
             unnamed[row] = _is_default_name(names[row], a, b)
         numbers = np.zeros((len(names), JOINT_NUMBERS), np.int64)
         numbers[:, :2], numbers[:, 2], numbers[:, 5] = batch.bodies.T, batch.nodes[0], unnamed
-        numbers[:, 3:5] = self._code(KINDS[batch.kind]), batch.points_b is not None
+        numbers[:, 3:5] = self._code(batch.kind), batch.points_b is not None
         geometry = np.zeros((len(names), 7 + len(_NO_AXES)))
         geometry[:, :3] = batch.points
         geometry[:, 3:6] = batch.points if batch.points_b is None else batch.points_b
-        geometry[:, 6:9] = 0.0 if batch.axes is None else batch.axes
+        if batch.axes is not None:
+            geometry[:, 6 : 6 + batch.axes[0].size] = batch.axes.reshape(len(names), -1)
         _extend(self.joint_numbers, numbers)
         _extend(self.joint_geometry, geometry)
         self.joint_keys += _keys(names)
@@ -183,7 +198,7 @@ class Ledger:
 
     def rewind(self, mark: list[int]) -> None:
         """Forget the items that were added one by one since."""
-        columns = self._columns()
+        columns, self._holders, self._read = self._columns(), {}, 0
         for column, count in zip(columns, mark, strict=False):
             del column[count:]
         for register, count in zip(self.registers.values(), mark[len(columns) :], strict=True):
@@ -191,5 +206,5 @@ class Ledger:
 
     def _columns(self) -> list[Any]:
         keys = self._arrivals, self.body_keys, self.joint_keys
-        packed = self.node_points, self.particles, self.carried
+        packed = self.node_points, self.particles, self.roles, self.carried
         return [*keys, *packed, self.joint_numbers, self.joint_geometry]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from mbkin._diagnostics import Diagnostic, unknown_name
@@ -154,6 +155,23 @@ class Store:
         self.edits += 1
         if self._graph is not None:
             self._enter(self._graph, ledger.records(known))
+
+    def rename_body(self, old: str, new: str) -> None:
+        """This takes as long as the whole model does."""
+
+        def renamed(item: Any) -> Any:
+            keys = {Body: ["name"], Joint: ["a", "b"], Load: ["body"]}.get(type(item), [])
+            if isinstance(item, Measure):
+                return replace(item, bodies=tuple(new if b == old else b for b in item.bodies))
+            return replace(item, **{key: new for key in keys if getattr(item, key) == old})
+
+        self._ledger = Ledger(map(renamed, self.ledger().records()))
+        if old in self.shapes:
+            self.shapes[new] = [replace(each, body=new) for each in self.shapes.pop(old)]
+        self.edits += 1
+        if self._graph is not None:
+            self._graph.clear()
+            self._enter(self._graph, self._ledger.records())
 
     @contextmanager
     def all_or_none(self) -> Iterator[None]:

@@ -13,6 +13,7 @@ from mbkin._errors import ModelError
 from mbkin.model._items import (
     GRAVITY,
     GROUND,
+    NODE,
     Body,
     Coupling,
     Joint,
@@ -27,7 +28,9 @@ from mbkin.model._items import (
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
 from mbkin.model.calls._bodies import with_inertia
 from mbkin.model.calls._lookup import frame_of, term_name
+from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import REVOLUTE, kind_of
+from mbkin.output.source._frame_calls import FrameCalls
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import (
     as_typed,
@@ -48,6 +51,7 @@ def _unless(name: str, default: str) -> str | None:
 class Calls:
     def __init__(self, m: Mechanism, script: Script) -> None:
         self._m, self._dim, self._script, self._call = m, m.dim, script, script.call
+        self._frame = FrameCalls(m, script)
 
     def write_records(self) -> None:
         m = self._m
@@ -55,6 +59,8 @@ class Calls:
         sections: list[tuple[list[str], Mapping[str, Any], Callable[[Any], None]]] = [
             (["Nodes"], m.nodes, self._node),
             (["Bodies"], m.bodies, self._body),
+            (["Members"], m.bodies, self._frame.member),
+            (["Nodes at which no member ends"], m.bodies, self._frame.lone_node),
             (["Joints"], m.joints, self._joint),
             (["Measures"], m.measures, self._measure),
             (["Couplings", *([_ON_LAWS] if has_pieces else [])], m.couplings, self._coupling),
@@ -102,7 +108,7 @@ class Calls:
         if body.particle:
             at = _unless(body.nodes[0], body.name)
             self._call("particle", body.name, at=at, mass=body.mass or None)
-        elif body != Body(GROUND):
+        elif body != Body(GROUND) and not body.role:
             self._call(
                 "body",
                 body.name,
@@ -137,6 +143,8 @@ class Calls:
         return {"centre": self._place(node, body.centre), "inertia": inertia, "world": True}
 
     def _joint(self, joint: Joint) -> None:
+        if joint.name in self._script.made.joints:
+            return  # The end of a member.
         name = _unless(joint.name, f"{joint.a}-{joint.b}")
         at, at_b = self._place(joint.node, joint.point), self._place(joint.node_b, joint.point_b)
         given: dict[str, Any] = {}
@@ -146,12 +154,15 @@ class Calls:
             given["at_b"] = None if self._is_particle(joint.b) else at_b
             self._call(kind.name, joint.a, joint.b, **given, length=joint.length, name=name)
             return
+        tilt_b = joint.rotation_b and short_tilt(joint.rotation_b, self._dim)
+        if isinstance(kind, General):
+            self._frame.joint(joint, kind, at, {"name": name, "at_b": at_b, "tilt_b": tilt_b})
+            return
         given |= zip(kind.axes, map(self._direction, joint.axes), strict=True)
         if kind.is_hinge and self._dim == 2:
             given["axis"] = None if joint.axes[0][2] > 0 else joint.axes[0]
         if kind.has_pitch:
             given["pitch"] = joint.pitch
-        tilt_b = joint.rotation_b and short_tilt(joint.rotation_b, self._dim)
         given |= {"name": name, "at_b": at_b, "tilt_b": tilt_b}
         # Only a planar hinge to a particle, which is a pin, can have been given a turn.
         kind = REVOLUTE if kind.is_ball and joint.rotation_b else kind
@@ -189,11 +200,17 @@ class Calls:
         name = _unless(load.name, f"{load.kind} on {load.body}")
         if load.kind == GRAVITY:
             self._call(GRAVITY, load.vector[: self._dim])
+        elif load.kind == "line":
+            self._frame.line_load(load)
         elif load.kind == "moment":
             vector = load.vector if self._dim == 3 else load.vector[2]
-            self._call("moment", load.body, vector, name=name)
+            self._call(
+                "moment", load.body, vector, at=self._place(load.node, load.point), name=name
+            )
         else:
-            at = None if self._is_particle(load.body) else self._place(load.node, load.point)
+            body = self._m.bodies[str(load.body)]
+            is_point = body.particle or (body.role == NODE and body.nodes == (load.node,))
+            at = None if is_point else self._place(load.node, load.point)
             self._call("force", load.body, load.vector[: self._dim], at=at, name=name)
 
     def _spring(self, spring: Spring) -> None:

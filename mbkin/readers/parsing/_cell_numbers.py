@@ -12,7 +12,7 @@ import numpy as np
 from mbkin._diagnostics import note
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.cli.drives._spreadsheet import Sheet, short
+from mbkin.readers.parsing._spreadsheet import Sheet, short
 
 _SPACES = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\u2009"
 _MINUS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
