@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
     from mbkin.analysis.workspace._result import Workspace
     from mbkin.analysis.workspace._workspace import workspace
+    from mbkin.motion.measured._result import Track
+    from mbkin.motion.measured._track import track
     from mbkin.motion.targets._assemblies import Assemblies, assemblies
     from mbkin.output._view import view
     from mbkin.output.figures._draw import draw
@@ -53,6 +55,8 @@ else:
 _ON_FIRST_USE = {
     "Assemblies": "mbkin.motion.targets._assemblies",
     "assemblies": "mbkin.motion.targets._assemblies",
+    "Track": "mbkin.motion.measured._result",
+    "track": "mbkin.motion.measured._track",
     "Forces": "mbkin.analysis.statics._forces",
     "forces": "mbkin.analysis.statics._forces",
     "influence": "mbkin.analysis.statics._influence",
@@ -91,6 +95,7 @@ __all__ = [
     "Screw",
     "Sensitivity",
     "Tilt",
+    "Track",
     "Workspace",
     "__version__",
     "analyze",
@@ -113,6 +118,7 @@ __all__ = [
     "snap",
     "solve",
     "sweep",
+    "track",
     "view",
     "workspace",
 ]

@@ -12,6 +12,7 @@ from importlib import import_module
 from mbkin._version import __version__
 from mbkin.cli._console import Console, UsageError
 from mbkin.cli.arguments import _options as groups
+from mbkin.cli.arguments._markers import add_markers
 from mbkin.cli.arguments._options import Parser
 
 _EXAMPLES = """examples:
@@ -27,6 +28,7 @@ _EXAMPLES = """examples:
   mbkin convert robot.urdf -o robot.py
   mbkin view jansen -o jansen.html
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
+  mbkin track walk.trc --body thigh=A,B,C --body shank=D,E,F -o out/knee
 
 exit status: 0 done, 1 a fault in the model or a motion cut short, 2 wrong usage"""
 
@@ -110,6 +112,11 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
         "_workspace",
         "Sample where a node can go, with the conditioning and the singular poses.",
         [groups.add_model, groups.add_pose, groups.add_workspace],
+    ),
+    "track": (
+        "_track",
+        "Find the screw axes of measured bodies, from a TRC, C3D or CSV file of markers.",
+        [add_markers, groups.add_any_output, groups.add_layers],
     ),
     "models": (
         "_models",

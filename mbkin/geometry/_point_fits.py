@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mbkin._errors import GeometryError, ModelWarning
 from mbkin._linalg import singular_values, svd
-from mbkin._types import Floats
+from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import common_shape, non_negative, norm, real, refuse, vectors
 from mbkin.geometry._finite_screws import ROUND_OFF
 from mbkin.geometry._rigid import apply, cross, dot, rotation_matrix, rotation_vector
@@ -33,7 +34,8 @@ class Fit(NamedTuple):
     """The points' centroid `centre` moves by `shift`, as they turn by the vector `turn`.
 
     `size` is the length that makes the two comparable, and `residual` the root mean square misfit.
-    `noise` is the speed, or of a finite motion the angle, that counts as zero.
+    `noise` is the speed, or of a finite motion the angle, that counts as zero. Of markers,
+    `turn_error` is the covariance of the turn, and `shift_error` the shift's variance across it.
     """
 
     turn: Floats
@@ -42,6 +44,8 @@ class Fit(NamedTuple):
     size: Floats
     noise: Floats
     residual: Floats
+    turn_error: Floats = np.zeros((3, 3))
+    shift_error: Floats = np.zeros(())
 
 
 def fit_velocities(points: ArrayLike, displacements: ArrayLike, tolerance: float) -> Fit:
@@ -87,10 +91,48 @@ def _are_finite(places: Floats, moves: Floats, residual: Floats, planar: bool) -
         return False
 
 
+def fit_seen_markers(before: ArrayLike, after: ArrayLike) -> tuple[Fit, Bools]:
+    """Leaves out markers that are NaN. Also says which samples have enough of the others."""
+    given = real(before, "before"), real(after, "after")
+    if not any(np.isnan(each).any() for each in given):
+        fit = fit_markers(*given)
+        return fit, np.ones(fit.residual.shape, bool)
+    zeroed = [np.where(np.isnan(each), 0.0, each) for each in given]
+    *shape, count, _ = _paired("markers", before=zeroed[0], after=zeroed[1])[0].shape
+    start, end = (each.reshape(-1, *each.shape[-2:]) for each in np.broadcast_arrays(*given))
+    seen = ~np.isnan(start + end).any(axis=-1)
+    known = np.zeros(len(seen), bool)
+    fields = [np.ones((len(seen), *tail)) for tail in (*[(3,)] * 3, (), (), (), (3, 3), ())]
+
+    def fit_rows(rows: Ints, markers: Bools) -> None:
+        """Those that are refused are found by halving."""
+        with suppress(GeometryError):
+            fit = fit_markers(start[rows][:, markers], end[rows][:, markers])
+            for field, values in zip(fields, fit, strict=True):
+                field[rows] = values
+            known[rows] = True
+        if not known[rows[0]] and len(rows) > 1:
+            for half in np.array_split(rows, 2):
+                fit_rows(half, markers)
+
+    patterns, pattern = np.unique(seen, axis=0, return_inverse=True)
+    for number in np.flatnonzero(patterns.sum(axis=1) >= start.shape[-1]):
+        fit_rows(np.flatnonzero(pattern.ravel() == number), patterns[number])
+    if not known.any():
+        raise GeometryError(
+            f"of the {count} markers, too few are seen both before and after; a screw needs "
+            "three off one line that are not NaN, or two in the plane"
+        )
+    return Fit(*(f.reshape((*shape, *f.shape[1:])) for f in fields)), known.reshape(shape)
+
+
+def inertia(arms: Floats) -> Floats:
+    """(..., 3, 3), of unit masses at `arms` (..., n, 3). Its inverse is a turn's covariance."""
+    scatter = arms.mT @ arms
+    return np.asarray(np.trace(scatter, axis1=-2, axis2=-1)[..., None, None] * np.eye(3) - scatter)
+
+
 def fit_markers(before: ArrayLike, after: ArrayLike) -> Fit:
-    for name, given in (("before", before), ("after", after)):
-        unseen = ~np.isfinite(np.atleast_2d(real(given, name))).all(axis=(-2, -1))
-        refuse(unseen, f"{name} holds NaN or infinity", "leave unseen markers out of both")
     start, end, planar = _paired("markers", before=before, after=after)
     first, second = _Cloud.of(start, "before", planar), _Cloud.of(end, "after", planar)
     rotation = _best_rotation(first.shape, second.shape, planar)
@@ -105,7 +147,14 @@ def fit_markers(before: ArrayLike, after: ArrayLike) -> Fit:
     lever = norm(cross(turn[..., None, :], first.arms)).max(axis=-1)
     lever = np.where(angle > 0, lever / np.where(angle > 0, angle, 1.0), first.size)
     shift = (end - start).mean(axis=-2)
-    return Fit(turn, shift, first.centre, lever, rounding / lever, residual)
+    count = start.shape[-2]
+    variance = count * residual**2 / (2 * count - 3 if planar else 3 * count - 6)
+    turn_error = np.zeros((3, 3))
+    if not planar:
+        halfway = first.shape @ rotation_matrix(turn / 2).mT
+        turn_error = np.linalg.inv(inertia(halfway)) * (variance / first.size**2)[..., None, None]
+    errors = turn_error, (2 - planar) * variance / count
+    return Fit(turn, shift, first.centre, lever, rounding / lever, residual, *errors)
 
 
 class _Cloud(NamedTuple):
@@ -199,11 +248,11 @@ def _spatial_spin(arms: Floats, moves: Floats, blur: Floats) -> Floats:
     )
     # The normal equations are diagonal in principal axes, so a slender set loses no digits.
     axes[..., 2, :] = cross(axes[..., 0, :], axes[..., 1, :])
-    inertia = spread[..., [1, 2, 0]] ** 2 + spread[..., [2, 0, 1]] ** 2
-    spin: Floats = np.zeros_like(inertia)
+    moments = spread[..., [1, 2, 0]] ** 2 + spread[..., [2, 0, 1]] ** 2
+    spin: Floats = np.zeros_like(moments)
     # The second pass removes the coupling that rounding leaves between the principal axes.
     for _ in range(2):
         left = moves - cross(spin[..., None, :], arms)
         moment = cross(arms @ axes.mT, left @ axes.mT).sum(axis=-2)
-        spin += apply(axes.mT, moment / inertia)
+        spin += apply(axes.mT, moment / moments)
     return spin

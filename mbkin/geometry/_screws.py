@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mbkin._display import Displayable
 from mbkin._errors import GeometryError
-from mbkin._types import Floats
+from mbkin._types import Bools, Floats
 from mbkin.geometry._arrays import (
     Batch,
     common_shape,
@@ -24,11 +25,13 @@ from mbkin.geometry._arrays import (
     vectors,
 )
 from mbkin.geometry._finite_screws import ROUND_OFF, finite_axes, rigid_parts
-from mbkin.geometry._point_fits import fit_markers, fit_velocities
-from mbkin.geometry._rigid import cross, rotation_vector
+from mbkin.geometry._point_fits import fit_seen_markers, fit_velocities
+from mbkin.geometry._rigid import apply, cross, dot, rotation_vector
 from mbkin.geometry._twist_axes import twist_axes
 
-_KINDS = np.array(["rotation", "screw", "translation", "rest"])
+_KINDS = np.array(["rotation", "screw", "translation", "rest", "unknown"])
+# No two lines differ by more, so this uncertainty says that nothing is known of a direction.
+ANY_DIRECTION = np.pi / 2
 
 
 class Screw(Batch, Displayable):
@@ -87,10 +90,11 @@ class Screw(Batch, Displayable):
         pitch: Floats,
         magnitude: Floats,
         residual: ArrayLike = 0.0,
+        uncertainty: ArrayLike = np.nan,
     ) -> Self:
         self._direction, self._point = frozen(direction), frozen(point)
         self._pitch, self._magnitude = frozen(pitch), frozen(magnitude)
-        self._residual = frozen(residual)
+        self._residual, self._uncertainty = frozen(residual), frozen(uncertainty)
         return self
 
     @classmethod
@@ -203,6 +207,10 @@ class Screw(Batch, Displayable):
         The fit is by least squares, and `residual` is the root mean square distance that it
         leaves. Three markers off one line suffice; in the plane, (..., n, 2), two distinct ones
         do. `point` is the axis's nearest to their centroid; the rest is as in `from_displacement`.
+        `uncertainty` follows from the residual, so it is rough with few markers.
+
+        A marker that is NaN before or after is left out. Where that leaves too few, the screw is
+        of the kind "unknown", and its numbers are NaN.
 
         A door that opens by a quarter turn:
 
@@ -212,9 +220,23 @@ class Screw(Batch, Displayable):
         >>> np.allclose(screw.point, (2, 0, 0)), round(screw.magnitude, 4), screw.residual < 1e-12
         (True, 1.5708, True)
         """
-        fit = fit_markers(before, after)
+        fit, known = fit_seen_markers(before, after)
         axes = finite_axes(fit.turn, fit.shift, fit.centre, fit.centre, fit.size, fit.noise)
-        return cls.__new__(cls)._store(*axes, fit.residual)
+        screws = cls.__new__(cls)._store(*axes, fit.residual)
+        return screws._measured(known, fit.turn_error, fit.shift_error, is_finite=True)
+
+    def _measured(self, known: Bools, turn: Floats, shift: Floats, is_finite: bool) -> Self:
+        along, size = self._direction, self._magnitude
+        slides = np.isinf(self._pitch)
+        across = np.trace(turn, axis1=-2, axis2=-1) - dot(along, apply(turn, along))
+        error = np.sqrt(np.maximum(np.where(slides, shift, across), 0.0))
+        # A finite turn's axis is fixed by the chord of its angle.
+        size = np.where(slides | (not is_finite), size, 2 * np.sin(size / 2))
+        angle = np.divide(error, size, out=np.full(self.shape, np.inf), where=size > 0)
+        blank = np.where(known, 0.0, np.nan)
+        vectors = along + blank[..., None], self._point + blank[..., None]
+        numbers = self._pitch, self._magnitude, self._residual, np.minimum(angle, ANY_DIRECTION)
+        return self.__new__(type(self))._store(*vectors, *(each + blank for each in numbers))
 
     def as_twist(self, *, origin: ArrayLike = (0, 0, 0)) -> Floats:
         """The twists (..., 6) = (w, v), with v the velocity at `origin`.
@@ -237,8 +259,9 @@ class Screw(Batch, Displayable):
 
     @cached_property
     def kind(self) -> Any:
-        """One of "rotation", "screw", "translation" and "rest"."""
+        """One of "rotation", "screw", "translation" and "rest"; in a measured gap, "unknown"."""
         code = (self._pitch != 0) * 1 + np.isinf(self._pitch) + 3 * (self._magnitude == 0)
+        code = np.where(np.isnan(self._magnitude), 4, code)
         return _KINDS[code] if self.shape else str(_KINDS[code])
 
     @property
@@ -269,6 +292,17 @@ class Screw(Batch, Displayable):
         """The root mean square distance (...) by which fitted points are missed; else zero."""
         return np.broadcast_to(self._residual, self.shape) if self.shape else float(self._residual)
 
+    @property
+    def uncertainty(self) -> Any:
+        """The standard deviation (...) of a measured direction, in radians, up to pi / 2.
+
+        It is the root mean square angle from the true direction. Of a screw that was not
+        measured: None, or NaN in a batch.
+        """
+        if self.shape:
+            return np.broadcast_to(self._uncertainty, self.shape)
+        return None if np.isnan(self._uncertainty) else float(self._uncertainty)
+
     def _take(self, index: tuple[Any, ...]) -> Self:
         pitch, rows = self._pitch[index], (*index, slice(None))
         return self.__new__(type(self))._store(
@@ -277,6 +311,7 @@ class Screw(Batch, Displayable):
             pitch,
             self._magnitude[index],
             self.residual[index],
+            self.uncertainty[index],
         )
 
     def __repr__(self) -> str:
@@ -285,9 +320,28 @@ class Screw(Batch, Displayable):
             parts = [f"shape={self.shape}", *(f"{n} {kind}" for n, kind in counts if n)]
             return f"Screw({', '.join(parts)})"
         parts = [self.kind]
-        if self.kind != "rest":
+        if self.kind not in ("rest", "unknown"):
             parts.append(f"direction={show(self._direction)}")
             if self.point is not None:
                 parts += [f"point={show(self._point)}", f"pitch={self.pitch:.6g}"]
             parts.append(f"magnitude={self.magnitude:.6g}")
         return f"Screw({', '.join(parts)})"
+
+
+def measured(
+    screws: Screw, known: Bools, turn: Floats, shift: Floats, *, is_finite: bool = False
+) -> Screw:
+    """The same screws with their uncertainty, and with NaN where they are not `known`.
+
+    `turn` (..., 3, 3) is the covariance of the rotation, and `shift` (...) the variance of a
+    translation across its direction.
+    """
+    return screws._measured(known, turn, shift, is_finite)
+
+
+def stacked(screws: Sequence[Screw]) -> Screw:
+    """Single screws as a batch."""
+    fields = "_direction", "_point", "_pitch", "_magnitude", "_residual", "_uncertainty"
+    columns = [np.array([getattr(each, field) for each in screws]) for field in fields]
+    columns[:2] = (each.reshape(-1, 3) for each in columns[:2])
+    return Screw.__new__(Screw)._store(*columns)

@@ -42,6 +42,7 @@ _PRESENTERS = {
     "StackUp": "statics._stack_up.StackUpPresenter",
     "InfluenceLine": "statics._influence.InfluencePresenter",
     "Workspace": "_workspace.WorkspacePresenter",
+    "Track": "_track.TrackPresenter",
     "Snapped": "_snap.SnapPresenter",
 }
 

@@ -1,0 +1,1 @@
+"""Files of markers over time: TRC, C3D and CSV."""
