@@ -1,1 +1,1 @@
-"""Python, MJCF, URDF, xacro, SDF, USD and FOLD files as mechanisms."""
+"""Python, MJCF, URDF, xacro, SDF, USD and FOLD files, and those of frames, as mechanisms."""

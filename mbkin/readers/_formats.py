@@ -21,6 +21,7 @@ from mbkin.readers.rig._joint_values import choose, find_joints, follow, joint_v
 from mbkin.readers.rig._open_start import start_within_limits
 from mbkin.readers.rig._rig import Rig
 from mbkin.readers.sdf._reader import read_sdf
+from mbkin.readers.structure._reader import check_options, read_structure, structure_reader
 from mbkin.readers.urdf._reader import read_urdf
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {
 def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
     """Parameters are a xacro file's arguments, or else the format's options, or joint values."""
     with _naming(path), watching_geometry() as geometry:
+        if structure := structure_reader(path):
+            return read_structure(structure, path, parameters)
         template = _template(path, parameters)
         reader, content = _by_root(template.expand()) if template else _recognise(path)
         given = {k: v for k, v in parameters.items() if not (template and template.takes(k))}
@@ -53,6 +56,9 @@ def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
 def check_data_names(path: Path, names: list[str]) -> None:
     """Where the joints depend on a value that is yet to come, each load checks the names."""
     with _naming(path):
+        if structure := structure_reader(path):
+            check_options(structure, names)
+            return
         template = _template(path, {})
         try:
             reader, content = _by_root(template.expand()) if template else _recognise(path)
@@ -77,7 +83,10 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        if error.diagnostic.fields.get("source", "").startswith(str(path)):
+        # One table of a folder stands for them all.
+        own = path.parent if path.suffix.lower() in (".csv", ".tsv") else path
+        source = error.diagnostic.fields.get("source", "")
+        if source and (source.startswith(str(own)) or own == Path()):
             raise error from None
         raise file_fault(path, error.diagnostic) from None
 
@@ -106,8 +115,8 @@ def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
         return read_fold, path
     if opening != "<":
         raise ModelError(
-            "this is not MJCF, URDF, SDF or FOLD; the name of a Python model must end in .py, and "
-            "that of a USD file in .usd, .usda, .usdc or .usdz"
+            "this is not MJCF, URDF, SDF or FOLD, nor a frame's tables, deck or mesh; the name of "
+            "a Python model must end in .py, and that of a USD file in .usd, .usda, .usdc or .usdz"
         )
     return _by_root(read_xml(path))
 

@@ -17,6 +17,7 @@ from mbkin.readers.python._reader import check_python_names, read_python
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     """Read a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a model of the catalogue.
 
+    A frame is read from a folder of CSV tables, a workbook, SAP2000, Nastran, or a mesh's lines.
     Python and xacro files are programs: load only those that you trust.
 
     Parameters
@@ -40,7 +41,7 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     (4.0, 0.0, 0.0)
     """
     path = locate(model)
-    if path.suffix.lower() == ".py":
+    if path.suffix.lower() == ".py" and path.is_file():
         return read_python(path, parameters)
     # Imported here, so that `import mbkin` does not pay for the readers.
     from mbkin.readers._formats import read_data
@@ -51,7 +52,7 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
 def check_names(model: str | os.PathLike[str], names: Iterable[str]) -> None:
     """Refuse unknown or missing parameter names as `load` would, but without building."""
     path = locate(model)
-    if path.suffix.lower() == ".py":
+    if path.suffix.lower() == ".py" and path.is_file():
         return check_python_names(path, list(names))
     from mbkin.readers._formats import check_data_names
 
@@ -70,8 +71,13 @@ def locate(model: str | os.PathLike[str]) -> Path:
     for name, file in files.items():
         if name.replace("-", "_") == text.replace("-", "_"):
             return file
+    if text and os.path.isdir(path) and any(path.glob("*.[cCtT][sSxX][vVtT]")):
+        return path
     if os.path.exists(path):
-        raise ModelError(f"{text!r} is not a file; name a model file or a catalogue model")
+        raise ModelError(
+            f"{text!r} is not a file; name a model file or a catalogue model, or a folder with "
+            "nodes.csv and members.csv"
+        )
     if os.path.isfile(f"{path}.py"):
         raise ModelError(f"there is no file {text!r}; did you mean {text + '.py'!r}?")
     if path.name == text and not path.suffix:

@@ -11,3 +11,7 @@ MAX_NESTED_FILES = 32
 LARGEST = 1e30
 # A mesh of this many takes a few seconds to read. Every copy of an instanced part counts.
 MAX_TRIANGLES = 2_000_000
+# Of a structure: the rows of a table, and the nodes or elements of any file.
+MAX_ROWS = 1_000_000
+# Of a structure: the pairs of shells or solids that share a node, counted at each node.
+MAX_NEIGHBOURS = 100_000_000

@@ -34,23 +34,33 @@ class Sheet:
     """Rows are numbered as a spreadsheet shows them; columns are indices into `headings`.
 
     `is_heading` tells a lone heading from a title. `separator` is empty for a single column, and
-    `notes` say what was passed over.
+    `notes` say what was passed over. `text` stands in for the file's own, and `is_header` knows
+    the row of headings by its cells.
     """
 
-    def __init__(self, file: str, most_rows: int, is_heading: Callable[[str], bool]) -> None:
+    def __init__(
+        self,
+        file: str,
+        most_rows: int,
+        is_heading: Callable[[str], bool],
+        *,
+        text: str | None = None,
+        is_header: Callable[[list[str]], bool] = lambda _: False,
+    ) -> None:
         self.file, self._most_rows, self.notes = file, most_rows, list[Diagnostic]()
-        self._text = _read(file)
+        self._text = _read(file) if text is None else _UNSEEN.sub("", text)
         lines = re.finditer(r"\d[^\n]*", self._text)
         if next(islice(lines, most_rows + _OPENING_ROWS, None), None):
             raise self._too_long()
         if declared := _DECLARED.match(self._text):
             self.separator, self._text = declared[1], self._text[declared.end() :]
         else:
-            self.separator = self._find_separator()
+            self.separator = self._find_separator(is_header)
         opening = self._opening(self.separator)
         if not opening:
             raise InputError(f"{file} is empty; give it a row of headings and rows of values")
-        if (header := _header(opening, is_heading)) is None:
+        known = next((record for record in opening if is_header(record[1])), None)
+        if (header := known or _header(opening, is_heading)) is None:
             raise InputError(
                 f"{file}, row {opening[0][0]}: these are numbers; put a row of headings above "
                 "them, such as: input [deg]"
@@ -69,7 +79,7 @@ class Sheet:
         named = f" ({short(heading)})" if heading else ""
         return f"{self.file}, row {row}, column {_letters(column)}{named}"
 
-    def read(self, columns: Sequence[int]) -> dict[int, list[str]]:
+    def read(self, columns: Sequence[int], *, may_be_empty: bool = False) -> dict[int, list[str]]:
         """The cells of some columns, in every row that is not blank. This fills `rows`."""
         cells: dict[int, list[str]] = {column: [] for column in columns}
         width, most = len(self.headings), min(self._most_rows, MAX_CELLS // max(len(cells), 1))
@@ -93,6 +103,8 @@ class Sheet:
             for column, own in cells.items():
                 own.append(record[column])
         if not self.rows:
+            if may_be_empty:
+                return cells
             raise InputError(f"{self.file} has no values; add rows under its headings")
         if blank := self.rows[-1] - self.header_row - len(self.rows):
             # In a single column, a blank row may be a value that was forgotten.
@@ -131,13 +143,16 @@ class Sheet:
     def _opening(self, separator: str) -> list[Record]:
         return list(islice(self._records(separator), _OPENING_ROWS))
 
-    def _find_separator(self) -> str:
+    def _find_separator(self, is_header: Callable[[list[str]], bool]) -> str:
         """A comma comes last, since it may be a decimal one or a part of a name."""
         openings: dict[str, list[Record]] = {separator: [] for separator in ",;\t|"}
         for separator in openings:
             # With the wrong one, a wide row is a cell that does not end.
             with suppress(InputError):
                 openings[separator] = self._opening(separator)
+        for separator, opening in openings.items():
+            if any(is_header(cells) for _, cells in opening):
+                return separator
         for separator in "\t;|":
             if 2 * sum(len(row[1]) > 1 for row in openings[separator]) > len(openings[separator]):
                 return separator

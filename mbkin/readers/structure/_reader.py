@@ -1,0 +1,76 @@
+"""Recognise the file of a structure, and read it with its options."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mbkin._errors import ModelError
+from mbkin.model._mechanism import Mechanism
+from mbkin.readers.parsing._options import checked_flag, unknown_parameter
+from mbkin.readers.parsing._text import read_text
+from mbkin.readers.structure._build import build
+from mbkin.readers.structure._mesh import MESH_ENDINGS, read_mesh
+from mbkin.readers.structure._structure import Structure
+from mbkin.readers.structure.nastran._reader import read_nastran
+from mbkin.readers.structure.sap._reader import read_sap
+from mbkin.readers.structure.tables._reader import read_tables
+from mbkin.readers.structure.tables._sources import TEXT_ENDINGS, kind_of
+
+_BY_ENDING: dict[str, Callable[..., Structure]] = {
+    **dict.fromkeys(MESH_ENDINGS, read_mesh),
+    **dict.fromkeys((".xlsx", ".xlsm", ".csv", ".tsv"), read_tables),
+    **dict.fromkeys((".s2k", ".$2k", ".b2k", ".$br"), read_sap),
+    **dict.fromkeys((".bdf", ".nas", ".nastran", ".blk", ".bulk", ".fem"), read_nastran),
+}
+# For an ending that several formats share, or that none has.
+_BY_CONTENT: dict[str, Callable[..., Structure]] = {
+    r'^TABLE: +"JOINT COORDINATES"': read_sap,
+    r"^ *BEGIN +BULK|^GRID\*?[ \t]*,?[ \t]*\d|^CEND\b": read_nastran,
+    r"\A[^<]*(<\?xml[^>]*>\s*)?<dolfin\b|^ *VARIABLES *=": read_mesh,
+}
+_OTHER_FORMATS = ".mjcf", ".urdf", ".sdf", ".world", ".fold", ".xacro", ".usd", ".usda", ".usdc"
+
+
+def structure_reader(path: Path) -> Callable[..., Structure] | None:
+    suffix = path.suffix.lower()
+    if path.is_dir() or (suffix in TEXT_ENDINGS and kind_of(path.stem)):
+        return read_tables
+    if suffix in (".xls", ".ods", ".numbers"):
+        raise ModelError("this kind of workbook is not read; save it as .xlsx")
+    if suffix in _BY_ENDING or suffix in (*_OTHER_FORMATS, ".usdz"):
+        return _BY_ENDING.get(suffix)
+    text = read_text(path, "replace").lstrip()
+    if text.startswith(("<", "{")) and "<dolfin" not in text[:200]:
+        return None
+    found = (own for mark, own in _BY_CONTENT.items() if re.search(mark, text, re.M | re.I))
+    return next(found, None)
+
+
+def check_options(reader: Callable[..., Structure], names: Collection[str]) -> None:
+    known = list(inspect.signature(reader).parameters)[1:]
+    known += ["planar"] if reader in (read_sap, read_nastran) else []
+    for name in names:
+        if name not in known:
+            raise ModelError(unknown_parameter(name, known))
+
+
+def read_structure(
+    reader: Callable[..., Structure], path: Path, options: Mapping[str, Any]
+) -> Mechanism:
+    check_options(reader, options)
+    own = dict(options)
+    planar = reader in (read_sap, read_nastran) and checked_flag(own.pop("planar", True), "planar")
+    if reader is read_tables and path.suffix.lower() in TEXT_ENDINGS and not path.is_dir():
+        if not kind_of(path.stem):
+            raise ModelError("a frame's tables are named nodes, members, supports and loads")
+        path = path.parent
+    # A number that overflows is refused where it reaches the model.
+    with np.errstate(all="ignore"):
+        structure = reader(path, **own)
+        return build(structure, path.resolve().name if path.is_dir() else path.stem, planar=planar)

@@ -1,0 +1,1 @@
+"""A frame from a folder of CSV files, or from a workbook."""
