@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import redirect_stderr
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,26 @@ _CORNERS = {"triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hex
 _SUPPORTS = re.compile(r"(support|fix|pin|clamp)(s|ed|ned)?", re.I)
 # A plane takes the nodes within this share of the mesh's size, as single precision needs.
 _ON_PLANE = 1e-6
+# A reader that has met the end of the file so many times will not stop.
+_MOST_ENDS = 100
+
+
+class _Ending(io.BufferedReader):
+    """Some of meshio's readers wait for ever at the end of a file that was cut short."""
+
+    _ends = 0
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._counted(super().read(size))
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return self._counted(super().readline(size))
+
+    def _counted(self, data: bytes) -> bytes:
+        self._ends = 0 if data else self._ends + 1
+        if self._ends > _MOST_ENDS:
+            raise EOFError("the file ends too early")
+        return data
 
 
 def read_mesh(
@@ -82,8 +103,11 @@ def _read(s: Structure, path: Path) -> Any:
     module = _MODULES.get(suffix, "dolfin" if text.startswith("<") else "tecplot")
     module = "ansys" if module == "gmsh" and text.startswith("(") else module
     try:
-        with redirect_stderr(io.StringIO()) as printed:
-            mesh = getattr(meshio, module).read(str(path))
+        with redirect_stderr(io.StringIO()) as printed, _Ending(io.FileIO(path)) as stream:
+            lines = SimpleNamespace(read=None, tell=stream.tell, seek=stream.seek)
+            lines.readline = lambda: stream.readline().decode("latin-1")
+            source = {"mdpa": stream, "ansys": stream, "ply": stream, "tecplot": lines}
+            mesh = getattr(meshio, module).read(source.get(module, str(path)))
     except ImportError as error:
         raise ModelError(f"meshio needs {error.name} for this format; install that") from None
     except (Exception, SystemExit) as error:  # meshio lets any error out of a damaged file.

@@ -139,6 +139,14 @@ class Structure:
                 return
         holds.append((axes, held))
 
+    def hold_along(self, where: object, node: str, along: Floats) -> None:
+        """One slide, in the world's axes if it is along one, so that it merges with others."""
+        order = abs(along).argsort().tolist()
+        if abs(along[order[1]]) < NEGLIGIBLE:
+            self.hold(where, node, frozenset(order[2:]))
+        else:
+            self.hold(where, node, frozenset({0}), axes_from(where, along, np.eye(3)[order[0]]))
+
     def add_node(self, name: str, point: Iterable[float]) -> str:
         while name in self.nodes:
             name += "'"

@@ -188,6 +188,28 @@ def test_mesh(tmp_path, ending):
     assert mbkin.analyze(frame).redundant == 3
 
 
+@pytest.mark.parametrize(("name", "text"), [("m.ply", "ply\n"), ("m.mdpa", "Begin Nodes\n1 0 0 0")])
+def test_mesh_that_is_cut_short(read, name, text):
+    with refused("meshio cannot read"):
+        read(name, text)
+
+
+def test_sap_bedding_and_diaphragm(read):
+    """A beam on springs, with a diaphragm to a joint of its own, still slides along itself."""
+    text = (
+        'TABLE: "JOINT COORDINATES"\nJoint=1 XorR=0 Y=0 Z=0\nJoint=2 XorR=4 Y=0 Z=0\n'
+        'Joint=3 XorR=2 Y=2 Z=0\nTABLE: "CONNECTIVITY - FRAME"\nFrame=1 JointI=1 JointJ=2\n'
+        'TABLE: "JOINT RESTRAINT ASSIGNMENTS"\nJoint=1 R1=Yes\n'
+        'TABLE: "CONSTRAINT DEFINITIONS - DIAPHRAGM"\nName=D Axis=Z\n'
+        'TABLE: "JOINT CONSTRAINT ASSIGNMENTS"\nJoint=3 Constraint=D\nJoint=2 Constraint=D\n'
+        'TABLE: "FRAME SPRING ASSIGNMENTS"\n'
+    )
+    text += "".join(
+        f'Frame=1 Type=Simple Stiffness=1 Dir1Type="Object Axes" Dir={k}\n' for k in "23"
+    )
+    assert mobility(read("m.s2k", text)) == 1
+
+
 def test_bad_mesh_is_quiet(read, capsys):
     with refused("meshio cannot read"):
         read("m.vtk", "no mesh")

@@ -100,6 +100,7 @@ def test_unused_node(tmp_path):
         ("members", "5,1,9", "members.csv, row 6: there is no node '9'"),
         ("members", "5,1,3,My", "row 6, column D.*N V M"),
         ("supports", "3,glued", "supports.csv, row 4"),
+        ("loads", "1,", "loads.csv, row 4.*no value"),
         ("loads", "7,1", "loads.csv, row 4.*no member"),
     ],
 )

@@ -50,7 +50,9 @@ class Card:
 
     def id(self, k: int, default: str | None = None) -> str:
         """A whole number, as a name."""
-        text = self.text(k)
+        text = self.fields[k] if k < len(self.fields) else ""
+        if "1" <= text[:1] <= "9" and text.isdecimal() and len(text) <= 16:
+            return text
         if not text and default is not None:
             return default
         if not (text.isdecimal() or (text[:1] == "+" and text[1:].isdecimal())) or len(text) > 16:
@@ -58,7 +60,7 @@ class Card:
         return text.lstrip("+0") or "0"
 
     def real(self, k: int, default: float = 0.0) -> float:
-        if not (text := self.text(k)):
+        if k >= len(self.fields) or not (text := self.fields[k]):
             return default
         try:
             value = float(text)
@@ -129,7 +131,7 @@ def _cards(lines: list[tuple[Path, int, str]]) -> list[Card]:
         if head and head[0] not in "+*":
             if head[0] == "=" or "=" in fields or "==" in fields:
                 raise file_fault(f"{file}, line {number}", "'=' is not read; write the cards out")
-            if not head.rstrip("* ").isalnum():
+            if not head.rstrip("* ").isalnum() and any(fields):
                 raise file_fault(
                     f"{file}, line {number}",
                     f"{head[:20]!r} is no card; give each field 8 columns, or part them by commas",

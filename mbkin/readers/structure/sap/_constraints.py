@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from mbkin._errors import file_fault
 from mbkin._types import Floats
 from mbkin.readers.structure._structure import (
+    ALL,
     NEGLIGIBLE,
     TURNS,
     Axes,
@@ -17,9 +19,11 @@ from mbkin.readers.structure._structure import (
     Equation,
     Structure,
     Tie,
+    axes_from,
     direction,
     matrix,
 )
+from mbkin.readers.structure.sap._frames import Frame
 from mbkin.readers.structure.sap._joints import Joints
 from mbkin.readers.structure.sap._tables import Row, Tables
 
@@ -48,6 +52,40 @@ def add_supports(s: Structure, tables: Tables, joints: Joints) -> None:
             )
             for joint in [node for node in s.nodes if node not in s.added]:
                 s.hold(row, joint, held)
+
+
+def add_bedding(s: Structure, tables: Tables, frames: dict[str, Frame]) -> None:
+    """A spring along a frame, or under an area, holds each of its joints."""
+    members = {member.name: member for member in s.members}
+    areas = {
+        patch.where.text("Area", ""): patch for patch in s.patches if isinstance(patch.where, Row)
+    }
+    for kind in "Frame", "Area":
+        for row in tables.rows(f"{kind.upper()} SPRING ASSIGNMENTS"):
+            name, word = row.text(kind), row.text("Dir", "").lstrip("+-")
+            is_simple = (
+                row.text("Type", "") == "Simple" and row.text("Dir1Type", "") == "Object Axes"
+            )
+            if is_simple and kind == "Frame" and name in frames and word in ("1", "2", "3"):
+                pieces = [members[piece[0]] for piece in frames[name].pieces]
+                nodes, axes = [n for each in pieces for n in (each.i, each.j)], frames[name].axes
+            elif (
+                is_simple
+                and kind == "Area"
+                and name in areas
+                and word == "3"
+                and row.text("Face", "") in ("Top", "Bottom")
+            ):
+                nodes = list(areas[name].nodes)
+                axes = axes_from(row, *(s.span(row, nodes[0], node) for node in nodes[1:3]))
+            else:
+                s.warn(f"The springs of the {kind.lower()}s {{}} are left out.", name)
+                continue
+            if "only" in row.text("SimpleType", "").lower():
+                s.warn(f"The one-way springs of the {kind.lower()}s {{}} hold both ways.", name)
+            s.note(_SPRINGS)
+            for node in nodes if row.number("Stiffness") else ():
+                s.hold_along(row, node, axes[:, int(word) - 1])
 
 
 def add_links(s: Structure, tables: Tables, joints: Joints) -> None:
@@ -91,6 +129,15 @@ def add_constraints(s: Structure, tables: Tables, joints: Joints) -> None:
             raise file_fault(row, f"there is no constraint {name!r}; define it")
         s.point(row, row.text("Joint"))
         groups.setdefault(name, {})[row.text("Joint")] = None
+    # The program leaves out what has no stiffness, as a diaphragm's own joint has none across it.
+    uses = Counter(joint for group in groups.values() for joint in group)
+    for nodes in (
+        *((member.i, member.j) for member in s.members),
+        *((tie.a, tie.b) for tie in s.ties),
+        *(patch.nodes for patch in s.patches),
+        [row.text("Joint") for row in tables.rows("JOINT RESTRAINT ASSIGNMENTS")],
+    ):
+        uses.update(nodes)
     for name, group in groups.items():
         kind, row = definitions[name]
         if kind == "LINE":
@@ -103,6 +150,9 @@ def add_constraints(s: Structure, tables: Tables, joints: Joints) -> None:
             held = frozenset((dof + axis) % 3 + dof - dof % 3 for dof in _BY_AXIS[kind])
         leaders: dict[object, str] = {}
         for joint, key in zip(group, _parts(row, kind, points, matrix(axes)[:, axis]), strict=True):
+            if uses[joint] == 1 and held != ALL and kind != "LOCAL":
+                s.hold(row, joint, ALL - held, axes)
+                s.note("{} are on no element, and held where their constraint leaves them.", joint)
             if (first := leaders.setdefault(key, joint)) == joint:
                 continue
             tie = Tie(row, f"{name} to {joint}", first, joint, held, axes)
@@ -131,6 +181,8 @@ def _axis(row: Row, kind: str, points: Floats, axes: Axes) -> tuple[Axes, int]:
 def _parts(row: Row, kind: str, points: Floats, axis: Floats) -> list[int]:
     """A weld joins the joints that lie together, and a diaphragm may be one for each level."""
     if kind == "WELD":
+        from scipy.spatial import KDTree
+
         pairs = KDTree(points).query_pairs(abs(row.number("Tolerance")), output_type="ndarray")
         near = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(points),) * 2)
         return list(connected_components(near, directed=False)[1])

@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mbkin._errors import file_fault
 from mbkin._types import Floats
@@ -53,6 +52,8 @@ class Frame(NamedTuple):
 
 class Frames:
     def __init__(self, s: Structure, tables: Tables, joints: Joints) -> None:
+        from scipy.spatial import KDTree  # It is slow to import, and other formats do without.
+
         self._s, self._joints, self.frames = s, joints, dict[str, Frame]()
         self._of = {key: tables.by(name, "Frame") for key, name in _TABLES.items()}
         self._sections = tables.by("FRAME SECTION PROPERTIES 01 - GENERAL", "SectionName")

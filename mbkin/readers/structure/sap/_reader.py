@@ -7,7 +7,12 @@ from pathlib import Path
 
 from mbkin._errors import file_fault
 from mbkin.readers.structure._structure import MEMBRANE, SHELL, SOLID, Patch, Structure
-from mbkin.readers.structure.sap._constraints import add_constraints, add_links, add_supports
+from mbkin.readers.structure.sap._constraints import (
+    add_bedding,
+    add_constraints,
+    add_links,
+    add_supports,
+)
 from mbkin.readers.structure.sap._frames import Frames
 from mbkin.readers.structure.sap._joints import Joints
 from mbkin.readers.structure.sap._loads import Loads
@@ -18,7 +23,7 @@ _HARMLESS = re.compile(
     r"^(PROGRAM|PROJECT|ANALYSIS|DATABASE|OPTIONS|PREFERENCES|OVERWRITES|MATERIAL|REBAR|FUNCTION"
     r"|CASE|COMBINATION|LOAD CASE|GROUPS|GRID|GENERAL|MASS|NAMED|SECTION|SD |HINGES|PUSHOVER|LANE"
     r"|VEHICLE|MULTI-STEP|TABLES|BRIDGE|SCHEDULE|ELEMENT|OBJECTS|ASSEMBLED|BASE REACTIONS|MODAL"
-    r"|JOINT (PATTERN|REACTIONS|DISPLACEMENTS|MERGE)|SOLID PROPERTY|CABLE SHAPE|TENDON"
+    r"|JOINT (PATTERN|REACTIONS|DISPLACEMENTS)|SOLID PROPERTY|CABLE SHAPE|TENDON"
     r"|(FRAME|AREA|CABLE) SECTION|(AREA|SOLID) (LOCAL AXES|AUTO MESH)|AREA OVERWRITES"
     r"|FRAME (HINGE|END SKEW|LOAD TRANSFER|P-DELTA|FIREPROOFING|RATING))"
     r"|DESIGN|ADDED MASS|OUTPUT STATION|BRIDGE OBJECT|VEHICLE RESPONSE|MATERIAL TEMP|REBAR RATIO"
@@ -51,11 +56,23 @@ def read_sap(path: Path, loads: object = None) -> Structure:
     add_links(s, tables, joints)
     add_constraints(s, tables, joints)
     add_supports(s, tables, joints)
+    add_bedding(s, tables, frames)
+    _warn_of_twins(s, tables)
     Loads(s, tables, joints, frames, loads)
     for name in tables.unread:
         if not _HARMLESS.search(name):
             s.warn("These tables are not read: {}.", name)
     return s
+
+
+def _warn_of_twins(s: Structure, tables: Tables) -> None:
+    numbers = tables.by("JOINT MERGE NUMBER ASSIGNMENTS", "Joint")
+    apart = s.added.union(*((tie.a, tie.b) for tie in s.ties))
+    first: dict[object, str] = {}
+    for joint, point in s.nodes.items():
+        key = point, numbers[joint].number("MergeNumber") if joint in numbers else 0
+        if joint not in apart and first.setdefault(key, joint) != joint:
+            s.warn("{} lie on other joints. SAP2000 may merge them; here they stay apart.", joint)
 
 
 def _add_patches(s: Structure, tables: Tables) -> None:

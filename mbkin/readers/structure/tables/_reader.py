@@ -68,11 +68,14 @@ def _read(path: Path, wanted: object) -> Structure:
     for kind, own in tables.items():
         if len(own) > 1:
             titles = (source.title for source in sources if kind_of(source.title) == kind)
-            s.note(f"The tables {{}} are all read as {kind}.", *titles)
+            remark = s.note if kind == "loads" else s.warn
+            remark(f"The tables {{}} are all read as {kind}.", *titles)
     s.dim = 3 if any("z" in table.cells for table in tables["nodes"]) else 2
     for kind, read in ("nodes", _nodes), ("members", _members), ("supports", _supports):
         for table in tables[kind]:
             read(s, table)
+    if not s.holds:
+        s.note("The tables give no supports.")
     if s.dim == 3 and len({z for _, _, z in s.nodes.values()}) == 1:
         s.note("All nodes have the same z, and can leave that plane. For a planar frame, delete z.")
     cases = dict.fromkeys(case for t in tables["loads"] for case in t.names("case", needed=False))
@@ -177,6 +180,10 @@ def _loads(s: Structure, table: Table, case: str | None) -> None:
         vectors[3] = np.where(given[index, 9:12], vectors[3], vectors[2])
         if bool(node) == bool(name):
             raise file_fault(row, "a load acts on a node or on a member; name one of the two")
+        if not given[index, :12].any():
+            raise file_fault(
+                row, "this load has no value; give one, as under fy or qy, or delete it"
+            )
         if s.dim == 2 and values[index, [2, 3, 4, 8, 11]].any():
             raise file_fault(row, "this acts out of the x-y plane; use y, or give the nodes a z")
         if axes.lower() not in ("", "global", *(["local"] if name else [])):

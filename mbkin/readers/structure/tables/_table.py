@@ -42,8 +42,10 @@ _HARMLESS = re.compile(
     f"{_ID}|(comment|note|remark)s?|description|group|layer|colou?r|level|store?y|floor|tag|guid"
     "|(cross)?section|profile|material|grade|length|l|area|a|e|g|ea|ei|i[xyz]{1,2}|index|unnamed0"
 )
+# Beside a column of the same meaning, these are a label, or the I and J of a section.
+_SECOND = re.compile(f"{_ID}|i|j|type")
 _BRACKETS = re.compile(r"([^\[({]*)[\[({]([^\])}]*)[\])}]\W*")
-_WHOLE = re.compile(r"(\d+)[.,]0+")
+_WHOLE = re.compile(r"\d{1,15}[.,](0+|\d+[eE]\+?\d\d?)")
 _LONGEST_HEADING = 100
 
 
@@ -61,12 +63,21 @@ class Table:
     def __init__(self, source: Source, kind: str, s: Structure, units: Units) -> None:
         self._kind, self._units = kind, units
         self._sheet = sheet = Sheet(
-            source.file, MAX_ROWS, lambda _: False, text=source.text, is_header=self._is_header
+            source.file, MAX_ROWS, self._is_heading, text=source.text, is_header=self._is_header
         )
         cells = sheet.read(range(len(sheet.headings)), may_be_empty=True)
         meanings = [self._meaning(heading) for heading in sheet.headings]
+        if sum(bool(key) for key, _ in meanings) < 2:
+            raise file_fault(
+                Row(source.file, sheet.header_row),
+                f"these are not the headings of {kind}; give some of {', '.join(_COLUMNS[kind])}",
+            )
         first = [own[0].strip("[]() -") for own in cells.values() if own]
-        if kind in ("nodes", "loads") and {is_unit(each) for each in first if each} == {True}:
+        if (
+            first
+            and all(is_unit(each) or not each for each in first)
+            and _has_blank_name(first, meanings)
+        ):
             meanings = [(k, u or below) for (k, u), below in zip(meanings, first, strict=True)]
             for own in (sheet.rows, *cells.values()):
                 del own[0]
@@ -75,7 +86,7 @@ class Table:
         for number, (key, unit) in enumerate(meanings):
             if not any(cells[number]):
                 continue
-            if key in self.cells and not _HARMLESS.fullmatch(_plain(sheet.headings[number])):
+            if key in self.cells and not _SECOND.fullmatch(_plain(sheet.headings[number])):
                 raise file_fault(sheet.place(number), f"{key} has a column already; keep one")
             if key in self.cells:
                 s.warn(f"{sheet.place(number)} is not read, since an earlier one gives the {key}.")
@@ -104,6 +115,9 @@ class Table:
                 if re.fullmatch(pattern, _plain(name)):
                     return key, unit
         return "", ""
+
+    def _is_heading(self, cell: str) -> bool:
+        return _plain(cell) in _COLUMNS[self._kind]
 
     def _is_header(self, cells: list[str]) -> bool:
         return len({self._meaning(cell)[0] for cell in cells[:_LONGEST_HEADING]} - {""}) > 1
@@ -144,10 +158,7 @@ class Table:
         cells = self.texts(key)
         if needed and "" in cells:
             raise self.fault(key, cells.index(""), "the cell is empty; fill it, or delete the row")
-        return [
-            match[1] if cell[-1:] == "0" and (match := _WHOLE.fullmatch(cell)) else cell
-            for cell in cells
-        ]
+        return [cell if cell.isalnum() else _name(cell) for cell in cells]
 
     def numbers(self, kinds: dict[str, str], blank: str = "0") -> dict[str, Floats]:
         """By column, in the model's units. `kinds` says what each measures."""
@@ -158,6 +169,18 @@ class Table:
             key: values[number] * self._units.factor(self._sheet.place(number), unit, kinds[key])
             for key, (number, unit) in own.items()
         }
+
+
+def _has_blank_name(cells: list[str], meanings: list[tuple[str, str]]) -> bool:
+    """A node may be called N or M, so a row of units must name none."""
+    names = "name", "node", "member", "i", "j"
+    return not any(cell for cell, (key, _) in zip(cells, meanings, strict=True) if key in names)
+
+
+def _name(cell: str) -> str:
+    if _WHOLE.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return str(int(number))
+    return cell
 
 
 def _plain(heading: str) -> str:

@@ -39,6 +39,8 @@ class Units:
         if kind == "angle":
             if unit.lower() not in _DEGREES:
                 raise file_fault(where, f"{unit!r} is no unit of angle; write deg or rad")
+            if not unit:
+                self._structure.note("The angles of the supports are read as degrees.")
             return _DEGREES[unit.lower()]
         if not (unit and kind):
             return 1.0
