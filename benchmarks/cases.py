@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import commands, dietmaier, ours, peers
+from benchmarks import commands, dietmaier, markers, ours, peers
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -220,5 +220,13 @@ CASES = {
     ),
     "miura-motion": Case(
         "Miura 30 x 30, folded through 50 steps and exported", Job(ours.fold, "miura30")
+    ),
+    "track": _growth(
+        "40 markers at 200 Hz, ten minutes against one",
+        markers.tracked,
+        10,
+        1,
+        must=12,
+        megabytes=1000,
     ),
 }

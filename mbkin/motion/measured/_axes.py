@@ -39,7 +39,7 @@ class Pair:
         body, other = self._body, self._other
         held = other.displacement(start) @ invert(other.displacement(stop))
         matrix = held @ body.displacement(stop) @ invert(body.displacement(start))
-        known = ~np.isnan(matrix).any(axis=(1, 2))
+        known = ~np.isnan(matrix[:, 0, 0])
         matrix[~known] = np.eye(4)
         near = np.nan_to_num(self._near(start))
         # Round-off is that of the coordinates, which may be far greater than the body.

@@ -12,6 +12,10 @@ from mbkin.geometry._rigid import apply, cross, dot, invert
 from mbkin.motion.measured._cluster import Cluster
 from mbkin.motion.measured._smoother import Smoother, cross_validated
 
+# A step that lies this many usual intervals from both neighbours tells nothing of the rates, which
+# then get this variance. Fewer steps than the last number have no usual interval of their own.
+_LONELY, _UNBOUNDED, _FEW = 5, 1e100, 10
+
 
 class Body:
     """The ground, which rests; or, without `known`, a body that was never seen.
@@ -92,6 +96,9 @@ class SeenBody(Body):
             for order, gain in enumerate(self._gains)
             for passed in [smoother.at(distortion, own, order)]
         ]
+        apart = np.diff(self._steps)
+        nearest = np.minimum(np.r_[apart, np.inf], np.r_[np.inf, apart])
+        self._lonely = nearest > _LONELY * (np.median(apart) if len(own) > _FEW else 1)
         self.noise = float(np.sqrt(np.mean(poses.residual**2)))
 
     def refer_to(self, step: int) -> None:
@@ -116,7 +123,7 @@ class SeenBody(Body):
             lower = sum(comb(n, k) * w[k] * squares[n - k] for k in range(n))
             w.append(np.asarray((turn - lower) / squares[0]))
         swept = sum(comb(order - 1, k) * cross(w[k], centre[order - 1 - k]) for k in range(order))
-        return np.column_stack([w[-1], centre[order] - swept]) + self._blank(steps, 1)
+        return np.asarray(np.column_stack([w[-1], centre[order] - swept]) + self._blank(steps, 1))
 
     def turn_error(self, steps: Ints, order: int) -> Floats:
         turn, rows = self._pose(steps)[:, :3, :3], self._row[steps]
@@ -124,7 +131,9 @@ class SeenBody(Body):
         return np.asarray(variance * (turn @ self._looseness[self._pattern[rows]] @ turn.mT))
 
     def shift_error(self, steps: Ints, order: int) -> Floats:
-        variance = self._variances[order] * self._gains[order][self._row[steps]]
+        rows = self._row[steps]
+        variance = self._variances[order] * self._gains[order][rows]
+        variance += order * _UNBOUNDED * self._lonely[rows]
         return np.asarray(variance / self._markers + self._blank(steps, 0))
 
     def sum_error(self, shares: Floats, order: int, seen: Floats) -> Floats:

@@ -54,7 +54,7 @@ class Cluster:
     def __init__(self, body: str, names: Sequence[str], markers: Floats) -> None:
         self._body, self._names, self._count = body, list(names), len(markers)
         self.found: list[Diagnostic] = []
-        seen = np.isfinite(markers).all(axis=2)
+        seen = np.asarray(np.isfinite(markers).all(axis=2))
         self.steps: Ints = np.flatnonzero(seen.sum(axis=1) >= 3)
         self._markers = np.where(seen[self.steps, :, None], markers[self.steps], np.nan)
         self.shape = np.full(markers.shape[1:], np.nan)
@@ -68,16 +68,11 @@ class Cluster:
             self._mend_flips()
             self._keep(self.poses.seen.sum(axis=1) >= 3)
             self._drop_lines()
+            self._doubt_shape(seen)
         self._tell_of_gaps(seen)
 
     def _mend_misfits(self) -> None:
         """Swap two markers back if that cures a step, or else leave out one, or else the step."""
-        if self._usual > _NOT_RIGID * self.radius:
-            words = (
-                f"The markers {listed(self._names)} of {self._body!r} do not keep their distances: "
-                f"they miss a rigid shape by {self._usual:.3g}. Check that all are on this body."
-            )
-            self.found.append(warning("not_rigid", words, [self._body, *self._names]))
         rows = np.flatnonzero(self.poses.residual > self._limit)
         if not len(rows):
             return
@@ -157,13 +152,32 @@ class Cluster:
                 "Add a marker well off that line."
             )
             self.found.append(warning("collinear_markers", words, [self._body, *names]))
-        kept = self.looseness.any(axis=(1, 2))[self.pattern]
+        kept = (self.looseness[:, 0, 0] > 0)[self.pattern]
         self.pattern = self.pattern[kept]
         self._keep(kept)
 
+    def _doubt_shape(self, seen: Bools) -> None:
+        miss = float(np.sqrt(np.mean(self.poses.residual**2))) if len(self.steps) else 0.0
+        if miss > _NOT_RIGID * self.radius:
+            words = (
+                f"The markers {listed(self._names)} of {self._body!r} do not keep their distances: "
+                f"they miss a rigid shape by {miss:.3g}. Check that all are on this body."
+            )
+            self.found.append(warning("not_rigid", words, [self._body, *self._names]))
+        unplaced = np.isnan(self.shape[:, 0]) & seen.any(axis=0)
+        if names := [self._names[k] for k in np.flatnonzero(unplaced)]:
+            words = (
+                f"No step shows {listed(names)} with three other markers of {self._body!r}, so "
+                "its place among them is unknown, and it is left out."
+            )
+            self.found.append(warning("unplaced_marker", words, [self._body, *names]))
+
     def _keep(self, kept: Bools) -> None:
         if not kept.all():
-            self.steps, self.poses = self.steps[kept], Poses(*(each[kept] for each in self.poses))
+            self.steps, self.poses = (
+                self.steps[kept],
+                Poses._make(each[kept] for each in self.poses),
+            )
 
     def _tell_of_gaps(self, seen: Bools) -> None:
         gappy = [name for name, own in zip(self._names, seen.T, strict=True) if not own.all()]
@@ -222,7 +236,8 @@ def _shape(markers: Floats) -> Floats:
     picks = [rows[:: 1 + len(rows) * len(groups) // (2 * _SHAPE_STEPS)] for rows in groups]
     sample = markers[np.unique(np.concatenate(picks))]
     distances = np.ma.masked_invalid(norm(sample[:, :, None] - sample[:, None]))
-    oddness = np.abs(distances - np.ma.median(distances, axis=0)).sum(axis=(1, 2))
+    usual = np.ma.median(distances, axis=0)  # type: ignore[no-untyped-call]
+    oddness = np.abs(distances - usual).sum(axis=(1, 2))
     shape = sample[np.lexsort([oddness.data, -distances.count(axis=(1, 2))])[0]]
     for _ in range(_ROUNDS):
         poses = _fit(shape - np.nanmean(shape, axis=0), sample)

@@ -19,13 +19,15 @@ _DEGREE, _PENALISED = 5, 3
 _WIDTH = _DEGREE + 1
 _KNOTS_PER_PERIOD = 6
 # At this cut-off, in samples' rates, the spline passes through the samples.
-_INTERPOLATING = 4.0
+_INTERPOLATING = 2.0
 # Each cut-off that cross-validation tries is this much lower than the last.
 _LOWER_BY = 1.25
 # Plain cross-validation now and then smooths far too little; this is the usual cure (Kim, Gu 2004).
 _CAUTION = 1.4
 # A long trial's cut-off is chosen on so many blocks of so many samples.
 _BLOCKS, _BLOCK = 8, 400
+# Lone samples between long gaps leave the matrix singular to round-off, unless it gains this share.
+_RIDGE = 1e-13
 # The step of a difference quotient, and the samples whose windows are held at once.
 _NUDGE, _CHUNK = 1e-3, 20_000
 
@@ -42,8 +44,7 @@ class Smoother:
         self._unit = span / cells
         self._x = np.minimum((time - time[0]) / self._unit, cells)
         # A gap gets no knots.
-        filled = np.unique(np.minimum(self._x.astype(np.intp), cells - 1))
-        inner, beyond = np.union1d(filled, filled + 1), np.arange(1.0, _WIDTH)
+        inner, beyond = np.unique(np.rint(self._x)), np.arange(1.0, _WIDTH)
         self._knots = np.concatenate([-beyond[::-1], inner, cells + beyond])
         self._size = len(self._knots) - _WIDTH
         self._data = self._bands(self._x, weights, 0)
@@ -52,6 +53,7 @@ class Smoother:
         places = (inner[:-1, None] + half * (1 + nodes)).ravel()
         stiffness = self._unit / interval / (2 * np.pi * cutoff * self._unit) ** (2 * order)
         self._matrix = self._data + stiffness * self._bands(places, (half * shares).ravel(), order)
+        self._matrix[0] *= 1 + _RIDGE
         self._factor = cholesky_banded(self._matrix, lower=True)
 
     def fit(self, values: Floats) -> Floats:

@@ -167,7 +167,7 @@ def _cluster(body: str, given: Any) -> tuple[list[str], Floats]:
 def _numbers(given: Any, what: str) -> Floats:
     try:
         if isinstance(given, np.ma.MaskedArray):
-            return np.asarray(given.astype(float).filled(np.nan))
+            return np.where(given.mask, np.nan, np.asarray(given, float))
         return np.asarray(given, float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be an array of numbers, with rows of one length") from None

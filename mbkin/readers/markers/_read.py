@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,11 @@ from mbkin._diagnostics import note
 from mbkin._errors import file_fault
 from mbkin._words import listed
 from mbkin.readers.markers._c3d import read_c3d
+from mbkin.readers.markers._lines import lines_of
 from mbkin.readers.markers._recording import Recording
 from mbkin.readers.markers._table import read_table
-from mbkin.readers.markers._trc import is_trc, read_trc
+from mbkin.readers.markers._trc import read_trc
+from mbkin.readers.markers._vicon import SECTION, read_vicon
 
 _TABLES = (".csv", ".tsv", ".txt")
 
@@ -27,15 +30,22 @@ def read_markers(source: str | os.PathLike[str], wanted: Sequence[str] | None = 
     if ending not in (".c3d", ".trc", *_TABLES):
         raise file_fault(file, "markers are read from files that end in .trc, .c3d or .csv")
     try:
-        if ending == ".c3d":
-            recording = read_c3d(file, wanted)
-        else:
-            recording = (read_trc if ending == ".trc" or is_trc(file) else read_table)(file, wanted)
+        recording = _reader(file, ending)(file, wanted)
     except OSError as error:
         raise file_fault(file, f"cannot be read: {error.strerror or error}") from None
     _blank_zeros(recording)
     _unround_times(recording)
     return recording
+
+
+def _reader(file: str, ending: str) -> Callable[[str, Sequence[str] | None], Recording]:
+    if ending == ".c3d":
+        return read_c3d
+    with closing(lines_of(file)) as lines:
+        first = next(lines, (0, ""))[1]
+    if ending == ".trc" or "PathFileType" in first:
+        return read_trc
+    return read_vicon if SECTION.fullmatch(first) else read_table
 
 
 def _blank_zeros(recording: Recording) -> None:
@@ -66,7 +76,7 @@ def _unround_times(recording: Recording) -> None:
         is_fine = even is not tried[-1] or 2 * grain < even[1] - even[0]
         if is_fine and (miss := np.abs(even - time).max()) < grain and (np.diff(even) > 0).all():
             if miss > 1e-3 * grain:
-                recording.time = even
+                recording.time = np.asarray(even, float)
                 words = f"The file's times are rounded to {grain:g}, so even steps are used."
                 recording.notes.append(note("times_rounded", words))
             return

@@ -19,11 +19,12 @@ from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._measured import pair_words
 
 # More lines than this would run together.
-MOST_AXES = 90
+_MOST_AXES = 60
 # The least certain axis that is drawn keeps this share of its colour.
 _FAINTEST = 0.15
-# In sizes of the pair: half the length of a line and of the mean, and the farthest axis drawn.
-_HALF, _HALF_MEAN, _FARTHEST = 0.2, 0.3, 1.5
+# In sizes of the pair: half the length of an axis in the bundle, of the mean and of the step's own,
+# and the farthest axis that is drawn.
+_HALF, _HALF_MEAN, _HALF_OWN, _FARTHEST = 0.2, 0.27, 0.35, 1.5
 
 
 class Bundle:
@@ -53,7 +54,7 @@ class Bundle:
             # The axis of a body that is carried far may lie anywhere on the way.
             self._size = max(self._size, 0.5 * float(reach - _FARTHEST * self._size))
         steps = np.flatnonzero(self._shown)
-        self.steps, self.far = steps[spread(len(steps), MOST_AXES)], self.certain - len(steps)
+        self.steps, self.far = steps[spread(len(steps), _MOST_AXES)], self.certain - len(steps)
         self._time = track.time
 
     def axode(self) -> Drawing:
@@ -62,17 +63,20 @@ class Bundle:
         faded = np.rint(255 - np.outer(strength, 255 - channels(np.array(TEAL)))).astype(np.intp)
         names = [f"{self.name} at step {step}" for step in self.steps.tolist()]
         values = self._values(screws) | {"time": self._time[self.steps]}
-        return Drawing(self._lines(self.steps), names, faded @ [1 << 16, 1 << 8, 1], values)
+        return Drawing(self._lines(self.steps, _HALF), names, faded @ [1 << 16, 1 << 8, 1], values)
 
     def axes(self, step: int) -> Drawing:
-        """The mean axis as a rod, and this step's axis as a line."""
+        """The mean axis as a rod that is tied to the bodies, and this step's axis as a line."""
         now = np.array([step])[self._shown[[step]]]
-        meshes, labels = [self._lines(now)], []
+        meshes, labels = [self._lines(now, _HALF_OWN)], []
         if self.mean.point is not None:
             half = _HALF_MEAN * self._size * self.mean.direction
             ends = self.mean.point + np.array([[-half], [half]])
             item, carrier = np.array([1]), np.array(self.pair[1:])
-            meshes.append(revolve(BARREL, ends[0], ends[1], 0.005 * self._size, item, carrier))
+            meshes.append(revolve(BARREL, ends[0], ends[1], 0.004 * self._size, item, carrier))
+            for body in filter(None, self.pair):
+                start, carriers = self._skeleton.anchors[[body]], np.array([[body, *carrier]])
+                meshes.append(lines(start, self.mean.point[None], item, carriers))
             labels.append(Label(f"mean axis of {self.name}", ends[1, 0], INK, self.pair[1]))
         if len(now):
             at = meshes[0].points[np.argmin(meshes[0].points @ self.mean.direction)]
@@ -81,8 +85,8 @@ class Bundle:
         names = [self.name, f"{self.name}: mean axis"]
         return Drawing(merge(meshes), names, np.array([self._colour, INK]), values, labels=labels)
 
-    def _lines(self, steps: Ints) -> Mesh:
-        middles, half = self._middles[steps], _HALF * self._size * self._screws.direction[steps]
+    def _lines(self, steps: Ints, length: float) -> Mesh:
+        middles, half = self._middles[steps], length * self._size * self._screws.direction[steps]
         carriers = np.full(len(steps), self.pair[1])
         return lines(middles - half, middles + half, np.arange(len(steps)), carriers)
 

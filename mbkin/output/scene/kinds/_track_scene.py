@@ -31,7 +31,7 @@ from mbkin.output.scene.readings._measured import BodyPairs, axis_curves, axis_r
 from mbkin.output.scene.readings._numbers import Curve
 
 # The most poses of an animation, points of a trace, and rows of the table beside the scene.
-_MOST_POSES, _MOST_TRACED, _MOST_ROWS = 200, 2000, 20_000
+_MOST_POSES, _MOST_TRACED, _MOST_ROWS = 400, 2000, 20_000
 
 
 # The page plays and plots what counts as a motion's scene.
@@ -73,6 +73,9 @@ class TrackScene(Scene):
         if choices.traces is not None or not any(len(each.steps) for each in self._bundles):
             self.want("traces")
         self._explain()
+        # Many laboratories have y up. A limb, from one body to the next, then runs along y.
+        limb = np.abs(np.diff(self.skeleton.anchors[self._bundles[0].pair], axis=0))[0]
+        self.up = 1 if self._seen_from != GROUND and limb.argmax() == 1 else 2
 
     def __len__(self) -> int:
         return len(self._steps)

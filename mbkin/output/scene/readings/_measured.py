@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations, pairwise
 from typing import TypeAlias
@@ -13,14 +14,13 @@ from mbkin._types import Ints
 from mbkin.model._items import GROUND
 from mbkin.motion.measured._result import Track, body_of, pair_of
 from mbkin.output.files._csv import Rows
-from mbkin.output.scene._choices import Pairs
 from mbkin.output.scene.readings._curves import point_curves
 from mbkin.output.scene.readings._numbers import Curve
 
 BodyPairs: TypeAlias = list[tuple[str, str]]
 
 
-def measured_pairs(track: Track, pairs: Pairs | Iterable[str | tuple[str, str]]) -> BodyPairs:
+def measured_pairs(track: Track, pairs: Iterable[str | tuple[str, str]] | None) -> BodyPairs:
     """(body, the body it is seen from). By default, each body against the one given before it."""
     if pairs is None or (isinstance(pairs, str) and pairs in ("all", "jointed")):
         found = combinations(track.markers, 2) if pairs == "all" else pairwise(track.markers)
@@ -48,12 +48,12 @@ def axis_curves(track: Track, pairs: BodyPairs, steps: Ints) -> Iterator[Curve]:
     for body, other in pairs:
         screws = pair_of(track, body, other).screws(steps, body_of(track, other))
         name = pair_words(body, other)
-        yield Curve("axis", f"{name}.magnitude", "", screws.magnitude)
-        yield Curve("axis", f"{name}.uncertainty", "rad", screws.uncertainty)
-        yield from point_curves("axis", f"{name}.direction_", screws.direction, 3)
-        yield from point_curves("axis", f"{name}.point_", screws.point, 3)
+        yield Curve("measure", f"{name}.magnitude", "", screws.magnitude)
+        yield Curve("measure", f"{name}.uncertainty", "rad", screws.uncertainty)
+        yield from point_curves("measure", f"{name}.direction_", screws.direction, 3)
+        yield from point_curves("measure", f"{name}.point_", screws.point, 3)
         yield Curve(
-            "axis", f"{name}.pitch", "", np.where(np.isinf(screws.pitch), np.nan, screws.pitch)
+            "measure", f"{name}.pitch", "", np.where(np.isinf(screws.pitch), np.nan, screws.pitch)
         )
 
 
@@ -62,4 +62,4 @@ def axis_rows(track: Track, pairs: BodyPairs, steps: Ints) -> Rows:
     curves = list(axis_curves(track, pairs, steps))
     yield ["step", *(curve.heading for curve in curves)]
     for step, row in zip(steps.tolist(), np.transpose([c.values for c in curves]), strict=True):
-        yield [step, *np.where(np.isnan(row), None, row).tolist()]  # type: ignore[call-overload]
+        yield [step, *(None if math.isnan(value) else value for value in row.tolist())]
