@@ -44,6 +44,7 @@ PYTHON: Wording = {
     "choose_modes": 'modes= takes a count, a list or "all"',
     "choose_pairs": 'pairs= takes a list or "all"',
     "choose_axodes": "axodes= takes a list of bodies or pairs",
+    "choose_path": "path= chooses one",
     "choose_steps": "step= takes others",
     "overwrite": "choose another name, or give overwrite=True to replace it",
 }

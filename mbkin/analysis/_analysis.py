@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,10 @@ from mbkin.analysis._findings import Findings
 from mbkin.analysis._lasting import supported
 from mbkin.analysis._mode import Mode, NearMode, twists_of
 from mbkin.analysis._mode_list import ModeBasis, Modes
+from mbkin.analysis._prestress import prestress
 from mbkin.analysis._redundancy import StressedLoop
 from mbkin.analysis._releases import Release, releases
-from mbkin.analysis._self_stresses import SelfStress, SelfStresses
+from mbkin.analysis._self_stresses import SelfStress, SelfStresses, self_stress
 from mbkin.analysis._singularities import singularities_at_rest
 from mbkin.equations._coordinates import coordinates_named, rotors_of
 from mbkin.equations._model_warnings import model_warnings
@@ -92,7 +94,7 @@ class Analysis(Ranked, Result, Displayable):
     """What `analyze` found. The counts are ready; all else is computed when it is first read.
 
     - `mobility`: the number of independent first-order motions.
-    - `idle`: how many of these only spin a part in place, as a link between two balls can.
+    - `idle`: how many of these shift no node, as the spin of a link between two balls.
     - `redundant`: the number of constraints that repeat others, and so of self-stresses.
     - `unknowns`, `rows`: the bodies' freedoms, and the constraints on them.
     - `gruebler`: `unknowns` - `rows`, which is also `mobility` - `redundant`.
@@ -127,10 +129,12 @@ class Analysis(Ranked, Result, Displayable):
         self._diagnose(limit_warnings_at_rest(rank.closure))
         self.unknowns, self.rows = self._system.unknowns, rank.closure.constraints
         self.gruebler = self.unknowns - self.rows
-        self.mobility, self.idle = rank.mobility, rank.idle.count
+        self.mobility, self.idle = rank.mobility, rank.spins
         self.redundant = self.mobility - self.gruebler
         self.margin = Margin(rank.kept, prepared.given.dropped)
         self._modes = Modes(rank, self._findings.basis)
+        if self._tables.is_frame and rank.spins:
+            self._diagnose(self._findings.instability.warnings())
         if inputs is not None:
             _ = self.inputs
 
@@ -218,6 +222,42 @@ class Analysis(Ranked, Result, Displayable):
     def self_stresses(self) -> Sequence[SelfStress]:
         """A basis of the `redundant` self-stresses, each with `force`, `moment` and `tension`."""
         return SelfStresses(self._findings.stresses)
+
+    @cached_property
+    def prestress(self) -> SelfStress | None:
+        """A self-stress that stiffens every mode but the rigid-body motions and the idle ones.
+
+        None if there is no such mode, or no such self-stress. Two bars in line must be pulled:
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("taut", dim=2)
+        >>> middle = m.particle("middle", (0, 0))
+        >>> bars = [m.rod("ground", middle, at_a=(x, 0)) for x in (-1, 2)]
+        >>> round(mbkin.analyze(m).prestress.tension(bars[0]), 6)
+        1.0
+        """
+        if (multipliers := prestress(self._rank, self.floating)) is None:
+            return None
+        return self_stress(SelfStresses(self._findings.stresses), multipliers, keep_sign=True)
+
+    @cached_property
+    def clusters(self) -> list[tuple[str, ...]]:
+        """The greatest sets of bodies and particles that move as one in every mode, by name.
+
+        That of the ground comes first, and then the larger ones. Those of particles can overlap. Of
+        a frame, they list the members.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("flap", dim=2)
+        >>> a, b, c = m.add_particles(["A", "B", "C"], [(0, 0), (1, 0), (0, 1)])
+        >>> rods = m.add_joints("rod", [a, b, c], [b, c, a])
+        >>> pin = m.support("A", "pinned")
+        >>> mbkin.analyze(m).clusters
+        [('ground', 'A'), ('A', 'B', 'C')]
+        """
+        sets = self._findings.clusters
+        names = list(map(self.body_names.__getitem__, sets.indices.tolist()))
+        return [tuple(names[start:end]) for start, end in pairwise(sets.indptr.tolist())]
 
     @property
     def redundant_joints(self) -> list[str]:

@@ -24,6 +24,10 @@ def _mass_centres(tables: Tables, indices: Sequence[int]) -> Floats:
     return tables.scaled(mass_centres(bodies, tables.nodes, tables.joints))
 
 
+def acceleration_at(twists: Floats, changes: Floats, points: Floats) -> Floats:
+    return velocity_at(changes, points) + cross(twists[..., :3], velocity_at(twists, points))
+
+
 class Inertia:
     """The `masses` and `centres` of the bodies `heavy`. It is false if there are none."""
 
@@ -56,7 +60,7 @@ class Inertia:
         centres = pose.carry(np.array(self.heavy, np.intp), self.centres)
         twists, changes = (each[..., self.heavy, :] for each in (twists, changes))
         spin, turns = twists[..., :3], pose.bodies[..., self.heavy, :3, :3]
-        accelerations = velocity_at(changes, centres) + cross(spin, velocity_at(twists, centres))
+        accelerations = acceleration_at(twists, changes, centres)
         tensors = turns @ self._tensors @ turns.swapaxes(-1, -2)
         moments = apply(tensors, changes[..., :3]) + cross(spin, apply(tensors, spin))
         return -self.masses[:, None] * accelerations * self._size, -moments

@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+from scipy.sparse import csr_array
+
 from mbkin._types import Ints
+from mbkin.analysis._clusters import rigid_clusters
 from mbkin.analysis._freedoms import body_freedoms
-from mbkin.analysis._mode_list import ModeBasis
+from mbkin.analysis._mode_list import ModeBasis, Modes
 from mbkin.analysis._redundancy import Stresses
 from mbkin.analysis._verdict import Verdict, decide
+from mbkin.analysis.frames._instability import Instability
 from mbkin.motion.branches._branches import Branches, list_branches
 from mbkin.solver.branching._survey import Survey, survey
 from mbkin.solver.snapping._advice import Advice
@@ -29,6 +33,14 @@ class Findings:
     @cached_property
     def stresses(self) -> Stresses:
         return Stresses(self.rank)
+
+    @cached_property
+    def clusters(self) -> csr_array:
+        return rigid_clusters(self.rank)
+
+    @cached_property
+    def instability(self) -> Instability:
+        return Instability(self.rank, Modes(self.rank, self.basis))
 
     @cached_property
     def _survey(self) -> Survey:

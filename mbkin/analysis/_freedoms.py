@@ -19,13 +19,13 @@ _SPARE = 4
 
 def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
     """(bodies, 2): translations and rotations."""
-    system, idle, random = rank.system, rank.idle, np.random.default_rng(0)
+    system, random = rank.system, np.random.default_rng(0)
     if not rank.mobility:
         return np.zeros((len(system.tables.bodies), 2), np.intp)
     motions = min(_MOTIONS, 1 + _SPARE * (rank.mobility - 1))
     rates = inputs.sample(random, motions)
-    if idle.count:
-        rates += [idle.rates(spins) for spins in random.standard_normal((motions, idle.count))]
+    if rank.spins:
+        rates += [rank.spin_rates(each) for each in random.standard_normal((motions, rank.spins))]
     middles = system.tables.middles(np.arange(len(system.tables.bodies)))
     twists = system.body_twists(system.screws * rates[..., None])
     own, *changes = (

@@ -199,3 +199,8 @@ def twists_of(mode: Mode) -> Floats:
 def noise_of(mode: Mode) -> float:
     """The speed that errors can give to a body at rest."""
     return mode._noise  # noqa: SLF001
+
+
+def rates_of(mode: Mode) -> Floats:
+    """(columns,), in the solver's units."""
+    return mode._rates  # noqa: SLF001

@@ -15,6 +15,7 @@ from mbkin._errors import InputError, MbkinError
 from mbkin._types import Floats, Ints
 from mbkin.analysis._measured_inputs import MeasuredInputs
 from mbkin.analysis._mode import Mode, NearMode, twists_of
+from mbkin.analysis.frames._node_inputs import node_inputs
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.geometry._rigid import dot, norm, twist_about, velocity_at
 from mbkin.model._checks import checked_number
@@ -31,13 +32,20 @@ class ModeBasis:
         self._rank, self._system, self.names = rank, rank.system, names
 
     @cached_property
+    def _chosen(self) -> Sequence[str]:
+        """A structure's own inputs are coordinates of nodes, which make its modes local."""
+        if self.names is None and self._system.tables.is_structure:
+            return node_inputs(self._rank)
+        return self.names or ()
+
+    @cached_property
     def inputs(self) -> Inputs:
-        return Inputs(self._rank, None if self.has_measures else self.names)
+        return Inputs(self._rank, None if self.has_measures else self._chosen or self.names)
 
     @cached_property
     def has_measures(self) -> bool:
         """Whether some input is a measure or a node's coordinate, other than a particle's own."""
-        system, names = self._system, self.names or ()
+        system, names = self._system, self._chosen
         named = [name for name in names if coordinates_named(system, name)[0].column is None]
         owners = (name.rpartition(".")[0] for name in named)
         return not all(
@@ -49,7 +57,7 @@ class ModeBasis:
 
     @cached_property
     def _measured(self) -> MeasuredInputs:
-        return MeasuredInputs(self._rank, self.inputs, self.names or (), self._rates)
+        return MeasuredInputs(self._rank, self.inputs, self._chosen, self._rates)
 
     def _of_inputs(self, indices: Ints, values: Floats) -> Floats:
         """The system's rates for these rates of some inputs."""
@@ -75,10 +83,14 @@ class ModeBasis:
             name = self._input_name(index)
             return self._checked(self._of_inputs(np.array([index]), np.ones(1)), name, name)
         spin = index - rank.nullity
-        name = f"spin of {self._system.tables.bodies[idle.head[spin]].name}"
-        if (idle.cluster == idle.cluster[spin]).sum() > 1:
-            name += f" about {'xyz'[int(idle.axis[spin].argmax())]}"
-        rates = idle.rates(1.0 * (np.arange(idle.count) == spin))
+        if rank.node_spins and spin >= idle.count:
+            column = int(rank.node_spins.columns[spin - idle.count])
+            name = f"spin at {self._system.column_name(column)}"
+        else:
+            name = f"spin of {self._system.tables.bodies[idle.head[spin]].name}"
+            if (idle.cluster == idle.cluster[spin]).sum() > 1:
+                name += f" about {'xyz'[int(idle.axis[spin].argmax())]}"
+        rates = rank.spin_rates(1.0 * (np.arange(rank.spins) == spin))
         return self._checked(rates, name, idle=True)
 
     def combine(self, rates: Mapping[str, float]) -> Mode:

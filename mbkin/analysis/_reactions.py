@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,67 +9,10 @@ from numpy.typing import ArrayLike
 
 from mbkin._errors import as_input_error
 from mbkin._types import Floats, Ints
-from mbkin.analysis._members import Members
+from mbkin.analysis._carried import Carried
+from mbkin.analysis._sections import Sections, place_on_member
 from mbkin.model._checks import checked_direction
 from mbkin.model.joints._freedom import AXES
-
-
-@dataclass(frozen=True, eq=False)
-class Carried:
-    """Arrays have the axes (cases, poses, members), and forces are times the size.
-
-    Case 0 is one solution, and the others are self-stresses taken at random, so they vanish only
-    where all do. What they leave below `floor` (poses,), or below the share `leak` of a member's
-    whole self-stress, is the error of the numbers.
-    """
-
-    members: Members
-    wrenches: Floats
-    tensions: Floats
-    floor: Floats
-    leak: float = 0.0
-
-    @cached_property
-    def weights(self) -> Floats:
-        """(members, 6): what puts a wrench's components on one scale."""
-        return np.where(np.arange(6) < 3, 1.0, self.members.reach[:, None])
-
-    @cached_property
-    def stress(self) -> Floats:
-        """(poses, members): the greatest weighted component of any self-stress."""
-        return np.asarray(np.abs(self.wrenches[1:] * self.weights).max(axis=(0, -1), initial=0.0))
-
-    @cached_property
-    def bound(self) -> Floats:
-        """(poses, members): the greatest weighted self-stress that counts as none."""
-        return np.asarray(self.floor[:, None] + self.leak * self.stress)
-
-    def force_bound(self, which: Ints) -> Floats:
-        """(poses, n): `bound` for the forces of these members, in the model's units."""
-        return self.bound[:, which] / (self.members.reach[which] * self.members.tables.size)
-
-    def settled(self, values: Floats, member: int, is_force: bool) -> Floats:
-        """(poses, n) from components (cases, poses, n) of one member's force or moment."""
-        weight = self.members.reach[member] if is_force else 1.0
-        return determinate(values, self.bound[:, member, None] / weight)
-
-    @cached_property
-    def settled_tensions(self) -> Floats:
-        """(poses, members), in the user's units."""
-        return (
-            determinate(self.tensions, self.bound / self.members.reach) / self.members.tables.size
-        )
-
-    @cached_property
-    def settled_wrenches(self) -> Floats:
-        """(poses, members, 6): every (moment, force), in the user's units."""
-        wrenches = determinate(self.wrenches, self.bound[..., None] / self.weights)
-        return np.asarray(wrenches / np.repeat([1, self.members.tables.size], 3))
-
-
-def determinate(cases: Floats, bound: Floats) -> Floats:
-    """Case 0, with NaN where another case exceeds the bound."""
-    return np.where(np.abs(cases[1:]).max(axis=0, initial=0.0) > bound, np.nan, cases[0]) + 0.0
 
 
 def components(dim: int, angular: str, linear: str) -> list[tuple[str, str, int]]:
@@ -127,6 +68,33 @@ class Reactions:
             else self._carried.settled_tensions[:, index].copy()
         )
 
+    def section(self, member: str, x: ArrayLike) -> Floats:
+        """(..., 6): N, Vy, Vz, T, My and Mz of a member, at distances `x` (...) from its end i.
+
+        They act on the face that looks along +x, in the member's local axes. So tension is
+        positive, and so is a sagging Mz where y points up. At a point load they are those just past
+        it. A component that depends on stiffness is NaN.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("beam", dim=2)
+        >>> beam = m.member("beam", m.node("A", (0, 0)), m.node("B", (4, 0)))
+        >>> pin, roller = m.support("A", "pinned"), m.support("B", "uy")
+        >>> load = m.line_load(beam, (0, -3))
+        >>> mbkin.forces(mbkin.analyze(m)).section(beam, [1, 2])[:, 5].round(6)
+        array([4.5, 6. ])
+        """
+        body, distances = place_on_member(self._tables, member, x)
+        values = self._sections(np.array([body])).at(0, distances.ravel())
+        values = values.reshape(len(values), *distances.shape, 6) / np.repeat(
+            [self._tables.size, 1], 3
+        )
+        return np.asarray(values[0] if self._single else values)
+
+    def _sections(self, members: Ints) -> Sections:
+
+        at_rest = np.broadcast_to(np.eye(4), (1, len(self._tables.bodies), 4, 4))
+        return Sections(self._carried, at_rest, members)
+
     def _part(self, joint: str, along: ArrayLike | None, is_force: bool) -> Any:
         index, part = self._members.index(joint), slice(3, 6) if is_force else slice(3)
         if along is None:
@@ -140,3 +108,7 @@ class Reactions:
 
 def carried_by(reactions: Reactions) -> Carried:
     return reactions._carried  # noqa: SLF001
+
+
+def sections_of(reactions: Reactions, members: Ints) -> Sections:
+    return reactions._sections(members)  # noqa: SLF001

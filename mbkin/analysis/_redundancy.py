@@ -14,7 +14,7 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted
 from mbkin.equations._transmission import Transmission
 from mbkin.geometry._directions import direction_words
-from mbkin.geometry._rigid import cross, norm
+from mbkin.geometry._rigid import cross, norm, wrench_about
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._shaking import stress_changes
@@ -67,7 +67,10 @@ class Stresses:
 
     @property
     def explainable(self) -> bool:
-        return all(map(self.is_small, self.factors))
+        rows = len(self.bare_rows) + sum(factor.shape[0] for factor in self.factors)
+        # The welds of a frame tie all its self-stresses together.
+        is_tied = self.system.topology.skips_welds and rows**3 > _MOST_WORK
+        return not is_tied and all(map(self.is_small, self.factors))
 
     def basis(self, factor: Factor) -> Floats:
         """Orthonormal self-stresses of a block, (its rows, their number)."""
@@ -82,7 +85,7 @@ class Stresses:
         found = [(factor.layout.rows, self.basis(factor)) for factor in self.factors]
         found += [(row[None], np.ones((1, 1))) for row in self.bare_rows]
         # A weld has no unknowns, so several blocks may run through it.
-        items = [self.loads(rows, basis[:, :0])[0] for rows, basis in found]
+        items = [self.loads(rows, np.ones((len(rows), 1)))[0] for rows, _ in found]
         owner = np.repeat(np.arange(len(found)), [len(some) for some in items])
         vertices = len(found) + len(self.names)
         label = components(owner, len(found) + np.concatenate(items), vertices)[1][: len(found)]
@@ -158,11 +161,29 @@ class Stresses:
             spread.data = component[picked]
             total[:] = np.asarray(spread @ multipliers)
         loads = loads.swapaxes(0, 1)
+        if self.system.topology.skips_welds:
+            items, loads = self._with_welds(items, loads)
         for index in np.flatnonzero(np.isin(items, self._coupled)).tolist():
             screws = self.system.local_screws(items[index : index + 1])[0]
             screws[:, 3:] /= self.system.edge_length[items[index]]
             loads[index] -= pseudoinverse(screws) @ (screws @ loads[index])
         return items, loads
+
+    def _with_welds(self, items: Ints, loads: Floats) -> tuple[Ints, Floats]:
+        """With those of the welds that the loops lack."""
+        system = self.system
+        edges = items[items < system.joint_count]
+        own, sent = (
+            loads[: len(edges)].transpose(2, 0, 1),
+            np.zeros((loads.shape[2], len(system.width), 6)),
+        )
+        own = own / np.where(np.arange(6) < 3, 1.0, system.edge_length[edges, None])
+        sent[:, edges] = wrench_about(own, -system.point[edges])
+        through = system.topology.through_welds(sent)
+        welds = np.flatnonzero(through.any(axis=(0, 2)))
+        order = np.argsort(np.r_[items, welds])
+        both = np.concatenate([loads, through[:, welds].transpose(1, 2, 0)])
+        return np.r_[items, welds][order], both[order]
 
     @cached_property
     def _coupled(self) -> Ints:

@@ -9,19 +9,23 @@ from typing import overload
 
 import numpy as np
 
+from mbkin._display import Displayable
 from mbkin._types import Floats
+from mbkin.analysis._carried import Carried
 from mbkin.analysis._members import Members
-from mbkin.analysis._reactions import Carried, Reactions
+from mbkin.analysis._reactions import Reactions
 from mbkin.analysis._redundancy import Stresses, echelon
 from mbkin.equations._transmission import Transmission
+from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._ranked import Ranked
 from mbkin.sparse._groups import bounds
 
 
-class SelfStress(Reactions):
+class SelfStress(Reactions, Ranked, Displayable):
     """Forces in the joints that are in balance with no load, from `Analysis.self_stresses`.
 
     Its greatest force in a rod is a tension of one. With no rod in it, its greatest force is one,
-    or else its greatest moment.
+    or else its greatest moment. `Analysis.prestress` has the sign that stiffens instead.
 
     Two bars in line pull on each other:
 
@@ -32,6 +36,10 @@ class SelfStress(Reactions):
     >>> [round(mbkin.analyze(m).self_stresses[0].tension(bar), 6) for bar in bars]
     [1.0, 1.0]
     """
+
+    def __init__(self, rank: Rank, carried: Carried) -> None:
+        Ranked.__init__(self, rank)
+        super().__init__(carried, single=True)
 
     def __repr__(self) -> str:
         return f"<SelfStress of {self._tables.name!r}>"
@@ -63,13 +71,17 @@ class SelfStresses(Sequence[SelfStress]):
             return [self[each] for each in range(len(self))[index]]
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there is no self-stress {index}: there are {len(self)}")
+        return self_stress(self, self._multipliers(index % len(self)))
+
+    def _from_multipliers(self, multipliers: Floats, keep_sign: bool) -> SelfStress:
         members, transmission = self._carriers
         pose = self._rank.closure.reference
-        sent = transmission.sent(pose, self._multipliers(index % len(self)))
+        sent = transmission.sent(pose, multipliers)
         wrenches, tensions = members.carried(pose, sent)
         scale = self._scale(wrenches, tensions)
+        scale = abs(scale) if keep_sign else scale
         wrenches, tensions = (each[None, None] / scale for each in (wrenches, tensions))
-        return SelfStress(Carried(members, wrenches, tensions, np.zeros(1)), single=True)
+        return SelfStress(self._rank, Carried(members, wrenches, tensions, np.zeros(1)))
 
     @cached_property
     def _carriers(self) -> tuple[Members, Transmission]:
@@ -104,3 +116,7 @@ class SelfStresses(Sequence[SelfStress]):
                 sizes = np.abs(values)
                 return float(values[np.argmax(sizes >= sizes.max() * (1 - 1e-9))]) / unit
         return 1.0
+
+
+def self_stress(basis: SelfStresses, multipliers: Floats, keep_sign: bool = False) -> SelfStress:
+    return basis._from_multipliers(multipliers, keep_sign)  # noqa: SLF001

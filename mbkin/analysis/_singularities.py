@@ -181,7 +181,7 @@ class _Probe:
         tops = [np.max(parts, axis=0) for parts in zip(*map(self._spectra, ordinary), strict=True)]
         floor = max(_NEVER_MOVES, 100 * self._zero)
         self._ranks = [(top > floor * top.max(initial=0.0)).sum(axis=1) for top in tops]
-        useful = self.nullity - self._rank.idle.count
+        useful = self.nullity - self._rank.spins
         if coordinates is not None and self._ranks[0][0] < useful:
             raise InputError(
                 f"the coordinates {self._names} do not determine the motion in any pose: they "

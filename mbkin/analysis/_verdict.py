@@ -45,6 +45,9 @@ def decide(survey: Survey, prepared: Prepared, advice: Advice) -> Verdict:
         doubt = advice.doubt(survey)
     if prepared.distance:
         standing = weakest(standing, "numerical")
+    if survey.rank.node_spins and any(not each.walked for each in survey.outcomes):
+        # A torsion that blocks a motion might give way to a spin that is held.
+        standing = weakest(standing, "lower bound")
     if doubt or survey.rank.doubts:
         standing = weakest(standing, "within tolerance")
     if survey.rank.near and not prepared.loose and verdict.word in ("rigid", "mobile"):
@@ -69,12 +72,12 @@ def _on_geometry(survey: Survey) -> Verdict:
             which = counted(plain, "further freedom")
             words = f"Elsewhere no constraint is redundant, which gives {which}."
         parts.append(Verdict("mobile", plain, "proved", words))
-    if rank.idle.count:
+    if rank.spins:
         only = not any(part.word == "mobile" for part in parts)
-        spins = counted(rank.idle.count, "idle spin")
+        spins = counted(rank.spins, "idle spin")
         words = f"The only real motion found is {spins}."
         words = words if only else f"The count includes {spins}, in which no node moves."
-        parts.insert(0 if only else len(parts), Verdict("mobile", rank.idle.count, "proved", words))
+        parts.insert(0 if only else len(parts), Verdict("mobile", rank.spins, "proved", words))
     found = {part.word for part in parts}
     word = next(word for word in ("mobile", "undecided", "shaky") if word in found)
     dimensions = [part.dimension for part in parts]

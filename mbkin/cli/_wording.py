@@ -29,6 +29,7 @@ COMMAND: Wording = {
     "choose_modes": "choose with --mode or --modes",
     "choose_pairs": "choose with --pair or --pairs",
     "choose_axodes": "choose with --axodes",
+    "choose_path": "--path chooses one",
     "choose_steps": "choose with --step",
     "overwrite": "choose another name, or give --overwrite to replace it",
 }

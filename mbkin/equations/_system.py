@@ -110,6 +110,8 @@ class System:
         loop, points = loops.path[placed], self.point.take(loops.edge[placed], 0)
         radii = norm(points - group_means(loop, points, loops.count).take(loop, 0))
         self.loop_length = np.maximum(group_maxima(loop, radii, loops.count), shortest)
+        if self.topology.skips_welds:
+            self.loop_length[~self.placed[self.topology.chords]] = 1.0
         rods = self.topology.rods
         middle = (tables.point[rods] + tables.point_b[rods]) / 2
         radii = norm(self.point[paths.edge] - middle[paths.path]) * self.placed[paths.edge]

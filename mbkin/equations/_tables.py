@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -32,12 +31,11 @@ from mbkin.model._items import (
     Spring,
 )
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
-from mbkin.model.calls._shared_nodes import carriers
 from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import KINDS
 from mbkin.model.store._ledger import JOINT_NUMBERS, KEY_BYTES, MOST_AXES, Ledger
 from mbkin.model.store._register import Ordered, Register
-from mbkin.sparse._groups import bounds, components, distinct, group_means, places, ranges
+from mbkin.sparse._groups import bounds, components, distinct, group_means, order_by, places, ranges
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
@@ -102,7 +100,7 @@ class Tables:
         roles = np.array(ledger.roles)[order]
         self.is_member: Bools = roles == ROLES.index(MEMBER)
         self.is_node: Bools = roles == ROLES.index(NODE)
-        self.is_frame = bool(self.is_member.any())
+        self.is_frame = bool(roles.any())
         owners, nodes = np.array(ledger.carried, np.intp).reshape(-1, 2).T
         # Body i lists the nodes carried[carried_from[i] : carried_from[i + 1]].
         self.carried: Ints = nodes[np.argsort(place[owners], kind="stable")]
@@ -141,6 +139,23 @@ class Tables:
     @cached_property
     def body_names(self) -> tuple[str, ...]:
         return tuple(self.bodies.names())
+
+    @cached_property
+    def supports(self) -> Ints:
+        """The joints from the ground that are named after the node, or the particle, they hold."""
+        is_point = (self.is_node | self.particle)[self.b] & ~self.rod
+        found = np.flatnonzero(is_point & (self.a == 0) & (self.node_at >= 0))
+        nodes = map(self.node_name, self.node_at[found].tolist())
+        return found[
+            [self.joints[k].name == node for k, node in zip(found.tolist(), nodes, strict=True)]
+        ]
+
+    @cached_property
+    def is_structure(self) -> bool:
+        """Whether it is a frame, or a truss on supports."""
+        return self.is_frame or bool(
+            (self.is_node | self.particle)[1:].all() and len(self.supports)
+        )
 
     @cached_property
     def body_index(self) -> dict[str, int]:
@@ -257,19 +272,22 @@ class Tables:
         return components(self.a, self.b, len(self.bodies))[1]
 
     @cached_property
-    def _carriers(self) -> dict[str, list[str]]:
-        """The bodies that list each node. A member's released end may leave its node."""
-        found = carriers(self.bodies)
-        if self.is_frame:
-            members = set(compress(self.body_names, self.is_member))
-            return {n: [b for b in own if b not in members] or own for n, own in found.items()}
-        return found
+    def _listing(self) -> tuple[Ints, Ints]:
+        """The bodies that list each node in turn, and where those of each node begin."""
+        owners = np.repeat(np.arange(len(self.bodies)), np.diff(self.carried_from))
+        count = len(self.node_points)
+        return owners[order_by(self.carried, count)], bounds(
+            np.bincount(self.carried, minlength=count)
+        )
 
     def carriers_of(self, node: str) -> list[int]:
         """The bodies that list a node or, if none does, that hold a joint's point there."""
         self.node(node)
-        names = self._carriers.get(node)
-        return [self.body_index[name] for name in names or [self._holders.get(node, GROUND)]]
+        (owners, starts), index = self._listing, self._node_index[node]
+        bodies: list[int] = owners[starts[index] : starts[index + 1]].tolist()
+        # A member's released end may leave its node.
+        bodies = [body for body in bodies if not self.is_member[body]] or bodies
+        return bodies or [self.body_index[self._holders.get(node, GROUND)]]
 
     def carrier_of(self, node: str) -> int:
         """The body that a node's coordinates follow: a moving one, and of a joint there, body b."""

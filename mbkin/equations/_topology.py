@@ -48,7 +48,11 @@ class Paths:
 
 
 class Topology:
-    """`loops` are closed. `rod_paths` lead from body a to body b of each of `rods`."""
+    """`loops` are closed. `rod_paths` lead from body a to body b of each of `rods`.
+
+    A frame is mostly welds, so both are found with its welded bodies taken as one. They then lack
+    the welds of the tree, which `skips_welds` says.
+    """
 
     def __init__(self, tables: Tables) -> None:
         count, joints = len(tables.bodies), len(tables.a)
@@ -63,25 +67,54 @@ class Topology:
         rooted[np.delete(firsts, part[rooted])] = True
         rooted[0] = False
         roots = np.flatnonzero(rooted)
-        self.a: Ints = np.concatenate([tables.a, np.zeros(len(roots), np.intp)])
-        self.b: Ints = np.concatenate([tables.b, roots])
+        a, b = np.r_[tables.a, 0 * roots], np.r_[tables.b, roots]
         usable = np.concatenate([strong, joints + np.arange(len(roots))])
-        chords = self._grow_tree(usable, count)
-
         rods = np.flatnonzero(tables.rod)
         rooted[0] = True
         direct = rooted[tables.a[rods]] & rooted[tables.b[rods]]
         self.rods: Ints = np.concatenate([rods[~direct], rods[direct]])
-        steps = self._short_loops(chords)
-        paths: list[list[int]] = []
-        if steps[:, 0].all() and direct.all():
-            self.loops = Paths.from_table(steps)
+        self.skips_welds = tables.is_frame and not tables.placed.all()
+        if self.skips_welds:
+            paths = self._connect_parts(
+                a, b, usable, rods[~direct], count, np.flatnonzero(~tables.placed)
+            )
         else:
-            self.loops, paths = self._search(chords, steps, rods[~direct])
+            paths = self._connect(a, b, usable, rods[~direct], count)
         self.chords: Ints = self.loops.edge[np.diff(self.loops.path, prepend=-1) > 0]
         free_edge = np.full(count, -1)
         free_edge[roots] = joints + np.arange(len(roots))
         self.rod_paths = self._with_direct(Paths.from_steps(paths), rods[direct], free_edge)
+
+    def _connect(self, a: Ints, b: Ints, usable: Ints, rods: Ints, count: int) -> list[list[int]]:
+        """Set the edges, the tree and the loops, and return the paths of the rods."""
+        self.a, self.b = a, b
+        chords = self._grow_tree(usable, count)
+        steps = self._short_loops(chords)
+        if steps[:, 0].all() and not len(rods):
+            self.loops = Paths.from_table(steps)
+            return []
+        self.loops, paths = self._search(chords, steps, rods)
+        return paths
+
+    def _connect_parts(
+        self, a: Ints, b: Ints, usable: Ints, rods: Ints, count: int, welds: Ints
+    ) -> list[list[int]]:
+        """The same, where a joint within one welded part is a loop by itself."""
+        parts, part = components(a[welds], b[welds], count)
+        is_inner = part[a[usable]] == part[b[usable]]
+        paths = self._connect(part[a], part[b], usable[~is_inner], rods, parts)
+        freed = np.unique(part, return_index=True)[1][self.b[len(b) :]]
+        self.a, self.b = np.r_[a, 0 * freed], np.r_[b, freed]
+        self._grow_tree(np.r_[self.tree_edge, welds], count)
+        self._is_weld = np.bincount(welds, minlength=len(self.a)) > 0
+        lone, loops = np.setdiff1d(usable[is_inner], self.tree_edge, True), self.loops
+        self.loops = Paths(
+            loops.count + len(lone),
+            np.r_[loops.path, loops.count + np.arange(len(lone))],
+            np.r_[loops.edge, lone],
+            np.r_[loops.sign, np.ones(len(lone))],
+        )
+        return paths
 
     def _grow_tree(self, usable: Ints, count: int) -> Ints:
         """Set the breadth-first tree, and return the other edges, the nearest first."""
@@ -193,6 +226,16 @@ class Topology:
         along_edges[..., self.tree_edge, :] = sums[..., 1:, :] * self.tree_sign[:, None]
         return along_edges
 
+    def through_welds(self, along_edges: Floats) -> Floats:
+        """What the tree's welds carry, if the other edges of loops carry values (..., edges, k)."""
+        return self.gather(self._outflow(along_edges)) * self._is_weld[:, None]
+
+    @cached_property
+    def _outflow(self) -> Sum:
+        edges = np.arange(len(self.a))
+        signs, shape = np.repeat([1.0, -1.0], len(edges)), (len(self.parent), len(edges))
+        return Sum(np.r_[self.a, self.b], np.r_[edges, edges], signs, shape)
+
     @cached_property
     def _jump_sums(self) -> list[Sum]:
         count = len(self.parent)
@@ -234,8 +277,8 @@ class _Search:
     def path(self, start: int, end: int, longest: int | None = None) -> list[int] | None:
         """A short path, or None if none of up to `longest` steps turns up."""
         steps = self.steps
-        if end in steps[start]:
-            return [steps[start][end]]
+        if start == end or end in steps[start]:
+            return [steps[start][end]] if start != end else []
         seen = {start: start}, {end: end}
         fronts = [[start], [end]]
         costs = [len(steps[start]), len(steps[end])]

@@ -16,6 +16,7 @@ from mbkin.equations._closure import Closure
 from mbkin.equations._jet import Jet
 from mbkin.equations._pose import Pose
 from mbkin.equations._rows import Rows
+from mbkin.geometry._rigid import dot
 from mbkin.sparse._groups import Sum
 
 
@@ -61,14 +62,21 @@ class Transmission:
 
     def sent(self, pose: Pose, multipliers: Floats) -> Floats:
         """(..., edges, 6) from multipliers (..., rows)."""
-        return self._sum(self.wrenches(pose) * multipliers.take(self.row, -1)[..., None])
+        wrenches = self.wrenches(pose) * multipliers.take(self.row, -1)[..., None]
+        sent, topology = self._sum(wrenches), self._closure.system.topology
+        if topology.skips_welds:
+            wrenches[..., self._closure.first_relation :, :] = 0
+            sent += topology.through_welds(self._sum(wrenches))
+        return sent
 
-    def slipped(self, pose: Pose, edge: int, twist: Floats, rows: int) -> Floats:
-        """(rows,): the change of each row when one edge slips."""
-        terms, signs = self.term[self.edge == edge], self.sign[self.edge == edge]
-        return np.asarray(
-            np.bincount(self.row[terms], self.wrenches(pose)[terms] @ twist * signs, rows), float
-        )
+    def slipped(self, pose: Pose, slips: Floats, rows: int) -> Floats:
+        """(rows,): the change of each row when the edges slip by twists (edges, 6)."""
+        topology, own = self._closure.system.topology, slips[self.edge]
+        if topology.skips_welds:
+            twists, closing = topology.accumulate(slips), self.term < self._closure.first_relation
+            own[closing] -= (twists[topology.b] - twists[topology.a])[self.edge[closing]]
+        works = dot(self.wrenches(pose)[self.term], own) * self.sign
+        return np.asarray(np.bincount(self.row[self.term], works, rows), float)
 
     @cached_property
     def _sum(self) -> Sum:

@@ -86,6 +86,12 @@ class Factor:
         count = len(self.dead)
         return self.lift(self.right[self.zero].T @ weights[count:], weights[:count])
 
+    def null_works(self, vectors: Floats) -> Floats:
+        """The transpose of `null_vectors`."""
+        remaining = vectors.copy()
+        self._substituted_transposed(remaining)
+        return np.concatenate([remaining[self.dead], self.right[self.zero] @ remaining[self.last]])
+
     def null_basis(self) -> Floats:
         """Orthonormal columns, which callers share and must not change."""
         if self._basis[0] != self.nullity:

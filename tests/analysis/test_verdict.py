@@ -11,7 +11,7 @@ from support.rebuild import disguised, random_turn, rebuilt
 
 import mbkin
 from mbkin import Mechanism
-from mbkin.solver.branching._second_order import is_prestress_stable
+from mbkin.solver.branching._second_order import definite_sum
 
 
 def arches(count):
@@ -194,7 +194,7 @@ def test_two_bars_in_line_are_prestress_stable():
 )
 def test_prestress_stability_needs_one_definite_sum(forms, stable):
     forms = np.array([np.divide(form, np.linalg.norm(form)) for form in forms])
-    assert is_prestress_stable(forms, 1e-6) == stable
+    assert (definite_sum(forms, 1e-6) is not None) == stable
 
 
 def test_second_order_rigid_is_told_from_prestress_stable():

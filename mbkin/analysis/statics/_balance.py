@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mbkin._types import Bools, Floats
-from mbkin.analysis._reactions import Carried, determinate
+from mbkin.analysis._carried import Carried, determinate
 from mbkin.analysis.statics._holding import Holding, Linearized
 from mbkin.analysis.statics._loading import Applied
 from mbkin.equations._pose import Pose
@@ -77,14 +77,17 @@ def solved(holding: Holding, at: Linearized, applied: Applied) -> Solution:
         multipliers = np.concatenate([multipliers, np.moveaxis(linear.unmet(noise), -1, 0)])
     if holding.motion is not None:
         multipliers[..., holding.spin_rows] = 0
-    elif holding.rank.idle.count:
+    elif holding.rank.spins:
+        start, idle = holding.spin_rows.start, holding.rank.idle
+        between_balls = slice(start, start + idle.count)
+        multipliers[0, between_balls.stop : holding.spin_rows.stop] = 0
         # A ball's angles are inputs on the terms that it does not spin, so those rows may bear
         # what the inputs' own moments add about the axis, but nothing of the load's.
-        multipliers[0, holding.spin_rows] += holding.rank.idle.torques(work)
+        multipliers[0, between_balls] += idle.torques(work)
         # Where the ball at which the spin is held is no input, nothing can bear it.
-        system, heads = equations.system, holding.rank.idle.head
+        system, heads = equations.system, idle.head
         driven = system.edge[equations.column[equations.row >= holding.first_driven]]
-        multipliers[0, holding.spin_rows] *= np.isin(system.topology.tree_edge[heads - 1], driven)
+        multipliers[0, between_balls] *= np.isin(system.topology.tree_edge[heads - 1], driven)
     return Solution(multipliers, through, rest(multipliers[0]))
 
 

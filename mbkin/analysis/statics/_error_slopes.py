@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.analysis._reactions import Carried
+from mbkin.analysis._carried import Carried
 from mbkin.geometry._rigid import apply, cross, move_point
 
 

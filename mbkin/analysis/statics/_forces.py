@@ -11,15 +11,17 @@ from mbkin._diagnostics import NOTE, WARNING, unknown_name
 from mbkin._display import Displayable
 from mbkin._errors import InputError
 from mbkin._result import Result, raise_warnings
-from mbkin._types import Bools, Floats
+from mbkin._types import Bools, Floats, Ints
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._reactions import Reactions, components, shaped
 from mbkin.analysis._releases import Release
+from mbkin.analysis._sections import Sections
 from mbkin.analysis.statics._doubts import (
     with_those_of,
 )
 from mbkin.analysis.statics._equilibrium import Equilibrium
 from mbkin.analysis.statics._holding import Holding, holding_of
+from mbkin.analysis.statics._member_loads import loaded_sections
 from mbkin.motion._motion import Motion
 from mbkin.solver.rank._ranked import Ranked, tables_of
 
@@ -146,6 +148,9 @@ class Forces(Reactions, Ranked, Result, Displayable):
                 for kind, axis, k in labelled:
                     columns[f"{name}.{kind}_{axis}"] = self._carried.settled_wrenches[:, index, k]
         return {name: values.copy() for name, values in columns.items()}
+
+    def _sections(self, members: Ints) -> Sections:
+        return loaded_sections(self._holding, self._found.loading, self._carried, members)
 
 
 def equilibrium_of(forces: Forces) -> Equilibrium:

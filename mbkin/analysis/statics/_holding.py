@@ -110,7 +110,7 @@ class Holding:
     @property
     def spin_rows(self) -> slice:
         """They stand for no part of the mechanism, so they may hold no load."""
-        return slice(self.rank.equations.shape[0] - self.rank.idle.count, self.first_driven)
+        return slice(self.rank.equations.shape[0] - self.rank.spins, self.first_driven)
 
     @cached_property
     def effort_rows(self) -> Ints:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -115,6 +117,14 @@ class Loading:
                 applied.forces(heavy, forces, inertia.centres)
                 applied.moments(heavy, moments)
         return applied
+
+    @cached_property
+    def on_members(self) -> dict[int, list[Load]]:
+        tables, found = self._tables, defaultdict(list)
+        for load in tables.loads.values():
+            if tables.is_member[body := tables.body(load.body or GROUND)]:
+                found[body].append(load)
+        return found
 
     def _arrays(self, loads: list[Load]) -> tuple[Ints, Floats]:
         bodies = np.array([self._tables.body(load.body or GROUND) for load in loads], np.intp)

@@ -11,7 +11,8 @@ from mbkin._errors import InputError
 from mbkin._result import Result, diagnose, raise_warnings
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
-from mbkin.analysis._reactions import components, determinate, shaped
+from mbkin.analysis._carried import determinate
+from mbkin.analysis._reactions import components, shaped
 from mbkin.analysis.statics._doubts import (
     default_inputs_note,
     with_those_of,

@@ -12,8 +12,9 @@ from mbkin._errors import InputError, as_input_error
 from mbkin._linalg import svd
 from mbkin._result import Result
 from mbkin._types import Bools, Floats, Ints
+from mbkin.analysis._carried import Carried
 from mbkin.analysis._members import Members
-from mbkin.analysis._reactions import Carried, shaped
+from mbkin.analysis._reactions import shaped
 from mbkin.analysis.statics._error_slopes import slopes
 from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.geometry._directions import direction_words

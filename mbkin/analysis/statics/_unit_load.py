@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
-from mbkin.analysis._reactions import determinate
+from mbkin.analysis._carried import determinate
 from mbkin.analysis.statics._balance import balance
 from mbkin.analysis.statics._doubts import geometry_warnings, steps_words, what_gives_way
 from mbkin.analysis.statics._holding import Holding

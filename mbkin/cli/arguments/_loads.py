@@ -7,7 +7,7 @@ from argparse import Namespace
 from mbkin._diagnostics import note, unknown_name
 from mbkin._errors import InputError, as_input_error
 from mbkin.cli.arguments._values import Vector, numbers
-from mbkin.model._items import GRAVITY, GROUND
+from mbkin.model._items import GRAVITY, GROUND, MEMBER
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 
 
@@ -25,7 +25,8 @@ def add_loads(mechanism: Mechanism, options: Namespace) -> None:
             mechanism.force(_moving(body, typed), sized(vector, mechanism.dim, typed), at)
         for body, vector in options.moment:
             typed = f"--moment {body}"
-            store_of(mechanism).get("body", body, typed)
+            if body not in mechanism.nodes:
+                store_of(mechanism).get("body", body, typed)
             moment = sized(vector, 1 if mechanism.dim == 2 else 3, typed)
             mechanism.moment(_moving(body, typed), moment[0] if mechanism.dim == 2 else moment)
 
@@ -51,6 +52,7 @@ def _place(mechanism: Mechanism, text: str, typed: str) -> tuple[str, str | Vect
         return text, None
     if text in nodes:
         carriers = [name for name, body in bodies.items() if text in body.nodes and name != GROUND]
+        carriers = [name for name in carriers if bodies[name].role != MEMBER] or carriers
         if len(carriers) != 1:
             who = " and ".join(map(repr, carriers)) or "no moving body"
             raise InputError(f"{typed}: this node lies on {who}; write BODY@{text}")

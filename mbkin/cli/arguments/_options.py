@@ -47,7 +47,7 @@ def add_file(parser: Parser) -> None:
     parser.add_argument(
         "model",
         metavar="MODEL",
-        help="a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a catalogue name",
+        help="a Python model, a robot, crease or finite-element file, tables, or a catalogue name",
     )
     parser.repeated(
         "-p",
@@ -336,7 +336,33 @@ def add_errors(parser: Parser) -> None:
 
 
 def add_component(parser: Parser) -> None:
-    parser.add_argument("joint", type=_values.name, metavar="JOINT", help="a joint or a rod")
+    parser.add_argument(
+        "joint",
+        type=_values.name,
+        metavar="JOINT",
+        help="a joint, a support or a rod; with --section, a member",
+    )
+    parser.add_argument(
+        "--section",
+        action=_Once,
+        type=float,
+        metavar="X",
+        help="the distance from the member's end i",
+    )
+    parser.add_argument(
+        "--component",
+        action=_Once,
+        metavar="NAME",
+        help="its section force: N Vy Vz T My Mz, or N V M",
+    )
+    parser.add_argument(
+        "--path",
+        action="extend",
+        nargs="+",
+        type=_values.name,
+        metavar="MEMBER",
+        help="the members along which the load travels, in order",
+    )
     group = parser.add_mutually_exclusive_group()
     for flag, text in (("--force", "force along"), ("--moment", "moment about")):
         group.add_argument(

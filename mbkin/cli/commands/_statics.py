@@ -72,13 +72,17 @@ def influence(options: Namespace, console: Console) -> None:
     mechanism = load_model(options)
     joint = mechanism.joints.get(options.joint)
     component = _component(options, mechanism.dim)
+    if options.section is not None or options.component is not None:
+        component |= {"section": options.section, "component": options.component}
     if joint is not None and not kind_of(joint).is_rod and not component:
         raise InputError(
             f"{options.joint!r} is a {joint.kind} joint; choose a component, as in --force y or "
             "--moment z"
         )
     with console.waiting("still working"):
-        line = mbkin.influence(_held(mechanism, options, console), options.joint, **component)
+        line = mbkin.influence(
+            _held(mechanism, options, console), options.joint, **component, path=options.path
+        )
         text = printed(report_of(line, options), options)
     deliver(line, text, form, options, console)
 

@@ -100,7 +100,7 @@ class BranchShape:
         if self.way is not None:
             pose, space = self.way.ray.poses[-1], self.way.ray.space
         elif not rank.nullity:
-            return pose, np.array([rank.idle.rates(spins) for spins in np.eye(rank.idle.count)])
+            return pose, np.array([rank.spin_rates(spins) for spins in np.eye(rank.spins)])
         else:
             equations, closed = rank.equations_near(self.columns), rank.thresholds.closed
             direction = next(trial_directions(space, 1))
@@ -127,8 +127,8 @@ def shapes(surveyed: Survey) -> Iterator[list[BranchShape]]:
         yield own
     if not moved and len(rank.loose):
         yield [BranchShape(rank, rank.loose, np.eye(1, len(rank.loose))[0], None)]
-    elif not moved and rank.idle.count:
-        spins = np.array([rank.idle.rates(each) for each in np.eye(rank.idle.count)]).T
+    elif not moved and rank.spins:
+        spins = np.array([rank.spin_rates(each) for each in np.eye(rank.spins)]).T
         columns = np.flatnonzero(spins.any(axis=1))
         yield [BranchShape(rank, columns, spins[columns, 0], spins[columns])]
 

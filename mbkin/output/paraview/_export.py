@@ -105,8 +105,13 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
         step = scene.step(number) if number else first
         placed, leaders = window.labels(step)
         labels.append(placed)
-        # ParaView makes the displaced shape itself, at a scale that the user can set.
-        drawings = {layer: each for layer, each in step.drawings.items() if layer != "warped"}
+        # ParaView makes the displaced shape itself, at a scale that the user can set. That of a
+        # structure is part of its picture.
+        drawings = {
+            layer: each
+            for layer, each in step.drawings.items()
+            if layer != "warped" or scene.skeleton.tables.is_structure
+        }
         for layer, drawing in (drawings | leaders).items():
             if layer in latest and latest[layer][0] is drawing:
                 continue

@@ -40,7 +40,8 @@ def view_script(
         ],
         "legend": legend,
         "shown": sorted(
-            scene.visible & {"warped", "caption"} | ({"legend"} if window.has_legend else set())
+            scene.visible & ({"warped", "caption"} - {*drawn})
+            | ({"legend"} if window.has_legend else set())
         ),
         "flat": skeleton.planar,
         "zoom": window.zoom,

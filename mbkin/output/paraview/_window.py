@@ -34,7 +34,11 @@ class Window:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._camera = scene, Camera(scene)
         is_named = "labels" in scene.visible and scene.names_bodies
-        self.has_legend = not is_named and len(scene.skeleton.bodies) <= LEGEND_UP_TO
+        self.has_legend = (
+            not is_named
+            and len(scene.skeleton.bodies) <= LEGEND_UP_TO
+            and not scene.skeleton.tables.is_frame
+        )
         # ParaView shades in single precision, which fails for a model of extreme size.
         exponent = round(np.log10(scene.skeleton.size))
         self.zoom = 1.0 if -3 <= exponent <= 6 else 10.0**-exponent

@@ -119,7 +119,7 @@ def choose_bodies(skeleton: Skeleton, choices: Choices) -> tuple[Ints, Bools]:
     own = np.arange(1, len(skeleton.bodies))
     names = [] if choices.bodies is None else _listed(choices.bodies, "bodies")
     named = np.isin(own, [_body(skeleton, name, "bodies") for name in names])
-    kept = named | (choices.bodies is None or choices.every_axis)
+    kept = named | (skeleton.has_axes[1:] & (choices.bodies is None or choices.every_axis))
     return np.column_stack([own, np.zeros_like(own)])[kept], named[kept]
 
 
@@ -127,7 +127,7 @@ def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[Diagnostic]) -> I
     """Rows (body, the body it is seen from). Against the ground, a body has its own axis."""
     moving = len(skeleton.bodies) - 1
     if pairs is None:
-        rigid = np.flatnonzero(~skeleton.particle)[1:]
+        rigid = np.flatnonzero(~skeleton.particle & skeleton.has_axes)
         if len(rigid) <= ALL_PAIRS_UP_TO:
             return _all_pairs(rigid)
         notes.append(
@@ -138,7 +138,7 @@ def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[Diagnostic]) -> I
             )
         )
         jointed = _jointed_pairs(skeleton)
-        return jointed[~skeleton.particle[jointed].any(axis=1)]
+        return jointed[~(skeleton.particle | skeleton.tables.is_node)[jointed].any(axis=1)]
     if isinstance(pairs, str):
         if pairs == "jointed":
             return _jointed_pairs(skeleton)
@@ -158,8 +158,7 @@ def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[Diagnostic]) ->
     if axodes is not None:
         pairs = [(a, GROUND) if isinstance(a, str) else a for a in _listed(axodes, "axodes")]
         return _body_pairs(skeleton, pairs, "axodes")
-    wanders = ~skeleton.particle
-    wanders[0] = False
+    wanders = ~skeleton.particle & skeleton.has_axes
     one_axis = skeleton.tables.are(lambda kind: kind.has_one_axis or kind.is_weld)
     wanders[skeleton.joint_bodies[one_axis & (skeleton.joint_bodies == 0).any(axis=1)]] = False
     bodies = np.flatnonzero(wanders)
@@ -177,7 +176,9 @@ def choose_axodes(skeleton: Skeleton, axodes: Names, notes: list[Diagnostic]) ->
 def choose_traces(skeleton: Skeleton, traces: Names) -> Ints:
     """Rows of the skeleton's nodes; by default, all that moving bodies carry."""
     if traces is None:
-        return np.flatnonzero(skeleton.node_body)
+        return np.flatnonzero(
+            (skeleton.node_body > 0) & ~skeleton.tables.is_member[skeleton.node_body]
+        )
     carriers: dict[str, dict[int, int]] = {}
     for row, node in enumerate(skeleton.node_names):
         carriers.setdefault(node, {})[int(skeleton.node_body[row])] = row

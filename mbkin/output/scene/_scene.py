@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mbkin._diagnostics import WARNING, Diagnostic, of_severity, prefixed
 from mbkin._types import Floats
@@ -20,6 +21,7 @@ from mbkin.output.scene._choices import Choices, choose_layers
 from mbkin.output.scene.drawing._cloud import Cloud
 from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Label, Step
 from mbkin.output.scene.mechanism._body_parts import draw_bodies, draw_frames, draw_nodes
+from mbkin.output.scene.mechanism._colours import colours_of
 from mbkin.output.scene.mechanism._distances import DistanceSymbols
 from mbkin.output.scene.mechanism._joint_symbols import JointSymbols
 from mbkin.output.scene.mechanism._skeleton import Skeleton
@@ -33,7 +35,18 @@ CROWDED = {
 }
 # Where room is short, the labels of the earlier layers win.
 _LABELLED = (
-    *("ordinates", "loads", "reactions", "inertia", "tensions", "bodies"),
+    *(
+        "cure",
+        "diagrams",
+        "ordinates",
+        "loads",
+        "line_loads",
+        "reactions",
+        "inertia",
+        "tensions",
+        "stresses",
+        "bodies",
+    ),
     *("screw_axes", "relative_axes", "measures", "nodes"),
 )
 _MOVING_LAYERS = ("bodies", "joints", "nodes")
@@ -62,6 +75,7 @@ class Scene(ABC):
         redundant: Collection[str] | None = None,
         poses: Floats | None = None,
         driven: Collection[str] = (),
+        clusters: csr_array | None = None,
     ) -> None:
         self.skeleton = skeleton
         self.notes: list[Diagnostic] = list(skeleton.given.notes)
@@ -71,15 +85,20 @@ class Scene(ABC):
         self._show = choose_layers(choices.show, "show")
         self._hide = choose_layers(choices.hide, "hide")
         self._wanted = {"bodies", "caption"}
-        self.joints = JointSymbols(skeleton, redundant, poses)
+        self.colours = colours_of(skeleton, clusters)
+        self.joints = JointSymbols(skeleton, redundant, poses, self.colours.joints)
         self._distances = DistanceSymbols(skeleton, driven, poses)
         self._riding = {
-            "bodies": draw_bodies(skeleton, self.joints.supports),
+            "bodies": draw_bodies(skeleton, self.joints.supports, self.colours),
             "nodes": draw_nodes(skeleton),
             "frames": draw_frames(skeleton),
         }
         # Rods are the whole of a truss.
-        self._want("joints", len(skeleton.joints), always=bool(skeleton.tables.rod.any()))
+        self._want(
+            "joints",
+            len(skeleton.joints),
+            always=bool(skeleton.tables.rod.any() or skeleton.tables.is_frame),
+        )
         if not skeleton.planar and not skeleton.tables.rod.any() and skeleton.is_fleshed:
             self._wanted.discard("joints")
         self._want("measures", len(skeleton.distances))
@@ -105,7 +124,10 @@ class Scene(ABC):
     @property
     def names_bodies(self) -> bool:
         """Whether the bodies have labels, if labels are switched on."""
+        tables = self.skeleton.tables
         is_few = self.skeleton.moving_parts <= CROWDED["labels"]
+        if tables.is_frame:
+            is_few = bool(tables.is_node.sum() <= 2 * CROWDED["labels"])
         return not self.skeleton.large and (is_few or "labels" in self._show)
 
     def labels(self, step: Step, layer: str) -> list[Label]:

@@ -14,5 +14,7 @@ PAGE: Wording = {
     "add_loads": "",
     "add_inertia": "a motion with times or rates adds inertia",
     "set_limits": "give the model the true ones",
-    **dict.fromkeys(("choose_modes", "choose_pairs", "choose_axodes", "choose_steps"), ""),
+    **dict.fromkeys(
+        ("choose_modes", "choose_pairs", "choose_axodes", "choose_steps", "choose_path"), ""
+    ),
 }

@@ -64,19 +64,24 @@ class Block:
         series = series_at(self.equations, self.pose, self.linear, orders).along(tangent)
         return bool(series.blocked(self.thresholds.blocked, self.thresholds.rounded).any())
 
-    @cached_property
+    @property
     def forms(self) -> Floats:
         """An orthonormal basis (forms, modes, modes) of the self-stresses' second-order work.
 
         Every real motion starts along a common zero of these forms.
         """
+        return self.stressed_forms[0]
+
+    @cached_property
+    def stressed_forms(self) -> tuple[Floats, Floats | None]:
+        """With the multipliers (rows, forms) that do each; None if the block is too large."""
         equations, null = self.equations, self.null
         rows, count = equations.shape[0], self.modes
         # Some of the self-stresses are as good a proof as all of them.
         most = min(count * (count + 1) // 2, int(_MOST_NUMBERS / count**2))
         wanted = min(rows - len(null) + count, most)
         if wanted < 1 or len(null) * wanted * count**2 > _MOST_WORK:
-            return np.zeros((0, count, count))
+            return np.zeros((0, count, count)), np.zeros((rows, 0)) if wanted < 1 else None
         stresses = self.linear.unmet(np.random.default_rng(0).standard_normal((rows, wanted + 2)))
         work, scale = np.empty((wanted + 2, count, count)), 0.0
         for index, mode in enumerate(null.T):
@@ -85,7 +90,7 @@ class Block:
             scale = max(scale, largest(change))
         flat = (work + work.swapaxes(1, 2)).reshape(-1, count**2)
         equations.closure.work += flat.size * min(flat.shape) / _PRODUCTS_PER_PASS
-        _, values, right = svd(flat)
+        left, values, right = svd(flat)
         # The modes may rest where the stresses lie, and then all the work is round-off.
         clear = values > self.thresholds.second_order * max(scale, 1 / len(null))
-        return np.asarray(right[clear].reshape(-1, count, count))
+        return right[clear].reshape(-1, count, count), stresses @ (left[:, clear] / values[clear])

@@ -27,30 +27,31 @@ _MOST_STEPS, _MOST_CUTS = 40, 200
 def has_no_zero(forms: Floats, margin: float) -> bool:
     """Whether it can be proved that only the zero vector is a common zero."""
     return bool(len(forms)) and (
-        _has_definite_sum(forms, margin)
+        _projected_sum(forms, margin) is not None
         or (forms.shape[1] <= MOST_COVERED and _has_no_common_zero(forms))
     )
 
 
-def _has_definite_sum(forms: Floats, margin: float) -> bool:
+def _projected_sum(forms: Floats, margin: float) -> Floats | None:
     """Project in turn on the forms' span and on the matrices that exceed the identity."""
     target = np.eye(forms.shape[1])
     for _ in range(300):
-        values, vectors = np.linalg.eigh(np.tensordot(np.tensordot(forms, target), forms, 1))
+        weights = np.tensordot(forms, target)
+        values, vectors = np.linalg.eigh(np.tensordot(weights, forms, 1))
         if values[0] > margin * max(values[-1], 1e-3):
-            return True
+            return weights
         target = (vectors * np.maximum(values, 1)) @ vectors.T
-    return False
+    return None
 
 
-def is_prestress_stable(forms: Floats, margin: float) -> bool:
-    """Whether one sum of forms that have no common zero is definite.
+def definite_sum(forms: Floats, margin: float) -> Floats | None:
+    """The weights of a sum of the forms that is positive definite, if there is one.
 
     Projection may miss a narrow cone of such sums. Then cutting planes bound the least eigenvalue
     from both sides: each weak direction that turns up must be stiffened from then on.
     """
-    if _has_definite_sum(forms, margin):
-        return True
+    if (weights := _projected_sum(forms, margin)) is not None:
+        return weights
     from scipy.optimize import linprog
 
     ways = np.eye(forms.shape[1])
@@ -59,11 +60,11 @@ def is_prestress_stable(forms: Floats, margin: float) -> bool:
         gains = np.c_[-work, np.ones(len(ways))]
         best = linprog(-np.eye(len(forms) + 1)[-1], gains, np.zeros(len(ways)), bounds=(-1, 1)).x
         assert best is not None  # Zero is always feasible.
-        values, vectors = np.linalg.eigh(np.tensordot(best[:-1], forms, 1))
+        values, vectors = np.linalg.eigh(np.tensordot(weights := best[:-1], forms, 1))
         if values[0] > margin or best[-1] <= margin:
             break
         ways = np.r_[ways, vectors.T[values <= margin]]
-    return bool(values[0] > margin)
+    return weights if values[0] > margin else None
 
 
 def _has_no_common_zero(forms: Floats) -> bool:

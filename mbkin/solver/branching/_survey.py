@@ -19,7 +19,7 @@ from mbkin.equations._linearization import linearize, reuse
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import BranchSearch, search
-from mbkin.solver.branching._second_order import has_no_zero, is_prestress_stable, least_on_sphere
+from mbkin.solver.branching._second_order import definite_sum, has_no_zero, least_on_sphere
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.paths._series import TRUSTED_ORDERS, Series
@@ -165,14 +165,14 @@ def _equations_of(rank: Rank, factors: list[Factor]) -> Equations:
     return equations
 
 
-def _block(rank: Rank, factor: Factor) -> Block:
+def block_of(rank: Rank, factor: Factor) -> Block:
     equations = _equations_of(rank, [factor])
     return Block.at(equations, rank.thresholds, rank.closure.rest, rank.thresholds.closed)
 
 
 def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
     """The series of a block's one mode fails. So it does where the geometry is nearly exact."""
-    block = _block(rank, factor)
+    block = block_of(rank, factor)
     faint = is_faintly_blocked(block)
     doubtful = block.modes == 1 and (faint or order > TRUSTED_ORDERS)
     if doubtful and (walked := walk(rank.thresholds, block.equations, block.pose, *block.null.T)):
@@ -181,7 +181,7 @@ def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
 
 
 def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome:
-    block = _block(rank, factor)
+    block = block_of(rank, factor)
     if not block.modes:
         return Outcome(factor)
     blocked = 1 < block.modes == factor.nullity and has_no_zero(
@@ -201,5 +201,5 @@ def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome
 
 
 def _second_order_rigid(factor: Factor, block: Block, margin: float) -> Outcome:
-    stable = is_prestress_stable(block.forms, block.thresholds.definite)
+    stable = definite_sum(block.forms, block.thresholds.definite) is not None
     return Outcome(factor, order=2, proved=True, narrow=margin < NARROW, prestressable=stable)

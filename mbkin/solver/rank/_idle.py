@@ -28,6 +28,9 @@ class Idle:
 
     def __init__(self, system: System, tolerance: float) -> None:
         self._system, self._tolerance, self._geared = system, tolerance, _geared_bodies(system)
+        # In the plane, a hinge at the node of a frame is what a ball is in space.
+        at_node = system.tables.is_node[system.topology.b[system.edge]] & ~system.is_free
+        self._pins: Bools = at_node & system.is_angle & (system.dim == 2)
         self._find(gimbals := _uncoupled(system, gimbals_of(system, tolerance), self._geared))
         spinning = np.isin(self.of_body, self.cluster)
         if len(used := [each for each in gimbals if spinning[[each.a, each.b]].any()]) < len(
@@ -35,9 +38,9 @@ class Idle:
         ):
             self._find(used)
         # For each column of a ball: the bodies that it joins, and its rate for their relative turn.
-        self.in_ball: Bools = system.ball.copy()
+        self.in_ball: Bools = system.ball | self._pins
         self._a, self._b = system.topology.a[system.edge], system.topology.b[system.edge]
-        self._shares = system.turn * system.ball[:, None]
+        self._shares = system.turn * self.in_ball[:, None]
         for each in self.gimbals:
             self.in_ball[each.columns], self._shares[each.columns] = (
                 True,
@@ -58,6 +61,7 @@ class Idle:
         swivels[system.edge[system.ball & ~system.is_free]] = True
         if system.dim == 2:
             swivels[tables.joints_that(lambda kind: kind.is_ball)] = False
+            swivels[system.edge[self._pins]] = True
         self.of_body: Ints = np.zeros(count, np.intp)
         self.swivels: Ints = np.zeros(1, np.intp)
         if swivels.any():
@@ -109,8 +113,8 @@ class Idle:
         self.centre: Floats = centres[which]
         self.axis: Floats = np.concatenate([axes[lines], np.tile(free_axes, (point_like.sum(), 1))])
 
-    def gauge(self) -> LinearRows:
-        """Rows that stop each spin against the body from which its cluster hangs."""
+    def gauge(self, held: Ints) -> LinearRows:
+        """Rows that stop each spin against the body from which its cluster hangs, then `held`."""
         system = self._system
         edges = system.topology.tree_edge[self.head - 1]
         group = np.repeat(np.arange(self.count), system.width[edges])
@@ -125,8 +129,10 @@ class Idle:
                 )
                 sign = 1 if self.of_body[each.b] == self.cluster[spin] else -1
                 factor = np.r_[factor[others], sign * each.axes @ self.axis[spin]]
-        order = np.argsort(group, kind="stable")
-        return LinearRows(group[order], column[order], factor[order], np.zeros(self.count))
+        group, column = np.r_[group, self.count + np.arange(len(held))], np.r_[column, held]
+        factor, order = np.r_[factor, 1 / system.unit[held]], np.argsort(group, kind="stable")
+        zeros = np.zeros(self.count + len(held))
+        return LinearRows(group[order], column[order], factor[order], zeros)
 
     def rates(self, spins: Floats) -> Floats:
         """The rates of the coordinates when each idle freedom spins at its given rate."""
@@ -184,9 +190,15 @@ def _geared_bodies(system: System) -> Ints:
         if measure := tables.measures.get(name):
             ends = zip(measure.bodies, measure.nodes, strict=True)
             bodies += [tables.body(body) for body, node in ends if node is None]
-        elif index >= 0 and system.ball[system.first[edge := tables.joint_index[name]] + index]:
+        elif index >= 0 and _swivels(system, edge := tables.joint_index[name], index):
             bodies += [tables.a[edge], tables.b[edge]]
     return np.array(bodies, np.intp)
+
+
+def _swivels(system: System, edge: int, index: int) -> bool:
+    return bool(
+        system.ball[system.first[edge] + index] or system.tables.is_node[system.tables.b[edge]]
+    )
 
 
 class NoSpinRows(WrenchRows):

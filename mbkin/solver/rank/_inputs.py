@@ -37,10 +37,13 @@ def pick_rows(basis: Floats, order: Ints, taken: Sequence[int] = ()) -> list[int
 
 
 class Inputs:
-    """`columns` are the input coordinates, one for each freedom that is not idle."""
+    """`columns` are the input coordinates, one for each freedom that is not idle.
 
-    def __init__(self, rank: Rank, names: Sequence[str] | None = None) -> None:
-        self._rank, self._system = rank, rank.system
+    With `quick`, they are those that the elimination left free, whatever a user would prefer.
+    """
+
+    def __init__(self, rank: Rank, names: Sequence[str] | None = None, quick: bool = False) -> None:
+        self._rank, self._system, self._quick = rank, rank.system, quick
         self._factors = [factor for factor in rank.factors if factor.nullity]
         self._bases: dict[int, Floats] = {}
         # For each column: its block among those that move (or -1), and its place there.
@@ -89,7 +92,8 @@ class Inputs:
 
     def _is_wide(self, index: int) -> bool:
         factor = self._factors[index]
-        return index not in self._bases and factor.shape[1] * factor.nullity**2 > _MOST_WORK
+        is_wide = self._quick or factor.shape[1] * factor.nullity**2 > _MOST_WORK
+        return is_wide and index not in self._bases
 
     def _complete(self, index: int) -> None:
         factor = self._factors[index]
@@ -148,6 +152,16 @@ class Inputs:
             return spread
         return _spread_from_free(factor, picked, given)
 
+    def works(self, forces: Floats) -> Floats:
+        """(k, inputs): the transpose of `rates`, for forces (k, columns) and `quick` inputs."""
+        unit = self._system.unit
+        works = (forces * unit).T
+        for factor, picked in zip(self._factors, self._picked, strict=True):
+            own, dead = factor.null_works(works[factor.layout.columns]), len(factor.dead)
+            own[dead:] = np.linalg.solve(_on_picked(factor, picked).T, own[dead:])
+            works[factor.layout.columns[picked]] = own
+        return np.asarray(works[self.columns].T / unit[self.columns])
+
     def sample(self, random: np.random.Generator, count: int) -> Floats:
         """(count, columns): the rates of motions taken at random from all that are possible."""
         unknowns = np.zeros((self._system.columns, count))
@@ -197,7 +211,12 @@ def undetermined(rank: Rank, names: Sequence[str], rest: Ints) -> str:
 
 def _spread_from_free(factor: Factor, picked: list[int], given: Floats) -> Floats:
     dead = len(factor.dead)
-    order = np.argsort(factor.last)
-    last = order[np.searchsorted(factor.last, picked[dead:], sorter=order)]
-    weights: Floats = np.asarray(np.linalg.solve(factor.right[factor.zero].T[last], given[dead:]))
+    weights: Floats = np.asarray(np.linalg.solve(_on_picked(factor, picked), given[dead:]))
     return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]
+
+
+def _on_picked(factor: Factor, picked: list[int]) -> Floats:
+    """The zero singular vectors, as columns, in the picked columns of the last front."""
+    order = np.argsort(factor.last)
+    last = order[np.searchsorted(factor.last, picked[len(factor.dead) :], sorter=order)]
+    return np.asarray(factor.right[factor.zero].T[last])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -54,6 +54,13 @@ class NearVector:
     misfit: float
 
 
+class NodeSpins(NamedTuple):
+    """The further motions of a frame that shift no node. Holding `columns` stops them."""
+
+    columns: Ints
+    rates: Callable[[Floats], Floats]
+
+
 def freeing_tolerance(misfit: float) -> float:
     """A round tolerance with room to spare, since the error shows more in other poses."""
     roomy = max(2 * misfit, min(10 * misfit, 1e-4))
@@ -80,6 +87,7 @@ class Rank:
     # Rows that hold what only a great reduction would let move, and doubts about the rank.
     locked: LinearRows
     doubts: list[Diagnostic]
+    node_spins: NodeSpins | None = None
 
     @property
     def closure(self) -> Closure:
@@ -100,7 +108,17 @@ class Rank:
 
     @property
     def mobility(self) -> int:
-        return self.nullity + self.idle.count
+        return self.nullity + self.spins
+
+    @property
+    def spins(self) -> int:
+        """The number of idle freedoms. The `gauge` has a row for each."""
+        return self.gauge.count
+
+    def spin_rates(self, spins: Floats) -> Floats:
+        """The rates of the coordinates for these rates of the idle freedoms."""
+        rates, own = self.idle.rates(spins[: self.idle.count]), spins[self.idle.count :]
+        return rates + self.node_spins.rates(own) if self.node_spins and own.any() else rates
 
     def equations_near(self, columns: Ints | None) -> Equations:
         """The equations of the blocks that hold these columns, with nothing idle left to move."""
@@ -137,12 +155,12 @@ class _Block(NamedTuple):
     doubt: Diagnostic | None = None
 
 
-def decide_rank(closure: Closure, asked: float) -> Rank:
+def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) -> Rank:
     """Factorise the equations, and judge their weakest motions at the tolerance `asked`."""
     system = closure.system
     prior = Thresholds.of(system, asked, 0.0, 0.0)
     idle = Idle(system, prior.tolerance)
-    gauge = idle.gauge()
+    gauge = idle.gauge(np.zeros(0, np.intp) if spins is None else spins.columns)
     equations = Equations(closure, [gauge])
     entries = equations.jacobian(closure.reference)
     judge = _Judge(equations, prior)
@@ -159,7 +177,18 @@ def decide_rank(closure: Closure, asked: float) -> Rank:
     locked = locking_rows(system, [block.peeling for block in blocks if block.peeling])
     doubts = [block.doubt for block in blocks if block.doubt]
     return Rank(
-        idle, gauge, equations, entries, factors, near, kept, dropped, thresholds, locked, doubts
+        idle,
+        gauge,
+        equations,
+        entries,
+        factors,
+        near,
+        kept,
+        dropped,
+        thresholds,
+        locked,
+        doubts,
+        spins,
     )
 
 

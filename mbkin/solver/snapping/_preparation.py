@@ -15,6 +15,7 @@ from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver._thresholds import EXACT
+from mbkin.solver.rank._node_spins import with_spins_held
 from mbkin.solver.rank._rank import Rank, decide_rank
 from mbkin.solver.snapping._changes import snap_note
 from mbkin.solver.snapping._closing import close, is_open, printed_precision
@@ -76,6 +77,8 @@ def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) 
         return cast(Prepared, found)
     store.derived = None
     found = _prepared(mechanism, tolerance, driven)
+    asked = tolerance if found.rank is found.given else DEFAULT_TOLERANCE
+    found = replace(found, rank=with_spins_held(found.rank, asked))
     # Only the assembly of an open model depends on what is driven.
     held = None if found.given.system.tables.mechanism is mechanism else list(driven)
     is_small = found.rank.system.columns <= _MOST_KEPT

@@ -19,7 +19,8 @@ from mbkin.model.joints._kinds import kind_of
 from mbkin.motion.branches._branches import Branch
 from mbkin.motion.branches._shape import Freedoms
 from mbkin.output.presenters.analysis._measures import measures_data
-from mbkin.output.presenters.analysis._self_stresses import self_stresses_data
+from mbkin.output.presenters.analysis._self_stresses import prestress_data, self_stresses_data
+from mbkin.output.presenters.analysis._structure import clusters_data, structure_data
 from mbkin.output.presenters.common._jacobian import jacobian_data
 from mbkin.output.presenters.common._loads import loads_data
 from mbkin.output.presenters.common._selection import (
@@ -41,7 +42,8 @@ _VERDICT = "verdict", "finite_mobility", "standing", "evidence"
 _DETAILS = (
     *("inputs", "redundant_joints", "stressed_loops", "releases", "self_stresses", "singularities"),
     *("branches", "complete", "freedoms", "frames", "measures", "angles", "limits", "jacobian"),
-    *("modes", "lasting_freedoms", "apart_from_floating"),
+    *("modes", "lasting_freedoms", "apart_from_floating", "prestress"),
+    *("clusters", "structure"),
 )
 # Measured: for each entry of the equations, and for each body's twists in several motions.
 _BYTES_PER_ENTRY, _BYTES_PER_BODY = 300, 6000
@@ -97,6 +99,15 @@ def _details(
     cuts: Cuts,
 ) -> Data:
     data: Data = {"inputs": cuts.first("inputs", result.inputs, limits.names)}
+    data["structure"] = (
+        structure_data(result, limits, cuts) if tables_of(result).is_structure else None
+    )
+    data["clusters"] = clusters_data(result, limits, cuts)
+    data["prestress"] = prestress_data(result, limits) if singularities else None
+    if data["structure"] and not (limits.details or any(chosen) or modes is not None):
+        # The short text of a structure needs nothing else.
+        near = [_heading(mode, None) for mode in result.near_modes[:1]]
+        return dict.fromkeys(_DETAILS) | data | {"near_modes": near}
     data |= _redundancy(result, limits, cuts)
     data["self_stresses"] = self_stresses_data(result, limits)
     data |= _singularities(result, singularities, chosen, limits, cuts)

@@ -7,6 +7,7 @@ from mbkin.output.document._blocks import Blocks, Line, paragraph, paragraphs, s
 from mbkin.output.document._figures import amount, names
 from mbkin.output.presenters.analysis._measures import limits_text, measures_text, rates_text
 from mbkin.output.presenters.analysis._self_stresses import self_stresses_text
+from mbkin.output.presenters.analysis._structure import clusters_text, structure_document
 from mbkin.output.presenters.common._jacobian import jacobian_text
 from mbkin.output.presenters.common._loads import loads_text
 from mbkin.output.presenters.common._sections import frames, pair_name, remarks, screw_table, total
@@ -32,21 +33,15 @@ _STANDINGS = {
 
 
 def analysis_document(data: Data, limits: Limits) -> Blocks:
-    lines: Blocks = [
-        Line(f"{data['name']}: {_verdict(data)}"),
-        *paragraph(_standing(data), hanging=0),
-        *paragraph(data["evidence"] or "", hanging=0),
-        *paragraph(_floating(data), hanging=0),
-        *section(_model(data), _counts(data)),
-        *remarks(data),
-    ]
+    lines = structure_document(data, limits) if data["structure"] else _opening(data)
+    lines += clusters_text(data)
     if data["modes"] is None:
-        return lines
+        return lines + self_stresses_text(data, limits.measures)
     lines += [
         *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
         *section("Singularities in this pose", _singularities(data)),
         *section("Redundancy", _redundancy(data, limits.names)),
-        *self_stresses_text(data),
+        *self_stresses_text(data, limits.measures),
         *section(
             "Freedoms of the bodies, each against the ground",
             _freedoms(data, limits.names) if data["mobility"] else [],
@@ -70,6 +65,17 @@ def analysis_document(data: Data, limits: Limits) -> Blocks:
             Line(f"{cut['listed']} of {cut['of']:,} modes shown; choose with --mode or --modes.")
         )
     return lines
+
+
+def _opening(data: Data) -> Blocks:
+    return [
+        Line(f"{data['name']}: {_verdict(data)}"),
+        *paragraph(_standing(data), hanging=0),
+        *paragraph(data["evidence"] or "", hanging=0),
+        *paragraph(_floating(data), hanging=0),
+        *section(_model(data), _counts(data)),
+        *remarks(data),
+    ]
 
 
 def _verdict(data: Data) -> str:

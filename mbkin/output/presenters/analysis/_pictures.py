@@ -23,9 +23,9 @@ from mbkin.solver.rank._ranked import tables_of
 def modes_page(result: Analysis, choices: Choices, given: Motion | None, *, play: bool) -> Page:
     """The modes and a motion. One that was `given` comes first."""
     choices, motion, remarks = choices.reusable(), given, list[Diagnostic]()
-    scenes: list[Scene] = [ModeScene(result, choices)]
+    scenes: list[Scene] = [modes := ModeScene(result, choices)]
     small = len(result.body_names) - 1 <= LARGE_BODIES
-    if motion is None and play and small and result.verdict == "mobile":
+    if motion is None and play and small and result.verdict == "mobile" and not _only_spins(result):
         motion = first_motion(result, remarks)
     if motion is not None:
         scene = MotionScene(motion, choices, redundant=result.redundant_joints)
@@ -35,15 +35,23 @@ def modes_page(result: Analysis, choices: Choices, given: Motion | None, *, play
         remarks.append(note("not_drawn", words))
     scenes[-1].notes += remarks
     moved = [] if motion is None else motion.diagnostics
-    return Page(scenes, summary(result), [*result.diagnostics, *moved], result)
+    return Page(scenes, summary(result), [*result.diagnostics, *moved], result, key=modes.key)
 
 
 def first_mode_scene(result: Analysis, choices: Choices) -> Scene:
+    """The idle motions of a structure are no mechanisms, and are drawn only on request."""
+    count = result.mobility - result.idle * tables_of(result).is_structure
+    if not count and not result.near_modes:
+        return ModeScene(result, replace(choices.at_rest(), modes=0))
     scene = ModeScene(result, replace(choices.at_rest(), modes=1))
-    if result.mobility > 1:
-        words = f"The figure shows the first of {result.mobility:,} modes"
+    if count > 1:
+        words = f"The figure shows the first of {count:,} modes"
         scene.notes.append(note("not_drawn", words, remedy=do("choose_modes")))
     return scene
+
+
+def _only_spins(result: Analysis) -> bool:
+    return tables_of(result).is_structure and result.finite_mobility == result.idle
 
 
 def film_scene(result: Analysis, choices: Choices) -> Scene:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
+from mbkin._errors import InputError
 from mbkin._words import when
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._reactions import carried_by
 from mbkin.analysis._self_stresses import SelfStress
-from mbkin.output.document._blocks import Blocks, section, table
+from mbkin.output.document._blocks import Blocks, Line, section, table
 from mbkin.output.document._figures import figure, figures
 from mbkin.output.presenters.common._selection import Data, Limits
 from mbkin.output.scene.readings._numbers import FORCE, MOMENT, ROUND_OFF, without_noise
@@ -31,6 +34,18 @@ def self_stresses_data(result: Analysis, limits: Limits) -> list[Data] | None:
     return [_stress(stress, result) for stress in result.self_stresses] if count else []
 
 
+def prestress_data(result: Analysis, limits: Limits) -> Data | None:
+    """One that is sought only where the verdict leaves room for it."""
+    is_small = len(result.body_names) <= limits.searched
+    if not (
+        result.redundant and is_small and (result.floating or result.finite_mobility == result.idle)
+    ):
+        return None
+    with suppress(InputError):
+        return None if result.prestress is None else _stress(result.prestress, result)
+    return None
+
+
 def _stress(stress: SelfStress, result: Analysis) -> Data:
     carried = carried_by(stress)
     members, units = carried.members, np.repeat([result.size, 1.0], 3)
@@ -50,10 +65,29 @@ def _stress(stress: SelfStress, result: Analysis) -> Data:
     return found
 
 
-def self_stresses_text(data: Data) -> Blocks:
-    dim, rows = data["dim"], [["number", "joint", "tension", "force", "moment"]]
-    several = len(data["self_stresses"] or ()) > 1
-    for index, stress in enumerate(data["self_stresses"] or ()):
+def self_stresses_text(data: Data, most: int) -> Blocks:
+    """A lone self-stress is shown as the prestress, if it is one, since its sign then matters."""
+    exerted, stresses = (
+        "what a joint's first body exerts on its second",
+        data["self_stresses"] or [],
+    )
+    if data["prestress"] is None:
+        return section(
+            f"Self-stresses, each up to a factor: {exerted}", _table(stresses, data["dim"], None)
+        )
+    basis = _table(stresses[: None if stresses[1:] else 0], data["dim"], None)
+    return [
+        *section(
+            f"The prestress that stiffens it, up to a positive factor: {exerted}",
+            _table([data["prestress"]], data["dim"], 3 * most),
+        ),
+        *section("Self-stresses, each up to a factor", basis),
+    ]
+
+
+def _table(stresses: list[Data], dim: int, most: int | None) -> Blocks:
+    rows, several = [["number", "joint", "tension", "force", "moment"]], len(stresses) > 1
+    for index, stress in enumerate(stresses):
         own = [[name, figure(rod["tension"]), "", ""] for name, rod in stress["rods"].items()]
         for name, joint in stress["joints"].items():
             force, moment = joint["force"], joint["moment"]
@@ -62,5 +96,9 @@ def self_stresses_text(data: Data) -> Blocks:
                 [name, "", when(force.any(), figures(force[:dim])), when(moment.any(), turning)]
             )
         rows += [[when(several and not k, f"{index}"), *row] for k, row in enumerate(own)]
-    title = "Self-stresses, each up to a factor: what a joint's first body exerts on its second"
-    return section(title, table(rows))
+    if most is None or len(rows) <= most + 1:
+        return table(rows)
+    return [
+        *table(rows[: most + 1]),
+        Line(f"  ... and {len(rows) - most - 1:,} more; --full lists all."),
+    ]

@@ -12,7 +12,10 @@ from mbkin.output.presenters.common._selection import Cuts, Data, Limits
 
 
 def loads_data(system: System, limits: Limits, cuts: Cuts) -> Data:
-    tables, fields = system.tables, ("kind", "body", "point", "node", "vector")
+    tables, fields = (
+        system.tables,
+        ("kind", "body", "point", "node", "vector", "end_vector", "span"),
+    )
     loads = sorted(tables.loads.values(), key=lambda load: load.kind != "gravity")
     springs = {}
     for spring in cuts.first("springs", list(tables.springs.values()), limits.measures):
@@ -39,6 +42,11 @@ def loads_text(data: Data) -> Blocks:
         value = figures(load["vector"][:dim])
         if load["kind"] == "moment" and dim == 2:
             value = figure(load["vector"][2])
+        if load["span"]:
+            place = " to ".join(number(end, size) for end in load["span"])
+            value += when(
+                load["end_vector"] != load["vector"], f" to {figures(load['end_vector'][:dim])}"
+            )
         kind = "" if name.startswith(load["kind"]) else f"{load['kind']} "
         rows.append([name, load["body"] or "", place, kind + value])
     for name, spring in data.get("springs", {}).items():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.analysis._reactions import determinate
+from mbkin.analysis._carried import determinate
 from mbkin.analysis.statics._error_slopes import slopes
 from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.model.joints._freedom import AXES

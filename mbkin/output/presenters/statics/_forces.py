@@ -29,6 +29,7 @@ from mbkin.output.presenters.statics._holding import (
     most_rows,
     ranked,
 )
+from mbkin.output.presenters.statics._sections import sections_data
 from mbkin.output.presenters.statics._tables import rows_by_step, table_mark
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene.kinds._force_scene import ForceMotionScene, ForceScene
@@ -101,6 +102,10 @@ def forces_data(
     data = {"kind": "forces", **holding_data(readings.holding, stop, forces.diagnostics)}
     steps, members = data["steps"], readings.members
     named, own = at_bodies(members, bodies), limits if bodies is None else FULL
+    tables = readings.tables
+    if not limits.details:
+        # The section forces say the same in the members' own axes.
+        named = named & ~(tables.is_member[members.a] & tables.is_node[members.b])
     efforts = cuts.first("efforts", list(readings.efforts), most_rows(limits, steps or 1))
     return data | {
         "outcome": outcome_words(forces),
@@ -118,6 +123,7 @@ def forces_data(
         },
         "reactions": _joints(readings, np.flatnonzero(named & ~members.is_line), own, cuts),
         "rods": _rods(readings, np.flatnonzero(named & members.is_line), own, cuts),
+        "sections": sections_data(forces, bodies, limits, cuts),
         "indeterminate": cuts.first("indeterminate", forces.indeterminate, limits.names),
         "releases": list(map(asdict, cuts.first("releases", forces.releases, limits.findings))),
         "cut": cuts,

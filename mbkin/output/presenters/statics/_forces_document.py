@@ -19,6 +19,7 @@ from mbkin.output.presenters.statics._holding import (
     step_heading,
     step_words,
 )
+from mbkin.output.presenters.statics._sections import sections_text
 
 _EXERTED = "what body a exerts on body b"
 
@@ -45,6 +46,8 @@ def forces_document(data: Data, limits: Limits) -> Blocks:
         ),
         *(_joints_at_rest(data) if is_pose else _joints_in_motion(data)),
         *_cut(data, "reactions", "joint", "that carry most"),
+        *sections_text(data, _unknown(data)),
+        *_cut(data, "sections", "member", "that carry most"),
         *section(
             "Rods and distances: positive in tension",
             _scalars(data, ["name", "a", "b"], "tension", rods),

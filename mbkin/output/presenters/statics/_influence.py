@@ -35,7 +35,7 @@ class InfluencePresenter(Presenter[InfluenceLine]):
     def report(self, options: Listing) -> Forms:
         line, slip = self.subject, slip_of(self.subject)
         gather = partial(influence_data, line, bodies_listed(line, slip.analysis, options))
-        return Forms(gather, partial(influence_document, slip.is_tension))
+        return Forms(gather, partial(influence_document, slip.is_tension or slip.cut is not None))
 
     def rows(self, progress: Progress) -> Rows:
         line = self.subject
@@ -69,8 +69,11 @@ class InfluencePresenter(Presenter[InfluenceLine]):
 
 
 def influence_data(line: InfluenceLine, bodies: list[str] | None, limits: Limits) -> Data:
-    result, found, cuts = slip_of(line).analysis, ordinates(line), Cuts()
-    if bodies is None:
+    slip, tables, found, cuts = slip_of(line), tables_of(line), ordinates(line), Cuts()
+    result, cut = slip.analysis, slip.cut
+    if bodies is None and slip.path:
+        rows = np.arange(len(found.nodes))
+    elif bodies is None:
         rows = np.sort(greatest("ordinates", norm(found.values), most_rows(limits, 1), cuts))
     else:
         rows = np.flatnonzero(np.isin(found.bodies, bodies))
@@ -78,7 +81,9 @@ def influence_data(line: InfluenceLine, bodies: list[str] | None, limits: Limits
         "kind": "influence",
         **model_data(result),
         "line": line.name,
-        "joint": tables_of(line).joints[slip_of(line).edge].name,
+        "joint": None if cut else tables.joints[slip.edge].name,
+        "section": cut and {"member": tables.body_names[cut.member], "x": cut.x * tables.size},
+        "path": [tables.body_names[body] for body in slip.path],
         "diagnostics": line.diagnostics,
         "inputs": cuts.first("inputs", result.inputs, limits.names),
         "ordinates": [
@@ -94,7 +99,7 @@ def influence_data(line: InfluenceLine, bodies: list[str] | None, limits: Limits
     }
 
 
-def influence_document(is_tension: bool, data: Data, limits: Limits) -> Blocks:
+def influence_document(is_internal: bool, data: Data, limits: Limits) -> Blocks:
     dim, joined = data["dim"], dict[tuple[str, ...], list[str]]()
     # A node has one row, unless the line jumps there.
     for each in data["ordinates"]:
@@ -113,7 +118,7 @@ def influence_document(is_tension: bool, data: Data, limits: Limits) -> Blocks:
             hanging=0,
         )
     legend = "A load the other way, such as a weight, gives the opposite sign."
-    if not is_tension:
+    if not is_internal:
         legend = f"That is what the joint's first body exerts on its second. {legend}"
     lines: Blocks = [
         Line(f"{data['name']}: the {data['line']}"),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import move_point
-from mbkin.output.scene.drawing._mesh import Mesh
+from mbkin.output.scene.drawing._mesh import EMPTY, Mesh
 
 
 class Layer(NamedTuple):
@@ -33,10 +33,15 @@ LAYERS = {
     "relative_axes": Layer("Relative axes", opacity=0.16, line_width=1.8, dot_size=9),
     "displacements": Layer("Displacements", line_width=2.5),
     "warped": Layer("Displaced shape", line_width=2),
+    "releases": Layer("Releases that take part", line_width=2.5, dot_size=9),
+    "cure": Layer("Cure", line_width=3, dot_size=9),
+    "diagrams": Layer("Section forces", opacity=0.3, line_width=1.8),
     "ordinates": Layer("Ordinates", opacity=0.45, line_width=1.2),
     "loads": Layer("Loads", line_width=3),
+    "line_loads": Layer("Line loads", line_width=1.4),
     "inertia": Layer("Inertia", line_width=3),
     "reactions": Layer("Reactions", line_width=3),
+    "stresses": Layer("Self-stress", line_width=3),
     "traces": Layer("Traces"),
     "axodes": Layer("Axodes", opacity=0.25, line_width=1.3),
     "frames": Layer("Frames", line_width=3),
@@ -55,7 +60,7 @@ SWITCHES = (*LAYERS, "caption")
 BLUE, RED = 0x1F4FE0, 0xE02424
 GROUND_GREY, JOINT_GREY, ROD_GREY, INK = 0x9AA0A8, 0x565D68, 0xAEB6C2, 0x22262C
 GREEN, MAGENTA, TEAL, ORANGE = 0x138A43, 0xD81BC4, 0x00939C, 0xF07F00
-BRONZE, BROWN = 0xC48A26, 0x7A3E12
+BRONZE, BROWN, STEEL = 0xC48A26, 0x7A3E12, 0x8793A3
 OWN_COLOURS = {"inks": INK, "blanks": 0xFFFFFF}
 # Blue and red belong to the axes, so no body has either.
 BODY_COLOURS = (
@@ -120,9 +125,14 @@ def channels(colours: Ints) -> NDArray[np.uint8]:
     return np.asarray((colours[..., None] >> np.array([16, 8, 0])) & 255, dtype=np.uint8)
 
 
-def darker(colour: int) -> int:
-    """A body's colour, dark enough for text."""
-    return int(np.rint(0.52 * channels(np.array(colour))) @ [1 << 16, 1 << 8, 1])
+def emptied(drawing: Drawing) -> Drawing:
+    """For a step that does not show a layer which the others do."""
+    return replace(drawing, mesh=EMPTY, labels=())
+
+
+def darker(colour: int, share: float = 0.52) -> int:
+    """By default, a body's colour made dark enough for text."""
+    return int(np.rint(share * channels(np.array(colour))) @ [1 << 16, 1 << 8, 1])
 
 
 def styles(*, planar: bool) -> dict[str, Layer]:

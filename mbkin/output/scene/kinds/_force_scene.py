@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from mbkin.output.files._csv import Rows
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene, marked
 from mbkin.output.scene.axes._traces import spread
-from mbkin.output.scene.drawing._layers import Step
+from mbkin.output.scene.drawing._layers import Step, emptied
 from mbkin.output.scene.kinds._motion_scene import SAMPLED_POSES, MotionScene
+from mbkin.output.scene.loads._diagrams import Diagrams, diagram_title
 from mbkin.output.scene.loads._force_symbols import ForceSymbols
+from mbkin.output.scene.loads._tensions import tension_key
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._force_curves import pose_rows
 from mbkin.output.scene.readings._forces import ForceReadings
@@ -27,12 +29,12 @@ from mbkin.solver.rank._ranked import tables_of
 # A caption has room for this many efforts.
 _CAPTIONED = 3
 # A force often runs along a bar, and its arrow must not be lost inside.
-_THIN = 0.4
-_OF_FORCES = {"loads", "inertia", "reactions", "tensions"}
+_THIN, _THIN_MEMBERS = 0.4, 0.8
+_OF_FORCES = {"loads", "inertia", "reactions", "tensions", "line_loads", "diagrams"}
 
 
 class ForceScene(Scene):
-    """One pose, with no axes."""
+    """One pose, with no axes. For a frame, a step follows for each section force."""
 
     def __init__(self, forces: Forces, choices: Choices) -> None:
         if choices.pairs is not None or choices.bodies is not None:
@@ -41,19 +43,36 @@ class ForceScene(Scene):
             )
         super().__init__(_thinned(Skeleton(tables_of(forces))), choices, driven=forces.drives)
         self.overlay = _Overlay(self, forces)
+        self._diagrams = self.overlay.diagrams
+        self._components = [] if self._diagrams is None else list(self._diagrams.shown.items())
 
     def __len__(self) -> int:
-        return 1
+        return 1 + len(self._components)
 
     def caption(self, number: int) -> str:
+        if number:
+            return diagram_title(self._components[number - 1][0])
         return ": ".join(filter(None, ["forces", self.overlay.words(0)]))
 
     def extent(self) -> Floats:
         return np.concatenate([super().extent(), *self.overlay.symbols.reach(0, None)])
 
+    def framed_steps(self) -> Iterable[int]:
+        return range(len(self))
+
+    def in_frame(self, number: int) -> Iterator[Floats]:
+        if number and self._diagrams:
+            yield self._diagrams.draw(0, [self._components[number - 1][1]]).mesh.points
+
     def step(self, number: int) -> Step:
         resting = self._riding | self._draw_between_bodies(None)
-        return self._finish(0, resting | self.overlay.symbols.draw(0, None))
+        drawn = self.overlay.symbols.draw(0, None)
+        if self._diagrams:
+            components = [self._components[number - 1][1]] if number else []
+            if number:
+                drawn = {k: each if k == "tensions" else emptied(each) for k, each in drawn.items()}
+            drawn["diagrams"] = self._diagrams.draw(0, components)
+        return self._finish(number, resting | drawn)
 
     def table(self) -> tuple[str, Rows]:
         return "forces.csv", pose_rows(self.overlay.readings)
@@ -86,6 +105,9 @@ class ForceMotionScene(MotionScene):
     def step(self, number: int) -> Step:
         arrows = self.overlay.symbols.draw(number, self._poses[number])
         drawings = super().step(number).drawings | arrows
+        if diagrams := self.overlay.diagrams:
+            bending = [k for name, k in diagrams.shown.items() if name.startswith("M")]
+            drawings["diagrams"] = diagrams.draw(number, bending)
         return self._finish(number, drawings, velocity=self._twists[number])
 
     def _skeleton_of(self, motion: Motion) -> Skeleton:
@@ -93,7 +115,9 @@ class ForceMotionScene(MotionScene):
 
 
 def _thinned(skeleton: Skeleton) -> Skeleton:
-    skeleton.radius *= 1.0 if skeleton.planar else _THIN
+    skeleton.radius *= (
+        _THIN_MEMBERS if skeleton.tables.is_frame else 1.0 if skeleton.planar else _THIN
+    )
     return skeleton
 
 
@@ -103,6 +127,9 @@ class _Overlay:
     def __init__(self, scene: Scene, forces: Forces) -> None:
         scene.forces = self.readings = ForceReadings(forces)
         self.symbols = ForceSymbols(self.readings, scene.skeleton)
+        self.diagrams = (
+            Diagrams(scene.skeleton, forces) if scene.skeleton.tables.is_member.any() else None
+        )
         scene.want(*_OF_FORCES)
         scene.warnings = marked(forces.diagnostics)
         if self.symbols.undrawn:
@@ -137,10 +164,9 @@ class _Overlay:
                 f"{'; the greatest '.join(scales)}."
             )
         if symbols.greatest_tension:
-            key.append(
-                "Tension is red and compression blue, at their deepest for "
-                f"{symbols.greatest_tension:.5g}."
-            )
+            key.append(tension_key(symbols.greatest_tension))
+        if self.diagrams and self.diagrams.shown:
+            key.append(self.diagrams.key)
         if symbols.any_open:
             key.append(
                 "Magenta is open or not held: a rod, or dashes along what is unknown, with an "

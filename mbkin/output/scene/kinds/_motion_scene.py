@@ -11,6 +11,7 @@ import numpy as np
 from mbkin._diagnostics import note
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.analysis._clusters import lasting_clusters
 from mbkin.geometry._charts import NAMES as CHARTS
 from mbkin.geometry._screws import Screw
 from mbkin.motion._motion import Motion
@@ -26,7 +27,7 @@ from mbkin.output.scene.readings._curves import drive_curves, point_curves, tilt
 from mbkin.output.scene.readings._driven import drive_words, driven, time_words
 from mbkin.output.scene.readings._force_curves import effort_curves, reaction_curves
 from mbkin.output.scene.readings._numbers import Curve, quiet_readings
-from mbkin.solver.rank._ranked import tables_of
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A caption has room for this many driven values.
 _CAPTIONED = 3
@@ -51,11 +52,17 @@ class MotionScene(AxisScene):
             raise InputError("the motion has no steps to draw; pass the mechanism instead")
         skeleton = self._skeleton_of(motion)
         self.motion, self._poses = motion, motion.displacements()
+        clusters = lasting_clusters(rank_of(motion), self._poses) if self._has_axes else None
         super().__init__(
-            skeleton, choices, redundant=redundant, poses=self._poses, driven=motion.drive
+            skeleton,
+            choices,
+            redundant=redundant,
+            poses=self._poses,
+            driven=motion.drive,
+            clusters=clusters,
         )
         # Where several drives move at once, the axes say more of the drives than of the mechanism.
-        is_single = len(motion.drive) <= 1
+        is_single = len(motion.drive) <= 1 and not skeleton.tables.is_frame
         self._add_axes(choices, _REACH, one_freedom=is_single, wanted=self._has_axes and is_single)
         self.warnings = marked(motion.diagnostics)
         rows, named = choose_traces(skeleton, choices.traces), choices.traces is not None

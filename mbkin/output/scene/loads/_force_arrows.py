@@ -72,11 +72,14 @@ class _Maker:
         for kind in ("force", "moment"):
             loads = [load for load in self._tables.loads.values() if load.kind == kind]
             body = np.array([self._tables.body(str(load.body)) for load in loads], np.intp)
-            points = (
-                np.reshape([load.point for load in loads], (-1, 3)) if kind == "force" else None
+            anchors = self._skeleton.anchors[body]
+            points = np.reshape(
+                [load.point or at for load, at in zip(loads, anchors, strict=True)], (-1, 3)
             )
             vectors = np.reshape([load.vector for load in loads], (-1, 3))
-            yield self._arrows([load.name for load in loads], body, points, vectors)
+            yield self._arrows(
+                [load.name for load in loads], body, points, vectors, kind == "moment"
+            )
 
     def weights(self) -> Iterator[Arrows]:
         inertia, gravity = self._readings.loading.inertia, self._readings.loading.gravity
@@ -99,7 +102,8 @@ class _Maker:
     def reactions(self) -> Iterator[Arrows]:
         """What a exerts on b, except that a support always acts on the body that it holds."""
         readings, members = self._readings, self._readings.members
-        which = np.flatnonzero(~members.is_line)
+        # The ends of members have their diagrams.
+        which = np.setdiff1d(np.flatnonzero(~members.is_line), self._skeleton.member_ends)
         names = [members.names[index] for index in which.tolist()]
         body, point = members.b[which], self._tables.world(members.end[which])
         sign = np.where(body == 0, -1.0, 1.0)[:, None]

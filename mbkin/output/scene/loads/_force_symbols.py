@@ -7,31 +7,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.geometry._rigid import dot, move_point, norm
+from mbkin.geometry._rigid import dot, norm
 from mbkin.output.scene.drawing._layers import (
-    BLUE,
     GREEN,
-    INK,
     MAGENTA,
     ORANGE,
-    RED,
-    ROD_GREY,
     TEAL,
     Drawing,
     Label,
-    channels,
 )
 from mbkin.output.scene.drawing._mesh import CONE, Mesh, arrows, dots, lines, merge, revolve, unit
 from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.loads._force_arrows import Arrows, arrows_by_layer
-from mbkin.output.scene.mechanism._joint_symbols import rod_bars
+from mbkin.output.scene.loads._line_loads import draw_line_loads
+from mbkin.output.scene.loads._tensions import draw_tensions, short_figure
 from mbkin.output.scene.mechanism._planar_joints import SUPPORT_HEIGHT
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._forces import ForceReadings
 
 _COLOURS = {"loads": ORANGE, "inertia": TEAL, "reactions": GREEN}
-# The page makes a trace for each colour, so tension and compression each have only so many.
-_SHADES = 8
 # A curved arrow runs through three quarters of a turn, in so many chords.
 _SWEEP, _CHORDS = 1.5 * np.pi, 18
 # An arrow shorter than this share of the longest gets no label, which would only cover another.
@@ -54,6 +48,7 @@ class ForceSymbols:
             self.greatest[each.is_moment] = max(self.greatest[each.is_moment], float(sizes.max()))
             self.peaks.add(int(sizes.argmax()))
         members = readings.members
+        self._line_loads = [load for load in readings.tables.loads.values() if load.kind == "line"]
         # A distance that never carries anything is only a measure.
         loaded = readings.tensions[:, members.lines].any(axis=0)
         self._lines = members.lines[loaded | (members.lines < members.joints)]
@@ -70,12 +65,19 @@ class ForceSymbols:
             for layer, found in self._layers.items()
             if found
         }
-        return drawings | ({"tensions": self._bars(step, pose)} if len(self._lines) else {})
+        if len(self._lines):
+            bars = self._line_names, self._lines, self._readings.tensions[step, self._lines]
+            drawings["tensions"] = draw_tensions(self._skeleton, *bars, self.greatest_tension, pose)
+        if self._line_loads:
+            drawings["line_loads"] = draw_line_loads(self._skeleton, self._line_loads, pose)
+        return drawings
 
     def reach(self, step: int, pose: Floats | None) -> Iterator[Floats]:
         """Points that span the arrows of one step."""
         for each in self._all:
             yield self._mesh(each, step, each.places(pose), 0).points
+        if self._line_loads:
+            yield draw_line_loads(self._skeleton, self._line_loads, pose).mesh.points
 
     def _drawing(self, found: list[Arrows], colour: int, step: int, pose: Floats | None) -> Drawing:
         starts = np.cumsum([0, *(len(each.names) for each in found)]).tolist()
@@ -109,7 +111,7 @@ class ForceSymbols:
             text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else "open"
             points = mesh.points[mesh.item == item]
             at = points[np.round(norm(points - places[item]) / self.longest, 6).argmax()]
-            yield Label(text if np.isnan(size) else _figure(size), at, colours[item])
+            yield Label(text if np.isnan(size) else short_figure(size), at, colours[item])
 
     def _mesh(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
         mesh, skeleton = self._marks(each, step, places, first), self._skeleton
@@ -166,28 +168,6 @@ class ForceSymbols:
         tips = dots(points[:, [0, -1]].reshape(-1, 3), items.repeat(2))
         return merge([dashes, tips]) if is_moment else dashes
 
-    def _bars(self, step: int, pose: Floats | None) -> Drawing:
-        members, which, skeleton = self._readings.members, self._lines, self._skeleton
-        bodies = np.column_stack([members.a[which], members.b[which]])
-        ends = np.concatenate([skeleton.joint_points, skeleton.distance_points])[which]
-        items, tensions = np.arange(len(which)), self._readings.tensions[step, which]
-        mesh = rod_bars(skeleton, ends, bodies, items, pose, above=1)
-        middles = (ends if pose is None else move_point(pose[bodies], ends)).mean(axis=1)
-        order = () if skeleton.large else np.argsort(-np.abs(tensions), kind="stable").tolist()
-        labels = [Label(_figure(tensions[k]), middles[k], INK) for k in order]
-        values = {
-            "item": items,
-            "body_a": bodies[:, 0],
-            "body_b": bodies[:, 1],
-            "tension": tensions,
-        }
-        colours = _tension_colours(tensions / (self.greatest_tension or 1))
-        return Drawing(mesh, self._line_names, colours, values, labels=labels)
-
-
-def _figure(value: float) -> str:
-    return "open" if np.isnan(value) else f"{float(f'{value:.4g}') + 0.0:g}"
-
 
 def _strokes(starts: Floats, ends: Floats, items: Ints) -> Mesh:
     """Lines (n, strokes, 3), several for each item."""
@@ -199,12 +179,3 @@ def _arcs(at: Floats, radii: Floats, sweep: float) -> Floats:
     angles = np.sign(radii)[:, None] * np.linspace(-sweep / 2, sweep / 2, _CHORDS + 1) + np.pi / 2
     circle = np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)
     return np.asarray(at[:, None] + np.abs(radii)[:, None, None] * circle)
-
-
-def _tension_colours(shares: Floats) -> Ints:
-    """From grey to red or to blue. Rounding up keeps the grey for rods that carry nothing."""
-    known = np.nan_to_num(shares)
-    shade = (np.ceil(np.abs(known) * _SHADES) / _SHADES)[:, None] ** 0.7
-    full, grey = channels(np.where(known > 0, RED, BLUE)), channels(np.array(ROD_GREY))
-    mixed = np.rint(shade * full + (1 - shade) * grey).astype(np.intp) @ [1 << 16, 1 << 8, 1]
-    return np.where(np.isnan(shares), MAGENTA, mixed)

@@ -10,10 +10,7 @@ from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import norm, velocity_at
 from mbkin.output.scene.drawing._layers import (
     BLUE,
-    BODY_COLOURS,
-    BRONZE,
     GREEN,
-    GROUND_GREY,
     INK,
     JOINT_GREY,
     RED,
@@ -26,8 +23,6 @@ from mbkin.output.scene.drawing._mesh import (
     BAR,
     BOX,
     CORNERS,
-    EMPTY,
-    PYRAMID,
     Mesh,
     arrows,
     dashes,
@@ -35,30 +30,39 @@ from mbkin.output.scene.drawing._mesh import (
     lines,
     merge,
     revolve,
-    stamp,
 )
 from mbkin.output.scene.drawing._pen import Level, height
+from mbkin.output.scene.mechanism._colours import Colours
 from mbkin.output.scene.mechanism._planar_bodies import flat_bodies
 from mbkin.output.scene.mechanism._skeleton import Skeleton
+from mbkin.output.scene.mechanism._solid_supports import solid_supports
+
+# In a frame with more members than this, only the nodes are named unasked.
+_NAMED_MEMBERS = 6
+# The dashes of more lines than this would run together.
+_MOST_DASHED = 1000
 
 
-def draw_bodies(skeleton: Skeleton, supports: Mesh | None) -> Drawing:
+def draw_bodies(skeleton: Skeleton, supports: Mesh | None, found: Colours) -> Drawing:
     """Edges become bars, unless the model is large. `supports` replace the plain ones."""
-    numbers = np.arange(len(skeleton.bodies))
-    palette = (BRONZE,) if skeleton.large and not skeleton.shaped.any() else BODY_COLOURS
-    colours = np.where(numbers, np.array(palette)[(numbers - 1) % len(palette)], GROUND_GREY)
-    parts = [skeleton.outline, _supports(skeleton) if supports is None else supports]
+    colours, values = found.bodies, {"body": np.arange(len(skeleton.bodies))}
+    values |= {} if found.cluster is None else {"cluster": found.cluster}
+    parts = [skeleton.outline, solid_supports(skeleton) if supports is None else supports]
     labels: list[Label] = []
     if not skeleton.large:
         parts += flat_bodies(skeleton) if skeleton.planar else _flesh(skeleton)
         labels = list(_names(skeleton, colours))
-    return Drawing(merge(parts), skeleton.body_names, colours, {"body": numbers}, labels=labels)
+    return Drawing(merge(parts), skeleton.body_names, colours, values, labels=labels)
 
 
 def _names(skeleton: Skeleton, colours: Ints) -> Iterator[Label]:
     """A bar has its name where it is furthest from any joint, and a plate in its middle."""
     ends, bodies, is_bar = skeleton.edges
     outline, joints = skeleton.outline, skeleton.joint_points.reshape(-1, 3)
+    tables = skeleton.tables
+    for body in np.flatnonzero(tables.is_node).tolist():
+        row = tables.carried_from[body]
+        yield Label(skeleton.node_names[row], skeleton.node_points[row], INK, body)
     drawn = np.unique(np.concatenate([outline.item[outline.of(kind)[:, 0]] for kind in CORNERS]))
     for body in drawn[drawn > 0].tolist():
         at, own = skeleton.anchors[body], ends[(bodies == body) & is_bar]
@@ -75,7 +79,9 @@ def _names(skeleton: Skeleton, colours: Ints) -> Iterator[Label]:
             room[0] *= 3 if is_plate else 1.8
             spots = [spots[int(np.round(room / skeleton.size, 6).argmax())]]
         name, colour = skeleton.body_names[body], darker(colours[body])
-        yield Label(name, spots[0] if spots else at, colour, body, inside=is_plate)
+        minor = bool(tables.is_member[body] and tables.is_member.sum() > _NAMED_MEMBERS)
+        if not tables.is_node[body]:
+            yield Label(name, spots[0] if spots else at, colour, body, is_plate, minor)
 
 
 def draw_nodes(skeleton: Skeleton) -> Drawing:
@@ -125,9 +131,12 @@ def draw_warped(skeleton: Skeleton, twists: Floats) -> Drawing:
     carriers = np.concatenate([np.column_stack([body, body]), skeleton.joint_bodies[rods]])
     ends = np.concatenate([ends, skeleton.joint_points[rods]])
     shifts = velocity_at(twists[carriers], ends)
-    moves = shifts.any(axis=(1, 2))
-    ends = (ends + 0.1 * skeleton.size * shifts / (norm(shifts).max(initial=0.0) or 1.0))[moves]
-    mesh = dashes(ends[:, 0], ends[:, 1], 3 * skeleton.radius, carriers[moves].max(axis=1))
+    moves = norm(shifts).max(axis=1) > 1e-8 * skeleton.size * np.abs(twists[:, :3]).max()
+    # A structure's members stay legible only if they move by less than their length.
+    reach = min(skeleton.size, 0.75 * skeleton.unit if skeleton.tables.is_structure else np.inf)
+    ends = (ends + 0.1 * reach * shifts / (norm(shifts).max(initial=0.0) or 1.0))[moves]
+    period = 3 * skeleton.radius if len(ends) < _MOST_DASHED else np.inf
+    mesh = dashes(ends[:, 0], ends[:, 1], period, carriers[moves].max(axis=1))
     numbers = np.arange(len(skeleton.bodies))
     return Drawing(mesh, skeleton.body_names, np.full(len(numbers), JOINT_GREY), {"body": numbers})
 
@@ -142,6 +151,7 @@ def _flesh(skeleton: Skeleton) -> list[Mesh]:
     ends, body, is_bar = skeleton.edges
     # Bars that telescope or overlap would hide each other if they were equally thick.
     thickness = radius * np.where(is_bar, 1.25, 0.45) * (1.1 - 0.25 * (0.618 * body % 1))
+    thickness[skeleton.tables.is_member[body]] = 0.8 * radius
     parts = [revolve(BAR, ends[:, 0], ends[:, 1], thickness, body, body)]
     lone = outline.of("dots")[:, 0]
     for profile, particle, half in ((BALL, True, 0.0), (BOX, False, 2.1 * radius)):
@@ -152,26 +162,3 @@ def _flesh(skeleton: Skeleton) -> list[Mesh]:
         up = np.array([0, 0, half])
         parts.append(revolve(profile, at - up, at + up, 3 * radius, body, body))
     return parts
-
-
-def _supports(skeleton: Skeleton) -> Mesh:
-    """The usual triangle under each joint of the ground, unless the ground has a form there."""
-    outline = skeleton.outline
-    if skeleton.shaped[skeleton.part == 0].any() and not skeleton.planar:
-        return EMPTY
-    tips = skeleton.joint_points[skeleton.joint_bodies == 0]
-    tips = np.concatenate([tips, skeleton.distance_points[skeleton.distance_bodies == 0]])
-    if "sheets" in outline.cells and not skeleton.planar:
-        own = outline.points[outline.item == 0]
-        if len(own) > 2:
-            margin = 1e-6 * skeleton.size
-            tips = tips[((tips < own.min(0) - margin) | (tips > own.max(0) + margin)).any(axis=1)]
-    tips = np.unique(tips, axis=0)
-    ground = np.zeros(len(tips), np.intp)
-    tall = 7 * skeleton.radius
-    down = tall * np.array([0, -1, 0] if skeleton.planar else [0, 0, -1])
-    if not skeleton.large:
-        return revolve(PYRAMID, tips + down, tips, 0.85 * tall, ground)
-    across = np.array([0.6 * tall, 0, 0])
-    corners = np.stack([tips, tips + down - across, tips + down + across], axis=1)
-    return stamp(corners, ground, sheets=[[0, 1, 2]])

@@ -12,7 +12,7 @@ from mbkin.geometry._rigid import dot, move_point
 from mbkin.model._items import GROUND
 from mbkin.model.joints._freedom import Freedom
 from mbkin.output.scene.drawing import _pen as pen
-from mbkin.output.scene.drawing._layers import JOINT_GREY, MAGENTA, ROD_GREY, Drawing
+from mbkin.output.scene.drawing._layers import JOINT_GREY, MAGENTA, Drawing
 from mbkin.output.scene.drawing._mesh import (
     BALL,
     BAR,
@@ -25,6 +25,7 @@ from mbkin.output.scene.drawing._mesh import (
     revolve,
     unit,
 )
+from mbkin.output.scene.mechanism._member_ends import release_symbols
 from mbkin.output.scene.mechanism._planar_joints import FlatJoints
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 
@@ -44,6 +45,7 @@ class JointSymbols:
         skeleton: Skeleton,
         redundant: Collection[str] | None,
         poses: Floats | None,
+        colours: Ints,
     ) -> None:
         self._skeleton, self._solid, self._poses = skeleton, not skeleton.large, poses
         joints, couplings = skeleton.joints, skeleton.couplings
@@ -52,15 +54,27 @@ class JointSymbols:
         stressed = set(redundant or ())
         self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
         self._rods = np.flatnonzero(skeleton.tables.rod)
-        self._groups = [each for each in skeleton.tables.by_kind() if not each[0].is_rod]
-        self._colours = np.where(
-            np.isin(np.arange(len(self.names)), self._rods), ROD_GREY, JOINT_GREY
+        tables, ends = skeleton.tables, skeleton.member_ends
+        groups = [each for each in tables.by_kind() if not each[0].is_rod]
+        # A support has its symbol among the ground's.
+        self._groups = [
+            (kind, np.setdiff1d(own, np.r_[ends, tables.supports])) for kind, own in groups
+        ]
+        released = ((kind, np.intersect1d(own, ends)) for kind, own in groups if not kind.is_weld)
+        releases = merge(
+            [
+                mesh
+                for kind, own in released
+                if len(own)
+                for mesh in release_symbols(skeleton, kind, own, skeleton.radius)
+            ]
         )
-        ends = np.concatenate([skeleton.joint_bodies, np.full((len(couplings), 2), -1)])
+        self._colours = np.r_[colours, np.full(len(couplings), JOINT_GREY)]
+        sides = np.concatenate([skeleton.joint_bodies, np.full((len(couplings), 2), -1)])
         self._values = {
             "joint": np.arange(len(self.names)),
-            "body_a": ends[:, 0],
-            "body_b": ends[:, 1],
+            "body_a": sides[:, 0],
+            "body_b": sides[:, 1],
         }
         if redundant is not None:
             self._values["redundant"] = self._redundant.astype(np.intp)
@@ -73,6 +87,7 @@ class JointSymbols:
         else:
             self._plain = merge([*self._rigid(1.0), links])
             bold = merge([*self._rigid(1.3), links]) if self._solid else self._plain
+        self._plain = merge([self._plain, releases])
         self._bold = bold.only(self._redundant[bold.item])
 
     def draw(self, pose: Floats | None, *, rods: bool = True) -> dict[str, Drawing]:

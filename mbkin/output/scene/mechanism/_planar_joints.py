@@ -11,15 +11,16 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import cross, dot, move_point, norm
 from mbkin.geometry._solids import circle
 from mbkin.model.joints._freedom import Freedom
-from mbkin.model.joints._kinds import freedoms_of, kind_of
+from mbkin.model.joints._kinds import freedoms_of
 from mbkin.output.scene.drawing import _pen as pen
-from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, unit
+from mbkin.output.scene.drawing._mesh import EMPTY, Mesh, lines, merge, unit
 from mbkin.output.scene.drawing._pen import Level, Z
 from mbkin.output.scene.mechanism._gears import Wheel
+from mbkin.output.scene.mechanism._member_ends import HINGE
 from mbkin.output.scene.mechanism._skeleton import SAME_SPOT, Skeleton
 
-# In radii: a hinge that parts its members, a pin through a member that goes on, and a support.
-HINGE, PIN, SUPPORT_HEIGHT = 1.45, 0.62, 6.0
+# In radii: a pin through a member that goes on, and a support.
+PIN, SUPPORT_HEIGHT = 0.62, 6.0
 _BLOCK = 4.0, 2.4
 _X, _Y = np.eye(3)[:2]
 # A support keeps this cosine clear of the members that it carries.
@@ -58,6 +59,11 @@ def _weld() -> Mesh:
     return pen.strokes([[(0, -1.5), (0, 1.5)]], Level.PIN, 0.6)
 
 
+@cache
+def _turn_held() -> Mesh:
+    return pen.face(2.0 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]), Level.BLOCK)
+
+
 class FlatJoints:
     """`supports` belong to the ground. The rest has joints, and then couplings, as its items.
 
@@ -78,9 +84,10 @@ class FlatJoints:
         self._rolling: list[Mesh] = []
         self._standing: list[Mesh] = []
         self._feet: list[Floats] = []
-        for item, joint in enumerate(skeleton.joints):
-            if not kind_of(joint).is_rod:
-                self._add(item, freedoms_of(joint, 2))
+        for item in np.setdiff1d(
+            np.flatnonzero(~skeleton.tables.rod), skeleton.member_ends
+        ).tolist():
+            self._add(item, freedoms_of(skeleton.joints[item], 2))
         for item in np.flatnonzero(skeleton.tables.rod).tolist():
             self._add_ends(skeleton.joint_bodies[item], skeleton.joint_points[item], item)
         for bodies, points in zip(skeleton.distance_bodies, skeleton.distance_points, strict=True):
@@ -115,6 +122,9 @@ class FlatJoints:
         (a, b), (on_a, on_b) = skeleton.joint_bodies[item].tolist(), skeleton.joint_points[item]
         if not freedoms:
             self._add_weld(item, a, b, on_b)
+        elif freedoms[1:] and freedoms[1].slide.any():
+            # It holds the turn, or nothing.
+            self._put(EMPTY if freedoms[2:] else _turn_held(), on_b, _Y, item, b)
         elif freedoms[0].slide.any():
             (self._add_slot if len(freedoms) > 1 else self._add_slider)(item, freedoms[0].slide)
         elif a and b:
@@ -215,6 +225,9 @@ class FlatJoints:
     def _goes_on(self, body: int, at: Floats) -> bool:
         """Whether a member runs through the point, unbroken."""
         ways = self._skeleton.ways_from(body, at, bars_only=True)
+        skeleton, tables = self._skeleton, self._skeleton.tables
+        if tables.is_node[body]:
+            return bool((~tables.placed & (tables.b == body))[skeleton.member_ends].sum() > 1)
         return bool(body) and len(ways) > 1
 
     def _drop(self, body: int, at: Floats, up: Floats) -> float:

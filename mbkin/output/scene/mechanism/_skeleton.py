@@ -53,7 +53,7 @@ class Skeleton:
         self.bodies, self.joints, self.couplings = tables.bodies, tables.joints, tables.couplings
         self.body_names, self.particle = tables.body_names, tables.particle
         count = len(self.bodies)
-        self._few = count - 1 <= LARGE_BODIES
+        self._few = count - 1 - tables.is_node.sum() <= LARGE_BODIES
 
         require_memory(_BYTES_PER_ITEM * (count + len(self.joints)))
         self.node_names = list(map(tables.node_name, tables.carried.tolist()))
@@ -62,8 +62,10 @@ class Skeleton:
 
         self.joint_bodies = np.column_stack([tables.a, tables.b])
         self.joint_points = tables.world_ends.copy()
-        welded = self.joint_bodies[tables.joints_that(lambda kind: kind.is_weld)]
-        self.part = components(welded[:, 0], welded[:, 1], count)[1]
+        self.member_ends: Ints = np.flatnonzero(
+            tables.is_member[tables.a] & tables.is_node[tables.b]
+        )
+        self.part = self._parts()
 
         spans = [measure for measure in tables.measures.values() if measure.kind == "distance"]
         self.distances = [span.name for span in spans]
@@ -91,6 +93,24 @@ class Skeleton:
         """The origins (bodies, 3) and rotations (bodies, 3, 3) that `Mechanism.frame` gives."""
         return body_frames(self.bodies, self.tables.nodes, self.joints)
 
+    def _parts(self) -> Ints:
+        """A node at which all members are released goes with one of them."""
+        tables, count = self.tables, len(self.bodies)
+        welds = tables.joints_that(lambda kind: kind.is_weld)
+        loose = self.member_ends[~np.isin(tables.b[self.member_ends], self.joint_bodies[welds])]
+        tied = np.r_[welds, loose[np.unique(tables.b[loose], return_index=True)[1]]]
+        return components(tables.a[tied], tables.b[tied], count)[1]
+
+    @cached_property
+    def has_axes(self) -> Bools:
+        """The bodies whose axes are drawn unasked: of a frame, one member of each moving part."""
+        shown = np.arange(len(self.bodies)) > 0
+        if self.tables.is_frame:
+            own = np.flatnonzero(~self.tables.is_node & (self.part > 0))
+            shown[:] = False
+            shown[own[np.unique(self.part[own], return_index=True)[1]]] = True
+        return shown
+
     @cached_property
     def moving_parts(self) -> int:
         return int(self.part.max())
@@ -113,7 +133,8 @@ class Skeleton:
     def ways_from(self, body: int, point: Floats, *, bars_only: bool = False) -> Floats:
         """(n, 3): the directions in which the edges of a body's part leave a point."""
         ends, bodies, is_bar = self.edges
-        arms = ends[(self.part[bodies] == self.part[body]) & (is_bar | (not bars_only))] - point
+        is_own = (self.part[bodies] == self.part[body]) | self.tables.is_node[body]
+        arms = ends[is_own & (is_bar | (not bars_only))] - point
         detour = norm(arms).sum(axis=1) - norm(arms[:, 0] - arms[:, 1])
         arms = arms[detour < 0.1 * SAME_SPOT * self.size].reshape(-1, 3)
         return unit(arms[norm(arms) > SAME_SPOT * self.size])
@@ -134,6 +155,8 @@ class Skeleton:
         left[0] &= not self.planar
         # A frame that is only welded to a shape, as a robot's tool frame is, needs none.
         bare = left & np.isin(self.part, self.part[self.shaped]) & self.given.from_files
+        # Nor does the node of a frame, which its members show.
+        bare[self.tables.b[self.member_ends]] = True
         left &= ~bare
         yield Mesh(points[bare[body]], body[bare[body]], body[bare[body]], {})
         for wheel in self.wheels:
@@ -141,6 +164,10 @@ class Skeleton:
             if left[wheel.body] and norm(own - wheel.centre).max() < 0.9 * wheel.radius:
                 left[wheel.body] = False
                 yield plate(wheel.centre + wheel.radius * circle(48), wheel.body)
+        straight = np.flatnonzero(left & self.tables.is_member)
+        ends = self.node_points[self.tables.carried_from[straight, None] + (0, 1)]
+        left[straight] = False
+        yield lines(ends[:, 0], ends[:, 1], straight, straight)
         counts = np.bincount(body, minlength=len(left))
         for number in np.flatnonzero(
             left & (counts > 2) & (counts <= MOST_POINTS) & self._few

@@ -1,0 +1,1 @@
+"""What a structural engineer asks of a frame: where it is unstable, and what would cure it."""
