@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from mbkin._diagnostics import WARNING, of_severity
 from mbkin._errors import ModelError, concerning, file_fault
 from mbkin._types import Floats
 from mbkin.model._items import GROUND
@@ -43,7 +44,8 @@ def build(s: Structure, name: str, *, planar: bool = True) -> Mechanism:
     if max(len(s.nodes), len(s.members) + len(s.patches)) > MAX_ROWS:
         raise ModelError(f"there are more than {MAX_ROWS:,} nodes or elements; split the model")
     if not (s.members or s.patches or s.ties or s.equations):
-        raise ModelError("there is no member, nor any other element that mbkin reads; add some")
+        doubts = "".join(f". {each.message[:-1]}" for each in of_severity(WARNING, s.found())[:3])
+        raise ModelError(f"there is no member, nor any other element to read; add some{doubts}")
     _check_members(s)
     _drop_unused(s)
     s = flattened(s) if planar else s

@@ -125,6 +125,11 @@ def test_rbe3_shares_a_load(read):
     close(found.force("2")[[0, 2]], (-1, 1 + 4))
 
 
+def test_replication(read):
+    m = read("m.bdf", "GRID,1,,0.,1.\n=,*1,=,*(1.5),==\n=2\nCONROD,1,1,2,1,1.\n=,*1,*1,*1,==\n=1\n")
+    close([node.point for node in m.nodes.values()], [(1.5 * k, 1, 0) for k in range(4)])
+
+
 def test_mpc(read):
     text = "GRID,1,,0.,0.,0.,,23456\nGRID,2,,1.,2.,3.,,12346\nMPC,1,1,1,1.,2,5,-2.\n"
     assert mobility(read("m.bdf", text)) == 1

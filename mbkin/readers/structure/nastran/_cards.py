@@ -12,7 +12,7 @@ import numpy as np
 
 from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
-from mbkin.readers.parsing._size_limits import LARGEST, MAX_BYTES, MAX_NESTED_FILES
+from mbkin.readers.parsing._size_limits import LARGEST, MAX_BYTES, MAX_NESTED_FILES, MAX_ROWS
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.structure._structure import NONE, Dofs
 
@@ -20,6 +20,7 @@ _SMALL = itemgetter(*(slice(k, k + 8) for k in range(8, 72, 8)))
 _LARGE = itemgetter(*(slice(k, k + 16) for k in range(8, 72, 16)))
 _REAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ED]([-+]?\d+)|([-+]\d+))?")
 _INCLUDE = re.compile(r"""\s*INCLUDE\s*(?:'([^']*)'|"([^"]*)"|([^\s'"]+))""", re.I)
+_REPEAT = re.compile(r"=\(?(\d{1,9})\)?")
 _BULK = re.compile(r" *BEGIN\b")
 # Each include counts for at least so many characters, which bounds their number.
 _LEAST_SIZE = 4096
@@ -124,13 +125,8 @@ def _cards(lines: list[tuple[Path, int, str]]) -> list[Card]:
     # By the mark at the end of a line, the card that waits for a line that begins with it.
     waiting: dict[str, Card] = {}
     card = None
-    for file, number, line in lines:
-        head, fields, mark = _fields(line)
-        if head.startswith("ENDDATA"):
-            break
+    for file, number, head, fields, mark in _rows(lines):
         if head and head[0] not in "+*":
-            if head[0] == "=" or "=" in fields or "==" in fields:
-                raise file_fault(f"{file}, line {number}", "'=' is not read; write the cards out")
             if not head.rstrip("* ").isalnum() and any(fields):
                 raise file_fault(
                     f"{file}, line {number}",
@@ -147,6 +143,51 @@ def _cards(lines: list[tuple[Path, int, str]]) -> list[Card]:
         if mark[1:]:
             waiting[mark[1:].strip()] = card
     return cards
+
+
+def _rows(lines: list[tuple[Path, int, str]]) -> Iterator[tuple[Path, int, str, list[str], str]]:
+    """The lines as fields, with those that replication makes, and without DEQATN's formulas."""
+    head, fields, rule, made, is_formula = "", list[str](), list[str](), 0, False
+    for file, number, line in lines:
+        if is_formula := line.startswith("DEQATN") or (is_formula and not line[0].isalpha()):
+            continue
+        own = _fields(line)
+        if own[0].startswith("ENDDATA"):
+            return
+        if "=" not in line or not any(each[:1] == "=" for each in (own[0], *own[1])):
+            head, fields, mark = own
+            yield file, number, head, fields, mark
+            continue
+        count = _REPEAT.fullmatch(own[0])
+        rule = rule if count and not any(own[1]) else own[1]
+        if (made := made + (times := int(count[1]) if count else 1)) > MAX_ROWS:
+            raise file_fault(
+                f"{file}, line {number}", f"'=' makes over {MAX_ROWS:,} cards; make fewer"
+            )
+        head = head if own[0][:1] == "=" else own[0]
+        if not head[:1].isalpha() or own[2].strip():
+            raise file_fault(
+                f"{file}, line {number}", "'=' is not read with continuations; write the cards out"
+            )
+        for _ in range(times):
+            fields = _replicated(Card(file, number, [head, *fields]), rule)
+            yield file, number, head, fields, ""
+
+
+def _replicated(before: Card, rule: list[str]) -> list[str]:
+    """= copies a field, == copies the rest, and *x adds x."""
+    fields: list[str] = []
+    for k, word in enumerate(rule, 1):
+        if word == "==":
+            return fields + before.fields[k:]
+        if word[:1] == "*":
+            step = Card(before.file, before.line, [*before.fields[:k], word.strip("*()")])
+            total = before.real(k) + step.real(k)
+            is_whole = "." not in before.text(k) + word
+            fields.append(str(int(total) if is_whole else total))
+        else:
+            fields.append(before.text(k) if word == "=" else word)
+    return fields
 
 
 def _fields(line: str) -> tuple[str, list[str], str]:

@@ -23,8 +23,8 @@ from mbkin.readers.structure.nastran._grids import Grids
 
 
 class Constraints:
-    def __init__(self, s: Structure, grids: Grids) -> None:
-        self._s, self._grids = s, grids
+    def __init__(self, s: Structure, grids: Grids, *, has_scalars: bool) -> None:
+        self._s, self._grids, self._has_scalars = s, grids, has_scalars
 
     def _listed(self, card: Card, fields: list[int]) -> Iterator[str]:
         """Grids, with THRU. A range may have gaps."""
@@ -54,7 +54,9 @@ class Constraints:
             if card.real(4) or card.real(7):
                 self._s.note("The displacements that SPC cards enforce are taken as zero.")
         for grid, k in pairs:
-            if held := card.dofs(k):
+            if self._has_scalars and grid not in self._s.nodes and card.text(k) == "1":
+                self._s.warn("{} act on scalar points, and are left out.", card.title)
+            elif held := card.dofs(k):
                 self._s.hold(card, grid, held, self._grids.axes(card, grid))
 
     def multiple(self, card: Card) -> None:

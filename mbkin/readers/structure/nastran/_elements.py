@@ -28,7 +28,7 @@ from mbkin.readers.structure._structure import (
     vector,
 )
 from mbkin.readers.structure.nastran._cards import Card
-from mbkin.readers.structure.nastran._grids import Grids
+from mbkin.readers.structure.nastran._grids import Grids, by_id
 
 # By card: the kind, the corners, and all the grids.
 PATCHES = {
@@ -38,18 +38,29 @@ PATCHES = {
     **{"CTETRA": (SOLID, 4, 10), "CPENTA": (SOLID, 6, 15), "CHEXA": (SOLID, 8, 20)},
     **dict.fromkeys(("CPYRAM", "CPYRA"), (SOLID, 5, 13)),
 }
+PROPERTIES = {
+    "CBAR": ("PBAR", "PBARL", "PBRSECT"),
+    "CBEAM": ("PBEAM", "PBEAML", "PBCOMP", "PBMSECT"),
+    **{f"C{kind}": (f"P{kind}",) for kind in ("ROD", "TUBE", "BUSH")},
+    SHELL: ("PSHELL", "PCOMP", "PCOMPG", "PCOMP1"),
+    MEMBRANE: ("PSHEAR",),
+    SOLID: ("PSOLID", "PLSOLID", "PCOMPS", "PCOMPLS"),
+}
 # By property: the fields of the stiffness for N, T, My and Mz.
 _SECTIONS = {"PBAR": {0: 3, 3: 6, 4: 5, 5: 4}, "PBEAM": {0: 3, 3: 7, 4: 5, 5: 4}}
 _SPRINGS = "Springs count as holding in each direction in which they are stiff."
 
 
 class Elements:
-    """`cards` are by name, and `properties` by number."""
+    """`cards` are by name, and a number may belong to `properties` of several kinds."""
 
     def __init__(
-        self, s: Structure, grids: Grids, cards: dict[str, list[Card]], properties: dict[str, Card]
+        self, s: Structure, grids: Grids, cards: dict[str, list[Card]], properties: list[Card]
     ) -> None:
-        self._s, self._grids, self._properties = s, grids, properties
+        self._s, self._grids, self._properties = s, grids, dict[tuple[str, str], Card]()
+        for family, kinds in PROPERTIES.items():
+            own = by_id(card for card in properties if card.fields[0] in kinds)
+            self._properties |= {(family, number): card for number, card in own.items()}
         self._defaults = {f"C{k[:-2]}": cards[k][0] for k in ("BAROR", "BEAMOR") if k in cards}
         self._stiffnesses = {
             c.id(k): c.real(k + 1) for c in cards.get("PELAS", ()) for k in (1, 5) if c.text(k)
@@ -58,9 +69,11 @@ class Elements:
 
     def _property(self, card: Card, number: str | None = None) -> Card | None:
         number = number or card.id(2, card.id(1))
-        if number not in self._properties:
+        kind = card.fields[0]
+        key = PATCHES[kind][0] if kind in PATCHES else kind, number
+        if key not in self._properties:
             self._s.warn("The properties {} are not defined, and count as stiff.", number)
-        return self._properties.get(number)
+        return self._properties.get(key)
 
     def _lacks(self, section: Card | None) -> list[int]:
         if section is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 from mbkin._diagnostics import unknown_name
@@ -11,19 +12,15 @@ from mbkin._errors import ModelError, file_fault
 from mbkin.readers.structure._structure import Structure, chosen_case
 from mbkin.readers.structure.nastran._cards import Card, read_deck, subcases
 from mbkin.readers.structure.nastran._constraints import Constraints
-from mbkin.readers.structure.nastran._elements import PATCHES, Elements
-from mbkin.readers.structure.nastran._grids import SYSTEMS, Grids, by_id
+from mbkin.readers.structure.nastran._elements import PATCHES, PROPERTIES, Elements
+from mbkin.readers.structure.nastran._grids import SYSTEMS, Grids
 from mbkin.readers.structure.nastran._loads import AT_GRIDS, LEFT_OUT, add_loads
 
-_PROPERTIES = (
-    *("PBAR", "PBARL", "PBEAM", "PBEAML", "PBCOMP", "PBMSECT", "PBRSECT", "PROD", "PTUBE", "PBUSH"),
-    *("PSHELL", "PCOMP", "PCOMPG", "PCOMP1", "PSHEAR", "PSOLID", "PLSOLID", "PCOMPS", "PCOMPLS"),
-)
 # Materials, masses, dampers, temperatures, dynamics, optimisation, aerodynamics and output.
 _HARMLESS = re.compile(
     r"MAT\w*|PARAM|MDLPRM|DEBUG|CONM[12]|[CP]MASS\d?|NSM\w*|[CP]DAMP\w*|[CP]VISC|TEMP\w*|DEFORM"
     r"|EIG\w*|FREQ\d?|TSTEP\w*|NLPARM|NLPCI|TAB\w+|[DRT]LOAD\d?|DAREA|DELAY|DPHASE|RAND\w+|TIC"
-    r"|[ABCQU]SET1?|OMIT1?|SEQGP|[SE]POINT|PLOTEL|SET[123]|CBARAO|PELAST|PBUSHT|PARVEC1?"
+    r"|[ABCQU]SET1?|OMIT1?|SEQGP|[SE]POINT|PLOTEL\d?|SET[123]|CBARAO|PELAST|PBUSHT|PARVEC1?"
     r"|DESVAR|D(CON|RESP|V[PMCG]|OPT|LINK|EQATN|TABLE|SCREEN|DVAL)\w*"
     r"|AE\w+|[CP]AERO\d|SPLINE\d|MKAERO\d|FLFACT|FLUTTER|TRIM|GUST|MONPNT\d"
 )
@@ -43,8 +40,8 @@ def read_nastran(
         return [card for name in names for card in cards.pop(name, ())]
 
     grids = Grids(s, take("GRID"), take("GRDSET"), take(*SYSTEMS))
-    elements = Elements(s, grids, cards, by_id(take(*_PROPERTIES)))
-    constraints = Constraints(s, grids)
+    elements = Elements(s, grids, cards, take(*chain(*PROPERTIES.values())))
+    constraints = Constraints(s, grids, has_scalars="SPOINT" in cards)
     take("BAROR", "BEAMOR", "PELAS")
     readers: dict[str, Callable[[Card], None]] = {
         **dict.fromkeys(("CBAR", "CBEAM"), elements.beam),

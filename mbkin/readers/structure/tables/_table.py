@@ -45,7 +45,7 @@ _HARMLESS = re.compile(
 # Beside a column of the same meaning, these are a label, or the I and J of a section.
 _SECOND = re.compile(f"{_ID}|i|j|type")
 _BRACKETS = re.compile(r"([^\[({]*)[\[({]([^\])}]*)[\])}]\W*")
-_WHOLE = re.compile(r"\d{1,15}[.,](0+|\d+[eE]\+?\d\d?)")
+_WHOLE = re.compile(r"\d{1,15}([.,]0+|([.,]\d+)?[eE]\+\d\d?)")
 _LONGEST_HEADING = 100
 
 
