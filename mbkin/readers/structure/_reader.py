@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -70,7 +71,13 @@ def read_structure(
         if not kind_of(path.stem):
             raise ModelError("a frame's tables are named nodes, members, supports and loads")
         path = path.parent
-    # A number that overflows is refused where it reaches the model.
-    with np.errstate(all="ignore"):
-        structure = reader(path, **own)
-        return build(structure, path.resolve().name if path.is_dir() else path.stem, planar=planar)
+    name = path.resolve().name if path.is_dir() else path.stem
+    # Searching the many small records for garbage would nearly double the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):  # What overflows is refused where it reaches the model.
+            return build(reader(path, **own), name, planar=planar)
+    finally:
+        if collecting:
+            gc.enable()

@@ -1,5 +1,8 @@
 """A three-hinged portal, whose reactions are known from statics, as people save its tables."""
 
+import re
+import zipfile
+
 import openpyxl
 import pytest
 from hypothesis import given, settings
@@ -64,6 +67,14 @@ def test_workbook(tmp_path):
     close(reaction(m), REACTION)
     with refused("sheet 'Nodes', row 4, column B.*without its value"):
         mbkin.load(workbook(tmp_path / "portal.xlsx", B4="=2*2"))
+
+
+def test_formula_with_its_value(tmp_path):
+    typed = workbook(tmp_path / "typed.xlsx", B4="=2*2")
+    with zipfile.ZipFile(typed) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v( ?/>|></v>)", b"</f><v>4</v>", old.read(name)))
+    close(reaction(mbkin.load(tmp_path / "saved.xlsx")), REACTION)
 
 
 def test_units_are_converted(tmp_path):
