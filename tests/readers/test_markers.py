@@ -59,6 +59,11 @@ def test_text_files(tmp_path, name, text, encoding):
     check(tmp_path / name)
 
 
+def test_empty_cells_in_the_header_are_passed_over(tmp_path):
+    (tmp_path / "a.trc").write_text(TRC.replace("60\t60\t", "60\t\t60\t\t"))
+    assert check(tmp_path / "a.trc").unit == "mm"
+
+
 def test_a_dropped_frame_keeps_its_time(tmp_path):
     kept = np.delete(np.arange(20), 7)
     (tmp_path / "a.trc").write_text(trc_text(TIME[kept], {"shank": SHANK[kept]}, 60))

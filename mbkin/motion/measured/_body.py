@@ -8,13 +8,15 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.geometry._rigid import apply, cross, dot, invert
+from mbkin.geometry._rigid import apply, cross, dot, invert, norm
 from mbkin.motion.measured._cluster import Cluster
 from mbkin.motion.measured._smoother import Smoother, cross_validated
 
 # A step that lies this many usual intervals from both neighbours tells nothing of the rates, which
 # then get this variance. Fewer steps than the last number have no usual interval of their own.
 _LONELY, _UNBOUNDED, _FEW = 5, 1e100, 10
+# Quaternions with a greater product than this differ by less than about half a radian.
+_AS_EXPECTED = 0.97
 
 
 class Body:
@@ -73,11 +75,10 @@ class SeenBody(Body):
         self._looseness = cluster.looseness * (least / np.maximum(spreads, least))[:, None, None]
         self._markers = poses.seen.sum(axis=1).max()
 
-        turns = Rotation.from_matrix(poses.rotation).as_quat()
-        turns[1:] *= np.cumprod(np.where(dot(turns[1:], turns[:-1]) < 0, -1, 1))[:, None]
         # In these units, each of the six freedoms has the variance of a marker's coordinate.
         units = np.repeat([2 * np.sqrt(3 / least), np.sqrt(self._markers)], [4, 3])
-        values, own = np.column_stack([turns, poses.centre]), time[self._steps]
+        own = time[self._steps]
+        values = np.column_stack([_quaternions(poses.rotation, own), poses.centre])
         self.cutoff = cutoff or cross_validated(own, weights, values * units)
         self._smoother = smoother = Smoother(own, weights, self.cutoff)
         self._spline = smoother.fit(values)
@@ -153,6 +154,24 @@ class SeenBody(Body):
             values[:, 4:],
         )
         return pose
+
+
+def _quaternions(rotations: Floats, time: Floats) -> Floats:
+    """With the signs that make them continuous.
+
+    A body is taken to turn the shorter way, unless it spins steadily on through a gap.
+    """
+    turns = Rotation.from_matrix(rotations)
+    quaternions, lapses = turns.as_quat(), np.diff(time)[:, None]
+    expected = quaternions[:-1].copy()
+    if len(time) > 3:
+        rates = (turns[1:] * turns[:-1].inv()).as_rotvec() / lapses
+        before, after = rates[:-2] * lapses[1:-1], rates[2:] * lapses[1:-1]
+        spun = (Rotation.from_rotvec((before + after) / 2) * turns[1:-2]).as_quat()
+        steady = (norm(before - after) < 1) & (np.abs(dot(spun, quaternions[2:-1])) > _AS_EXPECTED)
+        expected[1:-1][steady] = spun[steady]
+    quaternions[1:] *= np.cumprod(np.where(dot(quaternions[1:], expected) < 0, -1, 1))[:, None]
+    return np.asarray(quaternions)
 
 
 def _times_conjugate(a: Floats, b: Floats) -> Floats:

@@ -62,7 +62,8 @@ class Cluster:
             self.shape = _shape(self._markers)
             self.radius = float(np.sqrt(np.nanmean(norm(self.shape) ** 2)))
             self.poses = _fit(self.shape, self._markers)
-            self._usual = float(np.quantile(self.poses.residual, 0.25))
+            scores = _score(self.poses)
+            self._usual = float(np.quantile(scores[np.isfinite(scores)], 0.25))
             self._limit = max(_UNUSUAL * self._usual, _LEAST_FAULT * self.radius)
             self._mend_misfits()
             self._mend_flips()
@@ -78,15 +79,20 @@ class Cluster:
             return
         count, faulty = len(self._names), self._markers[rows]
         pairs = list(combinations(range(count), 2))
-        scores = np.array([self._score(_swapped(faulty, pair)) for pair in pairs])
+        sound = np.flatnonzero(_score(self.poses) <= self._limit)
+        beside = self.poses.rotation[sound[np.searchsorted(sound[:-1], rows)]]
+        fits = (_fit(self.shape, _swapped(faulty, pair)) for pair in pairs)
+        tried = [(_score(each), _cosines(each.rotation, beside)) for each in fits]
+        scores, cosines = np.swapaxes(tried, 0, 1)
         cured = scores.min(axis=0) <= self._limit
-        # Of swaps that fit alike, a symmetric shape's, the first is taken; flips are mended later.
-        best = (scores <= scores.min(axis=0) + 3 * self._usual + 1e-9 * self.radius).argmax(axis=0)
+        # In a nearly symmetric shape several swaps fit alike, and the wrong ones turn it over.
+        alike = scores <= scores.min(axis=0) + _NOISE_WIDTHS * self._usual + 1e-9 * self.radius
+        best = np.where(alike, cosines, -np.inf).argmax(axis=0)
         for number in np.unique(best[cured]):
             self._swap(rows[cured & (best == number)], pairs[number])
         rows, faulty = rows[~cured], faulty[~cured]
         without = np.where(np.eye(count, dtype=bool), np.nan, 0.0)[..., None]
-        scores = np.array([self._score(faulty + blank) for blank in without])
+        scores = np.array([_score(_fit(self.shape, faulty + blank)) for blank in without])
         culprit = np.where(scores.min(axis=0) <= self._limit, scores.argmin(axis=0), -1)
         for marker in np.unique(culprit).tolist():
             own, names = rows[culprit == marker], self._names
@@ -118,10 +124,6 @@ class Cluster:
             if (cures := steady & (tried.residual[1:] <= self._limit)).any():
                 self._swap(run, pairs[int(cures.argmax())])
         self.poses = _fit(self.shape, self._markers)
-
-    def _score(self, markers: Floats) -> Floats:
-        poses = _fit(self.shape, markers)
-        return np.where(poses.seen.sum(axis=1) >= 3, poses.residual, np.inf)
 
     def _swap(self, rows: Ints, pair: tuple[int, int]) -> None:
         self._markers[rows] = _swapped(self._markers[rows], pair)
@@ -201,6 +203,10 @@ def spans(steps: Ints) -> str:
     if len(runs) > 4:
         return f"{counted(len(steps), 'step')} ({first_of(words, 4)})"
     return f"step{'s' * (len(steps) > 1)} {', '.join(words)}"
+
+
+def _score(poses: Poses) -> Floats:
+    return np.where(poses.seen.sum(axis=1) >= 3, poses.residual, np.inf)
 
 
 def _swapped(markers: Floats, pair: tuple[int, int]) -> Floats:

@@ -130,10 +130,10 @@ class Track(Result, Displayable):
 
         With `relative_to`, it is the path that this body sees, in its reference pose.
         """
-        own = self.markers.get(body, ())
-        if node not in self._nodes:
+        points, own = self._body(body).points, self.markers.get(body, ())
+        if not isinstance(node, str) or node not in self._nodes:
             raise InputError(unknown_name("marker", node, self._nodes))
-        point = self._body(body).points[own.index(node)] if node in own else self._nodes[node]
+        point = points[own.index(node)] if node in own else self._nodes[node]
         path = move_point(self.displacement(body), point)
         return move_point(invert(self.displacement(relative_to)), path)
 

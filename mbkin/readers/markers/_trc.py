@@ -33,10 +33,10 @@ def read_trc(file: str, wanted: Sequence[str] | None) -> Recording:
     stated: dict[str, str] = {}
     for keys, entries in pairwise(above):
         if "DataRate" in keys:
-            stated = dict(
-                zip(cells_of(keys, separator), cells_of(entries, separator), strict=False)
-            )
-    recording = Recording(names, places, time, stated.get("Units", ""))
+            cells = (filter(None, cells_of(each, separator)) for each in (keys, entries))
+            stated = dict(zip(*cells, strict=False))
+    unit = stated.get("Units", "")
+    recording = Recording(names, places, time, unit if unit.isalpha() else "")
     with suppress(ValueError):
         rate = number_of(stated.get("DataRate", ""))
         recording.rate = rate if 0 < rate < math.inf else None

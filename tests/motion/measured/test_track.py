@@ -183,6 +183,13 @@ def test_a_lone_step_in_a_long_gap_has_a_pose_but_no_certain_axis():
     assert track.twist("b")[45, :3] == pytest.approx(spin(time[[45]], "shank")[0], abs=1e-3)
 
 
+def test_a_wheel_spins_on_through_a_gap():
+    markers = SHANK @ Rotation.from_rotvec(np.outer(60 * TIME, HINGE)).as_matrix().mT
+    markers[40:47] = np.nan
+    rates = mbkin.track({"b": markers}, time=TIME).screw("b").magnitude
+    assert rates[[39, 47]] == pytest.approx(60, rel=0.01)
+
+
 def test_a_marker_that_cannot_be_placed_is_named():
     markers = leg(TIME)["shank"]
     markers[:70, 0] = markers[70:, 1] = np.nan
