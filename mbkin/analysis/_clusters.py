@@ -203,7 +203,7 @@ def _greatest(sets: csr_array) -> csr_array:
     """Without the sets that lie within others: the ground's, then the others by their size."""
     sizes = np.diff(sets.indptr)
     firsts = np.r_[sets.indices, 0][sets.indptr[:-1]]
-    order = np.lexsort((firsts, -sizes, firsts > 0))
+    order = np.lexsort((sets @ np.arange(sets.shape[1]), firsts, -sizes, firsts > 0))
     sets = sets[order[sizes[order] > 0]]
     sizes = np.diff(sets.indptr)
     # The commonest go first, or sets within them would all be compared with each other.

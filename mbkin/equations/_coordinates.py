@@ -96,7 +96,7 @@ def coordinates_named(system: System, name: str) -> list[Coordinate]:
     if isinstance(name, str) and name in tables.measures:
         return [measured(system, tables.measures[name])]
     node = str(name).rpartition(".")[0]
-    if (axis := node_axis(name, tables.nodes, tables.joint_index, system.dim)) >= 0:
+    if (axis := node_axis(name, tables.node_index, tables.joint_index, system.dim)) >= 0:
         return [placed(system, name, tables.carrier_of(node), tables.node(node), axis)]
     owners = {str(name), node}
     if not any(each in tables.joint_index or each in system.free_edges for each in owners):

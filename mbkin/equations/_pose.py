@@ -280,6 +280,14 @@ class Pose:
         chords = topology.chords
         if self._drawn and not len(self.kinematics.offsets[0]):
             return np.zeros((len(chords), 6))
+        if topology.skips_welds:
+            gaps, placed = np.zeros((*self.shape, len(chords), 6)), self.system.placed[chords]
+            gaps[..., placed, :] = self._gaps_of(chords[placed])
+            return gaps
+        return self._gaps_of(chords)
+
+    def _gaps_of(self, chords: Ints) -> Floats:
+        topology = self.system.topology
         wanted = self.bodies.take(topology.a[chords], -3) @ self._edges(chords)
         actual, drawn = self.bodies.take(topology.b[chords], -3), self.kinematics.points[chords]
         points = move_point(actual, drawn)

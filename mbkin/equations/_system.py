@@ -146,7 +146,7 @@ class System:
         """(..., bodies, 6) from each column's screw times its rate, (..., columns, 6)."""
         if self._ancestry is not None:
             return self._ancestry @ column_twists
-        return self.topology.accumulate(self.edge_sum(column_twists))
+        return self.topology.accumulate_moves(self.edge_sum(column_twists))
 
     @cached_property
     def _ancestry(self) -> Floats | None:

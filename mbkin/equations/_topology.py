@@ -7,6 +7,7 @@ would otherwise close a long loop. Rods are never part of a path.
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,6 +74,7 @@ class Topology:
         rooted[0] = True
         direct = rooted[tables.a[rods]] & rooted[tables.b[rods]]
         self.rods: Ints = np.concatenate([rods[~direct], rods[direct]])
+        self._of_parts: tuple[Topology, Ints] | None = None
         self.skips_welds = tables.is_frame and not tables.placed.all()
         if self.skips_welds:
             paths = self._connect_parts(
@@ -103,6 +105,7 @@ class Topology:
         parts, part = components(a[welds], b[welds], count)
         is_inner = part[a[usable]] == part[b[usable]]
         paths = self._connect(part[a], part[b], usable[~is_inner], rods, parts)
+        self._of_parts = copy(self), part
         freed = np.unique(part, return_index=True)[1][self.b[len(b) :]]
         self.a, self.b = np.r_[a, 0 * freed], np.r_[b, freed]
         self._grow_tree(np.r_[self.tree_edge, welds], count)
@@ -216,6 +219,12 @@ class Topology:
         for jump in self.jumps:
             sums += sums.take(jump, -2)
         return sums
+
+    def accumulate_moves(self, along_edges: Floats) -> Floats:
+        """The same for values that are zero at welds."""
+        if self._of_parts is None:
+            return self.accumulate(along_edges)
+        return self._of_parts[0].accumulate(along_edges).take(self._of_parts[1], -2)
 
     def gather(self, on_bodies: Floats) -> Floats:
         """The transpose of `accumulate`: each edge of the tree gets the sum beyond it."""

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
-from support.frames import LABELS, portal, random_frame
+from support.frames import LABELS, portal, random_frame, stable_frame
 
 import mbkin
 from mbkin.model._mechanism import store_of
@@ -61,8 +61,7 @@ def test_its_coordinates_go_on_from_a_saved_pose(tmp_path_factory, free, seed):
 def test_a_frame_keeps_its_section_forces_when_saved_turned_or_mirrored(
     tmp_path_factory, seed, dim
 ):
-    frames = (random_frame(seed + k, dim, 1, loaded=True) for k in range(500))
-    m = next(f for f in (frame.mechanism() for frame in frames) if not mbkin.analyze(f).mobility)
+    m = stable_frame(seed, dim, 1).mechanism()
     folder, random = tmp_path_factory.mktemp("frame"), np.random.default_rng(seed)
 
     def sections(other, prefix=""):

@@ -141,6 +141,18 @@ def random_frame(seed, dim, members_per_node=1.6, loaded=False):
     return frame
 
 
+def stable_frame(seed, dim, members_per_node):
+    """A loaded one, in which releases are taken away until nothing moves."""
+    frame = random_frame(seed, dim, members_per_node, loaded=True)
+    first = next(iter(frame.supports))
+    frame.supports[first] = [k for k in LABELS if dim == 3 or k in ("ux", "uy", "rz")]
+    for name, row in frame.members.items():
+        if not mbkin.analyze(frame.mechanism()).mobility:
+            break
+        frame.members[name] = (*row[:2], "", "")
+    return frame
+
+
 def plane_frame(nodes, members, supports, name="frame"):
     """`members` are words such as "AB", with a small letter for an end that is pinned."""
     m = mbkin.Mechanism(name, dim=2)

@@ -102,7 +102,7 @@ class PartGeometry:
         if body.role == MEMBER:
             start, end = (place.point(self.part.nodes[node].point) for node in body.nodes)
             up = (place.axial if self.part.dim == 2 else place.vector)(up_of(body))
-            return local_axes(start, end, unit(up))
+            return local_axes(start, end, None if self.dim == 2 else unit(up))
         return None if body.particle or body.role else place.body_frame(body.rotation)
 
     def _strays(self) -> tuple[str, ...]:
@@ -126,6 +126,8 @@ class PartGeometry:
             joint = kind.in_space(joint)
         slides, carrier = kind_of(joint).runs_along_axis, self.part.bodies[joint.a]
         axes = tuple(map(unit, map(place.vector if slides else place.axial, joint.axes)))
+        if self.part.dim == 2 and place.hand < 0 and isinstance(kind, General) and not kind.lead:
+            axes = axes[0], as_vector(-np.array(axes[1]) + 0.0)  # So that z stays up.
         if has_axes_of(joint, carrier):
             axes = cast(General, kind).axes_in(cast(Matrix, self._rotation(carrier)))
         return replace(

@@ -100,11 +100,12 @@ class Ledger:
 
     def holders(self, node: str) -> list[int]:
         """The bodies that list a node, but for members."""
-        new, self._read = self.carried[self._read :], len(self.carried)
-        member = ROLES.index(MEMBER)
-        for body, carried in zip(new[::2], new[1::2], strict=True):
-            if self.roles[body] != member:
-                self._holders.setdefault(carried, []).append(body)
+        if self._read < len(self.carried):
+            new, self._read = self.carried[self._read :], len(self.carried)
+            roles, member = self.roles, ROLES.index(MEMBER)
+            for body, carried in zip(new[::2], new[1::2], strict=True):
+                if roles[body] != member:
+                    self._holders.setdefault(carried, []).append(body)
         return self._holders.get(self.nodes.index[node], [])
 
     def add(self, item: Record) -> None:

@@ -1,11 +1,13 @@
 """Frames whose forces, influence lines and mechanisms are known from statics by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support.frames import FORCES, plane_frame, portal, random_frame
+from support.frames import FORCES, plane_frame, portal, random_frame, stable_frame
 
 import mbkin
 
@@ -125,8 +127,7 @@ def test_the_influence_line_of_a_section():
 @settings(max_examples=15)
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]))
 def test_an_ordinate_is_the_section_force_under_a_unit_load(seed, dim):
-    frames = (random_frame(seed + k, dim, 1) for k in range(500))
-    frame = next(f for f in frames if not mbkin.analyze(f.mechanism()).mobility)
+    frame = replace(stable_frame(seed, dim, 1), forces={}, line_loads=[])
     m, random = frame.mechanism(), np.random.default_rng(seed)
     cut, loaded = map(str, random.integers(len(frame.members), size=2))
     (a, b), (c, d) = ([frame.nodes[n] for n in frame.members[name][:2]] for name in (cut, loaded))
@@ -146,13 +147,12 @@ def test_an_ordinate_is_the_section_force_under_a_unit_load(seed, dim):
             assert_allclose(found, value, atol=1e-7)
 
 
-def test_a_knee_beside_a_sway_is_a_local_mode():
-    nodes = {"A": (0, 0), "K": (-0.5, 2), "B": (0, 4), "C": (3, 4), "D": (6, 4), "E": (6, 0)}
-    m = plane_frame(nodes, "Ak Kb BC CD dE", {"A": "pinned", "E": "pinned"})
-    assert sorted(sorted(each["nodes"]) for each in structure(m)["mechanisms"]) == [
-        ["B", "C", "D"],
-        ["K"],
-    ]
+def test_knees_beside_a_sway_make_a_local_mode():
+    nodes = {"A": (0, 0), "K": (-1, 1), "L": (-1, 3), "B": (0, 4), "D": (6, 4), "E": (6, 0)}
+    m = plane_frame(nodes, "Ak Kl Lb Bd DE", {"A": "pinned", "E": "pinned"})
+    moving = sorted(sorted(each["nodes"]) for each in structure(m)["mechanisms"])
+    assert ["K", "L"] in moving
+    assert sorted(map(len, moving)) == [2, 2, 3]
 
 
 @settings(max_examples=15)

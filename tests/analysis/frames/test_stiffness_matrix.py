@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support.frames import random_frame
+from support.frames import random_frame, stable_frame
 
 import mbkin
 
@@ -77,8 +77,7 @@ def test_each_cure_leaves_no_mechanism(seed, dim):
 @settings(max_examples=25)
 @given(SEEDS, DIMS, st.sampled_from([1, 1.3, 1.8]))
 def test_the_forces_are_those_that_no_stiffness_changes(seed, dim, density):
-    frames = (random_frame(seed + k, dim, density, loaded=True) for k in range(200))
-    frame = next(f for f in frames if not mbkin.analyze(f.mechanism()).mobility)
+    frame = stable_frame(seed, dim, density)
     assume(frame.null_space() is not None)
     m, model = frame.mechanism(), frame.pynite()
     model.analyze_linear(check_stability=False, sparse=False)
