@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # Less than this is not worth the time that asking takes.
@@ -62,3 +63,15 @@ def _left_in_groups() -> Iterator[int]:
                 limit, used = (int((folder / file).read_text()) for file in files)
                 words = (folder / "memory.stat").read_text().split()
                 yield limit - used + int(words[words.index(cache) + 1])
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Many small lists would make Python search a large graph for garbage again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import InputError
+from mbkin._memory import collector_paused
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._guided import Guided
 from mbkin.equations._tables import Tables
@@ -22,18 +20,6 @@ from mbkin.model.joints._kinds import kind_of
 from mbkin.sparse._groups import Sum, bounds, group_maxima, group_means, ranges
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Many small lists would make Python search a large graph for garbage again and again."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
 class System:
     """Twists and screws are taken at the mechanism's centre, with its size as the unit of length.
 
@@ -41,7 +27,7 @@ class System:
     """
 
     def __init__(self, mechanism: Mechanism) -> None:
-        with _collector_paused():
+        with collector_paused():
             self.tables = tables = Tables(mechanism)
             self.topology = topology = Topology(tables)
         self.dim, self.joint_count = tables.dim, len(tables.a)

@@ -167,10 +167,10 @@ class Tables:
 
     @cached_property
     def nodes(self) -> dict[str, Node]:
-        return {name: self._nodes[index] for name, index in self._node_index.items()}
+        return {name: self._nodes[index] for name, index in self.node_index.items()}
 
     @cached_property
-    def _node_index(self) -> dict[str, int]:
+    def node_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self._nodes.names)}
 
     def node_name(self, index: int) -> str:
@@ -235,9 +235,9 @@ class Tables:
 
     def node(self, name: str) -> Floats:
         """A node in the solver's coordinates, or an error that offers the near name."""
-        if not isinstance(name, str) or name not in self._node_index:
-            raise InputError(unknown_name("node", name, self._node_index))
-        point: Floats = self.node_points[self._node_index[name]]
+        if not isinstance(name, str) or name not in self.node_index:
+            raise InputError(unknown_name("node", name, self.node_index))
+        point: Floats = self.node_points[self.node_index[name]]
         return point
 
     def points_of(self, bodies: Ints) -> tuple[Ints, Floats]:
@@ -283,7 +283,7 @@ class Tables:
     def carriers_of(self, node: str) -> list[int]:
         """The bodies that list a node or, if none does, that hold a joint's point there."""
         self.node(node)
-        (owners, starts), index = self._listing, self._node_index[node]
+        (owners, starts), index = self._listing, self.node_index[node]
         bodies: list[int] = owners[starts[index] : starts[index + 1]].tolist()
         # A member's released end may leave its node.
         bodies = [body for body in bodies if not self.is_member[body]] or bodies

@@ -159,7 +159,7 @@ class Shape:
     Lines, a polygon and a hull run through `points`, each (3,), in world coordinates. The other
     kinds lie about their one point, along the columns of `rotation` (3, 3). Their `size` (3,) is
     a box's edges, a sphere's radii, a mesh's scale, or else (radius, radius, length).
-    A mesh's `file` is looked for from `folder`.
+    A mesh's `file` is looked for from `folder`. A `collision` shape is for clearance alone.
     """
 
     body: str
@@ -170,6 +170,7 @@ class Shape:
     file: str | None = None
     folder: str | None = None
     spare: bool = False
+    collision: bool = False
 
 
 Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit | Load | Spring

@@ -848,6 +848,7 @@ class Mechanism(Displayable):
         tilt: Turn = None,
         scale: ArrayLike | None = None,
         spare: bool = False,
+        collision: bool = False,
     ) -> str:
         """Draw a body as one of these, in place of its default. A later call adds another.
 
@@ -869,6 +870,8 @@ class Mechanism(Displayable):
             Without them, it is turned as the body is.
         spare : bool
             It is drawn only if one of the body's meshes cannot be read.
+        collision : bool
+            It is not drawn. `clearance` takes such shapes in place of the body's others.
 
         Returns
         -------
@@ -893,7 +896,7 @@ class Mechanism(Displayable):
             "box": box,
         }
         offered |= {"cylinder": cylinder, "capsule": capsule, "sphere": sphere, "mesh": mesh}
-        return add_shape(self._store, body, offered, at, axis, tilt, scale, spare)
+        return add_shape(self._store, body, offered, at, axis, tilt, scale, spare, collision)
 
     def warn(self, note: str) -> None:
         """Add a note on something that can change the answer. Results list it as a warning.

@@ -49,6 +49,7 @@ def add_shape(
     tilt: Turn,
     scale: ArrayLike | None,
     spare: bool,
+    collision: bool = False,
 ) -> str:
     what = f"shape of {body!r}"
     carrier: Body = store.get("body", body, what)
@@ -73,7 +74,7 @@ def add_shape(
             shape = _with_file(shape, value, scale, what)
         else:
             shape = replace(shape, size=_size(kind, value, store.dim, f"{what}: {kind}"))
-    return store.put_shape(replace(shape, spare=bool(spare)))
+    return store.put_shape(replace(shape, spare=bool(spare), collision=bool(collision)))
 
 
 def _corners(store: Store, places: Any, least: int, what: str) -> tuple[Vector, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import cross, dot
-from mbkin.model._checks import ROUND_OFF, as_vector, unit
+from mbkin.model._checks import ROUND_OFF, as_matrix, as_vector, unit
 from mbkin.model._items import (
     GRAVITY,
     GROUND,
@@ -101,7 +101,7 @@ class PartGeometry:
         place = self.placement
         if body.role == MEMBER:
             start, end = (place.point(self.part.nodes[node].point) for node in body.nodes)
-            up = (place.axial if self.part.dim == 2 else place.vector)(up_of(body))
+            up = place.vector(up_of(body))
             return local_axes(start, end, None if self.dim == 2 else unit(up))
         return None if body.particle or body.role else place.body_frame(body.rotation)
 
@@ -126,8 +126,10 @@ class PartGeometry:
             joint = kind.in_space(joint)
         slides, carrier = kind_of(joint).runs_along_axis, self.part.bodies[joint.a]
         axes = tuple(map(unit, map(place.vector if slides else place.axial, joint.axes)))
-        if self.part.dim == 2 and place.hand < 0 and isinstance(kind, General) and not kind.lead:
-            axes = axes[0], as_vector(-np.array(axes[1]) + 0.0)  # So that z stays up.
+        if self.part.dim == 2 and isinstance(kind, General):
+            # In a mirror too, z stays up.
+            x, _, z = map(place.vector, map(as_vector, kind.frame(np.array(joint.axes))))
+            axes = kind.axes_in(as_matrix(np.c_[x, np.cross(z, x), z] + 0.0))
         if has_axes_of(joint, carrier):
             axes = cast(General, kind).axes_in(cast(Matrix, self._rotation(carrier)))
         return replace(

@@ -64,7 +64,7 @@ class Window:
             "CameraPosition": (focus + self.zoom * self._distance * basis[2]).tolist(),
             "CameraFocalPoint": focus.tolist(),
             "CenterOfRotation": focus.tolist(),
-            "CameraViewUp": [0, 1, 0] if planar else [0, 0, 1],
+            "CameraViewUp": [0, 1, 0] if planar or self._scene.up == 1 else [0, 0, 1],
             "CameraParallelScale": self.zoom * self._half,
         }
 

@@ -37,11 +37,13 @@ class Camera:
         )
         if not len(points):
             points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
+        upright = np.roll(np.eye(3), 2 - scene.up, axis=0)
         if eye is not None:
             with as_input_error():
-                self.basis = _looking_from(np.array(checked_direction(eye, 3, "eye")))
+                self.basis = _looking_from(upright @ checked_direction(eye, 3, "eye")) @ upright
         else:
-            self.basis = np.eye(3) if skeleton.planar else _oblique(points - points[0])
+            arms = (points - points[0]) @ upright.T
+            self.basis = np.eye(3) if skeleton.planar else _oblique(arms) @ upright
         framed = scene.framed_steps() if steps is None else steps
         points = np.concatenate([points, *(more for k in framed for more in scene.in_frame(k))])
         margin = 0.02 * skeleton.size * self.basis[:2].sum(axis=0)

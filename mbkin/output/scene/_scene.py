@@ -66,6 +66,8 @@ class Scene(ABC):
     # The most steps that a figure shows unasked, and whether a page lists them by name.
     panels = sys.maxsize
     is_listed = False
+    # The axis that points up in space.
+    up = 2
 
     def __init__(
         self,

@@ -98,6 +98,7 @@ def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
 def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
     camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
     data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
+    data["up"] = scene.up
     if isinstance(scene, MotionScene):
         numbers = _affordable_poses(scene)
         data["motion"] = _motion(scene, pool)

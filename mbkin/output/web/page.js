@@ -78,7 +78,7 @@ function room(scene) {
 function spatialLayout(scene, space, annotations) {
   const [low, high] = scene.box;
   const framed = Math.hypot(...low.map((value, k) => high[k] - value));
-  const camera = { eye: {}, center: {} };
+  const camera = { eye: {}, center: {}, up: { x: 0, y: +(scene.up === 1), z: +(scene.up === 2) } };
   const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera };
   (scene.room ??= room(scene)).forEach((ends, k) => {
     const letter = "xyz"[k];

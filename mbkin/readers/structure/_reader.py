@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mbkin._errors import ModelError
+from mbkin._memory import collector_paused
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers.parsing._options import checked_flag, unknown_parameter
 from mbkin.readers.parsing._text import read_text
@@ -72,12 +72,6 @@ def read_structure(
             raise ModelError("a frame's tables are named nodes, members, supports and loads")
         path = path.parent
     name = path.resolve().name if path.is_dir() else path.stem
-    # Searching the many small records for garbage would nearly double the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with np.errstate(all="ignore"):  # What overflows is refused where it reaches the model.
-            return build(reader(path, **own), name, planar=planar)
-    finally:
-        if collecting:
-            gc.enable()
+
+    with collector_paused(), np.errstate(all="ignore"):  # The model refuses what overflows.
+        return build(reader(path, **own), name, planar=planar)
