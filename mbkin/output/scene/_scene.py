@@ -36,6 +36,8 @@ CROWDED = {
 # Where room is short, the labels of the earlier layers win.
 _LABELLED = (
     *(
+        "collisions",
+        "targets",
         "cure",
         "diagrams",
         "ordinates",

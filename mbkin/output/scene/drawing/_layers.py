@@ -37,6 +37,8 @@ LAYERS = {
     "cure": Layer("Cure", line_width=3, dot_size=9),
     "diagrams": Layer("Section forces", opacity=0.3, line_width=1.8),
     "ordinates": Layer("Ordinates", opacity=0.45, line_width=1.2),
+    "targets": Layer("Targets", opacity=0.35, line_width=2, dot_size=9),
+    "collisions": Layer("Collisions", opacity=0.5, line_width=3, dot_size=11),
     "loads": Layer("Loads", line_width=3),
     "line_loads": Layer("Line loads", line_width=1.4),
     "inertia": Layer("Inertia", line_width=3),
