@@ -29,11 +29,15 @@ from mbkin.readers._load import load
 from mbkin.solver.snapping._closing import assemble
 
 if TYPE_CHECKING:
+    from mbkin.analysis.clearance._clearance import clearance
+    from mbkin.analysis.clearance._result import Clearance
     from mbkin.analysis.statics._forces import Forces, forces
     from mbkin.analysis.statics._influence import influence
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
     from mbkin.analysis.workspace._result import Workspace
     from mbkin.analysis.workspace._workspace import workspace
+    from mbkin.design._fit import fit
+    from mbkin.design._result import Fit
     from mbkin.motion.measured._result import Track
     from mbkin.motion.measured._track import track
     from mbkin.motion.targets._assemblies import Assemblies, assemblies
@@ -56,6 +60,10 @@ _ON_FIRST_USE = {
     "Assemblies": "mbkin.motion.targets._assemblies",
     "assemblies": "mbkin.motion.targets._assemblies",
     "Track": "mbkin.motion.measured._result",
+    "Fit": "mbkin.design._result",
+    "fit": "mbkin.design._fit",
+    "Clearance": "mbkin.analysis.clearance._result",
+    "clearance": "mbkin.analysis.clearance._clearance",
     "track": "mbkin.motion.measured._track",
     "Forces": "mbkin.analysis.statics._forces",
     "forces": "mbkin.analysis.statics._forces",
@@ -78,6 +86,8 @@ __all__ = [
     "Analysis",
     "Assemblies",
     "AssemblyError",
+    "Clearance",
+    "Fit",
     "Forces",
     "GeometryError",
     "InputError",
@@ -103,9 +113,11 @@ __all__ = [
     "assemblies",
     "branches",
     "catalogue",
+    "clearance",
     "constraint_matrix",
     "draw",
     "export",
+    "fit",
     "forces",
     "influence",
     "load",

@@ -12,6 +12,9 @@ from importlib import import_module
 from mbkin._version import __version__
 from mbkin.cli._console import Console, UsageError
 from mbkin.cli.arguments import _options as groups
+from mbkin.cli.arguments._actuators import add_actuators
+from mbkin.cli.arguments._clearance import add_clearance
+from mbkin.cli.arguments._fit import add_fit
 from mbkin.cli.arguments._markers import add_markers
 from mbkin.cli.arguments._options import Parser
 
@@ -81,17 +84,34 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
     "forces": (
         "_statics",
         "Find what the drives must supply, and what the joints and rods carry.",
-        [*_STATICS, groups.add_loads, groups.add_moving, groups.add_any_output, groups.add_layers],
+        [
+            *_STATICS,
+            add_actuators,
+            groups.add_loads,
+            groups.add_moving,
+            groups.add_any_output,
+            groups.add_layers,
+        ],
     ),
     "sensitivity": (
         "_statics",
         "Find how errors in the dimensions change a coordinate, and add up tolerances.",
-        [*_STATICS, groups.add_errors, groups.add_moving],
+        [*_STATICS, add_actuators, groups.add_errors, groups.add_moving],
     ),
     "influence": (
         "_statics",
         "Give the influence line of a joint's force or moment, or of a rod's tension.",
         [*_STATICS, groups.add_component, groups.add_any_output, groups.add_layers],
+    ),
+    "fit": (
+        "_fit",
+        "Change a model's dimensions until its motion comes nearest to targets.",
+        [add_fit],
+    ),
+    "clearance": (
+        "_clearance",
+        "Find the distances between the bodies' shapes along a motion, and their collisions.",
+        [add_clearance],
     ),
     "snap": (
         "_convert",

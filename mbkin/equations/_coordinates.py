@@ -22,7 +22,7 @@ from mbkin.equations._pose import Kinematics, Pose
 from mbkin.equations._rows import LinearRows, Rows
 from mbkin.equations._system import System
 from mbkin.equations._taylor import Tape, Taylor
-from mbkin.model._items import Measure
+from mbkin.model._items import Measure, is_signed
 from mbkin.model.joints._freedom import AXES, node_axis
 
 
@@ -126,15 +126,8 @@ def placed(system: System, name: str, body: int, point: Floats, axis: int) -> Co
 
 def measured(system: System, measure: Measure) -> Coordinate:
     tables, is_angle = system.tables, measure.kind == "angle"
-    bodies = np.array([tables.body(body) for body in measure.bodies])
-    vectors = np.array(measure.vectors)
-    rows: Rows
-    if not is_angle:
-        rows = DistanceRows(system, bodies, tables.scaled(vectors), True)
-    elif len(bodies) == 2:
-        rows = AngleRows(system, bodies, vectors, False)
-    else:
-        rows = SignedAngleRows(system, bodies, measure)
+    family = SignedAngleRows if is_signed(measure) else AngleRows if is_angle else DistanceRows
+    rows = family(system, measure)
     rest = float(rows.residual(Pose(Kinematics(system)))[0])
     return Coordinate(measure.name, rows, 1.0 if is_angle else tables.size, is_angle, rest=rest)
 

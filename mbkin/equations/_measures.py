@@ -10,12 +10,13 @@ import numpy as np
 from mbkin._types import Floats, Ints
 from mbkin.equations._jet import Jet, next_coefficient, product_coefficient
 from mbkin.equations._pose import Pose
-from mbkin.equations._rows import Rows, homogeneous
+from mbkin.equations._rows import Rows
 from mbkin.equations._system import System
-from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor
+from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor, joined
 from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
-from mbkin.model._items import Measure
+from mbkin.model._items import Measure, are_points
+from mbkin.model.calls._coordinates import direction_matrix, drawn_directions
 
 # Axes within this sine of each other are parallel, even if their numbers are rounded.
 _PARALLEL = 1e-2
@@ -87,8 +88,11 @@ class MeasureRows(Rows):
 
     count = 1
 
-    def __init__(self, system: System, bodies: Ints, vectors: Floats, are_points: bool) -> None:
-        self.bodies, self.vectors = bodies, homogeneous(vectors, are_points)
+    def __init__(self, system: System, measure: Measure) -> None:
+        tables, self._is_point = system.tables, np.array(are_points(measure))[:, None]
+        self.bodies = bodies = np.array([tables.body(body) for body in measure.bodies])
+        given = np.array(measure.vectors)
+        self.vectors = np.c_[np.where(self._is_point, tables.scaled(given), given), self._is_point]
         path, columns, signs = system.incidences(system.topology.paths_from_ground(bodies))
         distinct, place = np.unique(columns, return_inverse=True)
         table = np.zeros((len(distinct), len(bodies)))
@@ -135,53 +139,81 @@ def _pick(vectors: Taylor, index: slice) -> Taylor:
     return vectors.mapped(lambda each: each[..., index, :])
 
 
-def _spread(shares: list[list[int]], wrenches: Taylor) -> Taylor:
-    """Each body's wrench as a sum of the given ones. Three components are a pure moment."""
-    matrix, padding = np.array(shares, float), np.eye(wrenches.terms.shape[-1], 6)
-    return wrenches.mapped(lambda each: matrix @ each @ padding)
+def _spread(shares: list[list[int]], loads: Taylor) -> Taylor:
+    """Each body's or direction's load as a sum of the given ones."""
+    matrix = np.array(shares, float)
+    return loads.mapped(lambda each: matrix @ each)
 
 
 class DistanceRows(MeasureRows):
     def wrenches(self, vectors: Taylor) -> Taylor:
         start = _pick(vectors, slice(0, 1))
         force = (_pick(vectors, slice(1, 2)) - start).unit()
-        moment = start.cross(force)
-        wrench = force.tape.series(lambda k: np.concatenate([moment.terms[k], force.terms[k]], -1))
-        return _spread([[-1], [1]], wrench)
+        return _spread([[-1], [1]], joined(start.cross(force), force))
 
     def residual(self, pose: Pose) -> Floats:
         return norm(np.diff(self._moved(pose), axis=-2))
 
 
-class AngleRows(MeasureRows):
-    """From 0 to pi."""
+class _DirectionRows(MeasureRows):
+    """A number that unit directions give. Each is fixed in a body, or runs from one to another."""
+
+    def __init__(self, system: System, measure: Measure) -> None:
+        super().__init__(system, measure)
+        self._spans, self._has_lines = direction_matrix(measure), bool(measure.lines)
+
+    @abstractmethod
+    def moments(self, directions: Taylor) -> Taylor:
+        """(..., directions, 3): across each direction, and doing the rate's work as that turns."""
 
     def wrenches(self, vectors: Taylor) -> Taylor:
-        normal = _pick(vectors, slice(0, 1)).cross(_pick(vectors, slice(1, 2)))
+        if not self._has_lines:
+            return self.moments(vectors).mapped(lambda each: each @ np.eye(3, 6))
+        spans = vectors.mapped(lambda each: self._spans @ each)
+        moments = self.moments(spans.unit())
+        # On a line, the moment is a couple of forces at its ends.
+        across = moments.cross(spans) / spans.dot(spans)
+        forces = across.mapped(lambda each: self._spans.T @ each * self._is_point)
+        pure = moments.mapped(lambda each: self._spans.T @ each * ~self._is_point)
+        return joined(pure + vectors.cross(forces), forces)
+
+    def _directions(self, pose: Pose) -> Floats:
+        if not self._has_lines:
+            return self._moved(pose)
+        spans = self._spans @ self._moved(pose)
+        return np.asarray(spans / np.maximum(norm(spans), LEAST_DIVISOR)[..., None])
+
+
+class AngleRows(_DirectionRows):
+    """From 0 to pi."""
+
+    def moments(self, directions: Taylor) -> Taylor:
+        normal = _pick(directions, slice(0, 1)).cross(_pick(directions, slice(1, 2)))
         return _spread([[-1], [1]], normal.unit())
 
     def residual(self, pose: Pose) -> Floats:
-        first, second = np.moveaxis(self._moved(pose), -2, 0)
+        first, second = np.moveaxis(self._directions(pose), -2, 0)
         return np.asarray(np.arctan2(norm(cross(first, second)), dot(first, second))[..., None])
 
 
-class SignedAngleRows(MeasureRows):
+class SignedAngleRows(_DirectionRows):
     """About n, the bearing of a direction v changes at w . (n - (v . n) v) / (1 - (v . n)^2).
 
     Its value is the one within half a turn of an estimate. That follows the joints' coordinates, by
     `slopes`, where they all turn about n; then it `counts_turns`. Elsewhere it stays as drawn.
     """
 
-    def __init__(self, system: System, bodies: Ints, measure: Measure) -> None:
-        super().__init__(system, bodies, np.array(measure.vectors), False)
-        drawn = self._principal(np.array(measure.vectors))
-        self._drawn = nearest_branch(drawn, measure.near)
-        turns, axis = system.turn[self.column], np.array(measure.vectors[2])
+    def __init__(self, system: System, measure: Measure) -> None:
+        super().__init__(system, measure)
+        directions = drawn_directions(measure)
+        self._drawn = nearest_branch(self._principal(directions), measure.near)
+        turns, axis = system.turn[self.column], directions[2]
         terms = {term[0] for each in system.tables.couplings for term in each.terms}
         aside, ball = norm(cross(turns, axis)) > _PARALLEL, system.ball[self.column]
         # The sums of one ball's turns serve for a shaft that other joints keep on its axis.
         on_ball = measure.name in terms and ball.sum() == 3 and not aside[~ball].any()
-        self.counts_turns = (on_ball or not aside.any()) and not system.is_guided[self.column].any()
+        is_rigid = not (measure.lines or system.is_guided[self.column].any())
+        self.counts_turns = (on_ball or not aside.any()) and is_rigid
         self.slopes = (self._signs[:, 1] - self._signs[:, 0]) * (turns @ axis) * self.counts_turns
         # A whole turn is no other pose if a joint can take it without moving anything else.
         takers = self.column[(self.slopes != 0) & ~system.slide[self.column].any(axis=1)].tolist()
@@ -189,14 +221,16 @@ class SignedAngleRows(MeasureRows):
         is_free = any(not terms & {name, name.rpartition(".")[0]} for name in names)
         self.periodic = not self.counts_turns or (is_free and measure.name not in terms)
 
-    def wrenches(self, vectors: Taylor) -> Taylor:
-        arms, axis = _pick(vectors, slice(0, 2)), _pick(vectors, slice(2, 3))
+    def moments(self, directions: Taylor) -> Taylor:
+        arms, axis = _pick(directions, slice(0, 2)), _pick(directions, slice(2, 3))
         across = axis - arms.dot(axis) * arms
         return _spread([[-1, 0], [0, 1], [1, -1]], across / across.dot(across))
 
     def residual(self, pose: Pose) -> Floats:
         estimate = self._drawn + pose.state.coordinates.take(self.column, -1) @ self.slopes
-        return np.asarray(nearest_branch(self._principal(self._moved(pose)), estimate))[..., None]
+        return np.asarray(nearest_branch(self._principal(self._directions(pose)), estimate))[
+            ..., None
+        ]
 
     @staticmethod
     def _principal(vectors: Floats) -> Floats:

@@ -31,10 +31,13 @@ from mbkin.model._items import (
     Record,
     Spring,
     Vector,
+    are_points,
     is_plain,
+    is_signed,
 )
 from mbkin.model._law import shifted_law
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
+from mbkin.model._spring_law import recounted_law
 from mbkin.model._tidying import tidied
 from mbkin.model.calls._lookup import frame_of
 from mbkin.model.calls._shapes import moved_shape
@@ -132,7 +135,7 @@ def _rezeroed(joint: Joint, pose: Pose) -> Joint:
 
 def _wound(measure: Measure, pose: Pose, angles: Mapping[str, float]) -> Measure:
     """A signed angle that keeps its whole turns once the pose is the reference."""
-    if len(measure.bodies) != 3:
+    if not is_signed(measure):
         return measure
     value = angles.get(measure.name, float(measured(pose.system, measure).values(pose)))
     return replace(measure, near=float(round(value)) if abs(value) > 3 else 0.0)
@@ -176,7 +179,8 @@ def _relaxed(spring: Spring, pose: Pose) -> Spring | None:
     (coordinate,) = coordinates_named(pose.system, spring.coordinate)
     if (start := _new_zero(coordinate, pose)) is None:
         return None
-
+    if spring.law is not None:
+        return replace(spring, law=recounted_law(spring.law, start))
     rest = coordinate.drawn if spring.rest is None else spring.rest
     return replace(spring, rest=rest - start)
 
@@ -239,14 +243,15 @@ class _Mover:
 
     def measure(self, measure: Measure) -> Measure:
         bodies = [self._tables.body_index[body] for body in measure.bodies]
-        pairs = list(zip(bodies, measure.vectors, strict=True))
-        if measure.kind == "angle":
-            turned = (self._bodies[body, :3, :3] @ vector for body, vector in pairs)
-            return replace(measure, vectors=tuple(map(as_vector, turned)))
-        points = tuple(self.point(*pair) for pair in pairs)
-        ends = zip(measure.nodes, points, strict=True)
+        vectors = tuple(
+            self.point(body, vector) if is_point else as_vector(self._bodies[body, :3, :3] @ vector)
+            for body, vector, is_point in zip(
+                bodies, measure.vectors, are_points(measure), strict=True
+            )
+        )
+        ends = zip(measure.nodes, vectors, strict=True)
         nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
-        return replace(measure, vectors=points, nodes=nodes)
+        return replace(measure, vectors=vectors, nodes=nodes)
 
     def load(self, load: Load) -> Load:
         if load.body is None or load.point is None:

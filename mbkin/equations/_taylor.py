@@ -92,3 +92,8 @@ class Taylor:
 
 def _inverse(divisor: Floats) -> Floats:
     return np.asarray((divisor > LEAST_DIVISOR) / np.maximum(divisor, LEAST_DIVISOR))
+
+
+def joined(*parts: Taylor) -> Taylor:
+    """One after another, along the last axis."""
+    return parts[0].tape.series(lambda k: np.concatenate([each.terms[k] for each in parts], -1))

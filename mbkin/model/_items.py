@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
@@ -103,7 +104,8 @@ class Measure:
 
     Those are two points, or two unit directions and, for a signed angle, the one that it is about.
     `nodes` names the points that were given as nodes. In the reference pose, a signed angle has
-    the value within half a turn of `near`.
+    the value within half a turn of `near`. The directions whose numbers are in `lines` run from a
+    point of one body to a point of another, and so each takes two entries.
     """
 
     name: str
@@ -112,6 +114,25 @@ class Measure:
     vectors: tuple[Vector, ...]
     nodes: tuple[str | None, ...]
     near: float = 0.0
+    lines: tuple[int, ...] = ()
+
+
+def directions_of(angle: Measure) -> list[range]:
+    """The entries of each direction: one, or the two ends of a line."""
+    count = len(angle.bodies) - len(angle.lines)
+    starts = [k + sum(line < k for line in angle.lines) for k in range(count + 1)]
+    return [range(start, stop) for start, stop in pairwise(starts)]
+
+
+def is_signed(measure: Measure) -> bool:
+    return len(measure.bodies) - len(measure.lines) == 3
+
+
+def are_points(measure: Measure) -> list[bool]:
+    """For each of its vectors, whether that is a point rather than a direction."""
+    if measure.kind == "distance":
+        return [True, True]
+    return [len(own) == 2 for own in directions_of(measure) for _ in own]
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,12 +165,16 @@ class Load:
 
 @dataclass(frozen=True, slots=True)
 class Spring:
-    """It pulls `coordinate` towards `rest` with `stiffness`. None rests in the reference pose."""
+    """It pulls `coordinate` towards `rest` with `stiffness`. None rests in the reference pose.
+
+    With a `law`, its effort is that function of the coordinate, and it has no stiffness.
+    """
 
     name: str
     coordinate: str
     stiffness: float
     rest: float | None
+    law: Callable[[Any], Any] | None = None
 
 
 @dataclass(frozen=True, slots=True)

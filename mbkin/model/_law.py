@@ -89,6 +89,13 @@ def reversed_law(law: Law) -> Law:
     return Law(tuple(-x for x in law.breaks[::-1]), tuple(pieces)[::-1], law.beyond)
 
 
+def is_piecewise_polynomial(given: Any) -> bool:
+    """Whether `checked_law` takes things of this type."""
+    if isinstance(given, Law | Mapping | np.poly1d) or hasattr(given, "deriv"):
+        return True
+    return any(hasattr(given, key) for key in ("extrapolate", "get_knots")) and callable(given)
+
+
 def checked_law(given: Any, what: str) -> Law:
     """A law from a NumPy polynomial of any basis, a SciPy spline, or a dict of its own fields."""
     if isinstance(given, Law):

@@ -32,7 +32,13 @@ from mbkin.model._items import (
 )
 from mbkin.model.calls._bodies import add_body, add_node, add_particle, centre_in_doubt
 from mbkin.model.calls._bulk import add_bodies, add_joints, add_nodes, add_particles
-from mbkin.model.calls._coordinates import add_angle, add_coupling, add_distance, add_limit
+from mbkin.model.calls._coordinates import (
+    Direction,
+    add_angle,
+    add_coupling,
+    add_distance,
+    add_limit,
+)
 from mbkin.model.calls._denavit_hartenberg import add_loop
 from mbkin.model.calls._general_joints import add_general, add_support
 from mbkin.model.calls._joints import add_joint, add_rod, add_weld, framed
@@ -646,9 +652,9 @@ class Mechanism(Displayable):
     def angle(
         self,
         name: str,
-        first: tuple[str, ArrayLike],
-        second: tuple[str, ArrayLike],
-        about: tuple[str, ArrayLike] | None = None,
+        first: Direction,
+        second: Direction,
+        about: Direction | None = None,
         *,
         near: float = 0.0,
     ) -> str:
@@ -658,7 +664,8 @@ class Mechanism(Displayable):
         ----------
         name : str
         first, second : (body, direction)
-            A direction is a vector (dim,) or the names of two nodes.
+            A direction is a vector (dim,) or the names of two nodes. In place of such a pair, two
+            pairs (body, node or point) give the line from one body to another, as a steering axis.
         about : optional
             The angle is signed about this direction, after projecting across it; in the plane,
             about z. Otherwise it lies between 0 and pi.
@@ -812,15 +819,19 @@ class Mechanism(Displayable):
     def spring(
         self,
         coordinate: str,
-        stiffness: float,
+        stiffness: float | None = None,
         rest: float | None = None,
         *,
         name: str | None = None,
+        law: Any = None,
     ) -> str:
         """A spring that acts on any coordinate with stiffness * (rest - value).
 
         `rest` is in the coordinate's own values, radians or lengths; by default the spring is
         slack as drawn. On a `distance` it is a coil spring, and on a hinge a torsion spring.
+
+        With a `law` f, such as a gas strut's, its effort is f(value), in the coordinate's positive
+        sense. That is any function; `mbkin.save` writes a NumPy polynomial or a SciPy spline.
 
         >>> import mbkin
         >>> m = mbkin.load("slider_crank")
@@ -828,7 +839,7 @@ class Mechanism(Displayable):
         >>> round(mbkin.forces(mbkin.analyze(m, inputs=["input"])).effort("input"), 6)
         -2.0
         """
-        return add_spring(self._store, coordinate, stiffness, rest, name)
+        return add_spring(self._store, coordinate, stiffness, rest, name, law)
 
     def shape(
         self,

@@ -14,7 +14,18 @@ from typing import cast
 import numpy as np
 
 from mbkin.model._checks import as_matrix, polished, unit
-from mbkin.model._items import MEMBER, Body, Joint, Load, Matrix, Measure, Node, Record, Vector
+from mbkin.model._items import (
+    MEMBER,
+    Body,
+    Joint,
+    Load,
+    Matrix,
+    Measure,
+    Node,
+    Record,
+    Vector,
+    are_points,
+)
 from mbkin.model._members import has_axes_of, local_axes, up_of
 from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import kind_of
@@ -93,10 +104,14 @@ class _Nodes:
             return replace(record, rotation=_rotation(record.rotation))
         if isinstance(record, Joint):
             return self._joint(record)
-        if isinstance(record, Measure) and record.kind == "angle":
-            return replace(record, vectors=tuple(map(unit, record.vectors)))
         if isinstance(record, Measure):
-            ends = map(self._end, record.bodies, record.nodes, record.vectors)
+            entries = zip(
+                record.bodies, record.nodes, record.vectors, are_points(record), strict=True
+            )
+            ends = (
+                self._end(body, node, vector) if is_point else (unit(vector), None)
+                for body, node, vector, is_point in entries
+            )
             points, nodes = zip(*ends, strict=True)
             return replace(record, vectors=points, nodes=nodes)
         if isinstance(record, Load) and record.body is not None and record.point is not None:

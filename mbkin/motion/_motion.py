@@ -26,6 +26,7 @@ from mbkin.geometry._tilt import Tilt
 from mbkin.model._items import GROUND
 from mbkin.motion._pose_set import PoseSet
 from mbkin.motion.steps._events import Singularity, path_events
+from mbkin.motion.steps._ratios import path_ratio
 from mbkin.motion.steps._samples import Samples
 from mbkin.motion.steps._steps import ORDERS, Steps
 from mbkin.motion.steps._tilt_angles import tilt_derivative, tilt_sequence
@@ -156,6 +157,22 @@ class Motion(PoseSet, Displayable):
         if coordinate.rows.periodic and len(self):
             return self._samples.values(coordinate)[self._samples.of_step]
         return self._values(coordinate)
+
+    def ratio(self, name: str, by: str) -> Floats:
+        """(steps,): one coordinate's derivative by another along the path, whatever the speed.
+
+        That is a motion ratio, a leverage or a moment arm. Where `by` stands still it is NaN, with
+        a warning. With the crank upright, a slider moves by the crank's length for each radian:
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.load("slider_crank", crank=2, angle=0)
+        >>> mbkin.move(m, {"input": [np.pi / 2]}).ratio("C.x", "input").round(6)
+        array([-2.])
+        """
+        found, doubts = path_ratio(self._steps, name, by)
+        raise_warnings(self._tables.name, doubts)
+        return found
 
     @cached_property
     def _samples(self) -> Samples:

@@ -21,7 +21,8 @@ from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import posed, source, world_displacements
 from mbkin.equations._pose import State
-from mbkin.geometry._rigid import move_point
+from mbkin.geometry._rigid import invert, move_point
+from mbkin.model._items import GROUND
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
 from mbkin.motion.drives._drive import Drive
@@ -115,10 +116,16 @@ class PoseSet(Ranked, Result):
             raise InputError(f"there is no step {step!r}: there are {len(self)}")
         return operator.index(step)
 
-    def position(self, body: str, node: str) -> Floats:
-        """(steps, 3): where the body takes its point that lies at the node."""
+    def position(self, body: str, node: str, relative_to: str = GROUND) -> Floats:
+        """(steps, 3): where the body takes its point that lies at the node.
+
+        Relative to another body, it is the path on that body as drawn, such as a pitch curve.
+        """
         tables = self._tables
-        return tables.world(move_point(self._bodies[:, tables.body(body)], tables.node(node)))
+        places = move_point(self._bodies[:, tables.body(body)], tables.node(node))
+        if observer := tables.body(relative_to):
+            places = move_point(invert(self._bodies[:, observer]), places)
+        return tables.world(places)
 
     @abstractmethod
     def value(self, name: str) -> Floats: ...

@@ -57,6 +57,8 @@ def what_gives_way(
     if found.open_efforts[step, len(holding.coupling_rows) :].any() and not holding.repeats:
         words = f"the pose is a dead point, at which {name!r} can move with the {holding.holders}"
         return warning(code, f"{problem}: {words} held.", [name])
+    if holding.has_actuators:
+        return warning(code, f"{problem}: {name!r} is free to move; name more actuators.", [name])
     if holding.motion is None:
         return warning(code, f"{problem}: {name!r} is all but free to move.", [name])
     return warning(code, f"{problem}: {name!r} is free to move", [name], do("drive", name=name))

@@ -97,6 +97,9 @@ class Equilibrium:
         holding, loading, unheld = self.holding, self.loading, self._balance.unheld
         if loading.gravity is not None and not (loading.inertia and loading.inertia.masses.any()):
             yield warning("no_mass", "There is gravity, but no body has mass; give body() a mass=.")
+        for name, where in loading.extrapolated.items():
+            words = f"The law of spring {name!r} is extrapolated{steps_words(holding, where)}"
+            yield warning("law_extrapolated", f"{words}; give its spline more points.", [name])
         if loading.undefined.any():
             words = (
                 f"The forces are NaN{steps_words(holding, loading.undefined)}: the pose is too "
@@ -165,6 +168,6 @@ class Equilibrium:
             names = [self.drives[i] for i in np.flatnonzero(in_drives.any(0)).tolist()]
             words = f"The effort of {listed(names)} is open{steps}, where the pose is singular."
             if holding.repeats:
-                words = f"The drives {listed(names)} repeat each other, so they can share the load"
-                words += " in any way; leave one out."
+                words = f"The {holding.holders} {listed(names)} repeat each other, so they can"
+                words += " share the load in any way; leave one out."
             yield note("effort_indeterminate", words, names)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -26,7 +27,7 @@ from mbkin.motion._motion import Motion
 from mbkin.solver.rank._ranked import Ranked, tables_of
 
 
-def forces(result: Analysis | Motion) -> Forces:
+def forces(result: Analysis | Motion, actuators: Sequence[str] | None = None) -> Forces:
     """The efforts and reactions that balance the model's loads, in a pose or along a motion.
 
     Parameters
@@ -34,6 +35,8 @@ def forces(result: Analysis | Motion) -> Forces:
     result : Analysis or Motion
         Its inputs or drives hold the mechanism. A motion that was given `time`, `rates` or
         `accelerations` adds inertia.
+    actuators : list of str, optional
+        These coordinates carry the load, whatever prescribed the pose or the motion.
 
     Returns
     -------
@@ -51,7 +54,7 @@ def forces(result: Analysis | Motion) -> Forces:
     >>> mbkin.forces(mbkin.move(m, {"input": [0, np.pi / 2]})).effort("input").round(6) + 0
     array([   0., -200.])
     """
-    found = Forces(holding_of(result, "forces"))
+    found = Forces(holding_of(result, "forces", actuators))
     raise_warnings(tables_of(found).name, equilibrium_of(found).warnings)
     return found
 
@@ -62,7 +65,7 @@ class Forces(Reactions, Ranked, Result, Displayable):
     A component is NaN where a self-stress leaves it open, or where the load is not held.
 
     - `held`: whether the load is held; along a motion, (steps,).
-    - `drives`: the names of the inputs or the driven coordinates.
+    - `drives`: the names of the actuators, the inputs or the driven coordinates.
     - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
 
     A beam on two pins has its upward reactions, but the pins may pull on each other:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from mbkin.equations._pose import Pose
 from mbkin.equations._transmission import Transmission
 from mbkin.motion._motion import Motion, steps_of
 from mbkin.motion._pose_set import route_of, states_of
+from mbkin.motion.drives._drive import Drive
 from mbkin.motion.routes._route import no_spin
 from mbkin.solver._thresholds import ROUND_OFF
 from mbkin.solver.rank._rank import Rank
@@ -48,7 +49,8 @@ class Linearized:
 class Holding:
     """The rows of the closure come first, then some that stop idle spins, then the `channels`.
 
-    `keys` gives the channels of each name under which they were driven.
+    `keys` gives the channels of each name under which they were driven. With `has_actuators`, the
+    user chose them apart from the result's own inputs or drives.
     """
 
     result: Analysis | Motion
@@ -56,6 +58,7 @@ class Holding:
     equations: Equations
     channels: list[Coordinate]
     keys: dict[str, list[int]]
+    has_actuators: bool = False
 
     @property
     def motion(self) -> Motion | None:
@@ -67,11 +70,13 @@ class Holding:
 
     @property
     def holders(self) -> str:
-        return "inputs" if self.motion is None else "drives"
+        return "actuators" if self.has_actuators else "inputs" if self.motion is None else "drives"
 
     @property
     def repeats(self) -> bool:
         """Whether some drives follow from the others."""
+        if self.has_actuators:
+            return len(self.channels) > self.rank.nullity
         return self.motion is not None and route_of(self.motion).repeats
 
     @property
@@ -81,7 +86,7 @@ class Holding:
     @cached_property
     def by_default(self) -> list[int]:
         """The channels of the inputs that the user did not name."""
-        if self.analysis is None:
+        if self.analysis is None or self.has_actuators:
             return []
         named = set(findings_of(self.analysis).basis.names or ())
         names = (channel.name for channel in self.channels)
@@ -92,7 +97,8 @@ class Holding:
         """A motion that follows a mode is held at that mode's input."""
         if (motion := self.motion) is None:
             return {}
-        return motion.drive or {each.name: motion.value(each.name) for each in self.channels[:1]}
+        own = route_of(motion).drive.channels
+        return motion.drive or {each.name: motion.value(each.name) for each in own[:1]}
 
     @cached_property
     def members(self) -> Members:
@@ -179,33 +185,57 @@ class Holding:
             if equations is rank.equations and not rank.locked.count:
                 linear = SparseLinear.decided(equations, rank.factors)
             else:
-                linear = SparseLinear.of(equations, entries, zero * (motion is not None))
+                is_unproved = motion is not None or self.has_actuators
+                linear = SparseLinear.of(equations, entries, zero * is_unproved)
             weakest = np.array(linear.weakest)
         error = np.minimum((gap + ROUND_OFF * weakest) / weakest**2, _HIGHEST_FLOOR)
         return Linearized(which, pose, entries, linear, floor + error)
 
 
-def holding_of(result: Analysis | Motion, call: str) -> Holding:
-    if isinstance(result, Analysis):
-        rank, modes = rank_of(result), findings_of(result).basis
-        if modes.has_measures:
-            channels = [coordinates_named(rank.system, name)[0] for name in result.inputs]
-        else:
-            channels = [of_column(rank.system, c) for c in modes.inputs.columns.tolist()]
-        rows = [channel.rows for channel in channels]
-        equations = Equations(rank.closure, [rank.gauge], driven=rows) if rows else rank.equations
-        return Holding(result, rank, equations, channels, {})
-    if not isinstance(result, Motion):
+def holding_of(
+    result: Analysis | Motion, call: str, actuators: Sequence[str] | None = None
+) -> Holding:
+    if not isinstance(result, Analysis | Motion):
         raise InputError(
             f"{call} takes the result of analyze or move, not {type(result).__name__}; "
             f"for one pose, write mbkin.{call}(mbkin.analyze(m), ...)"
         )
-    if not len(result):
+    if isinstance(result, Motion) and not len(result):
         raise InputError(f"{call} needs a motion with at least one step")
-    route = route_of(result)
-    rank, channels = route.rank, list(route.drive.channels)
-    if route.is_mode:
-        channels += [of_column(rank.system, c, plain=True) for c in route.extra[0].column.tolist()]
+    rank = rank_of(result)
+    if actuators is not None:
+        drive = _actuated(rank, actuators)
+        channels = drive.channels
+    elif isinstance(result, Analysis):
+        drive, modes = Drive(rank.system), findings_of(result).basis
+        if modes.has_measures:
+            channels = [coordinates_named(rank.system, name)[0] for name in result.inputs]
+        else:
+            channels = [of_column(rank.system, c) for c in modes.inputs.columns.tolist()]
+    else:
+        route = route_of(result)
+        drive, channels = route.drive, list(route.drive.channels)
+        if route.is_mode:
+            held = route.extra[0].column.tolist()
+            channels += [of_column(rank.system, column, plain=True) for column in held]
     rows = [channel.rows for channel in channels]
-    equations = Equations(rank.closure, [no_spin(rank, route.drive)], driven=rows)
-    return Holding(result, rank, equations, channels, route.drive.keys)
+    if isinstance(result, Motion):
+        equations = Equations(rank.closure, [no_spin(rank, drive)], driven=rows)
+    else:
+        equations = Equations(rank.closure, [rank.gauge], driven=rows) if rows else rank.equations
+    return Holding(result, rank, equations, channels, drive.keys, actuators is not None)
+
+
+def _actuated(rank: Rank, actuators: Sequence[str]) -> Drive:
+    drive = Drive(rank.system)
+    names = [actuators] if isinstance(actuators, str) else actuators
+    if not isinstance(names, Iterable):
+        raise InputError(f'actuators takes a list of coordinates, as in ["input"], not {names!r}')
+    for name in names:
+        channels = coordinates_named(rank.system, name)
+        if not len(channels[0].rows.column):
+            raise InputError(f"{name!r} is no actuator: no moving body carries it or changes it")
+        drive.add(name, channels)
+    if len({channel.name for channel in drive.channels}) < len(drive.channels):
+        raise InputError(f"a coordinate is among the actuators {list(names)} twice; name it once")
+    return drive

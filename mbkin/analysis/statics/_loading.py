@@ -13,11 +13,14 @@ from mbkin.analysis._dynamics import Inertia
 from mbkin.analysis.statics._holding import Holding
 from mbkin.equations._coordinates import Coordinate, coordinates_named, rotors_of
 from mbkin.equations._pose import Pose
+from mbkin.equations._ranges import Range
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._checks import as_vector
 from mbkin.model._items import GRAVITY, GROUND, Load
+from mbkin.model._law import Law
 from mbkin.model._members import line_ends
+from mbkin.model._spring_law import spring_efforts
 from mbkin.motion._motion import is_timed, steps_of
 from mbkin.sparse._groups import Sum
 
@@ -80,13 +83,17 @@ class Loading:
         self.inertia = Inertia(tables) if self.is_timed or self.gravity is not None else None
         # Each spring's coordinate, and its force (poses,) in that coordinate's positive sense.
         self.springs: dict[str, tuple[Coordinate, Floats]] = {}
+        # The poses in which a spring is beyond the ends of its spline.
+        self.extrapolated: dict[str, Bools] = {}
         for name, spring in tables.springs.items():
             (coordinate,) = coordinates_named(system, spring.coordinate)
             values = (
                 np.array([coordinate.drawn]) if motion is None else motion.value(coordinate.name)
             )
-            rest = coordinate.drawn if spring.rest is None else spring.rest
-            self.springs[name] = coordinate, spring.stiffness * (rest - values)
+            self.springs[name] = coordinate, spring_efforts(spring, values, coordinate.drawn)
+            if isinstance(law := spring.law, Law) and law.beyond == "spline":
+                inside = Range(coordinate, law.breaks[0], law.breaks[-1]).holds(values)
+                self.extrapolated |= {} if inside.all() else {name: ~inside}
         self.twists: Floats | None = None
         self.undefined: Bools = np.zeros(holding.count, bool)
         # Each rotor's coordinate, and the force (poses,) with which it resists acceleration.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,9 @@ from mbkin.motion._motion import Motion
 from mbkin.solver.rank._ranked import Ranked, tables_of
 
 
-def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
+def sensitivity(
+    result: Analysis | Motion, coordinate: str, actuators: Sequence[str] | None = None
+) -> Sensitivity:
     """The derivatives of a coordinate by the dimensions, with the inputs or the drives held.
 
     Parameters
@@ -33,6 +36,8 @@ def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
     result : Analysis or Motion
     coordinate : str
         A joint's coordinate, a node's, or a measure.
+    actuators : list of str, optional
+        These coordinates are held, whatever prescribed the pose or the motion.
 
     Returns
     -------
@@ -48,7 +53,7 @@ def sensitivity(result: Analysis | Motion, coordinate: str) -> Sensitivity:
     >>> mbkin.sensitivity(result, "C.x").point("input", "ground").round(6) + 0
     array([1., 0., 0.])
     """
-    found = Sensitivity(holding_of(result, "sensitivity"), coordinate)
+    found = Sensitivity(holding_of(result, "sensitivity", actuators), coordinate)
     raise_warnings(tables_of(found).name, unit_load_of(found).warnings)
     return found
 

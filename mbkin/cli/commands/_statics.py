@@ -43,7 +43,7 @@ def forces(options: Namespace, console: Console) -> None:
     mechanism = load_model(options, lambda model: add_loads(model, options))
     result, stop = _poses(mechanism, options, console)
     with console.waiting("still balancing the loads"):
-        found = mbkin.forces(result)
+        found = mbkin.forces(result, options.actuators or None)
         text = printed(report_of(found, options, stop=stop), options)
     deliver(found, text, form, options, console)
     require_complete(stop)
@@ -59,7 +59,7 @@ def sensitivity(options: Namespace, console: Console) -> None:
     names_angle(mechanism, options.coordinate)  # A misspelt name need not wait for the motion.
     result, stop = _poses(mechanism, options, console)
     with console.waiting("still differentiating"):
-        slopes = mbkin.sensitivity(result, options.coordinate)
+        slopes = mbkin.sensitivity(result, options.coordinate, options.actuators or None)
         tolerances = read_tolerances(slopes, options)
         found = slopes.stack_up(**tolerances) if tolerances else slopes
         text = printed(report_of(found, options, stop=stop), options)
@@ -107,7 +107,10 @@ def _poses(
     if not wants_motion(options):
         return _held(mechanism, options, console), None
     if options.inputs:
-        raise InputError("--inputs holds one pose, and the drives a motion; leave out one of them")
+        raise InputError(
+            "--inputs holds one pose, and the drives a motion; leave out one of them, or name the "
+            "--actuators that carry the load"
+        )
     motion, stop = followed_motion(options, console, mechanism)
     if stop is not None and not len(motion):
         raise stop

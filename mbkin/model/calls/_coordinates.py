@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import ModelError
+from mbkin._types import Floats
 from mbkin._words import listed
+from mbkin.geometry._rigid import cross, norm
 from mbkin.model._checks import checked_direction, checked_number
-from mbkin.model._items import GROUND, Body, Coupling, Limit, Measure, Vector
+from mbkin.model._items import (
+    GROUND,
+    Body,
+    Coupling,
+    Limit,
+    Measure,
+    Vector,
+    directions_of,
+    is_signed,
+)
 from mbkin.model._law import checked_law
 from mbkin.model.calls._lookup import Place, end_of, full_name, joint_coordinates, term_of
 from mbkin.model.joints._kinds import kind_of
@@ -20,6 +31,9 @@ from mbkin.model.store._store import Store
 
 # A direction within this sine of the axis of an angle has nothing left across it.
 _ALONG = 1e-9
+
+# A body with a vector or two nodes, or the line between the places of two bodies.
+Direction: TypeAlias = tuple[str, ArrayLike] | tuple[tuple[str, Place], tuple[str, Place]]
 
 
 def add_distance(
@@ -35,9 +49,9 @@ def add_distance(
 def add_angle(
     store: Store,
     name: str,
-    first: tuple[str, ArrayLike],
-    second: tuple[str, ArrayLike],
-    about: tuple[str, ArrayLike] | None,
+    first: Direction,
+    second: Direction,
+    about: Direction | None,
     near: float,
 ) -> list[Diagnostic]:
     """Returns the warnings."""
@@ -46,18 +60,56 @@ def add_angle(
     if store.dim == 2 and about is not None:
         raise ModelError(f"{what}: in the plane every angle is about z; leave out about")
     given = [first, second] if about is None else [first, second, about]
-    pairs = [_on_body(store, pair, what, "direction") for pair in given]
-    bodies = [body.name for body, _ in pairs]
-    vectors = [_direction(store, body, direction, what) for body, direction in pairs]
+    entries, found = [], list[Diagnostic]()
+    for each in given:
+        if _is_line(each):
+            ends = [_on_body(store, end, what, "node or point") for end in each]
+            entries += [(body.name, *end_of(store, body, at, what)) for body, at in ends]
+            continue
+        body, direction = _on_body(store, each, what, "direction")
+        entries.append((body.name, _direction(store, body, direction, what), None))
+        found += _foreign_nodes(store, name, body, direction)
     if store.dim == 2:
-        bodies, vectors = [*bodies, GROUND], [*vectors, (0.0, 0.0, 1.0)]
-    sines = np.linalg.norm(np.cross(vectors[:2], vectors[-1]), axis=1)
-    if len(vectors) == 3 and sines.min() < _ALONG:
+        entries.append((GROUND, (0.0, 0.0, 1.0), None))
+    bodies, vectors, nodes = zip(*entries, strict=True)
+    lines = tuple(number for number, each in enumerate(given) if _is_line(each))
+    angle = Measure(
+        name, "angle", bodies, vectors, nodes, checked_number(near, f"{what}: near"), lines
+    )
+    directions = drawn_directions(angle)
+    if not directions.any(axis=1).all():
+        raise ModelError(f"{what}: the two points of a direction coincide; give two that differ")
+    if is_signed(angle) and norm(cross(directions[:2], directions[2])).min() < _ALONG:
         raise ModelError(f"{what}: a direction lies along about; give one that crosses it")
-    if (near := checked_number(near, f"{what}: near")) and len(vectors) == 2:
+    if angle.near and not is_signed(angle):
         raise ModelError(f"{what}: near is for a signed angle; give about, or leave out near")
-    store.put(Measure(name, "angle", tuple(bodies), tuple(vectors), (None,) * len(bodies), near))
-    return [found for pair in pairs for found in _foreign_nodes(store, name, *pair)]
+    store.put(angle)
+    return found
+
+
+def _is_line(given: Any) -> bool:
+    """Whether it is two pairs (body, place) rather than a body and a direction."""
+    return (
+        isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[0], tuple | list)
+    )
+
+
+def drawn_directions(angle: Measure) -> Floats:
+    """(2 or 3, 3): its unit directions in the reference pose; zero for a line of no length."""
+    spans = direction_matrix(angle) @ np.array(angle.vectors)
+    return (
+        np.asarray(spans / np.maximum(norm(spans), np.finfo(float).tiny)[:, None])
+        if angle.lines
+        else spans
+    )
+
+
+def direction_matrix(angle: Measure) -> Floats:
+    """(directions, entries): it picks each direction, or takes the difference of a line's ends."""
+    matrix = np.zeros((len(angle.bodies) - len(angle.lines), len(angle.bodies)))
+    for row, own in zip(matrix, directions_of(angle), strict=True):
+        row[own[0]], row[own[-1]] = -1, 1
+    return matrix
 
 
 def _foreign_nodes(store: Store, angle: str, body: Body, given: Any) -> Iterator[Diagnostic]:

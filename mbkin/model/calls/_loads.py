@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +11,7 @@ from mbkin._errors import ModelError
 from mbkin.model._checks import checked_moment, checked_number, checked_point
 from mbkin.model._items import GRAVITY, MEMBER, Body, Load, Spring
 from mbkin.model._members import PAST_THE_END
+from mbkin.model._spring_law import checked_spring_law
 from mbkin.model.calls._frame_nodes import body_or_node
 from mbkin.model.calls._lookup import Place, end_of, full_name
 from mbkin.model.store._store import Store
@@ -70,14 +72,28 @@ def add_line_load(
 
 
 def add_spring(
-    store: Store, coordinate: str, stiffness: float, rest: float | None, name: str | None
+    store: Store,
+    coordinate: str,
+    stiffness: float | None,
+    rest: float | None,
+    name: str | None,
+    law: Any,
 ) -> str:
     what = f"spring on {coordinate!r}"
     coordinate = full_name(store, coordinate, what)
-    stiffness = checked_number(stiffness, f"{what}: stiffness")
-    rest = None if rest is None else checked_number(rest, f"{what}: rest")
     name = store.new_name("joint", name, f"spring on {coordinate}")
-    return store.put(Spring(name, coordinate, stiffness, rest))
+    if law is not None:
+        if stiffness is not None or rest is not None:
+            raise ModelError(f"{what}: a law gives its whole effort; leave out stiffness and rest")
+        return store.put(
+            Spring(name, coordinate, 0.0, None, checked_spring_law(law, f"{what}: law"))
+        )
+    if stiffness is None or callable(stiffness):
+        raise ModelError(f"{what}: give a number as its stiffness, or a function as law=")
+    rest = None if rest is None else checked_number(rest, f"{what}: rest")
+    return store.put(
+        Spring(name, coordinate, checked_number(stiffness, f"{what}: stiffness"), rest)
+    )
 
 
 def _described(kind: str, body: str, name: str | None) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from mbkin.model._checks import (
     checked_rotation,
     polished,
 )
-from mbkin.model._items import Body, Shape, Vector
+from mbkin.model._items import GROUND, Body, Shape, Vector
 from mbkin.model.calls._lookup import Place, Turn, frame_of, place_of
 from mbkin.model.store._store import Store
 
@@ -38,6 +38,45 @@ _SIZES = {
     "capsule": "a radius and a length",
     "sphere": "a radius, or three",
 }
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Filtered(Shape):
+    """A shape whose file says what it may collide with. It equals the plain one.
+
+    Two collide if the `bits` of either meet the `mask` of the other, unless one `shuns` the other's
+    `owner`. Those are the bodies' names in the file, to which `Mechanism.add` may give a prefix.
+    """
+
+    bits: int = 1
+    mask: int = 1
+    owner: str = ""
+    shuns: frozenset[str] = frozenset()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Shape) and _plain(self) == _plain(other)
+
+    def __hash__(self) -> int:
+        return hash(_plain(self))
+
+
+def _plain(shape: Shape) -> tuple[Any, ...]:
+    return tuple(getattr(shape, each.name) for each in fields(Shape))
+
+
+def filtered(shape: Shape, **rules: Any) -> Filtered:
+    return replace(shape if isinstance(shape, Filtered) else Filtered(*_plain(shape)), **rules)
+
+
+def is_excluded(one: Shape, two: Shape) -> bool:
+    """A file's rules hold among its own shapes, and not for those that were added."""
+    if not (isinstance(one, Filtered) and isinstance(two, Filtered)):
+        return False
+    prefixes = {s.body.removesuffix(s.owner) for s in (one, two) if s.body.endswith(s.owner)}
+    if len(prefixes) > 1 and GROUND not in (one.owner, two.owner):
+        return False
+    meet = one.bits & two.mask or two.bits & one.mask
+    return not meet or one.owner in two.shuns or two.owner in one.shuns
 
 
 def add_shape(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from mbkin._types import Floats
 from mbkin._words import listed
 from mbkin.model._items import GROUND, Coupling, Limit, Reading, Record, Spring
 from mbkin.model._law import reversed_law, shifted_law
+from mbkin.model._spring_law import recounted_law
 from mbkin.model.calls._lookup import term_of
 from mbkin.model.joints._freedom import AXES
 from mbkin.model.joints._kinds import freedoms_of, kind_of
@@ -185,8 +186,13 @@ class PartCoordinates:
 
     def _spring(self, spring: Spring) -> Spring | None:
         found = self._recounted(spring.coordinate, [spring.rest], "springs", spring.name)
-        name = self._prefix + spring.name
-        return found and replace(spring, name=name, coordinate=found[0], rest=found[1][0])
+        if found is None:
+            return None
+        law = spring.law
+        if law is not None:
+            own = self._sum(term_of(self._part, spring.coordinate, ""))
+            law = recounted_law(law, own.constant, np.sign(sum(own.shares.values())).item())
+        return Spring(self._prefix + spring.name, found[0], spring.stiffness, found[1][0], law)
 
 
 def dropped_items(what: str, names: Sequence[str], why: str) -> Diagnostic:

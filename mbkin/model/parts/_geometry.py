@@ -26,6 +26,9 @@ from mbkin.model._items import (
     Record,
     Shape,
     Vector,
+    are_points,
+    directions_of,
+    is_signed,
 )
 from mbkin.model._members import has_axes_of, local_axes, up_of
 from mbkin.model.calls._frame_nodes import node_body_name
@@ -175,21 +178,30 @@ class PartGeometry:
 
     def _measure(self, measure: Measure) -> Measure:
         place, bodies = self.placement, tuple(map(self._body_name, measure.bodies))
-        if measure.kind == "distance":
-            vectors = tuple(map(place.point, measure.vectors))
-        else:
-            vectors = tuple(map(place.vector, measure.vectors[:2]))
-            vectors += tuple(map(place.axial, measure.vectors[2:]))
-        if len(vectors) == 3:
-            vectors = _on_the_same_side(measure.vectors, vectors)
-        if len(vectors) == 3 and self.dim == 2:
-            # In the plane every angle is about z, so a mirror swaps its two directions.
-            first, second = (0, 1) if place.hand > 0 else (1, 0)
-            bodies = bodies[first], bodies[second], GROUND
-            vectors = vectors[first], vectors[second], _Z
-        nodes = tuple(map(self._node_name, measure.nodes))
-        return replace(
-            measure, name=self.prefix + measure.name, bodies=bodies, vectors=vectors, nodes=nodes
+        pairs = zip(measure.vectors, are_points(measure), strict=True)
+        vectors = tuple(
+            place.point(each) if is_point else place.vector(each) for each, is_point in pairs
+        )
+        entries = list(zip(bodies, vectors, map(self._node_name, measure.nodes), strict=True))
+        lines = measure.lines
+        if is_signed(measure):
+            first, second, about = (entries[own.start : own.stop] for own in directions_of(measure))
+            if len(about) == 1:
+                about = [(about[0][0], place.axial(measure.vectors[-1]), None)]
+            elif place.hand < 0:
+                about.reverse()
+            if not lines:
+                same = _on_the_same_side(measure.vectors, (*vectors[:2], about[0][1]))
+                second = [(bodies[1], same[1], None)]
+            if self.dim == 2:
+                # In the plane every angle is about z, so a mirror swaps its two directions.
+                first, second = (first, second) if place.hand > 0 else (second, first)
+                about = [(GROUND, _Z, None)]
+            entries = [*first, *second, *about]
+            lines = tuple(k for k, own in enumerate((first, second, about)) if len(own) == 2)
+        bodies, vectors, nodes = zip(*entries, strict=True)
+        return Measure(
+            self.prefix + measure.name, measure.kind, bodies, vectors, nodes, measure.near, lines
         )
 
     def _load(self, load: Load) -> Load:

@@ -239,12 +239,19 @@ class Steps:
         return np.asarray(np.isfinite(rates).all(axis=-1) & rates.any(axis=-1))
 
     @cached_property
+    def path_rates(self) -> Floats:
+        """(steps, columns): the rates, or those along the path where there are none."""
+        rates: Floats = self.rates[0][0].copy()
+        if not self.exact.all():
+            rates[~self.exact] = self.route.equations.rates(self._tangents[~self.exact])
+        return rates
+
+    @cached_property
     def screw_twists(self) -> Floats:
-        """(steps, bodies, 6): the twists, or those along the path where there are none."""
+        """(steps, bodies, 6): the twists for `path_rates`."""
         twists: Floats = self.rates[1][0].copy()
         others = np.flatnonzero(~self.exact)
         if len(others):
             pose: Pose = self.closure.pose(self.states[others])
-            rates = self.route.equations.rates(self._tangents[others])
-            twists[others] = self.system.body_twists(pose.screws * rates[..., None])
+            twists[others] = self.system.body_twists(pose.screws * self.path_rates[others, :, None])
         return twists

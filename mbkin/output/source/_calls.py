@@ -24,7 +24,10 @@ from mbkin.model._items import (
     Reading,
     Spring,
     Vector,
+    are_points,
+    directions_of,
 )
+from mbkin.model._law import Law
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
 from mbkin.model.calls._bodies import with_inertia
 from mbkin.model.calls._lookup import frame_of, term_name
@@ -169,11 +172,17 @@ class Calls:
         self._call(kind.name, joint.a, joint.b, at=at, **given, **asdict(kind))
 
     def _measure(self, measure: Measure) -> None:
-        if measure.kind == "distance":
-            things = map(self._place, measure.nodes, measure.vectors)
-        else:
-            things = map(self._direction, measure.vectors)
-        first, second, *about = zip(measure.bodies, things, strict=True)
+        entries = zip(
+            measure.bodies, measure.nodes, measure.vectors, are_points(measure), strict=True
+        )
+        pairs: list[Any] = [
+            (body, self._place(node, vector) if is_point else self._direction(vector))
+            for body, node, vector, is_point in entries
+        ]
+        if measure.lines:
+            groups = [pairs[own.start : own.stop] for own in directions_of(measure)]
+            pairs = [tuple(own) if len(own) == 2 else own[0] for own in groups]
+        first, second, *about = pairs
         given = {"about": about[0]} if about and self._dim == 3 else {}
         self._call(measure.kind, measure.name, first, second, **given, near=measure.near or None)
 
@@ -215,5 +224,13 @@ class Calls:
 
     def _spring(self, spring: Spring) -> None:
         name = _unless(spring.name, f"spring on {spring.coordinate}")
-        rest = short_angle(spring.rest)
-        self._call("spring", spring.coordinate, spring.stiffness, rest=rest, name=name)
+        if spring.law is None:
+            rest = short_angle(spring.rest)
+            self._call("spring", spring.coordinate, spring.stiffness, rest=rest, name=name)
+        elif isinstance(spring.law, Law):
+            self._call("spring", spring.coordinate, law=short_law(spring.law), name=name)
+        else:
+            raise ModelError(
+                f"the law of spring {spring.name!r} is a Python function f; give it as "
+                "scipy.interpolate.make_interp_spline(x, f(x), k=5), which a file can hold"
+            )

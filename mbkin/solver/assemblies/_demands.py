@@ -115,6 +115,9 @@ def _measure(
     if measure is None:  # The turn of a body that is driven in the plane.
         turns[int(coordinate.rows.pushed[1][1])] = rotation_matrix(value * Z)
         return
+    if measure.lines:
+        found.not_algebraic.append(f"angle {measure.name!r} has a direction between two bodies")
+        return
     a, b, *about = map(tables.body, measure.bodies)
     first, second, *axis = np.array(measure.vectors)
     if measure.kind == "distance":

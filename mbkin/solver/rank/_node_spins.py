@@ -84,7 +84,9 @@ def with_spins_held(rank: Rank, asked: float) -> Rank:
         return inputs.rates(inputs.columns, values * unit)
 
     held = decide_rank(rank.closure, asked, NodeSpins(inputs.columns[idle], rates))
-    return replace(held, thresholds=rank.thresholds)
+    # The rows that hold the spins are no part of the frame, so no error in them frees a motion.
+    near = held.near if rank.near else []
+    return replace(held, thresholds=rank.thresholds, near=near, kept=rank.kept)
 
 
 def _span(rank: Rank, inputs: Inputs, shifts: Shifts) -> Floats | None:

@@ -22,8 +22,12 @@ def loads_data(system: System, limits: Limits, cuts: Cuts) -> Data:
         (coordinate,) = coordinates_named(system, spring.coordinate)
         springs[spring.name] = {
             "coordinate": spring.coordinate,
-            "stiffness": spring.stiffness,
-            "rest": coordinate.drawn if spring.rest is None else spring.rest,
+            "stiffness": None if spring.law else spring.stiffness,
+            "rest": None
+            if spring.law
+            else coordinate.drawn
+            if spring.rest is None
+            else spring.rest,
             "angle": coordinate.is_angle,
         }
     return {
@@ -50,6 +54,9 @@ def loads_text(data: Data) -> Blocks:
         kind = "" if name.startswith(load["kind"]) else f"{load['kind']} "
         rows.append([name, load["body"] or "", place, kind + value])
     for name, spring in data.get("springs", {}).items():
+        if spring["stiffness"] is None:
+            rows.append([name, spring["coordinate"], "", "by its law"])
+            continue
         rest = degrees(spring["rest"]) if spring["angle"] else number(spring["rest"], size)
         stiffness = figure(spring["stiffness"]) + when(spring["angle"], " per rad")
         rows.append([name, spring["coordinate"], "", f"stiffness {stiffness}, slack at {rest}"])

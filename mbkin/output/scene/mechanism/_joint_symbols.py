@@ -9,7 +9,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import dot, move_point
-from mbkin.model._items import GROUND
+from mbkin.model._items import GROUND, are_points
 from mbkin.model.joints._freedom import Freedom
 from mbkin.output.scene.drawing import _pen as pen
 from mbkin.output.scene.drawing._layers import JOINT_GREY, MAGENTA, Drawing
@@ -131,8 +131,8 @@ class JointSymbols:
         measure = tables.measures[name]
         end = int(measure.bodies[1] != GROUND)
         body = tables.body(measure.bodies[end])
-        is_angle = measure.kind == "angle"
-        return body, skeleton.anchors[body] if is_angle else np.array(measure.vectors[end])
+        is_point = are_points(measure)[end]
+        return body, np.array(measure.vectors[end]) if is_point else skeleton.anchors[body]
 
     def _rigid(self, weight: float) -> Iterator[Mesh]:
         skeleton = self._skeleton
