@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -66,6 +66,19 @@ def _plain(shape: Shape) -> tuple[Any, ...]:
 
 def filtered(shape: Shape, **rules: Any) -> Filtered:
     return replace(shape if isinstance(shape, Filtered) else Filtered(*_plain(shape)), **rules)
+
+
+def colliders(shapes: Sequence[Shape]) -> list[Shape]:
+    """A body's collision shapes, if it has any, and what was added to it after those of a file."""
+    own = [
+        bool(each.bits or each.mask) if isinstance(each, Filtered) else each.collision
+        for each in shapes
+    ]
+    read = [k for k, s in enumerate(shapes) if isinstance(s, Filtered) or (s.spare and s.collision)]
+    added = read[-1] + 1 if read and any(own) else len(shapes)
+    if any(own[added:]):
+        added = len(shapes)
+    return [each for k, each in enumerate(shapes) if own[k] or (k >= added and not each.spare)]
 
 
 def is_excluded(one: Shape, two: Shape) -> bool:

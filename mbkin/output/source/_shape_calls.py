@@ -74,7 +74,8 @@ class ShapeCalls:
             given |= {"mesh": self._file(shape.file, shape.folder or "."), "scale": scale}
             if shape.points[0] == shape_middle(store_of(self._m), body, "mesh"):
                 del given["at"]
-        self._script.call("shape", body.name, **given, spare=shape.spare or None)
+        given |= {"spare": shape.spare or None, "collision": shape.collision or None}
+        self._script.call("shape", body.name, **given)
 
     def _size(self, kind: str, size: Vector) -> Any:
         if kind in ("cylinder", "capsule"):

@@ -23,12 +23,16 @@ class BodyShapes:
         self._faults: dict[str, list[str]] = {}
 
     def usable(self, shapes: Sequence[Shape]) -> list[Shape]:
-        """The main ones; or the spare ones, if a file cannot be read."""
+        """The main ones; or the spare ones, if a file cannot be read.
+
+        A collision shape is among them only as a spare one.
+        """
+        shapes = [shape for shape in shapes if shape.spare or not shape.collision]
         main = [shape for shape in shapes if not shape.spare]
-        readable = [shape for shape in main if self._is_readable(shape)]
+        readable = [shape for shape in main if self.is_readable(shape)]
         if main and len(readable) == len(main):
             return main
-        return [shape for shape in shapes if shape.spare and self._is_readable(shape)] or readable
+        return [shape for shape in shapes if shape.spare and self.is_readable(shape)] or readable
 
     def surface(self, shape: Shape) -> tuple[Floats, Ints | None]:
         """The points and the triangles of a usable mesh or simple solid. A flat one has none."""
@@ -43,11 +47,10 @@ class BodyShapes:
     def diagnostics(self) -> Iterator[Diagnostic]:
         for reason, names in self._faults.items():
             meshes = f"mesh{when(len(names) > 1, 'es')} {listed(list(dict.fromkeys(names)))}"
-            yield note(
-                "mesh_not_read", f"Simpler shapes stand in for the {meshes}: {reason}.", names
-            )
+            words = f"Simpler shapes stand in for the {meshes}: {reason}."
+            yield note("mesh_not_read", words, names, reason=reason)
 
-    def _is_readable(self, shape: Shape) -> bool:
+    def is_readable(self, shape: Shape) -> bool:
         return shape.file is None or self._read(shape.file, shape.folder or ".") is not None
 
     def _read_file(self, file: str, folder: str) -> tuple[Floats, Ints] | None:

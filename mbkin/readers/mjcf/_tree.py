@@ -192,6 +192,16 @@ class Tree:
                 own = body.node.scope.document.compiler
                 weigh(self.rig, link, body.geoms, body.inertial, own, weights)
         scale_to_total(self.rig, compiler)
+        visuals.filter(self._excluded())
+
+    def _excluded(self) -> Iterator[tuple[Link, Link]]:
+        """The bodies that <contact> keeps from colliding, in each attached model."""
+        for scope in (scope for scope in self.scopes if not scope.is_replica):
+            for item in scope.document.items("contact"):
+                names = (scope.name(item.get(key)) for key in ("body1", "body2"))
+                one, two = map(self.named["body"].get, names)
+                if item.tag == "exclude" and one and two:
+                    yield one.link, two.link
 
 
 def joint_kind(node: Node) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +13,7 @@ from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
-from mbkin.model.calls._shapes import moved_shape
+from mbkin.model.calls._shapes import filtered, moved_shape
 from mbkin.readers.mjcf._document import MAIN, Document
 from mbkin.readers.mjcf._geoms import Geom
 from mbkin.readers.mjcf._meshes import location, placement, vertices
@@ -29,6 +31,7 @@ _UNPAINTED = [0.5, 0.5, 0.5, 1.0]
 _SKEW = 1e-4
 _CROWDED = f"{NOT_DRAWN}, past {MAX_ELEMENTS:,} vertices in all"
 _SHEARED = "Drawn without the shear that refquat and scale give them"
+_COLLIDES = 1, 1
 _ORIGIN = ((0.0, 0.0, 0.0),)
 _UPRIGHT = as_matrix(IDENTITY[:3, :3])
 
@@ -39,6 +42,7 @@ class Visuals:
         self._shapes: dict[Geom, Shape | None] = {}
         self._meshes: dict[Element, Shape | None] = {}
         self._corners = 0
+        self._masks: dict[Link, list[tuple[int, int]]] = {}
 
     def add(self, link: Link, geom: Geom, base: Floats) -> None:
         """`base` is the frame in the link that the geom's pose is given in."""
@@ -54,6 +58,23 @@ class Visuals:
                 return
             self._corners += len(shape.points)
         link.visuals.append(moved_shape(shape, base @ geom.frame))
+        self._masks.setdefault(link, []).append(_masks(geom.element))
+
+    def filter(self, excluded: Iterable[tuple[Link, Link]]) -> None:
+        """Say which geoms collide. A file in which none does has only switched its contacts off."""
+        shunned: dict[Link, set[str]] = defaultdict(set)
+        for link, other in excluded:
+            shunned[link].add(other.name)
+        masks = {each for own in self._masks.values() for each in own}
+        is_hidden = any(shape.spare for link in self._masks for shape in link.visuals)
+        if masks <= {_COLLIDES} and not shunned and not is_hidden:
+            return
+        for link, own in self._masks.items():
+            rules = {"owner": link.name, "shuns": frozenset(shunned[link])}
+            for k, (bits, mask) in enumerate([_COLLIDES] * len(own) if masks == {(0, 0)} else own):
+                shape = link.visuals[k]
+                shape = replace(shape, collision=shape.spare and bool(bits or mask))
+                link.visuals[k] = filtered(shape, bits=bits, mask=mask, **rules)
 
     def _shape(self, geom: Geom) -> Shape | None:
         """In the geom's own frame."""
@@ -112,6 +133,14 @@ class Visuals:
         file, folder = location(asset, document)
         turn = as_matrix(left @ right)
         return Shape("", "mesh", (as_vector(shift),), turn, as_vector(size), file, folder)
+
+
+def _masks(geom: Element) -> tuple[int, int]:
+    """A fault in them excludes nothing."""
+    try:
+        return int(geom.number("contype", 1)), int(geom.number("conaffinity", 1))
+    except ModelError:
+        return _COLLIDES
 
 
 def _primitive(kind: str, half: Floats) -> Shape | None:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import invert
+from mbkin.model.calls._shapes import filtered
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.rig._rig import NO_MASS, Connection, Link, Rig
 from mbkin.readers.rig._solids import outline
@@ -16,6 +19,12 @@ from mbkin.readers.usd._solids import KINDS, Solid, as_shape, read_solid
 
 # Exporters leave these groups empty where a link has no geometry.
 _EMPTY_GROUPS = ("visuals", "collisions", "visual", "collision", "geometry", "looks")
+
+
+def _collides(prim: Prim) -> bool:
+    with suppress(ModelError):
+        return prim.has("PhysicsCollisionAPI") and prim.flag("physics:collisionEnabled", True)
+    return True
 
 
 class Bodies:
@@ -77,8 +86,13 @@ class Bodies:
         colliders = [solid for solid in solids if solid.prim.has("PhysicsCollisionAPI")]
         shown = [solid for solid in solids if solid.prim.shown]
         hidden = [solid for solid in colliders if not solid.prim.shown]
-        link.visuals += [as_shape(solid, self.stage, False) for solid in shown]
-        link.visuals += [as_shape(solid, self.stage, bool(shown)) for solid in hidden]
+        drawn = [(solid, False) for solid in shown] + [(solid, bool(shown)) for solid in hidden]
+        hits = [_collides(solid.prim) for solid, _ in drawn]
+        for (solid, spare), collides in zip(drawn, hits, strict=True):
+            shape = replace(as_shape(solid, self.stage, spare), collision=spare and collides)
+            if any(hits) and (not all(hits) or (shown and hidden)):
+                shape = filtered(shape, bits=int(collides), mask=int(collides))
+            link.visuals.append(shape)
         if link in self.prims:
             plain = [
                 [s for s in some if s.kind not in ("mesh", "cone")] for some in (shown, hidden)

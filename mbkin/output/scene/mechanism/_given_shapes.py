@@ -25,7 +25,8 @@ class GivenShapes:
         self._planar, self._shapes = tables.dim == 2, BodyShapes()
         self.notes: list[Diagnostic] = []
         self.mesh, self.from_files = EMPTY, False
-        if (count := sum(map(len, tables.shapes.values()))) > MOST_SHAPES:
+        count = sum(s.spare or not s.collision for own in tables.shapes.values() for s in own)
+        if count > MOST_SHAPES:
             words = f"The {count:,} shapes are not drawn: the limit is {MOST_SHAPES:,}."
             self.notes.append(note("not_drawn", words))
             return

@@ -1,0 +1,1 @@
+"""Distances and collisions between the shapes of bodies."""
