@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,9 @@ from mbkin.solver.branching._survey import checked_budget
 from mbkin.solver.rank._ranked import Ranked, rank_of, tables_of
 from mbkin.solver.snapping._preparation import prepare
 from mbkin.sparse._groups import split_by
+
+if TYPE_CHECKING:
+    from mbkin.analysis.systems._result import ScrewSystem
 
 
 class Margin(NamedTuple):
@@ -217,6 +220,34 @@ class Analysis(Ranked, Result, Displayable):
         Freedoms(translations=1, rotations=0)
         """
         return Freedoms(*self._findings.freedoms[self._tables.body(body)].tolist())
+
+    def screw_system(
+        self, body: str, relative_to: str | None = None, *, locked: Sequence[str] | None = None
+    ) -> ScrewSystem:
+        """What a body can do in this pose, and what holds it, as principal screws and in words.
+
+        Parameters
+        ----------
+        body : str
+        relative_to : str, optional
+            The body from which it is seen; by default the ground.
+        locked : list of str, optional
+            Coordinates that are held still: of joints, measures or nodes.
+
+        Returns
+        -------
+        ScrewSystem
+
+        Examples
+        --------
+        >>> import mbkin
+        >>> system = mbkin.analyze(mbkin.load("three_rps")).screw_system("platform")
+        >>> system.description.partition("held by ")[2]
+        'two forces in a plane, and a couple about its normal.'
+        """
+        from mbkin.analysis.systems._result import ScrewSystem
+
+        return ScrewSystem(self._findings, self.diagnostics, body, relative_to, locked)
 
     @cached_property
     def self_stresses(self) -> Sequence[SelfStress]:

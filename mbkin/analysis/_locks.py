@@ -37,7 +37,7 @@ def lock(
     `here` holds its twists about its `middle` in some motions. `around` holds those of the same
     motions in one ordinary pose, or in two on opposite sides of this one.
     """
-    load = lost_load(here, kept, _usual_span(around, rank))
+    load = lost_load(here, kept, usual_span(around, rank))
     moment, force = load[:3], load[3:]
     point = pitch = None
     direction = upright(force if force.any() else moment)
@@ -46,7 +46,7 @@ def lock(
         point[tables.dim :] = 0
         pitch = float(moment @ force)
         pitch = pitch * tables.size if abs(pitch) > _NO_PITCH else 0.0
-    effect = f"{_load_words(tables, direction, point, pitch)} does no work on it"
+    effect = f"{load_words(tables, direction, point, pitch)} does no work on it"
     heading = "lock"
     if rank == 1 and len(around) == 2 and np.vdot(around[0], around[1]) < 0:
         heading = "end of swing" if point is None else "end of stroke"
@@ -59,16 +59,14 @@ def lock(
     return Finding("lock", words, heading, body, direction, point, pitch)
 
 
-def _usual_span(around: list[Floats], rank: int) -> Floats:
+def usual_span(around: list[Floats], rank: int) -> Floats:
     """The projector on the body's twists. In the mean of two sides, their offsets cancel."""
     bases = [svd(twists, full=True)[2][:rank] for twists in around]
     first, last = (basis.T @ basis for basis in (bases[0], bases[-1]))
     return np.asarray((first + last) / 2 if norm((first - last).ravel()) < _SAME_SPAN else first)
 
 
-def _load_words(
-    tables: Tables, direction: Floats, point: Floats | None, pitch: float | None
-) -> str:
+def load_words(tables: Tables, direction: Floats, point: Floats | None, pitch: float | None) -> str:
     along = direction_words(direction)
     if point is None:
         return f"a moment about {along}"

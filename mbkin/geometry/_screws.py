@@ -339,9 +339,12 @@ def measured(
     return screws._measured(known, turn, shift, is_finite)
 
 
-def stacked(screws: Sequence[Screw]) -> Screw:
-    """Single screws as a batch."""
-    fields = "_direction", "_point", "_pitch", "_magnitude", "_residual", "_uncertainty"
-    columns = [np.array([getattr(each, field) for each in screws]) for field in fields]
-    columns[:2] = (each.reshape(-1, 3) for each in columns[:2])
+def stacked(batches: Sequence[Screw]) -> Screw:
+    """Single screws, and batches of any shapes, as one batch (n,)."""
+    columns = []
+    for field in ("_direction", "_point", "_pitch", "_magnitude", "_residual", "_uncertainty"):
+        width = (3,) * (field in ("_direction", "_point"))
+        own = (np.broadcast_to(getattr(each, field), each.shape + width) for each in batches)
+        rows = (each.reshape(-1, *width) for each in own)
+        columns.append(np.concatenate([np.zeros((0, *width)), *rows]))
     return Screw.__new__(Screw)._store(*columns)

@@ -19,6 +19,7 @@ from mbkin.output.files._writing import (
     written_to,
 )
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene.axes._given import Screws
 from mbkin.output.web._page import MARK, Framed, page_of, require_plotly
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ _PAGE_ENDINGS = (".html", ".htm", ".xhtml", "")
 
 
 def view(
-    thing: Mechanism | Result | Mode,
+    thing: Mechanism | Result | Mode | Screws,
     file: Place | None = None,
     *,
     modes: Modes = None,
@@ -41,6 +42,7 @@ def view(
     verdict: bool = True,
     play: bool = True,
     bodies: Iterable[str] | None = None,
+    screws: Screws | None = None,
 ) -> Written | Framed:
     """Write one self-contained web page with the verdict, the modes and a motion. Needs Plotly.
 
@@ -51,7 +53,7 @@ def view(
     file : str or path, optional
         Without one, the result shows the page in a notebook. One that ends in .png, .svg, .pdf or
         .gif gets the figure of `draw`. Only an earlier page is replaced, never another file.
-    modes, pairs, traces, axodes, show, hide, bodies
+    modes, pairs, traces, axodes, show, hide, bodies, screws
         As for `export`.
     verdict : bool
         False skips the verdict, which can take long.
@@ -71,8 +73,8 @@ def view(
     """
     choices = Choices(modes, pairs, traces, axodes, show, hide, bodies)
     if file is None:
-        return Framed(*page_of(thing, choices, verdict=verdict, play=play))
-    return write_picture(thing, file, choices, verdict=verdict, play=play)
+        return Framed(*page_of(thing, choices, verdict=verdict, play=play, screws=screws))
+    return write_picture(thing, file, choices, verdict=verdict, play=play, screws=screws)
 
 
 def require_picture_file(file: Place) -> None:
@@ -89,7 +91,7 @@ def require_picture_file(file: Place) -> None:
 
 
 def write_picture(
-    thing: Mechanism | Result | Mode,
+    thing: Mechanism | Result | Mode | Screws,
     file: Place,
     choices: Choices,
     *,
@@ -97,13 +99,14 @@ def write_picture(
     play: bool = True,
     step: Iterable[int] | None = None,
     eye: ArrayLike | None = None,
+    screws: Screws | None = None,
 ) -> Written:
     require_picture_file(file)
     if ending_of(file) in ENDINGS:
         from mbkin.output.figures._figure import draw_scene, scene_for
 
-        scene = scene_for(thing, choices, file)
+        scene = scene_for(thing, choices, file, screws)
         draw_scene(scene, file, None, step, eye)
         return written_to(as_path(file), [*scene.warnings, *scene.notes])
-    page, notes = page_of(thing, choices, verdict=verdict, play=play)
+    page, notes = page_of(thing, choices, verdict=verdict, play=play, screws=screws)
     return written_to(write_file(file, page.encode(), mark=MARK), notes)

@@ -26,6 +26,8 @@ ANSWERS = [
     ("bennett", {"alpha": 2.0, "beta": 0.7, "angle": -1.0}, 1, 3, 0, "mobile", 1),
     ("kaleidocycle", {}, 1, 1, 0, "mobile", 1),
     ("kaleidocycle", {"phase": 0.0}, 1, 1, 0, "mobile", 1),
+    ("bricard", {}, 1, 1, 0, "mobile", 1),
+    ("three_rps", {}, 3, 0, 0, "mobile", 3),
     ("sarrus", {}, 1, 1, 0, "mobile", 1),
     ("cardan_shaft", {}, 1, 3, 0, "mobile", 1),
     ("screw_jack", {}, 1, 4, 0, "mobile", 1),

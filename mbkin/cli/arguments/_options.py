@@ -135,6 +135,21 @@ def add_analysis(parser: Parser) -> None:
         help="search a singular pose with this many times the usual work (default: 1)",
     )
     parser.coordinates("--inputs", "the coordinates whose rates name the modes")
+    parser.add_argument(
+        "--system",
+        action=_Once,
+        type=_values.name,
+        metavar="BODY",
+        help="give this body's screw system: what it can do, and the wrenches that hold it",
+    )
+    parser.add_argument(
+        "--relative-to",
+        action=_Once,
+        type=_values.name,
+        metavar="OTHER",
+        help="with --system, the body from which it is seen (default: the ground)",
+    )
+    parser.coordinates("--lock", "with --system, hold these coordinates still")
     modes = parser.add_mutually_exclusive_group()
     modes.add_argument(
         "--mode",

@@ -7,7 +7,16 @@ from argparse import Namespace
 from mbkin._errors import InputError
 from mbkin.analysis._analysis import Analysis
 from mbkin.cli._console import Console
-from mbkin.cli._delivery import FILE, FOLDER, deliver, destination, is_figure, printed, report_of
+from mbkin.cli._delivery import (
+    FILE,
+    FOLDER,
+    deliver,
+    destination,
+    ending,
+    is_figure,
+    printed,
+    report_of,
+)
 from mbkin.cli.commands._steps import (
     analysed,
     coordinate_names,
@@ -16,9 +25,12 @@ from mbkin.cli.commands._steps import (
     wants_motion,
 )
 
+# A figure shows every step, if --steps asks for no more than this.
+_MOST_PANELS = 12
+
 
 def analyze(options: Namespace, console: Console) -> None:
-    console.show(_analysis_text(*analysed(options, console), options, console))
+    _show_modes(None, options, console)
 
 
 def export(options: Namespace, console: Console) -> None:
@@ -34,14 +46,32 @@ def view(options: Namespace, console: Console) -> None:
     form = destination(options, FILE)
     if not wants_motion(options):
         _show_modes(form, options, console)
+    elif _wants_system(options):
+        raise InputError(
+            "--system is for one pose; choose that with --at, and leave out the motion"
+        )
     elif options.inputs:
         raise InputError("--inputs is for the modes alone; leave it out to view a motion")
     else:
         _show_motion(form, options, console, search=options.verdict, modes=True)
 
 
+def _wants_system(options: Namespace) -> bool:
+    if options.system is None and (options.lock or options.relative_to is not None):
+        raise InputError("--lock and --relative-to are for a screw system; add --system BODY")
+    return options.system is not None
+
+
 def _show_modes(form: str | None, options: Namespace, console: Console) -> None:
+    wants_system = _wants_system(options)
     result, is_large = analysed(options, console)
+    if wants_system:
+        locked = coordinate_names(result.mechanism, options.lock)
+        with console.waiting("comparing the poses nearby"):
+            system = result.screw_system(options.system, options.relative_to, locked=locked)
+        text = printed(report_of(system, options, modes=options.modes), options)
+        deliver(system, text, form, options, console)
+        return
     text = _analysis_text(result, is_large, options, console)
     deliver(result, text, form, options, console, axes=True, modes=True)
 
@@ -50,6 +80,9 @@ def _show_motion(
     form: str | None, options: Namespace, console: Console, *, search: bool, modes: bool
 ) -> None:
     motion, stop = followed_motion(options, console)
+    is_still = is_figure(options) and ending(options) != ".gif"
+    if is_still and options.steps and len(motion) <= _MOST_PANELS and not vars(options).get("step"):
+        options.step = list(range(len(motion)))
     watched = coordinate_names(motion.mechanism, getattr(options, "coordinates", None))
     with console.waiting("searching the path for singularities" if search else "still working"):
         text = printed(

@@ -15,6 +15,7 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.output.figures._formats import require_figure_file, require_matplotlib
 from mbkin.output.files._writing import Place
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
+from mbkin.output.scene.axes._given import Screws
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def draw(
-    thing: Mechanism | Result | Mode,
+    thing: Mechanism | Result | Mode | Screws,
     file: Place | None = None,
     ax: Axes | Sequence[Axes] | None = None,
     *,
@@ -35,6 +36,7 @@ def draw(
     axodes: Names = None,
     show: Iterable[str] = (),
     hide: Iterable[str] = (),
+    screws: Screws | None = None,
 ) -> Figure:
     """Draw what `export` takes as a Matplotlib figure. It needs Matplotlib, and no display.
 
@@ -51,7 +53,7 @@ def draw(
         The steps to show, with a panel for each. Several `modes` get a panel each too.
     eye : array (3,), optional
         The direction from a spatial model to the viewer.
-    modes, bodies, pairs, traces, axodes, show, hide
+    modes, bodies, pairs, traces, axodes, show, hide, screws
         As for `export`.
 
     Returns
@@ -72,7 +74,7 @@ def draw(
     from mbkin.output.figures._figure import draw_scene, scene_for
 
     choices = Choices(modes, pairs, traces, axodes, show, hide, bodies)
-    scene = scene_for(thing, choices, file)
+    scene = scene_for(thing, choices, file, screws)
     figure = draw_scene(scene, file, ax, step, eye)
     raise_warnings(
         scene.skeleton.name, (replace(d, severity=WARNING) for d in scene.skeleton.given.notes)

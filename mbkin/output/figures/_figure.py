@@ -20,7 +20,7 @@ from mbkin.output.figures._formats import MAKER, ending_of
 from mbkin.output.figures._panel import Panel
 from mbkin.output.figures._sheet import make_room, new_sheet
 from mbkin.output.files._writing import Place, write_file
-from mbkin.output.presenters._presenter import presenter_of
+from mbkin.output.presenters._screws import beside, pictured
 from mbkin.output.scene._camera import Camera
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
@@ -31,8 +31,8 @@ _MOST_PANELS = 64
 _MOST_FRAMES, _SECONDS_PER_LAP, _SECONDS_PER_POSE = 120, 4.0, 0.8
 
 
-def scene_for(thing: object, choices: Choices, file: Place | None) -> Scene:
-    return presenter_of(thing).figure(choices, is_film=_is_film(file))
+def scene_for(thing: object, choices: Choices, file: Place | None, screws: object = None) -> Scene:
+    return beside(pictured(thing).figure(choices, is_film=_is_film(file)), screws)
 
 
 def _is_film(file: Place | None) -> bool:
@@ -46,6 +46,8 @@ def draw_scene(
         raise InputError("eye is for a model in space; leave it out in the plane")
     is_film = _is_film(file)
     steps = _steps(scene, step, is_film=is_film)
+    if len(steps) > 1 and not is_film:
+        scene.as_panels(steps[0])
     camera = Camera(scene, None if is_film or scene.cloud else steps, eye)
     figure, panels = _panels(scene, camera, ax, 1 if is_film else len(steps))
     has_title = any(p.ax.get_title(side) for p in panels for side in ("left", "center", "right"))
@@ -119,6 +121,7 @@ def _panels(scene: Scene, camera: Camera, ax: Any, count: int) -> tuple[Figure, 
             titled=titled,
             key=scene.key if titled else [],
             spare=COLOUR_BAR if scene.cloud else 0,
+            roomy=not planar and bool(scene.visible & {"screw_axes", "wrenches"}),
         )
     else:
         axes = list(np.ravel(np.array(ax, dtype=object)))

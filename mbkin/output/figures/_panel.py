@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from mbkin.output.figures._labels import Labels, font_size
 from mbkin.output.figures._paths import POINTS_PER_PIXEL, rgba
 from mbkin.output.figures._spatial import shaded, spatial_strokes
 from mbkin.output.files._safe_text import one_line
-from mbkin.output.scene._camera import Camera
+from mbkin.output.scene._camera import Camera, is_within
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.drawing._layers import JOINT_GREY, Drawing, styles
 from mbkin.output.scene.drawing._placement import ink_of
@@ -42,6 +43,9 @@ class Panel:
         for artist in self._drawn:
             artist.remove()
         scene = self._scene
+        if not self._is_3d:
+            limits = np.column_stack([self.ax.get_xlim(), self.ax.get_ylim()])
+            scene.in_view = partial(is_within, self._basis, limits)
         step = scene.step(number)
         drawings = scene.shown(step)
         self._drawn = [*(self._solids if self._is_3d else self._projection)(drawings)]

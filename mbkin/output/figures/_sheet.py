@@ -24,7 +24,11 @@ FILE_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "mb
 NOTEBOOK_DPI = 110
 # In heights of a letter: the room round a drawing for its labels, and the least width of a panel.
 _MARGIN, _LEAST_WIDTH = 3.0, 26.0
-_MOST_COLUMNS = 4
+_MOST_COLUMNS = 6
+# Drawings that are this much wider than high, such as beams, read best one above another.
+_WIDE = 2.2
+# In letters: the least room for the drawing in a panel, and for one whose axes need labels.
+_LEAST_ROOM, _ROOM_FOR_AXES = 12, 27
 
 
 class Sheet(Figure):
@@ -41,22 +45,40 @@ class Sheet(Figure):
 
 
 def new_sheet(
-    camera: Camera, count: int, *, titled: bool, key: Sequence[str] = (), spare: float = 0.0
+    camera: Camera,
+    count: int,
+    *,
+    titled: bool,
+    key: Sequence[str] = (),
+    spare: float = 0.0,
+    roomy: bool = False,
 ) -> tuple[Sheet, list[Axes]]:
     """`count` panels at one scale, in about Matplotlib's usual size, with the `key` beneath.
 
-    `spare` is the room, in letters, that stays free on the right.
+    `spare` is the room, in letters, that stays free on the right. A `roomy` sheet may grow.
     """
     letter, (low, high) = font_size() / 72, camera.box()[:, :2]
     span, margin, title = high - low, _MARGIN * letter, 1.9 * letter * titled
     most = np.array(rcParams["figure.figsize"]) * (1.0 if count == 1 else 1.5)
+    least = _ROOM_FOR_AXES if roomy else _LEAST_ROOM
 
     def scale_in(columns: int) -> float:
         room = most / (columns, -(-count // columns)) - 2 * margin
-        return float((np.maximum(room, 12 * letter) / span).min())
+        return float((np.maximum(room, least * letter) / span).min())
 
-    tried = range(min(count, _MOST_COLUMNS), 0, -1)
-    columns = max(tried, key=lambda columns: scale_in(columns) * 0.6 ** (-count % columns))
+    def merit(columns: int) -> float:
+        """Large panels, few gaps, and a sheet that is not far wider than a page is."""
+        return (
+            scale_in(columns)
+            * 0.8 ** (-count % columns)
+            * 0.7 ** max(columns - 4, 0)
+            * 0.98**columns
+        )
+
+    fewest = (
+        int(np.sqrt(count) / 2 + 0.5) if span[0] > _WIDE * span[1] else int(np.ceil(np.sqrt(count)))
+    )
+    columns = max(range(fewest, max(min(count, _MOST_COLUMNS), fewest) + 1), key=merit)
     rows, scale = -(-count // columns), scale_in(columns)
     panel = np.maximum(
         scale * span + 2 * margin, (_LEAST_WIDTH * letter * (1.5 - 0.5 * (count > 1)), 0)

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import cross, dot
 from mbkin.output.figures._paths import POINTS_PER_PIXEL, Strokes, areas, rgba, thinning
-from mbkin.output.scene.drawing._layers import LAYERS, Drawing
+from mbkin.output.scene.drawing._layers import LAYERS, RIMMED, Drawing
 from mbkin.output.scene.drawing._mesh import unit
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.sparse._groups import ranges, split_by
@@ -27,6 +27,7 @@ _MOST_SHEETS = 600
 _LIGHT = unit(np.array([-0.35, 0.55, 0.75]))
 # Smoothing leaves hairlines between faces, unless each has a rim this wide, in points.
 _SEAM = 0.3
+_RIM = 0.6
 
 
 class Faces(NamedTuple):
@@ -73,11 +74,12 @@ def spatial_strokes(drawings: Mapping[str, Drawing], skeleton: Skeleton, basis: 
     paths += [sheet.path for sheet in sheets]
     order = np.argsort(np.r_[keys, [sheet.depth for sheet in sheets]], kind="stable")
     colours = np.reshape([sheet.colour for sheet in sheets], (-1, 4))
+    rims = np.array([sheet.rim for sheet in sheets])
     return Strokes(
         [paths[k] for k in order.tolist()],
         np.concatenate([faces, colours])[order],
-        np.concatenate([edges, 0 * colours])[order],
-        np.r_[widths, np.zeros(len(sheets))][order],
+        np.concatenate([edges, np.column_stack([colours[:, :3], rims > 0])])[order],
+        np.r_[widths, rims][order],
     )
 
 
@@ -143,6 +145,7 @@ class _Sheet(NamedTuple):
     colour: Floats
     corners: Floats
     depth: float
+    rim: float
 
 
 def _sheets(drawings: Mapping[str, Drawing], basis: Floats, size: float) -> Iterator[_Sheet]:
@@ -161,7 +164,8 @@ def _sheets(drawings: Mapping[str, Drawing], basis: Floats, size: float) -> Iter
         colours = shaded(colours, corners) if layer == "bodies" else colours
         for own in split_by(group.ravel(), len(sides)):
             for path in areas(points[:, :2], cells[own]):
-                yield _Sheet(path, colours[own[0]], corners[own], corners[own, :, 2].mean())
+                depth, rim = corners[own, :, 2].mean(), _RIM * (layer in RIMMED)
+                yield _Sheet(path, colours[own[0]], corners[own], depth, rim)
 
 
 def _beside(sheets: list[_Sheet], middles: Floats, keys: Floats, radius: float) -> Floats:

@@ -17,14 +17,16 @@ from mbkin.output.paraview._cloud import cloud_files
 from mbkin.output.paraview._view_script import view_script
 from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
 from mbkin.output.paraview._window import Window
-from mbkin.output.presenters._presenter import presenter_of
+from mbkin.output.presenters._screws import beside, pictured
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
 from mbkin.output.scene._scene import Scene
+from mbkin.output.scene.axes._given import Screws
 from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Step
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
 _NAMED_LAYERS = (
     *("bodies", "reactions", "loads", "tensions", "inertia"),
+    *("wrenches", "twists", "screws"),
     *("screw_axes", "relative_axes", "joints", "measures", "axodes", "traces"),
 )
 _NAMED_FILES = 2000
@@ -32,7 +34,7 @@ _MOST_NAMES = 101
 
 
 def export(
-    thing: Mechanism | Result | Mode,
+    thing: Mechanism | Result | Mode | Screws,
     folder: Place,
     *,
     modes: Modes = None,
@@ -43,6 +45,7 @@ def export(
     hide: Iterable[str] = (),
     progress: Callable[[float], None] | None = None,
     bodies: Iterable[str] | None = None,
+    screws: Screws | None = None,
 ) -> Written:
     """Write a ParaView scene into `folder`; `paraview --state FOLDER/view.py` opens it.
 
@@ -52,7 +55,8 @@ def export(
         A mechanism or an analysis gives a time step for each mode. A motion gives one for each
         pose, at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or
         motion, an influence line has its ordinates, and a workspace its samples. Assemblies are a
-        step each.
+        step each. A screw system has a step for its wrenches and one for its twists. A `Screw`, or
+        a list or a dict of them, is drawn alone.
     folder : str or path
         An earlier export is replaced whole or not at all, and no other file is touched.
     modes : int, "all" or list, optional
@@ -67,6 +71,8 @@ def export(
         Called with the fraction done.
     bodies : list of str, optional
         Those whose own axes are drawn, however far away they lie.
+    screws : Screw, or a list or a dict of them, optional
+        Drawn beside the thing, in every step. A dict names them.
 
     Returns
     -------
@@ -80,8 +86,8 @@ def export(
     >>> mbkin.export(motion, "out/slider_crank", traces=["B"]).path.as_posix()
     'out/slider_crank/view.py'
     """
-    scene = presenter_of(thing).scene(Choices(modes, pairs, traces, axodes, show, hide, bodies))
-    return export_scene(scene, folder, progress)
+    scene = pictured(thing).scene(Choices(modes, pairs, traces, axodes, show, hide, bodies))
+    return export_scene(beside(scene, screws), folder, progress)
 
 
 def export_scene(scene: Scene, folder: Place, progress: Callable[[float], None] | None) -> Written:
@@ -90,6 +96,7 @@ def export_scene(scene: Scene, folder: Place, progress: Callable[[float], None] 
 
 
 def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Content]]:
+    window = Window(scene)
     first = scene.step(0)
     trees = [f"data/{number:04}.vtm" for number in range(len(scene))]
     yield "scene.pvd", pvd(trees, None if scene.motion is None else scene.motion.time)
@@ -99,7 +106,6 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
     named = _named_layers(first, len(scene))
     latest: dict[str, tuple[Drawing, Block]] = {}
     drawn: set[str] = set()
-    window = Window(scene)
     labels = []
     for number, tree in enumerate(trees):
         step = scene.step(number) if number else first

@@ -13,7 +13,7 @@ from mbkin.geometry._rigid import norm
 from mbkin.output.files._safe_text import one_line, printable
 from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene.drawing._layers import Step, channels, styles
+from mbkin.output.scene.drawing._layers import BLUE, RED, Step, channels, styles
 
 # As many characters as fit across the view.
 _NOTE_WIDTH = 100
@@ -38,6 +38,8 @@ def view_script(
             for name, layer in styles(planar=skeleton.planar).items()
             if name in drawn
         ],
+        "rims": {"screw_axes": _colour(BLUE), "relative_axes": _colour(RED)},
+        "depth": window.zoom * window.depth,
         "legend": legend,
         "shown": sorted(
             scene.visible & ({"warped", "caption"} - {*drawn})

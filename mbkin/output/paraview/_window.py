@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._rigid import norm
 from mbkin.output.scene._camera import Camera, Lettering
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.drawing._layers import Drawing, Label, Step
@@ -49,6 +50,7 @@ class Window:
             np.abs(right) / _ASPECT / (1 - 2 * beside), np.abs(up) / (1 - 2 * _MARGIN)
         )
         self._distance = float((half / np.tan(np.radians(_VIEW_ANGLE / 2)) + depth).max())
+        self.depth = float(norm(np.ptp(self._camera.box(), axis=0))) / 2
         self._half = float(half.max())
         self._letter = 2 * self._half / _LINES
         frame = _ASPECT * _LINES, (1 - _MARGIN) * _LINES
@@ -75,8 +77,8 @@ class Window:
         kept = np.flatnonzero(~np.isnan(offsets[:, 0]))
         points = np.reshape([labels[k].at for k in kept.tolist()], (-1, 3))
         across = self._letter * self._camera.basis[:2]
-        # A little in front, or a label would be lost in the plate on which it lies.
-        ahead = (0.02 if self._scene.skeleton.planar else 0.1) * self._scene.skeleton.size
+        # A little in front of the plane. In space, view.py brings the labels forward.
+        ahead = 0.02 * self._scene.skeleton.planar * self._scene.skeleton.size
         places = (
             points
             + (offsets - sizes / 2 + (0.15, 0.05))[kept] @ across

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import as_input_error
-from mbkin._types import Floats
+from mbkin._types import Bools, Floats
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._checks import checked_direction
 from mbkin.output.scene._scene import Scene
@@ -37,6 +38,8 @@ class Camera:
         )
         if not len(points):
             points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
+        if scene.given and "screws" in scene.visible:
+            points = np.concatenate([points, scene.given.mesh.points])
         upright = np.roll(np.eye(3), 2 - scene.up, axis=0)
         if eye is not None:
             with as_input_error():
@@ -44,10 +47,12 @@ class Camera:
         else:
             arms = (points - points[0]) @ upright.T
             self.basis = np.eye(3) if skeleton.planar else _oblique(arms) @ upright
+        scene.in_view = None
         framed = scene.framed_steps() if steps is None else steps
         points = np.concatenate([points, *(more for k in framed for more in scene.in_frame(k))])
         margin = 0.02 * skeleton.size * self.basis[:2].sum(axis=0)
         self.points: Floats = np.concatenate([points - margin, points + margin])
+        scene.in_view = partial(is_within, self.basis, self.box()[:, :2])
 
     def box(self) -> Floats:
         """(2, 3): the least and the greatest of the points, in the basis."""
@@ -73,6 +78,12 @@ class Lettering:
         sizes = estimated_sizes(labels)
         ink = ink_of(self._scene.shown(step).values() if labels else ())
         return self._placement.offsets(labels, sizes, ink), sizes
+
+
+def is_within(basis: Floats, corners: Floats, points: Floats) -> Bools:
+    """Which points lie between the `corners` (2, 2), as seen in a basis."""
+    seen = points @ basis[:2].T
+    return np.asarray(((seen > corners.min(axis=0)) & (seen < corners.max(axis=0))).all(axis=1))
 
 
 def _oblique(arms: Floats) -> Floats:

@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 from mbkin._diagnostics import Diagnostic, note, unknown_name
 from mbkin._errors import InputError
@@ -28,6 +29,8 @@ Names: TypeAlias = Iterable[str | tuple[str, str]] | None
 MODE_BUDGET = 40_000
 LEAST_MODES = 3
 ALL_PAIRS_UP_TO = 8
+# In space, more relative axes than this cannot be told apart.
+FEW_PAIRS = 3
 MOST_PAIRS = 1_000_000
 DEFAULT_AXODES = 6
 
@@ -129,7 +132,8 @@ def choose_pairs(skeleton: Skeleton, pairs: Pairs, notes: list[Diagnostic]) -> I
     if pairs is None:
         rigid = np.flatnonzero(~skeleton.particle & skeleton.has_axes)
         if len(rigid) <= ALL_PAIRS_UP_TO:
-            return _all_pairs(rigid)
+            every = _all_pairs(rigid)
+            return every if skeleton.planar else _telling_pairs(skeleton, every, notes)
         notes.append(
             note(
                 "not_drawn",
@@ -200,6 +204,27 @@ def choose_traces(skeleton: Skeleton, traces: Names) -> Ints:
 def _all_pairs(bodies: Ints) -> Ints:
     earlier, later = np.triu_indices(len(bodies), 1)
     return np.column_stack([bodies[later], bodies[earlier]])
+
+
+def _telling_pairs(skeleton: Skeleton, pairs: Ints, notes: list[Diagnostic]) -> Ints:
+    """The jointed ones, if some joint does not show its own axis; else those furthest apart."""
+    if len(pairs) <= FEW_PAIRS:
+        return pairs
+    part = np.unique(skeleton.part[np.r_[0, pairs.ravel()]])
+    ends, tables = skeleton.part[skeleton.joint_bodies], skeleton.tables
+    kept = np.isin(ends, part).all(axis=1) & ~tables.rod
+    first, second = np.searchsorted(part, ends[kept]).T
+    joined, wanders = np.zeros((2, len(part), len(part)))
+    joined[first, second] = 1
+    np.maximum.at(wanders, (first, second), ~tables.are(lambda kind: kind.has_one_axis)[kept])
+    a, b = np.searchsorted(part, skeleton.part[pairs]).T
+    apart = shortest_path(joined, directed=False)[a, b]
+    wandering = ((wanders + wanders.T)[a, b] > 0) & (a != b)
+    rows = np.flatnonzero(apart == (1 if wandering.any() else apart.max()))
+    rows = np.sort(rows[np.argsort(~wandering[rows], kind="stable")][:FEW_PAIRS])
+    words = f"Relative axes are drawn for {len(rows)} of {len(pairs)} pairs"
+    notes.append(note("not_drawn", words, remedy=do("choose_pairs")))
+    return pairs[rows]
 
 
 def _jointed_pairs(skeleton: Skeleton) -> Ints:

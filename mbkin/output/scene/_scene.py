@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from mbkin._diagnostics import WARNING, Diagnostic, of_severity, prefixed
-from mbkin._types import Floats
+from mbkin._types import Bools, Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import move_point, velocity_at
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._choices import Choices, choose_layers
+from mbkin.output.scene.axes._given import GivenScrews
 from mbkin.output.scene.drawing._cloud import Cloud
 from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Label, Step
 from mbkin.output.scene.mechanism._body_parts import draw_bodies, draw_frames, draw_nodes
@@ -47,6 +48,9 @@ _LABELLED = (
         "inertia",
         "tensions",
         "stresses",
+        "wrenches",
+        "twists",
+        "screws",
         "bodies",
     ),
     *("screw_axes", "relative_axes", "measures", "nodes"),
@@ -70,6 +74,12 @@ class Scene(ABC):
     is_listed = False
     # The axis that points up in space.
     up = 2
+    # Which of some points (n, 3) the picture holds, once an output knows that.
+    in_view: Callable[[Floats], Bools] | None = None
+    # The caption of the one step that names the bodies, where their colours do so in the others.
+    named_step: str | None = None
+    # The screws that the user gave, which stand still through all steps.
+    given: Drawing | None = None
 
     def __init__(
         self,
@@ -137,6 +147,8 @@ class Scene(ABC):
     def labels(self, step: Step, layer: str) -> list[Label]:
         if layer not in step.drawings or (layer == "bodies" and not self.names_bodies):
             return []
+        if layer == "bodies" and self.named_step not in (None, step.caption):
+            return []
         every = "labels" in self._show
         return [label for label in step.drawings[layer].labels if every or not label.minor]
 
@@ -152,6 +164,16 @@ class Scene(ABC):
 
     def want(self, *layers: str) -> None:
         self._wanted.update(layers)
+
+    def add_screws(self, given: GivenScrews) -> None:
+        skeleton, points = self.skeleton, self.extent()
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
+        self.given = given.draw(middle, skeleton.size, skeleton.radius * skeleton.planar)
+        self.notes += given.notes()
+        self.want("screws")
+
+    def as_panels(self, first: int) -> None:  # noqa: B027
+        """Its steps are to stand side by side, so it may leave out what would crowd them."""
 
     def extent(self) -> Floats:
         """Points that span the room which the mechanism takes up in all of the steps."""
@@ -208,6 +230,7 @@ class Scene(ABC):
             mesh = drawings[layer].mesh
             vectors = {key: velocity_at(t[mesh.carrier], mesh.points) for key, t in twists.items()}
             drawings[layer] = replace(drawings[layer], vectors=vectors)
+        drawings = drawings | ({"screws": self.given} if self.given else {})
         ordered = {layer: drawings[layer] for layer in LAYERS if layer in drawings}
         return Step(self.caption(number), ordered)
 

@@ -13,7 +13,7 @@ from mbkin._diagnostics import NOTE, Diagnostic, of_severity, worded
 from mbkin._errors import OutputError
 from mbkin._result import Result
 from mbkin.output.files._safe_text import printable
-from mbkin.output.presenters._presenter import presenter_of
+from mbkin.output.presenters._screws import beside, pictured
 from mbkin.output.scene._choices import Choices
 from mbkin.output.web._cloud import cloud_data
 from mbkin.output.web._page_data import page_data
@@ -43,12 +43,13 @@ class Framed(Result):
 
 
 def page_of(
-    thing: object, choices: Choices, *, verdict: bool, play: bool
+    thing: object, choices: Choices, *, verdict: bool, play: bool, screws: object = None
 ) -> tuple[str, list[Diagnostic]]:
     """The HTML; and the warnings, then what was left out."""
     require_plotly()
-    page = presenter_of(thing).page(choices, play=play and verdict)
-    data, scenes = page_data(page.scenes), page.scenes
+    page = pictured(thing).page(choices, play=play and verdict)
+    scenes = [beside(scene, screws) for scene in page.scenes]
+    data = page_data(scenes)
     data |= {"summary": page.summary} | ({"evidence": page.evidence} if page.evidence else {})
     if verdict and (result := page.analysis) is not None:
         data |= {

@@ -4,6 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const TYPES = { "<f8": Float64Array, "<i4": Int32Array, "<u2": Uint16Array };
 const AXES = ["screw_axes", "relative_axes"];
+const SCREWS = [...AXES, "twists", "screws"];
 const ARROWS = ["loads", "inertia", "reactions"];
 const OWN_COLOURS = { inks: 0x22262c, blanks: 0xffffff };
 const decoded = new Map();
@@ -97,7 +98,8 @@ class Drawing {
   facts(item) {
     const body = (key) => plain(pooled(data.bodies)[this.value(key, item)]);
     const noise = 1e-9 * this.space.size;
-    if (AXES.includes(this.layer)) return this.screwFacts(item, noise);
+    if (SCREWS.includes(this.layer)) return this.screwFacts(item, noise);
+    if (this.layer === "wrenches") return this.wrenchFacts(item, noise);
     if (ARROWS.includes(this.layer)) return this.forceFacts(item, body("body"));
     if (this.layer === "tensions") return [`tension ${figure(this.value("tension", item), 6)}`];
     if (this.layer === "nodes") return [`point ${this.vector("point", item, noise)}`];
@@ -119,6 +121,13 @@ class Drawing {
     if (moment && data.planar) return [`moment ${z} on ${body}`];
     const parts = (data.planar ? [x, y] : [x, y, z]).join(", ");
     return [`${moment ? "moment" : "force"} (${parts}) on ${body}`, `size ${this.size(item, 6)}`];
+  }
+
+  wrenchFacts(item, noise) {
+    const pitch = this.value("pitch", item);
+    const direction = `direction ${this.vector("direction", item, 1e-9, 3)}`;
+    if (Number.isNaN(pitch)) return ["pitch ∞", direction];
+    return [`pitch ${round(pitch)}`, `point ${this.vector("point", item, noise)}`, direction];
   }
 
   screwFacts(item, noise) {
@@ -167,6 +176,14 @@ class Drawing {
       const hoverinfo = data.planar && !/traces|axodes/.test(this.layer) ? "skip" : "text";
       return this.scatter(cells, { mode: "lines", line, hoverinfo: data.large ? "text" : hoverinfo });
     });
+    // The triangles that tie an axis to its bodies have solid rims.
+    if (AXES.includes(this.layer) && !data.planar) {
+      each("sheets", 3, look, (cells, colour) => {
+        const rims = cells.map(([a, b, c]) => [b, a, c]);
+        const line = { color: css(colour), width: 2 };
+        return this.scatter(rims, { mode: "lines", line, name: "rims", hoverinfo: "skip" });
+      });
+    }
     each("dots", 1, look, (cells, colour) => {
       const size = this.style.dot_size / (data.planar && !data.large ? 1 : 2);
       return this.scatter(cells, { mode: "markers", marker: { color: css(colour), size } });

@@ -12,6 +12,7 @@ from mbkin.geometry._screws import Screw, stacked
 from mbkin.model._items import GROUND
 from mbkin.motion.measured._axes import MEANINGLESS, has_axis
 from mbkin.motion.measured._result import Track
+from mbkin.output.scene.axes._glyphs import pitch_words
 from mbkin.output.scene.axes._traces import spread
 from mbkin.output.scene.drawing._layers import BLUE, INK, RED, TEAL, Drawing, Label, channels
 from mbkin.output.scene.drawing._mesh import BARREL, Mesh, lines, merge, revolve
@@ -80,7 +81,14 @@ class Bundle:
             labels.append(Label(f"mean axis of {self.name}", ends[1, 0], INK, self.pair[1]))
         if len(now):
             at = meshes[0].points[np.argmin(meshes[0].points @ self.mean.direction)]
-            labels.append(Label(f"axis of {self.name}", at, self._colour, self.pair[1]))
+            labels.append(
+                Label(
+                    f"axis of {self.name}{pitch_words(self._screws.pitch[step])}",
+                    at,
+                    self._colour,
+                    self.pair[1],
+                )
+            )
         values = self._values(stacked([self._screws[step], self.mean]))
         names = [self.name, f"{self.name}: mean axis"]
         return Drawing(merge(meshes), names, np.array([self._colour, INK]), values, labels=labels)

@@ -9,6 +9,7 @@ import numpy as np
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
+from mbkin.output.scene.axes._glyphs import pitch_words
 from mbkin.output.scene.axes._poles import PolePlan
 from mbkin.output.scene.axes._sighting import Sighting
 from mbkin.output.scene.drawing._layers import Drawing, Label
@@ -19,13 +20,17 @@ from mbkin.output.scene.mechanism._skeleton import Skeleton
 _MOST_NAMES = 2
 # A pole plan of so few parts has room to name the poles that its hinges give away.
 _FULLY_NAMED = 3
+# The same in space, where a layer of more axes than the most has no room for its labels.
+_NAMED_IN_SPACE, _MOST_LABELS = 5, 15
 
 
 class AxisSymbols:
     """The screws of the bodies `pairs[:, 0]` against the bodies `pairs[:, 1]`.
 
-    Those that the user `named` are always labelled.
+    Those that the user `named` are always labelled. `brief` labels leave the rest to a key.
     """
+
+    brief = False
 
     def __init__(self, skeleton: Skeleton, pairs: Ints, colour: int, named: Bools) -> None:
         self._skeleton, self.pairs, self.named = skeleton, pairs, named
@@ -79,21 +84,28 @@ class AxisSymbols:
                 minor = is_plain and not seen.slides[item] and skeleton.moving_parts > _FULLY_NAMED
                 minor |= is_plain and is_relative
             else:
-                minor = is_plain or is_relative or not seen.outside[item]
-            text = self._words(seen, item, [self._names[each] for each in group.tolist()])
+                minor = is_plain and (self.brief or skeleton.moving_parts > _NAMED_IN_SPACE)
+                minor |= not seen.outside[item] and int(chosen.sum()) > _MOST_LABELS
+            text = self._words(seen, item, group)
             yield Label(
                 text, spots[item], self._colour, minor=bool(minor and not self.named[group].any())
             )
 
-    def _words(self, seen: Sighting, item: int, names: list[str]) -> str:
+    def _words(self, seen: Sighting, item: int, group: Ints) -> str:
+        names = [self._names[each] for each in group.tolist()]
         more = ["\N{HORIZONTAL ELLIPSIS}"] if len(names) > _MOST_NAMES else []
         names, distance = names[:_MOST_NAMES], float(f"{seen.distance[item]:.3g}")
         away = when(seen.outside[item], f", {distance:g} away")
         if self._skeleton.planar:
             poles = " = ".join([*(f"P({name})" for name in names), *more])
             return poles + (" at \N{INFINITY}" if seen.slides[item] else away)
-        kind = "translation" if seen.slides[item] else "axis"
-        return f"{kind} of {', '.join([*names, *more])}{away}"
+        # Bodies that share an axis need not share its pitch.
+        pitches = dict.fromkeys(map(pitch_words, seen.screws.pitch[group[:_MOST_NAMES]].tolist()))
+        pitch = next(iter(pitches))
+        if len(pitches) > 1:
+            pitch = ", pitches " + ", ".join(each.split()[-1] if each else "0" for each in pitches)
+        kind = "translation of " if seen.slides[item] else when(not self.brief, "axis of ")
+        return f"{kind}{', '.join([*names, *more])}{pitch}{away}"
 
     def _in_space(self, seen: Sighting, drawn: Bools) -> tuple[Mesh, Floats]:
         """Also the place for each item's label."""
@@ -108,7 +120,10 @@ class AxisSymbols:
         items = np.flatnonzero(seen.turns & drawn & ~seen.far)
         start, end = self._span(seen)
         parts.append(lines(start[items], end[items], items))
-        spots[items] = np.where(start[items, 2:] > end[items, 2:], start[items], end[items])
+        # The end that lies further from all the bodies has more room for a label.
+        out = [norm(each[items] - seen.ends.mean(axis=(0, 1))) for each in (start, end)]
+        rise = 0.01 * (start - end)[items, 2]
+        spots[items] = np.where((out[0] + rise > out[1])[:, None], start[items], end[items])
 
         items = np.flatnonzero(seen.outside & drawn)
         start = seen.ends[items, 0]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,6 +46,11 @@ class Sighting:
     @property
     def distance(self) -> Floats:
         return np.asarray(norm(self.feet - self.ends).min(axis=1))
+
+    def within(self, in_view: Callable[[Floats], Bools]) -> Sighting:
+        """A pole that the picture holds is not outside, however far it is from its bodies."""
+        out = ~(self.turns & in_view(self.feet[:, 0]))[self.leader]
+        return replace(self, far=self.far & out, outside=self.outside & out)
 
     def repeats(self, other: Sighting, size: float) -> Bools:
         """Which axes the other shows too."""

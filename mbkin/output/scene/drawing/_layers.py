@@ -29,8 +29,12 @@ LAYERS = {
     "measures": Layer("Measures", line_width=1.5, dot_size=7),
     "tensions": Layer("Rod forces", line_width=3),
     "nodes": Layer("Nodes", dot_size=6),
-    "screw_axes": Layer("Screw axes", opacity=0.35, line_width=3, dot_size=7),
-    "relative_axes": Layer("Relative axes", opacity=0.16, line_width=1.8, dot_size=9),
+    "screw_axes": Layer("Screw axes", opacity=0.4, line_width=3, dot_size=7),
+    "relative_axes": Layer("Relative axes", opacity=0.3, line_width=2.2, dot_size=9),
+    "cylindroid": Layer("Cylindroid", opacity=0.16, line_width=0.8),
+    "wrenches": Layer("Wrenches", line_width=3.5),
+    "twists": Layer("Twists", line_width=3),
+    "screws": Layer("Given screws", line_width=2.5),
     "displacements": Layer("Displacements", line_width=2.5),
     "warped": Layer("Displaced shape", line_width=2),
     "releases": Layer("Releases that take part", line_width=2.5, dot_size=9),
@@ -56,6 +60,8 @@ _FLAT_LAYERS = LAYERS | {
     "relative_axes": Layer("Relative poles", line_width=1.2, dot_size=9),
     "axodes": LAYERS["axodes"]._replace(title="Centrodes"),
 }
+# Their sheets are the triangles that tie an axis to its bodies, and have solid rims.
+RIMMED = ("screw_axes", "relative_axes")
 # What `show` and `hide` take.
 SWITCHES = (*LAYERS, "caption")
 
@@ -64,6 +70,7 @@ GROUND_GREY, JOINT_GREY, ROD_GREY, INK = 0x9AA0A8, 0x565D68, 0xAEB6C2, 0x22262C
 GREEN, MAGENTA, TEAL, ORANGE = 0x138A43, 0xD81BC4, 0x00939C, 0xF07F00
 BRONZE, BROWN, STEEL = 0xC48A26, 0x7A3E12, 0x8793A3
 OWN_COLOURS = {"inks": INK, "blanks": 0xFFFFFF}
+SCREW_COLOURS = (0x6A2FB8, TEAL, ORANGE, GREEN, MAGENTA, BROWN)
 # Blue and red belong to the axes, so no body has either.
 BODY_COLOURS = (
     *(0xF0B848, 0x7CC288, 0xB99AD8, 0x62C2BE, 0xE39A68, 0xC3CB62),

@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note
 from mbkin._types import Floats, Ints
+from mbkin._words import when
 from mbkin.geometry._rigid import move_point
 from mbkin.geometry._screws import Screw
 from mbkin.output.scene._choices import Choices, choose_bodies, choose_pairs
@@ -50,7 +51,9 @@ class AxisScene(Scene):
         # A rod is a link without axes, so in space it would leave the picture incomplete.
         is_whole = skeleton.planar or not skeleton.tables.rod.any()
         if (wanted and one_freedom and is_whole and not has_bodies) or has_pairs:
-            self._want("relative_axes", skeleton.moving_parts, always=has_pairs)
+            # In space only a few are chosen, so there is room for one more part.
+            parts = skeleton.moving_parts - (not skeleton.planar)
+            self._want("relative_axes", parts, always=has_pairs)
         if "relative_axes" in self.visible:
             self.notes += notes
         if wanted and "screw_axes" not in self.visible | self._hide:
@@ -59,6 +62,18 @@ class AxisScene(Scene):
                     "not_drawn", "The axes start switched off, since they would hide the mechanism."
                 )
             )
+
+    def as_panels(self, first: int) -> None:
+        if self.skeleton.planar or not self._axes.keys() & self.visible:
+            return
+        self.named_step = None if "labels" in self._show else self.caption(first)
+        for symbols in self._axes.values():
+            symbols.brief = True
+        red = when("relative_axes" in self.visible, " Red: b / a is that of b seen from a.")
+        self.key.append(
+            f"Blue: a body's screw axis.{red} Triangles tie an axis to its bodies, and widen with "
+            "its pitch."
+        )
 
     @abstractmethod
     def _screws(self, number: int, bodies: list[str], others: list[str]) -> Screw | None:
@@ -87,6 +102,8 @@ class AxisScene(Scene):
             if screws is None:
                 continue
             seen = sight(skeleton, pairs, screws, anchors, self._reach[layer])
+            if skeleton.planar and self.in_view is not None:
+                seen = seen.within(self.in_view)
             shown = np.zeros(len(pairs), bool)
             if own is not None and "screw_axes" in self.visible:
                 shown = seen.repeats(own, skeleton.size)

@@ -69,6 +69,7 @@ class MotionScene(AxisScene):
         self.traces = follow_nodes(skeleton, self._poses, rows, keep_resting=named)
         self._traces = draw_traces(skeleton, self.traces)
         self._want("traces", len(self.traces.rows), always=named)
+        self._names_traces = named
         pairs = choose_axodes(
             skeleton, choices.axodes, self.notes if "axodes" in self._show else []
         )
@@ -94,6 +95,11 @@ class MotionScene(AxisScene):
         time, values = self.motion.time, drive_words(self.motion, self._driven, number, _CAPTIONED)
         when = [] if time is None else [f"time {time_words(time, number)}"]
         return ", ".join([f"step {number}", *when, *values])
+
+    def as_panels(self, first: int) -> None:
+        super().as_panels(first)
+        if not (self.skeleton.planar or self._names_traces) and "screw_axes" in self.visible:
+            self._wanted.discard("traces")
 
     def extent(self) -> Floats:
         return self._swept(self._poses[spread(len(self), SAMPLED_POSES)])
