@@ -8,8 +8,8 @@ def build(size: float = 1.0) -> Mechanism:
     if not size > 0:
         raise ModelError(f"size must be a positive length, not {size}")
     # Any three hinges will do, with their images in a half turn about z as the other three.
-    points = size * np.array([(-0.9, -0.5, 0.0), (0.2, -0.9, -0.2), (1.1, -0.3, 0.4)])
-    axes = np.array([(-0.4, 0.4, 1.0), (-0.2, -0.7, 1.0), (1.0, -0.1, 0.3)])
+    points = size * np.array([(-0.8, -0.6, 0.0), (0.2, -1.0, 0.1), (1.0, -0.4, 0.4)])
+    axes = np.array([(-0.4, 0.4, 1.0), (-0.1, -0.7, 1.0), (1.1, -0.1, 0.3)])
     points, axes = (np.concatenate([each, each * (-1, -1, 1)]) for each in (points, axes))
     m = Mechanism("Bricard")
     nodes = [m.node(name, point) for name, point in zip("ABCDEF", points, strict=True)]

@@ -10,7 +10,7 @@ def build(base: float = 1.6, platform: float = 1.0, height: float = 1.6) -> Mech
     if not min(base, platform, height) > 0:
         raise ModelError("the radii base and platform, and the height, must be positive lengths")
     m = Mechanism("3-RPS")
-    outward = np.array([(cos(t), sin(t), 0) for t in (pi / 2, 7 * pi / 6, 11 * pi / 6)])
+    outward = np.array([(cos(t), sin(t), 0) for t in (0, 2 * pi / 3, 4 * pi / 3)])
     below, above = base * outward, platform * outward + (0, 0, height)
     m.body("ground", [m.node(f"foot{k}", point) for k, point in enumerate(below, 1)])
     m.body("platform", [m.node(f"head{k}", point) for k, point in enumerate(above, 1)])

@@ -1,4 +1,4 @@
-"""The twists of one body against another, over all the motions that leave some coordinates still."""
+"""The twists of one body against another, in all motions that leave some coordinates still."""
 
 from __future__ import annotations
 

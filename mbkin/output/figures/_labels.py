@@ -97,7 +97,7 @@ class Labels(Artist):
         for text, offset in zip(self.texts, offsets * self._size, strict=True):
             text.set_visible(bool(np.isfinite(offset).all()))
             text.set_position(tuple(np.nan_to_num(offset)))
-        ends = leader_ends(offsets, sizes)
+        ends = leader_ends(offsets, sizes, self._labels)
         led = np.flatnonzero(~np.isnan(ends[:, 0]))
         tips = ax.transData.inverted().transform(
             ax.transData.transform(data[led]) + letter * ends[led]

@@ -24,7 +24,9 @@ FILE_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "mb
 NOTEBOOK_DPI = 110
 # In heights of a letter: the room round a drawing for its labels, and the least width of a panel.
 _MARGIN, _LEAST_WIDTH = 3.0, 26.0
-_MOST_COLUMNS = 6
+# The labels of axes are long, and stand at the rim.
+_AXIS_MARGIN = 9.0
+_PAGE_COLUMNS, _MOST_COLUMNS = 4, 6
 # Drawings that are this much wider than high, such as beams, read best one above another.
 _WIDE = 2.2
 # In letters: the least room for the drawing in a panel, and for one whose axes need labels.
@@ -67,21 +69,16 @@ def new_sheet(
         return float((np.maximum(room, least * letter) / span).min())
 
     def merit(columns: int) -> float:
-        """Large panels, few gaps, and a sheet that is not far wider than a page is."""
-        return (
-            scale_in(columns)
-            * 0.8 ** (-count % columns)
-            * 0.7 ** max(columns - 4, 0)
-            * 0.98**columns
-        )
+        """Large panels, few gaps, and a sheet that is not far wider than a page."""
+        gaps, beyond = -count % columns, max(columns - _PAGE_COLUMNS, 0)
+        return scale_in(columns) * 0.8**gaps * 0.8**beyond
 
-    fewest = (
-        int(np.sqrt(count) / 2 + 0.5) if span[0] > _WIDE * span[1] else int(np.ceil(np.sqrt(count)))
-    )
+    fewest = int(np.ceil(np.sqrt(count) / (2 if span[0] > _WIDE * span[1] else 1)))
     columns = max(range(fewest, max(min(count, _MOST_COLUMNS), fewest) + 1), key=merit)
     rows, scale = -(-count // columns), scale_in(columns)
+    sides = np.array([_AXIS_MARGIN * letter if roomy and count == 1 else margin, margin])
     panel = np.maximum(
-        scale * span + 2 * margin, (_LEAST_WIDTH * letter * (1.5 - 0.5 * (count > 1)), 0)
+        scale * span + 2 * sides, (_LEAST_WIDTH * letter * (1.5 - 0.5 * (count > 1)), 0)
     )
     width = columns * panel[0] + spare * letter
     lines = [

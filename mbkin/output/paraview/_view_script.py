@@ -57,9 +57,16 @@ def view_script(
         "labels": [
             [
                 (_label(each.text, 60), _colour(each.colour), (window.zoom * at).tolist())
-                for each, at in own
+                for each, at, *_ in own
             ]
             for own in labels
+        ],
+        "anchors": [
+            [
+                ((window.zoom * p.anchor).tolist(), (window.zoom * p.beside).tolist(), p.side)
+                for p in own
+            ]
+            for own in labels * (not skeleton.planar)
         ],
     }
     lines = "".join(f"    {key!a}: {value!a},\n" for key, value in settings.items())

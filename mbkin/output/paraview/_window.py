@@ -20,13 +20,20 @@ _ASPECT, _LINES = 1.2, 44.0
 # The shares of the window that stay clear for the caption, the key and the legend.
 _MARGIN, _LEGEND = 0.085, 0.2
 LEGEND_UP_TO = 13
+_SIDES = {1: "Left", 0: "Center", -1: "Right"}
 
 
 class Placed(NamedTuple):
-    """`at` is the lower left corner of the text."""
+    """`at` is the lower left corner of the text, as the first camera sees it.
+
+    In space, the text's `side` stays `beside` (right, up) its `anchor` while the camera moves.
+    """
 
     label: Label
     at: Floats
+    anchor: Floats
+    beside: Floats
+    side: str
 
 
 class Window:
@@ -84,8 +91,13 @@ class Window:
             + (offsets - sizes / 2 + (0.15, 0.05))[kept] @ across
             + ahead * self._camera.basis[2]
         )
-        ends = points + np.nan_to_num(leader_ends(offsets, sizes))[kept] @ across
-        placed = [Placed(labels[k], at) for k, at in zip(kept.tolist(), places, strict=True)]
+        led, half = np.nan_to_num(leader_ends(offsets, sizes, labels))[kept], sizes[kept] / 2
+        ends, rest = points + led @ across, offsets[kept] - led
+        # The width of a text is only a guess, so the side that faces its point is the one to fix.
+        side = np.rint(np.clip(rest[:, 0] / half[:, 0], -1, 1)).astype(np.intp)
+        beside = self._letter * (rest - half * np.column_stack([side, np.ones(len(side))]))
+        rows = zip(kept.tolist(), places, ends, beside, side.tolist(), strict=True)
+        placed = [Placed(labels[k], at, end, by, _SIDES[s]) for k, at, end, by, s in rows]
         names, colours = [label.text for label in labels], [label.colour for label in labels]
         leaders = Drawing(lines(points, ends, kept), names, np.array(colours, np.intp))
         return placed, {} if self._scene.skeleton.large and not labels else {"labels": leaders}

@@ -30,7 +30,7 @@ def beside(scene: Scene, screws: object) -> Scene:
     from mbkin.output.scene.axes._given import GivenScrews
 
     if screws is not None:
-        if scene.given is not None:
+        if scene.added_screws is not None:
             raise InputError("screws= is for beside a model; give all screws in one list or dict")
         scene.add_screws(GivenScrews(screws))
     return scene

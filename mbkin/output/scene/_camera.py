@@ -38,8 +38,8 @@ class Camera:
         )
         if not len(points):
             points = skeleton.size * np.array([[-0.5, -0.5, 0], [0.5, 0.5, 0]])
-        if scene.given and "screws" in scene.visible:
-            points = np.concatenate([points, scene.given.mesh.points])
+        if scene.added_screws and "screws" in scene.visible:
+            points = np.concatenate([points, scene.added_screws.mesh.points])
         upright = np.roll(np.eye(3), 2 - scene.up, axis=0)
         if eye is not None:
             with as_input_error():

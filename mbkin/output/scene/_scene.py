@@ -79,7 +79,7 @@ class Scene(ABC):
     # The caption of the one step that names the bodies, where their colours do so in the others.
     named_step: str | None = None
     # The screws that the user gave, which stand still through all steps.
-    given: Drawing | None = None
+    added_screws: Drawing | None = None
 
     def __init__(
         self,
@@ -168,7 +168,7 @@ class Scene(ABC):
     def add_screws(self, given: GivenScrews) -> None:
         skeleton, points = self.skeleton, self.extent()
         middle = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
-        self.given = given.draw(middle, skeleton.size, skeleton.radius * skeleton.planar)
+        self.added_screws = given.draw(middle, skeleton.size, skeleton.radius * skeleton.planar)
         self.notes += given.notes()
         self.want("screws")
 
@@ -230,7 +230,7 @@ class Scene(ABC):
             mesh = drawings[layer].mesh
             vectors = {key: velocity_at(t[mesh.carrier], mesh.points) for key, t in twists.items()}
             drawings[layer] = replace(drawings[layer], vectors=vectors)
-        drawings = drawings | ({"screws": self.given} if self.given else {})
+        drawings = drawings | ({"screws": self.added_screws} if self.added_screws else {})
         ordered = {layer: drawings[layer] for layer in LAYERS if layer in drawings}
         return Step(self.caption(number), ordered)
 

@@ -177,9 +177,9 @@ def _labels(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, An
     owned = [
         (layer, each) for layer in scene.layers_by_rank() for each in scene.labels(step, layer)
     ]
-    offsets, sizes = lettering.place(step, [label for _, label in owned])
+    offsets, sizes = lettering.place(step, labels := [label for _, label in owned])
     offsets = np.where(np.isnan(offsets), (0.0, 1.2), offsets).round(2)
-    leads = ~np.isnan(leader_ends(offsets, sizes)[:, 0])
+    leads = ~np.isnan(leader_ends(offsets, sizes, labels)[:, 0])
     return [
         {"layer": layer, "text": printable(label.text), "at": label.at.tolist()}
         | {"colour": int(label.colour), "offset": offset, "leader": lead}

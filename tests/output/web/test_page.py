@@ -154,7 +154,7 @@ def test_a_measure_is_drawn_and_plotted_against_time(page, tmp_path):
 def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_path):
     from selenium.webdriver import ActionChains
 
-    page.open(mbkin.view(mbkin.load("scissor", n=4), tmp_path / "page.html").path)
+    page.open(mbkin.view(mbkin.load("scissor", n=4), tmp_path / "page.html", pairs="all").path)
     assert "mobility 2 · 3 redundant" in page["#summary"].text
     eye = "document.getElementById('plot')._fullLayout.scene.camera.eye"
     before = page.read(eye)
@@ -165,7 +165,7 @@ def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_pa
     page.toggle("redundant_joints")
     page.choose("#mode", page.texts("#mode option")[1])
     page.drawn(page.texts("#mode option")[1])
-    page.toggle("relative_axes")
+    page.toggle("screw_axes")
     assert page.read(eye) == pytest.approx(turned, abs=0.05)
     assert page.texts("#mode option")[2] == "motion"
     hovers = page.read("document.getElementById('plot').data.flatMap(trace => trace.hovertext)")

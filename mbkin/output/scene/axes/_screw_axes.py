@@ -49,7 +49,7 @@ class AxisSymbols:
                 seen, own, drawn
             )
         else:
-            mesh, spots = self._in_space(seen, drawn)
+            mesh, spots = self._in_space(seen, own, drawn)
         values = {
             "body": self.pairs[:, 0],
             "relative_to": self.pairs[:, 1],
@@ -87,9 +87,8 @@ class AxisSymbols:
                 minor = is_plain and (self.brief or skeleton.moving_parts > _NAMED_IN_SPACE)
                 minor |= not seen.outside[item] and int(chosen.sum()) > _MOST_LABELS
             text = self._words(seen, item, group)
-            yield Label(
-                text, spots[item], self._colour, minor=bool(minor and not self.named[group].any())
-            )
+            minor = bool(minor and not self.named[group].any())
+            yield Label(text, spots[item], self._colour, minor=minor, tied=not skeleton.planar)
 
     def _words(self, seen: Sighting, item: int, group: Ints) -> str:
         names = [self._names[each] for each in group.tolist()]
@@ -107,7 +106,7 @@ class AxisSymbols:
         kind = "translation of " if seen.slides[item] else when(not self.brief, "axis of ")
         return f"{kind}{', '.join([*names, *more])}{pitch}{away}"
 
-    def _in_space(self, seen: Sighting, drawn: Bools) -> tuple[Mesh, Floats]:
+    def _in_space(self, seen: Sighting, own: Sighting | None, drawn: Bools) -> tuple[Mesh, Floats]:
         """Also the place for each item's label."""
         skeleton, screws = self._skeleton, seen.screws
         spots, length = seen.ends[:, 0].copy(), skeleton.unit
@@ -120,10 +119,7 @@ class AxisSymbols:
         items = np.flatnonzero(seen.turns & drawn & ~seen.far)
         start, end = self._span(seen)
         parts.append(lines(start[items], end[items], items))
-        # The end that lies further from all the bodies has more room for a label.
-        out = [norm(each[items] - seen.ends.mean(axis=(0, 1))) for each in (start, end)]
-        rise = 0.01 * (start - end)[items, 2]
-        spots[items] = np.where((out[0] + rise > out[1])[:, None], start[items], end[items])
+        spots[items] = self._free_ends(start[items], end[items], seen, own)
 
         items = np.flatnonzero(seen.outside & drawn)
         start = seen.ends[items, 0]
@@ -149,6 +145,20 @@ class AxisSymbols:
         base = triangle_base(np.zeros(len(feet)), length)
         ties = self._ties(items[between], seen.ends[items[between]], feet, direction[between], base)
         return merge([*parts, ties, arrows(start, spots[items], 0.05 * length, items)]), spots
+
+    def _free_ends(
+        self, start: Floats, end: Floats, seen: Sighting, own: Sighting | None
+    ) -> Floats:
+        """Of each line, the end that is further from the bodies and from the other lines."""
+        ends = np.stack([start, end], axis=1)
+        bodies = (own or seen).ends.reshape(-1, 3)
+        room = norm(ends - bodies.mean(axis=0)) + 0.01 * ends[..., 2]
+        if 1 < len(ends) <= _MOST_LABELS:
+            arms, along = ends[:, :, None] - start, end - start
+            share = np.clip(dot(arms, along) / dot(along, along), 0, 1)
+            gaps = norm(arms - share[..., None] * along)
+            room += 2 * np.where(np.eye(len(ends), dtype=bool)[:, None], np.inf, gaps).min(axis=2)
+        return np.asarray(ends[np.arange(len(ends)), room.argmax(axis=1)])
 
     def _span(self, seen: Sighting) -> tuple[Floats, Floats]:
         """A leader's line reaches past all the bodies that share it."""

@@ -47,9 +47,11 @@ class Sighting:
     def distance(self) -> Floats:
         return np.asarray(norm(self.feet - self.ends).min(axis=1))
 
-    def within(self, in_view: Callable[[Floats], Bools]) -> Sighting:
-        """A pole that the picture holds is not outside, however far it is from its bodies."""
-        out = ~(self.turns & in_view(self.feet[:, 0]))[self.leader]
+    def within(self, in_view: Callable[[Floats], Bools], reach: float) -> Sighting:
+        """An axis that the picture holds, to `reach` beyond its feet, is not outside."""
+        feet, beyond = self.feet.swapaxes(0, 1), reach * self.screws.direction
+        held = np.all([in_view(each) for each in (*(feet - beyond), *(feet + beyond))], axis=0)
+        out = ~(self.turns & held)[self.leader]
         return replace(self, far=self.far & out, outside=self.outside & out)
 
     def repeats(self, other: Sighting, size: float) -> Bools:

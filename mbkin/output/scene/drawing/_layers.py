@@ -29,8 +29,8 @@ LAYERS = {
     "measures": Layer("Measures", line_width=1.5, dot_size=7),
     "tensions": Layer("Rod forces", line_width=3),
     "nodes": Layer("Nodes", dot_size=6),
-    "screw_axes": Layer("Screw axes", opacity=0.4, line_width=3, dot_size=7),
-    "relative_axes": Layer("Relative axes", opacity=0.3, line_width=2.2, dot_size=9),
+    "screw_axes": Layer("Screw axes", opacity=0.5, line_width=3, dot_size=7),
+    "relative_axes": Layer("Relative axes", opacity=0.42, line_width=2.2, dot_size=9),
     "cylindroid": Layer("Cylindroid", opacity=0.16, line_width=0.8),
     "wrenches": Layer("Wrenches", line_width=3.5),
     "twists": Layer("Twists", line_width=3),
@@ -82,7 +82,7 @@ class Label(NamedTuple):
     """A text for the point `at` (3,), which rides on the body `carrier`.
 
     It stands beside the point, or on it if it may lie `inside`. A `minor` one is shown only if the
-    user asks for labels.
+    user asks for labels. A `tied` one has a leader even across a small gap.
     """
 
     text: str
@@ -91,6 +91,7 @@ class Label(NamedTuple):
     carrier: int = 0
     inside: bool = False
     minor: bool = False
+    tied: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from mbkin.sparse._groups import ranges
 
 # Lengths are in heights of a letter. A label beyond `LEADER_FROM` gets a line to its point.
 _GAPS = np.array([0.45, 0.8, 1.2, 1.7, 2.8, 4.2, 6.0])
-LEADER_FROM = 2.0
+LEADER_FROM, _TIED_FROM = 2.0, 0.7
 _CELL, _MARGIN = 0.25, 0.15
 # What a place costs: for each letter's height of gap, for a leader, and for each cell of ink.
 _GAP_COST, _LEADER_COST, _INK_COST = 1.0, 1.5, 0.7
@@ -100,7 +100,8 @@ class Placement:
         return np.asarray(summed[x1, y1] - summed[x0, y1] - summed[x1, y0] + summed[x0, y0])
 
 
-def leader_ends(offsets: Floats, sizes: Floats) -> Floats:
+def leader_ends(offsets: Floats, sizes: Floats, labels: Sequence[Label]) -> Floats:
     """(labels, 2): from each point to the rim of its label; NaN where that needs no leader."""
     nearest = np.clip(0.0, offsets - sizes / 2, offsets + sizes / 2)
-    return np.where(np.hypot(*nearest.T)[:, None] > LEADER_FROM, nearest, np.nan)
+    least = np.where([label.tied for label in labels], _TIED_FROM, LEADER_FROM)
+    return np.where((np.hypot(*nearest.T) > least)[:, None], nearest, np.nan)

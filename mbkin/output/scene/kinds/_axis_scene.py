@@ -102,8 +102,8 @@ class AxisScene(Scene):
             if screws is None:
                 continue
             seen = sight(skeleton, pairs, screws, anchors, self._reach[layer])
-            if skeleton.planar and self.in_view is not None:
-                seen = seen.within(self.in_view)
+            if self.in_view is not None:
+                seen = seen.within(self.in_view, 0.2 * skeleton.unit)
             shown = np.zeros(len(pairs), bool)
             if own is not None and "screw_axes" in self.visible:
                 shown = seen.repeats(own, skeleton.size)

@@ -76,7 +76,7 @@ class ModeScene(AxisScene):
             self.warnings = marked(result.diagnostics)
         self._add_axes(
             choices,
-            Reach(REACH, REACH if skeleton.planar else 0.5) if is_few else Reach(0.6, 0.6),
+            Reach(REACH, REACH if skeleton.planar else 0.8) if is_few else Reach(0.6, 0.6),
             one_freedom=self._freedoms() <= 1,
             wanted=bool(self._modes) and has_axes,
         )
