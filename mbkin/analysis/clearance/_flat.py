@@ -9,8 +9,11 @@ import numpy as np
 import shapely
 
 from mbkin._types import Floats, Ints
-from mbkin.analysis.clearance._piece import SKIN, Piece
+from mbkin.analysis.clearance._piece import OVERLAPPING, SKIN, ZERO, Piece
 from mbkin.model._items import Shape
+
+# An overlap is meant if it passes this share of half the shapes' thickness.
+_RIND = 0.1
 
 
 class Flat(Piece):
@@ -61,6 +64,21 @@ class Flat(Piece):
 
     def distance_to(self, point: Floats) -> float:
         return max(float(self.core.distance(shapely.Point(point[:2]))) - self.radius, 0.0)
+
+    def lies_over(self, other: Flat) -> bool:
+        """Whether they overlap as drawn, by more than rounded numbers can explain."""
+        if self.drawn_state(other) != OVERLAPPING:
+            return False
+        return bool(self._heart.distance(other._heart) <= ZERO)
+
+    def surrounds(self, point: Floats) -> bool:
+        """Whether the point lies well within it, and not just on its edge."""
+        return bool(self._heart.distance(shapely.Point(point[:2])) <= SKIN)
+
+    @cached_property
+    def _heart(self) -> Any:
+        area = self.core.buffer(self.radius) if self.radius else self.core
+        return area.buffer(-_RIND * area.area / area.length) if area.area else area
 
     def overhang(self, points: Floats) -> float:
         """How far it reaches beyond the convex hull of some points."""

@@ -6,18 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from itertools import combinations, product
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.analysis.clearance._piece import APART, OVERLAPPING, SKIN, Piece
+from mbkin.analysis.clearance._piece import APART, SKIN, Piece
 from mbkin.analysis.clearance._shapes import Shapes
 from mbkin.geometry._rigid import norm
 from mbkin.model.calls._shapes import is_excluded
 from mbkin.sparse._groups import components
+
+if TYPE_CHECKING:
+    from mbkin.analysis.clearance._flat import Flat
 
 Pair: TypeAlias = tuple[int, int]
 Couple: TypeAlias = tuple[Piece, Piece]
@@ -90,19 +93,29 @@ class Rules:
             return WELDED
         if is_excluded(one.shape, two.shape):
             return EXCLUDED
-        if self._shapes.tables.dim == 2:
-            reason = self._in_plane(one, two)
-            return JOINED if reason and any(b == other for other, _ in self._joints[a]) else reason
-        return self._in_space(*((two, one) if b == self._part[0] else (one, two)))
+        one, two = (two, one) if b == self._part[0] else (one, two)
+        if self._shapes.tables.dim == 3:
+            return self._in_space(one, two)
+        is_joined = any(b == other for other, _ in self._joints[a])
+        if self._are_layers(one, two) or self._are_layers(two, one):
+            return JOINED if is_joined else LAYERS
+        fixed, moving = cast("Flat", one), cast("Flat", two)
+        if not fixed.lies_over(moving):
+            return ""
+        if self._part[one.body] != self._part[0] or self._is_link(one) or self._is_link(two):
+            return DRAWN
+        # A fixed shape lies behind a part only if it bears the mechanism, and a pin goes through.
+        pins = [pin for pin in self._pins(two) if one.distance_to(pin) <= _ON * one.reach]
+        is_pinned = any(fixed.surrounds(pin) or moving.surrounds(pin) for pin in pins)
+        return DRAWN if is_pinned and (is_joined or len(self._pins(one))) else ""
 
-    def _in_plane(self, one: Piece, two: Piece) -> str:
-        for link, other in ((one, two), (two, one)):
-            if self._is_link(link) and len(self._pins(other)):
-                is_housing = self._part[other.body] == self._part[0] and not self._is_link(other)
-                is_pinned = any(link.distance_to(pin) <= SKIN for pin in self._pins(other))
-                if is_pinned or not (is_housing and other.reach > link.reach):
-                    return LAYERS
-        return DRAWN if one.drawn_state(two) == OVERLAPPING else ""
+    def _are_layers(self, link: Piece, other: Piece) -> bool:
+        """A link passes over whatever holds a joint, but not through a housing that is larger."""
+        if not self._is_link(link) or not len(self._pins(other)):
+            return False
+        is_fixed = self._part[other.body] == self._part[0]
+        is_housing = is_fixed and other.reach > link.reach and not self._is_link(other)
+        return not is_housing or any(link.distance_to(pin) <= SKIN for pin in self._pins(other))
 
     def _pins_on(self, piece: Piece) -> Floats:
         points = [point for _, point in self._joints[self._part[piece.body]]]
@@ -111,7 +124,7 @@ class Rules:
     def _is_link(self, piece: Piece) -> bool:
         pins = self._pins(piece)
         span = float(norm(pins[:, None] - pins).max(initial=0.0))
-        return span > SKIN and bool(cast(Any, piece).overhang(pins) <= _OVERHANG * span)
+        return span > SKIN and cast("Flat", piece).overhang(pins) <= _OVERHANG * span
 
     def _in_space(self, one: Piece, two: Piece) -> str:
         """If either is fixed, `one` is."""

@@ -111,8 +111,8 @@ class Clearance(Result, Displayable):
         """
         pair = named_pair(self._shapes, (a, b))
         if (key := frozenset(pair)) not in self._distances:
-            every = product(*(self._shapes.pieces[body] for body in pair))
-            self._distances[key] = self._least(self._couples.get(key) or list(every))  # type: ignore[arg-type]
+            every = product(self._shapes.pieces[pair[0]], self._shapes.pieces[pair[1]])
+            self._distances[key] = self._least(self._couples.get(key) or list(every))
         return self._distances[key].copy()
 
     def _least(self, couples: Sequence[Couple]) -> Floats:

@@ -16,9 +16,9 @@ from mbkin.analysis.clearance._path import Path, relative, travels
 from mbkin.analysis.clearance._piece import APART, OVERLAPPING, SKIN, ZERO, Piece
 from mbkin.geometry._rigid import move_point, norm
 
-# Where pieces slide on each other, no cell is ever free. A run of this many cells in doubt is
-# given up once they are this short. A crossing, however thin, leaves a short run.
-_LONG_RUN, _SHORT = 1000, 2e-3
+# Where pieces slide on each other, no cell is ever free. A run of so many cells in doubt is given
+# up once they are so short. A crossing, however thin, leaves a run of a few cells.
+_LONG_RUNS = (1000, 2e-3), (8000, 0.1), (100_000, np.inf)
 # A touch that is shorter than this is the start of the overlap beside it.
 _ENTRY = 1000 * SKIN
 # More halvings than this would not change a place.
@@ -89,7 +89,7 @@ def _bisect(path: Path, one: Piece, two: Piece, found: Found) -> Generator[Float
     live = np.ones(len(ways), bool)
     for _ in range(_MOST_HALVINGS):
         in_doubt = (gaps[:-1] + gaps[1:] <= ways) & (states[:-1] != OVERLAPPING)
-        sliding = live & in_doubt & _in_long_run(live & in_doubt) & (ways < _SHORT)
+        sliding = _sliding(live & in_doubt, ways)
         found.unsure = max(found.unsure, float(ways[sliding].max(initial=0.0)))
         is_edge = (states[:-1] == OVERLAPPING) != (states[1:] == OVERLAPPING)
         live &= (in_doubt & ~sliding) | is_edge | ((states[:-1] != states[1:]) & ~sliding)
@@ -114,21 +114,21 @@ def _bisect(path: Path, one: Piece, two: Piece, found: Found) -> Generator[Float
     found.spans = _spans(places, states, np.r_[0, ways.cumsum()])
 
 
-def runs_of(flags: Bools) -> Ints:
+def _runs(flags: Bools) -> Ints:
     """(runs, 2): the first index of each run of true values, and the one after its last."""
     return np.flatnonzero(np.diff(np.r_[False, flags, False])).reshape(-1, 2)
 
 
-def _in_long_run(flags: Bools) -> Bools:
-    long = np.zeros_like(flags)
-    for start, end in runs_of(flags).tolist():
-        long[start:end] = end - start > _LONG_RUN
-    return long
+def _sliding(in_doubt: Bools, ways: Floats) -> Bools:
+    counts = np.diff(_runs(in_doubt)).ravel()
+    run = np.zeros(len(ways), np.intp)
+    run[in_doubt] = counts.repeat(counts)
+    return np.any([(run > most) & (ways < short) for most, short in _LONG_RUNS], axis=0)
 
 
 def _spans(places: Floats, states: Ints, gone: Floats) -> list[tuple[float, float]]:
-    spans, contacts = [], runs_of(states != APART)
-    for start, end in runs_of(states == OVERLAPPING).tolist():
+    spans, contacts = [], _runs(states != APART)
+    for start, end in _runs(states == OVERLAPPING).tolist():
         first, after = contacts[contacts[:, 0].searchsorted(start, "right") - 1]
         low = first if gone[start] - gone[first] < _ENTRY else start
         high = after if gone[after - 1] - gone[end - 1] < _ENTRY else end

@@ -20,8 +20,9 @@ from mbkin.model._items import Shape
 from mbkin.model.calls._shapes import colliders
 from mbkin.readers.meshes._body_shapes import BodyShapes
 
-# The corners of a circle, and of an ellipsoid's equator. They miss it by 1e-5 and 1e-3 of its size.
-_RIM, _EQUATOR = 720, 96
+# The corners of a flat rim, a cylinder and an ellipsoid's equator. They miss by 1e-5, 1e-4 and 1e-3
+# of the radius.
+_RIM, _SIDES, _EQUATOR = 720, 240, 96
 # Nodes within this share of their extent from one plane are a face, as they are in pictures.
 _FLAT = 1e-3
 _CURVED = "disc", "cylinder", "sphere"
@@ -32,11 +33,11 @@ class Shapes:
 
     def __init__(self, tables: Tables) -> None:
         try:
+            import_module("shapely")
             module = import_module(f"{__package__}.{'_flat' if tables.dim == 2 else '_solid'}")
         except ImportError:
-            package = "shapely" if tables.dim == 2 else "python-fcl"
             raise InputError(
-                f"clearance needs the package {package}: pip install 'mbkin[clearance]'"
+                "clearance needs Shapely and python-fcl: pip install 'mbkin[clearance]'"
             ) from None
         self.tables, self._files = tables, BodyShapes()
         self.diagnostics: list[Diagnostic] = []
@@ -55,11 +56,13 @@ class Shapes:
         kind = module.Flat if tables.dim == 2 else module.Solid
         for body, shape, points, faces, radius in cores:
             piece = kind.of(body, shape, self.scaled(points), faces, radius / self.unit)
-            if tables.dim == 3 and shape.kind in _CURVED and piece.is_filled:
+            if tables.dim == 3 and piece.is_filled and _has_primitive(shape):
                 frame = np.eye(4)
                 frame[:3, :3], frame[:3, 3] = shape.rotation, self.scaled(np.array(shape.points[0]))
-                piece.curve(np.array(shape.size) / self.unit, frame)
+                piece.curved = np.array(shape.size) / self.unit, frame
             self.pieces.setdefault(body, []).append(piece)
+        # The pieces have their own triangles, and a result can be pickled without the files'.
+        del self._files
 
     def scaled(self, points: Floats) -> Floats:
         return (points - self.tables.centre) / self.unit
@@ -91,8 +94,15 @@ class Shapes:
             ]
             rings += [circle(_RIM)] * (self.tables.dim == 2)
         else:
-            rings = [circle(_RIM) + np.array([0, 0, end]) for end in (-0.5, 0.5)]
+            rim = circle(_SIDES if self.tables.dim == 3 and size[2] else _RIM)
+            rings = [rim + np.array([0, 0, end]) for end in (-0.5, 0.5)]
         return shape.points[0] + (np.concatenate(rings) * size) @ turn.T, None, 0.0
+
+
+def _has_primitive(shape: Shape) -> bool:
+    """Whether it is an ellipsoid or a round cylinder."""
+    x, y, _ = shape.size or (0.0, 0.0, 0.0)
+    return shape.kind == "sphere" or (shape.kind == "cylinder" and x == y)
 
 
 def _faces(tables: Tables) -> dict[int, Shape]:

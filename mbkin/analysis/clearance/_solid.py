@@ -23,6 +23,10 @@ _EXACT = fcl.DistanceRequest()
 _NEAREST = fcl.DistanceRequest(enable_nearest_points=True)
 _ITERATED = fcl.DistanceRequest(gjk_solver_type=fcl.GJKSolverType.GST_INDEP)
 _CONTACT = fcl.CollisionRequest(enable_contact=True)
+# Triangles miss a curved surface by less than this share of its radius.
+_SAG = 2e-3
+# The iteration takes a gap of about one skin for an overlap.
+_CURVED_SKIN = 20 * SKIN
 
 
 class Solid(Piece):
@@ -39,8 +43,12 @@ class Solid(Piece):
     ) -> None:
         super().__init__(body, shape, points, radius)
         self.faces, self.is_filled = faces, is_filled
-        # For a curved solid: FCL's own, and its frame.
-        self.curved: tuple[Any, Floats] | None = None
+        # For a curved solid: its size and its frame.
+        self.curved: tuple[Floats, Floats] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """FCL's objects cannot be pickled."""
+        return {key: value for key, value in vars(self).items() if key not in ("_model", "_object")}
 
     @classmethod
     def of(
@@ -84,23 +92,34 @@ class Solid(Piece):
         if self.is_filled:
             points = points - SKIN * _outward(points, self.faces)
         radius = max(self.radius - SKIN, 0.0)
-        return Solid(self.body, self.shape, points, self.faces, radius, self.is_filled)
+        inner = Solid(self.body, self.shape, points, self.faces, radius, self.is_filled)
+        if self.curved and self.curved[0].min() > _CURVED_SKIN:
+            inner.curved = self.curved[0] - _CURVED_SKIN, self.curved[1]
+        return inner
 
     def distances(self, other: Solid, poses: Floats) -> Floats:
         found = _distances(self._object, other._model, poses, _EXACT)
         if self.curved or other.curved:
             # Both results are upper bounds, and this one mostly lies nearer to the curved surface.
-            one, frame = self.curved or (self._model, np.eye(4))
-            two, own = other.curved or (other._model, np.eye(4))
+            (one, frame), (two, own) = self._primitive(), other._primitive()
             again = _distances(
                 fcl.CollisionObject(one), two, invert(frame) @ poses @ own, _ITERATED
             )
-            found = np.where(again > 0, np.minimum(found, again), found)
+            trusted = found - again.clip(0) < _SAG * (self.reach + other.reach)
+            found = np.where(trusted, np.minimum(found, again), found)
         found = np.maximum(found - self.radius - other.radius, 0.0)
         apart = np.flatnonzero(found)
         inside = self._holds(other, poses[apart]) | other._holds(self, invert(poses[apart]))
         found[apart[inside]] = 0.0
         return found
+
+    def _primitive(self) -> tuple[Any, Floats]:
+        if self.curved is None:
+            return self._model, np.eye(4)
+        size, frame = self.curved
+        return fcl.Ellipsoid(*size) if self.shape.kind == "sphere" else fcl.Cylinder(
+            *size[1:]
+        ), frame
 
     def _holds(self, other: Solid, poses: Floats) -> Bools:
         return np.asarray(self._contains(move_point(poses[:, None], other._seeds)).any(axis=1))
@@ -132,12 +151,6 @@ class Solid(Piece):
     def distance_to(self, point: Floats) -> float:
         spot = Solid(self.body, self.shape, point[None], np.zeros((1, 3), np.intp))
         return float(self.distances(spot, np.eye(4)[None])[0])
-
-    def curve(self, size: Floats, frame: Floats) -> None:
-        """Say that its triangles stand for a cylinder or an ellipsoid."""
-        is_ball = self.shape.kind == "sphere"
-        if is_ball or size[0] == size[1]:
-            self.curved = fcl.Ellipsoid(*size) if is_ball else fcl.Cylinder(*size[1:]), frame
 
 
 def _distances(fixed: Any, model: Any, poses: Floats, request: Any) -> Floats:

@@ -40,7 +40,7 @@ _SIZES = {
 }
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Filtered(Shape):
     """A shape whose file says what it may collide with. It equals the plain one.
 
@@ -55,6 +55,9 @@ class Filtered(Shape):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Shape) and _plain(self) == _plain(other)
+
+    def __repr__(self) -> str:
+        return repr(Shape(*_plain(self)))
 
     def __hash__(self) -> int:
         return hash(_plain(self))

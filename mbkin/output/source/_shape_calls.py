@@ -13,7 +13,7 @@ from mbkin._words import listed
 from mbkin.model._checks import as_matrix
 from mbkin.model._items import Body, Matrix, Shape, Vector
 from mbkin.model._mechanism import Mechanism, store_of
-from mbkin.model.calls._shapes import shape_middle, shape_turn
+from mbkin.model.calls._shapes import colliders, shape_middle, shape_turn
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import UNTURNED, axes_along, short_tilt
 from mbkin.readers.meshes._reader import _find
@@ -52,7 +52,14 @@ class ShapeCalls:
                 made = store_of(self._script.made).shapes[name][-1]
                 if replace(made, file=shape.file, folder=shape.folder) != shape:
                     altered.append(name)
+        saved = store_of(self._script.made).shapes
+        fewer = [
+            name
+            for name, shapes in m.shapes.items()
+            if 0 < len(colliders(saved.get(name, []))) < len(colliders(shapes))
+        ]
         remarks = (
+            ("Drawn, but no longer among the collision shapes: some shapes of", fewer),
             ("Left out, as shape() would refuse them: shapes of", refused),
             ("Kept with their axes, but not with their spin about them: shapes of", altered),
             ("Not found here, so perhaps not from the new file either: the meshes", self._missing),

@@ -66,9 +66,6 @@ class Visuals:
         for link, other in excluded:
             shunned[link].add(other.name)
         masks = {each for own in self._masks.values() for each in own}
-        is_hidden = any(shape.spare for link in self._masks for shape in link.visuals)
-        if masks <= {_COLLIDES} and not shunned and not is_hidden:
-            return
         for link, own in self._masks.items():
             rules = {"owner": link.name, "shuns": frozenset(shunned[link])}
             for k, (bits, mask) in enumerate([_COLLIDES] * len(own) if masks == {(0, 0)} else own):

@@ -14,7 +14,7 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import move_point, norm
 from mbkin.model._checks import as_matrix, as_vector
 from mbkin.model._items import Shape
-from mbkin.model.calls._shapes import filtered, moved_shape
+from mbkin.model.calls._shapes import colliders, filtered, moved_shape
 from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import Link, Rig
 from mbkin.readers.rig._solids import bounding_sphere, cone_corners, in_halves, outline
@@ -141,11 +141,10 @@ def placed_visuals(
         return bool(distance <= _SCENERY * reach)
 
     for link in resting if reach else ():
-        kept = [(shape, is_near(shape, link)) for shape in placed[link]]
-        placed[link] = [shape for shape, near in kept if near]
+        walls = [shape for shape in colliders(placed[link]) if not is_near(shape, link)]
+        placed[link] = [shape for shape in placed[link] if is_near(shape, link)]
         # A wall is not drawn, but it is still in the way.
-        if walls := [shape for shape, near in kept if not near and shape.collision]:
-            placed[link] += [filtered(replace(shape, spare=False)) for shape in walls]
+        placed[link] += [filtered(shape, spare=False, collision=True) for shape in walls]
     return [shape for link in links for shape in placed[link]]
 
 

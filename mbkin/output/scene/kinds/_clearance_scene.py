@@ -83,7 +83,7 @@ class CollisionScene(Scene):
     def caption(self, number: int) -> str:
         motion, collisions = self._result.motion, self._result.collisions
         if not collisions:
-            return "no collision"
+            return "no collision" if self._result.pairs else "no pair was checked"
         words, each = f"collision {number + 1} of {len(collisions)}", collisions[number]
         if motion is None:
             return words
