@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin.design._workers import whole_number
 
 MAX_POINTS = 1_000_000
 
@@ -21,12 +22,6 @@ def require_few_points(count: int) -> None:
             f"this sweep has {count:,} points, and the limit is {MAX_POINTS:,}; "
             "use fewer values, or a sample in place of a grid"
         )
-
-
-def whole_number(value: object, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
-    return int(value)
 
 
 class Points:

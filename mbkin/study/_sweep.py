@@ -13,13 +13,13 @@ import numpy as np
 
 from mbkin._errors import InputError, MbkinError, ModelError
 from mbkin.analysis._analysis import Analysis, analyze, value_at_rest
+from mbkin.design._workers import as_executor, checked_workers, on_executor, on_processes
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._writing import Place
 from mbkin.readers._load import check_names, load, locate
 from mbkin.readers.parsing._options import check_parameters
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, STATUS, Row, kept_table
-from mbkin.study._workers import as_executor, checked_workers, on_executor, on_processes
 
 Measure: TypeAlias = Callable[[Analysis], Mapping[str, Any]]
 

@@ -13,6 +13,7 @@ from typing import Any
 from mbkin._errors import InputError, MbkinError, ModelError
 from mbkin.cli._console import Console
 from mbkin.cli.arguments._values import once_each
+from mbkin.design._workers import checked_workers
 from mbkin.output.document._figures import amount
 from mbkin.output.files._writing import uninterrupted
 from mbkin.output.report._report import strict_json
@@ -20,7 +21,6 @@ from mbkin.readers.python._functions import function_in
 from mbkin.study import _sweep
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, Row, Table
-from mbkin.study._workers import checked_workers
 
 _CONNECT_SECONDS = 10
 
@@ -36,7 +36,7 @@ def sweep(options: Namespace, console: Console) -> None:
     measure = _measure(options.measure) if options.measure else None
     table = Table()
     try:
-        with _cluster(options) as client, console.progress("sweeping") as progress:
+        with cluster(options) as client, console.progress("sweeping") as progress:
 
             def keep(row: Row) -> None:
                 table.add(row)
@@ -85,7 +85,7 @@ def _measure(text: str) -> _sweep.Measure:
 
 
 @contextmanager
-def _cluster(options: Namespace) -> Iterator[Any]:
+def cluster(options: Namespace) -> Iterator[Any]:
     if options.dask is None:
         yield None
         return

@@ -9,11 +9,14 @@ from functools import partial
 
 import numpy as np
 
+from mbkin._errors import InputError
 from mbkin._linalg import pseudoinverse, singular_values
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import wrapped
 from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._pose import State
+from mbkin.equations._ranges import limits_of
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._winding import Winding
 from mbkin.motion.routes._driven_route import driven_route
@@ -22,6 +25,7 @@ from mbkin.motion.steps._steps import ORDERS, Steps
 from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._many_targets import reach_targets
+from mbkin.solver.closure._nearest import Nearest
 from mbkin.solver.closure._newton import settle
 from mbkin.solver.closure._sphere_search import STRIDE
 
@@ -82,6 +86,38 @@ class Targets:
             self._trace(target, found)
         found.states.coordinates[~found.reached] = found.states.rotations[~found.reached] = np.nan
         return found
+
+    def nearest(self, found: Reached) -> Floats:
+        """Give the targets that were missed their least-squares poses, and return the misses.
+
+        Those are (targets, channels), in sizes and radians.
+        """
+        drive, equations, system = self._route.drive, self._equations, self._closure.system
+        misses, missing = np.zeros(drive.values.shape), np.flatnonzero(~found.reached)
+        if not len(missing):
+            return misses
+        if equations.shape[1] > MOST_BATCHED:
+            raise InputError(
+                f"nearest takes up to {MOST_BATCHED} coordinates that move, and this model has "
+                f"{equations.shape[1]:,}"
+            )
+        weights = drive.scales / [1.0 if c.is_angle else system.tables.size for c in drive.channels]
+        ranges = limits_of(system)
+        limited = [each.coordinate.column for each in ranges]
+        channels, columns = self._turning[:, ~np.isin(self._turning[1], limited)]
+        cyclic = np.isin(np.arange(len(weights)), channels)
+        search = Nearest(equations, ranges, weights, cyclic, self._allowed)
+        samples = search.samples(self._start())
+        size = max(1, _BATCH_NUMBERS // (len(samples.progress) * equations.shape[1]))
+        for own in np.split(missing, range(size, len(missing), size)):
+            states, misses[own] = search.solve(samples, goals := drive.goals[own])
+            states.coordinates[:, columns] = nearest_branch(
+                states.coordinates[:, columns], goals[:, channels]
+            )
+            states = self._winding.unwound(states, goals) if not ranges else states
+            lost = np.isnan(misses[own, 0])
+            found.states[own[~lost]] = states[~lost]
+        return misses
 
     def _to_trace(self, goals: Floats) -> list[Ints]:
         """Targets to reach by a path, which keeps its branch even through a branch point."""

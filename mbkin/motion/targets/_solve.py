@@ -18,6 +18,7 @@ from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._pose import State
 from mbkin.equations._ranges import law_ranges
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.geometry._rigid import norm
 from mbkin.geometry._tilt import Tilt, blanked
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._move import checked_steps, driven_names
@@ -35,10 +36,12 @@ from mbkin.solver.snapping._preparation import prepare
 class Poses(PoseSet):
     """What `solve` found. Every array has the poses as its first axis, and `len` counts them.
 
-    Where a pose was not reached, its numbers are NaN. Lengths are in the model's unit, and angles
-    in radians.
+    Where a pose was not reached, its numbers are NaN, or with `nearest` those of the least-squares
+    pose. Lengths are in the model's unit, and angles in radians.
 
     - `reached`: (poses,), whether each was found within the limits.
+    - `residual`: (poses,), the root of the sum of the squared misses; 0 where it was reached.
+      Among lengths, an angle counts as an arc whose radius is `size`.
     - `drive`: the values (poses,) that were asked for, by coordinate.
     - `size`, `tolerance`, `warnings`, `notes`, `diagnostics`: as on a `Motion`.
 
@@ -48,13 +51,21 @@ class Poses(PoseSet):
     ([True, False], array([2.5, nan]))
     """
 
-    def __init__(self, route: Route, states: State, reached: Bools, tolerance: float) -> None:
+    def __init__(
+        self,
+        route: Route,
+        states: State,
+        reached: Bools,
+        tolerance: float,
+        residual: Floats | None = None,
+    ) -> None:
         bodies = np.full((len(reached), len(route.rank.system.tables.bodies), 4, 4), np.nan)
         super().__init__(route, states, bodies, tolerance)
         self.reached = reached
+        self.residual: Floats = np.where(reached, 0.0, np.nan) if residual is None else residual
         for chunk in self._chunks():
             bodies[chunk] = route.rank.closure.pose(states[chunk]).bodies
-        bodies[~reached] = np.nan
+        bodies[~has_pose(self)] = np.nan
 
     def __repr__(self) -> str:
         return f"<Poses of {self._tables.name!r}: {self.reached.sum()} of {len(self)} reached>"
@@ -76,16 +87,24 @@ class Poses(PoseSet):
         """The orientations (poses,) of the body's frame, each in the chart that suits it."""
         index = self._tables.body(body)
         frame = np.array(self._tables.bodies[index].rotation or np.eye(3))
-        turns = np.where(self.reached[:, None, None], self._bodies[:, index, :3, :3], np.eye(3))
-        return blanked(Tilt.from_matrix(turns @ frame), ~self.reached)
+        found = has_pose(self)
+        turns = np.where(found[:, None, None], self._bodies[:, index, :3, :3], np.eye(3))
+        return blanked(Tilt.from_matrix(turns @ frame), ~found)
 
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns (poses,) by name, which `pandas.DataFrame` takes.
 
         They are "reached", the values asked for, the joints' coordinates, the measures, and the
-        coordinates of the nodes that move, in radians and lengths.
+        coordinates of the nodes that move, in radians and lengths. If some poses are only the
+        nearest, "residual" follows "reached".
         """
-        return {"reached": self.reached} | super().table()
+        own = {"residual": self.residual} if (has_pose(self) != self.reached).any() else {}
+        return {"reached": self.reached} | own | super().table()
+
+
+def has_pose(poses: Poses) -> Bools:
+    """Whether each target was reached, or has its nearest pose."""
+    return np.asarray(np.isfinite(poses.residual))
 
 
 def checked_of_poses(drive: Drive, call: str) -> None:
@@ -102,6 +121,7 @@ def solve(
     poses: Mapping[str, Any] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Callable[[float], None] | None = None,
+    nearest: bool = False,
 ) -> Poses:
     """A pose for each target: inverse or forward kinematics, with no path between the poses.
 
@@ -114,6 +134,9 @@ def solve(
         As `drive` and `poses` of `move`, with a row for each target.
     tolerance, progress
         As for `move`.
+    nearest : bool
+        Where targets disagree or are out of reach, give the least-squares pose, with its
+        `residual`. The joints stay closed, and the limits hold.
 
     Returns
     -------
@@ -134,10 +157,12 @@ def solve(
     checked_of_poses(drive, "solve")
     route = Route.at_rest(rank, drive)
     route = replace(route, repeats=drives_repeat(route))
-    found = Targets(route).solve(progress or (lambda _: None))
+    found = (search := Targets(route)).solve(progress or (lambda _: None))
     states, reached = found.states, found.reached
-    result = Poses(route, states, reached, tolerance)
-    own = [*rank.doubts, *drift_warning(route, states[reached], "values")]
+    unit = 1.0 if all(each.is_angle for each in drive.channels) else rank.system.tables.size
+    residual = unit * norm(search.nearest(found)) if nearest else None
+    result = Poses(route, states, reached, tolerance, residual)
+    own = [*rank.doubts, *drift_warning(route, states[has_pose(result)], "values")]
     if others := int(np.count_nonzero(found.elsewhere)):
         words = (
             f"For {counted(others, 'target')} no way from the reference pose was found, so the "
@@ -155,7 +180,7 @@ def extrapolated_laws(poses: Poses) -> list[Diagnostic]:
     found = []
     for each in law_ranges(rank_of(poses).system):
         name = each.coordinate.name
-        if not each.holds(poses.value(name)[poses.reached]).all():
+        if not each.holds(poses.value(name)[has_pose(poses)]).all():
             words = (
                 f"In some poses {name!r} is past the end of the law of {each.coupling!r}, which "
                 "is extrapolated there."

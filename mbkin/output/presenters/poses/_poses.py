@@ -12,9 +12,9 @@ from mbkin._types import Bools
 from mbkin._words import listed, when
 from mbkin.motion._pose_set import states_of
 from mbkin.motion.drives._drive import is_angle
-from mbkin.motion.targets._solve import Poses
+from mbkin.motion.targets._solve import Poses, has_pose
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
-from mbkin.output.document._figures import amount, names, reading, vector
+from mbkin.output.document._figures import amount, figure, names, reading, vector
 from mbkin.output.document._text import WIDTH
 from mbkin.output.files._csv import Rows
 from mbkin.output.presenters._presenter import Forms, Listing, Presenter, Progress
@@ -33,6 +33,7 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.readings._curves import drive_curves, pose_curves
 from mbkin.output.scene.readings._driven import driven
+from mbkin.output.scene.readings._numbers import Curve
 from mbkin.solver.rank._ranked import rank_of
 
 # So many cells become Python's numbers at a time, which bounds their memory.
@@ -50,6 +51,9 @@ class PosesPresenter(Presenter[Poses]):
         """The columns are named as in curves.csv. A target that was not reached has empty cells."""
         poses = self.subject
         asked, found = list(drive_curves(poses)), list(pose_curves(poses))
+        posed = has_pose(poses)
+        if (posed != poses.reached).any():
+            found.insert(0, Curve("nearest", "residual", "", poses.residual))
         yield ["target", "reached", *(curve.heading for curve in (*asked, *found))]
         size = 1 + _CHUNK_CELLS // (len(asked) + len(found))
         for start in range(0, len(poses), size):
@@ -57,7 +61,7 @@ class PosesPresenter(Presenter[Poses]):
             reached = poses.reached[chunk]
             columns = [curve.values[chunk].tolist() for curve in asked]
             columns += [
-                np.where(reached, c.values[chunk].astype(object), np.array(None)).tolist()
+                np.where(posed[chunk], c.values[chunk].astype(object), np.array(None)).tolist()
                 for c in found
             ]
             yield from zip(range(len(poses))[chunk], reached.tolist(), *columns, strict=True)
@@ -84,6 +88,7 @@ def poses_data(poses: Poses, chosen: Selection, limits: Limits) -> Data:
         **model_data(poses),
         "targets": len(poses),
         "reached": poses.reached,
+        "residual": poses.residual,
         "diagnostics": [*poses.diagnostics, *far_balls(poses), *doubts],
         "angles": [name for name in named if is_angle(poses.mechanism, name)],
         "drive": asked,
@@ -107,7 +112,7 @@ def pose_selection(poses: Poses, options: Listing) -> Selection:
 def far_balls(poses: Poses) -> list[Diagnostic]:
     """`Poses.value` has the northern angles alone."""
     system = rank_of(poses).system
-    tilted = (states_of(poses).rotations[poses.reached][..., 2, 2] <= 0).any(axis=0)
+    tilted = (states_of(poses).rotations[has_pose(poses)][..., 2, 2] <= 0).any(axis=0)
     columns = [ball[0] for ball in system.balls[tilted].tolist()]
     balls = [system.column_name(c).rpartition(".")[0] for c in columns if not system.is_free[c]]
     words = (
@@ -121,8 +126,12 @@ def poses_document(data: Data, limits: Limits) -> Blocks:
     reached, count = data["reached"], data["targets"]
     outcome = f"reached {reached.sum():,} of {amount(count, 'target')}"
     lines: Blocks = [Line(f"{data['name']}: {outcome}")]
-    if not reached.all():
-        missed = _runs(~reached, limits.names)
+    posed = np.isfinite(data["residual"])
+    if (posed != reached).any():
+        nearest = _runs(posed != reached, limits.names)
+        lines += paragraph(f"The nearest pose is given for {nearest}, counted from 0.", hanging=0)
+    if not posed.all():
+        missed = _runs(~posed, limits.names)
         lines += paragraph(f"No pose was found for {missed}, counted from 0.", hanging=0)
         lines += paragraph(
             "Such a target is out of reach or past a limit, unless the search missed its pose."
@@ -138,10 +147,14 @@ def poses_document(data: Data, limits: Limits) -> Blocks:
         *remarks(data),
         *section("Poses, with joints counted from that of the model", listing),
     ]
-    if shown < count and reached.any():
+    if shown < count and posed.any():
+        which = "were reached" if (posed == reached).all() else "have a pose"
         ranges = ranges_text(data, "coordinate", data["coordinates"] | data["measures"], last=False)
-        lines += section("Ranges over the targets that were reached", ranges)
-    for target in np.flatnonzero(reached[:shown]).tolist():
+        lines += section(
+            f"Ranges over the targets that {which}",
+            ranges,
+        )
+    for target in np.flatnonzero(posed[:shown]).tolist():
         own = {
             body: {key: values[target] for key, values in frame.items()}
             for body, frame in (data["frames"] or {}).items()
@@ -178,16 +191,18 @@ def _target(data: Data, target: int) -> list[tuple[str, str]]:
     cells += [(name, reading(data, name, asked[target])) for name, asked in data["drive"].items()]
     for body, pose in data["poses"].items():
         cells += [(f"{body} {part}", said) for part, said in pose_words(pose, target, data).items()]
-    found = [
+    is_nearest = bool((data["residual"] > 0).any())
+    found = [("residual", figure(data["residual"][target]))] * is_nearest
+    found += [
         (name, reading(data, name, values[target]))
         for name, values in (data["coordinates"] | data["measures"]).items()
-        if name not in data["drive"]
+        if name not in data["drive"] or is_nearest
     ]
     found += [
         (f"{node} on {body}", vector(points[target, : data["dim"]], data["size"]))
         for body, nodes in data["positions"].items()
         for node, points in nodes.items()
     ]
-    if data["reached"][target]:
-        return [*cells, ("reached", "yes"), *found]
+    if np.isfinite(data["residual"][target]):
+        return [*cells, ("reached", "yes" if data["reached"][target] else "no"), *found]
     return [*cells, ("reached", "no"), *((label, "-") for label, _ in found)]

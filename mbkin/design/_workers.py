@@ -9,12 +9,11 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError
 from mbkin._result import muted
-from mbkin.output.files._writing import uninterrupted
-from mbkin.study._points import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
 Task: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
@@ -24,6 +23,12 @@ Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], No
 _MOST_SUBMITTED = 512
 _WORKERS_PER_CORE = 4
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(value)
 
 
 def checked_workers(workers: object) -> int:
@@ -106,8 +111,15 @@ def _start_worker() -> Executor:
     pool: Executor = loky.ProcessPoolExecutor(
         1, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
-    with uninterrupted():  # The worker inherits this, and so is deaf to Ctrl-C from its start.
+    # The worker inherits this, and so is deaf to Ctrl-C from its start.
+    is_main = threading.current_thread() is threading.main_thread()
+    if handler := signal.getsignal(signal.SIGINT) if is_main else None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
         pool.submit(int)
+    finally:
+        if handler:
+            signal.signal(signal.SIGINT, handler)
     return pool
 
 
@@ -132,4 +144,4 @@ def _was_lost(future: Future[Any]) -> bool:
 
 
 def _stopped(cause: object) -> MbkinError:
-    return MbkinError(f"the executor stopped before the sweep was done: {cause}")
+    return MbkinError(f"the executor stopped before the work was done: {cause}")

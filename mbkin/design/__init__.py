@@ -1,0 +1,1 @@
+"""Fitting: change the dimensions until the motion comes nearest to targets."""

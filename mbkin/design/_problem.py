@@ -1,0 +1,353 @@
+"""How far a batch of designs misses the targets and passes the limits, with the derivatives.
+
+A design is a vector: its dimensions, then the free inputs at each target. Its poses follow from it
+by Newton steps, and their derivatives by the implicit function theorem.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from mbkin._linalg import matrix_rank
+from mbkin._types import Bools, Floats
+from mbkin.design._adjustable import Adjustable
+from mbkin.design._stations import Stations, at_peaks, peak_weights
+from mbkin.design._task import Task
+from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
+from mbkin.equations._equations import Equations
+from mbkin.equations._pose import State
+from mbkin.equations._ranges import law_ranges, limits_of
+from mbkin.geometry._rigid import apply, norm, rotation_vector
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.drives._winding import is_signed
+from mbkin.solver.closure._approach import passes_singular
+from mbkin.solver.closure._limits import Limits
+from mbkin.solver.iteration._batch import CONVERGED
+from mbkin.solver.iteration._corrector import correct
+from mbkin.solver.iteration._levenberg_marquardt import damped_solve
+
+# Newton steps are cut to this length, in radians or loop lengths, so a loop keeps its assembly.
+_LONGEST_STEP = 0.7
+_MOST_CORRECTIONS = 8
+# From station to station, the joints keep this near to the mean of the two tangents.
+_MOST_SWERVE = 0.25
+# The square of the Jacobian's determinant is smooth, and negative beyond a dead point. Between two
+# stations it must keep this share of its value at them.
+_LEAST_VOLUME = 0.1
+# Nearer to singular than this, a pose is a dead point for any real machine.
+_LEAST_VALUE = 3e-3
+# A row that a rod's length or a loop leaves open by less than this is closed.
+CLOSED = 1e-12
+
+
+@dataclass
+class Trial:
+    """Designs with their poses, and the `follows` (designs, stations, moving, n) of those by the
+    dimensions and the held rows' goals. `excess` is positive past a limit. `gaps` are what the
+    loops of an overconstrained mechanism cannot close.
+    """
+
+    designs: Floats
+    states: State
+    follows: Floats
+    misses: Floats
+    miss_slopes: Floats
+    excess: Floats
+    excess_slopes: Floats
+    gaps: Floats
+    gap_slopes: Floats
+    works: Bools
+
+    def __getitem__(self, index: Any) -> Trial:
+        return Trial(*(getattr(self, each.name)[index] for each in fields(self)))
+
+    def __setitem__(self, index: Any, other: Trial) -> None:
+        for each in fields(self):
+            getattr(self, each.name)[index] = getattr(other, each.name)
+
+
+class Problem:
+    """The rows are the closure, the held coordinates (the drive, then the free inputs), the
+    targets, and the limited coordinates.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.task, request = task, task.request
+        self.twin = twin = Adjustable(task.rank, task.seats, task.frames, task.spins)
+        system, self.moving = twin.system, twin.real[task.moving]
+        poses = {twin.frames[body]: own for body, own in (request.poses or {}).items()}
+        self._targets = targets = Drive(system).read(request.values, poses)
+        self.held = [
+            coordinates_named(system, c.name)[0] for c in [*task.drive.channels, *task.inputs]
+        ]
+        self.ranges = [*limits_of(system), *law_ranges(system)]
+        read = [*self.held, *targets.channels, *(each.coordinate for each in self.ranges)]
+        self._equations = equations = Equations(
+            twin.closure, [twin.no_spin, *(c.rows for c in read)]
+        )
+        first = equations.shape[0] - len(read)
+        self._read = slice(first, None)
+        self._closing = np.unique(
+            equations.row[np.isin(equations.column, self.moving) & (equations.row < first)]
+        )
+        self._solved = np.r_[self._closing, first + np.arange(len(self.held))]
+        self._watched = slice(first + len(self.held), None)
+        self.dimensions, self.free = task.seats.count, len(task.inputs)
+        self.unknowns = self.dimensions + task.count * self.free
+        self.driven = _to_rows(self.held[: task.driven.shape[1]], task.driven)
+        self.goals = _to_rows(targets.channels, task.goals)
+        self._weights = task.weights * targets.scales
+        hinged = Limits(twin.closure, []).hinged
+        self._near = np.array([_near(each, system.tables.measures) for each in read])
+        self._wraps = np.array([each.rows.periodic for each in self.held], bool)
+        # Measured angles of a hinge often come without their whole turns.
+        jumps = np.abs(np.diff(self.goals, axis=0, prepend=0)).max(axis=0) > np.pi
+        turning = [c.column is not None and hinged[c.column] for c in targets.channels]
+        self.periodic: Bools = np.array([c.rows.periodic for c in targets.channels]) | (
+            turning & jumps
+        )
+        names = [each.name for each in targets.channels]
+        self.is_ordered = (len(self.held), self.free) == (1, 1) and self.held[0].name not in names
+        self.is_cyclic = self.is_ordered and (
+            self.held[0].rows.periodic
+            or (self.held[0].column is not None and hinged[self.held[0].column])
+        )
+        ends = _to_rows(
+            [each.coordinate for each in self.ranges],
+            np.array([(r.low, r.high) for r in self.ranges]).reshape(-1, 2).T,
+        )
+        self.side, self.limited = np.nonzero(np.isfinite(ends))
+        self._ends = ends[self.side, self.limited]
+        self.is_serial = not len(self._closing) and all(c.rows.constant for c in self.held)
+        self.is_overconstrained = len(self._solved) > len(self.moving) and self._can_bind()
+
+    def _can_bind(self) -> bool:
+        """Whether the dimensions can open what the joints cannot close, beside the drawing."""
+        states = self.at_rest(np.zeros((1, self.dimensions)))
+        entries = self._equations.jacobian(self.twin.closure.pose(states))
+        own = self._equations.dense(entries)[0, 0, self._solved]
+        return matrix_rank(own[:, self.moving], 1e-9) < len(self._solved)
+
+    def at_rest(self, dimensions: Floats) -> State:
+        """(designs, 1): the reference poses."""
+        rest = State.stacked([self.twin.closure.rest.state])
+        states = rest[np.zeros((len(dimensions), 1), np.intp)]
+        self.twin.seat(states, dimensions)
+        return states
+
+    def knots(self, designs: Floats) -> Floats:
+        """(designs, targets, held): the held rows' goals at the targets."""
+        free = designs[:, self.dimensions :].reshape(len(designs), self.task.count, self.free)
+        return np.concatenate(
+            [np.broadcast_to(self.driven, (len(designs), *self.driven.shape)), free], 2
+        )
+
+    def linearized(self, states: State) -> tuple[Floats, Floats, Floats]:
+        """All rows' values, their Jacobian, and the bodies' displacements."""
+        equations, pose = self._equations, self.twin.closure.pose(states)
+        return equations.residual(pose), equations.dense(equations.jacobian(pose)), pose.bodies
+
+    def advanced(self, states: State, steps: Floats) -> State:
+        change = np.zeros(states.coordinates.shape)
+        change[..., self.moving] = steps * self.twin.system.unit[self.moving]
+        return self.twin.closure.kinematics.advanced(states, change, np.zeros(()))
+
+    def origins(self, values: Floats) -> Floats:
+        """What to take from the rows' values, given those (designs, 1, rows) as drawn.
+
+        So a rod has its new length, and a signed angle the whole turns of a drawn one.
+        """
+        origins = values.copy()
+        turns = np.nan_to_num(np.round((values[..., self._read] - self._near) / (2 * np.pi)))
+        origins[..., self._read] = 2 * np.pi * turns
+        return origins
+
+    def gaps(self, values: Floats, goals: Floats) -> Floats:
+        """The residual of the closure and the held rows."""
+        gaps = values[..., self._solved]
+        held = gaps[..., len(self._closing) :] - goals
+        gaps[..., len(self._closing) :] = np.where(self._wraps, wrapped(held), held)
+        return gaps
+
+    def held_values(self, values: Floats) -> Floats:
+        return values[..., self._solved[len(self._closing) :]]
+
+    def by_pose(self, jacobians: Floats) -> Floats:
+        return jacobians[..., self._solved[:, None], self.moving]
+
+    def misses(self, values: Floats, bodies: Floats) -> Floats:
+        """(..., targets, channels), weighted, for poses (..., targets or 1)."""
+        misses = values[..., self._watched][..., : self.goals.shape[1]] - self.goals
+        return np.asarray(shortest(misses, self.periodic, self._targets, bodies) * self._weights)
+
+    def excess(self, values: Floats) -> Floats:
+        """(..., sides of limits)."""
+        own = values[..., self._watched][..., self.goals.shape[1] + self.limited]
+        return np.asarray((own - self._ends) * (2 * self.side - 1))
+
+    def predicted(self, stations: Stations, now: Trial, steps: Floats) -> State:
+        """The poses after steps of the designs, to first order."""
+        count = self.dimensions
+        knots = self.knots(now.designs + steps) - self.knots(now.designs)
+        goals = stations.shares[:, 1:] @ knots
+        change = apply(now.follows[..., :count], steps[:, None, :count])
+        return self.advanced(now.states, change + apply(now.follows[..., count:], goals))
+
+    def trial(self, stations: Stations, designs: Floats, guess: State, accuracy: float) -> Trial:
+        """Newton steps end with one below `accuracy`, whose effect is added to first order."""
+
+        def step(now: Trial | None, designs: Floats, states: State) -> tuple[Floats, Any]:
+            now, size = self._newton(stations, designs, states)
+            designs = now.designs
+            if self.is_overconstrained:
+                change = self._unbinding(now)
+                size = np.maximum(
+                    size, np.abs(change).max(axis=1) * accuracy / np.sqrt(CLOSED) ** 1.5
+                )
+                return size, (now, designs + change, self.predicted(stations, now, change))
+            return size, (now, designs, now.states)
+
+        most = _MOST_CORRECTIONS * (1 + 2 * self.is_overconstrained)
+        with np.errstate(all="ignore"):
+            status, _, (found,) = correct(
+                (None, designs, guess),
+                step,
+                accuracy,
+                most,
+                count=len(designs),
+                contraction=np.inf if self.is_overconstrained else 1.0,
+                longest=np.inf if self.is_overconstrained else 2 * _LONGEST_STEP,
+            )
+        found.works &= status == CONVERGED
+        if self.is_overconstrained:
+            found.works &= np.abs(found.gaps).max(axis=1) < 1e3 * CLOSED
+        return found
+
+    def _unbinding(self, now: Trial) -> Floats:
+        """The least change of the designs that closes the gaps.
+
+        Damping by the gap keeps it out of directions that only the gap opens.
+        """
+        damping = np.maximum(norm(now.gaps), 1e-7)
+        pulls = -apply(now.gap_slopes.mT, now.gaps)
+        pulls *= (np.abs(now.gaps).max(axis=1) > CLOSED / 100)[:, None]
+        return np.nan_to_num(damped_solve(now.gap_slopes, damping**2, pulls[..., None])[..., 0])
+
+    def _newton(self, stations: Stations, designs: Floats, states: State) -> tuple[Trial, Floats]:
+        count, closing, size = self.dimensions, len(self._closing), len(designs)
+        states.coordinates[:, 0], states.rotations[:, 0] = 0, np.eye(3)
+        self.twin.seat(states, designs[:, :count])
+        values, jacobians, bodies = self.linearized(states)
+        values -= self.origins(values[:, :1])
+        knots = np.concatenate([self.held_values(values[:, :1]), self.knots(designs)], 1)
+        goals = stations.shares @ knots
+        by_size = jacobians[..., self.twin.seated] @ self.twin.slopes(designs[:, :count])[:, None]
+        # Each residual is by the dimensions, then by the held rows' goals, then itself.
+        sides = np.zeros((size, stations.count, len(self._solved), count + len(self.held) + 1))
+        drawn = np.ones((stations.count, len(self._solved), 1))
+        drawn[:, closing:, 0] = stations.shares[:, :1]
+        sides[..., :count] = by_size[:, :, self._solved] - drawn * by_size[:, :1, self._solved]
+        sides[..., closing:, count:-1] = -np.eye(len(self.held))
+        sides[..., -1] = self.gaps(values, goals)
+        matrices = self.by_pose(jacobians)
+        follows = np.nan_to_num(-damped_solve(matrices, 0.0, matrices.mT @ sides))
+        lengths = np.abs(follows[..., -1]).max(axis=2, keepdims=True)
+        steps = follows[..., -1] / np.maximum(lengths / _LONGEST_STEP, 1)
+        states = self.advanced(states, steps)
+        watched = jacobians[:, :, self._watched, self.moving] @ follows
+        watched[..., :count] += by_size[:, :, self._watched]
+        at, channels = stations.targets, self.goals.shape[1]
+        aimed = watched[:, at, :channels] * self._weights[:, None]
+        misses = self.misses(values[:, at], bodies[:, at]) + aimed[..., -1]
+        limited = watched[:, :, channels + self.limited] * (2 * self.side - 1)[:, None]
+        excess, moves = self.excess(values) + limited[..., -1], np.diff(goals, axis=1)
+        peaks = peak_weights(excess, moves)
+        excess, limited = (
+            at_peaks(peaks, excess),
+            at_peaks(peaks, self._by_design(limited, stations.shares)),
+        )
+        order, order_slopes = self._disorder(designs)
+        left = (sides + matrices @ follows) if self.is_overconstrained else sides[:, :, :0]
+        rows = size, -1, self.unknowns
+        found = Trial(
+            designs,
+            states,
+            follows[..., :-1],
+            misses.reshape(size, -1),
+            self._by_design(aimed, stations.shares[at]).reshape(rows),
+            np.concatenate([excess.reshape(size, -1), order], 1),
+            np.concatenate([limited.reshape(size, excess[0].size, self.unknowns), order_slopes], 1),
+            left[..., -1].reshape(size, -1),
+            self._by_design(left, stations.shares).reshape(
+                size, left[0, ..., 0].size, self.unknowns
+            ),
+            np.isfinite(misses).all(axis=(1, 2)),
+        )
+        found.works[found.works] = self._on_one_branch(
+            found[found.works], matrices[found.works], moves[found.works]
+        )
+        return found, lengths.max(axis=(1, 2))
+
+    def _by_design(self, slopes: Floats, shares: Floats) -> Floats:
+        """(designs, stations, rows, unknowns), from slopes by the dimensions and the held goals."""
+        free = slopes[..., self.dimensions + self.driven.shape[1] : -1]
+        spread = free[..., None, :] * shares[:, None, 1:, None]
+        spread = spread.reshape(*free.shape[:-1], self.unknowns - self.dimensions)
+        return np.concatenate([slopes[..., : self.dimensions], spread], -1)
+
+    def _disorder(self, designs: Floats) -> tuple[Floats, Floats]:
+        """The one input goes one way, and through one turn at most."""
+        if not self.is_ordered:
+            return np.zeros((len(designs), 0)), np.zeros((len(designs), 0, self.unknowns))
+        each = np.eye(self.unknowns)[self.dimensions :]
+        rows = np.r_[each[:-1] - each[1:], (each[-1:] - each[:1]) * self.is_cyclic]
+        slopes = (
+            np.where(designs[:, -1] < designs[:, self.dimensions], -1.0, 1.0)[:, None, None] * rows
+        )
+        return apply(slopes, designs) - 2 * np.pi * (np.arange(len(rows)) == len(rows) - 1), slopes
+
+    def _on_one_branch(self, now: Trial, matrices: Floats, moves: Floats) -> Bools:
+        """Whether the inputs take each station to the next, with no dead point on the way."""
+        if self.is_serial or not len(moves):
+            return np.ones(len(moves), bool)
+        system, tangents = self.twin.system, now.follows[..., self.dimensions :]
+        actual = np.diff(now.states.coordinates, axis=1) / system.unit
+        turns = now.states.rotations
+        actual[..., system.balls] = rotation_vector(turns[:, 1:] @ turns[:, :-1].mT)
+        swerves = actual[..., self.moving] - apply(tangents[:, 1:] + tangents[:, :-1], moves) / 2
+        works = np.abs(swerves).max(axis=(1, 2)) < _MOST_SWERVE
+        works &= np.abs(tangents).max(axis=(1, 2, 3)) < 1 / _LEAST_VALUE
+        signs, volumes = np.linalg.slogdet(matrices.mT @ matrices)
+        volumes = (
+            np.exp(volumes - volumes.max(axis=1, keepdims=True))[..., None] * (signs > 0)[..., None]
+        )
+        least = at_peaks(peak_weights(-volumes, moves), volumes)
+        sampled = np.minimum(np.minimum(volumes[:, :-2], volumes[:, 2:]), volumes[:, 1:-1])
+        works &= (least[:, 1:-1] > _LEAST_VOLUME * sampled).all(axis=(1, 2))
+        before, after = (
+            each.reshape(-1, *matrices.shape[2:])
+            for each in (matrices[works, :-1], matrices[works, 1:])
+        )
+        works[works] = ~passes_singular(before, after).reshape(-1, moves.shape[1]).any(axis=1)
+        return np.asarray(works)
+
+
+def shortest(misses: Floats, periodic: Bools, targets: Drive, bodies: Floats) -> Floats:
+    """Without whole turns, and with the turns from the targets to the bodies in space."""
+    misses = np.where(periodic, wrapped(misses), misses)
+    for first, goals in targets.rotations.items():
+        turns = bodies[..., targets.channels[first].rows.pushed[1][0], :3, :3]
+        misses[..., first : first + 3] = rotation_vector(turns @ goals.mT)
+    return misses
+
+
+def _to_rows(coordinates: list[Coordinate], values: Floats) -> Floats:
+    return (values - [each.offset for each in coordinates]) / [each.scale for each in coordinates]
+
+
+def _near(coordinate: Coordinate, measures: Any) -> float:
+    is_named = is_signed(coordinate) and coordinate.name in measures
+    return measures[coordinate.name].near if is_named else np.nan
