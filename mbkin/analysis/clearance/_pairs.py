@@ -13,7 +13,7 @@ import numpy as np
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin.analysis.clearance._piece import APART, SKIN, Piece
+from mbkin.analysis.clearance._piece import OVERLAPPING, SKIN, Piece
 from mbkin.analysis.clearance._shapes import Shapes
 from mbkin.geometry._rigid import norm
 from mbkin.model.calls._shapes import is_excluded
@@ -78,7 +78,9 @@ class Rules:
 
     def sort(self) -> tuple[dict[Pair, list[Couple]], dict[Pair, str]]:
         """The couples to check, and the reason for each pair of which some or all are left out."""
-        pieces, checked, skipped = self._shapes.pieces, {}, {}
+        pieces = self._shapes.pieces
+        checked: dict[Pair, list[Couple]] = {}
+        skipped: dict[Pair, str] = {}
         for pair in combinations(pieces, 2):
             for one, two in product(*(pieces[body] for body in pair)):
                 if reason := self._reason(one, two):
@@ -130,14 +132,14 @@ class Rules:
         """If either is fixed, `one` is."""
         a, b, faces = self._part[one.body], self._part[two.body], self._shapes.faces
         are_faces = faces.get(one.body) is one.shape and faces.get(two.body) is two.shape
-        width = 2 * max(one.reach, two.reach)
+        width = 2 * min(one.reach, two.reach)
         chains = self._reached(b).get(a, [])
         near = [each for each in chains if norm(each - each[0]).max() <= _NEAR * width]
         shared = self._nodes[a] & self._nodes[b]
         if not near and not shared:
             if are_faces and norm(one.points[:, None] - two.points).min() <= SKIN:
                 return NODE
-            return JOINED if chains and one.drawn_state(two) != APART else ""
+            return JOINED if chains and one.drawn_state(two) == OVERLAPPING else ""
         reason = JOINED if near else NODE
         # A robot's base is a link like its others, but what else stands still may be in the way.
         if a != self._part[0] or are_faces or (one.body and one.shape.collision):
@@ -146,7 +148,7 @@ class Rules:
         own = self._shapes.pieces[two.body]
         reach = 2 * _NEAR * max(piece.reach for piece in own)
         bears = any(one.distance_to(point) <= reach for point in np.concatenate([*near, nodes]))
-        return reason if bears or one.drawn_state(two) != APART else ""
+        return reason if bears or one.drawn_state(two) == OVERLAPPING else ""
 
     def _reached_from(self, start: int) -> dict[int, list[Floats]]:
         """The parts that joints tie to this one, also through parts without a shape.

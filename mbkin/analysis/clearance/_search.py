@@ -104,7 +104,7 @@ def _bisect(path: Path, one: Piece, two: Piece, found: Found) -> Generator[Float
         ways[cells] = travels(one, two, np.array([poses[cells], first, middle]))
         second = travels(one, two, np.array([middle, last, poses[cells + 1]]))
         places, poses, gaps, states, ways, live = (
-            np.insert(old, cells + 1, new, axis=0)
+            np.insert(old, cells + 1, np.asarray(new), axis=0)
             for old, new in zip(
                 (places, poses, gaps, states, ways, live),
                 (inner[1], middle, gap, state, second, True),
@@ -123,7 +123,8 @@ def _sliding(in_doubt: Bools, ways: Floats) -> Bools:
     counts = np.diff(_runs(in_doubt)).ravel()
     run = np.zeros(len(ways), np.intp)
     run[in_doubt] = counts.repeat(counts)
-    return np.any([(run > most) & (ways < short) for most, short in _LONG_RUNS], axis=0)
+    tiers = [(run > most) & (ways < short) for most, short in _LONG_RUNS]
+    return np.asarray(np.any(tiers, axis=0))
 
 
 def _spans(places: Floats, states: Ints, gone: Floats) -> list[tuple[float, float]]:

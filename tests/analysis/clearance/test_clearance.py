@@ -238,6 +238,16 @@ def test_joints_in_space_hold_through_welds_and_bare_links_but_hide_no_obstacle(
     )
 
 
+def test_bare_links_do_not_join_a_tool_to_the_floor():
+    m = mbkin.Mechanism()
+    m.revolute("ground", m.body("arm"), (0, 0, 0), (0, 1, 0), name="lift")
+    m.revolute("arm", m.body("tool"), (2, 0, 0.1), (0, 1, 0), name="wrist")
+    m.shape("tool", sphere=0.1, at=(2, 0, 0.1))
+    m.shape("ground", box=(90, 90, 1), at=(0, 0, -0.5))
+    (hit,) = mbkin.clearance(mbkin.move(m, {"lift": [-1, 0.1], "wrist": [0, 0]})).collisions
+    assert_allclose(hit.drive["lift"], 0, atol=1e-6)
+
+
 def test_a_strip_of_faces_rolls_into_itself():
     """Three equal faces close to a triangle when both creases have turned by 120 degrees."""
     m = mbkin.Mechanism()
