@@ -123,7 +123,10 @@ def gallery(name: str, file: str) -> None:
         thing = mbkin.move(thing, {"input": values})
     if name == "dietmaier":
         thing, options = mbkin.assemblies(thing), {"step": [0, 13, 26, 39]}
+    if name == "three_rps":
+        thing = mbkin.analyze(thing).screw_system("platform")
     options |= {
+        "three_rps": {"step": 0},
         "gimbal": {"modes": ["middle"]},
         "planetary_gear": {"modes": [1]},
         "scissor": {"modes": [1]},
@@ -146,6 +149,22 @@ def tile(image: Image.Image) -> Image.Image:
     framed = Image.new("RGB", (width, width * 3 // 4), "white")
     framed.paste(cut, ((framed.width - cut.width) // 2, (framed.height - cut.height) // 2))
     return framed
+
+
+def door(file: str) -> None:
+    motion = mbkin.move(mbkin.load("evolution_door"), {"input": np.linspace(0, np.pi / 2, 6)})
+    mbkin.draw(motion, file, step=range(6))
+
+
+def screw_system(file: str) -> None:
+    mbkin.draw(mbkin.analyze(mbkin.load("three_rps")).screw_system("platform"), file)
+
+
+def cylindroid(file: str) -> None:
+    m = mbkin.Mechanism("two skew hinges")
+    m.revolute("ground", m.body("post", {"A": (0, 0, 0), "B": (0, 0, 1)}), "A", (1, 0, 0))
+    m.revolute("post", m.body("arm", ["B", m.node("C", (0.9, 0.6, 1.1))]), "B", (0.3, 1, 0))
+    mbkin.draw(mbkin.analyze(m).screw_system("arm"), file, step=1)
 
 
 def guide(page: Path, file: str) -> None:
@@ -188,6 +207,9 @@ def pictures() -> dict[str, tuple[Callable[[str], None], int]]:
     return {
         "overview": (overview, 1800),
         "symbols": (symbols, 1100),
+        "door": (door, 1100),
+        "screw_system": (screw_system, 1000),
+        "cylindroid": (cylindroid, 700),
         "viewer": (viewer, 1000),
         "paraview_modes": (partial(paraview, bennett, 0), 760),
         "paraview_motion": (partial(paraview, turning, 3, axodes=["coupler"], pairs=[]), 760),

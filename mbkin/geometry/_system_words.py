@@ -59,7 +59,8 @@ def _finite_words(system: Principal, nouns: Nouns) -> str:
         words = _some(len(pitches), when(len(hands) == 1, min(hands)) + nouns.pitched)
         if len(set(pitches)) < len(pitches):
             words += " of equal pitch" if len(set(pitches)) == 1 else ", two of equal pitch,"
-        parts.append(words + when(len(hands) > 1 and words[-1] != ",", " of both hands"))
+        mixed = " of opposite hands" if len(pitches) == 2 else " of both hands"
+        parts.append(words + when(len(hands) > 1 and words[-1] != ",", mixed))
     words = " and ".join(parts)
     if count < 2:
         return words

@@ -63,7 +63,7 @@ SPECIAL = {
     "a rotation, and a translation oblique to its axis": [(Z, O, 0), (Z, X, 0.4)],
     "two rotations about one point": [(Z, X, 0), (Y + Z, X, 0)],
     "two right-handed screws of equal pitch about one point": [(Z, X, 0.3), (Y + Z, X, 0.3)],
-    "two screws of both hands, which span a cylindroid": [(Z, O, 0), (Y, X, 0)],
+    "two screws of opposite hands, which span a cylindroid": [(Z, O, 0), (Y, X, 0)],
     "two translations": [(Z, O, INF), (X + Z, O, INF)],
     "three rotations about one point. It is held by three forces through one point": [
         (way, X, 0) for way in (X, X + Y, Y + Z)
@@ -215,7 +215,7 @@ def test_locking_the_slow_end_of_a_gear_train_stops_it():
 
 
 def test_rounded_numbers_without_a_tolerance_are_pointed_out():
-    m = chain(SPECIAL["two rotations about one point"][:1] + [(Y, (1.0001, 0, 0), 0)])[0]
+    m = chain([(Z, X, 0), (Y, (1.0001, 0, 0), 0)])[0]
     found = {each.code: each.message for each in mbkin.analyze(m).screw_system("tool").diagnostics}
     assert "two rotations about one point" in found["nearly_special"]
 

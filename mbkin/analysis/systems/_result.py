@@ -28,6 +28,8 @@ from mbkin.solver.rank._ranked import Ranked
 
 # However doubtful a system is, a greater angle or pitch is never called zero.
 _MOST_ZERO = 0.05
+# What is left of a pitch that was made zero.
+_ROUND_OFF = 1e-12
 # Numbers with three or four digits leave this much of a special system, in radians and sizes.
 _ROUNDED = 1e-3
 # In a model with more coordinates, the search for poses nearby would take far longer than the rest.
@@ -78,9 +80,9 @@ class ScrewSystem(Ranked, Result, Displayable):
         zero = min(max(rank.thresholds.screw, error), _MOST_ZERO)
         self._systems = self._principal(right[: span.order], zero)
         self.order, self.description = span.order, self._words(self._systems)
-        self.twists, self.wrenches = (self._screws(each.rows, zero) for each in self._systems)
-        self.lost = self.gained = self._screws(np.zeros((0, 6)), zero)
-        self._diagnose([*known, *self._compare(span, zero), *self._remarks()])
+        self.twists, self.wrenches = (self._screws(each.rows) for each in self._systems)
+        self.lost = self.gained = self._screws(np.zeros((0, 6)))
+        self._diagnose([*known, *self._compare(span), *self._remarks()])
         rough = self._words(self._principal(right[: span.order], max(zero, _ROUNDED)))
         if rough != self.description:
             words = f"Within {_ROUNDED:g} of the size, the system is a special one. {rough}"
@@ -96,11 +98,11 @@ class ScrewSystem(Ranked, Result, Displayable):
         idle = svd(known, full=True)[2][len(known) :]
         return Systems(twists, principal(np.roll(idle, 3, axis=1), zero))
 
-    def _screws(self, rows: Floats, zero: float) -> Screw:
+    def _screws(self, rows: Floats) -> Screw:
         """Each row has a unit direction, or none."""
         way, moment, tables = rows[:, :3], rows[:, 3:], self._tables
-        is_finite, pitch = way.any(axis=1), dot(way, moment)
-        pitch = np.where(np.abs(pitch) > zero * norm(rows), pitch * tables.size, 0.0)
+        is_finite, pitch = norm(way) > 0, dot(way, moment)
+        pitch = np.where(np.abs(pitch) > _ROUND_OFF * norm(rows), pitch * tables.size, 0.0)
         ways = np.reshape(list(map(upright, np.where(is_finite[:, None], way, moment))), (-1, 3))
         point = tables.world(self._pair.middle + cross(way, moment))
         return Screw(ways, point, np.where(is_finite, pitch, np.inf))
@@ -120,7 +122,7 @@ class ScrewSystem(Ranked, Result, Displayable):
             + (f"It is held by {held}." if held else "Nothing holds it.")
         )
 
-    def _compare(self, span: Span, zero: float) -> Iterator[Diagnostic]:
+    def _compare(self, span: Span) -> Iterator[Diagnostic]:
         if not self._rank.nullity:
             return
         is_small = self._system.columns <= _MOST_COMPARED
@@ -130,15 +132,15 @@ class ScrewSystem(Ranked, Result, Displayable):
             words = "the twists are of first order only, and a singular pose would go unnoticed"
             yield note("not_compared", f"{why}, so {words}.", [self.body])
         elif change.order != self.order:
-            screws = self._screws(np.roll(change.loads, 3, axis=1), zero)
+            screws = self._screws(np.roll(change.loads, 3, axis=1))
             if change.order < self.order:
-                self.lost, effect = screws, "there, but not here"
+                self.lost, effect = screws, "It has lost {}, which the joints bear nearby."
             else:
-                self.gained, effect = screws, "here, but not there"
+                self.gained, effect = screws, "The joints bear {} only here."
             loads = " and ".join(f"a {kind}" for kind in kind_words(screws, WRENCHES))
             words = (
                 f"The pose is singular: {self.body!r} has {counted(self.order, 'freedom')} here, "
-                f"and {counted(change.order, 'freedom')} nearby. It is held by {loads} {effect}."
+                f"and {counted(change.order, 'freedom')} nearby. {effect.format(loads)}"
             )
             yield note("singular_system", words, [self.body], nearby=change.order)
 

@@ -20,7 +20,7 @@ from mbkin.output.scene.drawing._placement import Placement, leader_ends
 
 # Of Matplotlib's font size, as small as its "small".
 _SIZE = 0.85
-_LONGEST = 48
+_LONGEST = 72
 _ABOVE = 10
 
 

@@ -24,8 +24,8 @@ FILE_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "mb
 NOTEBOOK_DPI = 110
 # In heights of a letter: the room round a drawing for its labels, and the least width of a panel.
 _MARGIN, _LEAST_WIDTH = 3.0, 26.0
-# The labels of axes are long, and stand at the rim.
-_AXIS_MARGIN = 9.0
+# The labels of axes are long, and stand at the rim: their room in one panel, and in several.
+_AXIS_MARGINS = 9.0, 8.0
 _PAGE_COLUMNS, _MOST_COLUMNS = 4, 6
 # Drawings that are this much wider than high, such as beams, read best one above another.
 _WIDE = 2.2
@@ -76,7 +76,7 @@ def new_sheet(
     fewest = int(np.ceil(np.sqrt(count) / (2 if span[0] > _WIDE * span[1] else 1)))
     columns = max(range(fewest, max(min(count, _MOST_COLUMNS), fewest) + 1), key=merit)
     rows, scale = -(-count // columns), scale_in(columns)
-    sides = np.array([_AXIS_MARGIN * letter if roomy and count == 1 else margin, margin])
+    sides = np.array([_AXIS_MARGINS[count > 1] * letter if roomy else margin, margin])
     panel = np.maximum(
         scale * span + 2 * sides, (_LEAST_WIDTH * letter * (1.5 - 0.5 * (count > 1)), 0)
     )

@@ -13,7 +13,7 @@ from mbkin.geometry._rigid import norm
 from mbkin.output.files._safe_text import one_line, printable
 from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
 from mbkin.output.scene._scene import Scene
-from mbkin.output.scene.drawing._layers import BLUE, RED, Step, channels, styles
+from mbkin.output.scene.drawing._layers import Step, channels, styles
 
 # As many characters as fit across the view.
 _NOTE_WIDTH = 100
@@ -38,7 +38,6 @@ def view_script(
             for name, layer in styles(planar=skeleton.planar).items()
             if name in drawn
         ],
-        "rims": {"screw_axes": _colour(BLUE), "relative_axes": _colour(RED)},
         "depth": window.zoom * window.depth,
         "legend": legend,
         "shown": sorted(
@@ -56,7 +55,7 @@ def view_script(
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
         "labels": [
             [
-                (_label(each.text, 60), _colour(each.colour), (window.zoom * at).tolist())
+                (_label(each.text, 72), _colour(each.colour), (window.zoom * at).tolist())
                 for each, at, *_ in own
             ]
             for own in labels

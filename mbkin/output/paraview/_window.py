@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import norm
-from mbkin.output.scene._camera import Camera, Lettering
+from mbkin.output.scene._camera import Camera, Lettering, is_within
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.drawing._layers import Drawing, Label, Step
 from mbkin.output.scene.drawing._mesh import lines
@@ -61,6 +62,8 @@ class Window:
         self._half = float(half.max())
         self._letter = 2 * self._half / _LINES
         frame = _ASPECT * _LINES, (1 - _MARGIN) * _LINES
+        corners = self._middle[:2] + np.outer((-0.5, 0.5), frame) * self._letter
+        scene.in_view = partial(is_within, self._camera.basis, corners)
         self._lettering = Lettering(scene, self._camera, frame, self._letter)
 
     def camera(self) -> dict[str, object]:

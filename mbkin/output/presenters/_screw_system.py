@@ -84,8 +84,8 @@ def _records(screws: Screw, nouns: Nouns) -> list[Data]:
 def _document(data: Data, limits: Limits) -> Blocks:
     named = f" Its class, after Gibson and Hunt, is {data['class']}." if data["class"] else ""
     legend = (
-        "These are principal screws: their axes meet at right angles. A pitch is the slide for a "
-        "radian, or the moment for a unit of force."
+        "The twists and the wrenches are principal screws, whose axes meet at right angles. "
+        "A pitch is the slide for a radian, or the moment for a unit of force."
     )
     return [
         Line(f"{data['name']}: the screw system of {data['body']}, of order {data['order']}"),

@@ -158,9 +158,8 @@ class Scene(ABC):
 
     def shown_labels(self, step: Step) -> list[Label]:
         visible = self.visible
-        return [
-            each for layer in _LABELLED if layer in visible for each in self.labels(step, layer)
-        ]
+        own = (self.labels(step, layer) for layer in _LABELLED if layer in visible)
+        return [each for labels in own for each in labels if not each.remote]
 
     def want(self, *layers: str) -> None:
         self._wanted.update(layers)

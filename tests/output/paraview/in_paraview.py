@@ -44,6 +44,7 @@ for folder in map(Path, sys.argv[1:]):
         "caption": output(caption).GetValue(0, 0).ToString(),
         "blocks": {name: blocks(output(source)) for name, source in sources.items()},
         "visible": [name for name in sources if pv.GetRepresentation(sources[name]).Visibility],
+        "eye": list(view.CameraPosition),
         "labels": [
             (each.Input.Text, list(each.BillboardPosition))
             for each in view.Representations

@@ -46,8 +46,8 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     assert door["times"] == [2, 2.25, 2.5]
     assert door["caption"] == "Evolution Door\nstep 1, time 2.25 s, input = 45°"
     assert len(door["blocks"]["screw_axes"]) == 4
-    # Half way, both folds are at their widest, so two of the six pairs are at relative rest.
-    assert len(door["blocks"]["relative_axes"]) == 4
+    # Half way, both folds are at their widest, so two of the three jointed pairs are at rest.
+    assert list(door["blocks"]["relative_axes"]) == ["upper_inner / lower_inner"]
     assert all(door["blocks"][layer] for layer in ("joints", "nodes", "traces", "axodes", "frames"))
     shown = {"bodies", "joints", "screw_axes", "relative_axes", "frames", "labels"}
     assert set(door["visible"]) == shown
@@ -58,9 +58,15 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
     assert "mode 0" in names["caption"]
 
     labels = dict(door["labels"])
-    assert set(labels) == {"upper_outer", "upper_inner", "lower_outer", "lower_inner"}
-    middles = door_middles(np.pi / 4)
-    assert all(np.linalg.norm(labels[body] - middles[body]) < 0.8 for body in labels)
+    bodies = {"upper_outer", "upper_inner", "lower_outer", "lower_inner"}
+    axes = {f"axis of {name}" for name in (*bodies, "upper_inner / lower_inner")}
+    assert {text.partition(",")[0] for text in labels} == bodies | axes
+    # A name stands in front of the whole door, on the line of sight to its body.
+    middles, eye = door_middles(np.pi / 4), np.array(door["eye"])
+    for body in bodies:
+        sight, arm = labels[body] - eye, middles[body] - eye
+        assert np.linalg.norm(np.cross(sight, arm)) < 0.8 * np.linalg.norm(sight)
+        assert np.linalg.norm(sight) < np.linalg.norm(arm) - 0.5
     arm = json.loads((tmp_path / "arm" / "seen.json").read_text())
     assert (arm["labels"], "warped" in arm["visible"]) == ([], True)
     red, _, blue = np.moveaxis(imread(tmp_path / "arm" / "shot.png")[..., :3], -1, 0)

@@ -11,7 +11,7 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import InputError
 from mbkin._types import Floats
-from mbkin._words import when
+from mbkin._words import counted, when
 from mbkin.geometry._rigid import norm
 from mbkin.geometry._screws import Screw, stacked
 from mbkin.output.scene.axes._glyphs import MOST_CURLED, Stage, draw_screws
@@ -75,7 +75,7 @@ class GivenScrews:
         thinned = self.count - rest - unknown - len(self._rows)
         reasons = {"at rest": rest, "unknown": unknown, "thinned out": thinned}
         words = ", ".join(f"{count:,} {why}" for why, count in reasons.items() if count)
-        shown = f"Of {self.count:,} given screws, {len(self._rows):,} are drawn: {words}."
+        shown = f"Not drawn, of {counted(self.count, 'given screw')}: {words}."
         return [note("not_drawn", shown)] if words else []
 
 

@@ -63,7 +63,7 @@ def draw_screws(
     A translation is an arrow, and a couple has two heads. Rest and gaps have no symbol.
     """
     length, way, pitch = stage.length, screws.direction, screws.pitch
-    slides, turns = np.isinf(pitch), np.isfinite(screws.point).all(axis=1)
+    slides, turns = np.isinf(pitch), np.isfinite(screws.point[:, 0])
     at = np.where(turns[:, None], screws.point, stage.middle)
     distance = norm(cross(at - stage.middle, way))
     far, items = turns & (distance > stage.reach), np.arange(len(way))

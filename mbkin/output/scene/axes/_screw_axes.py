@@ -8,7 +8,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
-from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
+from mbkin.geometry._rigid import cross, dot, move_point, norm, perpendiculars
 from mbkin.output.scene.axes._glyphs import pitch_words
 from mbkin.output.scene.axes._poles import PolePlan
 from mbkin.output.scene.axes._sighting import Sighting
@@ -22,6 +22,8 @@ _MOST_NAMES = 2
 _FULLY_NAMED = 3
 # The same in space, where a layer of more axes than the most has no room for its labels.
 _NAMED_IN_SPACE, _MOST_LABELS = 5, 15
+# A line ends this many radii from the middle of a body that it pierces.
+_CLEAR = 1.15
 
 
 class AxisSymbols:
@@ -49,7 +51,7 @@ class AxisSymbols:
                 seen, own, drawn
             )
         else:
-            mesh, spots = self._in_space(seen, own, drawn)
+            mesh, spots = self._in_space(seen, own, drawn, pose)
         values = {
             "body": self.pairs[:, 0],
             "relative_to": self.pairs[:, 1],
@@ -89,6 +91,9 @@ class AxisSymbols:
             text = self._words(seen, item, group)
             minor = bool(minor and not self.named[group].any())
             yield Label(text, spots[item], self._colour, minor=minor, tied=not skeleton.planar)
+            if skeleton.planar and seen.outside[item] and not seen.far[item]:
+                at = seen.screws.point[item]
+                yield Label(text.rpartition(",")[0], at, self._colour, minor=minor, remote=True)
 
     def _words(self, seen: Sighting, item: int, group: Ints) -> str:
         names = [self._names[each] for each in group.tolist()]
@@ -106,10 +111,13 @@ class AxisSymbols:
         kind = "translation of " if seen.slides[item] else when(not self.brief, "axis of ")
         return f"{kind}{', '.join([*names, *more])}{pitch}{away}"
 
-    def _in_space(self, seen: Sighting, own: Sighting | None, drawn: Bools) -> tuple[Mesh, Floats]:
+    def _in_space(
+        self, seen: Sighting, own: Sighting | None, drawn: Bools, pose: Floats | None
+    ) -> tuple[Mesh, Floats]:
         """Also the place for each item's label."""
         skeleton, screws = self._skeleton, seen.screws
         spots, length = seen.ends[:, 0].copy(), skeleton.unit
+        anchors = skeleton.anchors if pose is None else move_point(pose, skeleton.anchors)
         items = np.flatnonzero(seen.turns & drawn & ~seen.outside)
         base = triangle_base(screws.pitch[items], length)
         parts = [
@@ -117,7 +125,7 @@ class AxisSymbols:
         ]
 
         items = np.flatnonzero(seen.turns & drawn & ~seen.far)
-        start, end = self._span(seen)
+        start, end = self._span(seen, anchors)
         parts.append(lines(start[items], end[items], items))
         spots[items] = self._free_ends(start[items], end[items], seen, own)
 
@@ -160,7 +168,7 @@ class AxisSymbols:
             room += 2 * np.where(np.eye(len(ends), dtype=bool)[:, None], np.inf, gaps).min(axis=2)
         return np.asarray(ends[np.arange(len(ends)), room.argmax(axis=1)])
 
-    def _span(self, seen: Sighting) -> tuple[Floats, Floats]:
+    def _span(self, seen: Sighting, anchors: Floats) -> tuple[Floats, Floats]:
         """A leader's line reaches past all the bodies that share it."""
         skeleton, leader = self._skeleton, seen.leader
         point, direction = np.nan_to_num(seen.screws.point), seen.screws.direction
@@ -168,6 +176,16 @@ class AxisSymbols:
         widest = (skeleton.radii[self.pairs] * (self.pairs > 0)).max(axis=1)
         beyond = np.maximum(0.2 * skeleton.unit, 1.1 * widest)
         low, high = along.min(axis=1) - beyond, along.max(axis=1) + beyond
+        if skeleton.moving_parts <= _NAMED_IN_SPACE and "sheets" in skeleton.outline.cells:
+            # It also leaves the plates and solids that it pierces, so that its ends can be seen.
+            radii, arms = skeleton.radii, anchors - point[:, None]
+            depth = dot(arms, direction[:, None])
+            chord = (_CLEAR * radii) ** 2 - dot(arms, arms) + depth**2
+            half = np.where(chord > 0, np.sqrt(np.abs(chord)), -np.inf)
+            low, high = (
+                np.minimum(low, (depth - half).min(axis=1)),
+                np.maximum(high, (depth + half).max(axis=1)),
+            )
         np.minimum.at(low, leader, low.copy())
         np.maximum.at(high, leader, high.copy())
         return point + low[:, None] * direction, point + high[:, None] * direction

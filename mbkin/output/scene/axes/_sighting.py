@@ -58,7 +58,7 @@ class Sighting:
         """Which axes the other shows too."""
         if len(self.pairs) * len(other.pairs) > _MOST_COMPARED**2:
             return np.zeros(len(self.pairs), bool)
-        same = _same(self.screws, other.screws, size) & (self.outside[:, None] >= other.outside)
+        same = same_axes(self.screws, other.screws, size) & (self.outside[:, None] >= other.outside)
         return np.asarray(same.any(axis=1))
 
 
@@ -75,7 +75,7 @@ def sight(
     feet = np.where(turns[:, None, None], feet, ends)
     distance, leader = norm(feet - ends).min(axis=1) / skeleton.size, np.arange(len(pairs))
     if len(pairs) <= _MOST_COMPARED:
-        same = _same(screws, screws, skeleton.size) | np.eye(len(pairs), dtype=bool)
+        same = same_axes(screws, screws, skeleton.size) | np.eye(len(pairs), dtype=bool)
         if not skeleton.planar or skeleton.particle.any():
             # Each sliding body has its own arrow.
             same &= turns[:, None] | np.eye(len(pairs), dtype=bool)
@@ -96,7 +96,7 @@ def sight(
     return Sighting(pairs, screws, ends, feet, turns, slides, far, outside, leader)
 
 
-def _same(first: Screw, second: Screw, size: float) -> Bools:
+def same_axes(first: Screw, second: Screw, size: float) -> Bools:
     """(first, second)."""
     direction = first.direction[:, None]
     parallel = norm(cross(direction, second.direction)) < SAME_SPOT

@@ -82,7 +82,8 @@ class Label(NamedTuple):
     """A text for the point `at` (3,), which rides on the body `carrier`.
 
     It stands beside the point, or on it if it may lie `inside`. A `minor` one is shown only if the
-    user asks for labels. A `tied` one has a leader even across a small gap.
+    user asks for labels. A `tied` one has a leader even across a small gap. A `remote` one
+    lies beyond the frame, where only a page that is zoomed out shows it.
     """
 
     text: str
@@ -92,6 +93,7 @@ class Label(NamedTuple):
     inside: bool = False
     minor: bool = False
     tied: bool = False
+    remote: bool = False
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,9 @@ class AxisScene(Scene):
         for layer, (seen, drawing) in self._sighted(number).items():
             if layer in self.visible:
                 yield drawing.mesh.points[~(seen.outside & ~seen.far)[drawing.mesh.item]]
-                yield np.reshape([label.at for label in drawing.labels], (-1, 3))
+                yield np.reshape(
+                    [label.at for label in drawing.labels if not label.remote], (-1, 3)
+                )
 
     def _draw_axes(self, number: int) -> dict[str, Drawing]:
         return {layer: drawing for layer, (_, drawing) in self._sighted(number).items()}

@@ -33,6 +33,8 @@ from mbkin.solver.rank._ranked import rank_of, tables_of
 _CAPTIONED = 3
 # Axes come and go in a motion, and the picture cannot widen for them all.
 _REACH = Reach(0.5, 0.5)
+# In space, more traces than this would be taken for axes, and crowd out their labels.
+_TRACES_AMONG_AXES = 3
 # So many poses stand for all, where the room that they take is measured.
 SAMPLED_POSES = 60
 _DERIVATIVES = (("", ""), ("rate", "/s"), ("acceleration", "/s^2"))
@@ -68,8 +70,9 @@ class MotionScene(AxisScene):
         rows, named = choose_traces(skeleton, choices.traces), choices.traces is not None
         self.traces = follow_nodes(skeleton, self._poses, rows, keep_resting=named)
         self._traces = draw_traces(skeleton, self.traces)
-        self._want("traces", len(self.traces.rows), always=named)
-        self._names_traces = named
+        has_axes = not skeleton.planar and "screw_axes" in self.visible
+        if named or not has_axes or len(self.traces.rows) <= _TRACES_AMONG_AXES:
+            self._want("traces", len(self.traces.rows), always=named)
         pairs = choose_axodes(
             skeleton, choices.axodes, self.notes if "axodes" in self._show else []
         )
@@ -95,11 +98,6 @@ class MotionScene(AxisScene):
         time, values = self.motion.time, drive_words(self.motion, self._driven, number, _CAPTIONED)
         when = [] if time is None else [f"time {time_words(time, number)}"]
         return ", ".join([f"step {number}", *when, *values])
-
-    def as_panels(self, first: int) -> None:
-        super().as_panels(first)
-        if not (self.skeleton.planar or self._names_traces) and "screw_axes" in self.visible:
-            self._wanted.discard("traces")
 
     def extent(self) -> Floats:
         return self._swept(self._poses[spread(len(self), SAMPLED_POSES)])

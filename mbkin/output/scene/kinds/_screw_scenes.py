@@ -20,7 +20,7 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene, marked
 from mbkin.output.scene.axes._given import GivenScrews
 from mbkin.output.scene.axes._glyphs import HALF, Stage, cylindroid, draw_screws
-from mbkin.output.scene.axes._sighting import REACH
+from mbkin.output.scene.axes._sighting import REACH, same_axes
 from mbkin.output.scene.drawing._layers import BLUE, GREEN, MAGENTA, Drawing, Step, emptied
 from mbkin.output.scene.drawing._mesh import dashes, merge
 from mbkin.output.scene.mechanism._skeleton import Skeleton
@@ -84,15 +84,25 @@ class SystemScene(Scene):
             names += [f"{word} {kind}" for kind in kind_words(own, nouns)]
         every = stacked([screws, *(system.lost, system.gained) * is_load])
         colours = np.where(np.arange(len(names)) < len(screws), colour, MAGENTA)
+        # A gained wrench takes the place of a principal one on its axis.
+        same = same_axes(every, every, self.skeleton.size)
+        kept = np.flatnonzero(
+            ~np.triu(same, 1)[:, len(every) - len(system.gained) * is_load :].any(axis=1)
+        )
+        every, names, colours = every[kept], [names[k] for k in kept], colours[kept]
         drawing = draw_screws(every, names, colours, stage, is_load=is_load)
         near = np.isfinite(every.pitch) & (drawing.values["far"] == 0)
         tied = np.flatnonzero(near)[norm(every.point[near] - stage.middle) > 0.03 * stage.length]
         feet = every.point[tied]
         ties = dashes(0 * feet + stage.middle, feet, 0.03 * stage.length, tied)
         drawing = replace(drawing, mesh=merge([drawing.mesh, ties]))
-        is_ruled = len(form.finite) == 2 and not form.any_pitch and near[:2].all()
+        is_ruled = len(form.finite) == 2 and not form.any_pitch and not stage.flat
         drawn = {"wrenches" if is_load else "twists": drawing}
-        if is_ruled and not stage.flat and np.ptp(form.pitches) < 2 * REACH:
+        if (
+            is_ruled
+            and norm(screws.point[0] - stage.middle) <= stage.reach
+            and np.ptp(form.pitches) < 2 * REACH
+        ):
             drawn["cylindroid"] = cylindroid(screws[:2], 0.6 * HALF * stage.length, colour)
         return drawn
 
