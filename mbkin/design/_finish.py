@@ -17,7 +17,7 @@ from mbkin.design._redrawn import redrawn
 from mbkin.design._search import distinct, stations_for, tried
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._system import System
-from mbkin.geometry._rigid import dot, move_point, norm
+from mbkin.geometry._rigid import apply, dot, move_point, norm
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.motion._move import move
@@ -37,6 +37,8 @@ _MARGINS = 1e-8, 1e-5, 1e-4, 1e-3, 1e-2
 _UNFELT = 1e-7
 # Such changes go back to the drawing so many times, with this weight.
 _PULLS, _PULL = 4, 0.02
+# Misses above this are no remainder of the iteration.
+_MISSED = 1e-4
 # Costs within this share of each other, or below this, are equal.
 _SAME_COST, _NO_COST = 1e-5, 1e-16
 # The most by which a miss in `move` may differ from the search's own, as a share of the size.
@@ -45,13 +47,14 @@ _AGREED = 1e-5
 
 @dataclass(frozen=True)
 class Design:
-    """`errors` (targets, channels) are in the user's units. `loose` (n, dimensions) spans the
+    """`goals` and `errors` (targets, channels) are in the user's units. `loose` (n, dimensions) spans the
     changes that the targets do not feel.
     """
 
     vector: Floats
     mechanism: Mechanism
     motion: Motion
+    goals: Floats
     errors: Floats
     loose: Floats
 
@@ -120,7 +123,8 @@ class Finish:
         targets = Drive(rank.system).read(request.values, request.poses)
         pose = rank.closure.pose(states_of(motion))
         values = np.stack([each.values(pose) for each in targets.channels], -1)
-        errors = shortest(values - task.goals, problem.periodic, targets, pose.bodies)
+        goals = np.broadcast_to(targets.values, values.shape)
+        errors = shortest(values - goals, problem.periodic, targets, pose.bodies)
         if rank.nullity < task.rank.nullity:
             self.obstacle = "it loses a degree of freedom"
         elif np.abs((errors * task.weights).ravel() - now.misses).max() > _AGREED * max(
@@ -128,7 +132,7 @@ class Finish:
         ):
             self.obstacle = "it moves along another branch"
         else:
-            return Design(now.designs, mechanism, motion, errors, _loose(problem, now))
+            return Design(now.designs, mechanism, motion, goals, errors, _loose(problem, now))
         return None
 
     def _inputs(self, now: Trial, at: Ints, mechanism: Mechanism) -> dict[str, Floats]:
@@ -179,7 +183,12 @@ def _within_limits(descent: Descent, now: Trial, margin: float) -> Trial:
 def _loose(problem: Problem, now: Trial) -> Floats:
     """Orthonormal rows: the changes of the dimensions that no target feels."""
     slopes = np.r_[now.miss_slopes, now.gap_slopes]
-    changes = null_space(slopes, _UNFELT * max(1.0, float(np.abs(slopes).max())))
+    zero = _UNFELT * max(1.0, float(np.abs(slopes).max()))
+    is_felt, is_moved = norm(slopes.T) > zero, norm(now.miss_slopes) > zero
+    changes = null_space(slopes, zero)
+    if is_moved.sum() < is_felt.sum() and norm(now.misses[is_moved]) > _MISSED:
+        # There are unknowns to spare, so a bound or a dead point holds the design where it is.
+        changes = np.eye(len(is_felt))[:, ~is_felt]
     own = changes[: problem.dimensions].T
     return row_space(own, np.sqrt(_UNFELT)) if len(own) else own
 
@@ -193,14 +202,14 @@ def _nearest_drawing(descent: Descent, now: Trial, margin: float) -> Trial:
         for own, index in zip(pulls, going.tolist(), strict=True):
             loose = _loose(problem, now[index])
             own[:, :count] = loose.T @ loose
-        is_off = norm((pulls @ now.designs[going, :, None])[..., 0]) > np.sqrt(_UNFELT) / 10
+        is_off = norm(apply(pulls, now.designs[going])) > np.sqrt(_UNFELT) / 10
         if not len(going := going[is_off]):
             break
-        old = now[going]
-        new = descent.run(now[going], _MOST_STEPS // 2, pulls=_PULL * pulls[is_off])
+        old, pulls = now[going], pulls[is_off]
+        new = descent.run(now[going], _MOST_STEPS // 2, pulls=_PULL * pulls)
         new = _within_limits(descent, new, margin)
         is_good = descent.costs(new) <= descent.costs(old) * (1 + _SAME_COST) + _NO_COST
-        is_good &= norm(new.designs[:, :count]) < norm(old.designs[:, :count])
+        is_good &= norm(apply(pulls, new.designs)) < norm(apply(pulls, old.designs))
         going = going[is_good]
         now[going] = new[is_good]
     return now

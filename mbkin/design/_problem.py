@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._linalg import matrix_rank
 from mbkin._types import Bools, Floats
 from mbkin.design._adjustable import Adjustable
 from mbkin.design._stations import Stations, at_peaks, peak_weights
@@ -20,7 +19,7 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.equations._ranges import law_ranges, limits_of
-from mbkin.geometry._rigid import apply, norm, rotation_vector
+from mbkin.geometry._rigid import apply, dot, rotation_vector
 from mbkin.motion.drives._drive import Drive
 from mbkin.motion.drives._winding import is_signed
 from mbkin.solver.closure._approach import passes_singular
@@ -30,17 +29,16 @@ from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 
 # Newton steps are cut to this length, in radians or loop lengths, so a loop keeps its assembly.
-_LONGEST_STEP = 0.7
+_LONGEST_STEP, _LOST = 0.7, 1.5
 _MOST_CORRECTIONS = 8
-# From station to station, the joints keep this near to the mean of the two tangents.
-_MOST_SWERVE = 0.25
+# From station to station, the joints keep this near to the mean of the two tangents; and a share
+# of their step further, for a screw that takes many turns.
+_MOST_SWERVE, _SWERVE_SHARE = 0.2, 0.1
 # The square of the Jacobian's determinant is smooth, and negative beyond a dead point. Between two
 # stations it must keep this share of its value at them.
 _LEAST_VOLUME = 0.1
-# Nearer to singular than this, a pose is a dead point for any real machine.
-_LEAST_VALUE = 3e-3
-# A row that a rod's length or a loop leaves open by less than this is closed.
-CLOSED = 1e-12
+# Where the joints run this many times faster than elsewhere, a real machine has a dead point.
+_MOST_SPEEDUP = 50.0
 
 
 @dataclass
@@ -121,15 +119,9 @@ class Problem:
         )
         self.side, self.limited = np.nonzero(np.isfinite(ends))
         self._ends = ends[self.side, self.limited]
+        self._closed = task.rank.thresholds.tight / 10
         self.is_serial = not len(self._closing) and all(c.rows.constant for c in self.held)
-        self.is_overconstrained = len(self._solved) > len(self.moving) and self._can_bind()
-
-    def _can_bind(self) -> bool:
-        """Whether the dimensions can open what the joints cannot close, beside the drawing."""
-        states = self.at_rest(np.zeros((1, self.dimensions)))
-        entries = self._equations.jacobian(self.twin.closure.pose(states))
-        own = self._equations.dense(entries)[0, 0, self._solved]
-        return matrix_rank(own[:, self.moving], 1e-9) < len(self._solved)
+        self.is_overconstrained = len(self._solved) > len(self.moving)
 
     def at_rest(self, dimensions: Floats) -> State:
         """(designs, 1): the reference poses."""
@@ -199,42 +191,35 @@ class Problem:
     def trial(self, stations: Stations, designs: Floats, guess: State, accuracy: float) -> Trial:
         """Newton steps end with one below `accuracy`, whose effect is added to first order."""
 
-        def step(now: Trial | None, designs: Floats, states: State) -> tuple[Floats, Any]:
+        def step(_: Trial | None, designs: Floats, states: State) -> tuple[Floats, Any]:
             now, size = self._newton(stations, designs, states)
-            designs = now.designs
-            if self.is_overconstrained:
-                change = self._unbinding(now)
-                size = np.maximum(
-                    size, np.abs(change).max(axis=1) * accuracy / np.sqrt(CLOSED) ** 1.5
-                )
-                return size, (now, designs + change, self.predicted(stations, now, change))
-            return size, (now, designs, now.states)
+            if not self.is_overconstrained:
+                return size, (now, designs, now.states)
+            change, gaps = self._unbinding(now), np.abs(now.gaps).max(axis=1)
+            size = np.where(gaps > self._closed, np.maximum(size, 2 * accuracy), size)
+            return size, (now, designs + change, self.predicted(stations, now, change))
 
-        most = _MOST_CORRECTIONS * (1 + 2 * self.is_overconstrained)
+        start, most = (None, designs, guess), _MOST_CORRECTIONS * (1 + self.is_overconstrained)
         with np.errstate(all="ignore"):
-            status, _, (found,) = correct(
-                (None, designs, guess),
-                step,
-                accuracy,
-                most,
-                count=len(designs),
-                contraction=np.inf if self.is_overconstrained else 1.0,
-                longest=np.inf if self.is_overconstrained else 2 * _LONGEST_STEP,
-            )
-        found.works &= status == CONVERGED
-        if self.is_overconstrained:
-            found.works &= np.abs(found.gaps).max(axis=1) < 1e3 * CLOSED
-        return found
+            found = correct(start, step, accuracy, most, count=len(designs), longest=_LOST)
+        now: Trial = found.parts[0]
+        now.works &= found.status == CONVERGED
+        return now
 
     def _unbinding(self, now: Trial) -> Floats:
-        """The least change of the designs that closes the gaps.
+        """The least change of the designs, within the bounds, that closes the gaps.
 
         Damping by the gap keeps it out of directions that only the gap opens.
         """
-        damping = np.maximum(norm(now.gaps), 1e-7)
-        pulls = -apply(now.gap_slopes.mT, now.gaps)
-        pulls *= (np.abs(now.gaps).max(axis=1) > CLOSED / 100)[:, None]
-        return np.nan_to_num(damped_solve(now.gap_slopes, damping**2, pulls[..., None])[..., 0])
+        seats, count = self.task.seats, self.dimensions
+        low, high = seats.low - now.designs[:, :count], seats.high - now.designs[:, :count]
+        slopes = np.nan_to_num(now.gap_slopes)
+        slopes[..., :count] *= ((low < 0) & (high > 0))[:, None]
+        gaps = np.nan_to_num(now.gaps)
+        damping = np.maximum(dot(gaps, gaps), self._closed)
+        change = -damped_solve(slopes, damping, apply(slopes.mT, gaps)[..., None])[..., 0]
+        change[:, :count] = change[:, :count].clip(low, high)
+        return change
 
     def _newton(self, stations: Stations, designs: Floats, states: State) -> tuple[Trial, Floats]:
         count, closing, size = self.dimensions, len(self._closing), len(designs)
@@ -318,8 +303,10 @@ class Problem:
         turns = now.states.rotations
         actual[..., system.balls] = rotation_vector(turns[:, 1:] @ turns[:, :-1].mT)
         swerves = actual[..., self.moving] - apply(tangents[:, 1:] + tangents[:, :-1], moves) / 2
-        works = np.abs(swerves).max(axis=(1, 2)) < _MOST_SWERVE
-        works &= np.abs(tangents).max(axis=(1, 2, 3)) < 1 / _LEAST_VALUE
+        allowed = _MOST_SWERVE + _SWERVE_SHARE * np.abs(actual[..., self.moving])
+        speeds = np.abs(tangents).max(axis=(2, 3))
+        works = (np.abs(swerves) < allowed).all(axis=(1, 2))
+        works &= speeds.max(axis=1) < _MOST_SPEEDUP * speeds.min(axis=1)
         signs, volumes = np.linalg.slogdet(matrices.mT @ matrices)
         volumes = (
             np.exp(volumes - volumes.max(axis=1, keepdims=True))[..., None] * (signs > 0)[..., None]

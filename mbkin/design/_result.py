@@ -47,7 +47,7 @@ class Fit(Result):
 
     def __init__(self, task: Task, design: Design) -> None:
         self._task, seats, channels = task, task.seats, task.targets.channels
-        self.mechanism, self.motion = design.mechanism, design.motion
+        self.mechanism, self.motion, self._goals = design.mechanism, design.motion, design.goals
         self.errors: dict[str, Floats] = {
             each.name: own for each, own in zip(channels, design.errors.T, strict=True)
         }
@@ -71,7 +71,7 @@ class Fit(Result):
         They are the inputs, then "target of NAME" and "error of NAME" for each coordinate.
         """
         columns = dict(self.motion.drive)
-        for (name, errors), goals in zip(self.errors.items(), self._task.goals.T, strict=True):
+        for (name, errors), goals in zip(self.errors.items(), self._goals.T, strict=True):
             columns |= {f"target of {name}": goals.copy(), f"error of {name}": errors}
         return columns
 

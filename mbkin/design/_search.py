@@ -13,6 +13,7 @@ from mbkin.design._problem import Problem, Trial
 from mbkin.design._stations import Stations
 from mbkin.design._walk import walk, with_inputs
 from mbkin.geometry._rigid import norm
+from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 
 # Starts advance together in groups of at most this many, and of this many entries of Jacobians.
 _GROUP, _GROUP_NUMBERS = 64, 6e6
@@ -23,6 +24,9 @@ _ROUNDS, _FINALISTS = (8, 10, 15, 25), 8
 MOST_STEPS = sum(_ROUNDS)
 # Stations lie about this far apart, in radians or loop lengths. A path has at least so many.
 _SPACING, _FEWEST_STATIONS = 0.36, 12
+_USUAL_RATE, _MOST_HASTE = 2.5, 8.0
+# If no place works, so many more sets of them are drawn.
+_MOST_REDRAWS = 5
 _ACCURACY, _STIFFNESS, _GAIN = 3e-3, 1.0, 1e-4
 # Designs whose dimensions all differ by less than this share of the size are one design.
 DISTINCT = 0.03
@@ -32,14 +36,18 @@ def stations_for(problem: Problem, designs: Floats, fineness: float = 1.0) -> St
     """Enough for most of some designs."""
     if problem.is_serial and all(each.coordinate.rows.constant for each in problem.ranges):
         return Stations(np.ones(problem.task.count, np.intp))
-    values = problem.linearized(problem.at_rest(designs[:, : problem.dimensions]))[0]
+    values, jacobians, _ = problem.linearized(problem.at_rest(designs[:, : problem.dimensions]))
     drawn = problem.held_values(values - problem.origins(values))
     legs = np.abs(np.diff(problem.knots(designs), axis=1, prepend=drawn)).max(axis=2)
     legs = np.quantile(legs, 0.9 if fineness == 1 else 1.0, axis=0)
     if problem.free:
         # The inputs at the targets are yet to change.
         legs = legs + legs.mean() / 2 + 1e-3
-    spacing = min(_SPACING, max(legs.sum(), 1e-9) / _FEWEST_STATIONS) / fineness
+    # Gears may turn a loop much faster than the drive.
+    matrices = problem.by_pose(jacobians)[:, 0]
+    rates = damped_solve(matrices, 0.0, matrices.mT[..., -len(problem.held) :])
+    haste = np.clip(np.median(np.abs(rates).max(axis=(1, 2))) / _USUAL_RATE, 1, _MOST_HASTE)
+    spacing = min(_SPACING / haste, max(legs.sum(), 1e-9) / _FEWEST_STATIONS) / fineness
     return Stations(np.maximum(np.ceil(legs / spacing - 1e-6), 1).astype(np.intp))
 
 
@@ -68,18 +76,23 @@ def search(
     The first group has the drawing among its starts, and never drops it.
     """
     random, seats = np.random.default_rng(seed), problem.task.seats
-    places = _places(problem, random, _DRAWS * count)
     # Copies of the drawing differ in the first choice of the free inputs.
     copies = (seed[1] == 0) * (_DRAWS if problem.is_ordered else 1)
-    places[:copies] = np.clip(0, seats.low, seats.high)
-    designs = with_inputs(problem, places[: copies if count == 1 and copies else None], random)
-    stations = stations_for(problem, designs)
+    drawing = np.clip(0, seats.low, seats.high)
+    for _ in range(1 + _MOST_REDRAWS):
+        places = _places(problem, random, copies if count == 1 and copies else _DRAWS * count)
+        places[:copies] = drawing
+        designs = with_inputs(problem, places, random)
+        stations = stations_for(problem, designs)
+        if (now := tried(problem, stations, designs, _ACCURACY)) is not None:
+            break
+    else:
+        return designs[:0], np.zeros(0)
     descent = Descent(problem, stations, _ACCURACY, _STIFFNESS, _GAIN, on_step)
-    found, costs = [designs[:0]], [np.zeros(0)]
-    if (now := tried(problem, stations, designs, _ACCURACY)) is None:
-        return found[0], costs[0]
-    is_drawing = np.abs(now.designs[:copies, : seats.count] - places[0]).max(axis=1) < DISTINCT / 10
-    first = int(is_drawing.sum())
+    first = int(
+        (np.abs(now.designs[:copies, : seats.count] - drawing).max(axis=1) < DISTINCT / 10).sum()
+    )
+    found, costs = [], []
     for number, steps in enumerate(_ROUNDS):
         others = first + np.argsort(descent.costs(now)[first:], kind="stable")
         kept = np.r_[:first, distinct(problem, now.designs, others, DISTINCT / 3)]

@@ -29,7 +29,7 @@ from mbkin.model.joints._kinds import kind_of
 SAME = 1e-9
 # Without bounds a node stays within this many sizes of the drawing and the targets. Some designs
 # gain a little for ever as a pivot leaves for infinity.
-_FARTHEST = 10.0
+_FARTHEST = 5.0
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def fit_data(found: Fit, limits: Limits | None) -> Data:
         },
         "undetermined": found.undetermined,
         "drive": motion.drive,
-        "goals": dict(zip(found.errors, task.goals.T, strict=True)),
+        "goals": {name: found.table()[f"target of {name}"] for name in found.errors},
         "errors": found.errors,
         "alternatives": [
             {"rms": each.rms, "dimensions": each.dimensions} for each in found.alternatives

@@ -1,0 +1,1 @@
+"""Choosing and making the releases that remove a mechanism's redundant constraints."""
