@@ -210,6 +210,7 @@ def pictures() -> dict[str, tuple[Callable[[str], None], int]]:
         "door": (door, 1100),
         "screw_system": (screw_system, 1000),
         "cylindroid": (cylindroid, 700),
+        "measured_motion": (partial(guide, DOCS / "measured_motion.md"), 1000),
         "viewer": (viewer, 1000),
         "paraview_modes": (partial(paraview, bennett, 0), 760),
         "paraview_motion": (partial(paraview, turning, 3, axodes=["coupler"], pairs=[]), 760),

@@ -214,6 +214,22 @@ def test_locking_the_slow_end_of_a_gear_train_stops_it():
     assert (slow.twists.kind.tolist(), len(slow.lost)) == (["rotation"], 0)
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-2])
+@pytest.mark.parametrize("seed", range(4))
+def test_three_rounded_sarrus_legs_guide_a_translation(seed, tolerance):
+    turn = Rotation.from_quat(np.random.default_rng(seed).normal(size=4)).as_matrix()
+    m = mbkin.Mechanism("Sarrus")
+    m.body("platform")
+    for k, out in enumerate([X, (-0.5, 0.866, 0), (-0.5, -0.866, 0)]):
+        bodies = ["ground", m.body(f"lower{k}"), m.body(f"upper{k}"), "platform"]
+        for step, (radius, height) in enumerate([(1.6, 0), (2, 0.8), (1, 1.5)]):
+            at, axis = turn @ (radius * np.array(out) + height * Z), turn @ np.cross(Z, out)
+            m.revolute(*bodies[step : step + 2], at.round(3), axis.round(3))
+    twists = mbkin.analyze(m, tolerance=tolerance).screw_system("platform").twists
+    assert twists.kind.tolist() == ["translation"]
+    assert_allclose(np.cross(twists.direction, turn @ Z), 0, atol=0.01)
+
+
 def test_rounded_numbers_without_a_tolerance_are_pointed_out():
     m = chain([(Z, X, 0), (Y, (1.0001, 0, 0), 0)])[0]
     found = {each.code: each.message for each in mbkin.analyze(m).screw_system("tool").diagnostics}

@@ -56,6 +56,7 @@ def test_the_cylindroid_holds_the_axis_of_every_sum():
     assert_allclose(sums.point, spine, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_the_command_reports_and_draws_a_system(tmp_path):
     arguments = "three_rps", "--system", "platform"
     data = run("analyze", *arguments, "--json").data
@@ -66,6 +67,7 @@ def test_the_command_reports_and_draws_a_system(tmp_path):
     assert "couple 3" in (tmp_path / "held.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_system_has_a_page_and_shows_in_a_notebook(tmp_path):
     pytest.importorskip("plotly")
     system = mbkin.analyze(mbkin.load("gimbal", angle=0.0)).screw_system("platform")
@@ -84,6 +86,7 @@ def test_each_axis_of_a_bricard_loop_is_named_with_its_pitch():
         assert f"axis of {name}, pitch {mode.screw(body, other).pitch:.3g}" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [3, 5])
 def test_several_steps_stand_in_a_row_or_a_grid(count):
     door = mbkin.move(mbkin.load("evolution_door"), {"input": np.linspace(0.2, 1.3, count)})

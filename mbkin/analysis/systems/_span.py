@@ -18,6 +18,9 @@ from mbkin.solver.rank._shaking import twist_changes
 
 # So many motions at random, beyond one for each lock, span all that a body can do.
 _MOTIONS = 12
+# A coarse tolerance could explain away any motion, so no change counts beyond this share of the
+# fastest body's speed.
+_MOST_SHAKEN = 0.02
 
 
 class Span(NamedTuple):
@@ -56,6 +59,8 @@ class Pair:
             rates += list(map(rank.spin_rates, random.standard_normal((self.motions, rank.spins))))
         rates, twists = self._scaled(rates, pose)
         shaken, floor = list(twist_changes(rank, rates)), rank.thresholds.noise
+        excess = max(1.0, float(np.abs(shaken).max()) / _MOST_SHAKEN)
+        shaken = [each / excess for each in shaken]
         own, *changes = (self._relative(each, pose) for each in (twists, *shaken))
         held = 0
         if self.locked:

@@ -70,7 +70,7 @@ def _show_modes(form: str | None, options: Namespace, console: Console) -> None:
         with console.waiting("comparing the poses nearby"):
             system = result.screw_system(options.system, options.relative_to, locked=locked)
         text = printed(report_of(system, options, modes=options.modes), options)
-        deliver(system, text, form, options, console)
+        deliver(system, text, form, options, console, axes=True)
         return
     text = _analysis_text(result, is_large, options, console)
     deliver(result, text, form, options, console, axes=True, modes=True)

@@ -71,7 +71,7 @@ def new_sheet(
     def merit(columns: int) -> float:
         """Large panels, few gaps, and a sheet that is not far wider than a page."""
         gaps, beyond = -count % columns, max(columns - _PAGE_COLUMNS, 0)
-        return scale_in(columns) * 0.8**gaps * 0.8**beyond
+        return scale_in(columns) * 0.6**gaps * 0.8**beyond
 
     fewest = int(np.ceil(np.sqrt(count) / (2 if span[0] > _WIDE * span[1] else 1)))
     columns = max(range(fewest, max(min(count, _MOST_COLUMNS), fewest) + 1), key=merit)

@@ -59,8 +59,13 @@ def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_n
 
     labels = dict(door["labels"])
     bodies = {"upper_outer", "upper_inner", "lower_outer", "lower_inner"}
-    axes = {f"axis of {name}" for name in (*bodies, "upper_inner / lower_inner")}
-    assert {text.partition(",")[0] for text in labels} == bodies | axes
+    # With its fold at rest, each half turns about one axis.
+    axes = [set(text.removeprefix("axis of ").split(", ")) for text in set(labels) - bodies]
+    assert sorted(map(sorted, axes)) == [
+        ["lower_inner", "lower_outer"],
+        ["upper_inner", "upper_outer"],
+        ["upper_inner / lower_inner"],
+    ]
     # A name stands in front of the whole door, on the line of sight to its body.
     middles, eye = door_middles(np.pi / 4), np.array(door["eye"])
     for body in bodies:
