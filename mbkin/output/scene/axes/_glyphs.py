@@ -74,7 +74,7 @@ def draw_screws(
     # An arrow stands beside any axis that it would lie on.
     is_hidden = norm(cross(way[slides, None], way[turns][:MOST_CURLED])) < 0.01
     aside = cross(Z, way[slides]) if stage.flat else perpendiculars(way[slides])[0]
-    at[slides] += 0.1 * length * is_hidden.any(axis=1)[:, None] * aside
+    at[slides] += 0.1 * length * is_hidden.any(axis=1, keepdims=True) * aside
     ends = at + length * np.where(slides, _ARROW, HALF)[:, None] * way
     head, is_few = _HEAD * length, (turns | slides).sum() <= MOST_CURLED
 
