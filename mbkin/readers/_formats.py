@@ -6,6 +6,7 @@ import inspect
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,13 @@ if TYPE_CHECKING:
     from mbkin.readers.xacro._reader import Template
 
 _BY_ROOT: dict[str, Callable[..., Rig]] = {"mujoco": read_mjcf, "robot": read_urdf, "sdf": read_sdf}
+# Formats that only their ending tells, each with its package and its reader, imported on use.
+_BY_ENDING = dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), ("usd", "read_usd")) | {
+    ".fcstd": ("freecad", "read_freecad"),
+    ".asmt": ("asmt", "read_asmt"),
+    ".osim": ("opensim", "read_opensim"),
+    ".svg": ("svg", "read_svg"),
+}
 _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {".fold": "{"}
 
 
@@ -102,10 +110,9 @@ def _template(path: Path, parameters: Mapping[str, Any]) -> Template | None:
 
 def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
     suffix = path.suffix.lower()
-    if suffix in (".usd", ".usda", ".usdc", ".usdz"):
-        from mbkin.readers.usd._reader import read_usd
-
-        return read_usd, path
+    if suffix in _BY_ENDING:
+        package, function = _BY_ENDING[suffix]
+        return getattr(import_module(f"mbkin.readers.{package}._reader"), function), path
     text = read_text(path, "replace").lstrip()
     if not text:
         raise ModelError("the file is empty")
@@ -116,7 +123,7 @@ def _recognise(path: Path) -> tuple[Callable[..., Rig], Path | Element]:
     if opening != "<":
         raise ModelError(
             "this is not MJCF, URDF, SDF or FOLD, nor a frame's tables, deck or mesh; the name of "
-            "a Python model must end in .py, and that of a USD file in .usd, .usda, .usdc or .usdz"
+            f"a Python model must end in .py, and that of another format in {', '.join(_BY_ENDING)}"
         )
     return _by_root(read_xml(path))
 

@@ -17,6 +17,7 @@ from mbkin.geometry._rigid import apply, invert, move_point
 from mbkin.model._checks import checked_inertia
 from mbkin.model._items import GROUND, Reading
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
+from mbkin.model.calls._bodies import add_body
 from mbkin.model.joints._kinds import KINDS, ROD
 from mbkin.readers.parsing._transforms import IDENTITY
 from mbkin.readers.rig._coordinates import add_coupling, add_limits, coupling_name, moving_terms
@@ -213,7 +214,8 @@ class _Builder:
             else:
                 invalid.append(link.name)
             with concerning(link.source or str(self.rig.path)):
-                self.m.body(link.name, list(self.carried[link]), **given)
+                # Not `body`, which doubts a centre that a person may have meant in the world.
+                add_body(store_of(self.m), link.name, list(self.carried[link]), **given)
         return invalid
 
     def _add_joints(self, seats: list[_Seat]) -> None:
@@ -238,6 +240,9 @@ class _Builder:
 
     def _add_joint(self, joint: Connection, seat: _Seat) -> None:
         ends = joint.a.name, joint.b.name, seat.at
+        if joint.free:
+            self._add_general(joint, seat)
+            return
         kind = KINDS[joint.kind]
         if kind.is_rod:
             self.m.rod(*ends, seat.at_b, length=joint.length, name=joint.name)
@@ -253,6 +258,15 @@ class _Builder:
         if kind.has_pitch:
             given["pitch"] = joint.pitch
         getattr(self.m, joint.kind)(*ends, *axes[: len(kind.axes)], name=joint.name, **given)
+
+    def _add_general(self, joint: Connection, seat: _Seat) -> None:
+        given: dict[str, Any] = {"name": joint.name, "at_b": seat.at_b}
+        misfit = seat.own[:3, :3] @ seat.moved[:3, :3].T
+        if len(joint.axes) < 3 and np.abs(misfit - np.eye(3)).max() > _ROUND_OFF:
+            given["tilt_b"] = misfit
+        if len(joint.axes) == 2:
+            given["lean"] = values_of(joint, self.rig.values)[-2]
+        self.m.joint(joint.a.name, joint.b.name, seat.at, joint.free, seat.fixed[:3, :3], **given)
 
     def _add_coordinates(self, chosen: list[Coordinate]) -> None:
         rig = self.rig
@@ -284,7 +298,8 @@ class _Builder:
         self.rig.note("Coordinates count from the values chosen for", names)
         rig = self.rig
         values = {
-            coordinate_name((joint, index)): rig.values.get((joint, index), 0.0) + joint.zero
+            coordinate_name((joint, index)): rig.values.get((joint, index), 0.0)
+            + joint.zero_of(index)
             for joint in self.joints
             for index in range(len(coordinate_labels(joint)))
         }

@@ -55,7 +55,7 @@ def add_limits(m: Mechanism, rig: Rig, chosen: Container[Coordinate]) -> None:
         start = rig.values.get(coordinate, 0.0)
         ends = (end - start if math.isfinite(end) else None for end in (low, high))
         m.limit(coordinate_name(coordinate), *ends)
-        slack = ON_LIMIT * (abs(start) + abs(coordinate[0].zero))
+        slack = ON_LIMIT * (abs(start) + abs(coordinate[0].zero_of(coordinate[1])))
         if coordinate[0].kind != ROD.name and not low - slack <= start <= high + slack:
             outside.append(coordinate)
     for reason, items in rig.dropped_limits.items():

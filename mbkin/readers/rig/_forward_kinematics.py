@@ -13,8 +13,9 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.geometry._rigid import invert, perpendiculars, smallest_rotation
+from mbkin.model.joints._general import SLIDES
 from mbkin.model.joints._kinds import KINDS
-from mbkin.readers.parsing._transforms import IDENTITY, pose, turn, turn_about
+from mbkin.readers.parsing._transforms import AXES, IDENTITY, pose, turn, turn_about
 from mbkin.readers.rig._rig import ON_LIMIT, Connection, Coordinate, Link, Rig, coordinate_labels
 
 
@@ -75,6 +76,14 @@ def motion(joint: Connection, values: Sequence[float]) -> Floats:
     """The pose of the joint's frame on b in its frame on a."""
     if not any(values):
         return IDENTITY
+    if joint.free:
+        moves = [
+            pose(value * AXES[label[1]])
+            if label in SLIDES
+            else pose(None, turn(AXES[label[1]], value))
+            for label, value in zip(joint.free, values, strict=True)
+        ]
+        return reduce(np.matmul, moves)
     freedoms = KINDS[joint.kind].freedoms(np.array(joint.axes), np.array(joint.pitch), 3)
     moves = [
         pose(value * each.slide, turn(each.turn, value) if each.turn.any() else None)
@@ -85,34 +94,38 @@ def motion(joint: Connection, values: Sequence[float]) -> Floats:
 
 def nearest_values(joint: Connection, relative: Floats) -> list[float]:
     """The coordinates whose `motion` comes nearest to `relative`."""
-    if not joint.axes or not coordinate_labels(joint):
+    if not coordinate_labels(joint):
         return []
+    slides = [float(relative[k, 3]) for k, label in enumerate(SLIDES) if label in joint.free]
+    if not joint.axes:
+        return slides
     axis, rotation, shift = joint.axes[0], relative[:3, :3], relative[:3, 3]
     if joint.kind == "prismatic":
         return [float(axis @ shift)]
-    if joint.kind == "universal":
+    if len(joint.axes) == 2:
         second = joint.axes[1]
         across = second - (second @ axis) * axis
         first = turn_about(axis, np.outer(rotation @ second, across))
-        return [first, turn_about(second, turn(axis, -first) @ rotation)]
+        return [*slides, first, turn_about(second, turn(axis, -first) @ rotation)]
     angle = turn_about(axis, rotation)
     if joint.kind == "planar":
         return [*(float(side @ shift) for side in perpendiculars(axis)), angle]
+    if joint.kind == "cylindrical":
+        return [angle, float(axis @ shift)]
     if abs(joint.pitch) > 1e-30:
         angle += math.tau * round((float(axis @ shift) / joint.pitch - angle) / math.tau)
-    return [angle]
+    return [*slides, angle]
 
 
 def with_whole_turns(rig: Rig, joint: Connection, values: Sequence[float]) -> list[float]:
     """A pose does not tell a hinge's whole turns. A value that it was given does, or its limits."""
-    if joint.kind not in ("revolute", "universal"):
-        return list(values)
+    hinges = {"revolute": 1, "cylindrical": 1, "universal": 2}.get(joint.kind, 0)
     turned = []
-    for index, value in enumerate(values):
+    for index, value in enumerate(values[:hinges]):
         low, high = rig.limits.get((joint, index), (-math.inf, math.inf))
         near = value if low - ON_LIMIT <= value <= high + ON_LIMIT else amid(value, low, high)
         turned.append(turned_towards(value, rig.values.get((joint, index), near)))
-    return turned
+    return [*turned, *values[hinges:]]
 
 
 def amid(angle: float, low: float, high: float) -> float:

@@ -78,7 +78,7 @@ def _set(rig: Rig, joint: Connection, label: str, value: Any) -> list[Coordinate
     if len(numbers) != len(indices):
         raise ModelError(f"{what} needs one number for each of {', '.join(known)}")
     for index, number in zip(indices, numbers, strict=True):
-        rig.values[joint, index] = _number(number, what) - joint.zero
+        rig.values[joint, index] = _number(number, what) - joint.zero_of(index)
     return [(joint, index) for index in indices]
 
 

@@ -20,6 +20,7 @@ from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.model._items import GROUND, Shape
+from mbkin.model.joints._general import TURNS, General
 from mbkin.model.joints._kinds import KINDS
 from mbkin.readers.parsing._size_limits import MAX_BODIES
 from mbkin.readers.parsing._transforms import IDENTITY
@@ -72,7 +73,8 @@ class Connection:
     `axes` are in that frame. The file's value of the joint is its coordinate plus `zero`.
     A connection that `closes` a loop places no link. An empty name is filled in later.
     A rod that is not among the rig's connections holds nothing: it measures, and its coordinate is
-    its length less `zero`.
+    its length less `zero`. A general joint leaves `free` the slides and turns of that frame, and
+    its `axes` are those of the turns. `zeros` gives each of several coordinates its own zero.
     """
 
     name: str
@@ -87,6 +89,11 @@ class Connection:
     pitch: float = 0.0
     zero: float = 0.0
     length: float = 0.0
+    free: tuple[str, ...] = ()
+    zeros: tuple[float, ...] = ()
+
+    def zero_of(self, index: int) -> float:
+        return self.zeros[index] if self.zeros else self.zero
 
 
 Coordinate: TypeAlias = tuple[Connection, int]
@@ -221,6 +228,8 @@ class Rig:
 
 def coordinate_labels(joint: Connection) -> list[str]:
     """The coordinates that are plain numbers; a ball's and a free joint's are not."""
+    if joint.kind == General.name:
+        return [] if joint.free[-3:] == TURNS else list(joint.free)
     return [] if joint.kind in ("spherical", FREE) else KINDS[joint.kind].labels(3)
 
 

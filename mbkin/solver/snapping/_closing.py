@@ -145,6 +145,8 @@ def _closed(
     try:
         pose = _pose(assembly)
     except AssemblyError as error:
+        if known := _fault_in_file(tables):
+            raise known from None
         from mbkin.solver.assemblies._rescue import rescued  # Most models never need its imports.
 
         pose = rescued(assembly, coordinates, error)
@@ -170,6 +172,16 @@ def _closed(
         found.append(warning("values_not_kept", words, let_go))
     add_diagnostics(result, found)
     return Closed(result, assembled)
+
+
+def _fault_in_file(tables: Tables) -> AssemblyError | None:
+    """A reader that has found why the loops do not close says so in the terms of its file."""
+    faults = [each for each in tables.diagnostics if each.code == "joint_off"]
+    if not faults or any(each.items[0] not in tables.joint_index for each in faults):
+        return None
+    words = f"{tables.name!r} cannot be assembled. {' '.join(each.problem for each in faults)}"
+    first = faults[0]
+    return AssemblyError(words[:-1], first.items[0], first.fields["gap"], first.fields["angle"])
 
 
 def _assembly_notes(result: Mechanism, pose: Pose, moved: float, turned: float) -> list[Diagnostic]:

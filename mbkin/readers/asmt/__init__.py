@@ -1,0 +1,1 @@
+"""OndselSolver's text files, and its joints, which FreeCAD's documents have too."""
