@@ -10,6 +10,7 @@ from mbkin._types import Floats
 from mbkin.analysis._redundancy import Stresses
 from mbkin.geometry._directions import direction_words, upright
 from mbkin.geometry._rigid import perpendiculars
+from mbkin.model._items import Joint
 from mbkin.solver.rank._inputs import pick_rows
 
 
@@ -60,17 +61,26 @@ def _options(stresses: Stresses, item: int) -> list[tuple[str, Floats]]:
     if tables.rod[item]:
         along = (tables.point_b[item] - tables.point[item]) / tables.length[item]
         return [("length", np.r_[0, 0, 0, along])]
-    axes = tables.joints[item].axes
-    frame = np.eye(3)
-    if axes and not (system.dim == 2 and axes[0][2]):
-        axis = np.array(axes[0])
-        across = np.cross(axis, axes[1] if len(axes) > 1 else (0, 0, 1))
-        if len(axes) == 1 and system.dim == 3:
-            across = perpendiculars(axis)[0]
-        across /= np.linalg.norm(across)
-        frame = np.array([across, np.cross(axis, across), axis])
-    turns = np.eye(3)[2:] if system.dim == 2 else frame
-    slides = frame[np.abs(frame[:, 2]) < 0.5] if system.dim == 2 else frame
+    return twists_in(release_frame(tables.joints[item], system.dim), system.dim)
+
+
+def release_frame(joint: Joint, dim: int) -> Floats:
+    """Three directions as rows. The last is the joint's first axis, unless that is the plane's."""
+    axes = joint.axes
+    if not axes or (dim == 2 and axes[0][2]):
+        return np.eye(3)
+    axis = np.array(axes[0])
+    across = np.cross(axis, axes[1] if len(axes) > 1 else (0, 0, 1))
+    if len(axes) == 1 and dim == 3:
+        across = perpendiculars(axis)[0]
+    across /= np.linalg.norm(across)
+    return np.array([across, np.cross(axis, across), axis])
+
+
+def twists_in(frame: Floats, dim: int) -> list[tuple[str, Floats]]:
+    """The turns about, and the slides along, the rows of a frame."""
+    turns = np.eye(3)[2:] if dim == 2 else frame
+    slides = frame[np.abs(frame[:, 2]) < 0.5] if dim == 2 else frame
     return [("turn", np.r_[axis, 0, 0, 0]) for axis in turns] + [
         ("slide", np.r_[0, 0, 0, axis]) for axis in slides
     ]

@@ -14,6 +14,7 @@ from mbkin.cli._console import Console, UsageError
 from mbkin.cli.arguments import _options as groups
 from mbkin.cli.arguments._actuators import add_actuators
 from mbkin.cli.arguments._clearance import add_clearance
+from mbkin.cli.arguments._exchange import add_exchange
 from mbkin.cli.arguments._fit import add_fit
 from mbkin.cli.arguments._markers import add_markers
 from mbkin.cli.arguments._options import Parser
@@ -121,7 +122,7 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
     "convert": (
         "_convert",
         "Write a model as a Python file that can be read, edited and kept.",
-        [groups.add_file, groups.add_pose, groups.add_convert],
+        [groups.add_file, groups.add_pose, groups.add_convert, add_exchange],
     ),
     "sweep": (
         "_sweep",

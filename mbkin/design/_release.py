@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -19,17 +20,20 @@ from mbkin.design.releasing._options import Option, options_of, with_freedoms
 from mbkin.design.releasing._works import STEPS, works_along
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.geometry._directions import direction_words, upright
+from mbkin.model._checks import as_vector
 from mbkin.model._items import GROUND, Body, Joint, Record
 from mbkin.model._mechanism import Mechanism, add_diagnostics, diagnostics_of, store_of
 from mbkin.model.joints._kinds import kind_of
-from mbkin.model.store._store import SHARING_NAMES
+from mbkin.model.store._ledger import KIND_OF
 from mbkin.solver.rank._ranked import rank_of
 
-_MOST_MODES = 6
-# The work of a choice is poses times options times the redundancy squared. This takes a second.
-_MOST_WORK = 3e8
+_MOST_MODES = 4
+# The work of a choice is poses times options times the redundancy squared. This takes seconds.
+_MOST_WORK = 1.5e9
 # The greedy choice can end badly, and is then made anew in other orders.
-_TRIES = 12
+_TRIES = 24
+# A preferred choice is taken if it keeps this share of the best one's margin from a singular pose.
+_GOOD_SHARE = 0.4
 _PASSIVE, _NAMED, _DRIVEN = range(3)
 _TIERS = {"coupling": 0, "length": 0, "turn": 1, "slide": 2}
 
@@ -59,7 +63,7 @@ def release(mechanism: Mechanism, *, actuators: Sequence[str] | None = None) -> 
     Examples
     --------
     >>> import mbkin
-    >>> m = mbkin.release(mbkin.load("bennett"))
+    >>> m = mbkin.release(mbkin.load("cardan_shaft"))
     >>> result = mbkin.analyze(m)
     >>> result.mobility, result.redundant, sorted(joint.kind for joint in m.joints.values())
     (1, 0, ['revolute', 'revolute', 'spherical', 'universal'])
@@ -96,6 +100,8 @@ def _roles(result: Analysis, actuators: Sequence[str] | None) -> dict[str, int]:
     store = store_of(m)
     named = [*m.limits, *(each.coordinate for each in m.springs.values()), *store.reading.rotors]
     named += [term[0] for coupling in m.couplings.values() for term in coupling.terms]
+    wheels = {body for gear in m.gears.values() for body in gear.bodies}
+    named += [j.name for j in m.joints.values() if {j.a, j.b} & wheels - {GROUND}]
     given = result.inputs if actuators is None else actuators
     driven = [each.name for name in given for each in coordinates_named(system, name)]
     owners = ((store.owner(n), r) for own, r in ((named, _NAMED), (driven, _DRIVEN)) for n in own)
@@ -104,26 +110,18 @@ def _roles(result: Analysis, actuators: Sequence[str] | None) -> dict[str, int]:
 
 def _chosen(result: Analysis, roles: Mapping[str, int], found: list[Diagnostic]) -> list[Option]:
     _require_regular(result, found)
-    options = list(_options(result, roles))
-    advice = defaultdict(list)
-    for each in result.releases:
-        advice[each.joint, each.kind].append(each.direction)
-    firsts = {option.item: option.variant for option in reversed(options)}
-    advised = np.array(
-        [
-            each.variant is firsts[each.item]
-            and any(
-                each.variant is None or abs(each.direction @ direction) > 0.999
-                for direction in advice[each.item, each.kind]
-            )
-            for each in options
-        ]
-    )
-    modes = min(len(result.inputs), _MOST_MODES)
+    joints, modes = dict(result.mechanism.joints), min(len(result.inputs), _MOST_MODES)
+    options = list(_options(result, roles, joints))
     cost = (1 + STEPS * modes) * result.redundant**2
     if cost * len(options) > _MOST_WORK:
-        options = [each for each, own in zip(options, advised, strict=True) if own]
-        advised = advised[advised]
+        # The advice alone, which frees a weld at a point of its own.
+        for each in result.releases:
+            if each.joint in joints and kind_of(joints[each.joint]).is_weld:
+                joints[each.joint] = replace(
+                    joints[each.joint], point=as_vector(np.asarray(each.point)), node=None
+                )
+        options = list(_options(result, roles, joints))
+        options = list(compress(options, _are_advised(result, options)))
     if cost * len(options) > _MOST_WORK:
         if modes:
             words = (
@@ -131,7 +129,7 @@ def _chosen(result: Analysis, roles: Mapping[str, int], found: list[Diagnostic])
             )
             found.append(warning("release_unchecked", words))
         return options
-    choice = _best_choice(result, options, advised, roles, modes)
+    choice = _best_choice(result, options, roles, modes)
     if names := sorted({options[index].item for index in choice.weak}):
         words = (
             f"With {listed(names)} released, it passes a singular pose, at which it can leave its "
@@ -139,6 +137,21 @@ def _chosen(result: Analysis, roles: Mapping[str, int], found: list[Diagnostic])
         )
         found.append(warning("release_singular", words, names))
     return [options[index] for index in sorted(choice.picked)]
+
+
+def _are_advised(result: Analysis, options: Sequence[Option]) -> Bools:
+    advice = defaultdict(list)
+    for each in result.releases:
+        advice[each.joint, each.kind].append(each.direction)
+    firsts = {option.item: option.variant for option in reversed(options)}
+
+    def is_advised(option: Option) -> bool:
+        return option.variant is firsts[option.item] and any(
+            option.variant is None or abs(option.direction @ direction) > 0.999
+            for direction in advice[option.item, option.kind]
+        )
+
+    return np.array(list(map(is_advised, options)), bool)
 
 
 def _require_regular(result: Analysis, found: list[Diagnostic]) -> None:
@@ -155,7 +168,9 @@ def _require_regular(result: Analysis, found: list[Diagnostic]) -> None:
         )
 
 
-def _options(result: Analysis, roles: Mapping[str, int]) -> Iterator[Option]:
+def _options(
+    result: Analysis, roles: Mapping[str, int], joints: Mapping[str, Joint]
+) -> Iterator[Option]:
     m, points = result.mechanism, defaultdict(list)
     for joint in m.joints.values():
         points[joint.a].append(joint.point)
@@ -167,38 +182,40 @@ def _options(result: Analysis, roles: Mapping[str, int]) -> Iterator[Option]:
         elif kind_of(m.joints[name]).is_rod:
             yield Option(name, "length", np.zeros(6))
         else:
-            yield from options_of(m.joints[name], m.dim, name in roles, middles)
+            yield from options_of(joints[name], m.dim, name in roles, middles)
 
 
 def _best_choice(
     result: Analysis,
     options: Sequence[Option],
-    advised: Bools,
     roles: Mapping[str, int],
     modes: int,
 ) -> Choice:
     works, random = works_along(result, options, modes), np.random.default_rng(0)
+    advised = _are_advised(result, options)
     role = np.array([roles.get(each.item, _PASSIVE) for each in options])
     tier = np.array([_TIERS[each.kind] for each in options])
     joints = [each.variant and each.variant.joint for each in options]
     grounded = np.array([bool(joint and GROUND in (joint.a, joint.b)) for joint in joints])
     orders = [np.lexsort((grounded, tier, ~advised, role)), np.lexsort((grounded, tier, role))]
-    tries = int(min(_TRIES, _MOST_WORK / (works.table.size * result.redundant)))
+    orders.append(np.lexsort((grounded, -tier, role)))
+    tries = int(min(_TRIES, _MOST_WORK / 10 / (works.table.size * result.redundant)))
     orders += [np.lexsort((random.random(len(role)), tier * (k % 2), role)) for k in range(tries)]
+    choices = [each for order in orders if (each := greedy_choice(works, options, order))]
+    if not choices:
+        raise _no_releases(result)
 
     def faults(choice: Choice) -> tuple[int, ...]:
         own = role[choice.picked]
-        return len(choice.weak), int((own == _DRIVEN).sum()), int((own > role.min()).sum())
+        # A slide in a further joint would let two bodies part at a node that they share.
+        slides = (own > _PASSIVE) & (tier[choice.picked] == _TIERS["slide"])
+        counts = own == _DRIVEN, own == _NAMED, slides
+        return len(choice.weak), *(int(each.sum()) for each in counts)
 
-    choices = []
-    for order in orders:
-        if choice := greedy_choice(works, options, order):
-            choices.append(choice)
-            if not any(faults(choice)):
-                break
-    if not choices:
-        raise _no_releases(result)
-    return min(choices, key=faults)
+    fewest = min(map(faults, choices))
+    choices = [each for each in choices if faults(each) == fewest]
+    enough = 0 if fewest[0] else _GOOD_SHARE * max(each.margin for each in choices)
+    return next(each for each in choices if each.margin >= enough)
 
 
 def _released(m: Mechanism, picked: Sequence[Option], found: list[Diagnostic]) -> Mechanism:
@@ -206,12 +223,13 @@ def _released(m: Mechanism, picked: Sequence[Option], found: list[Diagnostic]) -
     for option in picked:
         by_item[option.item].append(option)
     made, store = Mechanism(m.name, m.dim), store_of(m)
-    for record in store.ledger().records():
-        is_item = record.name in by_item and any(
-            store.find(kind, record.name) == record for kind in SHARING_NAMES
-        )
-        for each in _changed(m, record, by_item[record.name], found) if is_item else [record]:
-            store_of(made).put(each)
+    # Kind by kind, so that each record comes after those that it names.
+    for kind in KIND_OF.values():
+        for name in store.names(kind):
+            record, options = store.get(kind, name), by_item.get(name)
+            is_freed = options and kind not in ("node", "body", "limit", "load")
+            for each in _changed(m, record, by_item[name], found) if is_freed else [record]:
+                store_of(made).put(each)
     store_of(made).shapes = {body: list(own) for body, own in store.shapes.items()}
     store_of(made).reading = replace(store.reading, held=(), values={}, chosen={})
     add_diagnostics(made, diagnostics_of(m))
@@ -240,11 +258,13 @@ def _changed(
         found.append(note("released", words, [name]))
         return [freed]
     body, further = (store_of(m).new_name(k, None, f"{name}:release") for k in ("body", "joint"))
-    extra = with_freedoms(Joint(further, "fixed", body, joint.b, joint.point), options, m.dim)
+    is_before = variant.in_series and variant.carrier == joint.a
+    ends = (joint.a, body) if is_before else (body, joint.b)
+    extra = with_freedoms(Joint(further, "fixed", *ends, joint.point), options, m.dim)
     assert extra is not None
-    words = f"Released: {name!r} stays as it is, and a new joint {further!r} after it can {gains}."
+    words = f"Released: {name!r} stays as it is, and a new joint {further!r} beside it can {gains}."
     found.append(note("released", words, [name, further]))
-    return [Body(body), replace(joint, b=body), extra]
+    return [Body(body), replace(joint, a=body) if is_before else replace(joint, b=body), extra]
 
 
 def _freedoms(joint: Joint, dim: int) -> int:

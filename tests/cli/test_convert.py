@@ -76,7 +76,7 @@ def test_no_file_is_replaced_unasked_and_the_source_never(command):
     ("arguments", "status", "words"),
     [
         ("convert four_bar", 2, "required: -o"),
-        ("convert four_bar -o m.urdf", 2, "end its name in .py"),
+        ("convert four_bar -o m.step", 2, "end its name in .py"),
         ("convert four_bar -o m.py --tolerance 1e-4", 2, "add --snap"),
         ("convert four_bar -o m.py --snap --tolerance 5", 2, "fraction of the size"),
         ("convert four_bar -o m.py --at C.x=99", 1, "C.x"),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbkin._linalg import singular_values
 from mbkin._types import Floats, Ints
 from mbkin.design.releasing._options import Option
 from mbkin.design.releasing._works import Works
@@ -16,40 +17,56 @@ _PATIENCE = 20.0
 # A release whose work falls to this share of its greatest has met a singular pose between steps.
 _DIP = 0.01
 # The works have unit length, so less than this is round-off.
-_NO_WORK = 1e-7
+_NO_WORK = 1e-6
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The `weak` ones among the `picked` options lose their effect in some pose."""
+    """The `weak` ones among the `picked` options lose their effect in some pose.
+
+    `margin` is the least singular value of their works, in any pose.
+    """
 
     picked: list[int]
     weak: list[int]
+    margin: float
 
 
 def greedy_choice(works: Works, options: Sequence[Option], order: Ints) -> Choice | None:
     """Gram-Schmidt in all poses at once, with the first in `order` first. None at a dead end."""
-    rest = works.table[:, order]
+    table = works.table[:, order]
+    poses, _, count = table.shape
     items = np.unique([options[k].item for k in order], return_inverse=True)[1]
     variants = np.array([id(options[k].variant) for k in order])
-    allowed, picked, weak = np.ones(len(order), bool), [], []
-    for _ in range(rest.shape[2]):
-        sizes = np.sqrt(np.einsum("tok,tok->to", rest, rest))
-        scores = allowed * _least(rest, sizes, works)
-        is_weak = scores.max() <= _NO_WORK
-        if is_weak and (scores := allowed * sizes[0]).max() <= _NO_WORK:
-            return None
-        best = int((scores >= scores.max() / _PATIENCE).argmax())
+    squares, basis = np.einsum("tok,tok->to", table, table), np.zeros((poses, count, count))
+    allowed, picked, weak = np.ones(len(order), bool), list[int](), list[int]()
+
+    def rest_of(option: int) -> Floats:
+        rest, span = table[:, option], basis[:, : len(picked)]
+        for _ in range(2):
+            rest = rest - (span.mT @ (span @ rest[..., None]))[..., 0]
+        return rest
+
+    for index in range(count):
+        sizes = np.sqrt(np.maximum(squares, 0)) * allowed
+        scores = np.where(sizes.min(axis=0) < _DIP * sizes.max(axis=0), 0.0, sizes.min(axis=0))
+        while (best := _preferred(scores)) is not None:
+            rest = rest_of(best)
+            if ((rest[1:] * rest[:-1]).sum(axis=1)[works.follows[1:]] > 0).all():
+                break
+            scores[best] = 0  # Its work changes sign between two steps.
+        if best is None:
+            if (best := _preferred(sizes[0])) is None:
+                return None
+            rest = rest_of(best)
+            weak.append(int(order[best]))
         picked.append(int(order[best]))
-        weak += picked[-1:] * bool(is_weak)
         allowed &= (items != items[best]) | (variants == variants[best])
-        along = rest[:, best] / np.maximum(sizes[:, best, None], _NO_WORK)
-        rest -= (rest @ along[:, :, None]) * along[:, None]
-    return Choice(picked, weak)
+        basis[:, index] = rest / np.maximum(np.linalg.norm(rest, axis=1), _NO_WORK)[:, None]
+        squares -= (table @ basis[:, index, :, None])[..., 0] ** 2
+    return Choice(picked, weak, float(singular_values(works.table[:, picked]).min()))
 
 
-def _least(rest: Floats, sizes: Floats, works: Works) -> Floats:
-    """Each option's least work over the poses; zero if that changes its sign, or nearly so."""
-    flips = np.einsum("tok,tok->to", rest[1:], rest[:-1])[works.follows[1:]] < 0
-    least = sizes.min(axis=0)
-    return np.where(flips.any(axis=0) | (least < _DIP * sizes.max(axis=0)), 0.0, least)
+def _preferred(scores: Floats) -> int | None:
+    best = scores.max()
+    return int((scores >= best / _PATIENCE).argmax()) if best > _NO_WORK else None

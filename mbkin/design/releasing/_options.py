@@ -25,7 +25,7 @@ class Variant:
     """All the releases of a joint lie along the rows of one `frame`.
 
     A new turn's axis is fixed in its `carrier`. `in_series`, the joint stays as it is, and a
-    further one follows it in body b.
+    further one lies between it and the carrier.
     """
 
     joint: Joint
@@ -56,7 +56,8 @@ def options_of(
     in_series = is_kept or any(f.guide or (f.turn.any() and f.slide.any()) for f in freedoms)
     own = np.reshape([np.r_[f.turn, f.slide] for f in freedoms if not f.guide], (-1, 6))
     frame = release_frame(joint, dim)
-    frames = [(frame, joint.b)]
+    # A ball needs only slides, and they come before it: its body b may be a particle.
+    frames = [(frame, joint.a if any(f.ball for f in freedoms) else joint.b)]
     if dim == 3 and not in_series and sum(bool(f.turn.any()) for f in freedoms) == 1:
         frames.append((frame, joint.a))
         # An axis across a link, and fixed in it, never lines up with the link.

@@ -1,8 +1,9 @@
-"""`save`: keep a mechanism as a model file."""
+"""`save`: keep a mechanism as a model file, or hand it to another program."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from mbkin._diagnostics import Diagnostic, warning
@@ -12,30 +13,52 @@ from mbkin._result import raise_warnings
 from mbkin._words import listed
 from mbkin.model._mechanism import Mechanism, store_of
 from mbkin.model.store._ledger import KIND_OF
+from mbkin.motion._pose_set import PoseSet
 from mbkin.output.files._writing import Place, Written, require_free, write_file, written_to
 from mbkin.output.source._calls import Calls
 from mbkin.output.source._script import Script
 from mbkin.output.source._shape_calls import ShapeCalls
 from mbkin.readers.parsing._size_limits import MAX_BYTES
 
+_ENDINGS = ".py", ".xml", ".urdf", ".sdf", ".fold"
 
-def save(mechanism: Mechanism, file: Place, *, overwrite: bool = False) -> Written:
-    """Write a Python model file, to read and to edit, that loads to the same mechanism.
 
-    Every number is kept to its last digit. Meshes are named by their path from the new file.
+def save(
+    mechanism: Mechanism | PoseSet,
+    file: Place,
+    *,
+    overwrite: bool = False,
+    unit: str | None = None,
+    actuators: Sequence[str] | None = None,
+) -> Written:
+    """Write a mechanism as a Python model file, as MJCF, URDF or SDF, or a sheet as FOLD.
+
+    A Python file keeps every number to its last digit. The others hold the closed mechanism in its
+    reference pose. Meshes are named by their path from the new file.
 
     Parameters
     ----------
     mechanism : Mechanism
+        For FOLD it may be a Motion, whose steps become the frames.
     file : str or path
-        It must end in .py.
+        Its ending chooses the format: .py, .xml (MJCF), .urdf, .sdf or .fold.
     overwrite : bool
         Whether a file that exists may be replaced.
+    unit : str, optional
+        The model's unit of length, which is scaled to metres: "um", "mm", "cm", "m", "in" or "ft".
+    actuators : list of str, optional
+        The hinges, slides and distances that are driven. They stay in the tree, and in MJCF each
+        gets a position servo. By default they are the limited distances, then the inputs.
 
     Returns
     -------
     Written
-        The `path`, and `notes` on what could not be kept.
+        The `path`, and `notes` on what was assumed or could not be kept.
+
+    Raises
+    ------
+    OutputError
+        If the format cannot hold something on which the motion depends.
 
     Examples
     --------
@@ -44,32 +67,63 @@ def save(mechanism: Mechanism, file: Place, *, overwrite: bool = False) -> Writt
     >>> written = mbkin.save(m, "turned.py")
     >>> mbkin.load(written.path).joints["input"] == m.joints["input"]
     True
+    >>> mbkin.analyze(mbkin.load(mbkin.save(m, "turned.xml", unit="cm").path)).mobility
+    1
     """
-    if not isinstance(mechanism, Mechanism):
-        raise InputError(
-            f"save takes a Mechanism, not {type(mechanism).__name__}; "
-            "an analysis has its .mechanism, and a motion one .at(step)"
-        )
+    if not isinstance(mechanism, Mechanism | PoseSet):
+        raise _no_mechanism(mechanism)
     path = free_path(file, overwrite)
-    text, notes = _model_file(mechanism, os.path.dirname(os.path.realpath(path)))
-    content = text.encode()
-    if len(content) > MAX_BYTES:
+    ending, folder = path.suffix.lower(), os.path.dirname(os.path.realpath(path))
+    check_options(ending, unit, actuators)
+    m = mechanism if isinstance(mechanism, Mechanism) else mechanism.mechanism
+    if m is not mechanism and ending != ".fold":
+        raise _no_mechanism(mechanism)
+    if ending == ".py":
+        text, notes = _model_file(m, folder)
+        content = text.encode()
+    else:
+        # These need the analysis, which takes a while to import.
+        from mbkin.output.exchange._formats import fold_file, robot_file
+
+        names = [actuators] if isinstance(actuators, str) else actuators
+        is_fold = ending == ".fold"
+        content, notes = (
+            fold_file(mechanism, unit) if is_fold else robot_file(m, ending, folder, unit, names)
+        )
+    if len(content) > MAX_BYTES and ending == ".py":
         raise OutputError(
-            f"{mechanism.name!r} would take {len(content) >> 20} MiB, and load reads at most "
+            f"{m.name!r} would take {len(content) >> 20} MiB, and load reads at most "
             f"{MAX_BYTES >> 20} MiB; keep the program or the file that made it"
         )
     # A large model takes a while, and the place may have been taken meanwhile.
     written = written_to(write_file(free_path(path, overwrite), content), notes)
-    raise_warnings(mechanism.name, notes)
+    raise_warnings(m.name, notes)
     return written
+
+
+def _no_mechanism(given: object) -> InputError:
+    return InputError(
+        f"save takes a Mechanism, not {type(given).__name__}; "
+        "an analysis has its .mechanism, and a motion one .at(step)"
+    )
+
+
+def check_options(ending: str, unit: str | None, actuators: Sequence[str] | None) -> None:
+    if unit is not None and ending == ".py":
+        raise InputError("a Python file keeps the model's own unit; leave the unit out")
+    if actuators is not None and ending in (".py", ".fold"):
+        raise InputError(f"a {ending} file has no actuators; leave them out")
 
 
 def free_path(file: Place, overwrite: bool) -> Path:
     """Where a model may be written."""
     require_free(file, None)
     path = Path(os.path.expanduser(file))
-    if path.suffix.lower() != ".py":
-        raise InputError(f"{path}: a model is written as a Python file; end its name in .py")
+    if path.suffix.lower() not in _ENDINGS:
+        raise InputError(
+            f"{path}: the ending chooses the format; end its name in .py, "
+            "or in .xml (MJCF), .urdf, .sdf or .fold"
+        )
     # Writing makes missing folders, so "new/../model.py" can name a file that exists.
     if not overwrite and (os.path.lexists(path) or os.path.lexists(os.path.realpath(path))):
         raise OutputError(f"{path} exists", code="file_exists", remedy=do("overwrite"))

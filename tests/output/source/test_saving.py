@@ -191,7 +191,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert (os.listdir(tmp_path), file.read_text()) == (["model.py"], "mine")
 
 
-@pytest.mark.parametrize("name", ["model.urdf", "model", ".py", "model.py.txt", "", "a\0.py", None])
+@pytest.mark.parametrize("name", ["model.step", "model", ".py", "model.py.txt", "", "a\0.py", None])
 def test_other_endings_are_refused(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(mbkin.MbkinError, match=r"end its name in \.py|valid"):
