@@ -97,7 +97,7 @@ def _factors(joint: Joint, steps: list[_Step], last: Floats) -> Iterator[float]:
 
     for step in steps:
         factor, number, upright = math.nan, joint.numbers[0], is_along(step, first)
-        x, _, z = np.where(np.abs(step.axis) > _ALIGNED, step.axis, 0)
+        x, _, z = np.where(np.abs(step.axis) > _ALIGNED, step.axis, 0).tolist()
         if joint.kind == "Screw":
             factor = -number * z if step.is_turn and upright else factor
             factor = factor if step.is_turn else math.tau * z
@@ -111,7 +111,7 @@ def _factors(joint: Joint, steps: list[_Step], last: Floats) -> Iterator[float]:
         elif upright and meets(step, first) and not turned:
             factor = number * z
         elif is_along(step, second) and meets(step, second):
-            factor, turned = -joint.numbers[1] * (step.axis @ second[:3, 2]), True
+            factor, turned = -joint.numbers[1] * float(step.axis @ second[:3, 2]), True
         yield float(factor)
 
 

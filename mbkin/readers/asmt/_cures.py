@@ -47,7 +47,7 @@ class Cure:
 
 
 class _Trial(NamedTuple):
-    index: int
+    number: int
     rows: slice
     poses: Floats
     weights: Floats
@@ -77,7 +77,7 @@ class Loops:
 
         If there are cures, the pairs take the pose in which only those are open.
         """
-        best = self._solved(-1, _BOTH, 1.0 * ~self.free)
+        best = self._solved(-1, _BOTH, np.where(self.free, 0.0, 1.0))
         chosen: list[list[_Trial]] = []
         while best.left > CLOSED:
             if len(chosen) == _MOST_CURES or not (trials := self._best_changes(best)):
@@ -85,12 +85,17 @@ class Loops:
             best = trials[0]
             chosen.append(trials)
         sides, found = self._fit(best.poses)
+        # The search drifts a little, which would spoil a pose that was saved exactly.
+        as_saved = self._fit(self.saved)
+        if np.abs(as_saved[1].errors - found.errors).max() <= CLOSED:
+            is_exact = np.abs(as_saved[1].errors * best.weights).max() <= _ARRIVED
+            sides, found = as_saved if is_exact else (sides, found)
         relative, changes = self._relative(sides), self._changes(sides, found)
         relative[:, :3, 3] *= self.size
         changes[:, :3, 3] *= self.size
         for pair, each in zip(self.pairs, relative, strict=True) if chosen else ():
             pair.relative = each
-        alike = {trials[0].index: [self.pairs[t.index] for t in trials[1:]] for trials in chosen}
+        alike = {trials[0].number: [self.pairs[t.number] for t in trials[1:]] for trials in chosen}
         return [Cure(self.pairs[k], changes[k], sides[k, 1, :3, :3], alike[k]) for k in alike]
 
     def _best_changes(self, start: _Trial) -> list[_Trial]:
@@ -109,15 +114,15 @@ class Loops:
         if enough >= start.left and enough > CLOSED:
             return []
         loose = [trial for trial in loose if trial.left <= enough]
-        narrow = [self._solved(t.index, r, start.weights) for r in (_SHIFT, _TURN) for t in loose]
+        narrow = [self._solved(t.number, r, start.weights) for r in (_SHIFT, _TURN) for t in loose]
         marks = [(self._marks(t), t) for t in narrow + loose if t.left <= enough]
         marks = [(mark, trial) for mark, trial in marks if mark[2] <= _LEVERAGE * start.left]
-        marks.sort(key=lambda each: (each[0], -each[1].index))
+        marks.sort(key=lambda each: (each[0], -each[1].number))
         return [trial for mark, trial in marks if mark == marks[0][0]]
 
     def _marks(self, trial: _Trial) -> tuple[int, int, float]:
         sides, found = self._fit(trial.poses)
-        gap = float(norm(found.errors[trial.index]))
+        gap = float(norm(found.errors[trial.number]))
         sides[:, 1] = sides[:, 1] @ self._changes(sides, found)
         rows = self._jacobian(sides, found)[~self.free]
         # While another fault is left, the rank of a pose says nothing.
@@ -135,7 +140,7 @@ class Loops:
         return _Trial(index, rows, poses, weights, left)
 
     def _descend(self, poses: Floats, weights: Floats) -> Floats:
-        """Gauss-Newton steps. Damping by the squared error keeps freedoms from needless use."""
+        """Gauss-Newton steps. The damping is as large as the curvature that they ignore."""
         used, poses, before = weights > 0, poses.copy(), np.inf
         for _ in range(_STEPS):
             sides, found = self._fit(poses)
@@ -144,7 +149,8 @@ class Loops:
             if cost < _ARRIVED**2 or abs(before - cost) < CLOSED * cost:
                 break
             rows, before = self._jacobian(sides, found)[used] * weights[used, None], cost
-            normal = rows.T @ rows + (cost + _ARRIVED) * np.eye(rows.shape[1])
+            damping = cost**0.5 * weights[used].min()
+            normal = rows.T @ rows + (damping + _ARRIVED) * np.eye(rows.shape[1])
             poses[1:] = exp(np.linalg.solve(normal, -rows.T @ errors).reshape(-1, 6)) @ poses[1:]
         return poses
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -32,7 +33,7 @@ def check_closure(rig: Rig, pairs: Sequence[Pair], unit: str, cure: bool) -> Non
     size = max(size, *(math.hypot(*side.pose[:3, 3]) for side in sides))
     gaps, angles = norm(errors[:, :3]), norm(errors[:, 3:])
     gaps[gaps <= CLOSED * max(size, CLOSED)], angles[angles <= CLOSED] = 0, 0
-    opened = {pairs[k]: (gaps[k], angles[k]) for k in np.flatnonzero(gaps + angles)}
+    opened = {pairs[k]: (gaps[k], angles[k]) for k in np.flatnonzero(gaps + angles).tolist()}
     if not opened:
         return
     items = [f"{pair.name} (by {_amount(*by, unit)})" for pair, by in opened.items()]
@@ -54,13 +55,13 @@ def check_closure(rig: Rig, pairs: Sequence[Pair], unit: str, cure: bool) -> Non
 
 def _groups(rig: Rig, pairs: Sequence[Pair]) -> Iterator[tuple[list[Pair], Link]]:
     """The pairs that share loops, in the file's order, with their link nearest to the ground."""
-    graph: nx.Graph[Link | Pair] = nx.Graph((p, s.link) for p in pairs for s in (p.a, p.b))
+    graph: nx.Graph[Any] = nx.Graph((p, s.link) for p in pairs for s in (p.a, p.b))
     graph.add_node(rig.ground)
     order = {each: rank for rank, each in enumerate([*rig.links, *pairs])}
     depths = defaultdict(lambda: len(graph), nx.shortest_path_length(graph, rig.ground))
     for block in nx.biconnected_components(graph):
         if len(block) > 2:
-            members = sorted(block, key=lambda each: order.get(each, -1))
+            members: list[Any] = sorted(block, key=lambda each: order.get(each, -1))
             links = [each for each in members if isinstance(each, Link)]
             yield [p for p in members if isinstance(p, Pair)], min(links, key=depths.__getitem__)
 
@@ -71,7 +72,7 @@ def _described(cure: Cure, unit: str, size: float, is_made: bool) -> Diagnostic:
     own = invert(joint.second.pose) @ pair.b.pose
     change, axes = own @ cure.change @ invert(own), cure.axes @ own[:3, :3].T
     shift, turn = change[:3, 3], rotation_vector(change[:3, :3])
-    noise = max(_SHOWN * max(norm(shift) / (size or 1), norm(turn)), CLOSED / 10)
+    noise = max(_SHOWN * math.hypot(*shift / (size or 1), *turn), CLOSED / 10)
     shift, turn = _rounded(shift, noise * size), _rounded(turn, noise)
     gap, angle = float(norm(shift)), float(norm(turn))
     amounts = []

@@ -48,8 +48,8 @@ class Joints:
         self._slides: dict[Link, list[Floats]] = defaultdict(list)
         things = [thing for thing in parts.joints if self._counts(thing, use_suppressed)]
         for thing in sorted(things, key=lambda thing: _type(thing) in ("RackPinion", "Screw")):
-            for key in thing.properties.keys() - _PROPERTIES:
-                self.rig.note_later("Unknown properties of joints are ignored", key[:40])
+            for key in sorted(thing.properties.keys() - _PROPERTIES):
+                self.rig.warn_later("Unknown properties of joints are ignored", key[:40])
             try:
                 self.all += self._joint(thing) if thing.has("JointType") else self._welds(thing)
             except Unreachable as error:
@@ -72,7 +72,7 @@ class Joints:
         links: list[Link | None] = [*map(self.parts.link_of, members)]
         if thing.has("ObjectToGround"):
             part = thing.document.things.get(thing.value("ObjectToGround").get("value"))
-            links = [self.rig.ground, part and self.parts.link_of(part)]
+            links = [self.rig.ground, self.parts.link_of(part) if part else None]
         if None in links:
             statement = "They hold something that is no part, such as a flexible sub-assembly"
             self.rig.warn_later(statement, thing.label)

@@ -27,6 +27,9 @@ from mbkin.readers.parsing._archive import open_archive, read_member
 SOLID = re.compile(r"(?P<file>.*\.(?i:fcstd))#(?P<member>[^#]+)", re.DOTALL)
 # A part of some thousand faces takes a few seconds.
 MAX_SECONDS = 30
+_NO_ANSWER = f"broken, or not read within {MAX_SECONDS} s"
+# The hashes of the data that got no answer, so that nobody waits for them twice.
+_FATAL: set[int] = set()
 _SCRIPT = Path(__file__).with_name("_open_cascade.py")
 _LOCK = threading.Lock()
 # By the process that started it, since a fork must not share its parent's.
@@ -47,6 +50,8 @@ def geometry_of(path: Path, member: str, element: str) -> tuple[str, float]:
 
 
 def _ask(path: Path, member: str, element: str) -> Any:
+    if not member:
+        raise MeshError("not in the document")
     if importlib.util.find_spec("OCP") is None:
         raise missing_extra("cad")
     try:
@@ -54,6 +59,8 @@ def _ask(path: Path, member: str, element: str) -> Any:
             data = read_member(archive, member)
     except ModelError as error:
         raise MeshError("broken") from error
+    if hash(data) in _FATAL:
+        raise MeshError(_NO_ANSWER)
     with _LOCK:
         worker = _worker()
         requests, answers = cast(list[IO[bytes]], [worker.stdin, worker.stdout])
@@ -67,7 +74,8 @@ def _ask(path: Path, member: str, element: str) -> Any:
             _stop()
             if not isinstance(error, OSError | EOFError | pickle.UnpicklingError):
                 raise
-            raise MeshError(f"broken, or not read within {MAX_SECONDS} s") from None
+            _FATAL.add(hash(data))
+            raise MeshError(_NO_ANSWER) from None
         finally:
             timer.cancel()
     if answer is None:
