@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.design._dead_points import nearness
 from mbkin.design._problem import Problem, Trial
 from mbkin.design._stations import Stations
 from mbkin.geometry._rigid import apply, dot
@@ -25,11 +26,15 @@ from mbkin.solver.iteration._levenberg_marquardt import (
 # The longest step of a dimension, in sizes, or of an input.
 _LONGEST_STEP = 0.5
 # The damping is this share of the cost, times the method's boost.
-_DAMPING, _LEAST_DAMPING = 0.3, 1e-16
+_DAMPING, _LEAST_DAMPING = 1.0, 1e-16
 # The gaps of an overconstrained mechanism, and the bounds, count this much in a step.
 _RIGID = 1e4
 # So often a step is solved again, with the limits and bounds that it would pass.
 _ACTIVE_SETS = 4
+# In a four-bar, this is a transmission angle of about three degrees.
+LEAST_SHARE = 0.05
+# In one step a least singular value may fall by the first share. Too low, it rises by the second.
+_MOST_FALL, _RISE = 0.4, 0.1
 # A cost below this is round-off.
 EXACT_COST = 1e-26
 
@@ -38,7 +43,8 @@ EXACT_COST = 1e-26
 class Descent:
     """Limits count `stiffness` times. It ends once steps `gain` less than a share of the cost.
 
-    If it `keeps_timing`, the one input changes by as much at every target.
+    If it `keeps_timing`, the one input changes by as much at every target. No step takes a
+    least singular value below `least_share` of that in the most regular pose.
     """
 
     problem: Problem
@@ -48,6 +54,7 @@ class Descent:
     gain: float
     on_step: Callable[[Trial, Floats], None]
     keeps_timing: bool = False
+    least_share: float = LEAST_SHARE
 
     def costs(self, now: Trial, shifts: Floats | float = 0.0) -> Floats:
         """`shifts` tighten the limits."""
@@ -75,7 +82,7 @@ class Descent:
         def step(boost: Floats, now: Trial, shifts: Floats, pulls: Floats) -> Iterate:
             self.on_step(now, self.costs(now))
             damping = np.maximum(_DAMPING * boost * at(now, shifts, pulls).cost, _LEAST_DAMPING)
-            change = self._step(now, shifts, pulls, damping)
+            change = self._step(now, shifts, pulls, damping, boost)
             guess = self.problem.predicted(self.stations, now, change)
             return at(
                 self.problem.trial(self.stations, now.designs + change, guess, self.accuracy),
@@ -96,7 +103,9 @@ class Descent:
         found: Trial = levenberg_marquardt(at(start, shifts, pulls), step, schedule).parts[0]
         return found
 
-    def _step(self, now: Trial, shifts: Floats, pulls: Floats, damping: Floats) -> Floats:
+    def _step(
+        self, now: Trial, shifts: Floats, pulls: Floats, damping: Floats, boost: Floats
+    ) -> Floats:
         seats, count = self.problem.task.seats, self.problem.dimensions
         legs = np.diff(np.eye(self.problem.unknowns)[count:], axis=0)[
             : None if self.keeps_timing else 0
@@ -116,7 +125,18 @@ class Descent:
         heights = np.concatenate(
             [self.stiffness * (now.excess + shifts), -_RIGID * high, _RIGID * low], 1
         )
-        active = heights > 0
+        if not self.problem.is_serial:
+            shares, rates = nearness(self.problem, self.stations, now)
+            rise = _RISE / np.maximum(boost, 1)[:, None] ** 2
+            falls = np.clip(1 - self.least_share / shares, -rise, _MOST_FALL)
+            # It outweighs the damping and the misses alike.
+            weights = 10 * np.sqrt(damping + self.costs(now))[:, None]
+            walls = np.concatenate([walls, -weights[..., None] * rates], 1)
+            heights = np.concatenate([heights, -weights * falls], 1)
+        # Steps are measured by the design's own size, which may be far from the drawing's.
+        units = np.ones(now.designs.shape)
+        units[:, :count] = seats.extents(now.designs)[:, None]
+        slopes, walls, active = slopes * units[:, None], walls * units[:, None], heights > 0
         for _ in range(_ACTIVE_SETS):
             rows = active.any(axis=0)
             matrix = np.concatenate([slopes, walls[:, rows] * active[:, rows, None]], 1)
@@ -126,5 +146,6 @@ class Descent:
             if np.array_equal(active, before):
                 break
         steps /= np.maximum(np.abs(steps).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
+        steps *= units
         steps[:, :count] = steps[:, :count].clip(low, high)
         return steps

@@ -21,7 +21,7 @@ from mbkin.geometry._rigid import apply, dot, move_point, norm
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.motion._move import move
-from mbkin.motion._pose_set import states_of
+from mbkin.motion._pose_set import route_of, states_of
 from mbkin.motion.drives._drive import Drive
 from mbkin.solver.rank._ranked import rank_of
 
@@ -33,6 +33,8 @@ _MOST_STEPS, _MOST_MULTIPLIERS = 60, 8
 _HOPELESS = 1e-3
 # The limits are tightened by each of these in turn, until `move` finds none passed.
 _MARGINS = 1e-8, 1e-5, 1e-4, 1e-3, 1e-2
+# A design that touches a limit is moved through this many steps too.
+_CLOSE_STEPS = 4000
 # A change of the dimensions that changes the misses by less than this share changes nothing.
 _UNFELT = 1e-7
 # Such changes go back to the drawing so many times, with this weight.
@@ -47,8 +49,8 @@ _AGREED = 1e-5
 
 @dataclass(frozen=True)
 class Design:
-    """`goals` and `errors` (targets, channels) are in the user's units. `loose` (n, dimensions) spans the
-    changes that the targets do not feel.
+    """`goals` and `errors` (targets, channels) are in the user's units. `loose` (n, dimensions)
+    spans the changes that the targets do not feel.
     """
 
     vector: Floats
@@ -93,6 +95,7 @@ class Finish:
             now = _within_limits(descent, now, margin)
             if margin == _MARGINS[0]:
                 now = _nearest_drawing(descent, now, margin)
+            now = _in_order(descent, now)
             checked = [
                 self._checked(now[index], stations.targets) for index in range(len(now.designs))
             ]
@@ -116,6 +119,10 @@ class Finish:
                 drive = {**(request.drive or {}), **self._inputs(now, at, mechanism)}
                 drive = {key: _for_each(own, task.count) for key, own in drive.items()}
                 motion = move(mechanism, drive, limits="stop")
+                if (
+                    now.excess[norm(now.excess_slopes) > _UNFELT] > -_HOPELESS
+                ).any() and problem.ranges:
+                    refined(motion, _CLOSE_STEPS)
         except MbkinError as error:
             self.obstacle = error.diagnostic.problem
             return None
@@ -139,9 +146,6 @@ class Finish:
         """The free inputs at the targets, as the new mechanism counts them."""
         problem, found = self._problem, {}
         knots = problem.knots(now.designs[None])[0]
-        if problem.is_ordered:
-            sign = np.copysign(1, knots[-1] - knots[0])
-            knots = sign * np.maximum.accumulate(sign * knots)
         twin = problem.twin
         for index in range(len(problem.held) - problem.free, len(problem.held)):
             each = problem.held[index]
@@ -158,6 +162,17 @@ class Finish:
                 moved = move_point(twin.closure.pose(now.states).bodies[at, body], point)
                 found[each.name] = (moved - point) @ system.slide[column] * twin.system.tables.size
         return found
+
+
+def refined(motion: Motion, steps: int) -> Motion:
+    """The same path from the reference pose, with about so many steps. It stops at a limit."""
+    drive, count = route_of(motion).drive, len(motion)
+    places = np.linspace(0, count, 1 + count * max(steps // count, 1))
+    knots = np.r_[drive.to_user(drive.rest)[None], drive.values]
+    values = (np.interp(places, np.arange(count + 1), own) for own in knots.T)
+    with muted():
+        names = (each.name for each in drive.channels)
+        return move(motion.mechanism, dict(zip(names, values, strict=True)), limits="stop")
 
 
 def _for_each(values: object, count: int) -> object:
@@ -178,6 +193,20 @@ def _within_limits(descent: Descent, now: Trial, margin: float) -> Trial:
         if not len(going := np.flatnonzero(np.abs(passed).max(axis=1, initial=0) > margin / 2)):
             break
     return now
+
+
+def _in_order(descent: Descent, now: Trial) -> Trial:
+    """Exactly so: the penalty may leave one target a little ahead of the next."""
+    problem = descent.problem
+    if not problem.is_ordered:
+        return now
+    inputs, designs = now.designs[:, problem.dimensions :], now.designs.copy()
+    signs = np.copysign(1, inputs[:, -1:] - inputs[:, :1])
+    designs[:, problem.dimensions :] = signs * np.maximum.accumulate(signs * inputs, axis=1)
+    if not (steps := designs - now.designs).any():
+        return now
+    guess = problem.predicted(descent.stations, now, steps)
+    return problem.trial(descent.stations, designs, guess, descent.accuracy)
 
 
 def _loose(problem: Problem, now: Trial) -> Floats:

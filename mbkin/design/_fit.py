@@ -144,7 +144,7 @@ def fit(
 def _some(designs: list[Any], finish: Finish, starts: int) -> list[Any]:
     if not designs:
         raise MbkinError(
-            f"none of {counted(starts, 'start')} led to a design that follows the drive within the "
+            f"{counted(starts, 'start')} led to no design that follows the drive within the "
             "limits and without a dead point"
             + when(finish.obstacle, f" (of the last one: {finish.obstacle.rstrip('.')})")
             + "; vary more nodes, widen the bounds or the limits, or try more starts",

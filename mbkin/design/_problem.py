@@ -45,7 +45,8 @@ _MOST_SPEEDUP = 50.0
 class Trial:
     """Designs with their poses, and the `follows` (designs, stations, moving, n) of those by the
     dimensions and the held rows' goals. `excess` is positive past a limit. `gaps` are what the
-    loops of an overconstrained mechanism cannot close.
+    loops of an overconstrained mechanism cannot close. `volumes` are the logarithms of the
+    squared determinants.
     """
 
     designs: Floats
@@ -57,7 +58,16 @@ class Trial:
     excess_slopes: Floats
     gaps: Floats
     gap_slopes: Floats
+    volumes: Floats
     works: Bools
+
+    @classmethod
+    def joined(cls, first: Trial, second: Trial) -> Trial:
+        pairs = ([getattr(own, each.name) for own in (first, second)] for each in fields(cls))
+        parts: list[Any] = [
+            State.joined(p) if isinstance(p[0], State) else np.concatenate(p) for p in pairs
+        ]
+        return cls(*parts)
 
     def __getitem__(self, index: Any) -> Trial:
         return Trial(*(getattr(self, each.name)[index] for each in fields(self)))
@@ -91,7 +101,7 @@ class Problem:
         self._closing = np.unique(
             equations.row[np.isin(equations.column, self.moving) & (equations.row < first)]
         )
-        self._solved = np.r_[self._closing, first + np.arange(len(self.held))]
+        self.solved = np.r_[self._closing, first + np.arange(len(self.held))]
         self._watched = slice(first + len(self.held), None)
         self.dimensions, self.free = task.seats.count, len(task.inputs)
         self.unknowns = self.dimensions + task.count * self.free
@@ -121,7 +131,7 @@ class Problem:
         self._ends = ends[self.side, self.limited]
         self._closed = task.rank.thresholds.tight / 10
         self.is_serial = not len(self._closing) and all(c.rows.constant for c in self.held)
-        self.is_overconstrained = len(self._solved) > len(self.moving)
+        self.is_overconstrained = len(self.solved) > len(self.moving)
 
     def at_rest(self, dimensions: Floats) -> State:
         """(designs, 1): the reference poses."""
@@ -159,16 +169,16 @@ class Problem:
 
     def gaps(self, values: Floats, goals: Floats) -> Floats:
         """The residual of the closure and the held rows."""
-        gaps = values[..., self._solved]
+        gaps = values[..., self.solved]
         held = gaps[..., len(self._closing) :] - goals
         gaps[..., len(self._closing) :] = np.where(self._wraps, wrapped(held), held)
         return gaps
 
     def held_values(self, values: Floats) -> Floats:
-        return values[..., self._solved[len(self._closing) :]]
+        return values[..., self.solved[len(self._closing) :]]
 
     def by_pose(self, jacobians: Floats) -> Floats:
-        return jacobians[..., self._solved[:, None], self.moving]
+        return jacobians[..., self.solved[:, None], self.moving]
 
     def misses(self, values: Floats, bodies: Floats) -> Floats:
         """(..., targets, channels), weighted, for poses (..., targets or 1)."""
@@ -231,10 +241,10 @@ class Problem:
         goals = stations.shares @ knots
         by_size = jacobians[..., self.twin.seated] @ self.twin.slopes(designs[:, :count])[:, None]
         # Each residual is by the dimensions, then by the held rows' goals, then itself.
-        sides = np.zeros((size, stations.count, len(self._solved), count + len(self.held) + 1))
-        drawn = np.ones((stations.count, len(self._solved), 1))
+        sides = np.zeros((size, stations.count, len(self.solved), count + len(self.held) + 1))
+        drawn = np.ones((stations.count, len(self.solved), 1))
         drawn[:, closing:, 0] = stations.shares[:, :1]
-        sides[..., :count] = by_size[:, :, self._solved] - drawn * by_size[:, :1, self._solved]
+        sides[..., :count] = by_size[:, :, self.solved] - drawn * by_size[:, :1, self.solved]
         sides[..., closing:, count:-1] = -np.eye(len(self.held))
         sides[..., -1] = self.gaps(values, goals)
         matrices = self.by_pose(jacobians)
@@ -252,7 +262,7 @@ class Problem:
         peaks = peak_weights(excess, moves)
         excess, limited = (
             at_peaks(peaks, excess),
-            at_peaks(peaks, self._by_design(limited, stations.shares)),
+            at_peaks(peaks, self.by_design(limited, stations.shares)),
         )
         order, order_slopes = self._disorder(designs)
         left = (sides + matrices @ follows) if self.is_overconstrained else sides[:, :, :0]
@@ -262,24 +272,25 @@ class Problem:
             states,
             follows[..., :-1],
             misses.reshape(size, -1),
-            self._by_design(aimed, stations.shares[at]).reshape(rows),
+            self.by_design(aimed, stations.shares[at]).reshape(rows),
             np.concatenate([excess.reshape(size, -1), order], 1),
             np.concatenate([limited.reshape(size, excess[0].size, self.unknowns), order_slopes], 1),
             left[..., -1].reshape(size, -1),
-            self._by_design(left, stations.shares).reshape(
+            self.by_design(left, stations.shares).reshape(
                 size, left[0, ..., 0].size, self.unknowns
             ),
-            np.isfinite(misses).all(axis=(1, 2)),
+            volumes := np.linalg.slogdet(matrices.mT @ matrices)[1],
+            np.isfinite(misses).all(axis=(1, 2)) & np.isfinite(volumes).all(axis=1),
         )
         found.works[found.works] = self._on_one_branch(
             found[found.works], matrices[found.works], moves[found.works]
         )
         return found, lengths.max(axis=(1, 2))
 
-    def _by_design(self, slopes: Floats, shares: Floats) -> Floats:
+    def by_design(self, slopes: Floats, shares: Floats) -> Floats:
         """(designs, stations, rows, unknowns), from slopes by the dimensions and the held goals."""
-        free = slopes[..., self.dimensions + self.driven.shape[1] : -1]
-        spread = free[..., None, :] * shares[:, None, 1:, None]
+        free = slopes[..., self.dimensions + self.driven.shape[1] :][..., : self.free]
+        spread = free[..., None, :] * shares[..., None, 1:, None]
         spread = spread.reshape(*free.shape[:-1], self.unknowns - self.dimensions)
         return np.concatenate([slopes[..., : self.dimensions], spread], -1)
 
@@ -307,10 +318,7 @@ class Problem:
         speeds = np.abs(tangents).max(axis=(2, 3))
         works = (np.abs(swerves) < allowed).all(axis=(1, 2))
         works &= speeds.max(axis=1) < _MOST_SPEEDUP * speeds.min(axis=1)
-        signs, volumes = np.linalg.slogdet(matrices.mT @ matrices)
-        volumes = (
-            np.exp(volumes - volumes.max(axis=1, keepdims=True))[..., None] * (signs > 0)[..., None]
-        )
+        volumes = np.exp(now.volumes - now.volumes.max(axis=1, keepdims=True))[..., None]
         least = at_peaks(peak_weights(-volumes, moves), volumes)
         sampled = np.minimum(np.minimum(volumes[:, :-2], volumes[:, 2:]), volumes[:, 1:-1])
         works &= (least[:, 1:-1] > _LEAST_VOLUME * sampled).all(axis=(1, 2))

@@ -116,15 +116,15 @@ class _Mover:
         return replace(measure, vectors=vectors)
 
     def load(self, load: Load) -> Load:
-        if load.body is None:
+        if (body := load.body) is None:
             return load
-        if load.span and (line := self._seats.member_line(load.body)):
+        if load.span and (line := self._seats.member_line(body)):
             new, old = (
                 math.dist(*(nodes[end].point for end in line))
                 for nodes in (self.nodes, self._seats.tables.nodes)
             )
             load = replace(load, span=(load.span[0] / old * new, load.span[1] / old * new))
-        return replace(load, point=load.point and self._on(load.body, load.point, load.node))
+        return replace(load, point=load.point and self._on(body, load.point, load.node))
 
     def shape(self, shape: Shape) -> Shape:
         rotation, frame = shape.rotation, self._seats.floating.get(shape.body)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.design._descent import Descent
+from mbkin.design._descent import LEAST_SHARE, Descent
 from mbkin.design._problem import Problem, Trial
 from mbkin.design._stations import Stations
 from mbkin.design._walk import walk, with_inputs
@@ -19,12 +19,18 @@ from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 _GROUP, _GROUP_NUMBERS = 64, 6e6
 # So many places are drawn for each start, since most cannot follow the drive or are far off.
 _DRAWS = 4
-# The steps of each round, after which the worse half of the starts is dropped.
-_ROUNDS, _FINALISTS = (8, 10, 15, 25), 8
-MOST_STEPS = sum(_ROUNDS)
+# For each round: its steps, how far it keeps from dead points, and the share of the starts in it.
+# At first they keep well clear, since they would crawl there.
+_ROUNDS = (8, 0.4, 1.0), (10, 0.2, 0.5), (12, LEAST_SHARE, 0.3), (25, LEAST_SHARE, 0.1)
+_FINALISTS = 8
+# After this round, the best designs are tried with about this share of their nodes drawn anew.
+_MIXED_AFTER, _MIXED_SHARE = 1, 0.4
+MOST_STEPS = sum(each[0] for each in _ROUNDS) + _ROUNDS[_MIXED_AFTER][0]
 # Stations lie about this far apart, in radians or loop lengths. A path has at least so many.
 _SPACING, _FEWEST_STATIONS = 0.36, 12
 _USUAL_RATE, _MOST_HASTE = 2.5, 8.0
+# About the targets, nodes scatter by this share of their radius, or by up to so many times more.
+_LEAST_SPREAD, _SPREADS = 0.45, 6.0
 # If no place works, so many more sets of them are drawn.
 _MOST_REDRAWS = 5
 _ACCURACY, _STIFFNESS, _GAIN = 3e-3, 1.0, 1e-4
@@ -93,23 +99,53 @@ def search(
         (np.abs(now.designs[:copies, : seats.count] - drawing).max(axis=1) < DISTINCT / 10).sum()
     )
     found, costs = [], []
-    for number, steps in enumerate(_ROUNDS):
-        others = first + np.argsort(descent.costs(now)[first:], kind="stable")
-        kept = np.r_[:first, distinct(problem, now.designs, others, DISTINCT / 3)]
-        now, count = now[kept[: max(count, first)]], max(count // 2, min(count, _FINALISTS))
+    for number, (steps, clear, share) in enumerate(_ROUNDS):
+        kept = np.r_[:first, first + _promising(descent, now[first:])]
+        now = now[kept[: max(int(share * count), min(count, _FINALISTS), first)]]
+        own = replace(descent, least_share=clear)
         if problem.is_ordered and not number:
-            now = replace(descent, keeps_timing=True).run(now, steps)
-        now = descent.run(now, steps)
+            now = replace(own, keeps_timing=True).run(now, steps)
+        now = own.run(now, steps)
+        if number == _MIXED_AFTER and count > 1 and len(seats.varied) > 1:
+            best = now.designs[_promising(descent, now)[:_FINALISTS]]
+            if mixed := tried(
+                problem, stations, _mixed(problem, random, best, 2 * count), _ACCURACY
+            ):
+                mixed = mixed[_promising(descent, mixed)[: 1 + count // 2]]
+                now = Trial.joined(now, own.run(mixed, steps))
         found.append(now.designs)
         costs.append(descent.costs(now))
     return np.concatenate(found), np.concatenate(costs)
 
 
+def _promising(descent: Descent, now: Trial) -> Ints:
+    """The best and the best for their size, in turn.
+
+    Very long links give a fair design within a few steps, and would crowd out all others.
+    """
+    costs, extents = descent.costs(now), descent.problem.task.seats.extents(now.designs)
+    ranks = [np.argsort(np.argsort(each, kind="stable")) for each in (costs, costs * extents**2)]
+    order = np.argsort(np.minimum(*ranks), kind="stable")
+    return distinct(descent.problem, now.designs, order, DISTINCT / 3)
+
+
+def _mixed(problem: Problem, random: np.random.Generator, best: Floats, count: int) -> Floats:
+    """Good designs with some nodes drawn anew. One half of a linkage is often right already."""
+    seats, designs = problem.task.seats, best[random.integers(len(best), size=count)]
+    nodes = np.unique([node for node, _ in seats.bounds], return_inverse=True)[1]
+    lots = random.uniform(size=(count, nodes.max() + 1))
+    is_new = (lots <= np.maximum(lots.min(axis=1, keepdims=True), _MIXED_SHARE))[:, nodes]
+    own = designs[:, : len(nodes)]
+    own[is_new] = _places(problem, random, count)[:, : len(nodes)][is_new]
+    return designs
+
+
 def distinct(problem: Problem, designs: Floats, order: Ints, apart: float = DISTINCT) -> Ints:
     """The order without the designs that repeat an earlier one."""
     own, kept = designs[:, : len(problem.task.seats.names)], list[int]()
+    extents = problem.task.seats.extents(designs)
     for index in order.tolist():
-        if np.abs(own[kept] - own[index]).max(axis=1).min(initial=np.inf) >= apart:
+        if np.abs(own[kept] - own[index]).max(axis=1).min(initial=np.inf) >= apart * extents[index]:
             kept.append(index)
     return np.array(kept, np.intp)
 
@@ -124,13 +160,12 @@ def _places(problem: Problem, random: np.random.Generator, count: int) -> Floats
         middle = task.cloud.mean(axis=0)
         radius = float(norm(task.cloud - middle).max()) / task.tables.size
         around = (middle[axes] - seats.drawn) / task.tables.size
-        # Half of them have the targets' scale, whatever the drawing's.
-        own = (
-            places[1::2, nodes]
-            / spread[1::2]
-            * np.exp(random.uniform(0, np.log(4), (count // 2, 1)))
+        # Two in three have the targets' scale, whatever the drawing's.
+        own = np.flatnonzero(np.arange(count) % 3)
+        scales = (
+            (radius or 0.2) * _LEAST_SPREAD * _SPREADS ** random.uniform(0, 1, (len(own), 1)) ** 2
         )
-        places[1::2, nodes] = around + own * (radius or 0.2)
+        places[own, nodes] = around + places[own, nodes] / spread[own] * scales
     within = random.uniform(seats.low, seats.high, places.shape)
     is_out = (places < seats.low) | (places > seats.high)
     mirrored = np.where(places < seats.low, 2 * seats.low, 2 * seats.high) - places

@@ -60,13 +60,45 @@ class Seats:
         ends = np.full((2, self.count), [[-np.inf], [np.inf]])
         ends[:, : len(bounds)] = (np.transpose([*bounds.values()]) - self.drawn) / tables.size
         self.is_bounded = np.isfinite(ends)
-        nearest, room = np.clip(0, *ends), _FARTHEST + reach
+        nearest, room = np.clip(0, *ends), _FARTHEST * max(1, reach) + reach
         self.low, self.high = np.where(self.is_bounded, ends, [nearest - room, nearest + room])
         self._own, self._jointed = nodes_by_body(tables), defaultdict[str, set[str]](set)
         for joint in tables.joints:
             for body, point in (joint.a, joint.point), (joint.b, joint.point_b or joint.point):
                 for node in self._at(body, point):
                     self._jointed[node].add(joint.name)
+        self._refuse_gears()
+
+    def _refuse_gears(self) -> None:
+        """A mesh sets where its wheels and their bearings lie."""
+        tables = self.tables
+        for gear in tables.gears.values():
+            for body, centre, node, axis in zip(
+                gear.bodies, gear.points, gear.nodes, gear.axes, strict=True
+            ):
+                own = (each for each in tables.joints if body in (each.a, each.b))
+                seats = [self.of_point(body, centre, node)] + [
+                    self.of_joint(each)[0]
+                    for each in own
+                    if norm(cross(np.subtract(each.point, centre), np.array(axis)))
+                    <= SAME * tables.size
+                ]
+                if any(seats):
+                    raise InputError(
+                        f"fit cannot move the {gear.kind} {gear.name!r}; leave the nodes on the "
+                        f"axis of {body!r} out of vary",
+                        items=[gear.name],
+                    )
+
+    def extents(self, designs: Floats) -> Floats:
+        """(designs,): how large each is against the drawing, by the spread of its nodes."""
+        tables = self.tables
+        drawn = np.r_[tables.node_points, tables.point[tables.placed & (tables.node_at < 0)]]
+        points = np.tile(drawn, (len(designs), 1, 1))
+        nodes, axes = np.transpose([(tables.node_index[node], axis) for node, axis in self.bounds])
+        points[:, nodes, axes] += designs[:, : len(nodes)]
+        spreads = (norm(each.std(axis=-2)) + SAME for each in (points, drawn))
+        return np.asarray(np.divide(*spreads) if len(drawn) > 1 else np.ones(len(designs)))
 
     def _at(self, body: str, point: Vector) -> list[str]:
         nodes, same = self.tables.nodes, SAME * self.tables.size

@@ -21,6 +21,7 @@ from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._measures import NodeRows
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._ranges import limits_of
+from mbkin.geometry._rigid import norm
 from mbkin.model._checks import as_vector
 from mbkin.model._items import Vector
 from mbkin.model._mechanism import Mechanism, store_of
@@ -35,6 +36,8 @@ from mbkin.solver.snapping._preparation import prepare
 
 # A pose within this of the drawn one, in sizes and radians, is that one with rounded numbers.
 _AS_DRAWN = 1e-3
+# The inputs at the targets are unknowns of one dense system, whose cost grows with their cube.
+_MOST_CHOSEN = 400
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Task:
             raise InputError('give the targets: values such as {"P.x": xs, "P.y": ys}, or poses')
         bounds = read_bounds(tables, request.vary)
         self.targets, self.drive = Drive(system).read(values, poses), Drive(system)
-        if request.drive is not None and request.drive != {}:
+        if request.drive is not None and (not isinstance(request.drive, Mapping) or request.drive):
             self.drive.read(request.drive, None)
         checked_of_poses(self.targets, "fit")
         checked_of_poses(self.drive, "fit")
@@ -174,12 +177,21 @@ class Task:
         targeted = np.isin(
             self.moving, [c.column for c in self.targets.channels if c.column is not None]
         )
-        order = np.lexsort(
-            (Inputs(rank).preference[self.moving], ~targeted | system.ball[self.moving])
+        # No actuator sits in a ball or a free body, so of those the fastest serves best.
+        is_joint = ~(system.is_free | rank.idle.in_ball)[self.moving]
+        liked = np.where(
+            is_joint, Inputs(rank).preference[self.moving], system.columns + 1 - norm(free)
         )
+        order = np.lexsort((liked, ~(targeted & is_joint)))
         picked = self.moving[pick_rows(free, order)] if free.shape[1] else []
         self.inputs = [*named, *(of_column(system, int(column)) for column in picked)]
         self.chosen = [each.name for each in self.inputs[len(named) :]]
+        if self.count * len(self.inputs) > _MOST_CHOSEN:
+            raise InputError(
+                f"fit would have to choose {listed([each.name for each in self.inputs])} at each "
+                f"of {self.count:,} targets, and the limit is {_MOST_CHOSEN} values; give them as "
+                "the drive, or take fewer targets"
+            )
         if not mobility:
             raise InputError("the model is rigid, so it has no motion to fit", code="does_not_move")
 

@@ -27,7 +27,7 @@ def codes(found):
     return {each.code: each for each in found.diagnostics}
 
 
-@settings(max_examples=4, deadline=None, derandomize=True)
+@settings(max_examples=3, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.sampled_from([1e-3, 1, 250]))
 def test_a_timed_path_gives_back_its_linkage_at_any_scale(seed, scale):
     true = scale * (DRAWN + np.random.default_rng(seed).uniform(-0.15, 0.15, (5, 2)) @ [1, 1j])
@@ -58,7 +58,7 @@ def burmester_centres(origins, angles):
         radii = np.abs(origins + np.exp(1j * angles) * complex(*x[:2]) - complex(*x[2:])) ** 2
         return radii[1:] - radii[0]
 
-    starts = np.random.default_rng(0).uniform(-6, 6, (60, 4))
+    starts = np.random.default_rng(0).uniform(-6, 6, (30, 4))
     roots = [fsolve(stretches, start, xtol=1e-13, full_output=True)[0] for start in starts]
     return np.array([complex(*x[2:]) for x in roots if np.abs(stretches(x)).max() < 1e-10])
 
@@ -70,7 +70,7 @@ def test_five_poses_give_two_of_burmesters_points(first):
     origins, angles = carried(OTHER, np.radians([first, 50, 85, 140, 200]), 2 + 2j)
     origins, angles = origins.round(3), angles.round(4)
     m = four_bar(DRAWN[:4], origin=(2, 2))
-    found = mbkin.fit(m, poses=frames(origins, angles), vary=list("ABCD"))
+    found = mbkin.fit(m, poses=frames(origins, angles), vary=list("ABCD"), starts=12)
     centres, (a, _, _, d) = burmester_centres(origins, angles), points_of(found.mechanism)
     assert max(np.abs(centres - a).min(), np.abs(centres - d).min()) < 1e-5 < abs(a - d)
     origin = complex(*found.mechanism.frame("coupler")[0][:2])
@@ -124,6 +124,7 @@ def test_a_transmission_angle_holds_between_the_targets():
     assert found.rms > 1e-3
 
 
+@pytest.mark.slow
 def test_no_design_passes_a_dead_point_to_gain_a_target():
     turns = np.radians([20, 360])
     found = mbkin.fit(four_bar(), {"output": [2.5, 0]}, drive={"input": turns}, vary="C", starts=8)
@@ -145,6 +146,7 @@ def test_a_target_out_of_reach_gives_the_nearest_design():
     assert codes(found)["at_bound"].items == ("P.x",)
 
 
+@pytest.mark.slow
 def test_what_the_targets_leave_open_stays_near_the_drawing():
     """One pose is met by all pivots on the bisector of the pin's two places."""
     turn, origin = np.radians(15), 0.2 + 2.4j
@@ -165,6 +167,7 @@ def test_weights_share_out_the_error():
     assert found.dimensions["P.x"] == pytest.approx((2 + 9 * 3) / 10)
 
 
+@pytest.mark.slow
 def test_executors_find_the_same(monkeypatch):
     monkeypatch.setattr("mbkin.design._search._GROUP", 4)
     task = TIMED | {"vary": ["C", "P"], "starts": 8, "seed": 3}

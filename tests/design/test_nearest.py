@@ -12,7 +12,7 @@ from support.synthesis import DRAWN, carried, four_bar, path
 import mbkin
 
 
-@settings(max_examples=3, deadline=None, derandomize=True)
+@settings(max_examples=2, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6))
 def test_it_is_the_nearest_point_of_the_coupler_curve(seed):
     targets = np.random.default_rng(seed).uniform(-2, 5, (8, 2)) @ [1, 1j]

@@ -9,15 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from mbkin._diagnostics import note
-from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin._words import listed
+from mbkin.design._finish import refined
 from mbkin.design._result import Fit, task_of
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._measures import NodeRows
 from mbkin.geometry._rigid import apply, move_point, norm, rotation_matrix
-from mbkin.motion._motion import Motion
-from mbkin.motion._move import move
 from mbkin.motion.drives._drive import Drive
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import marked
@@ -43,7 +41,7 @@ class FitScene(MotionScene):
         traced = [name for name in task.points() if name in found.mechanism.nodes]
         if choices.traces is None and traced:
             choices = replace(choices, traces=traced)
-        super().__init__(_smooth(found.motion), choices)
+        super().__init__(refined(found.motion, _STEPS), choices)
         self.warnings = marked(found.diagnostics)
         outlines = dict([*_points(found), *_bodies(found), *_arms(found)])
         shown = {*outlines, *(task.request.poses or ())}
@@ -78,15 +76,6 @@ class FitScene(MotionScene):
 
     def extent_of(self, steps: Sequence[int]) -> Floats:
         return np.concatenate([super().extent_of(steps), self._targets.mesh.points])
-
-
-def _smooth(motion: Motion) -> Motion:
-    """The same path, with steps between the targets."""
-    count = len(motion)
-    places = np.linspace(0, count - 1, 1 + (count - 1) * max(_STEPS // count, 1))
-    drive = {name: np.interp(places, np.arange(count), own) for name, own in motion.drive.items()}
-    with muted():
-        return move(motion.mechanism, drive)
 
 
 def _points(found: Fit) -> Iterator[tuple[str, Floats]]:

@@ -1,0 +1,43 @@
+"""How a step of a design takes its poses towards a dead point, so that it can pass beside one.
+
+Steps that were merely turned down there would leave most starts stuck.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mbkin._linalg import svd
+from mbkin._types import Floats
+from mbkin.design._problem import Problem, Trial
+from mbkin.design._stations import Stations
+from mbkin.geometry._rigid import apply
+
+# So many stations of each design are watched: those with the least determinants.
+_WATCHED = 3
+_DIFFERENCE = 1e-6
+
+
+def nearness(problem: Problem, stations: Stations, now: Trial) -> tuple[Floats, Floats]:
+    """Least singular values (designs, watched), as shares of that in the most regular pose, and
+    the slopes of their logarithms by the design.
+
+    Second derivatives are symmetric, so one difference along the singular vector gives all slopes.
+    They err by about the value itself, which is enough to steer a step.
+    """
+    order = np.argsort(now.volumes, axis=1)
+    picked = np.c_[order[:, :_WATCHED], order[:, -1]]
+    own = np.arange(len(picked))[:, None], picked
+    here = now.states[own]
+    jacobians = problem.linearized(here)[1]
+    left, values, right = svd(problem.by_pose(jacobians))
+    ahead = problem.linearized(problem.advanced(here, _DIFFERENCE * right[..., -1, :]))[1]
+    change = (ahead - jacobians)[:, :, problem.solved] / _DIFFERENCE
+    gradients = apply(change.mT, left[..., -1]) / values[..., -1:]
+    count = problem.dimensions
+    slopes = apply(now.follows[own].mT, gradients[..., problem.moving])
+    slopes[..., :count] += gradients[..., problem.twin.seated] @ problem.twin.slopes(
+        now.designs[:, :count]
+    )
+    slopes = problem.by_design(slopes[:, :, None], stations.shares[picked])[:, :, 0]
+    return values[:, :-1, -1] / values[:, -1:, -1], (slopes[:, :-1] - slopes[:, -1:])
