@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from mbkin._errors import ModelError
 from mbkin.readers.fold._edges import Edge
 from mbkin.readers.fold._faces import FLAT
 from mbkin.readers.fold._sheet import Sheet
+from mbkin.readers.fold._unfolding import unfold
 from mbkin.readers.rig._rig import Connection, Rig
 
 _FULL_FOLD = {"M": -180.0, "V": 180.0}
@@ -17,13 +17,24 @@ _NEAR_FULL = 0.5
 
 
 def start_folded(rig: Rig, sheet: Sheet, part: float) -> None:
-    if sheet.height > FLAT or sheet.folded_flat:
-        raise ModelError("fold needs a flat crease pattern, and this sheet is folded already")
+    if sheet.is_folded:
+        _refold(rig, sheet, part)
+        return
     for joint, edge in sheet.hinges.items():
         angle = edge.angle or _FULL_FOLD.get(edge.letter, 0.0)
         rig.values[joint, 0] = rig.folds[joint] = part * math.radians(angle)
     rig.note(f"Each crease starts at {part:g} of its fold, before the sheet is closed.")
     _warn_of_odd_angles(rig, sheet.hinges)
+
+
+def _refold(rig: Rig, sheet: Sheet, part: float) -> None:
+    for joint, angle in unfold(rig, sheet).items():
+        if part:
+            rig.values[joint, 0] = rig.folds[joint] = part * angle * (abs(angle) > FLAT)
+    rig.note(
+        f"Each crease starts at {part:g} of the angle that it has in the folded form, before the "
+        "sheet is closed."
+    )
 
 
 def note_pose(rig: Rig, sheet: Sheet) -> None:

@@ -84,21 +84,24 @@ def trace(points: Floats, edges: list[list[int]]) -> list[list[int]]:
         raise ModelError(f"faces cannot be traced, as the sheet is not flat; {_CURE}")
     if problem := first_meeting(flat, graph.edges):
         raise ModelError(f"faces cannot be traced, as {problem}; {_CURE}")
+    return [ring for ring, is_inner in rings(flat, graph) if is_inner]
+
+
+def rings(flat: Floats, graph: nx.Graph[int]) -> Iterator[tuple[list[int], bool]]:
+    """Each way round a region that lies on the left, and whether it encloses that region."""
     xy = flat.tolist()
     following = {}
     for v, (x, y) in ((v, xy[v]) for v in graph):
         around = sorted((math.atan2(xy[u][1] - y, xy[u][0] - x), u) for u in graph[v])
         for before, after in sides([u for _, u in around]):
             following[after, v] = v, before
-    faces = []
     for start in sorted(following):
         face, step = [], start
         while step in following:
             face.append(step[0])
             step = following.pop(step)
-        if face and _twice_area(flat[face]) > 1e-12 * np.ptp(flat[face]) ** 2:
-            faces.append(face)
-    return faces
+        if face:
+            yield face, _twice_area(flat[face]) > 1e-12 * np.ptp(flat[face], axis=0).max() ** 2
 
 
 def _twice_area(corners: Floats) -> float:

@@ -26,7 +26,7 @@ def read_fold(
     *,
     frame: object = None,
     flat_edges: object = "rigid",
-    fold: object = 0.0,
+    fold: object = None,
     floating: object = False,
 ) -> Rig:
     rigid = "JF" if checked_choice(flat_edges, "flat_edges", "rigid", "hinge") == "rigid" else "J"
@@ -38,7 +38,8 @@ def read_fold(
     review(rig, data)
     points = coordinates(data)
     rig.digits = printed_digits(map(repr, points.ravel().tolist()))
-    pairs, part = edge_ends(rig, data, len(points)), checked_number(fold, "fold")
+    pairs = edge_ends(rig, data, len(points))
+    part = 0.0 if fold is None else checked_number(fold, "fold")
     if _is_linkage(rig, data):
         if part:
             raise ModelError("fold is for a crease pattern, and this frame is a linkage")
@@ -52,7 +53,7 @@ def read_fold(
     faces = faces or _traced(family, points, pairs, edges, rig)
     sheet = add_sheet(rig, points, faces, edges, rigid)
     rig.anchor(rig.links, checked_flag(floating, "floating"))
-    if part:
+    if part or (fold is not None and sheet.is_folded):
         start_folded(rig, sheet, part)
     else:
         note_pose(rig, sheet)

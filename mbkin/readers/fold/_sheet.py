@@ -23,11 +23,21 @@ _OTHER_LENGTH = 1e-3
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
-    """`height` is that above its nearest plane, over its size. `folded_flat` names edges."""
+    """`height` is that above its nearest plane, over its size. `folded_flat` names edges.
+
+    `joined` has the faces at each edge that joins some. They are the rig's links, in their order.
+    """
 
     hinges: dict[Connection, Edge]
     height: float
     folded_flat: set[str]
+    points: Floats
+    faces: list[list[int]]
+    joined: dict[str, dict[int, tuple[int, int]]]
+
+    @property
+    def is_folded(self) -> bool:
+        return self.height > FLAT or bool(self.folded_flat)
 
 
 def add_sheet(rig: Rig, points: Floats, faces: list[list[int]], edges: Edges, rigid: str) -> Sheet:
@@ -50,7 +60,8 @@ def add_sheet(rig: Rig, points: Floats, faces: list[list[int]], edges: Edges, ri
         bent = [e.name for k, e in edges.items() if k in joined and e.angle and e.letter in rigid]
         rig.warn("Kept flat by their assignment, though they have a fold angle", bent)
     _check_lengths(rig, points, edges, float(abs(flat).max()))
-    return Sheet(hinges, height, {edges[key].name for key in doubled})
+    named = {edges[key].name: own for key, own in joined.items()}
+    return Sheet(hinges, height, {edges[key].name for key in doubled}, points, faces, named)
 
 
 def _note_edges(rig: Rig, edges: Edges, users: Users, rigid: str) -> None:

@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from readers.helpers import close, noted, records, refused, warned
+from readers.helpers import close, noted, records, warned
 
 from mbkin.readers.fold._keys import HARMLESS, READ
 
@@ -99,8 +99,7 @@ def test_a_sheet_that_is_folded_flat(strip, second, place):
     assert noted(strip(change), "folded flat")
     assert not warned(strip(change), "foldAngle")
     assert warned(strip(change | {"edges_foldAngle": [180, 90, *[0] * 8]}), "foldAngle")
-    with refused("folded already"):
-        strip(change, fold=0.5)
+    assert noted(strip(change, fold=0.5), "folded form")
 
 
 @pytest.mark.parametrize(
