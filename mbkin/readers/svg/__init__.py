@@ -1,0 +1,1 @@
+"""Crease patterns drawn as SVG."""
