@@ -128,11 +128,12 @@ class Functions:
         if len(x) == 2 and beyond:
             slope = float((y[1] - y[0]) / (x[1] - x[0]))
             return Function((slope,), float(y[0] - slope * x[0]))
+        curve: Any
         try:
             if item.tag in _SIMM:
                 curve = interpolate.CubicHermiteSpline(x, y, _simm_slopes(x, y))
             else:
-                natural = [(order, 0.0) for order in range(half, 2 * half - 1)] or None
+                natural: Any = [(order, 0.0) for order in range(half, 2 * half - 1)] or None
                 curve = interpolate.make_interp_spline(x, y, 2 * half - 1, bc_type=(natural,) * 2)
         except ValueError:
             raise item.fault("no spline runs through these points; space <x> more evenly") from None
@@ -173,7 +174,7 @@ def _continued(curve: Any, degree: int) -> Law:
     law = checked_law(curve, "it")
     (low, *_, high), size = law.breaks, len(law.coefficients[0])
     width = _END_PIECE * (high - low)
-    ends = []
+    ends: list[Any] = []
     for end, middle in ((low, -width / 2), (high, width / 2)):
         taylor = Polynomial([float(curve(end, k)) / math.factorial(k) for k in range(degree + 1)])
         ends.append((*taylor(Polynomial([middle, 1])).coef.tolist(), *[0.0] * size)[:size])

@@ -155,9 +155,13 @@ class Joints:
         axes = self._axes(chain.item)
         own: dict[str, Connection] = {}
         followers = []
+        # The fixed parts of all slides come first, so that the sliders lie at the joint.
+        for axis in (axis for axis in axes if axis.kind == SLIDER):
+            chain.shift(pose(axis.function.from_zero()[0] * axis.direction))
         for axis in axes:
             (start, function), name = axis.function.from_zero(), "".join(axis.names[:1])
-            chain.shift(_moved(axis, start))
+            if axis.kind == HINGE:
+                chain.shift(pose(None, turn(axis.direction, start)))
             if function.slopes in ((1,), (-1,)) and name not in own:
                 own[name] = chain.move(name, axis.kind, function.slopes[0] * axis.direction)
             elif function.law or any(function.slopes):
@@ -212,12 +216,6 @@ class Joints:
         is_still = not (function.arguments or function.constant)
         along = AXES["x"] if is_still else direction.direction(None, (1, 0, 0))
         return _Axis(_SLOTS[slot], HINGE if slot < 3 else SLIDER, along, names, function)
-
-
-def _moved(axis: _Axis, value: float) -> Floats:
-    if axis.kind == SLIDER:
-        return pose(value * axis.direction)
-    return pose(None, turn(axis.direction, value))
 
 
 class _Chain:

@@ -67,7 +67,7 @@ def add_shapes(document: Document, frames: Frames) -> None:
 def _folders(model: Path) -> list[str]:
     """Where OpenSim looks for meshes; model collections also keep them further up."""
     own = Path(os.path.abspath(model)).parent
-    bases = [own, *own.parents[:3], *filter(None, [os.environ.get("OPENSIM_HOME")])]
+    bases = [own, *own.parents[:3], Path(os.environ.get("OPENSIM_HOME") or own)]
     return [str(own), *(os.path.join(base, "Geometry") for base in bases)]
 
 

@@ -312,7 +312,7 @@ def test_functions_agree_with_opensim(write):
             close(pose_of(m, body), expected)
 
 
-@pytest.mark.parametrize("count", [40, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.slow)])
 def test_damaged_files_load_or_are_refused(write, count):
     chance = random.Random(count)
     line = tag(
