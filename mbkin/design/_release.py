@@ -32,7 +32,7 @@ _MOST_MODES = 4
 _MOST_WORK = 1.5e9
 # The greedy choice can end badly, and is then made anew in other orders.
 _TRIES = 24
-# A preferred choice is taken if it keeps this share of the best one's margin from a singular pose.
+# A choice other than the advice needs this share of the best margin from a singular pose.
 _GOOD_SHARE = 0.4
 _PASSIVE, _NAMED, _DRIVEN = range(3)
 _TIERS = {"coupling": 0, "length": 0, "turn": 1, "slide": 2}
@@ -215,7 +215,7 @@ def _best_choice(
     fewest = min(map(faults, choices))
     choices = [each for each in choices if faults(each) == fewest]
     enough = 0 if fewest[0] else _GOOD_SHARE * max(each.margin for each in choices)
-    return next(each for each in choices if each.margin >= enough)
+    return next(each for each in choices if each.margin >= enough or advised[each.picked].all())
 
 
 def _released(m: Mechanism, picked: Sequence[Option], found: list[Diagnostic]) -> Mechanism:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin._linalg import pseudoinverse
+from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis.workspace._actuators import choose_actuators
@@ -31,9 +31,14 @@ def chosen(
         names = result.inputs
         if names and result.mobility <= _MOST_MODES:
             names = [each.name for each in choose_actuators(result, None, ())[0]]
-        return [name for name in names if name in known]
+        # A shaft's ball bearing may have become a hinge.
+        names = [name if name in known else name.rpartition(".")[0] for name in names]
+        return [name for name in dict.fromkeys(names) if name in known]
     system = rank_of(result).system
-    names = [each.name for name in given for each in coordinates_named(system, name)]
+    names = []
+    for name in given:
+        own = [each.name for each in coordinates_named(system, name)]
+        names += [name] if name in known else own
     for name in names:
         if name not in known:
             raise InputError(f"actuator {name!r} is no hinge, slide or distance; name one that is")
@@ -58,8 +63,12 @@ def felt_inertias(
     modes = list(result.modes)
 
     def rates(keys: Sequence[str]) -> Floats:
-        rows = [[known[key].scale * mode.rate(key) for mode in modes] for key in keys]
-        return np.reshape(rows, (len(keys), len(modes)))
+        rows = np.zeros((len(keys), len(modes)))
+        for row, key in zip(rows, keys, strict=True):
+            # The three rates of a ball that has become a hinge lie along one axis.
+            left, sizes, _ = svd(np.reshape([mode.rate(key) for mode in modes], (len(modes), -1)))
+            row[:] = known[key].scale * sizes[0] * left[:, 0]
+        return rows
 
     twists = np.array([mode.twists() for mode in modes]) * np.repeat([1, scale], 3)
     speeds = velocity_at(twists, np.array([link.centre for link in bodies]))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +12,28 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._gearing import ALIGNED, RACK, gearing_of
 from mbkin.model._items import Gear
-from mbkin.output.exchange._parts import HINGE, SLIDE, Edge, Link, Step, refusal
+from mbkin.output.exchange._parts import BALL, HINGE, SLIDE, Edge, Link, Step, refusal
 from mbkin.output.exchange._relations import Relation
 
 # For each link: its joints, each with the other link, and with 1 if it is the joint's child.
 Neighbours = Mapping[Link, list[tuple[Edge, Link, float]]]
+
+
+def with_shafts_hinged(joints: list[Edge], wheels: Container[Link]) -> list[Edge]:
+    """A wheel's locating and floating bearing become one hinge, whose angle a coupling can name."""
+    balls = {(j.parent, j.child): j for j in joints if [s.kind for s in j.steps] == [BALL]}
+    changed: dict[Edge, Edge | None] = {}
+    for joint in joints:
+        ball = balls.get((joint.parent, joint.child))
+        if ball is None or ball in changed or not (joint.child in wheels or joint.parent in wheels):
+            continue
+        span = joint.point - ball.point
+        if [step.kind for step in joint.steps] == [SLIDE, BALL] and span.any():
+            axis = span / norm(span)
+            if norm(cross(joint.steps[0].axis, axis)) <= ALIGNED:
+                hinge = Step(ball.name, HINGE, ball.point, axis)
+                changed |= {ball: replace(ball, steps=[hinge]), joint: None}
+    return [edge for joint in joints if (edge := changed.get(joint, joint))]
 
 
 def gear_relations(

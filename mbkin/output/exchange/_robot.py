@@ -16,7 +16,7 @@ from mbkin.model.calls._lookup import full_name, term_name
 from mbkin.model.joints._kinds import kind_of
 from mbkin.output.exchange._actuators import chosen, felt_inertias
 from mbkin.output.exchange._chains import joint_steps
-from mbkin.output.exchange._gears import gear_relations
+from mbkin.output.exchange._gears import gear_relations, with_shafts_hinged
 from mbkin.output.exchange._links import links_of
 from mbkin.output.exchange._parts import BALL, HINGE, MJCF, SCREW, SLIDE, Edge, Link, Span, Step
 from mbkin.output.exchange._relations import Coordinate, Relation, relation
@@ -81,6 +81,12 @@ class Robot:
             a, b = links[joint.a], links[joint.b]
             steps = joint_steps(joint, m.dim, self._scale, self.form)
             joints.append(Edge(joint.name, a, b, steps, steps[0].point if steps else b.origin))
+        wheels = {links[body] for gear in m.gears.values() for body in gear.bodies} - {self.ground}
+        before, joints = joints, with_shafts_hinged(joints, wheels)
+        kept = set(joints)
+        if names := [joint.name for joint in before if joint not in kept]:
+            words = f"One hinge stands for each shaft's two bearings: {listed(names)}."
+            self.found.append(note("bearings_merged", words, names))
         distances = (each for each in m.measures.values() if each.kind == "distance")
         spans += [self._span(each, each.bodies, each.vectors) for each in distances]
         return joints, [s for s in spans if s.rigid or (s.length and len({*s.links}) == 2)]

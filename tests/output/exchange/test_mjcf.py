@@ -16,7 +16,7 @@ QUICK = "bennett", "delta", "screw_jack", "slider_crank"
 CATALOGUE = [
     pytest.param(name, marks=[] if name in QUICK else [pytest.mark.slow])
     for name in mbkin.catalogue()
-    if name not in CAMS
+    if name not in (*CAMS, "gearbox")
 ]
 
 
@@ -201,9 +201,16 @@ def test_a_balanced_body_in_two_bearings_is_stable(tmp_path, kind):
     for node in "PQ":
         getattr(m, kind)("ground", "shaft", node, (1, 2, 2), name=node)
     sim = Simulation(saved(m, tmp_path / "m.xml", actuators="P").path)
-    assert sim.drive({"P": 1.0}) < 1e-4
+    assert sim.drive({"P": 1.0}, seconds=1) < 1e-4
     assert np.isclose(sim.data.joint("Q").qpos[0], 1, atol=1e-4)
     sim.data.qvel[:] = 1
     sim.mujoco.mj_forward(sim.model, sim.data)
     sim.mujoco.mj_energyVel(sim.model, sim.data)
     assert np.isclose(2 * sim.data.energy[1], (3 + 16 + 20) / 9 if kind == "revolute" else 2)
+
+
+def test_shafts_in_ball_bearings_turn_by_their_teeth(tmp_path):
+    sim = Simulation(saved(mbkin.load("gearbox"), tmp_path / "m.xml", unit="mm").path)
+    sim.drive({sim.model.actuator(0).name: 0.3})
+    first, last = (sim.data.joint(f"{name} locating").qpos[0] for name in ("input", "output"))
+    assert np.isclose(last / first, 19 / 56 * 21 / 59, rtol=1e-3)

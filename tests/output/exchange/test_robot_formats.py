@@ -23,7 +23,7 @@ REFUSED = "cam", "geneva", "disc_cam", "garage_door", "planetary_gear"
 CATALOGUE = [
     pytest.param(name, marks=[] if name in ("bennett", "screw_jack") else [pytest.mark.slow])
     for name in mbkin.catalogue()
-    if name not in REFUSED
+    if name not in (*REFUSED, "gearbox")  # Its coordinates change; MuJoCo checks it.
 ]
 TETRAHEDRON = """solid t
 facet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 0 9 0\nvertex 9 0 0\nendloop\nendfacet
