@@ -55,8 +55,9 @@ def _geometry(side: Connector) -> tuple[str, float] | None:
     if match[1] == "Vertex":
         return "Point", 0.0
     owner = side.owner.original()[0]
+    archive = owner.document.library.archive(owner.document.path)
     try:
-        kind, radius = geometry_of(owner.document.path, solid_of(owner), side.element)
+        kind, radius = geometry_of(archive, solid_of(owner), side.element)
     except MeshError as error:
         raise Unreachable(f"the shape of {owner.label!r}: {error}") from None
     return kind if kind in _ORDER else match[1], radius

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from mbkin.readers.parsing._xml import Element, parse_xml
 
 # A machine of some hundred parts, each in a file of its own, stays well within these.
 MAX_DOCUMENTS, MAX_TOTAL_BYTES = 1000, 4 * MAX_BYTES
+# Far below what any system lets a process have open.
+_MOST_OPEN = 16
 ASSEMBLY, ASSEMBLY_LINK = "Assembly::AssemblyObject", "Assembly::AssemblyLink"
 
 
@@ -129,12 +132,24 @@ class Library:
 
     def __init__(self) -> None:
         self._documents: dict[str, Document | str] = {}
+        self._archives: dict[Path, ZipFile] = {}
         self._bytes = 0
 
+    def archive(self, path: Path) -> ZipFile:
+        """Those last used stay open, so that each solid does not cost a list of all members."""
+        self._archives[path] = self._archives.pop(path, None) or open_archive(path)
+        if len(self._archives) > _MOST_OPEN:
+            self._archives.pop(next(iter(self._archives))).close()
+        return self._archives[path]
+
+    def close(self) -> None:
+        for archive in self._archives.values():
+            archive.close()
+
     def open(self, path: Path) -> Document:
-        with open_archive(path) as archive:
-            data = read_member(archive, "Document.xml")
-            files = {entry.filename for entry in archive.infolist() if entry.file_size}
+        archive = self.archive(path)
+        data = read_member(archive, "Document.xml")
+        files = {entry.filename for entry in archive.infolist() if entry.file_size}
         self._bytes += len(data)
         root = parse_xml(data.decode("utf-8", "replace"), path / "Document.xml")
         if root.tag != "Document":

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import ModelError, file_fault
 from mbkin.readers.asmt._assembly import add_joints
+from mbkin.readers.asmt._joints import Joint
 from mbkin.readers.freecad._documents import ASSEMBLY, Document, Library, Thing
 from mbkin.readers.freecad._joints import Joints
 from mbkin.readers.freecad._parts import Parts, is_rigid_assembly
 from mbkin.readers.freecad._shapes import add_shapes
 from mbkin.readers.parsing._options import checked_flag
-from mbkin.readers.rig._rig import Rig
+from mbkin.readers.rig._rig import Link, Rig
 
 
 def read_freecad(
@@ -24,8 +26,16 @@ def read_freecad(
 ) -> Rig:
     """`assembly` is a label or a name. With `misfit="cure"`, loops are made to close."""
     rig = Rig(path.stem, path)
-    parts = Parts(rig, _chosen(rig, Library().open(path), assembly))
-    joints = Joints(parts, checked_flag(suppressed, "suppressed")).all
+    with closing(Library()) as library:
+        parts = Parts(rig, _chosen(rig, library.open(path), assembly))
+        joints = Joints(parts, checked_flag(suppressed, "suppressed")).all
+        links = _add_parts(rig, parts, joints)
+    add_joints(rig, joints, misfit, " mm")
+    rig.anchor(links, checked_flag(floating, "floating"))
+    return rig
+
+
+def _add_parts(rig: Rig, parts: Parts, joints: list[Joint]) -> list[Link]:
     joined = {side.link for joint in joints for side in (joint.first, joint.second)}
     kept = {}
     for thing, link in parts.links.items():
@@ -40,9 +50,7 @@ def read_freecad(
     rig.note(statement, [thing.label for thing in kept if is_rigid_assembly(thing)])
     statement = "Placed as saved, and not by their expressions"
     rig.warn(statement, [thing.label for thing in kept if _is_computed(thing)])
-    add_joints(rig, joints, misfit, " mm")
-    rig.anchor(kept.values(), checked_flag(floating, "floating"))
-    return rig
+    return list(kept.values())
 
 
 def _is_computed(thing: Thing) -> bool:

@@ -16,6 +16,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, cast
+from zipfile import ZipFile
 
 import numpy as np
 
@@ -38,25 +39,25 @@ _WORKERS: dict[int, subprocess.Popen[bytes]] = {}
 
 def read_solid(path: Path, member: str) -> Surface:
     """In the frame of the object that has this shape."""
-    points, triangles = _ask(path, member, "")
+    with open_archive(path) as archive:
+        points, triangles = _ask(archive, member, "")
     check_count(len(triangles))
     return np.array(points, float).reshape(-1, 3), np.array(triangles, np.intp).reshape(-1, 3)
 
 
-def geometry_of(path: Path, member: str, element: str) -> tuple[str, float]:
+def geometry_of(archive: ZipFile, member: str, element: str) -> tuple[str, float]:
     """Of "Face3" or "Edge7": a kind such as "Plane" or "Circle", and a radius or zero."""
-    kind, radius = _ask(path, member, element)
+    kind, radius = _ask(archive, member, element)
     return str(kind), float(radius)
 
 
-def _ask(path: Path, member: str, element: str) -> Any:
+def _ask(archive: ZipFile, member: str, element: str) -> Any:
     if not member:
         raise MeshError("not in the document")
     if importlib.util.find_spec("OCP") is None:
         raise missing_extra("cad")
     try:
-        with open_archive(path) as archive:
-            data = read_member(archive, member)
+        data = read_member(archive, member)
     except ModelError as error:
         raise MeshError("broken") from error
     if hash(data) in _FATAL:

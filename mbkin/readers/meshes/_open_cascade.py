@@ -7,6 +7,7 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
@@ -15,6 +16,7 @@ _DEFLECTION, _ANGLE = 0.02, 0.35
 _MAX_MEMORY = 4 * 2**30
 
 
+@lru_cache(8)
 def _solid(ocp: Any, data: bytes) -> Any:
     """FreeCAD stores an object's placement with its shape. It is taken off."""
     shape = ocp.TopoDS.TopoDS_Shape()
