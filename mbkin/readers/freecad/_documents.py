@@ -137,7 +137,8 @@ class Library:
 
     def archive(self, path: Path) -> ZipFile:
         """Those last used stay open, so that each solid does not cost a list of all members."""
-        self._archives[path] = self._archives.pop(path, None) or open_archive(path)
+        known = self._archives.pop(path, None)
+        self._archives[path] = open_archive(path) if known is None else known
         if len(self._archives) > _MOST_OPEN:
             self._archives.pop(next(iter(self._archives))).close()
         return self._archives[path]
