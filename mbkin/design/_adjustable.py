@@ -110,7 +110,7 @@ class Adjustable:
             slides = np.flatnonzero(seats.shift_slopes(seat).any(axis=0)).tolist()
             turns = range(tables.dim, old.body_freedoms) if seat.line or seat.frame else ()
             joints.append(_loose(name, body, name, seat.point, [*slides, *turns]))
-        others = *tables.couplings, *tables.gears.values(), *tables.limits.values()
+        others: list[Record] = [*tables.couplings, *tables.gears.values(), *tables.limits.values()]
         return [*tables.nodes.values(), *bodies.values(), *joints, *measures, *others]
 
     def seat(self, states: State, dimensions: Floats) -> None:

@@ -5,6 +5,8 @@ Steps that were merely turned down there would leave most starts stuck.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from mbkin._linalg import svd
@@ -12,6 +14,7 @@ from mbkin._types import Floats
 from mbkin.design._problem import Problem, Trial
 from mbkin.design._stations import Stations
 from mbkin.geometry._rigid import apply
+from mbkin.solver._thresholds import EXACT
 
 # So many stations of each design are watched: those with the least determinants.
 _WATCHED = 3
@@ -27,10 +30,11 @@ def nearness(problem: Problem, stations: Stations, now: Trial) -> tuple[Floats, 
     """
     order = np.argsort(now.volumes, axis=1)
     picked = np.c_[order[:, :_WATCHED], order[:, -1]]
-    own = np.arange(len(picked))[:, None], picked
+    own: Any = np.arange(len(picked))[:, None], picked
     here = now.states[own]
     jacobians = problem.linearized(here)[1]
     left, values, right = svd(problem.by_pose(jacobians))
+    values = np.maximum(values, EXACT)  # The drawing itself may lie at a dead point.
     ahead = problem.linearized(problem.advanced(here, _DIFFERENCE * right[..., -1, :]))[1]
     change = (ahead - jacobians)[:, :, problem.solved] / _DIFFERENCE
     gradients = apply(change.mT, left[..., -1]) / values[..., -1:]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -175,7 +176,7 @@ def refined(motion: Motion, steps: int) -> Motion:
         return move(motion.mechanism, dict(zip(names, values, strict=True)), limits="stop")
 
 
-def _for_each(values: object, count: int) -> object:
+def _for_each(values: Any, count: int) -> Any:
     return (
         np.repeat(np.atleast_1d(values), count, 0) if np.shape(values)[:1] in ((), (1,)) else values
     )
@@ -183,7 +184,7 @@ def _for_each(values: object, count: int) -> object:
 
 def _within_limits(descent: Descent, now: Trial, margin: float) -> Trial:
     # A limit that no design can change, as on the drive itself, may well be met exactly.
-    margins = margin * (norm(now.excess_slopes) > _UNFELT)
+    margins: Floats = np.where(norm(now.excess_slopes) > _UNFELT, margin, 0.0)
     shifts, going = margins.copy(), np.arange(len(now.designs))
     now = now[going]
     for _ in range(_MOST_MULTIPLIERS):
@@ -218,7 +219,7 @@ def _loose(problem: Problem, now: Trial) -> Floats:
     if is_moved.sum() < is_felt.sum() and norm(now.misses[is_moved]) > _MISSED:
         # There are unknowns to spare, so a bound or a dead point holds the design where it is.
         changes = np.eye(len(is_felt))[:, ~is_felt]
-    own = changes[: problem.dimensions].T
+    own: Floats = changes[: problem.dimensions].T
     return row_space(own, np.sqrt(_UNFELT)) if len(own) else own
 
 

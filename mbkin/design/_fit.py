@@ -111,7 +111,7 @@ def fit(
     count = size if starts is None else whole_number(starts, "starts", 1)
     if count > _MOST_STARTS:
         raise InputError(f"{count:,} starts are too many; the limit is {_MOST_STARTS:,}")
-    groups = [
+    groups: list[dict[str, Any]] = [
         {"seed": (seed, number), "count": min(size, count - first)}
         for number, first in enumerate(range(0, count, size))
     ]

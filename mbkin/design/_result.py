@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mbkin._diagnostics import Diagnostic, note, warning
+from mbkin._display import Displayable
 from mbkin._result import Result, diagnose
 from mbkin._types import Floats
 from mbkin._words import listed, when
 from mbkin.design._finish import Design
 from mbkin.design._task import Task
 from mbkin.geometry._rigid import norm
-from mbkin.model._items import are_points
+from mbkin.model._items import GROUND, are_points
 from mbkin.motion.drives._drive import value_words
 
 # A miss below this share of the size, or in radians, is none; one above the other is a warning.
@@ -25,7 +26,7 @@ _LOOSE = 1e-3
 _ON_BOUND = 1e-7
 
 
-class Fit(Result):
+class Fit(Result, Displayable):
     """What `fit` found. Lengths are in the model's unit, and angles in radians.
 
     - `mechanism`: the model with its nodes moved. `mbkin.save` writes it.
@@ -132,6 +133,21 @@ class Fit(Result):
             said = [f"{name!r} with the line {start}-{end}" for name, (start, end) in turned]
             words = f"Axes and directions that run through nodes turn with them: {', '.join(said)}."
             yield note("follows_nodes", words, dict.fromkeys(name for name, _ in turned))
+        kept = [
+            each.name
+            for each in task.tables.measures.values()
+            for body, vector, seat, is_point in zip(
+                each.bodies, each.vectors, seats.of_measure(each), are_points(each), strict=True
+            )
+            if not (is_point or seat or body == GROUND)
+            and seats.along(seats.nodes_of([body]), vector)
+        ]
+        if names := list(dict.fromkeys(kept)):
+            words = (
+                f"A direction of {listed(names)} stays along its world axis, though it was drawn "
+                "through two nodes. To make it follow them, give it as two (body, node) pairs."
+            )
+            yield note("direction_kept", words, names)
         if names := list(seats.floating):
             words = (
                 f"No target is the drawn pose, so the frame{when(len(names) > 1, 's')} of "

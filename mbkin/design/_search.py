@@ -61,7 +61,7 @@ def tried(problem: Problem, stations: Stations, designs: Floats, accuracy: float
     """Those of some designs that work."""
     dimensions = designs[:, : problem.dimensions]
     states, reached = walk(problem, dimensions, stations.shares, problem.knots(designs))
-    if not (kept := reached.all(axis=1)).any():
+    if not len(kept := np.flatnonzero(reached.all(axis=1))):
         return None
     found = problem.trial(stations, designs[kept], states[kept], accuracy)
     return found[found.works] if found.works.any() else None

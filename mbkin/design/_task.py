@@ -183,7 +183,7 @@ class Task:
             is_joint, Inputs(rank).preference[self.moving], system.columns + 1 - norm(free)
         )
         order = np.lexsort((liked, ~(targeted & is_joint)))
-        picked = self.moving[pick_rows(free, order)] if free.shape[1] else []
+        picked = self.moving[pick_rows(free, order)]
         self.inputs = [*named, *(of_column(system, int(column)) for column in picked)]
         self.chosen = [each.name for each in self.inputs[len(named) :]]
         if self.count * len(self.inputs) > _MOST_CHOSEN:

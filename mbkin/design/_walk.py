@@ -30,7 +30,8 @@ def walk(
 
     The inputs are `shares` of their values as drawn and of `knots` (designs, n, held).
     """
-    rest = problem.at_rest(dimensions)
+    # A state's own index has one axis, and these have two.
+    rest: Any = problem.at_rest(dimensions)
     values, jacobians, _ = problem.linearized(rest)
     origins = problem.origins(values)
     goals = shares @ np.concatenate([problem.held_values(values - origins), knots], 1)
@@ -68,14 +69,14 @@ def walk(
 def with_inputs(problem: Problem, dimensions: Floats, random: np.random.Generator) -> Floats:
     """Whole designs: the dimensions, and a first choice of the free inputs at each target."""
     if problem.is_ordered:
-        return np.c_[dimensions, _in_order(problem, dimensions, random)]
+        return np.hstack([dimensions, _in_order(problem, dimensions, random)])
     values = problem.linearized(problem.at_rest(dimensions))[0]
     drawn = problem.held_values(values - problem.origins(values))
     inputs = drawn.repeat(problem.task.count, 1)
     for channel, goals in zip(problem.task.targets.channels, problem.goals.T, strict=True):
         for index in (k for k, each in enumerate(problem.held) if each.name == channel.name):
             inputs[..., index] = goals
-    return np.c_[dimensions, inputs[..., problem.driven.shape[1] :].reshape(len(dimensions), -1)]
+    return np.hstack([dimensions, inputs[..., problem.driven.shape[1] :].reshape(len(inputs), -1)])
 
 
 def _in_order(problem: Problem, dimensions: Floats, random: np.random.Generator) -> Floats:

@@ -140,3 +140,22 @@ def test_the_derivatives_agree_with_differences():
     )
     assert_allclose((ahead.misses - behind.misses).T / 2e-6, here.miss_slopes[0], atol=1e-6)
     assert_allclose((ahead.excess - behind.excess).T / 2e-6, here.excess_slopes[0], atol=2e-3)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_drawing_may_lie_at_a_dead_point_of_the_drive():
+    m, places = mbkin.load("slider_crank", crank=1, rod=3, angle=0), np.array([3.8, 3.4])
+    found = mbkin.fit(m, {"input": [0.5, 1]}, drive={"C.x": places}, vary="B", starts=8)
+    pin = complex(*point(found.mechanism, "B")[:2])
+    assert_allclose(np.abs(places - pin * np.exp([0.5j, 1j])), abs(4 - pin))
+
+
+def test_a_gear_drives_a_fit_but_does_not_move():
+    m = four_bar()
+    m.revolute("ground", m.body("wheel", {"W": (-2, 0)}), "W", name="wheel")
+    m.gear("wheel", "crank", "W", "A", (20, 20))
+    targets = {"output": rocker_turns((*DRAWN[:2], 3.3 + 2.1j, 4), TURNS)}
+    found = mbkin.fit(m, targets, drive={"wheel": -TURNS}, vary="C", starts=1)
+    assert_allclose(point(found.mechanism, "C"), (3.3, 2.1, 0), atol=1e-7)
+    with pytest.raises(mbkin.InputError, match="cannot move the gear"):
+        mbkin.fit(m, targets, drive={"wheel": -TURNS}, vary="A")

@@ -103,7 +103,7 @@ class Targets:
             )
         weights = drive.scales / [1.0 if c.is_angle else system.tables.size for c in drive.channels]
         ranges = limits_of(system)
-        limited = [each.coordinate.column for each in ranges]
+        limited = [column for each in ranges if (column := each.coordinate.column) is not None]
         channels, columns = self._turning[:, ~np.isin(self._turning[1], limited)]
         cyclic = np.isin(np.arange(len(weights)), channels)
         search = Nearest(equations, ranges, weights, cyclic, self._allowed)
