@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._types import Floats
 from mbkin.analysis._redundancy import Stresses
 from mbkin.geometry._directions import direction_words, upright
 from mbkin.geometry._rigid import perpendiculars
 from mbkin.model._items import Joint
 from mbkin.solver.rank._inputs import pick_rows
+from mbkin.solver.rank._rank import Rank
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,15 @@ def releases(stresses: Stresses) -> list[Release]:
             index, kind, twist = options[chosen]
             found.append(_release(stresses, int(items[index]), kind, twist))
     return sorted(found, key=lambda release: (release.joint, release.kind))
+
+
+def rounding_doubts(rank: Rank) -> list[Diagnostic]:
+    """For a model that is handed on as it is, though its rounding may block a motion."""
+    words = (
+        "A geometric error of {:.1e} of the size blocks a motion, which stays blocked. "
+        "If the numbers are rounded, first correct them with mbkin.snap, or --snap."
+    )
+    return [warning("near_mode", words.format(n.misfit), misfit=n.misfit) for n in rank.near[:1]]
 
 
 def _options(stresses: Stresses, item: int) -> list[tuple[str, Floats]]:

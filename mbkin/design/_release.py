@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from mbkin._result import muted, raise_warnings
 from mbkin._types import Bools
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._releases import Release, rounding_doubts
 from mbkin.design.releasing._choice import Choice, greedy_choice
 from mbkin.design.releasing._options import Option, options_of, with_freedoms
 from mbkin.design.releasing._works import STEPS, works_along
@@ -73,7 +75,7 @@ def release(mechanism: Mechanism, *, actuators: Sequence[str] | None = None) -> 
     with muted():
         result = analyze(mechanism)
         roles = _roles(result, [actuators] if isinstance(actuators, str) else actuators)
-        found = [each for each in result.diagnostics if each.code == "near_mode"]
+        found = rounding_doubts(rank_of(result))
         picked = _chosen(result, roles, found) if result.redundant else []
         made = _released(result.mechanism, picked, found)
         after = analyze(made)
@@ -100,12 +102,17 @@ def _roles(result: Analysis, actuators: Sequence[str] | None) -> dict[str, int]:
     store = store_of(m)
     named = [*m.limits, *(each.coordinate for each in m.springs.values()), *store.reading.rotors]
     named += [term[0] for coupling in m.couplings.values() for term in coupling.terms]
-    wheels = {body for gear in m.gears.values() for body in gear.bodies}
-    named += [j.name for j in m.joints.values() if {j.a, j.b} & wheels - {GROUND}]
     given = result.inputs if actuators is None else actuators
     driven = [each.name for name in given for each in coordinates_named(system, name)]
     owners = ((store.owner(n), r) for own, r in ((named, _NAMED), (driven, _DRIVEN)) for n in own)
-    return {name: role for (kind, name), role in owners if kind == "joint"}
+    roles = {name: role for (kind, name), role in owners if kind == "joint"}
+    # A simulator couples a wheel by its joint, so one of them is spared.
+    wheels = {body for gear in m.gears.values() for body in gear.bodies} - {GROUND}
+    for joint in sorted(m.joints.values(), key=lambda joint: joint.name not in roles):
+        if len(kind_of(joint).sample()) == 1 and (own := wheels & {joint.b} or wheels & {joint.a}):
+            wheels -= own
+            roles.setdefault(joint.name, _NAMED)
+    return roles
 
 
 def _chosen(result: Analysis, roles: Mapping[str, int], found: list[Diagnostic]) -> list[Option]:
@@ -142,13 +149,18 @@ def _chosen(result: Analysis, roles: Mapping[str, int], found: list[Diagnostic])
 def _are_advised(result: Analysis, options: Sequence[Option]) -> Bools:
     advice = defaultdict(list)
     for each in result.releases:
-        advice[each.joint, each.kind].append(each.direction)
+        advice[each.joint, each.kind].append(each)
     firsts = {option.item: option.variant for option in reversed(options)}
+
+    def is_same(option: Option, joint: Joint, advised: Release) -> bool:
+        # The report frees a weld at the middle of the mechanism, and not at its own point.
+        apart = math.dist(joint.point, np.asarray(advised.point)) / result.size
+        return max(apart, 1 - abs(float(option.direction @ np.asarray(advised.direction)))) < 1e-6
 
     def is_advised(option: Option) -> bool:
         return option.variant is firsts[option.item] and any(
-            option.variant is None or abs(option.direction @ direction) > 0.999
-            for direction in advice[option.item, option.kind]
+            option.variant is None or is_same(option, option.variant.joint, each)
+            for each in advice[option.item, option.kind]
         )
 
     return np.array(list(map(is_advised, options)), bool)
@@ -159,7 +171,9 @@ def _require_regular(result: Analysis, found: list[Diagnostic]) -> None:
         words = "It is not known whether this pose is singular. If so, the releases free a motion."
         found.append(warning("release_unchecked", words))
     elif result.finite_mobility != result.mobility:
-        cure = "move it off that pose first" if result.finite_mobility else "change its geometry"
+        cure = (
+            "move it off that pose first" if result.finite_mobility else "if it is rounded, snap it"
+        )
         raise ModelError(
             f"{result.mechanism.name!r} is in a singular pose, where releases would raise its "
             f"finite mobility from {result.finite_mobility} to {result.mobility}; {cure}",

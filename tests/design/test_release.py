@@ -120,3 +120,26 @@ def test_nothing_to_release():
     assert dict(released.joints) == dict(m.joints)
     with pytest.raises(mbkin.InputError, match="takes a Mechanism"):
         mbkin.release(mbkin.analyze(m))
+
+
+def test_rounded_geometry_that_stays_blocked_is_warned_of(tmp_path):
+    m = mbkin.Mechanism("door")
+    m.body("leaf", {"low": (0, 0, 0), "high": (0.0003, 0, 2), "handle": (1, 0, 1)})
+    for node in ("low", "high"):
+        m.revolute("ground", "leaf", node, (0, 0, 1))
+    for hand_on in (mbkin.release, lambda m: mbkin.save(m, tmp_path / "door.xml")):
+        with pytest.warns(mbkin.ModelWarning, match="snap"):
+            hand_on(m)
+    assert mbkin.analyze(mbkin.release(mbkin.snap(m))).mobility == 1
+
+
+def test_geared_shafts_keep_a_hinge_each(tmp_path):
+    m = mbkin.Mechanism("stage")
+    for name, x in (("a", 0), ("b", 30)):
+        m.body(name, {name: (x + 3, 0, 0)})
+        for z in (0, 40):
+            m.revolute("ground", name, (x, 0, z), (0, 0, 1), name=f"{name}{z}")
+    m.gear("a", "b", (0, 0, 20), (30, 0, 20), (10, 20), axis_a=(0, 0, 1))
+    back = mbkin.load(mbkin.save(mbkin.release(m), tmp_path / "m.urdf").path)
+    mode = mbkin.analyze(back).modes[0]
+    assert np.isclose(mode.twist("b")[2] / mode.twist("a")[2], -0.5)

@@ -10,7 +10,7 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.analysis._releases import release_frame, twists_in
 from mbkin.geometry._rigid import cross, norm
-from mbkin.model._checks import as_matrix, as_vector
+from mbkin.model._checks import as_matrix, as_vector, polished, unit
 from mbkin.model._items import Joint
 from mbkin.model._members import general
 from mbkin.model.joints._general import SLIDES, TURNS, General
@@ -84,14 +84,16 @@ def with_freedoms(joint: Joint, options: Sequence[Option], dim: int) -> Joint | 
     turns = turns + added if variant.carrier == variant.joint.b else added + turns
     kind = kind_of(joint)
     if not isinstance(kind, General) and (named := _named(slides, turns, dim)):
-        return with_kind(replace(joint, axes=tuple(map(as_vector, named[1]))), KINDS[named[0]])
+        return with_kind(
+            replace(joint, axes=tuple(unit(as_vector(each)) for each in named[1])), KINDS[named[0]]
+        )
     frames = [kind.frame(np.array(joint.axes))] if isinstance(kind, General) else []
     if len(turns) == 2:
         frames.append(np.array([*turns, cross(*turns)]))
     for frame in (*frames, np.eye(3) if dim == 2 else variant.frame):
         if (free := _labels(frame, slides, turns)) is not None:
             made = general(free)
-            return with_kind(replace(joint, axes=made.axes_in(as_matrix(frame.T))), made)
+            return with_kind(replace(joint, axes=made.axes_in(as_matrix(polished(frame.T)))), made)
     return None
 
 

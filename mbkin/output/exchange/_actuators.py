@@ -78,7 +78,7 @@ def felt_inertias(
         (spins * np.sqrt([link.moments for link in bodies])).reshape(len(modes), -1),
         rates(list(rotors)).T * np.sqrt(list(rotors.values())),
     ]
-    mass = sum(part @ part.T for part in weighted)
+    mass: Floats = np.hstack(weighted) @ np.hstack(weighted).T
     # In units of the rough inertias, angles and lengths compare.
     driven = rates(actuators) * np.sqrt(list(rough.values()))[:, None]
     felt = np.diag(pseudoinverse(driven @ pseudoinverse(mass) @ driven.T, _DEPENDENT))

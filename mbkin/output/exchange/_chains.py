@@ -19,7 +19,7 @@ _ACROSS = 0.5
 
 def joint_steps(joint: Joint, dim: int, scale: float, form: str) -> list[Step]:
     """From body a to body b."""
-    freedoms, steps = freedoms_of(joint, dim), []
+    freedoms, steps = freedoms_of(joint, dim), list[Step]()
     point = scale * np.array(joint.point)
     for each in freedoms:
         key = joint.name if len(freedoms) == 1 else f"{joint.name}.{each.label}"

@@ -6,6 +6,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -142,6 +143,9 @@ class Sheet:
             {"vertices_coords": own.tolist(), **self._creases(angles)}
             for own, angles in zip(points, self._angles(points), strict=True)
         ]
+        letters = np.array([frame["edges_assignment"] for frame in frames])
+        unassigned = compress(self._edges, (letters == "U").all(axis=0))
+        self._unassigned = [self._joints[key].name for key in unassigned]
         data: dict[str, Any] = {
             "file_spec": 1.2,
             "file_creator": f"mbkin {__version__}",
@@ -189,7 +193,11 @@ class Sheet:
         return {"edges_assignment": letters, "edges_foldAngle": given}
 
     def remarks(self) -> list[Diagnostic]:
+        """Once the content is made."""
         m, found = self._m, []
+        if names := self._unassigned:
+            words = f"Neither mountain nor valley, as they lie flat or shut: {listed(names)}."
+            found.append(note("creases_unassigned", words, names))
         if names := [*m.limits, *m.springs, *m.loads]:
             words = f"Left out, as FOLD has no limits, springs or loads: {listed(names)}."
             found.append(warning("left_out", words, names))

@@ -11,6 +11,7 @@ from mbkin._errors import InputError
 from mbkin._result import muted
 from mbkin._words import listed
 from mbkin.analysis._analysis import Analysis, analyze
+from mbkin.analysis._releases import rounding_doubts
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
 from mbkin.model.store._ledger import KIND_OF
 from mbkin.motion._pose_set import PoseSet
@@ -20,6 +21,7 @@ from mbkin.output.exchange._parts import MJCF, SDF, URDF, refusal
 from mbkin.output.exchange._robot import Robot
 from mbkin.output.exchange._sdf import sdf
 from mbkin.output.exchange._urdf import urdf
+from mbkin.solver.rank._ranked import rank_of
 
 _ROBOTS = {".xml": (MJCF, mjcf), ".urdf": (URDF, urdf), ".sdf": (SDF, sdf)}
 _METRES = {"um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
@@ -75,4 +77,5 @@ def _analysed(m: Mechanism, form: str) -> tuple[Analysis, list[Diagnostic]]:
     with muted():
         result = analyze(m)
     own = {each.message for each in diagnostics_of(m)}
-    return result, [each for each in result.diagnostics if each.message not in own]
+    found = [*result.diagnostics, *rounding_doubts(rank_of(result))]
+    return result, [each for each in found if each.message not in own]

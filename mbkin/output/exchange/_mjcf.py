@@ -90,7 +90,7 @@ class _Writer:
     def write(self) -> bytes:
         robot = self._robot
         inertias = robot.inertias()
-        direct, split = [], []
+        direct, split = list[Edge](), list[Edge]()
         for cut in robot.tree.cuts:
             is_bare = is_pin(cut.steps, robot.dim) and cut.steps[0].key not in robot.named
             (direct if is_bare or not cut.steps else split).append(cut)
@@ -153,7 +153,7 @@ class _Writer:
         own = self._robot.coordinates.get(key)
         if own is None or not own.is_limited:
             return None
-        return drawn + np.array([own.low, max(own.high, own.low + 1e-12)])
+        return np.array([drawn + own.low, drawn + max(own.high, own.low + 1e-12)])
 
     def _limits(self, key: str, drawn: float = 0.0) -> Mapping[str, Any]:
         if (ends := self._range(key, drawn)) is None:
@@ -293,7 +293,7 @@ class _Writer:
 
 
 def _polycoef(powers: Floats) -> Floats:
-    return np.r_[0, powers, 0, 0, 0, 0][:5]
+    return np.array([0, *powers, 0, 0, 0, 0][:5])
 
 
 def _is_flat(solid: Solid) -> bool:

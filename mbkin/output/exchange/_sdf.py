@@ -92,7 +92,7 @@ def add_joint(
 
 
 def _pose(link: Link, point: Floats, rotation: Floats) -> Floats:
-    return np.r_[link.place(point), roll_pitch_yaw(link.turn(rotation))]
+    return np.concatenate([link.place(point), roll_pitch_yaw(link.turn(rotation))])
 
 
 def _link(model: Element, link: Link) -> None:

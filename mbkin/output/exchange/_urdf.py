@@ -58,7 +58,7 @@ def urdf(robot: Robot) -> bytes:
 
 def _tree_and_closures(robot: Robot, single: SingleJoints) -> tuple[list[Edge], list[Edge]]:
     """A cut's last step closes its loop, unless a mimic or a controller needs it in the tree."""
-    edges, direct, split = list(robot.tree.edges), [], []
+    edges, direct, split = robot.tree.edges, list[Edge](), list[Edge]()
     for cut in robot.tree.cuts:
         (split if any(step.key in robot.tied for step in cut.steps[-1:]) else direct).append(cut)
     twins, closures = robot.with_twins(split)
