@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import commands, dietmaier, markers, ours, peers
+from benchmarks import cams, commands, dietmaier, frames, markers, ours, peers
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -221,6 +221,24 @@ CASES = {
     "miura-motion": Case(
         "Miura 30 x 30, folded through 50 steps and exported", Job(ours.fold, "miura30")
     ),
+    "tower": Case(
+        "a tower of 2,112 members, built and counted",
+        Job(frames.tower),
+        (Job(frames.pynite_tower),),
+        must=0.2,
+        aim=0.05,
+    ),
+    "frame-command": Case(
+        "mbkin analyze on the tables of 100,000 members, against miura -p n=316",
+        Job(frames.tables_to_report, 26),
+        (Job(commands.sheet, 316),),
+        must=1,
+        megabytes=2000,
+    ),
+    "cam": Case(
+        "a cam's 360 poses, against a four-bar's", Job(cams.cam, 720), (Job(ours.four_bar),), must=2
+    ),
+    "cam-points": _growth("a cam of 100,000 points, against 720", cams.cam, 100_000, 720, 1.2),
     "track": _growth(
         "40 markers at 200 Hz, ten minutes against one",
         markers.tracked,

@@ -19,6 +19,8 @@ from mbkin.analysis._mode import Mode, NearMode
 from mbkin.analysis._singularities import singularities
 from mbkin.geometry import Screw, Tilt, pair_frame
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.curves._curve import Curve
+from mbkin.motion._cam_profile import cam_profile
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._move import move
 from mbkin.motion._snap import snap
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from mbkin.analysis.workspace._result import Workspace
     from mbkin.analysis.workspace._workspace import workspace
     from mbkin.design._fit import fit
+    from mbkin.design._release import release
     from mbkin.design._result import Fit
     from mbkin.motion.measured._result import Track
     from mbkin.motion.measured._track import track
@@ -61,6 +64,7 @@ _ON_FIRST_USE = {
     "assemblies": "mbkin.motion.targets._assemblies",
     "Track": "mbkin.motion.measured._result",
     "Fit": "mbkin.design._result",
+    "release": "mbkin.design._release",
     "fit": "mbkin.design._fit",
     "Clearance": "mbkin.analysis.clearance._result",
     "clearance": "mbkin.analysis.clearance._clearance",
@@ -87,6 +91,7 @@ __all__ = [
     "Assemblies",
     "AssemblyError",
     "Clearance",
+    "Curve",
     "Fit",
     "Forces",
     "GeometryError",
@@ -112,6 +117,7 @@ __all__ = [
     "assemble",
     "assemblies",
     "branches",
+    "cam_profile",
     "catalogue",
     "clearance",
     "constraint_matrix",
@@ -123,6 +129,7 @@ __all__ = [
     "load",
     "move",
     "pair_frame",
+    "release",
     "report",
     "save",
     "sensitivity",

@@ -25,6 +25,8 @@ class Carried:
     tensions: Floats
     floor: Floats
     leak: float = 0.0
+    # (poses, members, 3): where the members act, if some touch elsewhere than at b's own point.
+    points: Floats | None = None
 
     @cached_property
     def weights(self) -> Floats:

@@ -15,6 +15,9 @@ from mbkin.solver.rank._shaking import twist_changes
 _MOTIONS = 10
 # Few modes need fewer: one, and this many for each further mode, so that none is faint by chance.
 _SPARE = 4
+# A coarse tolerance could explain away any motion, so no change counts beyond this share of the
+# fastest body's speed.
+_MOST_SHAKEN = 0.02
 
 
 def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
@@ -28,16 +31,22 @@ def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
         rates += [rank.spin_rates(each) for each in random.standard_normal((motions, rank.spins))]
     middles = system.tables.middles(np.arange(len(system.tables.bodies)))
     twists = system.body_twists(system.screws * rates[..., None])
-    own, *changes = (
-        twist_about(each, middles).swapaxes(0, 1) for each in (twists, *twist_changes(rank, rates))
-    )
+    shaken = capped_changes(rank, rates, float(np.abs(twists).max()))
+    own, *changes = (twist_about(each, middles).swapaxes(0, 1) for each in (twists, *shaken))
     floor = rank.thresholds.noise * float(np.abs(twists).max())
-    turns = _clear_rank(own[..., :3], [change[..., :3] for change in changes], floor)
-    total = np.maximum(_clear_rank(own, changes, floor), turns)
+    turns = clear_rank(own[..., :3], [change[..., :3] for change in changes], floor)
+    total = np.maximum(clear_rank(own, changes, floor), turns)
     return np.stack([total - turns, turns], 1)
 
 
-def _clear_rank(matrices: Floats, changes: list[Floats], floor: float) -> Ints:
+def capped_changes(rank: Rank, rates: Floats, fastest: float) -> list[Floats]:
+    """What errors in the geometry could change in the bodies' twists."""
+    shaken = list(twist_changes(rank, rates))
+    excess = max(float(np.abs(each).max()) for each in shaken) / (_MOST_SHAKEN * fastest or 1.0)
+    return [each / excess for each in shaken] if excess > 1 else shaken
+
+
+def clear_rank(matrices: Floats, changes: list[Floats], floor: float) -> Ints:
     """The number of singular values that none of the changes could have made out of zero."""
     if matrices.shape[1] == 1:
         doubt = 2 * np.max([norm(change[:, 0]) for change in changes], axis=0)

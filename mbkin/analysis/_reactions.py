@@ -39,7 +39,7 @@ class Reactions:
         """(3,): the force that the joint's body a exerts on its body b, in world components.
 
         `along` (dim,) picks the component in one direction, which may be determinate where those
-        along the world's axes are not. A `distance` can be named like a rod.
+        along the world's axes are not. A `distance` or a mesh can be named like a joint.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("cantilever", dim=2)
@@ -54,8 +54,8 @@ class Reactions:
     def moment(self, joint: str, along: ArrayLike | None = None) -> Any:
         """(3,): the moment that a exerts on b, about the joint's point as b carries it.
 
-        It includes what a drive, a spring or a gear adds within the joint. `along` (3,) picks the
-        component about one direction.
+        For a contact or a mesh it is about the point of contact. It includes what a drive, a spring
+        or a coupling adds within the joint. `along` (3,) picks the component about one direction.
         """
         return self._part(joint, along, False)
 

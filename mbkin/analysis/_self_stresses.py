@@ -77,11 +77,22 @@ class SelfStresses(Sequence[SelfStress]):
         members, transmission = self._carriers
         pose = self._rank.closure.reference
         sent = transmission.sent(pose, multipliers)
-        wrenches, tensions = members.carried(pose, sent)
+        closure = self._rank.closure
+        meshes = closure.mesh_loads(pose, multipliers)
+        wrenches, tensions = members.carried(closure, pose, sent, meshes=meshes)
         scale = self._scale(wrenches, tensions)
         scale = abs(scale) if keep_sign else scale
         wrenches, tensions = (each[None, None] / scale for each in (wrenches, tensions))
-        return SelfStress(self._rank, Carried(members, wrenches, tensions, np.zeros(1)))
+        return SelfStress(
+            self._rank,
+            Carried(
+                members,
+                wrenches,
+                tensions,
+                np.zeros(1),
+                points=members.points(closure, pose)[None] if members.has_contacts else None,
+            ),
+        )
 
     @cached_property
     def _carriers(self) -> tuple[Members, Transmission]:

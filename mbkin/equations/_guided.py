@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,9 +21,13 @@ class Guided:
     unit: float
     size: float
 
+    @cached_property
+    def _per_size(self) -> Floats:
+        return 1 / np.repeat([1, self.size], 3)
+
     def displacements(self, coordinates: Floats, points: Floats) -> Floats:
         """(..., columns, 4, 4), for guides through `points` (columns, 3)."""
-        found = np.array(self.guide.displacement(coordinates[..., self.columns] * self.unit))
+        found = self.guide.displacement(coordinates.take(self.columns, -1) * self.unit)
         found[..., :3, 3] = (
             found[..., :3, 3] / self.size + points - apply(found[..., :3, :3], points)
         )
@@ -30,6 +35,6 @@ class Guided:
 
     def screws(self, coordinates: Floats, points: Floats, count: int) -> Floats:
         """(count, ..., columns, 6): the screws, then their derivatives by the coordinates."""
-        found = self.guide.screws(coordinates[..., self.columns] * self.unit, count)
-        found = (found.T * self.unit ** np.arange(1, count + 1)).T / np.repeat([1, self.size], 3)
-        return twist_about(found, -points)
+        found = self.guide.screws(coordinates.take(self.columns, -1) * self.unit, count)
+        units = self.unit ** np.arange(1, count + 1).reshape(-1, *[1] * (found.ndim - 1))
+        return twist_about(found * units * self._per_size, -points)

@@ -19,6 +19,7 @@ def model_warnings(tables: Tables) -> list[Diagnostic]:
     # A platform may stand on driven distances alone.
     distances = (each for each in tables.measures.values() if each.kind == "distance")
     ends = [0, *(tables.body(body) for each in distances for body in each.bodies)]
+    ends += [tables.body(body) for gear in tables.gears.values() for body in gear.bodies]
     for name in {term[0] for each in tables.couplings for term in each.terms if term[1] < 0}:
         measure, node = tables.measures.get(name), name.rpartition(".")[0]
         ends += map(tables.body, measure.bodies) if measure else [tables.carrier_of(node)]

@@ -22,6 +22,7 @@ from mbkin.model._items import (
     NODE,
     Body,
     Coupling,
+    Gear,
     Joint,
     Limit,
     Load,
@@ -61,7 +62,12 @@ def world_displacements(tables: Tables, bodies: Floats) -> Floats:
 
 def as_drawn(tables: Tables) -> Mechanism:
     """A copy of the mechanism from which the tables were made."""
-    others = tables.measures.values(), tables.couplings, tables.limits.values()
+    others = (
+        tables.measures.values(),
+        tables.couplings,
+        tables.gears.values(),
+        tables.limits.values(),
+    )
     loads = tables.loads.values(), tables.springs.values()
     copy = _holding(tables, tables.nodes.values(), tables.bodies, tables.joints, *others, *loads)
     store_of(copy).reading = tables.reading
@@ -69,9 +75,20 @@ def as_drawn(tables: Tables) -> Mechanism:
 
 
 def rebuilt(tables: Tables, *records: Iterable[Record]) -> Mechanism:
-    """A mechanism with the tables' name, notes and shapes, and these computed records."""
-    reach = max(_ONE_POINT, tables.rounding) * tables.size
-    return _holding(tables, tidied(chain(*records), reach))
+    """A mechanism with the tables' name, notes and shapes, and these computed records.
+
+    Gears that are not among them stay where they were, or follow their nodes.
+    """
+    reach, every = max(_ONE_POINT, tables.rounding) * tables.size, [*chain(*records)]
+    if tables.gears and not any(isinstance(each, Gear) for each in every):
+        nodes = {each.name: each.point for each in every if isinstance(each, Node)}
+        for gear in tables.gears.values():
+            points = (
+                nodes.get(node or "", own)
+                for node, own in zip(gear.nodes, gear.points, strict=True)
+            )
+            every.append(replace(gear, points=tuple(points)))
+    return _holding(tables, tidied(every, reach))
 
 
 def _holding(tables: Tables, *records: Iterable[Record]) -> Mechanism:
@@ -111,7 +128,8 @@ def posed(pose: Pose, tolerance: float, angles: Mapping[str, float] | None = Non
     limits = {name: _shifted(limit, pose) for name, limit in tables.limits.items()}
     springs = {name: _relaxed(spring, pose) for name, spring in tables.springs.items()}
     loads = [mover.load(load) for load in tables.loads.values()]
-    others = measures, couplings, filter(None, [*limits.values(), *springs.values()]), loads
+    gears = map(mover.gear, tables.gears.values())
+    others = measures, couplings, gears, filter(None, [*limits.values(), *springs.values()]), loads
     result = rebuilt(tables, mover.nodes.values(), moved, joints, *others)
     for body, own in store_of(result).shapes.items():
         if index := tables.body_index[body]:
@@ -253,6 +271,14 @@ class _Mover:
         nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
         return replace(measure, vectors=vectors, nodes=nodes)
 
+    def gear(self, gear: Gear) -> Gear:
+        bodies = [self._tables.body_index[body] for body in gear.bodies]
+        points = tuple(map(self.point, bodies, gear.points))
+        axes = apply(self._bodies[bodies, :3, :3], np.array(gear.axes))
+        ends = zip(gear.nodes, points, strict=True)
+        nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
+        return replace(gear, points=points, nodes=nodes, axes=tuple(map(as_vector, axes)))
+
     def load(self, load: Load) -> Load:
         if load.body is None or load.point is None:
             return load
@@ -266,6 +292,9 @@ class _Mover:
             point = self.point(a, joint.point)
         if self._tables.dim == 3:
             joint = with_kind(joint, kind_of(joint).turned(self._bodies[a, :3, :3]))
+        if kind_of(joint).courses():
+            turns = self._bodies[[a, b], :3, :3]
+            joint = with_kind(joint, kind_of(joint).with_curves_turned(*turns))
         turn_b = self._bodies[b, :3, :3] @ np.array(joint.rotation_b or np.eye(3))
         axes = [
             (self._bodies[a, :3, :3] if carrier == "a" else turn_b) @ axis

@@ -262,10 +262,13 @@ class Pose:
         """(..., columns, 6)."""
         if self._drawn:
             return self.system.screws
-        screws = move_twist(self._screw_carriers(), self.system.screws)
-        for each in self.system.guided:
-            screws[..., each.columns, :] = self.guided_screws(each, 1)[0]
-        return screws
+        system, screws = self.system, self.system.screws
+        if system.guided:
+            screws = screws + np.zeros((*self.shape, 1, 1))
+        for each in system.guided:
+            points = system.point[system.edge[each.columns]]
+            screws[..., each.columns, :] = each.screws(self.state.coordinates, points, 1)[0]
+        return move_twist(self._screw_carriers(), screws)
 
     def guided_screws(self, guided: Guided, count: int) -> Floats:
         """(count, ..., its columns, 6): their screws, then the derivatives by their coordinates."""

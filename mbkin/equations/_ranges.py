@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mbkin._types import Bools, Floats
-from mbkin.equations._coordinates import Coordinate, coordinates_named
+from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._system import System
 
@@ -17,12 +17,16 @@ ON_LIMIT = 1e-9
 
 @dataclass(frozen=True)
 class Range:
-    """A limit or, with the name of its `coupling`, the stretch over which a spline is given."""
+    """A limit or, with the name of its `coupling`, the stretch over which a spline is given.
+
+    `reasons` has, for the low and the high end, what a curve has there if a curve sets it.
+    """
 
     coordinate: Coordinate
     low: float
     high: float
     coupling: str = ""
+    reasons: tuple[str, str] = "", ""
 
     def holds(self, values: Floats) -> Bools:
         slack = ON_LIMIT * self.coordinate.scale
@@ -30,14 +34,24 @@ class Range:
 
 
 def limits_of(system: System) -> list[Range]:
-    return [
-        Range(
+    """The model's own, narrowed by the ends, corners and undercuts of its curves."""
+    found = {
+        limit.name: Range(
             coordinates_named(system, limit.name)[0],
             -np.inf if limit.low is None else limit.low,
             np.inf if limit.high is None else limit.high,
         )
         for limit in system.tables.limits.values()
-    ]
+    }
+    for kind, edge in system.curved:
+        for number, is_high, value, reason in kind.bounds():
+            coordinate = of_column(system, int(system.first[edge]) + number)
+            old = found.setdefault(coordinate.name, Range(coordinate, -np.inf, np.inf))
+            if is_high and value < old.high:
+                found[coordinate.name] = replace(old, high=value, reasons=(old.reasons[0], reason))
+            elif not is_high and value > old.low:
+                found[coordinate.name] = replace(old, low=value, reasons=(reason, old.reasons[1]))
+    return list(found.values())
 
 
 def law_ranges(system: System) -> list[Range]:

@@ -16,6 +16,7 @@ from mbkin.equations._topology import Paths, Topology
 from mbkin.geometry._rigid import cross, norm, velocity_at
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import Freedom, free_body
+from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import kind_of
 from mbkin.sparse._groups import Sum, bounds, group_maxima, group_means, ranges
 
@@ -111,6 +112,17 @@ class System:
         self.edge_length[rods] = self.rod_length
         # The solver's unknowns are coordinates divided by these units.
         self.unit: Floats = np.where(self.is_angle, 1.0, self.edge_length[self.edge])
+        # On a small roller, a short slide is a large turn.
+        self.unit[self.is_guided] /= np.hypot(
+            1, (self.unit * norm(self.turn) * ~self.is_angle)[self.is_guided]
+        )
+
+    @cached_property
+    def curved(self) -> list[tuple[Kind, int]]:
+        """The kind and the edge of each joint that follows a curve."""
+        tables = self.tables
+        edges = tables.joints_that(lambda kind: kind.courses()).tolist() if self.guided else []
+        return [(tables.kinds[tables.kind[edge]], edge) for edge in edges]
 
     def incidences(self, paths: Paths) -> tuple[Ints, Ints, Floats]:
         """The path, the column and the sign of every column on some paths."""

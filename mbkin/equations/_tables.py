@@ -23,6 +23,7 @@ from mbkin.model._items import (
     ROLES,
     Body,
     Coupling,
+    Gear,
     Joint,
     Limit,
     Load,
@@ -31,6 +32,7 @@ from mbkin.model._items import (
     Spring,
 )
 from mbkin.model._mechanism import Mechanism, diagnostics_of, store_of
+from mbkin.model.curves._curve import Curve, landmarks
 from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import KINDS
 from mbkin.model.store._ledger import JOINT_NUMBERS, KEY_BYTES, MOST_AXES, Ledger
@@ -67,6 +69,7 @@ class Tables:
         self.reading, self.mechanism, self.edits = store.reading, mechanism, store.edits
         self.couplings: list[Coupling] = list(ledger.by_name("coupling").values())
         self.measures: dict[str, Measure] = ledger.by_name("measure")
+        self.gears: dict[str, Gear] = ledger.by_name("gear")
         self.limits: dict[str, Limit] = ledger.by_name("limit")
         self.loads: dict[str, Load] = ledger.by_name("load")
         self.springs: dict[str, Spring] = ledger.by_name("spring")
@@ -80,6 +83,8 @@ class Tables:
         ends = [
             p for each in self.measures.values() if each.kind == "distance" for p in each.vectors
         ]
+        ends += [point for gear in self.gears.values() for point in gear.points]
+        ends += [point for curve in self._curves() for point in landmarks(curve)]
         cloud = world_nodes[on_moving], points[self.placed], points_b[two_sided]
         self._measure(np.concatenate([*cloud, np.reshape(ends, (-1, 3))]))
         self.node_points = self.scaled(world_nodes)
@@ -90,6 +95,11 @@ class Tables:
         self.length: Floats = norm(self.point_b - self.point) * self.rod
         for rod in np.flatnonzero(self._has_length).tolist():
             self.length[rod], self.open[rod] = (self.joints[rod].length or 0.0) / self.size, True
+
+    def _curves(self) -> Iterator[Curve]:
+        if any(kind.courses() for kind in self.kinds):
+            for edge in self.joints_that(lambda kind: kind.courses()).tolist():
+                yield from self.kinds[self.kind[edge]].outlines(self.joints[edge])
 
     def _read_bodies(self, ledger: Ledger) -> Ints:
         """Returns each body's place in the order of names, in which the ground is first."""

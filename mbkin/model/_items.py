@@ -136,6 +136,29 @@ def are_points(measure: Measure) -> list[bool]:
 
 
 @dataclass(frozen=True, slots=True)
+class Gear:
+    """A mesh of two `bodies`. Its `kind` is "gear", "rack" or "belt".
+
+    Each wheel has its centre among the `points`, and its unit axis among the `axes`. A rack is the
+    second body, with a point of its pitch line and that line's direction. `nodes` names the points
+    that were given as nodes. `sizes` are the teeth, or a belt's radii. The wheels turn the same way
+    if it is `internal`, as is a belt that is not crossed.
+    """
+
+    name: str
+    kind: str
+    bodies: tuple[str, ...]
+    points: tuple[Vector, ...]
+    nodes: tuple[str | None, ...]
+    axes: tuple[Vector, ...]
+    sizes: tuple[float, ...] = ()
+    internal: bool = False
+    pressure_angle: float = 0.0
+    helix_angle: float = 0.0
+    tension: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
 class Limit:
     """The coordinate `name` stays between `low` and `high`. None leaves that side open."""
 
@@ -198,7 +221,7 @@ class Shape:
     collision: bool = False
 
 
-Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Limit | Load | Spring
+Record: TypeAlias = Node | Body | Joint | Measure | Coupling | Gear | Limit | Load | Spring
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,3 +240,5 @@ class Reading:
     chosen: Mapping[str, float] = field(default_factory=dict)
     # The inertia of a motor's rotor, as it is felt at a joint's coordinate.
     rotors: Mapping[str, float] = field(default_factory=dict)
+    # The axis that points up in pictures.
+    up: str = "z"

@@ -137,7 +137,7 @@ def _from_fields(given: Mapping[Any, Any], what: str) -> Law:
 def _from_curve(given: Any, what: str) -> Law:
     if isinstance(given, np.poly1d):
         given = np.polynomial.Polynomial(given.coeffs[::-1])
-    breaks, degree, beyond = _shape(given, what)
+    breaks, degree, beyond = shape_of_law(given, what)
     if degree > _MOST_DEGREE:
         raise ModelError(f"{what} has degree {degree}; above {_MOST_DEGREE}, use a spline")
     middles = (breaks[1:] + breaks[:-1]) / 2
@@ -151,7 +151,7 @@ def _from_curve(given: Any, what: str) -> Law:
     return Law(tuple(breaks.tolist()), tuple(map(tuple, table.T.tolist())), beyond)
 
 
-def _shape(given: Any, what: str) -> tuple[Floats, int, str]:
+def shape_of_law(given: Any, what: str) -> tuple[Floats, int, str]:
     """The breaks, the degree, and what holds beyond."""
     if hasattr(given, "deriv") and hasattr(given, "domain"):
         return np.sort(np.array(given.domain, float)), given.degree(), "polynomial"

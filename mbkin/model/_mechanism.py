@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -16,11 +17,13 @@ from mbkin._errors import ModelError, concerning
 from mbkin._types import Floats
 from mbkin.geometry._tilt import Tilt
 from mbkin.model._checks import checked_name, checked_number, checked_point
+from mbkin.model._gearing import BELT, GEAR, RACK
 from mbkin.model._items import (
     GRAVITY,
     GROUND,
     Body,
     Coupling,
+    Gear,
     Joint,
     Limit,
     Load,
@@ -39,7 +42,9 @@ from mbkin.model.calls._coordinates import (
     add_distance,
     add_limit,
 )
+from mbkin.model.calls._curves import add_contact, add_point_on_curve, smoothing_notes
 from mbkin.model.calls._denavit_hartenberg import add_loop
+from mbkin.model.calls._gears import GearCall
 from mbkin.model.calls._general_joints import add_general, add_support
 from mbkin.model.calls._joints import add_joint, add_rod, add_weld, framed
 from mbkin.model.calls._loads import add_force, add_line_load, add_moment, add_spring
@@ -48,6 +53,7 @@ from mbkin.model.calls._members import add_member
 from mbkin.model.calls._provenance import set_provenance
 from mbkin.model.calls._shapes import add_shape, shapes_of
 from mbkin.model.calls._shared_nodes import join_shared_nodes
+from mbkin.model.curves._curve import Curve
 from mbkin.model.joints._kinds import KINDS
 from mbkin.model.parts._adding import add_copy, placement_of, require_fit
 from mbkin.model.parts._geometry import PartGeometry
@@ -55,6 +61,9 @@ from mbkin.model.store._store import Items, Store
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+_PRESSURE_ANGLE = math.radians(20)
 
 
 class Mechanism(Displayable):
@@ -160,6 +169,11 @@ class Mechanism(Displayable):
     def couplings(self) -> Mapping[str, Coupling]:
         """The couplings by name, read-only."""
         return Items(self._store, "coupling")
+
+    @property
+    def gears(self) -> Mapping[str, Gear]:
+        """The gear meshes, racks and belts by name, read-only."""
+        return Items(self._store, "gear")
 
     @property
     def measures(self) -> Mapping[str, Measure]:
@@ -475,6 +489,165 @@ class Mechanism(Displayable):
         """
         return add_joint(
             self._store, framed(self._store, "point_on_plane", tilt), a, b, at, [normal], name, at_b
+        )
+
+    def point_on_curve(
+        self, a: str, b: str, at: Place, curve: Curve, *, name: str | None = None, tilt: Turn = None
+    ) -> str:
+        """A point of b on a `Curve` of a: a pin in a curved slot, or a roller in a track.
+
+        Its coordinates are the arc length `slide`, from where it is drawn, and those of
+        `spherical`. The ends of an open curve are limits of `slide`.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("bead", dim=2)
+        >>> wire = mbkin.Curve.polyline([(0, 0), (0, 2), (3, 2)], radius=1)
+        >>> joint = m.point_on_curve("ground", m.particle("bead", (0, 0)), "bead", wire)
+        >>> drive = {f"{joint}.slide": [wire.length], f"{joint}.angle": 0}
+        >>> mbkin.move(m, drive).position("bead", "bead").round(6)
+        array([[3., 2., 0.]])
+        """
+        name = add_point_on_curve(self._store, a, b, at, curve, name, tilt)
+        add_diagnostics(self, smoothing_notes(name, curve))
+        return name
+
+    def contact(
+        self,
+        a: str,
+        b: str,
+        curve_a: Curve,
+        curve_b: Curve,
+        rolling: bool = False,
+        *,
+        name: str | None = None,
+    ) -> str:
+        """In the plane: two outlines stay tangent, from where they touch or come nearest as drawn.
+
+        The coordinates `slide_a` and `slide_b` are the arc lengths by which the point of contact
+        has moved on each, both in the direction of `curve_a`. With `rolling` the outlines do not
+        slip, and have one `slide`.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("eccentric", dim=2)
+        >>> shaft = m.revolute("ground", m.body("cam"), (0, 0))
+        >>> lift = m.prismatic("ground", m.body("tappet"), (0, 3), (0, 1))
+        >>> disc, face = mbkin.Curve.circle((1, 0), 2), mbkin.Curve.line((0, 2), (1, 0))
+        >>> touch = m.contact("cam", "tappet", disc, face)
+        >>> mbkin.move(m, {shaft: np.radians([30, 90])}).joint(lift).round(6)
+        array([0.5, 1. ])
+        """
+        name = add_contact(self._store, a, b, curve_a, curve_b, rolling, name)
+        add_diagnostics(self, smoothing_notes(name, curve_a, curve_b))
+        return name
+
+    def gear(
+        self,
+        a: str,
+        b: str,
+        at_a: Place,
+        at_b: Place,
+        teeth: tuple[float, float],
+        internal: bool = False,
+        pressure_angle: float = _PRESSURE_ANGLE,
+        *,
+        axis_a: ArrayLike | None = None,
+        axis_b: ArrayLike | None = None,
+        helix_angle: float = 0.0,
+        name: str | None = None,
+    ) -> str:
+        """A mesh of two gears, on bearings that other joints give. Its forces reach those.
+
+        Parameters
+        ----------
+        a, b, at_a, at_b
+            The bodies, and the centre of each one's wheel, as a node or a point.
+        teeth : pair of numbers
+            Those of a and of b. Pitch radii will do.
+        internal : bool
+            Whether the larger wheel is a ring.
+        pressure_angle, helix_angle : float
+            In radians. The first is taken normal to the teeth. The second is positive if a's teeth
+            are right-handed.
+        axis_a, axis_b : array (3,), optional
+            In space; by default those of the hinges through the centres. Axes that meet make it a
+            bevel gear.
+
+        Returns
+        -------
+        str
+            The mesh's name.
+
+        Examples
+        --------
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("gears", dim=2)
+        >>> p = m.revolute("ground", m.body("small"), (0, 0), name="p")
+        >>> q = m.revolute("ground", m.body("large"), (3, 0), name="q")
+        >>> mesh = m.gear("small", "large", (0, 0), (3, 0), teeth=(20, 40))
+        >>> load = m.moment("large", 8)
+        >>> mbkin.forces(mbkin.analyze(m, inputs=[p])).force(q).round(3)
+        array([-1.456, -4.   ,  0.   ])
+        """
+        call = GearCall(self._store, GEAR, (a, b), (at_a, at_b), name)
+        return call.gear(teeth, internal, (pressure_angle, helix_angle), (axis_a, axis_b))
+
+    def rack(
+        self,
+        a: str,
+        b: str,
+        at_a: Place,
+        at_b: Place,
+        direction: ArrayLike,
+        pressure_angle: float = _PRESSURE_ANGLE,
+        *,
+        helix_angle: float = 0.0,
+        name: str | None = None,
+    ) -> str:
+        """The pinion a, centred `at_a`, meshes with the rack b.
+
+        The rack's pitch line runs through `at_b` in the `direction`, and so gives the pinion's
+        radius and axis. The angles are those of `gear`.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("steering", dim=2)
+        >>> turn = m.revolute("ground", m.body("pinion"), (0, 2))
+        >>> travel = m.prismatic("ground", m.body("bar"), (0, 0), (1, 0))
+        >>> mesh = m.rack("pinion", "bar", (0, 2), (0, 0), (1, 0))
+        >>> mbkin.move(m, {turn: [10]}).joint(travel).round(6)
+        array([20.])
+        """
+        call = GearCall(self._store, RACK, (a, b), (at_a, at_b), name)
+        return call.rack(direction, (pressure_angle, helix_angle))
+
+    def belt(
+        self,
+        a: str,
+        b: str,
+        at_a: Place,
+        at_b: Place,
+        radii: tuple[float, float],
+        crossed: bool = False,
+        *,
+        axis: ArrayLike | None = None,
+        tension: float = 0.0,
+        name: str | None = None,
+    ) -> str:
+        """A belt or a chain that does not slip, round two pulleys with these centres and `radii`.
+
+        `tension` is that of each strand at rest. With none, the tight strand bears the whole load.
+        In space, `axis` is by default that of the hinges through the centres.
+
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("drive", dim=2)
+        >>> motor = m.revolute("ground", m.body("small"), (0, 0))
+        >>> drum = m.revolute("ground", m.body("large"), (9, 0))
+        >>> belt = m.belt("small", "large", (0, 0), (9, 0), radii=(1, 4))
+        >>> mbkin.move(m, {motor: [10]}).joint(drum).round(6)
+        array([2.5])
+        """
+        return GearCall(self._store, BELT, (a, b), (at_a, at_b), name).belt(
+            radii, crossed, axis, tension
         )
 
     def fixed(
@@ -931,6 +1104,7 @@ class Mechanism(Displayable):
         folds: Mapping[str, float] | None = None,
         chosen: Mapping[str, float] | None = None,
         rotors: Mapping[str, float] | None = None,
+        up: str = "z",
     ) -> None:
         """Say what is known of the model's source, as `mbkin.save` does. A later call replaces it.
 
@@ -952,7 +1126,7 @@ class Mechanism(Displayable):
         >>> mbkin.analyze(m).verdict
         'mobile'
         """
-        set_provenance(self._store, digits, held, values, folds, chosen, rotors)
+        set_provenance(self._store, digits, held, values, folds, chosen, rotors, up)
 
     def add(
         self,

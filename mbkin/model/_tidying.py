@@ -17,6 +17,7 @@ from mbkin.model._checks import as_matrix, polished, unit
 from mbkin.model._items import (
     MEMBER,
     Body,
+    Gear,
     Joint,
     Load,
     Matrix,
@@ -114,6 +115,11 @@ class _Nodes:
             )
             points, nodes = zip(*ends, strict=True)
             return replace(record, vectors=points, nodes=nodes)
+        if isinstance(record, Gear):
+            points, nodes = zip(
+                *map(self._end, record.bodies, record.nodes, record.points), strict=True
+            )
+            return replace(record, points=points, nodes=nodes, axes=tuple(map(unit, record.axes)))
         if isinstance(record, Load) and record.body is not None and record.point is not None:
             point, node = self._end(record.body, record.node, record.point)
             return replace(record, point=point, node=node)

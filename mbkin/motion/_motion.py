@@ -105,7 +105,12 @@ class Motion(PoseSet, Displayable):
             return route.closed
         owners, points = self._tables.points_of(np.arange(len(self.body_names)))
         first, last = move_point(bodies[[0, -1]][:, owners], points)
-        return bool(norm(last - first).max(initial=0.0) <= route.rank.thresholds.same_step)
+        moved = norm(last - first).max(initial=0.0)
+        # A body with all its points on one axis shows its turn in none of them.
+        spins = bodies[-1, :, :3, :3] - bodies[0, :, :3, :3]
+        idle = route.rank.idle
+        turned = np.abs(spins[~np.isin(idle.of_body, idle.cluster)]).max(initial=0.0)
+        return bool(max(moved, turned) <= route.rank.thresholds.same_step)
 
     @cached_property
     def events(self) -> list[Singularity]:

@@ -170,7 +170,9 @@ def _steps(
     if steps.first_open is not None:
         steps = Steps(route.cut(steps.first_open), derivatives, inferred)
     passed = breaches(steps)
-    stop = next((each for each in passed if stopping and not each.range.coupling), None)
+    stop = next(
+        (each for each in passed if each.blocks or (stopping and not each.range.coupling)), None
+    )
     if stop is None:
         return steps, passed, None
     cut = Steps(steps.route.stopped_at(stop.place, stop.step), derivatives, inferred)

@@ -16,7 +16,9 @@ from mbkin._errors import InputError
 from mbkin._result import Result, raise_warnings
 from mbkin._types import Floats
 from mbkin._words import counted, listed
+from mbkin.equations._contacts import touching_edge, touching_edges
 from mbkin.equations._coordinates import Coordinate, coordinates_named, measured
+from mbkin.equations._gears import require_kept_centres
 from mbkin.equations._measures import SignedAngleRows
 from mbkin.equations._model_warnings import model_warnings
 from mbkin.equations._moved_mechanism import posed, source, world_displacements
@@ -28,6 +30,7 @@ from mbkin.model.joints._freedom import AXES
 from mbkin.motion.drives._drive import Drive
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._jacobians import jacobians, reference_point
+from mbkin.motion.steps._pressure_angles import ContactPath, contact_path
 from mbkin.solver.rank._ranked import Ranked
 
 _CHUNK_NUMBERS = 200_000
@@ -43,6 +46,9 @@ class PoseSet(Ranked, Result):
         self._route, self._states, self._bodies = route, states, bodies
         self.tolerance, self.size = float(tolerance), self._tables.size
         self._diagnose(self._tables.diagnostics)
+        if (gears := route.rank.closure.gears).count:
+            for chunk in self._chunks():
+                require_kept_centres(gears, route.rank.closure.pose(states[chunk]))
         self.drive: dict[str, Floats] = {}
         if not route.is_mode:
             values = route.drive.values[: len(bodies)]
@@ -127,6 +133,22 @@ class PoseSet(Ranked, Result):
             places = move_point(invert(self._bodies[:, observer]), places)
         return tables.world(places)
 
+    def contact(self, name: str) -> ContactPath:
+        """The point, the normal and the pressure angle of a planar `contact` or `point_on_curve`.
+
+        A contact's normal points from a into b; a point's to the left of its curve.
+
+        >>> import numpy as np
+        >>> import mbkin
+        >>> m = mbkin.Mechanism("wedge", dim=2)
+        >>> push = m.prismatic("ground", m.body("wedge"), (0, 0), (1, 0))
+        >>> lift = m.prismatic("ground", m.body("follower"), (0, 1), (0, 1))
+        >>> pin = m.point_on_curve("wedge", "follower", (0, 1), mbkin.Curve.line((0, 1), (1, 1)))
+        >>> np.degrees(mbkin.move(m, {push: [1]}).contact(pin).pressure_angle).round(6)
+        array([45.])
+        """
+        return contact_path(self._route, self._states, touching_edge(self._system, name))
+
     @abstractmethod
     def value(self, name: str) -> Floats: ...
 
@@ -141,8 +163,8 @@ class PoseSet(Ranked, Result):
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns (steps,) by name, which `pandas.DataFrame` takes.
 
-        They are the drive, the joints' coordinates, the measures, and the coordinates of the nodes
-        that move, in radians and lengths.
+        They are the drive, the joints' coordinates, the measures, the coordinates of the nodes
+        that move, and any pressure angles, in radians and lengths.
 
         >>> import mbkin
         >>> table = mbkin.move(mbkin.load("slider_crank", angle=0), {"input": [0, 1]}).table()
@@ -157,6 +179,8 @@ class PoseSet(Ranked, Result):
                 points = self.position(self.body_names[body], node)
                 for axis, values in zip(AXES[: tables.dim], points.T, strict=False):
                     columns.setdefault(f"{node}.{axis}", values)
+        for name in touching_edges(self._system):
+            columns.setdefault(f"{name}.pressure_angle", self.contact(name).pressure_angle)
         return columns
 
     def jacobian(
@@ -194,8 +218,7 @@ class PoseSet(Ranked, Result):
             raise InputError(f"the inputs {list(drive.keys)} must all be coordinates that move")
         route = Route.at_rest(self._route.rank, drive) if inputs is not None else self._route
         reached = np.flatnonzero(np.isfinite(self._states.coordinates).all(axis=1))
-        result = np.full((len(self), 6, len(drive.channels)), np.nan)
-        result[reached] = jacobians(route, self._states[reached], index, point)
+        result = jacobians(route, self._states, index, point)
         if not (count := int(np.isnan(result[reached]).any(axis=(1, 2)).sum())):
             return result, []
         words = (

@@ -91,12 +91,43 @@ def solved(holding: Holding, at: Linearized, applied: Applied) -> Solution:
     return Solution(multipliers, through, rest(multipliers[0]))
 
 
-def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Balance:
-    """In the poses in which the load is `undefined`, so is everything else."""
+def _with_separation(
+    holding: Holding, at: Linearized, first: Solution
+) -> tuple[Floats, Floats, Floats]:
+    """The multipliers, the load beyond each edge, and the meshes' own, each with its cases first.
+
+    Teeth push their wheels apart, and a belt pulls them together, whichever way they are loaded.
+    That does no work, so it is added once the efforts are known.
+    """
+    closure, gears = holding.rank.closure, holding.rank.closure.gears
+    efforts = first.multipliers[..., closure.gear_rows].copy()
+    # An open effort leaves this load open too, and two such loads must not cancel.
+    efforts[1:] *= np.random.default_rng(0).uniform(1, 2, (len(efforts) - 1, *efforts.shape[1:]))
+    loads = np.array(
+        [gears.separating(at.pose, own, case == 0) for case, own in enumerate(efforts)]
+    )
+    multipliers, through = first.multipliers.copy(), []
+    for case, own in enumerate(loads):
+        applied = Applied(at.pose)
+        applied.wrenches(gears.pushed[1], np.concatenate([-own, own], -2))
+        more = solved(holding, at, applied)
+        multipliers[case] += more.multipliers[0]
+        through.append(more.through)
+    return multipliers, np.array(through), loads
+
+
+def balance(
+    holding: Holding, load: Load, undefined: Bools | None = None, is_virtual: bool = False
+) -> Balance:
+    """In the poses in which the load is `undefined`, so is everything else.
+
+    A virtual load, which stands for a derivative, does not push the teeth of gears apart.
+    """
     members, count, cases = holding.members, holding.count, 1
     wrenches, tensions = np.zeros((1, count, len(members), 6)), np.zeros((1, count, len(members)))
     efforts = np.zeros((1, count, len(holding.effort_rows)))
-    part_of_body, part_of_effort = holding.parts
+    closure, (part_of_body, part_of_effort) = holding.rank.closure, holding.parts
+    points = np.zeros((count, len(members), 3)) if members.has_contacts else None
     floor, unheld = np.zeros(count), np.zeros((count, len(part_of_body) + len(part_of_effort)))
     for at in holding.chunks():
         applied = load(at.pose, at.which)
@@ -105,11 +136,21 @@ def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Bal
             cases = len(solution.multipliers)
             wrenches, tensions, efforts = map(_with_samples, (wrenches, tensions, efforts))
         own = slice(len(solution.multipliers)), at.which
-        through = holding.transmission.sent(at.pose, solution.multipliers)
+        multipliers, meshes = (
+            solution.multipliers,
+            closure.mesh_loads(at.pose, solution.multipliers),
+        )
+        beyond: Floats | float = 0.0
+        if meshes is not None and not is_virtual:
+            multipliers, beyond, apart = _with_separation(holding, at, solution)
+            meshes += apart
+        through = holding.transmission.sent(at.pose, multipliers) + beyond
         through[0] += solution.through
-        pushes = _pushes(holding, at.pose, solution.multipliers, applied)
-        wrenches[own], tensions[own] = members.carried(at.pose, through, pushes)
-        efforts[own], floor[at.which] = solution.multipliers[..., holding.effort_rows], at.floor
+        pushes = _pushes(holding, at.pose, multipliers, applied)
+        wrenches[own], tensions[own] = members.carried(closure, at.pose, through, pushes, meshes)
+        efforts[own], floor[at.which] = multipliers[..., holding.effort_rows], at.floor
+        if points is not None:
+            points[at.which] = members.points(closure, at.pose)
         unheld[at.which] = _unheld(holding, solution, applied, unheld.shape[1])
     lost = unheld > NEAR
     if undefined is not None:
@@ -118,7 +159,9 @@ def balance(holding: Holding, load: Load, undefined: Bools | None = None) -> Bal
     wrenches[0][in_members] = tensions[0][in_members] = efforts[0][lost[:, part_of_effort]] = np.nan
     if members.tables.dim == 2:
         wrenches[..., [0, 1, 5]] = 0
-    carried = Carried(members, wrenches, tensions, floor, holding.rank.thresholds.stress_leak)
+    carried = Carried(
+        members, wrenches, tensions, floor, holding.rank.thresholds.stress_leak, points
+    )
     return Balance(carried, efforts, unheld.max(axis=1))
 
 

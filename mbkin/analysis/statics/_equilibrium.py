@@ -22,6 +22,8 @@ from mbkin.analysis.statics._doubts import (
 )
 from mbkin.analysis.statics._holding import Holding
 from mbkin.analysis.statics._loading import Loading
+from mbkin.equations._contacts import contacts_of, point_and_normal
+from mbkin.geometry._rigid import dot
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.rank._rank import NEAR
@@ -123,6 +125,28 @@ class Equilibrium:
             words += "which nobody named."
             yield warning("held_by_default", words, names, do("name_actuators"))
         yield from self._contact_warnings()
+        yield from self._lift_off_warnings()
+
+    def normal_forces(self, edge: int) -> Floats:
+        """(poses,): what a joint on a planar curve exerts on its body b along its normal."""
+        holding, carried = self.holding, self.carried
+        normals = point_and_normal(holding.poses, edge)[1]
+        cases = dot(carried.wrenches[:, :, edge, 3:], normals)[..., None]
+        return np.asarray(carried.settled(cases, edge, True)[:, 0] / holding.members.tables.size)
+
+    def _lift_off_warnings(self) -> Iterator[Diagnostic]:
+        tables = self.holding.members.tables
+        for _, edge in contacts_of(self.holding.rank.system):
+            forces, name = self.normal_forces(edge), tables.joints[edge].name
+            greatest = largest(np.nan_to_num(self.carried.wrenches[0])) / tables.size
+            if (where := forces < -(AT_REST**2) * greatest).any():
+                step, pull = int(np.nanargmin(forces)), -float(np.nanmin(forces))
+                words = (
+                    f"The follower would lift off{steps_words(self.holding, where)}: contact "
+                    f"{name!r} would have to pull, by up to {pull:.4g}. Add a spring, run it "
+                    "slower, or use a groove."
+                )
+                yield warning("lift_off", words, [name], step=step, pull=pull)
 
     def _contact_warnings(self) -> Iterator[Diagnostic]:
         """A node or a distance takes a true force, but an angle or a joint only its own effort."""
@@ -137,7 +161,8 @@ class Equilibrium:
             words = (
                 f"The joints' reactions leave out the tooth, cam or belt forces of "
                 f"{listed(names)}, since a coupling has no point of contact. The efforts are "
-                "right, but the real bearings carry other loads."
+                "right, but the real bearings carry other loads, which gear(), rack(), belt() and "
+                "contact() give."
             )
             yield warning("contact_force_left_out", words, names)
 

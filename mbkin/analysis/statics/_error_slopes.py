@@ -21,8 +21,10 @@ def slopes(carried: Carried, bodies: Floats, which: Ints, side: int) -> Floats:
     members = carried.members
     moments, forces = np.split(carried.wrenches[:, :, which], 2, axis=-1)
     carriers = bodies[:, (members.a, members.b)[side][which]]
+    ends = move_point(bodies[:, members.b[which]], members.end[which])
+    if carried.points is not None:
+        moments = moments + cross(carried.points[:, which] - ends, forces)
     if not side:
-        ends = move_point(bodies[:, members.b[which]], members.end[which])
         levers = (ends - move_point(carriers, members.start[which])) * ~members.is_line[which, None]
         moments, forces = -moments - cross(levers, forces), -forces
     back = carriers[..., :3, :3].swapaxes(-1, -2)

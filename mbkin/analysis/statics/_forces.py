@@ -23,6 +23,7 @@ from mbkin.analysis.statics._doubts import (
 from mbkin.analysis.statics._equilibrium import Equilibrium
 from mbkin.analysis.statics._holding import Holding, holding_of
 from mbkin.analysis.statics._member_loads import loaded_sections
+from mbkin.equations._contacts import touching_edge, touching_edges
 from mbkin.motion._motion import Motion
 from mbkin.solver.rank._ranked import Ranked, tables_of
 
@@ -99,7 +100,8 @@ class Forces(Reactions, Ranked, Result, Displayable):
 
         That is a moment for an angle, and a force for a length; (n,) for a name that drives n
         coordinates. A spring's name gives its own force. A coupling's gives the force on its
-        follower, or on any of its coordinates once it is multiplied by that one's factor.
+        follower, or on any of its coordinates once it is multiplied by that one's factor. A mesh's
+        gives the force along its pitch circle.
         """
         efforts, holding = self._found.efforts, self._holding
         if isinstance(name, str) and name in efforts:
@@ -119,6 +121,14 @@ class Forces(Reactions, Ranked, Result, Displayable):
                 "nothing; force() and moment() give what it carries"
             )
         raise InputError(unknown_name(holding.holders[:-1], name, efforts))
+
+    def normal_force(self, contact: str) -> Any:
+        """The force of a planar `contact` along its normal: positive if the outlines press.
+
+        For a `point_on_curve` it is positive if the curve pushes the point to its left.
+        """
+        edge = touching_edge(self._holding.rank.system, contact)
+        return shaped(self._found.normal_forces(edge), self._single)
 
     @cached_property
     def indeterminate(self) -> list[str]:
@@ -143,6 +153,8 @@ class Forces(Reactions, Ranked, Result, Displayable):
         """
         columns, members = self._holding.steps_columns(), self._members
         columns |= {f"{name}.effort": values for name, values in self._found.efforts.items()}
+        for name, edge in touching_edges(self._holding.rank.system).items():
+            columns[f"{name}.normal_force"] = self._found.normal_forces(edge)
         labelled = components(self._tables.dim, "moment", "force")
         for index, name in enumerate(members.names):
             if members.is_line[index]:

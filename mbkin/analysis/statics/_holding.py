@@ -135,6 +135,12 @@ class Holding:
             return self.rank.closure.reference.bodies[None]
         return steps_of(self.motion).bodies
 
+    @property
+    def poses(self) -> Pose:
+        """All at once; a single one has no leading axis."""
+        closure = self.rank.closure
+        return closure.reference if self.motion is None else closure.pose(states_of(self.motion))
+
     @cached_property
     def body_of_column(self) -> Ints:
         """A moving body at each column's edge."""

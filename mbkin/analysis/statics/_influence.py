@@ -183,6 +183,8 @@ def _joint_slip(
         raise InputError(f"{joint!r} is a member; name a section along it, and a component")
     edge = holding.members.index(joint)
     if edge >= holding.members.joints:
+        if joint in tables.gears:
+            raise InputError(f"{joint!r} is a mesh, and has no influence line; name a joint")
         raise InputError(f"{joint!r} is a distance, which holds nothing; make it a rod")
     twists = np.zeros((len(holding.rank.system.width), 6))
     twists[edge], words = _release(holding, edge, force, moment)

@@ -47,6 +47,10 @@ class Applied:
     def moments(self, bodies: Ints, moments: Floats) -> None:
         self._add(bodies, np.concatenate([moments, 0 * moments], -1), norm(moments), 0)
 
+    def wrenches(self, bodies: Ints, wrenches: Floats) -> None:
+        """(..., n, 6), in the solver's units."""
+        self._add(bodies, wrenches, norm(wrenches[..., 3:]), 1)
+
     def push(self, coordinate: Coordinate, force: Floats) -> None:
         """A force or a moment (...) in the coordinate's positive sense."""
         rows, scaled = coordinate.rows, (force * coordinate.scale)[..., None]

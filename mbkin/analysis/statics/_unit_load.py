@@ -26,7 +26,7 @@ class UnitLoad:
             choices = listed([each.name for each in coordinates], 6)
             raise InputError(f"{name!r} has several coordinates; name one of {choices}")
         self.holding, self.members, self.coordinate = holding, holding.members, coordinates[0]
-        self._balance = balance(holding, self._unit_load)
+        self._balance = balance(holding, self._unit_load, is_virtual=True)
         self.carried, self.warnings = self._balance.carried, geometry_warnings(holding)
         unheld, name = self._balance.unheld, self.coordinate.name
         for where, code, words in (

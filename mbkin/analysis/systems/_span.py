@@ -9,18 +9,15 @@ import numpy as np
 
 from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats
+from mbkin.analysis._freedoms import capped_changes, clear_rank
 from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import invert, move_twist, norm, twist_about
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank
-from mbkin.solver.rank._shaking import twist_changes
 
 # So many motions at random, beyond one for each lock, span all that a body can do.
 _MOTIONS = 12
-# A coarse tolerance could explain away any motion, so no change counts beyond this share of the
-# fastest body's speed.
-_MOST_SHAKEN = 0.02
 
 
 class Span(NamedTuple):
@@ -58,9 +55,7 @@ class Pair:
         if rank.spins:
             rates += list(map(rank.spin_rates, random.standard_normal((self.motions, rank.spins))))
         rates, twists = self._scaled(rates, pose)
-        shaken, floor = list(twist_changes(rank, rates)), rank.thresholds.noise
-        excess = max(1.0, float(np.abs(shaken).max()) / _MOST_SHAKEN)
-        shaken = [each / excess for each in shaken]
+        shaken, floor = capped_changes(rank, rates, 1.0), rank.thresholds.noise
         own, *changes = (self._relative(each, pose) for each in (twists, *shaken))
         held = 0
         if self.locked:
@@ -120,10 +115,5 @@ class Pair:
 
 
 def _sure_rank(matrix: Floats, changes: list[Floats], floor: float) -> int:
-    """The number of singular values that none of the changes could have made out of zero."""
-    left, values, right = svd(matrix, full=True)
-    turned = [left.T @ change @ right.T for change in changes]
-    doubts = [max(norm(each[k:, k:].ravel()) for each in turned) for k in range(len(values))]
-    return int(
-        np.max(1 + np.flatnonzero(values > np.maximum(2 * np.array(doubts), floor)), initial=0)
-    )
+
+    return int(clear_rank(matrix[None], [change[None] for change in changes], floor)[0])

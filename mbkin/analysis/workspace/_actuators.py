@@ -138,7 +138,9 @@ def ranges_of(
 
 def is_geared(tables: Tables) -> bool:
     """Then a whole turn of a joint need not bring the mechanism back."""
-    return bool(tables.couplings) or bool(tables.are(lambda kind: kind.has_pitch).any())
+    return bool(tables.couplings or tables.gears) or bool(
+        tables.are(lambda kind: kind.has_pitch).any()
+    )
 
 
 def _completed(limit: Range, rest: float, size: float) -> Range:

@@ -21,7 +21,10 @@ def set_provenance(
     folds: Mapping[str, float] | None,
     chosen: Mapping[str, float] | None,
     rotors: Mapping[str, float] | None,
+    up: str,
 ) -> None:
+    if up not in ("y", "z"):
+        raise ModelError(f"provenance: up is 'y' or 'z', not {up!r}")
     if digits is not None and not (isinstance(digits, Integral) and digits > 0):
         raise ModelError(f"provenance: digits is a whole number above zero, not {digits!r}")
     if isinstance(held, str) or not isinstance(held, Iterable):
@@ -33,6 +36,7 @@ def set_provenance(
         None if digits is None else int(digits),
         _by_coordinate(chosen, "chosen"),
         _by_coordinate(rotors, "rotors"),
+        up,
     )
     for name in (*reading.held, *reading.folds):
         if name not in store.joints:

@@ -4,13 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from mbkin._types import Floats
 from mbkin.model._items import Joint
 from mbkin.model.joints._freedom import Freedom
+
+if TYPE_CHECKING:
+    from mbkin.model.curves._curve import Curve
+    from mbkin.model.curves._pieces import Course
+
+
+END, CORNER, UNDERCUT = "end", "corner", "undercut"
+
+
+class Bound(NamedTuple):
+    """Coordinate `number` cannot pass `value`, upwards if `is_high`, for a `reason` such as END."""
+
+    number: int
+    is_high: bool
+    value: float
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,22 @@ class Kind:
     def turned(self, turn: Floats) -> Kind:
         """With any directions of its own carried through a turn of body a, in space."""
         return self
+
+    def with_curves_turned(self, turn_a: Floats, turn_b: Floats) -> Kind:
+        """With its curves turned, or mirrored, as the two bodies are."""
+        return self
+
+    def courses(self) -> list[tuple[int, Course]]:
+        """The curves that it follows, each with the number of the coordinate that runs along it."""
+        return []
+
+    def outlines(self, joint: Joint) -> list[Curve]:
+        """Its curve on body a, and any on b, where they lie in the reference pose."""
+        return []
+
+    def bounds(self) -> list[Bound]:
+        """Where its curves let a coordinate go no further."""
+        return []
 
     def sample(self, dim: int = 3) -> tuple[Freedom, ...]:
         """Its freedoms with x as the first axis: enough to read labels and types from."""

@@ -26,9 +26,12 @@ class Framed(Kind):
         return super().sample(dim) if self.tilt is None else KINDS[self.name].sample(dim)
 
     def turned(self, turn: Floats) -> Kind:
-        tilt = turn @ np.array(self.tilt or np.eye(3))
-        is_turned = np.abs(tilt - np.eye(3)).max() > _UNTURNED
-        return replace(self, tilt=as_matrix(polished(tilt)) if is_turned else None)
+        return replace(self, tilt=turned_tilt(self.tilt, turn))
+
+
+def turned_tilt(tilt: Matrix | None, turn: Floats) -> Matrix | None:
+    turned = turn @ np.array(tilt or np.eye(3))
+    return as_matrix(polished(turned)) if np.abs(turned - np.eye(3)).max() > _UNTURNED else None
 
 
 class Revolute(Kind):

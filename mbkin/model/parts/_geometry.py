@@ -12,12 +12,14 @@ import numpy as np
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import cross, dot
 from mbkin.model._checks import ROUND_OFF, as_matrix, as_vector, unit
+from mbkin.model._gearing import RACK
 from mbkin.model._items import (
     GRAVITY,
     GROUND,
     MEMBER,
     NODE,
     Body,
+    Gear,
     Joint,
     Load,
     Matrix,
@@ -35,7 +37,7 @@ from mbkin.model.calls._frame_nodes import node_body_name
 from mbkin.model.calls._lookup import centre_of, frame_of, joints_of
 from mbkin.model.calls._shapes import shapes_of
 from mbkin.model.joints._general import General
-from mbkin.model.joints._kinds import Planar, PointOnPlane, kind_of
+from mbkin.model.joints._kinds import Planar, PointOnPlane, kind_of, with_kind
 from mbkin.model.parts._placement import Placement
 from mbkin.model.store._store import Items, Store
 
@@ -64,6 +66,7 @@ class PartGeometry:
         yield from self.joints.values()
         yield from self.guides
         yield from map(self._measure, Items(part, "measure").values())
+        yield from map(self._gear, Items(part, "gear").values())
         yield from (
             self._load(load) for load in Items[Load](part, "load").values() if load.kind != GRAVITY
         )
@@ -120,13 +123,17 @@ class PartGeometry:
     def _joint(self, joint: Joint) -> Joint:
         """Equal values of its first coordinate, and of all its turns, give the mirror image."""
         place, kind = self.placement, kind_of(joint)
-        if kind.is_guided or (place.hand < 0 and isinstance(kind, General) and kind.lean):
+        if (kind.is_guided and not kind.courses()) or (
+            place.hand < 0 and isinstance(kind, General) and kind.lean
+        ):
             raise ModelError(
                 f"its {joint.kind} joint {joint.name!r} cannot be copied; make it anew"
             )
         # The pin of a particle stays a ball, since a particle has no turn to hold.
         if self.is_lifted and not (kind.is_ball and self._has_particle(joint)):
             joint = kind.in_space(joint)
+        if kind.courses():
+            joint = with_kind(joint, kind.with_curves_turned(place.linear, place.linear))
         slides, carrier = kind_of(joint).runs_along_axis, self.part.bodies[joint.a]
         axes = tuple(map(unit, map(place.vector if slides else place.axial, joint.axes)))
         if self.part.dim == 2 and isinstance(kind, General):
@@ -202,6 +209,20 @@ class PartGeometry:
         bodies, vectors, nodes = zip(*entries, strict=True)
         return Measure(
             self.prefix + measure.name, measure.kind, bodies, vectors, nodes, measure.near, lines
+        )
+
+    def _gear(self, gear: Gear) -> Gear:
+        place = self.placement
+        second = place.vector if gear.kind == RACK else place.axial
+        axes = unit(place.axial(gear.axes[0])), unit(second(gear.axes[1]))
+        return replace(
+            gear,
+            name=self.prefix + gear.name,
+            bodies=tuple(map(self._body_name, gear.bodies)),
+            points=tuple(map(place.point, gear.points)),
+            nodes=tuple(map(self._node_name, gear.nodes)),
+            axes=(_Z, _Z) if self.dim == 2 and gear.kind != RACK else axes,
+            helix_angle=place.hand * gear.helix_angle + 0.0,
         )
 
     def _load(self, load: Load) -> Load:

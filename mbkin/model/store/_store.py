@@ -14,6 +14,7 @@ from mbkin.model._items import (
     GROUND,
     Body,
     Coupling,
+    Gear,
     Joint,
     Limit,
     Load,
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 # Reports list joints, couplings and springs together, and a measure is a coordinate as a joint is.
-SHARING_NAMES = "joint", "coupling", "measure", "spring"
+SHARING_NAMES = "joint", "coupling", "gear", "measure", "spring"
 
 
 class Store:
@@ -161,7 +162,7 @@ class Store:
 
         def renamed(item: Any) -> Any:
             keys = {Body: ["name"], Joint: ["a", "b"], Load: ["body"]}.get(type(item), [])
-            if isinstance(item, Measure):
+            if isinstance(item, Measure | Gear):
                 return replace(item, bodies=tuple(new if b == old else b for b in item.bodies))
             return replace(item, **{key: new for key in keys if getattr(item, key) == old})
 
@@ -220,7 +221,7 @@ class Store:
             nodes = item.nodes[tied:]
         elif isinstance(item, Joint):
             bodies, nodes = (item.a, item.b), (item.node, item.node_b)
-        elif isinstance(item, Measure):
+        elif isinstance(item, Measure | Gear):
             bodies, nodes = item.bodies, item.nodes
         elif isinstance(item, Load):
             bodies, nodes = (item.body,), (item.node,)

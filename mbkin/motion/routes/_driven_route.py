@@ -90,8 +90,8 @@ def straight_line(drive: Drive) -> tuple[Floats, Floats] | None:
 
 
 def _has_many_breaks(route: Route) -> bool:
-    """Each break of a law would cost a series."""
-    return sum(len(law.breaks) for _, law in route.rank.closure.couplings.pieced) > _MANY_BREAKS
+    """Each break of a law or a curve would cost a series."""
+    return sum(each.breaks for each in route.rank.closure.pieced) > _MANY_BREAKS
 
 
 def _along_line(

@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats
+from mbkin.equations._contacts import contacts_of
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose, State
@@ -61,6 +62,9 @@ class Corrected:
 
 def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corrected | None:
     """As many steps as are clear of singular poses. The goals begin with the pose's own."""
+    # Only a series is sure to find a short undercut between two free-form outlines.
+    if any(kind.may_undercut for kind, _ in contacts_of(route.rank.system)) and not route.repeats:
+        return None
     held, window = route.held, slice(1 + run_length(route.held))
     finder = RunFinder(held, route.rank.thresholds, goals[window], path[window], route.repeats)
     run = finder.run(pose)

@@ -11,6 +11,7 @@ from mbkin._types import Floats
 from mbkin._words import listed, when
 from mbkin.equations._closure import Closure
 from mbkin.equations._ranges import Range, law_ranges, limits_of
+from mbkin.model.joints._kind import CORNER, END, UNDERCUT
 from mbkin.motion.drives._drive import value_words
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._samples import Samples
@@ -36,16 +37,28 @@ class Breach:
     crosses: bool
 
     @property
+    def reason(self) -> str:
+        """What a curve has at the bound, if a curve sets it."""
+        return self.range.reasons[self.extreme >= self.bound]
+
+    @property
+    def blocks(self) -> bool:
+        """Whether no motion goes on from there, even one that may pass its limits."""
+        return self.reason in (CORNER, UNDERCUT)
+
+    @property
     def what(self) -> str:
         coordinate, coupling = self.range.coordinate, self.range.coupling
         side = "lower" if self.extreme < self.bound else "upper"
         end = f"the end of the law of {coupling!r}" if coupling else f"its {side} limit"
+        end = "its limit at the end of its curve" if self.reason == END else end
         return f"{end}, {value_words(coordinate, self.bound)}"
 
     def diagnostic(self, route: Route) -> Diagnostic:
         coordinate = self.range.coordinate
         where = route.drive.words(route.values_at(np.array([self.place]))[0])
         after = when(self.range.coupling, "; the spline is extrapolated there")
+        after += when(self.reason == END, "; the curve is taken to go on straight")
         passes = f"passes {self.what}, at {where}, before step {self.step}"
         words = (
             f"{coordinate.name!r} {passes if self.crosses else f'starts beyond {self.what}'}, and "

@@ -17,6 +17,7 @@ from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._drive import value_words
 from mbkin.motion.routes._rounding import rounding_remedy
 from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._blocked_contacts import blocked_contact
 from mbkin.motion.steps._breaches import Breach
 from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.rank._rank import NEAR, freeing_tolerance
@@ -32,6 +33,9 @@ def why_stopped(route: Route, near_miss: list[Diagnostic], breach: Breach | None
     assert route.limit is not None
     name, where = route.rank.system.tables.name, route.drive.words(route.limit)
     after = when(len(route.places), f" after {counted(len(route.places), 'step')},")
+    if blocked := blocked_contact(route, breach):
+        code, joint, reason = blocked
+        return Diagnostic(code, ERROR, f"{name!r} stops{after} at {where}: {reason}", (joint,))
     if breach is not None:
         limited, side = breach.range.coordinate.name, "at" if breach.crosses else "beyond"
         words = f"{name!r} stops{after} at {where}: {limited!r} is {side} {breach.what}"

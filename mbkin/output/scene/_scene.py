@@ -92,6 +92,7 @@ class Scene(ABC):
         clusters: csr_array | None = None,
     ) -> None:
         self.skeleton = skeleton
+        self.up = 2 if skeleton.planar else "xyz".index(skeleton.tables.reading.up)
         self.notes: list[Diagnostic] = list(skeleton.given.notes)
         self.warnings: list[Diagnostic] = []
         self.key: list[str] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ from mbkin.model.calls._bodies import with_inertia
 from mbkin.model.calls._lookup import frame_of, term_name
 from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import REVOLUTE, kind_of
+from mbkin.output.source._curve_calls import write_curved_joint, write_gear
 from mbkin.output.source._frame_calls import FrameCalls
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import (
@@ -67,6 +69,7 @@ class Calls:
             (["Joints"], m.joints, self._joint),
             (["Measures"], m.measures, self._measure),
             (["Couplings", *([_ON_LAWS] if has_pieces else [])], m.couplings, self._coupling),
+            (["Gears"], m.gears, partial(write_gear, self._script)),
             (["Limits"], m.limits, self._limit),
             (["Loads"], m.loads, self._load),
             (["Springs"], m.springs, self._spring),
@@ -156,6 +159,9 @@ class Calls:
             given["at_a"] = None if self._is_particle(joint.a) else at
             given["at_b"] = None if self._is_particle(joint.b) else at_b
             self._call(kind.name, joint.a, joint.b, **given, length=joint.length, name=name)
+            return
+        if kind.courses():
+            write_curved_joint(self._script, joint, at_b or at, name)
             return
         tilt_b = joint.rotation_b and short_tilt(joint.rotation_b, self._dim)
         if isinstance(kind, General):

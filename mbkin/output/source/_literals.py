@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from mbkin._words import when
@@ -18,12 +18,20 @@ _WORDS = re.compile(r"[^ ]* |[^ ]+")
 
 @dataclass(frozen=True)
 class Applied:
-    """`function(argument)`, which gives `value`. The function comes from `module`."""
+    """`function(argument)`, which gives `value`. The function, or its class, comes from `module`.
+
+    Further arguments are `keywords`.
+    """
 
     module: str
     function: str
     argument: Any
     value: Any
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def items(self) -> list[tuple[str, Any]]:
+        return [("", self.argument), *((f"{k}=", v) for k, v in self.keywords.items())]
 
 
 def call_lines(
@@ -51,7 +59,7 @@ def _item_lines(label: str, value: Any, depth: int) -> Iterator[str]:
     if len(line) <= WIDTH or not value:
         yield line
     elif isinstance(value, Applied):
-        yield from _bracketed(f"{label}{value.function}(", [("", value.argument)], ")", depth)
+        yield from _bracketed(f"{label}{value.function}(", value.items, ")", depth)
     elif isinstance(value, dict):
         items = [(f"{literal(key)}: ", each) for key, each in value.items()]
         yield from _bracketed(label + "{", items, "}", depth)
@@ -98,7 +106,7 @@ def literal(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
     if isinstance(value, Applied):
-        return f"{value.function}({literal(value.argument)})"
+        return f"{value.function}({', '.join(label + literal(v) for label, v in value.items)})"
     if value is None or type(value) in (bool, int):
         return repr(value)
     raise TypeError(f"{value!r} has no literal")

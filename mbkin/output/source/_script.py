@@ -20,7 +20,7 @@ class Script:
         self.made = Mechanism(name, dim)
         keywords = {"dim": dim} if dim != 3 else {}
         self._lines = list(call_lines("m = Mechanism", (self.made.name,), keywords))
-        self._imports: dict[str, str] = {}
+        self._imports: set[tuple[str, str]] = set()
         self._heading: list[str] = []
 
     def section(self, title: str, *remarks: str) -> None:
@@ -36,13 +36,17 @@ class Script:
         function(*map(value_of, arguments), **{k: value_of(v) for k, v in keywords.items()})
         for value in (*arguments, *keywords.values()):
             if isinstance(value, Applied):
-                self._imports[value.module] = value.function
+                self._imports.add((value.module, value.function.partition(".")[0]))
         self._lines += self._heading
         self._lines += call_lines(f"m.{method}", arguments, keywords)
         self._heading = []
 
     def text(self) -> str:
-        imports = [*sorted(self._imports.items()), ("mbkin", "Mechanism")]
+        own = sorted({"Mechanism", *(name for module, name in self._imports if module == "mbkin")})
+        imports = [
+            *sorted(each for each in self._imports if each[0] != "mbkin"),
+            ("mbkin", ", ".join(own)),
+        ]
         head = [_HEAD, *(f"from {module} import {name}\n" for module, name in imports)]
         build = ["", "def build() -> Mechanism:", *self._lines, "    return m", ""]
         return "\n".join([*head, *build])

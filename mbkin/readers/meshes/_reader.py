@@ -11,25 +11,32 @@ from pathlib import Path
 import numpy as np
 
 from mbkin._types import Floats, Ints
+from mbkin.readers.meshes._brep import SOLID, read_solid
 from mbkin.readers.meshes._collada import read_collada
 from mbkin.readers.meshes._plain import read_msh, read_obj, read_stl
 from mbkin.readers.meshes._triangles import MeshError, Surface, merged, read_bytes
 from mbkin.readers.meshes._trimesh import read_gltf, read_single
 from mbkin.readers.meshes._usd import read_prims
+from mbkin.readers.meshes._vtp import read_vtp
 from mbkin.readers.parsing._locations import STAGE, candidates, guesses, is_local
 from mbkin.readers.parsing._size_limits import LARGEST
 
 __all__ = ["MeshError", "read_as_mujoco", "read_mesh"]
 
 _SELF_CONTAINED = {"stl": read_stl, "obj": read_obj, "msh": read_msh, "dae": read_collada}
+_SELF_CONTAINED["vtp"] = read_vtp
 _KINDS = (*_SELF_CONTAINED, "gltf", "glb", "ply", "off")
 
 
 def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
     """Finite points (n, 3) and at least one triangle (m, 3), in the frame of the shape.
 
-    `file` is a path or a URI, as a file in `folder` writes it, or "stage.usd#/path/of/a/Mesh".
+    `file` is a path or a URI, as a file in `folder` writes it, or "stage.usd#/path/of/a/Mesh",
+    or "document.FCStd#Body.Shape.brp".
     """
+    if solid := SOLID.fullmatch(file):
+        with _guarded():
+            return merged(read_solid(_find(solid["file"], Path(folder)), solid["member"]))
     stage = STAGE.fullmatch(file)
     path = _find(stage["file"] if stage else file, Path(folder))
     with _guarded():
@@ -86,7 +93,7 @@ def _content(path: Path) -> bytes:
 def _read(path: Path) -> Surface:
     kind = path.suffix.lower()[1:]
     if kind not in _KINDS:
-        raise MeshError("not STL, OBJ, DAE, glTF, USD, PLY, OFF or MSH")
+        raise MeshError("not STL, OBJ, DAE, glTF, USD, PLY, VTP, OFF or MSH")
     data = _content(path)
     if kind in _SELF_CONTAINED:
         return _SELF_CONTAINED[kind](data)

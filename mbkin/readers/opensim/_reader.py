@@ -18,7 +18,7 @@ from mbkin.readers.rig._rig import Rig
 
 
 def read_opensim(path: Path, /, *, unlock: object = False) -> Rig:
-    rig = Rig(path.stem, path)
+    rig = Rig(path.stem, path, up="y")
     document = Document(rig)
     rig.name = document.model.get("name").strip() or rig.name
     frames, functions = Frames(document), Functions(document)

@@ -308,6 +308,7 @@ class _Builder:
             values={name: value for name, value in values.items() if value},
             folds={joint.name: angle for joint, angle in rig.folds.items()},
             digits=rig.digits,
+            up=rig.up,
             rotors=named_rotors(rig),
         )
 

@@ -7,6 +7,7 @@ from collections.abc import Container
 
 from numpy.polynomial import Polynomial
 
+from mbkin.model._law import shifted_law
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._kinds import ROD
 from mbkin.readers.rig._joint_values import factors, shortfall, side_value
@@ -46,6 +47,10 @@ def add_coupling(m: Mechanism, rig: Rig, relation: Relation, name: str) -> None:
     curve = Polynomial(relation.polynomial)(Polynomial([start, rate]))
     law = Polynomial([0.0, *curve.coef[1:]])
     names = coordinate_name(leader), coordinate_name(follower)
+    if relation.law:
+        offset -= float(relation.law(start))
+        m.couple(*names, offset=offset, name=name, law=shifted_law(relation.law, start))
+        return
     m.couple(*names, 1 / share, offset=offset / share, name=name, law=law)
 
 

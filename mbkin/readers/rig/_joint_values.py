@@ -146,6 +146,7 @@ def shortfall(relation: Relation, values: Mapping[Coordinate, float]) -> float:
     """What the left side lacks at `values`."""
     left, right = (side_value(relation, side, values) for side in (relation.left, relation.right))
     target = sum(factor * right**power for power, factor in enumerate(relation.polynomial))
+    target += float(relation.law(right)) if relation.law else 0.0
     met = abs(target - left) <= 1e-14 * max(abs(left), abs(right))
     return 0.0 if met else target - left
 

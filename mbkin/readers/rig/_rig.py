@@ -20,6 +20,7 @@ from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import ModelError, file_fault
 from mbkin._types import Floats
 from mbkin.model._items import GROUND, Shape
+from mbkin.model._law import Law
 from mbkin.model.joints._general import TURNS, General
 from mbkin.model.joints._kinds import KINDS
 from mbkin.readers.parsing._size_limits import MAX_BODIES
@@ -105,7 +106,8 @@ class Relation:
     """`left` equals a polynomial in `right`, lowest power first.
 
     If it `follows`, the file means `left` to be worked out from `right`, as with a mimic joint.
-    One that `is_curved` has one coordinate on each side, and not the same.
+    One that `is_curved` has one coordinate on each side, and not the same. A `law` stands for
+    the polynomial, which is then zero, and both coordinates have the factor 1.
     """
 
     name: str
@@ -114,10 +116,11 @@ class Relation:
     polynomial: Sequence[float]
     source: str = ""
     follows: bool = False
+    law: Law | None = None
 
     @property
     def is_curved(self) -> bool:
-        return bool(self.right) and any(self.polynomial[2:])
+        return bool(self.right) and (self.law is not None or any(self.polynomial[2:]))
 
 
 @dataclass(eq=False)
@@ -151,6 +154,7 @@ class Rig:
     # For a sheet that is to be folded, each crease's angle; and the digits of the file's numbers.
     folds: dict[Connection, float] = field(default_factory=dict)
     digits: int | None = None
+    up: str = "z"
 
     def fault(self, message: str | Diagnostic) -> ModelError:
         return file_fault(self.path, message)

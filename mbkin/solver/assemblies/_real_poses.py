@@ -77,7 +77,7 @@ class RealPoses:
         pitches = norm(system.slide) * system.is_angle
         spread = np.where(system.is_angle, np.pi, 2 / system.unit)
         spread[pitches > 0] += np.minimum(1 / pitches[pitches > 0], _MOST_TURN)
-        winds = pitches.any() or self._closure.couplings.count
+        winds = pitches.any() or self._closure.relations
         first = True
         while True:
             changes = self._random.uniform(-spread, spread, (count, system.columns))

@@ -174,10 +174,18 @@ def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
     """The series of a block's one mode fails. So it does where the geometry is nearly exact."""
     block = block_of(rank, factor)
     faint = is_faintly_blocked(block)
-    doubtful = block.modes == 1 and (faint or order > TRUSTED_ORDERS)
-    if doubtful and (walked := walk(rank.thresholds, block.equations, block.pose, *block.null.T)):
-        return Outcome(factor, walked)
-    return Outcome(factor) if faint else Outcome(factor, order=order, proved=True)
+    # A series knows one piece of a curve, and the higher derivatives of a spline only roughly.
+    is_curved = bool(rank.system.is_guided[factor.layout.columns].any())
+    if block.modes == 1 and (faint or is_curved or order > TRUSTED_ORDERS):
+        ways = (sign * block.null[:, 0] for sign in (1, -1)[: 1 + is_curved])
+        walks = (walk(rank.thresholds, block.equations, block.pose, way) for way in ways)
+        if walked := next(filter(None, walks), None):
+            return Outcome(factor, walked)
+    return (
+        Outcome(factor)
+        if faint
+        else Outcome(factor, order=order, proved=not is_curved or order < 3)
+    )
 
 
 def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome:

@@ -35,6 +35,7 @@ class Limits:
                 self.box.high[rows.column] = each.high / each.coordinate.scale
         self.hinged: Bools = system.is_angle & ~system.slide.any(axis=1) & ~system.is_guided
         self.hinged[system.balls] = self.hinged[closure.couplings.column] = False
+        self.hinged[closure.gears.counting] = False
         self.hinged[[each.column for each in held if each.column is not None]] = False
         kept = [Range(each, each.drawn, each.drawn) for each in held]
         self._kept = [*kept, *self.ranges]

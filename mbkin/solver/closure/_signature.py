@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.equations._contacts import contacts_of
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System
 
@@ -22,7 +23,10 @@ class Signature:
         self._points = tables.points_of(np.arange(1, len(tables.bodies)))
         self._hinged = system.is_angle & ~(system.ball & (system.dim == 3))
         self._hinged[list(ignored)] = False
-        self._sliding = system.slide.any(axis=1)
+        # A lap of a closed curve changes nothing, so the places and turns of its bodies say all.
+        self._sliding = system.slide.any(axis=1) & ~system.is_guided
+        contacts = [edge for _, edge in contacts_of(system)]
+        self._on_curves = np.r_[tables.a[contacts], tables.b[contacts]]
 
     def __call__(self, pose: Pose) -> Floats:
         coordinates = pose.state.coordinates
@@ -31,5 +35,7 @@ class Signature:
             np.sin(coordinates[..., self._hinged]),
             np.cos(coordinates[..., self._hinged]),
             coordinates[..., self._sliding],
+            pose.bodies[..., self._on_curves, 0, 0],
+            pose.bodies[..., self._on_curves, 1, 0],
         ]
         return np.concatenate(parts, -1)

@@ -1,4 +1,4 @@
-"""A series knows one polynomial of a law, so its piece must end where the next one begins."""
+"""A series knows one polynomial of a law or a curve, so it must end where the next one begins."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin.equations._coordinates import Coordinate
-from mbkin.model._law import piece_around
 from mbkin.solver.paths._pieces import Piece
 
 # A piece ends this far past the break: more than round-off, and less than a step's own error.
@@ -16,8 +15,8 @@ _PROBES = 33
 
 
 def until_first_break(piece: Piece) -> Piece:
-    for leader, law in piece.equations.closure.couplings.pieced:
-        piece = _within(piece, leader, *piece_around(law, float(leader.values(piece.anchor))))
+    for leader, around, _ in piece.equations.closure.pieced:
+        piece = _within(piece, leader, *around(float(leader.values(piece.anchor))))
     return piece
 
 

@@ -184,8 +184,9 @@ def _uncoupled(system: System, gimbals: list[Gimbal], geared: Ints) -> list[Gimb
 
 
 def _geared_bodies(system: System) -> Ints:
-    """Those that a coupling may keep from spinning: by a roller's angle, or by a measure."""
-    tables, bodies = system.tables, list[int]()
+    """Those that a mesh, or a coupling of a roller's angle or a measure, keeps from spinning."""
+    tables = system.tables
+    bodies = [tables.body(body) for gear in tables.gears.values() for body in gear.bodies]
     for name, index, _ in (term for coupling in tables.couplings for term in coupling.terms):
         if measure := tables.measures.get(name):
             ends = zip(measure.bodies, measure.nodes, strict=True)

@@ -74,6 +74,10 @@ class Inputs:
         body = topology.b[edge]
         floating = (system.tables.parts[body] > 0) & ~system.tables.particle[body]
         tier = np.where(system.is_free, np.where(floating, 0, 3), 1 + self._rank.idle.in_ball)
+        # A law need not be invertible, so its follower makes a poor input.
+        for name, index, _ in (c.terms[1] for c in system.tables.couplings if c.law):
+            if index >= 0:
+                tier[system.first[system.tables.joint_index[name]] + index] = 2
         depth = np.minimum(topology.depth[topology.a], topology.depth[topology.b])[edge]
         unnamed = np.zeros(len(system.width), bool)
         unnamed[: system.joint_count] = system.tables.has_default_name

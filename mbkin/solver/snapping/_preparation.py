@@ -17,6 +17,7 @@ from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._node_spins import with_spins_held
 from mbkin.solver.rank._rank import Rank, decide_rank
+from mbkin.solver.snapping._centres import try_centres
 from mbkin.solver.snapping._changes import snap_note
 from mbkin.solver.snapping._closing import close, is_open, printed_precision
 from mbkin.solver.snapping._snap import Snap, snap_geometry, stressed_blocks
@@ -79,6 +80,7 @@ def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) 
     found = _prepared(mechanism, tolerance, driven)
     asked = tolerance if found.rank is found.given else DEFAULT_TOLERANCE
     found = replace(found, rank=with_spins_held(found.rank, asked))
+    try_centres(found.rank)
     # Only the assembly of an open model depends on what is driven.
     held = None if found.given.system.tables.mechanism is mechanism else list(driven)
     is_small = found.rank.system.columns <= _MOST_KEPT

@@ -146,6 +146,8 @@ def _beyond_this_pose(result: Analysis, wanted: bool, bodies: Iterable[str]) -> 
         data["apart_from_floating"] = {key: getattr(held, key) for key in ("mobility", *_VERDICT)}
     is_regular = wanted and result.mobility and result.finite_mobility == result.mobility
     here = findings_of(result).freedoms
+    # A straight stretch of a curve says nothing of the bend beyond it.
+    is_regular = is_regular and not rank_of(result).system.curved
     if is_regular and (counts := lasting_freedoms(rank_of(result), here)) is not None:
         rows = {body: counts[tables_of(result).body(body)].tolist() for body in bodies}
         data["lasting_freedoms"] = {body: Freedoms(*row)._asdict() for body, row in rows.items()}

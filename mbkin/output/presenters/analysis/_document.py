@@ -133,6 +133,7 @@ def _floating(data: Data) -> str:
 def _model(data: Data) -> str:
     parts = [amount(data["bodies"], "body", "bodies"), amount(data["joints"], "joint")]
     parts += [amount(data["couplings"], "coupling")] if data["couplings"] else []
+    parts += [amount(data["gears"], "mesh", "meshes")] if data["gears"] else []
     return f"{', '.join(parts)}, in {'the plane' if data['dim'] == 2 else 'space'}"
 
 
@@ -219,7 +220,7 @@ def _redundancy(data: Data, most_names: int) -> Blocks:
     loops, lines = data["stressed_loops"], []
     if loops is None or "stressed_loops" in data["cut"]:
         count = total(data, "redundant_joints")
-        everywhere = count == data["joints"] + data["couplings"]
+        everywhere = count == data["joints"] + data["couplings"] + data["gears"]
         carriers = "every joint" if everywhere else names(data["redundant_joints"], count)
         lines += paragraph(f"Self-stress lies in {carriers}.")
     if loops is None:

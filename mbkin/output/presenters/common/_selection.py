@@ -114,6 +114,7 @@ def model_data(subject: Analysis | PoseSet) -> Data:
         "bodies": len(subject.body_names) - 1,
         "joints": len(mechanism.joints),
         "couplings": len(mechanism.couplings),
+        "gears": len(mechanism.gears),
         "size": subject.size,
         "tolerance": subject.tolerance,
     }

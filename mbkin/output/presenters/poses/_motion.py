@@ -23,6 +23,7 @@ from mbkin.motion.drives._driven_poses import ORIGIN, TURN
 from mbkin.output.document._blocks import Blocks, Line, paragraph, paragraphs, section
 from mbkin.output.document._figures import amount, degrees, number, reading
 from mbkin.output.presenters._presenter import Forms, Listing, Page, Presenter
+from mbkin.output.presenters.common._contacts import contacts_data, contacts_text
 from mbkin.output.presenters.common._jacobian import jacobian_text
 from mbkin.output.presenters.common._sections import frames, more, pair_name, remarks, screw_table
 from mbkin.output.presenters.common._selection import (
@@ -124,6 +125,7 @@ def motion_data(
             for name, _, label in (coordinate.rpartition(".") for coordinate in curves)
             if label == "psi1" and name in mechanism.joints
         },
+        "contacts": contacts_data(motion),
         "relative": [
             {"body": body, "relative_to": other, "screws": screw_data(motion.screw(body, other))}
             for body, other in (chosen.pairs if steps else ())
@@ -189,6 +191,7 @@ def motion_document(data: Data, limits: Limits) -> Blocks:
         *section("Singularities", _singularities(data)),
         *section("Joints, counted from the pose of the model", _joints(data)),
         *section("Measures", measures + more(data, "measures", "measure")),
+        *contacts_text(data),
         *section("Relative screws at the last step", screw_table(last_screws, data, {})),
     ]
     if last_frames:

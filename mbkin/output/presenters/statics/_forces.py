@@ -11,6 +11,7 @@ from mbkin._types import Floats, Ints
 from mbkin._words import when
 from mbkin.analysis._analysis import analyze
 from mbkin.analysis.statics._forces import Forces, equilibrium_of
+from mbkin.equations._contacts import touching_edges
 from mbkin.geometry._rigid import norm
 from mbkin.motion._motion import MotionError
 from mbkin.output.document._blocks import Blocks
@@ -123,6 +124,9 @@ def forces_data(
         },
         "reactions": _joints(readings, np.flatnonzero(named & ~members.is_line), own, cuts),
         "rods": _rods(readings, np.flatnonzero(named & members.is_line), own, cuts),
+        "normal_forces": {
+            name: forces.normal_force(name) for name in touching_edges(readings.holding.rank.system)
+        },
         "sections": sections_data(forces, bodies, limits, cuts),
         "indeterminate": cuts.first("indeterminate", forces.indeterminate, limits.names),
         "releases": list(map(asdict, cuts.first("releases", forces.releases, limits.findings))),

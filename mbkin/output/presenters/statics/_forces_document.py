@@ -46,6 +46,10 @@ def forces_document(data: Data, limits: Limits) -> Blocks:
         ),
         *(_joints_at_rest(data) if is_pose else _joints_in_motion(data)),
         *_cut(data, "reactions", "joint", "that carry most"),
+        *section(
+            "Normal forces: a contact's is positive if its outlines press",
+            _scalars(data, ["name"], "force", [([n], v) for n, v in data["normal_forces"].items()]),
+        ),
         *sections_text(data, _unknown(data)),
         *_cut(data, "sections", "member", "that carry most"),
         *section(

@@ -12,6 +12,7 @@ from mbkin._diagnostics import note
 from mbkin._errors import InputError
 from mbkin._types import Floats
 from mbkin.analysis._clusters import lasting_clusters
+from mbkin.equations._contacts import touching_edges
 from mbkin.geometry._charts import NAMES as CHARTS
 from mbkin.geometry._screws import Screw
 from mbkin.motion._motion import Motion
@@ -151,6 +152,10 @@ class MotionScene(AxisScene):
                 if not order and is_ball and group == "joint":
                     ball = name.removesuffix(".phi")
                     yield Curve(group, f"{ball}.chart", "", motion.joint_tilt(ball).chart)
+        for name in touching_edges(rank_of(motion).system):
+            contact = motion.contact(name)
+            yield Curve("contact", f"{name}.pressure_angle", "rad", contact.pressure_angle)
+            yield from point_curves("contact", f"{name}.", contact.point, skeleton.dim)
         for name, path in zip(self.traces.names, self.traces.paths.swapaxes(0, 1), strict=True):
             yield from point_curves("node", f"{name}.", path, skeleton.dim)
         for body in np.flatnonzero(~skeleton.particle)[1:]:

@@ -33,8 +33,12 @@ class Arrows:
     vector: Floats
     settled: Settled
     from_ground: Bools
+    # (poses, n, 3): the points in each pose, if some of them ride on no body.
+    path: Floats | None = None
 
-    def places(self, pose: Floats | None) -> Floats:
+    def places(self, step: int, pose: Floats | None) -> Floats:
+        if self.path is not None:
+            return np.asarray(self.path[step])
         return self.point if pose is None else move_point(pose[self.carrier], self.point)
 
 
@@ -106,6 +110,8 @@ class _Maker:
         which = np.setdiff1d(np.flatnonzero(~members.is_line), self._skeleton.member_ends)
         names = [members.names[index] for index in which.tolist()]
         body, point = members.b[which], self._tables.world(members.end[which])
+        points = readings.found.carried.points
+        path = None if points is None else self._tables.world(points[:, which])
         sign = np.where(body == 0, -1.0, 1.0)[:, None]
         for kind in (FORCE, MOMENT):
             part, rows = readings.settled(which, kind)
@@ -114,7 +120,7 @@ class _Maker:
             settled = Settled(sign * part, rows)
             is_moment, grounded = kind == MOMENT, (members.a[which] == 0) | (body == 0)
             marked = _marked(names, is_moment)
-            yield Arrows(marked, is_moment, on, body, point, vectors, settled, grounded)
+            yield Arrows(marked, is_moment, on, body, point, vectors, settled, grounded, path)
 
     def efforts(self, named: list[tuple[str, Coordinate]]) -> Iterator[Arrows]:
         """Those that act on bodies from outside, and so are part of no joint's reaction."""

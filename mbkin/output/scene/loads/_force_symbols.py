@@ -75,14 +75,14 @@ class ForceSymbols:
     def reach(self, step: int, pose: Floats | None) -> Iterator[Floats]:
         """Points that span the arrows of one step."""
         for each in self._all:
-            yield self._mesh(each, step, each.places(pose), 0).points
+            yield self._mesh(each, step, each.places(step, pose), 0).points
         if self._line_loads:
             yield draw_line_loads(self._skeleton, self._line_loads, pose).mesh.points
 
     def _drawing(self, found: list[Arrows], colour: int, step: int, pose: Floats | None) -> Drawing:
         starts = np.cumsum([0, *(len(each.names) for each in found)]).tolist()
         meshes = [
-            self._mesh(each, step, each.places(pose), first)
+            self._mesh(each, step, each.places(step, pose), first)
             for each, first in zip(found, starts, strict=False)
         ]
         vectors = np.concatenate([each.vector[step] for each in found])
@@ -96,7 +96,7 @@ class ForceSymbols:
         }
         colours = np.where(np.isnan(vectors).any(axis=1), MAGENTA, colour)
         mesh, names = merge(meshes), [name for each in found for name in each.names]
-        places = np.concatenate([each.places(pose) for each in found])
+        places = np.concatenate([each.places(step, pose) for each in found])
         labels = [] if self._skeleton.large else list(self._labels(mesh, places, values, colours))
         return Drawing(mesh, names, colours, values, labels=labels)
 

@@ -1,4 +1,4 @@
-"""The pitch circles that the couplings of a planar model imply."""
+"""The pitch circles of gears and pulleys, and those that the couplings of a planar model imply."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
-from mbkin.geometry._rigid import cross, norm
-from mbkin.model._items import GROUND, Coupling, Joint, is_plain
+from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
+from mbkin.geometry._solids import circle
+from mbkin.model._gearing import ALIGNED, BELT, GEAR, RACK, gearing_of
+from mbkin.model._items import GROUND, Coupling, Joint, Vector, is_plain
 from mbkin.model.joints._kinds import kind_of
 
 # Hinges within this share of the size are on one shaft, and net factors below it have cancelled.
@@ -23,9 +25,10 @@ _LARGEST = 2.0
 
 
 class Wheel(NamedTuple):
-    """The pitch circle that `coupling`, by its number, gives a body.
+    """The pitch circle that `coupling` gives a body. The meshes are numbered after the couplings.
 
-    A pinion also has the `rack`, the body on which the circle rolls at `contact`.
+    A pinion also has the `rack`, the body on which the circle rolls at `contact`. A ring has its
+    teeth inside.
     """
 
     coupling: int
@@ -34,6 +37,51 @@ class Wheel(NamedTuple):
     radius: float
     contact: Floats
     rack: int | None = None
+    axis: Vector = (0.0, 0.0, 1.0)
+    is_ring: bool = False
+
+    def rim(self, count: int, grown: float = 0.0) -> Floats:
+        """(count, 3): points of the circle, or of a larger one."""
+        plane = np.array(perpendiculars(np.array(self.axis)))
+        return np.asarray(self.centre + (self.radius + grown) * circle(count)[:, :2] @ plane)
+
+
+def mesh_wheels(tables: Tables) -> Iterator[Wheel]:
+    for number, gear in enumerate(tables.gears.values(), len(tables.couplings)):
+        bodies, point = [*map(tables.body, gear.bodies)], gearing_of(gear).point
+        for side in range(1 if gear.kind == RACK else 2):
+            centre, axis = np.array(gear.points[side]), np.array(gear.axes[side])
+            centre += dot(point - centre, axis) * axis
+            radius = gear.sizes[side] if gear.kind == BELT else float(norm(point - centre))
+            is_ring = gear.kind == GEAR and gear.internal and gear.sizes[side] == max(gear.sizes)
+            rack = bodies[1] if gear.kind == RACK else None
+            yield Wheel(number, bodies[side], centre, radius, point, rack, gear.axes[side], is_ring)
+
+
+def strands(tables: Tables) -> Iterator[tuple[int, int, Floats]]:
+    """Each belt's number, the body that holds its shafts, and its strands' ends (2, 2, 3)."""
+    for number, gear in enumerate(tables.gears.values(), len(tables.couplings)):
+        if gear.kind == BELT:
+            found, axis = gearing_of(gear), np.array(gear.axes[0])
+            tangent = cross(axis, found.radial)
+            sine, cosine = dot(found.driving[3:], tangent), norm(found.separating[3:])
+            normals = sine * found.radial + cosine * np.array([tangent, -tangent])
+            radii = np.multiply(gear.sizes, (1, 1 if gear.internal else -1))
+            centres = np.array(gear.points)
+            centres += dot(found.point - centres, axis)[:, None] * axis
+            on_a, on_b = (
+                _holders(tables, *each, axis) for each in zip(gear.bodies, centres, strict=True)
+            )
+            carrier = min(map(tables.body, on_a & on_b), default=0)
+            yield number, carrier, centres + radii[:, None] * normals[:, None]
+
+
+def _holders(tables: Tables, body: str, centre: Floats, axis: Floats) -> set[str]:
+    """The bodies that share a wheel's shaft."""
+    near = norm(cross(tables.world_ends[:, 0] - centre, axis)) <= ALIGNED * tables.size
+    edges = np.flatnonzero((near & ~tables.rod) | ~tables.placed).tolist()
+    shaft = nx.Graph((tables.joints[edge].a, tables.joints[edge].b) for edge in edges)
+    return set(nx.node_connected_component(shaft, body)) if body in shaft else {body}
 
 
 def pitch_circles(tables: Tables) -> list[Wheel]:

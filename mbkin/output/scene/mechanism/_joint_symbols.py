@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin._types import Floats, Ints
-from mbkin.geometry._rigid import dot, move_point
+from mbkin.geometry._rigid import cross, dot, invert, move_point
 from mbkin.model._items import GROUND, are_points
 from mbkin.model.joints._freedom import Freedom
 from mbkin.output.scene.drawing import _pen as pen
@@ -25,6 +25,8 @@ from mbkin.output.scene.drawing._mesh import (
     revolve,
     unit,
 )
+from mbkin.output.scene.mechanism._curves import plain_lines
+from mbkin.output.scene.mechanism._gears import strands
 from mbkin.output.scene.mechanism._member_ends import release_symbols
 from mbkin.output.scene.mechanism._planar_joints import FlatJoints
 from mbkin.output.scene.mechanism._skeleton import Skeleton
@@ -34,7 +36,7 @@ _ROOM_FOR = 12
 
 
 class JointSymbols:
-    """The joints, and after them the couplings, as items.
+    """The joints, and after them the couplings and the meshes, as items.
 
     `redundant` is None if that is not known. `poses` lets rails span the travel. In the plane the
     symbols are a textbook's, and come with `supports` for the ground.
@@ -48,9 +50,11 @@ class JointSymbols:
         colours: Ints,
     ) -> None:
         self._skeleton, self._solid, self._poses = skeleton, not skeleton.large, poses
-        joints, couplings = skeleton.joints, skeleton.couplings
-        self.names = joints.names() + [coupling.name for coupling in couplings]
-        self.kinds = skeleton.tables.kind_names + ["coupling"] * len(couplings)
+        gears = skeleton.tables.gears.values()
+        couplings = [each.name for each in skeleton.couplings] + [each.name for each in gears]
+        self.names = skeleton.joints.names() + couplings
+        self.kinds = skeleton.tables.kind_names + ["coupling"] * len(skeleton.couplings)
+        self.kinds += [each.kind for each in gears]
         stressed = set(redundant or ())
         self._redundant = np.array([name in stressed for name in self.names], dtype=bool)
         self._rods = np.flatnonzero(skeleton.tables.rod)
@@ -79,12 +83,13 @@ class JointSymbols:
         if redundant is not None:
             self._values["redundant"] = self._redundant.astype(np.intp)
         self._flat = self.supports = None
-        links = self._coupling_lines()
+        links = merge([self._coupling_lines(), *self._racks_and_belts()])
         if skeleton.planar and self._solid:
             self._flat = flat = FlatJoints(skeleton, self._travel, still=poses is None)
             self._plain, self.supports = merge([flat.riding, links]), flat.supports
             bold = merge([flat.marks(self._redundant), links])
         else:
+            links = merge([links, *self._tracks()])
             self._plain = merge([*self._rigid(1.0), links])
             bold = merge([*self._rigid(1.3), links]) if self._solid else self._plain
         self._plain = merge([self._plain, releases])
@@ -119,6 +124,42 @@ class JointSymbols:
         ends = np.array([point for _, point in pairs]).reshape(-1, 2, 3)
         return lines(ends[:, 0], ends[:, 1], np.array(items, np.intp), bodies)
 
+    def _racks_and_belts(self) -> Iterator[Mesh]:
+        skeleton = self._skeleton
+        spans = list(strands(skeleton.tables))
+        for wheel in skeleton.wheels:
+            if wheel.rack is not None:
+                along = cross(np.array(wheel.axis), wheel.contact - wheel.centre)
+                travel = np.zeros(1)
+                if self._poses is not None:
+                    relative = invert(self._poses[:, wheel.rack]) @ self._poses[:, wheel.body]
+                    travel = (
+                        (move_point(relative, wheel.centre) - wheel.centre)
+                        @ along
+                        / wheel.radius**2
+                    )
+                ends = np.array(
+                    [min(travel.min(), 0) - np.pi / 2, max(travel.max(), 0) + np.pi / 2]
+                )
+                spans.append(
+                    (wheel.coupling, wheel.rack, (wheel.contact + ends[:, None] * along)[None])
+                )
+        for number, carrier, ends in spans:
+            items, bodies = (
+                np.full(len(ends), len(skeleton.joints) + number),
+                np.full(len(ends), carrier),
+            )
+            yield rod_bars(skeleton, ends, np.c_[bodies, bodies], items, None)
+
+    def _tracks(self) -> Iterator[Mesh]:
+        for outline in self._skeleton.curves:
+            yield (line := plain_lines(outline))
+            if self._solid:
+                start, end, own = outline.points[:-1], outline.points[1:], slice(None, None, 2)
+                yield revolve(
+                    BAR, start, end, 0.6 * self._skeleton.radius, line.item[own], line.carrier[own]
+                )
+
     def _place(self, name: str, is_joint: bool) -> tuple[int, Floats]:
         """The body and the point at which a coupled joint, measure or node's coordinate shows."""
         skeleton, tables = self._skeleton, self._skeleton.tables
@@ -152,7 +193,11 @@ class JointSymbols:
         bodies, points = skeleton.joint_bodies[items], skeleton.joint_points[items]
         at, body = points[:, 1], bodies[:, 1]
         turns = [f.turn for f in freedoms if f.turn.any() and not f.ball]
-        slides = [unit(f.slide + 0 * at) for f in freedoms if f.slide.any()]
+        slides = [
+            unit(f.slide + 0 * at)
+            for f in freedoms
+            if f.slide.any() and not (f.guide and skeleton.curves)
+        ]
         for direction in slides:
             back, forth = self._travel(items, direction)
             margin = 0.12 * skeleton.unit

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mbkin.geometry._rigid import norm
 from mbkin.output.scene.drawing import _pen as pen
 from mbkin.output.scene.drawing._layers import BODY_COLOURS
 from mbkin.output.scene.drawing._mesh import Mesh
@@ -17,8 +18,10 @@ def flat_bodies(skeleton: Skeleton) -> Iterator[Mesh]:
     (ends, body, is_bar), radius = skeleton.edges, skeleton.radius
     start, end = ends.swapaxes(0, 1)
     # A pitch circle is the rim of its wheel.
-    wheels = [wheel.body for wheel in skeleton.wheels if not skeleton.shaped[wheel.body]]
-    rim = ~is_bar & ~np.isin(body, wheels)
+    rim = ~is_bar
+    for wheel in skeleton.wheels:
+        is_on = np.isclose(norm(ends - wheel.centre), wheel.radius, atol=0).all(axis=1)
+        rim &= ~(is_on & (body == wheel.body) & ~skeleton.shaped[body])
     half = 0.6 * pen.INK_WIDTH * radius
     rims = pen.bands(start[rim], end[rim], half, body[rim], body[rim], "inks")
     yield rims.at_height(pen.height(Level.RAY, radius))

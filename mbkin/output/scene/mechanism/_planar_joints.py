@@ -13,10 +13,12 @@ from mbkin.geometry._solids import circle
 from mbkin.model.joints._freedom import Freedom
 from mbkin.model.joints._kinds import freedoms_of
 from mbkin.output.scene.drawing import _pen as pen
-from mbkin.output.scene.drawing._mesh import EMPTY, Mesh, lines, merge, unit
+from mbkin.output.scene.drawing._mesh import EMPTY, Mesh, merge, unit
 from mbkin.output.scene.drawing._pen import Level, Z
+from mbkin.output.scene.mechanism._curves import Outline
 from mbkin.output.scene.mechanism._gears import Wheel
 from mbkin.output.scene.mechanism._member_ends import HINGE
+from mbkin.output.scene.mechanism._planar_curves import flat_symbol
 from mbkin.output.scene.mechanism._skeleton import SAME_SPOT, Skeleton
 
 # In radii: a pin through a member that goes on, and a support.
@@ -84,10 +86,17 @@ class FlatJoints:
         self._rolling: list[Mesh] = []
         self._standing: list[Mesh] = []
         self._feet: list[Floats] = []
-        for item in np.setdiff1d(
-            np.flatnonzero(~skeleton.tables.rod), skeleton.member_ends
-        ).tolist():
+        for item in (
+            np.setdiff1d(
+                np.flatnonzero(~skeleton.tables.rod),
+                [*skeleton.member_ends, *(c.joint for c in skeleton.curves)],
+            )
+            .astype(np.intp)
+            .tolist()
+        ):
             self._add(item, freedoms_of(skeleton.joints[item], 2))
+        for outline in skeleton.curves:
+            self._add_curve(outline)
         for item in np.flatnonzero(skeleton.tables.rod).tolist():
             self._add_ends(skeleton.joint_bodies[item], skeleton.joint_points[item], item)
         for bodies, points in zip(skeleton.distance_bodies, skeleton.distance_points, strict=True):
@@ -199,6 +208,15 @@ class FlatJoints:
         carriage = merge([_roller(drop), self._pin_under(b, on_b, up)])
         self._rolling.append(pen.placed(carriage, on_b, up, self._radius, item, b))
 
+    def _add_curve(self, outline: Outline) -> None:
+        self._riding.append(flat_symbol(outline, self._radius))
+        if not outline.inside:
+            body, at = (
+                self._skeleton.joint_bodies[outline.joint, 1],
+                self._skeleton.joint_points[outline.joint, 1],
+            )
+            self._put(_pin(HINGE - 0.4), at, _Y, outline.joint, int(body))
+
     def _add_wheel(self, wheel: Wheel) -> None:
         """A chain line, which turns with the wheel."""
         item, size = len(self._skeleton.joints) + wheel.coupling, wheel.radius / self._radius
@@ -207,10 +225,6 @@ class FlatJoints:
         chords = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
         drawn = np.tile([1, 1, 1, 1, 1, 0, 1, 0], periods) > 0
         self._put(pen.strokes(chords[drawn], Level.BLOCK), wheel.centre, _Y, item, wheel.body)
-        if wheel.rack is not None:
-            along = np.pi * cross(Z, wheel.contact - wheel.centre) / 2
-            ends = (wheel.contact - along)[None], (wheel.contact + along)[None]
-            self._riding.append(lines(*ends, np.array([item]), np.array([wheel.rack])))
 
     def _reach(self, item: int, axis: Floats) -> tuple[float, float]:
         back, forth = self._travel(np.array([item]), axis[None])

@@ -12,12 +12,14 @@ from mbkin._memory import require_memory
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import dot, norm
-from mbkin.geometry._solids import circle
+from mbkin.geometry._solids import ears
 from mbkin.model._frames import body_frames
 from mbkin.model._items import Vector
-from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, plate, unit
+from mbkin.model.joints._curved import Contact
+from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, plate, stamp, unit
 from mbkin.output.scene.mechanism._body_outlines import outlines
-from mbkin.output.scene.mechanism._gears import pitch_circles
+from mbkin.output.scene.mechanism._curves import Outline, curve_outlines
+from mbkin.output.scene.mechanism._gears import mesh_wheels, pitch_circles
 from mbkin.output.scene.mechanism._given_shapes import GivenShapes
 from mbkin.output.scene.mechanism._members import MOST_POINTS, Points, members
 from mbkin.sparse._groups import components, group_maxima, group_means
@@ -29,6 +31,8 @@ _LARGE_EDGES = 800
 STILL_TRIANGLES, MOVING_TRIANGLES = 80_000, 24_000
 # Points within this share of the size are one spot in a drawing.
 SAME_SPOT = 1e-3
+# The corners of a wheel, and the width of a ring gear as a share of its radius.
+_RIM, _RING = 48, 0.1
 _THIN = "lines", "polygon", "disc"
 # Measured: what a scene of one pose takes for each body and each joint.
 _BYTES_PER_ITEM = 3000
@@ -76,8 +80,11 @@ class Skeleton:
         self.given = GivenShapes(tables, triangles)
         self.shaped: Bools = np.isin(np.arange(count), self.given.mesh.item)
         self.wheels = pitch_circles(tables) if self.planar and self._few else []
+        self.wheels += mesh_wheels(tables)
+        self.curves = list(curve_outlines(tables))
+        self.contacts = tables.joints_that(lambda kind: isinstance(kind, Contact))
         points, body = self._body_points()
-        rims = [wheel.centre + wheel.radius * circle(4) for wheel in self.wheels]
+        rims = [wheel.rim(4) for wheel in self.wheels] + [each.points for each in self.curves]
         spread = [points, *self.joint_points.swapaxes(0, 1), self.given.mesh.points, *rims]
         self.size = _diagonal(np.concatenate(spread))
         self.outline = merge([self.given.mesh, *self._default_forms(points, body)])
@@ -141,13 +148,39 @@ class Skeleton:
 
     def _body_points(self) -> tuple[Floats, Ints]:
         """Nodes, joints and the ends of distances shape a body; only nodes shape the ground."""
-        bodies = np.concatenate([self.joint_bodies, self.distance_bodies])
-        ends = np.concatenate([self.joint_points, self.distance_points])[bodies > 0]
-        body = np.concatenate([self.node_body, bodies[bodies > 0]])
+        pinned = np.delete(self.joint_bodies, self.contacts, 0)
+        bodies = np.concatenate([pinned, self.distance_bodies])
+        ends = np.concatenate(
+            [np.delete(self.joint_points, self.contacts, 0), self.distance_points]
+        )
+        ends, body = ends[bodies > 0], np.concatenate([self.node_body, bodies[bodies > 0]])
+        if hubs := [each for each in self._hubs() if each[0]]:
+            body, ends = np.r_[body, [own for own, _ in hubs]], np.r_[ends, [at for _, at in hubs]]
         bare = 1 + np.flatnonzero(np.bincount(body, minlength=len(self.bodies))[1:] == 0)
         origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare.tolist()])
         points = np.concatenate([self.node_points, ends, origins])
         return points, np.concatenate([body, bare])
+
+    def _hubs(self) -> Iterator[tuple[int, Floats]]:
+        """The points at which bodies hold their wheels and their outlines."""
+        for wheel in self.wheels:
+            if wheel.coupling >= len(self.couplings):
+                yield wheel.body, wheel.centre
+                yield from [(wheel.rack, wheel.contact)] if wheel.rack else []
+        for each in self.curves:
+            if each.inside and not self._fills(each):
+                own = self.joint_points[
+                    each.joint, int(self.joint_bodies[each.joint, 1] == each.body)
+                ]
+                yield each.body, each.points[:-1].mean(axis=0) if each.is_solid else own
+
+    def _fills(self, outline: Outline) -> bool:
+        """Whether a solid outline is its whole body, with all that body's other joints within."""
+        others = self.joint_bodies == outline.body
+        others[self.contacts] = False
+        return outline.is_solid and all(
+            _is_within(at, outline.points) for at in self.joint_points[others]
+        )
 
     def _default_forms(self, points: Floats, body: Ints) -> Iterator[Mesh]:
         """In the plane, the ground has no form but its supports."""
@@ -159,11 +192,7 @@ class Skeleton:
         bare[self.tables.b[self.member_ends]] = True
         left &= ~bare
         yield Mesh(points[bare[body]], body[bare[body]], body[bare[body]], {})
-        for wheel in self.wheels:
-            own = points[body == wheel.body]
-            if left[wheel.body] and norm(own - wheel.centre).max() < 0.9 * wheel.radius:
-                left[wheel.body] = False
-                yield plate(wheel.centre + wheel.radius * circle(48), wheel.body)
+        yield from self._wheels_and_cams(points, body, left)
         straight = np.flatnonzero(left & self.tables.is_member)
         ends = self.node_points[self.tables.carried_from[straight, None] + (0, 1)]
         left[straight] = False
@@ -176,6 +205,39 @@ class Skeleton:
                 left[number], own = False, np.full(len(ends), number)
                 yield lines(ends[:, 0], ends[:, 1], own, own)
         yield outlines(points[left[body]], body[left[body]], self.size)
+
+    def _wheels_and_cams(self, points: Floats, body: Ints, left: Bools) -> Iterator[Mesh]:
+        """A body that lies within one of them is `left` with no other form."""
+        for wheel in {
+            (w.body, round(w.radius / self.size, 6), *w.centre.round(6)): w for w in self.wheels
+        }.values():
+            if self.shaped[wheel.body] or not (wheel.body or wheel.is_ring):
+                continue
+            is_whole = (
+                norm(points[body == wheel.body] - wheel.centre).max(initial=0.0)
+                < 0.9 * wheel.radius
+            )
+            if wheel.is_ring:
+                rims = np.r_[wheel.rim(_RIM), wheel.rim(_RIM, _RING * wheel.radius)]
+                own, k = np.array([wheel.body]), np.arange(_RIM)
+                ahead = (k + 1) % _RIM
+                faces = np.r_[np.c_[k, ahead, k + _RIM], np.c_[ahead, ahead + _RIM, k + _RIM]]
+                yield stamp(
+                    rims[None],
+                    own,
+                    own,
+                    lines=np.r_[np.c_[k, ahead], np.c_[k, ahead] + _RIM],
+                    sheets=faces,
+                )
+            elif wheel.coupling >= len(self.couplings) or (is_whole and left[wheel.body]):
+                yield plate(wheel.rim(_RIM), wheel.body)
+            left[wheel.body] &= not is_whole
+        for each in self.curves:
+            if each.is_solid and each.body and not self.shaped[each.body]:
+                yield plate(each.points[:-1], each.body, ears(each.points[:-1]))
+                left[each.body] &= not all(
+                    _is_within(at, each.points) for at in points[body == each.body]
+                )
 
     def _members(self, body: int, points: Floats) -> Floats | None:
         """(n, 2, 3), or None for a body that is no frame and no arch."""
@@ -229,6 +291,13 @@ class Skeleton:
         lengths = np.concatenate([2 * self.radii, rods])
         lengths = lengths[lengths > 1e-6 * self.size]
         return float(np.median(lengths)) if len(lengths) else self.size
+
+
+def _is_within(point: Floats, polygon: Floats) -> bool:
+    """Whether a closed polygon in the plane winds round the point."""
+    x, y, _ = (polygon - point).T
+    angles = np.unwrap(np.arctan2(y, x))
+    return bool(abs(angles[-1] - angles[0]) > np.pi)
 
 
 def _diagonal(points: Floats) -> float:

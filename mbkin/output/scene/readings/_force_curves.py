@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mbkin.analysis._reactions import components
+from mbkin.equations._contacts import touching_edges
 from mbkin.output.scene.readings._forces import ForceReadings
 from mbkin.output.scene.readings._numbers import Curve
 
@@ -24,6 +25,8 @@ def reaction_curves(readings: ForceReadings) -> Iterator[Curve]:
             continue
         for group, axis, k in components(readings.tables.dim, "moment", "force"):
             yield Curve(group, f"{name}.{axis}", "", readings.wrenches[:, index, k])
+    for name, edge in touching_edges(readings.holding.rank.system).items():
+        yield Curve("force", f"{name}.normal", "", readings.found.normal_forces(edge))
 
 
 def pose_rows(readings: ForceReadings) -> Iterator[list[object]]:
@@ -37,7 +40,7 @@ def pose_rows(readings: ForceReadings) -> Iterator[list[object]]:
         yield [*start, name, role, None, None, values[0], *[None] * (1 + len(parts))]
     wrenches = readings.wrenches[0][:, [k for *_, k in parts]].tolist()
     for index, (name, tension) in enumerate(zip(members.names, readings.tensions[0], strict=True)):
-        kind = tables.joints[index].kind if index < members.joints else "distance"
+        kind = members.kind(index)
         ends = tables.body_names[members.a[index]], tables.body_names[members.b[index]]
         along = tension if members.is_line[index] else None
         yield [*start, name, kind, *ends, None, along, *wrenches[index]]
@@ -46,4 +49,6 @@ def pose_rows(readings: ForceReadings) -> Iterator[list[object]]:
 def effort_role(readings: ForceReadings, name: str) -> str:
     if name in readings.loading.springs:
         return "spring"
+    if name in readings.members.gears:
+        return "mesh"
     return readings.holding.holders[:-1] if name in readings.is_moment else "coupling"

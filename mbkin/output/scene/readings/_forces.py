@@ -35,9 +35,10 @@ class ForceReadings:
         self.notes = of_severity(NOTE, forces.diagnostics)
         self.holding, self.members, self.held = found.holding, found.holding.members, found.held
         self.tables, self.loading = self.members.tables, found.loading
-        # Whether the effort of each drive and each spring is a moment.
+        # Whether the effort of each drive, spring and mesh is a moment.
         self.is_moment = {channel.name: channel.is_angle for channel in self.holding.channels}
         self.is_moment |= {name: each.is_angle for name, (each, _) in self.loading.springs.items()}
+        self.is_moment |= dict.fromkeys(self.members.gears, False)
         self.moment_noise, self.force_noise = (ROUND_OFF * each for each in self._scales())
 
     @cached_property

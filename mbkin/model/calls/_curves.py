@@ -1,0 +1,93 @@
+"""Joints on curves: `point_on_curve` and `contact`."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mbkin._diagnostics import Diagnostic, note
+from mbkin._errors import ModelError
+from mbkin.geometry._rigid import norm
+from mbkin.model._checks import as_matrix, checked_rotation
+from mbkin.model.calls._joints import add_joint
+from mbkin.model.calls._lookup import Place, Turn, end_of
+from mbkin.model.curves._arc_length import shown
+from mbkin.model.curves._curve import Curve, pieces_of
+from mbkin.model.curves._touching import place_on, touch_of
+from mbkin.model.joints._curved import UNMOVED, Contact, PointOnCurve
+from mbkin.model.store._store import Store
+
+# Rounding leaves a point within this share of the size from its curve. More is a mistake.
+_FAR = 0.01
+# A curve that rises by this share of its size out of the plane is spatial.
+_FLAT = 1e-12
+
+
+def add_point_on_curve(
+    store: Store, a: str, b: str, at: Place, curve: Curve, name: str | None, tilt: Turn
+) -> str:
+    what = _described("point_on_curve joint", a, b, name)
+    pieces = pieces_of(_checked(store, curve, f"{what}: curve"))
+    point = np.array(end_of(store, store.get("body", b, what), at, f"{what}: at")[0])
+    start = place_on(pieces, point, what)
+    if tilt is not None and store.dim == 2:
+        raise ModelError(f"{what}: tilt is for a joint in space; leave it out")
+    frame = None if tilt is None else as_matrix(checked_rotation(tilt, 3, f"{what}: tilt"))
+    kind = PointOnCurve(curve, start, frame)
+    nearest = kind.course.first[0, :3]
+    others = [] if pieces.extent else [node.point for node in store.nodes.values()]
+    size = pieces.extent or float(norm(np.vstack([curve.point(0), *others]) - point).max())
+    if (gap := math.dist(point, nearest)) > _FAR * size:
+        raise ModelError(
+            f"{what}: its point {shown(point)} lies {gap:.3g} from the curve; put it on the curve, "
+            f"whose nearest point is {shown(nearest)}"
+        )
+    if gap <= UNMOVED * size:
+        return add_joint(store, kind, a, b, at, [], name)
+    return add_joint(store, kind, a, b, nearest[: store.dim], [], name, at)
+
+
+def add_contact(
+    store: Store, a: str, b: str, curve_a: Curve, curve_b: Curve, rolling: bool, name: str | None
+) -> str:
+    what = _described("contact", a, b, name)
+    if store.dim != 2:
+        raise ModelError(f"{what} is planar; use dim=2, or point_on_curve for a pin in a groove")
+    curves = (
+        _checked(store, curve_a, f"{what}: curve_a"),
+        _checked(store, curve_b, f"{what}: curve_b"),
+    )
+    if any(store.get("body", body, what).particle for body in (a, b)):
+        raise ModelError(f"{what}: a particle has no outline; use point_on_curve")
+    touch = touch_of(pieces_of(curve_a), pieces_of(curve_b), what)
+    kind = Contact(curves, (touch.on_a, touch.on_b), touch.way, touch.side, bool(rolling))
+    at, at_b = (course.first[0, :2] for course in kind.both)
+    is_closed = abs(touch.gap) <= UNMOVED * max(pieces_of(curve).extent for curve in curves)
+    return add_joint(store, kind, a, b, at, [], name, None if is_closed else at_b)
+
+
+def smoothing_notes(name: str, *curves: Curve) -> list[Diagnostic]:
+    if not (distance := max(curve.smoothing for curve in curves)):
+        return []
+    words = (
+        f"The curve of {name!r} is smoothed, and misses its points by about {distance:.2g}; "
+        "with smoothing=0 it runs through them."
+    )
+    return [note("curve_smoothed", words, [name], distance=distance)]
+
+
+def _described(title: str, a: str, b: str, name: str | None) -> str:
+    return f"{title} of {a!r} and {b!r}" if name is None else f"{title} {name!r}"
+
+
+def _checked(store: Store, curve: object, what: str) -> Curve:
+    if not isinstance(curve, Curve):
+        raise ModelError(
+            f"{what} must be a Curve, as in mbkin.Curve(points), not {type(curve).__name__}"
+        )
+    pieces = pieces_of(curve)
+    rise = np.abs(pieces.table[:, :2, 2]).max(axis=0)
+    if store.dim == 2 and (rise > _FLAT * np.array([pieces.extent, 1])).any():
+        raise ModelError(f"{what} leaves the plane z = 0; give points (x, y), or use dim=3")
+    return curve

@@ -1,0 +1,1 @@
+"""Curves by arc length, for slots, tracks and cams."""
