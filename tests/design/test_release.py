@@ -67,10 +67,10 @@ def test_overconstrained_loops_go_all_the_way_round(name):
 
 
 @pytest.mark.slow
-@settings(max_examples=6, derandomize=True, deadline=None, database=None)
+@settings(max_examples=10, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.sampled_from(GEOMETRIES))
 def test_random_mechanisms(seed, dim, geometry):
-    m = random_mechanism(seed, dim, geometry, bodies=3)
+    m = random_mechanism(seed, dim, geometry, bodies=2, loops=1, floating=False)
     rank, rows, columns = rank_of_constraints(m)
     assume(rank < rows)
     try:

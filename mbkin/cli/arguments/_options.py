@@ -477,12 +477,12 @@ def add_workspace(parser: Parser) -> None:
 
 
 def _add_output(parser: Parser, text: str, *, required: bool) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE.py", required=required, help=text)
-    parser.add_argument("--overwrite", action="store_true", help="replace FILE.py if it exists")
+    parser.add_argument("-o", "--output", metavar="FILE", required=required, help=text)
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
 def add_convert(parser: Parser) -> None:
-    _add_output(parser, "the model file to write", required=True)
+    _add_output(parser, "the file to write: .py, .xml (MJCF), .urdf, .sdf or .fold", required=True)
     parser.add_argument("--assemble", action="store_true", help="close the model first")
     parser.add_argument(
         "--snap", action="store_true", help="close it, and correct rounded geometry, first"

@@ -24,15 +24,20 @@ _DEPENDENT = 1e-10
 
 
 def chosen(
-    result: Analysis, given: Sequence[str] | None, known: Mapping[str, Coordinate]
+    result: Analysis,
+    given: Sequence[str] | None,
+    known: Mapping[str, Coordinate],
+    bearings: Mapping[str, str],
 ) -> list[str]:
-    """By default those of a workspace: the limited distances, then the inputs."""
+    """By default those of a workspace: the limited distances, then the inputs.
+
+    `bearings` name the hinges that stand for them.
+    """
     if given is None:
         names = result.inputs
         if names and result.mobility <= _MOST_MODES:
             names = [each.name for each in choose_actuators(result, None, ())[0]]
-        # A shaft's ball bearing may have become a hinge.
-        names = [name if name in known else name.rpartition(".")[0] for name in names]
+        names = [bearings.get(name.rpartition(".")[0], name) for name in names]
         return [name for name in dict.fromkeys(names) if name in known]
     system = rank_of(result).system
     names = []

@@ -19,10 +19,16 @@ from mbkin.output.exchange._relations import Relation
 Neighbours = Mapping[Link, list[tuple[Edge, Link, float]]]
 
 
-def with_shafts_hinged(joints: list[Edge], wheels: Container[Link]) -> list[Edge]:
-    """A wheel's locating and floating bearing become one hinge, whose angle a coupling can name."""
+def with_shafts_hinged(
+    joints: list[Edge], wheels: Container[Link]
+) -> tuple[list[Edge], dict[str, str]]:
+    """A wheel's locating and floating bearing become one hinge, whose angle a coupling can name.
+
+    Also returns the hinge's name for each such bearing.
+    """
     balls = {(j.parent, j.child): j for j in joints if [s.kind for s in j.steps] == [BALL]}
     changed: dict[Edge, Edge | None] = {}
+    names: dict[str, str] = {}
     for joint in joints:
         ball = balls.get((joint.parent, joint.child))
         if ball is None or ball in changed or not (joint.child in wheels or joint.parent in wheels):
@@ -33,7 +39,8 @@ def with_shafts_hinged(joints: list[Edge], wheels: Container[Link]) -> list[Edge
             if norm(cross(joint.steps[0].axis, axis)) <= ALIGNED:
                 hinge = Step(ball.name, HINGE, ball.point, axis)
                 changed |= {ball: replace(ball, steps=[hinge]), joint: None}
-    return [edge for joint in joints if (edge := changed.get(joint, joint))]
+                names |= dict.fromkeys((ball.name, joint.name), ball.name)
+    return [edge for joint in joints if (edge := changed.get(joint, joint))], names
 
 
 def gear_relations(

@@ -49,7 +49,7 @@ class Robot:
         self.coordinates = self._coordinates(joints, spans)
         self.relations = self._relations()
         self.relations += gear_relations(m.gears.values(), joints, self.links.by_name, scale, form)
-        self.actuators = chosen(result, actuators, self.coordinates)
+        self.actuators = chosen(result, actuators, self.coordinates, self._bearings)
         self.gravity, self._force = np.zeros(3), 1.0
         self._read_loads()
         self.springs, self.rotors = self._springs(), self._rotors()
@@ -82,9 +82,8 @@ class Robot:
             steps = joint_steps(joint, m.dim, self._scale, self.form)
             joints.append(Edge(joint.name, a, b, steps, steps[0].point if steps else b.origin))
         wheels = {links[body] for gear in m.gears.values() for body in gear.bodies} - {self.ground}
-        before, joints = joints, with_shafts_hinged(joints, wheels)
-        kept = set(joints)
-        if names := [joint.name for joint in before if joint not in kept]:
+        joints, self._bearings = with_shafts_hinged(joints, wheels)
+        if names := list(self._bearings):
             words = f"One hinge stands for each shaft's two bearings: {listed(names)}."
             self.found.append(note("bearings_merged", words, names))
         distances = (each for each in m.measures.values() if each.kind == "distance")

@@ -210,9 +210,7 @@ def test_a_balanced_body_in_two_bearings_is_stable(tmp_path, kind):
 
 
 def test_shafts_in_ball_bearings_turn_by_their_teeth(tmp_path):
-    written = saved(
-        mbkin.load("gearbox"), tmp_path / "m.xml", unit="mm", actuators="input locating"
-    )
+    written = saved(mbkin.load("gearbox"), tmp_path / "m.xml", unit="mm")
     sim = Simulation(written.path)
     sim.drive({"input locating": 0.3})
     first, last = (sim.data.joint(f"{name} locating").qpos[0] for name in ("input", "output"))
