@@ -144,7 +144,7 @@ def _write(
         from mbkin.output._view import write_picture
 
         step, eye = getattr(options, "step", None) or None, getattr(options, "eye", None)
-        choices, verdict = _choices(options, axes, modes), getattr(options, "verdict", True)
+        choices, verdict = choices_of(options, axes, modes), getattr(options, "verdict", True)
         with console.waiting("still drawing"):
             written = write_picture(
                 result, options.output, choices, verdict=verdict, step=step, eye=eye
@@ -154,14 +154,14 @@ def _write(
 
         with console.progress("writing") as progress:
             written = export_scene(
-                presenter.scene(_choices(options, axes, modes)), options.output, progress
+                presenter.scene(choices_of(options, axes, modes)), options.output, progress
             )
         opening = f"To open it: paraview --state {shlex.quote(str(written.path))}"
         return written, f"Wrote {written.path.parent}. {opening}"
     return written, f"Wrote {written.path}"
 
 
-def _choices(options: Namespace, axes: bool, modes: bool) -> Choices:
+def choices_of(options: Namespace, axes: bool, modes: bool) -> Choices:
     from mbkin.output.scene._choices import Choices
 
     given = vars(options)

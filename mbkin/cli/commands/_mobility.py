@@ -5,11 +5,13 @@ from __future__ import annotations
 from argparse import Namespace
 
 from mbkin._errors import InputError
+from mbkin._result import diagnose
 from mbkin.analysis._analysis import Analysis
 from mbkin.cli._console import Console
 from mbkin.cli._delivery import (
     FILE,
     FOLDER,
+    PAGE_ENDINGS,
     deliver,
     destination,
     ending,
@@ -43,6 +45,12 @@ def move(options: Namespace, console: Console) -> None:
 
 
 def view(options: Namespace, console: Console) -> None:
+    if options.live:
+        from mbkin.cli.commands._live import view_live
+
+        return view_live(options, console)
+    if options.no_browser:
+        raise InputError("--no-browser is for the live page; add --live, or leave it out")
     form = destination(options, FILE)
     if not wants_motion(options):
         _show_modes(form, options, console)
@@ -89,6 +97,10 @@ def _show_motion(
             report_of(motion, options, stop=stop, singularities=search, coordinates=watched),
             options,
         )
+    if stop is not None and ending(options) in (*PAGE_ENDINGS, ".xhtml"):
+        from mbkin.output.presenters.analysis._pictures import cut_short
+
+        diagnose(motion, [cut_short(stop.diagnostic)])
     deliver(motion, text, form if len(motion) else None, options, console, axes=True, modes=modes)
     require_complete(stop)
 

@@ -49,7 +49,14 @@ class WorkspacePresenter(Presenter[Workspace]):
         return self.scene(choices)
 
     def page(self, choices: Choices, *, play: bool) -> Page:
-        return Page([self.scene(choices)], self.headline(), self.subject.diagnostics)
+        scene = self.scene(choices)
+        ends = scene.cloud.extremes
+        spans = [
+            f"{high.title.removeprefix('greatest ')} from {low.words} to {high.words}"
+            for high, low in zip(ends[::2], ends[1::2], strict=True)
+        ]
+        reach = f"Reach: {'; '.join([*spans[1:], spans[0]])}."
+        return Page([scene], self.headline(), self.subject.diagnostics, evidence=reach)
 
     def model(self) -> Tables:
         return tables_of(self.subject.poses)

@@ -5,8 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from mbkin._diagnostics import Diagnostic, note
+from mbkin._types import Floats
+from mbkin.geometry._rigid import norm
+from mbkin.motion.targets._solve import Poses
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene.drawing._cloud import Cloud, Marks
 
@@ -14,6 +18,9 @@ from mbkin.output.scene.drawing._cloud import Cloud, Marks
 MOST_POINTS = 10_000
 # The hover text has room for this many actuators.
 _MOST_INPUTS = 12
+# The envelope bridges gaps of up to `_WIDEST` times the distance to a point's nearest
+# `_NEIGHBOURS`, taken at the percentile `_SPARSE`: wide enough that chance leaves no holes.
+_NEIGHBOURS, _SPARSE, _WIDEST = 8, 95, 2.0
 
 
 def cloud_data(cloud: Cloud, notes: list[Diagnostic]) -> dict[str, Any]:
@@ -26,15 +33,48 @@ def cloud_data(cloud: Cloud, notes: list[Diagnostic]) -> dict[str, Any]:
         "conditioning": cloud.conditioning[:MOST_POINTS].tolist(),
         "scale": cloud.scale,
         "marks": {layer: _marks(marks, inputs) for layer, marks in cloud.marks.items()},
+        "extremes": [
+            {"title": each.title, "words": each.words, "at": each.point.tolist()}
+            | {"inputs": [_values(cloud.space.extremes, name)[each.row] for name in inputs]}
+            for each in cloud.extremes
+        ],
+        "envelope": _envelope(cloud),
     }
+
+
+def _values(poses: Poses, name: str) -> Floats:
+    return poses.drive[name] if name in poses.drive else poses.value(name)
+
+
+def _envelope(cloud: Cloud) -> dict[str, Any] | None:
+    """The outer faces of the cells between neighbouring points, so that hollows stay open."""
+    dim, ends = cloud.space.dim, [each.point for each in cloud.extremes]
+    found = (marks.points[:MOST_POINTS] for marks in cloud.marks.values())
+    points = np.concatenate([ends, *found])
+    own = (points - points.mean(axis=0))[:, :dim]
+    if cloud.space.directions < dim or len(own) <= 2 * _NEIGHBOURS:
+        return None
+    try:
+        mesh = Delaunay(own)
+    except QhullError:  # The points lie in a plane or on a line.
+        return None
+    corners = own[mesh.simplices]
+    longest = norm(corners[:, :, None] - corners[:, None]).max(axis=(1, 2))
+    spacing = KDTree(own).query(own, [_NEIGHBOURS])[0]
+    kept = longest <= _WIDEST * np.percentile(spacing, _SPARSE)
+    # An extreme belongs to the reach, however few samples lie near it.
+    for end in range(len(ends)):
+        touching = np.flatnonzero((mesh.simplices == end).any(axis=1))
+        kept[touching[np.argsort(longest[touching])[:dim]]] = True
+    cell, apex = np.nonzero(kept[:, None] & ~np.r_[kept, False][mesh.neighbors])
+    faces = mesh.simplices[cell[:, None], (apex[:, None] + np.arange(1, dim + 1)) % (dim + 1)]
+    used, faces = np.unique(faces, return_inverse=True)
+    return {"xyz": points[used].T.tolist(), "faces": faces.reshape(-1, dim).tolist()}
 
 
 def _marks(marks: Marks, inputs: dict[str, bool]) -> dict[str, Any]:
     rows = marks.rows[:MOST_POINTS]
-    values = [
-        marks.poses.drive[name] if name in marks.poses.drive else marks.poses.value(name)
-        for name in inputs
-    ]
+    values = [_values(marks.poses, name) for name in inputs]
     return {
         "title": marks.title,
         "colour": marks.colour,

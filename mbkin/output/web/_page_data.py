@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -12,13 +13,18 @@ from numpy.typing import NDArray
 
 from mbkin._diagnostics import note
 from mbkin._types import Floats, Ints
+from mbkin.motion._motion import is_timed
+from mbkin.motion._pose_set import route_of
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._camera import Camera, Lettering
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.axes._traces import spread
 from mbkin.output.scene.drawing._layers import Drawing, Step, styles
 from mbkin.output.scene.drawing._placement import leader_ends
+from mbkin.output.scene.kinds._live_scene import PRESENT, LiveScene
+from mbkin.output.scene.kinds._mode_scene import ModeScene
 from mbkin.output.scene.kinds._motion_scene import MotionScene
+from mbkin.output.web._levelling import levelled
 
 # The poses of a motion are thinned out to about this many bytes, within these counts.
 MOTION_BYTES = 16_000_000
@@ -42,7 +48,7 @@ _DETAIL = ("nodes", "frames", "displacements")
 _FRAME = np.array([62.0, 44.0])
 
 
-class _Pool:
+class Pool:
     """Arrays and lists of names, each stored once however many steps use it."""
 
     def __init__(self) -> None:
@@ -69,10 +75,18 @@ class _Pool:
         return self._numbers[entry]
 
 
+class Unpooled(Pool):
+    """For a message on its own: each entry stands in the place of its number."""
+
+    def _add(self, entry: tuple[str, ...]) -> Any:
+        return entry
+
+
 def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
     """The scenes of one mechanism. The page opens on the first."""
-    pool, skeleton = _Pool(), scenes[0].skeleton
-    encoded = [_scene(scene, pool) for scene in scenes]
+    pool, skeleton = Pool(), scenes[0].skeleton
+    motions = sum(isinstance(scene, MotionScene) for scene in scenes)
+    encoded = [_scene(scene, pool, max(motions, 1)) for scene in scenes]
     # The first scene knows best whether its axes would hide the mechanism.
     later = set().union(*(scene.visible for scene in scenes)) - {"screw_axes", "relative_axes"}
     visible = scenes[0].visible | later
@@ -95,12 +109,13 @@ def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
     }
 
 
-def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
+def _scene(scene: Scene, pool: Pool, sharers: int) -> dict[str, Any]:
     camera, numbers, steps = Camera(scene), np.arange(len(scene)), []
     data: dict[str, Any] = {"eye": camera.basis[2].tolist(), "size": scene.skeleton.size}
     data["up"] = scene.up
     if isinstance(scene, MotionScene):
-        numbers = _affordable_poses(scene)
+        is_live = isinstance(scene, LiveScene)
+        numbers = np.array([PRESENT]) if is_live else _affordable_poses(scene, sharers)
         data["motion"] = _motion(scene, pool)
     elif scene.is_listed and (room := _room(scene)) < len(scene):
         numbers = numbers[:room]
@@ -111,28 +126,35 @@ def _scene(scene: Scene, pool: _Pool) -> dict[str, Any]:
                 "mbkin.export writes all.",
             )
         )
-    letter = 1.15 * float((np.ptp(camera.box()[:, :2], axis=0) / _FRAME).max())
-    lettering = Lettering(scene, camera, _FRAME.tolist(), letter)
+    lettering = lettering_of(scene, camera)
     for number in numbers.tolist():
         step = scene.step(number)
-        labels = _labels(scene, step, lettering)
+        labels = labels_data(scene, step, lettering)
         steps.append(_step(scene, step, pool) | {"number": number, "labels": labels})
+        if isinstance(scene, ModeScene):
+            with suppress(IndexError):  # A rigid model has a step, but no mode.
+                steps[-1]["input"] = printable(scene.mode(number).input or "")
     points = camera.points
     return data | {"steps": steps, "box": [points.min(0).tolist(), points.max(0).tolist()]}
 
 
-def _room(scene: Scene) -> int:
+def lettering_of(scene: Scene, camera: Camera) -> Lettering:
+    letter = 1.15 * float((np.ptp(camera.box()[:, :2], axis=0) / _FRAME).max())
+    return Lettering(scene, camera, _FRAME.tolist(), letter)
+
+
+def _room(scene: Scene, sharers: int = 1) -> int:
     """What a second pose adds to the first is the price of each."""
-    trial = _Pool()
+    trial = Pool()
     _step(scene, scene.step(0), trial)
     before = trial.bytes
     _step(scene, scene.step(len(scene) // 2), trial)
-    affordable = MOTION_BYTES // max(trial.bytes - before, 1)
+    affordable = MOTION_BYTES // sharers // max(trial.bytes - before, 1)
     return min(max(affordable, LEAST_POSES), MOST_POSES)
 
 
-def _affordable_poses(scene: MotionScene) -> Ints:
-    numbers = spread(len(scene), _room(scene))
+def _affordable_poses(scene: MotionScene, sharers: int) -> Ints:
+    numbers = spread(len(scene), _room(scene, sharers))
     if len(numbers) < len(scene):
         scene.notes.append(
             note(
@@ -143,36 +165,45 @@ def _affordable_poses(scene: MotionScene) -> Ints:
     return numbers
 
 
-def _motion(scene: MotionScene, pool: _Pool) -> dict[str, Any]:
+def _motion(scene: MotionScene, pool: Pool) -> dict[str, Any]:
     samples = spread(len(scene), _CURVE_SAMPLES)
     numeric = (curve for curve in scene.curves() if curve.values.dtype.kind == "f")
+    curves, timed = list(islice(numeric, MOST_CURVES)), is_timed(scene.motion)
     shown = [
         {
             "group": curve.group,
             "name": printable(curve.name),
             "unit": curve.unit,
-            "values": pool.array(curve.values[samples]),
+            "values": pool.array(values[samples]),
         }
-        for curve in islice(numeric, MOST_CURVES)
+        for curve, values in zip(curves, levelled(curves, scene.skeleton.size), strict=True)
     ]
     if next(numeric, None):
         scene.notes.append(
             note("not_drawn", f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
         )
-    return {"curves": shown, "samples": pool.array(samples), "closed": bool(scene.motion.closed)}
+    route = route_of(scene.motion)
+    followed = route.drive.channels[0].name if route.is_mode else None
+    return {
+        "curves": shown,
+        "samples": pool.array(samples),
+        "closed": bool(scene.motion.closed),
+        "timed": timed,
+        "input": followed and printable(followed),
+    }
 
 
-def _step(scene: Scene, step: Step, pool: _Pool) -> dict[str, Any]:
+def _step(scene: Scene, step: Step, pool: Pool) -> dict[str, Any]:
     left_out = set(_DETAIL) - scene.visible if scene.skeleton.large else set()
     layers = {
-        layer: _drawing(drawing, pool)
+        layer: drawing_data(drawing, pool)
         for layer, drawing in step.drawings.items()
         if drawing.mesh.cells and layer not in left_out
     }
     return {"caption": printable(step.caption), "layers": layers}
 
 
-def _labels(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, Any]]:
+def labels_data(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, Any]]:
     """The most important come first. One that finds no room may find it once the user zooms in."""
     owned = [
         (layer, each) for layer in scene.layers_by_rank() for each in scene.labels(step, layer)
@@ -189,7 +220,7 @@ def _labels(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, An
     ]
 
 
-def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:
+def drawing_data(drawing: Drawing, pool: Pool) -> dict[str, Any]:
     """What rides on the bodies is stored once, and each step has only their displacements."""
     mesh, moved = drawing.at_rest or drawing.mesh, {}
     if drawing.pose is not None:
@@ -209,7 +240,7 @@ def _drawing(drawing: Drawing, pool: _Pool) -> dict[str, Any]:
     )
 
 
-def _points(points: Floats, pool: _Pool) -> dict[str, Any]:
+def _points(points: Floats, pool: Pool) -> dict[str, Any]:
     """Sixteen bits across the drawing's own box are enough to draw; hover text is exact."""
     low = points.min(axis=0)
     grain = np.ptp(points, axis=0) / _LEVELS

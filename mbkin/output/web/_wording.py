@@ -13,6 +13,11 @@ PAGE: Wording = {
     "choose_inputs": "other coordinates can be chosen as inputs",
     "add_loads": "",
     "add_inertia": "a motion with times or rates adds inertia",
+    "hold_in_pose": "to hold a coordinate, give it one value, such as {name} = {value:.9g}",
+    "name_node": "the node can be {choices}",
+    "limit_tilt": "name other actuators, or limit it to less than that each way",
+    "other_pose": "first move it off that pose",
+    "check_holds": "check those, or start from another pose",
     "set_limits": "give the model the true ones",
     **dict.fromkeys(
         ("choose_modes", "choose_pairs", "choose_axodes", "choose_steps", "choose_path"), ""

@@ -1,26 +1,6 @@
+
 // The controls of the page.
 
-const element = (id) => document.getElementById(id);
-const CONFIG = {
-  ...{ responsive: true, displaylogo: false, scrollZoom: true, showSendToCloud: false },
-  modeBarButtonsToRemove: ["select2d", "lasso2d"],
-};
-const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
-const GRID = "#eceef1";
-const GROUPS = {
-  time: "Time",
-  drive: "Drive",
-  effort: "Effort",
-  tension: "Tension",
-  force: "Joint force",
-  moment: "Joint moment",
-  measure: "Measure",
-  joint: "Joint coordinate",
-  rate: "Rate",
-  acceleration: "Acceleration",
-  node: "Node position",
-  tilt: "Tilt angle",
-};
 // The items of these layers change colour with their values.
 const SWATCHES = {
   ...{ loads: "#f07f00", inertia: "#00939c", reactions: "#138a43" },
@@ -29,73 +9,11 @@ const SWATCHES = {
 const LISTED_ROWS = 12;
 const SECONDS_PER_LAP = 5;
 
-const choices = data.scenes.flatMap((scene) =>
-  scene.motion ? [{ scene }] : scene.steps.map((step) => ({ scene, step })),
-);
-const moving = data.scenes.find((scene) => scene.motion);
+let choices = [];
 const chosen = () => choices[element("mode").value];
 let playing = null;
-// A later script may add functions that give more traces, to lie under the mechanism.
+// A later script may add functions that give more traces, to lie under the mechanism or on it.
 const overlays = [];
-
-function add(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
-
-// Round values between low and high, for the ticks of an axis.
-function ticks(low, high, length) {
-  const power = 10 ** Math.floor(Math.log10(length / 4));
-  const spacing = power * [5, 2, 1].find((factor) => factor * power <= length / 3.99);
-  const first = Math.ceil(low / spacing);
-  const count = Math.floor(high / spacing) - first + 1;
-  return Array.from({ length: count }, (_, k) => +((first + k) * spacing).toPrecision(14));
-}
-
-function flatLayout(scene, annotations) {
-  const [low, high] = scene.box;
-  const axis = (k) => {
-    const margin = 0.07 * (high[k] - low[k]) + 0.03 * scene.size;
-    const range = [low[k] - margin, high[k] + margin];
-    return { range, zeroline: false, gridcolor: GRID, exponentformat: "e", automargin: true };
-  };
-  const margin = { l: 44, r: 12, t: 12, b: 28 };
-  const yaxis = { ...axis(1), scaleanchor: "x" };
-  return { xaxis: axis(0), yaxis, annotations, margin, dragmode: "pan" };
-}
-
-// Plotly cuts off what lies outside the axes, so they span all that any step draws.
-function room(scene) {
-  const [low, high] = scene.box.map((corner) => [...corner]);
-  for (const drawing of scene.steps.flatMap((step) => Object.values(step.layers))) {
-    for (const k of [0, 1, 2]) {
-      low[k] = Math.min(low[k], drawing.box[0][k]);
-      high[k] = Math.max(high[k], drawing.box[1][k]);
-    }
-  }
-  return low.map((value, k) => [value - 0.02 * scene.size, high[k] + 0.02 * scene.size]);
-}
-
-function spatialLayout(scene, space, annotations) {
-  const [low, high] = scene.box;
-  const framed = Math.hypot(...low.map((value, k) => high[k] - value));
-  const camera = { eye: {}, center: {}, up: { x: 0, y: +(scene.up === 1), z: +(scene.up === 2) } };
-  const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera };
-  (scene.room ??= room(scene)).forEach((ends, k) => {
-    const letter = "xyz"[k];
-    const values = ticks(...ends, framed);
-    layout[`${letter}axis`] = {
-      ...{ zeroline: false, showspikes: false, gridcolor: GRID, color: "#8a919c" },
-      title: { text: letter },
-      range: ends.map((end) => space.into(end, k)),
-      tickvals: values.map((value) => space.into(value, k)),
-      ticktext: values.map(String),
-    };
-    layout.aspectratio[letter] = (2 * (ends[1] - ends[0])) / framed;
-    camera.center[letter] = (2 * space.middle[k] - ends[0] - ends[1]) / framed;
-    camera.eye[letter] = camera.center[letter] + 2.15 * scene.eye[k];
-  });
-  return { scene: layout, margin: { l: 0, r: 0, t: 0, b: 0 } };
-}
 
 function annotation({ text, at, colour, offset, leader }, space) {
   const [x, y, z] = at.map((value, k) => space.into(value, k));
@@ -125,72 +43,125 @@ function thinLabels() {
   }
 }
 
-async function draw() {
+async function drawNow() {
   const { scene, step = scene.steps[element("slider").value] } = chosen();
   const space = new Space(scene);
   const drawings = Object.keys(step.layers)
-    .filter((layer) => element(`layer-${layer}`).checked)
+    .filter((layer) => element(`layer-${layer}`)?.checked)
     .map((layer) => new Drawing(layer, step.layers[layer], space));
   const labels = step.labels
     .filter(({ layer }) => element("labels").checked && element(`layer-${layer}`)?.checked)
     .map((label) => annotation(label, space));
-  const layout = data.planar ? flatLayout(scene, labels) : spatialLayout(scene, space, labels);
+  const layout = data.planar
+    ? flatLayout(scene, labels)
+    : spatialLayout(scene, space, labels, drawings);
   const hoverlabel = { bgcolor: "#fff", bordercolor: "#565d68", font: FONT, align: "left" };
-  // While uirevision stays the same, Plotly keeps the user's zoom and orbit.
-  const uirevision = `scene ${data.scenes.indexOf(scene)}`;
-  Object.assign(layout, { font: FONT, showlegend: false, hoverlabel, uirevision });
-  element("caption").textContent = element("caption").title = step.caption;
-  const traces = drawings.flatMap((drawing) => drawing.traces());
-  traces.sort((a, b) => a.height - b.height);
-  traces.unshift(...overlays.flatMap((overlay) => overlay(space)));
-  await Plotly.react("plot", traces, layout, CONFIG);
-  await drawCurve(scene, step);
-  document.body.dataset.drawn = step.caption;
-}
-
-// A curve's values and title, with angles in degrees.
-function series(choice) {
-  const { curves, samples } = moving.motion;
-  if (choice === "step") return { values: Array.from(pooled(samples)), title: "step" };
-  const { group, name, unit, values } = curves[choice];
-  const factor = unit.startsWith("rad") ? 180 / Math.PI : 1;
-  const title = group === "time" ? name : `${plain(name)}: ${GROUPS[group].toLowerCase()}`;
-  return {
-    values: Array.from(pooled(values), (value) => (Number.isFinite(value) ? factor * value : null)),
-    title: unit ? `${title} [${unit.replace("rad", "°")}]` : title,
-  };
-}
-
-function drawCurve(scene, step) {
-  if (element("curves").hidden) return;
-  const [x, y] = ["against", "curve"].map((id) => series(element(id).value));
-  const now = pooled(scene.motion.samples).findIndex((sample) => sample >= step.number);
+  Object.assign(layout, { font: FONT, showlegend: false, hoverlabel });
+  const caption = player.caption(scene, step);
+  element("caption").textContent = caption;
   const traces = [
-    { x: x.values, y: y.values, mode: "lines", line: { color: "#138a43" }, hoverinfo: "x+y" },
-    { x: [x.values[now]], y: [y.values[now]], marker: { color: "#22262c", size: 9 }, name: "" },
+    ...overlays.flatMap((overlay) => overlay(space)).map((trace) => ({ height: -1e9, ...trace })),
+    ...drawings.flatMap((drawing) => drawing.traces()),
   ];
-  const layout = {
-    ...{ font: FONT, showlegend: false, margin: { l: 56, r: 16, t: 28, b: 48 } },
-    title: { text: y.title, font: FONT, x: 0, xref: "paper" },
-    xaxis: { title: { text: x.title, font: FONT }, gridcolor: GRID, zeroline: false },
-    yaxis: { gridcolor: GRID, zeroline: false, exponentformat: "e" },
-    uirevision: x.title + y.title,
-  };
-  return Plotly.react("curves", traces, layout, CONFIG);
+  traces.sort((a, b) => a.height - b.height);
+  const config = { ...CONFIG, scrollZoom: "gl3d", doubleClick: false, modeBarButtons: buttons };
+  await Plotly.react(plot, traces, layout, config);
+  if (scene.motion) await drawCurve(scene.motion, player.sample(scene, step));
+  document.body.dataset.drawn = caption;
 }
+
+// One drawing at a time: all that is asked for meanwhile makes one more.
+let [drawing, waiting, buttons] = [Promise.resolve(), null, null];
+function draw() {
+  const next = () => {
+    waiting = null;
+    return drawNow();
+  };
+  const frame = () => new Promise((done) => setTimeout(done));
+  return (waiting ??= drawing = drawing.then(frame, frame).then(next));
+}
+
+// The motion that Play shows: the chosen one, that of the chosen mode's input, or the only one.
+function motionOf({ scene, step }) {
+  if (scene.motion) return scene;
+  const motions = data.scenes.filter((each) => each.motion);
+  const fits = ({ motion }) => !motion.input || !step.input || motion.input === step.input;
+  return motions.find(fits);
+}
+
+// Steps through the stored poses. The live page replaces these functions.
+const player = {
+  caption({ motion }, step) {
+    const own = motion ? curveOf(motion, motion.input) : -1;
+    if (own < 0) return step.caption;
+    const value = series(motion, own).values[this.sample({ motion }, step)];
+    const unit = motion.curves[own].unit && "°";
+    return `${step.caption}, ${motion.input} = ${+round(value, 1e-9).toPrecision(5)}${unit}`;
+  },
+
+  sample: ({ motion }, step) => nearest(pooled(motion.samples), step.number),
+
+  goTo(sample) {
+    const { motion, steps } = chosen().scene;
+    const numbers = steps.map((step) => step.number);
+    this.show(nearest(numbers, pooled(motion.samples)[sample]));
+  },
+
+  show(place) {
+    stop();
+    element("slider").value = place;
+    return chosen().scene.motion ? draw() : toMotion();
+  },
+
+  step(by) {
+    if (motionOf(chosen())) return this.show(Number(element("slider").value) + by);
+    const list = element("mode");
+    list.value = Math.max(0, Math.min(choices.length - 1, Number(list.value) + by));
+    return arrange();
+  },
+
+  // A closed path goes round and round, and an open one there and back.
+  async play(run) {
+    await toMotion();
+    const { steps, motion } = chosen().scene;
+    const last = steps.length - 1;
+    const [start, began] = [Number(element("slider").value), performance.now()];
+    while (playing === run) {
+      const laps = (performance.now() - began) / 1000 / SECONDS_PER_LAP;
+      const place = Math.floor(start + laps * last) % (motion.closed ? last : 2 * last);
+      const next = place > last ? 2 * last - place : place;
+      if (next !== Number(element("slider").value)) {
+        element("slider").value = next;
+        await draw();
+      }
+      await new Promise(requestAnimationFrame);
+    }
+  },
+
+  arrange() {
+    const moving = motionOf(chosen());
+    const canPlay = moving?.steps.length > 1;
+    element("play").hidden = element("slider").hidden = !canPlay;
+    if (canPlay) element("slider").max = moving.steps.length - 1;
+    const input = moving?.motion.input;
+    const lacking = !moving && data.scenes.some((scene) => scene.motion);
+    const words = lacking ? "This page holds no motion of this mode." : "";
+    element("moves").textContent = input ? `moves ${input}` : words;
+  },
+};
 
 // Shows the player and the curves when they apply, and gives the drawing the room that is left.
 async function arrange() {
-  const inMotion = chosen().scene === moving;
-  if (!inMotion) stop();
-  element("plotting").hidden = !inMotion;
-  element("curves").hidden = !inMotion || element("curve").value === "none";
-  const plot = element("plot");
-  if (plot.data) await Plotly.relayout(plot, { autosize: true });
+  const { motion } = chosen().scene;
+  if (motion) fillCurves(motion);
+  player.arrange();
+  element("plotting").hidden = !motion;
+  element("curves").hidden = !motion || element("curve").value === "none";
   await draw();
 }
 
 function toMotion() {
+  const moving = motionOf(chosen());
   element("mode").value = choices.findIndex((choice) => choice.scene === moving);
   return arrange();
 }
@@ -198,8 +169,12 @@ function toMotion() {
 // A layer that the present view lacks, such as the axodes in a mode, brings up one that has it.
 function toggle(layer) {
   const has = ({ scene, step }) => (step ? [step] : scene.steps).some((s) => layer in s.layers);
-  const inScene = has({ scene: chosen().scene });
-  if (element(`layer-${layer}`).checked && !inScene) element("mode").value = choices.findIndex(has);
+  if (element(`layer-${layer}`).checked && !has({ scene: chosen().scene })) {
+    stop();
+    const own = choices.findIndex((each) => each.scene === motionOf(chosen()) && has(each));
+    const other = own < 0 ? choices.findIndex(has) : own;
+    if (other >= 0) element("mode").value = other;
+  }
   return arrange();
 }
 
@@ -208,94 +183,109 @@ function stop() {
   element("play").textContent = "Play";
 }
 
-// A closed path goes round and round, and an open one there and back.
-async function play() {
-  const run = (playing = {});
-  element("play").textContent = "Pause";
-  await toMotion();
-  const last = moving.steps.length - 1;
-  const [start, began] = [Number(element("slider").value), performance.now()];
-  while (playing === run) {
-    const laps = (performance.now() - began) / 1000 / SECONDS_PER_LAP;
-    const place = Math.floor(start + laps * last) % (moving.motion.closed ? last : 2 * last);
-    const next = place > last ? 2 * last - place : place;
-    if (next !== Number(element("slider").value)) {
-      element("slider").value = next;
-      await draw();
-    }
-    await new Promise(requestAnimationFrame);
+function fillHeader({ summary, evidence = "", verdict }) {
+  element("summary").textContent = summary;
+  element("evidence").textContent = evidence;
+  Object.assign(element("verdict"), { textContent: verdict, className: verdict, hidden: !verdict });
+}
+
+function fillNotes() {
+  const others = data.notes.filter((text) => !data.warnings.includes(text));
+  for (const [id, texts] of [["warnings", data.warnings], ["notes", others]]) {
+    element(id).replaceChildren();
+    for (const textContent of texts) add(element(id), "li", { textContent });
   }
 }
 
-function fillHeader() {
-  document.title = element("title").textContent = data.title;
-  element("summary").textContent = data.summary;
-  element("evidence").textContent = data.evidence ?? "";
-  if (data.verdict) {
-    const verdict = { textContent: data.verdict, className: data.verdict, hidden: false };
-    Object.assign(element("verdict"), verdict);
-  }
-  for (const textContent of data.notes) add(element("notes"), "li", { textContent });
+// What the user has switched stays so when new data comes.
+const switched = {};
+function addLayer(layer, title, visible, swatch, act = draw) {
+  const label = add(element("layers"), "label");
+  const onchange = ({ target }) => {
+    switched[layer] = target.checked;
+    act(layer);
+  };
+  const checked = switched[layer] ?? visible;
+  add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked, onchange }).autocomplete = "off";
+  label.append(title);
+  if (swatch) add(label, "i").style.background = swatch;
 }
 
 function fillLayers() {
   const steps = data.scenes.flatMap((scene) => scene.steps);
+  element("layers").replaceChildren();
   for (const [layer, { title, visible }] of Object.entries(data.layers)) {
-    const label = add(element("layers"), "label");
-    const onchange = () => toggle(layer);
-    add(label, "input", { type: "checkbox", id: `layer-${layer}`, checked: visible, onchange });
-    label.append(title);
-    const colours = pooled(steps.find((step) => layer in step.layers).layers[layer].colours);
-    const swatch = SWATCHES[layer] ?? css(colours[0]);
-    if (!["bodies", "frames"].includes(layer)) add(label, "i").style.background = swatch;
+    const colours = steps.find((step) => layer in step.layers)?.layers[layer].colours;
+    const swatch = SWATCHES[layer] ?? (colours !== undefined && css(pooled(colours)[0]));
+    addLayer(layer, title, visible, !["bodies", "frames"].includes(layer) && swatch, toggle);
   }
-  element("labels").checked = data.labelled;
+  element("labels").checked = switched.labels ?? data.labelled;
   element("labels").disabled = !steps.some((step) => step.labels.length);
-  element("labels").onchange = draw;
 }
 
-function fillCurves() {
-  const { curves } = moving.motion;
-  for (const [id, value] of [["curve", "none"], ["against", "step"]]) {
-    add(element(id), "option", { value, textContent: value });
-    const groups = {};
-    curves.forEach(({ group, name }, number) => {
-      groups[group] ??= add(element(id), "optgroup", { label: GROUPS[group] });
-      add(groups[group], "option", { value: number, textContent: name });
-    });
-    element(id).onchange = arrange;
-  }
-  if (["time", "drive"].includes(curves[0]?.group)) element("against").value = 0;
-  const effort = curves.findIndex(({ group }) => group === "effort");
-  if (effort >= 0) element("curve").value = effort;
-}
-
-new MutationObserver(thinLabels).observe(element("plot"), { childList: true, subtree: true });
-fillHeader();
-fillLayers();
-choices.forEach(({ step }, value) => {
-  add(element("mode"), "option", { value, textContent: step?.caption ?? "motion" });
-});
-element("mode").onchange = arrange;
-if (data.listed) {
+function fillChoices() {
+  const list = element("mode");
+  const before = Number(list.value);
+  choices = data.scenes.flatMap((scene) =>
+    scene.motion ? [{ scene }] : scene.steps.map((step) => ({ scene, step })),
+  );
+  list.replaceChildren();
+  choices.forEach(({ scene, step }, value) => {
+    const motion = scene.motion?.input ? `motion: ${scene.motion.input}` : "motion";
+    add(list, "option", { value, textContent: step?.caption ?? motion });
+  });
+  list.value = before < choices.length ? before : 0;
+  if (!data.listed) return;
   // A size of one would fold the list up.
   const size = Math.max(2, Math.min(choices.length, LISTED_ROWS));
-  Object.assign(element("mode"), { size, value: 0, ariaLabel: "Assembly" });
+  Object.assign(list, { size, value: 0, ariaLabel: "Assembly" });
   // The heading says it once, which leaves room for the marks.
-  element("mode").previousElementSibling.textContent = "Assembly";
-  for (const option of element("mode").options) option.text = option.text.replace("assembly ", "");
-  element("play").hidden = element("slider").hidden = true;
-  element("player").hidden = false;
-  element("caption").style.width = "100%";
+  list.previousElementSibling.textContent = "Assembly";
+  for (const option of list.options) option.text = option.text.replace("assembly ", "");
 }
-if (moving) {
-  fillCurves();
-  element("player").hidden = moving.steps.length < 2;
-  element("slider").max = moving.steps.length - 1;
-  element("slider").oninput = () => {
-    stop();
-    return chosen().scene === moving ? draw() : toMotion();
-  };
-  element("play").onclick = () => (playing ? stop() : play());
+
+function load(next) {
+  if (!buttons || data.planar !== next.planar) {
+    Object.assign(view, { kept: false, ranges: null, frame: null });
+    data = next;
+    buttons = viewButtons();
+  }
+  data = next;
+  document.title = element("title").textContent = data.title;
+  fillHeader(data);
+  fillNotes();
+  fillLayers();
+  fillChoices();
+  return arrange();
 }
-arrange();
+
+new MutationObserver(thinLabels).observe(plot, { childList: true, subtree: true });
+// Plotly notices only a change of the window's size.
+const sizes = new ResizeObserver((changes) => {
+  for (const { target } of changes) if (target.data && !target.hidden) Plotly.Plots.resize(target);
+});
+for (const id of ["plot", "curves"]) sizes.observe(element(id));
+element("mode").onchange = () => {
+  stop();
+  arrange();
+};
+element("labels").onchange = ({ target }) => {
+  switched.labels = target.checked;
+  draw();
+};
+element("slider").oninput = ({ target }) => player.show(target.value);
+element("play").onclick = () => {
+  if (playing) return stop();
+  element("play").textContent = "Pause";
+  player.play((playing = {}));
+};
+addEventListener("keydown", (event) => {
+  const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  const isTaken = event.target.matches?.("input[type=range], input[type=number]");
+  if (!by || !data || isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  player.step(by);
+});
+// After Back, a browser may put earlier values into the controls.
+addEventListener("pageshow", () => data && setTimeout(arrange));
+if (data) load(data);

@@ -1,21 +1,32 @@
 // Turns one step of a scene into Plotly's traces and labels.
 "use strict";
 
-const data = JSON.parse(document.getElementById("data").textContent);
+let data = JSON.parse(document.getElementById("data").textContent);
 const TYPES = { "<f8": Float64Array, "<i4": Int32Array, "<u2": Uint16Array };
 const AXES = ["screw_axes", "relative_axes"];
 const SCREWS = [...AXES, "twists", "screws"];
 const ARROWS = ["loads", "inertia", "reactions"];
 const OWN_COLOURS = { inks: 0x22262c, blanks: 0xffffff };
-const decoded = new Map();
+const decoded = new WeakMap();
 
+// An entry of the pool, by its number; a live message holds the entry itself.
 function pooled(number) {
-  if (!decoded.has(number)) {
-    const [type, ...content] = data.pool[number];
+  const entry = Array.isArray(number) ? number : data.pool[number];
+  if (!decoded.has(entry)) {
+    const [type, ...content] = entry;
     const bytes = () => Uint8Array.from(atob(content[0]), (letter) => letter.charCodeAt(0));
-    decoded.set(number, type === "names" ? content : new TYPES[type](bytes().buffer));
+    decoded.set(entry, type === "names" ? content : new TYPES[type](bytes().buffer));
   }
-  return decoded.get(number);
+  return decoded.get(entry);
+}
+
+const element = (id) => document.getElementById(id);
+const FONT = { family: "system-ui, sans-serif", size: 12, color: "#22262c" };
+const GRID = "#eceef1";
+const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
 // Plotly reads tags in its text, and TeX between dollar signs.

@@ -1,97 +1,22 @@
-import json
-import os
 import re
-import shutil
 import sys
 
 import numpy as np
 import pytest
 from output import loaded, machines
 from output.boxes import overlaps
+from support.browser import Page, chromium, data_of
+from support.commands import run
 
 import mbkin
 from mbkin.output.web import _page_data
 
 pytest.importorskip("plotly")
 
-FLAGS = (
-    "--headless --disable-gpu --enable-unsafe-swiftshader --disable-quic --no-first-run "
-    "--disable-background-networking --disable-component-update --disable-sync "
-    "--window-size=1000,800"
-)
-
-
-def data_of(page):
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', page).group(1))
-
-
-class Page:
-    """A browser, worked as a user would work it."""
-
-    def __init__(self, driver):
-        self.driver = driver
-
-    def open(self, path):
-        self.driver.get(path.as_uri())
-        self.until(lambda: self.read("document.body.dataset.drawn"))
-
-    def until(self, condition):
-        from selenium.webdriver.support.ui import WebDriverWait
-
-        return WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
-
-    def read(self, expression):
-        return self.driver.execute_script(f"return {expression}")
-
-    def __getitem__(self, selector):
-        return self.driver.find_element("css selector", selector)
-
-    def texts(self, selector):
-        texts = self.read(f"[...document.querySelectorAll('{selector}')].map(e => e.textContent)")
-        return [text.replace("\N{ZERO WIDTH SPACE}", "") for text in texts]
-
-    def layers(self):
-        return set(self.read("document.getElementById('plot').data.map(trace => trace.name)"))
-
-    def toggle(self, layer):
-        before = layer in self.layers()
-        self[f"#layer-{layer}"].click()
-        self.until(lambda: (layer in self.layers()) != before)
-
-    def choose(self, selector, text):
-        self[selector].find_element("xpath", f".//option[.='{text}']").click()
-
-    def drawn(self, caption):
-        self.until(lambda: self.read("document.body.dataset.drawn") == caption)
-
-    def hover(self, x, y):
-        """The lines of the hover text at a point of a planar drawing."""
-        from selenium.webdriver import ActionChains
-
-        across, down = self.read(
-            "(({xaxis: x, yaxis: y, width, height}) => "
-            f"[x._offset + x.l2p({x}) - width / 2, y._offset + y.l2p({y}) - height / 2])"
-            "(document.getElementById('plot')._fullLayout)"
-        )
-        ActionChains(self.driver, 0).move_to_element_with_offset(
-            self["#plot"], across, down
-        ).perform()
-        return self.until(lambda: self.texts(".hovertext .line"))
-
 
 @pytest.fixture(scope="module")
 def driver():
-    webdriver = pytest.importorskip("selenium.webdriver")
-    browser, service = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (browser and service):
-        pytest.skip("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in FLAGS.split() + ["--no-sandbox"] * root:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(service)) as running:
+    with chromium() as running:
         yield running
 
 
@@ -100,7 +25,7 @@ def page(driver):
     page = Page(driver)
     yield page
     assert page.read("performance.getEntriesByType('resource').length") == 0
-    assert [entry for entry in driver.get_log("browser") if entry["level"] == "SEVERE"] == []
+    assert page.errors() == []
 
 
 def test_a_planar_motion_is_a_pole_plan_that_plays_and_plots(page, tmp_path, turn):
@@ -126,8 +51,8 @@ def test_a_planar_motion_is_a_pole_plan_that_plays_and_plots(page, tmp_path, tur
     page["#slider"].send_keys("\ue014" * 2)  # The right arrow key.
     page.drawn("step 2, input = 90°")
     assert page.hover(-1, 0) == ["crank-coupler", "revolute: crank, coupler"]
-    page.choose("#curve", "B.x")
-    curve, now = page.until(lambda: page.read("document.getElementById('curves').data"))
+    page.choose("#curve", "B.x: position")
+    curve, now, _ = page.until(lambda: page.read("document.getElementById('curves').data"))
     assert curve["x"] == pytest.approx(np.linspace(0, 360, 9))
     assert curve["y"] == pytest.approx(-np.sin(np.linspace(0, 2 * np.pi, 9)), abs=1e-9)
     assert now["x"] == [pytest.approx(90)]
@@ -144,8 +69,8 @@ def test_a_measure_is_drawn_and_plotted_against_time(page, tmp_path):
     page.open(mbkin.view(motion, tmp_path / "page.html").path)
     assert "cylinder" in page.texts("#plot .annotation-text")
     assert page.hover(0, -3) == ["cylinder", "length 5"]
-    page.choose("#curve", "slope")
-    curve, _ = page.until(lambda: page.read("document.getElementById('curves').data"))
+    page.choose("#curve", "slope: angle")
+    curve, *_ = page.until(lambda: page.read("document.getElementById('curves').data"))
     assert curve["x"] == [0, 0.5, 2]
     assert curve["y"] == pytest.approx(45 + np.degrees(machines.raised([5, 5.25, 6])))
     assert page.texts("#curves .xtitle") == ["time [s]"]
@@ -167,7 +92,7 @@ def test_a_spatial_model_orbits_and_keeps_the_view_while_it_changes(page, tmp_pa
     page.drawn(page.texts("#mode option")[1])
     page.toggle("screw_axes")
     assert page.read(eye) == pytest.approx(turned, abs=0.05)
-    assert page.texts("#mode option")[2] == "motion"
+    assert page.texts("#mode option")[2].startswith("motion: ")
     hovers = page.read("document.getElementById('plot').data.flatMap(trace => trace.hovertext)")
     assert any(
         re.match(r"<b>up2 / down2</b><br>pitch 0<br>point \(2.12132, 0.707107", h) for h in hovers
@@ -263,3 +188,103 @@ def test_assemblies_are_a_list_to_choose_from(page, tmp_path):
     page.choose("#mode", lower)
     page.drawn(f"assembly {lower}")
     assert page.hover(*knees[1])[0] == "coupler-rocker"
+
+
+def test_a_motion_that_is_cut_short_says_so_on_its_page(tmp_path):
+    path, drive = tmp_path / "page.html", "ground-rocker=0:60deg"
+    assert run("view", "four_bar", "--drive", drive, "--steps", 9, "-o", path).status == 1
+    (said,) = data_of(path.read_text("utf-8"))["warnings"]
+    assert "cut short" in said
+    assert "dead point" in said
+    with pytest.raises(mbkin.MotionError) as stop:
+        mbkin.move(mbkin.load("four_bar"), {"ground-rocker": np.radians(np.linspace(0, 60, 9))})
+    mbkin.view(stop.value.motion, path, verdict=False)
+    assert data_of(path.read_text("utf-8"))["warnings"] == [said]
+
+
+@pytest.mark.slow
+def test_play_moves_the_chosen_input_and_the_zoom_stays(page, tmp_path):
+    page.open(mbkin.view(mbkin.load("five_bar"), tmp_path / "page.html").path)
+    ranges = "document.getElementById('plot')._fullLayout.xaxis.range"
+    whole = np.ptp(page.read(ranges))
+    page.zoom()
+    page.until(lambda: np.ptp(page.read(ranges)) < 0.8 * whole)
+    zoomed = page.read(ranges)
+    page.choose("#mode", "mode 1: right")
+    page.drawn("mode 1: right")
+    assert page["#moves"].text == "moves right"
+    page["body"].send_keys("\ue014" * 3)
+    page.until(lambda: page["#caption"].text.startswith("step 3, right = "))
+    assert page.hover(-1.6, 0.8)[0] == "left_crank-left_arm"
+    assert page.read(ranges) == pytest.approx(zoomed, rel=0.02)
+
+    page["#play"].click()
+    (x, y), (right, _) = page.place(0, 1), page.place(0.5, 1)
+    page.drag((x, y), ((x + right) / 2, y), (right, y))
+    page.until(lambda: page.read(ranges) == pytest.approx(np.subtract(zoomed, 0.5), abs=0.05))
+    assert page["#play"].text == "Pause"
+    page.driver.get("about:blank")
+    page.driver.back()
+    page.until(lambda: page.read("document.body.dataset.drawn"))
+    page.until(lambda: page["#caption"].text.startswith(("mode 0", "step")))
+    shown = page["#mode"].get_property("value"), page["#caption"].text[:4]
+    assert shown in [("0", "mode"), ("3", "step")]
+
+
+@pytest.mark.slow
+def test_a_spatial_model_orbits_while_it_plays(page, tmp_path, turn):
+    page.open(mbkin.view(turn("bennett", 9), tmp_path / "page.html").path)
+    eye = "document.getElementById('plot')._fullLayout.scene._scene.getCamera().eye"
+    distance = np.linalg.norm(list(page.read(eye).values()))
+    page.zoom()
+    page.until(lambda: np.linalg.norm(list(page.read(eye).values())) < 0.98 * distance)
+    before = page.read(eye)
+    page["#play"].click()
+    page.drag((500, 300), (540, 300), (580, 300), (620, 300))
+    page.until(lambda: page.read(eye) != pytest.approx(before, abs=0.3))
+    step = page["#slider"].get_property("value")
+    page.until(lambda: page["#slider"].get_property("value") != step)
+    page["#play"].click()
+    assert page.read(eye) != pytest.approx(before, abs=0.3)
+    assert np.linalg.norm(list(page.read(eye).values())) < 0.98 * distance
+
+
+@pytest.mark.slow
+def test_a_curve_is_level_or_has_extremes_that_lead_to_their_poses(page, tmp_path):
+    m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
+    motion = mbkin.move(m, {"input": np.linspace(0, 2 * np.pi, 9)})
+    page.open(mbkin.view(motion, tmp_path / "page.html").path)
+    page.choose("#curve", "input: rate")
+    page.until(lambda: page.texts(".gtitle") == ["input: rate [at unit speed, angles in rad]"])
+    (level,) = set(page.read("document.getElementById('curves').data[0].y"))
+    assert level == pytest.approx(1)
+    page.choose("#curve", "C.x: position")
+    page.until(lambda: page.texts("#curves .textpoint") == ["greatest 4", "least 2"])
+    mark = page.driver.find_elements("css selector", "#curves .point")[-1].rect
+    page.drag((mark["x"] + 4, mark["y"] + 4))
+    page.drawn("step 4, input = 180°")
+    page.driver.set_window_size(420, 800)
+    try:
+        assert page["#plot"].size["height"] >= 300
+        assert page.read(
+            "(e => e.scrollWidth <= e.clientWidth)(document.getElementById('caption'))"
+        )
+    finally:
+        page.driver.set_window_size(1000, 800)
+
+
+def test_a_workspace_has_its_extremes_and_an_envelope_round_its_hole(page, tmp_path):
+    m = mbkin.Mechanism("arm", dim=2)
+    m.body("upper", {"shoulder": (0, 0), "elbow": (2, 0)})
+    m.node("hand", (2, 1))
+    m.body("lower", ["elbow", "hand"])
+    m.revolute("ground", "upper", at="shoulder")
+    m.revolute("upper", "lower", at="elbow")
+    page.open(mbkin.view(mbkin.workspace(m, "hand", samples=800), tmp_path / "page.html").path)
+    assert "x from -3 to 3" in page["#evidence"].text
+    assert "origin from 1 to 3" in page["#evidence"].text
+    radii = np.hypot(*np.array(page.read("data.workspace.envelope.xyz"))[:2])
+    assert (radii < 1.3).any()
+    assert ((radii < 1.3) | (radii > 2.7)).all()
+    page.drag(page.place(0, -3))
+    page.drawn("least y: -3")

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
-from mbkin._diagnostics import Diagnostic, note
-from mbkin._errors import InputError
+from mbkin._diagnostics import WARNING, Diagnostic, note
+from mbkin._errors import InputError, MbkinError
 from mbkin._remedies import do
+from mbkin._result import diagnose
 from mbkin.analysis._analysis import Analysis
-from mbkin.motion._motion import Motion
+from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._move import move
 from mbkin.output.presenters._presenter import Page
 from mbkin.output.presenters.analysis._first_motion import first_motion
 from mbkin.output.scene._choices import Choices
@@ -19,23 +23,63 @@ from mbkin.output.scene.mechanism._skeleton import LARGE_BODIES
 from mbkin.output.scene.readings._numbers import summary
 from mbkin.solver.rank._ranked import tables_of
 
+CUT_SHORT = "cut_short"
+# Each played input adds a motion to the page, so several get fewer steps than one alone.
+_MOST_PLAYED, _SHARED_STEPS = 6, 49
+# A path that a limit stops within this share of its steps is followed again with more of them.
+_SHORT = 0.5
+_MOST_STEPS = 2000
+
+
+def cut_short(reason: Diagnostic) -> Diagnostic:
+    """The error that ended a motion, as a warning on what there is of it."""
+    words = f"The motion was cut short. {reason.problem.rstrip('.')}."
+    return replace(reason, code=CUT_SHORT, severity=WARNING, problem=words)
+
 
 def modes_page(result: Analysis, choices: Choices, given: Motion | None, *, play: bool) -> Page:
-    """The modes and a motion. One that was `given` comes first."""
-    choices, motion, remarks = choices.reusable(), given, list[Diagnostic]()
-    scenes: list[Scene] = [modes := ModeScene(result, choices)]
+    """The modes and their motions. One that was `given` comes first, and stands for them."""
+    choices, remarks = choices.reusable(), list[Diagnostic]()
+    modes, motions = ModeScene(result, choices), [] if given is None else [given]
     small = len(result.body_names) - 1 <= LARGE_BODIES
-    if motion is None and play and small and result.verdict == "mobile" and not _only_spins(result):
-        motion = first_motion(result, remarks)
-    if motion is not None:
-        scene = MotionScene(motion, choices, redundant=result.redundant_joints)
-        scenes.insert(0 if motion is given else 1, scene)
-    elif choices.traces is not None or choices.axodes is not None:
+    if given is None and play and small and result.verdict == "mobile" and not _only_spins(result):
+        motions = _played(result, modes, remarks)
+    moving = [MotionScene(each, choices, redundant=result.redundant_joints) for each in motions]
+    scenes: list[Scene] = [modes, *moving] if given is None else [*moving, modes]
+    if not motions and (choices.traces is not None or choices.axodes is not None):
         words = "Traces and axodes need a motion; pass what mbkin.move returns."
         remarks.append(note("not_drawn", words))
     scenes[-1].notes += remarks
-    moved = [] if motion is None else motion.diagnostics
+    moved = [each for motion in motions for each in motion.diagnostics]
     return Page(scenes, summary(result), [*result.diagnostics, *moved], result, key=modes.key)
+
+
+def _played(result: Analysis, scene: ModeScene, notes: list[Diagnostic]) -> list[Motion]:
+    """For each input whose mode is shown, the motion in which the other inputs rest."""
+    motions: list[Motion | None] = []
+    if len(result.inputs) > 1 and result.finite_mobility == result.mobility:
+        with suppress(IndexError):  # No mode is shown.
+            shown = (scene.mode(number) for number in range(len(scene)))
+            names = (mode.input for mode in shown if mode.input and not mode.idle)
+            motions = [_followed(result, name) for name in islice(names, _MOST_PLAYED)]
+    found = [each for each in motions if each is not None]
+    first = None if found else first_motion(result, notes)
+    return found if first is None else [first]
+
+
+def _followed(result: Analysis, name: str, steps: int = _SHARED_STEPS) -> Motion | None:
+    try:
+        return move(
+            result.mechanism, mode=name, steps=steps, tolerance=result.tolerance, limits="stop"
+        )
+    except MotionError as error:
+        reached = len(error.motion)
+        if steps == _SHARED_STEPS and reached < _SHORT * steps:
+            return _followed(result, name, min(steps * steps // max(reached, 1), _MOST_STEPS))
+        diagnose(error.motion, [note("mode_not_followed", f"{error.diagnostic.problem}.", [name])])
+        return error.motion if reached > 1 else None
+    except MbkinError:
+        return None
 
 
 def first_mode_scene(result: Analysis, choices: Choices) -> Scene:

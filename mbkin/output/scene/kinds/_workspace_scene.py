@@ -8,7 +8,6 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.analysis.workspace._result import Workspace
-from mbkin.geometry._rigid import norm
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import PoseScene, marked
 from mbkin.output.scene.drawing._cloud import Cloud
@@ -32,9 +31,12 @@ class WorkspaceScene(PoseScene):
             )
         super().__init__(space.poses.mechanism, choices)
         self.cloud, self.warnings = Cloud(space), marked(space.diagnostics)
-        farthest = int(norm(space.extremes.position(space.body, space.node)).argmax())
-        shown = [("greatest reach", space.extremes, farthest)]
-        shown += [(m.title.lower(), m.poses, 0) for m in self.cloud.marks.values() if m.colour]
+        # The farthest pose and the singular ones keep the numbers by which figures choose them.
+        farthest, *others = [
+            (f"{m.title}: {m.words}", space.extremes, m.row) for m in self.cloud.extremes
+        ]
+        singular = [(m.title.lower(), m.poses, 0) for m in self.cloud.marks.values() if m.colour]
+        shown = [farthest, *singular, *others]
         self._posed = [(name, PoseScene(poses.at(k), choices)) for name, poses, k in shown]
 
     def __len__(self) -> int:
