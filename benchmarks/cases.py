@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import cams, commands, dietmaier, frames, markers, ours, peers
+from benchmarks import cams, clearance, commands, dietmaier, exchange, fitting, frames, markers, ours, peers
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -239,6 +239,26 @@ CASES = {
         "a cam's 360 poses, against a four-bar's", Job(cams.cam, 720), (Job(ours.four_bar),), must=2
     ),
     "cam-points": _growth("a cam of 100,000 points, against 720", cams.cam, 100_000, 720, 1.2),
+    "fit": Case(
+        "a four-bar through 18 timed points, against SciPy on the closed form",
+        Job(fitting.fitted),
+        (Job(fitting.least_squares_script),),
+        must=10,
+        aim=2,
+    ),
+    "fit-pylinkage": Case(
+        "the same, against pylinkage's particle swarm",
+        Job(fitting.fitted),
+        (Job(fitting.pylinkage_swarm),),
+    ),
+    "clearance": _beside("a UR5's meshes through 1,000 poses", 1000, clearance.ur5, clearance.coal_loop, 2, 1),
+    **{
+        f"write-{job}": _growth(
+            f"writing {job.upper()}: a Miura fold of 3,600 panels, against 400",
+            getattr(exchange, job), 60, 20, must=12,
+        )
+        for job in ("mjcf", "urdf", "sdf", "fold")
+    },
     "track": _growth(
         "40 markers at 200 Hz, ten minutes against one",
         markers.tracked,

@@ -114,6 +114,7 @@ def gallery(name: str, file: str) -> None:
     options: dict[str, Any] = {
         "four_bar": {"step": 32},
         "cam": {"traces": ["tip"]},
+        "disc_cam": {"step": 12, "hide": [*AXES, "traces"]},
         "geneva": {"step": 7, "traces": ["pin"], "hide": AXES},
         "jansen": {"traces": ["A", "foot"], "hide": AXES},
         "peaucellier": {"step": 30, "traces": ["B", "P"], "hide": AXES},
@@ -121,6 +122,11 @@ def gallery(name: str, file: str) -> None:
     if options:
         values = np.linspace(-1.1, 1.1, 45) if name == "peaucellier" else turn
         thing = mbkin.move(thing, {"input": values})
+    if name == "garage_door":
+        thing = mbkin.move(thing, {"roller 0.slide": np.linspace(0, 0.9, 10)})
+        options = {"step": 9, "hide": [*AXES, "traces"]}
+    if name == "gearbox":
+        thing = mbkin.forces(mbkin.analyze(thing, inputs=["input"]))
     if name == "dietmaier":
         thing, options = mbkin.assemblies(thing), {"step": [0, 13, 26, 39]}
     if name == "three_rps":
@@ -211,6 +217,7 @@ def pictures() -> dict[str, tuple[Callable[[str], None], int]]:
         "screw_system": (screw_system, 1000),
         "cylindroid": (cylindroid, 700),
         "measured_motion": (partial(guide, DOCS / "measured_motion.md"), 1000),
+        "design": (partial(guide, DOCS / "design.md"), 1000),
         "viewer": (viewer, 1000),
         "paraview_modes": (partial(paraview, bennett, 0), 760),
         "paraview_motion": (partial(paraview, turning, 3, axodes=["coupler"], pairs=[]), 760),

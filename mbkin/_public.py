@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from mbkin.analysis.statics._forces import Forces, forces
     from mbkin.analysis.statics._influence import influence
     from mbkin.analysis.statics._sensitivity import Sensitivity, sensitivity
+    from mbkin.analysis.systems._result import ScrewSystem
     from mbkin.analysis.workspace._result import Workspace
     from mbkin.analysis.workspace._workspace import workspace
     from mbkin.design._fit import fit
@@ -72,6 +73,7 @@ _ON_FIRST_USE = {
     "Forces": "mbkin.analysis.statics._forces",
     "forces": "mbkin.analysis.statics._forces",
     "influence": "mbkin.analysis.statics._influence",
+    "ScrewSystem": "mbkin.analysis.systems._result",
     "Sensitivity": "mbkin.analysis.statics._sensitivity",
     "sensitivity": "mbkin.analysis.statics._sensitivity",
     "Workspace": "mbkin.analysis.workspace._result",
@@ -108,6 +110,7 @@ __all__ = [
     "Poses",
     "Report",
     "Screw",
+    "ScrewSystem",
     "Sensitivity",
     "Tilt",
     "Track",

@@ -15,7 +15,8 @@ from mbkin.cli.arguments import _options as groups
 from mbkin.cli.arguments._actuators import add_actuators
 from mbkin.cli.arguments._clearance import add_clearance
 from mbkin.cli.arguments._exchange import add_exchange
-from mbkin.cli.arguments._fit import add_fit
+from mbkin.cli.arguments._fit import add_fit, add_nearest
+from mbkin.cli.arguments._live import add_live
 from mbkin.cli.arguments._markers import add_markers
 from mbkin.cli.arguments._options import Parser
 
@@ -30,7 +31,9 @@ _EXAMPLES = """examples:
   mbkin influence three_hinged_arch left_foot --force x
   mbkin snap my_linkage.py
   mbkin convert robot.urdf -o robot.py
+  mbkin convert gripper.py --release --unit mm -o gripper.xml
   mbkin view jansen -o jansen.html
+  mbkin view three_rps --system platform -o three_rps.png
   mbkin sweep three_hinged_arch --grid rise=0:1:5 -o arch.csv
   mbkin track walk.trc --body thigh=A,B,C --body shank=D,E,F -o out/knee
 
@@ -64,12 +67,12 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
     "view": (
         "_mobility",
         "Show the model, its modes and a motion on a web page, or in a figure.",
-        [*_COMMON, groups.add_analysis, groups.add_motion, groups.add_page, groups.add_layers],
+        [*_COMMON, groups.add_analysis, groups.add_motion, add_live, groups.add_layers],
     ),
     "solve": (
         "_poses",
         "Find a pose for each of many targets: inverse or forward kinematics.",
-        [groups.add_model, groups.add_pose, groups.add_listing, groups.add_targets],
+        [groups.add_model, groups.add_pose, groups.add_listing, groups.add_targets, add_nearest],
     ),
     "assemblies": (
         "_poses",
@@ -121,7 +124,7 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
     ),
     "convert": (
         "_convert",
-        "Write a model as a Python file that can be read, edited and kept.",
+        "Write a model as a Python file, or as MJCF, URDF, SDF or FOLD.",
         [groups.add_file, groups.add_pose, groups.add_convert, add_exchange],
     ),
     "sweep": (

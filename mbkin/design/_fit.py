@@ -137,7 +137,7 @@ def fit(
         diagnose(found, [warning("interrupted", words)])
     elif progress:
         progress(1.0)
-    raise_warnings(mechanism.name, [*task.tables.diagnostics, *found.diagnostics])
+    raise_warnings(mechanism.name, found.diagnostics)
     return found
 
 

@@ -61,7 +61,8 @@ class Fit(Result, Displayable):
         }
         self.undetermined = self._among(norm(design.loose.T) > _LOOSE)
         self.alternatives: list[Fit] = []
-        diagnose(self, [*self._misses(design), *self._bounds(design), *self._assumed(design)])
+        own = [*self._misses(design), *self._bounds(design), *self._assumed(design)]
+        diagnose(self, [*own, *task.tables.diagnostics])
 
     def __repr__(self) -> str:
         return f"<Fit of {self.mechanism.name!r} to {len(self.motion)} targets: rms {self.rms:.3g}>"

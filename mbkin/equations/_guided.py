@@ -23,7 +23,7 @@ class Guided:
 
     @cached_property
     def _per_size(self) -> Floats:
-        return 1 / np.repeat([1, self.size], 3)
+        return np.repeat([1, 1 / self.size], 3)
 
     def displacements(self, coordinates: Floats, points: Floats) -> Floats:
         """(..., columns, 4, 4), for guides through `points` (columns, 3)."""

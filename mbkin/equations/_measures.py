@@ -15,7 +15,7 @@ from mbkin.equations._system import System
 from mbkin.equations._taylor import LEAST_DIVISOR, Tape, Taylor, joined
 from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import apply, cross, dot, norm, skew
-from mbkin.model._items import Measure, are_points
+from mbkin.model._items import GROUND, Measure, are_points
 from mbkin.model.calls._coordinates import direction_matrix, drawn_directions
 
 # Axes within this sine of each other are parallel, even if their numbers are rounded.
@@ -211,7 +211,9 @@ class SignedAngleRows(_DirectionRows):
         terms = {term[0] for each in system.tables.couplings for term in each.terms}
         aside, ball = norm(cross(turns, axis)) > _PARALLEL, system.ball[self.column]
         # The sums of one ball's turns serve for a shaft that other joints keep on its axis.
-        on_ball = measure.name in terms and ball.sum() == 3 and not aside[~ball].any()
+        wheels = {body for gear in system.tables.gears.values() for body in gear.bodies}
+        is_tied = measure.name in terms or not wheels.isdisjoint(set(measure.bodies) - {GROUND})
+        on_ball = is_tied and ball.sum() == 3 and not aside[~ball].any()
         is_rigid = not (measure.lines or system.is_guided[self.column].any())
         self.counts_turns = (on_ball or not aside.any()) and is_rigid
         self.slopes = (self._signs[:, 1] - self._signs[:, 0]) * (turns @ axis) * self.counts_turns
@@ -219,7 +221,7 @@ class SignedAngleRows(_DirectionRows):
         takers = self.column[(self.slopes != 0) & ~system.slide[self.column].any(axis=1)].tolist()
         names = [system.column_name(column) for column in takers]
         is_free = any(not terms & {name, name.rpartition(".")[0]} for name in names)
-        self.periodic = not self.counts_turns or (is_free and measure.name not in terms)
+        self.periodic = not self.counts_turns or (is_free and not is_tied and not wheels)
 
     def moments(self, directions: Taylor) -> Taylor:
         arms, axis = _pick(directions, slice(0, 2)), _pick(directions, slice(2, 3))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from mbkin._types import Bools, Floats
 from mbkin.equations._coordinates import Coordinate, coordinates_named, of_column
 from mbkin.equations._couplings import term_coordinate
 from mbkin.equations._system import System
+from mbkin.model.joints._kind import CORNER, UNDERCUT
 
 # A coordinate is on its limit, and not past it, within this share of its scale.
 ON_LIMIT = 1e-9
@@ -59,4 +61,17 @@ def law_ranges(system: System) -> list[Range]:
         Range(term_coordinate(system, *each.terms[0][:2]), law.breaks[0], law.breaks[-1], each.name)
         for each in system.tables.couplings
         if (law := each.law) is not None and law.beyond == "spline"
+    ]
+
+
+def walls_of(system: System, reasons: Container[str] = (CORNER, UNDERCUT)) -> list[Range]:
+    """The ranges that curves set for some reasons; by default, those that no motion leaves."""
+    return [
+        Range(
+            of_column(system, int(system.first[edge]) + number),
+            *((-np.inf, value) if is_high else (value, np.inf)),
+        )
+        for kind, edge in system.curved
+        for number, is_high, value, reason in kind.bounds()
+        if reason in reasons
     ]

@@ -1046,7 +1046,7 @@ class Mechanism(Displayable):
         cylinder, capsule : optional
             A radius, and the length between the ends' centres.
         mesh, scale : optional
-            An STL, OBJ, DAE or glTF file, which only a picture reads, and a factor on it.
+            An STL, OBJ, DAE or glTF file, which a picture or `clearance` reads, and a factor on it.
         at : str or array (dim,), optional
             A solid's middle, by default that of the body's nodes. A mesh's origin, by default where
             the body's `origin` was placed, or else the world's.
@@ -1115,6 +1115,7 @@ class Mechanism(Displayable):
           where every coordinate is turned back by its value.
         - `chosen`: by coordinate, the value that an assembly chose, for reports.
         - `rotors`: by a joint's coordinate, the inertia of its motor's rotor, as it is felt there.
+        - `up`: "y" or "z", the axis that points up in pictures.
 
         A door whose hinges line up only to the four digits that were typed:
 

@@ -15,8 +15,9 @@ from mbkin.readers.python._reader import check_python_names, read_python
 
 
 def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
-    """Read a Python, MJCF, URDF, xacro, SDF, USD or FOLD file, or a model of the catalogue.
+    """Read a model file, or a model of the catalogue.
 
+    The formats are Python, MJCF, URDF, xacro, SDF, USD, FreeCAD, Ondsel, OpenSim, FOLD and SVG.
     A frame is read from a folder of CSV tables, a workbook, SAP2000, Nastran, or a mesh's lines.
     Python and xacro files are programs: load only those that you trust.
 

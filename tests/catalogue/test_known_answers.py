@@ -45,13 +45,15 @@ ANSWERS = [
 ]
 # The oracle knows no laws, so test_cam_and_geneva.py has these.
 WITH_LAWS = {"cam", "geneva"}
+# Nor does it know curves and meshes; test_curves_and_gears.py has these.
+WITH_CONTACTS = {"disc_cam", "garage_door", "gearbox"}
 # These are drawn open, so each has a test of its own.
 OPEN = {"dietmaier"}
 each_answer = pytest.mark.parametrize("answer", ANSWERS, ids=lambda row: f"{row[0]}{row[1] or ''}")
 
 
 def test_every_model_has_an_answer_and_a_summary():
-    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS} | WITH_LAWS | OPEN
+    assert set(mbkin.catalogue()) == {row[0] for row in ANSWERS} | WITH_LAWS | WITH_CONTACTS | OPEN
     assert all(mbkin.catalogue().values())
 
 

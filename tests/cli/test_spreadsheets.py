@@ -12,8 +12,9 @@ from numpy.testing import assert_allclose
 from output import machines
 
 import mbkin
-from mbkin.cli.drives import _drive_table, _spreadsheet
+from mbkin.cli.drives import _drive_table
 from mbkin.cli.drives._drive_table import DriveTable
+from mbkin.readers.parsing import _spreadsheet
 
 MINUS, NO_BREAK = "\N{MINUS SIGN}", "\N{NO-BREAK SPACE}"
 

@@ -151,3 +151,8 @@ def test_a_report_needs_no_graph():
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert "mbkin" in run.stdout.split()
     assert "networkx" not in run.stdout.split()
+
+
+def test_bodies_without_nodes():
+    m = mbkin.Mechanism()
+    assert m.add_bodies(["a", "b"], [[], []]) == ["a", "b"]

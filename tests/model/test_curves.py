@@ -116,3 +116,13 @@ def test_splines_of_every_kind_keep_their_shape():
 def test_mistakes(make, words):
     with pytest.raises(mbkin.ModelError, match=words):
         make()
+
+
+def test_a_table_for_cad(tmp_path):
+    circle, file = Curve.circle((1, 2), 3), tmp_path / "cam.csv"
+    points = np.loadtxt(mbkin.save(circle, file).path, delimiter=",", skiprows=1)
+    assert_allclose(np.linalg.norm(points - (1, 2, 0), axis=1), 3)
+    with pytest.raises(mbkin.OutputError, match="exists"):
+        mbkin.save(circle, file)
+    with pytest.raises(mbkin.InputError, match=r"\.csv"):
+        mbkin.save(circle, tmp_path / "cam.py")

@@ -180,7 +180,8 @@ def test_a_motion_stops_at_an_undercut(outline, count):
     with pytest.raises(mbkin.MotionError, match="'touch' comes to an undercut") as stop:
         mbkin.move(disc_cam(polar(hollow), outline), {"input": np.linspace(0, -2 * np.pi, count)})
     assert stop.value.diagnostic.code == "undercut"
-    assert 1.4 < -stop.value.limit["input"] < 2.0
+    # The follower is within the dent, whose middle comes up after 3.5 - pi / 2.
+    assert -stop.value.limit["input"] == pytest.approx(3.5 - np.pi / 2, abs=0.55)
 
 
 def test_a_smaller_roller_passes_the_hollow():
@@ -289,3 +290,14 @@ def test_a_new_pose_a_file_and_a_mirror_keep_the_motion(rolling, tmp_path):
 def test_mistakes(first, second, words):
     with pytest.raises(mbkin.ModelError, match=f"contact 'touch'.*{words}"):
         disc_cam(first, second)
+
+
+def test_rounded_elliptical_gears_move_within_a_tolerance():
+    m, angles = mbkin.Mechanism(dim=2), np.radians(np.arange(360))
+    rim = np.c_[20 * np.cos(angles), np.sqrt(336) * np.sin(angles)]
+    m.revolute("ground", m.body("left"), (0, 0), name="input")
+    m.revolute("ground", m.body("right"), (40, 0), name="output")
+    m.contact("left", "right", *(Curve(np.add(rim, (x, 0)).round(3), True) for x in (8, 48)), True)
+    with pytest.warns(mbkin.ModelWarning):
+        motion = mbkin.move(m, {"input": TURN}, tolerance=1e-3)
+    assert motion.value("output")[[18, 36]] == pytest.approx([-np.pi, -2 * np.pi], abs=1e-2)

@@ -46,3 +46,13 @@ def test_a_far_turned_ball_is_given_its_angle():
     turns = [[[1, 0, 0], [0, a, -b], [0, b, a]] for a, b in zip(c, s, strict=True)]
     motion = mbkin.move(m, {"ball": mbkin.Tilt.from_matrix(turns)})
     assert "ball joint 'ball' turns by up to 120 deg" in mbkin.report(motion).text
+
+
+def test_a_slide_that_goes_to_infinity_stops_the_motion():
+    m = mbkin.Mechanism(dim=2)
+    m.revolute("ground", m.body("slotted"), (0, 0), name="input")
+    m.prismatic("ground", m.body("rod"), (0, 6), (0, 1))
+    m.point_on_line("slotted", "rod", (0, 2), (1, 0))
+    with pytest.raises(mbkin.MotionError, match="grows without bound") as stop:
+        mbkin.move(m, {"input": [1, 2]})
+    assert stop.value.limit["input"] == pytest.approx(np.pi / 2, abs=1e-3)

@@ -235,3 +235,63 @@ def test_a_coupled_angle_turns_for_ever_or_says_why_not():
     m.couple("turn", "travel", 0.25)
     with pytest.raises(mbkin.MotionError, match="half a turn"):
         mbkin.move(m, {"hinge": [4]})
+
+
+def press(seed, unit=1.0):
+    """A frame bears a geared cam, whose follower drags a pin along a bent track, and a belt."""
+    rng, m = np.random.default_rng(seed), mbkin.Mechanism(dim=2)
+    a, b, c = unit * (np.array([(0, 0), (3, 0), (-4, 1)]) + rng.uniform(-0.3, 0.3, (3, 2)))
+    m.member("post", m.node("foot", a - (0, 5 * unit)), m.node("head", a), mass=2)
+    m.support("foot", "fixed")
+    m.line_load("post", (1, 0), (3, 0))
+    for name, at in (("motor", a), ("cam", b), ("drum", c)):
+        m.revolute("post", m.body(name), at, name=f"{name} shaft")
+    m.gear("motor", "cam", a, b, (17, 31), name="mesh")
+    m.belt("motor", "drum", a, c, (0.5 * unit, unit), tension=9 * unit, name="belt")
+    m.moment("drum", unit**2)
+    top, end = b + unit * np.array([(0, 4), (5, 6)])
+    m.joint("ground", m.body("follower", {"top": top}, mass=1), "top", "uy", name="guide")
+    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    profile = mbkin.Curve(b + unit * np.c_[1.4 * np.cos(turns), np.sin(turns)], closed=True)
+    roller = mbkin.Curve.circle(np.add(b, (0, 1.5 * unit)), 0.5 * unit)
+    m.contact("cam", "follower", profile, roller, name="touch")
+    m.revolute("follower", m.body("link", ["top", m.node("pin", end)], mass=1), "top")
+    corners = end + unit * np.array([(-3, 0), (0.2, 0), (3, -1)])
+    m.point_on_curve("ground", "link", "pin", mbkin.Curve.polyline(corners, unit), name="track")
+    m.angle("lean", ("ground", (1, 0)), (("ground", b), ("link", "pin")))
+    m.spring("lean", law=Polynomial([-(unit**2), 0.1 * unit**2]))
+    m.gravity((0, -unit))
+    return m
+
+
+def press_results(m, turn, unit=1.0, prefix=""):
+    motion = mbkin.move(m, {f"{prefix}cam shaft": [turn]})
+    forces = mbkin.forces(motion, actuators=[f"{prefix}motor shaft"])
+    read = [
+        motion.value(f"{prefix}lean"),
+        motion.ratio(f"{prefix}pin.x", f"{prefix}motor shaft") / unit,
+        motion.contact(f"{prefix}touch").pressure_angle,
+        forces.effort(f"{prefix}motor shaft") / unit**2,
+        forces.normal_force(f"{prefix}touch") / unit,
+        forces.section(f"{prefix}post", unit)[0] / np.repeat([unit, unit**2], 3),
+        *(forces.force(prefix + name)[0] / unit for name in ("mesh", "drum shaft", "track")),
+    ]
+    return np.concatenate(read)
+
+
+@settings(max_examples=3, deadline=None)
+@given(seed=st.integers(0, 10**6), between=st.floats(-4, 4))
+def test_every_form_of_a_model_with_frames_cams_and_gears(seed, between, tmp_path_factory):
+    m, end = press(seed), between + 0.7
+    expected = press_results(m, end)
+
+    def check(other, turn, **options):
+        assert_allclose(press_results(other, turn, **options), expected, atol=1e-6)
+
+    moved = mbkin.move(m, {"cam shaft": [between]}).at(0)
+    check(moved, 0.7)
+    check(mbkin.solve(m, {"cam shaft": [between]}).at(0), 0.7)
+    check(mbkin.load(mbkin.save(moved, tmp_path_factory.mktemp("saved") / "press.py").path), 0.7)
+    whole = mbkin.Mechanism(dim=2)
+    check(whole, 0.7, prefix=whole.add(moved, "part_"))
+    check(press(seed, 1000.0), end, unit=1000.0)

@@ -32,6 +32,9 @@ RESULTS = {
     ),
     "workspace": lambda m: mbkin.workspace(m, node="C", samples=20),
     "branches": mbkin.branches,
+    "screw system": lambda m: mbkin.analyze(m).screw_system("rod"),
+    "fit": lambda m: mbkin.fit(m, {"C.x": [3.9]}, drive={"input": [0.1]}, vary=["B"], starts=1),
+    "clearance": lambda m: mbkin.clearance(mbkin.move(m, DRIVE)),
 }
 
 

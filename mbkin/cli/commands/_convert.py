@@ -31,6 +31,7 @@ _COUNTED = {
     "bodies": "body",
     "joints": "joint",
     "couplings": "coupling",
+    "gears": "gear pair",
     "measures": "measure",
     "limits": "limit",
     "loads": "load",

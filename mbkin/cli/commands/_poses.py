@@ -39,7 +39,7 @@ def solve(options: Namespace, console: Console) -> None:
             poses=drives.poses,
             tolerance=options.tolerance,
             progress=progress,
-            nearest=getattr(options, "nearest", False),
+            nearest=options.nearest,
         )
     drives.annotate(poses)
     with console.waiting("still working"):

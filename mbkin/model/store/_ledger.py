@@ -53,7 +53,7 @@ def _is_default_name(name: str, a: str, b: str) -> bool:
 
 
 def _extend(column: array[Any], values: NDArray[Any]) -> None:
-    column.frombytes(np.ascontiguousarray(values, column.typecode).data.cast("B"))
+    column.frombytes(np.ascontiguousarray(values, column.typecode).ravel().view(np.uint8).data)
 
 
 class Ledger:

@@ -41,7 +41,8 @@ class Cycle:
         marks = self._signature(piece.pose(grid))
         distances = norm(marks - self._start)
         if not self._left:
-            self._left = bool(np.diff(distances).min() < 0)
+            # A piece that starts on a break is so short that round-off could seem a return.
+            self._left = bool(np.diff(distances).min() < -EXACT)
         if not self._left or distances.min() > norm(np.diff(marks, axis=0)).max():
             return None
 

@@ -13,12 +13,14 @@ from mbkin.equations._contacts import contacts_of
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose, State
+from mbkin.equations._ranges import walls_of
 from mbkin.geometry._rigid import norm
 from mbkin.motion.routes._departure import PreferredRates, depart
 from mbkin.motion.routes._route import Route
 from mbkin.solver._thresholds import (
     EXACT,
     NO_TRAVEL,
+    STALLED,
     STALLED_ON_CHORD,
 )
 from mbkin.solver.closure._approach import Box, approach
@@ -29,6 +31,8 @@ from mbkin.solver.paths._stretch import Stations, Stretch
 from mbkin.solver.paths._tracer import Tracer
 
 MAX_PIECES = 200_000
+# A slide of so many sizes, for which the drive has all but stopped, has no end.
+_ENDLESS = 1e3
 # Steps that are closed one by one before a whole run is tried again.
 _MOST_SINGLE = 32
 # Past a singular pose, a step that is longer than this could end in another assembly.
@@ -125,7 +129,7 @@ def traced_leg(
     if (goal := float(goal)) <= NO_TRAVEL:
         return Leg()
     start = depart(Tracer(route.rank.thresholds, equations, goal=goal), pose, preferred)
-    pieces, reach = [], 0.0
+    pieces, reach, walls = [], 0.0, walls_of(route.rank.system)
     for piece in start.pieces:
         falling = piece.progress(piece.end) < reach - EXACT
         turn = min(piece.turning_points(), default=piece.start if falling else None)
@@ -135,6 +139,10 @@ def traced_leg(
             piece, reach = piece.until(float(piece.where(np.array([goal]))[0])), goal
         pieces.append(piece)
         if dead or reach >= goal:
+            break
+        if runaway_column(piece) is not None or not all(
+            wall.holds(wall.coordinate.values(piece.end_pose)) for wall in walls
+        ):
             break
         if len(pieces) > MAX_PIECES:
             raise InputError(f"the drive needs over {MAX_PIECES:,} internal steps; shorten it")
@@ -147,6 +155,14 @@ def traced_leg(
         # Near a dead point the pose is ill defined by the drive, so land on it exactly.
         pieces[-1] = replace(pieces[-1], snap=OVERSHOOT)
     return Leg(pieces, reach, dead, start.chose, start.chose_side)
+
+
+def runaway_column(piece: Piece) -> int | None:
+    """The slide that goes to infinity, as a pin's does when its slot turns along its guide."""
+    if not piece.is_chord or abs(piece.derivative(piece.end)[-1]) >= STALLED:
+        return None
+    slides = np.abs(piece.end_pose.state.coordinates) * ~piece.equations.system.is_angle
+    return int(slides.argmax()) if slides.max() > _ENDLESS else None
 
 
 def places_of(track: Track, indices: range, progress: Floats) -> Floats:

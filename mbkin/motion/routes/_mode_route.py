@@ -11,12 +11,16 @@ from mbkin._errors import InputError
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
+from mbkin.equations._ranges import Range, walls_of
 from mbkin.equations._rows import LinearRows
+from mbkin.model.joints._kind import END
 from mbkin.motion.drives._drive import Drive
 from mbkin.motion.routes._cycle import Cycle
 from mbkin.motion.routes._departure import PreferredRates, depart
 from mbkin.motion.routes._rounding import rounding_remedy
 from mbkin.motion.routes._route import Route
+from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._sphere_search import STRIDE
 from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.paths._tracer import Tracer
 from mbkin.solver.rank._inputs import Inputs
@@ -90,7 +94,8 @@ def followed(
     departure = depart(Tracer(rank.thresholds, equations, longest=1.0), pose, preferred)
     pieces: list[Piece] = []
     cycle, effort = Cycle(rank, pose), 0
-    most = np.where(rank.system.is_angle, _MOST_TURN, _MOST_SLIDE)
+    most = np.where(rank.system.is_angle | rank.system.is_guided, _MOST_TURN, _MOST_SLIDE)
+    ends = walls_of(rank.system, (END,))
     for piece in departure.pieces:
         back, effort = cycle.reached_on(piece), effort + (3 if piece.is_chord else 1)
         pieces.append(piece if back is None else piece.until(back))
@@ -98,7 +103,15 @@ def followed(
         endless = bool((np.abs(travel) >= most).any()) or effort > _MOST_EFFORT
         if back is not None or endless:
             return Followed(pieces, departure.chose, back is not None, endless)
+        if largest(travel) > STRIDE and any(_runs_off(piece, each) for each in ends):
+            break
     return Followed(pieces, departure.chose)
+
+
+def _runs_off(piece: Piece, curve: Range) -> bool:
+    """Whether a piece ends where it leaves a curve."""
+    start, end = (float(curve.coordinate.values(each)) for each in (piece.anchor, piece.end_pose))
+    return end > max(curve.high, start) or end < min(curve.low, start)
 
 
 def _mode_route(start: Route, steps: int, preferred: PreferredRates | None) -> Route:

@@ -15,6 +15,7 @@ from mbkin.equations._coordinates import measured
 from mbkin.equations._measures import NodeRows, SignedAngleRows, TurnRows
 from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._drive import value_words
+from mbkin.motion.routes._legs import runaway_column
 from mbkin.motion.routes._rounding import rounding_remedy
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._blocked_contacts import blocked_contact
@@ -64,6 +65,10 @@ def _reason(route: Route, near_miss: list[Diagnostic]) -> tuple[str, str, Remedy
             "more; couple a hinge in its place"
         )
         return "half_turn", words, None
+    for column in map(runaway_column, route.track.pieces[:1] + route.track.pieces[-1:]):
+        if column is not None:
+            slide = rank.system.column_name(column)
+            return "out_of_reach", f"{slide!r} grows without bound as the drive comes near it", None
     if route.at_dead_point and not gaping:
         words = ". ".join([_dead_point(route), *(each.problem for each in near_miss)])
         return "dead_point", words, near_miss[0].remedy if near_miss else None

@@ -12,8 +12,10 @@ from mbkin._remedies import do
 from mbkin._result import raise_warnings
 from mbkin._words import listed
 from mbkin.model._mechanism import Mechanism, store_of
+from mbkin.model.curves._curve import Curve
 from mbkin.model.store._ledger import KIND_OF
 from mbkin.motion._pose_set import PoseSet
+from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Place, Written, require_free, write_file, written_to
 from mbkin.output.source._calls import Calls
 from mbkin.output.source._script import Script
@@ -21,10 +23,12 @@ from mbkin.output.source._shape_calls import ShapeCalls
 from mbkin.readers.parsing._size_limits import MAX_BYTES
 
 _ENDINGS = ".py", ".xml", ".urdf", ".sdf", ".fold"
+# A cam's table has a point for about every half degree.
+_POINTS = 721
 
 
 def save(
-    mechanism: Mechanism | PoseSet,
+    mechanism: Mechanism | PoseSet | Curve,
     file: Place,
     *,
     overwrite: bool = False,
@@ -39,7 +43,8 @@ def save(
     Parameters
     ----------
     mechanism : Mechanism
-        For FOLD it may be a Motion, whose steps become the frames.
+        For FOLD it may be a Motion, whose steps become the frames. A Curve is written as a .csv
+        table of points for CAD.
     file : str or path
         Its ending chooses the format: .py, .xml (MJCF), .urdf, .sdf or .fold.
     overwrite : bool
@@ -70,6 +75,8 @@ def save(
     >>> mbkin.analyze(mbkin.load(mbkin.save(m, "turned.xml", unit="cm").path)).mobility
     1
     """
+    if isinstance(mechanism, Curve):
+        return _save_points(mechanism, file, overwrite)
     if not isinstance(mechanism, Mechanism | PoseSet):
         raise _no_mechanism(mechanism)
     path = free_path(file, overwrite)
@@ -101,6 +108,14 @@ def save(
     return written
 
 
+def _save_points(curve: Curve, file: Place, overwrite: bool) -> Written:
+    if not isinstance(file, str | os.PathLike) or Path(file).suffix.lower() != ".csv":
+        raise InputError(f"{file}: a curve is written as a table of points; end its name in .csv")
+    columns = curve.table(_POINTS)
+    rows = ["xyz", *zip(*(columns[axis].tolist() for axis in "xyz"), strict=True)]
+    return written_to(write_file(free_path(file, overwrite, (".csv",)), csv_bytes(rows)), [])
+
+
 def _no_mechanism(given: object) -> InputError:
     return InputError(
         f"save takes a Mechanism, not {type(given).__name__}; "
@@ -115,11 +130,11 @@ def check_options(ending: str, unit: str | None, actuators: Sequence[str] | None
         raise InputError(f"a {ending} file has no actuators; leave them out")
 
 
-def free_path(file: Place, overwrite: bool) -> Path:
+def free_path(file: Place, overwrite: bool, endings: Sequence[str] = _ENDINGS) -> Path:
     """Where a model may be written."""
     require_free(file, None)
     path = Path(os.path.expanduser(file))
-    if path.suffix.lower() not in _ENDINGS:
+    if path.suffix.lower() not in endings:
         raise InputError(
             f"{path}: the ending chooses the format; end its name in .py, "
             "or in .xml (MJCF), .urdf, .sdf or .fold"

@@ -94,6 +94,9 @@ def _prepared(mechanism: Mechanism, tolerance: float, driven: Sequence[str]) -> 
     given = decide_rank(closure, tolerance)
     if tolerance > DEFAULT_TOLERANCE:
         start = Prepared(given, given, assembled, tolerance, loose=True)
+        # No snap changes a curve, and one that closes only this pose would leave the path open.
+        if any(closure.system.is_guided[f.layout.columns].any() for f in stressed_blocks(given)):
+            return start
         return snapped(start, _snap(given, tolerance, _ROOM * tolerance)) or start
     start, precision = Prepared(given, given, assembled), printed_precision(closure.system.tables)
     if precision <= DEFAULT_TOLERANCE or not _may_be_rounded(given, precision):

@@ -232,6 +232,6 @@ def clusters_text(data: Data) -> Blocks:
         return []
     lines = [f"{k}: {names(each['bodies'], each['count'])}" for k, each in enumerate(found)]
     return section(
-        "Rigid clusters: each moves as one body",
+        "Rigid clusters: in this pose, each moves as one body",
         paragraphs(lines) + more(data, "clusters", "cluster"),
     )
