@@ -8,11 +8,14 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
-from mbkin.geometry._rigid import norm
+from mbkin.geometry._rigid import move_point, norm, velocity_at
+from mbkin.motion._motion import Motion
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 
 # Points nearer than this share of the size are one.
 _SAME_PLACE = 1e-6
+# So many points of an outline are enough to find its rim.
+_MOST_POINTS = 500
 
 
 class Handle(NamedTuple):
@@ -23,36 +26,34 @@ class Handle(NamedTuple):
     point: Floats
 
 
-def handles_of(skeleton: Skeleton, result: Analysis) -> list[Handle]:
+def handles_of(skeleton: Skeleton, result: Analysis, sweep: Motion) -> list[Handle]:
     """The nodes and joints that can move. A body with none, such as a gear, gets one on its rim."""
-    near, tables = _SAME_PLACE * skeleton.size, skeleton.tables
-    sides = [
+    near, poses = _SAME_PLACE * skeleton.size, sweep.displacements()
+    twists = np.array([mode.twists() for mode in result.modes if not mode.idle])
+
+    def travel(body: int, points: Floats) -> Floats:
+        """The sweep tells of a point that only happens to rest in the reference pose."""
+        speeds = norm(velocity_at(twists[:, body, None], points))
+        ways = norm(move_point(poses[:, body, None], points) - points)
+        return np.asarray(np.concatenate([speeds, ways]).max(axis=0))
+
+    sides = (
         Handle(joint.name, int(body), point)
         for joint, bodies, points in zip(
             skeleton.joints, skeleton.joint_bodies, skeleton.joint_points, strict=True
         )
         for body, point in zip(bodies, points, strict=True)
-    ]
+    )
     nodes = map(Handle, skeleton.node_names, skeleton.node_body.tolist(), skeleton.node_points)
-    pinned = tables.are(lambda kind: kind.is_hinge) & (skeleton.joint_bodies == 0).any(axis=1)
-    pivots = [sides[2 * joint + side] for joint in np.flatnonzero(pinned) for side in (0, 1)]
-    resting = {0, *_with_ground(result)}
+    moving = [each for each in (*nodes, *sides) if travel(each.body, each.point[None])[0] > near]
     found: list[Handle] = []
-    carriers = set[int]()
-    for each in (*nodes, *sides):
-        is_pivot = any(p.body == each.body and norm(p.point - each.point) < near for p in pivots)
-        if each.body not in resting and not is_pivot:
-            carriers.add(each.body)
-            if not any(norm(other.point - each.point) < near for other in found):
-                found.append(each)
+    for each in moving:
+        if not found or norm(np.array([other.point for other in found]) - each.point).min() > near:
+            found.append(each)
     outline = skeleton.outline
-    for body in sorted(set(outline.item.tolist()) - carriers - resting):
-        points = outline.points[outline.item == body]
-        rim = points[norm(points - skeleton.anchors[body]).argmax()]
-        found.append(Handle(skeleton.body_names[body], body, rim * (1, 1, not skeleton.planar)))
+    for body in sorted(set(outline.item.tolist()) - {each.body for each in moving}):
+        points = outline.points[outline.item == body] * (1, 1, not skeleton.planar)
+        points = points[:: 1 + len(points) // _MOST_POINTS]
+        if (ways := travel(body, points)).max() > near:
+            found.append(Handle(skeleton.body_names[body], body, points[ways.argmax()]))
     return found
-
-
-def _with_ground(result: Analysis) -> list[int]:
-    names = result.body_names
-    return [names.index(name) for each in result.clusters if names[0] in each for name in each]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +39,8 @@ _SAME = 1e-6
 _PROBE = 0.02
 # A ball's tilt angle stays this far from the quarter turn at which its chart ends.
 _CHART_MARGIN = 1e-3
+# After a move that took this long, the next ones start from its pose.
+_SLOW_SECONDS = 0.05
 _MOST_WAYPOINTS, _MOST_HALVINGS, _SWEEP_STEPS = 16, 4, 181
 
 
@@ -44,6 +48,14 @@ def is_tilt(coordinate: Coordinate) -> bool:
     """Whether it is one of a ball's two angles that cannot be driven past a quarter turn."""
     rows = coordinate.rows
     return isinstance(rows, TiltRows) and coordinate.column != rows.column[2]
+
+
+class _Start(NamedTuple):
+    """The mechanism after the displacements `pose`, where its inputs count from `origin`."""
+
+    mechanism: Mechanism
+    pose: Floats
+    origin: Floats
 
 
 class Posing:
@@ -77,6 +89,9 @@ class Posing:
             words = "The model is drawn outside its limits, so only those of the inputs stop it."
             self.notes.append(note("drawn_past_limit", words, error.diagnostic.items))
         self.motion = self._moved(self.path)
+        # Where `motion` starts, if not in the reference pose, and where the next one will.
+        self._start: _Start | None = None
+        self._nearby: _Start | None = None
 
     @property
     def values(self) -> Floats:
@@ -85,7 +100,8 @@ class Posing:
     @property
     def pose(self) -> Floats:
         """The bodies' displacements (bodies, 4, 4)."""
-        return np.asarray(self.motion.displacements()[-1])
+        pose = self.motion.displacements()[-1]
+        return np.asarray(pose if self._start is None else pose @ self._start.pose)
 
     def go(self, wanted: Floats) -> None:
         """As far towards these values of the inputs as the mechanism goes."""
@@ -99,21 +115,24 @@ class Posing:
             if isinstance(error, MotionError):
                 self._reach(self._before(error, self.values))
 
-    def shorten(self) -> None:
-        """Take the straight way, if it now leads to the same pose."""
-        if len(self.path) > 1:
-            with suppress(MbkinError):
-                if self._is_here(motion := self._moved(self.path[-1:])):
-                    self.path, self.motion = self.path[-1:], motion
+    def settle(self, *, unwind: bool) -> None:
+        """Come to the pose as the command will, and by the straight way if that now leads to it.
 
-    def unwind(self) -> None:
-        """Drop the inputs' whole turns, if that leaves the pose as it is."""
-        turns = np.round(self.values / (2 * np.pi)) * [each.is_angle for each in self.inputs]
-        fewer = self.values - 2 * np.pi * turns
-        if turns.any() and not np.isfinite([self._low, self._high])[:, turns != 0].any():
+        With `unwind`, that way leaves out the whole turns of inputs that have no limits.
+        """
+        if self._start is not None:
             with suppress(MbkinError):
-                if self._is_here(motion := self._moved(fewer[None])):
-                    self.path, self.motion = fewer[None], motion
+                self.motion, self._start = self._moved(self.path), None
+        turning = np.isinf(self._low) & np.isinf(self._high) & [c.is_angle for c in self.inputs]
+        turns = np.round(self.values / (2 * np.pi)) * turning
+        ends = [self.values - 2 * np.pi * turns] if unwind and turns.any() else []
+        for end in ends + [self.values] * (len(self.path) > 1):
+            with suppress(MbkinError):
+                motion = self._moved(end[None])
+                change = (motion.displacements()[-1] - self.pose) / (1, 1, 1, motion.size)
+                if np.abs(change).max() < _SAME:
+                    self.path, self.motion, self._start = end[None], motion, None
+                    return
 
     def pull(self, body: int, point: Floats, target: Floats, along: Floats | None) -> bool:
         """One step that brings a body's point nearer to a target, or to the line `along` it.
@@ -128,7 +147,8 @@ class Posing:
             return np.asarray(across @ (target - move_point(self.pose[body], point)) / tables.size)
 
         route, last = route_of(self.motion), states_of(self.motion)[-1:]
-        rates = jacobians(route, last, body, tables.scaled(point))[0, 3:]
+        started = point if self._start is None else move_point(self._start.pose[body], point)
+        rates = jacobians(route, last, body, tables.scaled(started))[0, 3:]
         slopes, gap = across @ rates * self.scales / tables.size, miss()
         if not np.isfinite(slopes).all():
             probes = _PROBE * np.eye(len(self.names))
@@ -136,13 +156,13 @@ class Posing:
         else:
             step = self._damped_step(slopes, gap)
             steps, gain = [step / 2**k for k in range(_MOST_HALVINGS)], float(norm(slopes @ step))
-        start, stop = (self.path, self.motion), None
+        start, stop = (self.path, self.motion, self._start), None
         for step in steps:
             self.go(self.values + step * self.scales)
             stop = stop or self.stop
             if (gained := norm(gap) - norm(miss())) > 0:
                 return bool(gain > _ARRIVED and (self.stop is None or gained > _ARRIVED))
-            self.path, self.motion = start
+            self.path, self.motion, self._start = start
             if gain <= _ARRIVED:
                 break
         self.stop = stop
@@ -189,7 +209,7 @@ class Posing:
         try:
             whole = self._moved(np.vstack([self.path, rows]))
         except MotionError as error:
-            whole = error.motion if len(error.motion) > len(self.path) else self.motion
+            whole = error.motion if len(error.motion) > len(self.path) else self._moved(self.path)
         route, own = route_of(whole), np.arange(min(len(self.path), len(whole) - 1), len(whole))
         drive, places, goals = route.drive.only(own), route.places[own], route.goals[own]
         derivatives = np.zeros((ORDERS, len(own), len(self.names)))
@@ -201,16 +221,41 @@ class Posing:
 
     def _reach(self, target: Floats) -> MbkinError | None:
         """Straight from the waypoint before the last, or else from the present pose."""
+        if len(self.names) == 1 and self._reach_quickly(target):
+            return None
         paths = [np.vstack([self.path[:-1], target])]
         if len(self.names) > 1 and len(self.path) < _MOST_WAYPOINTS:
             paths.append(np.vstack([self.path, target]))
         for path in paths:
             try:
-                self.motion, self.path = self._moved(path), path
+                began = time.monotonic()
+                self.motion, self.path, self._start = self._moved(path), path, None
+                self._start_here_if_slow(began)
                 return None
             except MbkinError as error:
                 failure = error
         return failure
+
+    def _reach_quickly(self, target: Floats) -> bool:
+        """One input has one way, so its pose is the same from any start on that way."""
+        if (start := self._nearby) is None:
+            return False
+        began = time.monotonic()
+        try:
+            motion = self._moved((target - start.origin)[None], start.mechanism)
+        except MbkinError:
+            return False
+        # From a singular start, it might take another branch.
+        if route_of(motion).chose or route_of(motion).chose_side:
+            return False
+        self.motion, self.path, self._start = motion, target[None], start
+        self._start_here_if_slow(began)
+        return True
+
+    def _start_here_if_slow(self, began: float) -> None:
+        if len(self.names) == 1 and time.monotonic() - began > _SLOW_SECONDS:
+            origin = self.values * (self.inputs[0].column is not None)
+            self._nearby = _Start(self.motion.at(-1), self.pose, origin)
 
     def _reason(self, error: MbkinError) -> Diagnostic:
         """Without the count of steps, which on a detour are only its waypoints."""
@@ -228,10 +273,7 @@ class Posing:
         length = np.abs(way / self.scales).max()
         return np.asarray(start + way * (1 - _SHORT_OF / max(length, _SHORT_OF)))
 
-    def _is_here(self, motion: Motion) -> bool:
-        change = (motion.displacements()[-1] - self.pose) / (1, 1, 1, motion.size)
-        return bool(np.abs(change).max() < _SAME)
-
-    def _moved(self, path: Floats) -> Motion:
+    def _moved(self, path: Floats, start: Mechanism | None = None) -> Motion:
         drive = dict(zip(self.names, path.T, strict=True))
-        return move(self._mechanism, drive, tolerance=self._tolerance, limits=self._limits)
+        mechanism = self._mechanism if start is None else start
+        return move(mechanism, drive, tolerance=self._tolerance, limits=self._limits)

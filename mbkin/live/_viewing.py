@@ -62,7 +62,7 @@ class Viewing:
         self._settings, self._remarks = settings, list[Diagnostic]()
         self._result = result = self._with_inputs(mechanism)
         self.posing = posing = self._posing_of(mechanism)
-        self._chosen = 0
+        self._chosen, self._was_dragged = 0, False
         if posing is None:
             page = modes_page(result, settings.choices, None, play=settings.verdict)
             self._still = self._content(page)
@@ -80,14 +80,14 @@ class Viewing:
         self._spans = [posing.span(k, search=False) for k in range(len(posing.names))]
         self._swept: tuple[int, bytes] | None = None
         self._sweep(posing)
-        self._handles = handles_of(self._scene.skeleton, result)
+        self._handles = handles_of(self._scene.skeleton, result, self._scene.motion)
 
     def picture(self, chosen: int | None = None) -> Message:
         """The whole page, with the traces and curves of the chosen input."""
         if (posing := self.posing) is None:
             return {"data": self._still, "inputs": [], "handles": [], "path": {}}
         self._chosen = self._chosen if chosen is None else chosen
-        posing.shorten()
+        posing.settle(unwind=self._was_dragged)
         scene = self._sweep(posing)
         here, words = self._present(posing)
         found = [*(here or self._result).diagnostics, *scene.motion.diagnostics, *posing.notes]
@@ -110,6 +110,7 @@ class Viewing:
         wanted = posing.values.copy()
         wanted[list(values)] = list(values.values())
         posing.go(wanted)
+        self._was_dragged = False
         return self._pose(posing)
 
     def drag(self, handle: int, to: Sequence[float], along: Sequence[float] | None) -> Message:
@@ -119,8 +120,7 @@ class Viewing:
         _, body, point = self._handles[handle]
         sight = np.array(along) if along and len(posing.names) < _FREE_IN_SPACE else None
         more = posing.pull(body, point, np.array(to), sight)
-        if len(posing.names) == 1:
-            posing.unwind()
+        self._was_dragged = True
         return self._pose(posing) | {"more": more}
 
     def look(self, chosen: int) -> Message:

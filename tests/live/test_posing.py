@@ -28,7 +28,7 @@ def pulled(shown, handle, to, along=None):
 
 
 def place(shown, body, node):
-    m = shown.posing.motion.mechanism
+    m = shown._result.mechanism
     pose = shown.posing.pose[shown.posing.motion.body_names.index(body)]
     return (pose @ (*m.nodes[node].point, 1))[:3]
 
@@ -56,7 +56,12 @@ def test_a_crank_points_at_the_pointer_and_keeps_its_branch(four_bar, angle, dis
     b, c = place(four_bar, "crank", "B"), place(four_bar, "rocker", "C")
     assert b == pytest.approx(way, abs=1e-4)
     assert np.cross(c - b, (4, 0, 0) - c)[2] < 0
-    assert abs(four_bar.posing.values[0]) <= np.pi
+
+
+def test_whole_turns_of_a_dragged_crank_are_dropped(four_bar):
+    four_bar.set({0: 2 * np.pi})
+    pulled(four_bar, "B", (-1, 0))
+    assert four_bar.picture()["values"] == pytest.approx([np.pi / 2], abs=1e-4)
 
 
 def test_only_what_moves_has_a_handle(four_bar):
@@ -75,9 +80,9 @@ def test_an_input_stops_at_its_dead_point_and_comes_back():
 
 def test_at_a_limit_the_other_inputs_go_on():
     shown = viewing(arm())
-    answer = pulled(shown, "hand", (2, -3))
+    answer = pulled(shown, "hand", (5, -4))
     assert answer["stopped"] == "'lift' is at its lower limit."
-    assert place(shown, "lower", "hand") == pytest.approx((2, -1, 0), abs=1e-3)
+    assert place(shown, "lower", "hand") == pytest.approx((2.6, -0.8, 0), abs=1e-3)
 
 
 def test_a_limit_of_another_coordinate_is_named():
@@ -139,6 +144,10 @@ def test_curves_and_gears_move_as_move_has_it(name):
         assert not shown.set({0: value})["stopped"]
     wanted = mbkin.move(m, {own["name"]: [value]}).displacements()[0]
     assert shown.posing.pose == pytest.approx(wanted, abs=1e-6)
+    _, body, point = shown.picture()["handles"][-1]
+    shown.set({0: 0.98 * value})
+    answer = pulled(shown, shown.handles[-1], (wanted[body] @ (*point, 1))[:3])
+    assert answer["values"] == pytest.approx([value], rel=1e-3)
 
 
 @pytest.mark.parametrize("more", [[], ["--at", "left=10deg"]])

@@ -8,6 +8,13 @@ import pytest
 from support.commands import model_file
 from support.live import SLIDER, served
 
+HANGING = "print('hangs')\nwhile True:\n    pass\n"
+
+
+def hang(client, file):
+    file.write_text(HANGING)
+    assert b"hangs\n" in client.process.stderr
+
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
@@ -99,20 +106,18 @@ def test_it_outlives_faults_hangs_and_crashes_and_leaves_no_process(tmp_path):
 
         file.write_text("import os\nos._exit(7)\n")
         assert "status 7" in client.news(lambda news: news["error"])["error"]
-        file.write_text("while True:\n    pass\n")
-        client.news(lambda news: news["busy"])
+        hang(client, file)
         assert client.ask("set", values={"input": 0.5})["values"] == [0.5]
         file.write_text(good)
-        assert not client.news(lambda news: news["model"] == 4 and not news["busy"])["error"]
+        assert not client.news(lambda news: news["model"] > 3 and not news["busy"])["error"]
         assert client.ask("picture")["values"] == [0.5]
 
-        file.write_text(hanging := "while True:\n    pass\n")
-        client.news(lambda news: news["busy"])
+        hang(client, file)
         family = psutil.Process(client.process.pid).children(recursive=True)
         client.process.send_signal(signal.SIGINT)
         assert client.process.wait(20) == 0
         assert len(family) == 2
         assert not any(each.is_running() for each in family)
         assert b"Traceback" not in client.process.stderr.read()
-    assert file.read_text() == hanging
+    assert file.read_text() == HANGING
     assert {each.name for each in tmp_path.iterdir()} == {"model.py", "sizes.py"}

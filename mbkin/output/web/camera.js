@@ -3,10 +3,15 @@
 // gesture whenever it draws.
 
 const plot = element("plot");
-// `kept`: the user has chosen the view. `ranges` are a plane's; `frame` is that of the last drawing
-// in space: its middle and its unit, in which Plotly's camera counts.
-const view = { kept: false, ranges: null, frame: null };
-const ZOOM_PER_PIXEL = 0.0015;
+// `ranges` in the plane, or `camera` in space, hold a view that the user has chosen. `frame` is that
+// of the last drawing in space: the middle and the unit in which Plotly's camera counts.
+const view = { ranges: null, camera: null, frame: null };
+const [ZOOM_PER_PIXEL, TURN_PER_PIXEL] = [0.0015, 0.008];
+// The eye stays this far from the poles, in radians. Plotly's window is 45° high.
+const [OFF_POLE, WINDOW] = [0.02, 2 * Math.tan(Math.PI / 8)];
+
+const cross = (a, b) => [1, 2, 0].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]);
+const dot = (a, b) => a.reduce((sum, part, k) => sum + part * b[k], 0);
 
 // Round values between low and high, for the ticks of an axis.
 function ticks(low, high, length) {
@@ -47,15 +52,26 @@ function room(scene, drawings, space) {
   return scene.room;
 }
 
+function plotlyCamera() {
+  const { middle, unit, up } = view.frame;
+  const { centre, arm } = view.camera ?? view.frame.camera;
+  const named = (part) => ({ x: part(0), y: part(1), z: part(2) });
+  return {
+    center: named((k) => (centre[k] - middle[k]) / unit),
+    eye: named((k) => (centre[k] + arm[k] - middle[k]) / unit),
+    up: named((k) => +(k === up)),
+  };
+}
+
 function spatialLayout(scene, space, annotations, drawings) {
   const [low, high] = scene.box;
   const framed = Math.hypot(...low.map((value, k) => high[k] - value));
   const spans = room(scene, drawings, space);
-  const frame = { middle: spans.map(([a, b]) => (a + b) / 2), unit: framed / 2, space };
-  const now = view.kept && view.frame && plot._fullLayout?.scene?._scene?.getCamera();
-  const up = now ? now.up : { x: 0, y: +(scene.up === 1), z: +(scene.up === 2) };
-  const camera = { eye: {}, center: {}, up };
-  const layout = { annotations, aspectmode: "manual", aspectratio: {}, camera };
+  const camera = { centre: space.middle, arm: scene.eye.map((part) => 1.075 * framed * part) };
+  const middle = spans.map(([a, b]) => (a + b) / 2);
+  const frame = (view.frame = { middle, unit: framed / 2, space, camera, up: scene.up });
+  const layout = { annotations, aspectmode: "manual", aspectratio: {}, dragmode: false };
+  layout.camera = plotlyCamera();
   spans.forEach((ends, k) => {
     const letter = "xyz"[k];
     const values = ticks(...ends, framed);
@@ -67,15 +83,7 @@ function spatialLayout(scene, space, annotations, drawings) {
       ticktext: values.map(String),
     };
     layout.aspectratio[letter] = (ends[1] - ends[0]) / frame.unit;
-    camera.center[letter] = (space.middle[k] - frame.middle[k]) / frame.unit;
-    camera.eye[letter] = camera.center[letter] + 2.15 * scene.eye[k];
-    for (const key of now ? ["eye", "center"] : []) {
-      const shift = view.frame.middle[k] - frame.middle[k];
-      camera[key][letter] = (now[key][letter] * view.frame.unit + shift) / frame.unit;
-    }
   });
-  view.frame = frame;
-  layout.dragmode = plot._fullLayout?.scene?.dragmode ?? "turntable";
   return { scene: layout, margin: { l: 0, r: 0, t: 0, b: 0 } };
 }
 
@@ -114,17 +122,43 @@ function follow(down, moved, ended) {
 }
 
 function keepView() {
-  view.kept = true;
   if (data.planar) view.ranges ??= flatAxes().map((axis) => [...axis.range]);
+  else view.camera ??= view.frame.camera;
+}
+
+// Only the camera changes, which costs far less than a drawing.
+function look(camera) {
+  view.camera = camera;
+  Plotly.relayout(plot, { "scene.camera": plotlyCamera() });
+}
+
+function orbited({ centre, arm }, [right, down]) {
+  const [i, j, k] = [1, 2, 3].map((n) => (view.frame.up + n) % 3);
+  const distance = Math.hypot(...arm);
+  const around = Math.atan2(arm[j], arm[i]) - TURN_PER_PIXEL * right;
+  const most = Math.PI / 2 - OFF_POLE;
+  const above = Math.max(-most, Math.min(most, Math.asin(arm[k] / distance) + TURN_PER_PIXEL * down));
+  const turned = [];
+  [turned[i], turned[j]] = [Math.cos(around), Math.sin(around)].map((part) => part * Math.cos(above));
+  turned[k] = Math.sin(above);
+  return { centre, arm: turned.map((part) => part * distance) };
+}
+
+function panned({ centre, arm }, [right, down]) {
+  const across = cross([0, 1, 2].map((k) => +(k === view.frame.up)), arm);
+  const [u, v] = [across, cross(arm, across)].map((way) => way.map((p) => p / Math.hypot(...way)));
+  const perPixel = (WINDOW * Math.hypot(...arm)) / plot.clientHeight;
+  return { centre: centre.map((part, k) => part + perPixel * (down * v[k] - right * u[k])), arm };
 }
 
 function resetView() {
-  Object.assign(view, { kept: false, ranges: null });
+  Object.assign(view, { ranges: null, camera: null });
   return draw();
 }
 
 function zoom(factor, pointer) {
   keepView();
+  if (!data.planar) return look({ ...view.camera, arm: view.camera.arm.map((p) => p * factor) });
   const { left, top } = plot.getBoundingClientRect();
   view.ranges = flatAxes().map((axis, k) => {
     const [low, high] = view.ranges[k];
@@ -135,34 +169,38 @@ function zoom(factor, pointer) {
   draw();
 }
 
-function viewButtons() {
-  const button = (name, icon, click) => ({ name, title: name, icon: Plotly.Icons[icon], click });
-  const flat = [
-    button("Zoom in", "zoom_plus", () => zoom(2 / 3)),
-    button("Zoom out", "zoom_minus", () => zoom(3 / 2)),
-  ];
-  const own = data.planar ? flat : ["zoom3d", "pan3d", "orbitRotation", "tableRotation"];
-  return [["toImage", ...own, button("Reset the view", "home", resetView)]];
-}
+const button = (name, icon, click) => ({ name, title: name, icon: Plotly.Icons[icon], click });
+const BUTTONS = [
+  "toImage",
+  button("Zoom in", "zoom_plus", () => zoom(2 / 3)),
+  button("Zoom out", "zoom_minus", () => zoom(3 / 2)),
+  button("Reset the view", "home", resetView),
+];
+const PLOT_CONFIG = { ...CONFIG, scrollZoom: false, doubleClick: false, modeBarButtons: [BUTTONS] };
 
 plot.addEventListener("pointerdown", (down) => {
   if (!onDrawing(down)) return;
-  if (!data.planar) return keepView();
+  const shift = ({ clientX, clientY }) => [clientX - down.clientX, clientY - down.clientY];
+  if (!data.planar) {
+    const start = view.camera ?? view.frame.camera;
+    const change = down.button || down.shiftKey || down.ctrlKey ? panned : orbited;
+    return follow(down, (event) => look(change(start, shift(event))));
+  }
   const axes = flatAxes().map(({ range, _m }) => ({ range: [...range], perPixel: 1 / _m }));
-  follow(down, ({ clientX, clientY }) => {
-    const shift = [clientX - down.clientX, clientY - down.clientY];
-    view.kept = true;
-    view.ranges = axes.map((axis, k) => axis.range.map((end) => end - shift[k] * axis.perPixel));
+  follow(down, (event) => {
+    const pixels = shift(event);
+    view.ranges = axes.map((axis, k) => axis.range.map((end) => end - pixels[k] * axis.perPixel));
     draw();
   });
 });
+plot.addEventListener("contextmenu", (event) => event.preventDefault());
 plot.addEventListener("dblclick", (event) => onDrawing(event) && resetView());
 plot.addEventListener(
   "wheel",
   (event) => {
     if (!onDrawing(event)) return;
-    if (!data.planar) return keepView();
     event.preventDefault();
+    event.stopPropagation();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
     zoom(Math.exp(ZOOM_PER_PIXEL * pixels), [event.clientX, event.clientY]);
   },

@@ -315,8 +315,6 @@
 
   // The point under the pointer that is as deep as `start`, and the line of sight through it.
   function underPointer(start, pointer) {
-    const cross = (a, b) => [1, 2, 0].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]);
-    const dot = (a, b) => a.reduce((sum, part, k) => sum + part * b[k], 0);
     const nudge = 1e-4 * data.scenes[0].size;
     let [to, along] = [start, null];
     for (let pass = 0; pass < 4; pass++) {

@@ -64,14 +64,13 @@ async function drawNow() {
     ...drawings.flatMap((drawing) => drawing.traces()),
   ];
   traces.sort((a, b) => a.height - b.height);
-  const config = { ...CONFIG, scrollZoom: "gl3d", doubleClick: false, modeBarButtons: buttons };
-  await Plotly.react(plot, traces, layout, config);
+  await Plotly.react(plot, traces, layout, PLOT_CONFIG);
   if (scene.motion) await drawCurve(scene.motion, player.sample(scene, step));
   document.body.dataset.drawn = caption;
 }
 
 // One drawing at a time: all that is asked for meanwhile makes one more.
-let [drawing, waiting, buttons] = [Promise.resolve(), null, null];
+let [drawing, waiting] = [Promise.resolve(), null];
 function draw() {
   const next = () => {
     waiting = null;
@@ -245,11 +244,7 @@ function fillChoices() {
 }
 
 function load(next) {
-  if (!buttons || data.planar !== next.planar) {
-    Object.assign(view, { kept: false, ranges: null, frame: null });
-    data = next;
-    buttons = viewButtons();
-  }
+  if (data?.planar !== next.planar) Object.assign(view, { ranges: null, camera: null });
   data = next;
   document.title = element("title").textContent = data.title;
   fillHeader(data);

@@ -215,7 +215,7 @@ def test_play_moves_the_chosen_input_and_the_zoom_stays(page, tmp_path):
     assert page["#moves"].text == "moves right"
     page["body"].send_keys("\ue014" * 3)
     page.until(lambda: page["#caption"].text.startswith("step 3, right = "))
-    assert page.hover(-1.6, 0.8)[0] == "left_crank-left_arm"
+    assert page.hover(-1.6, 0.8)[:3] == ["left_arm", "pitch 0", "point (-1.6, 0.8)"]
     assert page.read(ranges) == pytest.approx(zoomed, rel=0.02)
 
     page["#play"].click()
@@ -234,7 +234,7 @@ def test_play_moves_the_chosen_input_and_the_zoom_stays(page, tmp_path):
 @pytest.mark.slow
 def test_a_spatial_model_orbits_while_it_plays(page, tmp_path, turn):
     page.open(mbkin.view(turn("bennett", 9), tmp_path / "page.html").path)
-    eye = "document.getElementById('plot')._fullLayout.scene._scene.getCamera().eye"
+    eye = "document.getElementById('plot')._fullLayout.scene.camera.eye"
     distance = np.linalg.norm(list(page.read(eye).values()))
     page.zoom()
     page.until(lambda: np.linalg.norm(list(page.read(eye).values())) < 0.98 * distance)
