@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -41,7 +41,8 @@ class Settings:
 
     choices: Choices = field(default_factory=Choices)
     tolerance: float = 1e-9
-    inputs: Sequence[str] | None = None
+    # It names the inputs of a model, if the user has chosen them.
+    inputs: Callable[[Mechanism], Sequence[str] | None] | None = None
     budget: float = 1.0
     verdict: bool = True
 
@@ -145,9 +146,10 @@ class Viewing:
 
     def _with_inputs(self, mechanism: Mechanism) -> Analysis:
         """A shaft in ball bearings turns fully only by a measure, so the first ones stand in."""
-        result = self._analysed(mechanism, self._settings.inputs)
+        named = self._settings.inputs(mechanism) if self._settings.inputs else None
+        result = self._analysed(mechanism, named)
         count, system = len(result.inputs), rank_of(result).system
-        if self._settings.inputs is None and count <= len(mechanism.measures):
+        if named is None and count <= len(mechanism.measures):
             with suppress(MbkinError):
                 if any(is_tilt(coordinates_named(system, name)[0]) for name in result.inputs):
                     return self._analysed(mechanism, list(mechanism.measures)[:count])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.browser import Page, chromium
+from support.browser import Page, chromium, firefox
 from support.commands import model_file
 from support.live import SLIDER, served
 
@@ -61,6 +61,21 @@ def test_a_model_is_dragged_edited_and_played(tmp_path):
         page.until(lambda: value(page) > -50)
         assert page["#play"].text == "Pause"
         assert page.errors() == []
+
+
+def test_the_basics_work_in_firefox(tmp_path):
+    with firefox() as driver, served(file := model_file(tmp_path, SLIDER)) as client:
+        (page := Page(driver)).open(client.address)
+        settled(page, 1)
+        page.drag(page.place(0, 1), page.place(-0.7, 0.7), page.place(-1, 0))
+        page.until(lambda: value(page) == pytest.approx(90, abs=2))
+        file.write_text(SLIDER.replace("engine", "pump"))
+        page.until(lambda: page["#title"].text == "pump")
+        page["#play"].click()
+        page.until(lambda: abs(value(page) - 90) > 20)
+        page.open(mbkin.view(mbkin.load(file), tmp_path / "page.html").path)
+        page["#play"].click()
+        page.until(lambda: page["#slider"].get_property("value") != "0")
 
 
 def test_a_node_is_dragged_in_space():

@@ -69,7 +69,9 @@ def test_only_what_moves_has_a_handle(four_bar):
 
 
 def test_an_input_stops_at_its_dead_point_and_comes_back():
-    shown = viewing(mbkin.load("slider_crank", crank=1, rod=3, angle=1), inputs=["output"])
+    shown = viewing(
+        mbkin.load("slider_crank", crank=1, rod=3, angle=1), inputs=lambda _: ["output"]
+    )
     answer = shown.set({0: 5})
     assert "dead point" in answer["stopped"]
     assert place(shown, "slider", "C")[0] == pytest.approx(4, abs=1e-4)

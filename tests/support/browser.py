@@ -100,6 +100,19 @@ class Page:
 
 
 @contextmanager
+def firefox():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    browser = shutil.which("firefox-esr") or shutil.which("firefox")
+    if not (browser and (service := shutil.which("geckodriver"))):
+        pytest.skip("needs firefox and geckodriver")
+    options = webdriver.FirefoxOptions()
+    options.binary_location = browser
+    options.add_argument("--headless")
+    with webdriver.Firefox(options, webdriver.FirefoxService(service)) as running:
+        yield running
+
+
+@contextmanager
 def chromium():
     webdriver = pytest.importorskip("selenium.webdriver")
     browser, service = shutil.which("chromium"), shutil.which("chromedriver")

@@ -14,7 +14,7 @@ from mbkin._errors import InputError, OutputError
 from mbkin.cli._console import Console
 from mbkin.cli._delivery import choices_of
 from mbkin.cli.arguments._values import once_each
-from mbkin.cli.commands._steps import load_model, wants_motion
+from mbkin.cli.commands._steps import coordinate_names, load_model, wants_motion
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._load import locate
 
@@ -34,7 +34,8 @@ def view_live(options: Namespace, console: Console) -> None:
     from mbkin.live._viewing import Settings
 
     choices = choices_of(options, axes=True, modes=True)
-    settings = Settings(choices, options.tolerance, options.inputs, options.budget, options.verdict)
+    inputs = partial(coordinate_names, words=options.inputs)
+    settings = Settings(choices, options.tolerance, inputs, options.budget, options.verdict)
     path, given = locate(options.model), once_each(options.parameter)
     model = Model(path, partial(_loaded, options), given, settings, partial(_command, options))
     serve(model, console.show, console.say, browser=not options.no_browser)

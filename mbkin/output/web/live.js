@@ -296,7 +296,9 @@
     if (!hasHandles()) return [];
     const places = state.handles.map(placeOf);
     const [x, y, z] = [0, 1, 2].map((k) => places.map((place) => space.into(place[k], k)));
-    const look = data.planar ? { size: 20, opacity: 0.25 } : { size: 7, opacity: 0.6 };
+    const look = data.planar
+      ? { size: 20, color: css(0xf07f00, 0.2), line: { color: "#f07f00", width: 1.5 } }
+      : { size: 7, opacity: 0.6 };
     return {
       ...(data.planar ? { type: "scatter", x, y } : { type: "scatter3d", x, y, z }),
       ...{ name: "handles", mode: "markers", hoverinfo: "skip", height: 1e9 },

@@ -5,7 +5,7 @@
   const { inputs, conditioning, scale, marks, extremes, envelope } = data.workspace;
   const SYMBOLS = { edges: "circle", uncontrolled: data.planar ? "x" : "diamond" };
   const SIDES = {
-    ...{ "greatest x": "top left", "least x": "top right" },
+    ...{ "greatest x": "middle right", "least x": "middle left" },
     ...{ "least y": "bottom center", "least z": "bottom center" },
   };
   const [ENVELOPE, CLICK_PIXELS] = ["#1f4fe0", 10];
@@ -55,7 +55,7 @@
       return { ...placed(ends, space), ...look, mode: "lines", line: { color: ENVELOPE, width: 1.5 } };
     }
     const [i, j, k] = [0, 1, 2].map((corner) => faces.map((face) => face[corner]));
-    const skin = { type: "mesh3d", i, j, k, color: ENVELOPE, opacity: 0.15, flatshading: true };
+    const skin = { type: "mesh3d", i, j, k, color: ENVELOPE, opacity: 0.08, flatshading: true };
     return { ...placed(xyz, space), ...look, ...skin };
   }
 
