@@ -492,12 +492,13 @@ class Mechanism(Displayable):
         )
 
     def point_on_curve(
-        self, a: str, b: str, at: Place, curve: Curve, *, name: str | None = None, tilt: Turn = None
+        self, a: str, b: str, at: Place, curve: Curve, *, name: str | None = None, tilt: Turn = None, start: float | None = None
     ) -> str:
         """A point of b on a `Curve` of a: a pin in a curved slot, or a roller in a track.
 
         Its coordinates are the arc length `slide`, from where it is drawn, and those of
-        `spherical`. The ends of an open curve are limits of `slide`.
+        `spherical`. The ends of an open curve are limits of `slide`. Where the curve crosses
+        itself, give the point's own arc length on it as `start`.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("bead", dim=2)
@@ -507,7 +508,7 @@ class Mechanism(Displayable):
         >>> mbkin.move(m, drive).position("bead", "bead").round(6)
         array([[3., 2., 0.]])
         """
-        name = add_point_on_curve(self._store, a, b, at, curve, name, tilt)
+        name = add_point_on_curve(self._store, a, b, at, curve, name, tilt, start)
         add_diagnostics(self, smoothing_notes(name, curve))
         return name
 
@@ -520,12 +521,15 @@ class Mechanism(Displayable):
         rolling: bool = False,
         *,
         name: str | None = None,
+        start: tuple[float, float] | None = None,
+        at: Place | None = None,
     ) -> str:
         """In the plane: two outlines stay tangent, from where they touch or come nearest as drawn.
 
         The coordinates `slide_a` and `slide_b` are the arc lengths by which the point of contact
         has moved on each, both in the direction of `curve_a`. With `rolling` the outlines do not
-        slip, and have one `slide`.
+        slip, and have one `slide`. `start` gives the two arc lengths at which they touch, and `at`
+        the point; `mbkin.save` writes both for a model that has been moved.
 
         >>> import numpy as np
         >>> import mbkin
@@ -537,7 +541,7 @@ class Mechanism(Displayable):
         >>> mbkin.move(m, {shaft: np.radians([30, 90])}).joint(lift).round(6)
         array([0.5, 1. ])
         """
-        name = add_contact(self._store, a, b, curve_a, curve_b, rolling, name)
+        name = add_contact(self._store, a, b, curve_a, curve_b, rolling, name, start, at)
         add_diagnostics(self, smoothing_notes(name, curve_a, curve_b))
         return name
 

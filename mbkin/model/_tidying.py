@@ -30,6 +30,7 @@ from mbkin.model._items import (
 from mbkin.model._members import has_axes_of, local_axes, up_of
 from mbkin.model.joints._general import General
 from mbkin.model.joints._kinds import kind_of
+from mbkin.model.joints._kinds import with_kind
 
 # The end of a member has that member's axes if they differ by no more than a closure's error.
 _SAME_AXES = 1e-10
@@ -133,6 +134,8 @@ class _Nodes:
             if joint.point_b is None:
                 point = point_b = point_b if joint.b in self._particles else point
             node, node_b = self._if_at(node, point), self._if_at(joint.node_b, point_b)
+        if kind_of(joint).courses():
+            joint = with_kind(joint, kind_of(joint).with_curves_placed(joint))
         axes, carrier = tuple(map(unit, joint.axes)), self._bodies.get(joint.a)
         if carrier and has_axes_of(joint, carrier, _SAME_AXES):
             axes = cast(General, kind_of(joint)).axes_in(self._local_axes(carrier))

@@ -118,7 +118,7 @@ def motion_notes(
         words = "The path neither closes nor ends; it was followed for a limited distance."
         found.append(note("path_unbounded", words))
     elif route.is_mode and len(motion) and not route.closed:
-        reason = "no closed pose lies smoothly beyond its last step, as at a cusp"
+        reason = "no closed pose lies smoothly beyond it, as at a cusp or the end of a curve"
         if motion.gap > route.rank.thresholds.closed / 10:
             reason = "its gap outgrows the tolerance; if the numbers are rounded, try a larger one"
         found.append(note("path_ends", f"The path ends: {reason}."))

@@ -173,3 +173,13 @@ def test_mistakes(at, curve, words):
     m = mbkin.Mechanism(dim=2)
     with pytest.raises(mbkin.ModelError, match=f"'slot'.*{words}"):
         m.point_on_curve("ground", m.body("pin"), at, curve, name="slot")
+
+
+
+def test_a_pose_at_a_crossing_is_saved_with_its_branch(tmp_path):
+    eight, m = Curve(EIGHT, closed=True), mbkin.Mechanism(dim=2)
+    m.point_on_curve("ground", m.particle("p", (0, 0)), "p", eight, name="w", start=0)
+    half = mbkin.move(m, {"w.slide": [eight.length / 2]}).at(0)
+    assert mbkin.save(half, tmp_path / "half.py").notes == []
+    motion = mbkin.move(mbkin.load(tmp_path / "half.py"), {"w.slide": [0.5]})
+    assert_allclose(motion.position("p", "p")[0], eight.point(eight.length / 2 + 0.5), atol=1e-9)

@@ -17,6 +17,11 @@ from mbkin.model.curves._curve import Curve, pieces_of
 from mbkin.model.curves._touching import place_on, touch_of
 from mbkin.model.joints._curved import UNMOVED, Contact, PointOnCurve
 from mbkin.model.store._store import Store
+from mbkin.model._checks import checked_number
+from mbkin.model.curves._touching import Touch
+from typing import Any
+from mbkin.model.calls._lookup import place_of
+from mbkin.model.curves._touching import touch_at
 
 # Rounding leaves a point within this share of the size from its curve. More is a mistake.
 _FAR = 0.01
@@ -25,12 +30,12 @@ _FLAT = 1e-12
 
 
 def add_point_on_curve(
-    store: Store, a: str, b: str, at: Place, curve: Curve, name: str | None, tilt: Turn
+    store: Store, a: str, b: str, at: Place, curve: Curve, name: str | None, tilt: Turn, start: float | None
 ) -> str:
     what = _described("point_on_curve joint", a, b, name)
     pieces = pieces_of(_checked(store, curve, f"{what}: curve"))
     point = np.array(end_of(store, store.get("body", b, what), at, f"{what}: at")[0])
-    start = place_on(pieces, point, what)
+    start = place_on(pieces, point, what) if start is None else _arc_length(curve, start, what)
     if tilt is not None and store.dim == 2:
         raise ModelError(f"{what}: tilt is for a joint in space; leave it out")
     frame = None if tilt is None else as_matrix(checked_rotation(tilt, 3, f"{what}: tilt"))
@@ -49,7 +54,7 @@ def add_point_on_curve(
 
 
 def add_contact(
-    store: Store, a: str, b: str, curve_a: Curve, curve_b: Curve, rolling: bool, name: str | None
+    store: Store, a: str, b: str, curve_a: Curve, curve_b: Curve, rolling: bool, name: str | None, start: Any, at: Place | None
 ) -> str:
     what = _described("contact", a, b, name)
     if store.dim != 2:
@@ -60,11 +65,32 @@ def add_contact(
     )
     if any(store.get("body", body, what).particle for body in (a, b)):
         raise ModelError(f"{what}: a particle has no outline; use point_on_curve")
-    touch = touch_of(pieces_of(curve_a), pieces_of(curve_b), what)
+    touch = _touch(curve_a, curve_b, start, what)
     kind = Contact(curves, (touch.on_a, touch.on_b), touch.way, touch.side, bool(rolling))
-    at, at_b = (course.first[0, :2] for course in kind.both)
-    is_closed = abs(touch.gap) <= UNMOVED * max(pieces_of(curve).extent for curve in curves)
-    return add_joint(store, kind, a, b, at, [], name, None if is_closed else at_b)
+    on_a, on_b = (course.first[0, :3] for course in kind.both)
+    size = max(pieces_of(curve).extent for curve in curves)
+    if at is not None and (gap := math.dist(place_of(store, at, f"{what}: at")[0], on_a)) > _FAR * size:
+        raise ModelError(f"{what}: the outlines touch at {shown(on_a)}, {gap:.3g} from at; leave it out")
+    if abs(touch.gap) > UNMOVED * size:
+        return add_joint(store, kind, a, b, on_a[:2], [], name, on_b[:2])
+    return add_joint(store, kind, a, b, on_a[:2] if at is None or gap > UNMOVED * size else at, [], name)
+
+
+def _touch(a: Curve, b: Curve, start: Any, what: str) -> Touch:
+    if start is None:
+        return touch_of(pieces_of(a), pieces_of(b), what)
+    if np.shape(start) != (2,):
+        raise ModelError(f"{what}: start takes an arc length on each outline, not {start!r}")
+    on_a, on_b = _arc_length(a, start[0], what), _arc_length(b, start[1], what)
+    touch = touch_at(pieces_of(a), pieces_of(b), on_a, on_b)
+    if touch is None or not touch.side:
+        raise ModelError(f"{what}: the outlines do not touch at a single point there; leave out start")
+    return touch
+
+
+def _arc_length(curve: Curve, given: Any, what: str) -> float:
+    s = checked_number(given, f"{what}: start")
+    return s % curve.length if curve.closed else s
 
 
 def smoothing_notes(name: str, *curves: Curve) -> list[Diagnostic]:

@@ -20,10 +20,13 @@ from mbkin.model.curves._arc_length import by_arc_length, shown
 from mbkin.model.curves._lines_and_arcs import Arc, arc_through, joined, rounded_polyline
 from mbkin.model.curves._pieces import INSIDE, Course, Pieces
 from mbkin.model.curves._splines import polynomials_of, through
+from mbkin.model._checks import units
 
 # Points within this share of the curve's reach are one point.
 _SAME = 1e-12
 _LANDMARKS = 7
+# Rounded directions are within this cosine of a right angle.
+_ACROSS = 1e-2
 POLYNOMIALS = "polynomials"
 
 
@@ -94,29 +97,30 @@ class Curve:
         return curve
 
     @classmethod
-    def circle(cls, centre: ArrayLike, radius: float, normal: ArrayLike = (0, 0, 1)) -> Curve:
-        """A circle that runs anticlockwise about its `normal`. About z, it starts on the x axis."""
+    def circle(
+        cls, centre: ArrayLike, radius: float, normal: ArrayLike = (0, 0, 1), *, start: ArrayLike | None = None
+    ) -> Curve:
+        """A circle that runs anticlockwise about its `normal`.
+
+        It begins in the direction `start` from its centre; about z, by default along x.
+        """
         middle = _points([centre], "a circle's centre")
-        axis = np.array(checked_direction(normal, 3, "a circle's normal"))
+        axis = _direction(normal, "a circle's normal")
         if (radius := checked_number(radius, "a circle's radius")) <= 0:
             raise ModelError(f"a circle's radius must be positive, not {radius:g}")
-        spoke = perpendiculars(axis)[0] if axis[:2].any() else np.eye(3)[0]
-        arc = Arc(
-            middle[0] + radius * spoke, cross(axis, spoke), -spoke, 1 / radius, math.tau * radius
-        )
-        return cls._of(
-            joined([arc], True), Recipe("circle", middle, axis[None], {"radius": radius})
-        )
+        given = default_spoke(axis) if start is None else _direction(start, "a circle's start")
+        if abs(given @ axis) > _ACROSS:
+            raise ModelError("a circle's start must be at right angles to its normal")
+        spoke = cross(cross(axis, given), axis) / norm(cross(axis, given))
+        arc = Arc(middle[0] + radius * spoke, cross(axis, spoke), -spoke, 1 / radius, math.tau * radius)
+        recipe = Recipe("circle", middle, np.array([axis, given]), {"radius": radius})
+        return cls._of(joined([arc], True), recipe)
 
     @classmethod
     def line(cls, point: ArrayLike, direction: ArrayLike) -> Curve:
         """A line without ends. Its arc length counts from the point."""
-        start, along = (
-            _points([point], "a line's point"),
-            _points([direction], "a line's direction"),
-        )
-        along = np.array([checked_direction(along[0], 3, "a line's direction")])
-        return cls._of(Pieces.line(start[0], along[0]), Recipe("line", start, along))
+        start, along = _points([point], "a line's point"), _direction(direction, "a line's direction")
+        return cls._of(Pieces.line(start[0], along), Recipe("line", start, along[None]))
 
     @classmethod
     def arc(cls, start: ArrayLike, through: ArrayLike, end: ArrayLike) -> Curve:
@@ -240,9 +244,20 @@ def landmarks(curve: Curve) -> list[Vector]:
 def moved_curve(curve: Curve, turn: Floats, shift: Floats) -> Curve:
     """Turned or mirrored about the origin, and then shifted. Arc lengths keep their places."""
     old = recipe_of(curve)
-    hand = np.sign(np.linalg.det(turn)) if old.call == "circle" else 1.0
-    recipe = replace(old, points=old.points @ turn.T + shift, vectors=hand * old.vectors @ turn.T)
+    vectors = old.vectors @ turn.T
+    if old.call == "circle":
+        vectors[0] *= np.sign(np.linalg.det(turn))
+    vectors = vectors if old.call == POLYNOMIALS else units(vectors)
+    recipe = replace(old, points=old.points @ turn.T + shift, vectors=vectors)
     return Curve._of(pieces_of(curve).moved(turn, shift), recipe)  # noqa: SLF001
+
+
+def default_spoke(axis: Floats) -> Floats:
+    return perpendiculars(axis)[0] if axis[:2].any() else np.eye(3)[0]
+
+
+def _direction(given: Any, what: str) -> Floats:
+    return np.array(checked_direction(_points([given], what)[0], 3, what))
 
 
 def _points(given: Any, what: str) -> Floats:

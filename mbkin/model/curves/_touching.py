@@ -37,7 +37,7 @@ def place_on(pieces: Pieces, point: Floats, what: str) -> float:
     rivals = (apart > 4 * (spacing + gaps.min())) & (gaps <= 2 * gaps.min() + _TIE * pieces.extent)
     if rivals.any() and gaps.min() < spacing:
         ends = np.ptp(np.r_[best, found[rivals]]) > pieces.length - spacing
-        cure = "make it closed=True" if ends else "draw the point elsewhere on it"
+        cure = "make it closed=True" if ends else "choose a branch by its arc length there, as start="
         raise ModelError(f"{what}: the curve crosses or meets itself at {shown(point)}; {cure}")
     return best
 
@@ -53,6 +53,19 @@ class Touch(NamedTuple):
     way: float
     side: float
     gap: float
+
+
+def touch_at(a: Pieces, b: Pieces, on_a: float, on_b: float) -> Touch | None:
+    """None unless the outlines have a common normal at these arc lengths."""
+    first, second = a.series(np.asarray(on_a), 2), b.series(np.asarray(on_b), 2)
+    span, tangent, extent = second[0, :3] - first[0, :3], first[1, :3], max(a.extent, b.extent)
+    if norm(cross(tangent, second[1, :3])) > _PARALLEL or abs(dot(span, tangent)) > _TIE * extent:
+        return None
+    way = float(np.sign(dot(tangent, second[1, :3])))
+    bend = way * second[0, CURVATURE] - first[0, CURVATURE]
+    side = float(np.sign(bend)) * bool(abs(bend) * extent > CONFORMING)
+    across = float(cross(tangent, span)[2])
+    return Touch(on_a, on_b, way, side, across * side if side else abs(across))
 
 
 def touch_of(a: Pieces, b: Pieces, what: str) -> Touch:
@@ -123,17 +136,7 @@ class _Search:
                 s = brentq(self._sine, s, end, xtol=1e-16 * self._b.length)
             elif not is_zero[cell]:
                 s = float(self._places[cell + 1])
-            if (touch := self._touch_at(s)) is not None:
+            if (touch := touch_at(self._a, self._b, float(self._pairs(np.asarray(s))[0]), s)) is not None:
                 found.append(touch)
         return found
 
-    def _touch_at(self, s: float) -> Touch | None:
-        nearest, a, b = self._pairs(np.asarray(s))
-        span, extent = b[0, :3] - a[0, :3], max(self._a.extent, self._b.extent)
-        if abs(self._sine(s)) > _PARALLEL or abs(dot(span, a[1, :3])) > _TIE * extent:
-            return None
-        way = float(np.sign(dot(a[1, :3], b[1, :3])))
-        bend = way * b[0, CURVATURE] - a[0, CURVATURE]
-        side = float(np.sign(bend)) * (abs(bend) * extent > CONFORMING)
-        across = float(cross(a[1, :3], span)[2])
-        return Touch(float(nearest), s, way, side, across * side if side else abs(across))

@@ -84,6 +84,9 @@ class PointOnCurve(Kind):
     def outlines(self, joint: Joint) -> list[Curve]:
         return [_placed(self.curve, self.course, joint.point)]
 
+    def with_curves_placed(self, joint: Joint) -> Kind:
+        return replace(self, curve=self.outlines(joint)[0])
+
     def bounds(self) -> list[Bound]:
         return _ends(0, self.course)
 
@@ -144,6 +147,10 @@ class Contact(Kind):
     def outlines(self, joint: Joint) -> list[Curve]:
         points = joint.point, joint.point_b or joint.point
         return list(map(_placed, self.curves, self.both, points))
+
+    def with_curves_placed(self, joint: Joint) -> Kind:
+        a, b = self.outlines(joint)
+        return replace(self, curves=(a, b))
 
     def bounds(self) -> list[Bound]:
         return [each for pair in self.courses() for each in _ends(*pair)] + self._undercuts

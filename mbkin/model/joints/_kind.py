@@ -80,6 +80,10 @@ class Kind:
         """Its curve on body a, and any on b, where they lie in the reference pose."""
         return []
 
+    def with_curves_placed(self, joint: Joint) -> Kind:
+        """With its `outlines` as its curves."""
+        return self
+
     def bounds(self) -> list[Bound]:
         """Where its curves let a coordinate go no further."""
         return []

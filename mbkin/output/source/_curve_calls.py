@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from mbkin._types import Floats
@@ -13,16 +14,30 @@ from mbkin.model.joints._kinds import kind_of
 from mbkin.output.source._literals import Applied
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import short_direction
+from mbkin._errors import ModelError
+import numpy as np
+from mbkin.model.curves._touching import place_on
+from mbkin.model.curves._curve import default_spoke
+from mbkin.model.curves._curve import pieces_of
+from mbkin.model.curves._touching import touch_of
 
 
 def write_curved_joint(script: Script, joint: Joint, at: Any, name: str | None) -> None:
     """`at` is the place of b's point."""
     kind = kind_of(joint)
     curves = [_curve_call(curve, script.made.dim) for curve in kind.outlines(joint)]
+    pieces, ends = [pieces_of(each.value) for each in curves], (joint.a, joint.b)
     if isinstance(kind, Contact):
-        script.call(kind.name, joint.a, joint.b, *curves, rolling=kind.rolling or None, name=name)
+        given = {"start": kind.starts, "at": None if joint.point_b else at}
+        with suppress(ModelError):
+            given = {} if touch_of(pieces[0], pieces[1], "")[:2] == kind.starts else given
+        script.call(kind.name, *ends, *curves, rolling=kind.rolling or None, name=name, **given)
     elif isinstance(kind, PointOnCurve):
-        script.call(kind.name, joint.a, joint.b, at, *curves, name=name, tilt=kind.tilt)
+        start: float | None = kind.start
+        with suppress(ModelError):
+            point = np.array(joint.point_b or joint.point)
+            start = None if place_on(pieces[0], point, "") == start else start
+        script.call(kind.name, *ends, at, *curves, name=name, tilt=kind.tilt, start=start)
 
 
 def _curve_call(curve: Curve, dim: int) -> Applied:
@@ -44,6 +59,8 @@ def _curve_call(curve: Curve, dim: int) -> Applied:
     elif recipe.call == "circle":
         normal, first = tuple(recipe.vectors[0].tolist()), points[0]
         options |= {} if normal == (0, 0, 1) else {"normal": normal}
+        if (recipe.vectors[1] != default_spoke(recipe.vectors[0])).any():
+            options["start"] = rows(recipe.vectors)[1]
     method = "" if recipe.call == POLYNOMIALS else recipe.call
     function = getattr(Curve, method) if method else Curve
     return Applied(
