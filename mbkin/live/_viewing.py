@@ -92,7 +92,8 @@ class Viewing:
         scene = self._sweep(posing)
         here, words = self._present(posing)
         found = [*(here or self._result).diagnostics, *scene.motion.diagnostics, *posing.notes]
-        data = self._content(Page([scene], "", found, key=scene.key)) | words | {"live": True}
+        data = self._content(Page([scene], "", found, key=scene.key))
+        data.update(words, live=True)
         data["scenes"][0]["motion"]["input"] = printable(posing.names[self._chosen])
         self._lettering = lettering_of(scene, Camera(scene))
         inputs = [

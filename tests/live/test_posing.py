@@ -1,3 +1,4 @@
+import base64
 import json
 import shlex
 import sys
@@ -161,11 +162,15 @@ def test_the_command_writes_the_page_that_is_seen(tmp_path, monkeypatch, more):
     angles = {"left": True, "right": True}
     line = _command(options, {"arm": 2.6}, {"left": [0.25], "right": [-0.5]}, angles, "right")
     monkeypatch.chdir(tmp_path)
-    outcome = run(*shlex.split(line)[1:], "--json", "--no-verdict", "--frames")
+    outcome = run(*shlex.split(line)[1:], "--no-verdict")
     assert outcome.status == 0, outcome.err
-    assert data_of((tmp_path / "page.html").read_text("utf-8"))["title"] == "five-bar"
-    assert "-p base=2.1 -p arm=2.6" in line
-    assert f"right={np.degrees(-0.5):.10g}deg" in line
+    data = data_of((tmp_path / "page.html").read_text("utf-8"))
+    nodes = data["scenes"][0]["steps"][-1]["layers"]["nodes"]
+    points = np.frombuffer(base64.b64decode(data["pool"][nodes["values"]["point"]][1]))
+    drawn = dict(zip(data["pool"][nodes["names"]][1:], points.reshape(-1, 3), strict=True))
+    left = np.arctan2(0.8, -0.6) + 0.25 + np.radians(10) * bool(more)
+    assert drawn["left_elbow"] == pytest.approx((np.cos(left) - 1.05, np.sin(left), 0))
+    assert np.linalg.norm(drawn["P"] - drawn["right_elbow"]) == pytest.approx(2.6)
 
 
 @pytest.mark.parametrize(

@@ -103,8 +103,8 @@ def _envelope(cloud: Cloud) -> dict[str, Any] | None:
         kept[touching[np.argsort(longest[touching])[:dim]]] = True
     cell, apex = np.nonzero(kept[:, None] & ~np.r_[kept, False][mesh.neighbors])
     faces = mesh.simplices[cell[:, None], (apex[:, None] + np.arange(1, dim + 1)) % (dim + 1)]
-    used, faces = np.unique(faces, return_inverse=True)
-    return {"xyz": points[used].T.tolist(), "faces": faces.reshape(-1, dim).tolist()}
+    used, corner = np.unique(faces, return_inverse=True)
+    return {"xyz": points[used].T.tolist(), "faces": corner.reshape(-1, dim).tolist()}
 
 
 def _marks(marks: Marks, inputs: dict[str, bool]) -> dict[str, Any]:

@@ -94,7 +94,7 @@ def header(summary: str, evidence: str, result: Analysis | None) -> dict[str, st
 
 def _cut_short(motion: Motion | None, said: list[Diagnostic]) -> list[Diagnostic]:
     """For a motion that came without the error that ended it."""
-    if motion is None or any(each.code == CUT_SHORT for each in said):
+    if not isinstance(motion, Motion) or any(each.code == CUT_SHORT for each in said):
         return []
     if (route := route_of(motion)).limit is None:
         return []

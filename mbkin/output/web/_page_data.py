@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mbkin._diagnostics import note
 from mbkin._types import Floats, Ints
-from mbkin.motion._motion import is_timed
+from mbkin.motion._motion import Motion, is_timed
 from mbkin.motion._pose_set import route_of
 from mbkin.output.files._safe_text import printable
 from mbkin.output.scene._camera import Camera, Lettering
@@ -168,7 +168,10 @@ def _affordable_poses(scene: MotionScene, sharers: int) -> Ints:
 def _motion(scene: MotionScene, pool: Pool) -> dict[str, Any]:
     samples = spread(len(scene), _CURVE_SAMPLES)
     numeric = (curve for curve in scene.curves() if curve.values.dtype.kind == "f")
-    curves, timed = list(islice(numeric, MOST_CURVES)), is_timed(scene.motion)
+    curves, timed, followed = list(islice(numeric, MOST_CURVES)), True, None
+    if isinstance(scene.motion, Motion):  # A measured one is not.
+        timed, route = is_timed(scene.motion), route_of(scene.motion)
+        followed = route.drive.channels[0].name if route.is_mode else None
     shown = [
         {
             "group": curve.group,
@@ -182,8 +185,6 @@ def _motion(scene: MotionScene, pool: Pool) -> dict[str, Any]:
         scene.notes.append(
             note("not_drawn", f"The page plots {MOST_CURVES} curves; mbkin.export writes all.")
         )
-    route = route_of(scene.motion)
-    followed = route.drive.channels[0].name if route.is_mode else None
     return {
         "curves": shown,
         "samples": pool.array(samples),

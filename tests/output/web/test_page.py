@@ -273,6 +273,7 @@ def test_a_curve_is_level_or_has_extremes_that_lead_to_their_poses(page, tmp_pat
         page.driver.set_window_size(1000, 800)
 
 
+@pytest.mark.slow
 def test_a_workspace_has_its_extremes_and_an_envelope_round_its_hole(page, tmp_path):
     m = mbkin.Mechanism("arm", dim=2)
     m.body("upper", {"shoulder": (0, 0), "elbow": (2, 0)})

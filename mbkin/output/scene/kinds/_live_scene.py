@@ -46,4 +46,4 @@ class LiveScene(MotionScene):
     def _screws(self, number: int, bodies: list[str], others: list[str]) -> Screw | None:  # type: ignore[override]
         if number != PRESENT:
             return super()._screws(number, bodies, others)
-        return self.mode and self.mode.screws(bodies, others)
+        return None if self.mode is None else self.mode.screws(bodies, others)
