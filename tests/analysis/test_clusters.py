@@ -57,6 +57,7 @@ def test_clusters_of_random_trusses(seed, dim, as_if_large):
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]))
+@pytest.mark.slow
 def test_clusters_of_random_frames(seed, dim):
     frame = random_frame(seed, dim, 1.3)
     result = mbkin.analyze(m := frame.mechanism())

@@ -137,6 +137,7 @@ def test_evidence_gives_the_order_at_which_motion_is_blocked(case, order):
 @pytest.mark.parametrize(
     "stages", [3, 4, *(pytest.param(n, marks=pytest.mark.slow) for n in (5, 6))]
 )
+@pytest.mark.slow
 def test_blocking_of_very_high_order_is_never_called_motion(stages):
     result = mbkin.analyze(linkages.squaring_chain(stages))
     assert result.mobility == 1
@@ -144,6 +145,7 @@ def test_blocking_of_very_high_order_is_never_called_motion(stages):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_rounding_within_the_tolerance_never_turns_the_verdict(case):
     build, mobility, *expected = CASES[case]
     m = build()

@@ -51,6 +51,7 @@ def test_the_gearbox_reduces_and_its_bearings_balance_each_shaft():
     assert_allclose(np.abs(forces.force("output floating")[:, 2]), along * 105 / 150)
 
 
+@pytest.mark.slow
 def test_the_commands_report_and_export_a_contact(tmp_path):
     drive = "disc_cam", "--drive", "input=0:360deg", "--steps", "13"
     assert "greatest pressure angle" in run("move", *drive, "-o", tmp_path / "cam").out

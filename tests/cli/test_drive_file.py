@@ -109,6 +109,7 @@ TUMBLE = mbkin.Tilt.from_matrix(
         ("top", {}, {"drive": {"ball": [(0.1, 0.2, 0.3)]}}),
     ],
 )
+@pytest.mark.slow
 def test_an_exported_motion_reads_back(machine, name, parameters, given):
     motion = mbkin.move(getattr(machines, name)(**parameters), **given)
     mbkin.export(motion, "out")

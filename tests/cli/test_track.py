@@ -48,6 +48,7 @@ def test_table_replaces_only_its_own(file):
     assert run("track", file, *BODIES, "-o", out).status == 1
 
 
+@pytest.mark.slow
 def test_paraview_sees_the_knee_from_the_thigh(file):
     out = file.parent / "knee"
     assert run("track", file, *BODIES, "-o", out).status == 0

@@ -96,6 +96,7 @@ def test_the_eighteen_points(points):
     assert min(np.abs(designs[0] - each).max() for each in designs[1:]) > 0.1
 
 
+@pytest.mark.slow
 def test_an_untimed_path_is_passed_in_order():
     turns = np.radians([40, 0, -30, -90, -120, -170, -200])
     targets = carried(OTHER, turns, OTHER[4])[0]

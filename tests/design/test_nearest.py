@@ -14,6 +14,7 @@ import mbkin
 
 @settings(max_examples=2, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_it_is_the_nearest_point_of_the_coupler_curve(seed):
     targets = np.random.default_rng(seed).uniform(-2, 5, (8, 2)) @ [1, 1j]
     poses = mbkin.solve(four_bar(), path(targets), nearest=True)

@@ -36,6 +36,7 @@ PRINTED = {
 
 
 @pytest.mark.parametrize("name", PRINTED)
+@pytest.mark.slow
 def test_each_prints_and_draws(name, tmp_path, capsys):
     pytest.importorskip("matplotlib")
     example(name).main(tmp_path / "figure.png")

@@ -39,6 +39,7 @@ def reference(key):
         ("tumbling_body", "largest error in the tilt atlas"),
     ],
 )
+@pytest.mark.slow
 def test_each_prints_and_draws(name, printed, tmp_path, capsys):
     pytest.importorskip("matplotlib")
     example(name).main(tmp_path / "figure.png")

@@ -40,6 +40,7 @@ def bars(count=4, dim=3):
     st.booleans(),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_arrays_give_the_same_model_as_single_calls(seed, kind, by_name, named, has_graph):
     random = np.random.default_rng(seed)
     points, axes = random.normal(size=(2, 6, 3)) * 10.0 ** random.integers(-3, 4)
@@ -146,6 +147,7 @@ def test_a_joint_taken_out_of_the_graph_is_gone():
     assert mbkin.analyze(m).mobility == 3
 
 
+@pytest.mark.slow
 def test_a_report_needs_no_graph():
     code = "import sys, mbkin; mbkin.report(mbkin.load('miura')).text; print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

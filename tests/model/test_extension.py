@@ -67,6 +67,7 @@ def slider_crank(size, dim, *, guided, closing=False):
 
 @pytest.mark.parametrize("closing", [False, True])
 @pytest.mark.parametrize(("size", "dim"), [(1, 2), (1000, 2), (0.01, 3)])
+@pytest.mark.slow
 def test_a_joint_whose_screw_depends_on_its_coordinate(size, dim, closing):
     (m, body), (twin, _) = (slider_crank(size, dim, guided=g, closing=closing) for g in (1, 0))
     result = mbkin.analyze(pickle.loads(pickle.dumps(m)))

@@ -58,6 +58,7 @@ def test_its_coordinates_go_on_from_a_saved_pose(tmp_path_factory, free, seed):
 
 @settings(max_examples=12)
 @given(SEEDS, st.sampled_from([2, 3]))
+@pytest.mark.slow
 def test_a_frame_keeps_its_section_forces_when_saved_turned_or_mirrored(
     tmp_path_factory, seed, dim
 ):

@@ -182,6 +182,7 @@ def platform_on_legs(foot, marked=False):
     ("foot", "marked", "ways"),
     [("spherical", False, 1), ("universal", False, 1), ("universal", True, 2)],
 )
+@pytest.mark.slow
 def test_legs_that_only_spin_do_not_multiply_the_poses(foot, marked, ways):
     m, on_rods = platform_on_legs(foot, marked)
     found, plain = mbkin.assemblies(m, {f"leg{k}": 0 for k in range(6)}), mbkin.assemblies(on_rods)
@@ -307,6 +308,7 @@ def test_rounded_overconstrained_geometry_names_the_tolerance_that_closes_it():
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.sampled_from(GEOMETRIES))
+@pytest.mark.slow
 def test_a_random_mechanism_is_first_found_as_it_was_drawn(seed, dim, geometry):
     m = random_mechanism(seed, dim, geometry, 3, floating=False, couplings=False)
     result = mbkin.analyze(m)
@@ -340,6 +342,7 @@ def test_a_large_model_is_refused_at_once():
         mbkin.assemblies(mbkin.load("truss", bays=200))
 
 
+@pytest.mark.slow
 def test_assemble_says_that_no_pose_exists_where_it_can_prove_it():
     for m, hold in ((open_four_bar(9), []), (open_four_bar(7), ["input"])):
         with pytest.raises(mbkin.AssemblyError, match="No closed pose exists"):

@@ -23,6 +23,7 @@ def test_a_product_within_the_budget_is_complete():
     assert (len(found), found.complete) == (2**7, True)
 
 
+@pytest.mark.slow
 def test_a_product_beyond_the_budget_gives_the_nearest_and_says_so():
     with pytest.warns(mbkin.ModelWarning, match="budget"):
         found = mbkin.assemblies(arches(30), budget=0.1)

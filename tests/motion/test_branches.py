@@ -21,6 +21,7 @@ def test_a_flat_parallelogram_has_its_two_branches_and_no_more():
     assert_allclose(ratios, [-2, 1], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_kinematotropic_platform_translates_or_screws():
     found = mbkin.branches(CASE["wren_platform"].build())
     types = {each.dimension: tuple(each.freedoms("platform")) for each in found}

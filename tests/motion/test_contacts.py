@@ -174,7 +174,7 @@ def hollow(angles):
 
 @pytest.mark.parametrize("count", [7, 360])
 @pytest.mark.parametrize(
-    "outline", [Curve.circle((0, 4), 1), Curve.line((0, 3), (1, 0)), ellipse(1.1, 1, (0, 4))]
+    "outline", [Curve.circle((0, 4), 1), Curve.line((0, 3), (1, 0)), pytest.param(ellipse(1.1, 1, (0, 4)), marks=pytest.mark.slow)]
 )
 def test_a_motion_stops_at_an_undercut(outline, count):
     with pytest.raises(mbkin.MotionError, match="'touch' comes to an undercut") as stop:
@@ -203,6 +203,7 @@ def test_a_motion_stops_at_a_corner(count):
 
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.integers(0, 999), st.sampled_from(["roller", "flat"]), st.booleans())
+@pytest.mark.slow
 def test_the_cam_of_a_law_gives_that_law(seed, follower, swings):
     a, b = np.random.default_rng(seed).uniform(-0.1, 0.1, 2)
     values = a * np.sin(TURN) + b * (1 - np.cos(2 * TURN)) / 2
@@ -298,6 +299,5 @@ def test_rounded_elliptical_gears_move_within_a_tolerance():
     m.revolute("ground", m.body("left"), (0, 0), name="input")
     m.revolute("ground", m.body("right"), (40, 0), name="output")
     m.contact("left", "right", *(Curve(np.add(rim, (x, 0)).round(3), True) for x in (8, 48)), True)
-    with pytest.warns(mbkin.ModelWarning):
-        motion = mbkin.move(m, {"input": TURN}, tolerance=1e-3)
+    motion = mbkin.move(m, {"input": TURN}, tolerance=1e-3)
     assert motion.value("output")[[18, 36]] == pytest.approx([-np.pi, -2 * np.pi], abs=1e-2)

@@ -40,6 +40,7 @@ def by_hand(name, angles, u, v, n):
 
 @pytest.mark.parametrize("name", ["gap", "tip.y", "open", "signed"])
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_values_and_three_derivatives_match_differences(name, seed):
     random = np.random.default_rng(seed)
     (u, v, n), (start, speed) = random.normal(size=(3, 3)), random.uniform(-1, 1, (2, 6))

@@ -162,6 +162,7 @@ def one_by_one(m, drive):
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.floats(0.3, 2.5))
+@pytest.mark.slow
 def test_steps_closed_together_stay_on_the_branch_and_stop_where_it_ends(seed, size):
     """Near its edge, a five-bar's two assemblies come close."""
     warnings.filterwarnings("ignore", ".*bends sharply")

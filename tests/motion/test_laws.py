@@ -44,6 +44,7 @@ def derivative(law, x, order):
 
 @pytest.mark.parametrize("steps", [3, 40])
 @pytest.mark.parametrize("name", LAWS)
+@pytest.mark.slow
 def test_the_follower_obeys_the_law_through_its_jerk(name, steps):
     law, x = LAWS[name], np.linspace(-7.1, 13.3, steps)
     motion = mbkin.move(cam(law, 2 + steps % 2), {"shaft": x}, rates={"shaft": 2})

@@ -292,6 +292,7 @@ def test_bad_request_is_refused(drive, options):
 
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
 def test_random_mechanism_moves_with_its_joints_and_couplings_kept(seed, dim):
     m = next(
         m

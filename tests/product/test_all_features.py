@@ -125,6 +125,7 @@ def test_a_sweep_through_the_reference_pose_keeps_the_sign_of_its_rates():
 
 @pytest.mark.parametrize("name", ["bennett", "rssr", "four_bar", "cardan_shaft"])
 @pytest.mark.parametrize("steps", [25, 140])
+@pytest.mark.slow
 def test_a_body_follows_its_own_poses(name, steps):
     m = mbkin.load(name)
     motion = mbkin.move(m, {"input": np.linspace(0, 2 * np.pi, steps)})
@@ -219,6 +220,7 @@ def test_a_passive_ball_bears_no_moment():
     assert not mbkin.forces(mbkin.analyze(m, inputs=["upper.phi"])).held
 
 
+@pytest.mark.slow
 def test_a_coupled_angle_turns_for_ever_or_says_why_not():
     m = mbkin.Mechanism()
     m.spherical("ground", m.body("shaft", {"end": (0, 0, 2)}), (0, 0, 0))

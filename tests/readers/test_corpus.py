@@ -105,6 +105,7 @@ def test_cassie_is_closed_before_its_keyframe_is_analysed():
         (STRANDBEEST, {}, "joint_crossbar_crank", 2 * np.pi),
     ],
 )
+@pytest.mark.slow
 def test_driven_and_exported(tmp_path, path, options, joint, end):
     values = np.linspace(0, end, 5)
     motion = mbkin.move(mbkin.load(FILES / path, **options), {joint: values})

@@ -181,6 +181,7 @@ def load_damaged(folder, name, model, options, seed):
 @pytest.mark.parametrize(("name", "model", "options"), TARGETS)
 @settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_damaged_files_give_a_model_or_a_message(folder, name, model, options, seed):
     outcome = load_damaged(folder, name, model, options, seed)
     assert isinstance(outcome, mbkin.Mechanism) or outcome.startswith(str(folder / model))

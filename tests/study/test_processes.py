@@ -52,6 +52,7 @@ def test_every_point_failing_is_a_fault():
     assert "every point failed" in err
 
 
+@pytest.mark.slow
 def test_a_dask_cluster(tmp_path):
     pytest.importorskip("distributed")
     measure = f"{model_file(tmp_path, MEASURE)}:process"

@@ -61,6 +61,7 @@ def difference(m, drive, coordinate, name, body, **error):
 
 @settings(max_examples=30, suppress_health_check=[HealthCheck.filter_too_much])
 @given(st.integers(0, 10**6), st.sampled_from([2, 3]))
+@pytest.mark.slow
 def test_derivatives_are_those_of_random_mechanisms_rebuilt_with_an_error(seed, dim):
     warnings.simplefilter("ignore", mbkin.ModelWarning)
     m, rng = random_mechanism(seed, dim, bodies=3, floating=False), np.random.default_rng(seed)

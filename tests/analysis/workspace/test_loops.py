@@ -82,6 +82,7 @@ def heads_of(poses):
 
 
 @pytest.mark.parametrize("orientation", [None, ("plate", None)])
+@pytest.mark.slow
 def test_a_3rpr_loses_control_where_its_legs_meet_in_a_point(orientation):
     space = workspace(rpr(), orientation=orientation, samples=200)
     heads = heads_of(space.uncontrolled_poses)
@@ -131,6 +132,7 @@ def test_a_stewart_platform_loses_control_where_its_legs_are_dependent():
 
 
 @pytest.mark.parametrize("degrees", [90, 100])
+@pytest.mark.slow
 def test_a_stewart_platform_cannot_be_turned_to_a_quarter_or_past_it(degrees):
     """Fichter's singularity: this hexapod has it wherever it stands."""
     with pytest.raises(mbkin.InputError, match="short of a loss of control"):

@@ -64,6 +64,7 @@ def test_a_table_without_a_record_stays_if_its_form_shows_an_edit(tmp_path, cont
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_each_command_replaces_its_own_table_with_or_without_a_record(tmp_path, command):
     file, copy = tmp_path / "t.csv", tmp_path / "copy.csv"
     assert run(*command.split(), "-o", file).status == 0

@@ -21,6 +21,7 @@ COMMAND = [*SCREEN, "pvpython"]
     not (shutil.which(COMMAND[0]) and shutil.which("pvpython")),
     reason="needs ParaView and a display",
 )
+@pytest.mark.slow
 def test_paraview_opens_exports_coloured_and_framed(tmp_path, awkward, awkward_names):
     imread = pytest.importorskip("matplotlib.image").imread
     drive = {"input": np.linspace(0, np.pi / 2, 3)}

@@ -21,6 +21,7 @@ def pinned(pins, seed=0):
 @pytest.mark.parametrize(
     ("digits", "angle", "seed"), [(3, 0.7, 1), (4, 0.2, 2), (5, 1.2, 3), (6, 0.7, 4), (7, 2.0, 5)]
 )
+@pytest.mark.slow
 def test_a_rounded_six_bar_with_touching_branches_moves(digits, angle, seed):
     """The rocker is at the end of its swing, just where the flat dyad lets it turn both ways."""
     points = np.array([-2.5 + 1j, -1.9 + 1j, 1j, 0, 1, 4, 3]) * np.exp(1j * angle)
