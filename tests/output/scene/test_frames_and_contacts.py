@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
 
 
 def layers(thing, step=0):
-    return presenter_of(thing).scene(Choices()).step(step)
+    return presenter_of(thing).scene(Choices()).step(step).drawings
 
 
 def loaded_portal():
