@@ -24,7 +24,7 @@ class Outline(NamedTuple):
     """`points` (n, 3) of the curve that a `body` has in a `joint`. A closed one ends at its start.
 
     The body's material lies to the left if `inside` is 1, to the right if it is -1, and on both
-    sides of a slot. A solid outline encloses its material. A circle has a `centre`.
+    sides of a slot. A solid outline encloses its material. 
     """
 
     joint: int
@@ -32,7 +32,6 @@ class Outline(NamedTuple):
     points: Floats
     inside: float
     is_solid: bool
-    centre: Floats | None
 
 
 def curve_outlines(tables: Tables) -> Iterator[Outline]:
@@ -42,11 +41,11 @@ def curve_outlines(tables: Tables) -> Iterator[Outline]:
         sides = (-kind.side, kind.side * kind.way) if isinstance(kind, Contact) else (0.0,)
         reach = _FACE * (max(pieces_of(curve).extent for curve in curves) or tables.size) / 2
         for curve, body, inside in zip(curves, (tables.a, tables.b), sides, strict=False):
-            points, recipe = _points(curve, np.array(joint.point), reach), recipe_of(curve)
+            points = _points(curve, np.array(joint.point), reach)
             area = cross(points[:-1] - points[0], points[1:] - points[0])[:, 2].sum()
-            centre = recipe.points[0] if recipe.call == "circle" else None
+            
             yield Outline(
-                edge, int(body[edge]), points, inside, curve.closed and area * inside > 0, centre
+                edge, int(body[edge]), points, inside, curve.closed and area * inside > 0
             )
 
 

@@ -23,6 +23,7 @@ from mbkin.output.scene.mechanism._gears import mesh_wheels, pitch_circles
 from mbkin.output.scene.mechanism._given_shapes import GivenShapes
 from mbkin.output.scene.mechanism._members import MOST_POINTS, Points, members
 from mbkin.sparse._groups import components, group_maxima, group_means
+from mbkin.output.scene.mechanism._discs import Discs
 
 # Beyond this many moving bodies, or edges and joints, a model is drawn with plain lines.
 LARGE_BODIES = 100
@@ -31,8 +32,7 @@ _LARGE_EDGES = 800
 STILL_TRIANGLES, MOVING_TRIANGLES = 80_000, 24_000
 # Points within this share of the size are one spot in a drawing.
 SAME_SPOT = 1e-3
-# The corners of a wheel, and the width of a ring gear as a share of its radius.
-_RIM, _RING = 48, 0.1
+
 _THIN = "lines", "polygon", "disc"
 # Measured: what a scene of one pose takes for each body and each joint.
 _BYTES_PER_ITEM = 3000
@@ -83,6 +83,7 @@ class Skeleton:
         self.wheels += mesh_wheels(tables)
         self.curves = list(curve_outlines(tables))
         self.contacts = tables.joints_that(lambda kind: isinstance(kind, Contact))
+        self._discs = Discs(tables, self.wheels, self.curves, self.contacts)
         points, body = self._body_points()
         rims = [wheel.rim(4) for wheel in self.wheels] + [each.points for each in self.curves]
         spread = [points, *self.joint_points.swapaxes(0, 1), self.given.mesh.points, *rims]
@@ -154,33 +155,14 @@ class Skeleton:
             [np.delete(self.joint_points, self.contacts, 0), self.distance_points]
         )
         ends, body = ends[bodies > 0], np.concatenate([self.node_body, bodies[bodies > 0]])
-        if hubs := [each for each in self._hubs() if each[0]]:
+        if hubs := [each for each in self._discs.hubs() if each[0]]:
             body, ends = np.r_[body, [own for own, _ in hubs]], np.r_[ends, [at for _, at in hubs]]
         bare = 1 + np.flatnonzero(np.bincount(body, minlength=len(self.bodies))[1:] == 0)
         origins = _rows([self.bodies[number].origin or (0.0, 0.0, 0.0) for number in bare.tolist()])
         points = np.concatenate([self.node_points, ends, origins])
         return points, np.concatenate([body, bare])
 
-    def _hubs(self) -> Iterator[tuple[int, Floats]]:
-        """The points at which bodies hold their wheels and their outlines."""
-        for wheel in self.wheels:
-            if wheel.coupling >= len(self.couplings):
-                yield wheel.body, wheel.centre
-                yield from [(wheel.rack, wheel.contact)] if wheel.rack else []
-        for each in self.curves:
-            if each.inside and not self._fills(each):
-                own = self.joint_points[
-                    each.joint, int(self.joint_bodies[each.joint, 1] == each.body)
-                ]
-                yield each.body, each.points[:-1].mean(axis=0) if each.is_solid else own
 
-    def _fills(self, outline: Outline) -> bool:
-        """Whether a solid outline is its whole body, with all that body's other joints within."""
-        others = self.joint_bodies == outline.body
-        others[self.contacts] = False
-        return outline.is_solid and all(
-            _is_within(at, outline.points) for at in self.joint_points[others]
-        )
 
     def _default_forms(self, points: Floats, body: Ints) -> Iterator[Mesh]:
         """In the plane, the ground has no form but its supports."""
@@ -192,7 +174,7 @@ class Skeleton:
         bare[self.tables.b[self.member_ends]] = True
         left &= ~bare
         yield Mesh(points[bare[body]], body[bare[body]], body[bare[body]], {})
-        yield from self._wheels_and_cams(points, body, left)
+        yield from self._discs.forms(points, body, self.shaped, left)
         straight = np.flatnonzero(left & self.tables.is_member)
         ends = self.node_points[self.tables.carried_from[straight, None] + (0, 1)]
         left[straight] = False
@@ -206,38 +188,6 @@ class Skeleton:
                 yield lines(ends[:, 0], ends[:, 1], own, own)
         yield outlines(points[left[body]], body[left[body]], self.size)
 
-    def _wheels_and_cams(self, points: Floats, body: Ints, left: Bools) -> Iterator[Mesh]:
-        """A body that lies within one of them is `left` with no other form."""
-        for wheel in {
-            (w.body, round(w.radius / self.size, 6), *w.centre.round(6)): w for w in self.wheels
-        }.values():
-            if self.shaped[wheel.body] or not (wheel.body or wheel.is_ring):
-                continue
-            is_whole = (
-                norm(points[body == wheel.body] - wheel.centre).max(initial=0.0)
-                < 0.9 * wheel.radius
-            )
-            if wheel.is_ring:
-                rims = np.r_[wheel.rim(_RIM), wheel.rim(_RIM, _RING * wheel.radius)]
-                own, k = np.array([wheel.body]), np.arange(_RIM)
-                ahead = (k + 1) % _RIM
-                faces = np.r_[np.c_[k, ahead, k + _RIM], np.c_[ahead, ahead + _RIM, k + _RIM]]
-                yield stamp(
-                    rims[None],
-                    own,
-                    own,
-                    lines=np.r_[np.c_[k, ahead], np.c_[k, ahead] + _RIM],
-                    sheets=faces,
-                )
-            elif wheel.coupling >= len(self.couplings) or (is_whole and left[wheel.body]):
-                yield plate(wheel.rim(_RIM), wheel.body)
-            left[wheel.body] &= not is_whole
-        for each in self.curves:
-            if each.is_solid and each.body and not self.shaped[each.body]:
-                yield plate(each.points[:-1], each.body, ears(each.points[:-1]))
-                left[each.body] &= not all(
-                    _is_within(at, each.points) for at in points[body == each.body]
-                )
 
     def _members(self, body: int, points: Floats) -> Floats | None:
         """(n, 2, 3), or None for a body that is no frame and no arch."""
@@ -293,11 +243,6 @@ class Skeleton:
         return float(np.median(lengths)) if len(lengths) else self.size
 
 
-def _is_within(point: Floats, polygon: Floats) -> bool:
-    """Whether a closed polygon in the plane winds round the point."""
-    x, y, _ = (polygon - point).T
-    angles = np.unwrap(np.arctan2(y, x))
-    return bool(abs(angles[-1] - angles[0]) > np.pi)
 
 
 def _diagonal(points: Floats) -> float:
