@@ -92,6 +92,7 @@ class Posing:
         # Where `motion` starts, if not in the reference pose, and where the next one will.
         self._start: _Start | None = None
         self._nearby: _Start | None = None
+        self._posed: tuple[Motion | None, Floats] = None, np.zeros(0)
 
     @property
     def values(self) -> Floats:
@@ -100,8 +101,10 @@ class Posing:
     @property
     def pose(self) -> Floats:
         """The bodies' displacements (bodies, 4, 4)."""
-        pose = self.motion.displacements()[-1]
-        return np.asarray(pose if self._start is None else pose @ self._start.pose)
+        if self._posed[0] is not self.motion:
+            pose = self.motion.displacements()[-1]
+            self._posed = self.motion, pose if self._start is None else pose @ self._start.pose
+        return self._posed[1]
 
     def go(self, wanted: Floats) -> None:
         """As far towards these values of the inputs as the mechanism goes."""

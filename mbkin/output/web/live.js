@@ -292,9 +292,11 @@
 
   const hasHandles = () => state.handles.length > 0 && element("layer-handles")?.checked;
 
+  // As they were last drawn: during Play, the pose is already further on.
+  let places = [];
   overlays.push((space) => {
     if (!hasHandles()) return [];
-    const places = state.handles.map(placeOf);
+    places = state.handles.map(placeOf);
     const [x, y, z] = [0, 1, 2].map((k) => places.map((place) => space.into(place[k], k)));
     const look = data.planar
       ? { size: 20, color: css(0xf07f00, 0.2), line: { color: "#f07f00", width: 1.5 } }
@@ -309,8 +311,8 @@
   function handleAt(event) {
     if (!onDrawing(event) || !hasHandles()) return -1;
     const reach = GRIP_PIXELS * (event.pointerType === "touch" ? 1.5 : 1);
-    const away = state.handles
-      .map((handle) => onScreen(placeOf(handle)))
+    const away = places
+      .map(onScreen)
       .map(([x, y]) => Math.hypot(x - event.clientX, y - event.clientY));
     return Math.min(...away) <= reach ? away.indexOf(Math.min(...away)) : -1;
   }
@@ -343,7 +345,7 @@
       document.activeElement?.blur();
       keepView();
       held = handle;
-      const [start, { model }] = [placeOf(state.handles[handle]), state];
+      const [start, { model }] = [places[handle], state];
       const [x, y] = onScreen(start);
       const moved = ({ clientX, clientY }) => {
         const pointer = [x + clientX - down.clientX, y + clientY - down.clientY];
