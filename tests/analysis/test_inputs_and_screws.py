@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 from support import linkages
 from support.agreement import analyzed, counts
 from support.random_mechanisms import random_mechanism
@@ -133,3 +134,19 @@ def test_almost_flat_arch_reports_how_close_the_decision_was(rise):
     freed = mbkin.analyze(m, tolerance=near.tolerance)
     assert counts(freed) == (1, 1)
     assert rise / 5 < freed.margin.dropped < 5 * rise
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_coarse_tolerance_leaves_a_moving_body_its_freedom(seed):
+    """A Sarrus linkage with three legs, at three digits."""
+    m, turn = mbkin.Mechanism(), Rotation.random(rng=seed).as_matrix()
+    m.body("platform")
+    for leg, angle in enumerate(np.radians([0, 120, 240])):
+        out, axis = np.array(
+            [[np.cos(angle), np.sin(angle), 0], [-np.sin(angle), np.cos(angle), 0]]
+        )
+        bodies = "ground", m.body(f"lower {leg}"), m.body(f"upper {leg}"), "platform"
+        for k, radius in enumerate((1, 1.5, 1)):
+            point = radius * out + (0, 0, 0.8 * k)
+            m.revolute(*bodies[k : k + 2], (turn @ point).round(2), (turn @ axis).round(3))
+    assert sum(mbkin.analyze(m, tolerance=1e-2).freedoms("platform")) == 1

@@ -278,11 +278,6 @@ def add_folder(*, required: bool) -> Callable[[Parser], None]:
     return add
 
 
-def add_page(parser: Parser) -> None:
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", required=True, help=f"a page or a figure: {_PICTURES}"
-    )
-    add_figure(parser)
 
 
 def add_figure(parser: Parser) -> None:
