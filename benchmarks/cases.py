@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import cams, clearance, commands, dietmaier, exchange, fitting, frames, live, markers, ours, peers
+from benchmarks import (
+    cams,
+    clearance,
+    commands,
+    dietmaier,
+    exchange,
+    fitting,
+    frames,
+    live,
+    markers,
+    ours,
+    peers,
+)
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
 PLANS: dict[str, Callable[[], Plan]] = {
@@ -251,17 +263,28 @@ CASES = {
         Job(fitting.fitted),
         (Job(fitting.pylinkage_swarm),),
     ),
-    "clearance": _beside("a UR5's meshes through 1,000 poses", 1000, clearance.ur5, clearance.coal_loop, 2, 1),
+    "clearance": _beside(
+        "a UR5's meshes through 1,000 poses", 1000, clearance.ur5, clearance.coal_loop, 2, 1
+    ),
     **{
         f"write-{job}": _growth(
             f"writing {job.upper()}: a Miura fold of 3,600 panels, against 400",
-            getattr(exchange, job), 60, 20, must=12,
+            getattr(exchange, job),
+            60,
+            20,
+            must=12,
         )
         for job in ("mjcf", "urdf", "sdf", "fold")
     },
-    "live-four-bar": _beside("four-bar, 50 updates of a drag", None, live.four_bar_drags, live.four_bar_solves, 3, None),
-    "live-delta": _beside("delta robot, 50 updates of a drag", None, live.delta_drags, live.delta_solves, 3, None),
-    "live-ur5": _beside("UR5, 50 updates of a drag", None, live.ur5_drags, live.ur5_solves, 3, None),
+    "live-four-bar": _beside(
+        "four-bar, 50 updates of a drag", None, live.four_bar_drags, live.four_bar_solves, 3, None
+    ),
+    "live-delta": _beside(
+        "delta robot, 50 updates of a drag", None, live.delta_drags, live.delta_solves, 3, None
+    ),
+    "live-ur5": _beside(
+        "UR5, 50 updates of a drag", None, live.ur5_drags, live.ur5_solves, 3, None
+    ),
     "track": _growth(
         "40 markers at 200 Hz, ten minutes against one",
         markers.tracked,

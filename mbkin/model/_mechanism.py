@@ -492,7 +492,15 @@ class Mechanism(Displayable):
         )
 
     def point_on_curve(
-        self, a: str, b: str, at: Place, curve: Curve, *, name: str | None = None, tilt: Turn = None, start: float | None = None
+        self,
+        a: str,
+        b: str,
+        at: Place,
+        curve: Curve,
+        *,
+        name: str | None = None,
+        tilt: Turn = None,
+        start: float | None = None,
     ) -> str:
         """A point of b on a `Curve` of a: a pin in a curved slot, or a roller in a track.
 

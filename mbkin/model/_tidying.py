@@ -29,8 +29,7 @@ from mbkin.model._items import (
 )
 from mbkin.model._members import has_axes_of, local_axes, up_of
 from mbkin.model.joints._general import General
-from mbkin.model.joints._kinds import kind_of
-from mbkin.model.joints._kinds import with_kind
+from mbkin.model.joints._kinds import kind_of, with_kind
 
 # The end of a member has that member's axes if they differ by no more than a closure's error.
 _SAME_AXES = 1e-10

@@ -174,7 +174,12 @@ def hollow(angles):
 
 @pytest.mark.parametrize("count", [7, 360])
 @pytest.mark.parametrize(
-    "outline", [Curve.circle((0, 4), 1), Curve.line((0, 3), (1, 0)), pytest.param(ellipse(1.1, 1, (0, 4)), marks=pytest.mark.slow)]
+    "outline",
+    [
+        Curve.circle((0, 4), 1),
+        Curve.line((0, 3), (1, 0)),
+        pytest.param(ellipse(1.1, 1, (0, 4)), marks=pytest.mark.slow),
+    ],
 )
 def test_a_motion_stops_at_an_undercut(outline, count):
     with pytest.raises(mbkin.MotionError, match="'touch' comes to an undercut") as stop:

@@ -175,7 +175,6 @@ def test_mistakes(at, curve, words):
         m.point_on_curve("ground", m.body("pin"), at, curve, name="slot")
 
 
-
 def test_a_pose_at_a_crossing_is_saved_with_its_branch(tmp_path):
     eight, m = Curve(EIGHT, closed=True), mbkin.Mechanism(dim=2)
     m.point_on_curve("ground", m.particle("p", (0, 0)), "p", eight, name="w", start=0)

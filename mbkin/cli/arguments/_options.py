@@ -278,8 +278,6 @@ def add_folder(*, required: bool) -> Callable[[Parser], None]:
     return add
 
 
-
-
 def add_figure(parser: Parser) -> None:
     parser.repeated(
         "--step", type=int, metavar="N", help="in a figure, show this step; repeat it for panels"

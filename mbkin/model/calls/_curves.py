@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import norm
-from mbkin.model._checks import as_matrix, checked_rotation
+from mbkin.model._checks import as_matrix, checked_number, checked_rotation
 from mbkin.model.calls._joints import add_joint
-from mbkin.model.calls._lookup import Place, Turn, end_of
+from mbkin.model.calls._lookup import Place, Turn, end_of, place_of
 from mbkin.model.curves._arc_length import shown
 from mbkin.model.curves._curve import Curve, pieces_of
-from mbkin.model.curves._touching import place_on, touch_of
+from mbkin.model.curves._touching import Touch, place_on, touch_at, touch_of
 from mbkin.model.joints._curved import UNMOVED, Contact, PointOnCurve
 from mbkin.model.store._store import Store
-from mbkin.model._checks import checked_number
-from mbkin.model.curves._touching import Touch
-from typing import Any
-from mbkin.model.calls._lookup import place_of
-from mbkin.model.curves._touching import touch_at
 
 # Rounding leaves a point within this share of the size from its curve. More is a mistake.
 _FAR = 0.01
@@ -30,7 +26,14 @@ _FLAT = 1e-12
 
 
 def add_point_on_curve(
-    store: Store, a: str, b: str, at: Place, curve: Curve, name: str | None, tilt: Turn, start: float | None
+    store: Store,
+    a: str,
+    b: str,
+    at: Place,
+    curve: Curve,
+    name: str | None,
+    tilt: Turn,
+    start: float | None,
 ) -> str:
     what = _described("point_on_curve joint", a, b, name)
     pieces = pieces_of(_checked(store, curve, f"{what}: curve"))
@@ -54,7 +57,15 @@ def add_point_on_curve(
 
 
 def add_contact(
-    store: Store, a: str, b: str, curve_a: Curve, curve_b: Curve, rolling: bool, name: str | None, start: Any, at: Place | None
+    store: Store,
+    a: str,
+    b: str,
+    curve_a: Curve,
+    curve_b: Curve,
+    rolling: bool,
+    name: str | None,
+    start: Any,
+    at: Place | None,
 ) -> str:
     what = _described("contact", a, b, name)
     if store.dim != 2:
@@ -69,11 +80,18 @@ def add_contact(
     kind = Contact(curves, (touch.on_a, touch.on_b), touch.way, touch.side, bool(rolling))
     on_a, on_b = (course.first[0, :3] for course in kind.both)
     size = max(pieces_of(curve).extent for curve in curves)
-    if at is not None and (gap := math.dist(place_of(store, at, f"{what}: at")[0], on_a)) > _FAR * size:
-        raise ModelError(f"{what}: the outlines touch at {shown(on_a)}, {gap:.3g} from at; leave it out")
+    if (
+        at is not None
+        and (gap := math.dist(place_of(store, at, f"{what}: at")[0], on_a)) > _FAR * size
+    ):
+        raise ModelError(
+            f"{what}: the outlines touch at {shown(on_a)}, {gap:.3g} from at; leave it out"
+        )
     if abs(touch.gap) > UNMOVED * size:
         return add_joint(store, kind, a, b, on_a[:2], [], name, on_b[:2])
-    return add_joint(store, kind, a, b, on_a[:2] if at is None or gap > UNMOVED * size else at, [], name)
+    return add_joint(
+        store, kind, a, b, on_a[:2] if at is None or gap > UNMOVED * size else at, [], name
+    )
 
 
 def _touch(a: Curve, b: Curve, start: Any, what: str) -> Touch:
@@ -84,7 +102,9 @@ def _touch(a: Curve, b: Curve, start: Any, what: str) -> Touch:
     on_a, on_b = _arc_length(a, start[0], what), _arc_length(b, start[1], what)
     touch = touch_at(pieces_of(a), pieces_of(b), on_a, on_b)
     if touch is None or not touch.side:
-        raise ModelError(f"{what}: the outlines do not touch at a single point there; leave out start")
+        raise ModelError(
+            f"{what}: the outlines do not touch at a single point there; leave out start"
+        )
     return touch
 
 

@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 from mbkin._errors import InputError, ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, norm, perpendiculars
-from mbkin.model._checks import as_vector, checked_direction, checked_number
+from mbkin.model._checks import as_vector, checked_direction, checked_number, units
 from mbkin.model._items import Vector
 from mbkin.model._law import is_piecewise_polynomial
 from mbkin.model.curves._arc_length import by_arc_length, shown
 from mbkin.model.curves._lines_and_arcs import Arc, arc_through, joined, rounded_polyline
 from mbkin.model.curves._pieces import INSIDE, Course, Pieces
 from mbkin.model.curves._splines import polynomials_of, through
-from mbkin.model._checks import units
 
 # Points within this share of the curve's reach are one point.
 _SAME = 1e-12
@@ -98,7 +97,12 @@ class Curve:
 
     @classmethod
     def circle(
-        cls, centre: ArrayLike, radius: float, normal: ArrayLike = (0, 0, 1), *, start: ArrayLike | None = None
+        cls,
+        centre: ArrayLike,
+        radius: float,
+        normal: ArrayLike = (0, 0, 1),
+        *,
+        start: ArrayLike | None = None,
     ) -> Curve:
         """A circle that runs anticlockwise about its `normal`.
 
@@ -112,14 +116,19 @@ class Curve:
         if abs(given @ axis) > _ACROSS:
             raise ModelError("a circle's start must be at right angles to its normal")
         spoke = cross(cross(axis, given), axis) / norm(cross(axis, given))
-        arc = Arc(middle[0] + radius * spoke, cross(axis, spoke), -spoke, 1 / radius, math.tau * radius)
+        arc = Arc(
+            middle[0] + radius * spoke, cross(axis, spoke), -spoke, 1 / radius, math.tau * radius
+        )
         recipe = Recipe("circle", middle, np.array([axis, given]), {"radius": radius})
         return cls._of(joined([arc], True), recipe)
 
     @classmethod
     def line(cls, point: ArrayLike, direction: ArrayLike) -> Curve:
         """A line without ends. Its arc length counts from the point."""
-        start, along = _points([point], "a line's point"), _direction(direction, "a line's direction")
+        start, along = (
+            _points([point], "a line's point"),
+            _direction(direction, "a line's direction"),
+        )
         return cls._of(Pieces.line(start[0], along), Recipe("line", start, along[None]))
 
     @classmethod

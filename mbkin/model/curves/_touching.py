@@ -37,7 +37,9 @@ def place_on(pieces: Pieces, point: Floats, what: str) -> float:
     rivals = (apart > 4 * (spacing + gaps.min())) & (gaps <= 2 * gaps.min() + _TIE * pieces.extent)
     if rivals.any() and gaps.min() < spacing:
         ends = np.ptp(np.r_[best, found[rivals]]) > pieces.length - spacing
-        cure = "make it closed=True" if ends else "choose a branch by its arc length there, as start="
+        cure = (
+            "make it closed=True" if ends else "choose a branch by its arc length there, as start="
+        )
         raise ModelError(f"{what}: the curve crosses or meets itself at {shown(point)}; {cure}")
     return best
 
@@ -136,7 +138,8 @@ class _Search:
                 s = brentq(self._sine, s, end, xtol=1e-16 * self._b.length)
             elif not is_zero[cell]:
                 s = float(self._places[cell + 1])
-            if (touch := touch_at(self._a, self._b, float(self._pairs(np.asarray(s))[0]), s)) is not None:
+            if (
+                touch := touch_at(self._a, self._b, float(self._pairs(np.asarray(s))[0]), s)
+            ) is not None:
                 found.append(touch)
         return found
-

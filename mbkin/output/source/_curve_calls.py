@@ -5,21 +5,19 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
+from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.model._gearing import BELT, GEAR
 from mbkin.model._items import Gear, Joint
-from mbkin.model.curves._curve import POLYNOMIALS, Curve, recipe_of
+from mbkin.model.curves._curve import POLYNOMIALS, Curve, default_spoke, pieces_of, recipe_of
+from mbkin.model.curves._touching import place_on, touch_of
 from mbkin.model.joints._curved import Contact, PointOnCurve
 from mbkin.model.joints._kinds import kind_of
 from mbkin.output.source._literals import Applied
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import short_direction
-from mbkin._errors import ModelError
-import numpy as np
-from mbkin.model.curves._touching import place_on
-from mbkin.model.curves._curve import default_spoke
-from mbkin.model.curves._curve import pieces_of
-from mbkin.model.curves._touching import touch_of
 
 
 def write_curved_joint(script: Script, joint: Joint, at: Any, name: str | None) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from mbkin._types import Floats
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, norm
-from mbkin.model.curves._curve import Curve, pieces_of, recipe_of
+from mbkin.model.curves._curve import Curve, pieces_of
 from mbkin.model.joints._curved import Contact
 from mbkin.output.scene.drawing._mesh import Mesh, lines
 
@@ -24,7 +24,7 @@ class Outline(NamedTuple):
     """`points` (n, 3) of the curve that a `body` has in a `joint`. A closed one ends at its start.
 
     The body's material lies to the left if `inside` is 1, to the right if it is -1, and on both
-    sides of a slot. A solid outline encloses its material. 
+    sides of a slot. A solid outline encloses its material.
     """
 
     joint: int
@@ -43,10 +43,8 @@ def curve_outlines(tables: Tables) -> Iterator[Outline]:
         for curve, body, inside in zip(curves, (tables.a, tables.b), sides, strict=False):
             points = _points(curve, np.array(joint.point), reach)
             area = cross(points[:-1] - points[0], points[1:] - points[0])[:, 2].sum()
-            
-            yield Outline(
-                edge, int(body[edge]), points, inside, curve.closed and area * inside > 0
-            )
+
+            yield Outline(edge, int(body[edge]), points, inside, curve.closed and area * inside > 0)
 
 
 def _points(curve: Curve, near: Floats, reach: float) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -70,7 +69,10 @@ class Discs:
 
 
 def _ring(wheel: Wheel) -> Mesh:
-    rims, own = np.r_[wheel.rim(_RIM), wheel.rim(_RIM, _RING * wheel.radius)], np.array([wheel.body])
+    rims, own = (
+        np.r_[wheel.rim(_RIM), wheel.rim(_RIM, _RING * wheel.radius)],
+        np.array([wheel.body]),
+    )
     edges = np.c_[np.arange(_RIM), np.roll(np.arange(_RIM), -1)]
     faces = np.r_[np.c_[edges, edges[:, 0] + _RIM], np.c_[edges[:, 1], edges[:, ::-1] + _RIM]]
     return stamp(rims[None], own, own, lines=np.r_[edges, edges + _RIM], sheets=faces)

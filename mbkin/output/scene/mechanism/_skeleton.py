@@ -12,18 +12,17 @@ from mbkin._memory import require_memory
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import dot, norm
-from mbkin.geometry._solids import ears
 from mbkin.model._frames import body_frames
 from mbkin.model._items import Vector
 from mbkin.model.joints._curved import Contact
-from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, plate, stamp, unit
+from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, unit
 from mbkin.output.scene.mechanism._body_outlines import outlines
-from mbkin.output.scene.mechanism._curves import Outline, curve_outlines
+from mbkin.output.scene.mechanism._curves import curve_outlines
+from mbkin.output.scene.mechanism._discs import Discs
 from mbkin.output.scene.mechanism._gears import mesh_wheels, pitch_circles
 from mbkin.output.scene.mechanism._given_shapes import GivenShapes
 from mbkin.output.scene.mechanism._members import MOST_POINTS, Points, members
 from mbkin.sparse._groups import components, group_maxima, group_means
-from mbkin.output.scene.mechanism._discs import Discs
 
 # Beyond this many moving bodies, or edges and joints, a model is drawn with plain lines.
 LARGE_BODIES = 100
@@ -162,8 +161,6 @@ class Skeleton:
         points = np.concatenate([self.node_points, ends, origins])
         return points, np.concatenate([body, bare])
 
-
-
     def _default_forms(self, points: Floats, body: Ints) -> Iterator[Mesh]:
         """In the plane, the ground has no form but its supports."""
         left = ~self.shaped
@@ -187,7 +184,6 @@ class Skeleton:
                 left[number], own = False, np.full(len(ends), number)
                 yield lines(ends[:, 0], ends[:, 1], own, own)
         yield outlines(points[left[body]], body[left[body]], self.size)
-
 
     def _members(self, body: int, points: Floats) -> Floats | None:
         """(n, 2, 3), or None for a body that is no frame and no arch."""
@@ -241,8 +237,6 @@ class Skeleton:
         lengths = np.concatenate([2 * self.radii, rods])
         lengths = lengths[lengths > 1e-6 * self.size]
         return float(np.median(lengths)) if len(lengths) else self.size
-
-
 
 
 def _diagonal(points: Floats) -> float:
