@@ -80,7 +80,7 @@ def content_of(
         for own in (doubts, [*of_severity(NOTE, page.assumed), *left_out])
     )
     data["warnings"] = list(dict.fromkeys(first))
-    data["notes"] = list(dict.fromkeys([*first, *map(printable, page.key), *last]))
+    data["notes"] = list(dict.fromkeys([*map(printable, page.key), *last]))
     return data, [*doubts, *left_out]
 
 

@@ -1,4 +1,3 @@
-
 // The controls of the page.
 
 // The items of these layers change colour with their values.
@@ -189,8 +188,8 @@ function fillHeader({ summary, evidence = "", verdict }) {
 }
 
 function fillNotes() {
-  const others = data.notes.filter((text) => !data.warnings.includes(text));
-  for (const [id, texts] of [["warnings", data.warnings], ["notes", others]]) {
+  
+  for (const [id, texts] of [["warnings", data.warnings], ["notes", data.notes]]) {
     element(id).replaceChildren();
     for (const textContent of texts) add(element(id), "li", { textContent });
   }

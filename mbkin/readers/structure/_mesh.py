@@ -147,7 +147,7 @@ def _cells(s: Structure, mesh: Any, is_truss: bool) -> None:
 
 def _point_sets(mesh: Any) -> dict[str, Any]:
     """By name, the points of the sets, of the physical groups, and where data is not zero."""
-    sets = {}
+    sets: dict[str, Any] = {}
     for name, data in mesh.point_data.items():
         sets[name] = np.asarray(data)
     for name, blocks in mesh.cell_sets.items():
@@ -192,7 +192,7 @@ def _supports(
 
 def _selected(wanted: object, points: Floats, sets: Iterable[str]) -> list[int]:
     """The points in a plane such as "z=0", or those of a list of numbers."""
-    text = str(np.ravel(wanted).tolist() if isinstance(wanted, np.ndarray | range) else wanted)  # type: ignore[arg-type]
+    text = str(np.ravel(wanted).tolist() if isinstance(wanted, np.ndarray | range) else wanted)
     if plane := re.fullmatch(r"([xyz]) *= *(-?\d+\.?\d*|min|max)", text):
         own = points[:, "xyz".index(plane[1])]
         level = {"min": own.min(), "max": own.max()}.get(plane[2])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -109,7 +110,8 @@ def add_links(s: Structure, tables: Tables, joints: Joints) -> None:
             s.hold(row, i, frozenset(dofs), axes)
             continue
         # Each shear spring has its own distance from j, which matters if its bending is free.
-        places = {d: dofs[d].number("DJ") for d in (1, 2) if d in dofs and 6 - d not in dofs}
+        shears = [d for d in (1, 2) if d in dofs and 6 - d not in dofs]
+        places: dict[int, float] = {d: dofs[d].number("DJ") for d in shears}
         first = next(iter(places.values()), 0.0)
         for distance in dict.fromkeys([first, *places.values()]):
             held = frozenset(d for d in dofs if places.get(d, first) == distance)
@@ -184,7 +186,7 @@ def _parts(row: Row, kind: str, points: Floats, axis: Floats) -> list[int]:
         from scipy.spatial import KDTree
 
         pairs = KDTree(points).query_pairs(abs(row.number("Tolerance")), output_type="ndarray")
-        near = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(points),) * 2)
+        near: Any = csr_array((np.ones(len(pairs)), pairs.T), shape=(len(points),) * 2)
         return list(connected_components(near, directed=False)[1])
     if not row.flag("MultiLevel"):
         return [0] * len(points)

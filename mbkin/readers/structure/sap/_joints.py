@@ -45,7 +45,8 @@ class Joints:
         else:
             point = turn(2, row.number("T")) @ point
         system = self._systems.get(row.text("CoordSys", "GLOBAL").upper())
-        return matrix(self.system(row)) @ point + (system.numbers("X Y Z") if system else 0)
+        origin = system.numbers("X Y Z") if system else 0
+        return np.asarray(matrix(self.system(row)) @ point + origin)
 
     def system(self, row: Row, key: str = "CoordSys", local: Axes = None) -> Axes:
         """The axes that a row names."""

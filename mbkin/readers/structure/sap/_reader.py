@@ -16,7 +16,7 @@ from mbkin.readers.structure.sap._constraints import (
 from mbkin.readers.structure.sap._frames import Frames
 from mbkin.readers.structure.sap._joints import Joints
 from mbkin.readers.structure.sap._loads import Loads
-from mbkin.readers.structure.sap._tables import Tables
+from mbkin.readers.structure.sap._tables import Row, Tables
 
 # Materials, sections, masses, cases, design, display and results.
 _HARMLESS = re.compile(
@@ -79,7 +79,7 @@ def _add_patches(s: Structure, tables: Tables) -> None:
     assigned = tables.by("AREA SECTION ASSIGNMENTS", "Area")
     sections = tables.by("AREA SECTION PROPERTIES", "Section")
     corners: dict[tuple[str, str], list[str]] = {}
-    rows = {}
+    rows: dict[tuple[str, str], Row] = {}
     for kind in "Area", "Solid":
         # An area of more than four joints takes several rows.
         for row in tables.rows(f"CONNECTIVITY - {kind.upper()}"):

@@ -79,7 +79,8 @@ class Table:
             and _has_blank_name(first, meanings)
         ):
             meanings = [(k, u or below) for (k, u), below in zip(meanings, first, strict=True)]
-            for own in (sheet.rows, *cells.values()):
+            del sheet.rows[0]
+            for own in cells.values():
                 del own[0]
         self.cells: dict[str, list[str]] = {}
         self._found: dict[str, tuple[int, str]] = {}
