@@ -267,17 +267,21 @@ class _Mover:
                 bodies, measure.vectors, are_points(measure), strict=True
             )
         )
-        ends = zip(measure.nodes, vectors, strict=True)
-        nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
-        return replace(measure, vectors=vectors, nodes=nodes)
+        return replace(measure, vectors=vectors, nodes=self._nodes_at(measure.nodes, vectors))
 
     def gear(self, gear: Gear) -> Gear:
         bodies = [self._tables.body_index[body] for body in gear.bodies]
         points = tuple(map(self.point, bodies, gear.points))
         axes = apply(self._bodies[bodies, :3, :3], np.array(gear.axes))
-        ends = zip(gear.nodes, points, strict=True)
-        nodes = tuple(node if self._is_at(node, point) else None for node, point in ends)
+        nodes = self._nodes_at(gear.nodes, points)
         return replace(gear, points=points, nodes=nodes, axes=tuple(map(as_vector, axes)))
+
+    def _nodes_at(
+        self, nodes: Iterable[str | None], points: Iterable[Vector]
+    ) -> tuple[str | None, ...]:
+        """The nodes that still lie at their points, and None for the others."""
+        ends = zip(nodes, points, strict=True)
+        return tuple(node if self._is_at(node, point) else None for node, point in ends)
 
     def load(self, load: Load) -> Load:
         if load.body is None or load.point is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,15 +45,21 @@ def limits_of(system: System) -> list[Range]:
         )
         for limit in system.tables.limits.values()
     }
+    for column, is_high, value, reason in _curve_bounds(system):
+        coordinate = of_column(system, column)
+        old = found.setdefault(coordinate.name, Range(coordinate, -np.inf, np.inf))
+        if is_high and value < old.high:
+            found[coordinate.name] = replace(old, high=value, reasons=(old.reasons[0], reason))
+        elif not is_high and value > old.low:
+            found[coordinate.name] = replace(old, low=value, reasons=(reason, old.reasons[1]))
+    return list(found.values())
+
+
+def _curve_bounds(system: System) -> Iterator[tuple[int, bool, float, str]]:
+    """Each bound's column, whether it is the high one, its value and its reason."""
     for kind, edge in system.curved:
         for number, is_high, value, reason in kind.bounds():
-            coordinate = of_column(system, int(system.first[edge]) + number)
-            old = found.setdefault(coordinate.name, Range(coordinate, -np.inf, np.inf))
-            if is_high and value < old.high:
-                found[coordinate.name] = replace(old, high=value, reasons=(old.reasons[0], reason))
-            elif not is_high and value > old.low:
-                found[coordinate.name] = replace(old, low=value, reasons=(reason, old.reasons[1]))
-    return list(found.values())
+            yield int(system.first[edge]) + number, is_high, value, reason
 
 
 def law_ranges(system: System) -> list[Range]:
@@ -67,11 +73,7 @@ def law_ranges(system: System) -> list[Range]:
 def walls_of(system: System, reasons: Container[str] = (CORNER, UNDERCUT)) -> list[Range]:
     """The ranges that curves set for some reasons; by default, those that no motion leaves."""
     return [
-        Range(
-            of_column(system, int(system.first[edge]) + number),
-            *((-np.inf, value) if is_high else (value, np.inf)),
-        )
-        for kind, edge in system.curved
-        for number, is_high, value, reason in kind.bounds()
+        Range(of_column(system, column), *((-np.inf, value) if is_high else (value, np.inf)))
+        for column, is_high, value, reason in _curve_bounds(system)
         if reason in reasons
     ]
