@@ -160,7 +160,7 @@ def test_a_mistake_is_named(sample, line, words):
 
 
 def test_the_manual_has_every_flag_and_key(sample):
-    manual = (ROOT / "docs" / "workspace.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "workspace.md").read_text(encoding="utf-8")
     flags = re.findall(r"^  (?:-\w.*?, )?(--[\w-]+)", run("workspace", "--help").out, re.MULTILINE)
     names = {*flags, *sample("arm --json").data} - {"--help"}
     assert {name for name in names if not re.search(f"`{name}[` ]", manual)} == set()

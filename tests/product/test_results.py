@@ -104,7 +104,7 @@ def test_every_remedy_has_words():
 
 def test_every_code_of_a_note_or_a_warning_is_in_the_manual():
     codes = set(re.findall(r'(?<![\w.])(?:note|warning)\(\s*"([a-z_]+)",', SOURCE))
-    manual = (ROOT / "docs" / "diagnostics.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "diagnostics.md").read_text("utf-8")
     assert len(codes) > 50
     assert codes - set(re.findall(r"`(\w+)`", manual)) == set()
 

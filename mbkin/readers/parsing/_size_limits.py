@@ -1,4 +1,4 @@
-"""The limits past which a file is refused. docs/readers.md lists them."""
+"""The limits past which a file is refused. docs/reference/readers.md lists them."""
 
 MAX_BYTES = 64 * 2**20
 MAX_YAML_BYTES = 2**18

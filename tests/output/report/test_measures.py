@@ -123,7 +123,7 @@ def test_poses_as_text_and_json():
     assert report.data["positions"]["boom"]["tip"][1] == [None] * 3
     assert report.data["frames"]["boom"]["chart"][:2] == ["north", None]
     assert "Jacobian of boom at target 4" in report.text
-    manual = (ROOT / "docs" / "json.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "json.md").read_text("utf-8")
     assert [key for key in report.data if not re.search(f'[`"]{key}[`"]', manual)] == []
 
 
