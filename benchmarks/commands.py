@@ -12,7 +12,7 @@ from benchmarks.problems import require
 
 # The words with which a large model's command ends a stage, on its standard error.
 _ENDS = {
-    "counting the freedoms": "start and build",
+    "counting the degrees of freedom": "start and build",
     "testing whether": "counts",
     "writing the report": "verdict",
 }
@@ -51,7 +51,9 @@ def _check_sheet(text, n):
 
 
 def sheet(timed, n):
-    text, stages = _run(timed, ["analyze", "miura", f"-pn={n}"], "Miura fold: mobile, with 1 free")
+    text, stages = _run(
+        timed, ["analyze", "miura", f"-pn={n}"], "Miura fold: mobile, with 1 degree"
+    )
     _check_sheet(text, n)
     return stages
 
@@ -95,4 +97,4 @@ def built_and_counted(timed, n):
 
 
 def start_up(timed):
-    _run(timed, ["analyze", "four_bar"], "four-bar: mobile, with 1 freedom")
+    _run(timed, ["analyze", "four_bar"], "four-bar: mobile, with 1 degree of freedom")

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+DOF = "degree of freedom"
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
 
+def plural_of(noun: str) -> str:
+    head, of, rest = noun.partition(" of ")
+    return head + ("es" if head.endswith("s") else "s") + of + rest
+
+
 def counted(count: int, noun: str) -> str:
-    plural = noun + ("es" if noun.endswith("s") else "s")
-    return (
-        f"{_NUMBERS[count] if count < 7 else format(count, ',')} {noun if count == 1 else plural}"
-    )
+    number = _NUMBERS[count] if count < 7 else format(count, ",")
+    return f"{number} {noun if count == 1 else plural_of(noun)}"
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

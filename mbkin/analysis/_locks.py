@@ -8,7 +8,7 @@ import numpy as np
 
 from mbkin._linalg import svd
 from mbkin._types import Floats
-from mbkin._words import counted
+from mbkin._words import DOF, counted
 from mbkin.analysis._lost_load import lost_load
 from mbkin.equations._tables import Tables
 from mbkin.geometry._directions import direction_words, upright
@@ -54,7 +54,7 @@ def lock(
     elif rank == 1:
         words = f"{body!r} stands still however the rest moves, so {effect}"
     else:
-        lost = "a freedom" if rank - kept == 1 else counted(rank - kept, "freedom")
+        lost = f"a {DOF}" if rank - kept == 1 else counted(rank - kept, DOF)
         words = f"{body!r} loses {lost}: {effect}, and the joints bear that load with no drive"
     return Finding("lock", words, heading, body, direction, point, pitch)
 

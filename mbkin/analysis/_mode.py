@@ -106,7 +106,7 @@ class Mode(Ranked, Displayable):
         True
         """
         if self._tables.dim != 2:
-            raise InputError("only a dim=2 model has poles; use screw() for the axis in space")
+            raise InputError("only a dim=2 model has instant centres; in space, use screw()")
         point = self.screw(body, relative_to).point
         return None if point is None else np.array(point[:2])
 

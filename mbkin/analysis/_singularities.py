@@ -98,7 +98,9 @@ def singularities_at_rest(rank: Rank) -> list[Singularity]:
     probe.calibrate(probe.neighbours(rest) or near, None)
     found = probe.explain(rest, np.flatnonzero(probe.measure(rest) <= probe.limits))
     if probe.linear(rest).nullity > probe.nullity:
-        found.insert(0, Finding("branch point", "it has more freedoms than the poses near it"))
+        found.insert(
+            0, Finding("branch point", "it has more degrees of freedom than the poses near it")
+        )
     return [each.placed(0.0, {}, "", partial(source, rank.system.tables)) for each in found]
 
 
@@ -185,7 +187,7 @@ class _Probe:
         if coordinates is not None and self._ranks[0][0] < useful:
             raise InputError(
                 f"the coordinates {self._names} do not determine the motion in any pose: they "
-                f"span {self._ranks[0][0]} of its {useful} freedoms"
+                f"span {self._ranks[0][0]} of its {useful} degrees of freedom"
             )
         scales = np.concatenate([top.max(axis=1, initial=1e-300) for top in tops])
         self.limits = np.minimum(10 * floor * scales, 1e-3 * self._last(tops))

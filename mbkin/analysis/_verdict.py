@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbkin._words import counted, listed, when
+from mbkin._words import DOF, counted, listed, when
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.solver._thresholds import AT_REST
 from mbkin.solver.branching._search import BranchSearch
@@ -69,7 +69,7 @@ def _on_geometry(survey: Survey) -> Verdict:
     if plain := len(rank.loose) + sum(factor.nullity for factor in survey.plain):
         words = "No redundant constraint stands in the way, so the first-order motion is real."
         if parts:
-            which = counted(plain, "further freedom")
+            which = counted(plain, f"further {DOF}")
             words = f"Elsewhere no constraint is redundant, which gives {which}."
         parts.append(Verdict("mobile", plain, "proved", words))
     if rank.spins:

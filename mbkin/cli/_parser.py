@@ -134,7 +134,7 @@ _COMMANDS: dict[str, tuple[str, str, list[Callable[[Parser], None]]]] = {
     ),
     "workspace": (
         "_workspace",
-        "Sample where a node can go, with the conditioning and the singular poses.",
+        "Sample where a node can go, with the inverse condition number and the singular poses.",
         [groups.add_model, groups.add_pose, groups.add_workspace],
     ),
     "track": (

@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._remedies import do
 from mbkin._types import Bools
-from mbkin._words import counted, first_of, when
+from mbkin._words import DOF, counted, first_of, plural_of, when
 from mbkin.equations._coordinates import of_column
 from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
@@ -85,8 +85,8 @@ def drift_warning(route: Route, states: State, what: str) -> list[Diagnostic]:
         return []
     moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved]
     words = (
-        f"The {what} leave {'freedoms' if distances else counted(opened, 'freedom')} open, so the "
-        f"mechanism drifts: {first_of(moves, _MOST_NAMED)}."
+        f"The {what} leave {plural_of(DOF) if distances else counted(opened, DOF)} undriven, so "
+        f"the mechanism drifts: {first_of(moves, _MOST_NAMED)}."
     )
     cure = do("hold", name=moved[0][0].name, value=moved[0][0].drawn)
     return [warning("drift", words, [each.name for each, _ in moved], cure)]

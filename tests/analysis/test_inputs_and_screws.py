@@ -52,7 +52,7 @@ def test_modes_are_a_sequence():
         ("scissor", {}, ["input", "up2-down2"], "up2-down2|input"),
         ("slider_crank", {"angle": 0}, ["output"], "output"),
         ("evolution_door", {}, ["input"], "input"),
-        ("three_hinged_arch", {}, ["crown"], "crown|rigid|no freedom"),
+        ("three_hinged_arch", {}, ["crown"], "crown|rigid|no degree of freedom"),
     ],
 )
 def test_inputs_that_do_not_determine_the_motion_are_refused(name, parameters, inputs, words):

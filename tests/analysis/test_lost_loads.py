@@ -114,7 +114,7 @@ def test_five_freedoms_leave_one_wrench_which_can_have_a_pitch(seed, wrist, angl
 @seeded
 def test_two_freedoms_lost_at_once_are_counted(seed):
     lock = Arm(BASE + BALL_WRIST, seed).lock([0, -np.pi / 2, 0, 0.7, 1.0, 0.2], "link5")
-    assert "loses two freedoms" in lock.description
+    assert "loses two degrees of freedom" in lock.description
 
 
 @seeded

@@ -54,7 +54,7 @@ def test_a_pose_and_an_input_by_any_coordinate(machine, dim, at):
 
 def test_a_pose_that_at_leaves_open_is_a_warning(machine):
     (warning,) = run("analyze", *machine("arm"), "--at", "D.y=1", "--json").data["warnings"]
-    assert "two freedoms open" in warning
+    assert "two degrees of freedom undriven" in warning
     assert "as in --at " in warning
 
 

@@ -126,5 +126,5 @@ print(mbkin.report(result).text)
 def test_a_real_limit_on_the_process_is_seen():
     variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     text = subprocess.check_output([sys.executable, "-c", LIMITED], text=True, env=variables)
-    assert text.startswith("Miura fold: undecided, with 1 freedom to first order")
+    assert text.startswith("Miura fold: undecided, with 1 degree of freedom to first order")
     assert " ".join(text.split()).count("skipped: it needs about") == 2

@@ -69,8 +69,12 @@ def test_a_motion_gives_extremes_and_a_table_that_reads_back(loaded, dim):
 def test_what_is_open_is_never_a_number(loaded):
     model = loaded("bracket", braced=True)
     text = run("forces", *model, "-o", "f.csv").out
-    assert [cells(text, rod)[-1] for rod in ("tie", "strut", "brace")] == ["20", "open", "open"]
-    assert "open in 'brace', 'strut'" in text
+    assert [cells(text, rod)[-1] for rod in ("tie", "strut", "brace")] == [
+        "20",
+        "indeterminate",
+        "indeterminate",
+    ]
+    assert "indeterminate in 'brace', 'strut'" in text
     assert "remove rod" in text
     assert {row["name"]: row["tension"] for row in rows("f.csv")}["strut"] == "nan"
     assert run("forces", *model, "--json").data["rods"]["strut"]["tension"] is None
@@ -116,7 +120,10 @@ def test_derivatives_come_largest_first_and_tolerances_add_up(loaded):
 
 def test_errors_that_bind_are_named(loaded):
     model = [*loaded("bracket", braced=True), "tip.y"]
-    assert cells(run("sensitivity", *model).out.partition("By a shift")[0], "brace")[-1] == "open"
+    assert (
+        cells(run("sensitivity", *model).out.partition("By a shift")[0], "brace")[-1]
+        == "indeterminate"
+    )
     text = run("sensitivity", *model, "--length", "0.03", "-o", "s.csv").out
     assert text.startswith("bracket: 2 errors would bind; the others change tip.y by up to 0.05\n")
     assert "- the length of 'brace'" in text

@@ -120,7 +120,7 @@ def test_rounded_geometry_moves_at_the_tolerance_that_the_error_names(sample):
         ("camera", "'cable2' may only limit the reach"),
         ("geneva --node slot0", "more turns may reach further"),
         ("slider_crank --node B --inputs output", "rests on assumed ones"),
-        ("five_bar", "samples end where control is lost"),
+        ("five_bar", "samples end at a parallel singularity"),
     ],
 )
 def test_a_partial_answer_has_a_warning(sample, line, words):

@@ -276,12 +276,14 @@ def test_what_is_not_algebraic_gets_a_search_and_is_never_called_complete():
 
 @pytest.mark.parametrize("name", ["four_bar", "bennett", "screw_jack"])
 def test_a_real_freedom_that_is_left_is_named(name):
-    with pytest.raises(mbkin.InputError, match=r"one freedom left.*give a value for 'input'"):
+    with pytest.raises(
+        mbkin.InputError, match=r"one degree of freedom left.*give a value for 'input'"
+    ):
         mbkin.assemblies(mbkin.load(name))
 
 
 def test_an_assembly_with_a_freedom_beside_isolated_ones_is_a_warning():
-    with pytest.warns(mbkin.ModelWarning, match="also be put together.*one freedom"):
+    with pytest.warns(mbkin.ModelWarning, match="also be put together.*one degree of freedom"):
         found = mbkin.assemblies(mbkin.load("peaucellier"), {"input": 0.1})
     assert len(found) == 4
 

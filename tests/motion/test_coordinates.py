@@ -92,7 +92,7 @@ def test_inputs_that_repeat_or_are_too_few_are_refused():
         mbkin.analyze(boom(), inputs=["cylinder", "eye.y"])
     with pytest.raises(mbkin.InputError, match="cannot move in this pose"):
         mbkin.analyze(boom(), inputs=["eye.x"])
-    with pytest.raises(mbkin.InputError, match="5 freedoms are left"):
+    with pytest.raises(mbkin.InputError, match="five degrees of freedom left"):
         mbkin.analyze(arms.arm(), inputs=["tip.z"])
 
 

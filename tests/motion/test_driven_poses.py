@@ -121,7 +121,7 @@ def test_drives_that_disagree_are_named_and_rounding_is_told_from_a_mistake():
 def test_too_few_drives_are_a_warning_that_names_what_drifts():
     m = mbkin.load("five_bar")
     first, second = mbkin.analyze(m).inputs
-    with pytest.warns(mbkin.ModelWarning, match=f"one freedom open.*{second}"):
+    with pytest.warns(mbkin.ModelWarning, match=f"one degree of freedom undriven.*{second}"):
         mbkin.move(m, {first: [0.2]})
     assert mbkin.move(m, {first: [0.2], second: 0}).value(second)[0] == pytest.approx(0)
     assert not mbkin.move(arms.arm(), {"q1": [0.2]}).value("q0").any()

@@ -99,7 +99,7 @@ def test_the_joints_of_an_open_chain_are_only_checked_against_the_limits():
 
 
 def test_too_few_values_are_a_warning():
-    with pytest.warns(mbkin.ModelWarning, match="three freedoms open"):
+    with pytest.warns(mbkin.ModelWarning, match="three degrees of freedom undriven"):
         poses = mbkin.solve(arms.arm(), {"tip.x": [0.3], "tip.y": 0.2, "tip.z": 0.4})
     assert_allclose(poses.position("tool", "tip"), [(0.3, 0.2, 0.4)])
 

@@ -21,7 +21,7 @@ LEGS = {f"leg{k}": [0, 5 * (k == 1)] for k in range(1, 7)}
 @pytest.mark.parametrize(
     ("model", "drive", "words"),
     [
-        (two_link_arm(1), {"hand.x": [3], "hand.y": [0]}, "edge of the workspace"),
+        (two_link_arm(1), {"hand.x": [3], "hand.y": [0]}, "boundary of the workspace"),
         (two_link_arm(0), {"hand.x": [3], "hand.y": [0]}, "the target is out of reach"),
         (mbkin.load("delta"), {"tool.z": [-50]}, "the target is out of reach"),
         (mbkin.load("stewart"), LEGS, "At this dead point the mechanism can move"),

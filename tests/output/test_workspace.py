@@ -97,8 +97,8 @@ def test_the_page_has_a_layer_for_each_kind(page, tmp_path):  # noqa: F811
     page.until(lambda: page.layers() >= {"bodies", "samples", "edges", "uncontrolled"})
     page.toggle("samples")
     assert "samples" not in page.layers()
-    page.choose("#mode", "loss of control")
-    page.drawn("loss of control")
+    page.choose("#mode", "parallel singularity")
+    page.drawn("parallel singularity")
 
 
 @pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.slow)])

@@ -11,7 +11,7 @@ import mbkin
     ("name", "printed"),
     [
         ("quick_return", "stroke is 4.0000, and cutting takes 2.0000 times"),
-        ("differential", "mobile, with 2 freedoms"),
+        ("differential", "mobile, with 2 degrees of freedom"),
     ],
 )
 def test_it_runs(name, printed, capsys):

@@ -107,7 +107,7 @@ def test_the_verdict_and_the_report_of_a_sheet_factorise_nothing(monkeypatch):
     m.revolute("ground", m.body("flap"), (0, 0, -1), (1, 0, 0))
     result = mbkin.analyze(m)
     monkeypatch.setattr(_factor, "Elimination", None)
-    assert mbkin.report(result).text.startswith("Miura fold: mobile, with 2 freedoms")
+    assert mbkin.report(result).text.startswith("Miura fold: mobile, with 2 degrees of freedom")
     assert result.standing == "numerical"
 
 

@@ -182,7 +182,7 @@ class Equilibrium:
             return
         anywhere = in_members.any(axis=1) | in_efforts.any(axis=1)
         where = "" if anywhere.all() else steps_words(holding, np.asarray(anywhere))
-        words = f"Self-stress leaves components open{where} in {listed(names, 12)}."
+        words = f"Self-stress leaves components indeterminate{where} in {listed(names, 12)}."
         yield note("indeterminate", words, names)
         if cures := [release.description for release in self.releases]:
             more = when(len(cures) > _MOST_RELEASES, f"; and {len(cures) - _MOST_RELEASES} more")
@@ -191,7 +191,7 @@ class Equilibrium:
         if (in_drives := in_efforts[:, len(holding.coupling_rows) :]).any():
             steps = steps_words(holding, np.asarray(in_drives.any(axis=1)))
             names = [self.drives[i] for i in np.flatnonzero(in_drives.any(0)).tolist()]
-            words = f"The effort of {listed(names)} is open{steps}, where the pose is singular."
+            words = f"The effort of {listed(names)} is indeterminate{steps}: the pose is singular."
             if holding.repeats:
                 words = f"The {holding.holders} {listed(names)} repeat each other, so they can"
                 words += " share the load in any way; leave one out."

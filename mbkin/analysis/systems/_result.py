@@ -13,7 +13,7 @@ from mbkin._errors import InputError
 from mbkin._linalg import svd
 from mbkin._result import Result
 from mbkin._types import Floats
-from mbkin._words import counted, listed, when
+from mbkin._words import DOF, counted, listed, when
 from mbkin.analysis._findings import Findings
 from mbkin.analysis.systems._nearby import change_nearby
 from mbkin.analysis.systems._span import Pair, Span
@@ -117,7 +117,7 @@ class ScrewSystem(Ranked, Result, Displayable):
         return (
             when(self.locked, f"With {listed(self.locked, 6)} locked, ")
             + f"{self.body!r} "
-            + (f"has {counted(len(systems.twists.rows), 'freedom')}" if free else "cannot move")
+            + (f"has {counted(len(systems.twists.rows), DOF)}" if free else "cannot move")
             + f"{against}{when(free, f': {free}')}. "
             + (f"It is held by {held}." if held else "Nothing holds it.")
         )
@@ -139,8 +139,8 @@ class ScrewSystem(Ranked, Result, Displayable):
                 self.gained, effect = screws, "The joints bear {} only here."
             loads = " and ".join(f"a {kind}" for kind in kind_words(screws, WRENCHES))
             words = (
-                f"The pose is singular: {self.body!r} has {counted(self.order, 'freedom')} here, "
-                f"and {counted(change.order, 'freedom')} nearby. {effect.format(loads)}"
+                f"The pose is singular: {self.body!r} has {counted(self.order, DOF)} here, "
+                f"and {counted(change.order, DOF)} nearby. {effect.format(loads)}"
             )
             yield note("singular_system", words, [self.body], nearby=change.order)
 

@@ -11,7 +11,7 @@ from mbkin._errors import InputError
 from mbkin._linalg import orthogonalized
 from mbkin._remedies import do
 from mbkin._types import Floats
-from mbkin._words import counted, first_of, listed, when
+from mbkin._words import DOF, counted, first_of, listed, when
 from mbkin.analysis._analysis import Analysis
 from mbkin.equations._coordinates import Coordinate, coordinates_named
 from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
@@ -47,8 +47,9 @@ def choose_actuators(
         notes = [note("default_actuators", f"The actuators are taken to be {why}.", names)]
         if spare := [name for name in _cylinders(result) if name not in names]:
             words = (
-                f"There is one actuator for each freedom, so {listed(spare, _MOST_NAMED)} may only "
-                "limit the reach. If more are driven, control may be kept where this finds it lost."
+                f"Each degree of freedom has one actuator, so {listed(spare, _MOST_NAMED)} "
+                "may only limit the reach. If more are driven, the parallel singularities found "
+                "here may vanish."
             )
             notes.append(warning("spare_actuators", words, spare))
     else:
@@ -86,7 +87,7 @@ def _named(result: Analysis, given: Sequence[str], held: Sequence[str]) -> list[
     taken = Analysis(result.mechanism, result.tolerance, names).inputs
     if missing := [name for name in taken if name not in names]:
         raise InputError(
-            f"the inputs {names} leave {counted(len(missing), 'freedom')} open; "
+            f"the inputs {names} leave {counted(len(missing), DOF)} undriven; "
             f"add or hold {listed(missing, _MOST_NAMED)}"
         )
     return taken

@@ -120,7 +120,7 @@ class Plan:
         from scipy.stats.qmc import Halton
 
         if not self.ranges:
-            raise InputError("the holds leave no freedom, and so no workspace; hold less")
+            raise InputError("the holds leave no degree of freedom, so no workspace; hold less")
         shares = Halton(len(self.ranges), rng=seed).random(count).T
         values: dict[str, Any] = {
             each.coordinate.name: each.low + (each.high - each.low) * share
@@ -176,7 +176,7 @@ class Plan:
             words = f"{name!r} is kept to the stretch on which {each.coupling!r} has a law."
             yield note("kept_within_law", words, [name, each.coupling])
         if len(space.uncontrolled_poses):
-            words = "The samples end where control is lost. The node may reach more beyond that."
+            words = "The samples end at a parallel singularity. The node may reach more beyond it."
             yield warning("parallel_singularity", words, space.inputs)
         if space.held.keys() <= space.inputs.keys() and space.orientation is None:
             return
@@ -202,7 +202,7 @@ def reached_states(poses: Poses) -> State:
     if not poses.reached.any():
         raise InputError(
             f"none of {len(poses):,} samples has a pose that keeps to the limits and the holds, "
-            "short of a loss of control",
+            "short of a parallel singularity",
             code="nothing_reached",
             remedy=do("check_holds"),
         )

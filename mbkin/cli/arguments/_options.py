@@ -199,7 +199,7 @@ def add_given(parser: Parser) -> None:
         type=_values.drive,
         metavar="COORDINATE=VALUE",
         help="a joint, joint.label, measure, node.x or body.origin_x, with its one value; an angle "
-        "needs deg or rad; repeat it for each freedom, and leave it out for a structure",
+        "needs deg or rad; repeat it for each DOF, and leave it out for a structure",
     )
     parser.add_argument(
         "--drive-file",

@@ -42,7 +42,7 @@ def analysed(
     inputs, joints = coordinate_names(mechanism, options.inputs), len(mechanism.joints)
     built = f"{amount(len(mechanism.bodies) - 1, 'body', 'bodies')}, {amount(joints, 'joint')}"
     is_large = joints >= MANY_JOINTS
-    with console.waiting(f"{built}; counting the freedoms", at_once=is_large):
+    with console.waiting(f"{built}; counting the degrees of freedom", at_once=is_large):
         result = mbkin.analyze(
             mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
         )

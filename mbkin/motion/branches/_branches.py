@@ -139,7 +139,7 @@ def _branch(shape: BranchShape, direction: Floats) -> Branch:
     resting = [name for name, rate in rates.items() if not rate]
     words = "rates " + ", ".join(moving[:6]) + (", ..." if len(moving) > 6 else "")
     words += f"; {listed(resting)} at rest" if resting else ""
-    words += f"; {shape.dimension} freedoms" if shape.dimension > 1 else ""
+    words += f"; {shape.dimension} degrees of freedom" if shape.dimension > 1 else ""
     return Branch(shape.dimension, rates, words, shape)
 
 

@@ -212,7 +212,7 @@ def path_events(steps: Steps) -> list[Singularity]:
         return []
     found: list[Singularity] = []
     for place in _branch_places(scan):
-        words = "the mechanism gains a freedom here, and other motions may branch off"
+        words = "the mechanism gains a degree of freedom here, and other motions may branch off"
         found += scan.events(place, Finding("branch point", words))
     for place in _dead_places(scan):
         found += scan.events(place, Finding("dead point", _dead_point_words(steps.route)))
@@ -224,7 +224,7 @@ def _dead_point_words(route: Route) -> str:
     stand, them = ("stands", "it") if len(names) == 1 else ("stand", "them")
     words = f"the mechanism can move while {listed(names)} {stand} still"
     if drives_nodes(route):
-        return f"{words}, as at the edge of a workspace"
+        return f"{words}, as at a serial singularity on the boundary of a workspace"
     return f"{words}, so driving {them} neither moves nor holds the mechanism here"
 
 

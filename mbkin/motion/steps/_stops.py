@@ -105,7 +105,7 @@ def _dead_point(route: Route) -> str:
     first, *others = route.drive.channels
     if drives_nodes(route):
         return (
-            "the target is out of reach. This is the edge of the workspace on this path, "
+            "the target is out of reach. This is the boundary of the workspace on this path, "
             "a dead point of the drive"
         )
     if others:

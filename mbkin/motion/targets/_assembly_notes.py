@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._remedies import do
 from mbkin._types import Bools
-from mbkin._words import counted, listed, when
+from mbkin._words import DOF, counted, listed, when
 from mbkin.equations._system import System
 from mbkin.motion._notes import indices_of
 from mbkin.motion.drives._drive import Drive
@@ -30,7 +30,7 @@ def freedom_left(system: System, found: Isolated, drive: Drive) -> tuple[str, li
     """In words, the coordinates that would hold it, and what to give of them."""
     names = [system.column_name(column) for column in found.free]
     given = when(drive.channels, " with these values")
-    words = f"has {counted(len(names), 'freedom')} left{given}, so its poses are not isolated"
+    words = f"has {counted(len(names), DOF)} left{given}, so its poses are not isolated"
     values = "a value" if len(names) == 1 else "values"
     return words, names, f"{values} for {listed(names, _MOST_NAMED)}{when(given, ' too')}"
 

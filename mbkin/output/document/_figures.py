@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-OPEN = "open"
+from mbkin._words import plural_of
+
+INDETERMINATE = "indeterminate"
 _DIGITS = 5
 
 
 def amount(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{count:,} {noun if count == 1 else plural or plural_of(noun)}"
 
 
 def number(value: float, scale: float = 1.0) -> str:
@@ -24,12 +26,12 @@ def vector(values: Iterable[float], scale: float = 1.0) -> str:
     return f"({', '.join(number(value, scale) for value in values)})"
 
 
-def figure(value: float, unknown: str = OPEN) -> str:
+def figure(value: float, unknown: str = INDETERMINATE) -> str:
     """To five digits of its own. NaN is a word, never a number."""
     return unknown if math.isnan(value) else f"{float(f'{value:.{_DIGITS}g}') + 0.0:.9g}"
 
 
-def figures(values: Iterable[float], unknown: str = OPEN) -> str:
+def figures(values: Iterable[float], unknown: str = INDETERMINATE) -> str:
     return f"({', '.join(figure(value, unknown) for value in values)})"
 
 

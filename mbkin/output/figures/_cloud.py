@@ -31,7 +31,7 @@ def draw_cloud(cloud: Cloud, panel: Panel, camera: Camera, *, keyed: bool) -> No
         if keyed:
             letter = size / 72 / figure.get_figwidth()
             place = figure.add_axes((1 - (COLOUR_BAR - 0.5) * letter, 0.25, letter, 0.5))
-            figure.colorbar(dots, place).set_label("conditioning", size=size)
+            figure.colorbar(dots, place).set_label("inverse condition number", size=size)
             place.tick_params(labelsize=size)
     if keyed and len(cloud.marks) > 1:
         handles = ax.get_legend_handles_labels()[0]

@@ -23,8 +23,8 @@ from mbkin.solver.rank._ranked import tables_of
 # Singular poses lie along curves and surfaces, so the text gives examples: this share of a list.
 _EXAMPLES = 0.5
 _SINGULAR = {
-    "uncontrolled": "Loss of control: the mechanism can move with its actuators locked",
-    "edges": "Edge of reach: the node loses a direction",
+    "uncontrolled": "Parallel (forward) singularity: it can move with its actuators locked",
+    "edges": "Serial (inverse) singularity: the node loses a direction",
 }
 
 
@@ -78,13 +78,13 @@ def _data(space: Workspace, limits: Limits) -> Data:
 
 def _document(data: Data, limits: Limits) -> Blocks:
     share = f"{data['reached']:,} of {amount(data['samples'], 'sample')} ({_percent(data)})"
-    missed = "; the others are out of reach, break a limit, or lie past a loss of control"
+    missed = "; the others are out of reach, break a limit, or lie past a parallel singularity"
     return [
         Line(f"{data['name']}: the workspace of {data['node']!r}"),
         *paragraph(f"reached {share}{when(data['share'] < 1, missed)}"),
         *paragraph(f"the node moves in {counted(data['directions'], 'direction')}"),
         *section("Reach", _reach(data)),
-        *section("Conditioning", paragraph(_conditioning(data), hanging=0)),
+        *section("Inverse condition number", paragraph(_conditioning(data), hanging=0)),
         *(line for key in _SINGULAR for line in section(_SINGULAR[key], _singular(data, key))),
         *section("Coordinates", _coordinates(data)),
         *remarks(data),
@@ -107,7 +107,7 @@ def _conditioning(data: Data) -> str:
     if data["directions"] == 1 and data["orientation"] is None:
         return "A node that keeps to one curve has no second direction to compare with."
     least, median, greatest = (f"{value:.3g}" for value in data["conditioning"].values())
-    return f"from {least} to {greatest}, median {median}; 1 is even, and 0 is singular"
+    return f"from {least} to {greatest}, median {median}; 1 is isotropic, and 0 is singular"
 
 
 def _singular(data: Data, key: str) -> Blocks:

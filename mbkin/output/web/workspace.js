@@ -24,7 +24,7 @@
   function hover(mark, point, size) {
     const place = mark.xyz.slice(0, data.planar ? 2 : 3).map((v) => round(v[point], 1e-9 * size));
     const values = settings((k) => mark.inputs[k][point]);
-    const head = mark.colour ? mark.title : `conditioning ${+conditioning[point].toPrecision(3)}`;
+    const head = mark.colour ? mark.title : `inverse condition number ${+conditioning[point].toPrecision(3)}`;
     return [`<b>${head}</b>`, `point (${place.join(", ")})`, ...values].join("<br>");
   }
 
@@ -34,7 +34,7 @@
     return {
       ...{ color: conditioning, colorscale: "Viridis", cmin: scale[0], cmax: scale[1] },
       size: (conditioning.length > 4000 ? 3.5 : 5) * shrink,
-      colorbar: { title: { text: "conditioning", side: "right" }, thickness: 14, len: 0.7 },
+      colorbar: { title: { text: "inverse condition number", side: "right" }, thickness: 14, len: 0.7 },
     };
   }
 

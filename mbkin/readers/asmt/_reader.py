@@ -58,7 +58,7 @@ def read_asmt(path: Path, time: object = None, misfit: object = "keep") -> Rig:
     _add_limits(rig, sets.child("Limits").all(*_LIMITED), joints, markers)
     add_joints(rig, joints, misfit)
     motions = [m for m in sets.child("Motions").children if m.tag != "AllowRotation"]
-    rig.note("Motions are drives, and remove no freedom here", map(_mention, motions))
+    rig.note("Motions are drives, and remove no degree of freedom here", map(_mention, motions))
     if assembly.child("ForceTorques").children:
         rig.note(FORCES_IGNORED)
     return rig

@@ -59,7 +59,9 @@ class Parts:
             if any(map(thing.has, _JOINT_KEYS)):
                 self.joints.append(thing)
             elif thing.has("MotionType"):
-                self.rig.note_later("Motions are drives, and remove no freedom here", thing.label)
+                self.rig.note_later(
+                    "Motions are drives, and remove no degree of freedom here", thing.label
+                )
             elif thing.type.startswith(_DATUMS):
                 self._add_datum(thing, base)
             elif _is_transparent(thing):

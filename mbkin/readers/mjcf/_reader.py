@@ -70,8 +70,10 @@ def _set_floating(tree: Tree, floating: bool) -> None:
 def _note_assumptions(tree: Tree) -> None:
     rig, documents = tree.rig, tree.documents()
     free = [joint.b.name for joint in tree.joints() if joint.kind == FREE]
-    rig.note("A free joint adds 6 freedoms (floating=False fixes it)", free)
+    rig.note("A free joint adds 6 degrees of freedom (floating=False fixes it)", free)
     rig.note("Mocap bodies are taken as fixed", [b.link.name for b in tree.bodies if b.mocap])
     cranks = [a for document in documents for a in document.items("actuator") if a.get("cranksite")]
-    rig.note("Slider-crank actuators remove no freedom", [crank.mention for crank in cranks])
+    rig.note(
+        "Slider-crank actuators remove no degree of freedom", [crank.mention for crank in cranks]
+    )
     rig.note(FORCES_IGNORED)

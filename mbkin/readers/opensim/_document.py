@@ -118,7 +118,9 @@ class Document:
                 forces.append(item.get("name") or item.tag)
             elif not _OBSERVER.search(item.tag):
                 self.rig.warn_later(UNSUPPORTED, item.mention)
-        self.rig.note("Muscles and other forces remove no freedom, and are left out", forces)
+        self.rig.note(
+            "Muscles and other forces remove no degree of freedom, and are left out", forces
+        )
         for item in self._opened:
             for part in item.children:
                 is_empty = not (part.text or part.children or part.attributes)

@@ -66,7 +66,9 @@ def add_limits(m: Mechanism, rig: Rig, chosen: Container[Coordinate]) -> None:
     for reason, items in rig.dropped_limits.items():
         rig.warn(f"Limits left out, as {reason}", items)
     if rig.limits:
-        rig.note("Limits remove no freedom: a motion warns at one, and solve keeps to all.")
+        rig.note(
+            "Limits remove no degree of freedom: a motion warns at one, and solve keeps to all."
+        )
     rig.warn(
         "The values chosen lie outside the limits of",
         [coordinate_name(each) for each in outside if each in chosen],

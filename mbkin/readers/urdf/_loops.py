@@ -77,7 +77,9 @@ def _sums(element: Element, tree: nx.Graph[Link], first: Link, second: Link) -> 
         if joint.kind in ("revolute", "prismatic", "helical"):
             sums[sense][joint, 0] = 1.0
         elif joint.kind != "fixed":
-            raise element.fault(f"joint {joint.name!r} has several freedoms, and cannot be coupled")
+            raise element.fault(
+                f"joint {joint.name!r} has several degrees of freedom, and cannot be coupled"
+            )
     return sums
 
 

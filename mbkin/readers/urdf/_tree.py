@@ -81,7 +81,7 @@ class Robot:
             [joint.name for joint in joints if joint.closes],
         )
         self.rig.note(
-            "A floating joint leaves its child free, with 6 freedoms",
+            "A floating joint leaves its child free, with 6 degrees of freedom",
             [joint.name for joint in joints if joint.kind == FREE],
         )
 
@@ -102,7 +102,9 @@ class Robot:
                     self.rig.warn_later(NO_LEADER, f"{joint.name} [{mimic.get('joint')}]")
                     continue
                 if {joint.kind, leader.kind} - {"revolute", "prismatic", "helical", "fixed"}:
-                    raise mimic.fault("only joints with one freedom can mimic or be mimicked")
+                    raise mimic.fault(
+                        "only joints with one degree of freedom can mimic or be mimicked"
+                    )
                 line = mimic.number("offset", 0.0), mimic.number("multiplier", 1.0)
                 sides = {(joint, 0): 1.0}, {} if leader.kind == "fixed" else {(leader, 0): 1.0}
                 self.rig.relations.append(Relation("", *sides, line, mimic.source, follows=True))

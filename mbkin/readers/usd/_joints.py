@@ -202,7 +202,9 @@ class Joints:
         elif math.isclose(low, high, rel_tol=_NOISE):
             self.rig.connections.append(replace(rod, closes=True, length=high))
         else:
-            self.rig.note_later("A distance with a range is a limit, and removes no freedom", name)
+            self.rig.note_later(
+                "A distance with a range is a limit, and removes no degree of freedom", name
+            )
             self.rig.limit((rod, 0), low, high, name)
 
     def _add_chain(self, joint: Joint) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from mbkin._errors import InputError
 from mbkin._linalg import orthogonalized
 from mbkin._types import Floats, Ints
-from mbkin._words import when
+from mbkin._words import DOF, counted, when
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import order_by, places
@@ -209,7 +209,7 @@ def undetermined(rank: Rank, names: Sequence[str], rest: Ints) -> str:
         )
     return (
         f"the inputs {list(names)} do not determine the motion: with them held, "
-        f"{len(rest)} freedom{'s are' if len(rest) > 1 else ' is'} left; {cure}"
+        f"it has {counted(len(rest), DOF)} left; {cure}"
     )
 
 

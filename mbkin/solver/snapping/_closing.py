@@ -190,7 +190,7 @@ def _assembly_notes(result: Mechanism, pose: Pose, moved: float, turned: float) 
         f"points moved by up to {distance:.3g}, and bodies turned by up to "
         f"{math.degrees(turned):.3g} degrees"
     )
-    words = f"The model was open and has been assembled: {moves}."
+    words = f"The model was unassembled as given, and has been assembled: {moves}."
     found = [note("assembled", words, distance=distance, angle=turned), *_note_values(result, pose)]
     if turned > _FAR_TURN or moved > _FAR_MOVE:
         words = (

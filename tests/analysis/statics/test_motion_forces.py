@@ -49,7 +49,7 @@ def test_a_dead_point_cannot_hold_a_torque_but_bears_a_force_in_line():
     f = mbkin.forces(mbkin.move(m, drive))
     assert f.held.all()
     assert np.isnan(f.effort("C.x")).tolist() == [True, False, True]
-    assert "open at steps 0, 2" in " ".join(f.notes)
+    assert "indeterminate at steps 0, 2" in " ".join(f.notes)
     m.moment("crank", 1)
     with pytest.warns(mbkin.ModelWarning, match="cannot be held at steps 0, 2.*dead point"):
         f = mbkin.forces(mbkin.move(m, drive))

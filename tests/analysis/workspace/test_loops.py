@@ -41,7 +41,7 @@ def test_a_five_bar_loses_control_with_its_arms_in_line():
     assert len(point) > 100
     assert np.minimum(sine(left + 1, point - left), sine(right - 1, point - right)).max() < 1e-4
     assert space.bounds[1, 1] == pytest.approx(np.sqrt(2.8**2 - 1))
-    assert any("control is lost" in note for note in space.warnings)
+    assert any("end at a parallel singularity" in note for note in space.warnings)
 
 
 def test_limits_can_keep_a_five_bar_in_control():
@@ -51,7 +51,7 @@ def test_limits_can_keep_a_five_bar_in_control():
     space = workspace(m, samples=100)
     assert space.poses.reached.all()
     assert len(space.uncontrolled_poses) == 0
-    assert not any("control is lost" in note for note in space.warnings)
+    assert not any("end at a parallel singularity" in note for note in space.warnings)
 
 
 def test_a_crank_held_past_a_half_turn():
@@ -135,7 +135,7 @@ def test_a_stewart_platform_loses_control_where_its_legs_are_dependent():
 @pytest.mark.slow
 def test_a_stewart_platform_cannot_be_turned_to_a_quarter_or_past_it(degrees):
     """Fichter's singularity: this hexapod has it wherever it stands."""
-    with pytest.raises(mbkin.InputError, match="short of a loss of control"):
+    with pytest.raises(mbkin.InputError, match="short of a parallel singularity"):
         workspace(stewart(1.0, 2.5), "centre", orientation=("top", np.radians([0, 0, degrees])))
 
 

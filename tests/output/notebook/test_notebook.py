@@ -23,7 +23,7 @@ def test_an_analysis_has_its_rates_and_poles():
     rates, poles = tables(mbkin.analyze(mbkin.load("four_bar"), inputs=["input"]))
     assert rates["input"]["input"] == "1"
     # B moves at unit speed, nine below the coupler's pole.
-    assert (poles["coupler"]["pole"], poles["coupler"]["rate"]) == ("(0, 10)", "-0.11111")
+    assert (poles["coupler"]["instant centre"], poles["coupler"]["rate"]) == ("(0, 10)", "-0.11111")
 
 
 def test_screws_and_modes_are_tables():
@@ -39,7 +39,9 @@ def test_screws_and_modes_are_tables():
 def test_forces_are_tables_and_say_what_is_open():
     (rods,) = tables(mbkin.forces(mbkin.analyze(loaded.bracket())))
     assert (rods["tie"]["tension"], rods["strut"]["tension"]) == ("20", "-16")
-    assert tables(mbkin.forces(mbkin.analyze(loaded.ramp())))[0]["foot"]["force_x"] == "open"
+    assert (
+        tables(mbkin.forces(mbkin.analyze(loaded.ramp())))[0]["foot"]["force_x"] == "indeterminate"
+    )
     (ranges,) = tables(mbkin.forces(mbkin.move(loaded.lever(), {"pivot": [0, np.pi / 3, np.pi]})))
     assert [ranges["effort:pivot"][end] for end in ("least", "greatest")] == ["-20", "20"]
     (ordinates,) = tables(mbkin.influence(loaded.beam(), "pin", force=(0, 1)))

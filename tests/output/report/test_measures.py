@@ -25,7 +25,9 @@ def test_an_analysis_lists_measures_limits_and_rates(dim):
     m = machines.boom(dim)
     m.limit("pivot", None, np.pi / 4)
     text = lines(m, jacobian=("boom", "tip"))
-    assert {"cylinder 5", "slope 45 deg", "cylinder 4 5 6", "pivot open 0 deg 45 deg"} <= set(text)
+    assert {"cylinder 5", "slope 45 deg", "cylinder 4 5 6", "pivot unbounded 0 deg 45 deg"} <= set(
+        text
+    )
     assert "rates of the measures: cylinder 2.4, slope 1 rad" in text
     assert ("pivot 1 (0, 6)" if dim == 2 else "pivot (0, 0, 1) (0, 6, 0)") in text
     assert "Warnings" not in text

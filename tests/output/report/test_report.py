@@ -27,14 +27,14 @@ def test_every_model_has_a_short_report_and_strict_json(name):
 
 
 def test_headlines():
-    assert headline(linkages.door()) == "mobile, with 1 freedom"
+    assert headline(linkages.door()) == "mobile, with 1 degree of freedom"
     assert headline(linkages.door(offset=0.3)) == "rigid"
-    assert headline(mbkin.load("rssr")) == "mobile, with 2 freedoms (1 idle)"
+    assert headline(mbkin.load("rssr")) == "mobile, with 2 degrees of freedom (1 idle)"
     assert headline(linkages.parallelogram(0.0)) == (
-        "mobile, with 1 freedom; 2 to first order in this singular pose"
+        "mobile, with 1 degree of freedom; 2 to first order in this singular pose"
     )
     assert headline(mbkin.load("three_hinged_arch", rise=0)) == (
-        "shaky, with 1 freedom to first order but no finite motion"
+        "shaky, with 1 degree of freedom to first order but no finite motion"
     )
 
 
@@ -46,14 +46,17 @@ def test_rounded_geometry_is_never_just_rigid(verdict):
         rounded, verdict=verdict
     )
     assert near["screws"]["coupler"]["kind"] == "screw"
-    assert headline(mbkin.analyze(rounded, tolerance=near["tolerance"])) == "mobile, with 1 freedom"
+    assert (
+        headline(mbkin.analyze(rounded, tolerance=near["tolerance"]))
+        == "mobile, with 1 degree of freedom"
+    )
 
 
 @pytest.mark.parametrize(
     ("verdict", "words"),
     [
-        ("mobile", "mobile, with an unknown number of real freedoms; 1 to first order"),
-        ("undecided", "undecided, with 1 freedom to first order"),
+        ("mobile", "mobile, with an unknown finite mobility; 1 to first order"),
+        ("undecided", "undecided, with 1 degree of freedom to first order"),
     ],
 )
 def test_a_headline_claims_no_more_than_is_known(monkeypatch, verdict, words):

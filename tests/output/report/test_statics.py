@@ -70,7 +70,7 @@ def test_a_load_that_is_not_held_is_not_also_called_open():
     # At dead centre the slider cannot hold the crank, and could press on the pivot with any force.
     found = mbkin.forces(mbkin.move(m, {"output": [0, -0.5]}))
     assert found.held.tolist() == [False, True]
-    assert not [note for note in found.notes if "open" in note]
+    assert not [note for note in found.notes if "indeterminate" in note]
     assert "Self-stress" in mbkin.forces(mbkin.analyze(loaded.bracket(braced=True))).notes[0]
 
 

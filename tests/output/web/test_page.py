@@ -163,7 +163,7 @@ def test_a_page_replaces_a_page_but_no_other_file(tmp_path):
 
 def test_forces_are_labelled_and_their_effort_is_plotted(page, tmp_path):
     page.open(mbkin.view(mbkin.forces(mbkin.analyze(loaded.ramp())), tmp_path / "ramp.html").path)
-    assert "leaves some forces open" in page["#summary"].text
+    assert "leaves some forces indeterminate" in page["#summary"].text
     assert {"10", "≥ 6", "≥ 2"} <= set(page.texts(".annotation-text"))
     angles = np.radians([0, 60, 180])
     forces = mbkin.forces(mbkin.move(loaded.lever(name="<b>$x$"), {"<b>$x$": angles}))

@@ -73,7 +73,9 @@ def analysis_data(
         details = _details(result, chosen, modes, singularities, limits, own)
         cuts |= own
     except MemoryError as error:
-        skipped = f"Modes, freedoms and redundant joints were skipped: {why_short(error)}."
+        skipped = (
+            f"Modes, the bodies' motions and redundant joints were skipped: {why_short(error)}."
+        )
         near = [
             {"misfit": each.misfit, "tolerance": freeing_tolerance(each.misfit)}
             for each in rank_of(result).near

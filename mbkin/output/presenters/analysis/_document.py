@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mbkin._words import when
+from mbkin._words import DOF, when
 from mbkin.output.document._blocks import Blocks, Line, paragraph, paragraphs, section
 from mbkin.output.document._figures import amount, names
 from mbkin.output.presenters.analysis._measures import limits_text, measures_text, rates_text
@@ -24,9 +24,9 @@ _DOING = {
 }
 
 _STANDINGS = {
-    "proved": "",
+    "proved": " (from a floating-point rank, whose margin is below)",
     "numerical": " (shown by computing closed poses)",
-    "lower bound": " (it has at least this many freedoms)",
+    "lower bound": " (it has at least this many degrees of freedom)",
     "within tolerance": " (a small change of the numbers could change the answer)",
     "unknown": "",
 }
@@ -43,7 +43,7 @@ def analysis_document(data: Data, limits: Limits) -> Blocks:
         *section("Redundancy", _redundancy(data, limits.names)),
         *self_stresses_text(data, limits.measures),
         *section(
-            "Freedoms of the bodies, each against the ground",
+            "Degrees of freedom of the bodies, relative to the ground",
             _freedoms(data, limits.names) if data["mobility"] else [],
         ),
         *section("Measures", measures_text(data) + more(data, "measures", "measure")),
@@ -80,10 +80,10 @@ def _opening(data: Data) -> Blocks:
 
 def _verdict(data: Data) -> str:
     verdict, finite, mobility = data["verdict"], data["finite_mobility"], data["mobility"]
-    first_order = f"{amount(mobility, 'freedom') if mobility else 'no freedom'} to first order"
+    first_order = f"{amount(mobility, DOF) if mobility else f'no {DOF}'} to first order"
     idle = f" ({data['idle']:,} idle)" if data["idle"] else ""
     if verdict == "mobile" and finite:
-        words = f"mobile, with {amount(finite, 'freedom')}{idle}"
+        words = f"mobile, with {amount(finite, DOF)}{idle}"
         words += when(finite != mobility, f"; {mobility:,} to first order in this singular pose")
     elif verdict == "shaky":
         words = f"shaky, with {first_order}{idle} but no finite motion"
@@ -92,9 +92,7 @@ def _verdict(data: Data) -> str:
     elif verdict is None:
         words = f"{first_order}{idle}"
     elif verdict == "mobile":
-        words = (
-            f"mobile, with an unknown number of real freedoms; {mobility:,} to first order{idle}"
-        )
+        words = f"mobile, with an unknown finite mobility; {mobility:,} to first order{idle}"
     else:
         words = f"undecided, with {first_order}{idle}"
     if near := data["near_modes"]:
@@ -121,9 +119,7 @@ def _standing(data: Data) -> str:
 def _floating(data: Data) -> str:
     if (held := data["apart_from_floating"]) is None:
         return ""
-    freedoms = when(
-        held["finite_mobility"], f", with {amount(held['finite_mobility'] or 0, 'freedom')}"
-    )
+    freedoms = when(held["finite_mobility"], f", with {amount(held['finite_mobility'] or 0, DOF)}")
     return (
         f"Apart from {amount(data['floating'], 'rigid-body motion')}, it is {held['verdict']}"
         f"{freedoms} ({held['standing']}). {when(held['mobility'], held['evidence'])}"
@@ -138,9 +134,9 @@ def _model(data: Data) -> str:
 
 
 def _counts(data: Data) -> Blocks:
-    inputs = "ways to move a little from this pose"
+    inputs = "independent infinitesimal motions in this pose"
     if data["mobility"] == 1:
-        inputs = "way to move a little from this pose"
+        inputs = "infinitesimal motion in this pose"
     if data["inputs"]:
         shown = names(list(map(repr, data["inputs"])), total(data, "inputs"))
         inputs += f"; driving {shown} sets the motion"
@@ -157,7 +153,7 @@ def _counts(data: Data) -> Blocks:
         ("redundant", "constraints that repeat others"),
         (
             "gruebler",
-            f"the mobility by counting alone: {data['unknowns']:,} freedoms of loose bodies - "
+            f"the mobility by counting alone: {data['unknowns']:,} DOF of unjoined bodies - "
             f"{data['rows']:,} constraints",
         ),
     ]
@@ -282,7 +278,9 @@ def _mode(mode: Data, data: Data) -> Blocks:
 
 def _legend(dim: int) -> str:
     if dim == 2:
-        axis = "A body turns about its pole, anticlockwise if its rate is positive."
+        axis = (
+            "A body turns about its instant centre (pole), anticlockwise if its rate is positive."
+        )
     else:
         axis = (
             "A body turns about the line with that direction through that point; a screw also "

@@ -36,7 +36,7 @@ def limits_text(data: Data) -> Blocks:
     rows = [["coordinate", "low", "here", "high"]]
     for name, limit in data["limits"].items():
         values = limit["low"], limit["value"], limit["high"]
-        rows.append([name, *("open" if v is None else reading(data, name, v) for v in values)])
+        rows.append([name, *("unbounded" if v is None else reading(data, name, v) for v in values)])
     return table(rows)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mbkin._words import when
+from mbkin._words import DOF, when
 from mbkin.analysis._analysis import Analysis, findings_of
 from mbkin.geometry._rigid import norm
 from mbkin.output.document._blocks import Blocks, Line, paragraph, paragraphs, section, table
@@ -164,7 +164,7 @@ def _reality(data: Data) -> str:
     if not real:
         words = "It is shaky: it gives way under load, but only by an infinitesimal amount"
     elif real < count:
-        words += f", with {amount(real, 'degree')} of freedom"
+        words += f", with {amount(real, DOF)}"
     floating = when(
         data["floating"], f" No support holds {amount(data['floating'], 'rigid-body motion')}."
     )

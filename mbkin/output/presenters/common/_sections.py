@@ -45,7 +45,16 @@ def pair_name(pair: Data) -> str:
 def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data) -> Blocks:
     """In the plane a rotation has a pole and a signed rate in place of an axis."""
     dim, size = data["dim"], data["size"]
-    rows = [["body", "motion", "direction", "pole" if dim == 2 else "through", "pitch", "rate"]]
+    rows = [
+        [
+            "body",
+            "motion",
+            "direction",
+            "instant centre" if dim == 2 else "through",
+            "pitch",
+            "rate",
+        ]
+    ]
     rows[0].append("tilt rates")
     for name, screw in screws:
         direction, point, rate = screw["direction"], screw["point"], screw["magnitude"]

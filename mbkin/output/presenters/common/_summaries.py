@@ -14,6 +14,7 @@ from mbkin.analysis._mode import Mode
 from mbkin.geometry._screws import Screw
 from mbkin.model.joints._kinds import kind_of
 from mbkin.output.document._blocks import Blocks, section, table
+from mbkin.output.document._figures import INDETERMINATE
 from mbkin.output.scene.readings._numbers import ROUND_OFF, without_noise
 from mbkin.solver.rank._ranked import tables_of
 
@@ -33,7 +34,11 @@ def _cell(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"({', '.join(map(_cell, value.tolist()))})"
     if isinstance(value, float):
-        return "open" if np.isnan(value) else f"{value + 0.0:.5g}".replace("inf", "\N{INFINITY}")
+        return (
+            INDETERMINATE
+            if np.isnan(value)
+            else f"{value + 0.0:.5g}".replace("inf", "\N{INFINITY}")
+        )
     return str(value)
 
 
@@ -43,7 +48,7 @@ def screws_summary(
     """In the plane, an axis is a pole with a signed rate."""
 
     def rows() -> Iterator[list[Any]]:
-        axis = ["pole", "velocity"] if dim == 2 else ["point", "direction", "pitch"]
+        axis = ["instant centre", "velocity"] if dim == 2 else ["point", "direction", "pitch"]
         yield ["", "kind", *axis, "rate"]
         for name, screw in named:
             kind, way, rate = (
@@ -68,7 +73,7 @@ def _mode_screws(mode: Mode) -> Blocks:
     tables = tables_of(mode)
     names = tables.body_names[1:]
     named = ((name, mode.screw(name)) for name in names)
-    title = f"{'Poles' if tables.dim == 2 else 'Screws'} in the mode {mode.name!r}"
+    title = f"{'Instant centres' if tables.dim == 2 else 'Screws'} in the mode {mode.name!r}"
     return screws_summary(title, named, len(names), tables.dim, tables.size)
 
 

@@ -8,7 +8,7 @@ from mbkin._types import Floats
 from mbkin._words import when
 from mbkin.geometry._rigid import norm
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
-from mbkin.output.document._figures import OPEN, amount, figure, figures
+from mbkin.output.document._figures import INDETERMINATE, amount, figure, figures
 from mbkin.output.presenters.common._loads import loads_text
 from mbkin.output.presenters.common._sections import more, remarks
 from mbkin.output.presenters.common._selection import Data, Limits
@@ -64,7 +64,7 @@ def forces_document(data: Data, limits: Limits) -> Blocks:
 def _unknown(data: Data, step: int | None = None) -> str:
     """What NaN reads as. Where the load is not held, no split of it is to be found."""
     held, undefined = (np.atleast_1d(data[key])[step or 0] for key in ("held", "undefined"))
-    return OPEN if held else "undefined" if undefined else "not held"
+    return INDETERMINATE if held else "undefined" if undefined else "not held"
 
 
 def _scalars(
@@ -74,7 +74,7 @@ def _scalars(
         rows = [[*names, figure(float(value), _unknown(data))] for names, value in items]
         return table([[*headings, what], *rows])
     at = step_heading(data)
-    rows = [[*headings, "least", at, "greatest", at, "open at"]]
+    rows = [[*headings, "least", at, "greatest", at, "indeterminate at"]]
     for names, values in items:
         cells = []
         for step in (peak(-values), peak(values)):
@@ -92,7 +92,9 @@ def _components(data: Data, key: str, values: Floats, unknown: str) -> str:
     if key == "moment" and data["dim"] == 2:
         return figure(values[2], unknown)
     values = values[: data["dim"]]
-    return unknown if unknown != OPEN and np.isnan(values).all() else figures(values, unknown)
+    return (
+        unknown if unknown != INDETERMINATE and np.isnan(values).all() else figures(values, unknown)
+    )
 
 
 def _known(joint: Data, key: str) -> Floats:
@@ -127,7 +129,7 @@ def _joints_at_rest(data: Data) -> Blocks:
 def _joints_in_motion(data: Data) -> Blocks:
     lines = []
     for key in ("force", "moment"):
-        rows = [["joint", "a", "b", "size", step_heading(data), key, "open at"]]
+        rows = [["joint", "a", "b", "size", step_heading(data), key, "indeterminate at"]]
         for name, joint in data["reactions"].items():
             values, known = joint[key], _known(joint, key)
             if key == "moment" and not values[data["held"]].any():

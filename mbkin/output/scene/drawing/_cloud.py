@@ -52,8 +52,8 @@ class Cloud:
             layer: Marks(title, colour, poses, rows, poses.position(space.body, space.node)[rows])
             for layer, title, colour, poses in (
                 ("samples", "Samples", None, space.poses),
-                ("edges", "Edge of reach", ORANGE, space.edge_poses),
-                ("uncontrolled", "Loss of control", RED, space.uncontrolled_poses),
+                ("edges", "Serial singularity", ORANGE, space.edge_poses),
+                ("uncontrolled", "Parallel singularity", RED, space.uncontrolled_poses),
             )
             if len(rows := np.flatnonzero(poses.reached))
         }

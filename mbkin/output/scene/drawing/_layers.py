@@ -56,8 +56,8 @@ LAYERS = {
 }
 # In the plane an axis is a pole, and its lines are rays.
 _FLAT_LAYERS = LAYERS | {
-    "screw_axes": Layer("Poles", line_width=1.4, dot_size=7),
-    "relative_axes": Layer("Relative poles", line_width=1.2, dot_size=9),
+    "screw_axes": Layer("Instant centres", line_width=1.4, dot_size=7),
+    "relative_axes": Layer("Relative instant centres", line_width=1.2, dot_size=9),
     "axodes": LAYERS["axodes"]._replace(title="Centrodes"),
 }
 # Their sheets are the triangles that tie an axis to its bodies, and have solid rims.

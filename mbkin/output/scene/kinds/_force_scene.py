@@ -144,7 +144,7 @@ class _Overlay:
             undefined = readings.loading.undefined[step]
             return "the forces are undefined" if undefined else "the load is not held"
         efforts = [
-            f"{name} = {'open' if np.isnan(value) else format(value, '.5g')}"
+            f"{name} = {'indeterminate' if np.isnan(value) else format(value, '.5g')}"
             for name in readings.found.drives[:_CAPTIONED]
             for value in [readings.efforts[name][step]]
         ]
@@ -169,7 +169,7 @@ class _Overlay:
             key.append(self.diagrams.key)
         if symbols.any_open:
             key.append(
-                "Magenta is open or not held: a rod, or dashes along what is unknown, with an "
-                "arrow for any part that is known."
+                "Magenta is indeterminate or not held: a rod, or dashes along what is unknown, "
+                "with an arrow for any part that is known."
             )
         return key

@@ -108,7 +108,7 @@ class ForceSymbols:
             size, least = values["magnitude"][item], values["at_least"][item]
             if size < _SHORTEST_LABELLED * self.greatest[bool(values["moment"][item])]:
                 continue
-            text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else "open"
+            text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else "indeterminate"
             points = mesh.points[mesh.item == item]
             at = points[np.round(norm(points - places[item]) / self.longest, 6).argmax()]
             yield Label(text if np.isnan(size) else short_figure(size), at, colours[item])

@@ -48,7 +48,7 @@ def tension_key(greatest: float) -> str:
 
 
 def short_figure(value: float) -> str:
-    return "open" if np.isnan(value) else f"{float(f'{value:.4g}') + 0.0:g}"
+    return "indeterminate" if np.isnan(value) else f"{float(f'{value:.4g}') + 0.0:g}"
 
 
 def _tension_colours(shares: Floats) -> Ints:

@@ -129,4 +129,4 @@ def outcome_words(forces: Forces) -> str:
     words = (
         "the load is held" if loads or loading.springs or loading.inertia else "there is no load"
     )
-    return words + when(forces.indeterminate, ", but self-stress leaves some forces open")
+    return words + when(forces.indeterminate, ", but self-stress leaves some forces indeterminate")
