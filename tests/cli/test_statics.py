@@ -79,7 +79,7 @@ def test_what_is_open_is_never_a_number(loaded):
     assert {row["name"]: row["tension"] for row in rows("f.csv")}["strut"] == "nan"
     assert run("forces", *model, "--json").data["rods"]["strut"]["tension"] is None
     oblique = run("forces", *loaded("ramp")).out
-    assert cells(oblique, "foot")[3:] == ["(open, open)", "at least 6"]
+    assert cells(oblique, "foot")[3:] == ["(indeterminate, indeterminate)", "at least 6"]
     assert "the force in 'foot' is (-3.6, 4.8)" in oblique
 
 
