@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow lint docs bench
 
 demo: $(VENV)/installed
 	$(BIN)/mbkin move evolution_door --drive input=0:90deg --steps 46 -o out/evolution_door
@@ -18,6 +18,9 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict mbkin
 	$(BIN)/lint-imports
+
+docs: $(VENV)/installed-docs
+	$(BIN)/python -m mkdocs build
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks.run $(CASES)

@@ -7,24 +7,12 @@ from functools import cached_property
 from importlib import import_module
 
 import pytest
+import yaml
+from support.commands import ROOT
 
 import mbkin
 
-# What the public names return, though it has no public name of its own.
-RECORDS = {
-    "analysis._analysis": ["Freedoms", "Margin"],
-    "analysis._constraint_matrix": ["ConstraintMatrix"],
-    "analysis._redundancy": ["StressedLoop"],
-    "analysis._releases": ["Release"],
-    "geometry._cylinder": ["CylinderVelocity"],
-    "geometry._pair_frame": ["PointMotion"],
-    "model._items": ["Body", "Coupling", "Joint", "Limit", "Measure", "Node"],
-    "model._law": ["Law"],
-    "motion.branches._branches": ["Branch", "Branches"],
-    "motion.steps._events": ["Singularity"],
-    "motion._motion": ["Axodes"],
-    "output.files._writing": ["Written"],
-}
+RECORDS = yaml.safe_load((ROOT / "docs" / "hooks" / "records.yml").read_text("utf-8"))
 EXPORTED = {
     name: getattr(module, name)
     for module in (mbkin, mbkin.geometry)
@@ -70,16 +58,39 @@ def test_every_function_and_class_has_an_example():
     assert [name for name in EXPORTED.keys() - errors if ">>>" not in DOCSTRINGS[name]] == []
 
 
+def described(cls):
+    """The names that its docstring has in code font, or as entries of a NumPy-style section."""
+    text = inspect.cleandoc(cls.__doc__)
+    entries = re.findall(r"^(\w+(?:, \w+)*)(?: : .*)?$", text, re.MULTILINE)
+    return {*re.findall(r"`(\w+)`", text), *", ".join(entries).split(", ")}
+
+
 def test_a_class_describes_the_attributes_that_its_instances_are_given():
     model = mbkin.load("slider_crank")
     result, motion = mbkin.analyze(model), mbkin.move(model, {"input": [0.1]})
-    near = mbkin.analyze(mbkin.load("three_hinged_arch", rise=1e-5)).near_modes[0]
-    errors = mbkin.AssemblyError("open"), mbkin.MotionError("stopped", motion, {})
-    for thing in (model, result, result.modes[0], near, motion, *errors):
+    things = [
+        model,
+        result,
+        result.modes[0],
+        result.screw_system("rod"),
+        motion,
+        mbkin.analyze(mbkin.load("three_hinged_arch", rise=1e-5)).near_modes[0],
+        mbkin.forces(result),
+        mbkin.sensitivity(result, "C.x"),
+        mbkin.workspace(model, "C", samples=10),
+        mbkin.solve(model, {"input": [0.1]}),
+        mbkin.assemblies(model, {"input": [0.1]}),
+        mbkin.AssemblyError("unassembled"),
+        mbkin.MotionError("stopped", motion, {}),
+    ]
+    absent, shown = [], EXPORTED.values()
+    for thing in things:
         cls = type(thing)
-        described = re.findall(r"`(\w+)`", " ".join(base.__doc__ or "" for base in cls.__mro__))
         given = {name for name in vars(thing) if name[0] != "_" and not hasattr(cls, name)}
-        assert given <= set(described), cls.__name__
+        # The reference shows the docstrings of the public bases too.
+        given -= {name for base in cls.__mro__ if base in shown for name in described(base)}
+        absent += [f"{cls.__name__}.{name}" for name in given]
+    assert absent == []
 
 
 @pytest.mark.parametrize("text", EXAMPLES, ids=EXAMPLES.values())
