@@ -13,11 +13,13 @@ from mbkin._errors import InputError, OutputError
 from mbkin._memory import why_short
 from mbkin.cli._console import Console
 from mbkin.cli._wording import COMMAND
+from mbkin.cli.arguments._options import PICTURES
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._table_file import require_free_table, write_table
-from mbkin.output.files._writing import Written
+from mbkin.output.files._writing import Place, Written
 from mbkin.output.presenters._presenter import Listing, presenter_of
 from mbkin.output.report._report import Report
+from mbkin.readers._load import locate
 
 if TYPE_CHECKING:
     from mbkin.output.scene._choices import Choices
@@ -70,17 +72,28 @@ def destination(options: Namespace, form: str | None = None, mark: bytes = b"") 
 def picture_destination(options: Namespace, mark: bytes = b"") -> str | None:
     """The same, where a name that is neither a table's nor a picture's is a folder's."""
     if ending(options) in _OTHER_ENDINGS:
-        raise InputError(
-            f"-o {options.output}: give FILE.html, .png, .svg, .pdf or .gif, "
-            "or a folder for ParaView"
-        )
+        raise InputError(f"-o {options.output}: give {PICTURES}, or a folder for ParaView")
     return destination(options, mark=mark)
+
+
+def model_destination(file: str, options: Namespace) -> str:
+    """Check a model file that is to be written, before the work. Returns its ending."""
+    from mbkin.output.source._save import free_path
+
+    path = free_path(file, True)
+    if _is_same_file(path, locate(options.model)):
+        raise InputError(f"{path} is the model itself, and would be lost; write to another file")
+    return free_path(path, options.overwrite).suffix.lower()
+
+
+def _is_same_file(output: Place, source: Place) -> bool:
+    files = os.path.realpath(output), os.path.expanduser(source)
+    return all(map(os.path.exists, files)) and os.path.samefile(*files)
 
 
 def _require_apart(output: str, table: str | None) -> None:
     """An earlier result that now serves as the table may hold the user's own edits."""
-    files = os.path.realpath(output), os.path.expanduser(table or "")
-    if all(map(os.path.isfile, files)) and os.path.samefile(*files):
+    if table and _is_same_file(output, table):
         raise InputError(
             f"{output} holds the drive or the targets, and would be lost; write to another file"
         )
@@ -165,10 +178,8 @@ def choices_of(options: Namespace, axes: bool, modes: bool) -> Choices:
     from mbkin.output.scene._choices import Choices
 
     given = vars(options)
-    show, hide = (
-        [*given.get("show", ()), *(["frames"] if given.get("frames") else [])],
-        given.get("hide", ()),
-    )
+    show = [*given.get("show", ()), *(["frames"] if given.get("frames") else [])]
+    hide = given.get("hide", ())
     if not axes:
         return Choices(show=show, hide=hide)
     return Choices(

@@ -29,7 +29,7 @@ def read_request(body: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError):
         raise InputError("the request is not JSON") from None
     if not isinstance(request, dict):
-        raise InputError("the request is no JSON object")
+        raise InputError("the request is not a JSON object")
     kind = _known("kind", request.get("kind"), list(_KEYS))
     for key in request:
         _known("key", key, ["kind", *_KEYS[kind]])

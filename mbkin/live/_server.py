@@ -27,6 +27,10 @@ _HOST = "127.0.0.1"
 _NEWS_SECONDS = 20.0
 # An editor saves in several steps, which come within so many milliseconds of each other.
 _SAVE_MS = 40
+# So often the watch looks whether the model has come to read files in other folders.
+_LOOK_MS = 500
+# A version of the news has fewer digits than this.
+_MOST_DIGITS = 16
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
     "img-src data: blob:; connect-src 'self'; frame-ancestors 'none'"
@@ -68,7 +72,7 @@ class _Handler(RequestHandler):
             self.write(self._page)
         elif self.request.path == "/news":
             after = self.get_query_argument("after", "")
-            version = int(after) if after.isdecimal() and len(after) < 16 else -1
+            version = int(after) if after.isdecimal() and len(after) < _MOST_DIGITS else -1
             with suppress(asyncio.CancelledError):  # The server ends.
                 self.write(await self._session.news(version, _NEWS_SECONDS))
         else:
@@ -138,7 +142,11 @@ async def _watch(session: Session) -> None:
             await asyncio.sleep(1)
             session.saved()
             continue
-        timing: dict[str, Any] = {"step": _SAVE_MS, "rust_timeout": 500, "yield_on_timeout": True}
+        timing: dict[str, Any] = {
+            "step": _SAVE_MS,
+            "rust_timeout": _LOOK_MS,
+            "yield_on_timeout": True,
+        }
         with suppress(FileNotFoundError):
             async for changes in awatch(*watched, watch_filter=is_own, recursive=False, **timing):
                 if changes:

@@ -141,10 +141,8 @@ class Session:
     def _take(self, answer: Message) -> None:
         self._is_fresh = "data" in answer
         self._picture = answer if self._is_fresh else self._picture
-        self._path, self._chosen = (
-            answer.get("path", self._path),
-            answer.get("chosen", self._chosen),
-        )
+        self._path = answer.get("path", self._path)
+        self._chosen = answer.get("chosen", self._chosen)
 
     def _moved(self) -> Waypoints:
         """An input that the user has left alone follows the file."""

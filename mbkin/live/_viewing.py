@@ -13,6 +13,7 @@ from mbkin._diagnostics import Diagnostic, note, worded
 from mbkin._errors import MbkinError
 from mbkin.analysis._analysis import Analysis, analyze
 from mbkin.equations._coordinates import coordinates_named
+from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.live._handles import handles_of
 from mbkin.live._posing import Posing, is_tilt
 from mbkin.model._mechanism import Mechanism
@@ -40,7 +41,7 @@ class Settings:
     """The options of `view` that hold for every version of the model."""
 
     choices: Choices = field(default_factory=Choices)
-    tolerance: float = 1e-9
+    tolerance: float = DEFAULT_TOLERANCE
     # It names the inputs of a model, if the user has chosen them.
     inputs: Callable[[Mechanism], Sequence[str] | None] | None = None
     budget: float = 1.0
@@ -146,7 +147,7 @@ class Viewing:
         )
 
     def _with_inputs(self, mechanism: Mechanism) -> Analysis:
-        """A shaft in ball bearings turns fully only by a measure, so the first ones stand in."""
+        """A tilt angle cannot turn a shaft fully, so the first measures replace such inputs."""
         named = self._settings.inputs(mechanism) if self._settings.inputs else None
         result = self._analysed(mechanism, named)
         count, system = len(result.inputs), rank_of(result).system

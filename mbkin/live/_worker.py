@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -90,7 +91,7 @@ def _kill_family(pid: int, *, has_ended: bool = False) -> None:
             each.kill()
     # The children of a process that has crashed are known only by their group.
     with suppress(OSError, AttributeError):
-        os.killpg(pid, 9)
+        os.killpg(pid, signal.SIGKILL)
 
 
 def _send(pipe: Any, thing: object) -> None:

@@ -44,31 +44,44 @@ def sweep(
     workers: int | None = None,
     on_row: Callable[[Row], object] | None = None,
 ) -> list[Row]:
-    """Analyse a model at each point of a grid, of a seeded sample, or of both combined.
+    """Analyse a parametric model at each point of a grid, of a random sample, or of both.
 
     Parameters
     ----------
     model : str, path or callable
-        A file, a catalogue name or a function that builds a mechanism.
+        A model file, a name from the catalogue, or a function that returns a Mechanism.
     grid : dict, optional
-        Values by parameter. A single value fixes it.
-    ranges, samples, seed : optional
-        (low, high) by parameter, how many points to draw uniformly from them, and the seed.
+        The values of each parameter. Every combination is analysed, and the last parameter changes
+        fastest. A single value fixes a parameter; put a fixed list or tuple inside a list.
+    ranges : dict, optional
+        (low, high) for each parameter that is sampled uniformly. Every point of the grid gets the
+        same sample.
+    samples : int, optional
+        The number of samples of `ranges`. A sweep has at most 1,000,000 points in all.
+    seed : int
+        The same seed gives the same samples.
     measure : callable, optional
-        It takes an analysis, and returns further columns as a dict.
-    verdict, tolerance
-        As for `report` and `analyze`.
-    csv, on_row : optional
-        Each row is appended to this file, and passed to this function, as it arrives.
-    executor, workers : optional
-        The work runs on any concurrent.futures executor or dask.distributed Client, or else in this
-        many local processes, by default one for each core.
+        A function that takes a point's Analysis and returns further columns, as a dict.
+    verdict : bool
+        With False, the test for a finite motion is skipped, and so are the columns "verdict" and
+        "finite_mobility".
+    tolerance : float
+        The geometric error that counts as zero, as a fraction of the model's size.
+    csv : str or path, optional
+        A table to which each row is appended as it arrives, so that an interrupted run keeps its
+        rows. They are sorted at the end.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where the points are analysed. It stays open afterwards.
+    workers : int, optional
+        Without an executor, the number of local processes. The default is one for each core.
+    on_row : callable, optional
+        A function that is called with each row as it arrives.
 
     Returns
     -------
     list of dict
-        One for each point, in order, with the counts and the model's own measures. A point that
-        fails has the status "failed" and a reason.
+        One row for each point, in order: its parameters, its counts and verdict, and the values of
+        the model's measures. A point that fails has the "status" "failed" and a "reason".
 
     Examples
     --------

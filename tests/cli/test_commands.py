@@ -188,6 +188,20 @@ def test_a_catalogue_model_can_be_copied(tmp_path):
     assert run("analyze", copy).out == run("analyze", "sarrus").out
 
 
+@pytest.mark.parametrize(
+    ("model", "moves"), [("rssr", True), ("three_hinged_arch -p rise=0", False)]
+)
+def test_clearance_without_a_drive_follows_the_one_finite_motion(model, moves):
+    assert ((run("clearance", *model.split(), "--json").data["steps"] or 1) > 1) == moves
+
+
+def test_commas_separate_actuators_as_they_do_inputs():
+    line = "forces five_bar --force left_arm@P=0,1 --json --actuators"
+    apart = run(*line.split(), "left", "right")
+    assert apart.status == 0
+    assert run(*line.split(), "left,right") == apart
+
+
 def test_version_and_help():
     assert run("--version") == (0, f"mbkin {mbkin.__version__}\n", "")
     for command in ("analyze", "export", "move", "view", "sweep", "models"):

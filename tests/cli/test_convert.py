@@ -55,6 +55,15 @@ def test_snapped_geometry_is_kept(command):
     assert mbkin.analyze(mbkin.load("exact.py")).verdict == "mobile"
 
 
+def test_the_frames_of_a_fold_file_come_with_the_warnings_of_their_motion():
+    sheet = mbkin.load("miura", n=2)
+    sheet.limit("input", -0.1, 0.1)
+    mbkin.save(sheet, "sheet.py")
+    line = "convert sheet.py --drive input=0,0.1,0.3rad --tolerance 1e-8 -o sheet.fold --json"
+    codes = [each["code"] for each in run(*line.split()).data["diagnostics"]]
+    assert codes == ["limit_passed", "left_out"]
+
+
 @pytest.mark.parametrize("command", ["convert", "snap"])
 def test_no_file_is_replaced_unasked_and_the_source_never(command):
     assert run(command, "four_bar", "-o", "m.py").status == 0

@@ -92,7 +92,7 @@ def test_limits_warn_or_stop(machine):
         ("analyze --at slope=30", "needs a unit"),
         ("move --drive boom.origin_x=1", "goes with 'boom.origin_y'"),
         ("move --drive boom.turn_z=1deg", "its pose has boom.origin_x"),
-        ("move --drive boom.chart=1", "no number"),
+        ("move --drive boom.chart=1", "not a number"),
         ("move --drive boom.psi1=90deg --drive boom.psi2=0 --drive boom.phi=0", "quarter turn"),
         ("move --drive boom.phi=1deg --drive tilt:boom.phi=2deg", "twice"),
         ("move --drive boom.angle1=1deg", "START:STOP"),

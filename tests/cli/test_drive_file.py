@@ -52,6 +52,12 @@ def test_a_unit_of_length_is_never_passed_over_in_silence(machine, tmp_path):
     assert "converted to metres" in data["notes"][-1]
 
 
+def test_a_xacro_file_is_in_metres_like_the_urdf_that_it_makes(machine, tmp_path):
+    robot = model_file(tmp_path, SLIDER, "slider.urdf.xacro")
+    data = run("move", robot, *table("rail [mm]", "250"), *QUICK).data
+    assert data["coordinates"]["rail"] == pytest.approx([0.25])
+
+
 def test_a_drive_beside_the_table_is_held(machine):
     drive = *table("hand.origin_x,hand.origin_y", "2,0", "1,1", "1,2"), "--drive", "hand.angle=1rad"
     data = run("move", *machine("arm"), *drive, "--frames", *QUICK).data

@@ -51,6 +51,10 @@ def test_typed_targets_with_bounds(task):
         (["--target", "P.x=1,2", "--vary", "C.x=3:1"], "crossed"),
         (["--target", "P.x=1,2", "--vary", "C", "--drive", "input"], "name of a column"),
         (["--target", "P.x=1,2", "--target", "P.y=1,2,3", "--vary", "C"], "one length"),
+        ([*TABLE, "--limit", "input=2:1rad"], "swap them"),
+        ([*TABLE, "--weight", "output=2deg"], "no unit"),
+        ([*TABLE, "--save", "a.py", "-o", "b.py"], "both name a model file"),
+        ([*TABLE, "--save", "model.py", "--overwrite"], "the model itself"),
     ],
 )
 def test_mistakes(task, words, said):

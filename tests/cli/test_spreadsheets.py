@@ -23,9 +23,9 @@ MINUS, NO_BREAK = "\N{MINUS SIGN}", "\N{NO-BREAK SPACE}"
 def read(tmp_path_factory):
     path, boom = tmp_path_factory.mktemp("tables") / "drive.csv", machines.boom()
 
-    def read(content, model=boom, in_metres=False):
+    def read(content, model=boom, unit=""):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return DriveTable(str(path), model, in_metres=in_metres)
+        return DriveTable(str(path), model, unit)
 
     return read
 
@@ -113,12 +113,14 @@ def test_a_coordinate_goes_before_any_other_reading_of_its_name(read):
     assert (table.time, table.length_unit) == ([5], "")
 
 
-def test_lengths_are_converted_only_for_a_model_in_metres(read):
+def test_lengths_are_converted_only_for_a_model_with_a_unit(read):
     plain = read("cylinder [mm],tip.y\n5,2\n")
     assert (plain.columns, plain.length_unit) == ({"cylinder": [5], "tip.y": [2]}, "mm")
-    metric = read("cylinder [mm],tip.y [in],tip.x\n5,2,3\n", in_metres=True)
+    metric = read("cylinder [mm],tip.y [in],tip.x\n5,2,3\n", unit="m")
     assert_allclose(list(metric.columns.values()), [[0.005], [0.0508], [3]])
     assert "converted to metres" in metric.notes[0].message
+    fine = read("cylinder [mm],tip.y [in]\n5,2\n", unit="mm")
+    assert_allclose(list(fine.columns.values()), [[5], [50.8]])
 
 
 @pytest.mark.parametrize(

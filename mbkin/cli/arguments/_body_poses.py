@@ -112,7 +112,6 @@ def _orientations(names: list[str], columns: Columns, source: Source) -> Any:
 
 def long_turns(mechanism: Mechanism, columns: Columns, source: Source) -> Iterator[Diagnostic]:
     """A pose does not count turns, so a motion can go round the other way than was written."""
-
     for name, column in columns.items():
         part = pose_part(mechanism, name)
         is_spin = part is not None and part[1] == SPHERICAL.labels(mechanism.dim)[-1]

@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from mbkin._diagnostics import note, unknown_name
 from mbkin._errors import InputError, as_input_error
-from mbkin.cli.arguments._values import Vector, numbers
+from mbkin.cli.arguments._values import Vector, numbers, splits_at_sign
 from mbkin.model._items import GRAVITY, GROUND, MEMBER
 from mbkin.model._mechanism import Mechanism, add_diagnostics, store_of
 
@@ -46,7 +46,7 @@ def _moving(body: str, typed: str) -> str:
 
 
 def _place(mechanism: Mechanism, text: str, typed: str) -> tuple[str, str | Vector | None]:
-    """From NODE, BODY, BODY@NODE or BODY@X,Y,Z. A name may itself have an @ in it."""
+    """From NODE, BODY, BODY@NODE or BODY@X,Y,Z."""
     bodies, nodes = mechanism.bodies, mechanism.nodes
     if text in bodies and bodies[text].particle:
         return text, None
@@ -61,7 +61,7 @@ def _place(mechanism: Mechanism, text: str, typed: str) -> tuple[str, str | Vect
         if (origin := bodies[text].origin) is None:
             raise InputError(f"{typed}: say where it acts, as {text}@NODE or {text}@X,Y,Z")
         return text, tuple(origin[: mechanism.dim])
-    for body, at in ((text[:k], text[k + 1 :]) for k, letter in enumerate(text) if letter == "@"):
+    for body, at in splits_at_sign(text):
         if body in bodies:
             if at in nodes:
                 return body, at

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mbkin._errors import InputError
+from mbkin._errors import InputError, as_input_error, concerning
 from mbkin.cli.arguments._body_poses import pose_advice, pose_part
 from mbkin.cli.arguments._values import Quantities, once_each
 from mbkin.model._mechanism import Mechanism
@@ -34,3 +34,19 @@ def names_angle(mechanism: Mechanism, name: str) -> bool:
 def by_name(mechanism: Mechanism, given: list[Quantities]) -> dict[str, list[float]]:
     """The values in radians or lengths."""
     return once_each((q.name, q.values(names_angle(mechanism, q.name))) for q in given)
+
+
+def coordinate_names(mechanism: Mechanism, words: list[str] | None) -> list[str] | None:
+    """Commas separate names too, unless they are part of one."""
+
+    def split(word: str) -> list[str]:
+        return word.split(",") if "," in word and not is_coordinate(mechanism, word) else [word]
+
+    return words and [name for word in words for name in split(word)]
+
+
+def set_limits(mechanism: Mechanism, given: list[Quantities]) -> None:
+    """Those of `--limit`, in place of the model's own."""
+    for name, (low, high) in by_name(mechanism, given).items():
+        with concerning("--limit", InputError), as_input_error():
+            mechanism.limit(name, low, high)

@@ -8,7 +8,7 @@ from typing import Any
 from mbkin._errors import InputError, concerning
 from mbkin.analysis.statics._sensitivity import Sensitivity, unit_load_of
 from mbkin.analysis.statics._stack_up import Tolerance
-from mbkin.cli.arguments._values import once_each
+from mbkin.cli.arguments._values import once_each, splits_at_sign
 
 KINDS = "point", "axis", "length"
 
@@ -20,16 +20,14 @@ def read_tolerances(found: Sensitivity, options: Namespace) -> dict[str, Toleran
 
 
 def _tolerance(found: Sensitivity, kind: str, typed: list[tuple[str, float]]) -> Tolerance:
-    members, named = (
-        unit_load_of(found).members,
-        once_each((name or f"--{kind}", v) for name, v in typed),
-    )
+    members = unit_load_of(found).members
+    named = once_each((name or f"--{kind}", value) for name, value in typed)
     everywhere = named.pop(f"--{kind}", None)
     have = unit_load_of(found).lengths[0].tolist() if kind == "length" else range(len(members))
     if kind == "length" and everywhere is not None and not have:
         raise InputError(
-            "--length: this model has no rod and no held distance. A link's length lies in the "
-            "places of its joints; give --point"
+            "--length: this model has no rod and no held distance. A link's length is set by "
+            "the positions of its joints; give --point"
         )
     if not named:
         return everywhere
@@ -45,8 +43,7 @@ def _tolerance(found: Sensitivity, kind: str, typed: list[tuple[str, float]]) ->
 def _key(found: Sensitivity, kind: str, text: str) -> str | tuple[str, str]:
     """JOINT or JOINT@BODY. An error that cannot exist is refused, not counted as none."""
     members, known = unit_load_of(found).members, set(unit_load_of(found).members.names)
-    splits = [(text[:k], text[k + 1 :]) for k, letter in enumerate(text) if letter == "@"]
-    pairs = [pair for pair in splits if pair[0] in known and kind != "length"]
+    pairs = [pair for pair in splits_at_sign(text) if pair[0] in known and kind != "length"]
     joint, body = (text, None) if text in known or not pairs else pairs[0]
     index = members.index(joint)
     if kind == "length":

@@ -109,12 +109,41 @@ def setting(text: str) -> Quantities:
     return found
 
 
+def factor(text: str) -> tuple[str, float]:
+    found = _quantities(text, "P.x=2")
+    if len(found.numbers) > 1 or any(found.units):
+        raise ArgumentTypeError(f"{text!r}: give one number with no unit, as in P.x=2")
+    return found.name, found.numbers[0]
+
+
+def limit(text: str) -> Quantities:
+    return _interval(text, "knee=-10:120deg")
+
+
 @_keeping_message
 def bounds(text: str) -> tuple[str, list[float]]:
-    found = _quantities(text, "crank=0.5:1.5")
-    if found.is_list or len(found.numbers) != 2:
-        raise ArgumentTypeError(f"{text!r}: give LOW:HIGH, as in crank=0.5:1.5")
+    found = _interval(text, "crank=0.5:1.5")
     return found.name, found.values()
+
+
+def hold(text: str) -> Quantities:
+    return setting(text) if "=" in text else _bare(text)
+
+
+def name_or_values(text: str) -> Quantities:
+    return drive(text) if "=" in text else _bare(text)
+
+
+def orientation(text: str) -> Quantities:
+    return _quantities(text, "platform=10,0,0deg") if "=" in text else _bare(text)
+
+
+def marker_cluster(text: str) -> tuple[str, list[str]]:
+    body, _, names = (part.strip() for part in name(text).partition("="))
+    markers = [each.strip() for each in names.split(",")]
+    if not body or not all(markers):
+        raise ArgumentTypeError(f"{text!r}: give a body and its markers, as in thigh=A,B,C")
+    return body, markers
 
 
 @_keeping_message
@@ -171,6 +200,11 @@ def tolerance(text: str, *, is_angle: bool = False) -> tuple[str, float]:
     if is_angle and size and not unit:
         raise ArgumentTypeError(f"{text!r} is an angle; write {text}deg or {text}rad")
     return key, math.radians(size) if unit == "deg" else size
+
+
+def splits_at_sign(text: str) -> list[tuple[str, str]]:
+    """Each way to read FIRST@SECOND, since a name may itself have an @ in it."""
+    return [(text[:k], text[k + 1 :]) for k, letter in enumerate(text) if letter == "@"]
 
 
 def once_each(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
@@ -231,20 +265,12 @@ def _literal(text: str) -> Any:
         return _WORDS.get(text.lower(), text)
 
 
-def limit(text: str) -> Quantities:
-    found = _quantities(text, "knee=-10:120deg")
+def _interval(text: str, example: str) -> Quantities:
+    found = _quantities(text, example)
     if found.is_list or len(found.numbers) != 2:
-        raise ArgumentTypeError(f"{text!r}: give LOW:HIGH, as in knee=-10:120deg")
+        raise ArgumentTypeError(f"{text!r}: give LOW:HIGH, as in {example}")
     return found
 
 
 def _bare(text: str) -> Quantities:
     return Quantities(name(text), "", (), ())
-
-
-def hold(text: str) -> Quantities:
-    return setting(text) if "=" in text else _bare(text)
-
-
-def orientation(text: str) -> Quantities:
-    return _quantities(text, "platform=10,0,0deg") if "=" in text else _bare(text)

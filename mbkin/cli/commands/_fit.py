@@ -10,16 +10,22 @@ from mbkin._diagnostics import worded
 from mbkin._errors import InputError
 from mbkin._result import diagnose
 from mbkin.cli._console import Console
-from mbkin.cli._delivery import deliver, ending, picture_destination, printed, report_of
+from mbkin.cli._delivery import (
+    deliver,
+    ending,
+    model_destination,
+    picture_destination,
+    printed,
+    report_of,
+)
 from mbkin.cli._wording import COMMAND
-from mbkin.cli.arguments._names import by_name
+from mbkin.cli.arguments._names import coordinate_names, set_limits
 from mbkin.cli.arguments._values import Quantities, once_each
-from mbkin.cli.commands._steps import coordinate_names, load_model
-from mbkin.cli.commands._sweep import cluster
+from mbkin.cli.commands._dask import cluster
+from mbkin.cli.commands._steps import load_model
 from mbkin.cli.drives._drives import Drives, read_drives
 from mbkin.model._mechanism import Mechanism
 from mbkin.output.presenters._fit import FitPresenter
-from mbkin.output.source._save import free_path
 
 _DEFAULT_STEPS = 21
 
@@ -29,16 +35,17 @@ def fit(options: Namespace, console: Console) -> None:
         raise InputError("give the targets: --target NAME=A,B,C, or --target-file FILE.csv")
     if not options.vary:
         raise InputError("say which nodes may move, as in --vary A B.z=0:2")
-    if ending(options) == ".py" and options.save is None:
+    if ending(options) == ".py":
+        if options.save is not None:
+            raise InputError("--save and -o both name a model file; leave out one of them")
         options.save, options.output = options.output, None
     if options.save is not None:
-        free_path(options.save, options.overwrite)
+        model_destination(options.save, options)
     elif options.overwrite:
         raise InputError("--overwrite is for the file of --save; add --save FILE.py")
     options.drive_file = options.target_file  # It is never written over.
     form, mechanism = picture_destination(options, FitPresenter.MARK), load_model(options)
-    for name, (low, high) in by_name(mechanism, options.limit).items():
-        mechanism.limit(name, low, high)
+    set_limits(mechanism, options.limit)
     targets, drive = _targets(mechanism, options)
     with cluster(options) as client, console.progress("fitting") as progress:
         found = mbkin.fit(
@@ -48,7 +55,7 @@ def fit(options: Namespace, console: Console) -> None:
             drive=drive,
             vary=once_each((each.name, _bounds(each)) for each in options.vary),
             inputs=coordinate_names(mechanism, options.inputs),
-            weights=once_each((each.name, each.numbers[0]) for each in options.weight),
+            weights=once_each(options.weight),
             starts=options.starts,
             seed=options.seed,
             tolerance=options.tolerance,
@@ -83,12 +90,12 @@ def _targets(mechanism: Mechanism, options: Namespace) -> tuple[Drives, dict[str
         steps = steps or (None if any(each.is_list for each in given) else _DEFAULT_STEPS)
     own = vars(options) | {"drive": given, "steps": steps}
     targets = read_drives(mechanism, Namespace(**own), is_path=False)
-    for name in (each.name for each in options.drive if each.name not in targets.values):
-        raise InputError(
-            f"--drive {name}: give a coordinate with its values, or the name of a column of the "
-            "--target-file"
-        )
     names = dict.fromkeys(each.name for each in options.drive)
+    if unknown := [name for name in names if name not in targets.values]:
+        raise InputError(
+            f"--drive {unknown[0]}: give a coordinate with its values, or the name of a column of "
+            "the --target-file"
+        )
     return targets, {name: targets.values.pop(name) for name in names}
 
 

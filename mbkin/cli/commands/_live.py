@@ -13,17 +13,19 @@ from typing import Any
 from mbkin._errors import InputError, OutputError
 from mbkin.cli._console import Console
 from mbkin.cli._delivery import choices_of
+from mbkin.cli.arguments._names import coordinate_names
+from mbkin.cli.arguments._options import DEFAULT_BUDGET, DEFAULT_TOLERANCE
 from mbkin.cli.arguments._values import once_each
-from mbkin.cli.commands._steps import coordinate_names, load_model, wants_motion
+from mbkin.cli.commands._steps import load_model, wants_motion
 from mbkin.model._mechanism import Mechanism
 from mbkin.readers._load import locate
 
 _LIBRARIES = "plotly", "tornado", "watchfiles"
-_DEFAULTS = {"tolerance": 1e-9, "budget": 1.0}
+_DEFAULTS = {"tolerance": DEFAULT_TOLERANCE, "budget": DEFAULT_BUDGET}
 
 
 def view_live(options: Namespace, console: Console) -> None:
-    _require_fitting(options)
+    _refuse_offline_options(options)
     if missing := [name for name in _LIBRARIES if not find_spec(name)]:
         raise OutputError(
             f"the live page needs {' and '.join(missing)}: run `pip install {' '.join(missing)}`, "
@@ -41,7 +43,7 @@ def view_live(options: Namespace, console: Console) -> None:
     serve(model, console.show, console.say, browser=not options.no_browser)
 
 
-def _require_fitting(options: Namespace) -> None:
+def _refuse_offline_options(options: Namespace) -> None:
     if wants_motion(options):
         raise InputError(
             "--live moves the model with its sliders; leave out the motion, and start from "
@@ -50,8 +52,8 @@ def _require_fitting(options: Namespace) -> None:
     others = {"-o": options.output, "--json": options.json, "--step": options.step}
     others |= {"--eye": options.eye, "--system": options.system, "--lock": options.lock}
     others |= {"--relative-to": options.relative_to, "--jacobian": options.jacobian}
-    for flag in (flag for flag, value in others.items() if value):
-        raise InputError(f"{flag} does not go with --live; leave out one of them")
+    if given := [flag for flag, value in others.items() if value]:
+        raise InputError(f"{given[0]} does not go with --live; leave out one of them")
 
 
 def _loaded(options: Namespace, parameters: Mapping[str, Any]) -> Mechanism:
@@ -65,7 +67,10 @@ def _command(
     inputs: Mapping[str, bool],
     chosen: str | None,
 ) -> str:
-    """What writes the page that is seen. The digits keep a pose before the stop that it is at."""
+    """The command that writes the present view as an offline page.
+
+    With ten digits, a pose that lies just before a dead point or a limit still lies before it.
+    """
     flags: list[list[str]] = [
         ["-p", f"{name}={value!r}"]
         for name, value in {**dict(options.parameter), **changed}.items()

@@ -19,9 +19,9 @@ from mbkin.cli._delivery import (
     printed,
     report_of,
 )
+from mbkin.cli.arguments._names import coordinate_names
 from mbkin.cli.commands._steps import (
     analysed,
-    coordinate_names,
     followed_motion,
     require_complete,
     wants_motion,

@@ -20,12 +20,12 @@ from mbkin.cli._delivery import (
     report_of,
 )
 from mbkin.cli.arguments._loads import add_loads, sized
-from mbkin.cli.arguments._names import names_angle
+from mbkin.cli.arguments._names import coordinate_names, names_angle
 from mbkin.cli.arguments._tolerances import KINDS, read_tolerances
 from mbkin.cli.commands._steps import (
     analysed,
-    followed_motion,
     load_model,
+    nonempty_motion,
     require_complete,
     wants_motion,
 )
@@ -43,7 +43,7 @@ def forces(options: Namespace, console: Console) -> None:
     mechanism = load_model(options, lambda model: add_loads(model, options))
     result, stop = _poses(mechanism, options, console)
     with console.waiting("still balancing the loads"):
-        found = mbkin.forces(result, options.actuators or None)
+        found = mbkin.forces(result, coordinate_names(mechanism, options.actuators))
         text = printed(report_of(found, options, stop=stop), options)
     deliver(found, text, form, options, console)
     require_complete(stop)
@@ -59,7 +59,9 @@ def sensitivity(options: Namespace, console: Console) -> None:
     names_angle(mechanism, options.coordinate)  # A misspelt name need not wait for the motion.
     result, stop = _poses(mechanism, options, console)
     with console.waiting("still differentiating"):
-        slopes = mbkin.sensitivity(result, options.coordinate, options.actuators or None)
+        slopes = mbkin.sensitivity(
+            result, options.coordinate, coordinate_names(mechanism, options.actuators)
+        )
         tolerances = read_tolerances(slopes, options)
         found = slopes.stack_up(**tolerances) if tolerances else slopes
         text = printed(report_of(found, options, stop=stop), options)
@@ -108,13 +110,10 @@ def _poses(
         return _held(mechanism, options, console), None
     if options.inputs:
         raise InputError(
-            "--inputs holds one pose, and the drives a motion; leave out one of them, or name the "
-            "--actuators that carry the load"
+            "--inputs holds one pose, so it does not go with a motion; leave out one of them, or "
+            "name the --actuators that carry the load"
         )
-    motion, stop = followed_motion(options, console, mechanism)
-    if stop is not None and not len(motion):
-        raise stop
-    return motion, stop
+    return nonempty_motion(options, console, mechanism)
 
 
 def _held(mechanism: Mechanism, options: Namespace, console: Console) -> Analysis:

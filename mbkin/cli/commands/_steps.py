@@ -9,20 +9,24 @@ import mbkin
 from mbkin._errors import InputError, MbkinError
 from mbkin.analysis._analysis import Analysis
 from mbkin.cli._console import Console
+from mbkin.cli.arguments._names import coordinate_names
 from mbkin.cli.arguments._values import once_each
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.output.document._figures import amount
-from mbkin.output.scene.readings._driven import is_coordinate
 from mbkin.readers._load import load
 
 # From this size on, the stages take long enough to be announced.
 MANY_JOINTS = 10_000
 
 
+def load_as_drawn(options: Namespace) -> Mechanism:
+    return load(options.model, **once_each(options.parameter))
+
+
 def load_model(options: Namespace, edit: Callable[[Mechanism], None] | None = None) -> Mechanism:
     """`edit` changes the model as it was drawn, before `--at` moves it."""
-    mechanism = load(options.model, **once_each(options.parameter))
+    mechanism = load_as_drawn(options)
     if edit is not None:
         edit(mechanism)
     if not options.at:
@@ -47,15 +51,6 @@ def analysed(
             mechanism, tolerance=options.tolerance, inputs=inputs, budget=options.budget
         )
     return result, is_large
-
-
-def coordinate_names(mechanism: Mechanism, words: list[str] | None) -> list[str] | None:
-    """Commas separate names too, unless they are part of one."""
-
-    def split(word: str) -> list[str]:
-        return word.split(",") if "," in word and not is_coordinate(mechanism, word) else [word]
-
-    return words and [name for word in words for name in split(word)]
 
 
 def wants_motion(options: Namespace) -> bool:
@@ -94,6 +89,16 @@ def followed_motion(
     except MotionError as error:
         motion, stop = error.motion, error
     drives.annotate(motion)
+    return motion, stop
+
+
+def nonempty_motion(
+    options: Namespace, console: Console, mechanism: Mechanism
+) -> tuple[Motion, MotionError | None]:
+    """The same, for work that needs at least one pose."""
+    motion, stop = followed_motion(options, console, mechanism)
+    if stop is not None and not len(motion):
+        raise stop
     return motion, stop
 
 

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import logging
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from mbkin._errors import InputError, MbkinError, ModelError
+from mbkin._errors import InputError, ModelError
 from mbkin.cli._console import Console
 from mbkin.cli.arguments._values import once_each
-from mbkin.design._workers import checked_workers
+from mbkin.cli.commands._dask import cluster
 from mbkin.output.document._figures import amount
-from mbkin.output.files._writing import uninterrupted
 from mbkin.output.report._report import strict_json
 from mbkin.readers.python._functions import function_in
 from mbkin.study import _sweep
 from mbkin.study._points import Points
 from mbkin.study._table import POINT, REASON, Row, Table
-
-_CONNECT_SECONDS = 10
 
 
 def sweep(options: Namespace, console: Console) -> None:
@@ -82,41 +74,3 @@ def _measure(text: str) -> _sweep.Measure:
     if not file or not name.isidentifier():
         raise InputError(f"--measure {text}: name a file and a function, as in study.py:stroke")
     return function_in(Path(file), name, "--measure")
-
-
-@contextmanager
-def cluster(options: Namespace) -> Iterator[Any]:
-    if options.dask is None:
-        yield None
-        return
-    if options.workers and options.dask != "local":
-        raise InputError("--workers counts local processes; a scheduler has workers of its own")
-    if options.workers:
-        checked_workers(options.workers)
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise MbkinError(
-            '--dask needs Dask; install mbkin\'s extra "dask", or: pip install distributed'
-        ) from None
-    with ExitStack() as stack:
-        address = options.dask
-        try:
-            if address == "local":
-                address = stack.enter_context(_local_cluster(distributed, options.workers))
-            client = stack.enter_context(distributed.Client(address, timeout=_CONNECT_SECONDS))
-        except (OSError, ValueError, RuntimeError) as error:
-            raise MbkinError(f"cannot use the Dask cluster {options.dask!r}: {error}") from None
-        yield client
-
-
-def _local_cluster(distributed: Any, workers: int | None) -> Any:
-    with uninterrupted():  # The workers inherit this, and leave Ctrl-C to us.
-        return distributed.LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-        )

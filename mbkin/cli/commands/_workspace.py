@@ -1,4 +1,4 @@
-"""`mbkin workspace`, and its options."""
+"""`mbkin workspace`."""
 
 from __future__ import annotations
 
@@ -6,18 +6,13 @@ from argparse import Namespace
 from typing import Any
 
 import mbkin
-from mbkin._errors import InputError, ModelError
+from mbkin._errors import InputError
 from mbkin.analysis.workspace._workspace import DEFAULT_SAMPLES
 from mbkin.cli._console import Console
-from mbkin.cli._delivery import (
-    deliver,
-    ending,
-    picture_destination,
-    printed,
-    report_of,
-)
+from mbkin.cli._delivery import deliver, ending, picture_destination, printed, report_of
+from mbkin.cli.arguments._names import coordinate_names, set_limits
 from mbkin.cli.arguments._values import Quantities, once_each
-from mbkin.cli.commands._steps import coordinate_names, load_model
+from mbkin.cli.commands._steps import load_model
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion.drives._drive import is_angle
 
@@ -29,22 +24,18 @@ def workspace(options: Namespace, console: Console) -> None:
         )
     if ending(options) == ".gif":
         raise InputError(
-            f"-o {options.output}: a workspace stands still; give FILE.png, .svg or .pdf"
+            f"-o {options.output}: a workspace is no animation; give FILE.png, .svg or .pdf"
         )
     form, mechanism = picture_destination(options), load_model(options)
-    for name, span in once_each((q.name, _read(mechanism, q)) for q in options.limit).items():
-        try:
-            mechanism.limit(name, *span)
-        except ModelError as error:
-            raise InputError(f"--limit: {error}", items=[name]) from None
-    hold = once_each((q.name, _read(mechanism, q)[0] if q.numbers else None) for q in options.hold)
+    set_limits(mechanism, options.limit)
+    hold = once_each((each.name, _held_value(mechanism, each)) for each in options.hold)
     with console.progress("sampling") as progress:
         space = mbkin.workspace(
             mechanism,
             options.node,
             inputs=coordinate_names(mechanism, options.inputs),
             hold=hold,
-            orientation=_turn(mechanism, options.orientation),
+            orientation=_orientation(mechanism, options.orientation),
             samples=options.samples or DEFAULT_SAMPLES,
             seed=options.seed,
             tolerance=options.tolerance,
@@ -53,11 +44,11 @@ def workspace(options: Namespace, console: Console) -> None:
     deliver(space, printed(report_of(space, options), options), form, options, console)
 
 
-def _read(mechanism: Mechanism, given: Quantities) -> list[float]:
-    return given.values(is_angle(mechanism, given.name))
+def _held_value(mechanism: Mechanism, given: Quantities) -> float | None:
+    return given.values(is_angle(mechanism, given.name))[0] if given.numbers else None
 
 
-def _turn(mechanism: Mechanism, given: list[Quantities]) -> tuple[str, Any] | None:
+def _orientation(mechanism: Mechanism, given: list[Quantities]) -> tuple[str, Any] | None:
     if len(given) > 1:
         raise InputError("--orientation is given twice; give it once")
     if not given:

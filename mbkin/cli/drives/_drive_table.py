@@ -30,6 +30,7 @@ _UNITS: dict[str, dict[str, float]] = {
     | dict.fromkeys(_MICRONS, 1e-6),
     "time": {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60},
 }
+_UNIT_NAMES = {"m": "metres", "mm": "millimetres"}
 _CHOICES = {
     "angle": "an angle, in deg or rad",
     "length": "a length, with no unit or in um, mm, cm, m, in or ft",
@@ -52,6 +53,8 @@ _LABELS = "reached", "held", "sensitivity_of", "complete", "circuit", "singular"
 _COUNTERS = "", "step", "target", "assembly"
 # A longer heading is not searched for a unit, which takes the cube of its length at worst.
 _LONGEST_HEADING = 200
+# No chart has a name this long, and one long cell would widen every cell of the array.
+_LONGEST_CHART = 9
 
 
 class _Column(NamedTuple):
@@ -66,12 +69,12 @@ class _Column(NamedTuple):
 class DriveTable:
     """`columns` by name, in radians and lengths, and `time` in seconds.
 
-    With `in_metres`, the model's format fixes its unit. Otherwise lengths stay as they are, and
-    `length_unit` is the one that the headings name, if any.
+    Lengths are converted to the `model_unit`, if the model's format has one. Otherwise they stay
+    as they are, and `length_unit` is the one that the headings name, if any.
     """
 
-    def __init__(self, file: str, mechanism: Mechanism, *, in_metres: bool) -> None:
-        self._mechanism = mechanism
+    def __init__(self, file: str, mechanism: Mechanism, model_unit: str) -> None:
+        self._mechanism, self._model_unit = mechanism, model_unit
         self._sheet = sheet = Sheet(file, MAX_STEPS, lambda text: bool(self._known(text)))
         self.notes, self.length_unit = sheet.notes, ""
         wanted = self._wanted()
@@ -84,12 +87,14 @@ class DriveTable:
         for number in self._ball_charts():
             self._require_northern(number, cells[number])
         numbers = cell_numbers(sheet, {c.number: cells[c.number] for c in found if c.kind != CHART})
-        self._settle_lengths([c for c in found if c.kind == "length" and c.unit], in_metres)
+        self._settle_lengths([c for c in found if c.kind == "length" and c.unit])
         self.columns: dict[str, NDArray[Any]] = {}
         self.time: Floats | None = None
         for column in found:
             if column.kind == CHART:
-                self.columns[column.name] = np.array([c[:9].lower() for c in cells[column.number]])
+                self.columns[column.name] = np.array(
+                    [c[:_LONGEST_CHART].lower() for c in cells[column.number]]
+                )
             elif column.kind == "time":
                 self.time = self._scaled(column, numbers[column.number])
             else:
@@ -124,12 +129,8 @@ class DriveTable:
             return list(range(len(headings)))
         kept = [n for n, h in enumerate(headings) if h not in _LABELS and not h.startswith(_FOUND)]
         if len(kept) < len(headings):
-            self.notes.append(
-                note(
-                    "table_read",
-                    f"The results beside the drive in {self._sheet.file} were not read.",
-                )
-            )
+            words = f"The results beside the drive in {self._sheet.file} were not read."
+            self.notes.append(note("table_read", words))
         return kept
 
     def _is_counter(self, heading: str) -> bool:
@@ -200,17 +201,16 @@ class DriveTable:
                 )
         return found
 
-    def _settle_lengths(self, lengths: list[_Column], in_metres: bool) -> None:
+    def _settle_lengths(self, lengths: list[_Column]) -> None:
         metres = _UNITS["length"]
-        if in_metres:
-            if others := [each.name for each in lengths if metres[each.unit] != 1]:
-                self.notes.append(
-                    note(
-                        "table_read",
-                        f"The model's format is in metres, so the values of {listed(others)} from "
-                        f"{self._sheet.file} were converted to metres.",
-                    )
+        if unit := self._model_unit:
+            if others := [each.name for each in lengths if metres[each.unit] != metres[unit]]:
+                name = _UNIT_NAMES[unit]
+                words = (
+                    f"The model's format is in {name}, so the values of {listed(others)} from "
+                    f"{self._sheet.file} were converted to {name}."
                 )
+                self.notes.append(note("table_read", words))
             return
         for each in lengths:
             if metres[each.unit] != metres[lengths[0].unit]:
@@ -229,7 +229,9 @@ class DriveTable:
             )
         if not column.unit or (column.kind == "length" and self.length_unit):
             return values
-        return values * _UNITS[column.kind][column.unit]
+        units = _UNITS[column.kind]
+        own = units[self._model_unit] if column.kind == "length" else 1
+        return values * (units[column.unit] / own)
 
 
 def _readings(heading: str) -> Iterator[tuple[str, str]]:

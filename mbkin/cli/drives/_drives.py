@@ -36,8 +36,10 @@ from mbkin.motion.drives._driven_poses import MAX_STEPS
 from mbkin.output.document._figures import vector
 
 DEFAULT_STEPS = 100
-# The specifications of URDF and SDF fix the metre; no other format has a unit.
-_IN_METRES = ".urdf", ".sdf", ".world"
+# The formats that fix the unit of length, or whose reader converts to one.
+_UNIT_BY_ENDING = {".fcstd": "mm"} | dict.fromkeys(
+    (".urdf", ".sdf", ".world", ".xacro", ".osim", ".usd", ".usda", ".usdc", ".usdz"), "m"
+)
 _FROM_SPLINE = (
     "Rates are per second, from a spline through the table's rows. Rounded values make them "
     "noisy, and accelerations more so."
@@ -102,7 +104,7 @@ def read_drives(mechanism: Mechanism, options: Namespace, *, is_path: bool) -> D
         columns = _spread(mechanism, options, is_path)
     else:
         file, suffix = os.path.expanduser(options.drive_file), os.path.splitext(options.model)[1]
-        table = DriveTable(file, mechanism, in_metres=suffix.lower() in _IN_METRES)
+        table = DriveTable(file, mechanism, _UNIT_BY_ENDING.get(suffix.lower(), ""))
         columns = {**table.columns, **_held(mechanism, options, table)}
         drives = Drives(notes=list(table.notes), length_unit=table.length_unit)
         if table.time is not None:
@@ -134,7 +136,7 @@ def read_rates(mechanism: Mechanism, options: Namespace, drives: Drives) -> dict
 def _typed(mechanism: Mechanism, given: list[Quantities]) -> dict[str, Floats]:
     for name in (quantities.name for quantities in given):
         if (part := pose_part(mechanism, name)) and part[1] == CHART:
-            raise InputError(f"{name!r} is no number; give it as a column of a --drive-file")
+            raise InputError(f"{name!r} is not a number; give it as a column of a --drive-file")
     return {name: np.array(values) for name, values in by_name(mechanism, given).items()}
 
 
