@@ -8,14 +8,12 @@ Needs ParaView, Chromium with its driver, and the extra `test`. Without a displa
 
 from __future__ import annotations
 
-import os
 import runpy
-import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import chdir
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,6 +25,7 @@ from PIL import Image, ImageChops
 import mbkin
 
 DOCS = Path(__file__).resolve().parent
+sys.path.insert(0, str(DOCS.parent / "tests"))  # For its browser, and its runner of pages.
 AXES = ["screw_axes", "relative_axes"]
 SCREENSHOT = """
 import runpy, sys
@@ -54,7 +53,7 @@ def overview(file: str) -> None:
     held = mbkin.analyze(digger, inputs=list(digger.measures))
     things = {
         "screw axes": mbkin.load("evolution_door", angle=0.4),
-        "pole plans": mbkin.load("slider_crank", angle=0.7),
+        "instant centres": mbkin.load("slider_crank", angle=0.7),
         "forces": mbkin.forces(held),
         "influence lines": beam["influence_lines"](beam["build"]())["moment"],
     }
@@ -173,12 +172,14 @@ def cylindroid(file: str) -> None:
     mbkin.draw(mbkin.analyze(m).screw_system("arm"), file, step=1)
 
 
-def guide(page: Path, file: str) -> None:
-    """Each guide draws its own picture."""
-    sys.path.insert(0, str(DOCS.parent / "tests"))
+def from_page(page: Path, file: str) -> None:
+    """The page's examples write one PNG file, which is its picture."""
     from support.pages import run_page
 
     run_page(page)
+    if not Path(file).exists():
+        (written,) = Path().glob("*.png")
+        written.rename(file)
 
 
 def paraview(thing: Callable[[], Any], step: int, file: str, **options: Any) -> None:
@@ -187,41 +188,57 @@ def paraview(thing: Callable[[], Any], step: int, file: str, **options: Any) -> 
     subprocess.run(["pvpython", "shot.py", script.resolve(), str(step), file], check=True)
 
 
-def viewer(file: str) -> None:
-    from selenium import webdriver
-    from selenium.webdriver.support.ui import Select, WebDriverWait
+@contextmanager
+def screenshot(address: str, file: str) -> Iterator[Any]:
+    """Open a page, let the caller work it, and save what it then shows."""
+    from support.browser import Page, chromium
 
-    page = mbkin.view(whole_turn("four_bar"), "page.html", axodes=["coupler"]).path
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium") or ""
-    flags = "--headless --disable-background-networking --disable-component-update --disable-sync"
-    root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in [*flags.split(), "--window-size=1000,900", *["--no-sandbox"] * root]:
-        options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        driver.get(page.resolve().as_uri())
-        Select(driver.find_element("id", "curve")).select_by_visible_text("rocker.angle")
-        driver.find_element("id", "slider").send_keys(webdriver.Keys.RIGHT * 24)
-        drawn = "return document.body.dataset.drawn?.startsWith('step 24')"
-        WebDriverWait(driver, 30).until(lambda _: driver.execute_script(drawn))
+    with chromium() as driver:
+        driver.set_window_size(1000, 900)
+        (page := Page(driver)).open(address)
+        yield page
         driver.save_screenshot(file)
+
+
+def viewer(file: str) -> None:
+    from selenium.webdriver import Keys
+
+    path = mbkin.view(whole_turn("four_bar"), "page.html", axodes=["coupler"]).path
+    with screenshot(path.resolve().as_uri(), file) as page:
+        page.choose("#curve", "rocker.angle")
+        page["#slider"].send_keys(Keys.RIGHT * 24)
+        page.until(lambda: page.read("document.body.dataset.drawn.startsWith('step 24')"))
+
+
+def live(file: str) -> None:
+    from support.live import served
+
+    with served("four_bar") as client, screenshot(client.address, file) as page:
+        settled = partial(page.read, "document.body.dataset.live === 'model 1'")
+        page.until(settled)
+        page.drag(page.place(0, 1), page.place(0.4, 0.9), page.place(0.7, 0.7))
+        page.until(settled)
 
 
 def pictures() -> dict[str, tuple[Callable[[str], None], int]]:
     """By name: what writes it to a file, and its greatest width in pixels."""
     bennett, turning = partial(mbkin.load, "bennett"), partial(whole_turn, "bennett")
+    reference, guides = DOCS / "reference", (DOCS / "howto").glob("*.md")
+    illustrated = [page for page in guides if f"images/{page.stem}.png" in page.read_text("utf-8")]
     return {
         "overview": (overview, 1800),
         "symbols": (symbols, 1100),
         "door": (door, 1100),
         "screw_system": (screw_system, 1000),
         "cylindroid": (cylindroid, 700),
-        "measured_motion": (partial(guide, DOCS / "measured_motion.md"), 1000),
-        "design": (partial(guide, DOCS / "design.md"), 1000),
+        "measured_motion": (partial(from_page, reference / "measured_motion.md"), 1000),
+        "clearance": (partial(from_page, reference / "clearance.md"), 700),
+        "design": (partial(from_page, reference / "fitting.md"), 1000),
         "viewer": (viewer, 1000),
+        "live": (live, 1000),
         "paraview_modes": (partial(paraview, bennett, 0), 760),
         "paraview_motion": (partial(paraview, turning, 3, axodes=["coupler"], pairs=[]), 760),
-        **{page.stem: (partial(guide, page), 1000) for page in (DOCS / "howto").glob("*.md")},
+        **{page.stem: (partial(from_page, page), 1000) for page in illustrated},
         **{f"gallery_{name}": (partial(gallery, name), 420) for name in mbkin.catalogue()},
     }
 
