@@ -7,19 +7,18 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.sparse import csc_array
 
 from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted
-from mbkin.equations._transmission import Transmission
+from mbkin.analysis._load_paths import LoadPaths
 from mbkin.geometry._directions import direction_words
-from mbkin.geometry._rigid import cross, norm, wrench_about
+from mbkin.geometry._rigid import norm, wrench_about
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._shaking import stress_changes
 from mbkin.sparse._factor import Factor
-from mbkin.sparse._groups import bounds, components, order_by, ranges, renumbered, split_by
+from mbkin.sparse._groups import bounds, components, split_by
 
 # A full basis of a block's self-stresses is dense: rows times their number squared, in work.
 _MOST_WORK = 3e9
@@ -108,11 +107,16 @@ class Stresses:
     def joints(self) -> list[str]:
         if not self.factors and not len(self.bare_rows):
             return []
-        changes = stress_changes(self.rank, self._sample)
-        items, loads = self.loads(np.arange(len(changes)), np.c_[self._sample, changes])
-        sizes = norm(loads.swapaxes(1, 2))
-        carrying = sizes[:, :_SAMPLES].max(1) > self.floor + 2 * sizes[:, _SAMPLES:].max(1)
-        return sorted(map(self.names.__getitem__, items[carrying].tolist()))
+        doubt = self._greatest_loads(stress_changes(self.rank, self._sample))
+        carrying = np.flatnonzero(self._greatest_loads(self._sample) > self.floor + 2 * doubt)
+        return sorted(map(self.names.__getitem__, carrying.tolist()))
+
+    def _greatest_loads(self, multipliers: Floats) -> Floats:
+        """For each joint and coupling, its greatest load in some self-stresses (rows, k)."""
+        items, loads = self.loads(np.arange(len(multipliers)), multipliers)
+        greatest = np.zeros(len(self.names))
+        greatest[items] = norm(loads.swapaxes(1, 2)).max(axis=1)
+        return greatest
 
     @cached_property
     def _carrying(self) -> set[str]:
@@ -124,43 +128,15 @@ class Stresses:
         return sorted({self.names[item] for item in loaded.tolist()} & self._carrying)
 
     @cached_property
-    def _row_loads(self) -> tuple[Ints, Floats, Ints]:
-        """For every row in turn: the items that it loads, their wrenches, and where rows begin.
-
-        A wrench is a column: (moment about the item's point, force times a length near it).
-        """
-        system, closure = self.system, self.rank.closure
-        through = Transmission(closure)
-        real = np.flatnonzero(through.edge < system.joint_count)
-        couplings = np.arange(len(closure.relations))
-        rows = np.r_[through.row[through.term[real]], closure.first_relation + couplings]
-        order = order_by(rows, self.equations.shape[0])
-        is_joint = order < len(real)
-        passages = real[order[is_joint]]
-        edges = through.edge[passages]
-        own = through.wrenches(closure.reference).take(through.term[passages], 0)
-        own[:, :3] -= cross(system.point.take(edges, 0), own[:, 3:])
-        own[:, 3:] *= system.edge_length[edges, None]
-        wrenches = np.zeros((6, len(rows)))
-        wrenches[0], wrenches[:, is_joint] = 1, own.T * through.sign[passages]
-        items = np.r_[through.edge[real], system.joint_count + couplings][order]
-        return items, wrenches, bounds(np.bincount(rows, minlength=self.equations.shape[0]))
+    def _load_paths(self) -> LoadPaths:
+        return LoadPaths(self.rank.closure, self.equations.shape[0])
 
     def loads(self, rows: Ints, multipliers: Floats) -> tuple[Ints, Floats]:
         """The joints and couplings that some rows touch, and their loads (items, 6, k).
 
         A joint's load is what its own constraints carry: a coupling bears the rest.
         """
-        all_items, wrenches, starts = self._row_loads
-        counts = starts[rows + 1] - starts[rows]
-        picked = ranges(starts[rows], counts)
-        items, item = renumbered(all_items[picked], len(self.names))
-        loads = np.empty((6, len(items), multipliers.shape[1]))
-        spread = csc_array((np.empty(len(item)), item, bounds(counts)), (len(items), len(rows)))
-        for total, component in zip(loads, wrenches, strict=True):
-            spread.data = component[picked]
-            total[:] = np.asarray(spread @ multipliers)
-        loads = loads.swapaxes(0, 1)
+        items, loads = self._load_paths.loads(rows, multipliers)
         if self.system.topology.skips_welds:
             items, loads = self._with_welds(items, loads)
         for index in np.flatnonzero(np.isin(items, self._coupled)).tolist():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from mbkin._linalg import svd
 from mbkin._types import Bools, Floats, Ints
@@ -65,8 +65,11 @@ class Front:
             self.dead = self._columns[rank:][~alive]
             kept = rank + np.flatnonzero(alive)
         self._rank, self._kept_height = rank, height
-        rows = self._keep(upper[:rank])
-        self._triangle, self._coupling = rows[:, :rank], rows[:, rank:]
+        self.pivots: Floats = np.abs(upper.diagonal()[:rank])
+        if rank:
+            # Packed, since the triangles are most of a large factor.
+            self._triangle = self._keep(lapack.dtrttp(upper[:rank, :rank])[0])
+            self._coupling = self._keep(upper[:rank, rank:])
         self._own, self._later = self._columns[:rank], self._columns[rank:]
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]
@@ -96,25 +99,30 @@ class Front:
         living[: complete - rank] = np.linalg.norm(upper[rank:, rank:complete], axis=0) > drop
         return rank, living
 
-    @property
-    def pivots(self) -> Floats:
-        return np.abs(self._triangle.diagonal())
-
     def forget_reflections(self) -> None:
         del self._reflections, self._pivoted
+
+    def _solved(self, sides: Floats, transposed: bool) -> Floats:
+        solved: Floats
+        if sides.shape[1] == 1:
+            solved = blas.dtpsv(self._rank, self._triangle, sides[:, 0], trans=transposed)[:, None]
+        else:
+            triangle = lapack.dtpttr(self._rank, self._triangle)[0]
+            solved = lapack.dtrtrs(triangle, sides, trans=transposed)[0]
+        return solved
 
     def substitute(self, vectors: Floats, share: Floats | None = None) -> None:
         """Fill in the pivot columns of `vectors` from the others."""
         if self._rank:
             known = self._coupling.dot(vectors.take(self._later, 0))
             sides = -known if share is None else share - known
-            vectors[self._own] = lapack.dtrtrs(self._triangle, sides)[0]
+            vectors[self._own] = self._solved(sides, False)
 
     def substitute_transposed(self, remaining: Floats) -> Floats:
         """The weights of this front's rows in `remaining`, which loses their sum."""
         share = remaining.take(self._own, 0)
         if self._rank:
-            share = lapack.dtrtrs(self._triangle, share, trans=1)[0]
+            share = self._solved(share, True)
             remaining[self._later] = remaining.take(self._later, 0) - self._coupling.T.dot(share)
         return share
 
