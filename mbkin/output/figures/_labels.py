@@ -16,7 +16,7 @@ from mbkin._types import Floats
 from mbkin.output.figures._paths import rgba
 from mbkin.output.files._safe_text import one_line
 from mbkin.output.scene.drawing._layers import Label
-from mbkin.output.scene.drawing._placement import Placement, leader_ends
+from mbkin.output.scene.drawing._placement import Ink, Placement, leader_ends
 
 # Of Matplotlib's font size, as small as its "small".
 _SIZE = 0.85
@@ -40,7 +40,7 @@ class Labels(Artist):
         self,
         ax: Axes,
         labels: Sequence[Label],
-        ink: Floats,
+        ink: Ink,
         project: Callable[[Floats], Floats],
         earlier: dict[str, int],
     ) -> None:

@@ -107,18 +107,18 @@ def write_folder(folder: Place, files: Iterable[tuple[str, Content]]) -> Path:
         if lock.exclusive:
             _clear_partials(root)
         staging = root / _partial_name()
+        new, old = staging / "new", staging / "old"
         try:
             checksums = {}
             for name, content in files:
                 _require_ours(root, [name], ours)
-                _put(staging / "new" / name, content)
-                checksums[name] = checksum(staging / "new" / name)
-            _put(staging / "new" / MANIFEST, json.dumps({_MANIFEST_KEY: checksums}).encode())
+                checksums[name] = _put(new / name, content)
+            _put(new / MANIFEST, json.dumps({_MANIFEST_KEY: checksums}).encode())
             earlier = _our_files(root)  # The user may have edited one meanwhile.
             _require_ours(root, checksums, set(earlier))
             # The manifest leaves last and arrives first, so it covers what a crash leaves behind.
-            moves = [(root / name, staging / "old" / name) for name in earlier]
-            moves += [(staging / "new" / name, root / name) for name in (MANIFEST, *checksums)]
+            moves = [(root / name, old / name) for name in earlier]
+            moves += [(new / name, root / name) for name in (MANIFEST, *checksums)]
             _move_all(moves, staging)
         except _StrandedError:
             raise
@@ -174,12 +174,15 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _put(path: Path, content: Content) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+def _put(path: Path, content: Content) -> str:
+    """Returns the file's checksum."""
+    if not os.path.isdir(os.path.dirname(path)):
+        path.parent.mkdir(parents=True)
     if isinstance(content, bytes):
         path.write_bytes(content)
-    else:
-        content(path)
+        return hashlib.sha256(content).hexdigest()
+    content(path)
+    return checksum(path)
 
 
 def in_the_way(path: Path) -> OutputError:

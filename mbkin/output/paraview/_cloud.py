@@ -14,7 +14,8 @@ from mbkin.analysis.workspace._result import Workspace
 from mbkin.motion.drives._drive import is_angle
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Content
-from mbkin.output.scene.drawing._cloud import Cloud
+from mbkin.output.paraview._vtk import Grid
+from mbkin.output.scene.drawing._cloud import Cloud, Marks
 from mbkin.output.scene.drawing._layers import channels
 
 _ROWS_AT_ONCE = 20_000
@@ -29,7 +30,7 @@ def cloud_files(
     yield "view.py", script + _script(cloud)
     first = 0
     for layer, marks in cloud.marks.items():
-        yield f"data/{layer}.vtu", partial(_write_cloud, cloud, layer, first)
+        yield f"data/{layer}.vtu", _vtu(cloud, marks, first)
         first += len(marks.poses)
     yield "workspace.csv", partial(_write_table, cloud.space, report)
 
@@ -47,15 +48,11 @@ def _script(cloud: Cloud) -> bytes:
     return ("\n" + script.replace("WORKSPACE = {}", f"WORKSPACE = {settings!a}")).encode("ascii")
 
 
-def _write_cloud(cloud: Cloud, layer: str, first: int, path: Path) -> None:
+def _vtu(cloud: Cloud, marks: Marks, first: int) -> bytes:
     """Each point's `row` is its place in the table."""
-    import meshio
-
-    marks = cloud.marks[layer]
-    values = {"row": (first + marks.rows).astype(np.int32)}
-    point_data = values | ({"conditioning": cloud.conditioning} if marks.colour is None else {})
-    cells = [("vertex", np.arange(len(marks.rows), dtype=np.int32)[:, None])]
-    meshio.vtu.write(path, meshio.Mesh(marks.points, cells, point_data=point_data))
+    conditioning = {"conditioning": cloud.conditioning} if marks.colour is None else {}
+    grid = Grid([np.arange(len(marks.rows))[:, None]])
+    return grid.vtu(marks.points, {"row": first + marks.rows, **conditioning})
 
 
 def _write_table(space: Workspace, report: Callable[[float], None], path: Path) -> None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -14,14 +13,15 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.output.files._csv import csv_bytes
 from mbkin.output.files._writing import Content, Place, Written, write_folder, written_to
 from mbkin.output.paraview._cloud import cloud_files
+from mbkin.output.paraview._layer_files import LayerFiles
 from mbkin.output.paraview._view_script import view_script
-from mbkin.output.paraview._vtk import Block, pvd, vtm, write_vtu
+from mbkin.output.paraview._vtk import pvd, vtm
 from mbkin.output.paraview._window import Window
 from mbkin.output.presenters._screws import beside, pictured
 from mbkin.output.scene._choices import Choices, Modes, Names, Pairs
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.axes._given import Screws
-from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Step
+from mbkin.output.scene.drawing._layers import Step
 
 # A named block is a file of its own at each step. Layers get them in this order, while they last.
 _NAMED_LAYERS = (
@@ -104,29 +104,24 @@ def _files(scene: Scene, progress: Callable[[float], None] | None) -> Iterator[t
     if table := scene.table():
         yield table[0], csv_bytes(table[1])
     named = _named_layers(first, len(scene))
-    latest: dict[str, tuple[Drawing, Block]] = {}
+    layers: dict[str, LayerFiles] = {}
     drawn: set[str] = set()
     labels = []
-    for number, tree in enumerate(trees):
-        step = scene.step(number) if number else first
+    steps = chain([first], scene.steps(range(1, len(scene))))
+    for number, (tree, step) in enumerate(zip(trees, steps, strict=True)):
         placed, leaders = window.labels(step)
         labels.append(placed)
-        # ParaView makes the displaced shape itself, at a scale that the user can set. That of a
-        # structure is part of its picture.
-        drawings = {
-            layer: each
-            for layer, each in step.drawings.items()
-            if layer != "warped" or scene.skeleton.tables.is_structure
-        }
-        for layer, drawing in (drawings | leaders).items():
-            if layer in latest and latest[layer][0] is drawing:
+        for layer, drawing in (step.drawings | leaders).items():
+            # ParaView makes the displaced shape itself, at a scale that the user can set. That of
+            # a structure is part of its picture.
+            if layer == "warped" and not scene.skeleton.tables.is_structure:
                 continue
-            block, parts = _split(drawing, f"{number:04}_{layer}", named=layer in named)
-            latest[layer] = drawing, block
-            for name, part in parts.items():
+            if layer not in layers:
+                layers[layer] = LayerFiles(layer, named=layer in named)
+            for file in layers[layer].files(number, drawing, step.twists):
                 drawn.add(layer)
-                yield f"data/{name}", partial(write_vtu, part, LAYERS[layer].opacity)
-        yield tree, vtm([(layer, block) for layer, (_, block) in latest.items()])
+                yield file
+        yield tree, vtm([(layer, each.block) for layer, each in layers.items()])
         if progress is not None and scene.cloud is None:
             progress((number + 1) / len(trees))
     script = view_script(scene, first, window, drawn, labels)
@@ -147,24 +142,6 @@ def _named_layers(step: Step, steps: int) -> set[str]:
             named.add(layer)
             files += cost
     return named
-
-
-def _split(drawing: Drawing, stem: str, *, named: bool) -> tuple[Block, dict[str, Drawing]]:
-    """A layer's block and its files. Users' names stay out of file names."""
-    # ParaView skips a triangle with two equal corners, and then gives other cells wrong colours.
-    drawing = replace(drawing, mesh=drawing.mesh.tidied())
-    if not named:
-        return (f"{stem}.vtu", {f"{stem}.vtu": drawing}) if drawing.mesh.cells else (None, {})
-    blocks: list[tuple[str, Block]] = []
-    parts = {}
-    for item, name in enumerate(drawing.names):
-        kept, file = drawing.mesh.item == item, f"{stem}_{item}.vtu"
-        mesh = drawing.mesh.only(kept)
-        blocks.append((name, file if mesh.cells else None))
-        if mesh.cells:
-            vectors = {key: values[kept] for key, values in drawing.vectors.items()}
-            parts[file] = replace(drawing, mesh=mesh, vectors=vectors)
-    return blocks, parts
 
 
 def _names(scene: Scene, first: Step) -> Iterator[list[object]]:

@@ -30,7 +30,8 @@ def view_script(
         for name, colour in zip(bodies.names, bodies.colours, strict=True)
         if len(bodies.names) <= LEGEND_UP_TO
     ]
-    fastest = float(norm(bodies.vectors.get("displacement", np.zeros((0, 3)))).max(initial=0.0))
+    mode = first.twists.get("displacement")
+    fastest = 0.0 if mode is None else float(norm(bodies.velocities(mode)).max(initial=0.0))
     title = _label(skeleton.name, 80)
     settings = {
         "layers": [

@@ -1,75 +1,108 @@
-"""The files that ParaView reads: .vtu by meshio, and the .vtm and .pvd that list them."""
+"""VTK's XML files: a mesh (.vtu), a tree of meshes (.vtm), and a series of trees (.pvd)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from pathlib import Path
+import struct
+import zlib
+from binascii import b2a_base64
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
-from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mbkin._types import Floats
+from mbkin._types import Floats, Ints
 from mbkin.output.files._safe_text import printable
-from mbkin.output.scene.drawing._layers import Drawing, channels
-from mbkin.output.scene.drawing._mesh import Mesh
 
 # A block is a file, nothing at this step, or a list of named blocks.
 Block: TypeAlias = str | list[tuple[str, "Block"]] | None
 
-_CELL_TYPES = {1: "vertex", 2: "line", 3: "triangle"}
+# VTK's numbers for a vertex, a line and a triangle, by their corners.
+_CELL_TYPES = {1: 1, 2: 3, 3: 5}
+# By NumPy's kind of number: VTK's type, and its layout.
+_TYPES = {"f": (b"Float64", "<f8"), "i": (b"Int32", "<i4"), "u": (b"UInt8", "u1")}
+_ESCAPES = {ord(letter): f"&#{ord(letter)};" for letter in '&<>"\t\n\r'}
+_ARRAY = b'<DataArray type="%b" Name="%b"%b format="binary">\n%b%b</DataArray>\n'
+_GRID = b"""<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian" \
+compressor="vtkZLibDataCompressor">
+<UnstructuredGrid>
+<Piece NumberOfPoints="%d" NumberOfCells="%d">
+"""
 
 
-def write_vtu(drawing: Drawing, opacity: float, path: Path) -> None:
-    """Array names are fixed and ASCII, since meshio does not escape them."""
-    import meshio
+class Grid:
+    """The cells of a mesh, each block (cells, corners), encoded once for many .vtu files."""
 
-    mesh: Mesh = drawing.mesh
-    items = [mesh.item[rows[:, 0]] for rows in mesh.cells.values()]
-    cell_data = {
-        name: [_narrow(values[item]) for item in items] for name, values in drawing.values.items()
-    }
-    cell_data["colour"] = [
-        np.insert(channels(drawing.cell_colours(kind)), 3, round(255 * alpha), axis=1)
-        for kind in mesh.cells
-        for alpha in [opacity if kind == "sheets" else 1.0]
-    ]
-    cells = [(_CELL_TYPES[rows.shape[1]], _narrow(rows)) for rows in mesh.cells.values()]
-    grid = meshio.Mesh(mesh.points, cells, point_data=dict(drawing.vectors), cell_data=cell_data)
-    meshio.vtu.write(path, grid)
+    def __init__(self, blocks: Collection[Ints]) -> None:
+        counts = [len(rows) for rows in blocks]
+        corners = [rows.shape[1] for rows in blocks]
+        arrays = {
+            "connectivity": np.concatenate([rows.ravel() for rows in blocks]),
+            "offsets": np.repeat(corners, counts).cumsum(),
+            "types": np.array([_CELL_TYPES[each] for each in corners], np.uint8).repeat(counts),
+        }
+        self._count = sum(counts)
+        self._cells = b"".join(data_array(*each) for each in arrays.items())
+
+    def vtu(
+        self,
+        points: Floats,
+        point_data: Mapping[str, NDArray[Any]],
+        cell_data: Sequence[bytes] = (),
+    ) -> bytes:
+        """The `cell_data` comes from `data_array`."""
+        sections = {
+            b"Points": [data_array("Points", points, packed=False)],
+            b"Cells": [self._cells],
+            b"PointData": [data_array(*each, packed=False) for each in point_data.items()],
+            b"CellData": cell_data,
+        }
+        parts = [_GRID % (len(points), self._count)]
+        for tag, arrays in sections.items():
+            parts += [b"<%b>\n" % tag, *arrays, b"</%b>\n" % tag] if arrays else []
+        return b"".join([*parts, b"</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"])
+
+
+def data_array(name: str, values: NDArray[Any], *, packed: bool = True) -> bytes:
+    """One zlib block in base64, after a header with its sizes. The `name` is never a user's.
+
+    Coordinates and velocities are not `packed`: that would take most of an export's time.
+    """
+    kind, layout = _TYPES[values.dtype.kind]
+    raw = np.ascontiguousarray(values, layout)
+    block = zlib.compress(raw.data, zlib.Z_BEST_SPEED if packed else zlib.Z_NO_COMPRESSION)
+    header = b2a_base64(struct.pack("<4I", 1, raw.nbytes, raw.nbytes, len(block)), newline=False)
+    components = b' NumberOfComponents="%d"' % raw.shape[1] if raw.ndim > 1 else b""
+    return _ARRAY % (kind, name.encode("ascii"), components, header, b2a_base64(block))
 
 
 def vtm(blocks: list[tuple[str, Block]]) -> bytes:
-    root = ElementTree.Element("VTKFile", type="vtkMultiBlockDataSet", version="1.0")
-    _add_blocks(ElementTree.SubElement(root, "vtkMultiBlockDataSet"), blocks)
-    return _document(root)
+    return _document("vtkMultiBlockDataSet", "1.0", _entries(blocks, ""))
 
 
 def pvd(files: Iterable[str], times: Floats | None = None) -> bytes:
     """Without `times`, the files are numbered from 0."""
-    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
-    collection = ElementTree.SubElement(root, "Collection")
-    for step, file in enumerate(files):
-        time = step if times is None else float(times[step])
-        ElementTree.SubElement(collection, "DataSet", timestep=str(time), file=file)
-    return _document(root)
+    entries = (
+        f'<DataSet timestep="{step if times is None else float(times[step])}" file="{file}" />'
+        for step, file in enumerate(files)
+    )
+    return _document("Collection", "0.1", entries)
 
 
-def _add_blocks(parent: ElementTree.Element, blocks: list[tuple[str, Block]]) -> None:
+def _entries(blocks: list[tuple[str, Block]], indent: str) -> Iterator[str]:
     for index, (name, block) in enumerate(blocks):
-        tag = "Block" if isinstance(block, list) else "DataSet"
-        element = ElementTree.SubElement(parent, tag, index=str(index), name=printable(name))
+        attributes = f'index="{index}" name="{printable(name).translate(_ESCAPES)}"'
         if isinstance(block, list):
-            _add_blocks(element, block)
-        elif block is not None:
-            element.set("file", block)
+            yield f"{indent}<Block {attributes}>"
+            yield from _entries(block, indent + "  ")
+            yield f"{indent}</Block>"
+        else:
+            file = "" if block is None else f' file="{block}"'
+            yield f"{indent}<DataSet {attributes}{file} />"
 
 
-def _document(root: ElementTree.Element) -> bytes:
-    ElementTree.indent(root)
-    return b'<?xml version="1.0"?>\n' + bytes(ElementTree.tostring(root, "us-ascii")) + b"\n"
-
-
-def _narrow(values: NDArray[Any]) -> NDArray[Any]:
-    return values.astype(np.int32) if values.dtype.kind == "i" else values
+def _document(kind: str, version: str, entries: Iterable[str]) -> bytes:
+    start = f'<?xml version="1.0"?>\n<VTKFile type="{kind}" version="{version}">\n  <{kind}>\n'
+    text = start + "".join(f"    {entry}\n" for entry in entries) + f"  </{kind}>\n</VTKFile>\n"
+    return text.encode("ascii", "xmlcharrefreplace")

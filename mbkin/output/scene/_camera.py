@@ -49,7 +49,7 @@ class Camera:
             self.basis = np.eye(3) if skeleton.planar else _oblique(arms) @ upright
         scene.in_view = None
         framed = scene.framed_steps() if steps is None else steps
-        points = np.concatenate([points, *(more for k in framed for more in scene.in_frame(k))])
+        points = np.concatenate([points, *scene.in_frame(list(framed))])
         margin = 0.02 * skeleton.size * self.basis[:2].sum(axis=0)
         self.points: Floats = np.concatenate([points - margin, points + margin])
         scene.in_view = partial(is_within, self.basis, self.box()[:, :2])
@@ -72,12 +72,25 @@ class Lettering:
             return np.asarray((points @ camera.basis[:2].T - middle) / letter + np.divide(frame, 2))
 
         self._placement = Placement(project, np.array(frame), {})
+        self._offsets: dict[tuple[str, int], list[float]] = {}
 
     def place(self, step: Step, labels: Sequence[Label]) -> tuple[Floats, Floats]:
         """The offsets and the sizes (labels, 2), in letters."""
         sizes = estimated_sizes(labels)
         ink = ink_of(self._scene.shown(step).values() if labels else ())
-        return self._placement.offsets(labels, sizes, ink), sizes
+        offsets = self._placement.offsets(labels, sizes, ink)
+        self._offsets = dict(zip(map(_subject, labels), offsets.tolist(), strict=True))
+        return offsets, sizes
+
+    def kept(self, labels: Sequence[Label]) -> tuple[Floats, Floats]:
+        """The same, with the offsets of the latest `place`."""
+        offsets = [self._offsets.get(_subject(label), (np.nan, np.nan)) for label in labels]
+        return np.reshape(offsets, (-1, 2)), estimated_sizes(labels)
+
+
+def _subject(label: Label) -> tuple[str, int]:
+    """What a label names. The figures after its comma change from step to step."""
+    return label.text.partition(",")[0], label.colour
 
 
 def is_within(basis: Floats, corners: Floats, points: Floats) -> Bools:

@@ -13,14 +13,14 @@ from scipy.sparse import csr_array
 from mbkin._diagnostics import WARNING, Diagnostic, of_severity, prefixed
 from mbkin._types import Bools, Floats
 from mbkin.equations._tables import Tables
-from mbkin.geometry._rigid import move_point, velocity_at
+from mbkin.geometry._rigid import move_point
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Motion
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._choices import Choices, choose_layers
 from mbkin.output.scene.axes._given import GivenScrews
 from mbkin.output.scene.drawing._cloud import Cloud
-from mbkin.output.scene.drawing._layers import LAYERS, Drawing, Label, Step
+from mbkin.output.scene.drawing._layers import Drawing, Label, Step
 from mbkin.output.scene.mechanism._body_parts import draw_bodies, draw_frames, draw_nodes
 from mbkin.output.scene.mechanism._colours import colours_of
 from mbkin.output.scene.mechanism._distances import DistanceSymbols
@@ -55,7 +55,6 @@ _LABELLED = (
     ),
     *("screw_axes", "relative_axes", "measures", "nodes"),
 )
-_MOVING_LAYERS = ("bodies", "joints", "nodes")
 
 
 class Scene(ABC):
@@ -128,6 +127,10 @@ class Scene(ABC):
     @abstractmethod
     def caption(self, number: int) -> str: ...
 
+    def steps(self, numbers: Sequence[int]) -> Iterator[Step]:
+        """Many steps, which a scene may draw faster together."""
+        return map(self.step, numbers)
+
     @property
     def visible(self) -> set[str]:
         return (self._wanted | self._show) - self._hide
@@ -188,8 +191,8 @@ class Scene(ABC):
         """The steps whose `in_frame` a camera for the whole scene makes room for."""
         return ()
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        """The points that one step needs in view, beyond the extent."""
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        """The points that some steps need in view, beyond the extent."""
         return iter(())
 
     def table(self) -> tuple[str, Rows] | None:
@@ -225,14 +228,8 @@ class Scene(ABC):
             self._wanted.add(layer)
 
     def _finish(self, number: int, drawings: dict[str, Drawing], **twists: Floats) -> Step:
-        """Give the points of the mechanism their velocities, and put the layers in order."""
-        for layer in _MOVING_LAYERS:
-            mesh = drawings[layer].mesh
-            vectors = {key: velocity_at(t[mesh.carrier], mesh.points) for key, t in twists.items()}
-            drawings[layer] = replace(drawings[layer], vectors=vectors)
-        drawings = drawings | ({"screws": self.added_screws} if self.added_screws else {})
-        ordered = {layer: drawings[layer] for layer in LAYERS if layer in drawings}
-        return Step(self.caption(number), ordered)
+        given = {"screws": self.added_screws} if self.added_screws else {}
+        return Step(self.caption(number), drawings, twists).adding(given)
 
 
 class PoseScene(Scene):

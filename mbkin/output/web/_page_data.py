@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mbkin._diagnostics import note
-from mbkin._types import Floats, Ints
+from mbkin._types import Ints
 from mbkin.motion._motion import Motion, is_timed
 from mbkin.motion._pose_set import route_of
 from mbkin.output.files._safe_text import printable
@@ -20,6 +20,7 @@ from mbkin.output.scene._camera import Camera, Lettering
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.axes._traces import spread
 from mbkin.output.scene.drawing._layers import Drawing, Step, styles
+from mbkin.output.scene.drawing._mesh import Mesh
 from mbkin.output.scene.drawing._placement import leader_ends
 from mbkin.output.scene.kinds._live_scene import PRESENT, LiveScene
 from mbkin.output.scene.kinds._mode_scene import ModeScene
@@ -32,54 +33,75 @@ LEAST_POSES, MOST_POSES = 12, 400
 MOST_CURVES = 300
 _CURVE_SAMPLES = 2000
 _LEVELS = 65535
-_HOVERED = {"pitch", "magnitude", "direction", "point", "far", "vector", "tilt_angles"}
-_HOVERED |= {
-    "body",
-    "relative_to",
-    "body_a",
-    "body_b",
-    "redundant",
-    "length",
+_HOVERED = {
+    *("pitch", "magnitude", "direction", "point", "far", "vector", "tilt_angles", "length"),
+    *("body", "body_a", "body_b", "redundant", "moment", "tension", "at_least"),
 }
-_HOVERED |= {"moment", "tension", "at_least"}
 # In a large model nobody could aim at these, and they would fill most of the page.
 _DETAIL = ("nodes", "frames", "displacements")
 # Labels are placed for a drawing that is so many letters wide and high.
 _FRAME = np.array([62.0, 44.0])
+# A crowded model starts without labels. They are then placed anew in so many poses of a motion.
+_PLACED_POSES = 24
 
 
 class Pool:
-    """Arrays and lists of names, each stored once however many steps use it."""
+    """Arrays, lists of names and meshes, each stored once however many steps use it."""
 
     def __init__(self) -> None:
-        self._numbers: dict[tuple[str, ...], int] = {}
+        self._numbers: dict[tuple[str, bytes | tuple[str, ...]], int] = {}
+        self.entries: list[tuple[str, ...]] = []
         self.bytes = 0
-
-    def entries(self) -> list[tuple[str, ...]]:
-        """Each is a type and its content: base64 for an array, or the names."""
-        return list(self._numbers)
+        self._meshes: dict[str, tuple[Mesh, dict[str, Any]]] = {}
 
     def array(self, values: NDArray[Any]) -> int:
         kind = "<f8"
         if values.dtype.kind != "f":
             kind = "<u2" if values.size and 0 <= values.min() <= values.max() <= _LEVELS else "<i4"
-        return self._add((kind, base64.b64encode(values.astype(kind).tobytes()).decode()))
+        return self._add(kind, values.astype(kind, copy=False).tobytes())
 
     def names(self, names: Sequence[str]) -> int:
-        return self._add(("names", *map(printable, names)))
+        return self._add("names", tuple(names))
 
-    def _add(self, entry: tuple[str, ...]) -> int:
-        if entry not in self._numbers:
-            self._numbers[entry] = len(self._numbers)
+    def mesh(self, layer: str, mesh: Mesh, *, rides: bool) -> dict[str, Any]:
+        """Sixteen bits across the mesh's own box are enough to draw; hover text is exact."""
+        if layer not in self._meshes or self._meshes[layer][0] is not mesh:
+            low, high = mesh.box
+            grain = (high - low) / _LEVELS
+            levels = np.rint((mesh.points - low) / np.where(grain > 0, grain, 1.0))
+            self._meshes[layer] = (
+                mesh,
+                {
+                    "low": low.tolist(),
+                    "grain": grain.tolist(),
+                    "points": self._add("<u2", levels.astype("<u2").tobytes()),
+                    "item": self.array(mesh.item),
+                    "carrier": self.array(mesh.carrier) if rides else None,
+                    "cells": {kind: self.array(rows) for kind, rows in mesh.cells.items()},
+                },
+            )
+        return self._meshes[layer][1]
+
+    def _add(self, kind: str, content: bytes | tuple[str, ...]) -> int:
+        number = self._numbers.setdefault((kind, content), len(self.entries))
+        if number == len(self.entries):
+            self.entries.append(entry := _entry(kind, content))
             self.bytes += sum(map(len, entry))
-        return self._numbers[entry]
+        return number
+
+
+def _entry(kind: str, content: bytes | tuple[str, ...]) -> tuple[str, ...]:
+    """A type and its content: base64 for an array, or the names."""
+    if isinstance(content, bytes):
+        return kind, base64.b64encode(content).decode()
+    return kind, *map(printable, content)
 
 
 class Unpooled(Pool):
     """For a message on its own: each entry stands in the place of its number."""
 
-    def _add(self, entry: tuple[str, ...]) -> Any:
-        return entry
+    def _add(self, kind: str, content: bytes | tuple[str, ...]) -> Any:
+        return _entry(kind, content)
 
 
 def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
@@ -105,7 +127,7 @@ def page_data(scenes: Sequence[Scene]) -> dict[str, Any]:
             if name in drawn
         },
         "scenes": encoded,
-        "pool": pool.entries(),
+        "pool": pool.entries,
     }
 
 
@@ -127,9 +149,10 @@ def _scene(scene: Scene, pool: Pool, sharers: int) -> dict[str, Any]:
             )
         )
     lettering = lettering_of(scene, camera)
-    for number in numbers.tolist():
-        step = scene.step(number)
-        labels = labels_data(scene, step, lettering)
+    stride = -(-len(numbers) // _PLACED_POSES) if "motion" in data else 1
+    for count, step in enumerate(scene.steps(numbers.tolist())):
+        number = int(numbers[count])
+        labels = labels_data(scene, step, lettering, keep=count % stride > 0)
         steps.append(_step(scene, step, pool) | {"number": number, "labels": labels})
         if isinstance(scene, ModeScene):
             with suppress(IndexError):  # A rigid model has a step, but no mode.
@@ -197,19 +220,25 @@ def _motion(scene: MotionScene, pool: Pool) -> dict[str, Any]:
 def _step(scene: Scene, step: Step, pool: Pool) -> dict[str, Any]:
     left_out = set(_DETAIL) - scene.visible if scene.skeleton.large else set()
     layers = {
-        layer: drawing_data(drawing, pool)
+        layer: drawing_data(drawing, pool, layer)
         for layer, drawing in step.drawings.items()
         if drawing.mesh.cells and layer not in left_out
     }
     return {"caption": printable(step.caption), "layers": layers}
 
 
-def labels_data(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str, Any]]:
-    """The most important come first. One that finds no room may find it once the user zooms in."""
+def labels_data(
+    scene: Scene, step: Step, lettering: Lettering, *, keep: bool = False
+) -> list[dict[str, Any]]:
+    """The most important come first. One that finds no room may find it once the user zooms in.
+
+    They may `keep` the places of an earlier step, if all of their layers start switched off.
+    """
     owned = [
         (layer, each) for layer in scene.layers_by_rank() for each in scene.labels(step, layer)
     ]
-    offsets, sizes = lettering.place(step, labels := [label for _, label in owned])
+    labels, is_hidden = [label for _, label in owned], not scene.shown_labels(step)
+    offsets, sizes = lettering.kept(labels) if keep and is_hidden else lettering.place(step, labels)
     offsets = np.where(np.isnan(offsets), (0.0, 1.2), offsets).round(2)
     leads = ~np.isnan(leader_ends(offsets, sizes, labels)[:, 0])
     return [
@@ -221,29 +250,12 @@ def labels_data(scene: Scene, step: Step, lettering: Lettering) -> list[dict[str
     ]
 
 
-def drawing_data(drawing: Drawing, pool: Pool) -> dict[str, Any]:
+def drawing_data(drawing: Drawing, pool: Pool, layer: str = "") -> dict[str, Any]:
     """What rides on the bodies is stored once, and each step has only their displacements."""
-    mesh, moved = drawing.at_rest or drawing.mesh, {}
-    if drawing.pose is not None:
-        moved = {"carrier": pool.array(mesh.carrier), "pose": pool.array(drawing.pose[:, :3])}
-    points = drawing.mesh.points
-    return (
-        _points(mesh.points, pool)
-        | moved
-        | {
-            "box": [points.min(axis=0).tolist(), points.max(axis=0).tolist()],
-            "item": pool.array(mesh.item),
-            "cells": {kind: pool.array(rows) for kind, rows in mesh.cells.items()},
-            "names": pool.names(drawing.names),
-            "colours": pool.array(drawing.colours),
-            "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
-        }
-    )
-
-
-def _points(points: Floats, pool: Pool) -> dict[str, Any]:
-    """Sixteen bits across the drawing's own box are enough to draw; hover text is exact."""
-    low = points.min(axis=0)
-    grain = np.ptp(points, axis=0) / _LEVELS
-    levels = np.rint((points - low) / np.where(grain > 0, grain, 1.0)).astype(np.intp)
-    return {"low": low.tolist(), "grain": grain.tolist(), "points": pool.array(levels)}
+    data = pool.mesh(layer, drawing.at_rest or drawing.mesh, rides=drawing.pose is not None) | {
+        "box": drawing.mesh.box.tolist(),
+        "names": pool.names(drawing.names),
+        "colours": pool.array(drawing.colours),
+        "values": {k: pool.array(v) for k, v in drawing.values.items() if k in _HOVERED},
+    }
+    return data if drawing.pose is None else data | {"pose": pool.array(drawing.pose[:, :3])}

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mbkin._types import Floats, Ints
+from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
 from mbkin.geometry._screws import Screw
@@ -46,7 +47,20 @@ class Stage(NamedTuple):
 
 
 def pitch_words(pitch: float) -> str:
-    return when(pitch and np.isfinite(pitch), f", pitch {float(f'{pitch:.3g}'):g}")
+    return f", pitch {float(f'{pitch:.3g}'):g}" if pitch and np.isfinite(pitch) else ""
+
+
+def screw_values(screws: Screw, far: Bools) -> dict[str, NDArray[Any]]:
+    slides = np.isinf(screws.pitch)
+    return {
+        # An infinite value would spoil the range of a colour map.
+        "pitch": np.where(slides, np.nan, screws.pitch),
+        "magnitude": screws.magnitude,
+        "direction": screws.direction,
+        "point": screws.point,
+        "translation": slides.astype(np.intp),
+        "far": far.astype(np.intp),
+    }
 
 
 def draw_screws(
@@ -107,17 +121,8 @@ def draw_screws(
         )
         for k in items[turns | slides].tolist()
     ]
-    values = {
-        # An infinite value would spoil the range of a colour map.
-        "pitch": np.where(slides, np.nan, pitch),
-        "magnitude": screws.magnitude,
-        "direction": way,
-        "point": screws.point,
-        "translation": slides.astype(np.intp),
-        "far": far.astype(np.intp),
-    }
     mesh = mesh.at_height(height(Level.POLE, stage.flat)) if stage.flat else mesh
-    return Drawing(mesh, names, colours, values, labels=labels)
+    return Drawing(mesh, names, colours, screw_values(screws, far), labels)
 
 
 def _curls(at: Floats, way: Floats, pitch: Floats, length: float, items: Ints) -> Mesh:

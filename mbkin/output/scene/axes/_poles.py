@@ -25,7 +25,7 @@ _RING, _PERIOD = 2.6, 3.2
 class PolePlan:
     """The plan after the bodies' displacements `pose`."""
 
-    def __init__(self, skeleton: Skeleton, pose: Floats | None, *, named: bool) -> None:
+    def __init__(self, skeleton: Skeleton, pose: Floats, *, named: bool) -> None:
         self._skeleton, self._pose = skeleton, pose
         self._has_rays = named or skeleton.moving_parts <= MOST_PARTS_WITH_RAYS
 
@@ -67,12 +67,8 @@ class PolePlan:
         return ring.at_height(pen.height(Level.POLE, radius))
 
     def _velocities(self, seen: Sighting, items: Ints) -> Mesh:
-        length, speed = self._skeleton.unit, seen.screws.magnitude[items, None]
-        start = seen.ends[items].mean(axis=1)
-        share = 0.08 + 0.17 * speed / speed.max(initial=0.0)
-        mesh = arrows(
-            start, start + length * share * seen.screws.direction[items], 0.05 * length, items
-        )
+        length = self._skeleton.unit
+        mesh = arrows(*seen.velocity_arrows(items, length), 0.05 * length, items)
         return mesh.at_height(pen.height(Level.ARROW, self._skeleton.radius))
 
     def _rays(
@@ -137,10 +133,7 @@ class PolePlan:
     def _points(self) -> Floats:
         """(joints, 2, 3); a guide meets its slider where that is now."""
         skeleton = self._skeleton
-        points = skeleton.joint_points
-        points = (
-            points if self._pose is None else move_point(self._pose[skeleton.joint_bodies], points)
-        )
+        points = move_point(self._pose[skeleton.joint_bodies], skeleton.joint_points)
         return np.where(skeleton.tables.rod[:, None, None], points, points[:, 1:])
 
     def _joints_of(self, part: int) -> Floats:

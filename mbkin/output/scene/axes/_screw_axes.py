@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot, move_point, norm, perpendiculars
-from mbkin.output.scene.axes._glyphs import pitch_words
+from mbkin.output.scene.axes._glyphs import pitch_words, screw_values
 from mbkin.output.scene.axes._poles import PolePlan
 from mbkin.output.scene.axes._sighting import Sighting
 from mbkin.output.scene.drawing._layers import Drawing, Label
 from mbkin.output.scene.drawing._mesh import Mesh, arrows, dashes, lines, merge, stamp, unit
 from mbkin.output.scene.mechanism._skeleton import Skeleton
+from mbkin.sparse._groups import bounds
 
 # A label names this many of the bodies that share an axis.
 _MOST_NAMES = 2
@@ -36,98 +39,128 @@ class AxisSymbols:
 
     def __init__(self, skeleton: Skeleton, pairs: Ints, colour: int, named: Bools) -> None:
         self._skeleton, self.pairs, self.named = skeleton, pairs, named
-        self._colour = colour
+        self._colour, self._colours = colour, np.full(len(pairs), colour)
         names = skeleton.body_names
         self._names = [f"{names[a]} / {names[b]}" if b else names[a] for a, b in pairs.tolist()]
 
     def draw(
-        self, seen: Sighting, pose: Floats | None, own: Sighting | None, shown: Bools
-    ) -> Drawing:
-        """`own` has the bodies' own axes. Those that are `shown` already get no second line."""
-        skeleton, screws = self._skeleton, seen.screws
-        drawn = seen.leads & ~shown
-        if skeleton.planar:
-            mesh, spots = PolePlan(skeleton, pose, named=bool(self.named.any())).draw(
-                seen, own, drawn
-            )
-        else:
-            mesh, spots = self._in_space(seen, own, drawn, pose)
-        values = {
-            "body": self.pairs[:, 0],
-            "relative_to": self.pairs[:, 1],
-            # An infinite value would spoil the range of a colour map.
-            "pitch": np.where(seen.slides, np.nan, screws.pitch),
-            "magnitude": screws.magnitude,
-            "direction": screws.direction,
-            "point": screws.point,
-            "translation": seen.slides.astype(np.intp),
-            "far": seen.far.astype(np.intp),
-            "repeated": (~drawn).astype(np.intp),
-        }
-        named = np.isin(np.arange(len(drawn)), seen.leader[self.named])
-        labelled = (drawn & (not skeleton.large)) | named
-        labels = list(self._labels(seen, labelled, spots)) if labelled.any() else []
-        colours = np.full(len(self.pairs), self._colour)
-        return Drawing(mesh, self._names, colours, values, labels=labels)
+        self, seen: Sighting, poses: Floats, own: Sighting | None, shown: Bools, *, minor: bool
+    ) -> list[Drawing]:
+        """A drawing for each step, with its `minor` labels or without them.
 
-    def _labels(self, seen: Sighting, chosen: Bools, spots: Floats) -> Iterator[Label]:
+        `own` has the bodies' own axes. Those that are `shown` already get no second line.
+        """
+        screws, drawn = seen.screws, seen.leads & ~shown
+        meshes, spots = (self._in_plane if self._skeleton.planar else self._in_space)(
+            seen, own, drawn, poses
+        )
+        pairs = {"body": self.pairs[:, 0], "relative_to": self.pairs[:, 1]}
+        values = screw_values(screws, seen.far) | {"repeated": (~drawn).astype(np.intp)}
+        values = {key: seen.by_step(each) for key, each in values.items()}
+        labels: list[list[Label]] = [[] for _ in meshes]
+        for row, label in self._labels(seen, drawn, spots, minor):
+            labels[row // len(self.pairs)].append(label)
+        return [
+            Drawing(
+                mesh,
+                self._names,
+                self._colours,
+                pairs | {key: each[step] for key, each in values.items()},
+                labels[step],
+            )
+            for step, mesh in enumerate(meshes)
+        ]
+
+    @cached_property
+    def _hinged(self) -> Bools:
+        """The pairs whose axis is that of a joint between them."""
         skeleton = self._skeleton
         hinges = skeleton.tables.are(lambda k: k.has_one_axis or (skeleton.planar and k.is_ball))
         hinged = {frozenset(pair) for pair in skeleton.part[skeleton.joint_bodies[hinges]].tolist()}
-        of_particle = skeleton.particle[self.pairs].any(axis=1)
-        for item in np.flatnonzero(chosen & (seen.turns | seen.slides) & ~of_particle).tolist():
-            group = np.flatnonzero(seen.leader == item)
-            group = group[np.argsort(~self.named[group], kind="stable")]
-            is_plain = all(
-                set(pair) in hinged for pair in skeleton.part[self.pairs[group]].tolist()
-            )
-            is_relative = bool(self.pairs[item].all())
-            if skeleton.planar:
-                minor = is_plain and not seen.slides[item] and skeleton.moving_parts > _FULLY_NAMED
-                minor |= is_plain and is_relative
-            else:
-                minor = is_plain and (self.brief or skeleton.moving_parts > _NAMED_IN_SPACE)
-                minor |= not seen.outside[item] and int(chosen.sum()) > _MOST_LABELS
-            text = self._words(seen, item, group)
-            minor = bool(minor and not self.named[group].any())
-            yield Label(text, spots[item], self._colour, minor=minor, tied=not skeleton.planar)
-            if skeleton.planar and seen.outside[item] and not seen.far[item]:
-                at = seen.screws.point[item]
-                yield Label(text.rpartition(",")[0], at, self._colour, minor=minor, remote=True)
+        return np.array([set(pair) in hinged for pair in skeleton.part[self.pairs].tolist()], bool)
 
-    def _words(self, seen: Sighting, item: int, group: Ints) -> str:
-        names = [self._names[each] for each in group.tolist()]
-        more = ["\N{HORIZONTAL ELLIPSIS}"] if len(names) > _MOST_NAMES else []
-        names, distance = names[:_MOST_NAMES], float(f"{seen.distance[item]:.3g}")
-        away = when(seen.outside[item], f", {distance:g} away")
+    def _labels(
+        self, seen: Sighting, drawn: Bools, spots: Floats, with_minor: bool
+    ) -> Iterator[tuple[int, Label]]:
+        """Each with its row."""
+        skeleton, rows = self._skeleton, np.arange(len(drawn))
+        is_named = np.tile(self.named, seen.steps)
+        has_named = np.isin(rows, seen.leader[is_named])
+        chosen = (drawn & (not skeleton.large)) | has_named
+        if not chosen.any():
+            return
+        minor = self._are_minor(seen, chosen) & ~has_named
+        chosen &= (seen.turns | seen.slides) & ~skeleton.particle[seen.pairs].any(axis=1)
+        # Those that share an axis follow each other, the named ones first.
+        order = np.lexsort((~is_named, seen.leader))
+        starts = bounds(np.bincount(seen.leader, minlength=len(rows)))
+        for row in np.flatnonzero(chosen & (with_minor | ~minor)).tolist():
+            text = self._words(seen, row, order[starts[row] : starts[row + 1]].tolist())
+            is_minor = bool(minor[row])
+            yield (
+                row,
+                Label(text, spots[row], self._colour, minor=is_minor, tied=not skeleton.planar),
+            )
+            if skeleton.planar and seen.outside[row] and not seen.far[row]:
+                text, at = text.rpartition(",")[0], seen.screws.point[row]
+                yield row, Label(text, at, self._colour, minor=is_minor, remote=True)
+
+    def _are_minor(self, seen: Sighting, chosen: Bools) -> Bools:
+        """The labels that tell what a hinge shows anyway, or for which there is no room."""
+        parts, unhinged = self._skeleton.moving_parts, ~np.tile(self._hinged, seen.steps)
+        is_plain = ~np.isin(np.arange(len(chosen)), seen.leader[unhinged])
+        if self._skeleton.planar:
+            is_relative = seen.pairs.all(axis=1)
+            return np.asarray(is_plain & (is_relative | (~seen.slides & (parts > _FULLY_NAMED))))
+        is_crowded = (seen.by_step(chosen).sum(axis=1) > _MOST_LABELS).repeat(seen.width)
+        is_plain &= self.brief or parts > _NAMED_IN_SPACE
+        return np.asarray(is_plain | (is_crowded & ~seen.outside))
+
+    def _words(self, seen: Sighting, row: int, group: list[int]) -> str:
+        more = ["\N{HORIZONTAL ELLIPSIS}"] if len(group) > _MOST_NAMES else []
+        group = group[:_MOST_NAMES]
+        names = [self._names[each % len(self._names)] for each in group]
+        away = f", {float(f'{seen.distance[row]:.3g}'):g} away" if seen.outside[row] else ""
         if self._skeleton.planar:
             poles = " = ".join([*(f"P({name})" for name in names), *more])
-            return poles + (" at \N{INFINITY}" if seen.slides[item] else away)
+            return poles + (" at \N{INFINITY}" if seen.slides[row] else away)
         # Bodies that share an axis need not share its pitch.
-        pitches = dict.fromkeys(map(pitch_words, seen.screws.pitch[group[:_MOST_NAMES]].tolist()))
+        pitches = dict.fromkeys(pitch_words(seen.screws.pitch[each]) for each in group)
         pitch = next(iter(pitches))
         if len(pitches) > 1:
             pitch = ", pitches " + ", ".join(each.split()[-1] if each else "0" for each in pitches)
-        kind = "translation of " if seen.slides[item] else when(not self.brief, "axis of ")
+        kind = "translation of " if seen.slides[row] else when(not self.brief, "axis of ")
         return f"{kind}{', '.join([*names, *more])}{pitch}{away}"
 
+    def _in_plane(
+        self, seen: Sighting, own: Sighting | None, drawn: Bools, poses: Floats
+    ) -> tuple[list[Mesh], Floats]:
+        """A mesh for each step, and the place for each row's label."""
+        plans = [
+            PolePlan(self._skeleton, pose, named=bool(self.named.any())).draw(
+                seen.at(step), own and own.at(step), seen.by_step(drawn)[step]
+            )
+            for step, pose in enumerate(poses)
+        ]
+        return [mesh for mesh, _ in plans], np.concatenate([spots for _, spots in plans])
+
     def _in_space(
-        self, seen: Sighting, own: Sighting | None, drawn: Bools, pose: Floats | None
-    ) -> tuple[Mesh, Floats]:
-        """Also the place for each item's label."""
+        self, seen: Sighting, own: Sighting | None, drawn: Bools, poses: Floats
+    ) -> tuple[list[Mesh], Floats]:
+        """The same in space, where all steps are drawn at once."""
         skeleton, screws = self._skeleton, seen.screws
         spots, length = seen.ends[:, 0].copy(), skeleton.unit
-        anchors = skeleton.anchors if pose is None else move_point(pose, skeleton.anchors)
         items = np.flatnonzero(seen.turns & drawn & ~seen.outside)
         base = triangle_base(screws.pitch[items], length)
-        parts = [
-            self._ties(items, seen.ends[items], seen.feet[items], screws.direction[items], base)
-        ]
+        parts = [self._ties(seen, items, seen.feet[items], base)]
 
         items = np.flatnonzero(seen.turns & drawn & ~seen.far)
-        start, end = self._span(seen, anchors)
+        start, end = self._span(seen, move_point(poses, skeleton.anchors))
         parts.append(lines(start[items], end[items], items))
-        spots[items] = self._free_ends(start[items], end[items], seen, own)
+        middles = (own or seen).ends.reshape(seen.steps, -1, 3).mean(axis=1)
+        by_step = np.split(items, np.searchsorted(items, seen.width * np.arange(1, seen.steps)))
+        for rows, middle in zip(by_step, middles, strict=True):
+            spots[rows] = _free_ends(start[rows], end[rows], middle)
 
         items = np.flatnonzero(seen.outside & drawn)
         start = seen.ends[items, 0]
@@ -145,40 +178,26 @@ class AxisSymbols:
         parts.append(stamp(sliver, items, sheets=[[0, 1, 2]]))
 
         items = np.flatnonzero(seen.slides)
-        direction, speed = screws.direction[items], screws.magnitude[items, None]
-        start = seen.ends[items].mean(axis=1)
-        spots[items] = start + length * (0.08 + 0.17 * speed / speed.max(initial=0.0)) * direction
-        between = (self.pairs[items] > 0).all(axis=1)
+        start, spots[items] = seen.velocity_arrows(items, length)
+        between = (seen.pairs[items] > 0).all(axis=1)
         feet = np.repeat(start[between, None], 2, axis=1)
         base = triangle_base(np.zeros(len(feet)), length)
-        ties = self._ties(items[between], seen.ends[items[between]], feet, direction[between], base)
-        return merge([*parts, ties, arrows(start, spots[items], 0.05 * length, items)]), spots
-
-    def _free_ends(
-        self, start: Floats, end: Floats, seen: Sighting, own: Sighting | None
-    ) -> Floats:
-        """Of each line, the end that is further from the bodies and from the other lines."""
-        ends = np.stack([start, end], axis=1)
-        bodies = (own or seen).ends.reshape(-1, 3)
-        room = norm(ends - bodies.mean(axis=0)) + 0.01 * ends[..., 2]
-        if 1 < len(ends) <= _MOST_LABELS:
-            arms, along = ends[:, :, None] - start, end - start
-            share = np.clip(dot(arms, along) / dot(along, along), 0, 1)
-            gaps = norm(arms - share[..., None] * along)
-            room += 2 * np.where(np.eye(len(ends), dtype=bool)[:, None], np.inf, gaps).min(axis=2)
-        return np.asarray(ends[np.arange(len(ends)), room.argmax(axis=1)])
+        parts.append(self._ties(seen, items[between], feet, base))
+        mesh = merge([*parts, arrows(start, spots[items], 0.05 * length, items)])
+        step, item = np.divmod(mesh.item, seen.width)
+        return [each for _, each in replace(mesh, item=item).split(step, seen.steps)], spots
 
     def _span(self, seen: Sighting, anchors: Floats) -> tuple[Floats, Floats]:
         """A leader's line reaches past all the bodies that share it."""
         skeleton, leader = self._skeleton, seen.leader
         point, direction = np.nan_to_num(seen.screws.point), seen.screws.direction
         along = dot(seen.ends - point[leader, None], direction[leader, None])
-        widest = (skeleton.radii[self.pairs] * (self.pairs > 0)).max(axis=1)
+        widest = (skeleton.radii[seen.pairs] * (seen.pairs > 0)).max(axis=1)
         beyond = np.maximum(0.2 * skeleton.unit, 1.1 * widest)
         low, high = along.min(axis=1) - beyond, along.max(axis=1) + beyond
         if skeleton.moving_parts <= _NAMED_IN_SPACE and "sheets" in skeleton.outline.cells:
             # It also leaves the plates and solids that it pierces, so that its ends can be seen.
-            radii, arms = skeleton.radii, anchors - point[:, None]
+            radii, arms = skeleton.radii, anchors.repeat(seen.width, axis=0) - point[:, None]
             depth = dot(arms, direction[:, None])
             chord = (_CLEAR * radii) ** 2 - dot(arms, arms) + depth**2
             half = np.where(chord > 0, np.sqrt(np.abs(chord)), -np.inf)
@@ -190,13 +209,15 @@ class AxisSymbols:
         np.maximum.at(high, leader, high.copy())
         return point + low[:, None] * direction, point + high[:, None] * direction
 
-    def _ties(
-        self, items: Ints, ends: Floats, feet: Floats, direction: Floats, base: Floats
-    ) -> Mesh:
-        """Triangles with their tips at `ends` (n, 2, 3) and their bases at `feet`."""
+    def _ties(self, seen: Sighting, items: Ints, feet: Floats, base: Floats) -> Mesh:
+        """Triangles with their tips at the bodies' middles and their bases at `feet` (n, 2, 3)."""
         skeleton = self._skeleton
-        row, side = np.nonzero(self.pairs[items] > 0)
-        tip, foot, direction = ends[row, side], feet[row, side], direction[row]
+        row, side = np.nonzero(seen.pairs[items] > 0)
+        tip, foot, direction = (
+            seen.ends[items[row], side],
+            feet[row, side],
+            seen.screws.direction[items[row]],
+        )
         # Where the axis runs through the body's middle, the triangle still needs a height.
         least = 0.04 * skeleton.unit
         arm = tip - foot
@@ -208,9 +229,21 @@ class AxisSymbols:
         half = base[row, None] / 2 * direction
         corners = np.stack([tip, foot - half, foot + half], axis=1)
         # A triangle that lay exactly in a plate, or in one of the other colour, would be lost.
-        rank = np.where((self.pairs[items[row]] > 0).all(axis=1), 2.0, 1.0)[:, None]
+        rank = np.where((seen.pairs[items[row]] > 0).all(axis=1), 2.0, 1.0)[:, None]
         corners[:, 0] += 0.001 * skeleton.unit * rank * cross(outward, direction)
         return stamp(corners, items[row], sheets=[[0, 1, 2]])
+
+
+def _free_ends(start: Floats, end: Floats, middle: Floats) -> Floats:
+    """Of each line, the end that is further from the bodies' `middle` and from the other lines."""
+    ends = np.stack([start, end], axis=1)
+    room = norm(ends - middle) + 0.01 * ends[..., 2]
+    if 1 < len(ends) <= _MOST_LABELS:
+        arms, along = ends[:, :, None] - start, end - start
+        share = np.clip(dot(arms, along) / dot(along, along), 0, 1)
+        gaps = norm(arms - share[..., None] * along)
+        room += 2 * np.where(np.eye(len(ends), dtype=bool)[:, None], np.inf, gaps).min(axis=2)
+    return np.asarray(ends[np.arange(len(ends)), room.argmax(axis=1)])
 
 
 def triangle_base(pitch: Floats, length: float) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mbkin._types import Floats, Ints
-from mbkin.geometry._rigid import move_point
+from mbkin.geometry._rigid import hat, move_point, velocity_at
 from mbkin.output.scene.drawing._mesh import EMPTY, Mesh
 
 
@@ -98,24 +98,38 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawing:
-    """`names`, `colours` (0xRRGGBB) and `values` go by item, and `vectors` by point.
+    """`names`, `colours` (0xRRGGBB) and `values` go by item.
 
     One that only rides on the bodies also has its mesh `at_rest`, and the `pose` that moved it.
+    The corners of each of its triangles ride on one body.
     """
 
     mesh: Mesh
     names: Sequence[str]
     colours: Ints
     values: dict[str, NDArray[Any]] = field(default_factory=dict)
-    vectors: dict[str, Floats] = field(default_factory=dict)
     labels: Sequence[Label] = ()
     at_rest: Mesh | None = None
     pose: Floats | None = None
 
     def moved(self, pose: Floats) -> Drawing:
-        labels = [each._replace(at=move_point(pose[each.carrier], each.at)) for each in self.labels]
-        moved = self.mesh.moved(pose)
-        return replace(self, mesh=moved, labels=labels, at_rest=self.mesh, pose=pose)
+        labels = self.labels
+        if labels:
+            texts, points, colours, carriers, *flags = zip(*labels, strict=True)
+            moved = move_point(pose[list(carriers)], np.array(points))
+            labels = list(map(Label, texts, moved, colours, carriers, *flags))
+        mesh = self.mesh.moved(pose)
+        return Drawing(mesh, self.names, self.colours, self.values, labels, self.mesh, pose)
+
+    def with_mesh(self, mesh: Mesh) -> Drawing:
+        """With a mesh that was made for this step, and does not just ride on the bodies."""
+        return replace(self, mesh=mesh, at_rest=None, pose=None)
+
+    def velocities(self, twists: Floats) -> Floats:
+        """(points, 3), from the twists of the bodies."""
+        if self.at_rest is None:
+            return velocity_at(twists[self.mesh.carrier], self.mesh.points)
+        return self.at_rest.moved(hat(twists) @ self.pose).points
 
     def cell_colours(self, kind: str) -> Ints:
         items = self.mesh.item[self.mesh.of(kind)[:, 0]]
@@ -126,10 +140,20 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Step:
-    """One picture: a mode, or a pose of a motion. Its drawings go by layer."""
+    """One picture: a mode, or a pose of a motion. Its drawings go by layer.
+
+    `twists` are those of the bodies, under the name of the velocities that they give.
+    """
 
     caption: str
     drawings: dict[str, Drawing]
+    twists: dict[str, Floats] = field(default_factory=dict)
+
+    def adding(self, more: dict[str, Drawing]) -> Step:
+        """With more layers, all in their order."""
+        drawings = self.drawings | more
+        ordered = {layer: drawings[layer] for layer in LAYERS if layer in drawings}
+        return Step(self.caption, ordered, self.twists)
 
 
 def channels(colours: Ints) -> NDArray[np.uint8]:
@@ -139,7 +163,7 @@ def channels(colours: Ints) -> NDArray[np.uint8]:
 
 def emptied(drawing: Drawing) -> Drawing:
     """For a step that does not show a layer which the others do."""
-    return replace(drawing, mesh=EMPTY, labels=())
+    return replace(drawing.with_mesh(EMPTY), labels=())
 
 
 def darker(colour: int, share: float = 0.52) -> int:

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.geometry._rigid import move_point, norm, perpendiculars
-from mbkin.sparse._groups import ranges
+from mbkin.geometry._rigid import norm, perpendiculars
+from mbkin.sparse._groups import bounds, ranges
 
 # The kinds of cell, with their numbers of corners. Solids are opaque and sheets translucent, in
 # their item's colour. Inks are dark and blanks white: they make the symbols of the plane.
 CORNERS = {"dots": 1, "lines": 2, "solids": 3, "sheets": 3, "inks": 3, "blanks": 3}
 # A dash takes this share of its period.
 _DASH, _MOST_DASHES = 0.65, 120
+# Two corners of a triangle are in one spot if their side is this share of the longest, or less.
+_DEGENERATE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,23 @@ class Mesh:
 
     def moved(self, displacements: Floats) -> Mesh:
         """The mesh after the bodies' displacements (bodies, 4, 4)."""
-        return replace(self, points=move_point(displacements[self.carrier], self.points))
+        matrix = self._by_carrier
+        points = matrix @ displacements[: matrix.shape[1] // 4, :3].mT.reshape(-1, 3)
+        return Mesh(points, self.item, self.carrier, self.cells)
+
+    @cached_property
+    def _by_carrier(self) -> csr_array:
+        """(points, 4 * bodies): homogeneous coordinates, so that one product moves all points."""
+        entries = np.column_stack([self.points, np.ones(len(self.points))]).ravel()
+        columns = (4 * self.carrier[:, None] + np.arange(4)).ravel()
+        shape = len(self.points), 4 * (int(self.carrier.max(initial=0)) + 1)
+        return csr_array((entries, columns, np.arange(0, len(entries) + 1, 4)), shape)
+
+    @cached_property
+    def box(self) -> Floats:
+        """(2, 3): the least and the greatest coordinates."""
+        coordinates = np.ascontiguousarray(self.points.T)
+        return np.array([coordinates.min(axis=1), coordinates.max(axis=1)])
 
     def of(self, kind: str) -> Ints:
         """The cells of a kind, of which there may be none."""
@@ -49,9 +70,9 @@ class Mesh:
         cells = dict(self.cells)
         for kind, rows in self.cells.items():
             if rows.shape[1] == 3:
-                corners = self.points[rows]
-                sides = norm(corners - np.roll(corners, 1, axis=1))
-                cells[kind] = rows[sides.min(axis=1) > 1e-6 * sides.max(axis=1)]
+                corners = self.points.take(rows.T, axis=0)
+                sides = norm(corners - corners[[2, 0, 1]])
+                cells[kind] = rows[sides.min(axis=0) > _DEGENERATE * sides.max(axis=0)]
         return replace(self, cells={kind: rows for kind, rows in cells.items() if len(rows)})
 
     def only(self, kept: Bools) -> Mesh:
@@ -60,6 +81,27 @@ class Mesh:
         cells = {kind: rows[kept[rows].all(axis=1)] for kind, rows in self.cells.items()}
         cells = {kind: index[rows] for kind, rows in cells.items() if len(rows)}
         return Mesh(self.points[kept], self.item[kept], self.carrier[kept], cells)
+
+    def split(self, group: Ints, count: int) -> list[tuple[Ints, Mesh]]:
+        """For each of `count` groups of points: their rows here, and the part that they span."""
+        order, starts = (
+            np.argsort(group, kind="stable"),
+            bounds(np.bincount(group, minlength=count)),
+        )
+        index = np.empty_like(order)
+        index[order] = np.arange(len(order)) - starts[group[order]]
+        cells: list[dict[str, Ints]] = [{} for _ in range(count)]
+        for kind, rows in self.cells.items():
+            owner = group[rows[:, 0]]
+            renumbered = index[rows[np.argsort(owner, kind="stable")]]
+            ends = pairwise(bounds(np.bincount(owner, minlength=count)).tolist())
+            for own, (start, end) in zip(cells, ends, strict=True):
+                if start < end:
+                    own[kind] = renumbered[start:end]
+        return [
+            (rows, Mesh(self.points[rows], self.item[rows], self.carrier[rows], own))
+            for rows, own in zip(np.split(order, starts[1:-1]), cells, strict=True)
+        ]
 
 
 EMPTY = Mesh(np.zeros((0, 3)), np.zeros(0, np.intp), np.zeros(0, np.intp), {})

@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.output.scene.drawing._layers import Drawing, Label
+from mbkin.output.scene.drawing._mesh import merge
 from mbkin.sparse._groups import ranges
 
 # Lengths are in heights of a letter. A label beyond `LEADER_FROM` gets a line to its point.
 _GAPS = np.array([0.45, 0.8, 1.2, 1.7, 2.8, 4.2, 6.0])
 LEADER_FROM, _TIED_FROM = 2.0, 0.7
 _CELL, _MARGIN = 0.25, 0.15
-# What a place costs: for each letter's height of gap, for a leader, and for each cell of ink.
-_GAP_COST, _LEADER_COST, _INK_COST = 1.0, 1.5, 0.7
+# What a place costs: for each letter's height of gap, for a leader, for each cell of ink, for
+# being another than in the last step, and for being the last of the directions.
+_GAP_COST, _LEADER_COST, _INK_COST, _JUMP_COST, _WAY_COST = 1.0, 1.5, 0.7, 1.5, 0.3
 _ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, *np.arange(22.5, 360, 45)])
-_WAYS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+# The places that are tried: on the point, and at each gap in each direction.
+_WAYS = np.r_[[(0, 0)], np.tile(np.c_[np.cos(_ANGLES), np.sin(_ANGLES)], (len(_GAPS), 1))]
+_EACH_GAP = np.r_[0.0, _GAPS.repeat(len(_ANGLES))]
+_SHIFTS, _SIDES = _EACH_GAP[:, None] * _WAYS, np.clip(1.5 * _WAYS, -1, 1)
+_USUAL_COSTS = _GAP_COST * _EACH_GAP + _LEADER_COST * (_EACH_GAP > LEADER_FROM)
+_USUAL_COSTS[1:] += np.tile(np.linspace(0, _WAY_COST, len(_ANGLES)), len(_GAPS))
 # The mean width of a letter, for outputs that cannot measure their text beforehand.
 _LETTER = 0.58
 
@@ -26,15 +34,22 @@ def estimated_sizes(labels: Sequence[Label]) -> Floats:
     return np.reshape([(_LETTER * len(label.text) + 0.3, 1.25) for label in labels], (-1, 2))
 
 
-def ink_of(drawings: Iterable[Drawing]) -> Floats:
-    """The strokes (n, 2, 3) that a label should not cover. It may lie on a sheet."""
-    strokes = [np.zeros((0, 2, 3))]
-    for mesh in (drawing.mesh for drawing in drawings):
-        for kind, rows in mesh.cells.items():
-            if kind != "sheets":
-                strokes.append(mesh.points[rows[:, [0, -1]]])
-                strokes += [mesh.points[rows[:, :2]]] if rows.shape[1] > 2 else []
-    return np.concatenate(strokes)
+class Ink(NamedTuple):
+    """The strokes that a label should not cover, from the `points` (n, 3) `start` to `end`."""
+
+    points: Floats
+    start: Ints
+    end: Ints
+
+
+def ink_of(drawings: Iterable[Drawing]) -> Ink:
+    """Two sides stand for a triangle. A label may lie on a sheet."""
+    mesh = merge([drawing.mesh for drawing in drawings])
+    strokes = [(np.zeros(0, np.intp),) * 2]
+    for kind, rows in mesh.cells.items():
+        if kind != "sheets":
+            strokes += [(rows[:, 0], end) for end in rows.T[-2 if rows.shape[1] > 2 else -1 :]]
+    return Ink(mesh.points, *map(np.concatenate, zip(*strokes, strict=True)))
 
 
 class Placement:
@@ -48,54 +63,52 @@ class Placement:
     ) -> None:
         self._project, self._frame, self._earlier = project, frame, earlier
 
-    def offsets(self, labels: Sequence[Label], sizes: Floats, ink: Floats) -> Floats:
+    def offsets(self, labels: Sequence[Label], sizes: Floats, ink: Ink) -> Floats:
         """(labels, 2): from each point to its label's middle; NaN where there is no room."""
         found = np.full((len(labels), 2), np.nan)
         if not len(labels):
             return found
-        points = self._project(np.array([label.at for label in labels]))
-        covered = self._summed_ink(self._project(ink.reshape(-1, 3)).reshape(-1, 2, 2))
-        gaps = np.r_[0.0, _GAPS.repeat(len(_WAYS))]
-        ways = np.concatenate([[(0, 0)], np.tile(_WAYS, (len(_GAPS), 1))])
-        usual = _GAP_COST * gaps + _LEADER_COST * (gaps > LEADER_FROM)
-        usual[1:] += np.tile(np.linspace(0, 0.3, len(_WAYS)), len(_GAPS))
-        taken = np.zeros((0, 2, 2))
-        for number, (label, point, half) in enumerate(zip(labels, points, sizes / 2, strict=True)):
-            if not ((point >= 0) & (point <= self._frame)).all():
-                continue
-            middles = point + gaps[:, None] * ways + half * np.clip(1.5 * ways, -1, 1)
-            low, high = middles - half, middles + half
-            costs = usual + _INK_COST * self._within(covered, low - _MARGIN, high + _MARGIN)
-            if label.text in self._earlier:
-                costs[self._earlier[label.text]] -= 1.5
-            meets = (low[:, None] < taken[:, 1]) & (high[:, None] > taken[:, 0])
-            costs[
-                meets.all(axis=2).any(axis=1) | ((low < 0) | (high > self._frame)).any(axis=1)
-            ] = np.inf
-            costs[0] += 0.0 if label.inside else np.inf
-            if np.isfinite(costs[best := int(costs.argmin())]):
-                found[number], self._earlier[label.text] = middles[best] - point, best
-                taken = np.concatenate([taken, [(low[best] - _MARGIN, high[best] + _MARGIN)]])
+        points, half = self._project(np.array([label.at for label in labels])), sizes[:, None] / 2
+        middles = points[:, None] + _SHIFTS + half * _SIDES
+        low, high = middles - half, middles + half
+        inked = self._within(self._summed_ink(ink), low - _MARGIN, high + _MARGIN)
+        all_costs = _USUAL_COSTS + _INK_COST * inked
+        all_costs[np.logical_or(*np.moveaxis((low < 0) | (high > self._frame), 2, 0))] = np.inf
+        all_costs[[not label.inside for label in labels], 0] = np.inf
+        # A box meets a taken one if its (low, -high) is below the other's (high, -low) throughout.
+        boxes = np.ascontiguousarray(np.concatenate([low, -high], axis=2).mT)
+        taken, count = np.empty((4, len(labels), 1)), 0
+        for number in np.flatnonzero(((points >= 0) & (points <= self._frame)).all(axis=1)):
+            text, costs = labels[number].text, all_costs[number]
+            if text in self._earlier:
+                costs[self._earlier[text]] -= _JUMP_COST
+            costs[(boxes[number, :, None] < taken[:, :count]).all(axis=0).any(axis=0)] = np.inf
+            if costs[best := int(costs.argmin())] < np.inf:
+                found[number], self._earlier[text] = middles[number, best] - points[number], best
+                taken[:, count, 0] = _MARGIN - boxes[number, [2, 3, 0, 1], best]
+                count += 1
         return found
 
-    def _summed_ink(self, strokes: Floats) -> Ints:
+    def _summed_ink(self, ink: Ink) -> Ints:
         """The number of inked cells below and to the left of each corner of a grid."""
         shape = np.ceil(self._frame / _CELL).astype(np.intp) + 1
-        start, span = strokes[:, 0] / _CELL, (strokes[:, 1] - strokes[:, 0]) / _CELL
-        counts = (
-            np.clip(np.nan_to_num(np.abs(span).max(axis=1)), 0, shape.max()).astype(np.intp) + 1
-        )
-        row = np.repeat(np.arange(len(counts)), counts)
-        cells = start[row] + ((ranges(0 * counts, counts) + 0.5) / counts[row])[:, None] * span[row]
+        points = np.ascontiguousarray(self._project(ink.points).T / _CELL)
+        start = points.take(ink.start, axis=1)
+        span = points.take(ink.end, axis=1) - start
+        counts = np.nan_to_num(np.abs(span).max(axis=0)).clip(0, shape.max()).astype(np.intp) + 1
+        shares = (ranges(0 * counts, counts) + 0.5) / counts.repeat(counts)
+        x, y = start.repeat(counts, axis=1) + shares * span.repeat(counts, axis=1)
+        inside = (x >= 0) & (x < shape[0]) & (y >= 0) & (y < shape[1])
         grid = np.zeros(shape + 1, np.intp)
-        grid[*(cells[((cells >= 0) & (cells < shape)).all(axis=1)].astype(np.intp) + 1).T] = 1
+        grid[1:, 1:][x[inside].astype(np.intp), y[inside].astype(np.intp)] = 1
         return grid.cumsum(axis=0).cumsum(axis=1)
 
     @staticmethod
     def _within(summed: Ints, low: Floats, high: Floats) -> Ints:
         most = np.array(summed.shape) - 1
         (x0, y0), (x1, y1) = (
-            np.clip(np.rint(corner / _CELL), 0, most).astype(np.intp).T for corner in (low, high)
+            np.moveaxis(np.rint(np.nan_to_num(corner) / _CELL).clip(0, most).astype(np.intp), 2, 0)
+            for corner in (low, high)
         )
         return np.asarray(summed[x1, y1] - summed[x0, y1] - summed[x1, y0] + summed[x0, y0])
 

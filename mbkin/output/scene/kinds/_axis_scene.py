@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note
-from mbkin._types import Floats, Ints
+from mbkin._types import Floats
 from mbkin._words import when
 from mbkin.geometry._rigid import move_point
-from mbkin.geometry._screws import Screw
+from mbkin.geometry._screws import Screw, stacked
 from mbkin.output.scene._choices import Choices, choose_bodies, choose_pairs
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.axes._screw_axes import AxisSymbols
 from mbkin.output.scene.axes._sighting import NAMED_REACH, Sighting, sight
-from mbkin.output.scene.drawing._layers import BLUE, RED, Drawing
+from mbkin.output.scene.drawing._layers import BLUE, RED, Drawing, Step
+
+# Steps are drawn together while comparing each axis with each takes about this many numbers.
+_COMPARISONS_AT_ONCE = 1_000_000
 
 
 class Reach(NamedTuple):
@@ -42,6 +45,7 @@ class AxisScene(Scene):
             "screw_axes": AxisSymbols(skeleton, own, BLUE, named),
             "relative_axes": AxisSymbols(skeleton, pairs, RED, np.full(len(pairs), is_listed)),
         }
+        self._drawn_ahead: dict[int, dict[str, Drawing]] = {}
         self._reach = {
             "screw_axes": np.where(named, NAMED_REACH, reach.own),
             "relative_axes": np.full(len(pairs), NAMED_REACH if is_listed else reach.relative),
@@ -79,39 +83,63 @@ class AxisScene(Scene):
     def _screws(self, number: int, bodies: list[str], others: list[str]) -> Screw | None:
         """None for a step that has no motion."""
 
-    def _pose(self, number: int) -> Floats | None:
-        return None
+    def _pose(self, number: int) -> Floats:
+        return np.broadcast_to(np.eye(4), (len(self.skeleton.bodies), 4, 4))
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        if not self._axes.keys() & self.visible:
-            return
-        for layer, (seen, drawing) in self._sighted(number).items():
-            if layer in self.visible:
-                yield drawing.mesh.points[~(seen.outside & ~seen.far)[drawing.mesh.item]]
-                yield np.reshape(
-                    [label.at for label in drawing.labels if not label.remote], (-1, 3)
-                )
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        for batch in self._batches(numbers if self._axes.keys() & self.visible else ()):
+            for layer, seen, drawings in self._sighted(batch, minor=True):
+                pointed = seen.by_step(seen.outside & ~seen.far)
+                for step, drawing in enumerate(drawings if layer in self.visible else ()):
+                    yield drawing.mesh.points[~pointed[step, drawing.mesh.item]]
+                    labels = (label for label in drawing.labels if not label.remote)
+                    yield np.reshape([label.at for label in labels], (-1, 3))
+
+    def steps(self, numbers: Sequence[int]) -> Iterator[Step]:
+        for batch in self._batches(numbers):
+            self._drawn_ahead = self._axes_of(batch)
+            yield from super().steps(batch)
+
+    def _batches(self, numbers: Sequence[int]) -> Iterator[Sequence[int]]:
+        pairs = sum(len(symbols.pairs) for symbols in self._axes.values())
+        size = max(_COMPARISONS_AT_ONCE // (pairs + len(self.skeleton.bodies)) ** 2, 1)
+        return (numbers[start : start + size] for start in range(0, len(numbers), size))
 
     def _draw_axes(self, number: int) -> dict[str, Drawing]:
-        return {layer: drawing for layer, (_, drawing) in self._sighted(number).items()}
+        return (self._drawn_ahead if number in self._drawn_ahead else self._axes_of([number])).pop(
+            number
+        )
 
-    def _sighted(self, number: int) -> dict[str, tuple[Sighting, Drawing]]:
-        skeleton, pose, own, found = self.skeleton, self._pose(number), None, {}
-        anchors = skeleton.anchors if pose is None else move_point(pose, skeleton.anchors)
+    def _axes_of(self, numbers: Sequence[int]) -> dict[int, dict[str, Drawing]]:
+        found = list(self._sighted(numbers, minor="labels" in self._show))
+        return {
+            number: {layer: drawings[step] for layer, _, drawings in found}
+            for step, number in enumerate(numbers)
+        }
+
+    def _sighted(
+        self, numbers: Sequence[int], *, minor: bool
+    ) -> Iterator[tuple[str, Sighting, list[Drawing]]]:
+        """For each layer, its axes in all of the steps, and its drawing in each."""
+        skeleton, own, start = self.skeleton, None, 0
+        pairs = np.concatenate([symbols.pairs for symbols in self._axes.values()])
+        names = [[skeleton.body_names[body] for body in side] for side in pairs.T.tolist()]
+        found = [self._screws(number, *names) if len(pairs) else None for number in numbers]
+        if any(each is None for each in found):
+            return
+        screws = stacked([each for each in found if each is not None])
+        rows = np.arange(len(screws)).reshape(len(numbers), -1)
+        poses = np.array([self._pose(number) for number in numbers])
+        anchors = move_point(poses, skeleton.anchors)
         for layer, symbols in self._axes.items():
-            pairs = symbols.pairs
-            screws = self._screws(number, *map(self._names, pairs.T)) if len(pairs) else None
-            if screws is None:
+            if not len(symbols.pairs):
                 continue
-            seen = sight(skeleton, pairs, screws, anchors, self._reach[layer])
+            own_rows = rows[:, start : (start := start + len(symbols.pairs))].ravel()
+            seen = sight(skeleton, symbols.pairs, screws[own_rows], anchors, self._reach[layer])
             if self.in_view is not None:
                 seen = seen.within(self.in_view, 0.2 * skeleton.unit)
-            shown = np.zeros(len(pairs), bool)
+            shown = np.zeros(len(own_rows), bool)
             if own is not None and "screw_axes" in self.visible:
                 shown = seen.repeats(own, skeleton.size)
-            found[layer] = seen, symbols.draw(seen, pose, own, shown)
+            yield layer, seen, symbols.draw(seen, poses, own, shown, minor=minor)
             own = seen
-        return found
-
-    def _names(self, bodies: Ints) -> list[str]:
-        return [self.skeleton.body_names[body] for body in bodies.tolist()]

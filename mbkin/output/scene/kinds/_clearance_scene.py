@@ -15,7 +15,7 @@ from mbkin.motion.drives._drive import is_angle
 from mbkin.output.document._figures import figure, reading
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene, marked
-from mbkin.output.scene.drawing._layers import LAYERS, RED, Drawing, Label, Step
+from mbkin.output.scene.drawing._layers import RED, Drawing, Label, Step
 from mbkin.output.scene.drawing._mesh import EMPTY, dots, lines, merge
 from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.kinds._motion_scene import MotionScene
@@ -59,9 +59,7 @@ class ClearanceScene(MotionScene):
         return super().caption(number) + (f", {' and '.join(now[0].bodies)} collide" if now else "")
 
     def step(self, number: int) -> Step:
-        step = super().step(number)
-        drawings = step.drawings | {LAYER: self._first}
-        return Step(step.caption, {layer: drawings[layer] for layer in LAYERS if layer in drawings})
+        return super().step(number).adding({LAYER: self._first})
 
 
 class CollisionScene(Scene):

@@ -19,7 +19,7 @@ from mbkin.geometry._rigid import apply, move_point, norm, rotation_matrix
 from mbkin.motion.drives._drive import Drive
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import marked
-from mbkin.output.scene.drawing._layers import LAYERS, MAGENTA, Drawing, Label, Step
+from mbkin.output.scene.drawing._layers import MAGENTA, Drawing, Label, Step
 from mbkin.output.scene.drawing._mesh import dots, lines, merge
 from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.kinds._motion_scene import MotionScene
@@ -67,9 +67,7 @@ class FitScene(MotionScene):
         return Drawing(mesh, names, np.full(count, MAGENTA), {"target": items}, labels=labels)
 
     def step(self, number: int) -> Step:
-        step = super().step(number)
-        drawings = step.drawings | {"targets": self._targets}
-        return replace(step, drawings={key: drawings[key] for key in LAYERS if key in drawings})
+        return super().step(number).adding({"targets": self._targets})
 
     def extent(self) -> Floats:
         return np.concatenate([super().extent(), self._targets.mesh.points])

@@ -60,8 +60,9 @@ class ForceScene(Scene):
     def framed_steps(self) -> Iterable[int]:
         return range(len(self))
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        if number and self._diagrams:
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        for number in filter(None, numbers):
+            assert self._diagrams
             yield self._diagrams.draw(0, [self._components[number - 1][1]]).mesh.points
 
     def step(self, number: int) -> Step:
@@ -103,12 +104,11 @@ class ForceMotionScene(MotionScene):
         return [points for k in steps for points in self.overlay.symbols.reach(k, self._poses[k])]
 
     def step(self, number: int) -> Step:
-        arrows = self.overlay.symbols.draw(number, self._poses[number])
-        drawings = super().step(number).drawings | arrows
+        drawings = self.overlay.symbols.draw(number, self._poses[number])
         if diagrams := self.overlay.diagrams:
             bending = [k for name, k in diagrams.shown.items() if name.startswith("M")]
             drawings["diagrams"] = diagrams.draw(number, bending)
-        return self._finish(number, drawings, velocity=self._twists[number])
+        return super().step(number).adding(drawings)
 
     def _skeleton_of(self, motion: Motion) -> Skeleton:
         return _thinned(super()._skeleton_of(motion))

@@ -126,9 +126,9 @@ class ModeScene(AxisScene):
     def framed_steps(self) -> Iterable[int]:
         return range(min(len(self), _FRAMED_MODES))
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        yield from super().in_frame(number)
-        if self._modes and self.visible & {"displacements", "warped"}:
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        yield from super().in_frame(numbers)
+        for number in numbers if self._modes and self.visible & {"displacements", "warped"} else ():
             moved = self._draw_moves(self.mode(number).twists())
             yield from (each.mesh.points for layer, each in moved.items() if layer in self.visible)
 

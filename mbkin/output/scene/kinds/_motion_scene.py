@@ -81,6 +81,7 @@ class MotionScene(AxisScene):
         if choices.axodes is not None:
             self._wanted.add("axodes")
         self.tilts = motion.orientations()
+        self._charts = np.argmax(self.tilts.chart[..., None] == np.array(CHARTS), axis=-1)
         with quiet_readings():
             self._twists = motion.twists()
         if np.isnan(self._twists).any():
@@ -114,13 +115,12 @@ class MotionScene(AxisScene):
         return map(int, spread(len(self), SAMPLED_POSES if is_named else 8))
 
     def step(self, number: int) -> Step:
-        pose, tilt = self._poses[number], self.tilts[number]
-        drawings = self._draw_moved(pose)
-        chart = np.argmax(tilt.chart[:, None] == np.array(CHARTS), axis=1)
+        drawings = self._draw_moved(self._poses[number])
+        angles, charts = self.tilts.angles[number], self._charts[number]
         for layer in ("bodies", "frames"):
             drawing = drawings[layer]
             body = drawing.values["body"]
-            values = {"tilt_angles": tilt.angles[body], "tilt_chart": chart[body]}
+            values = {"tilt_angles": angles[body], "tilt_chart": charts[body]}
             drawings[layer] = replace(drawing, values=drawing.values | values)
         drawings |= self._draw_axes(number)
         drawings["traces"] = self._traces

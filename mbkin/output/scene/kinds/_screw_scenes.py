@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -85,7 +85,7 @@ class SystemScene(Scene):
         every = stacked([screws, *(system.lost, system.gained) * is_load])
         colours = np.where(np.arange(len(names)) < len(screws), colour, MAGENTA)
         # A gained wrench takes the place of a principal one on its axis.
-        same = same_axes(every, every, self.skeleton.size)
+        same = same_axes(every, every, self.skeleton.size)[0]
         kept = np.flatnonzero(
             ~np.triu(same, 1)[:, len(every) - len(system.gained) * is_load :].any(axis=1)
         )
@@ -118,8 +118,8 @@ class SystemScene(Scene):
     def framed_steps(self) -> Iterable[int]:
         return range(len(self))
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        return (each.mesh.points for each in self._steps[number].values())
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        return (each.mesh.points for k in numbers for each in self._steps[k].values())
 
     def step(self, number: int) -> Step:
         drawings = self._riding | self._draw_between_bodies(None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from mbkin._types import Floats
 from mbkin.analysis._self_stresses import SelfStress
@@ -43,8 +43,8 @@ class StressScene(Scene):
     def framed_steps(self) -> Iterable[int]:
         return range(len(self))
 
-    def in_frame(self, number: int) -> Iterator[Floats]:
-        return (each.mesh.points for each in self._drawings[number][1].values())
+    def in_frame(self, numbers: Sequence[int]) -> Iterator[Floats]:
+        return (each.mesh.points for k in numbers for each in self._drawings[k][1].values())
 
     def step(self, number: int) -> Step:
         rods = "tensions" not in self._drawings[number][1]

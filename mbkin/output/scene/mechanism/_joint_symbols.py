@@ -18,6 +18,7 @@ from mbkin.output.scene.drawing._mesh import (
     BAR,
     BARREL,
     BOX,
+    EMPTY,
     Mesh,
     dots,
     lines,
@@ -97,14 +98,16 @@ class JointSymbols:
 
     def draw(self, pose: Floats | None, *, rods: bool = True) -> dict[str, Drawing]:
         """The layers of all joints and of the redundant ones, after the displacements `pose`."""
-        plain, bold = self._plain, self._bold
+        joints = Drawing(self._plain, self.names, self._colours, self._values)
+        stressed = replace(joints, mesh=self._bold, colours=np.full(len(self.names), MAGENTA))
         if pose is not None:
-            plain, bold = plain.moved(pose), bold.moved(pose)
-        rollers = [self._flat.rollers(pose)] if self._flat else []
-        plain = merge([self._rod_bars(self._rods[: None if rods else 0], pose), plain, *rollers])
-        bold = merge([bold, self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1)])
-        joints = Drawing(plain, self.names, self._colours, self._values)
-        stressed = replace(joints, mesh=bold, colours=np.full(len(self.names), MAGENTA))
+            joints, stressed = joints.moved(pose), stressed.moved(pose)
+        rollers = self._flat.rollers(pose) if self._flat else EMPTY
+        if len(self._rods) or rollers.cells:
+            bars = self._rod_bars(self._rods[: None if rods else 0], pose)
+            bold = self._rod_bars(self._rods[self._redundant[self._rods]], pose, 1)
+            joints = joints.with_mesh(merge([bars, joints.mesh, rollers]))
+            stressed = stressed.with_mesh(merge([stressed.mesh, bold]))
         return {"joints": joints, "redundant_joints": stressed}
 
     def _rod_bars(self, rods: Ints, pose: Floats | None, above: int = 0) -> Mesh:
