@@ -7,6 +7,7 @@ from pathlib import Path
 from support.commands import run
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+ROUND_OFF = re.compile(r"[\d.]+e-1\d\b")
 
 
 def run_page(page):
@@ -24,9 +25,17 @@ def run_page(page):
 
 
 def run_commands(block, prompt):
-    """A command must succeed, and print the first line shown, unless an error is shown."""
+    """A command must succeed, unless an error is shown, and must print what is shown."""
     pattern = rf"^{prompt}mbkin (.*)\n((?:(?!{prompt}).*\n)*)"
     for command, shown in re.findall(pattern, block.replace("\\\n", ""), re.MULTILINE):
         status, out, err = run(*shlex.split(command, comments=True))
         assert bool(status) == ("mbkin: error" in shown), f"mbkin {command}\n{err}"
-        assert (out or err).splitlines()[:1] == shown.splitlines()[:1] or not shown
+        printed = out + "".join(err.partition("mbkin: error")[1:])  # Without the progress.
+        assert agrees(shown, printed), f"mbkin {command} prints\n{printed}"
+
+
+def agrees(shown, printed):
+    """Whether it begins as shown. A line "..." stands for any lines. Round-off may vary."""
+    lines = ROUND_OFF.sub("0", shown).rstrip().splitlines()
+    parts = ["(?:.*\n)*?" if line.strip() == "..." else re.escape(line) + "\n" for line in lines]
+    return bool(re.match("".join(parts), ROUND_OFF.sub("0", printed)))
