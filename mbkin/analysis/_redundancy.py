@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -16,7 +17,7 @@ from mbkin.geometry._directions import direction_words
 from mbkin.geometry._rigid import norm, wrench_about
 from mbkin.solver.rank._inputs import pick_rows
 from mbkin.solver.rank._rank import Rank
-from mbkin.solver.rank._shaking import stress_changes
+from mbkin.solver.rank._shaking import beyond_doubt, stress_changes
 from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import bounds, components, split_by
 
@@ -107,9 +108,13 @@ class Stresses:
     def joints(self) -> list[str]:
         if not self.factors and not len(self.bare_rows):
             return []
-        doubt = self._greatest_loads(stress_changes(self.rank, self._sample))
-        carrying = np.flatnonzero(self._greatest_loads(self._sample) > self.floor + 2 * doubt)
-        return sorted(map(self.names.__getitem__, carrying.tolist()))
+        loads = self._greatest_loads(self._sample)
+
+        def carrying(shakes: int, margin: float) -> Bools:
+            doubt = shakes and self._greatest_loads(stress_changes(self.rank, self._sample, shakes))
+            return loads > self.floor + margin * doubt
+
+        return sorted(compress(self.names, beyond_doubt(self.rank, carrying).tolist()))
 
     def _greatest_loads(self, multipliers: Floats) -> Floats:
         """For each joint and coupling, its greatest load in some self-stresses (rows, k)."""

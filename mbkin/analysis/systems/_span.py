@@ -15,6 +15,7 @@ from mbkin.equations._pose import Pose
 from mbkin.geometry._rigid import invert, move_twist, norm, twist_about
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank
+from mbkin.solver.rank._shaking import twist_changes
 
 # So many motions at random, beyond one for each lock, span all that a body can do.
 _MOTIONS = 12
@@ -55,7 +56,7 @@ class Pair:
         if rank.spins:
             rates += list(map(rank.spin_rates, random.standard_normal((self.motions, rank.spins))))
         rates, twists = self._scaled(rates, pose)
-        shaken, floor = capped_changes(rank, rates, 1.0), rank.thresholds.noise
+        shaken, floor = capped_changes(twist_changes(rank, rates), 1.0), rank.thresholds.noise
         own, *changes = (self._relative(each, pose) for each in (twists, *shaken))
         held = 0
         if self.locked:
@@ -115,5 +116,4 @@ class Pair:
 
 
 def _sure_rank(matrix: Floats, changes: list[Floats], floor: float) -> int:
-
     return int(clear_rank(matrix[None], [change[None] for change in changes], floor)[0])

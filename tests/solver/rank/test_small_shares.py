@@ -37,3 +37,21 @@ def test_every_lever_of_a_held_row_is_stressed():
     m.rod(held_by, "ground", (90, 29), (90, 30))
     result = mbkin.analyze(m)
     assert (result.redundant, result.redundant_joints) == (1, sorted(m.joints))
+
+
+@pytest.mark.parametrize("error", [0.0, 1e-10])
+def test_one_shake_lets_no_error_pass_for_a_load_or_a_turn(error, monkeypatch):
+    """Three parallel cranks stress each other, but not the dyad that their coupler drives."""
+    monkeypatch.setattr("mbkin.solver.rank._shaking.LARGE_BLOCK", 1)
+    m = mbkin.Mechanism(dim=2)
+    coupler = m.body("coupler")
+    for k in range(3):
+        crank = m.body(f"crank{k}")
+        m.revolute("ground", crank, (k, 0))
+        m.revolute(crank, coupler, (k + 0.5 + 10 * error * (k > 0) * k, 1))
+    stressed = sorted(m.joints)
+    m.revolute(coupler, m.body("link"), (3, 1))
+    m.revolute("link", m.body("rocker"), (4, 2))
+    m.revolute("rocker", "ground", (5, 0))
+    result = mbkin.analyze(m)
+    assert (result.freedoms(coupler), result.redundant_joints) == ((1, 0), stressed)
