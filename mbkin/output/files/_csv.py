@@ -23,13 +23,13 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     formula gets an apostrophe in front.
     """
     text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    csv.writer(text).writerows(
+        [each if type(each) in _PLAIN else _cell(each) for each in row] for row in rows
+    )
     return text.getvalue().encode()
 
 
 def _cell(value: object) -> object:
-    if type(value) in _PLAIN:
-        return value
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, int | float):

@@ -153,8 +153,8 @@ class Scene(ABC):
             return []
         if layer == "bodies" and self.named_step not in (None, step.caption):
             return []
-        every = "labels" in self._show
-        return [label for label in step.drawings[layer].labels if every or not label.minor]
+        every, labels = "labels" in self._show, step.drawings[layer].moved_labels()
+        return [label for label in labels if every or not label.minor]
 
     def layers_by_rank(self) -> list[str]:
         """Those that can have labels, with the visible ones first."""

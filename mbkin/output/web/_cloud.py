@@ -6,7 +6,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.spatial import Delaunay, KDTree, QhullError
 
 from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import MbkinError
@@ -81,7 +80,9 @@ def _at_limits(space: Workspace) -> Floats:
 
 
 def _envelope(cloud: Cloud) -> dict[str, Any] | None:
-    """The outer faces of the cells between neighbouring points, so that hollows stay open."""
+    """The outer faces of the cells between neighbouring points, so that hollows remain."""
+    from scipy.spatial import Delaunay, KDTree, QhullError
+
     dim, ends = cloud.space.dim, [each.point for each in cloud.extremes]
     found = (marks.points[:MOST_POINTS] for marks in cloud.marks.values())
     points = np.concatenate([ends, *found])

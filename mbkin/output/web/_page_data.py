@@ -42,7 +42,9 @@ _DETAIL = ("nodes", "frames", "displacements")
 # Labels are placed for a drawing that is so many letters wide and high.
 _FRAME = np.array([62.0, 44.0])
 # A crowded model starts without labels. They are then placed anew in so many poses of a motion.
-_PLACED_POSES = 24
+_PLACED_POSES = 16
+# The offset of a label that found no room: just above its point.
+_WITHOUT_ROOM = 0.0, 1.2
 
 
 class Pool:
@@ -152,7 +154,7 @@ def _scene(scene: Scene, pool: Pool, sharers: int) -> dict[str, Any]:
     stride = -(-len(numbers) // _PLACED_POSES) if "motion" in data else 1
     for count, step in enumerate(scene.steps(numbers.tolist())):
         number = int(numbers[count])
-        labels = labels_data(scene, step, lettering, keep=count % stride > 0)
+        labels = labels_data(scene, step, lettering, pool, keep=count % stride > 0)
         steps.append(_step(scene, step, pool) | {"number": number, "labels": labels})
         if isinstance(scene, ModeScene):
             with suppress(IndexError):  # A rigid model has a step, but no mode.
@@ -228,26 +230,25 @@ def _step(scene: Scene, step: Step, pool: Pool) -> dict[str, Any]:
 
 
 def labels_data(
-    scene: Scene, step: Step, lettering: Lettering, *, keep: bool = False
-) -> list[dict[str, Any]]:
+    scene: Scene, step: Step, lettering: Lettering, pool: Pool | None = None, *, keep: bool = False
+) -> dict[str, Any]:
     """The most important come first. One that finds no room may find it once the user zooms in.
 
     They may `keep` the places of an earlier step, if all of their layers start switched off.
     """
-    owned = [
-        (layer, each) for layer in scene.layers_by_rank() for each in scene.labels(step, layer)
-    ]
-    labels, is_hidden = [label for _, label in owned], not scene.shown_labels(step)
-    offsets, sizes = lettering.kept(labels) if keep and is_hidden else lettering.place(step, labels)
-    offsets = np.where(np.isnan(offsets), (0.0, 1.2), offsets).round(2)
-    leads = ~np.isnan(leader_ends(offsets, sizes, labels)[:, 0])
-    return [
-        {"layer": layer, "text": printable(label.text), "at": label.at.tolist()}
-        | {"colour": int(label.colour), "offset": offset, "leader": lead}
-        for (layer, label), offset, lead in zip(
-            owned, offsets.tolist(), leads.tolist(), strict=True
-        )
-    ]
+    pool, by_layer = pool or Unpooled(), {k: scene.labels(step, k) for k in scene.layers_by_rank()}
+    labels = [label for own in by_layer.values() for label in own]
+    keep = keep and not any(by_layer.get(layer) for layer in scene.visible)
+    offsets, sizes = lettering.kept(labels) if keep else lettering.place(step, labels)
+    offsets = np.where(np.isnan(offsets), _WITHOUT_ROOM, offsets).round(2)
+    return {
+        "layers": pool.names([layer for layer, own in by_layer.items() for _ in own]),
+        "texts": pool.names([label.text for label in labels]),
+        "points": pool.array(np.array([label.at for label in labels], float)),
+        "colours": pool.array(np.array([label.colour for label in labels], np.intp)),
+        "offsets": pool.array(offsets),
+        "leaders": pool.array(~np.isnan(leader_ends(offsets, sizes, labels)[:, 0])),
+    }
 
 
 def drawing_data(drawing: Drawing, pool: Pool, layer: str = "") -> dict[str, Any]:

@@ -14,6 +14,16 @@ let playing = null;
 // A later script may add functions that give more traces, to lie under the mechanism or on it.
 const overlays = [];
 
+function labelsOf(step) {
+  const { layers, texts, points, colours, offsets, leaders } = step.labels;
+  return pooled(texts).map((text, k) => ({
+    ...{ text, layer: pooled(layers)[k], colour: pooled(colours)[k] },
+    at: [...pooled(points).subarray(3 * k, 3 * k + 3)],
+    offset: [...pooled(offsets).subarray(2 * k, 2 * k + 2)],
+    leader: pooled(leaders)[k] > 0,
+  }));
+}
+
 function annotation({ text, at, colour, offset, leader }, space) {
   const [x, y, z] = at.map((value, k) => space.into(value, k));
   const [right, up] = offset.map((letters) => letters * FONT.size);
@@ -48,7 +58,7 @@ async function drawNow() {
   const drawings = Object.keys(step.layers)
     .filter((layer) => element(`layer-${layer}`)?.checked)
     .map((layer) => new Drawing(layer, step.layers[layer], space));
-  const labels = step.labels
+  const labels = labelsOf(step)
     .filter(({ layer }) => element("labels").checked && element(`layer-${layer}`)?.checked)
     .map((label) => annotation(label, space));
   const layout = data.planar
@@ -188,7 +198,6 @@ function fillHeader({ summary, evidence = "", verdict }) {
 }
 
 function fillNotes() {
-  
   for (const [id, texts] of [["warnings", data.warnings], ["notes", data.notes]]) {
     element(id).replaceChildren();
     for (const textContent of texts) add(element(id), "li", { textContent });
@@ -218,7 +227,7 @@ function fillLayers() {
     addLayer(layer, title, visible, !["bodies", "frames"].includes(layer) && swatch, toggle);
   }
   element("labels").checked = switched.labels ?? data.labelled;
-  element("labels").disabled = !steps.some((step) => step.labels.length);
+  element("labels").disabled = !steps.some((step) => pooled(step.labels.texts).length);
 }
 
 function fillChoices() {

@@ -41,8 +41,9 @@ function round(value, noise = 0) {
   return +value.toPrecision(Math.min(15, Math.max(6, needed)));
 }
 
-// A force that statics leaves open is NaN.
-const figure = (value, digits) => (Number.isNaN(value) ? "open" : +value.toPrecision(digits));
+// A statically indeterminate force is NaN.
+const figure = (value, digits) =>
+  Number.isNaN(value) ? "indeterminate" : +value.toPrecision(digits);
 
 // WebGL has single precision, so a spatial scene is drawn about its middle, in its own size.
 class Space {
@@ -254,7 +255,7 @@ class Drawing {
     return "dots" in this.stored.cells ? [...pooled(this.stored.cells.dots)] : [];
   }
 
-  // An open force is no smaller than the part of it that is known.
+  // An indeterminate force is no smaller than the part of it that is known.
   size(item, digits) {
     const [size, least] = ["magnitude", "at_least"].map((key) => this.value(key, item));
     return Number.isNaN(size) && least ? `≥ ${figure(least, digits)}` : figure(size, digits);

@@ -101,7 +101,7 @@ class Drawing:
     """`names`, `colours` (0xRRGGBB) and `values` go by item.
 
     One that only rides on the bodies also has its mesh `at_rest`, and the `pose` that moved it.
-    The corners of each of its triangles ride on one body.
+    The corners of each of its triangles ride on one body, and its `labels` stay at rest.
     """
 
     mesh: Mesh
@@ -113,17 +113,19 @@ class Drawing:
     pose: Floats | None = None
 
     def moved(self, pose: Floats) -> Drawing:
-        labels = self.labels
-        if labels:
-            texts, points, colours, carriers, *flags = zip(*labels, strict=True)
-            moved = move_point(pose[list(carriers)], np.array(points))
-            labels = list(map(Label, texts, moved, colours, carriers, *flags))
         mesh = self.mesh.moved(pose)
-        return Drawing(mesh, self.names, self.colours, self.values, labels, self.mesh, pose)
+        return Drawing(mesh, self.names, self.colours, self.values, self.labels, self.mesh, pose)
+
+    def moved_labels(self) -> Sequence[Label]:
+        if self.pose is None or not self.labels:
+            return self.labels
+        texts, points, colours, carriers, *flags = zip(*self.labels, strict=True)
+        moved = move_point(self.pose[list(carriers)], np.array(points))
+        return list(map(Label._make, zip(texts, moved, colours, carriers, *flags, strict=True)))
 
     def with_mesh(self, mesh: Mesh) -> Drawing:
         """With a mesh that was made for this step, and does not just ride on the bodies."""
-        return replace(self, mesh=mesh, at_rest=None, pose=None)
+        return Drawing(mesh, self.names, self.colours, self.values, self.moved_labels())
 
     def velocities(self, twists: Floats) -> Floats:
         """(points, 3), from the twists of the bodies."""
