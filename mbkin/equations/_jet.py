@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,6 @@ class Jet:
         self.pushes = 0
         self.memo: dict[object, Any] = {}
         if orders == 1:
-            self.screws = pose.screws[None]
             return
         system = pose.system
         self.screws = self.series(pose.screws)
@@ -50,6 +50,10 @@ class Jet:
         self._guided = [
             (g.columns, self.series(pose.guided_screws(g, orders))) for g in system.guided
         ]
+
+    @cached_property
+    def screws(self) -> Floats:
+        return self.pose.screws[None]
 
     def series(self, value: Floats) -> Floats:
         """Room for a series that starts with `value`."""

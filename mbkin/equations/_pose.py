@@ -11,6 +11,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._guided import Guided
+from mbkin.equations._planar import MOST_PLANAR, PlanarForms
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import (
     apply,
@@ -82,6 +83,16 @@ class Kinematics:
         elif change.ndim > 1:
             rotations = np.empty((*change.shape[:-1], 0, 3, 3))
         return State(state.coordinates + change, rotations, state.progress + progress)
+
+    @cached_property
+    def planar(self) -> PlanarForms | None:
+        """For a small, assembled planar mechanism with no curves."""
+        system = self.system
+        if system.dim == 3 or not 0 < system.columns <= MOST_PLANAR or system.guided:
+            return None
+        if len(self.offsets[0]) or system.topology.skips_welds:
+            return None
+        return PlanarForms(system, self.points)
 
     @cached_property
     def basis(self) -> Floats:
@@ -163,6 +174,15 @@ class Pose:
         self.shape = self.state.coordinates.shape[:-1]
         self._drawn = state is None
 
+    @property
+    def planar(self) -> PlanarForms | None:
+        return None if self._drawn else self.kinematics.planar
+
+    @cached_property
+    def planar_terms(self) -> Floats:
+        assert self.planar
+        return self.planar.terms(self.state.coordinates)
+
     @cached_property
     def _stages(self) -> Floats:
         """Each edge's displacement up to and with each of its stages."""
@@ -213,6 +233,12 @@ class Pose:
         topology, against = self.system.topology, self.kinematics.against
         if self._drawn:
             return np.broadcast_to(_EYE, (len(topology.parent), 4, 4))
+        if forms := self.planar:
+            bodies = (self.planar_terms @ forms.bodies).reshape(
+                *self.shape, len(topology.parent), 4, 4
+            )
+            bodies[..., 0, :, :] = _EYE  # also in a pose that is NaN
+            return bodies
         bodies = np.empty((*self.shape, len(topology.parent), 4, 4))
         bodies[..., 0, :, :] = _EYE
         bodies[..., 1:, :, :] = self._edges(topology.tree_edge)
@@ -263,6 +289,8 @@ class Pose:
         if self._drawn:
             return self.system.screws
         system, screws = self.system, self.system.screws
+        if forms := self.planar:
+            return (self.planar_terms @ forms.screws).reshape(*self.shape, *screws.shape)
         if system.guided:
             screws = screws + np.zeros((*self.shape, 1, 1))
         for each in system.guided:

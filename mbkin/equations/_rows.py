@@ -9,6 +9,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.equations._jet import Jet
+from mbkin.equations._planar import PlanarForms, PlanarLoops
 from mbkin.equations._pose import Pose
 from mbkin.equations._system import System
 from mbkin.equations._topology import Paths
@@ -71,11 +72,28 @@ class LoopRows(Rows):
         placed = system.placed[loops.edge]
         share = placed / np.maximum(np.bincount(loops.path, placed), 1)[loops.path]
         self._mean = Sum(loops.path, loops.edge, share, (loops.count, len(system.width)))
+        self._in_plane: tuple[PlanarLoops, Floats] | None = None
+
+    def _planar(self, forms: PlanarForms) -> tuple[PlanarLoops, Floats]:
+        """The residual's forms, and the matrix (terms, entries) of the Jacobian."""
+        if self._in_plane is None:
+            system = self._system
+            means, signs = (
+                self._mean(np.eye(len(system.width))),
+                self._chord_sum(np.eye(self.count)),
+            )
+            loops = PlanarLoops(forms, means, signs, system.topology.chords, self.scale[:, 2:5])
+            entries = forms.screws_about(self.column, loops.centres[self.group]) * self._weights
+            self._in_plane = loops, entries.reshape(len(entries), -1)
+        return self._in_plane
 
     def centres(self, pose: Pose) -> Floats:
         return self._mean(pose.points)
 
     def entries(self, jet: Jet, order: int) -> Floats:
+        if jet.orders == 1 and (forms := jet.pose.planar):
+            entries = jet.pose.planar_terms @ self._planar(forms)[1]
+            return entries.reshape(*jet.pose.shape, len(self.column), 3)
         screws: Floats = jet.screws[order].take(self.column, -2)
         parts = self._system.components
         if not order:
@@ -117,6 +135,8 @@ class LoopRows(Rows):
         return self._chord_sum(pose.gaps)
 
     def residual(self, pose: Pose) -> Floats:
+        if forms := pose.planar:
+            return self._planar(forms)[0].residual(pose.state.coordinates, pose.planar_terms)
         gaps = twist_about(self.gaps(pose), self.centres(pose)) * self.scale
         return gaps[..., self._system.components].reshape(*pose.shape, self.count * self.height)
 
