@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 from mbkin._types import Floats
 
@@ -26,6 +27,17 @@ def svd(matrix: _Array, full: bool = False) -> tuple[_Array, Floats, _Array]:
 
 def singular_values(matrix: NDArray[Any]) -> Floats:
     return np.asarray(np.linalg.svd(matrix, compute_uv=False), float)
+
+
+def inverse_of(matrix: Floats) -> Floats:
+    """Raises LinAlgError. For one small matrix, NumPy's checks take longer than LAPACK does."""
+    if matrix.ndim > 2:
+        return np.linalg.inv(matrix)
+    factors, pivots, _ = lapack.dgetrf(matrix)
+    inverse, is_singular = lapack.dgetri(factors, pivots)
+    if is_singular:
+        raise np.linalg.LinAlgError("singular matrix")
+    return inverse
 
 
 def matrix_rank(matrix: NDArray[Any], zero: float) -> int:

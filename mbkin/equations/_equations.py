@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -53,7 +54,8 @@ class Equations:
         families = [*closure.families, *extra, *driven]
         self._set_families(families)
         self._periodic = np.array([f.periodic for f in driven for _ in range(f.count)], bool)
-        starts = bounds(np.array([family.count for family in driven], np.intp)).tolist()
+        self._has_periodic = any(family.periodic for family in driven)
+        starts = accumulate((family.count for family in driven), initial=0)
         self._turns = [
             (family.body, slice(start, start + 3))
             for family, start in zip(driven, starts, strict=False)
@@ -103,13 +105,19 @@ class Equations:
     def _set_families(self, families: list[Rows]) -> None:
         self._all_families = families
         self._families = [family for family in families if family.count] or [self.closure.couplings]
-        ends = bounds(np.array([len(f.column) * f.height for f in self._families])).tolist()
+        ends = [*accumulate((len(f.column) * f.height for f in self._families), initial=0)]
         self._spans = list(zip(self._families, map(slice, ends, ends[1:]), strict=True))
 
     def _set_units(self) -> None:
         self.unit = self.system.unit[self.columns]
         has_slides = (self.unit != 1).any()
         self._entry_unit = np.append(self.unit, 1.0)[self.column] if has_slides else None
+
+    def __copy__(self) -> Equations:
+        """The default takes as long as a small mechanism's residual."""
+        twin = object.__new__(Equations)
+        vars(twin).update(vars(self))
+        return twin
 
     def of(self, closure: Closure) -> Equations:
         """The same blocks in another geometry of the same mechanism."""
@@ -182,12 +190,17 @@ class Equations:
             driven = residual[..., -len(self._periodic) :]
             goal = self.goal(pose.state.progress)
             driven -= goal
-            if self._periodic.any():
+            if self._has_periodic:
                 driven -= 2 * np.pi * np.round(driven / (2 * np.pi)) * self._periodic
             for body, span in self._turns:
                 back = rotation_matrix(-goal[..., span])
                 driven[..., span] = rotation_vector(pose.bodies[..., body, :3, :3] @ back)
         return residual if self._rows is None else residual.take(self._rows, -1)
+
+    def drift(self, poses: Pose) -> Floats:
+        """(poses, rows): what a sequence of poses has added up in rows with no finite form."""
+        drift = np.concatenate([family.drift(poses) for family in self._families], -1)
+        return drift if self._rows is None else drift.take(self._rows, -1)
 
     def goal(self, progress: Floats) -> Floats:
         """(..., driven rows): their goal at a progress."""
@@ -202,11 +215,11 @@ class Equations:
             moved[..., span] = rotation_vector(turned)
         return moved
 
-    @property
+    @cached_property
     def is_linear(self) -> bool:
         """Whether the Jacobian is the same in every pose, as for the joints of an open chain."""
         taking_part = np.searchsorted(self.family_start, self.row_group, "right") - 1
-        return all(self._all_families[index].constant for index in np.unique(taking_part))
+        return all(self._all_families[index].constant for index in set(taking_part.tolist()))
 
     def rates(self, unknowns: Floats) -> Floats:
         """Values for all the system's coordinates, from values of the unknowns."""

@@ -55,6 +55,11 @@ class Jet:
     def screws(self) -> Floats:
         return self.pose.screws[None]
 
+    @property
+    def has_screws(self) -> bool:
+        """Whether they were read or given, and need no longer be the pose's own."""
+        return "screws" in vars(self)
+
     def series(self, value: Floats) -> Floats:
         """Room for a series that starts with `value`."""
         series = np.zeros((self.orders, *value.shape))

@@ -7,7 +7,6 @@ complex numbers here, and a "form" is the complex coefficient of each term, alon
 
 from __future__ import annotations
 
-
 import math
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -131,7 +130,7 @@ class PlanarForms:
 def _twists(turns: Floats, velocities: Form) -> Floats:
     """(terms, ..., 3) from constant turns (...) and velocities (..., terms)."""
     found = np.zeros((velocities.shape[-1], *velocities.shape[:-1], 3))
-    velocities = np.moveaxis(velocities, -1, 0)
+    velocities = velocities.transpose(-1, *range(velocities.ndim - 1))
     found[0, ..., 0], found[..., 1], found[..., 2] = turns, velocities.real, velocities.imag
     return found
 

@@ -26,6 +26,8 @@ from mbkin.geometry._rigid import (
 from mbkin.sparse._groups import Sum, ranges, split_by
 
 _EYE = np.eye(4)
+# With more poses than this, a call for each body costs less than gathering a generation does.
+_MANY_POSES = 200
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class State:
 
     @classmethod
     def joined(cls, stacks: Sequence[State]) -> State:
+        if len(stacks) == 1:
+            return stacks[0]
         return cls(
             np.concatenate([stack.coordinates for stack in stacks]),
             np.concatenate([stack.rotations for stack in stacks]),
@@ -70,9 +74,6 @@ class Kinematics:
         self.system = system
         self.points = np.concatenate([system.tables.point_b, system.point[system.joint_count :]])
         rotations = np.tile(np.eye(3), (len(system.balls), 1, 1))
-        # The axes of each ball as rows, unless they are all the world's. Rotations are about these.
-        frames = system.turn[system.balls]
-        self.ball_axes = None if np.array_equal(frames, rotations) else frames
         self.rest = State(np.zeros(system.columns), rotations, np.zeros(()))
 
     def advanced(self, state: State, change: Floats, progress: Floats) -> State:
@@ -102,6 +103,17 @@ class Kinematics:
         turn = hat(system.screws - slide)
         parts = np.broadcast_to(_EYE, turn.shape), turn, turn @ turn, hat(slide)
         return np.stack(parts, 1).reshape(-1, 4, 16)[self.plain]
+
+    @cached_property
+    def ball_basis(self) -> Floats:
+        """(balls, 10, 16): a ball's displacement is its rotation's entries, and 1, times this."""
+        system, axes = self.system, self.system.turn[self.system.balls]
+        centres = system.point[system.edge[system.balls[:, 2]]]
+        basis = np.zeros((len(axes), 10, 4, 4))
+        turns = (axes[:, :, None, :, None] * axes[:, None, :, None]).reshape(-1, 9, 3, 3)
+        basis[:, :9, :3, :3], basis[:, :9, :3, 3] = turns, -apply(turns, centres[:, None])
+        basis[:, 9, :3, 3], basis[:, 9, 3, 3] = centres, 1
+        return basis.reshape(-1, 10, 16)
 
     @cached_property
     def plain(self) -> Ints:
@@ -189,24 +201,19 @@ class Pose:
         system, kinematics = self.system, self.kinematics
         q, count = self.state.coordinates.take(kinematics.plain, -1), len(kinematics.plain)
         weights = np.empty((*q.shape, 4))
-        weights[..., 0], weights[..., 1], weights[..., 2], weights[..., 3] = (
-            1,
-            np.sin(q),
-            1 - np.cos(q),
-            q,
-        )
+        weights[..., 0], weights[..., 3] = 1, q
+        weights[..., 1], weights[..., 2] = np.sin(q), 1 - np.cos(q)
         stages = np.empty((*self.shape, count + len(system.balls) + 1, 4, 4))
         # With the columns first, each takes one product for all the poses.
-        flat = stages.reshape(math.prod(self.shape), stages.shape[-3], 16)[:, :count]
+        flat = stages.reshape(math.prod(self.shape), stages.shape[-3], 16)
         weights = weights.reshape(len(flat), count, 4)
-        np.matmul(weights.swapaxes(0, 1), kinematics.basis, out=flat.swapaxes(0, 1))
-        stages[..., count:, :, :] = _EYE
-        if len(system.balls):
-            balls, rotations = stages[..., count:-1, :3, :], self.state.rotations
-            centres = system.point[system.edge[system.balls[:, 2]]]
-            if (axes := self.kinematics.ball_axes) is not None:
-                rotations = axes.mT @ rotations @ axes
-            balls[..., :3], balls[..., 3] = rotations, centres - apply(rotations, centres)
+        np.matmul(weights.swapaxes(0, 1), kinematics.basis, out=flat[:, :count].swapaxes(0, 1))
+        stages[..., -1, :, :] = _EYE
+        if balls := len(system.balls):
+            rotations = self.state.rotations.reshape(len(flat), balls, 9)
+            weights = np.concatenate([rotations, np.ones((len(flat), balls, 1))], -1)
+            out = flat[:, count:-1].swapaxes(0, 1)
+            np.matmul(weights.swapaxes(0, 1), kinematics.ball_basis, out=out)
         stage = kinematics.stages[0]
         for each in system.guided:
             points = system.point[system.edge[each.columns]]
@@ -248,6 +255,10 @@ class Pose:
         if math.prod(self.shape) < 2 ** len(topology.jumps):
             for jump in topology.jumps:
                 bodies = bodies.take(jump, -3) @ bodies
+        elif math.prod(self.shape) > _MANY_POSES:
+            for body in np.argsort(topology.depth, kind="stable")[(topology.depth < 2).sum() :]:
+                own = bodies[..., body, :, :]
+                own[...] = bodies[..., topology.parent[body], :, :] @ own
         else:
             for own in self.kinematics.generations:
                 bodies[..., own, :, :] = bodies.take(topology.parent[own], -3) @ bodies.take(

@@ -40,6 +40,10 @@ class Rows(ABC):
     def residual(self, pose: Pose) -> Floats:
         """(..., count * height), zero when the equations hold."""
 
+    def drift(self, poses: Pose) -> Floats:
+        """(poses, count * height): the integral, along a sequence, of rows with no finite form."""
+        return np.zeros((*poses.shape, self.count * self.height))
+
     @property
     def pushed(self) -> tuple[Ints, Ints]:
         """For rows that read whole bodies: the row and the body of each of `body_wrenches`."""
@@ -91,7 +95,7 @@ class LoopRows(Rows):
         return self._mean(pose.points)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        if jet.orders == 1 and (forms := jet.pose.planar):
+        if not jet.has_screws and (forms := jet.pose.planar):
             entries = jet.pose.planar_terms @ self._planar(forms)[1]
             return entries.reshape(*jet.pose.shape, len(self.column), 3)
         screws: Floats = jet.screws[order].take(self.column, -2)
@@ -212,7 +216,12 @@ class LinearRows(Rows):
     def __init__(self, group: Ints, column: Ints, factor: Floats, offset: Floats) -> None:
         self.count, self.group, self.column = len(offset), group, column
         self.factor, self._offset = factor, offset
-        self._sum = Sum(group, np.arange(len(group)), factor, (self.count, len(group)))
+        self._is_diagonal = group.tolist() == [*range(self.count)]
+
+    @cached_property
+    def _sum(self) -> Sum:
+        count = len(self.group)
+        return Sum(self.group, np.arange(count), self.factor, (self.count, count))
 
     @classmethod
     def holding(cls, system: System, columns: Ints) -> LinearRows:
@@ -225,4 +234,6 @@ class LinearRows(Rows):
 
     def residual(self, pose: Pose) -> Floats:
         coordinates = pose.state.coordinates.take(self.column, -1)
+        if self._is_diagonal:
+            return coordinates * self.factor - self._offset
         return self._sum(coordinates[..., None])[..., 0] - self._offset

@@ -36,7 +36,11 @@ class System:
         self.components = slice(2, 5) if self.dim == 2 else slice(0, 6)
         self.body_freedoms = 3 if self.dim == 2 else 6
         freed = topology.b[self.joint_count :]
-        self.point: Floats = np.concatenate([tables.point, tables.middles(freed)])
+        self.point: Floats = (
+            np.concatenate([tables.point, tables.middles(freed)])
+            if len(freed)
+            else tables.point.copy()
+        )
         self.placed: Bools = np.concatenate([tables.placed, np.ones(len(freed), bool)])
         self._set_columns(self._freedoms_by_kind(tables.particle[freed]))
         self._set_lengths()

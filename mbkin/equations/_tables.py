@@ -41,19 +41,22 @@ from mbkin.sparse._groups import bounds, components, distinct, group_means, orde
 
 DEFAULT_TOLERANCE = 1e-9
 LARGEST_TOLERANCE = 0.01
+# Python sorts this many names sooner than NumPy has prepared them.
+_FEW_NAMES = 100
 
 
 def _by_name(register: Register[Any], keys: bytearray) -> Ints:
     """The order of the names, from their packed first bytes where those tell them apart."""
     packed = np.frombuffer(bytes(keys), f"S{KEY_BYTES}")
-    # As numbers, eight bytes at a time, they sort several times faster than as text.
-    words = packed.view(">u8").reshape(-1, KEY_BYTES // 8)
-    words = words.compress([True, *np.any(words[:, 1:], axis=0)], 1).astype(np.uint64)
-    order = np.lexsort(words.T[::-1])
-    if (words[order[1:]] == words[order[:-1]]).all(axis=1).any():
-        pairs = list(zip(packed.tolist(), register.names, strict=True))
-        return np.array(sorted(range(len(pairs)), key=pairs.__getitem__), np.intp)
-    return order
+    if len(packed) > _FEW_NAMES:
+        # As numbers, eight bytes at a time, they sort several times faster than as text.
+        words = packed.view(">u8").reshape(-1, KEY_BYTES // 8)
+        words = words.compress([True, *np.any(words[:, 1:], axis=0)], 1).astype(np.uint64)
+        order = np.lexsort(words.T[::-1])
+        if not (words[order[1:]] == words[order[:-1]]).all(axis=1).any():
+            return order
+    pairs = list(zip(packed.tolist(), register.names, strict=True))
+    return np.array(sorted(range(len(pairs)), key=pairs.__getitem__), np.intp)
 
 
 class Tables:

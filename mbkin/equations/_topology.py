@@ -21,6 +21,8 @@ from mbkin.sparse._groups import Sum, components
 
 _LONGEST_ROD_PATH = 24
 _FIRST_BUDGET = 200
+# Up to this many edges, a search in Python takes less time than making a sparse matrix does.
+_FEW_EDGES = 100
 
 
 @dataclass(frozen=True)
@@ -61,14 +63,14 @@ class Topology:
         part = components(tables.a[strong], tables.b[strong], count)[1]
         rooted = tables.particle.copy()
         # The body with the most joints speaks for its part; the ground always does for its own.
-        degree = np.bincount(np.r_[tables.a, tables.b], minlength=count)
+        degree = np.bincount(np.concatenate([tables.a, tables.b]), minlength=count)
         degree[0] = 2 * joints + 1
         busiest = np.argsort(-degree, kind="stable")
         firsts = busiest[np.unique(part[busiest], return_index=True)[1]]
         rooted[np.delete(firsts, part[rooted])] = True
         rooted[0] = False
         roots = np.flatnonzero(rooted)
-        a, b = np.r_[tables.a, 0 * roots], np.r_[tables.b, roots]
+        a, b = np.concatenate([tables.a, 0 * roots]), np.concatenate([tables.b, roots])
         usable = np.concatenate([strong, joints + np.arange(len(roots))])
         rods = np.flatnonzero(tables.rod)
         rooted[0] = True
@@ -122,10 +124,7 @@ class Topology:
     def _grow_tree(self, usable: Ints, count: int) -> Ints:
         """Set the breadth-first tree, and return the other edges, the nearest first."""
         a, b = self.a[usable], self.b[usable]
-        graph = csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
-        order, parent = breadth_first_order(graph, 0)
-        parent[0] = 0
-        self.parent: Ints = parent.astype(np.intp)
+        order, self.parent = _breadth_first(a, b, count)
         rank = np.empty(count, np.intp)
         rank[order], self._rank = np.arange(count), rank
         later, earlier = np.where(rank[a] > rank[b], a, b), np.where(rank[a] > rank[b], b, a)
@@ -150,8 +149,10 @@ class Topology:
         All its other edges come before the chord, so the loops are independent.
         """
         a, b, parent, rank, count = self.a, self.b, self.parent, self._rank, len(self.parent)
+        if not len(chords):
+            return np.zeros((0, 4), np.intp)
         # Of the edges between two bodies, the tree's own comes first.
-        edges = np.r_[self.tree_edge, chords]
+        edges = np.concatenate([self.tree_edge, chords])
         ends = np.stack([rank[a[edges]], rank[b[edges]]], 1)
         keys = (ends * count + ends[:, ::-1]).ravel()
         known, first = np.unique(keys, return_index=True)
@@ -159,14 +160,15 @@ class Topology:
 
         def step(start: Ints, end: Ints) -> Ints:
             key = rank[start] * count + rank[end]
-            at = known.searchsorted(key).clip(max=len(known) - 1)
+            at = known[:-1].searchsorted(key)
             return np.where(known[at] == key, signed[at], 0)
 
         forward = np.where(rank[a[chords]] > rank[b[chords]], 1, -1)
         late, early = np.where(forward > 0, [a[chords], b[chords]], [b[chords], a[chords]])
         above, table = parent[late], np.zeros((len(chords), 4), np.intp)
+        last = step(above, late)
         for middle in (parent[above], parent[early], early):
-            path = np.stack([step(early, middle), step(middle, above), step(above, late)], 1)
+            path = np.array([step(early, middle), step(middle, above), last]).T
             found = ((path[:, 0] != 0) | (early == middle)) & (
                 (path[:, 1] != 0) | (middle == above)
             )
@@ -191,6 +193,8 @@ class Topology:
         return Paths.from_steps(loops), paths
 
     def _with_direct(self, found: Paths, rods: Ints, free_edge: Ints) -> Paths:
+        if not len(rods):
+            return found
         edge = np.stack([free_edge[self.a[rods]], free_edge[self.b[rods]]], 1).ravel()
         path = found.count + np.repeat(np.arange(len(rods)), 2)
         sign = np.tile([-1.0, 1.0], len(rods))
@@ -252,6 +256,24 @@ class Topology:
             Sum(jump, np.arange(count), np.where(jump, 1.0, 0.0), (count, count))
             for jump in self.jumps
         ]
+
+
+def _breadth_first(a: Ints, b: Ints, count: int) -> tuple[Ints, Ints]:
+    """The bodies in the order of a search from the ground, and the parent of each."""
+    if len(a) > _FEW_EDGES:
+        graph = csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
+        found, parents = breadth_first_order(graph, 0)
+        return found, np.maximum(parents, 0).astype(np.intp)
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for first, second in zip(a.tolist(), b.tolist(), strict=True):
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    order, parent = [0], {0: 0}
+    for body in order:
+        for other in sorted(set(neighbours[body]) - parent.keys()):
+            parent[other] = body
+            order.append(other)
+    return np.array(order, np.intp), np.array([parent[body] for body in range(count)], np.intp)
 
 
 class _Search:

@@ -10,11 +10,12 @@ _NEXT = np.array([1, 2, 0])
 _LAST = np.array([2, 0, 1])
 _EYE = np.eye(3)
 # From this many numbers on, fewer passes over the memory matter more than fewer calls.
-_MANY = 1500
+_MANY, _MANY_POSES = 1500, 24
 # _SKEW[i] is the cross-product matrix of the i-th unit vector.
 _SKEW = np.cross(_EYE[:, None], _EYE[None, :]).transpose(0, 2, 1)
 _SKEW_FLAT = _SKEW.reshape(3, 9)
-_RODRIGUES = np.r_[(_SKEW[:, None] @ _SKEW).reshape(9, 9), _SKEW_FLAT]
+_RODRIGUES = np.r_[(_SKEW[:, None] @ _SKEW).reshape(9, 9), _SKEW_FLAT, _EYE.reshape(1, 9)]
+_SINE_AND_TRACE = _RODRIGUES[9:].T / 2
 _HAT = np.zeros((6, 4, 4))
 _HAT[:3, :3, :3] = _SKEW
 _HAT[3:, :3, 3] = _EYE
@@ -46,6 +47,13 @@ def dot(a: Floats, b: Floats) -> Floats:
 def norm(a: Floats) -> Floats:
     """The length along the last axis."""
     return np.sqrt(dot(a, a))
+
+
+def row_maxima(a: Floats) -> Floats:
+    """The largest magnitude along the last axis, or zero. NumPy is slow along a short last axis."""
+    if a.ndim != 2 or len(a) < 4 * a.shape[1]:
+        return np.asarray(np.abs(a).max(axis=-1, initial=0.0))
+    return np.asarray(np.abs(a.T, order="C").max(axis=0, initial=0.0))
 
 
 def apply(matrix: Floats, vector: Floats) -> Floats:
@@ -129,21 +137,29 @@ def exp(twist: Floats) -> Floats:
 
 def rotation_matrix(vector: Floats) -> Floats:
     """The rotation whose axis times angle this is."""
-    half = norm(vector)[..., None] / 2
-    shrink = np.divide(np.sin(half), half, out=np.ones_like(half), where=half > 0)
-    # Rodrigues' formula is linear in these twelve numbers.
-    terms = np.empty((*vector.shape[:-1], 4, 3))
-    terms[..., 3, :] = vector * (shrink * np.cos(half))
-    np.multiply(vector[..., None], (vector * (shrink**2 / 2))[..., None, :], out=terms[..., :3, :])
-    rotation: Floats = (terms.reshape(-1, 12) @ _RODRIGUES).reshape(*vector.shape, 3) + _EYE
+    # With the components first, each operation runs along all the vectors.
+    parts = np.ascontiguousarray(vector.reshape(-1, 3).T)
+    half = np.maximum(np.sqrt(np.einsum("in,in->n", parts, parts)) / 2, 1e-300)
+    shrink = np.sin(half) / half
+    # Rodrigues' formula is linear in these thirteen numbers.
+    terms = np.ones((13, len(half)))
+    np.multiply(parts, shrink * np.cos(half), out=terms[9:12])
+    np.multiply(parts[:, None], parts * (shrink**2 / 2), out=terms[:9].reshape(3, 3, -1))
+    rotation: Floats = (terms.T @ _RODRIGUES).reshape(*vector.shape, 3)
     return rotation
+
+
+def orthogonalized_rotation(rough: Floats) -> Floats:
+    """One Newton-Schulz step, which squares the error of a matrix that is nearly a rotation."""
+    return rough @ (1.5 * _EYE - (0.5 * rough.swapaxes(-1, -2)).copy() @ rough)
 
 
 def rotation_vector(rotation: Floats) -> Floats:
     """The axis times the angle of rotation matrices, half turns included."""
-    sine_axis = (rotation[..., _LAST, _NEXT] - rotation[..., _NEXT, _LAST]) / 2
+    parts = (rotation.reshape(-1, 9) @ _SINE_AND_TRACE).reshape(*rotation.shape[:-2], 4)
+    sine_axis = parts[..., :3]
     sine = norm(sine_axis)
-    cosine = (rotation[..., 0, 0] + rotation[..., 1, 1] + rotation[..., 2, 2] - 1) / 2
+    cosine = parts[..., 3] - 0.5
     angle = np.arctan2(sine, cosine)
     vector: Floats = sine_axis * (angle / np.maximum(sine, 1e-300))[..., None]
     wide = cosine < -0.5
@@ -168,7 +184,19 @@ def invert(displacement: Floats) -> Floats:
 
 def move_point(displacement: Floats, point: Floats) -> Floats:
     """Where displacements take points."""
-    return apply(displacement[..., :3, :3], point) + displacement[..., :3, 3]
+    if (
+        displacement.shape[1:] != (len(point), 4, 4)
+        or point.ndim != 2
+        or len(displacement) < _MANY_POSES
+    ):
+        return apply(displacement[..., :3, :3], point) + displacement[..., :3, 3]
+    # Each point takes one product for all the poses.
+    picks = np.zeros((len(point), 4, 4, 3))
+    picks[:, :3, :3], picks[:, :3, 3] = point[:, None, :, None] * _EYE[:, None], _EYE
+    moved = np.empty((*displacement.shape[:2], 3))
+    flat = displacement.reshape(*displacement.shape[:2], 16).swapaxes(0, 1)
+    np.matmul(flat, picks.reshape(-1, 16, 3), out=moved.swapaxes(0, 1))
+    return moved
 
 
 def move_twist(displacement: Floats, twist: Floats) -> Floats:

@@ -89,7 +89,7 @@ class Motion(PoseSet, Displayable):
     """
 
     def __init__(self, steps: Steps, tolerance: float, timing: Timing) -> None:
-        super().__init__(steps.route, steps.states, steps.bodies, tolerance)
+        super().__init__(steps.route, steps, tolerance)
         self._steps, self._timing = steps, timing
         self.gap = float(steps.errors.max(initial=0.0))
         self.time = None if timing.time is None else timing.time[: steps.count]
@@ -100,11 +100,12 @@ class Motion(PoseSet, Displayable):
     @cached_property
     def closed(self) -> bool:
         """Whether the last pose is the first one again."""
-        route, bodies = self._steps.route, self._steps.bodies
+        route = self._steps.route
         if route.is_mode or len(self) < 2 or not np.ptp(route.places):
             return route.closed
         owners, points = self._tables.points_of(np.arange(len(self.body_names)))
-        first, last = move_point(bodies[[0, -1]][:, owners], points)
+        bodies = self._steps.closure.pose(self._steps.states_of(np.array([0, -1]))).bodies
+        first, last = move_point(bodies[:, owners], points)
         moved = norm(last - first).max(initial=0.0)
         # A body with all its points on one axis shows its turn in none of them.
         spins = bodies[-1, :, :3, :3] - bodies[0, :, :3, :3]
@@ -153,11 +154,8 @@ class Motion(PoseSet, Displayable):
         if coordinate.column is not None:
             return self.joint(name, order)
         if self._order(order, 0):
-            rates, closure = self._series(order)[0][:order], self._steps.closure
-            parts = [
-                coordinate.coefficient(closure.pose(self._states[chunk]), rates[:, chunk])
-                for chunk in self._chunks()
-            ]
+            rates = self._series(order)[0][:order]
+            parts = [coordinate.coefficient(pose, rates[:, at]) for at, pose in self._steps.poses()]
             return np.concatenate(parts) * factorial(order)
         if coordinate.rows.periodic and len(self):
             return self._samples.values(coordinate)[self._samples.of_step]
@@ -207,7 +205,9 @@ class Motion(PoseSet, Displayable):
         if self._order(order, 0):
             values = self._series(order)[0][order - 1][:, columns] * factorial(order - 1)
         else:
-            values = self._steps.states.coordinates[:, columns]
+            values = np.concatenate(
+                [p.state.coordinates[:, columns] for _, p in self._steps.poses()]
+            )
         values = values * system.world_unit[columns]
         tilted = system.ball[columns] & (system.dim == 3)
         if tilted.any():
@@ -262,7 +262,7 @@ class Motion(PoseSet, Displayable):
         return self._point(self._tables.body(body), self._tables.node(node), 3)
 
     def _point(self, body: int, point: Floats, order: int) -> Floats:
-        places = move_point(self._steps.bodies[:, body], point)
+        places = move_point(self._steps.body(body), point)
         if not order:
             return self._tables.world(places)
         series = np.zeros((order + 1, len(self), 4))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -165,7 +166,9 @@ def _steps(
     route: Route, timing: Timing, count: int, stopping: bool
 ) -> tuple[Steps, list[Breach], Breach | None]:
     """The steps that could be closed, the limits that they pass, and the one that stops them."""
-    derivatives, inferred = timing.derivatives(route, count), timing.given[0] is None
+    later, inferred = partial(timing.derivatives, route, count), timing.given[0] is None
+    # What the user gave is checked now.
+    derivatives = later() if timing.is_real else later
     steps = Steps(route, derivatives, inferred)
     if steps.first_open is not None:
         steps = Steps(route.cut(steps.first_open), derivatives, inferred)

@@ -11,12 +11,12 @@ from mbkin._remedies import do
 from mbkin._types import Bools
 from mbkin._words import DOF, counted, first_of, plural_of, when
 from mbkin.equations._coordinates import of_column
-from mbkin.equations._pose import State
 from mbkin.equations._tables import DEFAULT_TOLERANCE
 from mbkin.motion._motion import Motion
 from mbkin.motion.drives._drive import value_words
 from mbkin.motion.routes._determinacy import undriven, unheld_distances
 from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._pose_store import PoseStore
 from mbkin.motion.steps._steps import Steps
 from mbkin.motion.steps._timing import Timing
 from mbkin.solver.closure._newton import largest
@@ -67,25 +67,28 @@ def _is_curved(route: Route) -> bool:
     return bool(values[-2] > _STRAIGHT**2 * values[-1])
 
 
-def drift_warning(route: Route, states: State, what: str) -> list[Diagnostic]:
-    """If the drives leave freedoms that have moved: which, and how far."""
-    system, count = route.rank.system, len(states.progress)
-    picks = dict.fromkeys((count - 1, count // 2, count // 3)) if count else {}
-    poses = [route.rank.closure.pose(states[index]) for index in picks]
-    columns: list[int] = undriven(route, poses).tolist() if poses else []
+def drift_warning(route: Route, poses: PoseStore, what: str) -> list[Diagnostic]:
+    """If the drives leave degrees of freedom that have moved: which, and how far."""
+    system, count, closure = route.rank.system, poses.count, route.rank.closure
+    if not count or (
+        route.rank.mobility == 1 and route.rank.system.columns == len(route.held.columns)
+    ):
+        return []
+    picks = poses.states_of(np.array([*dict.fromkeys((count - 1, count // 2, count // 3))]))
+    columns = undriven(route, [closure.pose(picks[k]) for k in range(len(picks.progress))]).tolist()
     free = [of_column(system, column, plain=True) for column in columns]
-    far = [largest(states.coordinates[:, column]) * system.world_unit[column] for column in columns]
-    sampled = states[np.unique(np.linspace(0, count - 1, min(count, _SAMPLED)).astype(np.intp))]
-    opened, distances = len(free), unheld_distances(route)
+    distances = unheld_distances(route)
+    far = [largest(poses.states.coordinates[:, c]) * system.world_unit[c] for c in columns]
     for each in distances:
-        far.append(largest(each.values(route.rank.closure.pose(sampled)) - each.drawn))
+        sampled = np.unique(np.linspace(0, count - 1, min(count, _SAMPLED)).astype(np.intp))
+        far.append(largest(each.values(closure.pose(poses.states_of(sampled))) - each.drawn))
     pairs = zip([*free, *distances], far, strict=True)
     moved = [pair for pair in pairs if pair[1] > _NO_DRIFT * pair[0].scale]
     if not moved:
         return []
     moves = [f"{c.name!r} by up to {value_words(c, value, 3)}" for c, value in moved]
     words = (
-        f"The {what} leave {plural_of(DOF) if distances else counted(opened, DOF)} undriven, so "
+        f"The {what} leave {plural_of(DOF) if distances else counted(len(free), DOF)} undriven, so "
         f"the mechanism drifts: {first_of(moves, _MOST_NAMED)}."
     )
     cure = do("hold", name=moved[0][0].name, value=moved[0][0].drawn)
@@ -100,7 +103,7 @@ def motion_notes(
     if not route.is_mode:
         # The play of a shaky part would pass for drift.
         if not is_singular and not any(piece.deflated for piece in route.track.pieces):
-            found += drift_warning(route, steps.states, "drives")
+            found += drift_warning(route, steps, "drives")
         if not timing.is_real and len(motion) > 1 and _is_curved(route):
             words = (
                 "The drive is curved and has no times, so rates are those of a straight move into "

@@ -30,10 +30,9 @@ from mbkin.model.joints._freedom import AXES
 from mbkin.motion.drives._drive import Drive
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._jacobians import jacobians, reference_point
+from mbkin.motion.steps._pose_store import PoseStore
 from mbkin.motion.steps._pressure_angles import ContactPath, contact_path
 from mbkin.solver.rank._ranked import Ranked
-
-_CHUNK_NUMBERS = 200_000
 
 
 class PoseSet(Ranked, Result):
@@ -41,21 +40,25 @@ class PoseSet(Ranked, Result):
 
     _NOTES_HOLD_WARNINGS = True
 
-    def __init__(self, route: Route, states: State, bodies: Floats, tolerance: float) -> None:
+    def __init__(self, route: Route, poses: PoseStore, tolerance: float) -> None:
         super().__init__(route.rank)
-        self._route, self._states, self._bodies = route, states, bodies
+        self._route, self._poses = route, poses
         self.tolerance, self.size = float(tolerance), self._tables.size
         self._diagnose(self._tables.diagnostics)
         if (gears := route.rank.closure.gears).count:
-            for chunk in self._chunks():
-                require_kept_centres(gears, route.rank.closure.pose(states[chunk]))
+            for _, pose in poses.poses():
+                require_kept_centres(gears, pose)
         self.drive: dict[str, Floats] = {}
         if not route.is_mode:
-            values = route.drive.values[: len(bodies)]
+            values = route.drive.values[: poses.count]
             self.drive = {c.name: values[:, i] for i, c in enumerate(route.drive.channels)}
 
+    @property
+    def _states(self) -> State:
+        return self._poses.states
+
     def __len__(self) -> int:
-        return len(self._bodies)
+        return self._poses.count
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -86,11 +89,11 @@ class PoseSet(Ranked, Result):
         >>> np.allclose(motion.displacement("crank")[0] @ (1, 0, 0, 1), (0, 1, 0, 1))
         True
         """
-        return world_displacements(self._tables, self._bodies[:, self._tables.body(body)])
+        return world_displacements(self._tables, self._poses.body(self._tables.body(body)))
 
     def displacements(self) -> Floats:
         """(steps, bodies, 4, 4): each body's `displacement`, in the order of `body_names`."""
-        return world_displacements(self._tables, self._bodies)
+        return world_displacements(self._tables, self._poses.bodies)
 
     def at(self, step: int) -> Mechanism:
         """The mechanism with this step as its reference pose.
@@ -101,7 +104,7 @@ class PoseSet(Ranked, Result):
         >>> np.allclose(motion.at(-1).nodes["B"].point, (0, 1, 0))
         True
         """
-        rank, state = self._route.rank, self._states[self._step(step)]
+        rank, state = self._route.rank, self._poses.states_of(np.array([self._step(step)]))[0]
         if np.isnan(state.coordinates).any():
             raise InputError(f"pose {step} was not reached; choose one where reached is true")
         # The pose itself has the whole turns of the other angles, and `value` reads every step.
@@ -128,9 +131,9 @@ class PoseSet(Ranked, Result):
         Relative to another body, it is the path on that body as drawn, such as a pitch curve.
         """
         tables = self._tables
-        places = move_point(self._bodies[:, tables.body(body)], tables.node(node))
+        places = move_point(self._poses.body(tables.body(body)), tables.node(node))
         if observer := tables.body(relative_to):
-            places = move_point(invert(self._bodies[:, observer]), places)
+            places = move_point(invert(self._poses.body(observer)), places)
         return tables.world(places)
 
     def contact(self, name: str) -> ContactPath:
@@ -152,13 +155,8 @@ class PoseSet(Ranked, Result):
     @abstractmethod
     def value(self, name: str) -> Floats: ...
 
-    def _chunks(self) -> list[slice]:
-        size = max(1, _CHUNK_NUMBERS // (self._system.columns + 1))
-        return [slice(start, start + size) for start in range(0, max(len(self), 1), size)]
-
     def _values(self, coordinate: Coordinate) -> Floats:
-        poses = (self._route.rank.closure.pose(self._states[chunk]) for chunk in self._chunks())
-        return np.concatenate([coordinate.values(pose) for pose in poses])
+        return np.concatenate([coordinate.values(pose) for _, pose in self._poses.poses()])
 
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns (steps,) by name, which `pandas.DataFrame` takes.
@@ -176,7 +174,7 @@ class PoseSet(Ranked, Result):
             columns.setdefault(name, self.value(name))
         for node in tables.nodes:
             if body := tables.carrier_of(node):
-                points = self.position(self.body_names[body], node)
+                points = tables.world(move_point(self._poses.bodies[:, body], tables.node(node)))
                 for axis, values in zip(AXES[: tables.dim], points.T, strict=False):
                     columns.setdefault(f"{node}.{axis}", values)
         for name in touching_edges(self._system):

@@ -9,6 +9,9 @@ from support.commands import ROOT
 from support.linkages import as_complex, four_bar, meet
 
 import mbkin
+from mbkin.equations._system import System
+from mbkin.motion.drives._drive import Drive
+from mbkin.motion.targets._reach import beyond_reach
 
 pytestmark = pytest.mark.filterwarnings("error::mbkin.ModelWarning")
 
@@ -159,3 +162,29 @@ def test_far_targets_of_a_linkage_are_reached_from_home():
     values = {name: each.ravel() for name, each in zip(m.limits, grid, strict=True)}
     poses, motion = mbkin.solve(m, values), mbkin.move(m, values)
     assert_allclose(poses.position("bucket", "tip"), motion.position("bucket", "tip"), atol=1e-7)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_no_pose_is_ruled_out_as_beyond_reach(dim):
+    """Stretched out, a chain reaches as far as its links and rods are long, and a slide further."""
+    m, corners = (
+        mbkin.Mechanism("chain", dim=dim),
+        np.eye(3)[:, :dim].cumsum(axis=0) * (2, 1, 3)[:dim],
+    )
+    corners[2, 0] += 1
+    m.spherical("ground", m.body("first", {"A": corners[0]}), np.zeros(dim))
+    m.body("last", {"B": corners[1], "tip": corners[2]})
+    m.rod("first", "last", "A", "B")
+    length = np.linalg.norm(np.diff(corners, axis=0, prepend=0), axis=1).sum()
+    shares = np.array([0.5, 0.9999, 1.0001, 3])
+
+    def ruled_out(values):
+        system = System(m)
+        drive = Drive(system).read(values, None)
+        return beyond_reach(system, drive, drive.goals, 1e-9).tolist()
+
+    wanted = {"tip.x": 0.6 * length * shares, "tip.y": -0.8 * length * shares}
+    assert ruled_out(wanted) == [False, False, True, True]
+    assert ruled_out({"tip.y": wanted["tip.y"]}) == [False, False, False, True]
+    m.prismatic("last", m.body("slider", {"end": corners[2]}), "tip", np.eye(dim)[0])
+    assert ruled_out({"end.x": 5 * length * shares}) == [False] * 4

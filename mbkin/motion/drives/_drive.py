@@ -133,7 +133,7 @@ class Drive:
     def is_of_poses(self) -> bool:
         """Whether each step says all about its pose; the summed turns of a ball do not."""
         plain = (c.column for c in self.channels if c.column is not None and c.rows.constant)
-        return not np.isin(list(plain), self._system.balls).any()
+        return self._system.dim == 2 or not self._system.ball[list(plain)].any()
 
     @property
     def rows(self) -> list[Rows]:

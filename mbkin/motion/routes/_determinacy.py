@@ -83,6 +83,8 @@ def unheld_distances(route: Route) -> list[Coordinate]:
     Those freedoms stay at rest, so the distances change: a cylinder that was left out, say.
     """
     rank, system = route.rank, route.rank.system
+    if not system.tables.measures:
+        return []
     movable = [rank.loose, *(factor.layout.columns for factor in rank.factors if factor.nullity)]
     resting = np.setdiff1d(np.concatenate(movable), route.held.columns)
     driven = {channel.name for channel in route.drive.channels}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,14 +20,20 @@ from mbkin.motion.routes._route import Route
 from mbkin.solver._thresholds import (
     NO_TRAVEL,
 )
+from mbkin.solver.paths._anchors import Level
 from mbkin.solver.paths._pieces import Piece, Track
 from mbkin.solver.paths._runs import run_length
 from mbkin.solver.paths._tracer import Tracer
+from mbkin.solver.rank._rank import Rank
 
 # From these numbers on, steps are corrected together: on a curve, on a line, and for a law.
 _FEWEST_IN_RUN, _MANY_STEPS, _MANY_BREAKS = 8, 100, 40
 # On a line, only steps this close are more than a series would need anyway.
 _DENSE_STEP = 0.125
+# A prepared model keeps the coarse path of its latest drive along a line, as a guess for other
+# steps on that line. Directions that agree to so many digits are the same.
+_LATEST_LINE: WeakKeyDictionary[Rank, tuple[object, Level | None]] = WeakKeyDictionary()
+_SAME_LINE = 13
 
 
 def driven_route(
@@ -38,7 +45,7 @@ def driven_route(
     """
     start = replace(start, goals=start.drive.goals, repeats=drives_repeat(start))
     line = straight_line(start.drive)
-    if line is not None and preferred is None and (route := _in_one_run(start, line[1])):
+    if line is not None and preferred is None and (route := _in_one_run(start, *line)):
         return route
     outcomes = []
     if line is not None and not _has_many_breaks(start):
@@ -55,10 +62,10 @@ def driven_route(
     )
 
 
-def _in_one_run(route: Route, progress: Floats) -> Route | None:
+def _in_one_run(route: Route, direction: Floats, progress: Floats) -> Route | None:
     """Many steps along a line that is clear of singular poses are quicker without a series."""
     held, count = route.held, len(progress)
-    travel = float(np.abs(np.diff(progress, prepend=0)).sum())
+    travel = float(abs(progress[0]) + np.abs(progress[1:] - progress[:-1]).sum())
     suits = (
         held.is_small and route.drive.is_of_poses and not (route.repeats or route.rank.idle.count)
     )
@@ -66,23 +73,27 @@ def _in_one_run(route: Route, progress: Floats) -> Route | None:
     one_way = travel <= abs(progress[-1]) + NO_TRAVEL * count
     if not (suits and dense and one_way):
         return None
-    run = corrected_leg(route, route.rank.closure.rest, *_from_rest(route))
+    line = [*route.drive.keys], (direction * np.sign(progress[-1])).round(_SAME_LINE).tolist()
+    latest, level = _LATEST_LINE.get(route.rank, (None, None))
+    known = level if level and latest == line and level.lengths[-1] >= travel - OVERSHOOT else None
+    run = corrected_leg(route, route.rank.closure.rest, *_from_rest(route), known)
     if run is None or len(run.marks) < count:
         return None
+    _LATEST_LINE[route.rank] = line, run.level
     return replace(route, track=Track(run.pieces, []), places=run.marks)
 
 
 def _from_rest(route: Route) -> tuple[Floats, Floats]:
     """The drive's goals and its path, after those of the reference pose."""
-    rest = route.drive.rest
-    return np.vstack([rest, route.goals]), np.vstack([rest, route.drive.path])
+    rest = route.drive.rest[None]
+    return np.concatenate([rest, route.goals]), np.concatenate([rest, route.drive.path])
 
 
 def straight_line(drive: Drive) -> tuple[Floats, Floats] | None:
     """The direction and the progress of a drive that stays on one line through its start."""
     offsets = drive.path - drive.rest
     farthest = offsets[norm(offsets).argmax()]
-    direction = farthest / norm(farthest) if farthest.any() else np.eye(len(farthest))[0]
+    direction = farthest / norm(farthest) if norm(farthest) else np.eye(len(farthest))[0]
     direction = direction * np.sign(direction[np.abs(direction).argmax()])
     progress = offsets @ direction
     aside = np.abs(offsets - progress[:, None] * direction).max()

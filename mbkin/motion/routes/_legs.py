@@ -25,8 +25,9 @@ from mbkin.solver._thresholds import (
 )
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._newton import largest, settle
+from mbkin.solver.paths._anchors import DrivenSteps, Level, joint_weights
 from mbkin.solver.paths._pieces import Piece, Track
-from mbkin.solver.paths._runs import Run, RunFinder, joint_weights, run_length
+from mbkin.solver.paths._runs import Run, find_run, run_length
 from mbkin.solver.paths._stretch import Stations, Stretch
 from mbkin.solver.paths._tracer import Tracer
 
@@ -62,16 +63,19 @@ class Corrected:
     marks: Floats
     goals: Floats
     miss: Floats | None
+    level: Level | None = None
 
 
-def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corrected | None:
+def corrected_leg(
+    route: Route, pose: Pose, goals: Floats, path: Floats, known: Level | None = None
+) -> Corrected | None:
     """As many steps as are clear of singular poses. The goals begin with the pose's own."""
     # Only a series is sure to find a short undercut between two free-form outlines.
     if any(kind.may_undercut for kind, _ in contacts_of(route.rank.system)) and not route.repeats:
         return None
     held, window = route.held, slice(1 + run_length(route.held))
-    finder = RunFinder(held, route.rank.thresholds, goals[window], path[window], route.repeats)
-    run = finder.run(pose)
+    steps = DrivenSteps(held, route.rank.thresholds, goals[window], path[window], route.repeats)
+    run = find_run(steps, pose, known)
     if route.repeats and (run is None or not len(run.of_step)):
         run = _step_by_step(route, pose, goals, path) or run
     elif run is not None:
@@ -83,7 +87,7 @@ def corrected_leg(route: Route, pose: Pose, goals: Floats, path: Floats) -> Corr
     if not len(run.stations.moves):
         return Corrected([], np.zeros(len(met)), met, run.miss)
     stretch = Stretch.through(route.equations, run.stations, run.weakest)
-    return Corrected([stretch], stretch.marks[run.of_step], met, run.miss)
+    return Corrected([stretch], stretch.marks[run.of_step], met, run.miss, run.level)
 
 
 def _step_by_step(route: Route, pose: Pose, goals: Floats, path: Floats) -> Run | None:

@@ -10,13 +10,13 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
+from mbkin.equations._no_spin import NoSpinRows
 from mbkin.equations._pose import State
 from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._drive import Drive
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.paths._pieces import Piece, Track
-from mbkin.solver.rank._idle import NoSpinRows
 from mbkin.solver.rank._rank import Rank
 
 # A least singular value below this, in a sharp bend, means branches that narrowly miss.
@@ -61,7 +61,7 @@ class Route:
     @classmethod
     def at_rest(cls, rank: Rank, drive: Drive, held: Sequence[Rows] = ()) -> Route:
         """A route that has gone nowhere yet."""
-        extra = [*held, rank.locked, no_spin(rank, drive)]
+        extra = [*held, rank.locked, *([no_spin(rank, drive)] if rank.idle.count else [])]
         build = partial(Equations, rank.closure, extra, near=drive.columns, driven=drive.rows)
         return cls(
             rank, drive, extra, build(progress=True), build(), np.zeros((0, len(drive.channels)))

@@ -20,8 +20,7 @@ def path_ratio(steps: Steps, name: str, by: str) -> tuple[Floats, list[Diagnosti
     """(steps,), with a warning if it is NaN anywhere."""
     top, bottom = (_single(steps, each) for each in (name, by))
     rates, slopes = steps.path_rates, np.zeros((2, steps.count))
-    for chunk in steps.chunks(steps.count):
-        pose = steps.closure.pose(steps.states[chunk])
+    for chunk, pose in steps.poses() if steps.count else ():
         slopes[:, chunk] = [each.coefficient(pose, rates[None, chunk]) for each in (top, bottom)]
     fastest = np.abs(rates / steps.system.unit).max(axis=1, initial=0.0)
     error = _ERRORS * (steps.twist_errors + steps.route.rank.thresholds.slack) * fastest

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -33,15 +34,15 @@ class Samples:
         self.of_step, self.start = inverse[: steps.count], int(inverse[steps.count])
 
     @cached_property
-    def _states(self) -> State:
+    def _between(self) -> list[State]:
         track = self._steps.route.track
-        between = [track.states(self._others[c]) for c in self._steps.chunks(len(self._others))]
-        return State.joined([self._steps.states, *between])[self._kept]
+        return [track.states(self._others[c]) for c in self._steps.chunks(len(self._others))]
 
     def values(self, coordinate: Coordinate) -> Floats:
         """At every sample. An angle that wraps goes on through whole turns from the start."""
-        closure, chunks = self._steps.closure, self._steps.chunks(len(self.places))
-        values = np.concatenate([coordinate.values(closure.pose(self._states[c])) for c in chunks])
+        closure, poses = self._steps.closure, (pose for _, pose in self._steps.poses())
+        own = [coordinate.values(pose) for pose in chain(poses, map(closure.pose, self._between))]
+        values = np.concatenate(own)[self._kept]
         if coordinate.rows.periodic:
             turned = np.unwrap(values)
             values = turned + (values - turned)[self.start]

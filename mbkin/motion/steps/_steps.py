@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cached_property
 from math import factorial
 
 import numpy as np
 
-from mbkin._types import Bools, Floats
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._jet import Jet
 from mbkin.equations._linearization import DenseLinear, linearize
 from mbkin.equations._pose import Pose, State
-from mbkin.geometry._rigid import norm
+from mbkin.geometry._rigid import norm, row_maxima
 from mbkin.motion.routes._legs import OVERSHOOT
 from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._pose_store import PoseStore
 from mbkin.solver._thresholds import (
     STALLED,
     turns_round_off,
 )
 from mbkin.solver.closure._newton import settle
-from mbkin.solver.paths._runs import joint_weights
+from mbkin.solver.paths._anchors import joint_weights
 from mbkin.solver.paths._series import Series
 
 ORDERS = 3
-_CHUNK_NUMBERS = 200_000
+# States are kept for up to this many coordinates, about 100 MB.
+_MOST_KEPT = 4_000_000
+# A step with a larger gap is closed again.
 _GOOD_ENOUGH = 2e-11
 # Rates that are worse than this are sought from the path too, and worse than that are NaN.
 _GOOD_RATE, _WORST_RATE_ERROR = 1e-9, 1e-2
@@ -41,60 +44,85 @@ def _excess(rates: Floats, derivatives: Floats) -> Floats:
     return np.asarray(np.maximum(sizes / np.maximum(pace, 1e-100) ** orders, 1))
 
 
-class Steps:
-    """`derivatives` (3, steps, channels) are those of the driven rows, in time.
+class Steps(PoseStore):
+    """`derivatives` (3, steps, channels) are those of the driven rows in time, or give them.
 
     If they are `inferred` from drives that repeat each other, they are made to agree.
     """
 
-    def __init__(self, route: Route, derivatives: Floats, inferred: bool = False) -> None:
+    def __init__(
+        self, route: Route, derivatives: Floats | Callable[[], Floats], inferred: bool = False
+    ) -> None:
+        super().__init__(route.rank.closure, len(route.places))
         self._weights = joint_weights(route.held) if inferred and route.repeats else None
-        self.route, self._derivatives = route, derivatives[:, : len(route.places)]
-        self.closure, self.system = route.rank.closure, route.rank.system
-        self.count = len(route.places)
-        self.equations = route.held
-        self.bodies = np.empty((self.count, len(self.system.tables.bodies), 4, 4))
-        self.errors = np.zeros(self.count)
-        rest = self.closure.kinematics.rest
-        self.states = State(rest.coordinates[None], rest.rotations[None], np.zeros(1))[:0]
-        if self.count:
-            self.states = route.track.states(route.places)
-            self._close()
+        self.route, self.equations, self._given = route, route.held, derivatives
+        self.errors, self._round_off = np.zeros(self.count), 0.0
+        # The steps that the track leaves unclosed, after Newton's method.
+        self._settled: dict[int, State] = {}
+        # The track has the states too, so a long motion does not hold them twice.
+        is_kept, kept = self.count * self.system.columns <= _MOST_KEPT, []
+        for chunk, pose in self.poses():
+            self._close(chunk, pose)
+            kept += [(pose.state, vars(pose).get("bodies"))] if is_kept else []
+        if is_kept:
+            states, bodies = zip(*kept, strict=True)
+            self._states = State.joined(states)
+            if bodies[0] is not None and not self._settled:
+                self.bodies = np.concatenate(bodies)
 
-    def chunks(self, count: int, together: bool = True) -> Iterator[slice]:
-        size = max(1, _CHUNK_NUMBERS // (len(self.equations.row) + self.system.columns + 1))
-        size = size if together else 1
-        return (slice(start, start + size) for start in range(0, count, size))
+    @cached_property
+    def _derivatives(self) -> Floats:
+        return (self._given() if callable(self._given) else self._given)[:, : self.count]
 
-    def _close(self) -> None:
-        route, rank = self.route, self.route.rank
-        for chunk in self.chunks(self.count):
-            pose = self.closure.pose(self.states[chunk])
-            residual = self.equations.aimed(route.goals[chunk]).residual(pose)
-            self.bodies[chunk], self.errors[chunk] = pose.bodies, np.abs(residual).max(axis=-1)
+    def states_of(self, which: slice | Ints) -> State:
+        if self._states is not None:
+            return self._states[which]
+        if not len(places := self.route.places[which]):
+            return State.stacked([self.closure.kinematics.rest])[:0]
+        states = self.route.track.states(places)
+        steps = np.arange(self.count)[which] if self._settled else np.zeros(0, np.intp)
+        for at in (
+            np.flatnonzero(np.isin(steps, list(self._settled))).tolist() if self._settled else ()
+        ):
+            states[at] = self._settled[steps[at]]
+        return states
+
+    def _close(self, chunk: slice, pose: Pose) -> None:
+        route, errors, coordinates = self.route, self.errors[chunk], pose.state.coordinates
+        residual = self.equations.aimed(route.goals[chunk]).residual(pose)
+        self._round_off = max(self._round_off, turns_round_off(coordinates))
+        errors[:] = row_maxima(residual)
+        if not len(doubtful := np.flatnonzero(errors > _GOOD_ENOUGH)):
+            return
         # A goal just beyond a dead point was taken as that point, so it cannot be met any better.
-        limit = np.where(self._on_dead_point, 2 * OVERSHOOT, _GOOD_ENOUGH)
-        limit += 1e-15 * np.abs(self.states.coordinates).max(axis=-1)
-        for step in np.flatnonzero(self.errors > limit).tolist():
-            equations = self.equations.aimed(route.goals[step])
-            pose, self.errors[step] = settle(
-                equations, self.closure.pose(self.states[step]), slack=rank.thresholds.slack
+        is_dead = self._stalls(route.places[chunk][doubtful])
+        limit = np.where(is_dead, 2 * OVERSHOOT, _GOOD_ENOUGH) + 1e-15 * row_maxima(
+            coordinates[doubtful]
+        )
+        for at in doubtful[errors[doubtful] > limit].tolist():
+            equations = self.equations.aimed(route.goals[chunk.start + at])
+            closed, errors[at] = settle(
+                equations, self.closure.pose(pose.state[at]), slack=route.rank.thresholds.slack
             )
-            self.states[step], self.bodies[step] = pose.state, pose.bodies
+            pose.state[at] = self._settled[chunk.start + at] = closed.state
 
     @property
     def first_open(self) -> int | None:
         """The first step that could not be closed, if there is one."""
-        allowed = 10 * self.route.rank.thresholds.closed + turns_round_off(self.states.coordinates)
+        allowed = 10 * self.route.rank.thresholds.closed + self._round_off
         failed = ~(self.errors <= allowed)
         return int(failed.argmax()) if failed.any() else None
 
-    def _path_derivative(self, order: int) -> Floats:
+    def _path_derivative(self, order: int, places: Floats | None = None) -> Floats:
         """(steps, unknowns and progress): a derivative along the path's own parameter."""
-        values = np.zeros((self.count, self.route.equations.shape[1]))
-        for piece, own, at in self.route.track.by_piece(self.route.places):
+        places = self.route.places if places is None else places
+        values = np.zeros((len(places), self.route.equations.shape[1]))
+        for piece, own, at in self.route.track.by_piece(places):
             values[own] = piece.derivative(at, order)
         return values
+
+    def _stalls(self, places: Floats) -> Bools:
+        return np.abs(self._path_derivative(1, places)[:, -1]) <= STALLED
 
     @cached_property
     def _tangents(self) -> Floats:
@@ -102,7 +130,7 @@ class Steps:
 
     @cached_property
     def _on_dead_point(self) -> Bools:
-        return np.abs(self._tangents[:, -1]) <= STALLED
+        return self._stalls(self.route.places)
 
     @cached_property
     def turned(self) -> Floats:
@@ -123,9 +151,9 @@ class Steps:
         """
         unknowns = self._best_rates[0]
         rates = self.equations.rates(unknowns)
-        twists = np.empty((ORDERS, *self.bodies.shape[:2], 6))
-        for chunk in self.chunks(self.count):
-            jet = Jet(self.closure.pose(self.states[chunk]), ORDERS)
+        twists = np.empty((ORDERS, self.count, len(self.system.tables.bodies), 6))
+        for chunk, pose in self.poses() if self.count else ():
+            jet = Jet(pose, ORDERS)
             for order in range(ORDERS):
                 jet.push(rates[order, chunk])
             twists[:, chunk] = jet.twists
@@ -188,8 +216,7 @@ class Steps:
         equations, zero = self.equations, self.route.rank.thresholds.closed
         unknowns = np.zeros((ORDERS, self.count, equations.shape[1]))
         nullities, weakest = np.zeros(self.count, np.intp), np.zeros(self.count)
-        for chunk in self.chunks(self.count, equations.is_small):
-            which = chunk if equations.is_small else chunk.start
+        for which in self.chunks() if equations.is_small and self.count else range(self.count):
             pose = self.closure.pose(self.states[which])
             if self._weights is None:
                 linear = linearize(equations, pose, zero)

@@ -22,6 +22,7 @@ from mbkin.motion.drives._winding import Winding
 from mbkin.motion.routes._driven_route import driven_route
 from mbkin.motion.routes._route import Route
 from mbkin.motion.steps._steps import ORDERS, Steps
+from mbkin.motion.targets._reach import beyond_reach
 from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._many_targets import reach_targets
@@ -177,8 +178,15 @@ class Targets:
         attempt = partial(self._attempt, guarded=guarded)
         reach_targets(states, reached, goals, cyclic, attempt, rounds=rounds, batches=sizes)
         in_assembly, tries, fruitful = reached.copy(), 0, True
-        while not reached.all() and tries < _MOST_TRIES and (fruitful or tries < _FEWEST_TRIES):
-            missing = np.flatnonzero(~reached)
+        hopeless = ~reached
+        if hopeless.any():
+            gap = 10 * self._route.rank.thresholds.agreed
+            hopeless &= beyond_reach(self._closure.system, self._route.drive, goals, gap)
+        while (
+            len(missing := np.flatnonzero(~reached & ~hopeless))
+            and tries < _MOST_TRIES
+            and (fruitful or tries < _FEWEST_TRIES)
+        ):
             # With loops, the first pose found should not be all that there is to choose from.
             least = _FEWEST_TRIES if self._has_loops else 2
             count = int(np.clip(_CHEAP_BATCH // len(missing), least, _MOST_TRIES // 3))

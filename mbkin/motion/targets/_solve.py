@@ -28,6 +28,7 @@ from mbkin.motion.drives._drive import Drive
 from mbkin.motion.drives._winding import Winding, is_signed
 from mbkin.motion.routes._determinacy import drives_repeat
 from mbkin.motion.routes._route import Route
+from mbkin.motion.steps._pose_store import PoseStore
 from mbkin.motion.targets._search import Targets
 from mbkin.solver.rank._ranked import rank_of
 from mbkin.solver.snapping._preparation import prepare
@@ -59,13 +60,11 @@ class Poses(PoseSet):
         tolerance: float,
         residual: Floats | None = None,
     ) -> None:
-        bodies = np.full((len(reached), len(route.rank.system.tables.bodies), 4, 4), np.nan)
-        super().__init__(route, states, bodies, tolerance)
+        super().__init__(route, PoseStore(route.rank.closure, len(reached), states), tolerance)
         self.reached = reached
         self.residual: Floats = np.where(reached, 0.0, np.nan) if residual is None else residual
-        for chunk in self._chunks():
-            bodies[chunk] = route.rank.closure.pose(states[chunk]).bodies
-        bodies[~has_pose(self)] = np.nan
+        if not (found := has_pose(self)).all():
+            self._poses.bodies[~found] = np.nan
 
     def __repr__(self) -> str:
         return f"<Poses of {self._tables.name!r}: {self.reached.sum()} of {len(self)} reached>"
@@ -88,7 +87,7 @@ class Poses(PoseSet):
         index = self._tables.body(body)
         frame = np.array(self._tables.bodies[index].rotation or np.eye(3))
         found = has_pose(self)
-        turns = np.where(found[:, None, None], self._bodies[:, index, :3, :3], np.eye(3))
+        turns = np.where(found[:, None, None], self._poses.body(index)[:, :3, :3], np.eye(3))
         return blanked(Tilt.from_matrix(turns @ frame), ~found)
 
     def table(self) -> dict[str, NDArray[Any]]:
@@ -162,7 +161,8 @@ def solve(
     unit = 1.0 if all(each.is_angle for each in drive.channels) else rank.system.tables.size
     residual = unit * norm(search.nearest(found)) if nearest else None
     result = Poses(route, states, reached, tolerance, residual)
-    own = [*rank.doubts, *drift_warning(route, states[has_pose(result)], "values")]
+    posed = PoseStore(rank.closure, int(has_pose(result).sum()), states[has_pose(result)])
+    own = [*rank.doubts, *drift_warning(route, posed, "values")]
     if others := int(np.count_nonzero(found.elsewhere)):
         words = (
             f"For {counted(others, 'target')} no way from the reference pose was found, so the "

@@ -36,7 +36,7 @@ _SETTLED, _PATIENCE, _RETRIES = falls_by(0.01), 3, 7
 
 
 def largest(residual: Floats) -> float:
-    return float(np.abs(residual).max(initial=0.0))
+    return float(np.maximum.reduce(np.abs(residual), None, initial=0.0))
 
 
 def _at(equations: Equations, pose: Pose) -> Iterate:

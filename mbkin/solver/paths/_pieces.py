@@ -12,9 +12,10 @@ from mbkin._types import Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear
 from mbkin.equations._pose import Pose, State
+from mbkin.geometry._rigid import orthogonalized_rotation
 from mbkin.solver.paths._deflation import DeflatedSeries
 from mbkin.solver.paths._series import Series
-from mbkin.sparse._groups import split_by
+from mbkin.sparse._groups import renumbered, split_by
 
 _FRACTIONS = np.linspace(0, 1, 33)
 # A slope below this may be the error of the series, and has no sign.
@@ -120,7 +121,7 @@ class Piece:
         if self.rotations is None or not self.rotations.size:
             return pose
         rough = np.tensordot(powers(at, len(self.rotations)), self.rotations, 1)
-        rotations = rough @ (3 * np.eye(3) - rough.swapaxes(-1, -2) @ rough) / 2
+        rotations = orthogonalized_rotation(rough)
         return Pose(pose.kinematics, replace(pose.state, rotations=rotations))
 
     @cached_property
@@ -180,7 +181,7 @@ class Track:
         self.pieces = [*behind[::-1], *ahead]
         self._behind = len(behind)
         lengths = np.array([piece.end - piece.start for piece in self.pieces])
-        self.bounds = np.r_[0, lengths.cumsum()]
+        self.bounds = np.concatenate([[0.0], lengths.cumsum()])
         self.bounds -= self.bounds[self._behind]
 
     def place(self, index: int, at: Floats) -> Floats:
@@ -207,8 +208,11 @@ class Track:
 
     def by_piece(self, places: Floats) -> Iterator[tuple[Piece, Ints, Floats]]:
         """Each piece that holds some of the places, with their indices and their parameters."""
+        if len(self.pieces) == 1 and not self._behind and len(places):
+            yield self.pieces[0], np.arange(len(places)), self.pieces[0].start + places
+            return
         index, at = self.locate(places)
-        used, label = np.unique(index, return_inverse=True)
+        used, label = renumbered(index, len(self.pieces))
         for number, own in zip(used.tolist(), split_by(label, len(used)), strict=True):
             yield self.pieces[number], own, at[own]
 
@@ -217,6 +221,8 @@ class Track:
         for piece, own, at in self.by_piece(places):
             groups.append(own)
             parts.append(piece.pose(at).state)
+        if len(parts) == 1:
+            return parts[0]
         return State.joined(parts)[np.argsort(np.concatenate(groups), kind="stable")]
 
     def between(self, low: float, high: float) -> Track:

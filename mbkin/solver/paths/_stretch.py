@@ -10,7 +10,7 @@ from mbkin._types import Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._pose import Pose, State
-from mbkin.geometry._rigid import norm
+from mbkin.geometry._rigid import norm, row_maxima
 from mbkin.solver.iteration._batch import Parts
 from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.paths._pieces import Piece
@@ -35,34 +35,36 @@ class Stations:
     weights: Floats | None
     zero: float
 
+    def chords(self, first: Ints | slice) -> Floats:
+        """The changes of the unknowns and of the progress from some stations to the next."""
+        coordinates, equations = self.states.coordinates, self.equations
+        changes = (coordinates[1:][first] - coordinates[:-1][first]).take(equations.columns, -1)
+        return np.concatenate([changes / equations.unit, norm(self.moves[first])[..., None]], -1)
+
 
 @dataclass(frozen=True)
 class Stretch(Piece):
-    """Station i lies at the parameter `marks[i]`, and `chords[i]` is the unit way to the next."""
+    """Station i lies at the parameter `marks[i]`."""
 
     stations: Stations = field(kw_only=True)
     marks: Floats = field(kw_only=True)
-    chords: Floats = field(kw_only=True)
 
     @classmethod
     def through(cls, aimed: Equations, stations: Stations, weakest: float) -> Stretch:
         """`aimed` are the equations with a progress. No two stations in a row are the same."""
         plain, states = stations.equations, stations.states
-        changes = np.diff(states.coordinates[:, plain.columns], axis=0) / plain.unit
-        chords = np.c_[changes, norm(stations.moves)]
-        lengths = norm(chords)
-        marks, chords = np.r_[0, lengths.cumsum()], chords / lengths[:, None]
+        chords = stations.chords(slice(None))
+        marks = np.concatenate([[0.0], (lengths := norm(chords)).cumsum()])
         return cls(
             aimed.aimed(stations.goals[-1]),
             plain.closure.pose(states[0]),
-            chords[:1],
+            chords[:1] / lengths[0],
             None,
             0.0,
             float(marks[-1]),
             weakest=weakest,
             stations=stations,
             marks=marks,
-            chords=chords,
         )
 
     @property
@@ -73,11 +75,15 @@ class Stretch(Piece):
         """The station before each parameter, and the share of the way to the next."""
         slack = 1e-13 * max(self.marks[-1], 1e3)
         cell = np.searchsorted(self.marks[1:-1], at - slack)
-        run, length = at - self.marks[cell], np.diff(self.marks)[cell]
+        run, length = at - self.marks[cell], self.marks[cell + 1] - self.marks[cell]
         return cell, np.where(run >= length - slack, 1.0, run / length * (run > slack))
 
     def derivative(self, at: Floats | float, order: int = 1) -> Floats:
-        return np.asarray(self.chords[self._cells(at)[0]] * (order == 1))
+        return np.asarray(self._way(self._cells(at)[0]) * (order == 1))
+
+    def _way(self, cell: Ints) -> Floats:
+        chords = self.stations.chords(cell)
+        return chords / norm(chords)[..., None]
 
     def derivative_error(self, at: Floats, order: int) -> Floats:
         return np.full(len(at), np.inf)
@@ -119,9 +125,9 @@ class Stretch(Piece):
             pose = plain.closure.pose(states)
             linear = DenseLinear(plain.dense(plain.jacobian(pose)), stations.zero, stations.weights)
             steps = -linear.solve(plain.aimed(goals).residual(pose))
-            return np.abs(steps).max(axis=1), (plain.advanced(pose, steps).state, goals)
+            return row_maxima(steps), (plain.advanced(pose, steps).state, goals)
 
-        step = self.chords[cell, :-1] * (at - self.marks[cell])[:, None]
+        step = self._way(cell)[:, :-1] * (at - self.marks[cell])[:, None]
         states = plain.advanced(plain.closure.pose(before), step).state
         if not plain.is_linear:
             guess = states, self.goals(at)
