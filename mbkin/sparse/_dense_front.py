@@ -70,7 +70,10 @@ class Front:
             # Packed, since the triangles are most of a large factor.
             self._triangle = self._keep(lapack.dtrttp(upper[:rank, :rank])[0])
             self._coupling = self._keep(upper[:rank, rank:])
-        self._own, self._later = self._columns[:rank], self._columns[rank:]
+        self._own: Ints | slice = self._columns[:rank]
+        if rank and self._pivoted is None and self._columns[rank - 1] - self._columns[0] < rank:
+            self._own = slice(int(self._columns[0]), int(self._columns[0]) + rank)
+        self._later = self._columns[rank:]
         self.passed, self.passed_rows = self._columns[kept], height - rank
         return upper[rank:, kept]
 
@@ -102,27 +105,27 @@ class Front:
     def forget_reflections(self) -> None:
         del self._reflections, self._pivoted
 
-    def _solved(self, sides: Floats, transposed: bool) -> Floats:
+    def _solved(self, sides: Floats, transposed: int) -> Floats:
+        """The triangle's solution. `sides` are overwritten."""
         solved: Floats
-        if sides.shape[1] == 1:
-            solved = blas.dtpsv(self._rank, self._triangle, sides[:, 0], trans=transposed)[:, None]
+        if sides.ndim == 1:
+            solved = blas.dtpsv(self._rank, self._triangle, sides, 1, 0, 0, transposed, 0, 1)
         else:
             triangle = lapack.dtpttr(self._rank, self._triangle)[0]
-            solved = lapack.dtrtrs(triangle, sides, trans=transposed)[0]
+            solved = lapack.dtrtrs(triangle, sides, 0, transposed)[0]
         return solved
 
     def substitute(self, vectors: Floats, share: Floats | None = None) -> None:
         """Fill in the pivot columns of `vectors` from the others."""
         if self._rank:
             known = self._coupling.dot(vectors.take(self._later, 0))
-            sides = -known if share is None else share - known
-            vectors[self._own] = self._solved(sides, False)
+            vectors[self._own] = self._solved(-known if share is None else share - known, 0)
 
     def substitute_transposed(self, remaining: Floats) -> Floats:
         """The weights of this front's rows in `remaining`, which loses their sum."""
-        share = remaining.take(self._own, 0)
+        share = remaining[self._own]
         if self._rank:
-            share = self._solved(share, True)
+            share = self._solved(share, 1)
             remaining[self._later] = remaining.take(self._later, 0) - self._coupling.T.dot(share)
         return share
 
@@ -135,8 +138,9 @@ class Front:
         return sides[: self._rank], sides[self._rank : self._kept_height]
 
     def rotate_back(self, share: Floats, passed: Floats) -> Floats:
-        sides = np.zeros((self._height, share.shape[1]))
-        sides[: self._rank], sides[self._rank : self._kept_height] = share, passed
+        sides = np.zeros((self._height, passed.shape[1]))
+        sides[: self._rank] = share.reshape(self._rank, passed.shape[1])
+        sides[self._rank : self._kept_height] = passed
         if self._pivoted:
             rows, packed, scales = self._pivoted
             sides[rows] = reflect(packed, scales, sides[rows], False)

@@ -26,6 +26,11 @@ _MOST_CORRECTIONS = 4
 _ROUND_OFF, _IDLE = 1e-13, 1e-12
 
 
+def _flat(vectors: Floats) -> Floats:
+    """A view of a single column as a vector, which the fronts pass through more quickly."""
+    return vectors[:, 0] if vectors.shape[1:] == (1,) else vectors
+
+
 class Factor:
     """One block's factorisation. Vectors are matrices with a row for each row or column of it.
 
@@ -66,8 +71,9 @@ class Factor:
         vectors[self.last] = on_last
         if on_dead is not None:
             vectors[self.dead] = on_dead
+        own = _flat(vectors)
         for front in reversed(self._fronts):
-            front.substitute(vectors)
+            front.substitute(own)
         return vectors
 
     def weakest_vector(self) -> Floats | None:
@@ -75,11 +81,11 @@ class Factor:
         weakest = min(self._fronts, key=lambda front: front.pivots.min(initial=np.inf))
         if not len(weakest.pivots):
             return None
-        vectors = np.zeros((self.shape[1], 1))
-        share = (weakest.pivots * (weakest.pivots == weakest.pivots.min()))[:, None]
+        vector = np.zeros(self.shape[1])
+        share = weakest.pivots * (weakest.pivots == weakest.pivots.min())
         for front in reversed(self._fronts):
-            front.substitute(vectors, share if front is weakest else None)
-        return vectors[:, 0]
+            front.substitute(vector, share if front is weakest else None)
+        return vector
 
     def null_vectors(self, weights: Floats) -> Floats:
         """Null vectors from weights for the free columns, then for the zero singular values."""
@@ -181,12 +187,14 @@ class Factor:
     def _substituted(self, shares: list[Floats], on_values: Floats) -> Floats:
         vectors = np.zeros((self.shape[1], on_values.shape[1]))
         vectors[self.last] = self.right.T @ (on_values * self._inverse_values())
+        own = _flat(vectors)
         for front, share in zip(reversed(self._fronts), reversed(shares), strict=True):
-            front.substitute(vectors, share)
+            front.substitute(own, _flat(share))
         return vectors
 
     def _substituted_transposed(self, remaining: Floats) -> tuple[list[Floats], Floats]:
-        shares = [front.substitute_transposed(remaining) for front in self._fronts]
+        own = _flat(remaining)
+        shares = [front.substitute_transposed(own) for front in self._fronts]
         return shares, self.right @ remaining[self.last] * self._inverse_values()
 
     def solve_transposed(self, vectors: Floats) -> Floats:
