@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 from mbkin._types import Floats
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_ROOT_OF_ROUND_OFF = 1e-8
 
 
 def svd(matrix: _Array, full: bool = False) -> tuple[_Array, Floats, _Array]:
@@ -54,6 +55,31 @@ def null_space(matrix: _Array, zero: float) -> _Array:
     """Orthonormal columns."""
     _, values, right = svd(matrix, len(matrix) < matrix.shape[1])
     return cast(_Array, right[int((values > zero).sum()) :].conj().T)
+
+
+def null_projections(matrix: Floats, zero: float, vectors: Floats) -> Floats:
+    """The parts of some rows that lie in the null space, by QR with pivoting where that is sure.
+
+    With R = [[A, B], [0, C]], the singular values part at 1 / |inv(A)| and |C|, and the null space
+    of [A, B] errs by (|inv(A)| |C|) squared.
+    """
+    from scipy.linalg import lapack
+
+    used, count = matrix[matrix.any(axis=1)], matrix.shape[1]
+    if len(used):
+        factor, order = lapack.dgeqp3(used)[:2]
+        upper = np.triu(factor[:count])
+        rank = int((np.abs(upper.diagonal()) > zero).sum())
+    if len(used) and rank:
+        inverse = lapack.dtrtri(upper[:rank, :rank])[0]
+        growth, rest = np.linalg.norm(inverse), np.linalg.norm(upper[rank:, rank:])
+        if growth * zero < 1 and rest <= zero and growth * rest < _ROOT_OF_ROUND_OFF:
+            span = np.empty((count, count - rank))
+            span[order - 1] = np.concatenate([-inverse @ upper[:rank, rank:], np.eye(count - rank)])
+            basis = np.linalg.qr(span)[0]
+            return np.asarray(vectors @ basis @ basis.T)
+    rows = row_space(matrix, zero)
+    return np.asarray(vectors - vectors @ rows.T @ rows)
 
 
 def pseudoinverse(matrix: _Array, share: float = 1e-15) -> _Array:

@@ -66,13 +66,13 @@ class Inertia:
         return -self.masses[:, None] * accelerations * self._size, -moments
 
     def root(self, twists: Floats, displacements: Floats | None = None) -> Floats:
-        """R with M = R R', for the bodies' twists (coordinates, bodies, 6) in some pose."""
-        own = twists[:, self.heavy]
+        """R with M = R R', for the bodies' twists (coordinates, ..., bodies, 6) in some poses."""
+        own = twists[..., self.heavy, :]
         if displacements is not None:
-            own = move_twist(invert(displacements[self.heavy]), own)
+            own = move_twist(invert(displacements[..., self.heavy, :, :]), own)
         speeds = velocity_at(own, self.centres) * np.sqrt(self.masses)[:, None] * self._size
         root = np.concatenate([apply(self._inertia_roots, own[..., :3]), speeds], -1)
-        return root.reshape(len(twists), 6 * len(self.heavy))
+        return root.reshape(*twists.shape[:-2], 6 * len(self.heavy))
 
 
 def mass_matrix(tables: Tables, twists: Floats) -> Floats:

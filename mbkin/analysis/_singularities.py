@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin._linalg import singular_values
+from mbkin._linalg import null_projections, singular_values
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
 from mbkin.analysis._dynamics import Inertia
@@ -18,7 +18,7 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import Linear, linearize
 from mbkin.equations._moved_mechanism import source
 from mbkin.equations._pose import Pose
-from mbkin.geometry._rigid import twist_about
+from mbkin.geometry._rigid import dot, twist_about
 from mbkin.motion._motion import Motion, steps_of
 from mbkin.motion.steps._events import Finding, Scan, Singularity
 from mbkin.solver.closure._sphere_search import STRIDE, unit, way_out
@@ -81,7 +81,7 @@ def singularities(
         return found
     poses = [scan.pose(place) for place in scan.places[:: max(1, len(scan.places) // 4)]]
     probe.calibrate([*poses, *probe.neighbours(poses[0])], coordinates)
-    probed = np.array([probe.measure(scan.pose(place)) for place in scan.places])
+    probed = scan.probed(probe.measure, scan.places)
     zeros = list(scan.zeros(probe.measure, probed, probe.limits))
     for place, which in zeros:
         for finding in probe.explain(scan.pose(place), which):
@@ -154,25 +154,37 @@ class _Probe:
                 return [end for end in ends if end]
         return []
 
+    def _motions(self, pose: Pose) -> Floats:
+        """(seeds, ..., unknowns). Only small equations take many poses at once."""
+        equations = self._equations
+        if not equations.is_small:
+            linear = self.linear(pose)
+            return np.array([linear.null_part(seed) for seed in self._seeds])
+        jacobians = equations.dense(equations.jacobian(pose))
+        motions = np.empty((len(self._seeds), *pose.shape, equations.shape[1]))
+        for index in np.ndindex(pose.shape):
+            motions[:, *index] = null_projections(jacobians[index], self._zero, self._seeds)
+        return motions
+
     def _matrices(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
         """What some motions do to the coordinates, to the masses, and to each body."""
-        linear = self.linear(pose)
-        unknowns = np.array([linear.null_part(seed) for seed in self._seeds])
-        twists = self._system.body_twists(pose.screws * self._equations.rates(unknowns)[..., None])
-        own = twist_about(twists[:, self._bodies], pose.carry(self._bodies, self._middles))
-        mass = self._inertia.root(twists, pose.bodies) if self._inertia else unknowns[:, :0]
+        unknowns = self._motions(pose)
         rates = self._equations.rates(unknowns)
-        watched = [
-            rates @ each.gradient(pose) / each.scale
-            if each.column is None
-            else unknowns[:, each.column]
-            for each in self._watched
-        ]
-        return np.reshape(watched, (-1, len(rates))).T, mass, own.swapaxes(0, 1)
+        twists = self._system.body_twists(pose.screws * rates[..., None])
+        own = twist_about(twists[..., self._bodies, :], pose.carry(self._bodies, self._middles))
+        mass = self._inertia.root(twists, pose.bodies) if self._inertia else unknowns[..., :0]
+        watched = np.empty((*rates.shape[:-1], len(self._watched)))
+        for number, each in enumerate(self._watched):
+            watched[..., number] = (
+                dot(rates, each.gradient(pose)) / each.scale
+                if each.column is None
+                else unknowns[..., each.column]
+            )
+        return np.moveaxis(watched, 0, -2), np.moveaxis(mass, 0, -2), np.moveaxis(own, 0, -2)
 
     def _spectra(self, pose: Pose) -> list[Floats]:
         spectra = [singular_values(matrix) for matrix in self._matrices(pose)]
-        return [spectra[0][None], spectra[1][None], spectra[2]]
+        return [spectra[0][..., None, :], spectra[1][..., None, :], spectra[2]]
 
     def calibrate(self, poses: list[Pose], coordinates: Sequence[str] | None) -> None:
         """Learn the ordinary ranks from the poses with the fewest freedoms."""
@@ -193,9 +205,9 @@ class _Probe:
         self.limits = np.minimum(10 * floor * scales, 1e-3 * self._last(tops))
 
     def _last(self, spectra: list[Floats]) -> Floats:
-        padded = [np.concatenate([np.ones((len(part), 1)), part], 1) for part in spectra]
+        padded = [np.concatenate([np.ones((*part.shape[:-1], 1)), part], -1) for part in spectra]
         rows = zip(padded, self._ranks, strict=True)
-        return np.concatenate([part[np.arange(len(part)), ranks] for part, ranks in rows])
+        return np.concatenate([part[..., np.arange(len(ranks)), ranks] for part, ranks in rows], -1)
 
     def measure(self, pose: Pose) -> Floats:
         return self._last(self._spectra(pose))

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._errors import InputError
+from mbkin._linalg import singular_values
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import listed, when
 from mbkin.equations._equations import Equations
-from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._linearization import linearize
 from mbkin.equations._moved_mechanism import posed
 from mbkin.equations._pose import Pose
 from mbkin.model._mechanism import Mechanism
@@ -29,6 +30,8 @@ from mbkin.solver.snapping._snap import exactly_singular
 
 MAX_PROBES = 200_000
 _SPACING = 0.15
+# The Jacobians of this many probes take a few megabytes.
+_PROBES_AT_ONCE = 64
 # A zero is located to about this, so an event this near to a step lies on it.
 _ON_STEP = 1e-7
 # A measure below this is at its zero already.
@@ -129,6 +132,18 @@ class Scan:
             else pose
         )
 
+    def probed(self, measure: Callable[[Pose], Floats], places: Floats) -> Floats:
+        """(places, measures). The poses of a small mechanism are measured together."""
+        track = self.route.track
+        if not self._are_small or any(piece.is_chord for piece in track.pieces):
+            return np.array([measure(self.pose(place)) for place in places])
+        chunks = np.split(places, range(_PROBES_AT_ONCE, len(places), _PROBES_AT_ONCE))
+        return np.concatenate([measure(self.rank.closure.pose(track.states(at))) for at in chunks])
+
+    @cached_property
+    def _are_small(self) -> bool:
+        return self.steps.equations.is_small and Equations(self.rank.closure).is_small
+
     def zeros(
         self, measure: Callable[[Pose], Floats], probed: Floats, limits: Floats
     ) -> Iterator[tuple[float, Ints]]:
@@ -164,7 +179,7 @@ class Scan:
             cells = np.flatnonzero(suspect[:-1] | suspect[1:])
             if len(cells):
                 middles = (places[cells] + places[cells + 1]) / 2
-                probed = np.insert(probed, cells + 1, [measure(self.pose(at)) for at in middles], 0)
+                probed = np.insert(probed, cells + 1, self.probed(measure, middles), 0)
                 places = np.insert(places, cells + 1, middles)
         return places, probed
 
@@ -233,17 +248,29 @@ def _branch_places(scan: Scan) -> list[float]:
     if not equations.shape[0]:
         return []
 
-    def factorised(pose: Pose) -> Linear:
-        return linearize(equations, pose, scan.zero)
+    def spectrum(pose: Pose, nullity: int | None = None) -> Floats:
+        """(..., 5): the nullity, and the next few singular values after it or the given one."""
+        if not equations.is_small:
+            linear = linearize(equations, pose, scan.zero)
+            first = linear.nullity if nullity is None else nullity
+            return np.array([first, *(linear.value(first + k) for k in range(4))])
+        jacobians, count = equations.dense(equations.jacobian(pose)), equations.shape[1]
+        used = jacobians.any(axis=-1).reshape(-1, equations.shape[0]).any(axis=0)
+        values = singular_values(jacobians[..., used, :])
+        rising = np.concatenate(
+            [np.zeros((*pose.shape, count - values.shape[-1])), values[..., ::-1]], -1
+        )
+        own = (rising <= scan.zero).sum(axis=-1, keepdims=True)
+        firsts = own if nullity is None else np.full_like(own, nullity)
+        padded = np.concatenate([rising, np.ones((*pose.shape, 4))], -1)
+        return np.concatenate([firsts, np.take_along_axis(padded, firsts + np.arange(4), -1)], -1)
 
-    # Each probe's nullity, and its next few singular values.
-    linears = (factorised(scan.pose(place)) for place in scan.places)
-    spectra = [(each.nullity, [each.value(each.nullity + k) for k in range(4)]) for each in linears]
+    spectra = [(int(row[0]), row[1:]) for row in scan.probed(spectrum, scan.places)]
     # Rounded geometry may lift a zero over the threshold here and there, so take the commonest.
     usual = int(np.bincount([nullity for nullity, _ in spectra]).argmax())
     probed = np.array([[(n <= usual) * values[np.clip(usual - n, 0, 3)]] for n, values in spectra])
     limit = np.array([scan.rank.thresholds.branch_point(float(probed.max()))])
-    zeros = scan.zeros(lambda pose: np.array([factorised(pose).value(usual)]), probed, limit)
+    zeros = scan.zeros(lambda pose: spectrum(pose, usual)[..., 1:2], probed, limit)
     return [place for place, _ in zeros]
 
 
