@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 from mbkin._types import Floats
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+# An error of this size, squared, is round-off.
 _ROOT_OF_ROUND_OFF = 1e-8
 
 
@@ -63,8 +64,6 @@ def null_projections(matrix: Floats, zero: float, vectors: Floats) -> Floats:
     With R = [[A, B], [0, C]], the singular values part at 1 / |inv(A)| and |C|, and the null space
     of [A, B] errs by (|inv(A)| |C|) squared.
     """
-    from scipy.linalg import lapack
-
     used, count = matrix[matrix.any(axis=1)], matrix.shape[1]
     if len(used):
         factor, order = lapack.dgeqp3(used)[:2]

@@ -221,6 +221,19 @@ class Equations:
         taking_part = np.searchsorted(self.family_start, self.row_group, "right") - 1
         return all(self._all_families[index].constant for index in set(taking_part.tolist()))
 
+    @property
+    def varies_in_loops_only(self) -> bool:
+        """Whether all rows but those of the loops have the same entries in every pose."""
+        return all(family.constant or family is self.closure.loops for family in self._families)
+
+    def round_loops(self, pose: Pose, twists: Floats) -> Floats:
+        """(rows,): the columns' twists (columns, 6) summed round each loop; zero in other rows."""
+        self.count_work(1)
+        sums = np.zeros(sum(family.count * family.height for family in self._families))
+        own = self.closure.loops.summed(pose, twists)
+        sums[: len(own)] = own
+        return sums if self._rows is None else sums[self._rows]
+
     def rates(self, unknowns: Floats) -> Floats:
         """Values for all the system's coordinates, from values of the unknowns."""
         rates = np.zeros((*unknowns.shape[:-1], self.system.columns))

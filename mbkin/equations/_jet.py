@@ -92,6 +92,10 @@ class Jet:
             series[order, j] = (summed_brackets(carriers, series[:order, j]) + along) / order
         self.screws[order][..., columns, :] = series[order, 0]
 
+    def forget_screws(self) -> None:
+        """Keep only the coordinates' rates."""
+        del self.screws, self.twists, self._carried_by, self.memo
+
     def take_back(self) -> None:
         """Forget the last coefficient that was pushed."""
         self.known -= 1

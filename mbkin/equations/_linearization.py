@@ -146,6 +146,14 @@ class SparseLinear(Linear):
         blocks = [(f, rows[f.layout.rows], columns[f.layout.columns]) for f in factors]
         return cls(equations.shape, blocks, values)
 
+    def times(self, vectors: Floats) -> Floats:
+        """J times each row of `vectors`."""
+        products = np.zeros((len(vectors), self._shape[0]))
+        for factor, rows, columns in self._blocks:
+            for product, vector in zip(products, vectors, strict=True):
+                product[rows] = factor.matrix @ vector[columns]
+        return products
+
     def solve(self, sides: Floats) -> Floats:
         vector = np.zeros(self._shape[1])
         for factor, rows, columns in self._blocks:

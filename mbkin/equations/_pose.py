@@ -98,11 +98,12 @@ class Kinematics:
     @cached_property
     def basis(self) -> Floats:
         """(columns, 4, 16): a freedom's displacement is (1, sin q, 1 - cos q, q) times this."""
-        system = self.system
-        slide = np.concatenate([0 * system.slide, system.slide], 1)
-        turn = hat(system.screws - slide)
-        parts = np.broadcast_to(_EYE, turn.shape), turn, turn @ turn, hat(slide)
-        return np.stack(parts, 1).reshape(-1, 4, 16)[self.plain]
+        screws, slide = self.system.screws[self.plain], self.system.slide[self.plain]
+        screws[:, 3:] -= slide
+        turn, basis = hat(screws), np.zeros((len(screws), 4, 4, 4))
+        basis[:, 0], basis[:, 1], basis[:, 3, :3, 3] = _EYE, turn, slide
+        np.matmul(turn, turn, out=basis[:, 2])
+        return basis.reshape(-1, 4, 16)
 
     @cached_property
     def ball_basis(self) -> Floats:

@@ -141,8 +141,19 @@ class LoopRows(Rows):
     def residual(self, pose: Pose) -> Floats:
         if forms := pose.planar:
             return self._planar(forms)[0].residual(pose.state.coordinates, pose.planar_terms)
-        gaps = twist_about(self.gaps(pose), self.centres(pose)) * self.scale
-        return gaps[..., self._system.components].reshape(*pose.shape, self.count * self.height)
+        return self._as_rows(pose, self.gaps(pose))
+
+    def summed(self, pose: Pose, twists: Floats) -> Floats:
+        """The rows' rates, if each column moves by its twist (columns, 6)."""
+        return self._as_rows(pose, self._column_sum(twists))
+
+    @cached_property
+    def _column_sum(self) -> Sum:
+        return Sum(self.group, self.column, self.sign, (self.count, self._system.columns))
+
+    def _as_rows(self, pose: Pose, twists: Floats) -> Floats:
+        twists = twist_about(twists, self.centres(pose)) * self.scale
+        return twists[..., self._system.components].reshape(*pose.shape, self.count * self.height)
 
 
 class WrenchRows(Rows):

@@ -22,9 +22,10 @@ from mbkin.solver.branching._search import BranchSearch, search
 from mbkin.solver.branching._second_order import definite_sum, has_no_zero, least_on_sphere
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
-from mbkin.solver.paths._series import TRUSTED_ORDERS, Series
+from mbkin.solver.paths._deflation import series_at
+from mbkin.solver.paths._series import TRUSTED_ORDERS
 from mbkin.solver.paths._tracer import orders_for
-from mbkin.solver.paths._walk import Walk, walk
+from mbkin.solver.paths._walk import LARGE, Walk, is_down_to_round_off, walk
 from mbkin.solver.rank._rank import Rank
 from mbkin.sparse._factor import Factor
 
@@ -116,8 +117,10 @@ def _outcomes(rank: Rank, factors: list[Factor], budget: float, every: bool) -> 
     start, thresholds, most = rank.closure.rest, rank.thresholds, _MOST_SEARCHES * max(budget, 1)
     require_memory(_BYTES_PER_TERM * orders_for(equations) * len(equations.incidence[0]))
     linear = linearize(equations, start, thresholds.closed)
-    series = Series(equations, start, linear, orders_for(equations)).along(tangent)
+    series = series_at(equations, start, linear, orders_for(equations))
+    series.along(tangent, is_down_to_round_off if equations.shape[1] > LARGE else None)
     blocked = series.blocked(thresholds.blocked, thresholds.rounded)
+    series.forget_screws()
     orders: dict[int, int] = {}
     for order in reversed(range(len(blocked))):
         orders |= dict.fromkeys(equations.block_of_row[blocked[order]].tolist(), order + 1)

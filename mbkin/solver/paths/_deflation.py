@@ -13,14 +13,14 @@ import numpy as np
 
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._linearization import Linear, linearize
+from mbkin.equations._linearization import Linear, SparseLinear, linearize
 from mbkin.equations._pose import Pose
 from mbkin.solver._thresholds import EXACT, Thresholds
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.iteration._batch import STUCK, Parts
 from mbkin.solver.iteration._corrector import correct
-from mbkin.solver.paths._series import Series
+from mbkin.solver.paths._series import MANY_ENTRIES, LoopSeries, Series
 
 # Each mode costs a pass over the equations.
 _MOST_MODES = 40
@@ -136,4 +136,8 @@ def series_at(equations: Equations, pose: Pose, linear: Linear, orders: int) -> 
     """The kind of series that suits a Jacobian."""
     if isinstance(linear, Deflated):
         return DeflatedSeries(equations, pose, linear, orders)
+    is_large = equations.size >= MANY_ENTRIES and isinstance(linear, SparseLinear)
+    is_steered = equations.has_progress and linear.nullity > 1
+    if is_large and equations.varies_in_loops_only and not is_steered:
+        return LoopSeries(equations, pose, linear, orders)
     return Series(equations, pose, linear, orders)

@@ -13,11 +13,13 @@ import numpy as np
 from mbkin._types import Bools, Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._jet import Jet, product_coefficient
-from mbkin.equations._linearization import Linear
+from mbkin.equations._linearization import Linear, SparseLinear
 from mbkin.equations._pose import Pose
 
 # Beyond this order, an error far within the tolerance can outgrow the terms of a series.
 TRUSTED_ORDERS = 8
+# From this many entries on, memory costs a series more than calls do.
+MANY_ENTRIES = 50_000
 
 
 class Series:
@@ -26,11 +28,15 @@ class Series:
     def __init__(self, equations: Equations, pose: Pose, linear: Linear, orders: int) -> None:
         self._equations, self.linear = equations, linear
         self.jet = Jet(pose, orders)
-        self._entries = self.jet.series(equations.coefficient(self.jet, 0))
-        # Unlike `zeros_like`, this takes no memory until it is written to.
-        self._at_entries, self._multipliers = (np.zeros(self._entries.shape) for _ in range(2))
+        # Zeros take no memory until they are written to.
+        shape = orders, *pose.shape, equations.size
+        self._entries, self._at_entries, self._multipliers = (np.zeros(shape) for _ in range(3))
+        self._start()
         self.rates = np.zeros((orders, *pose.shape, equations.shape[1]))
         self._sides = np.zeros((orders, *pose.shape, equations.shape[0]))
+
+    def _start(self) -> None:
+        self._entries[0] = self._equations.coefficient(self.jet, 0)
 
     def along(self, tangent: Floats, enough: Callable[[Floats], bool] | None = None) -> Series:
         """Follow a unit null vector, with the distance along it as the parameter.
@@ -48,7 +54,9 @@ class Series:
                 rest[-1] -= (tangent @ rest) / tangent[-1]
                 self._multipliers[order] = linear.solve_transposed(rest)[self._equations.row]
             self._keep(order, rates)
-            if enough and order % 4 == 3 and enough(self.rates[: order + 1]):
+            # Only in a small block does asking cost as much as an order does.
+            is_asked = order % 4 == 3 or (order > 3 and self._equations.size >= MANY_ENTRIES)
+            if enough and is_asked and enough(self.rates[: order + 1]):
                 self.rates = self.rates[: order + 1]
                 break
         return self
@@ -91,22 +99,35 @@ class Series:
         An order must fail by a `share` of the terms that had to cancel. In `rounded` geometry
         only the trusted orders count.
         """
+        count, rates = len(self.rates), _greatest(self.rates)
+        misses = self._made()
+        np.abs(np.subtract(misses, self._sides[:count], out=misses), out=misses)
+        # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
+        blocked: Bools = misses > share * np.maximum.accumulate(rates)[..., None]
+        if blocked.any():
+            # The terms are at least as large as the rates, so only now are the entries needed.
+            entries = self._entry_sizes()
+            entries[0] = np.maximum(entries[0], 1)
+            terms = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
+            blocked = misses > share * np.maximum.accumulate(terms)[..., None]
+        blocked[TRUSTED_ORDERS:] &= not rounded
+        return blocked
+
+    def _made(self) -> Floats:
+        """(orders, ..., rows): the Jacobian times each coefficient of the rates."""
         count = len(self.rates)
         # A large block goes order by order, to save memory.
         orders = [slice(count)] if self._equations.is_small else range(count)
         made = [self._equations.sum_by_row(self._entries[0] * self._at_entries[k]) for k in orders]
-        entries, rates = (
-            np.maximum(part.max(-1, initial=0.0), -part.min(-1, initial=0.0))
-            for part in (self._entries[:count], self.rates)
-        )
-        entries[0] = np.maximum(entries[0], 1)
-        scale = np.array([(entries[: k + 1] * rates[k::-1]).sum(axis=0) for k in range(count)])
-        # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
-        scale = np.maximum.accumulate(scale)
-        sides = self._sides[:count]
-        blocked: Bools = np.abs(np.reshape(made, sides.shape) - sides) > share * scale[..., None]
-        blocked[TRUSTED_ORDERS:] &= not rounded
-        return blocked
+        return np.reshape(made, self._sides[:count].shape)
+
+    def _entry_sizes(self) -> Floats:
+        return _greatest(self._entries[: len(self.rates)])
+
+    def forget_screws(self) -> None:
+        """Free the memory that a finished series needs only for `blocked`."""
+        del self._entries, self._at_entries, self._multipliers, self._sides
+        self.jet.forget_screws()
 
     def reach(self, error: float) -> float:
         """How far the series holds to about `error`."""
@@ -116,3 +137,38 @@ class Series:
             sizes.append(np.abs(self.jet.ball_rotations()[-2:]).reshape(2, -1).max(axis=1))
         last = np.maximum(np.max(sizes, axis=0), 1e-200)
         return float(((error / last) ** (1 / np.array([count - 1, count]))).min())
+
+
+class LoopSeries(Series):
+    """For `along`, in a large block that has only loops and constant rows, and nothing to steer.
+
+    The joints' twists are summed round the loops, so the Jacobian's series is never stored.
+    """
+
+    linear: SparseLinear
+
+    def _start(self) -> None:
+        self._equations.count_work(1)
+
+    def _next_sides(self, order: int) -> Floats:
+        screws, rates = self.jet.screws[1 : order + 1], self.jet.rates[order - 1 :: -1]
+        twists = np.einsum("kci,kc->ci", screws, rates)
+        self._sides[order] -= self._equations.round_loops(self.jet.pose, twists)
+        sides: Floats = self._sides[order]
+        return sides
+
+    def _keep(self, order: int, rates: Floats) -> None:
+        self.rates[order] = rates
+        self.jet.push(self._equations.rates(rates))
+
+    def _made(self) -> Floats:
+        return self.linear.times(self.rates)
+
+    def _entry_sizes(self) -> Floats:
+        orders = range(len(self.rates))
+        return np.array([_greatest(self._equations.coefficient(self.jet, k)) for k in orders])
+
+
+def _greatest(values: Floats) -> Floats:
+    """The largest magnitude along the last axis, with no copy of the values."""
+    return np.asarray(np.maximum(values.max(-1, initial=0.0), -values.min(-1, initial=0.0)))

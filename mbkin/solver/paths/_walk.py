@@ -37,6 +37,10 @@ _SAME = 1e-9
 # A path bends, so a stride along its tangent must aim a little further.
 _BEYOND = 1.1
 _MOST_CORRECTIONS = 4
+# From this parameter and this order on, end^(k - 1) / k is several times 1 / (10 STRIDE).
+_LONG_STRIDE, _FINER_FROM = 2.0, 6
+# Terms that grow again below this size, in radians or loop lengths, are round-off.
+_ROUND_OFF_TERM = 1e-7
 
 
 class Walk(NamedTuple):
@@ -101,14 +105,30 @@ def _well_closed(thresholds: Thresholds) -> float:
     )
 
 
+def _stride_terms(rates: Floats) -> tuple[float, Floats]:
+    """The parameter at the end of one stride, and the size there of each term of a series."""
+    end, orders = _BEYOND * STRIDE / largest(rates[0]), np.arange(1, len(rates) + 1)
+    return end, np.array([*map(largest, rates)]) * end**orders / orders
+
+
+def is_down_to_round_off(rates: Floats) -> bool:
+    """Whether the terms of a stride have fallen to round-off, which grows from there on.
+
+    Further orders would show nothing. A miss at order k opens a gap of end^k / k times itself, so
+    the gap after a long stride is a finer test of those orders than `Series.blocked` is.
+    """
+    end, terms = _stride_terms(rates)
+    is_finer = end >= _LONG_STRIDE and len(terms) >= _FINER_FROM
+    return bool(is_finer and terms[-2] < terms[-1] < _ROUND_OFF_TERM)
+
+
 def _in_one_stride(thresholds: Thresholds, piece: Piece, linear: Linear) -> Walk | None:
     """In a large sheet, round-off grows from order to order, and makes the whole series short.
 
     Its terms down to the smallest go further, and the gap at the end shows whether they held.
     """
-    equations, end = piece.equations, _BEYOND * STRIDE / largest(piece.rates[0])
-    orders = np.arange(1, len(piece.rates) + 1)
-    count = max(int((np.abs(piece.rates).max(axis=1) * end**orders / orders).argmin()), 1)
+    equations, (end, terms) = piece.equations, _stride_terms(piece.rates)
+    count = max(int(terms.argmin()), 1)
     rotations = None if piece.rotations is None else piece.rotations[: count + 1]
     piece = replace(piece.until(end), rates=piece.rates[:count], rotations=rotations)
     closed = _well_closed(thresholds)
