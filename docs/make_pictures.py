@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image, ImageChops
+from selenium.webdriver import Keys
 
 import mbkin
 
@@ -201,11 +202,9 @@ def screenshot(address: str, file: str) -> Iterator[Any]:
 
 
 def viewer(file: str) -> None:
-    from selenium.webdriver import Keys
-
     path = mbkin.view(whole_turn("four_bar"), "page.html", axodes=["coupler"]).path
     with screenshot(path.resolve().as_uri(), file) as page:
-        page.choose("#curve", "rocker.angle")
+        page.choose("#curve", "ground-rocker: angle")
         page["#slider"].send_keys(Keys.RIGHT * 24)
         page.until(lambda: page.read("document.body.dataset.drawn.startsWith('step 24')"))
 
@@ -216,7 +215,8 @@ def live(file: str) -> None:
     with served("four_bar") as client, screenshot(client.address, file) as page:
         settled = partial(page.read, "document.body.dataset.live === 'model 1'")
         page.until(settled)
-        page.drag(page.place(0, 1), page.place(0.4, 0.9), page.place(0.7, 0.7))
+        page.choose("#curve", "ground-rocker: angle")
+        page["#inputs [type=number]"].send_keys(Keys.CONTROL, "a", Keys.NULL, "-45\n")
         page.until(settled)
 
 
