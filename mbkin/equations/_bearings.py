@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._types import Bools, Floats
+from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import cross, norm
 from mbkin.model._gearing import ALIGNED
@@ -47,12 +47,20 @@ class Bearings:
         usable[system.topology.rods] = False
         return np.asarray(usable)
 
-    def coaxial(self, body: int, point: Floats, axis: Floats, reach: float) -> dict[int, Chain]:
-        """The bodies in which the wheel's axis stays, nearest first. Joints lie within `reach`."""
+    def coaxial(
+        self, body: int, point: Floats, axis: Floats, reach: float, among: Ints | None = None
+    ) -> dict[int, Chain]:
+        """The bodies in which the wheel's axis stays, nearest first. Joints lie within `reach`.
+
+        The chains may be confined to the joints `among`.
+        """
         system = self._system
         aside = norm(cross(system.point[system.edge] - point, axis)) > reach
         astray = (system.is_angle & aside) | (norm(cross(system.slide, axis)) > ALIGNED)
-        return self._reached(body, self._edges_without(astray | system.is_free))
+        usable = self._edges_without(astray | system.is_free)
+        if among is not None:
+            usable &= np.isin(np.arange(len(usable)), among)
+        return self._reached(body, usable)
 
     def parallel(self, body: int, axis: Floats) -> dict[int, Chain]:
         """The bodies to which it is joined by balls, slides, and turns about its own direction."""

@@ -56,14 +56,15 @@ def view(
     modes, pairs, traces, axodes, show, hide, bodies, screws
         As for `export`.
     verdict : bool
-        False skips the verdict, which can take long.
+        False skips the test of whether the mechanism really moves, which can take long.
     play : bool
         Whether a small mobile model that comes without a motion follows its first mode.
 
     Returns
     -------
     Written
-        The `path`, and `notes`: warnings, then what was left out.
+        Its `path` is that of the file. Its `notes` give the warnings, then what was left out.
+        Without a file, the result has only the `notes`, and shows the page in a notebook.
 
     Examples
     --------

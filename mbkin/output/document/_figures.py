@@ -31,6 +31,11 @@ def figure(value: float, unknown: str = INDETERMINATE) -> str:
     return unknown if math.isnan(value) else f"{float(f'{value:.{_DIGITS}g}') + 0.0:.9g}"
 
 
+def short_figure(value: float, digits: int = 4) -> str:
+    """For a label in a picture."""
+    return INDETERMINATE if math.isnan(value) else f"{float(f'{value:.{digits}g}') + 0.0:g}"
+
+
 def figures(values: Iterable[float], unknown: str = INDETERMINATE) -> str:
     return f"({', '.join(figure(value, unknown) for value in values)})"
 

@@ -100,7 +100,7 @@ class Sheet:
         """The two pairs of corners at the ends of the side that a joint joins."""
         kind, a, b = kind_of(joint), outlines[joint.a], outlines[joint.b]
         if not (kind.is_hinge or kind.is_weld):
-            raise _no_sheet(f"joint {joint.name!r} is no hinge and no weld", [joint.name])
+            raise _no_sheet(f"joint {joint.name!r} is neither a hinge nor a weld", [joint.name])
         meet = norm(a[:, None] - b) <= self._same
         if kind.is_hinge:
             axis = freedoms_of(joint, self._m.dim)[0].turn

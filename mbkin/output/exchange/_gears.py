@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mbkin._types import Floats
-from mbkin.geometry._rigid import cross, norm
+from mbkin._types import Floats, Ints
+from mbkin.equations._bearings import Bearings
+from mbkin.equations._system import System
+from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.model._gearing import ALIGNED, RACK, gearing_of
-from mbkin.model._items import Gear
 from mbkin.output.exchange._parts import BALL, HINGE, SLIDE, Edge, Link, Step, refusal
 from mbkin.output.exchange._relations import Relation
-
-# For each link: its joints, each with the other link, and with 1 if it is the joint's child.
-Neighbours = Mapping[Link, list[tuple[Edge, Link, float]]]
 
 
 def with_shafts_hinged(
@@ -44,36 +42,32 @@ def with_shafts_hinged(
 
 
 def gear_relations(
-    gears: Iterable[Gear],
-    joints: Sequence[Edge],
-    links: Mapping[str, Link],
-    scale: float,
-    form: str,
+    system: System, joints: Sequence[Edge], scale: float, form: str
 ) -> Iterator[Relation]:
     """The force at the pitch point does no work, and its levers on such joints never change."""
-    around: dict[Link, list[tuple[Edge, Link, float]]] = defaultdict(list)
-    for joint in joints:
-        around[joint.child].append((joint, joint.parent, 1.0))
-        around[joint.parent].append((joint, joint.child, -1.0))
-    for gear in gears:
-        mesh = gearing_of(gear)
-        centres, axes = scale * np.array(gear.points), np.array(gear.axes)
-        moment, force = scale * mesh.driving[:3], mesh.driving[3:]
-        levers = ((moment + cross(scale * mesh.point - centres, force)) * axes).sum(axis=1)
-        reach, kinds = ALIGNED * np.abs(levers).max(), (HINGE, HINGE)
+    tables, bearings = system.tables, Bearings(system)
+    by_number = {tables.joint_index[joint.name]: joint for joint in joints}
+    for gear in tables.gears.values():
+        mesh, centres, axes = gearing_of(gear), np.array(gear.points), np.array(gear.axes)
+        moment, force = mesh.driving[:3], mesh.driving[3:]
+        levers = scale * dot(moment + cross(mesh.point - centres, force), axes)
+        reach, kinds = ALIGNED * np.abs(levers).max() / (scale * tables.size), (HINGE, HINGE)
         if gear.kind == RACK:
             levers[1], kinds = force @ axes[1], (HINGE, SLIDE)
         first, second = (
-            _bearers(links[gear.bodies[k]], around, kinds[k], centres[k], axes[k], reach)
-            for k in (0, 1)
+            bearings.coaxial(
+                tables.body(body), tables.scaled(centre), axis, reach, _along(by_number, kind, axis)
+            )
+            for body, centre, axis, kind in zip(gear.bodies, centres, axes, kinds, strict=True)
         )
-        if (carrier := next((link for link in first if link in second), None)) is None:
+        if (carrier := next((body for body in first if body in second), None)) is None:
             what = f"the {gear.kind} {gear.name!r}, whose wheels are not on hinges of one body"
             raise refusal(form, what, [gear.name], "hinge them to one, or couple their joints")
         terms: dict[str, float] = defaultdict(float)
-        for chain, lever in ((first[carrier], -levers[0]), (second[carrier], levers[1])):
-            for key, sign in chain:
-                terms[key] += sign * float(lever)
+        for chains, axis, lever in zip((first, second), axes, levers * (-1, 1), strict=True):
+            for number, sign in chains[carrier].steps:
+                for step in by_number[number].steps:
+                    terms[step.key] += float(sign * np.sign(step.axis @ axis) * lever)
         if terms:
             *others, last = terms
             factors = {key: terms[key] / terms[last] for key in (*others[1:], last)}
@@ -81,21 +75,13 @@ def gear_relations(
             yield Relation(gear.name, factors, others[0] if others else None, powers)
 
 
-def _bearers(
-    wheel: Link, around: Neighbours, kind: str, centre: Floats, axis: Floats, reach: float
-) -> dict[Link, list[tuple[str, float]]]:
-    """The links against which it moves only on its axis, nearest first, with the coordinates."""
-
-    def is_along(step: Step) -> bool:
-        is_near = kind == SLIDE or norm(cross(step.point - centre, axis)) <= reach
-        return bool(step.kind == kind and is_near and norm(cross(step.axis, axis)) <= ALIGNED)
-
-    found: dict[Link, list[tuple[str, float]]] = {wheel: []}
-    waiting = [wheel]
-    for link in waiting:
-        for joint, other, sign in around[link]:
-            if other not in found and all(map(is_along, joint.steps)):
-                own = [(step.key, sign * float(np.sign(step.axis @ axis))) for step in joint.steps]
-                found[other] = found[link] + own
-                waiting.append(other)
-    return found
+def _along(joints: Mapping[int, Edge], kind: str, axis: Floats) -> Ints:
+    """The joints that a file has as nothing but hinges, or slides, in one direction."""
+    numbers = [
+        number
+        for number, joint in joints.items()
+        if all(
+            each.kind == kind and norm(cross(each.axis, axis)) <= ALIGNED for each in joint.steps
+        )
+    ]
+    return np.array(numbers, np.intp)

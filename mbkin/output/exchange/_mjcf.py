@@ -59,6 +59,7 @@ def _unbalance(twins: Sequence[Edge], welds: Sequence[Edge]) -> None:
         # Once the link's centre has moved, no further weld to it needs this.
         if (twin.centre == link.centre).all():
             twin.centre, link.centre = twin.centre + shift, link.centre - shift
+            # Two masses at `shift` from their centre have the inertia of a rod 24 times as heavy.
             rest = (twin.axes * twin.moments) @ twin.axes.T - rod_inertia(24 * twin.mass, shift)
             twin.moments, axes = np.linalg.eigh(rest)
             twin.axes = axes * np.sign(np.linalg.det(axes))

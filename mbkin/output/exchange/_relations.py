@@ -82,8 +82,8 @@ def _polynomial(
         if len(exact) <= degree + 1:
             return np.r_[exact, 0.0][1 : max(2, len(exact))], []
     ends = np.array([leader.low, leader.high]) / leader.scale
-    is_open = ~np.isfinite(ends)
-    ends[is_open] = (np.array(law.breaks)[[0, -1]] - leader.drawn)[is_open]
+    unbounded = ~np.isfinite(ends)
+    ends[unbounded] = (np.array(law.breaks)[[0, -1]] - leader.drawn)[unbounded]
     x = np.linspace(min(ends[0], 0), max(ends[1], 0), _SAMPLES)
     y = law(leader.drawn + x) - law(leader.drawn)
     orders, reach = np.arange(1, degree + 1), np.abs(x).max()
@@ -98,7 +98,7 @@ def _polynomial(
     if share > _MOST_ERROR:
         cure = "limit its leader to a shorter range"
         raise refusal(form, f"the law of coupling {name!r}: {miss}", [name], cure)
-    if share <= _ROUND_OFF and not (is_open.any() and law.beyond != "spline"):
+    if share <= _ROUND_OFF and not (unbounded.any() and law.beyond != "spline"):
         return fit / reach**orders, []
     words = f"The law of coupling {name!r} is approximated: {miss}, and by more beyond."
     return fit / reach**orders, [warning("law_approximated", words, [name], error=error)]

@@ -23,7 +23,7 @@ from mbkin.output.exchange._relations import Coordinate, Relation, relation
 from mbkin.output.exchange._solids import Solids
 from mbkin.output.exchange._tree import spanning_tree
 from mbkin.output.exchange._xml import Names
-from mbkin.solver.rank._ranked import tables_of
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Gravity of this size is the earth's in m/s², whatever the model's unit of length.
 _EARTH = 9.7, 10.0
@@ -48,7 +48,7 @@ class Robot:
         joints, spans = self._ties()
         self.coordinates = self._coordinates(joints, spans)
         self.relations = self._relations()
-        self.relations += gear_relations(m.gears.values(), joints, self.links.by_name, scale, form)
+        self.relations += gear_relations(rank_of(result).system, joints, scale, form)
         self.actuators = chosen(result, actuators, self.coordinates, self._bearings)
         self.gravity, self._force = np.zeros(3), 1.0
         self._read_loads()

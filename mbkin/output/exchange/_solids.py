@@ -22,9 +22,8 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.model.calls._shapes import colliders
 from mbkin.output.exchange._links import Links
 from mbkin.output.exchange._parts import MJCF, URDF, Solid
+from mbkin.output.files._mesh_paths import mesh_path, named_from
 from mbkin.readers.meshes._body_shapes import BodyShapes
-from mbkin.readers.meshes._reader import _find
-from mbkin.readers.meshes._triangles import MeshError
 
 # The radius of a bar, and half the thickness of a flat shape, over a typical body's radius.
 _THICKNESS = 0.05
@@ -128,15 +127,13 @@ class Solids:
 
     def _from_new_folder(self, file: str, folder: str) -> str | None:
         """None for a file that the format's programs do not open."""
-        try:
-            path = Path(os.path.realpath(_find(file, Path(folder))))
-        except MeshError:
-            return None  # A mesh within a USD stage.
+        if (found := mesh_path(file, folder)) is None:
+            return None
+        path = Path(os.path.realpath(found))
         ending = path.suffix.lower()
         if not (_suits_mujoco(path) if self._form == MJCF else ending in _MESH_ENDINGS):
             return None
-        same_drive = path.drive == Path(self._folder).drive
-        return (Path(os.path.relpath(path, self._folder)) if same_drive else path).as_posix()
+        return named_from(self._folder, path)
 
 
 def _surface(corners: Floats, faces: Ints) -> Solid:

@@ -46,7 +46,7 @@ def urdf(robot: Robot) -> bytes:
     if names := [edge.name for edge in closures]:
         words = (
             "URDF itself has no loops. Programs that do not read the joints in <gazebo>, as "
-            f"Pinocchio, RViz and MuJoCo, leave it open at {listed(names)}."
+            f"Pinocchio, RViz and MuJoCo, leave its loops unclosed at {listed(names)}."
         )
         robot.found.append(note("closures_in_extension", words, names))
     robot.leave_out(

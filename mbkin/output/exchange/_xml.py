@@ -14,7 +14,7 @@ from mbkin._types import Floats
 from mbkin.output.files._safe_text import printable
 
 # Every format takes a limit of this size as none.
-OPEN = 1e16
+_UNBOUNDED = 1e16
 # Of metres or of a unit vector, less than this is round-off.
 _ZERO = 1e-15
 
@@ -48,7 +48,7 @@ class Names:
 def text(value: Any) -> str:
     if isinstance(value, str):
         return value
-    numbers = np.clip(np.ravel(value), -OPEN, OPEN).tolist()
+    numbers = np.clip(np.ravel(value), -_UNBOUNDED, _UNBOUNDED).tolist()
     return " ".join(f"{number + 0.0:.15g}" for number in numbers)
 
 

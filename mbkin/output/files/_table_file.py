@@ -135,13 +135,13 @@ def write_table(file: Place, content: bytes, mark: bytes) -> Path:
 def require_free_table(file: Place, mark: bytes) -> None:
     """Refuse what stands in the way of `write_table`; before long work, that saves the wait."""
     require_free(file, mark)
-    if os.path.isfile(file):
+    if os.path.isfile(as_path(file)):
         with table_file(file, mark):
             pass
 
 
 def _is_stream(file: Place) -> bool:
-    return os.path.exists(as_path(file)) and not os.path.isfile(file)
+    return os.path.exists(as_path(file)) and not os.path.isfile(as_path(file))
 
 
 def _record_of(path: Path) -> Path:

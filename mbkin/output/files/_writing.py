@@ -39,7 +39,15 @@ _CURES = {
 
 @dataclass(frozen=True)
 class Written(Result):
-    """The `path` of the file to open, and `notes`: warnings, then what was left out of the file."""
+    """What `export`, `view` and `save` return. It can be used wherever a path is expected.
+
+    Attributes
+    ----------
+    path : Path
+        The file to open.
+    notes : list of str
+        The warnings, and then what was assumed or left out of the file.
+    """
 
     path: Path
     notes: list[str] = field()
@@ -150,7 +158,7 @@ def as_path(place: Place) -> Path:
     try:
         if not os.fsencode(place) or b"\0" in os.fsencode(place):
             raise TypeError
-        return Path(place)
+        return Path(os.path.expanduser(place))
     except (TypeError, UnicodeError):
         raise OutputError(f"cannot write to {place!a}: give a path that is valid here") from None
 

@@ -6,10 +6,10 @@ import base64
 from typing import Any
 
 from mbkin._diagnostics import WARNING, of_severity
+from mbkin._result import muted
 from mbkin.output.document._html import as_html_blocks, escaped
 from mbkin.output.figures._formats import has_matplotlib
 from mbkin.output.presenters._presenter import presenter_of
-from mbkin.output.scene.readings._numbers import quiet_readings
 
 # Beyond this, a display would keep the user waiting.
 MOST_BODIES = 1000
@@ -42,6 +42,6 @@ def mime_bundle(thing: Any) -> dict[str, str]:
         parts.append(
             "<p><small>Run <code>pip install matplotlib</code> to see it drawn.</small></p>"
         )
-    with quiet_readings():
+    with muted():
         parts.append(as_html_blocks(presenter.summary()))
     return bundle | {"text/html": f"<div>{''.join(parts)}</div>"}

@@ -56,28 +56,29 @@ def export(
         pose, at its `time` if it has one, and `curves.csv`. Forces add arrows to their pose or
         motion, an influence line has its ordinates, and a workspace its samples. Assemblies are a
         step each. A screw system has a step for its wrenches and one for its twists. A `Screw`, or
-        a list or a dict of them, is drawn alone.
+        a list or a dict of them, is drawn alone. A mode, a self-stress, a track, a fit and a
+        clearance can be exported too.
     folder : str or path
         An earlier export is replaced whole or not at all, and no other file is touched.
     modes : int, "all" or list, optional
-        A count, or indices, input names and modes.
+        Which modes to draw: the first so many, or a list of indices, input names and modes.
     pairs : "all", "jointed" or list of (body, relative_to), optional
-        The relative axes to draw.
+        The pairs of bodies whose relative screw axes, or instant centres, are drawn.
     traces, axodes : list, optional
         In a motion: nodes or (body, node) to trace, and bodies or (body, relative_to) for axodes.
     show, hide : list of str
         Layers, such as "frames", that start switched on or off.
     progress : callable, optional
-        Called with the fraction done.
+        It is called after each step with the fraction that is done.
     bodies : list of str, optional
-        Those whose own axes are drawn, however far away they lie.
+        The bodies whose own axes are drawn, however far away they lie.
     screws : Screw, or a list or a dict of them, optional
         Drawn beside the thing, in every step. A dict names them.
 
     Returns
     -------
     Written
-        The `path` of view.py, and `notes`: warnings, then what was left out.
+        Its `path` is that of view.py. Its `notes` give the warnings, then what was left out.
 
     Examples
     --------

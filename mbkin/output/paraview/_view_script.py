@@ -51,7 +51,8 @@ def view_script(
         "warp": 0.1 * skeleton.size / fastest if fastest else None,
         "key": "\n".join(_lines(scene.key)),
         "notes": [
-            printable(each.message) for each in (*scene.warnings, *scene.notes, *_open_notes(scene))
+            printable(each.message)
+            for each in (*scene.warnings, *scene.notes, *_force_notes(scene))
         ],
         "captions": [f"{title}\n{_label(scene.caption(k), 100)}" for k in range(len(scene))],
         "labels": [
@@ -78,7 +79,7 @@ def _colour(colour: int) -> list[float]:
     return list((channels(np.array(colour)) / 255).round(3).tolist())
 
 
-def _open_notes(scene: Scene) -> list[Diagnostic]:
+def _force_notes(scene: Scene) -> list[Diagnostic]:
     return [] if scene.forces is None else scene.forces.notes
 
 

@@ -17,7 +17,7 @@ from mbkin.output.document._blocks import Blocks, Line, paragraph, section, tabl
 from mbkin.output.document._figures import amount, figure, number, reading
 from mbkin.output.files._csv import Rows
 from mbkin.output.presenters._presenter import Forms, Listing, Page, Presenter, Progress
-from mbkin.output.presenters.common._sections import remarks
+from mbkin.output.presenters.common._sections import more_in_file, remarks
 from mbkin.output.presenters.common._selection import Data, Limits, model_data
 from mbkin.solver.rank._ranked import tables_of
 
@@ -69,7 +69,7 @@ class FitPresenter(Presenter[Fit]):
 
 
 def fit_data(found: Fit, limits: Limits | None) -> Data:
-    task, motion = task_of(found), found.motion
+    task, motion, columns = task_of(found), found.motion, found.table()
     ends = zip(found.dimensions.items(), task.seats.drawn, task.seats.bounds.values(), strict=True)
     return {
         "kind": "fit",
@@ -88,7 +88,7 @@ def fit_data(found: Fit, limits: Limits | None) -> Data:
         },
         "undetermined": found.undetermined,
         "drive": motion.drive,
-        "goals": {name: found.table()[f"target of {name}"] for name in found.errors},
+        "goals": {name: columns[f"target of {name}"] for name in found.errors},
         "errors": found.errors,
         "alternatives": [
             {"rms": each.rms, "dimensions": each.dimensions} for each in found.alternatives
@@ -154,7 +154,4 @@ def _targets(data: Data, limits: Limits) -> Blocks:
     for start, stop in pairwise(cuts):
         own = [["target", *map(str, range(shown))], *columns[start:stop]]
         blocks += [*[Line()] * bool(start), *table(list(zip(*own, strict=True)))]
-    if shown < data["targets"]:
-        rest = amount(data["targets"] - shown, "more target")
-        blocks.append(Line(f"  ... and {rest}; --full lists all, and -o writes them to a file."))
-    return blocks
+    return blocks + more_in_file(data["targets"] - shown, "target")

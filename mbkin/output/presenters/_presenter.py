@@ -112,8 +112,8 @@ class Presenter(Generic[Subject]):
     def scene(self, choices: Choices) -> Scene:
         raise InputError(
             f"give a Mechanism, an Analysis or a Motion, not {type(self.subject).__name__}; "
-            "mbkin.load reads a model. A mode, forces, influence lines, assemblies and a workspace "
-            "can be drawn too"
+            "mbkin.load reads a model. Modes, assemblies, workspaces, forces, self-stresses, "
+            "influence lines, screw systems, tracks, fits, clearances and screws can be drawn too"
         )
 
     def figure(self, choices: Choices, *, is_film: bool) -> Scene:

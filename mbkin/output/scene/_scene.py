@@ -91,7 +91,7 @@ class Scene(ABC):
         clusters: csr_array | None = None,
     ) -> None:
         self.skeleton = skeleton
-        self.up = 2 if skeleton.planar else "xyz".index(skeleton.tables.reading.up)
+        self.up = 2 if skeleton.planar else skeleton.up
         self.notes: list[Diagnostic] = list(skeleton.given.notes)
         self.warnings: list[Diagnostic] = []
         self.key: list[str] = []
@@ -233,7 +233,7 @@ class Scene(ABC):
 
 
 class PoseScene(Scene):
-    """A mechanism as it was drawn, open or unfinished, with no analysis."""
+    """A mechanism as it was drawn, unassembled or unfinished, with no analysis."""
 
     def __init__(self, mechanism: Mechanism, choices: Choices) -> None:
         super().__init__(Skeleton(Tables(mechanism)), choices)

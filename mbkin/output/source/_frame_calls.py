@@ -77,5 +77,5 @@ class FrameCalls:
 
 
 def _is_plain(joint: Joint, node: str) -> bool:
-    is_open = joint.node_b or joint.point_b or joint.rotation_b
-    return joint.node == node and not is_open and not cast(General, kind_of(joint)).lean
+    is_unassembled = joint.node_b or joint.point_b or joint.rotation_b
+    return joint.node == node and not is_unassembled and not cast(General, kind_of(joint)).lean

@@ -16,7 +16,14 @@ from mbkin.model.curves._curve import Curve
 from mbkin.model.store._ledger import KIND_OF
 from mbkin.motion._pose_set import PoseSet
 from mbkin.output.files._csv import csv_bytes
-from mbkin.output.files._writing import Place, Written, require_free, write_file, written_to
+from mbkin.output.files._writing import (
+    Place,
+    Written,
+    as_path,
+    require_free,
+    write_file,
+    written_to,
+)
 from mbkin.output.source._calls import Calls
 from mbkin.output.source._script import Script
 from mbkin.output.source._shape_calls import ShapeCalls
@@ -76,6 +83,10 @@ def save(
     1
     """
     if isinstance(mechanism, Curve):
+        if unit is not None or actuators is not None:
+            raise InputError(
+                "a curve's table keeps the curve's own unit; leave out unit and actuators"
+            )
         return _save_points(mechanism, file, overwrite)
     if not isinstance(mechanism, Mechanism | PoseSet):
         raise _no_mechanism(mechanism)
@@ -133,7 +144,7 @@ def check_options(ending: str, unit: str | None, actuators: Sequence[str] | None
 def free_path(file: Place, overwrite: bool, endings: Sequence[str] = _ENDINGS) -> Path:
     """Where a model may be written."""
     require_free(file, None)
-    path = Path(os.path.expanduser(file))
+    path = as_path(file)
     if path.suffix.lower() not in endings:
         raise InputError(
             f"{path}: the ending chooses the format; end its name in .py, "

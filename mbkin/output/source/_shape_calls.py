@@ -14,18 +14,9 @@ from mbkin.model._checks import as_matrix
 from mbkin.model._items import Body, Matrix, Shape, Vector
 from mbkin.model._mechanism import Mechanism, store_of
 from mbkin.model.calls._shapes import colliders, shape_middle, shape_turn
+from mbkin.output.files._mesh_paths import mesh_path, named_from
 from mbkin.output.source._script import Script
 from mbkin.output.source._short_forms import UNTURNED, axes_along, short_tilt
-from mbkin.readers.meshes._reader import _find
-from mbkin.readers.meshes._triangles import MeshError
-
-
-def _mesh_path(file: str, folder: str) -> Path | None:
-    """The file that a picture would read."""
-    try:
-        return _find(file, Path(folder))
-    except MeshError:
-        return None
 
 
 class ShapeCalls:
@@ -110,15 +101,12 @@ class ShapeCalls:
         return self._files[file, folder]
 
     def _from_new_folder(self, file: str, folder: str) -> str:
-        found = _mesh_path(file, folder)
+        found = mesh_path(file, folder)
         if found is None:
             self._missing.append(file)
-        elif found == _mesh_path(file, self._folder):
+        elif found == mesh_path(file, self._folder):
             return file
         if os.path.isabs(file) or (found is None and ("://" in file or "\0" in file)):
             return file
         path = found or Path(folder, file)
-        path = Path(os.path.realpath(path.parent), path.name)
-        if path.drive == Path(self._folder).drive:
-            path = Path(os.path.relpath(path, self._folder))
-        return path.as_posix()
+        return named_from(self._folder, Path(os.path.realpath(path.parent), path.name))

@@ -194,12 +194,12 @@ def _motion(scene: MotionScene, pool: Pool) -> dict[str, Any]:
     samples = spread(len(scene), _CURVE_SAMPLES)
     numeric = (curve for curve in scene.curves() if curve.values.dtype.kind == "f")
     curves, timed, followed = list(islice(numeric, MOST_CURVES)), True, None
-    if isinstance(scene.motion, Motion):  # A measured one is not.
+    if is_computed := isinstance(scene.motion, Motion):  # A measured one is not.
         timed, route = is_timed(scene.motion), route_of(scene.motion)
         followed = route.drive.channels[0].name if route.is_mode else None
     shown = [
         {
-            "group": curve.group,
+            "group": curve.group if is_computed or curve.group == "time" else "axis",
             "name": printable(curve.name),
             "unit": curve.unit,
             "values": pool.array(values[samples]),

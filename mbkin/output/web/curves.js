@@ -3,7 +3,7 @@
 
 // For each group: its heading, and what a curve in it holds, if that is an angle and if it is not.
 const GROUPS = {
-  time: ["Time", "time"],
+  time: ["Time"],
   drive: ["Drive", "driven angle", "driven length"],
   effort: ["Effort", "effort"],
   tension: ["Tension", "tension"],
@@ -11,6 +11,8 @@ const GROUPS = {
   moment: ["Joint moment", "joint moment"],
   measure: ["Measure", "angle", "length"],
   joint: ["Joint coordinate", "angle", "travel"],
+  contact: ["Contact", "angle", "position"],
+  axis: ["Screw axis"],
   rate: ["Rate", "rate"],
   acceleration: ["Acceleration", "acceleration"],
   node: ["Node position", "position"],
@@ -20,7 +22,7 @@ const heading = (group) => GROUPS[group]?.[0] ?? group;
 
 function curveName({ group, name, unit }) {
   const [, angle, length = angle] = GROUPS[group] ?? [group, group];
-  return group === "time" ? name : `${name}: ${unit.startsWith("rad") ? angle : length}`;
+  return !angle ? name : `${name}: ${unit.startsWith("rad") ? angle : length}`;
 }
 
 // A curve's values and title, with angles in degrees. With no speed given there are no seconds.

@@ -217,3 +217,18 @@ def test_a_record_that_no_call_makes_is_warned_of(file):
     m.graph.nodes["joint", "input"]["item"] = replace(m.joints["input"], point=(1.0, 1.0, 0.0))
     with pytest.warns(mbkin.ModelWarning, match="does not give back 'input'"):
         mbkin.save(m, file, overwrite=True)
+
+
+def test_a_curve_is_not_saved_in_another_unit_without_a_word(tmp_path):
+    with pytest.raises(mbkin.InputError, match="own unit"):
+        mbkin.save(mbkin.Curve.circle((0, 0), 20), tmp_path / "cam.csv", unit="mm")
+
+
+def test_a_tilde_is_the_home_folder_wherever_a_file_is_written(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    m = mbkin.load("four_bar")
+    assert mbkin.save(m, "~/m.py").path == tmp_path / "home" / "m.py"
+    assert mbkin.export(m, "~/scene").path == tmp_path / "home" / "scene" / "view.py"
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]

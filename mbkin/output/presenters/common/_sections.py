@@ -18,6 +18,12 @@ def more(data: Mapping[str, Any], key: str, noun: str, plural: str = "") -> Bloc
     return [Line(f"  ... and {words}; --full lists all.")]
 
 
+def more_in_file(rest: int, noun: str, plural: str = "") -> Blocks:
+    words = amount(rest, f"more {noun}", plural and f"more {plural}")
+    line = Line(f"  ... and {words}; --full lists all, and -o writes them to a file.")
+    return [line] if rest else []
+
+
 def total(data: Mapping[str, Any], key: str) -> int:
     return int(data["cut"][key]["of"]) if key in data["cut"] else len(data[key])
 
@@ -43,19 +49,10 @@ def pair_name(pair: Data) -> str:
 
 
 def screw_table(screws: Sequence[tuple[str, Data]], data: Data, tilt_rates: Data) -> Blocks:
-    """In the plane a rotation has a pole and a signed rate in place of an axis."""
+    """In the plane a rotation has an instant centre and a signed rate in place of an axis."""
     dim, size = data["dim"], data["size"]
-    rows = [
-        [
-            "body",
-            "motion",
-            "direction",
-            "instant centre" if dim == 2 else "through",
-            "pitch",
-            "rate",
-        ]
-    ]
-    rows[0].append("tilt rates")
+    place = "instant centre" if dim == 2 else "through"
+    rows = [["body", "motion", "direction", place, "pitch", "rate", "tilt rates"]]
     for name, screw in screws:
         direction, point, rate = screw["direction"], screw["point"], screw["magnitude"]
         if dim == 2 and point:

@@ -100,7 +100,7 @@ def _mode_rates(modes: Sequence[Mode]) -> Blocks:
 
 
 def ranges_summary(title: str, columns: dict[str, Floats], count: int | None = None) -> Blocks:
-    """A range with a step that is open is open."""
+    """A range with an indeterminate step is indeterminate."""
     rows = [
         [name, *without_noise(ends, ROUND_OFF * np.abs(ends).max()).tolist()]
         for name, values in columns.items()

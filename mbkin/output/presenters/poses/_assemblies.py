@@ -10,12 +10,12 @@ from mbkin._words import when
 from mbkin.motion.drives._drive import is_angle
 from mbkin.motion.targets._assemblies import Assemblies
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
-from mbkin.output.document._figures import amount, reading
+from mbkin.output.document._figures import reading
 from mbkin.output.document._text import WIDTH
 from mbkin.output.files._csv import Rows
 from mbkin.output.presenters._presenter import Forms, Listing, Page, Presenter, Progress
 from mbkin.output.presenters.common._jacobian import jacobian_text
-from mbkin.output.presenters.common._sections import remarks
+from mbkin.output.presenters.common._sections import more_in_file, remarks
 from mbkin.output.presenters.common._selection import (
     FULL,
     Cuts,
@@ -123,9 +123,7 @@ def assemblies_document(
     if not count:
         return lines
     listing = _listing(readings, chosen, count, every=limits is FULL)
-    if count < len(found):
-        rest = amount(len(found) - count, "more assembly", "more assemblies")
-        listing.append(Line(f"  ... and {rest}; --full lists all, and -o writes them to a file."))
+    listing += more_in_file(len(found) - count, "assembly", "assemblies")
     lines += section("Assemblies, the nearest to the drawing first; joints count from it", listing)
     for index in range(count):
         lines += jacobian_text(data, limits.measures, index, f" in assembly {index}")

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic
+from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin.model.joints._kinds import SPHERICAL
 from mbkin.motion._motion import Motion
@@ -17,7 +18,6 @@ from mbkin.output.document._figures import degrees, reading, vector
 from mbkin.output.presenters.common._jacobian import jacobian_data
 from mbkin.output.presenters.common._selection import Cuts, Data, Limits, Selection
 from mbkin.output.scene.readings._driven import DrivenPose
-from mbkin.output.scene.readings._numbers import quiet_readings
 from mbkin.solver.rank._ranked import tables_of
 
 BALL = SPHERICAL.labels(3)
@@ -28,7 +28,7 @@ def values_data(result: Motion | Poses, limits: Limits, cuts: Cuts) -> Data:
     room = _room(result, limits)
     joints, measures = (result.coordinates, tables_of(result).measures) if len(result) else ([], {})
 
-    with quiet_readings():
+    with muted():
         return {
             "coordinates": {
                 name: result.value(name)

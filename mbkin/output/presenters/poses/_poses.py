@@ -19,7 +19,7 @@ from mbkin.output.document._text import WIDTH
 from mbkin.output.files._csv import Rows
 from mbkin.output.presenters._presenter import Forms, Listing, Presenter, Progress
 from mbkin.output.presenters.common._jacobian import jacobian_text
-from mbkin.output.presenters.common._sections import frames, more, remarks
+from mbkin.output.presenters.common._sections import frames, more, more_in_file, remarks
 from mbkin.output.presenters.common._selection import Cuts, Data, Limits, Selection, model_data
 from mbkin.output.presenters.poses._pose_sets import (
     bodies_data,
@@ -137,10 +137,7 @@ def poses_document(data: Data, limits: Limits) -> Blocks:
             "Such a target is out of reach or past a limit, unless the search missed its pose."
         )
     shown = min(count, limits.findings)
-    listing = _targets(data, shown)
-    if shown < count:
-        rest = amount(count - shown, "more target")
-        listing.append(Line(f"  ... and {rest}; --full lists all, and -o writes them to a file."))
+    listing = _targets(data, shown) + more_in_file(count - shown, "target")
     listing += more(data, "coordinates", "coordinate") + more(data, "measures", "measure")
     listing += [] if data["frames"] else more(data, "positions", "body", "bodies")
     lines += [
@@ -150,10 +147,7 @@ def poses_document(data: Data, limits: Limits) -> Blocks:
     if shown < count and posed.any():
         which = "were reached" if (posed == reached).all() else "have a pose"
         ranges = ranges_text(data, "coordinate", data["coordinates"] | data["measures"], last=False)
-        lines += section(
-            f"Ranges over the targets that {which}",
-            ranges,
-        )
+        lines += section(f"Ranges over the targets that {which}", ranges)
     for target in np.flatnonzero(posed[:shown]).tolist():
         own = {
             body: {key: values[target] for key, values in frame.items()}

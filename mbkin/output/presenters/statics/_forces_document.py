@@ -80,11 +80,11 @@ def _scalars(
         for step in (peak(-values), peak(values)):
             where = "" if np.isnan(values[step]) else step_words(data, step)
             cells += [figure(values[step], _unknown(data, step)), where]
-        rows.append([*names, *cells, _open_steps(data, np.isnan(values))])
+        rows.append([*names, *cells, _indeterminate_steps(data, np.isnan(values))])
     return table(rows)
 
 
-def _open_steps(data: Data, unknown: Floats) -> str:
+def _indeterminate_steps(data: Data, unknown: Floats) -> str:
     return share_of_steps(unknown & data["held"])
 
 
@@ -103,7 +103,7 @@ def _known(joint: Data, key: str) -> Floats:
 
 
 def _size(values: Floats, known: Floats, unknown: str) -> str:
-    """What is open lies across what is known, so it can only add to the size."""
+    """What is indeterminate is normal to what is known, so it can only add to the size."""
     if not np.isnan(values).any():
         return figure(float(norm(known)))
     return f"at least {figure(float(norm(known)))}" if known.any() else unknown
@@ -142,7 +142,7 @@ def _joints_in_motion(data: Data) -> Blocks:
                     *(name, joint["a"], joint["b"], _size(values[step], known[step], unknown)),
                     when(known.any(), step_words(data, step)),
                     _components(data, key, values[step], unknown),
-                    _open_steps(data, np.isnan(values).any(axis=1)),
+                    _indeterminate_steps(data, np.isnan(values).any(axis=1)),
                 ]
             )
         lines += section(f"The greatest {key} in each joint: {_EXERTED}", table(rows))

@@ -15,6 +15,8 @@ from mbkin.solver.rank._ranked import tables_of
 
 # Members are taken in batches of so many, times the poses, which bounds the memory.
 _AT_ONCE = 5000
+# Members are ranked by their moments, and by their forces on a lever of this share of the size.
+_LEVER = 0.01
 
 
 def sections_data(forces: Forces, bodies: list[str] | None, limits: Limits, cuts: Cuts) -> Data:
@@ -35,7 +37,7 @@ def sections_data(forces: Forces, bodies: list[str] | None, limits: Limits, cuts
         for k in (0, 1)
     )
     sizes = np.nan_to_num(
-        np.maximum(-least.value, most.value) * np.repeat([tables.size / 100, 1], 3)
+        np.maximum(-least.value, most.value) * np.repeat([_LEVER * tables.size, 1], 3)
     )
     count = len(members) if bodies else most_rows(limits, 1) // 2
     rows = np.sort(greatest("sections", sizes.max(axis=1), count, cuts))

@@ -1,4 +1,4 @@
-"""What the CSV files of statics share. What is open stays NaN.
+"""What the CSV files of statics share. What is indeterminate stays NaN.
 
 A pose has a row for each item, since a spreadsheet has few columns. A motion has one for each step.
 """

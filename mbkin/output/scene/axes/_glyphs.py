@@ -12,6 +12,7 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
 from mbkin.geometry._screws import Screw
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing._layers import Drawing, Label
 from mbkin.output.scene.drawing._mesh import (
     CONE,
@@ -47,7 +48,7 @@ class Stage(NamedTuple):
 
 
 def pitch_words(pitch: float) -> str:
-    return f", pitch {float(f'{pitch:.3g}'):g}" if pitch and np.isfinite(pitch) else ""
+    return f", pitch {short_figure(pitch, 3)}" if pitch and np.isfinite(pitch) else ""
 
 
 def screw_values(screws: Screw, far: Bools) -> dict[str, NDArray[Any]]:

@@ -50,7 +50,7 @@ class PolePlan:
                 heads = arrows(
                     end - 7 * radius * unit(end - start), end, 3.1 * radius, _of(item, end)
                 )
-                parts.append(heads.at_height(pen.height(Level.ARROW, radius)))
+                parts.append(skeleton.on_top(heads))
                 spots[item] = end[0]
             items = np.array([ray[0] for ray in rays], np.intp)
             start, end = (np.reshape([ray[k] for ray in rays], (-1, 3)) for k in (1, 2))
@@ -69,7 +69,7 @@ class PolePlan:
     def _velocities(self, seen: Sighting, items: Ints) -> Mesh:
         length = self._skeleton.unit
         mesh = arrows(*seen.velocity_arrows(items, length), 0.05 * length, items)
-        return mesh.at_height(pen.height(Level.ARROW, self._skeleton.radius))
+        return self._skeleton.on_top(mesh)
 
     def _rays(
         self, seen: Sighting, own: Sighting | None, drawn: Bools, poles: Floats

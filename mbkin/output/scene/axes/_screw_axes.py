@@ -11,6 +11,7 @@ import numpy as np
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import when
 from mbkin.geometry._rigid import cross, dot, move_point, norm, perpendiculars
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.axes._glyphs import pitch_words, screw_values
 from mbkin.output.scene.axes._poles import PolePlan
 from mbkin.output.scene.axes._sighting import Sighting
@@ -120,7 +121,7 @@ class AxisSymbols:
         more = ["\N{HORIZONTAL ELLIPSIS}"] if len(group) > _MOST_NAMES else []
         group = group[:_MOST_NAMES]
         names = [self._names[each % len(self._names)] for each in group]
-        away = f", {float(f'{seen.distance[row]:.3g}'):g} away" if seen.outside[row] else ""
+        away = f", {short_figure(seen.distance[row], 3)} away" if seen.outside[row] else ""
         if self._skeleton.planar:
             poles = " = ".join([*(f"P({name})" for name in names), *more])
             return poles + (" at \N{INFINITY}" if seen.slides[row] else away)

@@ -18,7 +18,7 @@ from mbkin.solver.rank._ranked import tables_of
 
 
 class AssemblyScene(Scene):
-    """The bodies are moved from where they were drawn, so an open model needs no other pose."""
+    """The bodies are moved from where they were drawn, which need not be an assembly."""
 
     panels, is_listed = 12, True
 

@@ -17,7 +17,6 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene, marked
 from mbkin.output.scene.drawing._layers import RED, Drawing, Label, Step
 from mbkin.output.scene.drawing._mesh import EMPTY, dots, lines, merge
-from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.kinds._motion_scene import MotionScene
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 
@@ -34,9 +33,7 @@ def _mark(skeleton: Skeleton, collisions: Sequence[Collision]) -> Drawing:
     rim, fixed = 0.04 * skeleton.size * circle(32), np.zeros(32, np.intp)
     rings = [point + np.roll(rim, k, axis=1) for k in range(1 if skeleton.planar else 3)]
     parts = [lines(ring, np.roll(ring, 1, axis=0), fixed, fixed) for ring in rings]
-    mesh = merge([*parts, dots(point[None], fixed[:1], fixed[:1])])
-    if skeleton.planar:
-        mesh = mesh.at_height(height(Level.ARROW, skeleton.radius))
+    mesh = skeleton.on_top(merge([*parts, dots(point[None], fixed[:1], fixed[:1])]))
     return Drawing(mesh, [name], np.array([RED]), labels=[Label(name, point, RED)])
 
 

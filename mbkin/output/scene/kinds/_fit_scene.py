@@ -21,7 +21,6 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import marked
 from mbkin.output.scene.drawing._layers import MAGENTA, Drawing, Label, Step
 from mbkin.output.scene.drawing._mesh import dots, lines, merge
-from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.kinds._motion_scene import MotionScene
 from mbkin.solver.rank._ranked import rank_of
 
@@ -60,9 +59,7 @@ class FitScene(MotionScene):
             meshes.append(dots(corners[0], items))
         if outlines and count <= _NUMBERED:
             labels = [Label(str(k), at, MAGENTA) for k, at in enumerate(outlines[0][:, 0])]
-        mesh = merge(meshes)
-        if self.skeleton.planar:
-            mesh = mesh.at_height(height(Level.ARROW, self.skeleton.radius))
+        mesh = self.skeleton.on_top(merge(meshes))
         names = [f"target {k}" for k in range(count)]
         return Drawing(mesh, names, np.full(count, MAGENTA), {"target": items}, labels=labels)
 

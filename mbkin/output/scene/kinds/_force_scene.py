@@ -12,6 +12,7 @@ from mbkin._types import Floats
 from mbkin._words import listed, when
 from mbkin.analysis.statics._forces import Forces
 from mbkin.motion._motion import Motion
+from mbkin.output.document._figures import short_figure
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene, marked
@@ -144,7 +145,7 @@ class _Overlay:
             undefined = readings.loading.undefined[step]
             return "the forces are undefined" if undefined else "the load is not held"
         efforts = [
-            f"{name} = {'indeterminate' if np.isnan(value) else format(value, '.5g')}"
+            f"{name} = {short_figure(value, 5)}"
             for name in readings.found.drives[:_CAPTIONED]
             for value in [readings.efforts[name][step]]
         ]
@@ -167,7 +168,7 @@ class _Overlay:
             key.append(tension_key(symbols.greatest_tension))
         if self.diagrams and self.diagrams.shown:
             key.append(self.diagrams.key)
-        if symbols.any_open:
+        if symbols.any_indeterminate:
             key.append(
                 "Magenta is indeterminate or not held: a rod, or dashes along what is unknown, "
                 "with an arrow for any part that is known."

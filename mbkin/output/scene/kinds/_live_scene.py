@@ -29,7 +29,8 @@ class LiveScene(MotionScene):
 
     def between_bodies(self, pose: Floats) -> dict[str, Drawing]:
         """All that the displacements alone do not draw, such as rods and measures."""
-        return self._draw_between_bodies(pose)
+        drawings = self._draw_between_bodies(pose)
+        return {layer: each for layer, each in drawings.items() if each.at_rest is None}
 
     def caption(self, number: int) -> str:
         return "" if number == PRESENT else super().caption(number)

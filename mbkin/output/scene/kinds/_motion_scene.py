@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._diagnostics import note
 from mbkin._errors import InputError
+from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin.analysis._clusters import lasting_clusters
 from mbkin.equations._contacts import touching_edges
@@ -27,7 +28,7 @@ from mbkin.output.scene.mechanism._skeleton import MOVING_TRIANGLES, Skeleton
 from mbkin.output.scene.readings._curves import drive_curves, point_curves, tilt_curves
 from mbkin.output.scene.readings._driven import drive_words, driven, time_words
 from mbkin.output.scene.readings._force_curves import effort_curves, reaction_curves
-from mbkin.output.scene.readings._numbers import Curve, quiet_readings
+from mbkin.output.scene.readings._numbers import Curve
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A caption has room for this many driven values.
@@ -82,7 +83,7 @@ class MotionScene(AxisScene):
             self._wanted.add("axodes")
         self.tilts = motion.orientations()
         self._charts = np.argmax(self.tilts.chart[..., None] == np.array(CHARTS), axis=-1)
-        with quiet_readings():
+        with muted():  # The scene's own note tells of NaN rates.
             self._twists = motion.twists()
         if np.isnan(self._twists).any():
             self.notes.append(
@@ -145,7 +146,7 @@ class MotionScene(AxisScene):
                 group, read = (
                     ("measure", motion.value) if name in measures else ("joint", motion.joint)
                 )
-                with quiet_readings():
+                with muted():
                     values = read(name, order)
                 yield Curve(derivative or group, name, "rad" + per_time if angle else "", values)
                 is_ball = name.endswith(".phi") and name not in skeleton.tables.joint_index

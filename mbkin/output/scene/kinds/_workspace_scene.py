@@ -48,7 +48,7 @@ class WorkspaceScene(PoseScene):
     def step(self, number: int) -> Step:
         if not number:
             return super().step(0)
-        return replace(self._posed[number - 1][1].step(0), caption=self.caption(number))
+        return self._finish(number, self._posed[number - 1][1].step(0).drawings)
 
     def extent(self) -> Floats:
         posed = (scene.extent() for _, scene in self._posed)

@@ -10,10 +10,10 @@ from mbkin._types import Floats, Ints
 from mbkin._words import when
 from mbkin.analysis._reactions import Reactions
 from mbkin.geometry._rigid import norm
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing._layers import BLUE, MAGENTA, RED, Drawing, Label
 from mbkin.output.scene.drawing._mesh import Mesh, dashes, lines, merge, stamp
 from mbkin.output.scene.drawing._pen import Level, height
-from mbkin.output.scene.loads._tensions import short_figure
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._sections import SectionReadings
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import dot, norm
+from mbkin.output.document._figures import INDETERMINATE, short_figure
 from mbkin.output.scene.drawing._layers import (
     GREEN,
     MAGENTA,
@@ -17,10 +18,9 @@ from mbkin.output.scene.drawing._layers import (
     Label,
 )
 from mbkin.output.scene.drawing._mesh import CONE, Mesh, arrows, dots, lines, merge, revolve, unit
-from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.loads._force_arrows import Arrows, arrows_by_layer
 from mbkin.output.scene.loads._line_loads import draw_line_loads
-from mbkin.output.scene.loads._tensions import draw_tensions, short_figure
+from mbkin.output.scene.loads._tensions import draw_tensions
 from mbkin.output.scene.mechanism._planar_joints import SUPPORT_HEIGHT
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._forces import ForceReadings
@@ -55,8 +55,8 @@ class ForceSymbols:
         self._line_names = [members.names[index] for index in self._lines.tolist()]
         tensions = readings.tensions[:, self._lines]
         self.greatest_tension = float(np.abs(np.nan_to_num(tensions)).max(initial=0.0))
-        self.any_open = bool(np.isnan(tensions).any()) or any(
-            a.settled.open.any() for a in self._all
+        self.any_indeterminate = bool(np.isnan(tensions).any()) or any(
+            a.settled.unknown.any() for a in self._all
         )
 
     def draw(self, step: int, pose: Floats | None) -> dict[str, Drawing]:
@@ -103,26 +103,25 @@ class ForceSymbols:
     def _labels(
         self, mesh: Mesh, places: Floats, values: dict[str, Floats], colours: Ints
     ) -> Iterator[Label]:
-        """Each stands at the far end of its arrow. An open force is no less than its known part."""
+        """Each stands at its arrow's far end. An indeterminate force is at least its known part."""
         for item in np.unique(mesh.item).tolist():
             size, least = values["magnitude"][item], values["at_least"][item]
             if size < _SHORTEST_LABELLED * self.greatest[bool(values["moment"][item])]:
                 continue
-            text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else "indeterminate"
+            text = f"\N{GREATER-THAN OR EQUAL TO} {least:.4g}" if least else INDETERMINATE
             points = mesh.points[mesh.item == item]
             at = points[np.round(norm(points - places[item]) / self.longest, 6).argmax()]
             yield Label(text if np.isnan(size) else short_figure(size), at, colours[item])
 
     def _mesh(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
-        mesh, skeleton = self._marks(each, step, places, first), self._skeleton
-        return mesh.at_height(height(Level.ARROW, skeleton.radius)) if skeleton.planar else mesh
+        return self._skeleton.on_top(self._marks(each, step, places, first))
 
     def _marks(self, each: Arrows, step: int, places: Floats, first: int) -> Mesh:
-        part, rows = each.settled.part[step], each.settled.open[step]
+        part, rows = each.settled.part[step], each.settled.unknown[step]
         shown = np.flatnonzero(part.any(axis=1))
         spans = part[shown] / (self.greatest[each.is_moment] or 1) * self.longest
         item, row = np.nonzero(rows.any(axis=2))
-        marks = self._open_marks(places[item], rows[item, row], first + item, each.is_moment)
+        marks = self._unknown_marks(places[item], rows[item, row], first + item, each.is_moment)
         at, items = places[shown], first + shown
         if each.is_moment and self._skeleton.planar:
             return merge([marks, self._curved(at, 0.36 * spans[:, 2], items)])
@@ -157,8 +156,8 @@ class ForceSymbols:
         chords = _strokes(arc[:, :-1], arc[:, 1:], items)
         return merge([chords, revolve(CONE, arc[:, -1], tips, 0.35 * heads, items)])
 
-    def _open_marks(self, at: Floats, ways: Floats, items: Ints, is_moment: bool) -> Mesh:
-        """Dashes of a fixed length, both ways and with no head, since size and sense are open."""
+    def _unknown_marks(self, at: Floats, ways: Floats, items: Ints, is_moment: bool) -> Mesh:
+        """Dashes of one length, both ways and with no head, since size and sense are unknown."""
         if is_moment and self._skeleton.planar:
             arc = _arcs(at, np.full(len(at), 0.25 * self.longest), 2 * np.pi)
             return _strokes(arc[:, :-1:2], arc[:, 1::2], items)

@@ -8,10 +8,10 @@ from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, dot, move_point, norm, perpendiculars
 from mbkin.model._items import Load
 from mbkin.model._members import line_ends
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing._layers import ORANGE, Drawing, Label
 from mbkin.output.scene.drawing._mesh import arrows, lines, merge, unit
-from mbkin.output.scene.drawing._pen import Level, Z, height
-from mbkin.output.scene.loads._tensions import short_figure
+from mbkin.output.scene.drawing._pen import Z
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.sparse._groups import ranges
 
@@ -45,9 +45,7 @@ def draw_line_loads(skeleton: Skeleton, loads: list[Load], pose: Floats | None) 
     heads = arrows(
         (tips - lengths)[has_arrow], tips[has_arrow], 0.022 * skeleton.unit, row[has_arrow]
     )
-    mesh = merge([heads, lines(tails[:, 0], tails[:, 1], items)])
-    if skeleton.planar:
-        mesh = mesh.at_height(height(Level.ARROW, skeleton.radius))
+    mesh = skeleton.on_top(merge([heads, lines(tails[:, 0], tails[:, 1], items)]))
     labels = [
         Label(
             " to ".join(dict.fromkeys(map(short_figure, sizes[k]))), tails[k].mean(axis=0), ORANGE

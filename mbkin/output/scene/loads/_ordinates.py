@@ -13,6 +13,7 @@ from mbkin._types import Floats, Ints
 from mbkin._words import first_of
 from mbkin.analysis.statics._influence import Cut, InfluenceLine, Slip, slip_of
 from mbkin.geometry._rigid import velocity_at
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing import _pen as pen
 from mbkin.output.scene.drawing._layers import INK, RED, TEAL, Drawing, Label
 from mbkin.output.scene.drawing._mesh import Mesh, dashes, lines, merge, stamp
@@ -36,7 +37,7 @@ def draw_ordinates(
 
     Its items are the bodies, and last the joint or the section whose line it is.
     """
-    slip, up = slip_of(line), skeleton.dim - 1
+    slip, up = slip_of(line), skeleton.up
     ends, bodies = _load_path(skeleton, slip.path)
     twists, last = line.twists()[bodies], np.array([len(skeleton.bodies)])
     name, place, parts = _subject(skeleton, slip, last)
@@ -46,7 +47,7 @@ def draw_ordinates(
     values = without_noise(-shifts[..., up], 100 * ROUND_OFF * np.abs(shifts).max(initial=0.0))
     if not values.any():
         return None
-    length = max(float(np.ptp(ends[..., :up], axis=(0, 1)).max()), 0.5 * skeleton.size)
+    length = max(float(np.ptp(np.delete(ends, up, axis=2), axis=(0, 1)).max()), 0.5 * skeleton.size)
     scale = _HEIGHT * length / np.ptp([0, values.min(), values.max()])
     feet, items, labels = ends.copy(), bodies.max(axis=1), [Label(name, place, RED)]
     if skeleton.planar:
@@ -101,7 +102,7 @@ def _subject(skeleton: Skeleton, slip: Slip, item: Ints) -> tuple[str, Floats, l
     band = pen.bands(
         (at - across)[None], (at + across)[None], 0.3 * skeleton.radius, item, None, "solids"
     )
-    return "section", at, [band.at_height(pen.height(pen.Level.ARROW, skeleton.radius))]
+    return "section", at, [skeleton.on_top(band)]
 
 
 def _cut(
@@ -150,13 +151,13 @@ def _load_path(skeleton: Skeleton, path: tuple[int, ...]) -> tuple[Floats, Ints]
     rods = rods[_lowest(skeleton.joint_points[rods], skeleton)] if len(rods) else rods
     ends = np.concatenate([edges, skeleton.joint_points[rods]])
     bodies = np.concatenate([np.column_stack([body, body]), skeleton.joint_bodies[rods]])
-    wide = np.abs(ends[:, 0] - ends[:, 1])[:, : skeleton.dim - 1].max(axis=1, initial=0.0) > 0
+    wide = np.abs(np.delete(ends[:, 0] - ends[:, 1], skeleton.up, 1)).max(axis=1, initial=0.0) > 0
     return ends[wide], bodies[wide]
 
 
 def _lowest(ends: Floats, skeleton: Skeleton) -> Ints:
     """The rods with no other below their middles; in space or among many, the lowest level."""
-    near, heights = SAME_SPOT * skeleton.size / len(ends), ends[..., skeleton.dim - 1]
+    near, heights = SAME_SPOT * skeleton.size / len(ends), ends[..., skeleton.up]
     if not skeleton.planar or len(ends) > _MOST_RODS:
         level = np.flatnonzero(np.ptp(heights, axis=1) < near)
         return level.compress(heights[level, 0] < heights[level].min(initial=np.inf) + near)
@@ -203,4 +204,4 @@ def _labels(feet: Floats, tops: Floats, values: Floats, size: float) -> Iterator
     first = np.unique(spots, axis=0, return_index=True)[1]
     for row in first[np.argsort(-np.abs(values[first]), kind="stable")][:_MOST_LABELS].tolist():
         if values[row]:
-            yield Label(f"{float(f'{values[row]:.3g}'):+g}", tops[row], INK)
+            yield Label("+" * bool(values[row] > 0) + short_figure(values[row], 3), tops[row], INK)

@@ -7,10 +7,10 @@ import numpy as np
 from mbkin.analysis._reactions import carried_by
 from mbkin.analysis._self_stresses import SelfStress
 from mbkin.geometry._rigid import norm
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing._layers import GREEN, INK, TEAL, Drawing, Label
 from mbkin.output.scene.drawing._mesh import arrows
-from mbkin.output.scene.drawing._pen import Level, height
-from mbkin.output.scene.loads._tensions import draw_tensions, short_figure, tension_key
+from mbkin.output.scene.loads._tensions import draw_tensions, tension_key
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._numbers import ROUND_OFF, without_noise
 
@@ -33,9 +33,7 @@ def draw_self_stress(
             wrenches[joints].reshape(-1, 3) / np.abs(wrenches[joints]).max() * 0.25 * skeleton.unit
         )
         items, at = np.flatnonzero(spans.any(axis=1)), skeleton.joint_points[joints, 1].repeat(2, 0)
-        mesh = arrows(at[items], (at + spans)[items], 0.04 * skeleton.unit, items)
-        if skeleton.planar:
-            mesh = mesh.at_height(height(Level.ARROW, skeleton.radius))
+        mesh = skeleton.on_top(arrows(at[items], (at + spans)[items], 0.04 * skeleton.unit, items))
         names = [
             carried.members.names[k] + end for k in joints.tolist() for end in (" (moment)", "")
         ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from mbkin._types import Floats, Ints
 from mbkin.geometry._rigid import move_point
+from mbkin.output.document._figures import short_figure
 from mbkin.output.scene.drawing._layers import (
     BLUE,
     INK,
@@ -45,10 +46,6 @@ def draw_tensions(
 
 def tension_key(greatest: float) -> str:
     return f"Tension is red and compression blue, at their deepest for {greatest:.5g}."
-
-
-def short_figure(value: float) -> str:
-    return "indeterminate" if np.isnan(value) else f"{float(f'{value:.4g}') + 0.0:g}"
 
 
 def _tension_colours(shares: Floats) -> Ints:

@@ -31,7 +31,6 @@ from mbkin.output.scene.drawing._mesh import (
     merge,
     revolve,
 )
-from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.mechanism._colours import Colours
 from mbkin.output.scene.mechanism._planar_bodies import flat_bodies
 from mbkin.output.scene.mechanism._skeleton import Skeleton
@@ -142,8 +141,7 @@ def draw_warped(skeleton: Skeleton, twists: Floats) -> Drawing:
 
 
 def _on_top(mesh: Mesh, skeleton: Skeleton) -> Mesh:
-    is_layered = skeleton.planar and not skeleton.large
-    return mesh.at_height(height(Level.ARROW, skeleton.radius)) if is_layered else mesh
+    return mesh if skeleton.large else skeleton.on_top(mesh)
 
 
 def _flesh(skeleton: Skeleton) -> list[Mesh]:

@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.equations._bearings import Bearings
+from mbkin.equations._moved_mechanism import source
+from mbkin.equations._system import System
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, dot, norm, perpendiculars
 from mbkin.geometry._solids import circle
 from mbkin.model._gearing import ALIGNED, BELT, GEAR, RACK, gearing_of
 from mbkin.model._items import GROUND, Coupling, Joint, Vector, is_plain
 from mbkin.model.joints._kinds import kind_of
+from mbkin.sparse._groups import components
 
 # Hinges within this share of the size are on one shaft, and net factors below it have cancelled.
 _SAME = 1e-6
@@ -60,6 +63,7 @@ def mesh_wheels(tables: Tables) -> Iterator[Wheel]:
 
 def strands(tables: Tables) -> Iterator[tuple[int, int, Floats]]:
     """Each belt's number, the body that holds its shafts, and its strands' ends (2, 2, 3)."""
+    bearings = None
     for number, gear in enumerate(tables.gears.values(), len(tables.couplings)):
         if gear.kind == BELT:
             found, axis = gearing_of(gear), np.array(gear.axes[0])
@@ -69,19 +73,13 @@ def strands(tables: Tables) -> Iterator[tuple[int, int, Floats]]:
             radii = np.multiply(gear.sizes, (1, 1 if gear.internal else -1))
             centres = np.array(gear.points)
             centres += dot(found.point - centres, axis)[:, None] * axis
-            on_a, on_b = (
-                _holders(tables, *each, axis) for each in zip(gear.bodies, centres, strict=True)
+            bearings = bearings or Bearings(System(source(tables)))
+            first, second = (
+                bearings.coaxial(tables.body(body), tables.scaled(centre), axis, ALIGNED)
+                for body, centre in zip(gear.bodies, centres, strict=True)
             )
-            carrier = min(map(tables.body, on_a & on_b), default=0)
+            carrier = next((body for body in first if body in second), 0)
             yield number, carrier, centres + radii[:, None] * normals[:, None]
-
-
-def _holders(tables: Tables, body: str, centre: Floats, axis: Floats) -> set[str]:
-    """The bodies that share a wheel's shaft."""
-    near = norm(cross(tables.world_ends[:, 0] - centre, axis)) <= ALIGNED * tables.size
-    edges = np.flatnonzero((near & ~tables.rod) | ~tables.placed).tolist()
-    shaft = nx.Graph((tables.joints[edge].a, tables.joints[edge].b) for edge in edges)
-    return set(nx.node_connected_component(shaft, body)) if body in shaft else {body}
 
 
 def pitch_circles(tables: Tables) -> list[Wheel]:
@@ -128,9 +126,10 @@ def _meshing(
 def _shaft(tables: Tables, joints: list[Joint], body: str, holder: str) -> Floats | None:
     """The point about which a body turns on another, by hinges that all lie there."""
     for point in (np.array(joint.point) for joint in joints):
-        here = (j for j in joints if norm(j.point - point) <= _SAME * tables.size)
-        shaft = nx.Graph((joint.a, joint.b) for joint in here)
-        if body in shaft and holder in shaft and nx.has_path(shaft, body, holder):
+        here = [j for j in joints if norm(j.point - point) <= _SAME * tables.size]
+        a, b = np.array([(tables.body(joint.a), tables.body(joint.b)) for joint in here]).T
+        shaft = components(a, b, len(tables.bodies))[1]
+        if shaft[tables.body(body)] == shaft[tables.body(holder)]:
             return point
     return None
 

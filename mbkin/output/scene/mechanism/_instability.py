@@ -50,9 +50,9 @@ def draw_cure(skeleton: Skeleton, found: Instability, system: System) -> tuple[D
             skeleton.tables.world_nodes[nodes],
         )
         ways = np.eye(3)[[AXES.index(label[1]) for _, label in held]].reshape(-1, 3)
-        mesh = arrows(at - 0.2 * skeleton.unit * ways, at, 0.05 * skeleton.unit, items)
-        if skeleton.planar:
-            mesh = mesh.at_height(pen.height(Level.ARROW, skeleton.radius))
+        mesh = skeleton.on_top(
+            arrows(at - 0.2 * skeleton.unit * ways, at, 0.05 * skeleton.unit, items)
+        )
         places = at[np.unique(items, return_index=True)[1]]
         word = "support"
     labels = [Label(word, at, GREEN) for at in places[:_MOST_LABELS]]

@@ -16,6 +16,7 @@ from mbkin.model._frames import body_frames
 from mbkin.model._items import Vector
 from mbkin.model.joints._curved import Contact
 from mbkin.output.scene.drawing._mesh import Mesh, lines, merge, unit
+from mbkin.output.scene.drawing._pen import Level, height
 from mbkin.output.scene.mechanism._body_outlines import outlines
 from mbkin.output.scene.mechanism._curves import curve_outlines
 from mbkin.output.scene.mechanism._discs import Discs
@@ -53,6 +54,8 @@ class Skeleton:
     def __init__(self, tables: Tables, triangles: int = STILL_TRIANGLES) -> None:
         self.tables = tables
         self.name, self.dim, self.planar = tables.name, tables.dim, tables.dim == 2
+        # The axis that points up, against the weight.
+        self.up = 1 if self.planar else "xyz".index(tables.reading.up)
         self.bodies, self.joints, self.couplings = tables.bodies, tables.joints, tables.couplings
         self.body_names, self.particle = tables.body_names, tables.particle
         count = len(self.bodies)
@@ -95,6 +98,10 @@ class Skeleton:
         self.large = not self._few or edges + len(self.joints) > _LARGE_EDGES
         self.unit = min(self.size, 4 * self._typical_length())
         self.radius = 0.008 * (self.size * self.unit) ** 0.5
+
+    def on_top(self, mesh: Mesh) -> Mesh:
+        """In the plane, pressed flat at the height of arrows, where it covers the mechanism."""
+        return mesh.at_height(height(Level.ARROW, self.radius)) if self.planar else mesh
 
     def frames(self) -> tuple[Floats, Floats]:
         """The origins (bodies, 3) and rotations (bodies, 3, 3) that `Mechanism.frame` gives."""

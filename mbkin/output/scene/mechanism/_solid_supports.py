@@ -46,7 +46,7 @@ def solid_supports(skeleton: Skeleton) -> Mesh:
     tips, (clamps, rolls), tall = tips[shown], marks[shown].T, _TALL * skeleton.radius
     if tables.is_structure:
         tall = min(tall, 0.06 * skeleton.unit) * (0.75 if not skeleton.large else 1)
-    down = np.tile(-tall * np.eye(3)[skeleton.dim - 1], (len(tips), 1))
+    down = np.tile(-tall * np.eye(3)[skeleton.up], (len(tips), 1))
     for row in np.flatnonzero(rolls).tolist():
         down[row] = tall * _held_way(skeleton, int(joints[shown[row]]), tips[row], down[row] / tall)
     feet = tips + down * np.where(clamps, 0.4, 1.0)[:, None]

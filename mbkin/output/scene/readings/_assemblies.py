@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mbkin._result import muted
 from mbkin._types import Bools, Ints
 from mbkin._words import when
 from mbkin.equations._ranges import limits_of
@@ -14,7 +15,7 @@ from mbkin.motion.targets._assemblies import Assemblies, has_followed_circuits, 
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene.readings._curves import drive_curves, point_curves, pose_curves
 from mbkin.output.scene.readings._driven import driven
-from mbkin.output.scene.readings._numbers import Curve, quiet_readings
+from mbkin.output.scene.readings._numbers import Curve
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Following a circuit takes up to a third of a second, so more than these wait to be asked for.
@@ -35,7 +36,7 @@ class AssemblyReadings:
         self.channels = [channel.name for channel in route_of(found).drive.channels]
         is_many = len(self.channels) == 1 and len(found) > MOST_FOLLOWED
         self.skipped = is_many and not has_followed_circuits(found)
-        with quiet_readings():
+        with muted():
             self.circuits: Ints | None = None if self.skipped else found.circuits
         self.past: list[list[str]] = [[] for _ in range(len(found))]
         for limit in limits_of(rank_of(found).system) if len(found) else ():

@@ -1,4 +1,4 @@
-"""The numbers of a `Forces` as they are shown: round-off is zero, and what is open stays NaN."""
+"""`Forces` as they are shown: round-off is zero, and what is indeterminate stays NaN."""
 
 from __future__ import annotations
 
@@ -20,11 +20,11 @@ from mbkin.solver.rank._ranked import tables_of
 class Settled(NamedTuple):
     """The `part` (poses, n, 3) of forces or moments that no self-stress changes.
 
-    It lies across the unit rows of `open` (poses, n, 3, 3), whose other rows are zero.
+    It lies across the unit rows of `unknown` (poses, n, 3, 3), whose other rows are zero.
     """
 
     part: Floats
-    open: Floats
+    unknown: Floats
 
 
 class ForceReadings:
@@ -64,7 +64,7 @@ class ForceReadings:
         }
 
     def settled(self, which: Ints, kind: slice) -> Settled:
-        """Where a self-stress is oblique, every world component is open, yet a part is not."""
+        """Where a self-stress is oblique, each world component is unknown, yet a part is known."""
         carried, values = self.found.carried, self.wrenches[:, which, kind]
         is_force = kind == FORCE
         cases = carried.wrenches[:, :, which, kind] / (self.tables.size if is_force else 1)
@@ -84,7 +84,7 @@ class ForceReadings:
     def _scales(self) -> tuple[Floats, Floats]:
         """(poses,) each: the greatest moment and force. Loads count, since they may cancel."""
         size, loading = self.tables.size, self.loading
-        # One whole solution, since the round-off of its open components is in the others too.
+        # One whole solution, since the round-off of its unknown components is in the others too.
         carried = np.abs(np.nan_to_num(self.found.carried.wrenches[0])) / np.repeat([1, size], 3)
         forces = carried[..., FORCE].max(axis=-1)
         applied = {"force": np.zeros(len(carried)), "moment": np.zeros(len(carried))}

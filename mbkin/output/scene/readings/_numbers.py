@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mbkin._result import muted
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._mode import Mode, noise_of, twists_of
@@ -62,11 +60,6 @@ class MeasureRates:
             rate = float(np.vdot(wrenches, twists_of(mode)[bodies]) * scale)
             rates[name] = 0.0 if abs(rate) <= noise_of(mode) * scale else rate
         return rates
-
-
-def quiet_readings() -> AbstractContextManager[None]:
-    """Silences a motion's warnings: the scene itself tells of NaN rates and changes of chart."""
-    return muted()
 
 
 def summary(result: Analysis) -> str:
