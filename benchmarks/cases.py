@@ -94,8 +94,8 @@ CASES = {
         "mbkin analyze miura -p n=316",
         commands.sheet,
         316,
-        must=10,
-        aim=4,
+        must=4,
+        aim=2.5,
         megabytes=3000,
         megabytes_aim=2000,
     ),
@@ -143,17 +143,25 @@ CASES = {
         2,
         1,
     ),
-    "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 5, 1),
+    "four-bar": _beside("four-bar, 360 poses", None, ours.four_bar, peers.pylinkage, 3, 1),
+    "four-bar-again": _beside(
+        "four-bar, 360 other poses in a later call",
+        None,
+        ours.four_bar_again,
+        peers.pylinkage,
+        1,
+        0.5,
+    ),
     "arm": _beside(
-        "UR5, 10,000 poses on a curve", 10_000, ours.ur5_curve, peers.pinocchio_loop, 3, 1
+        "UR5, 10,000 poses on a curve", 10_000, ours.ur5_curve, peers.pinocchio_loop, 1.2, 0.5
     ),
     "platform": _beside(
         "Stewart platform, 1,000 poses on a curve",
         1000,
         ours.stewart_curve,
         peers.fsolve_loop,
-        0.5,
-        0.1,
+        0.15,
+        0.05,
     ),
     "targets": _beside(
         "UR5, 1,000 reachable targets",
@@ -217,6 +225,8 @@ CASES = {
         100_000,
         13,
         memory_ratio=12,
+        megabytes=2000,
+        megabytes_aim=1000,
     ),
     "many-modes": _growth(
         "report of an open chain, ten times the links", ours.report, "chain10000", "chain1000"

@@ -80,7 +80,7 @@ def fold(timed, plan, steps=50):
         require(gap < 1e-9 * motion.size, f"the hinge of {a} and {b} is open by {gap:.2g}")
 
 
-def four_bar(timed):
+def _four_bar():
     m = mbkin.Mechanism("four-bar", dim=2)
     m.node("A", (0, 0))
     m.node("B", (problems.CRANK, 0))
@@ -92,10 +92,27 @@ def four_bar(timed):
     m.revolute("ground", "crank", "A", name="input")
     m.revolute("ground", "rocker", "D")
     m.revolute("crank", "coupler", "B")
+    return m
+
+
+def four_bar(timed):
+    m = _four_bar()
     path = timed(
         lambda: mbkin.move(unprepared(m), {"input": problems.ANGLES}).position("rocker", "C")
     )
     problems.check_rocker_pin(path)
+
+
+def four_bar_again(timed):
+    """After a first turn of the crank, each call has angles that no earlier call had."""
+    m, rng = _four_bar(), np.random.default_rng(0)
+    mbkin.move(m, {"input": problems.ANGLES})
+
+    def work():
+        angles = problems.ANGLES - rng.uniform(0, problems.ANGLES[0])
+        return mbkin.move(m, {"input": angles}).position("rocker", "C"), angles
+
+    problems.check_rocker_pin(*timed(work))
 
 
 def _ur5():

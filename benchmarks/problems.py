@@ -22,8 +22,8 @@ def rocker_pin(angle):
     return np.stack([pin.real, pin.imag], axis=-1)
 
 
-def check_rocker_pin(path):
-    error = np.abs(np.asarray(path)[:, :2] - rocker_pin(ANGLES)).max()
+def check_rocker_pin(path, angles=ANGLES):
+    error = np.abs(np.asarray(path)[:, :2] - rocker_pin(angles)).max()
     require(error < 1e-8, f"the rocker's pin is off by {error:.2g}")
 
 
