@@ -35,6 +35,10 @@ class Guided:
 
     def screws(self, coordinates: Floats, points: Floats, count: int) -> Floats:
         """(count, ..., columns, 6): the screws, then their derivatives by the coordinates."""
+        return twist_about(self.own_screws(coordinates, count), -points)
+
+    def own_screws(self, coordinates: Floats, count: int) -> Floats:
+        """The same, taken at the guides' own points."""
         found = self.guide.screws(coordinates.take(self.columns, -1) * self.unit, count)
         units = self.unit ** np.arange(1, count + 1).reshape(-1, *[1] * (found.ndim - 1))
-        return twist_about(found * units * self._per_size, -points)
+        return np.asarray(found * (units * self._per_size))

@@ -42,7 +42,6 @@ from mbkin.model._spring_law import recounted_law
 from mbkin.model._tidying import tidied
 from mbkin.model.calls._lookup import frame_of
 from mbkin.model.calls._shapes import moved_shape
-from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import kind_of, with_kind
 from mbkin.model.parts._coordinates import dropped_items
 
@@ -50,6 +49,10 @@ from mbkin.model.parts._coordinates import dropped_items
 _UNTURNED = 1e-6
 # A joint and its node that lie within this share of the size differ only by the closure's error.
 _ONE_POINT = 1e-11
+# An angle within this of zero, in radians, is safely the one nearest to zero.
+_WITHIN_HALF_TURN = 3.0
+# A body's point has parted from its node beyond this share of the size, or this many tolerances.
+_PARTED, _PARTED_TOLERANCES = 1e-7, 100
 
 
 def world_displacements(tables: Tables, bodies: Floats) -> Floats:
@@ -116,11 +119,15 @@ def posed(pose: Pose, tolerance: float, angles: Mapping[str, float] | None = Non
     `angles` has the values of signed angles, where a path knows more whole turns than the pose.
     """
     tables = pose.system.tables
-    mover = _Mover(tables, pose.bodies, max(1e-7, 100 * tolerance) * tables.size)
+    mover = _Mover(tables, pose.bodies, max(_PARTED, _PARTED_TOLERANCES * tolerance) * tables.size)
     for name, node in tables.nodes.items():
         mover.nodes[name] = Node(name, mover.point(tables.carrier_of(name), node.point))
     moved = [mover.body(index, body) for index, body in enumerate(tables.bodies)]
-    joints = [mover.joint(_rezeroed(joint, pose)) for joint in tables.joints]
+    values, first = pose.state.coordinates * pose.system.world_unit, pose.system.first.tolist()
+    joints = [
+        mover.joint(_rezeroed(joint, values[first[edge] : first[edge + 1]]))
+        for edge, joint in enumerate(tables.joints)
+    ]
     measures = [
         mover.measure(_wound(each, pose, angles or {})) for each in tables.measures.values()
     ]
@@ -142,21 +149,17 @@ def posed(pose: Pose, tolerance: float, angles: Mapping[str, float] | None = Non
     return result
 
 
-def _rezeroed(joint: Joint, pose: Pose) -> Joint:
-    if type(kind_of(joint)).rezeroed is Kind.rezeroed or not kind_of(joint).sample():
-        return joint
-    columns = pose.system.columns_named(joint.name)
-    return kind_of(joint).rezeroed(
-        joint, (pose.state.coordinates * pose.system.world_unit)[columns]
-    )
+def _rezeroed(joint: Joint, values: Floats) -> Joint:
+    return kind_of(joint).rezeroed(joint, values) if len(values) else joint
 
 
 def _wound(measure: Measure, pose: Pose, angles: Mapping[str, float]) -> Measure:
     """A signed angle that keeps its whole turns once the pose is the reference."""
     if not is_signed(measure):
         return measure
-    value = angles.get(measure.name, float(measured(pose.system, measure).values(pose)))
-    return replace(measure, near=float(round(value)) if abs(value) > 3 else 0.0)
+    value = angles.get(measure.name)
+    value = float(measured(pose.system, measure).values(pose)) if value is None else value
+    return replace(measure, near=float(round(value)) if abs(value) > _WITHIN_HALF_TURN else 0.0)
 
 
 def _recounted(coupling: Coupling, pose: Pose) -> Coupling:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._guided import Guided
-from mbkin.equations._planar import MOST_PLANAR, PlanarForms
+from mbkin.equations._planar import MOST_PLANAR, PlanarForms, PlanarPose
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import (
     apply,
@@ -87,9 +87,9 @@ class Kinematics:
 
     @cached_property
     def planar(self) -> PlanarForms | None:
-        """For a small, assembled planar mechanism with no curves."""
+        """For a small, assembled planar mechanism."""
         system = self.system
-        if system.dim == 3 or not 0 < system.columns <= MOST_PLANAR or system.guided:
+        if system.dim == 3 or not 0 < system.columns <= MOST_PLANAR:
             return None
         if len(self.offsets[0]) or system.topology.skips_welds:
             return None
@@ -187,14 +187,10 @@ class Pose:
         self.shape = self.state.coordinates.shape[:-1]
         self._drawn = state is None
 
-    @property
-    def planar(self) -> PlanarForms | None:
-        return None if self._drawn else self.kinematics.planar
-
     @cached_property
-    def planar_terms(self) -> Floats:
-        assert self.planar
-        return self.planar.terms(self.state.coordinates)
+    def planar(self) -> PlanarPose | None:
+        forms = None if self._drawn else self.kinematics.planar
+        return forms and PlanarPose(forms, self.state.coordinates)
 
     @cached_property
     def _stages(self) -> Floats:
@@ -241,10 +237,8 @@ class Pose:
         topology, against = self.system.topology, self.kinematics.against
         if self._drawn:
             return np.broadcast_to(_EYE, (len(topology.parent), 4, 4))
-        if forms := self.planar:
-            bodies = (self.planar_terms @ forms.bodies).reshape(
-                *self.shape, len(topology.parent), 4, 4
-            )
+        if self.planar:
+            bodies = self.planar.bodies
             bodies[..., 0, :, :] = _EYE  # also in a pose that is NaN
             return bodies
         bodies = np.empty((*self.shape, len(topology.parent), 4, 4))
@@ -301,8 +295,10 @@ class Pose:
         if self._drawn:
             return self.system.screws
         system, screws = self.system, self.system.screws
-        if forms := self.planar:
-            return (self.planar_terms @ forms.screws).reshape(*self.shape, *screws.shape)
+        if self.planar:
+            screws = np.zeros((*self.shape, *screws.shape))
+            screws[..., 2:5] = self.planar.twists(self.planar.forms.screws, slice(None))
+            return screws
         if system.guided:
             screws = screws + np.zeros((*self.shape, 1, 1))
         for each in system.guided:

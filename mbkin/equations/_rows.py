@@ -79,25 +79,24 @@ class LoopRows(Rows):
         self._in_plane: tuple[PlanarLoops, Floats] | None = None
 
     def _planar(self, forms: PlanarForms) -> tuple[PlanarLoops, Floats]:
-        """The residual's forms, and the matrix (terms, entries) of the Jacobian."""
+        """The forms of the residual, and those of the Jacobian's entries."""
         if self._in_plane is None:
             system = self._system
             means, signs = (
                 self._mean(np.eye(len(system.width))),
                 self._chord_sum(np.eye(self.count)),
             )
-            loops = PlanarLoops(forms, means, signs, system.topology.chords, self.scale[:, 2:5])
+            loops = PlanarLoops(forms, means, signs, self.scale[:, 2:5])
             entries = forms.screws_about(self.column, loops.centres[self.group]) * self._weights
-            self._in_plane = loops, entries.reshape(len(entries), -1)
+            self._in_plane = loops, entries
         return self._in_plane
 
     def centres(self, pose: Pose) -> Floats:
         return self._mean(pose.points)
 
     def entries(self, jet: Jet, order: int) -> Floats:
-        if not jet.has_screws and (forms := jet.pose.planar):
-            entries = jet.pose.planar_terms @ self._planar(forms)[1]
-            return entries.reshape(*jet.pose.shape, len(self.column), 3)
+        if not jet.has_screws and (planar := jet.pose.planar):
+            return planar.twists(self._planar(planar.forms)[1], self.column)
         screws: Floats = jet.screws[order].take(self.column, -2)
         parts = self._system.components
         if not order:
@@ -139,8 +138,8 @@ class LoopRows(Rows):
         return self._chord_sum(pose.gaps)
 
     def residual(self, pose: Pose) -> Floats:
-        if forms := pose.planar:
-            return self._planar(forms)[0].residual(pose.state.coordinates, pose.planar_terms)
+        if pose.planar:
+            return self._planar(pose.planar.forms)[0].residual(pose.planar)
         return self._as_rows(pose, self.gaps(pose))
 
     def summed(self, pose: Pose, twists: Floats) -> Floats:
