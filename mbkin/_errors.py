@@ -54,9 +54,9 @@ class InputError(MbkinError, ValueError):
 
 
 class AssemblyError(ModelError):
-    """An open model that cannot be closed.
+    """An unassembled model that cannot be closed.
 
-    The joint named `joint` is left open by the length `gap` and by `angle`, in radians.
+    The joint named `joint` keeps a gap of the length `gap` and of `angle`, in radians.
     """
 
     def __init__(

@@ -43,7 +43,7 @@ class Closure:
         self.relations = [name for family in self.related for name in family.names]
         self.first_relation = self.loops.count * self.loops.height + self.rods.count
         # The pose as it is drawn, and the one with all coordinates zero, in which the tree's
-        # joints are closed. They differ only in an open model.
+        # joints are closed. They differ only in an unassembled model.
         self.reference = Pose(self.kinematics)
         is_open = len(self.kinematics.offsets[0])
         self.rest = self.pose(self.kinematics.rest) if is_open else self.reference

@@ -217,7 +217,7 @@ class Equations:
 
     @cached_property
     def is_linear(self) -> bool:
-        """Whether the Jacobian is the same in every pose, as for the joints of an open chain."""
+        """Whether the Jacobian is the same in every pose, as for the joints of a serial chain."""
         taking_part = np.searchsorted(self.family_start, self.row_group, "right") - 1
         return all(self._all_families[index].constant for index in set(taking_part.tolist()))
 

@@ -167,7 +167,7 @@ class Kinematics:
 
     @cached_property
     def offsets(self) -> tuple[Ints, Floats]:
-        """The open joints, and for each the displacement that takes b's side to a's."""
+        """The unassembled joints, and for each the displacement that takes b's side to a's."""
         tables = self.system.tables
         edges = np.flatnonzero(tables.open & ~tables.rod)
         offsets = np.tile(np.eye(4), (len(edges), 1, 1))

@@ -115,7 +115,7 @@ class Motion(PoseSet, Displayable):
 
     @cached_property
     def events(self) -> list[Singularity]:
-        """The branch points and the dead points on the way."""
+        """The branch points and the dead points on the way, each as a `Singularity`."""
         return path_events(self._steps)
 
     def orientation(self, body: str) -> Tilt:
@@ -291,7 +291,10 @@ class Motion(PoseSet, Displayable):
         return self._system.world_twists(self._series(1)[1][0])
 
     def path_twists(self) -> Floats:
-        """(steps, bodies, 6), scaled so that the fastest body has unit speed; never NaN."""
+        """(steps, bodies, 6): the twists along the path, with the fastest body at unit speed.
+
+        Unlike `twists`, they are finite at dead points too.
+        """
         twists = self._steps.screw_twists
         speed = np.maximum(norm(twists).max(axis=1), 1e-300)
         return self._system.world_twists(twists / speed[:, None, None])

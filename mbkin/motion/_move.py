@@ -152,7 +152,7 @@ def moved_to(
     motion = move(mechanism, values, **options)
     moved = motion.at(-1)
     words = f"The model was moved to {where}; joint coordinates count from there."
-    # Where the drives leave a freedom open, they do not say which pose this is.
+    # Where the drives leave a DOF undriven, they do not say which pose this is.
     drifts = [
         replace(each, remedy=replace(each.remedy, action=hold))
         for each in motion.diagnostics

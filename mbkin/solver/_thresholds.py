@@ -29,7 +29,7 @@ SAME_TANGENT = 0.015
 SAME_BRANCH = 0.99
 # In a direction that was found by search, a share below this is the search's own error.
 AT_REST = 1e-4
-# Whatever the tolerance, a component with this share of a self-stress is open.
+# Whatever the tolerance, a component with this share of a self-stress is indeterminate.
 _MOST_LEAK = 0.02
 
 

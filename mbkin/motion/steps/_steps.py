@@ -80,11 +80,9 @@ class Steps(PoseStore):
         if not len(places := self.route.places[which]):
             return State.stacked([self.closure.kinematics.rest])[:0]
         states = self.route.track.states(places)
-        steps = np.arange(self.count)[which] if self._settled else np.zeros(0, np.intp)
-        for at in (
-            np.flatnonzero(np.isin(steps, list(self._settled))).tolist() if self._settled else ()
-        ):
-            states[at] = self._settled[steps[at]]
+        for at, step in enumerate(np.arange(self.count)[which].tolist() if self._settled else ()):
+            if step in self._settled:
+                states[at] = self._settled[step]
         return states
 
     def _close(self, chunk: slice, pose: Pose) -> None:

@@ -164,7 +164,7 @@ class Targets:
         if self._equations.is_linear:
             return Reached(*self._direct(goals), np.zeros(len(goals), bool))
         states = start[np.zeros(len(goals), np.intp)]
-        # An open chain in a singular pose is in no assembly that it could keep.
+        # A serial chain in a singular pose is in no assembly that it could keep.
         guarded = self._has_loops or not start.coordinates.any()
         states, reached = self._attempt(states, goals, guarded)
         if self._turning.size and len(missing := np.flatnonzero(~reached)):
@@ -196,7 +196,7 @@ class Targets:
         return Reached(states, reached, reached & ~in_assembly & self._has_loops)
 
     def _direct(self, goals: Floats) -> tuple[State, Bools]:
-        """The joints of an open chain need no search."""
+        """The joints of a serial chain need no search."""
         equations, rest = self._equations.aimed(goals), self._closure.rest
         jacobian = equations.dense(equations.jacobian(rest))
         pose = equations.advanced(rest, goals @ pseudoinverse(jacobian)[:, -goals.shape[1] :].T)

@@ -1,4 +1,4 @@
-"""Find the closed pose that lies nearest to the drawing of an open model, within its limits."""
+"""Find the closed pose that lies nearest to the drawing of an unassembled model."""
 
 from __future__ import annotations
 
@@ -37,14 +37,14 @@ from mbkin.sparse._groups import group_means, group_sums
 
 # After a move of less than this fraction of the size, no other assembly can be much nearer.
 _SMALL_MOVE = 0.02
-# So many other starts are closed exactly, and moved within their freedoms.
+# So many other starts are closed exactly, and moved along their degrees of freedom.
 _RESTARTS = 12
 # The pushes, in radians or loop lengths, that a large model gets if it does not close as drawn.
 _PUSHES = 0.01, 0.04
 # Each limit on which a pose comes to rest costs another search for the nearest pose, so
 # more than a few are tried together.
 _MOST_PINS, _FEW_PINS = 24, 8
-# The nearest pose within its freedoms is known to this many digits.
+# The nearest pose along its degrees of freedom is known to this many digits.
 _DIGITS = 5
 # Of two mirror images, the one on this side wins: mostly down, and along no line of a model.
 _SIDE = np.sqrt([2, 3, 5]) * (0.03, 0.1, -0.4)
@@ -52,7 +52,7 @@ _SIDE = np.sqrt([2, 3, 5]) * (0.03, 0.1, -0.4)
 _BESIDE = 30
 # Turns count a little, so that a body with all its points on one line has a nearest pose too.
 _TURN_WEIGHT = 1e-3
-# The nearest pose is sought within the freedoms only while that stays cheap.
+# The nearest pose is sought along the degrees of freedom only while that stays cheap.
 _MOST_SLIDING = 5e6
 # Newton steps reach this gap in any pose, however small a tolerance was asked for.
 _LEAST_GAP = 1e-12
@@ -74,7 +74,7 @@ def _extrapolated(past: _Past) -> Floats:
 
 
 class Assembly:
-    """The search for a closed pose of an open model, with some coordinates `held` as drawn.
+    """The search for a closed pose of an unassembled model, with some coordinates `held`.
 
     A gap within the tolerance counts as closed, and no pose is moved far to shut it.
     """
@@ -148,7 +148,7 @@ class Assembly:
         return [equations.advanced(self.closure.rest, push) for push in pushes]
 
     def nearest_of(self, poses: Sequence[Pose]) -> Pose | None:
-        """The best of those that are closed, each moved within its freedoms."""
+        """The best of those that are closed, each moved along its degrees of freedom."""
         return self._best([self._within_limits(pose) for pose in poses if self._is_closed(pose)])
 
     def _best(self, poses: list[Pose]) -> Pose | None:
@@ -227,7 +227,7 @@ class Assembly:
         return float(norm(self._offsets(pose)))
 
     def _slide(self, start: Pose) -> Pose:
-        """Move within the freedoms until the offsets are least."""
+        """Move along the degrees of freedom until the offsets are least."""
 
         def at(pose: Pose, past: _Past, is_closed: bool = True) -> Iterate:
             cost = np.float64(self._cost(pose) if is_closed else np.inf)

@@ -20,7 +20,7 @@ _ROUND_NUMBERS, _FEWEST, _MOST = 150_000, 8, 48
 _MOST_ROUNDS, _IDLE_ROUNDS, _SMALL_GAIN = 16, 2, 0.02
 # The widest push, in radians or loop lengths.
 _PUSH = 2.0
-# A pull of this share seldom leaves an assembly, and a few take most of a push out of its freedoms.
+# A pull of this share seldom leaves an assembly, and a few undo most of a push.
 _PULL, _PULLS = 0.3, 4
 # The middle of a range, and places nearer to its ends.
 _SHARES = 0.1, 0.3, 0.5, 0.7, 0.9
@@ -64,7 +64,7 @@ def promising(
         order = np.lexsort(keys.T[::-1])
         # Poses that differ only by spins have their points in the same places.
         order = order[np.sort(np.unique(keys[order][:, :-1], True, axis=0)[1])]
-        # Within its freedoms a pose gains a little in every round, and that mends no loop.
+        # A pose that can move gains a little in every round, and that mends no loop.
         gains = best - keys[order[0]]
         key = int((gains != 0).argmax())
         idle = (idle + 1) * bool(number and gains[key] <= _SMALL_GAIN * abs(best[key]))
@@ -73,7 +73,7 @@ def promising(
             early = found[:_FINALISTS]
         if idle == _IDLE_ROUNDS:
             break
-    # Later poses are all akin, and an early one may come nearer within its freedoms.
+    # Later poses are all akin, and an early one may come nearer along its degrees of freedom.
     found = State.joined([found[: _FINALISTS // 2], early])
     distinct = np.sort(np.unique(found.coordinates, True, axis=0)[1])
     return [closure.pose(found[index]) for index in distinct.tolist()]
@@ -113,7 +113,7 @@ def _inside(equations: Equations, box: Box, starts: State, random: np.random.Gen
 
 
 def _pulled(equations: Equations, limits: Limits, states: State) -> State:
-    """Part of the way back to the drawing. Closed again, each is nearer within its freedoms."""
+    """Part of the way back to the drawing. Closed again, each that can move is nearer."""
     system, states = equations.system, limits.wound(states)
     unknowns = states.coordinates / equations.unit
     change = (unknowns * (1 - _PULL)).clip(limits.box.low, limits.box.high) - unknowns

@@ -81,7 +81,7 @@ def find_run(steps: DrivenSteps, start: Pose, known: Level | None = None) -> Run
 
 
 def _direct(steps: DrivenSteps, start: Pose) -> Run:
-    """The equations of an open chain or a gear train need no solving."""
+    """The equations of a serial chain or a gear train need no solving."""
     linear = DenseLinear(steps.jacobian(start), steps.thresholds.closed)
     changes = (steps.path - steps.path[0]) @ linear.inverse[:, -steps.channels :].T
     states = steps.equations.advanced(start, changes).state
