@@ -23,7 +23,7 @@ from mbkin.analysis._mode_list import ModeBasis, Modes
 from mbkin.analysis._prestress import prestress
 from mbkin.analysis._redundancy import StressedLoop
 from mbkin.analysis._releases import Release, releases
-from mbkin.analysis._self_stresses import SelfStress, SelfStresses, self_stress
+from mbkin.analysis._self_stresses import SelfStress, SelfStresses, with_sign_kept
 from mbkin.analysis._singularities import singularities_at_rest
 from mbkin.equations._coordinates import coordinates_named, rotors_of
 from mbkin.equations._model_warnings import model_warnings
@@ -269,7 +269,7 @@ class Analysis(Ranked, Result, Displayable):
         """
         if (multipliers := prestress(self._rank, self.floating)) is None:
             return None
-        return self_stress(SelfStresses(self._findings.stresses), multipliers, keep_sign=True)
+        return with_sign_kept(SelfStresses(self._findings.stresses), multipliers)
 
     @cached_property
     def clusters(self) -> list[tuple[str, ...]]:
@@ -313,7 +313,7 @@ class Analysis(Ranked, Result, Displayable):
         """
         if not self.explainable:
             raise InputError(
-                f"{self._tables.name!r} has too many interlocked self-stresses to list releases; "
+                f"{self._tables.name!r} has too many coupled self-stresses to list releases; "
                 "analyse a smaller piece of it, or read stressed_loops"
             )
         return releases(self._findings.stresses) if self.redundant else []

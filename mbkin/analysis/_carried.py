@@ -1,4 +1,4 @@
-"""The loads in the joints: one solution, and self-stresses that show what it leaves open."""
+"""The loads in the joints: one solution, and self-stresses that show what is indeterminate."""
 
 from __future__ import annotations
 

@@ -27,6 +27,10 @@ _FEW_POINTS = 40
 _MOST_TRIED = 2e6
 # Rods within this sine of one line leave the turn about it unknown.
 _IN_LINE = 1e-4
+# The speeds of one cluster differ by at most this many times what counts as zero.
+_WIDEST = 10
+# Clusters that hold in about so many poses of a motion hold in all.
+_POSES_CHECKED = 7
 
 
 def rigid_clusters(rank: Rank) -> csr_array:
@@ -103,14 +107,13 @@ class _Points:
         span = (self.at[end] - self.at[start])[:, None]
         turns = cross(span, self.velocity[end] - self.velocity[start]) / dot(span, span)[..., None]
         triples, spins = [np.c_[start, end, end], np.c_[alone, alone, alone]], [turns]
-        # A turn that the points leave open is taken at random, so that it moves no other point.
+        # A turn that the points do not fix is taken at random, so that it moves no other point.
         spins.append(
             random.standard_normal((len(alone), _MOTIONS, 3)) * ([0, 0, 1] if dim == 2 else 1)
         )
         if dim == 3:
-            spins[0] = turns + span / norm(span)[..., None] * random.standard_normal(
-                (len(span), 1, 1)
-            )
+            about_span = random.standard_normal((len(span), 1, 1))
+            spins[0] = turns + span / norm(span)[..., None] * about_span
             corners, own = self._corners(start, end, zero)
             triples.append(corners)
             spins.append(own)
@@ -183,20 +186,26 @@ class _Points:
         misses = np.zeros(len(pair), bool)
         for motion in range(_MOTIONS):
             moved = velocity_at(twists[which[pair], motion], self.at[point])
-            misses |= norm(moved - self.velocity[point, motion]) > 10 * zero
+            misses |= norm(moved - self.velocity[point, motion]) > _WIDEST * zero
         fits = np.bincount(pair, misses, len(body)) == 0
         return which[fits], body[fits]
 
 
 def _equal_rows(rows: Floats, zero: float) -> tuple[Ints, Ints]:
     """A label for each row, rising with the first column, and the first row of each label."""
-    label = np.zeros(len(rows), np.intp)
-    mixes = rows[:, 1:] @ np.random.default_rng(0).uniform(0.5, 1, (rows.shape[1] - 1, 1))
-    for values in (rows[:, 0], *mixes.T) if zero else rows.T:
+    label, first = np.zeros(len(rows), np.intp), np.arange(min(len(rows), 1))
+    for values in rows.T:
+        if largest(values - values[first][label]) <= zero:
+            continue
         order = np.lexsort((values, label))
-        steps = (np.diff(label[order]) > 0) | (np.diff(values[order]) > zero)
-        label[order] = bounds(steps)[: len(rows)]
-    return label, np.unique(label, return_index=True)[1]
+        rising = values[order]
+        starts = np.r_[True, (np.diff(label[order]) > 0) | (np.diff(rising) > zero)]
+        # Many small steps must not add up to a large one.
+        rise = (rising - rising[starts][starts.cumsum() - 1]) // (_WIDEST * zero or 1.0)
+        starts[1:] |= np.diff(rise) > 0
+        label[order] = starts.cumsum() - 1
+        first = np.minimum.reduceat(order, np.flatnonzero(starts))
+    return label, first
 
 
 def _greatest(sets: csr_array) -> csr_array:
@@ -230,6 +239,6 @@ def lasting_clusters(rank: Rank, poses: Floats) -> csr_array | None:
         -1, 1, places.shape
     )
     pairs = np.flatnonzero(cluster[1:] == cluster[:-1])
-    moved = move_point(poses[:: 1 + len(poses) // 7][:, body], places)
+    moved = move_point(poses[:: 1 + len(poses) // _POSES_CHECKED][:, body], places)
     changes = norm(moved[:, pairs] - moved[:, pairs + 1]) - norm(places[pairs] - places[pairs + 1])
     return clusters if largest(changes) <= rank.thresholds.play * tables.size else None

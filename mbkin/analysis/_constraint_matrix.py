@@ -18,6 +18,8 @@ from mbkin.solver.snapping._preparation import closed_system
 from mbkin.sparse._groups import bounds
 
 _COMPONENTS = ("wx", "wy", "wz", "vx", "vy", "vz")
+# What decompositions leave of an entry that is zero.
+_ROUND_OFF = 1e-14
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def _held_wrenches(system: System) -> tuple[Ints, Floats]:
         # Turn each basis so that moments and forces come apart.
         forces = space * is_force
         space = np.linalg.eigh(forces @ forces.swapaxes(1, 2))[1].swapaxes(1, 2) @ space
-        space[np.abs(space) < 1e-14] = 0
+        space[np.abs(space) < _ROUND_OFF] = 0
         rows = starts[edges, None] + np.arange(space.shape[1])
         wrenches[rows, system.components] = space
     return np.repeat(np.arange(system.joint_count), counts), wrenches

@@ -29,9 +29,7 @@ def body_freedoms(rank: Rank, inputs: Inputs) -> Ints:
     if not rank.mobility:
         return np.zeros((len(system.tables.bodies), 2), np.intp)
     motions = min(_MOTIONS, 1 + _SPARE * (rank.mobility - 1))
-    rates = inputs.sample(random, motions)
-    if rank.spins:
-        rates += [rank.spin_rates(each) for each in random.standard_normal((motions, rank.spins))]
+    rates = inputs.sample_with_spins(random, motions)
     middles = system.tables.middles(np.arange(len(system.tables.bodies)))
     twists = system.body_twists(system.screws * rates[..., None])
     fastest = float(np.abs(twists).max())

@@ -7,11 +7,33 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin._linalg import orthogonalized
 from mbkin._types import Floats, Ints
 from mbkin.equations._coordinates import coordinates_named
-from mbkin.solver.rank._inputs import Inputs, locked_words, repeated_words, undetermined
+from mbkin.geometry._rigid import norm
+from mbkin.solver.rank._inputs import Inputs, RowSpan, locked_words, repeated_words, undetermined
 from mbkin.solver.rank._rank import Rank
+
+# A coordinate with less than this share in the unit modes is too slow to be a default input.
+_SERVES = 1e-4
+
+
+def shaft_inputs(rank: Rank) -> list[str]:
+    """Hinges, sliders and measures in place of the tilt angles of balls; empty if none serves."""
+    system, inputs, in_ball = rank.system, Inputs(rank), rank.idle.in_ball
+    if not in_ball[inputs.columns].any() or system.is_free[inputs.columns].any():
+        return []
+    sample = inputs.sample(np.random.default_rng(0), rank.nullity) / system.unit
+    modes = np.linalg.qr(sample.T)[0]
+    joints = np.argsort(inputs.preference)
+    joints = joints[~(in_ball | system.is_free)[joints] & (norm(modes) > _SERVES)[joints]]
+    rows = {system.column_name(column): modes[column] for column in joints.tolist()}
+    # A measure may read an idle spin, which no mode has.
+    for name in () if rank.spins else system.tables.measures:
+        (measure,) = coordinates_named(system, name)
+        rows[name] = measure.gradient(rank.closure.reference) * system.unit @ modes / measure.scale
+    span = RowSpan(rank.nullity)
+    names = [name for name, row in rows.items() if span.takes(row, _SERVES)]
+    return names if len(names) == rank.nullity else []
 
 
 class MeasuredInputs:
@@ -34,25 +56,22 @@ class MeasuredInputs:
         # In these units every mode has unit length, so that one floor serves for all.
         self._lengths = np.linalg.norm(modes / system.unit, axis=1)
         self.names: list[str] = []
-        rows, span = list[Floats](), np.zeros((0, len(modes)))
+        rows, span = list[Floats](), RowSpan(len(modes))
         for name in names:
             before, moves = len(rows), False
             for each in coordinates_named(system, name):
                 row = modes @ each.gradient(pose) / self._lengths
-                rest = orthogonalized(span, row / each.scale)
                 moves |= bool(np.linalg.norm(row) > floor * each.scale)
-                if np.linalg.norm(rest) > floor:
-                    span = np.vstack([span, rest / np.linalg.norm(rest)])
+                if span.takes(row / each.scale, floor):
                     rows.append(row)
                     self.names.append(each.name)
             if len(rows) == before:
                 raise InputError(repeated_words(name) if moves else locked_words(name))
         others = []
-        while len(span) < len(modes):
-            index = int((span**2).sum(axis=0).round(2).argmin())
+        while len(span.rows) < len(modes):
+            index = int((span.rows**2).sum(axis=0).round(2).argmin())
             rows.append(np.eye(len(modes))[index] / self._lengths)
-            rest = orthogonalized(span, np.eye(len(modes))[index])
-            span = np.vstack([span, rest / np.linalg.norm(rest)])
+            span.takes(np.eye(len(modes))[index], 0.0)
             others.append(int(inputs.columns[index]))
         if problem := undetermined(rank, names, np.array(others, np.intp)):
             raise InputError(problem)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import overload
 
 import numpy as np
 
@@ -13,7 +11,8 @@ from mbkin._diagnostics import unknown_name
 from mbkin._display import Displayable
 from mbkin._errors import InputError, MbkinError
 from mbkin._types import Floats, Ints
-from mbkin.analysis._measured_inputs import MeasuredInputs
+from mbkin.analysis._lazy import LazySequence
+from mbkin.analysis._measured_inputs import MeasuredInputs, shaft_inputs
 from mbkin.analysis._mode import Mode, NearMode, twists_of
 from mbkin.analysis.frames._node_inputs import node_inputs
 from mbkin.equations._coordinates import coordinates_named
@@ -36,6 +35,9 @@ class ModeBasis:
         """A structure's own inputs are coordinates of nodes, which make its modes local."""
         if self.names is None and self._system.tables.is_structure:
             return node_inputs(self._rank)
+        if self.names is None and self._system.tables.gears:
+            # A shaft in two bearings, as statics needs them, has no hinge.
+            return shaft_inputs(self._rank)
         return self.names or ()
 
     @cached_property
@@ -142,9 +144,8 @@ class ModeBasis:
         )
         errors[rod] = np.abs(stretch) / tables.length[rod]
         # Errors of the tolerance in every joint can add up along a loop.
-        limit = (10 * self._rank.thresholds.tolerance + 100 * self._rank.thresholds.slack) * np.abs(
-            rates
-        ).sum()
+        thresholds = self._rank.thresholds
+        limit = (10 * thresholds.tolerance + 100 * thresholds.slack) * np.abs(rates).sum()
         if not errors.max(initial=0.0) <= limit:
             # Inputs that the user named may be the actuators, which are not open to choice.
             cure = " or other inputs" if self.names is None else ", or a pose further from it"
@@ -156,7 +157,7 @@ class ModeBasis:
         return mode
 
 
-class Modes(Sequence[Mode], Ranked, Displayable):
+class Modes(LazySequence[Mode], Ranked, Displayable):
     """The modes of an analysis, each made when it is read."""
 
     def __init__(self, rank: Rank, basis: ModeBasis) -> None:
@@ -170,18 +171,10 @@ class Modes(Sequence[Mode], Ranked, Displayable):
     def __repr__(self) -> str:
         return f"<{len(self)} modes>"
 
-    @overload
-    def __getitem__(self, index: int) -> Mode: ...
+    def _missing(self, index: int) -> str:
+        return f"there is no mode {index}: the mobility is {len(self)}"
 
-    @overload
-    def __getitem__(self, index: slice) -> list[Mode]: ...
-
-    def __getitem__(self, index: int | slice) -> Mode | list[Mode]:
-        if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        if not -len(self) <= operator.index(index) < len(self):
-            raise IndexError(f"there is no mode {index}: the mobility is {len(self)}")
-        index %= len(self)
+    def _make(self, index: int) -> Mode:
         if self._latest is None or self._latest[0] != index:
             self._latest = index, self._basis.make(index)
         return self._latest[1]

@@ -1,4 +1,4 @@
-"""The forces and moments in the joints, with NaN where a self-stress leaves them open."""
+"""The forces and moments in the joints, with NaN where they are indeterminate."""
 
 from __future__ import annotations
 
@@ -91,7 +91,6 @@ class Reactions:
         return np.asarray(values[0] if self._single else values)
 
     def _sections(self, members: Ints) -> Sections:
-
         at_rest = np.broadcast_to(np.eye(4), (1, len(self._tables.bodies), 4, 4))
         return Sections(self._carried, at_rest, members)
 

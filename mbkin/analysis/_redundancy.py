@@ -154,10 +154,8 @@ class Stresses:
         """With those of the welds that the loops lack."""
         system = self.system
         edges = items[items < system.joint_count]
-        own, sent = (
-            loads[: len(edges)].transpose(2, 0, 1),
-            np.zeros((loads.shape[2], len(system.width), 6)),
-        )
+        own = loads[: len(edges)].transpose(2, 0, 1)
+        sent = np.zeros((len(own), len(system.width), 6))
         own = own / np.where(np.arange(6) < 3, 1.0, system.edge_length[edges, None])
         sent[:, edges] = wrench_about(own, -system.point[edges])
         through = system.topology.through_welds(sent)
@@ -244,12 +242,7 @@ class Stresses:
             normal = directions[:, 0]
             # Moments about axes within the plane are the ones that bend out of it.
             planar = moments == 2 and np.abs(normal @ wrenches[:3]).max() <= self.clear
-            words += (
-                " out of the plane, whose normal is "
-                if planar
-                else ", along "
-                if not moments
-                else ", the force along "
-            )
+            along = ", the force along " if moments else ", along "
+            words += " out of the plane, whose normal is " if planar else along
             words += direction_words(normal)
         return StressedLoop(tuple(joints), stresses.shape[1], words)

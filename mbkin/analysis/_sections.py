@@ -48,6 +48,11 @@ class LineLoads(NamedTuple):
     vectors: Floats
 
 
+def member_ends(tables: Tables, members: Ints) -> Floats:
+    """(members, 2, 3): the ends i and j."""
+    return tables.node_points[tables.carried[tables.carried_from[members, None] + (0, 1)]]
+
+
 def place_on_member(tables: Tables, member: str, x: ArrayLike) -> tuple[int, Floats]:
     """The member's number among the bodies, and distances along it in sizes."""
     body = tables.body_index.get(member, 0) if isinstance(member, str) else 0
@@ -84,7 +89,7 @@ class Sections:
     ) -> None:
         """`bodies` are the displacements (poses, bodies, 4, 4), and `members` are sorted."""
         self.members, tables = members, carried.members.tables
-        ends = tables.node_points[tables.carried[tables.carried_from[members, None] + (0, 1)]]
+        ends = member_ends(tables, members)
         self.length: Floats = norm(ends[:, 1] - ends[:, 0])
         drawn = np.reshape([tables.bodies[body].rotation for body in members.tolist()], (-1, 3, 3))
         self.axes: Floats = bodies[:, members, :3, :3] @ drawn

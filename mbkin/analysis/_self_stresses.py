@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Sequence
 from functools import cached_property
-from typing import overload
 
 import numpy as np
 
 from mbkin._display import Displayable
 from mbkin._types import Floats
 from mbkin.analysis._carried import Carried
+from mbkin.analysis._lazy import LazySequence
 from mbkin.analysis._members import Members
 from mbkin.analysis._reactions import Reactions
 from mbkin.analysis._redundancy import Stresses, echelon
@@ -19,6 +17,9 @@ from mbkin.equations._transmission import Transmission
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.rank._ranked import Ranked
 from mbkin.sparse._groups import bounds
+
+# Of loads within this share of the greatest, the first sets the sign, so that round-off does not.
+_EQUAL = 1e-9
 
 
 class SelfStress(Reactions, Ranked, Displayable):
@@ -45,7 +46,7 @@ class SelfStress(Reactions, Ranked, Displayable):
         return f"<SelfStress of {self._tables.name!r}>"
 
 
-class SelfStresses(Sequence[SelfStress]):
+class SelfStresses(LazySequence[SelfStress]):
     """A basis, block by block. In a small block, each has a constraint that no other loads."""
 
     def __init__(self, stresses: Stresses) -> None:
@@ -60,39 +61,23 @@ class SelfStresses(Sequence[SelfStress]):
     def __repr__(self) -> str:
         return f"<{len(self)} self-stresses>"
 
-    @overload
-    def __getitem__(self, index: int) -> SelfStress: ...
+    def _missing(self, index: int) -> str:
+        return f"there is no self-stress {index}: there are {len(self)}"
 
-    @overload
-    def __getitem__(self, index: slice) -> list[SelfStress]: ...
-
-    def __getitem__(self, index: int | slice) -> SelfStress | list[SelfStress]:
-        if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        if not -len(self) <= operator.index(index) < len(self):
-            raise IndexError(f"there is no self-stress {index}: there are {len(self)}")
-        return self_stress(self, self._multipliers(index % len(self)))
+    def _make(self, index: int) -> SelfStress:
+        return self._from_multipliers(self._multipliers(index), False)
 
     def _from_multipliers(self, multipliers: Floats, keep_sign: bool) -> SelfStress:
-        members, transmission = self._carriers
-        pose = self._rank.closure.reference
-        sent = transmission.sent(pose, multipliers)
-        closure = self._rank.closure
-        meshes = closure.mesh_loads(pose, multipliers)
+        (members, transmission), closure = self._carriers, self._rank.closure
+        pose = closure.reference
+        sent, meshes = transmission.sent(pose, multipliers), closure.mesh_loads(pose, multipliers)
         wrenches, tensions = members.carried(closure, pose, sent, meshes=meshes)
         scale = self._scale(wrenches, tensions)
         scale = abs(scale) if keep_sign else scale
         wrenches, tensions = (each[None, None] / scale for each in (wrenches, tensions))
-        return SelfStress(
-            self._rank,
-            Carried(
-                members,
-                wrenches,
-                tensions,
-                np.zeros(1),
-                points=members.points(closure, pose)[None] if members.has_contacts else None,
-            ),
-        )
+        points = members.points(closure, pose)[None] if members.has_contacts else None
+        carried = Carried(members, wrenches, tensions, np.zeros(1), points=points)
+        return SelfStress(self._rank, carried)
 
     @cached_property
     def _carriers(self) -> tuple[Members, Transmission]:
@@ -123,11 +108,10 @@ class SelfStresses(Sequence[SelfStress]):
             (wrenches[:, :3].ravel(), 1.0, 1.0),
         ):
             if np.abs(values * weights).max(initial=0.0) > self._stresses.clear:
-                # The first of several that are equal, so that round-off does not set the sign.
                 sizes = np.abs(values)
-                return float(values[np.argmax(sizes >= sizes.max() * (1 - 1e-9))]) / unit
+                return float(values[np.argmax(sizes >= sizes.max() * (1 - _EQUAL))]) / unit
         return 1.0
 
 
-def self_stress(basis: SelfStresses, multipliers: Floats, keep_sign: bool = False) -> SelfStress:
-    return basis._from_multipliers(multipliers, keep_sign)  # noqa: SLF001
+def with_sign_kept(basis: SelfStresses, multipliers: Floats) -> SelfStress:
+    return basis._from_multipliers(multipliers, True)  # noqa: SLF001

@@ -1,4 +1,4 @@
-"""Whether the first-order freedoms are real, why, and how far that can be trusted."""
+"""Whether the first-order motions are finite, why, and how far that can be trusted."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from mbkin.sparse._factor import Factor
 # From the firmest to the weakest.
 STANDINGS = "proved", "numerical", "lower bound", "within tolerance", "unknown"
 _MOST_SENTENCES = 4
-_RAISE_BUDGET = " A larger budget searches on."
+_RAISE_BUDGET = " A larger budget continues the search."
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def decide(survey: Survey, prepared: Prepared, advice: Advice) -> Verdict:
 def _on_geometry(survey: Survey) -> Verdict:
     rank = survey.rank
     if not rank.mobility:
-        evidence = "No first-order motion exists, so no motion does."
+        evidence = "The constraints allow no motion even to first order, so it cannot move."
         if rank.near:
             evidence = (
                 f"Rigid as written, but a geometric error of {rank.near[0].misfit:.1e} of the size "
@@ -67,15 +67,14 @@ def _on_geometry(survey: Survey) -> Verdict:
         return Verdict("rigid", 0, "proved", evidence)
     parts = [_judged(rank, outcome) for outcome in survey.outcomes]
     if plain := len(rank.loose) + sum(factor.nullity for factor in survey.plain):
-        words = "No redundant constraint stands in the way, so the first-order motion is real."
+        words = "The moving parts have no redundant constraint, so their motion is finite."
         if parts:
-            which = counted(plain, f"further {DOF}")
-            words = f"Elsewhere no constraint is redundant, which gives {which}."
+            words = f"Other parts have no redundant constraint, and add {counted(plain, DOF)}."
         parts.append(Verdict("mobile", plain, "proved", words))
     if rank.spins:
         only = not any(part.word == "mobile" for part in parts)
         spins = counted(rank.spins, "idle spin")
-        words = f"The only real motion found is {spins}."
+        words = f"The only finite motion found is {spins}."
         words = words if only else f"The count includes {spins}, in which no node moves."
         parts.insert(0 if only else len(parts), Verdict("mobile", rank.spins, "proved", words))
     found = {part.word for part in parts}
@@ -93,7 +92,7 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
     if outcome.walked:
         return Verdict("mobile", factor.nullity, "numerical", f"{_walked(rank, outcome.walked)}.")
     if outcome.shortage:
-        words = f"The test for a real motion was skipped: {outcome.shortage}. The counts stand."
+        words = f"The test for a finite motion was skipped: {outcome.shortage}. The counts hold."
         return Verdict("undecided", None, "unknown", words)
     if outcome.skipped:
         words = "Too many parts are singular to search them all." + _RAISE_BUDGET
@@ -102,13 +101,11 @@ def _judged(rank: Rank, outcome: Outcome) -> Verdict:
     if found and found.walked:
         return _singular(found, _walked(rank, found.walked), part)
     if outcome.order is not None:
-        when = f"at order {outcome.order}" if outcome.order else "at second order or later"
-        words = f"In {part}, a self-stress blocks all motion {when}.{_stiffening(outcome)}"
+        order = f"order {outcome.order}" if outcome.order else "second order or later"
+        words = f"In {part}, redundant constraints block all motion at {order}."
+        words += _stiffening(outcome)
         return Verdict("shaky", 0, "proved" if outcome.proved else "numerical", words)
-    words = (
-        f"For {part}, no path was found that stays closed, but neither an order at which all "
-        "motion is blocked."
-    )
+    words = f"For {part}, no finite motion was found, but none could be ruled out either."
     cut_short = found is not None and (found.exhausted or found.too_large)
     return Verdict("undecided", None, "unknown", words + _RAISE_BUDGET * cut_short)
 
@@ -117,25 +114,25 @@ def _stiffening(outcome: Outcome) -> str:
     """Whether a shaky part can be made stiff by tightening it."""
     if outcome.proved and outcome.order == 2:
         if outcome.prestressable:
-            return " It is prestress stable: one self-stress, put in, stiffens every mode."
+            return " It is prestress stable: a suitable prestress stiffens every mode."
         return (
             " It is second-order rigid, but each mode needs its own self-stress, so no prestress "
             "stiffens them all."
         )
     if (outcome.order or 0) > 2:
-        return " It gives way at second order, so no prestress stiffens it."
+        return " Nothing resists the motion at second order, so no prestress stiffens it."
     return ""
 
 
 def _singular(found: BranchSearch, words: str, part: str) -> Verdict:
     modes, dimension = found.block.modes, found.dimension
     if dimension != modes:
-        words += f". The pose is singular: not all of the {modes} modes of {part} are real"
+        words += f". The pose is singular: in {part}, not all {modes} modes extend to finite motion"
     if found.too_large:
         return Verdict("mobile", None, "unknown", f"{words}.{_RAISE_BUDGET}")
     if dimension >= found.widest:
         return Verdict("mobile", dimension, "numerical", f"{words}.")
-    words += f", and the widest branch that a search found has {dimension}."
+    words += f". The largest branch that a search found has {counted(dimension, DOF)}."
     return Verdict("mobile", dimension, "lower bound", words + _RAISE_BUDGET * found.exhausted)
 
 
@@ -147,8 +144,8 @@ def _part(rank: Rank, factor: Factor) -> str:
 
 
 def _walked(rank: Rank, walk: Walk) -> str:
-    gap = f"joints closed to {max(walk.error, 1e-16):.0e} of the size"
+    gap = f"the joints closed to {max(walk.error, 1e-16):.0e} of the size"
     # In a very long mechanism, round-off alone piles up beyond the default tolerance.
     exact = max(DEFAULT_TOLERANCE, rank.thresholds.tight * (not rank.thresholds.rounded))
-    gap += when(walk.error > exact, ", so closed only by the tolerance")
-    return f"A path of closed poses was followed for {walk.distance:.2g} rad ({gap})"
+    gap += when(walk.error > exact, ", which only the tolerance allows")
+    return f"A finite motion of {walk.distance:.2g} rad was computed, with {gap}"

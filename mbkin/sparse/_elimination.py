@@ -99,10 +99,8 @@ class Elimination:
         children.sort()  # Threads finish in any order, and that must not change a digit.
         rows = slice(*layout.tops[index : index + 2].tolist())
         span = slice(layout.row_starts[rows.start], layout.row_starts[rows.stop])
-        own, passed = (
-            layout.column[span].astype(np.intp),
-            [self._fronts[child].passed for child in children],
-        )
+        own = layout.column[span].astype(np.intp)
+        passed = [self._fronts[child].passed for child in children]
         columns = distinct(np.concatenate([own, *passed]) if passed else own)
         place[columns] = np.arange(len(columns))
         leftovers = [self._leftovers.pop(child) for child in children]

@@ -146,3 +146,19 @@ def test_a_bar_between_longer_ones_may_need_compression():
     )
     stress = mbkin.analyze(m).prestress
     assert (stress.tension(short), stress.tension(long)) == pytest.approx((1, -1))
+
+
+@pytest.mark.parametrize("tolerance", [2e-5, 1e-4, 1e-3])
+def test_a_tolerance_joins_no_links_that_turn_against_each_other(tolerance):
+    clusters = mbkin.analyze(mbkin.load("bennett"), tolerance=tolerance).clusters
+    assert clusters == [("ground",), ("coupler",), ("crank",), ("rocker",)]
+
+
+def test_many_small_differences_of_speed_make_no_cluster():
+    """Each slider is a thousandth slower than the last, so the two ends move quite differently."""
+    m = mbkin.Mechanism(dim=2)
+    slides = [m.prismatic("ground", m.body(f"s{k}"), (0, k), (1, 0)) for k in range(100)]
+    for k, slide in enumerate(slides[1:], 1):
+        m.couple({slides[0]: 1 - k / 1000, slide: -1})
+    clusters = mbkin.analyze(m, tolerance=2e-4).clusters
+    assert not any({"s0", "s99"} <= set(each) for each in clusters)

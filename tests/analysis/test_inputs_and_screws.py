@@ -150,3 +150,13 @@ def test_a_coarse_tolerance_leaves_a_moving_body_its_freedom(seed):
             point = radius * out + (0, 0, 0.8 * k)
             m.revolute(*bodies[k : k + 2], (turn @ point).round(2), (turn @ axis).round(3))
     assert sum(mbkin.analyze(m, tolerance=1e-2).freedoms("platform")) == 1
+
+
+def test_a_geared_shaft_is_driven_by_its_angle_and_not_by_a_bearing():
+    assert mbkin.analyze(mbkin.load("gearbox")).inputs == ["input"]
+    m, along = mbkin.Mechanism(), (1, 0, 0)
+    m.spherical("ground", m.body("fast"), (0, 0, 0))
+    m.point_on_line("ground", "fast", (2, 0, 0), along)
+    m.revolute("ground", m.body("slow"), (0, 101, 0), along, name="output")
+    m.gear("fast", "slow", (1, 0, 0), (1, 101, 0), (10, 1000), axis_a=along)
+    assert mbkin.analyze(m).inputs == ["output"]

@@ -217,3 +217,10 @@ def test_second_order_rigid_is_told_from_prestress_stable():
 
 def test_a_part_that_gives_way_at_second_order_takes_no_prestress():
     assert "no prestress" in mbkin.analyze(linkages.squaring_chain(2)).evidence
+
+
+def test_coordinates_that_have_lost_their_digits_are_not_passed_over():
+    m = mbkin.Mechanism(dim=2)
+    m.add(mbkin.load("three_hinged_arch", rise=0.01), "", origin=(1e13, 1e13))
+    with pytest.warns(mbkin.ModelWarning, match="far from the origin"):
+        assert mbkin.analyze(m).standing == "within tolerance"

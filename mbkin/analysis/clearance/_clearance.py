@@ -84,7 +84,7 @@ def clearance(
         collisions = list(_at_rest(shapes, checked, bodies[0]))
         result = Clearance(None, shapes, bodies, checked, skipped, collisions)
     diagnose(result, found)
-    raise_warnings(tables.name, shapes.diagnostics)
+    raise_warnings(tables.name, found)
     return result
 
 
@@ -158,8 +158,8 @@ def _along(
         if unsure := max(found.unsure for _, found in own) * shapes.unit:
             words = (
                 f"{pair[0]!r} and {pair[1]!r} slide on each other, or nearly so. There they were "
-                f"checked after every {unsure:.2g} of their way, so a briefer overlap may be "
-                "missed."
+                f"checked at intervals of {unsure:.2g} in their relative travel, so a shorter "
+                "overlap may be missed."
             )
             doubts.append(note("sliding_contact", words, pair, resolution=unsure))
     return sorted(collisions, key=lambda each: each.step), doubts

@@ -13,7 +13,7 @@ from mbkin.analysis.clearance._piece import OVERLAPPING, SKIN, ZERO, Piece
 from mbkin.model._items import Shape
 
 # An overlap is meant if it passes this share of half the shapes' thickness.
-_RIND = 0.1
+_MEANT_DEPTH = 0.1
 
 
 class Flat(Piece):
@@ -69,16 +69,16 @@ class Flat(Piece):
         """Whether they overlap as drawn, by more than rounded numbers can explain."""
         if self.drawn_state(other) != OVERLAPPING:
             return False
-        return bool(self._heart.distance(other._heart) <= ZERO)
+        return bool(self._interior.distance(other._interior) <= ZERO)
 
     def surrounds(self, point: Floats) -> bool:
         """Whether the point lies well within it, and not just on its edge."""
-        return bool(self._heart.distance(shapely.Point(point[:2])) <= SKIN)
+        return bool(self._interior.distance(shapely.Point(point[:2])) <= SKIN)
 
     @cached_property
-    def _heart(self) -> Any:
+    def _interior(self) -> Any:
         area = self.core.buffer(self.radius) if self.radius else self.core
-        return area.buffer(-_RIND * area.area / area.length) if area.area else area
+        return area.buffer(-_MEANT_DEPTH * area.area / area.length) if area.area else area
 
     def overhang(self, points: Floats) -> float:
         """How far it reaches beyond the convex hull of some points."""

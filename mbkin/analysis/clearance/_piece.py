@@ -17,6 +17,8 @@ from mbkin.model._items import Shape
 ZERO = 1e-9
 # Solids that overlap by less than this only touch. A mesh file holds seven digits.
 SKIN = 1e-6
+# What round-off leaves of a length or an angle that is zero as it was given.
+EXACTLY = 1e-12
 APART, TOUCHING, OVERLAPPING = range(3)
 
 
@@ -32,7 +34,7 @@ class Piece(ABC):
     @cached_property
     def corners(self) -> Floats:
         """No point of the core moves further than all of these."""
-        if len(self.points) <= 8:
+        if len(self.points) <= 8:  # as many as its box has
             return self.points
         return np.unique(list(product(*zip(self.low, self.high, strict=True))), axis=0)
 
@@ -65,6 +67,12 @@ class Piece(ABC):
         if norm(self.middle - other.middle) > self.reach + other.reach + ZERO:
             return APART
         return int(self.contact(other, np.eye(4)[None])[1][0])
+
+
+def along_principal_axes(points: Floats) -> Floats:
+    """Points about their mean, from the axis of their least extent to that of their greatest."""
+    arms = points - points.mean(axis=0)
+    return np.asarray(arms @ np.linalg.eigh(arms.T @ arms)[1])
 
 
 def round_core(shape: Shape) -> tuple[Floats, float] | None:

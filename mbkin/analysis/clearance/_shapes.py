@@ -12,7 +12,7 @@ from mbkin._diagnostics import Diagnostic, warning
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
 from mbkin._words import listed
-from mbkin.analysis.clearance._piece import Piece, round_core
+from mbkin.analysis.clearance._piece import EXACTLY, Piece, along_principal_axes, round_core
 from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import norm
 from mbkin.geometry._solids import circle
@@ -47,7 +47,7 @@ class Shapes:
             chosen[body] = [*chosen.get(body, ()), face]
         for each in self._files.diagnostics():
             words = f"The meshes {listed(each.items)} are not checked: {each.fields['reason']}."
-            words += " Other shapes of their bodies stand in, where there are any."
+            words += " Other shapes of their bodies are used instead, where there are any."
             self.diagnostics.append(warning("mesh_not_checked", words, each.items))
         cores = [(b, shape, *self._core(shape)) for b in sorted(chosen) for shape in chosen[b]]
         sizes = [norm(np.ptp(points, axis=0)) + 2 * r for b, _, points, _, r in cores if b]
@@ -84,7 +84,7 @@ class Shapes:
         if shape.kind not in _CURVED:
             points, faces = self._files.surface(shape)
             return points, faces if shape.file else None, 0.0
-        if self.tables.dim == 2 and size[0] == size[1] and abs(turn[2, 2]) > 1 - 1e-12:
+        if self.tables.dim == 2 and size[0] == size[1] and abs(turn[2, 2]) > 1 - EXACTLY:
             return np.array(shape.points), None, float(size[0])
         if shape.kind == "sphere":
             angles = np.linspace(-np.pi / 2, np.pi / 2, _EQUATOR // 2 + 1)
@@ -126,8 +126,7 @@ def _face(name: str, points: Floats) -> Shape | None:
     """The nodes in their order if that makes an outline, and else their convex hull."""
     import shapely
 
-    arms = points - points.mean(axis=0)
-    local = arms @ np.linalg.eigh(arms.T @ arms)[1]
+    local = along_principal_axes(points)
     thin, narrow, wide = np.ptp(local, axis=0)
     if thin > _FLAT * wide or narrow <= _FLAT * wide:
         return None

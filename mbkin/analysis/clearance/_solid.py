@@ -13,7 +13,7 @@ import fcl
 import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
-from mbkin.analysis.clearance._piece import SKIN, Piece
+from mbkin.analysis.clearance._piece import EXACTLY, SKIN, Piece, along_principal_axes
 from mbkin.geometry._rigid import cross, dot, invert, move_point, norm
 from mbkin.geometry._solids import ears, hull_triangles
 from mbkin.model._items import Shape
@@ -27,6 +27,8 @@ _CONTACT = fcl.CollisionRequest(enable_contact=True)
 _SAG = 2e-3
 # The iteration takes a gap of about one skin for an overlap.
 _CURVED_SKIN = 20 * SKIN
+# The winding number is 1 inside, and a half on a face or in the mouth of an open mesh.
+_ENCLOSED = 0.75
 
 
 class Solid(Piece):
@@ -117,9 +119,8 @@ class Solid(Piece):
         if self.curved is None:
             return self._model, np.eye(4)
         size, frame = self.curved
-        return fcl.Ellipsoid(*size) if self.shape.kind == "sphere" else fcl.Cylinder(
-            *size[1:]
-        ), frame
+        solid = fcl.Ellipsoid(*size) if self.shape.kind == "sphere" else fcl.Cylinder(*size[1:])
+        return solid, frame
 
     def _holds(self, other: Solid, poses: Floats) -> Bools:
         return np.asarray(self._contains(move_point(poses[:, None], other._seeds)).any(axis=1))
@@ -131,7 +132,8 @@ class Solid(Piece):
             a, b, c = arms = (self.points - points[index])[self.faces.T]
             x, y, z = norm(arms)
             below = x * y * z + dot(a, b) * z + dot(b, c) * x + dot(c, a) * y
-            inside[index] = abs(np.arctan2(dot(a, cross(b, c)), below).sum()) > 1.5 * np.pi
+            winding = np.arctan2(dot(a, cross(b, c)), below).sum() / (2 * np.pi)
+            inside[index] = abs(winding) > _ENCLOSED
         return inside
 
     def meeting(self, other: Solid, pose: Floats) -> Floats:
@@ -165,10 +167,9 @@ def _hull(body: int, shape: Shape, points: Floats) -> Solid:
     """It may be flat or straight."""
     from scipy.spatial import ConvexHull
 
-    arms = points - points.mean(axis=0)
-    local = arms @ np.linalg.eigh(arms.T @ arms)[1]
+    local = along_principal_axes(points)
     spread = np.ptp(local, axis=0)
-    wide = spread > 1e-12 * max(spread.max(), 1.0)
+    wide = spread > EXACTLY * max(spread.max(), 1.0)
     if wide.all():
         faces = hull_triangles(local)
         return Solid.of(body, shape, points, faces, 0.0)

@@ -17,13 +17,17 @@ from mbkin.geometry._rigid import norm, velocity_at
 from mbkin.model.joints._general import FREEDOMS
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.rank._inputs import Inputs, pick_rows
-from mbkin.solver.rank._node_spins import is_affordable
+from mbkin.solver.rank._node_spins import is_affordable, structure_nodes
 from mbkin.solver.rank._rank import Rank
 
 # The cures rest on dense bases: columns times motions squared, in work.
 _MOST_WORK = 3e9
 # Nodes within this share of the size were probably meant to be one.
 _COINCIDENT = 1e-4
+# A shift is easier to hold than a turn, so turns count this much less in the choice of supports.
+_TURN_WEIGHT = 0.1
+# A restraint that stops less than this share of what the best one would stop is not proposed.
+_WEAK_RESTRAINT = 1e-2
 
 
 class Instability:
@@ -33,8 +37,7 @@ class Instability:
         self._rank, self._modes, self.count = rank, modes, rank.nullity
         self._system, self._tables = rank.system, rank.system.tables
         self._zero = max(rank.thresholds.moving, rank.thresholds.screw)
-        self.bodies: Ints = np.flatnonzero(self._tables.is_node | self._tables.particle)
-        self.nodes: Ints = self._tables.carried[self._tables.carried_from[self.bodies]]
+        self.bodies, self.nodes = structure_nodes(self._tables)
         self._points = self._tables.node_points[self.nodes]
 
     def shifts(self, mode: Mode) -> Floats:
@@ -93,15 +96,14 @@ class Instability:
             return None
         tables, labels = self._tables, FREEDOMS[self._tables.dim]
         is_new = ~np.isin(self.bodies, tables.b[tables.supports])
-        # To hold the turn of a support is to lock it. Elsewhere, shifts are the easier to hold.
-        turns = 0.1 * ((tables.is_node & ~self.idle[0])[self.bodies] & is_new)[:, None]
+        # To hold the turn of a support is to lock it, which is the other cure.
+        turns = _TURN_WEIGHT * ((tables.is_node & ~self.idle[0])[self.bodies] & is_new)[:, None]
         rows = [
             np.c_[self.shifts(m), twists_of(m)[self.bodies, :3] * turns] for m in self._mechanisms
         ]
         own = np.stack(rows, -1)[:, [0, 1, 5] if tables.dim == 2 else slice(None)]
-        basis = row_space(
-            (own / norm(own.reshape(-1, self.count).T)).reshape(-1, self.count).T, self._zero
-        ).T
+        modes = own.reshape(-1, self.count).T
+        basis = row_space(modes / norm(modes)[:, None], self._zero).T
         if basis.shape[1] < self.count:
             return None
         node = np.repeat(np.arange(len(own)), len(labels))
@@ -144,14 +146,14 @@ class Instability:
         return np.sort(self.nodes[pairs[parts]], axis=1)
 
 
-def _fewest(basis: Floats, group: Ints, is_dear: Bools) -> list[int]:
+def _fewest(basis: Floats, group: Ints, is_costly: Bools) -> list[int]:
     """Independent rows of an orthonormal basis, greedily from as few groups as can be.
 
-    The rows are sorted by their groups, of which the dear ones come last among equals.
+    The rows are sorted by their groups, of which the costly ones come last among equals.
     """
     rest, picked = basis.copy(), list[int]()
     while len(picked) < basis.shape[1]:
-        floor = 1e-2 * norm(rest).max()
+        floor = _WEAK_RESTRAINT * norm(rest).max()
         rows = np.flatnonzero(norm(rest) > floor)
         groups, starts, own = np.unique(group[rows], return_index=True, return_inverse=True)
         place = np.arange(len(rows)) - starts[own]
@@ -159,7 +161,9 @@ def _fewest(basis: Floats, group: Ints, is_dear: Bools) -> list[int]:
         padded[own, place] = rest[rows]
         squares = np.linalg.eigvalsh(padded @ padded.mT)
         gains = (squares > floor**2).sum(axis=1)
-        best = np.lexsort((-(squares.max(axis=1) / floor**2).round(3), is_dear[groups], -gains))[0]
+        best = np.lexsort((-(squares.max(axis=1) / floor**2).round(3), is_costly[groups], -gains))[
+            0
+        ]
         for row in rows[own == best].tolist():
             if (size := norm(rest[row])) > floor:
                 picked.append(row)

@@ -44,7 +44,7 @@ class Balance:
         return determinate(self.multipliers, self.carried.floor[:, None])
 
     @property
-    def open_efforts(self) -> Bools:
+    def indeterminate_efforts(self) -> Bools:
         """(poses, efforts): whether a self-stress runs through a coupling or a drive."""
         return np.asarray((np.abs(self.multipliers[1:]) > self.carried.floor[:, None]).any(axis=0))
 
@@ -101,7 +101,7 @@ def _with_separation(
     """
     closure, gears = holding.rank.closure, holding.rank.closure.gears
     efforts = first.multipliers[..., closure.gear_rows].copy()
-    # An open effort leaves this load open too, and two such loads must not cancel.
+    # An indeterminate effort makes this load so too, and two such loads must not cancel.
     efforts[1:] *= np.random.default_rng(0).uniform(1, 2, (len(efforts) - 1, *efforts.shape[1:]))
     loads = np.array(
         [gears.separating(at.pose, own, case == 0) for case, own in enumerate(efforts)]

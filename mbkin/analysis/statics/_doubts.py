@@ -1,4 +1,4 @@
-"""Why a load is not held, and why a component is open, in words."""
+"""Why a load is not held, and why a component is indeterminate, in words."""
 
 from __future__ import annotations
 
@@ -54,13 +54,16 @@ def what_gives_way(
             words = "spins freely about its own axis; hold it with a universal joint in place of a"
             return warning(code, f"{problem}: {name!r} {words} ball.", [name])
     name = system.column_name(Inputs(rank).leading(rest * system.unit))
-    if found.open_efforts[step, len(holding.coupling_rows) :].any() and not holding.repeats:
+    if (
+        found.indeterminate_efforts[step, len(holding.coupling_rows) :].any()
+        and not holding.repeats
+    ):
         words = f"the pose is a dead point, at which {name!r} can move with the {holding.holders}"
         return warning(code, f"{problem}: {words} held.", [name])
     if holding.has_actuators:
         return warning(code, f"{problem}: {name!r} is free to move; name more actuators.", [name])
     if holding.motion is None:
-        return warning(code, f"{problem}: {name!r} is all but free to move.", [name])
+        return warning(code, f"{problem}: {name!r} is almost free to move.", [name])
     return warning(code, f"{problem}: {name!r} is free to move", [name], do("drive", name=name))
 
 
@@ -69,7 +72,7 @@ def geometry_warnings(holding: Holding) -> list[Diagnostic]:
     for near in holding.rank.near[:1]:
         words = (
             f"A geometric error of {near.misfit:.1e} of the size would free a motion, so these "
-            "numbers hang on that error"
+            "numbers depend on that error"
         )
         found.append(warning("near_mode", words, remedy=do("name_tolerance"), misfit=near.misfit))
     return found

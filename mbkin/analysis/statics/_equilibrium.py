@@ -59,11 +59,11 @@ class Equilibrium:
         }
 
     @cached_property
-    def _open(self) -> Bools:
+    def _is_stressed(self) -> Bools:
         """(poses, members): whether a self-stress runs through each."""
         return np.asarray(self.carried.stress > self.carried.bound)
 
-    def _open_names(self, in_members: Bools, in_efforts: Bools) -> list[str]:
+    def _names_of(self, in_members: Bools, in_efforts: Bools) -> list[str]:
         efforts = [*self.holding.rank.closure.relations, *self.drives]
         names = [
             self.holding.members.names[i] for i in np.flatnonzero(in_members.any(axis=0)).tolist()
@@ -73,7 +73,7 @@ class Equilibrium:
 
     @cached_property
     def indeterminate(self) -> list[str]:
-        return self._open_names(self._open, self._balance.open_efforts)
+        return self._names_of(self._is_stressed, self._balance.indeterminate_efforts)
 
     @cached_property
     def releases(self) -> list[Release]:
@@ -92,7 +92,8 @@ class Equilibrium:
         if not loaded or holding.analysis is None:
             return []
         odd = system.is_free | (system.ball & (system.dim == 3))
-        props = [each.name for each in loaded if each.column is None or odd[each.column]]
+        own = [each for each in loaded if each.name not in system.tables.measures]
+        props = [each.name for each in own if each.column is None or odd[each.column]]
         return props or [each.name for each in loaded if holding.analysis.verdict != "mobile"]
 
     def _load_warnings(self) -> Iterator[Diagnostic]:
@@ -122,7 +123,7 @@ class Equilibrium:
             yield warning("needs_support", words, self.props, do("name_actuators"))
         elif names := [self.drives[index] for index in self._loaded]:
             words = f"It can move, and holds the load only with an effort at {listed(names)}, "
-            words += "which nobody named."
+            words += "which was not named as an actuator."
             yield warning("held_by_default", words, names, do("name_actuators"))
         yield from self._contact_warnings()
         yield from self._lift_off_warnings()
@@ -177,8 +178,11 @@ class Equilibrium:
             yield note("no_inertia", "These are static forces", remedy=do("add_inertia"))
         # Where the load is not held, that is why the forces are NaN, and the warning says so.
         held = self.held[:, None]
-        in_members, in_efforts = self._open & held, self._balance.open_efforts & held
-        if not (names := self._open_names(in_members, in_efforts)):
+        in_members, in_efforts = (
+            self._is_stressed & held,
+            self._balance.indeterminate_efforts & held,
+        )
+        if not (names := self._names_of(in_members, in_efforts)):
             return
         anywhere = in_members.any(axis=1) | in_efforts.any(axis=1)
         where = "" if anywhere.all() else steps_words(holding, np.asarray(anywhere))
@@ -186,7 +190,7 @@ class Equilibrium:
         yield note("indeterminate", words, names)
         if cures := [release.description for release in self.releases]:
             more = when(len(cures) > _MOST_RELEASES, f"; and {len(cures) - _MOST_RELEASES} more")
-            words = f"To settle them: {'; '.join(cures[:_MOST_RELEASES])}{more}."
+            words = f"To make them determinate: {'; '.join(cures[:_MOST_RELEASES])}{more}."
             yield note("releases", words, dict.fromkeys(each.joint for each in self.releases))
         if (in_drives := in_efforts[:, len(holding.coupling_rows) :]).any():
             steps = steps_words(holding, np.asarray(in_drives.any(axis=1)))

@@ -17,9 +17,7 @@ from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._reactions import Reactions, components, shaped
 from mbkin.analysis._releases import Release
 from mbkin.analysis._sections import Sections
-from mbkin.analysis.statics._doubts import (
-    with_those_of,
-)
+from mbkin.analysis.statics._doubts import with_those_of
 from mbkin.analysis.statics._equilibrium import Equilibrium
 from mbkin.analysis.statics._holding import Holding, holding_of
 from mbkin.analysis.statics._member_loads import loaded_sections

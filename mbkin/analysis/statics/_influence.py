@@ -179,7 +179,8 @@ def _joint_slip(
     holding: Holding, joint: str, force: ArrayLike | None, moment: ArrayLike | None
 ) -> Slip:
     tables = holding.members.tables
-    if joint not in holding.members.names and tables.is_member[tables.body_index.get(joint, 0)]:
+    is_body = isinstance(joint, str) and joint not in holding.members.names
+    if is_body and tables.is_member[tables.body_index.get(joint, 0)]:
         raise InputError(f"{joint!r} is a member; name a section along it, and a component")
     edge = holding.members.index(joint)
     if edge >= holding.members.joints:

@@ -9,7 +9,7 @@ import numpy as np
 from mbkin._types import Ints
 from mbkin.analysis._carried import Carried
 from mbkin.analysis._dynamics import acceleration_at
-from mbkin.analysis._sections import LineLoads, PointLoads, Sections
+from mbkin.analysis._sections import LineLoads, PointLoads, Sections, member_ends
 from mbkin.analysis.statics._holding import Holding
 from mbkin.analysis.statics._loading import Loading
 from mbkin.geometry._rigid import move_point, norm
@@ -45,7 +45,7 @@ def _of_mass(holding: Holding, loading: Loading, members: Ints) -> Iterator[Line
         return
     tables, is_own = holding.members.tables, np.isin(inertia.heavy, members)
     heavy = np.array(inertia.heavy)[is_own]
-    ends = tables.node_points[tables.carried[tables.carried_from[heavy, None] + (0, 1)]]
+    ends = member_ends(tables, heavy)
     pull = np.zeros((holding.count, len(heavy), 2, 3))
     if loading.gravity is not None:
         pull += loading.gravity

@@ -14,10 +14,7 @@ from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
 from mbkin.analysis._carried import determinate
 from mbkin.analysis._reactions import components, shaped
-from mbkin.analysis.statics._doubts import (
-    default_inputs_note,
-    with_those_of,
-)
+from mbkin.analysis.statics._doubts import default_inputs_note, with_those_of
 from mbkin.analysis.statics._error_slopes import slopes
 from mbkin.analysis.statics._holding import Holding, holding_of
 from mbkin.analysis.statics._stack_up import StackUp, Tolerance, stack_up

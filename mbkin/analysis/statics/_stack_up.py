@@ -196,8 +196,10 @@ def _checked(value: Any, what: str) -> float:
 
 def _turnable(members: Members, index: int, side: int) -> Floats:
     """The projector on the turns that change a joint as it is made."""
-    joint = members.tables.joints[index]
     space = np.diag([0.0, 0.0, 1.0]) if members.tables.dim == 2 else np.eye(3)
+    if index >= members.joints:
+        return space  # A wheel is keyed to its body.
+    joint = members.tables.joints[index]
     if (kind := kind_of(joint)).is_keyed or (kind.has_frame and not kind.has_one_axis):
         return space
     if not joint.axes:

@@ -52,9 +52,7 @@ class Pair:
         rank, random = self.rank, np.random.default_rng(0)
         if not rank.mobility:
             return Span(np.zeros((self.motions, 6)), 0, 0)
-        rates, pose = inputs.sample(random, self.motions), rank.closure.rest
-        if rank.spins:
-            rates += list(map(rank.spin_rates, random.standard_normal((self.motions, rank.spins))))
+        rates, pose = inputs.sample_with_spins(random, self.motions), rank.closure.rest
         rates, twists = self._scaled(rates, pose)
         shaken, floor = capped_changes(twist_changes(rank, rates), 1.0), rank.thresholds.noise
         own, *changes = (self._relative(each, pose) for each in (twists, *shaken))

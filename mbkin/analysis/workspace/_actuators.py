@@ -8,7 +8,6 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import InputError
-from mbkin._linalg import orthogonalized
 from mbkin._remedies import do
 from mbkin._types import Floats
 from mbkin._words import DOF, counted, first_of, listed, when
@@ -18,6 +17,7 @@ from mbkin.equations._measures import AngleRows, DistanceRows, TiltRows
 from mbkin.equations._pose import Pose
 from mbkin.equations._ranges import Range, limits_of
 from mbkin.equations._tables import Tables
+from mbkin.solver.rank._inputs import RowSpan
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A length with no limit goes this share of the size each way: a stroke that most loops survive.
@@ -29,19 +29,14 @@ _MOST_NAMED = 12
 
 def independent(rows: Floats) -> list[int]:
     """The rows that do not follow from those before them."""
-    span, kept = np.zeros((0, rows.shape[1])), []
-    for index, row in enumerate(rows):
-        row = orthogonalized(span, row)
-        if (length := np.linalg.norm(row)) > _NEW_DIRECTION:
-            span = np.vstack([span, row / length])
-            kept.append(index)
-    return kept
+    span = RowSpan(rows.shape[1])
+    return [index for index, row in enumerate(rows) if span.takes(row, _NEW_DIRECTION)]
 
 
 def choose_actuators(
     result: Analysis, given: Sequence[str] | None, held: Sequence[str]
 ) -> tuple[list[Coordinate], list[Diagnostic]]:
-    """One for each freedom, and a note if they were not given. What is held may complete them."""
+    """One for each DOF, and a note if they were not given. What is held may complete them."""
     if given is None:
         names, why = _by_default(result)
         notes = [note("default_actuators", f"The actuators are taken to be {why}.", names)]
@@ -120,7 +115,7 @@ def ranges_of(
         ranges.append(limit)
     notes: list[Diagnostic] = []
     if names := [each.coordinate.name for each in turned]:
-        words = f"For want of limits, {listed(names, _MOST_NAMED)} may take a whole turn."
+        words = f"No limits are given, so {listed(names, _MOST_NAMED)} may take a whole turn."
         more = " Through a coupling or a thread, more turns may reach further; set the limits."
         is_short = is_geared(rest.system.tables)
         notes.append(

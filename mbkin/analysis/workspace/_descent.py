@@ -20,6 +20,8 @@ _PATIENCE = 6
 # Steps back over a curved limit. Each squares the excess, so these leave round-off.
 _MOST_RETURNS = 4
 _FIRST_DAMPING, _LEAST_DAMPING = 0.1, 1e-10
+# The dual problem leaves less than this only if no step keeps to all the limits.
+_INFEASIBLE = 1e-12
 
 
 class Model(NamedTuple):
@@ -55,7 +57,7 @@ class Descent:
         """The poses and their values, which fall until they are low `enough`, or for long enough.
 
         `gains` tells from two values whether a step was worth its cost. A `controlled` pose stops
-        short of a loss of control, where the side that it is on could no longer be told.
+        short of a parallel singularity, where the side that it is on could no longer be told.
         """
 
         def step(
@@ -135,4 +137,4 @@ def _shortest(rows: Floats, least: Floats) -> Floats:
     matrix = np.vstack([rows.T, least / scale]) / lengths
     target = np.eye(len(matrix))[-1]
     rest = matrix @ nnls(matrix, target, maxiter=50 * len(least))[0] - target
-    return np.asarray(-scale * rest[:-1] / rest[-1] if rest[-1] < -1e-12 else 0 * rest[:-1])
+    return np.asarray(-scale * rest[:-1] / rest[-1] if rest[-1] < -_INFEASIBLE else 0 * rest[:-1])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -77,11 +77,8 @@ class Workspace(Result, Displayable):
     @property
     def angles(self) -> list[str]:
         """The coordinates among `inputs`, `sampled` and `held` that are angles."""
-        return sorted(
-            filter(
-                partial(is_angle, self.poses.mechanism), {*self.inputs, *self.sampled, *self.held}
-            )
-        )
+        names = sorted({*self.inputs, *self.sampled, *self.held})
+        return [name for name in names if is_angle(self.poses.mechanism, name)]
 
     @property
     def samples(self) -> int:

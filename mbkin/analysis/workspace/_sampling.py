@@ -91,7 +91,7 @@ class Plan:
         actuated = {each.name for each in actuators}
         by_name = {c.name: Range(c, 0, 0) for c in node} | {r.coordinate.name: r for r in ranges}
         free = [by_name[each.name] for each in free_coordinates(whole.rates, usual)]
-        if whole.is_open_chain:
+        if whole.is_serial:
             # An arm may reach a point in any way. Most values of its spare joints would allow none.
             free = [each for each in free if each.coordinate.name not in actuated] or free
         wide = replace(whole, ranges=boxed(free, node, points))
@@ -105,8 +105,8 @@ class Plan:
         return states[:USUAL_POSES], self.rates.values(self.rates.node, extremes)
 
     @property
-    def is_open_chain(self) -> bool:
-        """Then the actuators never lose control, and there is only one assembly."""
+    def is_serial(self) -> bool:
+        """Then there is no parallel singularity, and there is only one assembly."""
         return self.rates.equations(self.rates.actuators).is_linear
 
     @property
@@ -129,7 +129,7 @@ class Plan:
         values |= self.values
         rates, rank = self.rates, self.rates.rank
         drive = Drive(rank.system).read(values, self.poses)
-        if self.is_open_chain:
+        if self.is_serial:
             with muted():
                 found = solve(source(rank.system.tables), values, poses=self.poses, progress=report)
             states, reached = states_of(found), found.reached
@@ -180,9 +180,10 @@ class Plan:
             yield warning("parallel_singularity", words, space.inputs)
         if space.held.keys() <= space.inputs.keys() and space.orientation is None:
             return
-        if not self.is_open_chain:
+        if not self.is_serial:
             yield note(
-                "loops_as_drawn", "With these holds, each loop stays bent as in the reference pose."
+                "loops_as_drawn",
+                "With these holds, each loop keeps the assembly of the reference pose.",
             )
         names = [each.name for each in self.rates.node]
         for name, (low, high) in zip(names, space.bounds.T, strict=False):

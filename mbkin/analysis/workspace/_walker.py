@@ -15,9 +15,7 @@ from mbkin.geometry._rigid import apply, norm
 from mbkin.solver.closure._approach import NO_SIGN, passes_singular
 from mbkin.solver.iteration._batch import Parts
 from mbkin.solver.iteration._corrector import correct
-from mbkin.solver.iteration._levenberg_marquardt import (
-    damped_solve,
-)
+from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 
 # The longest step of any unknown, in radians or loop lengths: its tangent still predicts it.
 LONGEST_STEP = 0.4

@@ -132,7 +132,7 @@ def workspace(
     ratios = np.full(len(found), np.nan)
     ratios[found.reached] = conditioning(rates, states, body, node, bool(poses), stage(1))
     lost = states[:0]
-    if not plan.is_open_chain:
+    if not plan.is_serial:
         lost = singular_poses(rates, descent, states, rates.control, rates.control_rank, stage(2))
     edges = singular_poses(rates, descent, states, rates.mobility, mobile, stage(3))
     edges = _on_one_branch(rates, edges)
@@ -205,7 +205,7 @@ def _by_coordinate(given: Any, what: str) -> dict[str, Any]:
 
 
 def _on_one_branch(rates: Rates, states: State) -> State:
-    """Where branches cross, every stack of rows loses rank. That is no edge of the reach."""
+    """Where branches cross, every stack of rows loses rank. That is no serial singularity."""
     if not len(states.progress):
         return states
     values = rates.singular_values(states, rates.joints)[:, : rates.joints_rank]

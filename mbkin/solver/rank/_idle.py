@@ -17,6 +17,9 @@ from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.solver.rank._gimbals import Gimbal, gimbals_of
 from mbkin.sparse._groups import components, group_maxima, group_means, group_sums, ranges
 
+# A part that is wider than this share of its length is no line, whatever the tolerance.
+_SLENDER = 1e-2
+
 
 class Idle:
     """Spin i turns the bodies of cluster `cluster[i]` about `axis[i]` through `centre[i]`.
@@ -33,19 +36,16 @@ class Idle:
         self._pins: Bools = at_node & system.is_angle & (system.dim == 2)
         self._find(gimbals := _uncoupled(system, gimbals_of(system, tolerance), self._geared))
         spinning = np.isin(self.of_body, self.cluster)
-        if len(used := [each for each in gimbals if spinning[[each.a, each.b]].any()]) < len(
-            gimbals
-        ):
+        used = [each for each in gimbals if spinning[[each.a, each.b]].any()]
+        if len(used) < len(gimbals):
             self._find(used)
         # For each column of a ball: the bodies that it joins, and its rate for their relative turn.
         self.in_ball: Bools = system.ball | self._pins
         self._a, self._b = system.topology.a[system.edge], system.topology.b[system.edge]
         self._shares = system.turn * self.in_ball[:, None]
         for each in self.gimbals:
-            self.in_ball[each.columns], self._shares[each.columns] = (
-                True,
-                np.linalg.inv(each.axes).T,
-            )
+            self.in_ball[each.columns] = True
+            self._shares[each.columns] = np.linalg.inv(each.axes).T
             self._a[each.columns], self._b[each.columns] = each.a, each.b
 
     @property
@@ -73,7 +73,7 @@ class Idle:
         possible[self.of_body[tables.particle]] = possible[0] = False
         possible[self.of_body[self._geared]] = False
         if gimbals:
-            # An elbow is straight in this pose only, and its hinges have always been inputs.
+            # An elbow is straight in this pose only, so its hinges stay inputs.
             hinges = system.edge[system.is_angle & ~system.is_free]
             bends = np.isin(
                 np.arange(len(possible)), self.of_body[tables.a[hinges[~swivels[hinges]]]]
@@ -105,7 +105,7 @@ class Idle:
         width = group_maxima(group, norm(cross(offsets, axes[group])), len(clusters))
         point_like = extent <= tolerance
         # In a very large mechanism the tolerance may exceed a small body's width.
-        on_line = ~point_like & (width <= np.minimum(tolerance, 1e-2 * extent))
+        on_line = ~point_like & (width <= np.minimum(tolerance, _SLENDER * extent))
         free_axes = np.eye(3)[2:] if self._system.dim == 2 else np.eye(3)
         lines = np.flatnonzero(on_line & (self._system.dim == 3))
         which = np.concatenate([lines, np.repeat(np.flatnonzero(point_like), len(free_axes))])
@@ -123,10 +123,8 @@ class Idle:
         for each in self.gimbals:
             for spin in np.flatnonzero(np.isin(edges, system.edge[each.columns])).tolist():
                 others = group != spin
-                group, column = (
-                    np.r_[group[others], [spin] * 3],
-                    np.r_[column[others], each.columns],
-                )
+                group = np.r_[group[others], [spin] * 3]
+                column = np.r_[column[others], each.columns]
                 sign = 1 if self.of_body[each.b] == self.cluster[spin] else -1
                 factor = np.r_[factor[others], sign * each.axes @ self.axis[spin]]
         group, column = np.r_[group, self.count + np.arange(len(held))], np.r_[column, held]

@@ -36,6 +36,20 @@ def pick_rows(basis: Floats, order: Ints, taken: Sequence[int] = ()) -> list[int
     return picked
 
 
+class RowSpan:
+    """An orthonormal basis, `rows`, which grows by each row that is independent of it."""
+
+    def __init__(self, width: int) -> None:
+        self.rows = np.zeros((0, width))
+
+    def takes(self, row: Floats, floor: float) -> bool:
+        """Add the row if more than `floor` of it lies outside the span."""
+        rest = orthogonalized(self.rows, row)
+        if is_new := bool((length := np.linalg.norm(rest)) > floor):
+            self.rows = np.vstack([self.rows, rest / length])
+        return is_new
+
+
 class Inputs:
     """`columns` are the input coordinates, one for each freedom that is not idle.
 
@@ -113,7 +127,7 @@ class Inputs:
         system, taken = self._system, list[int]()
         loose = set(self._rank.loose.tolist())
         floor = self._rank.thresholds.moving
-        spans: dict[int, Floats] = {}
+        spans: dict[int, RowSpan] = {}
         for name in names:
             before, moves = len(taken), False
             for column in system.columns_named(name):
@@ -123,11 +137,8 @@ class Inputs:
                     taken.append(column)
                 elif index >= 0:
                     row = self.basis(index)[self._place[column]]
-                    span = spans.get(index, np.zeros((0, len(row))))
                     moves |= bool(np.linalg.norm(row) > floor)
-                    row = orthogonalized(span, row)
-                    if np.linalg.norm(row) > floor:
-                        spans[index] = np.vstack([span, row / np.linalg.norm(row)])
+                    if spans.setdefault(index, RowSpan(len(row))).takes(row, floor):
                         self._picked[index].append(int(self._place[column]))
                         taken.append(column)
                 moves |= column in taken
@@ -154,7 +165,9 @@ class Inputs:
             basis = self.basis(index)
             spread: Floats = basis @ np.linalg.solve(basis[picked], given)
             return spread
-        return _spread_from_free(factor, picked, given)
+        dead = len(factor.dead)
+        weights = np.linalg.solve(_on_picked(factor, picked), given[dead:])
+        return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]
 
     def works(self, forces: Floats) -> Floats:
         """(k, inputs): the transpose of `rates`, for forces (k, columns) and `quick` inputs."""
@@ -178,6 +191,12 @@ class Inputs:
                 else self.basis(index) @ weights
             )
         return unknowns.T * self._system.unit
+
+    def sample_with_spins(self, random: np.random.Generator, count: int) -> Floats:
+        rates, rank = self.sample(random, count), self._rank
+        if rank.spins:
+            rates += list(map(rank.spin_rates, random.standard_normal((count, rank.spins))))
+        return rates
 
 
 def repeated_words(name: str) -> str:
@@ -211,12 +230,6 @@ def undetermined(rank: Rank, names: Sequence[str], rest: Ints) -> str:
         f"the inputs {list(names)} do not determine the motion: with them held, "
         f"it has {counted(len(rest), DOF)} left; {cure}"
     )
-
-
-def _spread_from_free(factor: Factor, picked: list[int], given: Floats) -> Floats:
-    dead = len(factor.dead)
-    weights: Floats = np.asarray(np.linalg.solve(_on_picked(factor, picked), given[dead:]))
-    return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]
 
 
 def _on_picked(factor: Factor, picked: list[int]) -> Floats:

@@ -14,6 +14,7 @@ from mbkin._diagnostics import warning
 from mbkin._linalg import row_space
 from mbkin._types import Floats, Ints
 from mbkin.equations._system import System
+from mbkin.equations._tables import Tables
 from mbkin.geometry._rigid import cross, dot, velocity_at
 from mbkin.solver.rank._inputs import Inputs, pick_rows
 from mbkin.solver.rank._rank import NodeSpins, Rank, decide_rank
@@ -24,13 +25,18 @@ _FIRST_SAMPLE = 6
 _MOST_NUMBERS, _MOST_WORK = 5e6, 3e9
 
 
+def structure_nodes(tables: Tables) -> tuple[Ints, Ints]:
+    """The bodies that stand for the nodes of a frame or a truss, and those nodes."""
+    bodies = np.flatnonzero(tables.is_node | tables.particle)
+    return bodies, tables.carried[tables.carried_from[bodies]]
+
+
 class Shifts:
     """The points whose shifts count: the frame's `nodes`, then all points of the other bodies."""
 
     def __init__(self, system: System) -> None:
         self._system, tables = system, system.tables
-        lone = np.flatnonzero(tables.is_node | tables.particle)
-        self.nodes: Ints = tables.carried[tables.carried_from[lone]]
+        lone, self.nodes = structure_nodes(tables)
         others = np.flatnonzero(~(tables.is_node | tables.particle | tables.is_member))[1:]
         bodies, points = tables.points_of(others)
         self.bodies: Ints = np.r_[lone, bodies]

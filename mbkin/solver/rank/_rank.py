@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._diagnostics import Diagnostic
+from mbkin._diagnostics import Diagnostic, warning
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._closure import Closure
 from mbkin.equations._equations import Equations
@@ -43,6 +43,8 @@ _CLEAR = 0.1
 _ROOM = 1 + 1e-6
 # A residual this many times below every stage's own pivot comes of several stages together.
 _COMPOUND = 3.0
+# Coordinates that are stored less exactly than this, of the size, are worse than printed ones.
+_COARSE_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Rank:
     kept: float | None
     dropped: float | None
     thresholds: Thresholds
-    # Rows that hold what only a great reduction would let move, and doubts about the rank.
+    # Rows that hold what only a high gear ratio would let move, and doubts about the rank.
     locked: LinearRows
     doubts: list[Diagnostic]
     node_spins: NodeSpins | None = None
@@ -175,7 +177,7 @@ def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) 
     slack = max((each.residual for each in findings if each.free), default=0.0)
     thresholds = Thresholds.of(system, asked, dropped or 0.0, slack)
     locked = locking_rows(system, [block.peeling for block in blocks if block.peeling])
-    doubts = [block.doubt for block in blocks if block.doubt]
+    doubts = [*(block.doubt for block in blocks if block.doubt), *_lost_digits(system, asked)]
     return Rank(
         idle,
         gauge,
@@ -190,6 +192,15 @@ def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) 
         doubts,
         spins,
     )
+
+
+def _lost_digits(system: System, asked: float) -> Iterator[Diagnostic]:
+    if (rounding := system.tables.rounding) > max(asked, _COARSE_ROUNDING):
+        words = (
+            f"The model lies so far from the origin that its coordinates are rounded to "
+            f"{rounding:.0e} of its size, which then counts as the tolerance; move it nearer."
+        )
+        yield warning("far_from_origin", words, rounding=rounding)
 
 
 def _fastest(vector: Floats) -> int:
@@ -220,7 +231,7 @@ class _Judge:
         return max(_NEAR_IN_LOOP, 5 * self.thresholds.tolerance)
 
     def block(self, factor: Factor) -> _Block:
-        """Judge a block, and again if a great reduction may have hidden a constraint."""
+        """Judge a block, and again if a high gear ratio may have hidden a constraint."""
         locked = np.zeros(factor.shape[1], bool)
         block = _Block(factor, list(self._settle(factor, locked)))
         if not self._is_suspect(block):

@@ -1,4 +1,4 @@
-"""Great reductions: a motion that fades before it meets a constraint looks free, and is not.
+"""High gear ratios: a motion that fades before it meets a constraint looks free, and is not.
 
 Where peeling locks such a motion, the block is factorised again without the entries that multiply
 the ratios up. That changes neither its modes nor its self-stresses.
@@ -23,7 +23,7 @@ from mbkin.sparse._factor import Factor
 from mbkin.sparse._groups import group_maxima
 
 # Beyond this reduction, what a constraint leaves of a motion is lost in the pivots' noise.
-_GREAT = 1e9
+_HIGH_RATIO = 1e9
 # A greater fall from one rate to the next is the fall to the round-off of a part at rest.
 _STAGE = 1e6
 # A small block has less round-off, and costs little to look at in vain.
@@ -145,18 +145,18 @@ def doubt(
     # Errors in the geometry let a part at rest move a little, and the next one by their square.
     geared = geared_rows(equations, factor).any()
     stage = _STAGE if geared else min(_STAGE, 1 / thresholds.screw)
-    if _depth(sizes, stage) > 1 / _GREAT and not has_extreme_ratio(equations, factor):
+    if _depth(sizes, stage) > 1 / _HIGH_RATIO and not has_extreme_ratio(equations, factor):
         return None
     groups = Groups(equations, factor)
-    slow = (sizes <= 1 / _GREAT) & ~locked
+    slow = (sizes <= 1 / _HIGH_RATIO) & ~locked
     loads = groups.loads(_stress_sample(factor), _cancelled(thresholds)) * slow[groups.pair_column]
     if not loads.any():
         return None
     ends = factor.layout.columns[[sizes.argmax(), groups.pair_column[loads.argmax()]]]
     fast, held = map(equations.system.column_name, ends.tolist())
     words = (
-        f"A motion of {fast!r} is reduced by more than {_GREAT:.0e} on its way to {held!r}, where "
-        "constraints are redundant. It counts as free, but they may hold it, so the mobility "
+        f"A motion of {fast!r} is reduced by more than {_HIGH_RATIO:.0e} on its way to {held!r}, "
+        "where constraints are redundant. It counts as free, but they may hold it, so the mobility "
         "may be too high; analyse the slow stages by themselves."
     )
     return warning("high_gear_ratio", words, [fast, held])

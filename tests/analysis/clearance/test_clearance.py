@@ -175,6 +175,7 @@ def test_an_arm_among_balls_against_fine_steps(number):
 
 
 @pytest.mark.parametrize("form", ["lines", "capsule"])
+@pytest.mark.filterwarnings("ignore:.*No pair of bodies was checked")
 def test_the_links_of_a_four_bar_lie_in_layers(form):
     m = mbkin.load("four_bar")
     for body in m.bodies:
@@ -206,6 +207,7 @@ def test_a_hinged_flap_cuts_its_cabinet(gap):
     assert bool(mbkin.clearance(mbkin.move(m, {"hinge": [0, 1]})).collisions) == (gap < 0)
 
 
+@pytest.mark.filterwarnings("ignore:.*No pair of bodies was checked")
 def test_a_flap_that_is_drawn_in_collision_is_no_layer_but_a_wheel_on_a_plate_is():
     m = cabinet(0)
     assert mbkin.clearance(mbkin.move(m, {"hinge": [-0.2]}).at(0)).collisions
@@ -275,6 +277,7 @@ def test_collision_shapes_replace_the_others_also_when_saved_or_added(tmp_path):
         assert_allclose(mbkin.clearance(each).distance("ground", arm), [1.5])
 
 
+@pytest.mark.filterwarnings("ignore:.*No pair of bodies was checked")
 def test_a_missing_mesh_is_a_warning():
     with pytest.warns(mbkin.ModelWarning, match="gone.stl"):
         c = slider(3, {"mesh": "gone.stl"}, {"sphere": 1}, [0], None)

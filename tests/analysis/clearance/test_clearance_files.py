@@ -57,6 +57,7 @@ def test_a_robot_s_collision_shapes_its_floor_and_a_tool(robot):
         {"rest": '<contact><exclude body1="b" body2="a"/></contact>'},
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*No pair of bodies was checked")
 def test_mjcf_collides_where_mujoco_does(given, tmp_path):
     mujoco = pytest.importorskip("mujoco")
     text = MJCF.format(**dict.fromkeys(["a", "b", "more", "rest"], "") | given)

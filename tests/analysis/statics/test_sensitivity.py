@@ -187,3 +187,13 @@ def test_at_a_dead_point_the_drive_does_not_determine_the_coordinate():
 def test_a_wrong_question_names_its_cure(call, words):
     with pytest.raises(mbkin.InputError, match=words):
         call(mbkin.sensitivity(mbkin.analyze(linkages.four_bar()), "output"))
+
+
+def test_a_wheel_that_is_turned_on_its_shaft_turns_the_output_by_its_ratio():
+    m = mbkin.Mechanism(dim=2)
+    for name, x in (("pinion", 0), ("wheel", 4)):
+        m.revolute("ground", m.body(name), (x, 0), name=f"{name} angle")
+    mesh = m.gear("pinion", "wheel", (0, 0), (4, 0), (10, 30))
+    found = mbkin.sensitivity(mbkin.analyze(m, inputs=["pinion angle"]), "wheel angle")
+    effects = {(c.joint, c.body): c.effect for c in found.stack_up(axis=0.03).contributors}
+    assert effects == pytest.approx({(mesh, "pinion"): 0.01, (mesh, "wheel"): 0.03})

@@ -136,8 +136,9 @@ def _freedoms(result: Analysis, bodies: list[str] | None) -> Data:
     if bodies is not None:
         return {body: result.freedoms(body)._asdict() for body in bodies}
     # The bodies are many, and their kinds of motion few.
-    kinds = [Freedoms(*divmod(code, 7))._asdict() for code in range(49)]
-    codes = (findings_of(result).freedoms[1:] @ [7, 1]).tolist()
+    shape = tuple(findings_of(result).freedoms.max(axis=0) + 1)
+    kinds = [Freedoms(*counts)._asdict() for counts in np.ndindex(shape)]
+    codes = np.ravel_multi_index(tuple(findings_of(result).freedoms[1:].T), shape).tolist()
     return dict(zip(result.body_names[1:], map(kinds.__getitem__, codes), strict=True))
 
 

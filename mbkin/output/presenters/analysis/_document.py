@@ -10,8 +10,14 @@ from mbkin.output.presenters.analysis._self_stresses import self_stresses_text
 from mbkin.output.presenters.analysis._structure import clusters_text, structure_document
 from mbkin.output.presenters.common._jacobian import jacobian_text
 from mbkin.output.presenters.common._loads import loads_text
-from mbkin.output.presenters.common._sections import frames, pair_name, remarks, screw_table, total
-from mbkin.output.presenters.common._sections import more as more
+from mbkin.output.presenters.common._sections import (
+    frames,
+    more,
+    pair_name,
+    remarks,
+    screw_table,
+    total,
+)
 from mbkin.output.presenters.common._selection import Data, Limits
 
 _FULL = "--full"
@@ -24,8 +30,8 @@ _DOING = {
 }
 
 _STANDINGS = {
-    "proved": " (from a floating-point rank, whose margin is below)",
-    "numerical": " (shown by computing closed poses)",
+    "proved": " (it follows from the rank of the constraints, computed in floating point)",
+    "numerical": " (shown by computing nearby poses, and not by a theorem)",
     "lower bound": " (it has at least this many degrees of freedom)",
     "within tolerance": " (a small change of the numbers could change the answer)",
     "unknown": "",
@@ -38,9 +44,11 @@ def analysis_document(data: Data, limits: Limits) -> Blocks:
     if data["modes"] is None:
         return lines + self_stresses_text(data, limits.measures)
     lines += [
-        *section("Near modes: the geometry misses these motions narrowly", _near_modes(data)),
+        *section("Near modes: motions that a small geometric error blocks", _near_modes(data)),
         *section("Singularities in this pose", _singularities(data)),
-        *section("Redundancy", _redundancy(data, limits.names)),
+        *section(
+            "Redundancy: statically indeterminate joint forces", _redundancy(data, limits.names)
+        ),
         *self_stresses_text(data, limits.measures),
         *section(
             "Degrees of freedom of the bodies, relative to the ground",
@@ -147,7 +155,7 @@ def _counts(data: Data) -> Blocks:
         (
             "floating",
             data["floating"]
-            and "of these move parts that are not tied to the ground, with "
+            and "of these move parts that are not tied to the ground, such as "
             + names(loose, total(data, "floating_parts")),
         ),
         ("redundant", "constraints that repeat others"),
@@ -174,13 +182,13 @@ def _margin(data: Data) -> str:
     if kept is None:
         return words
     share = f"{100 * kept:.0f}%" if kept >= 0.01 else f"{kept:.2g}"
-    return f"{words} It would take one of about {share} of the size to free another motion."
+    return f"{words} It would take an error of about {share} of the size to free another motion."
 
 
 def _near_modes(data: Data) -> Blocks:
     lines = [
-        f"a motion of {mode['input']!r} is missed by {mode['misfit']:.2g} of the size; "
-        f"--tolerance {mode['tolerance']:g} frees it"
+        f"a motion of {mode['input']!r} is blocked by an error of {mode['misfit']:.2g} of the "
+        f"size; --tolerance {mode['tolerance']:g} frees it"
         for mode in data["near_modes"]
     ]
     return [*paragraphs(lines), *more(data, "near_modes", "near mode")]
@@ -218,9 +226,9 @@ def _redundancy(data: Data, most_names: int) -> Blocks:
         count = total(data, "redundant_joints")
         everywhere = count == data["joints"] + data["couplings"] + data["gears"]
         carriers = "every joint" if everywhere else names(data["redundant_joints"], count)
-        lines += paragraph(f"Self-stress lies in {carriers}.")
+        lines += paragraph(f"The redundant constraints involve {carriers}.")
     if loops is None:
-        return [*lines, Line(f"  There are too many to explain one by one; {_FULL} does.")]
+        return [*lines, Line(f"  They are too many to list loop by loop; {_FULL} lists them.")]
     for loop in loops:
         joints = names(loop["joints"][:most_names], len(loop["joints"]))
         lines += paragraph(f"In {joints}: {loop['description']}.")
@@ -228,9 +236,9 @@ def _redundancy(data: Data, most_names: int) -> Blocks:
     if data["releases"] is None:
         return [
             *lines,
-            Line("  They interlock too much to list releases; analyse a smaller piece."),
+            Line("  Too many loops are coupled to list releases; analyse a smaller piece."),
         ]
-    lines.append(Line("  To remove it and keep the mobility:"))
+    lines.append(Line("  These releases remove the redundancy and keep the mobility:"))
     for release in data["releases"]:
         lines += paragraph(f"- {release['description']}")
     return lines + more(data, "releases", "release")
@@ -250,9 +258,9 @@ def _freedoms(data: Data, most_names: int) -> Blocks:
             f"{who} {have} {_motion_type(data['freedoms'][bodies[0]])}{when(here != later, moving)}"
         )
     if data["lasting_freedoms"] is None:
-        lines.append("These hold in this pose, to first order, and may change as it moves.")
+        lines.append("These counts hold in this pose, to first order, and may change as it moves.")
     elif lasting == data["freedoms"]:
-        lines.append("These last as it moves.")
+        lines.append("These counts stay the same as it moves.")
     return paragraphs(lines)
 
 

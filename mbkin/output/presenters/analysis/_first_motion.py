@@ -18,8 +18,11 @@ def first_motion(result: Analysis, notes: list[Diagnostic]) -> Motion | None:
     """The path of the first mode that really moves, as far as it and the limits go."""
     follow = partial(move, result.mechanism, tolerance=result.tolerance)
     try:
-        if result.mechanism.limits and (limited := _within_limits(follow)) is not None:
-            return limited
+        if result.mechanism.limits:
+            limited, stop = until_a_limit(follow, _PLAYED_STEPS, 1.0)
+            # A limit stops it at once if the model is drawn outside its limits.
+            if stop is None or len(limited) > 1:
+                return limited
         return follow(steps=_PLAYED_STEPS)
     except MbkinError as error:
         notes.append(
@@ -28,14 +31,17 @@ def first_motion(result: Analysis, notes: list[Diagnostic]) -> Motion | None:
         return error.motion if isinstance(error, MotionError) and len(error.motion) > 1 else None
 
 
-def _within_limits(follow: Callable[..., Motion]) -> Motion | None:
-    """None if a limit stops it at once, as where a model is drawn outside its limits."""
-    steps = _PLAYED_STEPS
-    for _ in range(2):
-        try:
-            return follow(steps=steps, limits="stop")
-        except MotionError as error:
-            stopped = error.motion
-        # The steps are spread over the whole path, so a short stretch of it needs more.
-        steps = min(steps * _PLAYED_STEPS // max(len(stopped), 1), _MOST_STEPS)
-    return stopped if len(stopped) > 1 else None
+def until_a_limit(
+    follow: Callable[..., Motion], steps: int, short: float
+) -> tuple[Motion, MotionError | None]:
+    """A mode's motion as far as it goes, and what stopped it.
+
+    The steps are spread over the whole path. If less than the share `short` of them is reached,
+    it is followed again with more.
+    """
+    try:
+        return follow(steps=steps, limits="stop"), None
+    except MotionError as error:
+        if (reached := len(error.motion)) < short * steps:
+            return until_a_limit(follow, min(steps**2 // max(reached, 1), _MOST_STEPS), 0.0)
+        return error.motion, error

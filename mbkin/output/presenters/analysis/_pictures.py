@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from mbkin._diagnostics import WARNING, Diagnostic, note
@@ -11,10 +12,10 @@ from mbkin._errors import InputError, MbkinError
 from mbkin._remedies import do
 from mbkin._result import diagnose
 from mbkin.analysis._analysis import Analysis
-from mbkin.motion._motion import Motion, MotionError
+from mbkin.motion._motion import Motion
 from mbkin.motion._move import move
 from mbkin.output.presenters._presenter import Page
-from mbkin.output.presenters.analysis._first_motion import first_motion
+from mbkin.output.presenters.analysis._first_motion import first_motion, until_a_limit
 from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.kinds._mode_scene import ModeScene
@@ -28,7 +29,6 @@ CUT_SHORT = "cut_short"
 _MOST_PLAYED, _SHARED_STEPS = 6, 49
 # A path that a limit stops within this share of its steps is followed again with more of them.
 _SHORT = 0.5
-_MOST_STEPS = 2000
 
 
 def cut_short(reason: Diagnostic) -> Diagnostic:
@@ -67,19 +67,15 @@ def _played(result: Analysis, scene: ModeScene, notes: list[Diagnostic]) -> list
     return found if first is None else [first]
 
 
-def _followed(result: Analysis, name: str, steps: int = _SHARED_STEPS) -> Motion | None:
+def _followed(result: Analysis, name: str) -> Motion | None:
+    follow = partial(move, result.mechanism, mode=name, tolerance=result.tolerance)
     try:
-        return move(
-            result.mechanism, mode=name, steps=steps, tolerance=result.tolerance, limits="stop"
-        )
-    except MotionError as error:
-        reached = len(error.motion)
-        if steps == _SHARED_STEPS and reached < _SHORT * steps:
-            return _followed(result, name, min(steps * steps // max(reached, 1), _MOST_STEPS))
-        diagnose(error.motion, [note("mode_not_followed", f"{error.diagnostic.problem}.", [name])])
-        return error.motion if reached > 1 else None
+        motion, stop = until_a_limit(follow, _SHARED_STEPS, _SHORT)
     except MbkinError:
         return None
+    if stop:
+        diagnose(motion, [note("mode_not_followed", f"{stop.diagnostic.problem}.", [name])])
+    return motion if len(motion) > 1 else None
 
 
 def first_mode_scene(result: Analysis, choices: Choices) -> Scene:

@@ -67,10 +67,8 @@ def _stress(stress: SelfStress, result: Analysis) -> Data:
 
 def self_stresses_text(data: Data, most: int) -> Blocks:
     """A lone self-stress is shown as the prestress, if it is one, since its sign then matters."""
-    exerted, stresses = (
-        "what a joint's first body exerts on its second",
-        data["self_stresses"] or [],
-    )
+    exerted = "what a joint's first body exerts on its second"
+    stresses = data["self_stresses"] or []
     if data["prestress"] is None:
         return section(
             f"Self-stresses, each up to a factor: {exerted}", _table(stresses, data["dim"], None)

@@ -28,8 +28,6 @@ _TWINS = "coincident_nodes"
 _LISTS = "spinning_nodes", "spinning_members", "loose_members", _TWINS
 # Beyond so many moving nodes, the text names only a few.
 _NAMES_PER_LIST = 2
-
-
 _STRENGTH = "That makes it stable. Whether it is then stiff and strong enough is not checked."
 
 
@@ -70,13 +68,10 @@ def _mechanism(result: Analysis, index: int, limits: Limits) -> Data:
     """The nodes that move most come first."""
     tables, found, mode = tables_of(result), findings_of(result).instability, result.modes[index]
     system, sizes = rank_of(result).system, norm(found.shifts(mode))
-    moving = np.argsort(-np.round(sizes / (sizes.max(initial=0.0) or 1), 6), kind="stable")[
-        : np.count_nonzero(sizes)
-    ]
-    columns, most = (
-        found.giving_way(mode),
-        min(_NAMES_PER_LIST * limits.names, len(tables.a) + len(sizes)),
-    )
+    shares = np.round(sizes / (sizes.max(initial=0.0) or 1), 6)
+    moving = np.argsort(-shares, kind="stable")[: np.count_nonzero(sizes)]
+    columns = found.giving_way(mode)
+    most = min(_NAMES_PER_LIST * limits.names, len(tables.a) + len(sizes))
     edges = distinct(system.edge[columns])
     return {
         "mode": index,
