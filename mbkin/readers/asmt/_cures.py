@@ -8,23 +8,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mbkin._linalg import matrix_rank
 from mbkin._types import Floats
-from mbkin.geometry._rigid import exp, invert, norm, skew
+from mbkin.geometry._euler_vectors import euler_vector_jacobian
+from mbkin.geometry._rigid import apply, cross, invert, norm, rotation_matrix, skew
 from mbkin.readers.asmt._fit import Fit, fit, freedoms
 from mbkin.readers.asmt._joints import Pair, placed
 from mbkin.readers.rig._rig import Link
 
 # Of the size, or in radians. Ondsel's own tolerance is below this.
 CLOSED = 1e-6
-# More faults than this in one group of loops are no slip, and each takes a search.
+# More faults than this in one group of loops are unlikely, and each takes a search.
 _MOST_CURES = 4
-_STEPS, _ARRIVED = 40, 1e-11
-# With this weight, the gap of a joint that is let go is the least that lets the others close.
+# A descent takes about ten steps, unless it creeps towards a singular pose.
+_MOST_STEPS = 40
+# An error of this share of the size is round-off.
+_ARRIVED = 1e-11
+# With this weight, the gap of a joint that is released is the least that lets the others close.
 _LIGHT = 1e-3
 # Changes that leave errors within this factor of each other do equally well.
 _ALIKE = 1.05
@@ -77,13 +82,21 @@ class Loops:
 
         If there are cures, the pairs take the pose in which only those are open.
         """
-        best = self._solved(-1, _BOTH, np.where(self.free, 0.0, 1.0))
+        best = self._with_released([])
         chosen: list[list[_Trial]] = []
         while best.left > CLOSED:
             if len(chosen) == _MOST_CURES or not (trials := self._best_changes(best)):
                 return None
             best = trials[0]
             chosen.append(trials)
+        # One fault blurs the choice for another, so each is chosen again beside the other cures.
+        for earlier in chosen[:] if len(chosen) > 1 else ():
+            others = [trials for trials in chosen if trials is not earlier]
+            start = self._with_released(others)
+            if start.left <= CLOSED:
+                best, chosen = start, others
+            elif (trials := self._best_changes(start)) and trials[0].left <= CLOSED:
+                best, chosen = trials[0], [*others, trials]
         sides, found = self._fit(best.poses)
         # The search drifts a little, which would spoil a pose that was saved exactly.
         as_saved = self._fit(self.saved)
@@ -98,14 +111,21 @@ class Loops:
         alike = {trials[0].number: [self.pairs[t.number] for t in trials[1:]] for trials in chosen}
         return [Cure(self.pairs[k], changes[k], sides[k, 1, :3, :3], alike[k]) for k in alike]
 
+    def _with_released(self, chosen: list[list[_Trial]]) -> _Trial:
+        """The best pose if the rows of these changes are released."""
+        weights = np.where(self.free, 0.0, 1.0)
+        for first, *_ in chosen:
+            weights[first.number, first.rows] = 0
+        return self._solved(-1, _BOTH, weights, self.saved)
+
     def _best_changes(self, start: _Trial) -> list[_Trial]:
-        """The best leaves the most freedom; then comes a plain shift or turn, and the smallest.
+        """The best leaves the greatest mobility; then comes a plain shift or turn, and the smallest.
 
         Among equals the last joint comes first, since it is the one that closed the loop.
         """
         errors = norm(self._fit(start.poses)[1].errors * start.weights)
         loose = [
-            self._solved(k, _BOTH, start.weights)
+            self._solved(k, _BOTH, start.weights, start.poses)
             for k, pair in enumerate(self.pairs)
             if errors[k] > _LIGHT * errors.max() and pair.b.link is pair.joint.second.link
             if not (pair.joint.exact or pair.length)
@@ -114,45 +134,81 @@ class Loops:
         if enough >= start.left and enough > CLOSED:
             return []
         loose = [trial for trial in loose if trial.left <= enough]
-        narrow = [self._solved(t.number, r, start.weights) for r in (_SHIFT, _TURN) for t in loose]
-        marks = [(self._marks(t), t) for t in narrow + loose if t.left <= enough]
+        narrow = [
+            self._solved(t.number, r, start.weights, start.poses)
+            for r in (_SHIFT, _TURN)
+            for t in loose
+        ]
+        marks = [(self._ranking(t), t) for t in narrow + loose if t.left <= enough]
         marks = [(mark, trial) for mark, trial in marks if mark[2] <= _LEVERAGE * start.left]
         marks.sort(key=lambda each: (each[0], -each[1].number))
         return [trial for mark, trial in marks if mark == marks[0][0]]
 
-    def _marks(self, trial: _Trial) -> tuple[int, int, float]:
+    def _ranking(self, trial: _Trial) -> tuple[int, int, float]:
         sides, found = self._fit(trial.poses)
         gap = float(norm(found.errors[trial.number]))
         sides[:, 1] = sides[:, 1] @ self._changes(sides, found)
         rows = self._jacobian(sides, found)[~self.free]
         # While another fault is left, the rank of a pose says nothing.
-        rank = matrix_rank(rows, 10 * CLOSED) if trial.left <= CLOSED else 0
+        rank = matrix_rank(rows.reshape(len(rows), -1), 10 * CLOSED) if trial.left <= CLOSED else 0
         return rank, trial.rows == _BOTH, float(f"{gap:.3g}")
 
-    def _solved(self, index: int, rows: slice, weights: Floats) -> _Trial:
-        """The best pose if some rows of a pair are let go."""
+    def _solved(self, index: int, rows: slice, weights: Floats, poses: Floats) -> _Trial:
+        """The best pose if some rows of a pair are released too."""
         weights = weights.copy()
         if index >= 0:
             weights[index, rows] = 0
-        poses = self._descend(self.saved, np.maximum(weights, _LIGHT * ~self.free))
+        poses = self._descend(poses, np.maximum(weights, _LIGHT * ~self.free))
         poses = self._descend(poses, weights)
         left = float(norm((self._fit(poses)[1].errors * weights).ravel()))
         return _Trial(index, rows, poses, weights, left)
 
-    def _descend(self, poses: Floats, weights: Floats) -> Floats:
-        """Gauss-Newton steps. The damping is as large as the curvature that they ignore."""
-        used, poses, before = weights > 0, poses.copy(), np.inf
-        for _ in range(_STEPS):
-            sides, found = self._fit(poses)
+    def _descend(self, start: Floats, weights: Floats) -> Floats:
+        """Least squares by Powell's dogleg, over each link's Euler vector and shift from `start`.
+
+        Its Cholesky factor is several times quicker here than the QR or SVD of `least_squares`.
+        """
+        from scipy.optimize import minimize
+
+        used = weights > 0
+
+        def poses_at(moves: Floats) -> Floats:
+            steps = np.tile(np.eye(4), (len(start), 1, 1))
+            steps[1:, :3, :3], steps[1:, :3, 3] = rotation_matrix(moves[:, :3]), moves[:, 3:]
+            return steps @ start
+
+        @lru_cache(2)
+        def expansion(key: bytes) -> tuple[float, Floats, Floats]:
+            """Half the sum of squares, its gradient, and the Gauss-Newton matrix."""
+            moves = np.frombuffer(key).reshape(-1, 6)
+            sides, found = self._fit(poses_at(moves))
             errors = (found.errors * weights)[used]
-            cost = float(errors @ errors)
-            if cost < _ARRIVED**2 or abs(before - cost) < CLOSED * cost:
-                break
-            rows, before = self._jacobian(sides, found)[used] * weights[used, None], cost
-            damping = cost**0.5 * weights[used].min()
-            normal = rows.T @ rows + (damping + _ARRIVED) * np.eye(rows.shape[1])
-            poses[1:] = exp(np.linalg.solve(normal, -rows.T @ errors).reshape(-1, 6)) @ poses[1:]
-        return poses
+            rows = self._jacobian(sides, found)[used] * weights[used, None, None]
+            by_turn = rows[..., :3] + cross(rows[..., 3:], moves[:, 3:])
+            rows[..., :3] = apply(euler_vector_jacobian(moves[:, :3]).mT, by_turn)
+            rows = rows.reshape(len(errors), moves.size)
+            # As large as the curvature that is ignored. It keeps steps out of the null space.
+            damping = norm(errors) * weights[used].min(initial=1) + _ARRIVED
+            return errors @ errors / 2, errors @ rows, rows.T @ rows + damping * np.eye(moves.size)
+
+        costs = [np.inf]
+
+        def stop_if_settled(x: Floats) -> None:
+            """A step that is rejected leaves the cost as it was."""
+            costs.append(expansion(x.tobytes())[0])
+            if 2 * costs[-1] < _ARRIVED**2 or 0 < costs[-2] - costs[-1] < CLOSED * costs[-1]:
+                raise StopIteration
+
+        best = minimize(
+            lambda x: expansion(x.tobytes())[:2],
+            np.zeros(6 * len(start) - 6),
+            method="dogleg",
+            jac=True,
+            hess=lambda x: expansion(x.tobytes())[2],
+            callback=stop_if_settled,
+            options={"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
+        )
+        return poses_at(best.x.reshape(-1, 6))
 
     def _fit(self, poses: Floats) -> tuple[Floats, Fit]:
         sides = poses[self.ends] @ self.frames
@@ -166,9 +222,9 @@ class Loops:
         return invert(self._relative(sides)) @ found.seat @ found.rest
 
     def _jacobian(self, sides: Floats, found: Fit) -> Floats:
-        """(pairs, 6, 6 for each link that moves): the errors by the links' twists."""
+        """(pairs, 6, links that move, 6): the errors by the links' twists."""
         back = (sides[:, 0] @ found.seat)[:, :3, :3].swapaxes(1, 2)
         own = np.block([[-back @ skew(sides[:, 1, :3, 3]), back], [back, 0 * back]])
         rows, each = np.zeros((len(own), 6, len(self.saved), 6)), np.arange(len(own))
         rows[each, :, self.ends[:, 0]], rows[each, :, self.ends[:, 1]] = -own, own
-        return rows[:, :, 1:].reshape(len(own), 6, -1)
+        return rows[:, :, 1:]

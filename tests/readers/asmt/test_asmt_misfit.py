@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from readers.asmt.asmt_files import at, found, four_bar
+from readers.asmt.asmt_files import Asmt, at, found, four_bar
 
 import mbkin
 
@@ -73,3 +73,22 @@ def test_a_link_that_is_too_long(read):
     with pytest.raises(mbkin.AssemblyError) as caught:
         mbkin.analyze(m)
     assert caught.value.gap == pytest.approx(200 - 30 - np.hypot(90, 30) - np.hypot(10, 60), 1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [1e-4, 0.2])
+def test_one_fault_does_not_hide_another(read, size):
+    """Three four-bars in a row, with a tilted hinge in the first and a shifted one in the last."""
+    file = Asmt(**{name: at() for name in ("c0", "c1", "c2", "c3", "r0", "r1", "r2")})
+    faults = {"a0": at(turn=(0.6 * size, 0.8 * size, 0)), "b2": at(z=30 * size)}
+    hinges = [(f"g{k}", "", f"c{k}", at(60 * k)) for k in range(4)]
+    for k, height in enumerate((40, 55, 35)):
+        hinges.append((f"a{k}", f"c{k}", f"r{k}", at(60 * k - 7, height)))
+        hinges.append((f"b{k}", f"r{k}", f"c{k + 1}", at(60 * k + 65, height + 25)))
+    for name, a, b, point in hinges:
+        file.joint("Revolute", name, a, b, point, point @ faults.get(name, at()))
+    m = read("a.asmt", file.text(), misfit="cure")
+    cures = {each.items[0]: each.fields for each in found(m, "joint_cured")}
+    assert cures.keys() == {"a0", "b2"}
+    assert (cures["a0"]["angle"], cures["b2"]["gap"]) == pytest.approx((size, 30 * size), rel=1e-3)
+    assert mbkin.analyze(m).mobility == 1
