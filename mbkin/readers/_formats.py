@@ -23,6 +23,7 @@ from mbkin.readers.rig._open_start import start_within_limits
 from mbkin.readers.rig._rig import Rig
 from mbkin.readers.sdf._reader import read_sdf
 from mbkin.readers.structure._reader import check_options, read_structure, structure_reader
+from mbkin.readers.structure._structure import Structure
 from mbkin.readers.urdf._reader import read_urdf
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ _OPENINGS = dict.fromkeys((".xml", ".mjcf", ".urdf", ".sdf", ".world"), "<") | {
 def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
     """Parameters are a xacro file's arguments, or else the format's options, or joint values."""
     with _naming(path), watching_geometry() as geometry:
-        if structure := structure_reader(path):
+        if structure := _structure_reader(path):
             return read_structure(structure, path, parameters)
         template = _template(path, parameters)
         reader, content = _by_root(template.expand()) if template else _recognise(path)
@@ -64,7 +65,7 @@ def read_data(path: Path, parameters: Mapping[str, Any]) -> Mechanism:
 def check_data_names(path: Path, names: list[str]) -> None:
     """Where the joints depend on a value that is yet to come, each load checks the names."""
     with _naming(path):
-        if structure := structure_reader(path):
+        if structure := _structure_reader(path):
             check_options(structure, names)
             return
         template = _template(path, {})
@@ -79,6 +80,12 @@ def check_data_names(path: Path, names: list[str]) -> None:
         if others and not (template and any(map(template.takes, names))):
             known = [*options, *(template.arguments if template else ())]
             find_joints(reader(content), others, known)
+
+
+def _structure_reader(path: Path) -> Callable[..., Structure] | None:
+    """A structure may be an .xml file too, so only that ending needs a look at the content."""
+    is_other = path.suffix.lower() in {*_BY_ENDING, *_OPENINGS, ".xacro"} - {".xml"}
+    return None if is_other and not path.is_dir() else structure_reader(path)
 
 
 def _options(reader: Callable[..., Rig]) -> list[str]:

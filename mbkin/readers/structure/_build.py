@@ -40,7 +40,7 @@ from mbkin.readers.structure._structure import (
 _MOST_DRAWN = 2_000
 
 
-def build(s: Structure, name: str, *, planar: bool = True) -> Mechanism:
+def build(s: Structure, name: str) -> Mechanism:
     if max(len(s.nodes), len(s.members) + len(s.patches)) > MAX_ROWS:
         raise ModelError(f"there are more than {MAX_ROWS:,} nodes or elements; split the model")
     if not (s.members or s.patches or s.ties or s.equations):
@@ -48,7 +48,7 @@ def build(s: Structure, name: str, *, planar: bool = True) -> Mechanism:
         raise ModelError(f"there is no member, nor any other element to read; add some{doubts}")
     _check_members(s)
     _drop_unused(s)
-    s = flattened(s) if planar else s
+    s = flattened(s) if s.may_flatten else s
     m = _Builder(s, name).m
     add_diagnostics(m, s.found())
     return m

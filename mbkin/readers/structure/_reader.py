@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from mbkin._errors import ModelError
 from mbkin._memory import collector_paused
 from mbkin.model._mechanism import Mechanism
-from mbkin.readers.parsing._options import checked_flag, unknown_parameter
+from mbkin.readers.parsing._options import check_parameters
 from mbkin.readers.parsing._text import read_text
 from mbkin.readers.structure._build import build
 from mbkin.readers.structure._mesh import MESH_ENDINGS, read_mesh
@@ -35,17 +35,17 @@ _BY_CONTENT: dict[str, Callable[..., Structure]] = {
     r"^ *BEGIN +BULK|^GRID\*?[ \t]*,?[ \t]*\d|^CEND\b": read_nastran,
     r"\A[^<]*(<\?xml[^>]*>\s*)?<dolfin\b|^ *VARIABLES *=": read_mesh,
 }
-_OTHER_FORMATS = ".mjcf", ".urdf", ".sdf", ".world", ".fold", ".xacro", ".usd", ".usda", ".usdc"
 
 
 def structure_reader(path: Path) -> Callable[..., Structure] | None:
+    """For a folder, or a file whose ending is not that of another format."""
     suffix = path.suffix.lower()
     if path.is_dir() or (suffix in TEXT_ENDINGS and kind_of(path.stem)):
         return read_tables
     if suffix in (".xls", ".ods", ".numbers"):
         raise ModelError("this kind of workbook is not read; save it as .xlsx")
-    if suffix in _BY_ENDING or suffix in (*_OTHER_FORMATS, ".usdz"):
-        return _BY_ENDING.get(suffix)
+    if suffix in _BY_ENDING:
+        return _BY_ENDING[suffix]
     text = read_text(path, "replace").lstrip()
     if text.startswith(("<", "{")) and "<dolfin" not in text[:200]:
         return None
@@ -54,19 +54,13 @@ def structure_reader(path: Path) -> Callable[..., Structure] | None:
 
 
 def check_options(reader: Callable[..., Structure], names: Collection[str]) -> None:
-    known = list(inspect.signature(reader).parameters)[1:]
-    known += ["planar"] if reader in (read_sap, read_nastran) else []
-    for name in names:
-        if name not in known:
-            raise ModelError(unknown_parameter(name, known))
+    check_parameters(partial(reader, Path()), names)
 
 
 def read_structure(
     reader: Callable[..., Structure], path: Path, options: Mapping[str, Any]
 ) -> Mechanism:
     check_options(reader, options)
-    own = dict(options)
-    planar = reader in (read_sap, read_nastran) and checked_flag(own.pop("planar", True), "planar")
     if reader is read_tables and path.suffix.lower() in TEXT_ENDINGS and not path.is_dir():
         if not kind_of(path.stem):
             raise ModelError("a frame's tables are named nodes, members, supports and loads")
@@ -74,4 +68,4 @@ def read_structure(
     name = path.resolve().name if path.is_dir() else path.stem
 
     with collector_paused(), np.errstate(all="ignore"):  # The model refuses what overflows.
-        return build(reader(path, **own), name, planar=planar)
+        return build(reader(path, **options), name)

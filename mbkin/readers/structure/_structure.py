@@ -85,9 +85,13 @@ class Load(NamedTuple):
 
 @dataclass
 class Structure:
-    """`added` are the nodes that the file does not have, such as the ends of offsets."""
+    """`added` are the nodes that the file does not have, such as the ends of offsets.
+
+    One that `may_flatten` becomes planar if all its nodes are held in one plane.
+    """
 
     dim: int = 3
+    may_flatten: bool = False
     nodes: dict[str, Vector] = field(default_factory=dict)
     added: set[str] = field(default_factory=set)
     members: list[Member] = field(default_factory=list)

@@ -165,6 +165,31 @@ def test_sap_assignments(read, table, rows, counts):
     assert (result.mobility, result.redundant) == counts
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        'TABLE: "FRAME PROPERTY MODIFIERS"\nFrame=1 I33Mod=0\n',
+        'TABLE: "FRAME SECTION PROPERTIES 01 - GENERAL"\nSectionName=S I2Mod=1 I3Mod=0\n'
+        'TABLE: "FRAME SECTION ASSIGNMENTS"\nFrame=1 AnalSect=S\n',
+    ],
+)
+def test_sap_column_without_bending_stiffness(read, tables):
+    """It is a fourth hinge in a three-hinged portal."""
+    assert mobility(read("m.s2k", SAP + tables)) == 1
+
+
+def test_sap_point_load_needs_no_dist_type(read):
+    text = SAP + 'TABLE: "FRAME LOADS - POINT"\nFrame=2 LoadPat=R Dir=Gravity AbsDist=2 Force=8\n'
+    close(forces(read("m.s2k", text, loads="R")).force("5")[1], 8 * 2 / 8)
+    with refused("Force is missing"):
+        read("m.s2k", text.replace("Force=", "Value="), loads="R")
+
+
+def test_a_combination_does_not_change_the_subcase_before_it(read):
+    control = "CEND\nSUBCASE 1\nSPC=1\nSUBCOM 2\nSPC=9\nBEGIN BULK\n"
+    assert mobility(read("m.bdf", control + deck(BEAM))) == 0
+
+
 def test_sap_release_acts_at_the_end_offset(read):
     text = SAP + 'TABLE: "FRAME OFFSET ALONG LENGTH ASSIGNMENTS"\nFrame=2 LengthJ=1\n'
     close(forces(read("m.s2k", text, loads="Q")).force("1")[0], (6 * 3 - 1.5 * 9 / 2) / 2.5)

@@ -118,3 +118,16 @@ def test_unused_node(tmp_path):
 def test_bad_rows(tmp_path, table, row, words):
     with refused(words):
         mbkin.load(saved(tmp_path, **{table: PORTAL[table] + row}))
+
+
+def test_support_columns_that_act_out_of_the_plane(tmp_path):
+    assert warned(mbkin.load(saved(tmp_path, supports="node,Rx,Ry\n1,1,1\n5,1,1\n")), "rx", "ux")
+    m = mbkin.load(saved(tmp_path, supports="node,ux,uy,uz\n1,1,1,1\n5,1,1,1\n"))
+    assert not mbkin.analyze(m).warnings
+    close(reaction(m), REACTION)
+
+
+@pytest.mark.parametrize(("unit", "newtons"), [("mN", 1e-3), ("MN", 1e6), ("KN", 1e3)])
+def test_prefixes_of_the_newton(tmp_path, unit, newtons):
+    (load,) = mbkin.load(saved(tmp_path, loads=f"node,fx [N],fy [{unit}]\n3,1,1\n")).loads.values()
+    assert load.vector == pytest.approx((1, newtons, 0))

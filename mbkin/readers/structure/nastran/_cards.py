@@ -211,6 +211,8 @@ def subcases(control: list[str]) -> dict[str, dict[str, str]]:
     for line in control:
         if match := re.match(r"\s*SUBC(?:A|AS|ASE)?\s*=?\s*(\d+)", line):
             own = cases[match[1]] = dict(common)
+        elif re.match(r"\s*(SUBCOM|SYMC|SYM\b|REPC)", line):
+            own = {}  # What follows belongs to a combination, and not to the last subcase.
         elif match := re.match(r"\s*(SPC|MPC|LOAD)\s*=\s*0*(\d+)", line):
             own[match[1]] = match[2]
     return cases or ({"1": common} if common or any("CEND" in line for line in control) else {})

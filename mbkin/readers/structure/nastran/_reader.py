@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import ModelError, file_fault
+from mbkin.readers.parsing._options import checked_flag
 from mbkin.readers.structure._structure import Structure, chosen_case
 from mbkin.readers.structure.nastran._cards import Card, read_deck, subcases
 from mbkin.readers.structure.nastran._constraints import Constraints
@@ -27,9 +28,13 @@ _HARMLESS = re.compile(
 
 
 def read_nastran(
-    path: Path, subcase: object = None, spc: object = None, loads: object = None
+    path: Path,
+    subcase: object = None,
+    spc: object = None,
+    loads: object = None,
+    planar: object = True,
 ) -> Structure:
-    s, cards = Structure(), dict[str, list[Card]]()
+    s, cards = Structure(may_flatten=checked_flag(planar, "planar")), dict[str, list[Card]]()
     control, bulk, has_parts = read_deck(path)
     if has_parts:
         s.warn("Only the first part of the bulk data is read, up to the second BEGIN.")

@@ -102,9 +102,9 @@ def add_links(s: Structure, tables: Tables, joints: Joints) -> None:
         name, i = row.text("Link"), row.text("JointI")
         j, own = row.text("JointJ", i), assigned[name].text("LinkProp") if name in assigned else ""
         s.note(_SPRINGS)
-        if own not in general or general[own].text("LinkType", "Linear") != "Linear":
-            s.warn("The links {} hold only where they have a linear effective stiffness.", name)
         span, dofs = s.span(row, i, j), stiff.get(own, {})
+        if not dofs or own not in general or general[own].text("LinkType", "Linear") != "Linear":
+            s.warn("The links {} hold only where they have a linear effective stiffness.", name)
         axes = joints.along("Link", name, span)
         if i == j:
             s.hold(row, i, frozenset(dofs), axes)
@@ -159,12 +159,8 @@ def add_constraints(s: Structure, tables: Tables, joints: Joints) -> None:
                 continue
             tie = Tie(row, f"{name} to {joint}", first, joint, held, axes)
             if kind == "LOCAL":
-                _equate(
-                    s,
-                    tie,
-                    [(d, direction(joints.axes(first), d)) for d in held],
-                    joints.axes(joint),
-                )
+                rows = [(dof, direction(joints.axes(first), dof)) for dof in sorted(held)]
+                _equate(s, tie, rows, joints.axes(joint))
             else:
                 _join(s, tie, frozenset() if kind == "EQUAL" else held & TURNS)
 

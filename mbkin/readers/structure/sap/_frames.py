@@ -24,8 +24,13 @@ from mbkin.readers.structure.sap._tables import Row, Tables
 
 # In the order of a member's N, Vy, Vz, T, My and Mz: its z is axis 2, and its y is against axis 3.
 _RELEASES = "P", "V3", "V2", "T", "M3", "M2"
-_STIFFNESS = {0: ("Area", "AMod"), 3: ("TorsConst", "JMod"), 4: ("I33", "I33Mod")}
-_STIFFNESS[5] = "I22", "I22Mod"
+# For N, T, My and Mz: a section's value, then the modifiers of a section and of a frame.
+_STIFFNESS = {
+    0: ("Area", "AMod"),
+    3: ("TorsConst", "JMod"),
+    4: ("I33", "I3Mod", "I33Mod"),
+    5: ("I22", "I2Mod", "I22Mod"),
+}
 _SYMMETRIC = "rectangular", "circle", "pipe", "box/tube", "i/wide flange"
 # The program's own merge tolerance is 1 mm or 0.1 in. This share of a frame stands in for it.
 _ON_FRAME = 1e-4
@@ -65,7 +70,7 @@ class Frames:
         for row in tables.rows("CONNECTIVITY - FRAME"):
             self._add(row)
         for rows in self._of.values():
-            for name in rows.keys() - self.frames.keys():
+            for name in sorted(rows.keys() - self.frames.keys()):
                 raise file_fault(rows[name], f"there is no frame {name!r}; correct the name")
         for row in tables.rows("CONNECTIVITY - CABLE"):
             name = f"cable {row.text('Cable')}"
@@ -171,11 +176,11 @@ class Frames:
         return found
 
 
-def _lacks(section: Row | None, modifiers: Row | None, value: str, factor: str) -> bool:
+def _lacks(section: Row | None, modifiers: Row | None, value: str, *factors: str) -> bool:
     """The program computes the values of all but a general section anew."""
     if section and section.text("Shape", "") == "General" and not section.number(value, 1):
         return True
-    return any(row and not row.number(factor, 1) for row in (section, modifiers))
+    return any(row and not row.number(key, 1) for row in (section, modifiers) for key in factors)
 
 
 def _is_symmetric(section: Row) -> bool:

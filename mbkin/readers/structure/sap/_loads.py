@@ -94,7 +94,8 @@ class Loads:
         return np.roll(unit, 3 * _is_moment(row))
 
     def _distance(self, row: Row, frame: Frame, end: str) -> float:
-        if row.text("DistType", "RelDist").lower() == "reldist":
+        is_absolute = row.text(f"AbsDist{end}", "") and not row.text(f"RelDist{end}", "")
+        if row.text("DistType", "AbsDist" if is_absolute else "RelDist").lower() == "reldist":
             distance = row.number(f"RelDist{end}", float(end == "B")) * frame.length
         else:
             distance = row.number(f"AbsDist{end}", None)
@@ -104,10 +105,8 @@ class Loads:
 
     def _at_point(self, row: Row) -> None:
         frame = self._frame(row)
-        at, size = (
-            self._distance(row, frame, ""),
-            row.number("Moment" if _is_moment(row) else "Force"),
-        )
+        at = self._distance(row, frame, "")
+        size = row.number("Moment" if _is_moment(row) else "Force", None)
         name, start, _ = next(piece for piece in frame.pieces if at <= piece[2])
         self._s.loads.append(Load(row, name, size * self._unit(row, frame), at - start))
 
@@ -116,7 +115,7 @@ class Loads:
         if _is_moment(row):
             self._s.warn("The distributed moments on {} are left out.", row.text("Frame"))
             return
-        ends = sorted((self._distance(row, frame, e), row.number(f"FOverL{e}")) for e in "AB")
+        ends = sorted((self._distance(row, frame, e), row.number(f"FOverL{e}", None)) for e in "AB")
         self._spread(row, frame, self._unit(row, frame), *zip(*ends, strict=True))
 
     def _spread(

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from mbkin._errors import file_fault
+from mbkin.readers.parsing._options import checked_flag
 from mbkin.readers.structure._structure import MEMBRANE, SHELL, SOLID, Patch, Structure
 from mbkin.readers.structure.sap._constraints import (
     add_bedding,
@@ -44,8 +45,8 @@ _COLUMNS = {
 }
 
 
-def read_sap(path: Path, loads: object = None) -> Structure:
-    s, tables = Structure(), Tables(path)
+def read_sap(path: Path, loads: object = None, planar: object = True) -> Structure:
+    s, tables = Structure(may_flatten=checked_flag(planar, "planar")), Tables(path)
     for name, known in _COLUMNS.items():
         for key, row in {key: own for own in tables.rows(name) for key in own.values}.items():
             if not re.fullmatch(f"{known}|guid", key):

@@ -43,9 +43,8 @@ _YES, _NO = ("1", "x", "y", "yes", "true", "fixed", "held"), (*_NOTHING, "n", "f
 def read_tables(path: Path, loads: object = None) -> Structure:
     try:
         return _read(path, loads)
-    except InputError as error:
-        file, _, problem = str(error).partition(": ")
-        raise file_fault(file, problem) if problem else file_fault(path, file) from None
+    except InputError as error:  # A sheet's errors name their own file and cell.
+        raise ModelError(str(error), code="invalid_file", source=str(path)) from None
 
 
 def _read(path: Path, wanted: object) -> Structure:
@@ -152,6 +151,13 @@ def _supports(s: Structure, table: Table) -> None:
             if cell.lower() not in (*_YES, *_NO):
                 raise table.fault(key, index, f"{cell!r} is unknown; write 1 if it is held, or 0")
             held[index] |= {dof} if cell.lower() in _YES else NONE
+    if s.dim == 2 and (across := [key for key in ("uz", "rx", "ry") if key in table.cells]):
+        # Beside ux and uy they are a spatial table's. Without, they may be meant for the plane.
+        (s.note if table.cells.keys() >= {"ux", "uy"} else s.warn)(
+            "The frame is planar, so the supports' columns {} hold nothing. In the plane, ux and "
+            "uy are the translations, and rz is the rotation.",
+            *across,
+        )
     angles = table.numbers({"angle": "angle"})["angle"].tolist()
     for row, node, own, angle in zip(table.rows, table.names("node"), held, angles, strict=True):
         s.hold(row, node, own, turn(2, angle) if angle else None)

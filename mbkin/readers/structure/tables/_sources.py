@@ -63,8 +63,9 @@ def in_workbook(path: Path) -> list[Source]:
             size = sum(each.file_size for each in archive.infolist())
         if size > _MOST_UNPACKED:
             raise ModelError(f"unpacked, it is over {_MOST_UNPACKED >> 20} MiB; save it as CSV")
-        # openpyxl warns of each style and extension that it does not keep.
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
+        with warnings.catch_warnings(), path.open("rb") as stream:
+            # It warns of each style that it drops. Threads may leave a filter on, so it is narrow.
+            warnings.filterwarnings("ignore", module="openpyxl")
             return list(_sheets(path, stream))
     except (ModelError, MemoryError):
         raise

@@ -30,6 +30,11 @@ def is_unit(text: str) -> bool:
     )
 
 
+def _size(sizes: dict[str, float], unit: str) -> float:
+    """Case matters only between the millinewton and the meganewton."""
+    return 1e-3 if unit == "mN" else sizes[unit.lower()]
+
+
 class Units:
     def __init__(self, structure: Structure) -> None:
         self._structure, self._first = structure, dict[str, str]()
@@ -51,7 +56,7 @@ class Units:
         for part, own in match.groupdict().items():
             first = self._first.setdefault(part, own)
             sizes, exponent = (_LENGTHS, power) if part == "length" else (_FORCES, 1)
-            factor *= (sizes[own.lower()] / sizes[first.lower()]) ** exponent
+            factor *= (_size(sizes, own) / _size(sizes, first)) ** exponent
         if factor != 1:
             self._structure.note("Values in {} were converted to the units that came first.", unit)
         return factor
