@@ -48,11 +48,12 @@ def check(path):
         ("a.csv", TRC.replace("\t", ","), "utf-8"),
         ("a.csv", table(), "utf-8"),
         ("a.csv", vicon(), "utf-8-sig"),
+        ("a.csv", vicon().replace("\n\n", "\n" + "," * 13 + "\n"), "utf-8"),
         ("a.csv", table("{name}_{axis} (mm)", "NaN"), "utf-8"),
         ("a.csv", table("{axis}_{name}", "0"), "utf-8"),
         ("a.csv", table("{name}{axis}").replace(",", ";").replace(".", ","), "cp1252"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_text_files(tmp_path, name, text, encoding):
     (tmp_path / name).write_bytes(text.encode(encoding))
@@ -68,6 +69,14 @@ def test_a_dropped_frame_keeps_its_time(tmp_path):
     kept = np.delete(np.arange(20), 7)
     (tmp_path / "a.trc").write_text(trc_text(TIME[kept], {"shank": SHANK[kept]}, 60))
     assert read_markers(tmp_path / "a.trc").time == pytest.approx(TIME[kept])
+
+
+@pytest.mark.parametrize("count", range(6, 14))
+def test_a_frame_that_is_dropped_near_the_end(tmp_path, count):
+    """At 100 Hz, it shifts the last time by just one printed digit."""
+    time = np.delete(np.arange(count), -2) / 100
+    (tmp_path / "a.trc").write_text(trc_text(time, {"shank": leg(time)["shank"]}, 100))
+    assert read_markers(tmp_path / "a.trc").time == pytest.approx(time)
 
 
 def test_c3d(tmp_path, monkeypatch):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from array import array
 from collections.abc import Generator, Iterator, Sequence
@@ -14,6 +13,7 @@ from mbkin._errors import file_fault
 from mbkin._types import Floats
 from mbkin.readers.markers._recording import chosen
 from mbkin.readers.parsing._spreadsheet import short
+from mbkin.readers.parsing._text import guessed_encoding
 
 _AXIS = re.compile(r"[XYZ]\d*", re.I)
 
@@ -88,10 +88,7 @@ def lines_of(file: str) -> Generator[tuple[int, str], None, None]:
     """Those that are not blank, with their numbers."""
     with open(file, "rb") as stream:
         start = stream.read(2**16)
-    encoding: str = json.detect_encoding(start)
-    if encoding == "utf-8" and "\ufffd" in start.decode(errors="replace")[:-1]:
-        encoding = "cp1252"
-    with open(file, encoding=encoding, errors="replace") as text:
+    with open(file, encoding=guessed_encoding(start), errors="replace") as text:
         for number, line in enumerate(text, 1):
-            if line.strip("\x1a \t\n"):
+            if line.strip("\x1a \t\n,;"):  # A spreadsheet pads blank rows with separators.
                 yield number, line.rstrip("\n")

@@ -20,6 +20,8 @@ from mbkin.readers.markers._trc import read_trc
 from mbkin.readers.markers._vicon import SECTION, read_vicon
 
 _TABLES = (".csv", ".tsv", ".txt")
+# Within this share of the last printed digit, two times differ only by round-off.
+_ROUND_OFF = 1e-4
 
 
 def read_markers(source: str | os.PathLike[str], wanted: Sequence[str] | None = None) -> Recording:
@@ -65,7 +67,7 @@ def _unround_times(recording: Recording) -> None:
     if time is None or len(time) < 3 or not np.isfinite(time).all() or time[-1] <= time[0]:
         return
     grains = (10.0**-decimals for decimals in range(10))
-    grain = next((g for g in grains if np.abs(time / g - np.rint(time / g)).max() < 1e-4), 0.0)
+    grain = next((g for g in grains if np.abs(time / g - np.rint(time / g)).max() < _ROUND_OFF), 0)
     steps = np.arange(len(time))
     tried = [np.polyval(np.polyfit(steps, time, 1), steps)]
     if recording.rate:
@@ -74,8 +76,10 @@ def _unround_times(recording: Recording) -> None:
     for even in tried:
         # Without a stated rate, a grain as long as a step would hide a dropped frame.
         is_fine = even is not tried[-1] or 2 * grain < even[1] - even[0]
-        if is_fine and (miss := np.abs(even - time).max()) < grain and (np.diff(even) > 0).all():
-            if miss > 1e-3 * grain:
+        # A miss of one whole grain is a dropped frame, as at 100 Hz with two decimals.
+        miss = np.abs(even - time).max()
+        if is_fine and miss < (1 - _ROUND_OFF) * grain and (np.diff(even) > 0).all():
+            if miss > _ROUND_OFF * grain:
                 recording.time = np.asarray(even, float)
                 words = f"The file's times are rounded to {grain:g}, so even steps are used."
                 recording.notes.append(note("times_rounded", words))

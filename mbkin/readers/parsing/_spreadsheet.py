@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -14,6 +13,7 @@ from typing import TypeAlias
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import InputError
 from mbkin._words import counted, when
+from mbkin.readers.parsing._text import guessed_encoding
 
 # A row's number, and its cells.
 Record: TypeAlias = tuple[int, list[str]]
@@ -194,12 +194,7 @@ def _read(file: str) -> str:
         raise InputError(f"{file} is over the limit of {MAX_BYTES >> 20} MiB; split it")
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{file} is a workbook or an archive; save its sheet as CSV")
-    try:
-        # This tells UTF-8, UTF-16 and UTF-32 apart, with a byte-order mark or without.
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeError:
-        # Excel's plain CSV. A wrong guess spoils only a name, which is then refused.
-        text = data.decode("cp1252", "replace")
+    text = data.decode(guessed_encoding(data), "replace")
     if "\0" in text:
         raise InputError(f"{file} is not text; save it as CSV in UTF-8")
     return _UNSEEN.sub("", text).replace("\r\n", "\n").replace("\r", "\n")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import json
 import re
 import stat
 from pathlib import Path
@@ -37,6 +38,17 @@ def read_text(path: Path, errors: str = "strict") -> str:
     except OSError as error:
         raise file_fault(path, f"cannot be read: {error.strerror}") from None
     return _decode(data, path, errors).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def guessed_encoding(start: bytes) -> str:
+    """That of a table, which declares none. `start` may end within a character."""
+    encoding = json.detect_encoding(start)  # UTF-8, 16 or 32, with a byte-order mark or without.
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(start)
+    except UnicodeError:
+        # Excel's plain CSV. A wrong guess spoils only a name, which is then refused.
+        return "cp1252"
+    return encoding
 
 
 def _decode(data: bytes, path: Path, errors: str) -> str:
