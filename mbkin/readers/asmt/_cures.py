@@ -119,7 +119,7 @@ class Loops:
         return self._solved(-1, _BOTH, weights, self.saved)
 
     def _best_changes(self, start: _Trial) -> list[_Trial]:
-        """The best leaves the greatest mobility; then comes a plain shift or turn, and the smallest.
+        """The best leaves the greatest mobility; next come a plain shift or turn, and the least.
 
         Among equals the last joint comes first, since it is the one that closed the loop.
         """
@@ -153,17 +153,23 @@ class Loops:
         rank = matrix_rank(rows.reshape(len(rows), -1), 10 * CLOSED) if trial.left <= CLOSED else 0
         return rank, trial.rows == _BOTH, float(f"{gap:.3g}")
 
-    def _solved(self, index: int, rows: slice, weights: Floats, poses: Floats) -> _Trial:
-        """The best pose if some rows of a pair are released too."""
+    def _solved(self, index: int, rows: slice, weights: Floats, spare: Floats) -> _Trial:
+        """The best pose if some rows of a pair are released too.
+
+        It is sought from the saved pose or, if that is too far, from the poses `spare`.
+        """
         weights = weights.copy()
         if index >= 0:
             weights[index, rows] = 0
-        poses = self._descend(poses, np.maximum(weights, _LIGHT * ~self.free))
-        poses = self._descend(poses, weights)
+        light = np.maximum(weights, _LIGHT * ~self.free)
+        poses, is_settled = self._descend(self.saved, light)
+        if not is_settled and spare is not self.saved:
+            poses = self._descend(spare, light)[0]
+        poses = self._descend(poses, weights)[0]
         left = float(norm((self._fit(poses)[1].errors * weights).ravel()))
         return _Trial(index, rows, poses, weights, left)
 
-    def _descend(self, start: Floats, weights: Floats) -> Floats:
+    def _descend(self, start: Floats, weights: Floats) -> tuple[Floats, bool]:
         """Least squares by Powell's dogleg, over each link's Euler vector and shift from `start`.
 
         Its Cholesky factor is several times quicker here than the QR or SVD of `least_squares`.
@@ -208,7 +214,7 @@ class Loops:
             callback=stop_if_settled,
             options={"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
         )
-        return poses_at(best.x.reshape(-1, 6))
+        return poses_at(best.x.reshape(-1, 6)), best.nit < _MOST_STEPS
 
     def _fit(self, poses: Floats) -> tuple[Floats, Fit]:
         sides = poses[self.ends] @ self.frames

@@ -174,8 +174,8 @@ def test_sap_assignments(read, table, rows, counts):
     ],
 )
 def test_sap_column_without_bending_stiffness(read, tables):
-    """It is a fourth hinge in a three-hinged portal."""
-    assert mobility(read("m.s2k", SAP + tables)) == 1
+    """The portal has a fourth hinge and sways, and the node at the column's foot turns idly."""
+    assert mobility(read("m.s2k", SAP + tables)) == 2
 
 
 def test_sap_point_load_needs_no_dist_type(read):
