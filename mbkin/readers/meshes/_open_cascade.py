@@ -13,7 +13,6 @@ from typing import Any
 
 # Triangles stay within this share of an edge's length, and this angle, of the true surface.
 _DEFLECTION, _ANGLE = 0.02, 0.35
-_MAX_MEMORY = 4 * 2**30
 
 
 @lru_cache(8)
@@ -66,14 +65,14 @@ def _triangles(ocp: Any, shape: Any) -> tuple[list[Any], list[Any]]:
     return points, triangles
 
 
-def _serve() -> None:
+def _serve(most_memory: int) -> None:
     # The library prints from C++, which must not get into the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     ocp = import_module("OCP")
     with suppress(ImportError, ValueError, OSError):
         resource = import_module("resource")
-        resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY, _MAX_MEMORY))
+        resource.setrlimit(resource.RLIMIT_DATA, (most_memory, most_memory))
     while True:
         data, element = pickle.load(sys.stdin.buffer)
         answer = None
@@ -85,4 +84,4 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(int(sys.argv[1]))
