@@ -204,7 +204,7 @@ def turn_about_z(angle: Floats, vector: Floats) -> Floats:
     return join(cos * x - sin * y, sin * x + cos * y, z)
 
 
-def nearest_branch(angle: Floats, target: Floats | float = 0.0) -> Floats:
+def nearest_branch(angle: Floats | float, target: Floats | float = 0.0) -> Floats:
     """`angle` plus the whole turns that bring it nearest to `target`."""
     return angle + TURN * np.round((target - angle) / TURN)
 

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._point_fits import inertia
 from mbkin.model._checks import ROUND_OFF, unit
 from mbkin.model._items import MEMBER, Body, Joint, Load, Matrix, Node, Vector
 from mbkin.model.joints._general import FREEDOMS, General
@@ -68,7 +69,7 @@ def has_axes_of(joint: Joint, member: Body, error: float = 0.0) -> bool:
 
 def rod_inertia(mass: float, span: Floats) -> Floats:
     """(3, 3): that of a mass that is spread evenly along a line, about its middle."""
-    return mass / 12 * (span @ span * np.eye(3) - np.outer(span, span))
+    return mass / 12 * inertia(span[None])
 
 
 def line_ends(load: Load, member: Body, nodes: Mapping[str, Node]) -> Floats:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import ModelError
 from mbkin._words import listed
+from mbkin.geometry._point_fits import inertia
 from mbkin.model._checks import as_matrix, as_vector, checked_direction, checked_rotation
 from mbkin.model._items import (
     GRAVITY,
@@ -163,21 +164,21 @@ def _with_mass_of(body: Body, other: Body) -> Body:
     """By the theorem of parallel axes."""
     mass = body.mass + other.mass
     centres = np.array([body.centre or other.centre, other.centre])
-    inertia = sum(np.array(each.inertia or np.zeros((3, 3))) for each in (body, other))
+    tensor = sum(np.array(each.inertia or np.zeros((3, 3))) for each in (body, other))
     arm, share = centres[1] - centres[0], other.mass / mass if mass else 0.0
-    inertia += body.mass * share * (arm @ arm * np.eye(3) - np.outer(arm, arm))
+    tensor += body.mass * share * inertia(arm[None])
     centre = as_vector(centres[0] + share * arm if body.mass else centres[1])
-    return replace(body, mass=mass, centre=centre, inertia=as_matrix(np.asarray(inertia)))
+    return replace(body, mass=mass, centre=centre, inertia=as_matrix(np.asarray(tensor)))
 
 
 def _merged(own: Reading, added: Reading) -> Reading:
     """The coarser digits hold for the whole."""
     digits = [each for each in (own.digits, added.digits) if each is not None]
-    return Reading(
-        own.held + added.held,
-        {**own.values, **added.values} if added.values else own.values,
-        own.folds,
-        min(digits, default=None),
-        {**own.chosen, **added.chosen} if added.chosen else own.chosen,
-        {**own.rotors, **added.rotors} if added.rotors else own.rotors,
+    return replace(
+        own,
+        held=own.held + added.held,
+        values={**own.values, **added.values} if added.values else own.values,
+        digits=min(digits, default=None),
+        chosen={**own.chosen, **added.chosen} if added.chosen else own.chosen,
+        rotors={**own.rotors, **added.rotors} if added.rotors else own.rotors,
     )

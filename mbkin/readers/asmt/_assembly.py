@@ -7,19 +7,20 @@ from collections.abc import Sequence
 from functools import partial
 
 from mbkin._types import Floats
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import invert
 from mbkin.model.joints._general import SLIDES, General
 from mbkin.readers.asmt._couplings import add_couplings
 from mbkin.readers.asmt._fit import fit_as_saved
-from mbkin.readers.asmt._joints import BALL, COUPLINGS, Joint, Pair, pairs_of
+from mbkin.readers.asmt._joints import BALL, COUPLINGS, WITH_ONE_AXIS, Joint, Pair, pairs_of
 from mbkin.readers.asmt._misfit import check_closure
 from mbkin.readers.parsing._options import checked_choice
 from mbkin.readers.parsing._transforms import AXES
 from mbkin.readers.rig._build import Names
-from mbkin.readers.rig._forward_kinematics import amid, turned_towards
+from mbkin.readers.rig._forward_kinematics import amid
 from mbkin.readers.rig._rig import Connection, Relation, Rig
 
-# The model's own kinds, with their axes and the freedoms that their coordinates count.
+# The model's own kinds, with their axes and the motions that their coordinates count.
 _KINDS = {
     "": ("fixed", "", ()),
     "rz": ("revolute", "z", ("rz",)),
@@ -76,15 +77,11 @@ def _connection(rig: Rig, pair: Pair, seat: Floats, rest: Floats, turns: Floats)
     joint.free = pair.free if kind == General.name else ()
     saved = {"uz": seat[2, 3], "rz": turns[0], "rx": turns[0], "ry": turns[1]}
     for label, (low, high) in pair.joint.limits.items():
-        if label not in labels or pair.joint.kind not in (
-            "Revolute",
-            "Translational",
-            "Cylindrical",
-        ):
+        if label not in labels or pair.joint.kind not in WITH_ONE_AXIS:
             rig.drop_limit("they fit no coordinate of their joint", pair.joint.name)
             continue
         if label == "rz" and not low - _ON_LIMIT <= saved[label] <= high + _ON_LIMIT:
-            saved[label] = turned_towards(saved[label], amid(saved[label], low, high))
+            saved[label] = nearest_branch(saved[label], amid(saved[label], low, high))
         ends_left = low - saved[label], high - saved[label]
         rig.limit((joint, labels.index(label)), *ends_left, pair.name)
     joint.zeros = tuple(float(saved[label]) for label in labels)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.geometry._rigid import invert, rotation_vector
+from mbkin.geometry._rigid import invert
 from mbkin.readers.parsing._transforms import AXES, IDENTITY, pose, turn
 from mbkin.readers.rig._rig import Frame, Link, Rig
 
@@ -38,6 +38,8 @@ _SPACED = {
     "RevCyl": ("uz rz", "rz", "Cylindrical"),
     "RevRev": ("rz", "rz", "Revolute"),
 }
+WITH_ONE_AXIS = "Revolute", "Translational", "Cylindrical"
+MOTIONS_IGNORED = "Motions are drives, and remove no degree of freedom here"
 COUPLINGS = "Gear", "RackPinion", "Screw"
 # For each kind, the keywords of its numbers.
 NUMBERS: dict[str, tuple[str, ...]] = {
@@ -169,8 +171,8 @@ def _constant_velocity(rig: Rig, joint: Joint) -> list[Pair]:
     """The z axes face each other. Equal turns about x, around one about y, never twist."""
     first = joint.first
     ends = [moved(joint.second, flip) for flip in _FLIPS[1:3]]
-    second = min(ends, key=lambda end: abs(_quaternion(between(first, end))[3]))
-    w, x, y, _ = _quaternion(between(first, second))
+    second = min(ends, key=lambda end: abs(_quaternion(between(first, end))[2]))
+    x, y, _, w = _quaternion(between(first, second))
     where = about("x", math.atan2(x, w)) @ about("y", 2 * math.atan2(y, math.hypot(x, w)))
     link = inner_link(rig, joint, placed(first) @ where)
     pairs = [
@@ -182,6 +184,7 @@ def _constant_velocity(rig: Rig, joint: Joint) -> list[Pair]:
 
 
 def _quaternion(relative: Floats) -> Floats:
-    vector = rotation_vector(relative[:3, :3])
-    half = math.hypot(*vector) / 2
-    return np.array([math.cos(half), *(vector * np.sinc(half / math.pi) / 2)])
+    """(x, y, z, w), with w not negative."""
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.from_matrix(relative[:3, :3]).as_quat(canonical=True)

@@ -16,7 +16,7 @@ from mbkin._words import listed, when
 from mbkin.geometry._rigid import invert, norm, rotation_vector
 from mbkin.readers.asmt._cures import CLOSED, Cure, Loops
 from mbkin.readers.asmt._fit import fit_as_saved
-from mbkin.readers.asmt._joints import Pair, moved, placed
+from mbkin.readers.asmt._joints import WITH_ONE_AXIS, Pair, moved, placed
 from mbkin.readers.rig._rig import Link, Rig
 
 # The search for a cure grows as the fourth power of the joints. These bound it to some seconds.
@@ -37,7 +37,7 @@ def check_closure(rig: Rig, pairs: Sequence[Pair], unit: str, cure: bool) -> Non
     if not opened:
         return
     items = [f"{pair.name} (by {_amount(*by, unit)})" for pair, by in opened.items()]
-    rig.warn("Open in the saved pose, so the parts are moved to close them", items)
+    rig.warn("Not closed in the saved pose, so the parts are moved to close them", items)
     groups = [each for each in _groups(rig, pairs) if any(pair in opened for pair in each[0])]
     for number, (group, held) in enumerate(groups):
         affordable = number < MAX_SEARCHES and len(group) <= MAX_SEARCHED_JOINTS
@@ -77,8 +77,8 @@ def _described(cure: Cure, unit: str, size: float, is_made: bool) -> Diagnostic:
     gap, angle = float(norm(shift)), float(norm(turn))
     amounts = []
     if gap:
-        way = "along" if not shift[:2].any() else "aslant to" if shift[2] else "across"
-        way = when(joint.kind in ("Revolute", "Cylindrical", "Translational"), f"{way} its axis, ")
+        way = "along" if not shift[:2].any() else "oblique to" if shift[2] else "across"
+        way = when(joint.kind in WITH_ONE_AXIS, f"{way} its axis, ")
         amounts.append(f"{_amount(gap, 0, unit)} {way}in the direction {_axis(-axes @ shift)}")
     if angle:
         amounts.append(f"{_amount(0, angle, unit)} about {_axis(-axes @ turn)}")
@@ -86,10 +86,9 @@ def _described(cure: Cure, unit: str, size: float, is_made: bool) -> Diagnostic:
         key, offset = joint.offset
         new = offset @ change
         position = _rounded(new[:3, 3], noise * size)
+        turned = _turned(_rounded(rotation_vector(new[:3, :3]), noise))
         parts = [f"the position {_vector(position)}{unit}"] * bool(gap)
-        parts += [f"the rotation of {_turned(_rounded(rotation_vector(new[:3, :3]), noise))}"] * (
-            angle > 0
-        )
+        parts += [f"the rotation of {turned}"] * bool(angle)
         action = f"give its {key} {' and '.join(parts)}"
     else:
         parts = [f"a shift of {_vector(shift)}{unit}"] * bool(gap)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mbkin._errors import ModelError
 from mbkin._types import Floats
+from mbkin.geometry._solids import circle
 from mbkin.model._checks import checked_number
 from mbkin.readers.asmt._joints import about
 from mbkin.readers.asmt._text import placement, row, value
@@ -16,7 +17,7 @@ from mbkin.readers.parsing._xml import Element
 from mbkin.readers.rig._rig import NO_MASS, Link, Rig
 from mbkin.readers.rig._visuals import Solid, add_solids
 
-_ROUND = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_ELLIPSE_CORNERS = 32
 _COORDINATES = "X", "Y", "Z", "Bryantx", "Bryanty", "Bryantz"
 # Times are written with 14 digits.
 _SAME_TIME = 1e-9
@@ -63,8 +64,7 @@ def _sizes(figure: Element, *keys: str) -> list[float]:
 
 def _corners(figure: Element) -> Floats:
     if figure.tag == "Ellipse":
-        x, y = _sizes(figure, "xRadius", "yRadius")
-        return np.column_stack([x * np.cos(_ROUND), y * np.sin(_ROUND)])
+        return circle(_ELLIPSE_CORNERS)[:, :2] * _sizes(figure, "xRadius", "yRadius")
     rows = {line.tag: line for line in map(row, figure.children)}
     if figure.tag != "Polyline" or not {"x", "y"} <= rows.keys():
         raise figure.fault("it is no rectangle, circle, ellipse or polyline")
@@ -74,7 +74,7 @@ def _corners(figure: Element) -> Floats:
 
 def stored_poses(root: Element, time: object) -> dict[str, Floats]:
     """By each part's path. A run's first column is the input, and precedes its first time."""
-    wanted = checked_number(_as_number(time), "time")
+    wanted = checked_number(time, "time")
     tables: dict[str, dict[str, Element]] = {}
     rows: dict[str, Element] = {}
     for line in map(row, root.children):
@@ -97,10 +97,3 @@ def stored_poses(root: Element, time: object) -> dict[str, Floats]:
             six = [table[key].numbers(None, len(times) + 1)[column + 1] for key in _COORDINATES]
             poses[path] = pose(np.array(six[:3]), from_euler(six[3:], "xyz"))
     return poses
-
-
-def _as_number(given: object) -> object:
-    try:
-        return float(given) if isinstance(given, str) else given
-    except ValueError:
-        return given

@@ -9,7 +9,7 @@ from pathlib import Path
 from mbkin._errors import file_fault
 from mbkin._types import Floats
 from mbkin.readers.asmt._assembly import add_joints
-from mbkin.readers.asmt._joints import NUMBERS, Joint, between
+from mbkin.readers.asmt._joints import MOTIONS_IGNORED, NUMBERS, Joint, between
 from mbkin.readers.asmt._parts import add_mass, add_sketches, stored_poses
 from mbkin.readers.asmt._schema import kinds_meant, warn_of_others
 from mbkin.readers.asmt._text import constant, placement, read_tree, value
@@ -58,7 +58,7 @@ def read_asmt(path: Path, time: object = None, misfit: object = "keep") -> Rig:
     _add_limits(rig, sets.child("Limits").all(*_LIMITED), joints, markers)
     add_joints(rig, joints, misfit)
     motions = [m for m in sets.child("Motions").children if m.tag != "AllowRotation"]
-    rig.note("Motions are drives, and remove no degree of freedom here", map(_mention, motions))
+    rig.note(MOTIONS_IGNORED, map(_mention, motions))
     if assembly.child("ForceTorques").children:
         rig.note(FORCES_IGNORED)
     return rig

@@ -44,6 +44,8 @@ class Joints:
     def __init__(self, parts: Parts, use_suppressed: bool) -> None:
         self.parts, self.rig = parts, parts.rig
         self.all: list[Joint] = []
+        # By the objects' own names, which are unique where their labels may not be.
+        self.by_name: dict[str, Joint] = {}
         # For each part, the last row of each slider's rotation, by which FreeCAD finds a rack.
         self._slides: dict[Link, list[Floats]] = defaultdict(list)
         things = [thing for thing in parts.joints if self._counts(thing, use_suppressed)]
@@ -102,7 +104,7 @@ class Joints:
         frames = [moved(side.frame, each) for side, each in zip(sides, own, strict=True)]
         joint = Joint(thing.label, _KINDS[kind], frames[0], frames[1], thing.source)
         joint.offset, joint.limits = ("Offset2", thing.placement("Offset2")), _limits(thing, kind)
-        self.rig.aliases[thing.name] = thing.label
+        self.by_name[thing.name] = joint
         distance = thing.number("Distance")
         if kind == "Slider":
             for frame, each in zip(frames, own, strict=True):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mbkin._types import Floats
+from mbkin.readers.asmt._joints import MOTIONS_IGNORED
 from mbkin.readers.freecad._documents import ASSEMBLY, ASSEMBLY_LINK, Thing, Unreachable
 from mbkin.readers.parsing._size_limits import MAX_NESTED_FILES
 from mbkin.readers.parsing._transforms import IDENTITY
@@ -59,9 +60,7 @@ class Parts:
             if any(map(thing.has, _JOINT_KEYS)):
                 self.joints.append(thing)
             elif thing.has("MotionType"):
-                self.rig.note_later(
-                    "Motions are drives, and remove no degree of freedom here", thing.label
-                )
+                self.rig.note_later(MOTIONS_IGNORED, thing.label)
             elif thing.type.startswith(_DATUMS):
                 self._add_datum(thing, base)
             elif _is_transparent(thing):

@@ -28,9 +28,10 @@ def read_freecad(
     rig = Rig(path.stem, path)
     with closing(Library()) as library:
         parts = Parts(rig, _chosen(rig, library.open(path), assembly))
-        joints = Joints(parts, checked_flag(suppressed, "suppressed")).all
-        links = _add_parts(rig, parts, joints)
-    add_joints(rig, joints, misfit, " mm")
+        joints = Joints(parts, checked_flag(suppressed, "suppressed"))
+        links = _add_parts(rig, parts, joints.all)
+    add_joints(rig, joints.all, misfit, " mm")
+    rig.aliases = {name: joint.name for name, joint in joints.by_name.items()}
     rig.anchor(links, checked_flag(floating, "floating"))
     return rig
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import os
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._solids import circle
 from mbkin.readers.meshes._triangles import MeshError
 from mbkin.readers.mjcf._document import Document
 from mbkin.readers.parsing._transforms import from_quaternion
@@ -58,8 +58,7 @@ def vertices(asset: Element) -> Floats:
         sides, radius = asset.numbers("params", 2)
         if not 3 <= sides <= _MOST_SIDES:
             raise asset.fault(f"a cone is drawn with 3 to {_MOST_SIDES} sides")
-        angles = np.arange(int(sides)) * math.tau / int(sides)
-        ring = np.column_stack([np.cos(angles), np.sin(angles), np.ones_like(angles)])
+        ring = circle(int(sides)) + np.array([0, 0, 1])
         return np.unique(np.vstack([ring * (1, 1, -1), ring * (radius, radius, 1)]), axis=0)
     if asset.get("builtin") or asset.find("plugin"):
         raise asset.fault("MuJoCo itself makes this mesh")

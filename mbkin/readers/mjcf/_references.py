@@ -82,9 +82,12 @@ class References:
 
     def finish(self) -> None:
         rig = self._tree.rig
-        rig.warn("Left out, as MuJoCo drops what ties replicas to the rest", self._straddling)
+        rig.warn("Left out, as MuJoCo drops what connects replicas to the rest", self._straddling)
         rig.warn("Not supported, as they name parts that are left out", self._orphaned)
-        rig.note("As in MuJoCo, an attached part comes without its ties to the rest", self._severed)
+        rig.note(
+            "As in MuJoCo, an attached part comes without its constraints to the rest",
+            self._severed,
+        )
 
     def _known(self, kind: str) -> Mapping[str, _Item]:
         return self._tendons if kind == "tendon" else self._tree.named[kind]

@@ -111,7 +111,7 @@ class Joints:
         rig = self._document.rig
         middle = rig.values.get((joints["ry"], 0), 0.0) if "ry" in joints else 0.0
         if "rz" in joints and abs(math.cos(middle)) < _GIMBAL_LOCK:
-            rig.warn_later("Two of its three turns line up, so it lacks a motion", chain.name)
+            rig.warn_later("In gimbal lock, so a rotation is missing from the count", chain.name)
         return list(joints.values())
 
     def _radii(self, item: Element, tag: str) -> Floats:

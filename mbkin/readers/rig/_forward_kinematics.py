@@ -12,6 +12,7 @@ from itertools import count
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import invert, perpendiculars, smallest_rotation
 from mbkin.model.joints._general import SLIDES
 from mbkin.model.joints._kinds import KINDS
@@ -124,7 +125,7 @@ def with_whole_turns(rig: Rig, joint: Connection, values: Sequence[float]) -> li
     for index, value in enumerate(values[:hinges]):
         low, high = rig.limits.get((joint, index), (-math.inf, math.inf))
         near = value if low - ON_LIMIT <= value <= high + ON_LIMIT else amid(value, low, high)
-        turned.append(turned_towards(value, rig.values.get((joint, index), near)))
+        turned.append(float(nearest_branch(value, rig.values.get((joint, index), near))))
     return [*turned, *values[hinges:]]
 
 
@@ -132,10 +133,6 @@ def amid(angle: float, low: float, high: float) -> float:
     """For an angle outside a range: the middle of the range, or of its nearest whole turn."""
     half = min(high - low, math.tau) / 2
     return low + half if angle < low else high - half
-
-
-def turned_towards(angle: float, near: float) -> float:
-    return angle + math.tau * round((near - angle) / math.tau)
 
 
 def aligned(frame: Floats, axis: Floats, own_axis: Floats) -> Floats:

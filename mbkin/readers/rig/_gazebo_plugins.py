@@ -44,7 +44,7 @@ def add_plugins(
             a, b = parent.link, child.link
             welds.append(Connection("", "fixed", a, b, invert(a.pose) @ b.pose, IDENTITY))
             welds[-1].source = plugin.source
-            rig.note_later("Read as a weld, as it is until it is told to let go", plugin.mention)
+            rig.note_later("Read as a weld, which it is until it is detached", plugin.mention)
         elif _JOINING.search(title):
             rig.warn_later(UNSUPPORTED, plugin.mention)
         else:

@@ -224,7 +224,7 @@ class Rig:
             if not roots:
                 self.note("floating=True changes nothing: the file holds every part.")
             return roots
-        self.note("Taken as fixed to the ground (floating=True lets go)", names)
+        self.note("Taken as fixed to the ground (floating=True leaves them free)", names)
         for link in roots:
             self.weld_to_ground(link)
         return roots

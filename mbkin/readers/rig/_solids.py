@@ -12,13 +12,15 @@ from itertools import product
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._point_fits import inertia
 from mbkin.geometry._rigid import move_point, norm
+from mbkin.geometry._solids import circle
 
 # The names that URDF and SDF give to the arguments of `tensor`.
 MOMENTS = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _ENDS = np.array([[0.0, 0.0, -1.0], [0.0, 0.0, 1.0]])
-_RIM = np.array([[math.cos(a), math.sin(a), 0.0] for a in np.arange(8) * math.pi / 4])
+_RIM = circle(8)
 
 
 def outline(kind: str, half: Floats, frame: Floats) -> Floats:
@@ -63,12 +65,10 @@ def combined(parts: Sequence[tuple[float, Floats, Floats]]) -> tuple[float, Floa
     centre = np.mean([frame[:3, 3] for _, frame, _ in parts], axis=0)
     if mass > 0:
         centre = np.sum([m / mass * frame[:3, 3] for m, frame, _ in parts], axis=0)
-    inertia = np.zeros((3, 3))
+    whole = np.zeros((3, 3))
     for m, frame, own in parts:
-        arm = frame[:3, 3] - centre
-        inertia += frame[:3, :3] @ own @ frame[:3, :3].T
-        inertia += m * (arm @ arm * np.eye(3) - np.outer(arm, arm))
-    return mass, centre, inertia
+        whole += frame[:3, :3] @ own @ frame[:3, :3].T + m * inertia((frame[:3, 3] - centre)[None])
+    return mass, centre, whole
 
 
 def in_halves(kind: str) -> tuple[int, int, int]:
@@ -78,8 +78,7 @@ def in_halves(kind: str) -> tuple[int, int, int]:
 
 def cone_corners(half: Floats) -> Floats:
     """Points round its base, then its tip on z."""
-    rim = [(math.cos(a), math.sin(a), -1.0) for a in np.arange(24) * math.tau / 24]
-    return np.asarray(np.array([*rim, (0, 0, 1)]) * half)
+    return np.asarray(np.vstack([circle(24) - _ENDS[1], _ENDS[1]]) * half)
 
 
 def weight_of(kind: str, half: Floats) -> tuple[float, Floats, Floats]:

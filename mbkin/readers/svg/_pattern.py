@@ -15,6 +15,7 @@ from mbkin._errors import ModelError
 from mbkin._types import Floats
 from mbkin.readers.fold._crossings import first_meeting
 from mbkin.readers.fold._faces import sides
+from mbkin.readers.parsing._size_limits import LARGEST
 from mbkin.readers.rig._rig import Rig
 from mbkin.readers.svg._arrangement import arrange, segments_of, usual_merge
 from mbkin.readers.svg._regions import regions
@@ -28,6 +29,8 @@ _ROUNDS = 8
 _FINER = np.array([1, 2, 4])
 # Origami Simulator takes a bend of less than this many radians in a stroke for none.
 _STRAIGHT = 0.14
+# Opacities are rounded, so fold angles within this many degrees are the same.
+_SAME_ANGLE = 1.0
 # As shares of the drawing's size: what is round-off, and the least distance that can merge.
 _ROUND_OFF, _LEAST_MERGE = 1e-10, 1e-8
 
@@ -45,7 +48,7 @@ def pattern_of(rig: Rig, strokes: list[Stroke], merge: float | None) -> Pattern:
     if not strokes:
         raise _no_face(rig)
     raw = np.concatenate([np.stack([s.points[:-1], s.points[1:]], 1) for s in strokes])
-    if not np.ptp(raw, axis=(0, 1)).min() > 1e-30:
+    if not np.ptp(raw, axis=(0, 1)).min() > 1 / LARGEST:
         raise _no_face(rig)
     size = float(np.ptp(raw, axis=(0, 1)).max())
     tries: list[tuple[int, float, Floats, nx.Graph[int], list[Diagnostic]]] = []
@@ -119,7 +122,11 @@ def _plane_graph(
         for (u, v), owner in zip(pairs.tolist(), owners.tolist(), strict=True):
             new = pieces[owner][1]
             old = graph.edges[u, v]["stroke"] if graph.has_edge(u, v) else new
-            if old.letter in "MV" and new.letter in "MV" and abs(old.angle - new.angle) > 1:
+            if (
+                old.letter in "MV"
+                and new.letter in "MV"
+                and abs(old.angle - new.angle) > _SAME_ANGLE
+            ):
                 words = (
                     "Creases that differ lie on one another, and a valley or the later counts, at"
                 )
@@ -165,7 +172,7 @@ def _straighten(points: Floats, graph: nx.Graph[int], merge: float) -> None:
         if (
             graph.has_edge(u, w)
             or first.letter != second.letter
-            or abs(first.angle - second.angle) > 1
+            or abs(first.angle - second.angle) > _SAME_ANGLE
         ):
             continue
         turn = (xy[w] - xy[v]) * (xy[v] - xy[u]).conjugate()

@@ -31,21 +31,9 @@ COLOURS = (
 _GROUPS = ("svg", "g", "a", "switch")
 # These draw no stroke where they stand. A tag with a prefix is an editor's own.
 _HARMLESS = {
-    *[
-        "defs",
-        "symbol",
-        "style",
-        "title",
-        "desc",
-        "metadata",
-        "text",
-        "flowRoot",
-        "foreignObject",
-        "script",
-        "view",
-        "font",
-    ],
-    *["clipPath", "mask", "marker", "pattern", "filter", "linearGradient", "radialGradient"],
+    *("defs", "symbol", "style", "title", "desc", "metadata", "text", "flowRoot", "foreignObject"),
+    *("script", "view", "font", "clipPath", "mask", "marker", "pattern", "filter"),
+    *("linearGradient", "radialGradient"),
 }
 _INHERITED = ("stroke", "stroke-opacity", "color", "visibility")
 _PLACING = ("d", "points", "x", "y", "x1", "y1", "x2", "y2", "width", "height")
@@ -113,8 +101,7 @@ class _Walk:
             self._spend(element, len(children))
             waiting += [(child, context) for child in reversed(children)]
         self._rig.digits = printed_digits(
-            " ".join(numbers for numbers in map(each.get, _PLACING)).replace("-", " ")
-            for each in self._drawn
+            " ".join(map(each.get, _PLACING)).replace("-", " ") for each in self._drawn
         )
         return self._strokes
 
@@ -157,6 +144,8 @@ class _Walk:
 
     def _transform(self, element: Element) -> Floats:
         steps = transforms(element, self._style(element).get("transform", "none"))
+        if steps and "transform-origin" in self._style(element):
+            self._rig.warn_later("Placed without their transform-origin", element.mention)
         whole, backwards = (reduce(np.matmul, run, np.eye(3)) for run in (steps, steps[::-1]))
         if len(steps) > 1 and not np.allclose(whole, backwards):
             self._rig.note_later(f"{_OTHERWISE} reverses the transforms", element.mention)

@@ -10,7 +10,7 @@ from mbkin.readers.rig._rig import Rig
 
 _PROPERTIES = (
     *("stroke", "stroke-opacity", "opacity", "color", "display", "visibility"),
-    *("transform", "clip-path", "mask"),
+    *("transform", "transform-origin", "clip-path", "mask"),
 )
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 # A tag, a class or an id, or a tag with one of those: all that drawing programs write.

@@ -115,6 +115,6 @@ def note_unclosed(robot: Robot) -> None:
     closed = {link for piece in nx.connected_components(welds) if piece & ends for link in piece}
     hints = [name for name in robot.frames if LOOP_HINT.search(name)]
     rig.warn(
-        "Left open, as neither a partner frame nor a YAML file closes it (see the option loops)",
+        "Not closed, as neither a partner frame nor a YAML file closes it (see the option loops)",
         [name for name in hints if robot.frames[name].link not in closed],
     )

@@ -12,10 +12,11 @@ import networkx as nx
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.geometry._arrays import nearest_branch
 from mbkin.geometry._rigid import invert
 from mbkin.model.joints._kinds import ROD
 from mbkin.readers.parsing._transforms import IDENTITY, pose
-from mbkin.readers.rig._forward_kinematics import amid, motion, nearest_values, turned_towards
+from mbkin.readers.rig._forward_kinematics import amid, motion, nearest_values
 from mbkin.readers.rig._rig import Connection, Coordinate, Frame, Link, Relation, Rig
 from mbkin.readers.usd._bodies import Bodies
 from mbkin.readers.usd._freedoms import (
@@ -237,7 +238,7 @@ class Joints:
             self.rig.connections.append(connection)
             first = to
         if not closes and self._gap(drawn, end) > _OPEN_GAP:
-            statement = "Open as the bodies are drawn, so the pose follows the joints' frames"
+            statement = "Not closed as the bodies are drawn, so the pose follows the joints' frames"
             self.rig.note_later(statement, joint.name)
 
     def _is_base(self, joint: Joint) -> bool:
@@ -291,7 +292,7 @@ class Joints:
         if not is_slide and low <= high and not low <= value <= high:
             # A pose does not tell a hinge's whole turns; its limits may.
             near = amid(value, low, high)
-            value = turned_towards(value, near) if math.isfinite(near) else value
+            value = float(nearest_branch(value, near)) if math.isfinite(near) else value
         # A joint that rests on its stop may be drawn past it by round-off.
         return next((end for end in (low, high) if abs(value - end) <= _NOISE * scale), value)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mbkin._errors import ModelError
 from mbkin._types import Floats
+from mbkin.geometry._point_fits import inertia as inertia_of
 from mbkin.geometry._rigid import invert, move_point
 from mbkin.readers.parsing._transforms import IDENTITY, pose
 from mbkin.readers.rig._rig import Link, Rig
@@ -50,7 +51,8 @@ def weigh(
             total, middle, spread = combined(parts)
             mass, centre = mass or total, middle if centre is None else centre
             if inertia is None:
-                inertia = mass * (spread / total + _displaced(centre - middle))
+                # USD moves the tensor from the shapes' centre to a stated one.
+                inertia = mass * (spread / total + inertia_of((centre - middle)[None]))
         elif mass and inertia is None and not colliders and not unread:
             rig.note_later(f"As in USD, a ball of radius {_BALL} m gives the inertia of", link.name)
             inertia = 0.4 * mass * (_BALL / _unit(stage)) ** 2 * np.eye(3)
@@ -60,11 +62,6 @@ def weigh(
 def _unit(stage: Stage) -> float:
     """The model's unit of length, in metres."""
     return 1.0 if "metersPerUnit" in stage.metadata else _DEFAULT_UNIT
-
-
-def _displaced(arm: Floats) -> Floats:
-    """What USD adds to the tensor of a unit mass whose stated centre is not its shape's."""
-    return np.asarray(arm @ arm * np.eye(3) - np.outer(arm, arm))
 
 
 def _stated(
@@ -105,7 +102,7 @@ def _part(solid: Solid, body: Prim, link: Link, stage: Stage, rig: Rig) -> _Part
     mass = mass or volume * (density or _WATER * _unit(stage) ** 3)
     centre = middle if centre is None else centre
     if inertia is None:
-        inertia = mass * (spread + _displaced(centre - middle))
+        inertia = mass * (spread + inertia_of((centre - middle)[None]))
     return mass, pose(centre), inertia
 
 

@@ -201,3 +201,11 @@ def test_solids(load, tmp_path, monkeypatch):
     monkeypatch.setattr("mbkin.readers.meshes._brep.MAX_SECONDS", 0.2)
     with pytest.raises(MeshError):
         read_solid(tmp_path / "a.FCStd", "cut.brp")
+
+
+def test_joints_with_one_label_take_values_by_their_own_names(read):
+    document = Document().parts("Base", "Arm", "Hand").ground("Base")
+    document.joint("First", "Slider", "Base", "Arm", at(), Label="Slider")
+    document.joint("Second", "Slider", "Arm", "Hand", at(), Label="Slider")
+    m = read("a.FCStd", document.bytes(), Second=5)
+    assert [m.frame(part)[0][2] for part in ("Arm", "Hand")] == pytest.approx([0, 5])

@@ -221,3 +221,8 @@ def test_public_files(name):
     assert (len(m.bodies) - 1, len(hinges(m))) == (entry["bodies"], entry["joints"])
     close(np.ptp(corners(m), axis=0)[:2], entry["size"], 0.5)
     assert entry["mobility_flat_first_order"] in (None, mobility(m))
+
+
+def test_a_transform_origin_is_warned_of(svg):
+    crease = f'<line {MIDDLE} stroke="blue" transform="translate(9)" transform-origin="center"/>'
+    assert warned(svg(BORDER + crease), "transform-origin")
