@@ -38,6 +38,13 @@ def checked_number(value: Any, what: str) -> float:
     return number
 
 
+def checked_switch(value: Any, what: str) -> bool:
+    """Anything else is likely an argument that has slipped into this place."""
+    if np.ndim(value) or value not in (True, False, None):
+        raise ModelError(f"{what} must be True or False, not {value!r:.60}")
+    return bool(value)
+
+
 def checked_point(value: Any, dim: int, what: str) -> Vector:
     """Three floats. In the plane, a third component is accepted if it is zero."""
     try:

@@ -126,3 +126,31 @@ def test_a_table_for_cad(tmp_path):
         mbkin.save(circle, file)
     with pytest.raises(mbkin.InputError, match=r"\.csv"):
         mbkin.save(circle, tmp_path / "cam.py")
+
+
+def test_a_periodic_function_is_a_graph():
+    x = np.linspace(0, 2 * np.pi, 61)
+    wave = Curve(CubicSpline(x, np.sin(x % (2 * np.pi)), bc_type="periodic"))
+    assert not wave.closed
+    assert wave.length == pytest.approx(4 * np.sqrt(2) * ellipe(0.5), rel=1e-6)
+
+
+def test_a_point_at_the_start_of_its_line_but_for_round_off():
+    m = mbkin.Mechanism(dim=2)
+    slot = m.point_on_curve(
+        "ground", m.body("pin"), (0.3, 0.1 + 0.2), Curve.line((0.3, 0.3), (1, 0))
+    )
+    assert m.joints[slot].point_b is None
+
+
+def test_arguments_that_would_be_misread_are_refused():
+    m = mbkin.Mechanism(dim=2)
+    wheels = m.body("a"), m.body("b"), (0, 0), (9, 0), (1, 2)
+    for call, words in (
+        (lambda: Curve([0, 1, 2], [0, 1, 0]), "one array"),
+        (lambda: Curve(CubicSpline([0, 1, 2], [0, 1, 0]), smoothing=0.1), "taken as it is"),
+        (lambda: m.gear(*wheels, np.radians(25)), "internal must be True or False"),
+        (lambda: m.belt(*wheels, 100), "crossed must be True or False"),
+    ):
+        with pytest.raises(mbkin.ModelError, match=words):
+            call()

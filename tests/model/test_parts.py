@@ -11,6 +11,7 @@ from support.rebuild import rebuilt
 
 import mbkin
 from mbkin import Mechanism, ModelError
+from mbkin.model._mechanism import store_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
 SAMPLES = Path(__file__).parents[1] / "readers" / "samples"
@@ -230,3 +231,10 @@ def test_many_parts_tie_each_node_to_the_ground_once(monkeypatch):
     for k in range(20):
         m.add(part, f"leg{k}_")
     assert len(ties) == 20 * part.graph.number_of_edges()
+
+
+def test_a_part_leaves_the_axis_that_points_up():
+    m = mbkin.Mechanism()
+    m.provenance(up="y")
+    m.add(mbkin.load("gimbal"), "inner_")
+    assert store_of(m).reading.up == "y"

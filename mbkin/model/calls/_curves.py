@@ -10,7 +10,13 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic, note
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import norm
-from mbkin.model._checks import as_matrix, checked_number, checked_rotation
+from mbkin.model._checks import (
+    ROUND_OFF,
+    as_matrix,
+    checked_number,
+    checked_rotation,
+    checked_switch,
+)
 from mbkin.model.calls._joints import add_joint
 from mbkin.model.calls._lookup import Place, Turn, end_of, place_of
 from mbkin.model.curves._arc_length import shown
@@ -46,13 +52,13 @@ def add_point_on_curve(
     nearest = kind.course.first[0, :3]
     others = [] if pieces.extent else [node.point for node in store.nodes.values()]
     size = pieces.extent or float(norm(np.vstack([curve.point(0), *others]) - point).max())
-    if (gap := math.dist(point, nearest)) > _FAR * size:
+    if (gap := math.dist(point, nearest)) <= max(UNMOVED * size, ROUND_OFF * math.hypot(*point)):
+        return add_joint(store, kind, a, b, at, [], name)
+    if gap > _FAR * size:
         raise ModelError(
             f"{what}: its point {shown(point)} lies {gap:.3g} from the curve; put it on the curve, "
             f"whose nearest point is {shown(nearest)}"
         )
-    if gap <= UNMOVED * size:
-        return add_joint(store, kind, a, b, at, [], name)
     return add_joint(store, kind, a, b, nearest[: store.dim], [], name, at)
 
 
@@ -76,22 +82,20 @@ def add_contact(
     )
     if any(store.get("body", body, what).particle for body in (a, b)):
         raise ModelError(f"{what}: a particle has no outline; use point_on_curve")
+    rolling = checked_switch(rolling, f"{what}: rolling")
     touch = _touch(curve_a, curve_b, start, what)
-    kind = Contact(curves, (touch.on_a, touch.on_b), touch.way, touch.side, bool(rolling))
+    kind = Contact(curves, (touch.on_a, touch.on_b), touch.way, touch.side, rolling)
     on_a, on_b = (course.first[0, :3] for course in kind.both)
     size = max(pieces_of(curve).extent for curve in curves)
-    if (
-        at is not None
-        and (gap := math.dist(place_of(store, at, f"{what}: at")[0], on_a)) > _FAR * size
-    ):
+    gap = 0.0 if at is None else math.dist(place_of(store, at, f"{what}: at")[0], on_a)
+    if gap > _FAR * size:
         raise ModelError(
             f"{what}: the outlines touch at {shown(on_a)}, {gap:.3g} from at; leave it out"
         )
     if abs(touch.gap) > UNMOVED * size:
         return add_joint(store, kind, a, b, on_a[:2], [], name, on_b[:2])
-    return add_joint(
-        store, kind, a, b, on_a[:2] if at is None or gap > UNMOVED * size else at, [], name
-    )
+    place = on_a[:2] if at is None or gap > UNMOVED * size else at
+    return add_joint(store, kind, a, b, place, [], name)
 
 
 def _touch(a: Curve, b: Curve, start: Any, what: str) -> Touch:

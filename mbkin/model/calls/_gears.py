@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mbkin._errors import ModelError
 from mbkin.geometry._rigid import cross, norm
-from mbkin.model._checks import as_vector, checked_direction, checked_number, unit
+from mbkin.model._checks import as_vector, checked_direction, checked_number, checked_switch, unit
 from mbkin.model._gearing import ALIGNED, BELT, gearing_of
 from mbkin.model._items import Gear, Vector
 from mbkin.model.calls._lookup import Place, joints_of, place_of
@@ -57,9 +57,10 @@ class GearCall:
         axes: Sequence[ArrayLike | None],
     ) -> str:
         sizes = self._sizes(teeth, "teeth")
+        internal = checked_switch(internal, f"{self._what}: internal")
         if internal and sizes[0] == sizes[1]:
             raise ModelError(f"{self._what}: a ring gear needs more teeth than its pinion")
-        return self._put(self._axes(axes), sizes, bool(internal), *self._angles(angles))
+        return self._put(self._axes(axes), sizes, internal, *self._angles(angles))
 
     def rack(self, direction: ArrayLike, angles: tuple[float, float]) -> str:
         along = checked_direction(direction, self._store.dim, f"{self._what}: direction")
@@ -72,6 +73,7 @@ class GearCall:
         if (tension := checked_number(tension, f"{self._what}: tension")) < 0:
             raise ModelError(f"{self._what}: a belt cannot push; give a tension of zero or more")
         sizes = self._sizes(radii, "radii")
+        crossed = checked_switch(crossed, f"{self._what}: crossed")
         return self._put(self._axes([axis, axis]), sizes, not crossed, 0.0, 0.0, tension)
 
     def _put(self, *fields: Any) -> str:

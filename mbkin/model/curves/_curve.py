@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from mbkin._errors import InputError, ModelError
 from mbkin._types import Floats
 from mbkin.geometry._rigid import cross, norm, perpendiculars
-from mbkin.model._checks import as_vector, checked_direction, checked_number, units
+from mbkin.model._checks import as_vector, checked_direction, checked_number, checked_switch, units
 from mbkin.model._items import Vector
 from mbkin.model._law import is_piecewise_polynomial
 from mbkin.model.curves._arc_length import by_arc_length, shown
@@ -71,23 +71,22 @@ class Curve:
     def __init__(
         self, points: Any, closed: bool = False, *, smoothing: float | None = None
     ) -> None:
+        closed = checked_switch(closed, "a curve takes its points as one array (n, 2 or 3); closed")
         if is_piecewise_polynomial(points):
-            closed = closed or getattr(points, "extrapolate", None) == "periodic"
-            table = (
-                _given_polynomials(points)
-                if isinstance(points, Mapping)
-                else polynomials_of(points)
-            )
-            recipe = Recipe(POLYNOMIALS, table[:, 0], table[:, 1:], {"closed": bool(closed)})
+            if smoothing:
+                raise ModelError("smoothing is for points, and a spline is taken as it is; omit it")
+            is_table = isinstance(points, Mapping)
+            table = _given_polynomials(points) if is_table else polynomials_of(points)
+            # The graph of a periodic function does not return to its start.
+            closed |= getattr(points, "extrapolate", None) == "periodic" and np.ndim(points(0)) > 0
+            recipe = Recipe(POLYNOMIALS, table[:, 0], table[:, 1:], {"closed": closed})
         else:
             given = _distinct_points(points, closed)
             if smoothing is not None and checked_number(smoothing, "a curve's smoothing") < 0:
                 raise ModelError(f"a curve's smoothing is a distance, and not {smoothing!r}")
             table, smoothing = through(given, closed, smoothing)
-            recipe = Recipe(
-                "", given, options={"closed": bool(closed), "smoothing": float(smoothing)}
-            )
-        self._pieces, self._recipe = by_arc_length(table, bool(closed)), recipe
+            recipe = Recipe("", given, options={"closed": closed, "smoothing": float(smoothing)})
+        self._pieces, self._recipe = by_arc_length(table, closed), recipe
 
     @classmethod
     def _of(cls, pieces: Pieces, recipe: Recipe) -> Curve:
@@ -148,6 +147,7 @@ class Curve:
         >>> round(track.length, 4)
         4.5708
         """
+        closed = checked_switch(closed, "a polyline's closed")
         points = _distinct_points(corners, closed)
         count = len(points) - (0 if closed else 2)
         try:
@@ -160,9 +160,9 @@ class Curve:
                 f"not {radius!r}"
             )
         own = radii[0].item() if len(set(radii)) == 1 else tuple(radii.tolist())
-        recipe = Recipe("polyline", points, options={"radius": own, "closed": bool(closed)})
+        recipe = Recipe("polyline", points, options={"radius": own, "closed": closed})
         arcs = rounded_polyline(points, radii if closed else np.r_[0, radii, 0], closed)
-        return cls._of(joined(arcs, bool(closed)), recipe)
+        return cls._of(joined(arcs, closed), recipe)
 
     def __repr__(self) -> str:
         return f"<{'closed ' * self.closed}Curve of length {self.length:.6g}>"
@@ -288,8 +288,8 @@ def _distinct_points(given: Any, closed: bool) -> Floats:
     same = _SAME * np.abs(points).max(initial=0.0)
     if closed and len(points) > 1 and norm(points[-1] - points[0]) <= same:
         points = points[:-1]
-    if len(points) < 2 + bool(closed):
-        raise ModelError(f"this curve needs at least {2 + bool(closed)} points, not {len(points)}")
+    if len(points) < 2 + closed:
+        raise ModelError(f"this curve needs at least {2 + closed} points, not {len(points)}")
     if (repeated := norm(np.diff(points, axis=0)) <= same).any():
         index = int(repeated.argmax())
         raise ModelError(

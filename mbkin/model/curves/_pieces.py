@@ -20,6 +20,8 @@ _CORNER = 1e-6
 _SAMPLES, _IN_EACH = 2048, 4
 # Newton's method starts within one sample of the nearest point.
 _NEWTON_STEPS = 5
+# Near a centre of curvature, the true slope would give its steps no bound.
+_LEAST_SLOPE = 0.01
 # This share of the length inside an end, round-off cannot pick the piece beyond.
 INSIDE = 1e-13
 # The latest points of a curve stay in memory if they are no more than this.
@@ -123,8 +125,7 @@ class Pieces:
         piece = self.breaks[1:-1].searchsorted(s)
         for _ in range(_NEWTON_STEPS):
             place, tangent, bend = np.moveaxis(self._in(piece, s, 3)[..., :3], -2, 0)
-            # Near a centre of curvature, the true slope would give steps without bound.
-            slope = np.maximum(1 - 2 * dot(points - place, bend), 0.01)
+            slope = np.maximum(1 - 2 * dot(points - place, bend), _LEAST_SLOPE)
             s = (s + dot(points - place, tangent) / slope).clip(low, high)
         distances = norm(self._in(piece, s, 1)[..., 0, :3] - points)
         return np.asarray(np.where(distances[0] < distances[1], s[0], s[1]))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from math import factorial
 from typing import Any
 
@@ -107,16 +106,16 @@ class _Table:
 
         # FITPACK works to absolute bounds, so it is given a curve of length one.
         origin, unit = self._points[0], self._lengths[-1]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            fitted: Any = splprep(
-                ((self._points - origin) / unit).T,
-                u=self._lengths / unit,
-                k=self._degree,
-                s=self._count * (distance / unit) ** 2,
-                per=self._closed,
-            )
-        knots, control, degree = fitted[0]
+        # With its full output, it does not warn where it meets the distance only roughly.
+        fitted: Any = splprep(
+            ((self._points - origin) / unit).T,
+            u=self._lengths / unit,
+            k=self._degree,
+            s=self._count * (distance / unit) ** 2,
+            per=self._closed,
+            full_output=True,
+        )
+        knots, control, degree = fitted[0][0]
         return BSpline(knots, origin + unit * np.transpose(control), degree)
 
 

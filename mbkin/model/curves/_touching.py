@@ -16,6 +16,8 @@ from mbkin.model.curves._pieces import CURVATURE, Pieces
 _TIE = 1e-7
 # Tangents within this sine of each other are parallel.
 _PARALLEL = 1e-7
+# Below this, a sine is round-off, and its sign says nothing.
+_NO_SINE = 1e-12
 # Curvatures that differ by less than this, times the extent, give no single point of contact.
 CONFORMING = 1e-6
 # Only so many of the places with parallel tangents, the nearest, are looked at closely.
@@ -128,7 +130,7 @@ class _Search:
     def touches(self) -> list[Touch]:
         from scipy.optimize import brentq
 
-        is_zero = np.abs(self._sines) < _PARALLEL * 1e-5
+        is_zero = np.abs(self._sines) < _NO_SINE
         changes = np.r_[self._sines[:-1] * self._sines[1:] < 0, False]
         cells = np.flatnonzero(is_zero | changes)
         found = []

@@ -60,7 +60,6 @@ class Rolling:
 
     def displacement(self, q: Floats) -> Floats:
         # Points and turns of the plane are complex numbers here.
-        # Points and turns of the plane are complex numbers here.
         if self.a is not None:
             shift, turn = _frame(self.a, q)
         if self.b is not None:
