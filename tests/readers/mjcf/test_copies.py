@@ -31,7 +31,7 @@ def test_ties_to_the_rest_stay_behind(mjcf):
     world = ARM + '<attach body="b" prefix="c_"/>'
     m = mjcf(world, '<equality><joint name="gear" joint1="j" joint2="k"/></equality>')
     assert (mobility(m), set(m.couplings)) == (2, {"gear"})
-    assert noted(m, "without its ties", "gear")
+    assert noted(m, "without its constraints", "gear")
 
 
 def test_a_body_that_attaches_itself_copies_what_it_has_so_far(mjcf):

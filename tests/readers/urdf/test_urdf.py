@@ -204,14 +204,14 @@ def test_gazebo_joint_is_closed_at_zero(urdf):
 def test_yaml_beside_the_file(urdf, write):
     text = open_four_bar(0.2) + tips("closedloop_A", "closedloop_B")
     write("r.yml", "gains: [1, 2")
-    assert noted(urdf(text), "Left open", "closedloop_A")
+    assert noted(urdf(text), "Not closed", "closedloop_A")
     write("other.yaml", "closed_loop: [[closedloop_A, f2]]\ntype: [3D]")
     assert_four_bar(urdf(text, loops="other.yaml"), 1)
     write("r.yaml", "closed_loop: [[f1, f2]]\njoint_name: [f2]\njoint_type: [UJOINT_ZX]")
     m = urdf(text)
     assert_four_bar(m, 2)
     assert noted(m, "r.yaml", "6d")
-    assert not noted(m, "Left open")
+    assert not noted(m, "Not closed")
 
 
 @pytest.mark.parametrize(
