@@ -47,8 +47,15 @@ if TYPE_CHECKING:
 class Margin(NamedTuple):
     """The misfits on either side of the rank decision, as fractions of the size.
 
-    `kept` is the least that counted as a constraint, and `dropped` the greatest that counted as
-    zero. Each is None if there is no such misfit.
+    The misfit of a motion is the least geometric error that would allow it. The rank is reliable if
+    the two lie far apart.
+
+    Attributes
+    ----------
+    kept : float or None
+        The least misfit that counted as a constraint; None if there is none.
+    dropped : float or None
+        The greatest misfit that counted as zero; None if there is none.
     """
 
     kept: float | None
@@ -62,18 +69,21 @@ def analyze(
     inputs: Sequence[str] | None = None,
     budget: float = 1.0,
 ) -> Analysis:
-    """Find how a mechanism can move in its reference pose. An open one is assembled first.
+    """Find how a mechanism can move in its reference pose.
+
+    An unassembled model is assembled first.
 
     Parameters
     ----------
     mechanism : Mechanism
     tolerance : float
-        The geometric error, relative to the size, that counts as zero. One that you name snaps the
-        geometry to exact first.
+        The geometric error, as a fraction of the size, that counts as zero. If you give one,
+        dimensions that miss a special geometry by less are corrected first, as by `snap`.
     inputs : list of str, optional
-        The coordinates that serve as inputs. They must determine the motion.
+        The coordinates that serve as inputs. They must determine the motion. By default, mbkin
+        chooses them.
     budget : float
-        A factor on the work that a singular pose may take.
+        A factor on the work that the search for finite motion may take in a singular pose.
 
     Returns
     -------
@@ -94,19 +104,35 @@ def analyze(
 
 
 class Analysis(Ranked, Result, Displayable):
-    """What `analyze` found. The counts are ready; all else is computed when it is first read.
+    """The mobility of a mechanism in one pose, as `analyze` returns it.
 
-    - `mobility`: the number of independent first-order motions.
-    - `idle`: how many of these shift no node, as the spin of a link between two balls.
-    - `redundant`: the number of constraints that repeat others, and so of self-stresses.
-    - `unknowns`, `rows`: the bodies' freedoms, and the constraints on them.
-    - `gruebler`: `unknowns` - `rows`, which is also `mobility` - `redundant`.
-    - `margin`: the misfits `kept` and `dropped`, on either side of the rank decision.
-    - `assembled`: whether the model was open and had to be closed.
-    - `size`, `centre`: about the mechanism's diameter, and its middle (3,), in its unit of length.
-    - `tolerance`: the geometric error, as a fraction of `size`, that counted as zero.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
+    The counts are ready at once. Everything else is computed when it is first read.
 
+    Attributes
+    ----------
+    mobility : int
+        The number of degrees of freedom to first order, and so of `modes`.
+    idle : int
+        How many of these move no node, as the spin of a link between two ball joints.
+    redundant : int
+        The number of redundant constraints, which is the degree of static indeterminacy.
+    unknowns, rows : int
+        The degrees of freedom of the unjoined bodies, and the number of constraints on them.
+    gruebler : int
+        The Gruebler count `unknowns` - `rows`. It equals `mobility` - `redundant`.
+    margin : Margin
+        The misfits `kept` and `dropped`, on either side of the rank decision.
+    assembled : bool
+        Whether the model was unassembled, and had to be closed.
+    size : float
+        About the mechanism's diameter, in its unit of length.
+    centre : array (3,)
+        The middle of the mechanism.
+    tolerance : float
+        The geometric error, as a fraction of `size`, that counted as zero.
+
+    Examples
+    --------
     Bennett's linkage moves, though the counting formula says that it cannot:
 
     >>> import mbkin
@@ -150,7 +176,7 @@ class Analysis(Ranked, Result, Displayable):
 
     @property
     def mechanism(self) -> Mechanism:
-        """The closed mechanism that was analysed, as it was then, and snapped if it was."""
+        """The mechanism that was analysed: as it was then, but assembled and snapped if needed."""
         return source(self._tables)
 
     @cached_property
@@ -160,7 +186,10 @@ class Analysis(Ranked, Result, Displayable):
 
     @property
     def modes(self) -> Sequence[Mode]:
-        """Each has one input at unit rate and the others at rest. Idle modes come last."""
+        """The independent first-order motions. Each `Mode` is made when it is read.
+
+        In each, one input has unit rate and the others are at rest. Idle modes come last.
+        """
         return self._modes
 
     @property
@@ -169,10 +198,20 @@ class Analysis(Ranked, Result, Displayable):
         return list(self._findings.basis.input_names)
 
     def combine(self, rates: Mapping[str, float]) -> Mode:
-        """The motion with these rates of inputs, and the other inputs at rest.
+        """The first-order motion in which the inputs have given rates.
 
-        Rates are in radians or lengths per unit of time.
+        Parameters
+        ----------
+        rates : dict
+            The rate of each input by name, in radians or lengths per unit of time. The other
+            inputs are at rest.
 
+        Returns
+        -------
+        Mode
+
+        Examples
+        --------
         >>> import numpy as np
         >>> import mbkin
         >>> result = mbkin.analyze(mbkin.load("slider_crank"), inputs=["input"])
@@ -183,7 +222,7 @@ class Analysis(Ranked, Result, Displayable):
 
     @cached_property
     def near_modes(self) -> list[NearMode]:
-        """Motions that a small geometric error would free, the nearest first."""
+        """The motions that only a small geometric error blocks, the least blocked first."""
         return [self._findings.basis.near(near, self._findings.advice) for near in self._rank.near]
 
     @cached_property
@@ -198,7 +237,7 @@ class Analysis(Ranked, Result, Displayable):
 
     @cached_property
     def floating(self) -> int:
-        """How many of the freedoms only move a floating part as a whole."""
+        """How many of the degrees of freedom only move a floating part as a whole."""
         tables, count = self._tables, 0
         for part in self._floating_parts:
             turns = self._system.body_freedoms - tables.dim
@@ -215,6 +254,17 @@ class Analysis(Ranked, Result, Displayable):
     def freedoms(self, body: str) -> Freedoms:
         """How many translations and rotations a body has in this pose, over all the modes.
 
+        Parameters
+        ----------
+        body : str
+
+        Returns
+        -------
+        Freedoms
+            The numbers `translations` and `rotations`, relative to the ground.
+
+        Examples
+        --------
         >>> import mbkin
         >>> mbkin.analyze(mbkin.load("slider_crank")).freedoms("slider")
         Freedoms(translations=1, rotations=0)
@@ -251,14 +301,22 @@ class Analysis(Ranked, Result, Displayable):
 
     @cached_property
     def self_stresses(self) -> Sequence[SelfStress]:
-        """A basis of the `redundant` self-stresses, each with `force`, `moment` and `tension`."""
+        """A basis of the self-stresses: sets of joint forces that balance without a load.
+
+        There is one for each redundant constraint, and each is made when it is read. It has
+        `force`, `moment`, `tension` and `section`, as `Forces` has.
+        """
         return SelfStresses(self._findings.stresses)
 
     @cached_property
     def prestress(self) -> SelfStress | None:
         """A self-stress that stiffens every mode but the rigid-body motions and the idle ones.
 
-        None if there is no such mode, or no such self-stress. Two bars in line must be pulled:
+        It is None if there is no such mode, or no such self-stress.
+
+        Examples
+        --------
+        Two bars in line must be pulled:
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("taut", dim=2)
@@ -273,11 +331,13 @@ class Analysis(Ranked, Result, Displayable):
 
     @cached_property
     def clusters(self) -> list[tuple[str, ...]]:
-        """The greatest sets of bodies and particles that move as one in every mode, by name.
+        """The rigid clusters: the largest sets of bodies that move as one in every mode.
 
-        That of the ground comes first, and then the larger ones. Those of particles can overlap. Of
-        a frame, they list the members.
+        Each is a tuple of names. That of the ground comes first, and the others follow by size. A
+        particle can belong to several. The clusters of a frame list its members.
 
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("flap", dim=2)
         >>> a, b, c = m.add_particles(["A", "B", "C"], [(0, 0), (1, 0), (0, 1)])
@@ -292,24 +352,24 @@ class Analysis(Ranked, Result, Displayable):
 
     @property
     def redundant_joints(self) -> list[str]:
-        """The joints and couplings that carry some self-stress, by name."""
+        """The names of the joints and couplings that carry some self-stress."""
         return list(self._findings.stresses.joints) if self.redundant else []
 
     @cached_property
     def stressed_loops(self) -> list[StressedLoop]:
-        """The redundancy, loop by loop. The counts add up to `redundant`."""
+        """The redundant constraints, loop by loop. Their `count`s add up to `redundant`."""
         return self._findings.stresses.loops() if self.redundant else []
 
     @property
     def explainable(self) -> bool:
-        """Whether every interlocked part is small enough for `releases`."""
+        """Whether each group of coupled loops is small enough for `releases` to be listed."""
         return self._findings.stresses.explainable
 
     @cached_property
     def releases(self) -> list[Release]:
-        """One set of freedoms whose release removes the redundancy and adds no mobility.
+        """One set of joint releases that removes all redundancy and adds no mobility.
 
-        Raises `InputError` unless the model is `explainable`.
+        Reading it raises `InputError` unless the model is `explainable`.
         """
         if not self.explainable:
             raise InputError(
@@ -320,36 +380,58 @@ class Analysis(Ranked, Result, Displayable):
 
     @property
     def verdict(self) -> str:
-        """Whether it really moves: "rigid", "shaky", "mobile" or "undecided"."""
+        """Whether it can move by a finite amount: "rigid", "shaky", "mobile" or "undecided".
+
+        A rigid model has no motion even to first order. A shaky one has a first-order motion, but
+        no finite one.
+        """
         return self._findings.verdict.word
 
     @property
     def finite_mobility(self) -> int | None:
-        """The dimension of the real motion through this pose; None if it is not known."""
+        """The degrees of freedom of the finite motion through this pose; None if not known.
+
+        Where several branches meet, it is the greatest of their numbers.
+        """
         return self._findings.verdict.dimension
 
     @property
     def standing(self) -> str:
-        """How far `finite_mobility` can be trusted.
+        """How firmly `verdict` and `finite_mobility` are established.
 
-        It is "proved", "numerical", a "lower bound", true only "within tolerance", or "unknown".
+        - "proved": by a theorem, from ranks that were computed in floating point. See `margin`.
+        - "numerical": by computing poses nearby.
+        - "lower bound": it has at least that many degrees of freedom.
+        - "within tolerance": a small change of the dimensions could change the answer.
+        - "unknown": the finite mobility was not found.
         """
         return self._findings.verdict.standing
 
     @property
     def evidence(self) -> str:
-        """What the verdict rests on."""
+        """What the verdict rests on, in a few sentences."""
         return self._findings.verdict.evidence
 
     @cached_property
     def singularities(self) -> list[Singularity]:
-        """Whether this pose is a branch point, and which bodies are locked in it."""
+        """The singularities of this pose: a branch point, and the bodies that are locked in it."""
         return singularities_at_rest(self._rank)
 
     def mass_matrix(self, coordinates: Sequence[str] | None = None) -> Floats:
-        """M, shape (n, n), with kinetic energy q' M q' / 2 in n coordinates, by default the inputs.
+        """The mass matrix M, with which the kinetic energy is q' M q' / 2.
 
-        An entry is a mass for two lengths, and a mass times a length squared for two angles.
+        Parameters
+        ----------
+        coordinates : list of str, optional
+            The n coordinates q, which must determine the motion. By default, the inputs.
+
+        Returns
+        -------
+        array (n, n)
+            An entry is a mass for two lengths, and a mass times a length squared for two angles.
+
+        Examples
+        --------
         A pendulum has m l^2:
 
         >>> import mbkin
@@ -375,12 +457,27 @@ class Analysis(Ranked, Result, Displayable):
         at: str | ArrayLike | None = None,
         coordinates: Sequence[str] | None = None,
     ) -> Floats:
-        """The work (n,) of a load on a body for a unit change of each of n coordinates.
+        """The work of a load on a body, for a unit change of each coordinate.
 
-        That is a moment for an angle, and a force for a length. `force` (dim,) and `moment` (3,),
-        or a number in the plane, are in world components. The force acts at `at`, a node or a
-        point, by default the body's centre of mass. `coordinates` are by default the inputs.
+        Parameters
+        ----------
+        body : str
+        force : array (dim,), optional
+            In world components.
+        moment : array (3,) or float, optional
+            In world components; in the plane, a number.
+        at : str or array (dim,), optional
+            The node or the point at which the force acts. By default, the centre of mass.
+        coordinates : list of str, optional
+            The n coordinates, which must determine the motion. By default, the inputs.
 
+        Returns
+        -------
+        array (n,)
+            A moment for an angle, and a force for a length.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("lever", dim=2)
         >>> pivot = m.revolute("ground", m.body("arm", {"tip": (2, 0)}), at=(0, 0))
@@ -393,11 +490,24 @@ class Analysis(Ranked, Result, Displayable):
     def jacobian(
         self, body: str, at: str | ArrayLike, inputs: Sequence[str] | None = None
     ) -> Floats:
-        """(6, inputs): the body's angular velocity, then the velocity of its point `at`.
+        """The velocity of a body for a unit rate of each input.
 
-        `at` is a node or a point. Column k is for a unit rate of input k, in radians or lengths,
-        with the others at rest. By default the inputs are the analysis's own.
+        Parameters
+        ----------
+        body : str
+        at : str or array (dim,)
+            The node or the point whose velocity is wanted.
+        inputs : list of str, optional
+            By default, those of the analysis.
 
+        Returns
+        -------
+        array (6, inputs)
+            The angular velocity, then the velocity of `at`. Column k is for a unit rate of input
+            k, in radians or lengths, with the others at rest.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("lever", dim=2)
         >>> pivot = m.revolute("ground", m.body("arm", {"tip": (2, 0)}), at=(0, 0))

@@ -24,10 +24,16 @@ _ROUND_OFF = 1e-14
 
 @dataclass(frozen=True)
 class ConstraintMatrix:
-    """`matrix` times the bodies' twists is zero for every first-order motion.
+    """The constraint matrix C. C times the bodies' twists is zero in every first-order motion.
 
-    `matrix` is a SciPy CSR array of shape (len(rows), len(columns)). `rows` are (joint or
-    coupling, label) and `columns` are (body, component of its twist).
+    Attributes
+    ----------
+    matrix : scipy.sparse.csr_array
+        Its shape is (len(rows), len(columns)).
+    rows : list of (str, str)
+        The joint or the coupling of each row, and a label.
+    columns : list of (str, str)
+        The body of each column, and the component of its twist.
     """
 
     matrix: csr_array
@@ -36,7 +42,7 @@ class ConstraintMatrix:
 
 
 def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
-    """The sparse constraint matrix in the user's units. An open model is assembled first.
+    """The sparse constraint matrix in the user's units. An unassembled model is closed first.
 
     Parameters
     ----------
@@ -48,7 +54,7 @@ def constraint_matrix(mechanism: Mechanism) -> ConstraintMatrix:
 
     Examples
     --------
-    In the plane, four joints take two freedoms each from three bodies that have three each:
+    In the plane, four joints take two DOF each from three bodies that have three each:
 
     >>> import mbkin
     >>> c = mbkin.constraint_matrix(mbkin.load("slider_crank"))

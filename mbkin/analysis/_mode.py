@@ -24,12 +24,19 @@ from mbkin.solver.snapping._advice import Advice
 class Mode(Ranked, Displayable):
     """A first-order motion of the whole mechanism, from `Analysis.modes` or `Analysis.combine`.
 
-    Rates are in radians and lengths per unit of time, and vectors in world components.
+    Rates are in radians and lengths per unit of time, and vectors are in world components.
 
-    - `name`: the mode's name in reports.
-    - `input`: the coordinate that moves at unit rate; None for other motions.
-    - `idle`: whether it only spins a part in place.
+    Attributes
+    ----------
+    name : str
+        The mode's name in reports.
+    input : str or None
+        The coordinate that moves at unit rate; None for an idle mode or a combination.
+    idle : bool
+        Whether it only spins a part in place.
 
+    Examples
+    --------
     With its crank upright, a slider-crank's slider is as fast as the crank pin:
 
     >>> import numpy as np
@@ -60,16 +67,29 @@ class Mode(Ranked, Displayable):
         return self._error * float(np.abs(self._twists).max())
 
     def twist(self, body: str) -> Floats:
-        """(6,): (wx, wy, wz, vx, vy, vz), with v the velocity of the body's point at the origin."""
+        """(6,): a body's angular velocity, then the velocity of its point at the world's origin."""
         return self._system.world_twists(self._twists[self._tables.body(body)])
 
     def twists(self) -> Floats:
-        """(bodies, 6): each body's `twist`, in the order of the analysis's `body_names`."""
+        """Every body's `twist`, (bodies, 6), in the order of the analysis's `body_names`."""
         return self._system.world_twists(self._twists)
 
     def screw(self, body: str, relative_to: str = GROUND) -> Screw:
-        """The screw of `body` as seen from another; its point is the one nearest to `body`.
+        """The instantaneous screw axis of a body.
 
+        Parameters
+        ----------
+        body : str
+        relative_to : str
+            The body from which it is seen.
+
+        Returns
+        -------
+        Screw
+            Its `point` is the one nearest to `body`.
+
+        Examples
+        --------
         >>> import mbkin
         >>> mode = mbkin.analyze(mbkin.load("slider_crank")).modes[0]
         >>> mode.screw("slider").kind, mode.screw("rod", relative_to="slider").kind
@@ -80,10 +100,22 @@ class Mode(Ranked, Displayable):
     def screws(
         self, bodies: Sequence[str] | None = None, relative_to: str | Sequence[str] = GROUND
     ) -> Screw:
-        """The screws of many bodies, by default all, each seen from one body or from its own.
+        """The instantaneous screw axes of many bodies.
 
-        The batch has the shape (bodies,).
+        Parameters
+        ----------
+        bodies : list of str, optional
+            By default, all.
+        relative_to : str or list of str
+            The body from which they are seen, or one for each.
 
+        Returns
+        -------
+        Screw
+            A batch of the shape (bodies,).
+
+        Examples
+        --------
         >>> import mbkin
         >>> mode = mbkin.analyze(mbkin.load("slider_crank")).modes[0]
         >>> mode.screws(["crank", "slider"]).kind.tolist()
@@ -95,8 +127,21 @@ class Mode(Ranked, Displayable):
         return world_screws(self._tables, twists, near, self._noise, self._tolerance)
 
     def pole(self, body: str, relative_to: str = GROUND) -> Floats | None:
-        """The instantaneous centre (x, y) in a planar model; None for a translation or rest.
+        """The instant centre (pole) of a body in a planar model.
 
+        Parameters
+        ----------
+        body : str
+        relative_to : str
+            The body from which it is seen.
+
+        Returns
+        -------
+        array (2,) or None
+            None if the body translates or is at rest.
+
+        Examples
+        --------
         At dead centre, a slider-crank's rod turns about the slider's pin:
 
         >>> import numpy as np
@@ -111,8 +156,20 @@ class Mode(Ranked, Displayable):
         return None if point is None else np.array(point[:2])
 
     def displacement(self, node: str, body: str | None = None) -> Floats:
-        """A node's first-order displacement (3,). Name the body if its carriers move apart.
+        """A node's first-order displacement, which is its velocity in this mode.
 
+        Parameters
+        ----------
+        node : str
+        body : str, optional
+            The body that carries it. It is needed if several do, and they move apart there.
+
+        Returns
+        -------
+        array (3,)
+
+        Examples
+        --------
         >>> import numpy as np
         >>> import mbkin
         >>> result = mbkin.analyze(mbkin.load("slider_crank", crank=2, angle=0), inputs=["input"])
@@ -129,16 +186,26 @@ class Mode(Ranked, Displayable):
         return displacement
 
     def joint_rate(self, name: str) -> float | Floats:
-        """The rate of a coordinate, or an array (n,) for a joint with n of them."""
+        """The rate of a joint's coordinate, or an array (n,) for a joint that has n of them."""
         columns = self._system.columns_named(name)
         rates = self._rates[columns] * self._system.world_unit[columns]
         return float(rates[0]) if len(columns) == 1 else rates
 
     def rate(self, name: str) -> float | Floats:
-        """The rate of any coordinate: a joint's, a node's or a measure, in radians or lengths.
+        """The rate of any coordinate.
 
-        A joint that has n coordinates gives (n,).
+        Parameters
+        ----------
+        name : str
+            A joint, a coordinate of a joint or of a node, or a measure.
 
+        Returns
+        -------
+        float or array (n,)
+            In radians or lengths per unit of time; an array for a joint with n coordinates.
+
+        Examples
+        --------
         >>> import mbkin
         >>> result = mbkin.analyze(mbkin.load("slider_crank", crank=2, angle=0), inputs=["input"])
         >>> round(result.modes[0].rate("B.y"), 6)
@@ -163,8 +230,17 @@ class Mode(Ranked, Displayable):
 
 
 class NearMode(Mode):
-    """A motion that a geometric error of `misfit` times the size would free.
+    """A motion that only a small geometric error blocks, from `Analysis.near_modes`.
 
+    It has all the members of a `Mode`.
+
+    Attributes
+    ----------
+    misfit : float
+        The least change of the geometry, as a fraction of the size, that would free it.
+
+    Examples
+    --------
     An arch of span 4 that rises by 1e-5 is rigid, but only just:
 
     >>> import mbkin
@@ -184,7 +260,7 @@ class NearMode(Mode):
 
     @cached_property
     def tolerance(self) -> float:
-        """A round value, of the size, with which `analyze` and `move` take it as exact."""
+        """A round tolerance with which `analyze` and `move` take this motion as free."""
         return max(freeing_tolerance(self.misfit), self._advice.for_near_modes)
 
     def __repr__(self) -> str:

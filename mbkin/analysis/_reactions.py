@@ -36,11 +36,23 @@ class Reactions:
         self._tables = carried.members.tables
 
     def force(self, joint: str, along: ArrayLike | None = None) -> Any:
-        """(3,): the force that the joint's body a exerts on its body b, in world components.
+        """The force that a joint's body a exerts on its body b, in world components.
 
-        `along` (dim,) picks the component in one direction, which may be determinate where those
-        along the world's axes are not. A `distance` or a mesh can be named like a joint.
+        Parameters
+        ----------
+        joint : str
+            A joint, a rod, a `distance` or a gear mesh.
+        along : array (dim,), optional
+            A direction. The component along it may be determinate where those along the world's
+            axes are not.
 
+        Returns
+        -------
+        array (3,) or float
+            A number with `along`. A component that is statically indeterminate is NaN.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("cantilever", dim=2)
         >>> wall = m.fixed("ground", m.body("beam", {"tip": (2, 0)}), at=(0, 0))
@@ -52,15 +64,26 @@ class Reactions:
         return self._part(joint, along, True)
 
     def moment(self, joint: str, along: ArrayLike | None = None) -> Any:
-        """(3,): the moment that a exerts on b, about the joint's point as b carries it.
+        """The moment that a joint's body a exerts on its body b, in world components.
 
-        For a contact or a mesh it is about the point of contact. It includes what a drive, a spring
-        or a coupling adds within the joint. `along` (3,) picks the component about one direction.
+        It is taken about the joint's point as b carries it or, for a contact or a gear mesh, about
+        the point of contact. It includes what a drive, a spring or a coupling adds in the joint.
+
+        Parameters
+        ----------
+        joint : str
+        along : array (3,), optional
+            A direction, for the component about it.
+
+        Returns
+        -------
+        array (3,) or float
+            A number with `along`. A component that is statically indeterminate is NaN.
         """
         return self._part(joint, along, False)
 
     def tension(self, rod: str) -> Any:
-        """The force in a rod or along a `distance`: positive if it pulls, negative if it pushes."""
+        """The force in a rod or along a `distance`: positive in tension, NaN if indeterminate."""
         index = self._members.line(rod)
         return (
             self._carried.settled_tensions.item(0, index)
@@ -69,12 +92,24 @@ class Reactions:
         )
 
     def section(self, member: str, x: ArrayLike) -> Floats:
-        """(..., 6): N, Vy, Vz, T, My and Mz of a member, at distances `x` (...) from its end i.
+        """The section forces of a frame's member.
 
         They act on the face that looks along +x, in the member's local axes. So tension is
-        positive, and so is a sagging Mz where y points up. At a point load they are those just past
-        it. A component that depends on stiffness is NaN.
+        positive, and so is a sagging Mz where y points up.
 
+        Parameters
+        ----------
+        member : str
+        x : float or array (...)
+            Distances from its end i. At a point load, the forces are those just past it.
+
+        Returns
+        -------
+        array (..., 6)
+            N, Vy, Vz, T, My and Mz. A component that depends on stiffness is NaN.
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("beam", dim=2)
         >>> beam = m.member("beam", m.node("A", (0, 0)), m.node("B", (4, 0)))

@@ -28,9 +28,16 @@ _SAMPLES = 3
 
 @dataclass(frozen=True)
 class StressedLoop:
-    """`count` self-stresses that lie in `joints`: one loop, or several that share them.
+    """Redundant constraints in one loop, or in several loops that share them.
 
-    `description` says it in words.
+    Attributes
+    ----------
+    joints : tuple of str
+        The joints and couplings that carry their self-stresses.
+    count : int
+        The number of redundant constraints.
+    description : str
+        The forces and moments that are indeterminate, in words.
     """
 
     joints: tuple[str, ...]

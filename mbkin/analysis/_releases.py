@@ -18,11 +18,19 @@ from mbkin.solver.rank._rank import Rank
 
 @dataclass(frozen=True)
 class Release:
-    """A freedom to give to `joint`; `description` says it in words.
+    """A degree of freedom to add to a joint, which removes one redundant constraint.
 
-    `kind` is "turn" (about `direction`, through `point`), "slide" (along it), "length" (take the
-    rod away) or "coupling" (take the coupling away). The unit vector `direction` and `point` are
-    (3,), in world coordinates; None for a coupling.
+    Attributes
+    ----------
+    joint : str
+        The joint, the rod or the coupling.
+    kind : str
+        "turn" (about `direction`, through `point`), "slide" (along `direction`), "length" (remove
+        the rod) or "coupling" (remove the coupling).
+    direction, point : array (3,) or None
+        A unit vector and a point, in world coordinates; None for a coupling.
+    description : str
+        The same in words.
     """
 
     joint: str

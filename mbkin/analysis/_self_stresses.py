@@ -23,11 +23,14 @@ _EQUAL = 1e-9
 
 
 class SelfStress(Reactions, Ranked, Displayable):
-    """Forces in the joints that are in balance with no load, from `Analysis.self_stresses`.
+    """Joint forces that are in equilibrium without any load, from `Analysis.self_stresses`.
 
-    Its greatest force in a rod is a tension of one. With no rod in it, its greatest force is one,
-    or else its greatest moment. `Analysis.prestress` has the sign that stiffens instead.
+    It is scaled so that its greatest rod force is a tension of one. If no rod takes part, its
+    greatest force is one, or else its greatest moment. `Analysis.prestress` has the sign that
+    stiffens instead.
 
+    Examples
+    --------
     Two bars in line pull on each other:
 
     >>> import mbkin

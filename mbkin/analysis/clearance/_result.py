@@ -26,12 +26,19 @@ from mbkin.motion._motion import Motion
 
 @dataclass(frozen=True, eq=False)
 class Collision:
-    """Two `bodies` begin to overlap.
+    """One stretch of a motion in which two bodies overlap.
 
-    - `step`: its place in the motion, which may lie between two steps.
-    - `drive`: the driven coordinates' values there, in radians or lengths.
-    - `point`: (3,) where they meet, in the world.
-    - `until`: the place in the motion at which they part, or the last step.
+    Attributes
+    ----------
+    bodies : (str, str)
+    step : float
+        Where in the motion the overlap begins. That may lie between two steps.
+    drive : dict
+        The values of the driven coordinates there, in radians or lengths.
+    point : array (3,)
+        Where they meet, in world coordinates.
+    until : float
+        Where in the motion they part, or the last step.
     """
 
     bodies: tuple[str, str]
@@ -49,14 +56,25 @@ class Collision:
 
 
 class Clearance(Result, Displayable):
-    """What `clearance` found. `len` counts the steps.
+    """The distances and the collisions of the bodies' shapes, as `clearance` returns them.
 
-    - `collisions`: each time that two bodies begin to overlap, in order.
-    - `pairs`: the pairs of bodies that were checked.
-    - `skipped`: each other pair of bodies with shapes, and the reason. Empty if pairs were named.
-    - `shapeless`: the bodies that have no shape.
-    - `motion`: the motion, or None for a single pose.
+    `len` gives the number of steps.
 
+    Attributes
+    ----------
+    collisions : list of Collision
+        Each time that two bodies begin to overlap, in order.
+    pairs : list of (str, str)
+        The pairs of bodies that were checked.
+    skipped : dict
+        The reason for each other pair of bodies with shapes. It is empty if pairs were named.
+    shapeless : list of str
+        The bodies that have no shape.
+    motion : Motion or None
+        The motion that was checked; None for a single pose.
+
+    Examples
+    --------
     >>> import mbkin
     >>> c = mbkin.clearance(mbkin.load("miura", n=3))
     >>> c.collisions, c.skipped["ground", "panel1_1"], c.shapeless

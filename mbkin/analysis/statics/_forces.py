@@ -59,15 +59,21 @@ def forces(result: Analysis | Motion, actuators: Sequence[str] | None = None) ->
 
 
 class Forces(Reactions, Ranked, Result, Displayable):
-    """What `forces` found. Along a motion, every result has the steps as its first axis.
+    """The efforts and the reactions that balance a model's loads, as `forces` returns them.
 
-    A component is NaN where a self-stress leaves it open, or where the load is not held.
+    Along a motion, every result has the steps as its first axis. A component is NaN where it is
+    statically indeterminate, or where the load cannot be held.
 
-    - `held`: whether the load is held; along a motion, (steps,).
-    - `drives`: the names of the actuators, the inputs or the driven coordinates.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
+    Attributes
+    ----------
+    held : bool or array (steps,)
+        Whether the load is held.
+    drives : list of str
+        The coordinates that hold it: the actuators, the inputs or the driven coordinates.
 
-    A beam on two pins has its upward reactions, but the pins may pull on each other:
+    Examples
+    --------
+    A beam on two pins has known upward reactions, but the pins may pull on each other:
 
     >>> import mbkin
     >>> m = mbkin.Mechanism("beam", dim=2)
@@ -94,12 +100,20 @@ class Forces(Reactions, Ranked, Result, Displayable):
         return self._sentences(with_those_of(self._holding.result, WARNING, self._found.warnings))
 
     def effort(self, name: str) -> Any:
-        """What a drive or an input must supply, in its coordinate's positive sense.
+        """The force or the moment that a drive must supply, in its coordinate's positive sense.
 
-        That is a moment for an angle, and a force for a length; (n,) for a name that drives n
-        coordinates. A spring's name gives its own force. A coupling's gives the force on its
-        follower, or on any of its coordinates once it is multiplied by that one's factor. A mesh's
-        gives the force along its pitch circle.
+        Parameters
+        ----------
+        name : str
+            A drive, an input or an actuator. A spring's name gives its own force, and a gear
+            mesh's gives the force along its pitch circle. A coupling's gives the force on its
+            follower; times a coordinate's factor, that is the force on that coordinate.
+
+        Returns
+        -------
+        float or array (n,)
+            A moment for an angle, and a force for a length; n of them if the name stands for n
+            coordinates.
         """
         efforts, holding = self._found.efforts, self._holding
         if isinstance(name, str) and name in efforts:
@@ -130,17 +144,17 @@ class Forces(Reactions, Ranked, Result, Displayable):
 
     @cached_property
     def indeterminate(self) -> list[str]:
-        """The joints, distances, couplings and drives that a self-stress leaves partly open."""
+        """The joints, distances, couplings and drives that have an indeterminate component."""
         return list(self._found.indeterminate)
 
     @cached_property
     def releases(self) -> list[Release]:
-        """Freedoms whose release would settle the joints' forces, as `Analysis.releases`."""
+        """Releases that would make the joints' forces determinate, as in `Analysis.releases`."""
         return list(self._found.releases)
 
     @cached_property
     def notes(self) -> list[str]:
-        """Sentences on what was assumed, and on what is open."""
+        """Sentences on what was assumed, and on what is indeterminate."""
         return self._sentences(with_those_of(self._holding.result, NOTE, list(self._found.notes())))
 
     def table(self) -> dict[str, Floats]:

@@ -57,7 +57,7 @@ class Slip(NamedTuple):
 
 
 class InfluenceLine(Mode, Result):
-    """The mode of a structure in which one joint also slips."""
+    """An influence line, as `influence` returns it: the `Mode` in which one constraint slips."""
 
     def __init__(self, slip: Slip, rates: Floats) -> None:
         super().__init__(rank_of(slip.analysis), rates, f"influence line of {slip.component}")
@@ -72,9 +72,18 @@ class InfluenceLine(Mode, Result):
         return self._system.topology.accumulate(along_edges + self._slip.twists)
 
     def ordinate(self, member: str, x: ArrayLike) -> Floats:
-        """(..., 3): the component under unit loads along x, y and z, at distances from the end i.
+        """The ordinates of the influence line along a member.
 
-        At the section itself, the load stands just past it.
+        Parameters
+        ----------
+        member : str
+        x : float or array (...)
+            Distances from its end i. At the section itself, the load stands just past it.
+
+        Returns
+        -------
+        array (..., 3)
+            The reaction or the section force under unit loads there along x, y and z.
         """
         body, distances = place_on_member(self._tables, member, x)
         start, end = map(self._tables.node, self._tables.bodies[body].nodes)
@@ -85,7 +94,7 @@ class InfluenceLine(Mode, Result):
         return velocity_at(twists, points) * self._tables.size
 
     def displacement(self, node: str, body: str | None = None) -> Floats:
-        """(3,): the component under unit loads at a node. Name the body if the line jumps there."""
+        """The ordinates (3,) for unit loads at a node. Name the body if the line jumps there."""
         shift, cut = super().displacement(node, body), self._slip.cut
         member = cut and self._tables.bodies[cut.member]
         if cut and member and (member.name, member.nodes[0]) == (body, node):
@@ -125,9 +134,9 @@ def influence(
 
     Returns
     -------
-    Mode
-        A load F at a node causes that component to be F . `displacement(node)`, and one on a member
-        F . `ordinate(member, x)`.
+    InfluenceLine
+        It is a `Mode` that also has `ordinate` and `diagnostics`. Under a load F at a node, the
+        component is F . `displacement(node)`; under one on a member, F . `ordinate(member, x)`.
 
     Examples
     --------

@@ -39,7 +39,6 @@ def sensitivity(
     Returns
     -------
     Sensitivity
-        All of them come of one solve for each pose.
 
     Examples
     --------
@@ -56,15 +55,21 @@ def sensitivity(
 
 
 class Sensitivity(Ranked, Result):
-    """What `sensitivity` found. Along a motion, every result has the steps as its first axis.
+    """The derivatives of a coordinate by the dimensions, as `sensitivity` returns them.
 
-    A derivative is NaN where that error would make an overconstrained mechanism bind, or where the
-    drives do not determine the coordinate. Nodes stay where they are in their bodies.
+    Along a motion, every result has the steps as its first axis. A derivative is NaN where that
+    error would make an overconstrained mechanism bind, or where the drives do not determine the
+    coordinate. Nodes stay where they are in their bodies.
 
-    - `coordinate`: its name.
-    - `drives`: the names of the inputs or the driven coordinates, which are held.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
+    Attributes
+    ----------
+    coordinate : str
+        Its name.
+    drives : list of str
+        The coordinates that are held: the actuators, the inputs or the driven coordinates.
 
+    Examples
+    --------
     >>> import mbkin
     >>> m = mbkin.Mechanism("two bars", dim=2)
     >>> top = m.particle("top", (0, 4))
@@ -123,12 +128,25 @@ class Sensitivity(Ranked, Result):
     def stack_up(
         self, *, point: Tolerance = None, axis: Tolerance = None, length: Tolerance = None
     ) -> StackUp:
-        """Rank the effects of tolerances, and give their worst case and root sum of squares.
+        """Rank the effects of tolerances, and add them up.
 
-        `point` is the radius within which a joint lies in each of its bodies, `axis` the angle in
-        radians by which it may be turned, and `length` the error of a rod, either way. Each is one
-        number for all, or a mapping from a joint, or from a pair (joint, body), to its own.
+        Each tolerance is one number for all joints, or a dict by joint or by pair (joint, body).
 
+        Parameters
+        ----------
+        point : float or dict, optional
+            The radius within which a joint lies in each of its bodies.
+        axis : float or dict, optional
+            The angle, in radians, by which a joint may be turned in each of its bodies.
+        length : float or dict, optional
+            The error of a rod's length, either way.
+
+        Returns
+        -------
+        StackUp
+
+        Examples
+        --------
         >>> import mbkin
         >>> m = mbkin.Mechanism("two bars", dim=2)
         >>> top = m.particle("top", (0, 4))

@@ -32,10 +32,21 @@ _NAMED = 1e-6
 
 @dataclass(frozen=True)
 class Contributor:
-    """An error of `kind` "point", "axis" or "length" in `joint`, within `body` (None for a length).
+    """One error in a tolerance stack-up, and its effect.
 
-    At its `tolerance`, and in its worst direction, it changes the coordinate by `effect`, which is
-    (steps,) along a motion. `description` names it in words.
+    Attributes
+    ----------
+    joint : str
+    body : str or None
+        The body within which the joint is misplaced; None for a length.
+    kind : str
+        "point", "axis" or "length".
+    tolerance : float
+        The size of the error.
+    effect : float or array (steps,)
+        By how much it changes the coordinate, in its worst direction.
+    description : str
+        The error in words.
     """
 
     joint: str
@@ -50,8 +61,13 @@ class Contributor:
 class Binding:
     """An error that the joints cannot take up, so that it strains the parts.
 
-    `directions` (n, 3) span the shifts or turns that bind, in reference components; a length has
-    none. The other fields are as in a `Contributor`.
+    Attributes
+    ----------
+    joint, body, kind, description
+        As in a `Contributor`.
+    directions : array (n, 3)
+        They span the shifts or the turns that bind, in the components of the reference pose. A
+        length has none.
     """
 
     joint: str
@@ -63,11 +79,18 @@ class Binding:
 
 @dataclass(frozen=True)
 class StackUp(Result):
-    """What `Sensitivity.stack_up` found, in the coordinate's own unit.
+    """A tolerance stack-up, as `Sensitivity.stack_up` returns it, in the coordinate's own unit.
 
-    `contributors` come with the greatest effect first. `worst_case` is the sum of their effects
-    and `rss` the root of the sum of their squares; each is (steps,) along a motion. The errors
-    that are `binding` have no number, and are in neither sum.
+    Attributes
+    ----------
+    coordinate : str
+        Its name.
+    contributors : list of Contributor
+        The errors, with the greatest effect first.
+    worst_case, rss : float or array (steps,)
+        The sum of their effects, and the root of the sum of their squares.
+    binding : list of Binding
+        The errors that would make the mechanism bind. They are in neither sum.
     """
 
     coordinate: str

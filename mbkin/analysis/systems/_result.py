@@ -42,17 +42,32 @@ class Systems(NamedTuple):
 
 
 class ScrewSystem(Ranked, Result, Displayable):
-    """What one body can do against another, and what holds it, from `Analysis.screw_system`.
+    """What a body can do relative to another, and what holds it, from `Analysis.screw_system`.
 
-    - `twists`: a batch of `Screw` that spans its motions; `order` is their number.
-    - `wrenches`: the same for the loads that the joints bear. Pitch 0 is a force, and an infinite
-      pitch a couple.
-    - `description`: both in words.
-    - `lost`: the wrenches that hold it in the poses nearby, but not in this singular one.
-    - `gained`: those that hold it only here, where it has lost a freedom.
-    - `body`, `relative_to`, `locked`: what was asked.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
+    Its warnings and notes are those of the analysis, and its own.
 
+    Attributes
+    ----------
+    twists : Screw
+        A batch of principal screws that span the body's first-order motions.
+    order : int
+        Their number, which is the body's degrees of freedom.
+    wrenches : Screw
+        The principal screws of the reciprocal system: the loads that the joints bear. Pitch 0 is a
+        force, and an infinite pitch is a couple.
+    description : str
+        Both systems in words.
+    lost : Screw
+        In a singular pose, the wrenches that hold it in the poses nearby, but not here.
+    gained : Screw
+        Those that hold it only here, where it has lost a degree of freedom.
+    body, relative_to : str
+        The body, and the one from which it is seen.
+    locked : tuple of str
+        The coordinates that were held still.
+
+    Examples
+    --------
     >>> import mbkin
     >>> mbkin.analyze(mbkin.load("sarrus")).screw_system("platform").twists.kind.tolist()
     ['translation']

@@ -23,20 +23,34 @@ SAMPLE, EDGE, UNCONTROLLED = "sample", "edge", "uncontrolled"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Workspace(Result, Displayable):
-    """What `workspace` found. Lengths are in the model's unit, and angles in radians.
+    """The reach of a node, as `workspace` returns it.
 
-    The keys of the command's JSON are its members, and hold the same.
+    Lengths are in the model's unit, and angles in radians. The keys of its JSON are members too,
+    and hold the same.
 
-    - `node`, `body`: the node, and the body that carries it.
-    - `inputs`: the (low, high) of each actuator; `sampled`: the same for what was sampled.
-    - `held`: values by coordinate; `orientation`: the body's `angles` and `chart`, if held.
-    - `directions`: in how many directions the node can move in an ordinary pose.
-    - `poses`: the samples, a `Poses`; `sample_conditioning` (samples,): the inverse condition
-      number of the Jacobian in each, or NaN.
-    - `edge_poses`, `uncontrolled_poses`: the `Poses` of `edges` and of `uncontrolled`.
-    - `extremes`: the `Poses` that set `bounds` and `reach`.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed.
+    Attributes
+    ----------
+    node, body : str
+        The node, and the body that carries it.
+    inputs, sampled : dict
+        The range (low, high) of each actuator, and of each coordinate that was sampled.
+    held : dict
+        The value of each coordinate that was held.
+    orientation : dict or None
+        The body's tilt `angles` and their `chart`, if it was held.
+    directions : int
+        In how many directions the node can move in a regular pose.
+    poses : Poses
+        The pose of each sample.
+    sample_conditioning : array (samples,)
+        The inverse condition number of the Jacobian in each; NaN if it was not reached.
+    uncontrolled_poses, edge_poses : Poses
+        The parallel singularities and the serial singularities that were found.
+    extremes : Poses
+        The poses that set `bounds` and `reach`.
 
+    Examples
+    --------
     >>> import mbkin
     >>> space = mbkin.workspace(mbkin.load("slider_crank"), "C", samples=50)
     >>> space.samples, space.directions
@@ -82,7 +96,7 @@ class Workspace(Result, Displayable):
 
     @property
     def samples(self) -> int:
-        """How many were tried."""
+        """The number of samples that were tried."""
         return len(self.poses)
 
     @property
@@ -97,12 +111,12 @@ class Workspace(Result, Displayable):
 
     @property
     def edges(self) -> list[dict[str, Any]]:
-        """The `point` and the `inputs` of poses in which the node loses a direction."""
+        """The serial singularities, where the node loses a direction: its `point`, and `inputs`."""
         return self._listed(self.edge_poses)
 
     @property
     def uncontrolled(self) -> list[dict[str, Any]]:
-        """The same for poses in which the mechanism can move with its actuators locked."""
+        """The parallel singularities, where it can move with its actuators locked; as `edges`."""
         return self._listed(self.uncontrolled_poses)
 
     @property

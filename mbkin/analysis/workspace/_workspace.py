@@ -62,7 +62,8 @@ def workspace(
     mechanism : Mechanism
         It is not changed.
     node : str, optional
-        A node, or a body for the origin of its frame. By default the obvious one.
+        A node, or a body for the origin of its frame. By default, a node with a usual name such
+        as "tool" or "tip", the only node that is at no joint, or a parallel robot's platform.
     inputs : list of str, optional
         The actuators. By default the limited coordinates, or else the inputs of the analysis.
     limit : dict, optional
@@ -70,7 +71,8 @@ def workspace(
     hold : dict or list of str, optional
         Coordinates that keep a value. None, or a name alone, keeps that of the reference pose.
     orientation : str or (str, angles), optional
-        The node's body, to stay turned as it is, or at tilt angles (in the plane, one angle).
+        The node's body, to keep its orientation; or that body and the tilt angles to keep (in the
+        plane, one angle).
     at : dict, optional
         Values of coordinates to move to first. That pose is then the reference pose.
     samples, seed : int

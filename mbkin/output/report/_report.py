@@ -24,8 +24,10 @@ FORMAT = 1
 
 
 class Report:
-    """What `mbkin.report` returns. Each form is made when it is first read.
+    """A result as text and as JSON, as `report` returns it. Each is made when it is first read.
 
+    Examples
+    --------
     >>> import mbkin
     >>> report = mbkin.report(mbkin.load("slider_crank"))
     >>> report.data["mobility"], str(report) == report.text
@@ -40,7 +42,7 @@ class Report:
 
     @cached_property
     def text(self) -> str:
-        """For people; also what `print` shows."""
+        """The report for people to read. It is also what `print` shows."""
         limits = FULL if self._full else TEXT
         return as_text(self._forms.write(self._gather(limits), limits))
 
@@ -51,7 +53,7 @@ class Report:
 
     @property
     def json(self) -> str:
-        """Strict JSON in ASCII."""
+        """`data` as a string of strict JSON, in ASCII."""
         return _dumps(self.data)
 
     def __repr__(self) -> str:
@@ -73,25 +75,29 @@ def report(
 ) -> Report:
     """Describe a mechanism or any result, as text and as JSON.
 
+    The keywords match the options of the command line.
+
     Parameters
     ----------
     subject : Mechanism, a result or MotionError
-        Forces, a sensitivity and an influence line take only `bodies` and `full`; a stack-up and a
-        workspace only `full`.
+        A mechanism is analysed first. Forces, a sensitivity and an influence line take only
+        `bodies` and `full`; a stack-up and a workspace take only `full`.
     verdict : bool
-        False stays at first order.
-    bodies, modes : optional
-        What to list.
+        Whether to test for finite motion. False stays at first order, and is quicker.
+    bodies : list of str, optional
+        The bodies to list.
+    modes : int, "all" or list, optional
+        Which modes to list: the first so many, or a list of indices, input names and modes.
     pairs : "all", "jointed" or list of pairs of names, optional
-        Adds relative screws.
+        Adds the relative screws of these pairs of bodies.
     frames, singularities : bool
-        Whether to add the bodies' frames, and to search for singular poses.
+        Whether to add the bodies' frames, and whether to search for singular poses.
     coordinates : list of str, optional
         In a motion, these are watched for coordinate singularities.
     full : bool
-        Otherwise long lists are cut, and the report says where.
+        Whether to list everything. Otherwise long lists are cut, and the report says where.
     jacobian : (body, node), optional
-        Adds their Jacobian.
+        Adds the Jacobian of that body at that node.
 
     Returns
     -------
