@@ -31,6 +31,8 @@ _IN_LINE = 1e-4
 _WIDEST = 10
 # Clusters that hold in about so many poses of a motion hold in all.
 _POSES_CHECKED = 7
+# So many pairs at a time keep the work within the processor's cache.
+_RUN = 8192
 
 
 def rigid_clusters(rank: Rank) -> csr_array:
@@ -184,9 +186,13 @@ class _Points:
         pair = np.repeat(np.arange(len(body)), self._count[body])
         point = ranges(self._starts[body], self._count[body])
         misses = np.zeros(len(pair), bool)
+        # The first motion leaves few pairs for the second.
+        left = np.arange(len(pair))
         for motion in range(_MOTIONS):
-            moved = velocity_at(twists[which[pair], motion], self.at[point])
-            misses |= norm(moved - self.velocity[point, motion]) > _WIDEST * zero
+            for run in np.split(left, range(_RUN, len(left), _RUN)):
+                moved = velocity_at(twists[which[pair[run]], motion], self.at[point[run]])
+                misses[run] = norm(moved - self.velocity[point[run], motion]) > _WIDEST * zero
+            left = np.flatnonzero(~misses)
         fits = np.bincount(pair, misses, len(body)) == 0
         return which[fits], body[fits]
 

@@ -6,6 +6,7 @@ free the motion, errors in the joints' points and axes must do the work r . r ag
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._equations import Equations
 from mbkin.geometry._rigid import cross, dot, norm, velocity_at, wrench_about
 from mbkin.sparse._factor import Factor
-from mbkin.sparse._groups import bounds, group_sums, ranges, renumbered
+from mbkin.sparse._groups import bounds, group_maxima, group_sums, ranges, renumbered
 
 # In a very large mechanism, an error is set against some thirty loops and not against the whole.
 SHORTEST = 0.03
@@ -37,7 +38,7 @@ class Misfit:
 
 
 class Misfits:
-    """Each call costs in proportion to its own block."""
+    """Each call costs in proportion to its own blocks."""
 
     def __init__(self, equations: Equations) -> None:
         self._equations, self._system, closure = equations, equations.system, equations.closure
@@ -51,51 +52,61 @@ class Misfits:
         )
         self._first_row = bounds(np.bincount(equations.row_group))
         self._place = np.zeros(self._system.columns, np.intp)
+        # For each row of the latest blocks: its residual, and the number of its block.
         self._residual = np.zeros(equations.shape[0])
+        self._block = np.zeros(equations.shape[0], np.intp)
 
-    def of(self, factor: Factor, vector: Floats) -> Misfit:
-        system, layout, closure = self._system, factor.layout, self._equations.closure
-        residual = np.asarray(factor.matrix @ vector)
-        self._residual[layout.rows], self._place[layout.columns] = residual, np.arange(len(vector))
-        group_of_row = self._equations.row_group[layout.rows]
-        groups = np.sort(group_of_row[self._first_row[group_of_row] == layout.rows])
+    def of(self, factors: Sequence[Factor], vectors: Sequence[Floats]) -> list[Misfit]:
+        """Those of one motion in each of several blocks."""
+        system, closure, count = self._system, self._equations.closure, len(factors)
+        rows = np.concatenate([factor.layout.rows for factor in factors])
+        columns = np.concatenate([factor.layout.columns for factor in factors])
+        of_row, of_column = (
+            np.repeat(np.arange(count), sizes) for sizes in np.transpose([f.shape for f in factors])
+        )
+        residuals = [np.asarray(f.matrix @ own) for f, own in zip(factors, vectors, strict=True)]
+        vector, residual = np.concatenate(vectors), np.concatenate(residuals)
+        self._residual[rows], self._block[rows] = residual, of_row
+        self._place[columns] = np.arange(len(columns))
+        group_of_row = self._equations.row_group[rows]
+        groups = np.sort(group_of_row[self._first_row[group_of_row] == rows])
         ends = closure.loops.count, closure.loops.count + closure.rods.count, closure.groups
         loops, rods, couplings, _ = np.split(groups, groups.searchsorted(ends))
+        of_loop, of_rod = (self._block[self._first_row[each]] for each in (loops, rods))
         geometric = groups[: len(loops) + len(rods)]
         counts = self._starts[geometric + 1] - self._starts[geometric]
         at = ranges(self._starts[geometric], counts)
         pattern, shape = (self._place[self._column[at]], bounds(counts)), (len(counts), len(vector))
         # For each loop and rod, the sign with which it passes through each column.
         passing = csr_array((self._sign[at], *pattern), shape)
-        rates = vector * system.unit[layout.columns]
+        rates = vector * system.unit[columns]
 
         wrenches, gaps = self._wrenches(loops, rods)
-        works = [self._joints(layout.columns, rates, np.asarray(passing.T @ wrenches))]
+        works = [self._joints(columns, of_column, rates, np.asarray(passing.T @ wrenches))]
         if len(rods):
-            moves = system.screws[layout.columns] * rates[:, None]
-            twists = np.asarray(passing @ moves)[len(loops) :]
-            works.append(self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]))
+            twists = np.asarray(passing @ (system.screws[columns] * rates[:, None]))[len(loops) :]
+            works.append((*self._rod_ends(rods, twists, wrenches[len(loops) :, 3:]), of_rod))
         if len(couplings):
-            # A ratio may be wrong by a fraction of itself, and a slope by as much as an axis is.
-            plain = is_coupling(self._equations, group_of_row)[layout.row]
-            errors = np.where(plain, factor.entries, 1.0)
-            terms = np.bincount(layout.row, np.abs(errors * vector[layout.column]))
-            ratios: Floats = (terms.astype(float) * np.abs(residual))[
-                np.isin(group_of_row, couplings)
-            ]
-            works.append((ratios, np.ones(len(ratios))))
-        work, length = (np.concatenate(parts) for parts in zip(*works, strict=True))
-        needed = float(residual @ residual)
-        if not work.any():
-            return Misfit(1.0, 1.0, 1.0, 1.0)
+            terms = np.concatenate([*map(self._ratio_errors, factors, vectors)]) * np.abs(residual)
+            own = np.isin(group_of_row, couplings)
+            works.append((terms[own], np.ones(own.sum()), of_row[own]))
+        work, length, block = (np.concatenate(parts) for parts in zip(*works, strict=True))
         activity = np.add.reduceat(np.r_[np.abs(vector)[pattern[0]], 0], pattern[1])[: len(loops)]
-        worst = (gaps / np.maximum(activity, 1e-300)).max() if len(loops) and not len(rods) else 1.0
-        return Misfit(
-            needed / float((work / np.maximum(length, SHORTEST)).sum()),
-            needed / float(work.sum()),
-            float(1 / ((work / work.sum()) ** 2).sum()),
-            float(worst),
-        )
+        worst = group_maxima(of_loop, gaps / np.maximum(activity, 1e-300), count)
+        worst[of_rod] = worst[np.bincount(of_loop, minlength=count) == 0] = 1.0
+        needed, total = np.bincount(of_row, residual**2, count), np.bincount(block, work, count)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            of_size = needed / np.bincount(block, work / np.maximum(length, SHORTEST), count)
+            spread = 1 / np.bincount(block, (work / total[block]) ** 2, count)
+            found = np.where(total > 0, [of_size, needed / total, spread, worst], 1.0)
+        return [Misfit(*each) for each in found.T.tolist()]
+
+    def _ratio_errors(self, factor: Factor, vector: Floats) -> Floats:
+        """(rows,): a ratio may be wrong by a fraction of itself, and a slope as an axis is."""
+        layout = factor.layout
+        plain = is_coupling(self._equations, self._equations.row_group[layout.rows])[layout.row]
+        terms = np.abs(np.where(plain, factor.entries, 1.0) * vector[layout.column])
+        return np.asarray(np.bincount(layout.row, terms, len(layout.rows)), float)
 
     def _wrenches(self, loops: Ints, rods: Ints) -> tuple[Floats, Floats]:
         """The (moment, force) in each loop and rod, and the size of each loop's residual."""
@@ -114,8 +125,12 @@ class Misfits:
         wrenches[:, :3] += cross(points, wrenches[:, 3:])
         return wrenches, norm(residuals)
 
-    def _joints(self, columns: Ints, rates: Floats, wrenches: Floats) -> tuple[Floats, Floats]:
-        """For each joint: the work of a shift by its own length and a tilt by one radian."""
+    def _joints(
+        self, columns: Ints, blocks: Ints, rates: Floats, wrenches: Floats
+    ) -> tuple[Floats, Floats, Ints]:
+        """For each joint: the work of a shift by its length and a tilt by one radian, that length,
+        and its block.
+        """
         system = self._system
         edges, edge = renumbered(system.edge[columns], len(system.width))
         tilt, pitch = np.empty((2, len(columns)))
@@ -134,9 +149,11 @@ class Misfits:
             # All the columns of one joint bear the same force.
             turns[run], forces[edge[run]] = turn, force
         shift = norm(cross(group_sums(edge, turns, len(edges)), forces)) + np.bincount(edge, pitch)
-        length = system.edge_length[edges]
+        length, block = system.edge_length[edges], np.empty(len(edges), np.intp)
+        block[edge] = blocks
         # A body's own coordinates have no geometry that could be wrong.
-        return (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count), length
+        work = (shift * length + np.bincount(edge, tilt)) * (edges < system.joint_count)
+        return work, length, block
 
     def _rod_ends(self, rods: Ints, twists: Floats, force: Floats) -> tuple[Floats, Floats]:
         """For each rod: the work of shifts of its two ends by its length."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from mbkin.equations._system import System
 from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.rank._idle import Idle
-from mbkin.solver.rank._misfit import Misfits
+from mbkin.solver.rank._misfit import Misfit, Misfits
 from mbkin.solver.rank._peeling import Groups, Peeling, peel
 from mbkin.solver.rank._reductions import (
     doubt,
@@ -30,6 +30,7 @@ from mbkin.solver.rank._reductions import (
     stressed_pairs,
     unlinked,
 )
+from mbkin.sparse._dissection import LEAF
 from mbkin.sparse._factor import LARGE_BLOCK, Factor
 
 NEAR = 1e-3
@@ -165,10 +166,8 @@ def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) 
     gauge = idle.gauge(np.zeros(0, np.intp) if spins is None else spins.columns)
     equations = Equations(closure, [gauge])
     entries = equations.jacobian(closure.reference)
-    judge = _Judge(equations, prior)
-    blocks = [
-        judge.block(Factor(layout, entries, prior.noise)) for layout in equations.plan.layouts
-    ]
+    factors = [Factor(layout, entries, prior.noise) for layout in equations.plan.layouts]
+    blocks = _Judge(equations, prior).blocks(factors)
     factors = [block.factor for block in blocks]
     findings = [finding for block in blocks for finding in block.findings]
     near = sorted((each.near for each in findings if each.near), key=lambda near: near.misfit)
@@ -220,6 +219,8 @@ def _is_firmer(finding: _Finding, factor: Factor, locked: Bools) -> bool:
 class _Judge:
     equations: Equations
     thresholds: Thresholds
+    # For some blocks, the misfit of the first motion that `_settle` will ask about.
+    _foreseen: dict[Factor, Misfit] = field(default_factory=dict)
 
     @cached_property
     def _misfits(self) -> Misfits:
@@ -230,7 +231,15 @@ class _Judge:
         """The greatest error, of a loop's length, that can count."""
         return max(_NEAR_IN_LOOP, 5 * self.thresholds.tolerance)
 
-    def block(self, factor: Factor) -> _Block:
+    def blocks(self, factors: list[Factor]) -> list[_Block]:
+        """Most small blocks need only one misfit, and these cost far less together."""
+        small = [each for each in factors if each.shape[1] <= LEAF and not each.zero.all()]
+        if len(small) > 1:
+            weakest = [each.lift(each.right[~each.zero][-1:].T)[:, 0] for each in small]
+            self._foreseen.update(zip(small, self._misfits.of(small, weakest), strict=True))
+        return list(map(self._block, factors))
+
+    def _block(self, factor: Factor) -> _Block:
         """Judge a block, and again if a high gear ratio may have hidden a constraint."""
         locked = np.zeros(factor.shape[1], bool)
         block = _Block(factor, list(self._settle(factor, locked)))
@@ -318,11 +327,12 @@ class _Judge:
         self, factor: Factor, vector: Floats, value: float, locked: Bools
     ) -> tuple[float, bool]:
         """A motion's misfit, and whether one error that small can really free it."""
+        misfit = self._foreseen.pop(factor, None)
         if locked.any() and locked[_fastest(vector)]:
             return 1.0, False  # The steps that lock it have their own misfits.
         if value <= self.thresholds.noise * 1e-3:
             return value, True
-        misfit, limit = self._misfits.of(factor, vector), self._limit
+        misfit, limit = misfit or self._misfits.of([factor], [vector])[0], self._limit
         added_up = misfit.of_loop * min(misfit.spread, max(factor.layout.reaches))
         if misfit.of_loop <= limit and (added_up <= _NEAR_ADDED_UP or misfit.worst <= 4 * limit):
             return misfit.of_size, True

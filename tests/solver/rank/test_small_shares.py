@@ -55,3 +55,13 @@ def test_one_shake_lets_no_error_pass_for_a_load_or_a_turn(error, monkeypatch):
     m.revolute("rocker", "ground", (5, 0))
     result = mbkin.analyze(m)
     assert (result.freedoms(coupler), result.redundant_joints) == ((1, 0), stressed)
+
+
+def test_each_of_several_parts_has_the_misfit_of_its_own_rise():
+    """To first order, the error that flattens an arch is in proportion to its rise."""
+    m, rises = mbkin.Mechanism(dim=2), [1e-6, 3e-6, 2e-5]
+    for k, rise in enumerate(rises):
+        m.add(mbkin.load("three_hinged_arch", rise=rise), f"arch{2 - k} ")
+    alone = mbkin.analyze(mbkin.load("three_hinged_arch", rise=1e-6)).near_modes[0].misfit
+    misfits = [near.misfit for near in mbkin.analyze(m).near_modes]
+    assert misfits == pytest.approx([alone * rise / 1e-6 for rise in rises], rel=1e-3)
