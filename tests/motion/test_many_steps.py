@@ -76,3 +76,10 @@ def test_later_drives_of_one_model_are_right_whatever_came_before(drives):
         angles = np.linspace(0, end, count)
         found = mbkin.move(m, {"input": angles}).position("rocker", "C")
         assert_allclose(found[:, :2], problems.rocker_pin(angles), atol=1e-9)
+
+
+@pytest.mark.parametrize("end", [0.5, 3, 6.28])
+def test_a_shaft_that_turns_steadily_in_a_ball_has_a_regular_path(end):
+    motion = mbkin.move(mbkin.load("gearbox"), {"input": np.linspace(0, end, 5)})
+    assert motion.notes == []
+    assert_allclose(motion.value("output", order=1), 19 / 56 * 21 / 59)

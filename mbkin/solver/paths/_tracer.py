@@ -109,7 +109,11 @@ class Tracer:
 
         def enough(rates: Floats) -> bool:
             exponents = np.arange(len(rates) - 1, len(rates) + 1)
-            return needed < 10 and largest(rates[-2:] * needed ** exponents[:, None]) < error / 100
+            if not needed < 10 or largest(rates[-2:] * needed ** exponents[:, None]) >= error / 100:
+                return False
+            # A ball that turns at a steady rate still needs many terms for its rotation.
+            turns = series.jet.ball_rotations()[-2:]
+            return largest(turns.T * needed**exponents) < error / 100
 
         series = series_at(
             self.equations, knot.pose, knot.linear, orders or orders_for(self.equations)
