@@ -12,6 +12,8 @@ from mbkin.equations._tables import Tables
 _MOST = 5
 # A mechanism this small is most likely the round-off of points that were meant to coincide.
 _NO_SIZE = 1e-13
+# Round-off above this share of the size is as coarse as coordinates of six digits are.
+_COARSE = 1e-6
 
 
 def model_warnings(tables: Tables) -> list[Diagnostic]:
@@ -36,6 +38,13 @@ def model_warnings(tables: Tables) -> list[Diagnostic]:
             "coincide, give them the very same numbers, or give a body a node further out"
         )
         found.append(warning("no_size", words, size=tables.size))
+    if tables.rounding > _COARSE and tables.size >= _NO_SIZE:
+        words = (
+            f"the mechanism lies so far from the origin that round-off in its coordinates is "
+            f"{tables.rounding:.0e} of its size, and errors that large count as zero; "
+            "give coordinates from an origin near it"
+        )
+        found.append(warning("far_from_origin", words, rounding=tables.rounding))
     loose = loose_nodes(tables)
     for node, a, b in loose[:_MOST]:
         words = (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
@@ -32,7 +31,9 @@ def beyond_reach(system: System, drive: Drive, goals: Floats, gap: float) -> Boo
     return beyond
 
 
-def _chains_to_ground(system: System, body: int, point: Floats, gap: float) -> tuple[Floats, Floats]:
+def _chains_to_ground(
+    system: System, body: int, point: Floats, gap: float
+) -> tuple[Floats, Floats]:
     """The ground's joint centres, and the shortest chain of fixed lengths from a point to each."""
     tables = system.tables
     slides = system.edge[system.slide.any(axis=1) | system.is_guided]
