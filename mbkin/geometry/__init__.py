@@ -1,4 +1,8 @@
-"""Arrays in, arrays out: screws, orientations and frames."""
+"""Screws, orientations and frames, which need no mechanism.
+
+Every function and class takes arrays of any leading shape. `Screw`, `Tilt` and `pair_frame` are
+also in `mbkin` itself.
+"""
 
 from mbkin.geometry._axial_transverse import AxialTransverse
 from mbkin.geometry._cylinder import TiltedCylinder

@@ -40,10 +40,20 @@ _SLACK = 1e-6
 class AxialTransverse(Batch):
     """The rotations R = L(gamma) L(phi axis), with L the matrix of an Euler vector.
 
-    The body spins by `phi` (...) about the fixed `axis` (..., 3), and then tilts by the Euler
-    vector `gamma` (..., 3), which is perpendicular to the axis. Both are in radians. The spin is
-    unbounded; the split is singular where the length of gamma is pi.
+    The body spins about a fixed axis, and then tilts. The spin is unbounded. The split is singular
+    where the length of gamma is pi.
 
+    Parameters
+    ----------
+    gamma : array (..., 3)
+        The transverse Euler vector of the tilt, in radians. It is perpendicular to the axis.
+    phi : float or array (...)
+        The spin, in radians.
+    axis : array (..., 3)
+        The fixed axis of the spin.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> from mbkin.geometry import AxialTransverse
     >>> rotor = AxialTransverse((0, np.pi / 2, 0), phi=100)

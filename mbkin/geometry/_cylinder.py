@@ -43,9 +43,17 @@ class TiltedCylinder:
     """Cylinder coordinates whose axis is z, tilted by `psi` about (cos chi, sin chi, 0).
 
     Coordinates are arrays (..., 3) of radius, angle and height: "fixed" ones about the z axis,
-    and "tilted" ones about the tilted axis. `chi_rate` and `psi_rate` say how that axis moves.
-    Angles are in radians, and all arguments broadcast.
+    and "tilted" ones about the tilted axis. Angles are in radians, and all arguments broadcast.
 
+    Parameters
+    ----------
+    chi, psi : float or array (...)
+        The direction about which the axis is tilted, and the angle of the tilt.
+    chi_rate, psi_rate : float or array (...)
+        Their rates, if the axis moves.
+
+    Examples
+    --------
     Tilted by a quarter turn about x, the axis points along -y:
 
     >>> import numpy as np

@@ -25,10 +25,19 @@ from mbkin.geometry._rigid import apply, cross, dot
 
 
 class EulerBasis:
-    """The three axes about which Euler `angles` (..., 3), in radians, turn; in world components.
+    """The three axes about which Euler angles turn, in world components.
 
-    `sequence` is spelt as in SciPy, "ZXZ" for intrinsic and "zxz" for extrinsic turns, or by
-    number, "3-1-3", which is intrinsic. A pitch of 80 degrees is 10 from gimbal lock:
+    Parameters
+    ----------
+    sequence : str
+        As in SciPy, "ZXZ" for intrinsic and "zxz" for extrinsic rotations. It may also be given by
+        number, as "3-1-3", which is intrinsic.
+    angles : array (..., 3)
+        In radians.
+
+    Examples
+    --------
+    A pitch of 80 degrees is 10 degrees from gimbal lock:
 
     >>> import numpy as np
     >>> from mbkin.geometry import EulerBasis

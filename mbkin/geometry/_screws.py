@@ -37,14 +37,21 @@ ANY_DIRECTION = np.pi / 2
 class Screw(Batch, Displayable):
     """The instantaneous or finite motion of a rigid body, or an array of such motions.
 
-    `Screw(direction, point, pitch, magnitude)` turns about the line along `direction` (..., 3)
-    through `point` (..., 3) at the rate `magnitude` (...), in radians per unit of time, and
-    advances by the length `pitch` (...) per radian. With an infinite pitch it is a translation at
-    the speed `magnitude`. A negative magnitude reverses the direction. A finite motion has its
-    angle, or its length, in place of the rate.
+    The attributes of one screw are a str and floats. Those of a batch are arrays of its leading
+    shape, and indexing a batch gives its screws.
 
-    One screw has a str and floats as attributes; a batch has arrays of its leading shape.
+    Parameters
+    ----------
+    direction, point : array (..., 3)
+        The direction of the screw axis, and a point on it.
+    pitch : float or array (...)
+        The length by which the body advances for each radian. It is infinite for a translation.
+    magnitude : float or array (...)
+        The angular speed, in radians per unit of time, or the speed of a translation. A finite
+        motion has its angle or its length instead. A negative one reverses the direction.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> from mbkin.geometry import Screw
     >>> screw = Screw((0, 0, 1), point=(1, 0, 0), pitch=0.5, magnitude=2)

@@ -16,10 +16,22 @@ def three_axis_screw(first: Screw, second: Screw, *, tolerance: float = 1e-9) ->
 
     The relative axis meets the common normal of the two axes at a right angle. Its `point` is
     the one nearest to the point of `first`, or of `second` if `first` has no axis.
-    Differences below `tolerance` of the two motions count as zero.
+    This is the three-axis theorem, in the construction of Phillips and Hunt.
 
-    The two batches broadcast. Gears on parallel axes turn against each other about the point at
-    which their pitch circles touch:
+    Parameters
+    ----------
+    first, second : Screw
+        The motions of the two bodies. Batches broadcast.
+    tolerance : float
+        Differences below this fraction of the two motions count as zero.
+
+    Returns
+    -------
+    Screw
+
+    Examples
+    --------
+    Gears on parallel axes turn against each other about the point where their pitch circles touch:
 
     >>> import numpy as np
     >>> from mbkin.geometry import Screw, three_axis_screw

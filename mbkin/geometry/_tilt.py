@@ -38,13 +38,22 @@ if TYPE_CHECKING:
 class Tilt(Batch):
     """An orientation, or an array of orientations, as a tilt of the z axis and a spin about it.
 
-    `angles` is (..., 3), in radians. `chart` is a name or an array of names:
+    No three angles are regular everywhere, so there are three charts:
 
     - "north": (psi1, psi2, phi), for a body z axis that points up. Small psi1 and psi2 are turns
       about x and y; both stay inside (-pi/2, pi/2).
     - "polar": (chi, psi, phi), a tilt by psi about (cos chi, sin chi, 0). Singular at the poles.
     - "south": (psi1, psi2, sigma), for a body z axis that points down; sigma = phi - 2 chi.
 
+    Parameters
+    ----------
+    angles : array (..., 3)
+        In radians.
+    chart : str or array of str
+        The chart in which the angles are given.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> from mbkin.geometry import Tilt
     >>> tilt = Tilt((np.pi / 6, 0, 0))

@@ -160,7 +160,7 @@ class Gear:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """The coordinate `name` stays between `low` and `high`. None leaves that side open."""
+    """The coordinate `name` stays between `low` and `high`. None leaves a side unbounded."""
 
     name: str
     low: float | None

@@ -67,17 +67,27 @@ _PRESSURE_ANGLE = math.radians(20)
 
 
 class Mechanism(Displayable):
-    """Bodies, nodes and joints in one reference pose, in space or, with `dim=2`, in the plane.
+    """A system of rigid bodies, nodes and joints, described in one reference pose.
 
-    Points and directions are world coordinates of shape (dim,). Lengths are in any one unit, and
-    angles in radians. The body "ground" always exists. Each call returns the name of what it made.
+    Points and directions are world coordinates of shape (dim,) in that pose. Lengths are in any one
+    unit, and angles are in radians. The body "ground" always exists. Each call that adds an item
+    returns the item's name. `revolute` explains the arguments that the joint calls share.
 
-    `revolute` explains the arguments that the joint calls share.
+    Parameters
+    ----------
+    name : str
+    dim : int
+        3 for a spatial model, or 2 for one in the x-y plane.
 
-    - `name`, `dim`: as given.
-    - `notes`: sentences on what a reader or an assembly assumed.
-    - `graph`: a networkx graph of pairs (kind, name), each with its record under "item".
+    Attributes
+    ----------
+    name : str
+    dim : int
+    notes : list of str
+        What a reader or an assembly assumed or left out.
 
+    Examples
+    --------
     A pendulum:
 
     >>> import mbkin
@@ -112,18 +122,19 @@ class Mechanism(Displayable):
         kinds: Sequence[str] | None = None,
         closed: bool = True,
     ) -> Mechanism:
-        """A loop from rows (a, alpha, d, theta), shape (n, 4), in the standard convention.
+        """A loop or a serial chain from Denavit-Hartenberg parameters, in the standard convention.
 
         Parameters
         ----------
         table : array (n, 4)
-            a and d are lengths; alpha and theta are in radians. Joint `joint<i>` acts about the z
-            axis before row i and carries `link<i>`. The joint values need only be rough.
+            A row (a, alpha, d, theta) for each joint. a and d are lengths; alpha and theta are in
+            radians. Joint `joint<i>` acts about the z axis before row i and carries `link<i>`. In a
+            loop, the joint values need only be approximate, since it is assembled on use.
         name : str
         kinds : list of str, optional
             For each joint "revolute" (the default), "prismatic" or "cylindrical".
         closed : bool
-            Whether the last link is the ground.
+            Whether the last link is the ground. False gives a serial chain.
 
         Returns
         -------
@@ -143,7 +154,10 @@ class Mechanism(Displayable):
 
     @property
     def graph(self) -> nx.Graph[Vertex]:
-        """The model as a networkx graph, which is made on first use and then kept up to date."""
+        """The model as a networkx graph, which is made on first use and then kept up to date.
+
+        Each vertex is a pair (kind, name), and holds its record under the key "item".
+        """
         return self._store.graph()
 
     @graph.setter
@@ -201,7 +215,7 @@ class Mechanism(Displayable):
         return shapes_of(self._store)
 
     def node(self, name: str, point: ArrayLike, *, body: str | None = None) -> str:
-        """Add a named point (dim,). With `body`, it is in that body's frame and rides on it.
+        """Add a named point (dim,). With `body`, it is given in that body's frame and fixed to it.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism()
@@ -299,7 +313,7 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A hinge, with the coordinate `angle`, in radians. .
+        """A revolute joint (hinge), with the coordinate `angle`, in radians.
 
         Parameters
         ----------
@@ -309,11 +323,12 @@ class Mechanism(Displayable):
         at : str or array (dim,)
             A node or a point.
         axis : array (3,)
-            In the plane it needs none.
+            The direction of the axis. In the plane it is z, and is left out.
         name : str, optional
+            By default "a-b", from the names of the two bodies.
         at_b, axis_b, tilt_b : optional
-            They give b's side of the joint a point, an axis or a whole turn of its own. The model
-            is then assembled when it is used.
+            They give b's side of the joint its own point, axis or orientation. The joint is then
+            not closed as drawn, and the model is assembled when it is used.
 
         Returns
         -------
@@ -336,7 +351,7 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A slider, with the coordinate `slide`: a length along `axis`."""
+        """A prismatic joint (slider), with the coordinate `slide`: a length along `axis`."""
         return add_joint(
             self._store, KINDS["prismatic"], a, b, at, [axis], name, at_b, axis_b, tilt_b
         )
@@ -354,7 +369,10 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A screw that advances by `pitch` for each radian of `angle`; positive is right-handed.
+        """A helical joint (screw), with the coordinate `angle`, in radians.
+
+        It advances along `axis` by the length `pitch` for each radian. A positive pitch is
+        right-handed.
 
         >>> import numpy as np
         >>> import mbkin
@@ -381,7 +399,7 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A turn about an axis and a slide along it: `angle`, in radians, and `slide`, a length."""
+        """A cylindrical joint: `angle` about `axis`, in radians, and the length `slide` along it."""
         return add_joint(
             self._store, KINDS["cylindrical"], a, b, at, [axis], name, at_b, axis_b, tilt_b
         )
@@ -398,7 +416,7 @@ class Mechanism(Displayable):
         at_b: Place | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """Turns about `axis_a`, fixed in a, and `axis_b`, fixed in b.
+        """A universal joint, which turns about `axis_a`, fixed in a, and `axis_b`, fixed in b.
 
         The coordinates are `angle_a` and `angle_b`, in radians.
         """
@@ -416,11 +434,11 @@ class Mechanism(Displayable):
         at_b: Place | None = None,
         tilt: Turn = None,
     ) -> str:
-        """A ball joint; in the plane, a pin.
+        """A spherical joint (ball); in the plane, a pin.
 
         The coordinates, in radians, are the northern `Tilt` angles `psi1`, `psi2` and `phi`; in
-        the plane, `angle`. In space, `tilt` turns their axes from those of the world,
-        as it does for u and v of the other joints.
+        the plane, `angle`. In space, they refer to the world's axes, unless `tilt` gives others.
+        In `planar` and `point_on_plane`, `tilt` likewise sets the directions of `u` and `v`.
         """
         return add_joint(
             self._store, framed(self._store, "spherical", tilt), a, b, at, [], name, at_b
@@ -439,7 +457,10 @@ class Mechanism(Displayable):
         tilt_b: Turn = None,
         tilt: Turn = None,
     ) -> str:
-        """A face of b on a face of a: the slides `u` and `v`, and `angle`, in radians."""
+        """A planar joint: a face of b slides on a face of a, whose direction is given by `normal`.
+
+        The coordinates are the lengths `u` and `v` in that plane, and `angle`, in radians.
+        """
         return add_joint(
             self._store,
             framed(self._store, "planar", tilt),
@@ -505,7 +526,7 @@ class Mechanism(Displayable):
         """A point of b on a `Curve` of a: a pin in a curved slot, or a roller in a track.
 
         Its coordinates are the arc length `slide`, from where it is drawn, and those of
-        `spherical`. The ends of an open curve are limits of `slide`. Where the curve crosses
+        `spherical`. If the curve has ends, they are limits of `slide`. Where it crosses
         itself, give the point's own arc length on it as `start`.
 
         >>> import mbkin
@@ -568,19 +589,21 @@ class Mechanism(Displayable):
         helix_angle: float = 0.0,
         name: str | None = None,
     ) -> str:
-        """A mesh of two gears, on bearings that other joints give. Its forces reach those.
+        """A mesh of two gears, which couples their rotations.
+
+        Other joints must support the gears. The tooth force is included in their reactions.
 
         Parameters
         ----------
         a, b, at_a, at_b
             The bodies, and the centre of each one's wheel, as a node or a point.
         teeth : pair of numbers
-            Those of a and of b. Pitch radii will do.
+            The numbers of teeth of a and of b, or their pitch radii.
         internal : bool
             Whether the larger wheel is a ring.
         pressure_angle, helix_angle : float
-            In radians. The first is taken normal to the teeth. The second is positive if a's teeth
-            are right-handed.
+            In radians. The pressure angle is the normal one, by default 20 degrees. The helix angle
+            is positive if a's teeth are right-handed.
         axis_a, axis_b : array (3,), optional
             In space; by default those of the hinges through the centres. Axes that meet make it a
             bevel gear.
@@ -674,7 +697,10 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A weld; for a particle, a pin. `at` and `axis` matter only if the weld is open."""
+        """A fixed joint (weld); for a particle, a pin.
+
+        `at` and `axis` matter only with `at_b` or `axis_b`, where it is not closed as drawn.
+        """
         return add_weld(self._store, a, b, at, axis, name, at_b, axis_b, tilt_b)
 
     def rod(
@@ -687,7 +713,9 @@ class Mechanism(Displayable):
         length: float | None = None,
         name: str | None = None,
     ) -> str:
-        """A fixed distance, by default the one drawn. An end on a particle needs no point.
+        """A constant distance between the point `at_a` of a and the point `at_b` of b.
+
+        Its `length` is by default the distance as drawn. An end on a particle needs no point.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("two bars", dim=2)
@@ -712,21 +740,21 @@ class Mechanism(Displayable):
         tilt_b: Turn = None,
         lean: float = 0.0,
     ) -> str:
-        """Any joint, by the slides and turns that it allows. They are also its coordinates.
+        """A general joint, given by the translations and rotations that it allows.
 
         Parameters
         ----------
         a, b, at, name, at_b, tilt_b
             As for `revolute`.
         free : str
-            Some of "ux uy uz rx ry rz"; in the plane, of "ux uy rz". The slides are fixed in a. Two
-            turns are a universal joint, whose second axis is fixed in b. Three are a ball, and its
-            northern tilt angles.
+            Some of "ux uy uz rx ry rz"; in the plane, of "ux uy rz". They are also its coordinates.
+            The translations are along axes that are fixed in a. Two rotations make a universal
+            joint, whose second axis is fixed in b. Three make a ball, with northern tilt angles.
         tilt : optional
-            It turns these axes from those of the world.
+            The orientation of these axes. By default they are the world's.
         lean : float
-            With two turns: the angle about the first, in radians, by which the second lies off its
-            axis. A joint that has moved has one.
+            With two rotations: the angle about the first axis, in radians, by which the second axis
+            is turned from its nominal direction. `mbkin.save` writes it for a joint that has moved.
 
         Returns
         -------
@@ -806,9 +834,10 @@ class Mechanism(Displayable):
         return add_support(self._store, node, fixed, tilt)
 
     def join_shared_nodes(self) -> list[str]:
-        """Join bodies that list the same nodes: one makes a ball or pin, two a hinge, more a weld.
+        """Add joints between the bodies that list the same nodes, and return their names.
 
-        Bodies that a joint already joins are left alone. Returns the new joints' names.
+        One shared node makes a ball joint, or in the plane a pin. In space, shared nodes on one
+        line make a hinge. Any others make a weld. Bodies that are already joined are left alone.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism()
@@ -823,7 +852,7 @@ class Mechanism(Displayable):
     def distance(self, name: str, first: tuple[str, Place], second: tuple[str, Place]) -> str:
         """A measure: the length between two points, each a pair (body, node or point).
 
-        It removes no freedom. Drive it, and it is a cylinder or a cable:
+        It removes no degree of freedom. If you drive it, it acts as a cylinder or a cable:
 
         >>> import mbkin
         >>> m = mbkin.Mechanism(dim=2)
@@ -875,7 +904,7 @@ class Mechanism(Displayable):
         return name
 
     def limit(self, coordinate: str, low: float | None, high: float | None) -> str:
-        """The range of a coordinate, in radians or lengths. None leaves a side open.
+        """The range of a coordinate, in radians or lengths. None leaves a side unbounded.
 
         A joint's coordinate counts from the reference pose; a node's and a measure are absolute.
         A later limit on the same coordinate replaces an earlier one.
@@ -937,7 +966,7 @@ class Mechanism(Displayable):
     ) -> str:
         """A force (dim,) on a body at `at`, a node or a point; a particle needs none.
 
-        The point rides on the body, and the force keeps its world direction. With no `at`, `body`
+        The point is fixed in the body, and the force keeps its world direction. With no `at`, `body`
         may be a node of a frame.
 
         >>> import mbkin
@@ -1016,7 +1045,7 @@ class Mechanism(Displayable):
         slack as drawn. On a `distance` it is a coil spring, and on a hinge a torsion spring.
 
         With a `law` f, such as a gas strut's, its effort is f(value), in the coordinate's positive
-        sense. That is any function; `mbkin.save` writes a NumPy polynomial or a SciPy spline.
+        sense. It may be any function, but `mbkin.save` writes only polynomials and splines.
 
         >>> import mbkin
         >>> m = mbkin.load("slider_crank")
@@ -1084,13 +1113,8 @@ class Mechanism(Displayable):
         >>> [shape.kind for shape in m.shapes[wheel]]
         ['disc', 'lines']
         """
-        offered: dict[str, Any] = {
-            "lines": lines,
-            "polygon": polygon,
-            "hull": hull,
-            "disc": disc,
-            "box": box,
-        }
+        offered: dict[str, Any] = {"lines": lines, "polygon": polygon, "hull": hull}
+        offered |= {"disc": disc, "box": box}
         offered |= {"cylinder": cylinder, "capsule": capsule, "sphere": sphere, "mesh": mesh}
         return add_shape(self._store, body, offered, at, axis, tilt, scale, spare, collision)
 
@@ -1118,17 +1142,30 @@ class Mechanism(Displayable):
         rotors: Mapping[str, float] | None = None,
         up: str = "z",
     ) -> None:
-        """Say what is known of the model's source, as `mbkin.save` does. A later call replaces it.
+        """Record what is known of the model's source, as the files of `mbkin.save` do.
 
-        - `digits`: the significant digits of rounded numbers. Errors within them are taken up.
-        - `held`: the coordinates that assembly keeps as drawn, if the loops allow it.
-        - `values`: by coordinate, the source's own value in the reference pose.
-        - `folds`: by crease, the angle from flat to fold towards, or 0 for any. The sheet is flat
-          where every coordinate is turned back by its value.
-        - `chosen`: by coordinate, the value that an assembly chose, for reports.
-        - `rotors`: by a joint's coordinate, the inertia of its motor's rotor, as it is felt there.
-        - `up`: "y" or "z", the axis that points up in pictures.
+        A later call replaces an earlier one.
 
+        Parameters
+        ----------
+        digits : int, optional
+            The significant digits of rounded numbers. Gaps that rounding explains count as closed.
+        held : list of str
+            The coordinates that assembly keeps as drawn, if the loops allow it.
+        values : dict, optional
+            By coordinate, the source's own value in the reference pose.
+        folds : dict, optional
+            By crease, the angle from flat to fold towards, or 0 for any. The sheet is flat where
+            every coordinate is turned back by its value.
+        chosen : dict, optional
+            By coordinate, the value that an assembly chose. Reports show it.
+        rotors : dict, optional
+            By joint coordinate, the inertia of its motor's rotor, reflected to that coordinate.
+        up : str
+            "y" or "z": the axis that points up in pictures.
+
+        Examples
+        --------
         A door whose hinges line up only to the four digits that were typed:
 
         >>> import mbkin
@@ -1150,13 +1187,13 @@ class Mechanism(Displayable):
         mirror: ArrayLike | None = None,
         ground: str = GROUND,
     ) -> str:
-        """Add a copy of another mechanism, with `prefix` put before each of its names as it is.
+        """Add a copy of another mechanism, with `prefix` put before each of its names.
 
         Equal values of hinges, sliders, screws and measures give equal poses, or mirror images.
-        Couplings, limits and springs are rewritten for the copy's coordinates. If none can say the
-        same, as for a limit on "tip.x" in a part turned by 30 degrees, a coupling is refused, and a
-        limit or a spring is dropped with a warning. Forces turn with the part. A model without
-        gravity takes the part's. A planar part stays in its plane in a spatial model.
+        Couplings, limits and springs are rewritten in the copy's coordinates. Where that is not
+        possible, as for a limit on "tip.x" in a part turned by 30 degrees, a coupling is refused,
+        and a limit or a spring is dropped with a warning. Forces turn with the part. A model
+        without gravity takes the part's. A planar part stays in its plane in a spatial model.
 
         Parameters
         ----------

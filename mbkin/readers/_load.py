@@ -24,15 +24,23 @@ def load(model: str | os.PathLike[str], /, **parameters: Any) -> Mechanism:
     Parameters
     ----------
     model : str or path
+        A file, a folder of tables, or a name that `catalogue` lists.
     **parameters
-        They go to a Python model's `build`. For the other formats they are a xacro file's
-        arguments, options such as `keyframe` or `floating`, and joint values.
+        For a Python model, the arguments of its `build`. For a xacro file, also its arguments. For
+        the other formats, options such as `keyframe` or `floating`, and joint values by the joints'
+        names, in radians and the file's lengths, or as text such as "30deg". The pose that they
+        choose becomes the reference pose.
 
     Returns
     -------
     Mechanism
         Its `notes` say what was assumed or left out. `analyze` and `move` warn of each omission
         that can change the answer.
+
+    Raises
+    ------
+    ModelError
+        If the file is missing or invalid, or a parameter is unknown.
 
     Examples
     --------

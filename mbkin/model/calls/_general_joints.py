@@ -1,4 +1,4 @@
-"""Joints that are given by the names of their freedoms: general joints and supports."""
+"""Joints that are given by their degrees of freedom: general joints and supports."""
 
 from __future__ import annotations
 

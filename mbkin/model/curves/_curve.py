@@ -45,15 +45,18 @@ class Recipe:
 
 
 class Curve:
-    """A curve in the plane or in space, in the coordinates of the reference pose.
+    """A curve in the plane or in space, parametrised by its arc length.
+
+    Its points are world coordinates in the reference pose. This constructor makes a spline;
+    `polyline`, `circle`, `arc` and `line` make exact curves.
 
     Parameters
     ----------
     points : array (n, 2) or (n, 3), or a SciPy spline
         A smooth spline is laid through the points, in order. A spline that gives one number for
-        each x is taken as the graph y(x). For lines and arcs, see `polyline`.
+        each x is taken as the graph y(x).
     closed : bool
-        Whether it goes on from the last point to the first.
+        Whether it continues from the last point to the first.
     smoothing : float, optional
         The root mean square distance by which it may miss the points. By default it is zero,
         unless there are many points and they scatter, as rounded or measured ones do.
@@ -105,7 +108,8 @@ class Curve:
     ) -> Curve:
         """A circle that runs anticlockwise about its `normal`.
 
-        It begins in the direction `start` from its centre; about z, by default along x.
+        Its arc length is zero in the direction `start` from its centre. For a circle about z, that
+        is by default the x direction.
         """
         middle = _points([centre], "a circle's centre")
         axis = _direction(normal, "a circle's normal")
@@ -140,7 +144,8 @@ class Curve:
     def polyline(cls, corners: ArrayLike, radius: ArrayLike = 0.0, closed: bool = False) -> Curve:
         """Straight lines through the corners, joined by tangent arcs, as a slot is drawn.
 
-        `radius` is one number, or one for each corner but the two ends. Zero leaves it sharp.
+        `radius` is one number, or one for each corner but the two ends. Zero leaves a corner
+        sharp. With `closed`, the last point is joined to the first, and every point is a corner.
 
         >>> import mbkin
         >>> track = mbkin.Curve.polyline([(0, 0), (0, 2), (3, 2)], radius=1)
@@ -175,7 +180,7 @@ class Curve:
 
     @property
     def closed(self) -> bool:
-        """Whether it goes round for ever."""
+        """Whether its end joins its start."""
         return self._pieces.closed
 
     @property

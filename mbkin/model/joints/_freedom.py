@@ -18,7 +18,7 @@ AXES = "x", "y", "z"
 
 
 class Guide(Protocol):
-    """The motion of a freedom whose screw depends on its coordinate, as on a curved track.
+    """The motion of a joint coordinate whose screw depends on its coordinate, as on a curved track.
 
     Coordinates `q` are (..., joints), in radians or the model's lengths. The results are in the
     axes of the reference pose, about the joint's point.
