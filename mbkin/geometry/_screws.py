@@ -43,7 +43,7 @@ class Screw(Batch, Displayable):
     Parameters
     ----------
     direction, point : array (..., 3)
-        The direction of the screw axis, and a point on it.
+        The direction of the screw axis, and a point on it, by default the origin.
     pitch : float or array (...)
         The length by which the body advances for each radian. It is infinite for a translation.
     magnitude : float or array (...)

@@ -399,7 +399,7 @@ class Mechanism(Displayable):
         axis_b: ArrayLike | None = None,
         tilt_b: Turn = None,
     ) -> str:
-        """A cylindrical joint: `angle` about `axis`, in radians, and the length `slide` along it."""
+        """A cylindrical joint: `angle` about `axis`, in radians, and `slide` along it."""
         return add_joint(
             self._store, KINDS["cylindrical"], a, b, at, [axis], name, at_b, axis_b, tilt_b
         )
@@ -966,8 +966,8 @@ class Mechanism(Displayable):
     ) -> str:
         """A force (dim,) on a body at `at`, a node or a point; a particle needs none.
 
-        The point is fixed in the body, and the force keeps its world direction. With no `at`, `body`
-        may be a node of a frame.
+        The point is fixed in the body, and the force keeps its world direction. With no `at`,
+        `body` may be a node of a frame.
 
         >>> import mbkin
         >>> m = mbkin.Mechanism("lever", dim=2)

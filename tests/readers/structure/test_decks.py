@@ -93,6 +93,14 @@ def test_coordinate_systems(read):
     assert mobility(read("m.bdf", systems + grids + "SPC1,1,13,2\n")) == 1
 
 
+@pytest.mark.parametrize("mark", ["", "+", "+A", "+1", "+000007"])
+def test_marks_of_continuation_in_free_field(read, mark):
+    """The system's x is the world's y."""
+    system = f"CORD2R,1,,0.,0.,0.,0.,0.,1.,{mark}\n{mark},0.,1.,0.\n"
+    m = read("m.bdf", system + "GRID,1\nGRID,2,1,5.\nCONROD,1,1,2,1,1.\n")
+    close(m.nodes["2"].point, (0, 5, 0))
+
+
 def test_pin_flags_act_at_the_offset(read):
     cards = [
         [*card, "0.", "0.", "0.", "-1."] if card[:2] == ["CBAR", "1"] else card for card in BEAM

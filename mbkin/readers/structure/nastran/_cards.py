@@ -198,8 +198,10 @@ def _fields(line: str) -> tuple[str, list[str], str]:
         return head, list(map(str.strip, (_LARGE if "*" in head else _SMALL)(line))), line[72:80]
     head, *fields = map(str.strip, line.split(","))
     width, mark = 4 if "*" in head else 8, ""
-    may_be_mark = len(fields) == width + 1 or fields[-1][:1] in ("+", "*")
-    if may_be_mark and not _REAL.fullmatch(fields[-1]):
+    is_tenth, is_marked = len(fields) == width + 1, fields[-1][:1] in ("+", "*")
+    # A number is data, unless it stands where the mark belongs and looks like one, as +1 does.
+    is_data = _REAL.fullmatch(fields[-1]) and not (is_tenth and is_marked and "." not in fields[-1])
+    if (is_tenth or is_marked) and not is_data:
         mark = fields.pop()
     return head, fields + [""] * (-len(fields) % width if fields else width), mark
 
