@@ -206,7 +206,8 @@ def turn_about_z(angle: Floats, vector: Floats) -> Floats:
 
 def nearest_branch(angle: Floats | float, target: Floats | float = 0.0) -> Floats:
     """`angle` plus the whole turns that bring it nearest to `target`."""
-    return angle + TURN * np.round((target - angle) / TURN)
+    nearest: Floats = angle + TURN * np.round((target - angle) / TURN)
+    return nearest
 
 
 def show(vector: Floats) -> str:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -195,7 +195,8 @@ class Loops:
             rows = rows.reshape(len(errors), moves.size)
             # As large as the curvature that is ignored. It keeps steps out of the null space.
             damping = norm(errors) * weights[used].min(initial=1) + _ARRIVED
-            return errors @ errors / 2, errors @ rows, rows.T @ rows + damping * np.eye(moves.size)
+            matrix = rows.T @ rows + damping * np.eye(moves.size)
+            return float(errors @ errors) / 2, errors @ rows, matrix
 
         costs = [np.inf]
 
@@ -205,14 +206,15 @@ class Loops:
             if 2 * costs[-1] < _ARRIVED**2 or 0 < costs[-2] - costs[-1] < CLOSED * costs[-1]:
                 raise StopIteration
 
+        settings: dict[str, Any] = {
+            "method": "dogleg",
+            "jac": True,
+            "hess": lambda x: expansion(x.tobytes())[2],
+            "callback": stop_if_settled,
+            "options": {"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
+        }
         best = minimize(
-            lambda x: expansion(x.tobytes())[:2],
-            np.zeros(6 * len(start) - 6),
-            method="dogleg",
-            jac=True,
-            hess=lambda x: expansion(x.tobytes())[2],
-            callback=stop_if_settled,
-            options={"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
+            lambda x: expansion(x.tobytes())[:2], np.zeros(6 * len(start) - 6), **settings
         )
         return poses_at(best.x.reshape(-1, 6)), best.nit < _MOST_STEPS
 
