@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -206,15 +206,14 @@ class Loops:
             if 2 * costs[-1] < _ARRIVED**2 or 0 < costs[-2] - costs[-1] < CLOSED * costs[-1]:
                 raise StopIteration
 
-        settings: dict[str, Any] = {
-            "method": "dogleg",
-            "jac": True,
-            "hess": lambda x: expansion(x.tobytes())[2],
-            "callback": stop_if_settled,
-            "options": {"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
-        }
         best = minimize(
-            lambda x: expansion(x.tobytes())[:2], np.zeros(6 * len(start) - 6), **settings
+            lambda x: expansion(x.tobytes())[0],
+            np.zeros(6 * len(start) - 6),
+            method="dogleg",
+            jac=lambda x: expansion(x.tobytes())[1],
+            hess=lambda x: expansion(x.tobytes())[2],
+            callback=stop_if_settled,
+            options={"maxiter": _MOST_STEPS, "gtol": _ARRIVED * _LIGHT},
         )
         return poses_at(best.x.reshape(-1, 6)), best.nit < _MOST_STEPS
 
