@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -200,13 +200,13 @@ class Loops:
 
         costs = [np.inf]
 
-        def stop_if_settled(x: Floats) -> None:
+        def stop_if_settled(intermediate_result: Any) -> None:
             """A step that is rejected leaves the cost as it was."""
-            costs.append(expansion(x.tobytes())[0])
+            costs.append(intermediate_result.fun)
             if 2 * costs[-1] < _ARRIVED**2 or 0 < costs[-2] - costs[-1] < CLOSED * costs[-1]:
                 raise StopIteration
 
-        best = minimize(
+        best = cast(Any, minimize)(
             lambda x: expansion(x.tobytes())[0],
             np.zeros(6 * len(start) - 6),
             method="dogleg",
