@@ -59,7 +59,8 @@ class PlanarForms:
         self._shift += (sums[:, sliding] * ways) @ phases[len(known) :]
 
     def _carry(self, frames: Ints, points: Floats) -> Complexes:
-        return self._rotation[frames] * (points @ _X_AND_Y)[:, None] + self._shift[frames]
+        turned: Complexes = self._rotation[frames] * (points @ _X_AND_Y)[:, None]
+        return turned + self._shift[frames]
 
     @cached_property
     def bodies(self) -> Floats:

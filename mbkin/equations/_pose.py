@@ -190,7 +190,7 @@ class Pose:
     @cached_property
     def planar(self) -> PlanarPose | None:
         forms = None if self._drawn else self.kinematics.planar
-        return forms and PlanarPose(forms, self.state.coordinates)
+        return PlanarPose(forms, self.state.coordinates) if forms else None
 
     @cached_property
     def _stages(self) -> Floats:
@@ -252,8 +252,8 @@ class Pose:
                 bodies = bodies.take(jump, -3) @ bodies
         elif math.prod(self.shape) > _MANY_POSES:
             for body in np.argsort(topology.depth, kind="stable")[(topology.depth < 2).sum() :]:
-                own = bodies[..., body, :, :]
-                own[...] = bodies[..., topology.parent[body], :, :] @ own
+                child = bodies[..., body, :, :]
+                child[...] = bodies[..., topology.parent[body], :, :] @ child
         else:
             for own in self.kinematics.generations:
                 bodies[..., own, :, :] = bodies.take(topology.parent[own], -3) @ bodies.take(

@@ -263,7 +263,7 @@ def _breadth_first(a: Ints, b: Ints, count: int) -> tuple[Ints, Ints]:
     if len(a) > _FEW_EDGES:
         graph = csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
         found, parents = breadth_first_order(graph, 0)
-        return found, np.maximum(parents, 0).astype(np.intp)
+        return found.astype(np.intp), np.maximum(parents, 0).astype(np.intp)
     neighbours: list[list[int]] = [[] for _ in range(count)]
     for first, second in zip(a.tolist(), b.tolist(), strict=True):
         neighbours[first].append(second)

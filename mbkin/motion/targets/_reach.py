@@ -44,5 +44,7 @@ def _chains_to_ground(
     is_joined = owners[:, None] == owners
     is_joined[1 + np.arange(len(joints)), 1 + len(joints) + np.arange(len(joints))] = True
     distances = np.where(is_joined, norm(points[:, None] - points) + gap, np.inf)
-    lengths = dijkstra(csgraph_from_dense(distances, null_value=np.inf), directed=False, indices=0)
+    lengths = dijkstra(
+        csgraph_from_dense(distances, null_value=np.inf), directed=False, indices=[0]
+    )[0]
     return points[owners == 0], lengths[owners == 0]

@@ -143,7 +143,7 @@ def _weakest(inverse: Floats) -> float:
         return 0.0
     square = inverse.dot(inverse.T)
     square = square.dot(square)
-    return float(np.vdot(square, square)) ** -0.125
+    return float(np.vdot(square, square) ** -0.125)
 
 
 def _next(steps: DrivenSteps, path: list[_Anchor], reach: float) -> tuple[_Anchor | None, float]:

@@ -225,7 +225,7 @@ def _checked(
             miss = misses[own[agree.argmin()]]
         good &= np.logical_and.accumulate(agree)
         goals = equations.moved_goal(goals, misses)
-    count = max(np.count_nonzero(good), 1)
+    count = max(int(np.count_nonzero(good)), 1)
     if count < 2 and miss is None:
         return None
     kept = slice(own[count - 1] + 1)
