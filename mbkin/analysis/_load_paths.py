@@ -28,17 +28,19 @@ class LoadPaths:
         )
         own = len(terms) + relations
         paths, items = len(terms) + len(own), system.joint_count + len(own)
-        self._to_paths = _Links(
-            np.r_[through.row, closure.first_relation + relations],
-            np.r_[path, own],
-            np.r_[through.wrenches(closure.reference), np.eye(6)[0 * own]],
-            (rows, paths),
-        )
         self._to_items = _Links(
             np.r_[through.term[passages], own],
             np.r_[through.edge[passages], system.joint_count + relations],
             np.r_[through.sign[passages], np.ones(len(own))][:, None],
             (paths, items),
+        )
+        wrenches, sources = through.wrenches(closure.reference), through.row
+        del through  # It is larger than all that is kept of it.
+        self._to_paths = _Links(
+            np.r_[sources, closure.first_relation + relations],
+            np.r_[path, own],
+            np.r_[wrenches, np.eye(6)[0 * own]] if len(own) else wrenches,
+            (rows, paths),
         )
         self._points = np.r_[system.point[: system.joint_count], np.zeros((len(own), 3))]
         self._lengths = np.r_[system.edge_length[: system.joint_count], np.ones(len(own))]
@@ -65,7 +67,7 @@ class _Links:
         order, self._target_count = order_by(sources, counts[0]), counts[1]
         self._starts = bounds(np.bincount(sources, minlength=counts[0]))
         self._targets = targets[order]
-        self._weights = np.broadcast_to(weights.T.take(order, 1), (6, len(order)))
+        self._weights = [each[order] for each in weights.T] * (6 // weights.shape[1])
 
     def sums(self, sources: Ints, values: Floats) -> tuple[Ints, Floats]:
         """The sources' targets, and the sums (6, targets, k) of their values (..., sources, k)."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from mbkin._errors import InputError
 from mbkin._types import Floats, Ints
+from mbkin.analysis.frames._node_inputs import are_few
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.geometry._rigid import norm
 from mbkin.solver.rank._inputs import Inputs, RowSpan, locked_words, repeated_words, undetermined
@@ -19,20 +20,23 @@ _SERVES = 1e-4
 
 def shaft_inputs(rank: Rank) -> list[str]:
     """Hinges, sliders and measures in place of the tilt angles of balls; empty if none serves."""
-    system, inputs, in_ball = rank.system, Inputs(rank), rank.idle.in_ball
+    system, in_ball = rank.system, rank.idle.in_ball
+    if not in_ball.any() or not are_few(system, rank.nullity):
+        return []
+    inputs, floor = Inputs(rank), max(_SERVES, 10 * rank.thresholds.moving)
     if not in_ball[inputs.columns].any() or system.is_free[inputs.columns].any():
         return []
     sample = inputs.sample(np.random.default_rng(0), rank.nullity) / system.unit
     modes = np.linalg.qr(sample.T)[0]
     joints = np.argsort(inputs.preference)
-    joints = joints[~(in_ball | system.is_free)[joints] & (norm(modes) > _SERVES)[joints]]
+    joints = joints[~(in_ball | system.is_free)[joints] & (norm(modes) > floor)[joints]]
     rows = {system.column_name(column): modes[column] for column in joints.tolist()}
     # A measure may read an idle spin, which no mode has.
     for name in () if rank.spins else system.tables.measures:
         (measure,) = coordinates_named(system, name)
         rows[name] = measure.gradient(rank.closure.reference) * system.unit @ modes / measure.scale
     span = RowSpan(rank.nullity)
-    names = [name for name, row in rows.items() if span.takes(row, _SERVES)]
+    names = [name for name, row in rows.items() if span.takes(row, floor)]
     return names if len(names) == rank.nullity else []
 
 

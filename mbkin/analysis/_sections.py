@@ -50,7 +50,8 @@ class LineLoads(NamedTuple):
 
 def member_ends(tables: Tables, members: Ints) -> Floats:
     """(members, 2, 3): the ends i and j."""
-    return tables.node_points[tables.carried[tables.carried_from[members, None] + (0, 1)]]
+    nodes = tables.carried[tables.carried_from[members, None] + (0, 1)]
+    return np.asarray(tables.node_points[nodes])
 
 
 def place_on_member(tables: Tables, member: str, x: ArrayLike) -> tuple[int, Floats]:

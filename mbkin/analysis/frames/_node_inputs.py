@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._linalg import svd
 from mbkin._types import Floats
+from mbkin.equations._system import System
 from mbkin.geometry._rigid import norm
 from mbkin.model.joints._freedom import AXES
 from mbkin.solver.closure._newton import largest
@@ -25,10 +26,15 @@ _WORK, _FEWEST_TRIES, _MOST_TRIES = 2e7, 3, 30
 _MOST_MODES = 300
 
 
+def are_few(system: System, modes: int) -> bool:
+    """Whether there are modes, and few enough to be worth better inputs."""
+    return 0 < modes <= _MOST_MODES and is_affordable(system, modes)
+
+
 def node_inputs(rank: Rank) -> list[str]:
     """Empty where nodes do not tell the modes apart, or these are too many."""
     system, count, tables = rank.system, rank.nullity, rank.system.tables
-    if not (0 < count <= _MOST_MODES and is_affordable(system, count)):
+    if not are_few(system, count):
         return []
     random, shifts = np.random.default_rng(0), Shifts(system)
     sample = shifts.of(Inputs(rank, quick=True).sample(random, count))

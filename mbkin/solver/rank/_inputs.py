@@ -166,7 +166,7 @@ class Inputs:
             spread: Floats = basis @ np.linalg.solve(basis[picked], given)
             return spread
         dead = len(factor.dead)
-        weights = np.linalg.solve(_on_picked(factor, picked), given[dead:])
+        weights: Floats = np.asarray(np.linalg.solve(_on_picked(factor, picked), given[dead:]))
         return factor.null_vectors(np.concatenate([given[:dead], weights])[:, None])[:, 0]
 
     def works(self, forces: Floats) -> Floats:
