@@ -3,7 +3,8 @@
     python docs/make_pictures.py [NAME ...]
 
 Needs ParaView, Chromium with its driver, and the extra `test`. Without a display, put
-`xvfb-run -a` in front. NAME picks pictures, such as overview or gallery_four_bar.
+`xvfb-run -a -s '-noreset -screen 0 1280x1024x24'` in front. NAME picks pictures, such as overview
+or gallery_four_bar.
 """
 
 from __future__ import annotations
