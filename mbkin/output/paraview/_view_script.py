@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Collection
 from importlib.resources import files
 
@@ -11,12 +10,10 @@ import numpy as np
 from mbkin._diagnostics import Diagnostic
 from mbkin.geometry._rigid import norm
 from mbkin.output.files._safe_text import one_line, printable
-from mbkin.output.paraview._window import LEGEND_UP_TO, Placed, Window
+from mbkin.output.paraview._window import KEY_WIDTH, LEGEND_UP_TO, Placed, Window
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.drawing._layers import Step, channels, styles
 
-# As many characters as fit across the view.
-_NOTE_WIDTH = 100
 _NOT_IN_FONT = {"\N{INFINITY}": "infinity", "\N{GREATER-THAN OR EQUAL TO}": ">="}
 
 
@@ -49,7 +46,7 @@ def view_script(
         "zoom": window.zoom,
         "camera": window.camera(),
         "warp": 0.1 * skeleton.size / fastest if fastest else None,
-        "key": "\n".join(_lines(scene.key)),
+        "key": "\n".join(_label(line, KEY_WIDTH) for line in window.key),
         "notes": [
             printable(each.message)
             for each in (*scene.warnings, *scene.notes, *_force_notes(scene))
@@ -81,11 +78,6 @@ def _colour(colour: int) -> list[float]:
 
 def _force_notes(scene: Scene) -> list[Diagnostic]:
     return [] if scene.forces is None else scene.forces.notes
-
-
-def _lines(texts: list[str]) -> list[str]:
-    wrapped = (line for text in texts for line in textwrap.wrap(text, _NOTE_WIDTH))
-    return [_label(line, _NOTE_WIDTH) for line in wrapped]
 
 
 def _label(text: str, width: int) -> str:

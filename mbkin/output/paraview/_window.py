@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +21,10 @@ _VIEW_ANGLE = 20.0
 _ASPECT, _LINES = 1.2, 44.0
 # The shares of the window that stay clear for the caption, the key and the legend.
 _MARGIN, _LEGEND = 0.085, 0.2
+# The share that each further line of the key takes, and as many letters as fit into such a line.
+_KEY_LINE, KEY_WIDTH = 0.025, 100
+# However long the key is, the mechanism keeps half of the window's height.
+_MOST_MARGIN = 0.25
 LEGEND_UP_TO = 13
 _SIDES = {1: "Left", 0: "Center", -1: "Right"}
 
@@ -54,14 +59,14 @@ class Window:
         self._middle = self._camera.box().mean(axis=0)
         right, up, depth = (self._camera.points @ self._camera.basis.T - self._middle).T
         beside = max(_MARGIN, _LEGEND * self.has_legend)
-        half = np.maximum(
-            np.abs(right) / _ASPECT / (1 - 2 * beside), np.abs(up) / (1 - 2 * _MARGIN)
-        )
+        self.key = [line for text in scene.key for line in textwrap.wrap(text, KEY_WIDTH)]
+        below = min(_MARGIN + _KEY_LINE * len(self.key[1:]), _MOST_MARGIN)
+        half = np.maximum(np.abs(right) / _ASPECT / (1 - 2 * beside), np.abs(up) / (1 - 2 * below))
         self._distance = float((half / np.tan(np.radians(_VIEW_ANGLE / 2)) + depth).max())
         self.depth = float(norm(np.ptp(self._camera.box(), axis=0))) / 2
         self._half = float(half.max())
         self._letter = 2 * self._half / _LINES
-        frame = _ASPECT * _LINES, (1 - _MARGIN) * _LINES
+        frame = _ASPECT * _LINES, (1 + _MARGIN - 2 * below) * _LINES
         corners = self._middle[:2] + np.outer((-0.5, 0.5), frame) * self._letter
         scene.in_view = partial(is_within, self._camera.basis, corners)
         self._lettering = Lettering(scene, self._camera, frame, self._letter)

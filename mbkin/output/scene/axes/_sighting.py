@@ -59,7 +59,8 @@ class Sighting:
     def at(self, step: int) -> Sighting:
         rows = slice(step * self.width, (step + 1) * self.width)
         own = {name: value[rows] for name, value in vars(self).items() if name != "steps"}
-        return Sighting(1, **own | {"leader": self.leader[rows] - rows.start})
+        own["leader"] = self.leader[rows] - rows.start
+        return Sighting(1, **own)
 
     def velocity_arrows(self, rows: Ints, length: float) -> tuple[Floats, Floats]:
         """The starts and the ends of arrows for translations. In each step one is the longest."""
