@@ -41,7 +41,8 @@ class LayerFiles:
         stem = f"{number:04}_{self._layer}"
         names: list[str | None] = []
         for item, part in enumerate(self._parts):
-            names.append(name := part and f"{stem}{f'_{item}' * self._named}.vtu")
+            name = f"{stem}_{item}.vtu" if self._named else f"{stem}.vtu"
+            names.append(name if part else None)
             if part:
                 yield f"data/{name}", part.vtu(drawing, vectors)
         self.block = list(zip(drawing.names, names, strict=True)) if self._named else names[0]

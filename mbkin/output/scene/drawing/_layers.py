@@ -129,7 +129,7 @@ class Drawing:
 
     def velocities(self, twists: Floats) -> Floats:
         """(points, 3), from the twists of the bodies."""
-        if self.at_rest is None:
+        if self.at_rest is None or self.pose is None:
             return velocity_at(twists[self.mesh.carrier], self.mesh.points)
         return self.at_rest.moved(hat(twists) @ self.pose).points
 

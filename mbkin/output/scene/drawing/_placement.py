@@ -78,7 +78,8 @@ class Placement:
         # A box meets a taken one if its (low, -high) is below the other's (high, -low) throughout.
         boxes = np.ascontiguousarray(np.concatenate([low, -high], axis=2).mT)
         taken, count = np.empty((4, len(labels), 1)), 0
-        for number in np.flatnonzero(((points >= 0) & (points <= self._frame)).all(axis=1)):
+        in_frame = ((points >= 0) & (points <= self._frame)).all(axis=1)
+        for number in np.flatnonzero(in_frame).tolist():
             text, costs = labels[number].text, all_costs[number]
             if text in self._earlier:
                 costs[self._earlier[text]] -= _JUMP_COST
