@@ -10,12 +10,13 @@ from mbkin._errors import InputError
 from mbkin._linalg import pseudoinverse, svd
 from mbkin._types import Floats
 from mbkin.analysis._analysis import Analysis
+from mbkin.analysis._mode import Mode
 from mbkin.analysis.workspace._actuators import choose_actuators
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.geometry._rigid import velocity_at
 from mbkin.output.exchange._links import Links
 from mbkin.output.exchange._relations import Coordinate
-from mbkin.solver.rank._ranked import rank_of
+from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Each mode is as long as the model, so more of them would make writing quadratic.
 _MOST_MODES = 60
@@ -38,6 +39,9 @@ def chosen(
         if names and result.mobility <= _MOST_MODES:
             names = [each.name for each in choose_actuators(result, None, ())[0]]
         names = [bearings.get(name.rpartition(".")[0], name) for name in names]
+        if result.mobility <= _MOST_MODES:
+            measures = tables_of(result).measures.keys() - known.keys()
+            names = [_hinge_like(result, n, known) if n in measures else n for n in names]
         return [name for name in dict.fromkeys(names) if name in known]
     system = rank_of(result).system
     names = []
@@ -48,6 +52,24 @@ def chosen(
         if name not in known:
             raise InputError(f"actuator {name!r} is no hinge, slide or distance; name one that is")
     return list(dict.fromkeys(names))
+
+
+def _hinge_like(result: Analysis, angle: str, known: Mapping[str, Coordinate]) -> str:
+    """A file cannot drive an angle measure, but a shaft's hinge turns just as that does."""
+    hinges = [key for key, each in known.items() if each.is_angle]
+    own, *others = np.abs(_rates(list(result.modes), [angle, *hinges]))
+    alike = (key for key, row in zip(hinges, others, strict=True) if np.allclose(row, own))
+    return next(alike, angle)
+
+
+def _rates(modes: Sequence[Mode], keys: Sequence[str]) -> Floats:
+    """(keys, modes), each row in either sense."""
+    rows = np.zeros((len(keys), len(modes)))
+    for row, key in zip(rows, keys, strict=True):
+        # The three rates of a ball that has become a hinge lie along one axis.
+        left, sizes, _ = svd(np.reshape([mode.rate(key) for mode in modes], (len(modes), -1)))
+        row[:] = sizes[0] * left[:, 0]
+    return rows
 
 
 def felt_inertias(
@@ -68,12 +90,7 @@ def felt_inertias(
     modes = list(result.modes)
 
     def rates(keys: Sequence[str]) -> Floats:
-        rows = np.zeros((len(keys), len(modes)))
-        for row, key in zip(rows, keys, strict=True):
-            # The three rates of a ball that has become a hinge lie along one axis.
-            left, sizes, _ = svd(np.reshape([mode.rate(key) for mode in modes], (len(modes), -1)))
-            row[:] = known[key].scale * sizes[0] * left[:, 0]
-        return rows
+        return _rates(modes, keys) * np.array([known[key].scale for key in keys])[:, None]
 
     twists = np.array([mode.twists() for mode in modes]) * np.repeat([1, scale], 3)
     speeds = velocity_at(twists, np.array([link.centre for link in bodies]))
