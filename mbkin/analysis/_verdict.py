@@ -20,6 +20,8 @@ from mbkin.sparse._factor import Factor
 # From the firmest to the weakest.
 STANDINGS = "proved", "numerical", "lower bound", "within tolerance", "unknown"
 _MOST_SENTENCES = 4
+# Far from the origin, round-off of this share of the size can hide a real error in the geometry.
+_LOST_DIGITS = 1e-6
 _RAISE_BUDGET = " A larger budget continues the search."
 
 
@@ -48,7 +50,7 @@ def decide(survey: Survey, prepared: Prepared, advice: Advice) -> Verdict:
     if survey.rank.node_spins and any(not each.walked for each in survey.outcomes):
         # A torsion that blocks a motion might give way to a spin that is held.
         standing = weakest(standing, "lower bound")
-    if doubt or survey.rank.doubts:
+    if doubt or survey.rank.doubts or survey.rank.system.tables.rounding > _LOST_DIGITS:
         standing = weakest(standing, "within tolerance")
     if survey.rank.near and not prepared.loose and verdict.word in ("rigid", "mobile"):
         doubt = ""  # The first line of the report says it.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbkin._diagnostics import Diagnostic, warning
+from mbkin._diagnostics import Diagnostic
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._closure import Closure
 from mbkin.equations._equations import Equations
@@ -44,8 +44,6 @@ _CLEAR = 0.1
 _ROOM = 1 + 1e-6
 # A residual this many times below every stage's own pivot comes of several stages together.
 _COMPOUND = 3.0
-# Coordinates that are stored less exactly than this, of the size, are worse than printed ones.
-_COARSE_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -176,7 +174,7 @@ def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) 
     slack = max((each.residual for each in findings if each.free), default=0.0)
     thresholds = Thresholds.of(system, asked, dropped or 0.0, slack)
     locked = locking_rows(system, [block.peeling for block in blocks if block.peeling])
-    doubts = [*(block.doubt for block in blocks if block.doubt), *_lost_digits(system, asked)]
+    doubts = [block.doubt for block in blocks if block.doubt]
     return Rank(
         idle,
         gauge,
@@ -191,15 +189,6 @@ def decide_rank(closure: Closure, asked: float, spins: NodeSpins | None = None) 
         doubts,
         spins,
     )
-
-
-def _lost_digits(system: System, asked: float) -> Iterator[Diagnostic]:
-    if (rounding := system.tables.rounding) > max(asked, _COARSE_ROUNDING):
-        words = (
-            f"The model lies so far from the origin that its coordinates are rounded to "
-            f"{rounding:.0e} of its size, which then counts as the tolerance; move it nearer."
-        )
-        yield warning("far_from_origin", words, rounding=rounding)
 
 
 def _fastest(vector: Floats) -> int:

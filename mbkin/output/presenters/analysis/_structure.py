@@ -157,7 +157,7 @@ def _reality(data: Data) -> str:
     real = finite - data["idle"]
     words = "It can move by a finite amount"
     if not real:
-        words = "It is shaky: it gives way under load, but only by an infinitesimal amount"
+        words = "It is shaky: it has an infinitesimal motion, but a finite one would strain members"
     elif real < count:
         words += f", with {amount(real, DOF)}"
     floating = when(
