@@ -8,7 +8,7 @@ import numpy as np
 
 from mbkin._diagnostics import unknown_name
 from mbkin._errors import InputError
-from mbkin.equations._coordinates import of_column
+from mbkin.equations._coordinates import coordinates_named, of_column
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import Pose
 from mbkin.equations._ranges import Range, walls_of
@@ -47,6 +47,16 @@ def _follow_mode(
     rank: Rank, inputs: Inputs, mode: int | str, steps: int, preferred: PreferredRates | None
 ) -> Route:
     system, columns = rank.system, inputs.columns
+    if isinstance(mode, str) and (named := coordinates_named(system, mode)[0]).column is None:
+        if len(columns) != 1:
+            raise InputError(
+                f"{mode!r} is a measure or a node's coordinate, which names a mode only if the "
+                "mobility is 1; give the mode's index, or drive it"
+            )
+        drive = Drive(system)
+        drive.add(mode, [named])
+        start = Route.at_rest(rank, drive, [LinearRows.holding(system, columns[:0])])
+        return _mode_route(start, steps, preferred)
     if isinstance(mode, str):
         lead = system.columns_named(mode)[0]
         names = [system.column_name(column) for column in columns.tolist()]

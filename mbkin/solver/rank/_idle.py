@@ -35,8 +35,8 @@ class Idle:
         at_node = system.tables.is_node[system.topology.b[system.edge]] & ~system.is_free
         self._pins: Bools = at_node & system.is_angle & (system.dim == 2)
         self._find(gimbals := _uncoupled(system, gimbals_of(system, tolerance), self._geared))
-        spinning = np.isin(self.of_body, self.cluster)
-        used = [each for each in gimbals if spinning[[each.a, each.b]].any()]
+        spinning = set(self.cluster.tolist())
+        used = [each for each in gimbals if spinning & {*self.of_body[[each.a, each.b]].tolist()}]
         if len(used) < len(gimbals):
             self._find(used)
         # For each column of a ball: the bodies that it joins, and its rate for their relative turn.
@@ -89,6 +89,11 @@ class Idle:
         self.head: Ints = by_depth[firsts[np.searchsorted(found, self.cluster)]]
 
     def _find_axes(self, bodies: Ints, tolerance: float) -> None:
+        self.cluster: Ints = bodies[:0]
+        self.centre: Floats = np.zeros((0, 3))
+        self.axis: Floats = np.zeros((0, 3))
+        if not len(bodies):
+            return
         carrier = np.arange(len(self.of_body))
         for each in self.gimbals:
             carrier[each.inside] = each.carriers
@@ -109,9 +114,9 @@ class Idle:
         free_axes = np.eye(3)[2:] if self._system.dim == 2 else np.eye(3)
         lines = np.flatnonzero(on_line & (self._system.dim == 3))
         which = np.concatenate([lines, np.repeat(np.flatnonzero(point_like), len(free_axes))])
-        self.cluster: Ints = clusters[which]
-        self.centre: Floats = centres[which]
-        self.axis: Floats = np.concatenate([axes[lines], np.tile(free_axes, (point_like.sum(), 1))])
+        self.cluster = clusters[which]
+        self.centre = centres[which]
+        self.axis = np.concatenate([axes[lines], np.tile(free_axes, (point_like.sum(), 1))])
 
     def gauge(self, held: Ints) -> LinearRows:
         """Rows that stop each spin against the body from which its cluster hangs, then `held`."""

@@ -44,9 +44,9 @@ class Misfits:
         self._equations, self._system, closure = equations, equations.system, equations.closure
         self._loops = closure.loops
         self._centres = closure.loops.centres(closure.reference)
-        self._column = np.r_[closure.loops.column, closure.rods.column]
-        self._sign = np.r_[closure.loops.sign, closure.rods.sign]
-        group = np.r_[closure.loops.group, closure.loops.count + closure.rods.group]
+        self._column = np.concatenate([closure.loops.column, closure.rods.column])
+        self._sign = np.concatenate([closure.loops.sign, closure.rods.sign])
+        group = np.concatenate([closure.loops.group, closure.loops.count + closure.rods.group])
         self._starts = bounds(
             np.bincount(group, minlength=closure.loops.count + closure.rods.count)
         )
