@@ -90,7 +90,8 @@ def felt_inertias(
     modes = list(result.modes)
 
     def rates(keys: Sequence[str]) -> Floats:
-        return _rates(modes, keys) * np.array([known[key].scale for key in keys])[:, None]
+        scales: Floats = np.array([known[key].scale for key in keys])
+        return _rates(modes, keys) * scales[:, None]
 
     twists = np.array([mode.twists() for mode in modes]) * np.repeat([1, scale], 3)
     speeds = velocity_at(twists, np.array([link.centre for link in bodies]))
