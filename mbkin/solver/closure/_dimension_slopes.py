@@ -6,84 +6,107 @@ the freedom, less the same as seen after it. The equations' own rows read that l
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from mbkin._types import Floats, Ints
-from mbkin.equations._closure import Closure
+from mbkin.equations._equations import Equations
 from mbkin.equations._jet import Jet
 from mbkin.equations._pose import Pose
-from mbkin.geometry._rigid import cross, move_twist, norm
+from mbkin.geometry._rigid import cross, norm, skew
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.closure._dimensions import Dimensions
 
 
-def dimension_slopes(
-    dimensions: Dimensions, change: Floats, closure: Closure, poses: Pose, rows: Ints
-) -> Any:
-    """(poses times rows, dimensions), for a stack of poses of the changed `closure`."""
-    system = closure.system
-    points, axes = len(dimensions.points.base), len(dimensions.axes.base)
-    others = 3 * (points + axes)
-    twists, targets = _twists(dimensions, change, poses)
-    parts: list[tuple[Ints, Ints, Floats]] = []
-    first = 0
-    for family in (closure.loops, closure.rods):
-        row = first + (family.group[:, None] * family.height + np.arange(family.height))
-        for twist, target in zip(twists, targets, strict=True) if family.count else ():
-            jet, used = Jet(poses), target[family.column] >= 0
-            jet.screws = twist[None]
-            column = np.broadcast_to(target[family.column, None], row.shape)
-            parts.append((row[used], column[used], family.entries(jet, 0)[:, used]))
-        first += family.count * family.height
-    rods, couplings = system.topology.rods, closure.couplings.linear
-    if len(rods):
+class DimensionSlopes:
+    """A sparse Jacobian with a fixed pattern: entry i has `row[i]` and `used[column[i]]`.
+
+    The dimensions that are not `used` have no effect on these equations.
+    """
+
+    def __init__(self, dimensions: Dimensions, equations: Equations) -> None:
+        self._dimensions, rows = dimensions, equations.row_numbers
+        row, number = self._pattern(equations)
+        kept = np.flatnonzero(np.isin(row, rows) & (number >= 0))
+        last = eye_array(dimensions.count, format="csr")[dimensions.geometric :]
+        slopes = csr_array(vstack([dimensions.points.slope, dimensions.axes.slope, last]))
+        terms = slopes[number[kept]].tocoo()
+        terms.eliminate_zeros()
+        own = kept[terms.row]
+        keys = np.searchsorted(rows, row[own]) * dimensions.count + terms.col
+        keys, entry = np.unique(keys, return_inverse=True)
+        self.row: Ints = keys // dimensions.count
+        self.used, self.column = np.unique(keys % dimensions.count, return_inverse=True)
+        self._chain_rule = csr_array((terms.data, (entry, own)), shape=(len(keys), len(row)))
+
+    def _pattern(self, equations: Equations) -> tuple[Ints, Ints]:
+        """For each of the terms of `entries`: its row, and its number or -1.
+
+        The numbers are the points' components, the axes', the pitches and the couplings' factors.
+        """
+        dimensions, closure, system = self._dimensions, equations.closure, equations.system
+        points, which = len(dimensions.points.base), dimensions.axis_of_column
+        pitched = 3 * (points + len(dimensions.axes.base))
+        components = np.arange(system.dim)[:, None]
+        targets = [
+            np.where(system.is_free, -1, 3 * system.edge + components),
+            np.where(which < 0, -1, 3 * (points + which) + components),
+        ]
+        if len(dimensions.pitched):
+            targets.append(np.full((1, system.columns), -1))
+            targets[-1][0, system.first[dimensions.pitched]] = pitched + np.arange(
+                len(dimensions.pitched)
+            )
+        parts, first = [], 0
+        for family in (closure.loops, closure.rods):
+            row = first + family.group[:, None] * family.height + np.arange(family.height)
+            parts.append((row, np.concatenate(targets)[:, family.column, None]))
+            first += family.count * family.height
+        rods, couplings = system.topology.rods, closure.couplings.linear
         ends = 3 * np.array([rods, system.joint_count + rods])[..., None] + np.arange(3)
-        row = np.broadcast_to(np.arange(first - len(rods), first)[:, None], ends.shape)
-        parts.append((row, ends, closure.rods.end_slopes(poses)))
-    terms = others + len(dimensions.pitched) + np.arange(len(couplings.group))
-    parts.append(
-        (
-            first + couplings.group,
-            terms,
-            poses.state.coordinates[:, couplings.column] * couplings.factor,
+        parts.append((np.arange(first - len(rods), first)[:, None], ends))
+        factors = pitched + len(dimensions.pitched) + np.arange(len(couplings.group))
+        parts.append((first + couplings.group, factors))
+        row, number = np.concatenate(
+            [np.reshape(np.broadcast_arrays(*part), (2, -1)) for part in parts], 1
         )
-    )
-    row = np.concatenate([part[0].ravel() for part in parts])
-    column = np.concatenate([part[1].ravel() for part in parts])
-    values = np.concatenate([part[2].reshape(*poses.shape, -1) for part in parts], 1)
-    kept = np.isin(row, rows)
-    stacked = np.searchsorted(rows, row[kept]) + len(rows) * np.arange(len(values))[:, None]
-    extra = len(dimensions.pitched) + len(terms)
-    local = csr_array(
-        (values[:, kept].ravel(), (stacked.ravel(), np.tile(column[kept], len(values)))),
-        shape=(len(rows) * len(values), others + extra),
-    )
-    last = eye_array(dimensions.count, format="csr")[dimensions.count - extra :]
-    return local @ csr_array(vstack([dimensions.points.slope, dimensions.axes.slope, last]))
+        return row, number
+
+    def entries(self, equations: Equations, change: Floats, poses: Pose) -> Floats:
+        """(poses, entries), for a stack of poses of the equations that the `change` gives."""
+        closure, jet = equations.closure, Jet(poses)
+        jet.screws = self._twists(change, poses)[None]
+        families = [each for each in (closure.loops, closure.rods) if each.count]
+        terms = [family.entries(jet, 0).swapaxes(0, 1) for family in families]
+        if closure.rods.count:
+            terms.append(closure.rods.end_slopes(poses))
+        couplings = closure.couplings.linear
+        terms.append(poses.state.coordinates[:, couplings.column] * couplings.factor)
+        flat = np.concatenate([each.reshape(*poses.shape, -1) for each in terms], 1)
+        return np.asarray(self._chain_rule @ flat.T).T
+
+    def _twists(self, change: Floats, poses: Pose) -> Floats:
+        """(numbers, poses, columns, 6): for each number of a column's point, axis and pitch."""
+        dimensions, system = self._dimensions, poses.system
+        axes, units = dimensions.axes(change), np.eye(3)[: system.dim]
+        # A change d of an axis a turns it by a x d over its length squared.
+        levers = (axes / np.maximum(norm(axes), EXACT)[:, None] ** 2)[dimensions.axis_of_column]
+        turns = cross(levers[:, None], units)
+        drawn = np.zeros((system.columns, 2 * system.dim, 6))
+        drawn[:, : system.dim, 3:], drawn[:, system.dim :, :3] = units, turns
+        drawn[:, system.dim :, 3:] = cross(system.point[system.edge, None], turns)
+        before, after = map(_adjoint, poses.carriers)
+        twists = drawn @ (before - after).mT
+        if len(dimensions.pitched):
+            advance = system.turn[:, None] @ before[..., 3:].mT
+            twists = np.concatenate([twists, advance * poses.state.coordinates[..., None, None]], 2)
+        return np.moveaxis(twists, 2, 0)
 
 
-def _twists(dimensions: Dimensions, change: Floats, poses: Pose) -> tuple[list[Floats], list[Ints]]:
-    """Each column's twist for one number of its point, axis or pitch; and that number, or -1."""
-    system, which = poses.system, dimensions.axis_of_column
-    before, after = poses.carriers
-    points, axes = len(dimensions.points.base), dimensions.axes(change)
-    # A change d of an axis a turns it by a x d over its length squared.
-    levers = (axes / np.maximum(norm(axes), EXACT)[:, None] ** 2)[which]
-    twists, targets = [], []
-    for index, unit in enumerate(np.eye(3)[: system.dim]):
-        turn = cross(levers, unit)
-        shift = np.broadcast_to(np.r_[0, 0, 0, unit], (system.columns, 6))
-        for twist in (shift, np.concatenate([turn, cross(system.point[system.edge], turn)], 1)):
-            twists.append(move_twist(before, twist) - move_twist(after, twist))
-        targets.append(np.where(system.is_free, -1, 3 * system.edge + index))
-        targets.append(np.where(which < 0, -1, 3 * (points + which) + index))
-    if len(dimensions.pitched):
-        advance = move_twist(before, np.concatenate([0 * system.turn, system.turn], 1))
-        twists.append(advance * poses.state.coordinates[..., None])
-        targets.append(np.full(system.columns, -1))
-        first = 3 * (points + len(axes))
-        targets[-1][system.first[dimensions.pitched]] = first + np.arange(len(dimensions.pitched))
-    return twists, targets
+def _adjoint(displacements: Floats) -> Floats:
+    """The 6 x 6 matrices by which displacements carry twists."""
+    rotations = displacements[..., :3, :3]
+    matrices = np.zeros((*displacements.shape[:-2], 6, 6))
+    matrices[..., :3, :3] = matrices[..., 3:, 3:] = rotations
+    matrices[..., 3:, :3] = skew(displacements[..., :3, 3]) @ rotations
+    return matrices

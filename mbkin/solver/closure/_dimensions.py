@@ -25,10 +25,12 @@ from mbkin.model._mechanism import Mechanism
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._misfit import SHORTEST
 from mbkin.solver.rank._rank import Rank
-from mbkin.sparse._groups import components, group_maxima, split_by
+from mbkin.sparse._groups import components, group_maxima, ranges, split_by
 
 # Numbers this close are the same but for the round-off of a reader or an assembly.
 _SAME = 1e-11
+# A unit vector along which no lattice has many points of one height.
+_GENERAL_DIRECTION = np.sqrt([2, 3, 5]) / np.sqrt(10)
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,8 @@ class Dimensions:
     Each is a fraction of the size. A tilt counts with the length of its loop, as in a misfit.
     """
 
-    def __init__(self, rank: Rank, budget: float = np.inf) -> None:
+    def __init__(self, rank: Rank) -> None:
         self.system = system = rank.system
-        # What is left for fitting them: steps times unknowns.
-        self.budget = budget
         tables, joints = system.tables, system.joint_count
         cloud = np.concatenate([tables.point, tables.point_b, tables.node_points])
         self._cloud, (self._places, place) = cloud, _distinct(cloud)
@@ -68,8 +68,8 @@ class Dimensions:
         self._terms = sum(
             len(coupling.terms) for coupling in tables.couplings if is_plain(coupling)
         )
-        self._geometric = system.dim * (len(self._places) + self._tilts.shape[1])
-        self.count = self._geometric + len(self.pitched) + self._terms
+        self.geometric = system.dim * (len(self._places) + self._tilts.shape[1])
+        self.count = self.geometric + len(self.pitched) + self._terms
 
     def _kept_in_line(self, rank: Rank, place: Ints) -> tuple[Any, Floats]:
         """An idle part's places follow its ends: their moves, and a first step onto the line."""
@@ -134,7 +134,7 @@ class Dimensions:
 
     def _in_space(self, by_place: Any, by_direction: Any) -> Any:
         slope = kron(hstack([by_place @ self._moves, by_direction]), np.eye(3, self.system.dim))
-        return csr_array(hstack([slope, csr_array((slope.shape[0], self.count - self._geometric))]))
+        return csr_array(hstack([slope, csr_array((slope.shape[0], self.count - self.geometric))]))
 
     @cached_property
     def points(self) -> Linearly:
@@ -161,7 +161,7 @@ class Dimensions:
 
     def split(self, change: Floats) -> tuple[Floats, Floats]:
         """The changes of the pitches, and those of the factors."""
-        pitches, factors = np.split(change[self._geometric :], [len(self.pitched)])
+        pitches, factors = np.split(change[self.geometric :], [len(self.pitched)])
         return pitches, factors
 
     def distance(self, change: Floats) -> float:
@@ -171,12 +171,12 @@ class Dimensions:
         tilts = norm(
             cross(
                 axes,
-                (self._tilts @ change[: self._geometric].reshape(-1, dim)[len(self._places) :])
+                (self._tilts @ change[: self.geometric].reshape(-1, dim)[len(self._places) :])
                 @ np.eye(dim, 3),
             )
         )
         levers = 1 / np.maximum(abs(self._tilts).sum(axis=1), 1)
-        others = np.abs(change[self._geometric :])
+        others = np.abs(change[self.geometric :])
         return float(np.r_[shifts, tilts * levers, others].max(initial=0.0))
 
     def _unit_axes(self, change: Floats) -> Floats:
@@ -257,13 +257,15 @@ def _node_owners(rank: Rank) -> Ints:
 
 def _distinct(vectors: Floats) -> tuple[Floats, Ints]:
     """The different vectors, and which of them each one is."""
-    from scipy.spatial import KDTree
-
     exact, label = np.unique(vectors, axis=0, return_inverse=True)
-    if not len(exact):
-        return exact, label.astype(np.intp).ravel()
-    pairs = KDTree(exact).query_pairs(_SAME, output_type="ndarray")
-    group = components(pairs[:, 0], pairs[:, 1], len(exact))[1]
+    # Vectors that nearly agree are close in any one direction. A KD-tree costs more to import.
+    heights = exact @ _GENERAL_DIRECTION
+    order = np.argsort(heights)
+    each = np.arange(len(exact))
+    counts = heights[order].searchsorted(heights[order] + _SAME, "right") - each
+    first, second = order[each.repeat(counts)], order[ranges(each, counts)]
+    same = norm(exact[first] - exact[second]) <= _SAME
+    group = components(first[same], second[same], len(exact))[1]
     return exact[np.unique(group, return_index=True)[1]], group[label.ravel()]
 
 

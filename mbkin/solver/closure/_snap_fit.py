@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
-from scipy.sparse import csr_array, hstack, vstack
-from scipy.sparse.linalg import LinearOperator, cg
 
-from mbkin._types import Floats
+from mbkin._types import Bools, Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._pose import State
-from mbkin.geometry._rigid import norm
+from mbkin.equations._pose import Pose, State
 from mbkin.solver._thresholds import EXACT, ROUND_OFF
-from mbkin.solver.closure._dimension_slopes import dimension_slopes
+from mbkin.solver.closure._dimension_slopes import DimensionSlopes
 from mbkin.solver.closure._dimensions import Dimensions
 from mbkin.solver.closure._newton import largest
+from mbkin.solver.closure._snap_step import Linearized, Rows
 from mbkin.solver.iteration._levenberg_marquardt import (
-    LEAST_SHIFT,
     NO_STEP,
     Iterate,
     Schedule,
     levenberg_marquardt,
-    shifted_solver,
 )
 
 # The residual to which a fit must come, well below what the default tolerance accepts.
@@ -35,7 +33,9 @@ _POSE_FREEDOM = 30.0
 _DAMPING = 10.0
 # With less damping than this, round-off in the residuals would set the direction.
 _LEAST_DAMPING = 1e-9
-_MOST_STEPS, _MOST_REFINEMENTS = 80, 30
+# With less, poses would slide far along a near mode, to where the geometry's errors cancel.
+_LEAST_STILL_DAMPING = 2e-7
+_MOST_STEPS = 80
 # A step across a curved valley of the cost needs more substeps before it shows a gain.
 _SUBSTEPS, _MOST_SETBACKS = 3, 3
 # A pose that moves further than this is another pose.
@@ -44,7 +44,6 @@ _MOST_DRIFT = 0.15
 _DIFFERENCE = 1e-5
 # The step at which a five-point difference is best, and the least gap that outweighs its error.
 _STENCIL, _FELT_GAP = 1e-3, 3e-12
-_HEADING_ENTRIES = 4
 # With the dimensions held, the samples fall apart, and a step costs only this share.
 _STILL_SHARE = 0.1
 
@@ -62,18 +61,38 @@ class Sample:
     fixed: bool = False
 
 
+class Fitting:
+    """What all fits of one snap share. The `budget` is what is left of steps times unknowns."""
+
+    def __init__(self, dimensions: Dimensions, equations: Equations, budget: float) -> None:
+        self.dimensions, self._equations, self.budget = dimensions, equations, budget
+
+    @cached_property
+    def slopes(self) -> DimensionSlopes:
+        return DimensionSlopes(self.dimensions, self._equations)
+
+
 @dataclass(frozen=True)
 class Fit:
     """The `change` of the dimensions, the equations that it gives, and the samples there."""
 
-    dimensions: Dimensions
+    fitting: Fitting
     change: Floats
     equations: Equations
     samples: list[Sample]
 
     @property
+    def dimensions(self) -> Dimensions:
+        return self.fitting.dimensions
+
+    @cached_property
     def distance(self) -> float:
         return self.dimensions.distance(self.change)
+
+    def changed(self, step: Floats) -> Fit:
+        change = self.change + step
+        equations = self.equations.of(self.dimensions.closure(change))
+        return replace(self, change=change, equations=equations)
 
 
 def fit(start: Fit, reach: float) -> Fit | None:
@@ -87,196 +106,184 @@ def fit(start: Fit, reach: float) -> Fit | None:
 
 def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]:
     """The best fit within `reach`, exact or not, and its largest residual."""
-    drift, setbacks = _MOST_DRIFT * (4 if far else 1), 0
+    drift, setbacks, cautious = _MOST_DRIFT * (4 if far else 1), 0, reach > 0
     floor = ROUND_OFF if start.equations.is_small else EXACT
+    problem = _Problem(start, moving=reach > 0)
 
-    def at(now: Fit) -> Iterate:
-        residual = _residual(now)
-        return Iterate(norm(residual), np.float64(largest(residual)), (now, residual))
+    def is_astray(point: _Point) -> bool:
+        moved = largest(point.poses.state.coordinates - problem.states.coordinates)
+        return moved > drift or (reach > 0 and point.fit.distance > max(reach, start.distance))
 
-    def step(boost: float, best: Fit, least: Floats) -> Iterate:
-        nonlocal setbacks
-        now, residual = best, least
+    def step(boost: float, best: _Point) -> Iterate:
+        nonlocal setbacks, cautious
+        now, is_held = best, cautious and best is not problem.start
         for again in range(_SUBSTEPS):
-            if start.dimensions.budget < 0:
+            if start.fitting.budget < 0:
                 return NO_STEP
-            damping = boost * max(_DAMPING * largest(residual), _LEAST_DAMPING)
+            held = _trust_damping(now) if is_held else 0.0
+            damping = boost * max(_DAMPING * now.error, _LEAST_DAMPING, held)
             # Later substeps only return to the valley of the cost, and go no further along it.
-            damping = max(damping, np.sqrt(largest(residual)) / 3 if again else 0.0)
-            trial = at(_advanced(now, _step(now, residual, damping, moving=reach > 0)))
-            now, residual = trial.parts
-            if astray := now.distance > max(reach, start.distance) or _drift(start, now) > drift:
+            now = problem.advanced(now, max(damping, np.sqrt(now.error) / 3 if again else 0.0))
+            if astray := is_astray(now):
                 break
-            if trial.cost < 0.9 * norm(least):
-                return trial
+            if now.cost < 0.9 * best.cost:
+                return now.iterate
+        if best.error <= EXACT:
+            return NO_STEP
+        if is_held and not astray:
+            cautious = False
+            return step(boost, best)
         setbacks += 1
         # Where the geometry is still far off, more damping only puts off the failure.
-        hopeless = not reach or not 10 * floor <= largest(least) <= np.sqrt(SNAPPED)
+        hopeless = not reach or not 10 * floor <= best.error <= np.sqrt(SNAPPED)
         if setbacks > (1 if hopeless else _MOST_SETBACKS) or (not reach and not astray):
             return NO_STEP
-        return trial._replace(cost=np.float64(np.inf))
+        return now.iterate._replace(cost=np.float64(np.inf))
 
-    schedule = Schedule(_MOST_STEPS, floor, retries=_MOST_SETBACKS, raised=10.0, lowered=2.0)
-    found = levenberg_marquardt(at(start), step, schedule)
-    return found.parts[0], float(found.error)
-
-
-def _step(now: Fit, residual: Floats, damping: float, moving: bool) -> Floats:
-    """The damped least-squares step.
-
-    Where several families of mechanisms meet, the last digits lie in singular values too small
-    for the normal equations. Conjugate gradients, preconditioned by their factor, bring those back.
-    """
-    matrix, residual = _matrix(now, moving), _with_gap_rates(now, residual)
-    now.dimensions.budget -= matrix.shape[1] * (1 if moving else _STILL_SHARE)
-    square, sides, transposed = matrix.T @ matrix, -(matrix.T @ residual), csr_array(matrix.T)
-    freedom = np.where(np.arange(len(sides)) < now.dimensions.count, 1.0, _POSE_FREEDOM)
-    shifts = np.maximum(damping / freedom, _LEAST_DAMPING) ** 2
-    floor = LEAST_SHIFT * np.maximum(square.diagonal(), 1.0)
-    solve = shifted_solver(square, np.maximum(shifts, 10 * floor))
-    if not moving or (shifts >= 10 * floor)[: now.dimensions.count].all():
-        return solve(sides)
-    normal = LinearOperator(
-        square.shape, lambda x: transposed @ (matrix @ x) + shifts * x, dtype=float
+    schedule = Schedule(
+        _MOST_STEPS, floor, retries=_MOST_SETBACKS, noise=EXACT, raised=10.0, lowered=2.0
     )
-    guide = LinearOperator(square.shape, solve, dtype=float)
-    return np.asarray(cg(normal, sides, rtol=ROUND_OFF, maxiter=_MOST_REFINEMENTS, M=guide)[0])
+    found = levenberg_marquardt(problem.start.iterate, step, schedule)
+    return problem.fit_at(found.parts[0]), float(found.error)
 
 
-def _stack(samples: list[Sample]) -> State:
-    return State.stacked([sample.state for sample in samples])
+def _trust_damping(point: _Point) -> float:
+    """Keeps a step about as short as the change so far, which is the size of the errors.
 
-
-def _drift(start: Fit, now: Fit) -> float:
-    return largest(_stack(now.samples).coordinates - _stack(start.samples).coordinates)
-
-
-def _modes(samples: list[Sample]) -> tuple[list[int], Floats]:
-    """For every mode in turn: its sample's index, and the mode."""
-    pairs = [
-        (i, mode) for i, each in enumerate(samples) if each.modes is not None for mode in each.modes
-    ]
-    return [index for index, _ in pairs], np.array([mode for _, mode in pairs])
-
-
-def _residual(now: Fit) -> Floats:
-    """The gaps of all samples, a zero for each heading, then the rates of gap along all modes."""
-    equations, (owners, modes) = now.equations, _modes(now.samples)
-    poses = equations.closure.pose(_stack(now.samples))
-    # The rows that stop idle spins hold rates, and mean nothing in a pose far away.
-    parts = [
-        (equations.residual(poses) * _is_geometric(equations)).ravel(),
-        np.zeros(len(now.samples)),
-    ]
-    if owners:
-        entries = equations.jacobian(poses)[owners]
-        parts.append(equations.sum_by_row(entries * modes[:, equations.column]).ravel())
-    return np.concatenate(parts)
-
-
-def _with_gap_rates(now: Fit, residual: Floats) -> Floats:
-    """The residual that `_matrix` differentiates.
-
-    A mode also carries an open loop's gap round with it, which the Jacobian alone leaves out.
+    Where families of mechanisms meet, a longer one only chases the last step's second-order terms.
+    The root of the residual is about the singular value there, so more damping would stall.
     """
-    equations, (owners, modes) = now.equations, _modes(now.samples)
-    count, height = len(now.samples), equations.shape[0]
-    gaps = residual[: count * height].reshape(count, height)[owners]
-    chosen = np.flatnonzero(np.abs(gaps).max(axis=1, initial=0.0) > _FELT_GAP)
-    if not len(chosen):
-        return residual
-    own = equations.closure.pose(_stack(now.samples)[np.array(owners)[chosen]])
-    rates = sum(
-        weight * equations.residual(equations.advanced(own, steps * _STENCIL * modes[chosen]))
-        for steps, weight in ((-2, 1), (-1, -8), (1, 8), (2, -1))
-    ) / (12 * _STENCIL)
-    residual = residual.copy()
-    rows = residual[count * (height + 1) :].reshape(len(owners), height)
-    rows[chosen] = np.where(_is_geometric(equations), rates, rows[chosen])
-    return residual
+    return min(point.error / max(point.fit.distance, ROUND_OFF), 3 * math.sqrt(point.error))
 
 
-def _is_geometric(equations: Equations) -> Floats:
-    return np.asarray(equations.row_group < equations.closure.groups, float)
+class _Point(NamedTuple):
+    """The geometry of `fit`, with all poses and modes as stacks, and the residuals of both."""
+
+    fit: Fit
+    poses: Pose
+    modes: Floats
+    gaps: Floats
+    rates: Floats
+
+    @property
+    def error(self) -> float:
+        return max(largest(self.gaps), largest(self.rates))
+
+    @property
+    def cost(self) -> np.float64:
+        return np.float64(np.hypot(np.linalg.norm(self.gaps), np.linalg.norm(self.rates)))
+
+    @property
+    def iterate(self) -> Iterate:
+        return Iterate(self.cost, np.float64(self.error), (self,))
 
 
-def _blocks(equations: Equations, entries: Floats, places: Any, count: int) -> Any:
-    """Jacobians one below another, each in the columns of its place among `count`."""
-    height, width = equations.shape
-    rows = equations.row + height * np.arange(len(entries))[:, None]
-    columns = equations.column + width * np.asarray(places)[:, None]
-    shape = height * len(entries), width * count
-    return csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+class _Problem:
+    """The samples of one fit as arrays. The dimensions change only if it is `moving`."""
 
-
-def _across(headings: Floats, count: int, whole: bool) -> Any:
-    """A row for each heading. Its largest entries stop a slide as well, and keep J'J sparse."""
-    samples, width = headings.shape
-    kept = np.sort(np.argsort(-np.abs(headings))[:, : width if whole else _HEADING_ENTRIES])
-    values = np.take_along_axis(headings, kept, 1)
-    values /= np.maximum(norm(values), ROUND_OFF)[:, None]
-    columns = kept + width * np.arange(samples)[:, None]
-    starts = kept.shape[1] * np.arange(samples + 1)
-    return csr_array((values.ravel(), columns.ravel(), starts), shape=(samples, width * count))
-
-
-def _free_entries(modes: Floats) -> Floats:
-    """All but a few, which stay so that the modes can neither shrink nor merge."""
-    free = np.ones_like(modes)
-    if len(modes):
-        free[:, qr(modes, mode="r", pivoting=True)[1][: len(modes)]] = 0
-    return free
-
-
-def _matrix(now: Fit, moving: bool) -> Any:
-    """Columns: the dimensions, each sample's unknowns, then each mode's."""
-    equations, samples, (owners, modes) = now.equations, now.samples, _modes(now.samples)
-    closure, count, width = equations.closure, len(samples) + len(owners), equations.shape[1]
-    states = _stack(samples)
-    loose = np.array([not sample.fixed for sample in samples])[:, None]
-
-    def slopes(state: State) -> tuple[Any, Floats]:
-        poses = closure.pose(state)
-        by_size = csr_array((equations.shape[0] * poses.shape[0], now.dimensions.count))
-        if moving:
-            rows = equations.row_numbers
-            by_size = dimension_slopes(now.dimensions, now.change, closure, poses, rows)
-        return by_size, equations.jacobian(poses)
-
-    by_size, entries = slopes(states)
-    headings = np.array([np.zeros(width) if s.heading is None else s.heading for s in samples])
-    across = _across(headings, count, equations.is_small)
-    rows = [
-        hstack([by_size, _blocks(equations, entries * loose, range(len(samples)), count)]),
-        hstack([csr_array((len(samples), now.dimensions.count)), across]),
-    ]
-    if owners:
-        own = closure.pose(states[np.array(owners)])
-        ahead, behind = (
-            slopes(equations.advanced(own, sign * _DIFFERENCE * modes).state) for sign in (1, -1)
+    def __init__(self, start: Fit, moving: bool) -> None:
+        equations, samples, width = start.equations, start.samples, start.equations.shape[1]
+        self._moving, self.states = moving, State.stacked([each.state for each in samples])
+        modes = [np.zeros((0, width)) if each.modes is None else each.modes for each in samples]
+        self._counts = [len(each) for each in modes]
+        self._owners = np.repeat(np.arange(len(samples)), self._counts)
+        self._loose = np.array([not each.fixed for each in samples])[:, None]
+        self._headings = np.array(
+            [np.zeros(width) if each.heading is None else each.heading for each in samples]
         )
-        size_rate = (ahead[0] - behind[0]) / (2 * _DIFFERENCE)
-        rate = (ahead[1] - behind[1]) / (2 * _DIFFERENCE)
-        by_pose = _blocks(equations, rate * loose[owners], owners, count)
-        free = np.concatenate([_free_entries(s.modes) for s in samples if s.modes is not None])
-        own_entries = entries[owners] * free[:, equations.column]
-        by_mode = _blocks(equations, own_entries, range(len(samples), count), count)
-        rows.append(hstack([size_rate, by_pose + by_mode]))
-    return csr_array(vstack(rows))
+        # The rows that stop idle spins hold rates, and mean nothing in a pose far away.
+        self._is_geometric = equations.row_group < equations.closure.groups
+        self.start = self._at(start, self.states, np.concatenate(modes))
 
+    def _at(self, now: Fit, states: State, modes: Floats) -> _Point:
+        equations, poses = now.equations, now.equations.closure.pose(states)
+        gaps = equations.residual(poses) * self._is_geometric
+        rates = gaps[:0]
+        if len(modes):
+            entries = equations.jacobian(poses)[self._owners]
+            rates = equations.sum_by_row(entries * modes[:, equations.column])
+        return _Point(now, poses, modes, gaps, rates)
 
-def _advanced(now: Fit, step: Floats) -> Fit:
-    change, rest = np.split(step, [now.dimensions.count])
-    equations, steps = now.equations, rest.reshape(-1, now.equations.shape[1])
-    poses = equations.advanced(
-        equations.closure.pose(_stack(now.samples)), steps[: len(now.samples)]
-    )
-    samples, used = [], len(now.samples)
-    for index, sample in enumerate(now.samples):
-        modes = sample.modes
-        if modes is not None:
-            modes, used = modes + steps[used : used + len(modes)], used + len(modes)
-        samples.append(replace(sample, state=poses.state[index], modes=modes))
-    if change.any():
-        equations = equations.of(now.dimensions.closure(now.change + change))
-    return Fit(now.dimensions, now.change + change, equations, samples)
+    def _by_sample(self, modes: Floats) -> list[Floats]:
+        return np.split(modes, np.cumsum(self._counts)[:-1])
+
+    def fit_at(self, point: _Point) -> Fit:
+        if point is self.start:
+            return point.fit
+        pairs = zip(point.fit.samples, self._by_sample(point.modes), strict=True)
+        samples = [
+            replace(sample, state=point.poses.state[index], modes=modes if len(modes) else None)
+            for index, (sample, modes) in enumerate(pairs)
+        ]
+        return replace(point.fit, samples=samples)
+
+    @cached_property
+    def _free(self) -> Bools:
+        """All entries of each sample's modes but a few, so that they neither shrink nor merge."""
+        free = np.ones(self._headings.shape, bool)
+        for own, modes in zip(free, self._by_sample(self.start.modes), strict=True):
+            if len(modes):
+                own[qr(modes, mode="r", pivoting=True, check_finite=False)[1][: len(modes)]] = False
+        return free
+
+    def advanced(self, point: _Point, damping: float) -> _Point:
+        now, fitting = point.fit, point.fit.fitting
+        unknowns = len(now.change) + self._headings.size + point.modes.size
+        fitting.budget -= unknowns * (1 if self._moving else _STILL_SHARE)
+        least = _LEAST_DAMPING if self._moving else _LEAST_STILL_DAMPING
+        step = self._linearized(point).step(damping, max(damping / _POSE_FREEDOM, least))
+        states = now.equations.advanced(point.poses, step.poses).state
+        if step.dimensions.any():
+            change = np.zeros_like(now.change)
+            change[fitting.slopes.used] = step.dimensions
+            now = now.changed(change)
+        return self._at(now, states, point.modes + step.modes)
+
+    def _along_modes(self, point: _Point, chosen: Bools | slice, lengths: Floats) -> State:
+        """For each length in turn: the poses that far along the chosen modes."""
+        equations, owners = point.fit.equations, np.tile(self._owners[chosen], len(lengths))
+        steps = (lengths[:, None, None] * point.modes[chosen]).reshape(-1, equations.shape[1])
+        return equations.advanced(equations.closure.pose(point.poses.state[owners]), steps).state
+
+    def _linearized(self, point: _Point) -> Linearized:
+        now, equations, poses = point.fit, point.fit.equations, point.poses
+        count, owners = len(self._loose), self._owners
+        if len(owners):
+            beside = self._along_modes(point, slice(None), np.array([_DIFFERENCE, -_DIFFERENCE]))
+            poses = equations.closure.pose(State.joined([poses.state, beside]))
+        by_pose = equations.jacobian(poses)
+        by_dimension, pattern, dimensions = by_pose[:, :0], (owners[:0], owners[:0]), 0
+        if self._moving:
+            slopes = now.fitting.slopes
+            by_dimension = slopes.entries(equations, now.change, poses)
+            pattern, dimensions = (slopes.row, slopes.column), len(slopes.used)
+
+        def rate(entries: Floats) -> Floats:
+            ahead, behind = np.split(entries[count:], 2)
+            return (ahead - behind) / (2 * _DIFFERENCE)
+
+        gaps = Rows(by_pose[:count] * self._loose, by_dimension[:count], point.gaps)
+        rates = Rows(rate(by_pose) * self._loose[owners], rate(by_dimension), self._rates(point))
+        return Linearized(
+            equations,
+            pattern,
+            dimensions,
+            gaps,
+            self._headings,
+            rates,
+            owners,
+            by_pose[:count],
+            self._free,
+        )
+
+    def _rates(self, point: _Point) -> Floats:
+        """A mode also carries an open loop's gap round with it, which the Jacobian leaves out."""
+        chosen = np.abs(point.gaps).max(axis=1, initial=0.0)[self._owners] > _FELT_GAP
+        if not chosen.any():
+            return point.rates
+        equations, rates = point.fit.equations, point.rates.copy()
+        beside = self._along_modes(point, chosen, _STENCIL * np.array([-2, -1, 1, 2]))
+        gaps = equations.residual(equations.closure.pose(beside)).reshape(4, -1, rates.shape[1])
+        felt = np.tensordot([1, -8, 8, -1], gaps, 1) / (12 * _STENCIL)
+        rates[chosen] = np.where(self._is_geometric, felt, rates[chosen])
+        return rates

@@ -194,7 +194,7 @@ def _mended(
     # A sheet that closes in this pose alone would be a shell, so the path must close too.
     here = Sample(relax(start.equations, pose)[0].state, heading)
     trial = Trial.of(start, here, _onward(start.equations, pose, heading), rank.thresholds)
-    now = (trial and trial.proved(now, reach)) or now
+    now = (trial and replace(trial, now=now).proved(reach)) or now
     mended = now.dimensions.mechanism(now.change)
     sheet = replace(sheet, equations=Equations(Closure(System(mended))))
     exact, error = settle(sheet.equations, sheet.equations.closure.pose(now.samples[1].state))

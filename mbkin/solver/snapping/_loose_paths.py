@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mbkin._linalg import svd
 from mbkin._types import Floats
 from mbkin.equations._equations import Equations
-from mbkin.equations._linearization import DenseLinear
+from mbkin.equations._pose import Pose, State
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._second_order import least_value, lies_in, zero_space
 from mbkin.solver.closure._newton import largest, relax
@@ -70,7 +71,19 @@ def starting_directions(block: Block, tolerance: float) -> Iterator[Floats]:
             yield block.null @ weights
 
 
+def poses_of(equations: Equations, samples: list[Sample]) -> Pose:
+    return equations.closure.pose(State.stacked([sample.state for sample in samples]))
+
+
+def weakest_modes(equations: Equations, samples: list[Sample]) -> tuple[Floats, Floats]:
+    """For each sample: all singular values, from the least, and their motions as rows."""
+    rows, unknowns = equations.shape
+    jacobians = equations.dense(equations.jacobian(poses_of(equations, samples)))
+    _, values, right = svd(jacobians, full=rows < unknowns)
+    return np.pad(values, [(0, 0), (0, max(unknowns - rows, 0))])[:, ::-1], right[:, ::-1]
+
+
 def weak_modes(equations: Equations, sample: Sample, zero: float) -> Floats:
     """(n, unknowns): the motions of a sample that singular values up to `zero` resist."""
-    jacobian = equations.dense(equations.jacobian(equations.closure.pose(sample.state)))
-    return DenseLinear(jacobian, zero).null_basis().T
+    values, modes = weakest_modes(equations, [sample])
+    return np.asarray(modes[values <= zero])

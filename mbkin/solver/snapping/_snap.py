@@ -16,7 +16,7 @@ from mbkin.equations._pose import Pose, State
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver.branching._block import Block
 from mbkin.solver.closure._dimensions import Dimensions
-from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, descend, fit
+from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Fitting, Sample, descend, fit
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._loose_paths import starting_directions, weak_modes
 from mbkin.solver.snapping._touching import joined
@@ -95,20 +95,19 @@ def snap_geometry(
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
     moves, smooth, failures, doubtful, known = False, False, 0, None, len(now.samples)
     directions = starting_directions(block, tolerance) if block.modes else ()
+    thresholds = replace(rank.thresholds, tolerance=tolerance)
     for number, direction in enumerate(islice(directions, most)):
-        if failures >= _MOST_FAILURES or now.dimensions.budget < 0:
+        if failures >= _MOST_FAILURES or now.fitting.budget < 0:
             break
-        trial = Trial.of(
-            now, now.samples[0], direction, replace(rank.thresholds, tolerance=tolerance)
-        )
+        trial = Trial.of(now, now.samples[0], direction, thresholds)
         if trial is None:
             continue
-        better = trial.proved(now, reach)
+        better = trial.proved(reach)
         if better is None:
             failures += 1
             continue
         # If a mode at random is real, all are.
-        smooth = not number and _is_smooth(better, block.modes)
+        smooth = not number and _is_smooth(now, better, block.modes)
         # If not, its path may have run between two branches, and be closed by a needless change.
         if not number and not smooth and better.change is not now.change:
             doubtful = better
@@ -129,7 +128,7 @@ def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit
     columns = np.concatenate([rank.loose[:0], *(factor.layout.columns for factor in factors)])
     if len(columns) > MOST_UNKNOWNS:
         return None
-    dimensions, random = Dimensions(rank, budget), np.random.default_rng(0)
+    dimensions, random = Dimensions(rank), np.random.default_rng(0)
     change = np.zeros(dimensions.count)
     equations = rank.equations_near(columns).of(dimensions.closure(change))
     count = min(max((factor.nullity for factor in factors), default=0), MOST_MODES)
@@ -139,7 +138,7 @@ def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit
         vectors = factor.null_vectors(random.standard_normal((factor.nullity, own)))
         modes[:own, factor.layout.columns] = np.linalg.qr(vectors)[0].T
     reference = Sample(rank.closure.rest.state, modes=modes[:, equations.columns], fixed=True)
-    return Fit(dimensions, change, equations, [reference])
+    return Fit(Fitting(dimensions, equations, budget), change, equations, [reference])
 
 
 def exactly_singular(rank: Rank, pose: Pose) -> Pose:
@@ -155,11 +154,13 @@ def exactly_singular(rank: Rank, pose: Pose) -> Pose:
     return rank.closure.pose(exact.samples[0].state) if exact else pose
 
 
-def _is_smooth(now: Fit, modes: int) -> bool:
+def _is_smooth(before: Fit, now: Fit, modes: int) -> bool:
     """Whether the last path began along the mode that it was given, and has kept all the modes."""
     if modes == 1 or now.equations.shape[1] > MOST_DENSE:
         return modes == 1
-    return len(weak_modes(now.equations, now.samples[-1], np.sqrt(SNAPPED))) >= modes
+    # With no change, its poses may have slid to where the errors cancel. There the modes are weak.
+    zero = _EXACT_MODE if now.change is before.change else np.sqrt(SNAPPED)
+    return len(weak_modes(now.equations, now.samples[-1], zero)) >= modes
 
 
 def _with_crossings(now: Fit, states: Sequence[State], tolerance: float, reach: float) -> Fit:
@@ -180,6 +181,6 @@ def _crossings_beside(now: Fit, state: State, tolerance: float) -> Iterator[tupl
     weak = min(len(weak_modes(equations, sample, min(10 * np.sqrt(tolerance), _WEAK))), MOST_MODES)
     for count in range(weak, max(usual, 1), -1):
         # The pose is off by the root of the error, so it must move before the geometry does.
-        located = descend(replace(now, samples=[with_modes(now, sample, count)]), 0.0, far=True)
+        located = descend(replace(now, samples=with_modes(now, [sample], count)), 0.0, far=True)
         if located[1] <= _GAP_PER_ERROR * tolerance:
             yield count, located[0].samples[0]

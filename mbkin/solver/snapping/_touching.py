@@ -36,8 +36,7 @@ def joined(now: Fit, block: Block, zero: float, reach: float) -> Fit | None:
         return Block.at(each.equations, block.thresholds, each.equations.closure.rest, zero)
 
     def changed(start: Fit, step: Floats) -> Fit | None:
-        equations = start.equations.of(start.dimensions.closure(start.change + step))
-        return fit(replace(start, change=start.change + step, equations=equations), reach)
+        return fit(start.changed(step), reach)
 
     def work(each: Fit) -> float:
         own = block_of(each)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.equations._pose import State
 from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.branching._block import Block
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, fit
 from mbkin.solver.closure._sphere_search import ON_COURSE
-from mbkin.solver.snapping._loose_paths import loose_walk, weak_modes
+from mbkin.solver.snapping._loose_paths import loose_walk, poses_of, weakest_modes
 
 # Up to this many unknowns, a whole cycle is sampled and singular poses on it are made exact.
 MOST_DENSE = 400
@@ -23,6 +24,8 @@ MOST_MODES = 12
 # Poses of a path: for a first look, the fewest that count, for a cycle, and in a large mechanism.
 _GLANCE, _FEWEST, _CYCLE, _LARGE_PATH = 5, 4, 24, 6
 _ROUNDS = 3
+# A first fit takes poses with this many redundant equations for each dimension.
+_SURPLUS = 2
 # An error leaves gaps of up to this many times itself, and they grow as much along a path.
 _GROWTH = 30
 _LARGEST_GAP = 0.01
@@ -30,8 +33,12 @@ _LARGEST_GAP = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The path from `start` along `direction`, of which `glance` are the first poses."""
+    """The path from `start` along `direction`, of which `glance` are the first poses.
 
+    `now` is the fit that is to be extended.
+    """
+
+    now: Fit
     start: Sample
     direction: Floats
     thresholds: Thresholds
@@ -40,29 +47,44 @@ class Trial:
     @classmethod
     def of(cls, now: Fit, start: Sample, direction: Floats, thresholds: Thresholds) -> Trial | None:
         """None if no nearly closed path leads that way."""
-        trial = cls(start, direction, thresholds, [])
+        trial = cls(now, start, direction, thresholds, [])
         glance = trial._path(now, _GLANCE, 0, min(_GROWTH * thresholds.tolerance, _LARGEST_GAP))
         return replace(trial, glance=glance) if len(glance) >= _FEWEST else None
 
-    def proved(self, now: Fit, reach: float) -> Fit | None:
+    def proved(self, reach: float) -> Fit | None:
         """The fit in which the path is exact, if possible with all the modes that it has."""
-        for modes in dict.fromkeys((self._persistent_modes(now) or self._free_modes(now), 0)):
-            glance = [with_modes(now, sample, modes) for sample in self.glance]
-            exact = fit(replace(now, samples=glance), 0.0)
+        now = self.now
+        for modes in dict.fromkeys((self._persistent_modes() or self._free_modes(), 0)):
+            glance = with_modes(now, self.glance, modes)
+            exact = closed_as_it_is(now, glance)
             if exact is None and not modes and now.equations.is_small:
-                exact = fit(replace(now, samples=[self._settled(now, s) for s in glance]), 0.0)
+                exact = closed_as_it_is(now, [self._settled(sample) for sample in glance])
             if exact:
                 return replace(now, samples=now.samples + exact.samples)
-            if better := self._closed(now, modes, reach):
+            if self._is_within(reach, glance) and (better := self._closed(modes, reach)):
                 return better
         return None
 
-    def _settled(self, now: Fit, sample: Sample) -> Sample:
+    @cached_property
+    def _first_gap(self) -> float:
+        gaps = self.now.equations.residual(poses_of(self.now.equations, self.glance))
+        return max(largest(gaps), self.thresholds.tolerance / 100)
+
+    @property
+    def _length(self) -> int:
+        return _CYCLE if self.now.equations.shape[1] <= MOST_DENSE else _LARGE_PATH
+
+    @cached_property
+    def _long_path(self) -> list[Sample]:
+        return self._path(self.now, self._length, 0, min(_GROWTH * self._first_gap, _LARGEST_GAP))
+
+    def _settled(self, sample: Sample) -> Sample:
         """A pose between two branches that lie close needs more patience than a fit has."""
-        start, pose = (now.equations.closure.pose(each.state) for each in (self.start, sample))
-        radius = float(norm(now.equations.difference(pose, start)))
-        closed, gap = settle(now.equations, pose, around=start, radius=radius)
-        beside = norm(now.equations.difference(closed, pose)) <= ON_COURSE * radius
+        equations = self.now.equations
+        start, pose = (equations.closure.pose(each.state) for each in (self.start, sample))
+        radius = float(norm(equations.difference(pose, start)))
+        closed, gap = settle(equations, pose, around=start, radius=radius)
+        beside = norm(equations.difference(closed, pose)) <= ON_COURSE * radius
         return replace(sample, state=closed.state) if beside and gap <= SNAPPED else sample
 
     def _path(self, now: Fit, count: int, seed: int, limit: float) -> list[Sample]:
@@ -72,44 +94,64 @@ class Trial:
             path += loose_walk(now.equations, self.start, direction, limit, wanted, seed)
         return path
 
-    def _free_modes(self, now: Fit) -> int:
-        """The freedoms of a branch that is wider than the path, but not the only one."""
-        known = now.samples[0].modes
-        if known is None or not 2 < len(known) < MOST_MODES or not now.equations.is_small:
-            return 0
-        zero = _GROWTH / 3 * self.thresholds.tolerance
-        count = min(len(weak_modes(now.equations, sample, zero)) for sample in self.glance)
-        return count if 1 < count < len(known) else 0
+    @cached_property
+    def _weakness(self) -> Floats:
+        """For each of the reference pose's modes: the greatest such singular value in the glance.
 
-    def _persistent_modes(self, now: Fit) -> int:
+        It is empty where modes along the path are not worth their cost.
+        """
+        known, equations = self.now.samples[0].modes, self.now.equations
+        if known is None or not 1 < len(known) < MOST_MODES or not equations.is_small:
+            return np.zeros(0)
+        return np.asarray(weakest_modes(equations, self.glance)[0].max(axis=0)[: len(known)])
+
+    def _free_modes(self) -> int:
+        """The degrees of freedom of a branch that is wider than the path, but not the only one."""
+        count = int((self._weakness <= _GROWTH / 3 * self.thresholds.tolerance).sum())
+        return count if 1 < count < len(self._weakness) else 0
+
+    def _persistent_modes(self) -> int:
         """The number of weak modes all along the path, if a self-stress resists some."""
-        known = now.samples[0].modes
-        if known is None or not 1 < len(known) < MOST_MODES or not now.equations.is_small:
-            return 0
-        zero = np.sqrt(self.thresholds.tolerance)
-        count = min(len(known), *(len(weak_modes(now.equations, s, zero)) for s in self.glance))
+        equations, zero = self.now.equations, np.sqrt(self.thresholds.tolerance)
+        count = int((self._weakness <= zero).sum())
         thresholds = replace(self.thresholds, closed=zero)
-        poses = (now.equations.closure.pose(sample.state) for sample in self.glance)
-        blocks = (Block.at(now.equations, thresholds, pose, zero) for pose in poses)
+        poses = (equations.closure.pose(sample.state) for sample in self.glance)
+        blocks = (Block.at(equations, thresholds, pose, zero) for pose in poses)
         return count if count > 1 and all(len(block.forms) for block in blocks) else 0
 
-    def _closed(self, now: Fit, modes: int, reach: float) -> Fit | None:
-        """Fit to a long path, and then to new ones, until one closes as it is."""
-        count = _CYCLE if now.equations.shape[1] <= MOST_DENSE else _LARGE_PATH
-        poses = now.equations.closure.pose(State.stacked([each.state for each in self.glance]))
-        gap = max(largest(now.equations.residual(poses)), self.thresholds.tolerance / 100)
-        for seed in range(_ROUNDS + 1):
+    def _is_within(self, reach: float, glance: list[Sample]) -> bool:
+        """Where the first poses are far from exact, a fit to them alone may save the long path."""
+        modes = 0 if glance[0].modes is None else len(glance[0].modes)
+        error = max(self._first_gap, largest(self._weakness[:modes]))
+        alone = replace(self.now, samples=self.now.samples[:1])
+        return error <= reach or fitted(alone, glance, reach) is not None
+
+    def _closed(self, modes: int, reach: float) -> Fit | None:
+        """Fit to a long path, and test the fit on poses that it has not seen."""
+        now, path = self.now, with_modes(self.now, self._long_path, modes)
+        if len(path) < _FEWEST:
+            return None
+        stride = max(len(path) // _poses_needed(now), 1)
+        better = fitted(now, path[stride - 1 :: stride], reach)
+        unseen = [sample for number, sample in enumerate(path, 1) if number % stride]
+        if better and unseen and len(path) == self._length and closed_as_it_is(better, unseen):
+            return better
+        better = better or fitted(now, self._nearer_half(path), reach)
+        return better and self._confirmed(better, modes, reach)
+
+    def _confirmed(self, now: Fit, modes: int, reach: float) -> Fit | None:
+        """Fit to new paths, until one closes as it is."""
+        for seed in range(1, _ROUNDS + 1):
             # After a fit, a gap as large as the first ones belongs to some other path.
-            limit = gap if seed else min(_GROWTH * gap, _LARGEST_GAP)
-            path = [with_modes(now, each, modes) for each in self._path(now, count, seed, limit)]
+            path = with_modes(now, self._path(now, self._length, seed, self._first_gap), modes)
             if len(path) < _FEWEST:
                 return None
-            if seed and fit(replace(now, samples=path), 0.0):
+            if closed_as_it_is(now, path):
                 return now
             # Far out, a nearly closed path may have strayed onto one that no change can close.
             half = self._nearer_half(path)
             better = fitted(now, path, reach) if seed < _ROUNDS else None
-            if better is None and seed and fit(replace(now, samples=half), 0.0):
+            if better is None and closed_as_it_is(now, half):
                 return now
             better = better or (fitted(now, half, reach) if seed < _ROUNDS else None)
             if better is None:
@@ -123,12 +165,26 @@ class Trial:
         return [path[index] for index in order[: max(len(path) // 2, _FEWEST)]]
 
 
+def _poses_needed(now: Fit) -> int:
+    """So many that their redundant equations outnumber the dimensions well."""
+    rows, unknowns = now.equations.shape
+    redundant = max(rows - unknowns + 1, 1)
+    return max(math.ceil(_SURPLUS * len(now.fitting.slopes.used) / redundant), _LARGE_PATH)
+
+
 def fitted(now: Fit, samples: list[Sample], reach: float) -> Fit | None:
     """The fit with some more samples."""
     return fit(replace(now, samples=now.samples + samples), reach)
 
 
-def with_modes(now: Fit, sample: Sample, count: int) -> Sample:
-    """The sample with its weakest modes."""
-    modes = weak_modes(now.equations, sample, np.inf)[-count:] if count else None
-    return replace(sample, modes=modes)
+def closed_as_it_is(now: Fit, samples: list[Sample]) -> Fit | None:
+    """The fit of just these samples, if they become exact with no change of the geometry."""
+    return fit(replace(now, samples=samples), 0.0)
+
+
+def with_modes(now: Fit, samples: list[Sample], count: int) -> list[Sample]:
+    """The samples with their weakest modes."""
+    if not count or not samples:
+        return samples
+    modes = weakest_modes(now.equations, samples)[1][:, :count]
+    return [replace(sample, modes=own) for sample, own in zip(samples, modes, strict=True)]

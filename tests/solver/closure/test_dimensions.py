@@ -10,7 +10,7 @@ from mbkin.equations._closure import Closure
 from mbkin.equations._equations import Equations
 from mbkin.equations._pose import State
 from mbkin.equations._system import System
-from mbkin.solver.closure._dimension_slopes import dimension_slopes
+from mbkin.solver.closure._dimension_slopes import DimensionSlopes
 from mbkin.solver.closure._dimensions import Dimensions
 from mbkin.solver.rank._rank import decide_rank
 
@@ -41,11 +41,14 @@ def test_slopes_are_those_of_the_gaps(name):
         return Equations(closure).residual(closure.pose(states)).ravel()
 
     closure = dimensions.closure(0 * direction)
-    rows = Equations(closure).row_numbers
-    slopes = dimension_slopes(dimensions, 0 * direction, closure, closure.pose(states), rows)
+    equations = Equations(closure)
+    slopes = DimensionSlopes(dimensions, equations)
+    entries = slopes.entries(equations, 0 * direction, closure.pose(states))
+    terms = entries * direction[slopes.used[slopes.column]]
+    found = [np.bincount(slopes.row, each, equations.shape[0]) for each in terms]
     expected = (gaps(1e-6) - gaps(-1e-6)) / 2e-6
     assert np.abs(expected).max() > 0.01
-    assert_allclose(slopes @ direction, expected, atol=1e-6)
+    assert_allclose(np.ravel(found), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("dim", [2, 3])
