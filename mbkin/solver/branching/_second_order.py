@@ -11,12 +11,12 @@ from mbkin._types import Floats
 from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.iteration._batch import Parts
 from mbkin.solver.iteration._corrector import correct
-from mbkin.solver.iteration._levenberg_marquardt import (
-    damped_solve,
-)
+from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 
 # Beyond this many modes, the sphere of directions is too large to cover.
 MOST_COVERED = 4
+# The cost of a proof by minors grows with the twelfth power of the modes; here it is a few seconds.
+_MOST_FOR_MINORS = 12
 # The forms are orthonormal, so a value or a slope below this at a unit vector is zero.
 ON_CONE = 1e-5
 # What is left at a polished zero. Snapped geometry is exact only to 1e-11, and its forms less so.
@@ -82,6 +82,35 @@ def _has_no_common_zero(forms: Floats) -> bool:
             unsure = centres[values <= radius * (2 * np.linalg.norm(points, axis=1) + radius)]
             centres, half = (unsure[:, None] + half * corners).reshape(-1, count - 1), half / 2
     return True
+
+
+def bound_by_minors(forms: Floats) -> float:
+    """A proved lower bound of orthonormal forms' size at any unit vector; zero if none is found.
+
+    For a common zero x, the matrix x x' is orthogonal to all the forms, and its 2 x 2 minors are
+    zero. That is impossible if some sum of minors is positive definite on such matrices.
+    """
+    count = forms.shape[1]
+    if count > _MOST_FOR_MINORS or least_on_sphere(forms) <= ON_CONE:
+        return 0.0
+    units = np.eye(count**2).reshape(-1, count, count)
+    spanned = np.r_[forms, units - units.mT].reshape(-1, count**2)
+    basis = null_space(spanned, ON_CONE).reshape(count, count, -1)
+    if not basis.size:
+        return 1.0
+    pairs = np.array(np.triu_indices(count, 1))
+    (top, bottom), (left, right) = (pairs[:, each] for each in np.triu_indices(pairs.shape[1]))
+    minors = basis[top, left, :, None] * basis[bottom, right, None]
+    minors -= basis[top, right, :, None] * basis[bottom, left, None]
+    flat = ((minors + minors.mT) / 2).reshape(len(minors), -1)
+    squares, vectors = np.linalg.eigh(flat @ flat.T)
+    mixes = (vectors[:, squares > ON_CONE] / np.sqrt(squares[squares > ON_CONE])).T
+    sums = (mixes @ flat).reshape(len(mixes), *minors.shape[1:])
+    if not len(sums) or (weights := _projected_sum(sums, ON_CONE)) is None:
+        return 0.0
+    # A unit matrix has minors of length below one, which bounds how fast their sum can fall.
+    least = np.linalg.eigvalsh(np.tensordot(weights, sums, 1))[0]
+    return float(least / (4 * np.linalg.norm(weights @ mixes)))
 
 
 def nearest_zero(forms: Floats, weights: Floats) -> Floats | None:

@@ -19,7 +19,12 @@ from mbkin.equations._linearization import linearize, reuse
 from mbkin.solver.branching._block import Block
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import BranchSearch, search
-from mbkin.solver.branching._second_order import definite_sum, has_no_zero, least_on_sphere
+from mbkin.solver.branching._second_order import (
+    bound_by_minors,
+    definite_sum,
+    has_no_zero,
+    least_on_sphere,
+)
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import unit
 from mbkin.solver.paths._deflation import series_at
@@ -195,22 +200,23 @@ def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome
     block = block_of(rank, factor)
     if not block.modes:
         return Outcome(factor)
-    blocked = 1 < block.modes == factor.nullity and has_no_zero(
-        block.forms, rank.thresholds.definite
-    )
-    margin = least_on_sphere(block.forms) if blocked else 1.0
+    is_whole, definite = 1 < block.modes == factor.nullity, rank.thresholds.definite
+    blocked = is_whole and has_no_zero(block.forms, definite)
     # Snapping leaves a cusp as a pose that has just come off its path.
-    if blocked and margin > _MARGIN_PER_ERROR * rank.thresholds.snapped:
-        return _second_order_rigid(factor, block, margin)
+    if blocked and least_on_sphere(block.forms) > _MARGIN_PER_ERROR * rank.thresholds.snapped:
+        return _second_order_rigid(factor, block)
     found = search(block, budget, every=every, guessing=blocked)
-    if blocked and not found.walked:
-        return _second_order_rigid(factor, block, margin)
     if found.walked:
         return Outcome(factor, found=found)
+    if blocked or (
+        is_whole and bound_by_minors(block.forms) > max(definite, rank.thresholds.snapped)
+    ):
+        return _second_order_rigid(factor, block)
     order = order_of_least_gap(block) or (0 if found.complete else None)
     return Outcome(factor, order=order, found=found)
 
 
-def _second_order_rigid(factor: Factor, block: Block, margin: float) -> Outcome:
+def _second_order_rigid(factor: Factor, block: Block) -> Outcome:
     stable = definite_sum(block.forms, block.thresholds.definite) is not None
-    return Outcome(factor, order=2, proved=True, narrow=margin < NARROW, prestressable=stable)
+    narrow = least_on_sphere(block.forms) < NARROW
+    return Outcome(factor, order=2, proved=True, narrow=narrow, prestressable=stable)

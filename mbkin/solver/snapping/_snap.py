@@ -92,35 +92,39 @@ def snap_geometry(
         return None
     now = _with_crossings(now, crossings, tolerance, reach)
     block = Block.at(now.equations, rank.thresholds, now.equations.closure.rest, _EXACT_MODE)
+    return _with_paths(now, block, tolerance, reach) if block.modes else Snap(now, False)
+
+
+def _with_paths(now: Fit, block: Block, tolerance: float, reach: float) -> Snap:
+    """Make exact, one after another, the nearly closed paths that leave the reference pose."""
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
-    moves, smooth, failures, doubtful, known = False, False, 0, None, len(now.samples)
-    directions = starting_directions(block, tolerance) if block.modes else ()
-    thresholds = replace(rank.thresholds, tolerance=tolerance)
-    for number, direction in enumerate(islice(directions, most)):
-        if failures >= _MOST_FAILURES or now.fitting.budget < 0:
+    thresholds, fitting = replace(block.thresholds, tolerance=tolerance), now.fitting
+    moves, failures, doubtful, known, cost = False, 0, None, len(now.samples), 0.0
+    for number, direction in enumerate(islice(starting_directions(block, tolerance), most)):
+        # Each fit has the samples of those before it, so it costs no less.
+        if failures >= _MOST_FAILURES or fitting.budget < cost:
             break
-        trial = Trial.of(now, now.samples[0], direction, thresholds)
-        if trial is None:
+        if (trial := Trial.of(now, now.samples[0], direction, thresholds)) is None:
             continue
+        budget = fitting.budget
         better = trial.proved(reach)
         if better is None:
             failures += 1
             continue
+        has_changed = better.change is not now.change
         # If a mode at random is real, all are.
-        smooth = not number and _is_smooth(now, better, block.modes)
+        if not number and _is_smooth(better, block.modes, has_changed):
+            return Snap(better, True)
         # If not, its path may have run between two branches, and be closed by a needless change.
-        if not number and not smooth and better.change is not now.change:
+        if not number and has_changed:
             doubtful = better
-            continue
-        moves |= smooth or better.change is not now.change
-        now = better
-        if smooth:
-            break
+        else:
+            now, moves, cost = better, moves or has_changed, budget - fitting.budget
     if doubtful and len(now.samples) == known:
         now, moves = doubtful, True
-    if not smooth and len(now.samples) > known and (met := joined(now, block, _EXACT_MODE, reach)):
+    if len(now.samples) > known and (met := joined(now, block, _EXACT_MODE, reach)):
         now, moves = met, True
-    return Snap(now, moves, partial=moves and failures > 0)
+    return Snap(now, moves, partial=moves and (failures > 0 or fitting.budget < cost))
 
 
 def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit | None:
@@ -154,12 +158,12 @@ def exactly_singular(rank: Rank, pose: Pose) -> Pose:
     return rank.closure.pose(exact.samples[0].state) if exact else pose
 
 
-def _is_smooth(before: Fit, now: Fit, modes: int) -> bool:
+def _is_smooth(now: Fit, modes: int, has_changed: bool) -> bool:
     """Whether the last path began along the mode that it was given, and has kept all the modes."""
     if modes == 1 or now.equations.shape[1] > MOST_DENSE:
         return modes == 1
     # With no change, its poses may have slid to where the errors cancel. There the modes are weak.
-    zero = _EXACT_MODE if now.change is before.change else np.sqrt(SNAPPED)
+    zero = np.sqrt(SNAPPED) if has_changed else _EXACT_MODE
     return len(weak_modes(now.equations, now.samples[-1], zero)) >= modes
 
 
