@@ -27,6 +27,8 @@ from mbkin.solver.iteration._levenberg_marquardt import (
 
 # The residual to which a fit must come, well below what the default tolerance accepts.
 SNAPPED = 1e-11
+# In a large block, a mode's misfit is a few times its residual, and must still count as exact.
+_LARGE_FLOOR = EXACT / 4
 # Poses and modes may change this many times more readily than the dimensions.
 _POSE_FREEDOM = 30.0
 # Damping by this many residuals keeps a step out of directions that only the error opens.
@@ -89,6 +91,12 @@ class Fit:
     def distance(self) -> float:
         return self.dimensions.distance(self.change)
 
+    @property
+    def unknowns(self) -> int:
+        """What one step takes from the budget."""
+        vectors = sum(1 + (0 if each.modes is None else len(each.modes)) for each in self.samples)
+        return len(self.change) + vectors * self.equations.shape[1]
+
     def changed(self, step: Floats) -> Fit:
         change = self.change + step
         equations = self.equations.of(self.dimensions.closure(change))
@@ -107,7 +115,7 @@ def fit(start: Fit, reach: float) -> Fit | None:
 def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]:
     """The best fit within `reach`, exact or not, and its largest residual."""
     drift, setbacks, cautious = _MOST_DRIFT * (4 if far else 1), 0, reach > 0
-    floor = ROUND_OFF if start.equations.is_small else EXACT
+    floor = ROUND_OFF if start.equations.is_small else _LARGE_FLOOR if reach else EXACT
     problem = _Problem(start, moving=reach > 0)
 
     def is_astray(point: _Point) -> bool:
@@ -228,8 +236,7 @@ class _Problem:
 
     def advanced(self, point: _Point, damping: float) -> _Point:
         now, fitting = point.fit, point.fit.fitting
-        unknowns = len(now.change) + self._headings.size + point.modes.size
-        fitting.budget -= unknowns * (1 if self._moving else _STILL_SHARE)
+        fitting.budget -= now.unknowns * (1 if self._moving else _STILL_SHARE)
         least = _LEAST_DAMPING if self._moving else _LEAST_STILL_DAMPING
         step = self._linearized(point).step(damping, max(damping / _POSE_FREEDOM, least))
         states = now.equations.advanced(point.poses, step.poses).state

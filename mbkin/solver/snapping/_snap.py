@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 
+from mbkin.equations._equations import DENSE_UNKNOWNS
 from mbkin.equations._pose import Pose, State
 from mbkin.model._mechanism import Mechanism
 from mbkin.solver.branching._block import Block
@@ -29,6 +30,8 @@ _MOST_STARTS, _MOST_STARTS_IF_LARGE = 24, 3
 _MOST_FAILURES = 3
 # The work of a snap, in steps times unknowns. It is no clock, so that an answer repeats.
 _BUDGET, _TENTATIVE_BUDGET = 5e6, 1e5
+# A tentative snap of a larger mechanism is brief: it takes short paths, which need less.
+_BRIEF_BUDGET = 6e4
 # An error leaves a pose, and its modes, open by up to this many times itself.
 _GAP_PER_ERROR = 10
 # No singular value above this vanishes in a pose nearby.
@@ -81,7 +84,9 @@ def snap_geometry(
         if crossings
         else stressed_blocks(rank)
     )
-    start = first_fit(rank, factors, _TENTATIVE_BUDGET if tentative else _BUDGET)
+    brief = tentative and sum(factor.shape[1] for factor in factors) > DENSE_UNKNOWNS
+    budget = _BRIEF_BUDGET if brief else _TENTATIVE_BUDGET if tentative else _BUDGET
+    start = first_fit(rank, factors, budget)
     if start is None or start.distance > reach:
         return None
     if not factors:
@@ -92,23 +97,20 @@ def snap_geometry(
         return None
     now = _with_crossings(now, crossings, tolerance, reach)
     block = Block.at(now.equations, rank.thresholds, now.equations.closure.rest, _EXACT_MODE)
-    return _with_paths(now, block, tolerance, reach) if block.modes else Snap(now, False)
+    return _with_paths(now, block, tolerance, reach, brief) if block.modes else Snap(now, False)
 
 
-def _with_paths(now: Fit, block: Block, tolerance: float, reach: float) -> Snap:
+def _with_paths(now: Fit, block: Block, tolerance: float, reach: float, brief: bool) -> Snap:
     """Make exact, one after another, the nearly closed paths that leave the reference pose."""
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
-    thresholds, fitting = replace(block.thresholds, tolerance=tolerance), now.fitting
-    moves, failures, doubtful, known, cost = False, 0, None, len(now.samples), 0.0
+    thresholds = replace(block.thresholds, tolerance=tolerance)
+    moves, failures, doubtful, known = False, 0, None, len(now.samples)
     for number, direction in enumerate(islice(starting_directions(block, tolerance), most)):
-        # Each fit has the samples of those before it, so it costs no less.
-        if failures >= _MOST_FAILURES or fitting.budget < cost:
+        if failures >= _MOST_FAILURES or now.fitting.budget < 0:
             break
-        if (trial := Trial.of(now, now.samples[0], direction, thresholds)) is None:
+        if (trial := Trial.of(now, now.samples[0], direction, thresholds, brief)) is None:
             continue
-        budget = fitting.budget
-        better = trial.proved(reach)
-        if better is None:
+        if (better := trial.proved(reach)) is None:
             failures += 1
             continue
         has_changed = better.change is not now.change
@@ -119,12 +121,12 @@ def _with_paths(now: Fit, block: Block, tolerance: float, reach: float) -> Snap:
         if not number and has_changed:
             doubtful = better
         else:
-            now, moves, cost = better, moves or has_changed, budget - fitting.budget
+            now, moves = better, moves or has_changed
     if doubtful and len(now.samples) == known:
         now, moves = doubtful, True
     if len(now.samples) > known and (met := joined(now, block, _EXACT_MODE, reach)):
         now, moves = met, True
-    return Snap(now, moves, partial=moves and (failures > 0 or fitting.budget < cost))
+    return Snap(now, moves, partial=moves and failures > 0)
 
 
 def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit | None:

@@ -21,9 +21,11 @@ from mbkin.solver.snapping._loose_paths import loose_walk, poses_of, weakest_mod
 MOST_DENSE = 400
 # So many modes at random ask as much of the geometry as all of them do.
 MOST_MODES = 12
-# Poses of a path: for a first look, the fewest that count, for a cycle, and in a large mechanism.
-_GLANCE, _FEWEST, _CYCLE, _LARGE_PATH = 5, 4, 24, 6
+# Poses of a path: for a first look, the fewest that count, for a cycle, and where they are costly.
+_GLANCE, _FEWEST, _CYCLE, _SHORT_PATH = 5, 4, 24, 6
 _ROUNDS = 3
+# No fit ends in fewer steps.
+_FEWEST_STEPS = 2
 # A first fit takes poses with this many redundant equations for each dimension.
 _SURPLUS = 2
 # An error leaves gaps of up to this many times itself, and they grow as much along a path.
@@ -35,19 +37,23 @@ _LARGEST_GAP = 0.01
 class Trial:
     """The path from `start` along `direction`, of which `glance` are the first poses.
 
-    `now` is the fit that is to be extended.
+    `now` is the fit that is to be extended, by a path of `length` poses.
     """
 
     now: Fit
     start: Sample
     direction: Floats
     thresholds: Thresholds
+    length: int
     glance: list[Sample]
 
     @classmethod
-    def of(cls, now: Fit, start: Sample, direction: Floats, thresholds: Thresholds) -> Trial | None:
+    def of(
+        cls, now: Fit, start: Sample, direction: Floats, thresholds: Thresholds, brief: bool = False
+    ) -> Trial | None:
         """None if no nearly closed path leads that way."""
-        trial = cls(now, start, direction, thresholds, [])
+        length = _SHORT_PATH if brief or now.equations.shape[1] > MOST_DENSE else _CYCLE
+        trial = cls(now, start, direction, thresholds, length, [])
         glance = trial._path(now, _GLANCE, 0, min(_GROWTH * thresholds.tolerance, _LARGEST_GAP))
         return replace(trial, glance=glance) if len(glance) >= _FEWEST else None
 
@@ -61,7 +67,7 @@ class Trial:
                 exact = closed_as_it_is(now, [self._settled(sample) for sample in glance])
             if exact:
                 return replace(now, samples=now.samples + exact.samples)
-            if self._is_within(reach, glance) and (better := self._closed(modes, reach)):
+            if self._is_promising(reach, glance) and (better := self._closed(modes, reach)):
                 return better
         return None
 
@@ -70,13 +76,9 @@ class Trial:
         gaps = self.now.equations.residual(poses_of(self.now.equations, self.glance))
         return max(largest(gaps), self.thresholds.tolerance / 100)
 
-    @property
-    def _length(self) -> int:
-        return _CYCLE if self.now.equations.shape[1] <= MOST_DENSE else _LARGE_PATH
-
     @cached_property
     def _long_path(self) -> list[Sample]:
-        return self._path(self.now, self._length, 0, min(_GROWTH * self._first_gap, _LARGEST_GAP))
+        return self._path(self.now, self.length, 0, min(_GROWTH * self._first_gap, _LARGEST_GAP))
 
     def _settled(self, sample: Sample) -> Sample:
         """A pose between two branches that lie close needs more patience than a fit has."""
@@ -119,8 +121,10 @@ class Trial:
         blocks = (Block.at(equations, thresholds, pose, zero) for pose in poses)
         return count if count > 1 and all(len(block.forms) for block in blocks) else 0
 
-    def _is_within(self, reach: float, glance: list[Sample]) -> bool:
-        """Where the first poses are far from exact, a fit to them alone may save the long path."""
+    def _is_promising(self, reach: float, glance: list[Sample]) -> bool:
+        """Whether a long path is worth walking, by the budget and by a fit to the glance alone."""
+        if self.now.fitting.budget < _FEWEST_STEPS * self.now.unknowns:
+            return False
         modes = 0 if glance[0].modes is None else len(glance[0].modes)
         error = max(self._first_gap, largest(self._weakness[:modes]))
         alone = replace(self.now, samples=self.now.samples[:1])
@@ -134,7 +138,7 @@ class Trial:
         stride = max(len(path) // _poses_needed(now), 1)
         better = fitted(now, path[stride - 1 :: stride], reach)
         unseen = [sample for number, sample in enumerate(path, 1) if number % stride]
-        if better and unseen and len(path) == self._length and closed_as_it_is(better, unseen):
+        if better and unseen and len(path) == self.length and closed_as_it_is(better, unseen):
             return better
         better = better or fitted(now, self._nearer_half(path), reach)
         return better and self._confirmed(better, modes, reach)
@@ -143,7 +147,7 @@ class Trial:
         """Fit to new paths, until one closes as it is."""
         for seed in range(1, _ROUNDS + 1):
             # After a fit, a gap as large as the first ones belongs to some other path.
-            path = with_modes(now, self._path(now, self._length, seed, self._first_gap), modes)
+            path = with_modes(now, self._path(now, self.length, seed, self._first_gap), modes)
             if len(path) < _FEWEST:
                 return None
             if closed_as_it_is(now, path):
@@ -169,7 +173,7 @@ def _poses_needed(now: Fit) -> int:
     """So many that their redundant equations outnumber the dimensions well."""
     rows, unknowns = now.equations.shape
     redundant = max(rows - unknowns + 1, 1)
-    return max(math.ceil(_SURPLUS * len(now.fitting.slopes.used) / redundant), _LARGE_PATH)
+    return max(math.ceil(_SURPLUS * len(now.fitting.slopes.used) / redundant), _SHORT_PATH)
 
 
 def fitted(now: Fit, samples: list[Sample], reach: float) -> Fit | None:
