@@ -20,8 +20,10 @@ from mbkin.equations._closure import Closure
 from mbkin.equations._moved_mechanism import rebuilt
 from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.model._checks import as_vector
-from mbkin.model._items import Coupling, Measure, Node, Vector, is_plain
+from mbkin.model._gearing import ALIGNED
+from mbkin.model._items import Coupling, Gear, Joint, Measure, Node, Vector, is_plain
 from mbkin.model._mechanism import Mechanism
+from mbkin.model.joints._kinds import Kind
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._misfit import SHORTEST
 from mbkin.solver.rank._rank import Rank
@@ -68,6 +70,7 @@ class Dimensions:
         self._terms = sum(
             len(coupling.terms) for coupling in tables.couplings if is_plain(coupling)
         )
+        # The number of shifts, which come first.
         self.geometric = system.dim * (len(self._places) + self._tilts.shape[1])
         self.count = self.geometric + len(self.pitched) + self._terms
 
@@ -97,9 +100,7 @@ class Dimensions:
         tables, found = self.system.tables, []
         carried = np.split(self._node_place[tables.carried], tables.carried_from[1:-1])
         own = [set(each.tolist()) for each in carried]
-        for edge in (
-            tables.joints_that(lambda kind: kind.is_hinge).tolist() if self.system.dim == 3 else ()
-        ):
+        for edge in tables.joints_that(_is_hinge).tolist() if self.system.dim == 3 else ():
             shared = np.array(sorted(own[tables.a[edge]] & own[tables.b[edge]]), np.intp)
             offsets, axis = self._places[shared] - tables.point[edge], tables.axes[edge, 0]
             on_axis = norm(cross(offsets, axis)) <= 10 * _SAME
@@ -166,15 +167,9 @@ class Dimensions:
 
     def distance(self, change: Floats) -> float:
         """The largest error that a change corrects, as a fraction of the size."""
-        shifts = norm(self.points(change) - self._cloud)
-        axes, dim = self.system.tables.axes.reshape(-1, 3), self.system.dim
-        tilts = norm(
-            cross(
-                axes,
-                (self._tilts @ change[: self.geometric].reshape(-1, dim)[len(self._places) :])
-                @ np.eye(dim, 3),
-            )
-        )
+        shifts, dim = norm(self.points(change) - self._cloud), self.system.dim
+        turns = self._tilts @ change[: self.geometric].reshape(-1, dim)[len(self._places) :]
+        tilts = norm(cross(self.system.tables.axes.reshape(-1, 3), turns @ np.eye(dim, 3)))
         levers = 1 / np.maximum(abs(self._tilts).sum(axis=1), 1)
         others = np.abs(change[self.geometric :])
         return float(np.r_[shifts, tilts * levers, others].max(initial=0.0))
@@ -242,7 +237,31 @@ class Dimensions:
             replace(load, point=at_node[load.node]) if load.node else load
             for load in tables.loads.values()
         ]
-        return rebuilt(tables, nodes, tables.bodies, joints, *others, loads)
+        hinges = [(tables.joints[edge], joints[edge]) for edge in tables.joints_that(_is_hinge)]
+        gears = [_on_bearings(gear, hinges, at_node, tables.size) for gear in tables.gears.values()]
+        return rebuilt(tables, nodes, tables.bodies, joints, *others, loads, gears)
+
+
+def _is_hinge(kind: Kind) -> bool:
+    return kind.is_hinge
+
+
+def _on_bearings(
+    gear: Gear, hinges: list[tuple[Joint, Joint]], nodes: Mapping[str, Vector], size: float
+) -> Gear:
+    """Each wheel moves with a hinge that ran through its centre, or it would become eccentric."""
+    points = [nodes.get(node or "", own) for node, own in zip(gear.nodes, gear.points, strict=True)]
+    axes = list(gear.axes)
+    for side, body in enumerate(gear.bodies):
+        centre, axis = np.array(gear.points[side]), np.array(gear.axes[side])
+        for old, new in sorted(hinges, key=lambda pair: body not in (pair[0].a, pair[0].b)):
+            along, offset = np.array(old.axes[0]), centre - old.point
+            if norm(cross(along, np.array([offset / size, axis]))).max() <= ALIGNED:
+                shift, tilt = np.subtract(new.point, old.point), new.axes[0] - along
+                points[side] = as_vector(centre + shift + tilt * (offset @ along))
+                axes[side] = as_vector(_turned(axis[None], along[None], (along + tilt)[None])[0])
+                break
+    return replace(gear, points=tuple(points), axes=tuple(axes))
 
 
 def _at_nodes(measure: Measure, points: Mapping[str, Vector]) -> Measure:

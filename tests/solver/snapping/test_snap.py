@@ -89,6 +89,25 @@ def test_a_ring_of_rounded_gear_ratios_multiplies_to_one():
     assert abs(np.linalg.det(rows)) < 1e-11
 
 
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_wheel_stays_centred_on_its_snapped_hinge(dim):
+    m = mbkin.Mechanism(dim=dim)
+    up = [(0, 0, 1)] * (dim == 3)
+    m.body("bar")
+    for k in range(3):
+        pivot = np.array([2 * k, 0.3 * k * k, 0])[:dim]
+        tip = pivot + np.array([0.3 + 2e-3 * np.cos(5 * k), 1 + 2e-3 * np.sin(3 * k), 0])[:dim]
+        m.revolute("ground", m.body(f"crank{k}"), pivot, *up, name=f"pivot{k}")
+        m.revolute(f"crank{k}", "bar", tip, *up)
+    m.revolute("ground", m.body("pinion"), (-1, 0, 0)[:dim], *up, name="input")
+    axes = {"axis_a": up[0], "axis_b": up[0]} if up else {}
+    m.gear("pinion", "crank0", (-1, 0, 0.5)[:dim], (0, 0, 0.5)[:dim], (20, 40), **axes)
+    exact = mbkin.snap(m)
+    assert np.linalg.norm(exact.joints["pivot0"].point) > 1e-4
+    turns = np.linspace(0, 1, 4)
+    assert_allclose(mbkin.move(exact, {"input": turns}).joint("pivot0"), -turns / 2, atol=1e-9)
+
+
 def test_exact_geometry_keeps_every_digit():
     m = mbkin.load("bennett")
     assert dict(mbkin.snap(m).joints) == dict(m.joints)
