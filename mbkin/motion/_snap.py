@@ -14,7 +14,7 @@ from mbkin.motion.routes._mode_route import follow_first_real
 from mbkin.solver.rank._rank import NEAR, decide_rank
 from mbkin.solver.snapping._advice import Advice
 from mbkin.solver.snapping._preparation import Prepared, closed_system, snapped
-from mbkin.solver.snapping._snap import MOST_UNKNOWNS, snap_geometry, stressed_blocks
+from mbkin.solver.snapping._snap import MOST_UNKNOWNS, snap_geometry, stressed_blocks, unknowns_in
 from mbkin.solver.snapping._trial import MOST_DENSE
 
 
@@ -30,18 +30,24 @@ class Snapped:
 
 
 def snap(mechanism: Mechanism, tolerance: float | None = None) -> Mechanism:
-    """The nearest mechanism in which the near modes, and the motions that they begin, are exact.
+    """Correct rounded numbers, so that a mechanism which nearly moves does move exactly.
+
+    An overconstrained mechanism moves only if its dimensions meet some conditions, and rounding
+    breaks those. Snapping changes the points, axes, pitches and coupling ratios as little as it
+    can, until the near modes and the finite motions that they begin are exact. Keep all the digits
+    of the result. Curves and laws are not changed.
 
     Parameters
     ----------
     mechanism : Mechanism
+        It is not changed. If it is unassembled, it is assembled first.
     tolerance : float, optional
-        The largest correction, as a fraction of the size; by default 1e-3.
+        The largest correction, as a fraction of the mechanism's size; by default 1e-3.
 
     Returns
     -------
     Mechanism
-        Its notes say what moved and how far.
+        The nearest exact mechanism. Its `notes` say what moved and how far.
 
     Raises
     ------
@@ -92,7 +98,7 @@ def _is_still_stuck(found: Prepared) -> bool:
 
 def _refusal(start: Prepared) -> str:
     given, name = start.given, start.given.system.tables.name
-    if sum(factor.shape[1] for factor in stressed_blocks(given)) > MOST_UNKNOWNS:
+    if unknowns_in(stressed_blocks(given)) > MOST_UNKNOWNS:
         return (
             f"{name!r} is too large to snap: its overconstrained parts have over "
             f"{MOST_UNKNOWNS:,} coordinates. Snap a piece of it, or name a tolerance to analyze"

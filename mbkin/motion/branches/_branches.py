@@ -23,10 +23,17 @@ from mbkin.solver.snapping._preparation import Prepared, prepare
 
 @dataclass(frozen=True)
 class Branch:
-    """One real motion through a pose, which `move` takes as `branch=`.
+    """One finite motion through a pose. Pass it to `move` as `branch=` to follow it.
 
-    `dimension` is its number of freedoms. `joint_rates` has each coordinate's rate along it, in
-    radians or lengths, up to a common factor. `description` says both in words.
+    Attributes
+    ----------
+    dimension : int
+        Its number of degrees of freedom, measured away from the singular pose.
+    joint_rates : dict
+        The rate of each joint coordinate, by name, with which one of its motions starts. Rates are
+        in radians or lengths, and are known only up to a common factor.
+    description : str
+        The rates and the degrees of freedom, in words.
     """
 
     dimension: int
@@ -36,18 +43,27 @@ class Branch:
 
     @property
     def tangent_space(self) -> Floats:
-        """(dimension, coordinates): rates that span the branch's motions, in the pose itself.
+        """Joint rates that span the branch's motions in this pose, as (dimension, coordinates).
 
         The columns follow `joint_rates`. Where the branch is a cone, as at a flat vertex of five
-        creases or more, this is the space that touches it along `joint_rates`.
+        or more creases, this is the cone's tangent space along `joint_rates`.
         """
         shape = _known_shape(self)
         return np.asarray(shape.space.T * shape.units)
 
     def freedoms(self, body: str) -> Freedoms:
-        """The motion type of a body on this branch: its `translations` and `rotations`.
+        """The degrees of freedom of a body on this branch: a parallel robot's operation mode.
 
-        It is measured in an ordinary pose of the branch, with the other closed parts at rest.
+        They are measured in a regular pose of the branch, with the other closed parts at rest.
+
+        Parameters
+        ----------
+        body : str
+
+        Returns
+        -------
+        named tuple
+            The numbers of its independent `translations` and `rotations`, relative to the ground.
         """
         return _known_shape(self).freedoms(body)
 
@@ -63,7 +79,13 @@ def _known_shape(branch: Branch) -> BranchShape:
 
 
 class Branches(list[Branch], Result):
-    """A list of branches. `complete` tells whether it is known to be whole."""
+    """The list of `Branch` objects that `branches` returns.
+
+    Attributes
+    ----------
+    complete : bool
+        True if the list is known to hold all the branches. Otherwise there may be more.
+    """
 
     def __init__(self, found: Iterable[Branch] = (), complete: bool = False) -> None:
         super().__init__(found)
@@ -73,22 +95,26 @@ class Branches(list[Branch], Result):
 def branches(
     mechanism: Mechanism, *, tolerance: float = DEFAULT_TOLERANCE, budget: float = 1.0
 ) -> Branches:
-    """The branches through the reference pose, for each closed part of the mechanism in turn.
+    """List the finite motions that pass through the reference pose.
 
-    A regular part has one, and a rigid or shaky one has none. If no closed part moves, the serial
-    joints make the one branch, or else the idle spins. Where a few modes meet, the second-order
-    equations are solved. Where many do, as in a flat sheet, a seeded search finds what it can.
+    Each closed part of the mechanism is taken in turn. It has one branch in a regular pose, several
+    at a branch point, and none if it is rigid or shaky. If no closed part moves, the one branch is
+    that of the serial joints, or else that of the idle spins. Where a few modes meet, the
+    second-order equations are solved completely. Where many do, as in a flat sheet, a search with
+    a fixed seed finds what it can.
 
     Parameters
     ----------
     mechanism : Mechanism
-    tolerance, budget
-        As for `analyze`.
+    tolerance : float
+        The geometric error, as a fraction of the mechanism's size, that counts as zero.
+    budget : float
+        A factor on the work that the search may do.
 
     Returns
     -------
     Branches
-        A list of `Branch`. Its `complete` tells whether it is known to be whole.
+        A list of `Branch`. Its `complete` tells whether it is known to hold all of them.
 
     Examples
     --------

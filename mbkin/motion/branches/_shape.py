@@ -26,7 +26,15 @@ _MOTIONS = 10
 
 
 class Freedoms(NamedTuple):
-    """How many independent `translations` and `rotations` a body has against the ground."""
+    """The degrees of freedom of one body, relative to the ground.
+
+    Attributes
+    ----------
+    translations : int
+        The number of independent pure translations that it can make.
+    rotations : int
+        The number of independent directions about which it can rotate.
+    """
 
     translations: int
     rotations: int
@@ -114,7 +122,7 @@ class BranchShape:
 
 
 def shapes(surveyed: Survey) -> Iterator[list[BranchShape]]:
-    """The branches of each block that has any; else one for the open joints or the idle spins."""
+    """The branches of each block that has any; else one for the serial joints or the idle spins."""
     rank, moved = surveyed.rank, False
     outcomes = {outcome.factor: outcome for outcome in surveyed.outcomes}
     for factor in (factor for factor in rank.factors if factor.nullity):

@@ -17,6 +17,7 @@ from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import way_out
 from mbkin.solver.paths._deflation import series_at
 
+# Bounds on the memory and on the products that the second-order forms may take.
 _MOST_NUMBERS, _MOST_WORK = 5e6, 2e10
 # A decomposition with this many products takes as long as one pass over a small Jacobian.
 _PRODUCTS_PER_PASS = 6e4

@@ -14,7 +14,14 @@ import numpy as np
 from mbkin._linalg import pseudoinverse, singular_values
 from mbkin._types import Complexes, Floats
 from mbkin.solver.branching._quadrics import quadric_roots
-from mbkin.solver.branching._second_order import AT_ZERO, ON_CONE, lies_in, vanish_on, zero_space
+from mbkin.solver.branching._second_order import (
+    AT_ZERO,
+    ON_CONE,
+    lies_in,
+    values_at,
+    vanish_on,
+    zero_space,
+)
 from mbkin.solver.iteration._batch import Parts
 from mbkin.solver.iteration._corrector import correct
 from mbkin.solver.iteration._tracker import complex_normal
@@ -72,11 +79,11 @@ def _cut(
     roots = quadric_roots(mixed / np.linalg.norm(mixed, axis=(1, 2), keepdims=True), random)
     if roots is None:
         return None
-    roots = roots[np.abs(_values(within, roots)).max(axis=1) < _SAME_ROOT]
+    roots = roots[np.abs(values_at(within, roots)).max(axis=1) < _SAME_ROOT]
     roots = _polished(within, roots)
     points: list[Any] = []
     parts: list[Part] = []
-    for point in roots[np.abs(_values(within, roots)).max(axis=1) < AT_ZERO] @ plane.T:
+    for point in roots[np.abs(values_at(within, roots)).max(axis=1) < AT_ZERO] @ plane.T:
         space: Any = zero_space(forms, point)
         simple = space.shape[1] <= dimension
         if not simple and any(_holds(part, point, space) for part in wider):
@@ -106,18 +113,13 @@ def _holds(part: Part, point: Any, space: Any) -> bool:
     return bool(space.shape[1] >= part.dimension)
 
 
-def _values(forms: Complexes, points: Complexes) -> Complexes:
-    return np.asarray(np.einsum("pi,fij,pj->pf", points, forms, points, optimize=True))
-
-
 def _polished(forms: Complexes, points: Complexes) -> Complexes:
     """Newton steps on all the forms. At a multiple root each only halves the error."""
 
     def step(at: Complexes) -> tuple[Floats, Parts]:
         slopes = np.concatenate([at.conj()[:, None], 2 * np.tensordot(at, forms, (1, 2))], 1)
-        change = (pseudoinverse(slopes, ON_CONE / 100)[..., 1:] @ _values(forms, at)[..., None])[
-            ..., 0
-        ]
+        inverse = pseudoinverse(slopes, ON_CONE / 100)[..., 1:]
+        change = (inverse @ values_at(forms, at)[..., None])[..., 0]
         at = at - change
         return np.abs(change).max(axis=1), [at / np.linalg.norm(at, axis=1, keepdims=True)]
 

@@ -11,6 +11,8 @@ from mbkin.solver.closure._sphere_search import least_error_at, trial_directions
 
 # Four printed digits leave a gap of about this.
 _FAINT = 1e-4
+# The distances at which the gap is read, and how near to a whole number its power must come.
+_RADII, _CLEAR_POWER = (0.4, 0.2, 0.1, 0.05, 0.025), 0.4
 
 
 def order_of_least_gap(block: Block) -> int | None:
@@ -19,7 +21,7 @@ def order_of_least_gap(block: Block) -> int | None:
     if count >= MOST_COVERED or not block.equations.is_small:
         return None
     gaps = []
-    for radius in (0.4, 0.2, 0.1, 0.05, 0.025):
+    for radius in _RADII:
         directions = trial_directions(block.null, 16 * max(count - 1, 1) ** 2)
         ends = (least_error_at(block.equations, block.pose, radius * d)[0] for d in directions)
         gap = min(float(np.linalg.norm(block.equations.residual(end))) for end in ends)
@@ -31,8 +33,8 @@ def order_of_least_gap(block: Block) -> int | None:
     powers = -np.diff(np.log2(gaps))[-2:]
     order = round(float(powers[-1]))
     # A gap that falls below the noise must do so as that power says.
-    faded = len(gaps) == 5 or gaps[-1] / 2**order < 100 * block.thresholds.tight
-    return order if faded and order >= 2 and np.abs(powers - order).max() < 0.4 else None
+    faded = len(gaps) == len(_RADII) or gaps[-1] / 2**order < 100 * block.thresholds.tight
+    return order if faded and order >= 2 and np.abs(powers - order).max() < _CLEAR_POWER else None
 
 
 def is_faintly_blocked(block: Block) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -27,13 +28,18 @@ class _Quadrics:
     def __getitem__(self, paths: Bools) -> _Quadrics:
         return self
 
+    @cached_property
+    def _stacked(self) -> Complexes:
+        """The goal and its change to the start, such that one product applies all to all points."""
+        both = np.array([self.goal, self.start - self.goal])
+        return both.reshape(2, -1, both.shape[-1]).mT.copy()
+
     def newton(self, points: Complexes, share: Floats) -> tuple[Complexes, Complexes]:
-        begin, end = (np.tensordot(points, each, (1, 2)) for each in (self.start, self.goal))
-        halves = end + share[:, None, None] * (begin - end)
+        size = points.shape[1]
+        end, change = (points @ self._stacked).reshape(2, len(points), size - 1, size)
+        halves = end + share[:, None, None] * change
         sides = np.zeros((*points.shape, 2), complex)
-        sides[:, 1:] = np.concatenate(
-            [each @ points[..., None] for each in (halves, begin - end)], 2
-        )
+        sides[:, 1:, :1], sides[:, 1:, 1:] = halves @ points[..., None], change @ points[..., None]
         both = -solved(np.concatenate([points.conj()[:, None], 2 * halves], 1), sides)
         return both[..., 0], both[..., 1]
 

@@ -175,9 +175,8 @@ class _Search:
         return True
 
     def _is_taken(self, direction: Floats, nearly: bool = False) -> bool:
-        weights: Floats | None = direction @ self._block.null
-        if nearly and weights is not None:
-            weights = nearest_zero(self._block.forms, weights)
+        own = direction @ self._block.null
+        weights = nearest_zero(self._block.forms, own) if nearly else own
         return weights is not None and any(way.takes(weights) for way in self._ways)
 
     def _is_real(self, ray: Ray) -> bool:

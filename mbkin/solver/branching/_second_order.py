@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mbkin._linalg import null_space, row_space
 from mbkin._types import Floats
@@ -21,7 +23,14 @@ _MOST_FOR_MINORS = 12
 ON_CONE = 1e-5
 # What is left at a polished zero. Snapped geometry is exact only to 1e-11, and its forms less so.
 AT_ZERO = 1e-8
-_MOST_STEPS, _MOST_CUTS = 40, 200
+_MOST_STEPS, _MOST_CUTS, _MOST_PROJECTIONS = 40, 200, 300
+# A cover that needs smaller boxes, or more, has met a zero or comes too near to one.
+_LEAST_BOX, _MOST_BOXES = 1e-4, 100_000
+
+
+def values_at(forms: NDArray[Any], points: NDArray[Any]) -> NDArray[Any]:
+    """(points, forms), real or complex."""
+    return np.asarray(np.einsum("fpi,pi->pf", points @ forms, points))
 
 
 def has_no_zero(forms: Floats, margin: float) -> bool:
@@ -35,7 +44,7 @@ def has_no_zero(forms: Floats, margin: float) -> bool:
 def _projected_sum(forms: Floats, margin: float) -> Floats | None:
     """Project in turn on the forms' span and on the matrices that exceed the identity."""
     target = np.eye(forms.shape[1])
-    for _ in range(300):
+    for _ in range(_MOST_PROJECTIONS):
         weights = np.tensordot(forms, target)
         values, vectors = np.linalg.eigh(np.tensordot(weights, forms, 1))
         if values[0] > margin * max(values[-1], 1e-3):
@@ -56,7 +65,7 @@ def definite_sum(forms: Floats, margin: float) -> Floats | None:
 
     ways = np.eye(forms.shape[1])
     for _ in range(_MOST_CUTS):
-        work = np.einsum("pi,fij,pj->pf", ways, forms, ways)
+        work = values_at(forms, ways)
         gains = np.c_[-work, np.ones(len(ways))]
         best = linprog(-np.eye(len(forms) + 1)[-1], gains, np.zeros(len(ways)), bounds=(-1, 1)).x
         assert best is not None  # Zero is always feasible.
@@ -74,10 +83,10 @@ def _has_no_common_zero(forms: Floats) -> bool:
     for face in range(count):
         centres, half = np.zeros((1, count - 1)), 1.0
         while len(centres):
-            if half < 1e-4 or len(centres) > 100_000:
+            if half < _LEAST_BOX or len(centres) > _MOST_BOXES:
                 return False
             points = np.insert(centres, face, 1.0, axis=1)
-            values = np.linalg.norm(np.einsum("pi,fij,pj->pf", points, forms, points), axis=1)
+            values = np.linalg.norm(values_at(forms, points), axis=1)
             radius = half * np.sqrt(count - 1)
             unsure = centres[values <= radius * (2 * np.linalg.norm(points, axis=1) + radius)]
             centres, half = (unsure[:, None] + half * corners).reshape(-1, count - 1), half / 2

@@ -1,1 +1,1 @@
-"""From the geometry that was given, open or rounded, to the exact one that was meant."""
+"""From the geometry that was given, unassembled or rounded, to the exact one that was meant."""

@@ -9,7 +9,7 @@ from mbkin._words import when
 from mbkin.equations._tables import LARGEST_TOLERANCE
 from mbkin.solver.branching._survey import Survey
 from mbkin.solver.rank._rank import NEAR, Rank, decide_rank, freeing_tolerance
-from mbkin.solver.snapping._snap import snap_geometry, stressed_blocks
+from mbkin.solver.snapping._snap import has_few_stressed_unknowns, snap_geometry, unknowns_in
 from mbkin.solver.snapping._trial import MOST_DENSE
 
 # The errors of one rounding differ by up to this factor in what they show in one pose.
@@ -35,7 +35,7 @@ class Advice:
     def _further(self) -> float:
         """How far it is to a geometry with other motions, though with no more modes; or zero."""
         rank = self.rank
-        if not 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE:
+        if not has_few_stressed_unknowns(rank):
             return 0.0
         snap = snap_geometry(rank, NEAR, NEAR, tentative=rank.system.columns > _FEW)
         return snap.distance if snap and snap.distance > rank.thresholds.tolerance else 0.0
@@ -49,11 +49,11 @@ class Advice:
     def doubt(self, surveyed: Survey) -> str:
         """Why rounding could have changed what a survey found, or nothing."""
         if self.rank.near:
-            return "If the numbers are rounded, the tolerance of a near mode may free more."
+            return "If the numbers are rounded, the tolerance of a near mode may free more motions."
         if all(outcome.walked for outcome in surveyed.outcomes):
             return ""
         if needed := self.for_motions:
-            return f"If the numbers are rounded, a tolerance of {needed:g} frees more."
+            return f"If the numbers are rounded, a tolerance of {needed:g} frees more motions."
         if self.partial or self._further:
             return "Other exact geometries lie within the tolerance, and they have other motions."
         narrow = any(outcome.narrow for outcome in surveyed.outcomes)
@@ -63,10 +63,7 @@ class Advice:
 def _working_tolerance(rank: Rank) -> float:
     """The least round tolerance at which the nearest near mode is all that rounding could hide."""
     least = freeing_tolerance(rank.near[0].misfit)
-    if (
-        sum(near.factor.shape[1] for near in {n.factor: n for n in rank.near}.values())
-        > _MOST_TRIED
-    ):
+    if unknowns_in({near.factor for near in rank.near}) > _MOST_TRIED:
         return least
     widest = min(max(least, min(_SPREAD * least, NEAR)), LARGEST_TOLERANCE)
     while widest <= LARGEST_TOLERANCE:

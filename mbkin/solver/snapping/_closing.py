@@ -1,4 +1,4 @@
-"""Close an open model without changing the question, and say what that took."""
+"""Assemble a model whose joints have gaps as given, and say what that took."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
 from mbkin._errors import AssemblyError, InputError
+from mbkin._result import raise_warnings
 from mbkin._words import listed, when
 from mbkin.equations._closure import Closure
 from mbkin.equations._coordinates import Coordinate, coordinates_named
@@ -33,32 +34,41 @@ _MOST_NAMED = 12
 
 @dataclass(frozen=True)
 class Closed:
-    """`assembled` tells whether anything had to move."""
+    """`assembled` tells whether anything had to move, and `diagnostics` what that took."""
 
     mechanism: Mechanism
     assembled: bool
+    diagnostics: Sequence[Diagnostic] = ()
 
 
 def assemble(
     mechanism: Mechanism, *, hold: Sequence[str] = (), tolerance: float = DEFAULT_TOLERANCE
 ) -> Mechanism:
-    """The nearest closed mechanism: the one whose nodes and joint centres have moved least.
+    """Move the bodies of an unassembled mechanism until all its joints and couplings are closed.
 
-    It keeps to the limits if it can, and warns if not. A pose that only rounding keeps open is
-    not left.
+    The result is the nearest closed pose: the one in which the nodes and joint centres have moved
+    least. It keeps to the limits if it can. If the gaps are due only to rounded numbers, the pose
+    is kept, and the geometry is changed by those gaps.
 
     Parameters
     ----------
     mechanism : Mechanism
+        It is not changed.
     hold : list of str
-        Coordinates that stay as they are drawn.
+        Coordinates that keep the values with which they are drawn.
     tolerance : float
-        The gap, relative to the size, that counts as closed.
+        The gap, as a fraction of the mechanism's size, that counts as closed.
 
     Returns
     -------
     Mechanism
-        Its notes give the joint values that were chosen.
+        A closed copy. Its `notes` give the joint values that were chosen.
+
+    Warns
+    -----
+    ModelWarning
+        If the result lies far from the given pose or beyond a limit, or if a gap above the
+        tolerance had to be taken for rounding.
 
     Raises
     ------
@@ -78,10 +88,12 @@ def assemble(
     """
     closure = Closure(System(mechanism))
     names = [hold] if isinstance(hold, str) else list(hold)
-    _coordinates(closure.system, names)
-    if not is_open(closure.system.tables):
-        return as_drawn(closure.system.tables)
-    return close(closure, tolerance, required=names).mechanism
+    _coordinates(closure.system, names)  # A wrong name is an error, even if nothing has to move.
+    if not is_open(tables := closure.system.tables):
+        return as_drawn(tables)
+    closed = close(closure, tolerance, required=names)
+    raise_warnings(mechanism.name, closed.diagnostics)
+    return closed.mechanism
 
 
 def is_open(tables: Tables) -> bool:
@@ -138,9 +150,7 @@ def _closed(
     allowed = max(tables.tolerance(tolerance), printed_precision(tables))
     coordinates = list({each.name: each for each in _coordinates(closure.system, held)}.values())
     assembly, start = Assembly(closure, coordinates, allowed), closure.rest
-    # A body may have turned without moving a point, if all of them lie on the axis.
-    turned = largest(norm(rotation_vector(start.bodies[:, :3, :3])))
-    if max(assembly.gap(start), assembly.moved(start), turned) <= 8 * tables.rounding:
+    if max(assembly.gap(start), assembly.moved(start), _turned(start)) <= 8 * tables.rounding:
         return Closed(posed(closure.reference, tables.tolerance(tolerance)), False)
     try:
         pose = _pose(assembly)
@@ -152,8 +162,7 @@ def _closed(
         pose = rescued(assembly, coordinates, error)
     gap, least = assembly.gap(pose), tables.tolerance(tolerance)
     result = posed(pose, max(least, gap / 10))
-    moved = assembly.moved(pose)
-    turned = largest(norm(rotation_vector(pose.bodies[:, :3, :3])))
+    moved, turned = assembly.moved(pose), _turned(pose)
     assembled = max(moved, turned, gap) > min(least, DEFAULT_TOLERANCE)
     found = _assembly_notes(result, pose, moved, turned) if assembled else []
     if gap > DEFAULT_TOLERANCE:
@@ -171,7 +180,12 @@ def _closed(
         )
         found.append(warning("values_not_kept", words, let_go))
     add_diagnostics(result, found)
-    return Closed(result, assembled)
+    return Closed(result, assembled, found)
+
+
+def _turned(pose: Pose) -> float:
+    """A body may have turned without moving a point, if all of its points lie on the axis."""
+    return largest(norm(rotation_vector(pose.bodies[:, :3, :3])))
 
 
 def _fault_in_file(tables: Tables) -> AssemblyError | None:
@@ -210,7 +224,7 @@ def _limits_warning(names: list[str]) -> Diagnostic:
 
 
 def _pose(assembly: Assembly) -> Pose:
-    """The nearest closed pose, unless the drawn one is open only because numbers were rounded."""
+    """The nearest closed pose, unless the drawn one has gaps only because numbers were rounded."""
     drawn = assembly.near_drawing()
     if drawn is None or assembly.gap(drawn) <= DEFAULT_TOLERANCE:
         return assembly.nearest()

@@ -39,7 +39,7 @@ from mbkin.solver.iteration._levenberg_marquardt import (
 )
 from mbkin.solver.rank._rank import NEAR, decide_rank
 from mbkin.solver.snapping._changes import snap_note
-from mbkin.solver.snapping._snap import first_fit, stressed_blocks
+from mbkin.solver.snapping._snap import GAP_PER_ERROR, first_fit, stressed_blocks
 from mbkin.solver.snapping._trial import Trial, fitted
 
 # A crease whose tangent has shrunk or grown by more than this factor has given up its share.
@@ -48,8 +48,6 @@ _TRIES = 6
 _FOLDING = Schedule(80, EXACT / 10, 5, falls_by(0.01), raised=10.0, lowered=3.0)
 # A gradual fold starts at this tangent, and its logarithm grows by this much in a stage.
 _SHALLOW, _STAGE = 0.15, 0.7
-# The gap that a drawing's errors leave in a fold, for each unit of their own size.
-_GAP_PER_ERROR = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +135,7 @@ def _best_fold(sheet: _Sheet, reach: float) -> tuple[Pose, float]:
         push = random.standard_normal(len(sheet.wanted)) * attempt / 4
         angles, gap = _solve(sheet, push, gradually=attempt % 2 == 0)
         folds = largest(np.sin(angles)[sheet.wanted != 0]) or 1.0
-        if not sheet.faded(angles).any() and gap <= _GAP_PER_ERROR * reach * folds:
+        if not sheet.faded(angles).any() and gap <= GAP_PER_ERROR * reach * folds:
             return sheet.pose(angles), gap
         tries.append((gap, angles))
     gap, angles = min(tries, key=lambda each: each[0])
@@ -221,8 +219,8 @@ def _refusal(sheet: _Sheet, pose: Pose, gap: float) -> AssemblyError:
         columns = np.sort(equations.column[equations.row == worst])
         names = [system.column_name(column) for column in columns.tolist()]
         reason = (
-            f"at best the creases {listed(names, 6)} stay open by {math.degrees(gap):.2g} degrees "
-            "where they meet"
+            f"at best the creases {listed(names, 6)} leave a gap of {math.degrees(gap):.2g} "
+            "degrees where they meet"
         )
     return AssemblyError(
         f"{system.tables.name!r} does not fold rigidly with all its mountains and valleys as "

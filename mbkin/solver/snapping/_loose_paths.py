@@ -28,7 +28,7 @@ _STARTS = 48
 def loose_walk(
     equations: Equations, start: Sample, direction: Floats, limit: float, count: int, seed: int
 ) -> list[Sample]:
-    """Up to `count` poses with gaps within `limit`. With several freedoms, it turns at random."""
+    """Up to `count` poses with gaps within `limit`. Where it has a choice, it turns at random."""
     random = np.random.default_rng(seed)
 
     def step(path: list[Sample], length: float) -> tuple[Sample | None, float]:

@@ -20,8 +20,12 @@ from mbkin.solver.rank._rank import Rank, decide_rank
 from mbkin.solver.snapping._centres import try_centres
 from mbkin.solver.snapping._changes import snap_note
 from mbkin.solver.snapping._closing import close, is_open, printed_precision
-from mbkin.solver.snapping._snap import Snap, snap_geometry, stressed_blocks
-from mbkin.solver.snapping._trial import MOST_DENSE
+from mbkin.solver.snapping._snap import (
+    Snap,
+    has_few_stressed_unknowns,
+    snap_geometry,
+    stressed_blocks,
+)
 
 # A misfit is the least error that could free a mode, so its correction may need this much more.
 _ROOM = 2.0
@@ -50,7 +54,7 @@ class Prepared:
 def closed_system(
     mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()
 ) -> tuple[Closure, bool]:
-    """The closure of a mechanism, assembled if it is open, and whether that moved anything."""
+    """The closure of a mechanism, assembled if need be, and whether that moved anything."""
     closure = Closure(System(mechanism))
     if not is_open(closure.system.tables):
         return closure, False
@@ -81,7 +85,7 @@ def prepare(mechanism: Mechanism, tolerance: float, driven: Sequence[str] = ()) 
     asked = tolerance if found.rank is found.given else DEFAULT_TOLERANCE
     found = replace(found, rank=with_spins_held(found.rank, asked))
     try_centres(found.rank)
-    # Only the assembly of an open model depends on what is driven.
+    # Only the assembly of an unassembled model depends on what is driven.
     held = None if found.given.system.tables.mechanism is mechanism else list(driven)
     is_small = found.rank.system.columns <= _MOST_KEPT
     store.derived = key, held, (lambda: found) if is_small else weakref.ref(found)
@@ -94,7 +98,7 @@ def _prepared(mechanism: Mechanism, tolerance: float, driven: Sequence[str]) -> 
     given = decide_rank(closure, tolerance)
     if tolerance > DEFAULT_TOLERANCE:
         start = Prepared(given, given, assembled, tolerance, loose=True)
-        # No snap changes a curve, and one that closes only this pose would leave the path open.
+        # No snap changes a curve, and one that closes only this pose would leave gaps on the path.
         if any(closure.system.is_guided[f.layout.columns].any() for f in stressed_blocks(given)):
             return start
         return snapped(start, _snap(given, tolerance, _ROOM * tolerance)) or start
@@ -112,7 +116,7 @@ def _prepared(mechanism: Mechanism, tolerance: float, driven: Sequence[str]) -> 
 
 def _may_be_rounded(rank: Rank, precision: float) -> bool:
     near = any(each.misfit <= precision for each in rank.near)
-    return near or 0 < sum(factor.shape[1] for factor in stressed_blocks(rank)) <= MOST_DENSE
+    return near or has_few_stressed_unknowns(rank)
 
 
 def _snap(rank: Rank, tolerance: float, reach: float) -> Snap | Rank | None:

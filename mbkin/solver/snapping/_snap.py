@@ -6,7 +6,7 @@ is a hypothesis, which stands if a change within the tolerance closes its poses,
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -21,7 +21,14 @@ from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Fitting, Sample, descen
 from mbkin.solver.rank._rank import Rank
 from mbkin.solver.snapping._loose_paths import starting_directions, weak_modes
 from mbkin.solver.snapping._touching import joined
-from mbkin.solver.snapping._trial import MOST_DENSE, MOST_MODES, Trial, fitted, with_modes
+from mbkin.solver.snapping._trial import (
+    MOST_DENSE,
+    MOST_MODES,
+    Trial,
+    closed_as_it_is,
+    fitted,
+    with_modes,
+)
 from mbkin.sparse._factor import Factor
 
 # Beyond this many unknowns in its stressed parts, a mechanism is not snapped.
@@ -32,8 +39,8 @@ _MOST_FAILURES = 3
 _BUDGET, _TENTATIVE_BUDGET = 5e6, 1e5
 # A tentative snap of a larger mechanism is brief: it takes short paths, which need less.
 _BRIEF_BUDGET = 6e4
-# An error leaves a pose, and its modes, open by up to this many times itself.
-_GAP_PER_ERROR = 10
+# An error leaves a gap in a pose, and along its modes, of up to this many times itself.
+GAP_PER_ERROR = 10
 # No singular value above this vanishes in a pose nearby.
 _WEAK = 0.3
 # What a fit leaves of a zero singular value.
@@ -61,9 +68,22 @@ class Snap:
         return self.fit.dimensions.mechanism(self.fit.change)
 
 
+def _moving_blocks(rank: Rank) -> list[Factor]:
+    return [factor for factor in rank.factors if factor.nullity]
+
+
 def stressed_blocks(rank: Rank) -> list[Factor]:
     """Those with modes and self-stress. No others depend on exact geometry."""
-    return [factor for factor in rank.factors if factor.nullity and rank.stresses(factor)]
+    return [factor for factor in _moving_blocks(rank) if rank.stresses(factor)]
+
+
+def unknowns_in(factors: Iterable[Factor]) -> int:
+    return sum(factor.shape[1] for factor in factors)
+
+
+def has_few_stressed_unknowns(rank: Rank) -> bool:
+    """Whether there is anything to snap, and so little that a mere doubt is worth a try."""
+    return 0 < unknowns_in(stressed_blocks(rank)) <= MOST_DENSE
 
 
 def snap_geometry(
@@ -79,12 +99,8 @@ def snap_geometry(
     `crossings` are poses in which branches miss each other by about the tolerance. A
     `tentative` snap, where nothing shows that the numbers are rounded, gets little work.
     """
-    factors = (
-        [factor for factor in rank.factors if factor.nullity]
-        if crossings
-        else stressed_blocks(rank)
-    )
-    brief = tentative and sum(factor.shape[1] for factor in factors) > DENSE_UNKNOWNS
+    factors = _moving_blocks(rank) if crossings else stressed_blocks(rank)
+    brief = tentative and unknowns_in(factors) > DENSE_UNKNOWNS
     budget = _BRIEF_BUDGET if brief else _TENTATIVE_BUDGET if tentative else _BUDGET
     start = first_fit(rank, factors, budget)
     if start is None or start.distance > reach:
@@ -149,14 +165,14 @@ def first_fit(rank: Rank, factors: list[Factor], budget: float = _BUDGET) -> Fit
 
 def exactly_singular(rank: Rank, pose: Pose) -> Pose:
     """The pose close by in which its nearly free motions are exact; or, with none, the same."""
-    factors = [factor for factor in rank.factors if factor.nullity]
-    if not 0 < sum(factor.shape[1] for factor in factors) <= MOST_DENSE:
+    factors = _moving_blocks(rank)
+    if not 0 < unknowns_in(factors) <= MOST_DENSE:
         return pose
     start, sample = first_fit(rank, factors), Sample(pose.state)
     if start is None or start.distance:
         return pose
     modes = weak_modes(start.equations, sample, rank.thresholds.play)
-    exact = fit(replace(start, samples=[replace(sample, modes=modes)]), 0.0) if len(modes) else None
+    exact = closed_as_it_is(start, [replace(sample, modes=modes)]) if len(modes) else None
     return rank.closure.pose(exact.samples[0].state) if exact else pose
 
 
@@ -188,5 +204,5 @@ def _crossings_beside(now: Fit, state: State, tolerance: float) -> Iterator[tupl
     for count in range(weak, max(usual, 1), -1):
         # The pose is off by the root of the error, so it must move before the geometry does.
         located = descend(replace(now, samples=with_modes(now, [sample], count)), 0.0, far=True)
-        if located[1] <= _GAP_PER_ERROR * tolerance:
+        if located[1] <= GAP_PER_ERROR * tolerance:
             yield count, located[0].samples[0]

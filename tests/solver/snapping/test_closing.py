@@ -37,9 +37,11 @@ def test_the_values_that_assembly_chose_are_reported():
     assert not result.warnings
 
 
-def test_a_far_move_is_a_warning():
-    with pytest.warns(mbkin.ModelWarning, match="went far"):
-        mbkin.analyze(long_coupler(6))
+@pytest.mark.parametrize("function", [mbkin.analyze, mbkin.assemble])
+def test_a_far_move_is_a_warning(function):
+    with pytest.warns(mbkin.ModelWarning, match="went far") as caught:
+        function(long_coupler(6))
+    assert [each.filename for each in caught] == [__file__]
 
 
 def spherical_four_bar(tmp_path, digits):
