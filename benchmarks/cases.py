@@ -192,6 +192,11 @@ CASES = {
         aim=0.1,
         megabytes=500,
     ),
+    "assemblies-calibrated": Case(
+        "every pose of a UR5 with errors of 1e-4, against a general arm's",
+        Job(ours.ur5_assemblies, 4),
+        (Job(ours.ur5_assemblies, 0),),
+    ),
     "assemblies-command": Case(
         "mbkin assemblies dietmaier", Job(dietmaier.command), (Job(dietmaier.phcpack),)
     ),

@@ -115,9 +115,10 @@ def four_bar_again(timed):
     problems.check_rocker_pin(*timed(work))
 
 
-def _ur5():
+def _ur5(point_errors=0.0, axis_errors=0.0):
     m, parent = mbkin.Mechanism("UR5"), "ground"
-    for k, (point, axis) in enumerate(zip(robots.UR5_POINTS, robots.UR5_AXES, strict=True)):
+    points, axes = robots.UR5_POINTS + point_errors, robots.UR5_AXES + axis_errors
+    for k, (point, axis) in enumerate(zip(points, axes, strict=True)):
         body = m.body("tool", origin=robots.UR5_TOOL) if k == 5 else m.body(f"link{k}")
         m.limit(m.revolute(parent, body, point, axis, name=f"q{k}"), -2 * np.pi, 2 * np.pi)
         parent = body
@@ -139,6 +140,17 @@ def ur5_targets(timed, count):
         return np.stack([poses.value(name) for name in poses.coordinates], 1)
 
     robots.check_tool(robots.ur5_displacements(np.nan_to_num(timed(work))), wanted)
+
+
+def ur5_assemblies(timed, digits):
+    """For ten tool poses. The arm is off in this decimal place, and so with 0 it is general."""
+    errors = 10.0**-digits * np.random.default_rng(0).normal(size=(2, 6, 3))
+    m, targets = _ur5(*errors), robots.ur5_targets(10)
+    found = timed(lambda: [mbkin.assemblies(unprepared(m), poses={"tool": t}) for t in targets])
+    require(all(each.complete for each in found), "a list is not complete")
+    for each, target in zip(found, targets, strict=True):
+        if len(each):
+            robots.check_tool(each.displacement("tool"), target)
 
 
 def stewart_curve(timed, count):

@@ -14,6 +14,8 @@ from mbkin._types import Complexes, Floats
 from mbkin.geometry._rigid import skew
 from mbkin.solver.assemblies._pairs import BALL, SLIDE, TURN
 
+# A turn within a link, which changes its geometry. Its angle is a parameter, and no unknown.
+BEND = "bend"
 _EYE = np.eye(4)
 _SPINS = skew(np.eye(3))
 # _PRODUCT[i, j] is the product of the i-th and the j-th unit quaternion.
@@ -44,33 +46,36 @@ class Chain:
 
     def __init__(self, steps: list[Step]) -> None:
         self._steps = steps
-        # Each unknown's frame and its axis there.
+        # Each unknown's frame and its axis there, and then each bend's.
         self.columns = [
             (frame, axis)
-            for kind in (TURN, SLIDE, BALL)
+            for kind in (TURN, SLIDE, BALL, BEND)
             for frame, step in enumerate(steps, 1)
             if step.kind == kind
             for axis in (range(3) if kind == BALL else step.axes)
         ]
         kinds = [steps[frame - 1].kind for frame, _ in self.columns]
-        self.turns, self.plain = kinds.count(TURN), len(kinds) - kinds.count(BALL)
-        self.unknowns, self.balls = len(kinds), kinds.count(BALL) // 3
+        self.turns, self.bends = kinds.count(TURN), kinds.count(BEND)
+        self.plain, self.balls = self.turns + kinds.count(SLIDE), kinds.count(BALL) // 3
+        self.unknowns = len(kinds) - self.bends
         self._count = 1 + self.turns + self.plain + 9 * self.balls
         self._basis = self._local_basis()
         self._quaternions = [slice(k, k + 4) for k in self.plain + 4 * np.arange(self.balls)]
-        self.carries = np.zeros((len(steps) + 1, self.unknowns))
+        self.carries = np.zeros((len(steps) + 1, len(kinds)))
         for frame, step in enumerate(steps, 1):
             own = [each == frame for each, _ in self.columns]
             self.carries[frame] = self.carries[step.parent] + own
 
     def _local_basis(self) -> Complexes:
-        basis = np.zeros((self._count, len(self._steps), 4, 4))
+        basis = np.zeros((self._count + 2 * self.bends, len(self._steps), 4, 4))
         basis[0] = _EYE
         for column, (frame, axis) in enumerate(self.columns):
             own = basis[:, frame - 1]
-            if column < self.turns:
-                own[0, :2, :2], own[1 + column, :2, :2] = 0, np.eye(2)
-                own[1 + self.turns + column, :3, :3] = _SPINS[2]
+            if column < self.turns or column >= self.unknowns:
+                is_bend = column >= self.unknowns
+                cosine = self._count + column - self.unknowns if is_bend else 1 + column
+                own[0, :2, :2], own[cosine, :2, :2] = 0, np.eye(2)
+                own[cosine + (self.bends if is_bend else self.turns), :3, :3] = _SPINS[2]
             elif column < self.plain:
                 own[1 + self.turns + column, axis, 3] = 1
             elif not axis:
@@ -78,7 +83,7 @@ class Chain:
                 own[0, :3, :3], own[first : first + 9, :3, :3] = 0, np.eye(9).reshape(9, 3, 3)
         leads = np.array([step.lead for step in self._steps], complex)
         # With the rows first, one product carries all vectors.
-        return np.asarray((leads @ basis).transpose(0, 2, 1, 3).reshape(self._count, -1))
+        return np.asarray((leads @ basis).transpose(0, 2, 1, 3).reshape(len(basis), -1))
 
     def features(self, points: Complexes) -> Complexes:
         turns, count = self.turns, len(points)
@@ -96,8 +101,11 @@ class Chain:
             features[:, 1 + turns + self.plain :] = rotations.reshape(count, 9 * self.balls)
         return features
 
-    def frames(self, features: Complexes) -> Complexes:
+    def frames(self, features: Complexes, bends: Complexes) -> Complexes:
         """(points, 4, steps, 4): each step's frame, with its rows first."""
+        if self.bends:
+            bends = np.broadcast_to(bends, (len(features), self.bends))
+            features = np.concatenate([features, np.cos(bends), np.sin(bends)], 1)
         frames = (features @ self._basis).reshape(len(features), 4, len(self._steps), 4)
         for index, step in enumerate(self._steps):
             if step.parent:
@@ -144,6 +152,11 @@ class Chain:
         sizes, slides = np.abs(changes), slice(self.turns, self.plain)
         sizes[:, slides] /= 1 + np.abs(points[:, slides])
         return np.asarray(sizes.max(axis=1))
+
+    def turn_size(self, points: Complexes) -> Floats:
+        """The largest entry of a hinge's or a ball's rotation: at most one for a real point."""
+        slides = np.arange(1 + 2 * self.turns, 1 + self.turns + self.plain)
+        return np.asarray(np.abs(np.delete(self.features(points), slides, 1)).max(axis=1))
 
     def mean(self, points: Complexes) -> Complexes:
         """Of points (groups, members, numbers) that lie together, but for whole turns."""

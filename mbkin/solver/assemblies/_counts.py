@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from math import comb
 
-from mbkin.solver.assemblies._pairs import TURN
+from mbkin.solver.assemblies._pairs import BALL, SLIDE, TURN
 from mbkin.solver.assemblies._part import Part
 
-# A body on three rods in the plane and on six in space, and a loop of six hinges.
-_TRIAD, _PLATFORM, _SIX_HINGES = 6, 40, 16
+# A body on three rods in the plane, on six in space, and on three balls that run on circles.
+_TRIAD, _PLATFORM, _TRIPOD = 6, 40, 16
+# A spatial loop of six hinges and sliders, by its number of sliders.
+_SIX_PAIRS = {0: 16, 1: 16, 2: 8, 3: 2}
 
 
 def known_count(part: Part) -> int:
@@ -22,10 +24,17 @@ def known_count(part: Part) -> int:
         if unknowns == (1 if pairs else part.dim):
             return 2
         return 0 if pairs else _PLATFORM if part.dim == 3 else _TRIAD
-    if others or any(pair.kind != TURN for pair in pairs):
+    if others:
         return 0
+    kinds = Counter(pair.kind for pair in pairs)
     if part.dim == 2:
         # The loops are linear in the links' turns, and again in their inverses.
-        return comb(unknowns, unknowns // 2) if len(part.links) == unknowns else 0
+        is_pinned = kinds.keys() == {TURN} and len(part.links) == unknowns
+        return comb(unknowns, unknowns // 2) if is_pinned else 0
     ties = Counter(end for pair in pairs for end in (pair.a, pair.b))
-    return _SIX_HINGES if [ties[link] for link in part.links] == [2] * 5 else 0
+    degrees = sorted(ties[link] for link in part.links)
+    if kinds.keys() <= {TURN, SLIDE} and degrees == [2] * 5:
+        return _SIX_PAIRS.get(kinds[SLIDE], 0)
+    cranks = {p.b for p in pairs if p.kind == TURN and p.a not in part.links and ties[p.b] == 2}
+    is_tripod = kinds == {TURN: 3, BALL: 3} and degrees == [2, 2, 2, 3] and len(cranks) == 3
+    return _TRIPOD if is_tripod and ties.total() - sum(degrees) == 3 else 0

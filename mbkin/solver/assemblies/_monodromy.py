@@ -131,20 +131,29 @@ class Monodromy:
         values = singular_values(slopes)
         return bool((values[:, -1] > _ACCURATE * values[:, 0]).any())
 
-    def run(self, budget: Budget, spare: int) -> bool:
-        """Whether the fullest site is known to have every root. `spare` paths are left unspent."""
+    def run(self, budget: Budget, spare: int, most_stalls: float = np.inf) -> bool:
+        """Whether the fullest site is known to have every root. `spare` paths are left unspent.
+
+        A stall is a new site that has brought no new root.
+        """
         for _ in range(_FIRST_SITES):
             self._add_sites()
         # With a bound to reach, the trace test is needed only if the roots stop short of it.
         kinds = (False,) if self._bound else (False, True)
-        idle, known = 0, 0
+        idle, stalls, known = 0, 0, 0
         while idle < _PATIENCE and (room := budget.left - spare - self.fullest.count) > 0:
             trips = list(self._roads(kinds))
             # A round takes nearly as long for a few paths as for many, so fill it.
             if sum(len(trip.points) for trip in trips) < max(self._most) or not known:
                 idle = (idle + 1) * (0 < sum(self._most) <= known)
+                if (stalls := stalls + bool(idle)) > most_stalls:
+                    break
                 known = max(known, sum(self._most), 1)
-                kinds = (False, True) if idle else kinds
+                # In space a generic geometry attains the bound, but one may keep a root far out.
+                if idle and self._bound and self.part.generic and self.part.dim == 3:
+                    self._change_geometry(budget)
+                elif idle:
+                    kinds = (False, True)
                 self._add_sites()
                 trips = [*self._roads(kinds), *self._seeds(kinds, idle)]
             self._carry(_within(trips, room), _MOST_STEPS * (1 + idle), budget)
@@ -157,17 +166,28 @@ class Monodromy:
 
     def another(self, budget: Budget) -> Start | None:
         """The same roots for other gaps and anchors, if they all get there."""
-        source, chain, anchors = self.fullest, self.part.chain, self.part.general_anchors()
+        source, chain, anchors = self.start(), self.part.chain, self.part.general_anchors()
         point = chain.at_random(self.part.random, np.full(1, _SPREADS[0]))
-        site = Site(self._goals(point, False)[0], False, point[:0], source.labels[:0])
-        goals, vectors = (each.repeat(source.count, 0) for each in (site.goal[None], anchors))
-        way = Anchors(vectors, self.anchors.vectors - vectors)
+        site = Site(self._goals(point, False)[0], False, point[:0], source.goal[:0])
+        self._bring(source, site, anchors, budget)
+        return Start(site.points, site.goal, anchors) if site.count == len(source.points) else None
+
+    def _change_geometry(self, budget: Budget) -> None:
+        """Start again with other anchors, from the roots that are known."""
+        source, self._sites = self.start(), []
+        self.anchors = Anchors(self.part.general_anchors())
+        for _ in range(_FIRST_SITES // 2):
+            self._add_sites()
+        self._bring(source, self._sites[0], self.anchors.vectors, budget)
+
+    def _bring(self, source: Start, site: Site, anchors: Complexes, budget: Budget) -> None:
+        goals, vectors = (each.repeat(len(source.points), 0) for each in (site.goal[None], anchors))
+        way = Anchors(vectors, source.anchors - vectors)
         homotopy = Homotopy(self.part, goals, source.goal - goals, way)
         for _, arrived, label in self._arrivals(
             homotopy, source.points, _PATIENCE * _MOST_STEPS, budget
         ):
             site.place(arrived, label)
-        return Start(site.points, site.goal, anchors) if site.count == source.count else None
 
     def _at_random(self, count: int) -> Complexes:
         spread = _SPREADS[len(self._sites) // 2 % len(_SPREADS)]

@@ -18,6 +18,7 @@ class Homotopy:
     """With the share s, from 1 to 0, path i has the goal `end[i]` plus s times `change[i]`.
 
     Its anchors are likewise. On a `sliced` path, the label takes the first equation's place.
+    With a `last_rate` below one, the goal changes faster at first, and ends at that rate.
     """
 
     part: Part
@@ -25,12 +26,18 @@ class Homotopy:
     change: Complexes
     anchors: Anchors
     sliced: Bools | None = None
+    last_rate: float = 1.0
 
     def __getitem__(self, paths: Ints | Bools) -> Homotopy:
         anchors, sliced = self.anchors, None if self.sliced is None else self.sliced[paths]
         if anchors.change is not None:
             anchors = Anchors(anchors.vectors[paths], anchors.change[paths])
-        return Homotopy(self.part, self.end[paths], self.change[paths], anchors, sliced)
+        end, change = self.end[paths], self.change[paths]
+        return Homotopy(self.part, end, change, anchors, sliced, self.last_rate)
+
+    def of_change(self, share: Floats) -> Floats:
+        """How much of its `change` the goal still has at a share."""
+        return share if self.last_rate == 1 else self.last_rate * (share - share**3) + share**3
 
     def linearized(self, points: Complexes, share: Floats) -> Complexes:
         """(paths, n, 2 + n): the residuals, their change with the share, and their slopes."""
@@ -41,8 +48,12 @@ class Homotopy:
         if self.sliced is not None:
             np.copyto(table[:, 0, 0], label[:, 0], where=self.sliced)
             np.copyto(table[:, 0, 2:], label[:, 1:], where=self.sliced[:, None])
-        table[..., 0] -= self.end + share[:, None] * self.change
-        table[..., 1] -= self.change
+        table[..., 0] -= self.end + self.of_change(share)[:, None] * self.change
+        if self.last_rate == 1:
+            table[..., 1] -= self.change
+        else:
+            rate = self.last_rate + 3 * (1 - self.last_rate) * share**2
+            table[..., 1] -= rate[:, None] * self.change
         return table
 
     def newton(self, points: Complexes, share: Floats) -> tuple[Complexes, Complexes]:

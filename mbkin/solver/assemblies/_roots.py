@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
 
 import numpy as np
 
@@ -34,6 +34,11 @@ _FEWEST_POSES = 256
 # A stage holds about this many copies of its poses.
 _COPIES = 6
 _ATTEMPTS = 4
+# A generic geometry has more paths for each target, so beyond this many it is a last resort.
+_FEW_TARGETS = 16
+# A special platform passes the trace test within this many stalls, and at less cost than a generic
+# geometry has. For a part of pairs alone, the generic geometry always costs less.
+_RODS_STALLS = 2
 # Nobody knows how many paths a stage will take, so after this many it counts as half done.
 _HALFWAY = 2000
 BUDGET_SPENT, NO_EVIDENCE, PATH_LOST, NOT_ISOLATED = "budget", "evidence", "lost", "curve"
@@ -103,8 +108,8 @@ def solutions_of(
         if not (links := stages.following(known, found.poses[0])):
             return replace(found, stuck=True)
         later = total + 1 - len(known) - len(links)
-        parts = (Part(linkage, links, known, found.poses, attempt) for attempt in range(_ATTEMPTS))
-        found = _extended(found, parts, budget, later, tolerance)
+        part = partial(Part, linkage, links, known, found.poses)
+        found = _extended(found, part, budget, later, tolerance)
         known = known | set(links)
         found = _checked(found, stages.ties, set(links), known)
         linkage.unspin(found.poses, links, found.blur)
@@ -125,36 +130,66 @@ def _checked(found: Solutions, ties: list[Conditions], new: set[int], known: set
     return replace(found, gaps=gaps).only(gaps <= NEAR)
 
 
-def _general_roots(parts: Iterable[Part], budget: Budget, spare: int) -> tuple[Monodromy, str]:
-    """The best attempt, and the doubt about it. Chance may put a root out of one's reach."""
-    attempts = []
-    for part in parts:
-        general = Monodromy(part, known_count(part))
-        if not general.is_regular():
-            return general, NOT_ISOLATED
-        kept_back = spare + min(len(part.anchors), budget.left // 4)
-        if general.run(budget, kept_back):
-            return general, ""
-        attempts.append(general)
-        if spent := budget.left - kept_back <= general.fullest.count:
-            break
-    best = max(attempts, key=lambda each: each.fullest.count)
-    return best, BUDGET_SPENT if spent else NO_EVIDENCE
-
-
 def _extended(
-    found: Solutions, parts: Iterator[Part], budget: Budget, later: int, tolerance: float
+    found: Solutions, part_of: Callable[..., Part], budget: Budget, later: int, tolerance: float
 ) -> Solutions:
-    """`later` links are still to be solved after these."""
-    part = next(parts)
+    """`part_of(attempt, generic)` has the next links, and `later` links are to be solved after.
+
+    Attempts take the part's own geometry and a generic one in turn. A geometry that is nearly
+    special has roots too far out for monodromy, and a generic one has more paths to follow.
+    """
+    part = part_of(0, False)
     budget.weight = max(1.0, (part.chain.unknowns / _SMALL_PART) ** 2)
     spare = min(_PER_LINK * later, budget.left * later // (later + len(part.links)))
-    parts = chain([part], parts)
-    general, doubt = _general_roots(parts, budget, spare)
-    part, none = general.part, np.zeros(0, np.intp)
-    found = found.doubting(doubt) if doubt else found
-    if doubt == NOT_ISOLATED or not general.fullest.count:
-        return found.only(none)
+    bound, failed, results = known_count(part), list[Monodromy](), dict[bool, Solutions]()
+    for attempt in range(_ATTEMPTS):
+        if (generic := part.is_square and attempt % 2 == 1) in results:
+            continue
+        general = Monodromy(part_of(attempt, generic) if attempt else part, bound)
+        if not general.is_regular():
+            return found.doubting(NOT_ISOLATED).only(np.zeros(0, np.intp))
+        kept_back = spare + min(len(part.anchors), budget.left // 4)
+        if not general.run(budget, kept_back, np.inf if attempt else _first_stalls(part)):
+            failed.append(general)
+            if spent := budget.left - kept_back <= general.fullest.count:
+                break
+            continue
+        new, ill_conditioned = _with_roots(found, general, budget, spare, tolerance)
+        if generic:
+            is_settled = (new.doubts, new.on_curves) == (found.doubts, found.on_curves)
+        else:
+            # Beside a curve of roots, those that were too far out to count can come in.
+            may_lack = general.fullest.count != bound and _suits_generic(part)
+            is_settled = not (ill_conditioned and may_lack)
+        if is_settled:
+            return max([new, *results.values()], key=lambda each: each.real.sum())
+        results[generic] = new
+    if results:
+        return max(results.values(), key=lambda e: (e.real.sum(), e.on_curves, not e.doubts))
+    best = max(failed, key=lambda each: each.fullest.count)
+    found = found.doubting(BUDGET_SPENT if spent else NO_EVIDENCE)
+    return _with_roots(found, best, budget, spare, tolerance)[0]
+
+
+def _suits_generic(part: Part) -> bool:
+    """Whether a generic geometry is worth its paths even before the part's own has failed."""
+    return part.dim == 3 and part.is_square and len(part.anchors) <= _FEW_TARGETS
+
+
+def _first_stalls(part: Part) -> float:
+    """How often the first attempt may stop short of a count that a generic geometry attains."""
+    if not (_suits_generic(part) and known_count(part)):
+        return np.inf
+    return _RODS_STALLS if part.others else 0
+
+
+def _with_roots(
+    found: Solutions, general: Monodromy, budget: Budget, spare: int, tolerance: float
+) -> tuple[Solutions, bool]:
+    """Each pose once for each of its part's roots, and whether one of those is ill-conditioned."""
+    part = general.part
+    if not general.fullest.count:
+        return found.only(np.zeros(0, np.intp)), False
     # Cases with one target share their paths, so the parts' roots multiply at no cost in paths.
     kept = np.arange(len(found.poses)) < max(found.most // general.fullest.count, 1)
     found = found.doubting(BUDGET_SPENT, ~kept).only(kept)
@@ -177,4 +212,5 @@ def _extended(
     new, points = found.only(cases), np.concatenate([each.points for each in own.values()])
     new.poses[:, part.links] = part.poses(points, cases)
     new.multiplicity[:] *= np.concatenate([each.multiplicity for each in own.values()])
-    return new
+    counted = new.counted and all(each.counted for each in own.values())
+    return replace(new, counted=counted), any(each.ill_conditioned for each in own.values())
