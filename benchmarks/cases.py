@@ -17,6 +17,7 @@ from benchmarks import (
     markers,
     ours,
     peers,
+    pictures,
 )
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
@@ -299,6 +300,25 @@ CASES = {
     ),
     "live-ur5": _beside(
         "UR5, 50 updates of a drag", None, live.ur5_drags, live.ur5_solves, 3, None
+    ),
+    "walker-export": _beside(
+        "the walker's 361 steps, exported",
+        None,
+        pictures.walker_export,
+        pictures.released_walker_export,
+        0.3,
+        0.15,
+    ),
+    "walker-page": _beside(
+        "the walker's 361 steps, as a page",
+        None,
+        pictures.walker_page,
+        pictures.released_walker_page,
+        0.3,
+        0.15,
+    ),
+    "chain-page": _growth(
+        "a page of 100 bodies, against one of 200", pictures.chain_page, 100, 200, must=3
     ),
     "track": _growth(
         "40 markers at 200 Hz, ten minutes against one",

@@ -79,7 +79,7 @@ def test_what_is_open_is_never_a_number(loaded):
     assert {row["name"]: row["tension"] for row in rows("f.csv")}["strut"] == "nan"
     assert run("forces", *model, "--json").data["rods"]["strut"]["tension"] is None
     oblique = run("forces", *loaded("ramp")).out
-    assert cells(oblique, "foot")[3:] == ["(indeterminate, indeterminate)", "at least 6"]
+    assert cells(oblique, "foot")[3:] == ["indeterminate", "at least 6"]
     assert "the force in 'foot' is (-3.6, 4.8)" in oblique
 
 
@@ -120,10 +120,7 @@ def test_derivatives_come_largest_first_and_tolerances_add_up(loaded):
 
 def test_errors_that_bind_are_named(loaded):
     model = [*loaded("bracket", braced=True), "tip.y"]
-    assert (
-        cells(run("sensitivity", *model).out.partition("By a shift")[0], "brace")[-1]
-        == "indeterminate"
-    )
+    assert cells(run("sensitivity", *model).out.partition("By a shift")[0], "brace")[-1] == "binds"
     text = run("sensitivity", *model, "--length", "0.03", "-o", "s.csv").out
     assert text.startswith("bracket: 2 errors would bind; the others change tip.y by up to 0.05\n")
     assert "- the length of 'brace'" in text

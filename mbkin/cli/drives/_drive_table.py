@@ -19,15 +19,14 @@ from mbkin.cli.arguments._names import is_known, names_angle
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion.drives._driven_poses import MAX_STEPS
 from mbkin.readers.parsing._cell_numbers import cell_numbers
+from mbkin.readers.parsing._lengths import METRES_IN_TABLES
 from mbkin.readers.parsing._spreadsheet import Sheet
 
 _DEGREES = "deg", "degree", "degrees", "\N{DEGREE SIGN}", "\N{MASCULINE ORDINAL INDICATOR}"
-_MICRONS = "um", "\N{MICRO SIGN}m", "\N{GREEK SMALL LETTER MU}m"
 # By kind: each unit in radians, metres or seconds.
 _UNITS: dict[str, dict[str, float]] = {
     "angle": dict.fromkeys(_DEGREES, math.pi / 180) | {"rad": 1, "radian": 1, "radians": 1},
-    "length": {"mm": 1e-3, "cm": 1e-2, "m": 1, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
-    | dict.fromkeys(_MICRONS, 1e-6),
+    "length": METRES_IN_TABLES,
     "time": {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60},
 }
 _UNIT_NAMES = {"m": "metres", "mm": "millimetres"}

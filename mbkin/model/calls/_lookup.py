@@ -90,6 +90,12 @@ def term_of(store: Store, coordinate: str, what: str) -> tuple[str, int]:
         if coordinate in store.nodes:
             choices = [f"{coordinate}.{axis}" for axis in AXES[: store.dim]]
             raise ModelError(f"{what}: {coordinate!r} is a node: use one of {choices}")
+        owner = coordinate.rpartition(".")[0]
+        if owner in store.bodies and owner not in store.joints:
+            raise ModelError(
+                f"{what}: {coordinate!r} belongs to a body, and not to a joint; use a node's "
+                "coordinate or a measure, or attach the body by a joint()"
+            )
     joint, indices = joint_coordinates(store, coordinate, what)
     if len(indices) > 1:
         choices = [f"{joint.name}.{label}" for label in kind_of(joint).labels(store.dim)]

@@ -116,7 +116,7 @@ def _dead_point(route: Route) -> str:
     travel = "swing" if first.is_angle else "stroke"
     return (
         f"this is the end of {travel} of {first.name!r}, and values beyond it are out of reach. "
-        "It is a dead point: the mechanism can go on only with it moving back"
+        "It is a dead point: to go on, the drive must reverse"
     )
 
 

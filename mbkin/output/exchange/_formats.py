@@ -21,10 +21,10 @@ from mbkin.output.exchange._parts import MJCF, SDF, URDF, refusal
 from mbkin.output.exchange._robot import Robot
 from mbkin.output.exchange._sdf import sdf
 from mbkin.output.exchange._urdf import urdf
+from mbkin.readers.parsing._lengths import METRES
 from mbkin.solver.rank._ranked import rank_of
 
 _ROBOTS = {".xml": (MJCF, mjcf), ".urdf": (URDF, urdf), ".sdf": (SDF, sdf)}
-_METRES = {"um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 # The kinds of record that the writers know. Any other is refused.
 _KNOWN = "node", "body", "joint", "coupling", "gear", "measure", "limit", "load", "spring"
 
@@ -60,9 +60,9 @@ def fold_file(given: Mechanism | PoseSet, unit: str | None) -> tuple[bytes, list
 
 
 def _scale(unit: str | None) -> float | None:
-    if unit is not None and not (isinstance(unit, str) and unit in _METRES):
-        raise InputError(unknown_name("unit", unit, _METRES))
-    return None if unit is None else _METRES[unit]
+    if unit is not None and not (isinstance(unit, str) and unit in METRES):
+        raise InputError(unknown_name("unit", unit, METRES))
+    return None if unit is None else METRES[unit]
 
 
 def _require_known(m: Mechanism, form: str) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from mbkin.readers.meshes._reader import _find
+from mbkin.readers.meshes._reader import find_mesh
 from mbkin.readers.meshes._triangles import MeshError
 
 
 def mesh_path(file: str, folder: str) -> Path | None:
     """The file that a picture would read; None if it is missing, or lies within a USD stage."""
     try:
-        return _find(file, Path(folder))
+        return find_mesh(file, Path(folder))
     except MeshError:
         return None
 

@@ -36,9 +36,9 @@ def read_mesh(file: str, folder: str) -> tuple[Floats, Ints]:
     """
     if solid := SOLID.fullmatch(file):
         with _guarded():
-            return merged(read_solid(_find(solid["file"], Path(folder)), solid["member"]))
+            return merged(read_solid(find_mesh(solid["file"], Path(folder)), solid["member"]))
     stage = STAGE.fullmatch(file)
-    path = _find(stage["file"] if stage else file, Path(folder))
+    path = find_mesh(stage["file"] if stage else file, Path(folder))
     with _guarded():
         return merged(read_prims(path, stage["prim"], stage["variants"]) if stage else _read(path))
 
@@ -48,7 +48,7 @@ def read_as_mujoco(file: str, folder: str) -> tuple[Floats, Ints]:
     if not file.lower().endswith(".obj"):
         return read_mesh(file, folder)
     with _guarded():
-        points, triangles = read_obj(_content(_find(file, Path(folder))), first_only=True)
+        points, triangles = read_obj(_content(find_mesh(file, Path(folder))), first_only=True)
         if not np.abs(points).max() < LARGEST or not np.isin(triangles, range(len(points))).all():
             raise MeshError("broken")
     return points, triangles
@@ -66,7 +66,7 @@ def _guarded() -> Iterator[None]:
         raise MeshError("broken") from error
 
 
-def _find(file: str, folder: Path) -> Path:
+def find_mesh(file: str, folder: Path) -> Path:
     if file.strip() and not is_local(file):
         raise MeshError("not on this machine")
     problem = "not found"

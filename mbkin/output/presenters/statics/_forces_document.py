@@ -92,9 +92,7 @@ def _components(data: Data, key: str, values: Floats, unknown: str) -> str:
     if key == "moment" and data["dim"] == 2:
         return figure(values[2], unknown)
     values = values[: data["dim"]]
-    return (
-        unknown if unknown != INDETERMINATE and np.isnan(values).all() else figures(values, unknown)
-    )
+    return unknown if np.isnan(values).all() else figures(values, unknown)
 
 
 def _known(joint: Data, key: str) -> Floats:

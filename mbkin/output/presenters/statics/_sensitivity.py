@@ -13,7 +13,7 @@ from mbkin.analysis.statics._unit_load import UnitLoad
 from mbkin.geometry._rigid import norm
 from mbkin.motion._motion import MotionError
 from mbkin.output.document._blocks import Blocks, Line, paragraph, section, table
-from mbkin.output.document._figures import INDETERMINATE, amount, figure, figures, names
+from mbkin.output.document._figures import amount, figure, figures, names
 from mbkin.output.files._csv import Rows
 from mbkin.output.presenters._presenter import Forms, Listing, Presenter, Progress
 from mbkin.output.presenters.common._sections import more, remarks, total
@@ -44,6 +44,7 @@ from mbkin.output.presenters.statics._tables import (
     table_mark,
 )
 
+_BINDS = "binds"
 _KEYS = {"length": "lengths", "point": "points", "axis": "axes"}
 _TITLES = {
     "length": "By a rod's length",
@@ -159,8 +160,8 @@ def sensitivity_document(data: Data, limits: Limits) -> Blocks:
     if joints := data["indeterminate"]:
         count = total(data, "indeterminate")
         legend += (
-            f" An {INDETERMINATE} error would make the mechanism bind, so it has no number and "
-            f"is no part of a size. There are such errors in {names(joints, count)}; "
+            f' An error that reads "{_BINDS}" would make the mechanism bind, so it has no number '
+            f"and is no part of a size. There are such errors in {names(joints, count)}; "
             "tolerances list them."
         )
     return lines + ([Line(), *paragraph(legend.strip(), 0, 0)] if legend else [])
@@ -170,17 +171,17 @@ def _table(data: Data, kind: str) -> Blocks:
     is_pose, determined = data["steps"] is None, np.atleast_1d(data["determined"])
     own = [k for k, _ in components(kind, data["dim"])]
     rows = [["joint", "within", "size" if is_pose else "greatest size", step_heading(data)]]
-    rows[0] += ["derivative", "indeterminate at"]
+    rows[0] += ["derivative", "binds at"]
     for record in data[_KEYS[kind]]:
         values = np.reshape(record["derivative"], (len(determined), -1))[:, own]
         sizes, unknown = norm(np.nan_to_num(values)), np.isnan(values).any(axis=1) & determined
         step = peak(sizes) if sizes.any() else int(unknown.argmax())
-        size = figure(sizes[step]) if sizes.any() else INDETERMINATE
+        size = figure(sizes[step]) if sizes.any() else _BINDS
         rows.append(
             [
                 *(record["joint"], record["body"] or "", when(len(own) > 1, size)),
                 "" if is_pose or not sizes.any() else step_words(data, step),
-                figures(values[step]) if len(own) > 1 else figure(values[step, 0]),
+                figures(values[step], _BINDS) if len(own) > 1 else figure(values[step, 0], _BINDS),
                 "" if is_pose else share_of_steps(unknown),
             ]
         )

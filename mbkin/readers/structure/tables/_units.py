@@ -6,14 +6,14 @@ import math
 import re
 
 from mbkin._errors import file_fault
+from mbkin.readers.parsing._lengths import METRES_IN_TABLES
 from mbkin.readers.structure._structure import Structure
 
 _POUND, _KILOPOND = 4.4482216152605, 9.80665
-_LENGTHS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
 _FORCES = {"n": 1.0, "dan": 10.0, "kn": 1e3, "mn": 1e6, "kgf": _KILOPOND, "tf": 1e3 * _KILOPOND}
 _FORCES |= {"lb": _POUND, "lbf": _POUND, "kip": 1e3 * _POUND, "kips": 1e3 * _POUND}
 _DEGREES = dict.fromkeys(("", "deg", "degrees", "\N{DEGREE SIGN}"), 1.0) | {"rad": 180 / math.pi}
-_F, _L = f"(?P<force>{'|'.join(_FORCES)})", f"(?P<length>{'|'.join(_LENGTHS)})"
+_F, _L = f"(?P<force>{'|'.join(_FORCES)})", f"(?P<length>{'|'.join(METRES_IN_TABLES)})"
 # By kind: how it is written, the power of the length in it, and an example.
 _KINDS = {
     "length": (_L, 1, "m"),
@@ -55,7 +55,7 @@ class Units:
         factor = 1.0
         for part, own in match.groupdict().items():
             first = self._first.setdefault(part, own)
-            sizes, exponent = (_LENGTHS, power) if part == "length" else (_FORCES, 1)
+            sizes, exponent = (METRES_IN_TABLES, power) if part == "length" else (_FORCES, 1)
             factor *= (_size(sizes, own) / _size(sizes, first)) ** exponent
         if factor != 1:
             self._structure.note("Values in {} were converted to the units that came first.", unit)
