@@ -15,6 +15,7 @@ from mbkin._types import Floats, Ints
 from mbkin.design._redrawn import Frames
 from mbkin.design._seats import Seat, Seats
 from mbkin.equations._closure import Closure
+from mbkin.equations._no_spin import NoSpinRows
 from mbkin.equations._pose import State
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import rotation_vector
@@ -24,7 +25,6 @@ from mbkin.model._mechanism import Mechanism, store_of
 from mbkin.model.joints._freedom import Freedom, free_body
 from mbkin.model.joints._kind import Kind
 from mbkin.model.joints._kinds import with_kind
-from mbkin.solver.rank._idle import NoSpinRows
 from mbkin.solver.rank._rank import Rank
 
 # The step of the central differences of a seat's turn, at which they have ten digits.

@@ -64,7 +64,9 @@ def _ends(name: str, given: Any, drawn: Floats) -> tuple[Floats, Floats]:
         ends = "numbers" if len(drawn) == 1 else f"numbers, or points with {len(drawn)} coordinates"
         raise InputError(f"{what} must be (low, high), which are {ends}; not {given!r}") from None
     if not ((low < np.inf) & (high > -np.inf)).all():
-        raise InputError(f"{what} must be numbers, not {given!r}; None leaves a side open")
+        raise InputError(
+            f"{what} must be numbers, not {given!r}; use None for a side with no bound"
+        )
     if (low > high).any():
         corners = "" if len(drawn) == 1 else " as two corners, (low, high)"
         raise InputError(

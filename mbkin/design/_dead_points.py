@@ -11,17 +11,17 @@ import numpy as np
 
 from mbkin._linalg import svd
 from mbkin._types import Floats
+from mbkin.design._checkpoints import Checkpoints
 from mbkin.design._problem import Problem, Trial
-from mbkin.design._stations import Stations
 from mbkin.geometry._rigid import apply
 from mbkin.solver._thresholds import EXACT
 
-# So many stations of each design are watched: those with the least determinants.
+# So many checkpoints of each design are watched: those with the least determinants.
 _WATCHED = 3
 _DIFFERENCE = 1e-6
 
 
-def nearness(problem: Problem, stations: Stations, now: Trial) -> tuple[Floats, Floats]:
+def nearness(problem: Problem, checkpoints: Checkpoints, now: Trial) -> tuple[Floats, Floats]:
     """Least singular values (designs, watched), as shares of that in the most regular pose, and
     the slopes of their logarithms by the design.
 
@@ -43,5 +43,5 @@ def nearness(problem: Problem, stations: Stations, now: Trial) -> tuple[Floats, 
     slopes[..., :count] += gradients[..., problem.twin.seated] @ problem.twin.slopes(
         now.designs[:, :count]
     )
-    slopes = problem.by_design(slopes[:, :, None], stations.shares[picked])[:, :, 0]
+    slopes = problem.by_design(slopes[:, :, None], checkpoints.shares[picked])[:, :, 0]
     return values[:, :-1, -1] / values[:, -1:, -1], (slopes[:, :-1] - slopes[:, -1:])

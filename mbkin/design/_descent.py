@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbkin._types import Floats
+from mbkin.design._checkpoints import Checkpoints
 from mbkin.design._dead_points import nearness
 from mbkin.design._problem import Problem, Trial
-from mbkin.design._stations import Stations
 from mbkin.geometry._rigid import apply, dot
 from mbkin.solver.iteration._levenberg_marquardt import (
     Iterate,
@@ -36,7 +36,7 @@ LEAST_SHARE = 0.05
 # In one step a least singular value may fall by the first share. Too low, it rises by the second.
 _MOST_FALL, _RISE = 0.4, 0.1
 # A cost below this is round-off.
-EXACT_COST = 1e-26
+_EXACT_COST = 1e-26
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Descent:
     """
 
     problem: Problem
-    stations: Stations
+    checkpoints: Checkpoints
     accuracy: float
     stiffness: float
     gain: float
@@ -83,18 +83,18 @@ class Descent:
             self.on_step(now, self.costs(now))
             damping = np.maximum(_DAMPING * boost * at(now, shifts, pulls).cost, _LEAST_DAMPING)
             change = self._step(now, shifts, pulls, damping, boost)
-            guess = self.problem.predicted(self.stations, now, change)
+            guess = self.problem.predicted(self.checkpoints, now, change)
             return at(
-                self.problem.trial(self.stations, now.designs + change, guess, self.accuracy),
+                self.problem.trial(self.checkpoints, now.designs + change, guess, self.accuracy),
                 shifts,
                 pulls,
             )
 
         schedule = Schedule(
             steps,
-            EXACT_COST,
-            7,
-            falls_by(self.gain),
+            _EXACT_COST,
+            patience=7,
+            gains=falls_by(self.gain),
             first_boost=boost,
             raised=5.0,
             lowered=3.0,
@@ -126,7 +126,7 @@ class Descent:
             [self.stiffness * (now.excess + shifts), -_RIGID * high, _RIGID * low], 1
         )
         if not self.problem.is_serial:
-            shares, rates = nearness(self.problem, self.stations, now)
+            shares, rates = nearness(self.problem, self.checkpoints, now)
             rise = _RISE / np.maximum(boost, 1)[:, None] ** 2
             falls = np.clip(1 - self.least_share / shares, -rise, _MOST_FALL)
             # It outweighs the damping and the misses alike.

@@ -15,7 +15,7 @@ from mbkin._types import Floats, Ints
 from mbkin.design._descent import Descent
 from mbkin.design._problem import Problem, Trial, shortest
 from mbkin.design._redrawn import redrawn
-from mbkin.design._search import distinct, stations_for, tried
+from mbkin.design._search import checkpoints_for, distinct, tried
 from mbkin.equations._coordinates import coordinates_named
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import apply, dot, move_point, norm
@@ -28,16 +28,17 @@ from mbkin.solver.rank._ranked import rank_of
 
 # So many designs are finished at once, and so many batches are tried before it gives up.
 _BATCH, _MOST_BATCHES = 6, 4
+# The checkpoints are so many times as close as in the search, and the `Descent` is fine.
 _FINENESS, _ACCURACY, _STIFFNESS, _GAIN = 2.0, 1e-6, 10.0, 1e-9
 _MOST_STEPS, _MOST_MULTIPLIERS = 60, 8
 # A design that still passes a limit by this much, in radians or sizes, is given up.
-_HOPELESS = 1e-3
+_MOST_EXCESS = 1e-3
 # The limits are tightened by each of these in turn, until `move` finds none passed.
 _MARGINS = 1e-8, 1e-5, 1e-4, 1e-3, 1e-2
 # A design that touches a limit is moved through this many steps too.
 _CLOSE_STEPS = 4000
 # A change of the dimensions that changes the misses by less than this share changes nothing.
-_UNFELT = 1e-7
+_NO_EFFECT = 1e-7
 # Such changes go back to the drawing so many times, with this weight.
 _PULLS, _PULL = 4, 0.02
 # Misses above this are no remainder of the iteration.
@@ -50,8 +51,8 @@ _AGREED = 1e-5
 
 @dataclass(frozen=True)
 class Design:
-    """`goals` and `errors` (targets, channels) are in the user's units. `loose` (n, dimensions)
-    spans the changes that the targets do not feel.
+    """`goals` and `errors` (targets, channels) are in the user's units. `undetermined`
+    (n, dimensions) spans the changes that have no effect on the errors.
     """
 
     vector: Floats
@@ -59,7 +60,7 @@ class Design:
     motion: Motion
     goals: Floats
     errors: Floats
-    loose: Floats
+    undetermined: Floats
 
 
 def ranked(problem: Problem, designs: Floats, costs: Floats, floor: float) -> Ints:
@@ -88,22 +89,22 @@ class Finish:
 
     def _finished(self, designs: Floats) -> list[Design]:
         problem, found = self._problem, list[Design]()
-        stations = stations_for(problem, designs, _FINENESS)
-        if (now := tried(problem, stations, designs, _ACCURACY)) is None:
+        checkpoints = checkpoints_for(problem, designs, _FINENESS)
+        if (now := tried(problem, checkpoints, designs, _ACCURACY)) is None:
             return found
-        descent = Descent(problem, stations, _ACCURACY, _STIFFNESS, _GAIN, self._on_step)
+        descent = Descent(problem, checkpoints, _ACCURACY, _STIFFNESS, _GAIN, self._on_step)
         for margin in _MARGINS:
             now = _within_limits(descent, now, margin)
             if margin == _MARGINS[0]:
                 now = _nearest_drawing(descent, now, margin)
             now = _in_order(descent, now)
             checked = [
-                self._checked(now[index], stations.targets) for index in range(len(now.designs))
+                self._checked(now[index], checkpoints.targets) for index in range(len(now.designs))
             ]
             found += filter(None, checked)
             passed = now.excess.max(axis=1, initial=-np.inf)
             again = np.array([not each for each in checked]) & (
-                np.abs(passed) < max(margin, _HOPELESS) * 2
+                np.abs(passed) < max(margin, _MOST_EXCESS) * 2
             )
             if not again.any():
                 break
@@ -111,7 +112,7 @@ class Finish:
         return found
 
     def _checked(self, now: Trial, at: Ints) -> Design | None:
-        """By `move`, which shares neither the twin nor the stations with the search."""
+        """By `move`, which shares neither the twin nor the checkpoints with the search."""
         problem, task = self._problem, self._problem.task
         request = task.request
         try:
@@ -121,7 +122,7 @@ class Finish:
                 drive = {key: _for_each(own, task.count) for key, own in drive.items()}
                 motion = move(mechanism, drive, limits="stop")
                 if (
-                    now.excess[norm(now.excess_slopes) > _UNFELT] > -_HOPELESS
+                    now.excess[norm(now.excess_slopes) > _NO_EFFECT] > -_MOST_EXCESS
                 ).any() and problem.ranges:
                     refined(motion, _CLOSE_STEPS)
         except MbkinError as error:
@@ -138,9 +139,11 @@ class Finish:
         elif np.abs((errors * task.weights).ravel() - now.misses).max() > _AGREED * max(
             1, task.weights.max() * task.tables.size
         ):
-            self.obstacle = "it moves along another branch"
+            self.obstacle = "its motion follows another branch"
         else:
-            return Design(now.designs, mechanism, motion, goals, errors, _loose(problem, now))
+            return Design(
+                now.designs, mechanism, motion, goals, errors, _undetermined(problem, now)
+            )
         return None
 
     def _inputs(self, now: Trial, at: Ints, mechanism: Mechanism) -> dict[str, Floats]:
@@ -184,7 +187,7 @@ def _for_each(values: Any, count: int) -> Any:
 
 def _within_limits(descent: Descent, now: Trial, margin: float) -> Trial:
     # A limit that no design can change, as on the drive itself, may well be met exactly.
-    margins: Floats = np.where(norm(now.excess_slopes) > _UNFELT, margin, 0.0)
+    margins: Floats = np.where(norm(now.excess_slopes) > _NO_EFFECT, margin, 0.0)
     shifts, going = margins.copy(), np.arange(len(now.designs))
     now = now[going]
     for _ in range(_MOST_MULTIPLIERS):
@@ -206,21 +209,21 @@ def _in_order(descent: Descent, now: Trial) -> Trial:
     designs[:, problem.dimensions :] = signs * np.maximum.accumulate(signs * inputs, axis=1)
     if not (steps := designs - now.designs).any():
         return now
-    guess = problem.predicted(descent.stations, now, steps)
-    return problem.trial(descent.stations, designs, guess, descent.accuracy)
+    guess = problem.predicted(descent.checkpoints, now, steps)
+    return problem.trial(descent.checkpoints, designs, guess, descent.accuracy)
 
 
-def _loose(problem: Problem, now: Trial) -> Floats:
-    """Orthonormal rows: the changes of the dimensions that no target feels."""
+def _undetermined(problem: Problem, now: Trial) -> Floats:
+    """Orthonormal rows: the changes of the dimensions that have no effect on the errors."""
     slopes = np.r_[now.miss_slopes, now.gap_slopes]
-    zero = _UNFELT * max(1.0, float(np.abs(slopes).max()))
-    is_felt, is_moved = norm(slopes.T) > zero, norm(now.miss_slopes) > zero
+    zero = _NO_EFFECT * max(1.0, float(np.abs(slopes).max()))
+    has_effect, is_moved = norm(slopes.T) > zero, norm(now.miss_slopes) > zero
     changes = null_space(slopes, zero)
-    if is_moved.sum() < is_felt.sum() and norm(now.misses[is_moved]) > _MISSED:
+    if is_moved.sum() < has_effect.sum() and norm(now.misses[is_moved]) > _MISSED:
         # There are unknowns to spare, so a bound or a dead point holds the design where it is.
-        changes = np.eye(len(is_felt))[:, ~is_felt]
+        changes = np.eye(len(has_effect))[:, ~has_effect]
     own: Floats = changes[: problem.dimensions].T
-    return row_space(own, np.sqrt(_UNFELT)) if len(own) else own
+    return row_space(own, np.sqrt(_NO_EFFECT)) if len(own) else own
 
 
 def _nearest_drawing(descent: Descent, now: Trial, margin: float) -> Trial:
@@ -230,9 +233,9 @@ def _nearest_drawing(descent: Descent, now: Trial, margin: float) -> Trial:
     for _ in range(_PULLS):
         pulls = np.zeros((len(going), count, problem.unknowns))
         for own, index in zip(pulls, going.tolist(), strict=True):
-            loose = _loose(problem, now[index])
-            own[:, :count] = loose.T @ loose
-        is_off = norm(apply(pulls, now.designs[going])) > np.sqrt(_UNFELT) / 10
+            undetermined = _undetermined(problem, now[index])
+            own[:, :count] = undetermined.T @ undetermined
+        is_off = norm(apply(pulls, now.designs[going])) > np.sqrt(_NO_EFFECT) / 10
         if not len(going := going[is_off]):
             break
         old, pulls = now[going], pulls[is_off]

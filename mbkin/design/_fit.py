@@ -54,37 +54,50 @@ def fit(
     executor: Any = None,
     workers: int | None = None,
 ) -> Fit:
-    """Move some nodes until the motion comes nearest to the targets, in the least-squares sense.
+    """Find the dimensions with which a mechanism's motion comes nearest to some targets.
 
-    The design goes from its reference pose through the targets in order, on one branch, with no
-    dead point of its inputs and within its limits. Ctrl-C gives the best design so far.
+    It moves the nodes in `vary` to minimise the sum of the squared errors. The design goes from its
+    reference pose through the targets in order, on one branch, within its limits and without
+    passing a dead point of its inputs. Ctrl-C returns the best design found so far.
 
     Parameters
     ----------
     mechanism : Mechanism
+        The first design. It is not changed.
     values, poses : dict, optional
-        The targets, as for `solve`.
+        The targets, as for `solve`: values (targets,) by coordinate, or poses by body.
     drive : dict, optional
-        Values (targets,) by coordinate, which are met exactly.
-    vary : list or dict
-        Nodes such as "A", or their coordinates such as "A.z". A dict gives each its bounds:
-        (low, high), which for a node are two corners; a distance from the drawing; or None.
+        Values (targets,) by coordinate that are met exactly, such as a crank's angles.
+    vary : str, list or dict
+        The nodes that may move, such as "A", or single coordinates, such as "A.z". A dict also
+        gives bounds for each: a pair (low, high), which for a whole node are two corners of a
+        box; one number, the greatest change of each coordinate; or None.
     inputs : list of str, optional
-        The coordinates that set what the drive leaves free. Their values are chosen.
+        The coordinates that drive the degrees of freedom which `drive` leaves. Their values at the
+        targets are chosen by the fit. By default mbkin picks them, and a note says which.
     weights : dict, optional
-        Factors on the errors, by target. By default an angle of one radian counts as one size.
-    starts, seed : int, optional
-        The number of starts, of which the drawing is the first, and their seed. By default there
-        are 64, or fewer for a large task.
+        A factor on the errors of each target coordinate. By default, an error of one radian counts
+        as much as one of the mechanism's size.
+    starts : int, optional
+        The number of designs from which the search starts. The first is the given one. By default
+        there are 64, or fewer for a large task.
+    seed : int
+        The seed of the random starts. The same seed gives the same result.
     tolerance, progress
         As for `move`.
-    executor, workers : optional
-        Groups of starts run on any concurrent.futures executor or dask.distributed Client, or in
-        this many local processes. By default they run in this one.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Runs the batches of starts. By default they run in this process.
+    workers : int, optional
+        The number of local processes to use in place of an executor.
 
     Returns
     -------
     Fit
+
+    Raises
+    ------
+    MbkinError
+        If no start leads to a design that follows the drive within the limits.
 
     Examples
     --------

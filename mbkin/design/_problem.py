@@ -7,13 +7,13 @@ by Newton steps, and their derivatives by the implicit function theorem.
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mbkin._types import Bools, Floats
 from mbkin.design._adjustable import Adjustable
-from mbkin.design._stations import Stations, at_peaks, peak_weights
+from mbkin.design._checkpoints import Checkpoints, at_peaks, peak_weights
 from mbkin.design._task import Task
 from mbkin.equations._coordinates import Coordinate, coordinates_named, wrapped
 from mbkin.equations._equations import Equations
@@ -31,11 +31,11 @@ from mbkin.solver.iteration._levenberg_marquardt import damped_solve
 # Newton steps are cut to this length, in radians or loop lengths, so a loop keeps its assembly.
 _LONGEST_STEP, _LOST = 0.7, 1.5
 _MOST_CORRECTIONS = 8
-# From station to station, the joints keep this near to the mean of the two tangents; and a share
+# Between two checkpoints, the joints keep this near to the mean of the two tangents; and a share
 # of their step further, for a screw that takes many turns.
 _MOST_SWERVE, _SWERVE_SHARE = 0.2, 0.1
 # The square of the Jacobian's determinant is smooth, and negative beyond a dead point. Between two
-# stations it must keep this share of its value at them.
+# checkpoints it must keep this share of its value at them.
 _LEAST_VOLUME = 0.1
 # Where the joints run this many times faster than elsewhere, a real machine has a dead point.
 _MOST_SPEEDUP = 50.0
@@ -43,7 +43,7 @@ _MOST_SPEEDUP = 50.0
 
 @dataclass
 class Trial:
-    """Designs with their poses, and the `follows` (designs, stations, moving, n) of those by the
+    """Designs with their poses, and the `follows` (designs, checkpoints, moving, n) of those by the
     dimensions and the held rows' goals. `excess` is positive past a limit. `gaps` are what the
     loops of an overconstrained mechanism cannot close. `volumes` are the logarithms of the
     squared determinants.
@@ -77,6 +77,17 @@ class Trial:
             getattr(self, each.name)[index] = getattr(other, each.name)
 
 
+class Reference(NamedTuple):
+    """(designs, 1): the reference poses, with the rows' `origins`, the `held` rows' values, and
+    the Jacobians by the pose.
+    """
+
+    states: Any
+    origins: Floats
+    held: Floats
+    matrices: Floats
+
+
 class Problem:
     """The rows are the closure, the held coordinates (the drive, then the free inputs), the
     targets, and the limited coordinates.
@@ -106,7 +117,7 @@ class Problem:
         self.dimensions, self.free = task.seats.count, len(task.inputs)
         self.unknowns = self.dimensions + task.count * self.free
         self.driven = _to_rows(self.held[: task.driven.shape[1]], task.driven)
-        self.goals = _to_rows(targets.channels, task.goals)
+        self.goals = targets.to_rows(task.goals)
         self._weights = task.weights * targets.scales
         hinged = Limits(twin.closure, []).hinged
         self._near = np.array([_near(each, system.tables.measures) for each in read])
@@ -133,12 +144,14 @@ class Problem:
         self.is_serial = not len(self._closing) and all(c.rows.constant for c in self.held)
         self.is_overconstrained = len(self.solved) > len(self.moving)
 
-    def at_rest(self, dimensions: Floats) -> State:
-        """(designs, 1): the reference poses."""
+    def reference(self, dimensions: Floats) -> Reference:
         rest = State.stacked([self.twin.closure.rest.state])
         states = rest[np.zeros((len(dimensions), 1), np.intp)]
         self.twin.seat(states, dimensions)
-        return states
+        values, jacobians, _ = self.linearized(states)
+        origins = self._origins(values)
+        held = self._held_values(values - origins)
+        return Reference(states, origins, held, self.by_pose(jacobians))
 
     def knots(self, designs: Floats) -> Floats:
         """(designs, targets, held): the held rows' goals at the targets."""
@@ -157,7 +170,7 @@ class Problem:
         change[..., self.moving] = steps * self.twin.system.unit[self.moving]
         return self.twin.closure.kinematics.advanced(states, change, np.zeros(()))
 
-    def origins(self, values: Floats) -> Floats:
+    def _origins(self, values: Floats) -> Floats:
         """What to take from the rows' values, given those (designs, 1, rows) as drawn.
 
         So a rod has its new length, and a signed angle the whole turns of a drawn one.
@@ -174,7 +187,7 @@ class Problem:
         gaps[..., len(self._closing) :] = np.where(self._wraps, wrapped(held), held)
         return gaps
 
-    def held_values(self, values: Floats) -> Floats:
+    def _held_values(self, values: Floats) -> Floats:
         return values[..., self.solved[len(self._closing) :]]
 
     def by_pose(self, jacobians: Floats) -> Floats:
@@ -190,24 +203,26 @@ class Problem:
         own = values[..., self._watched][..., self.goals.shape[1] + self.limited]
         return np.asarray((own - self._ends) * (2 * self.side - 1))
 
-    def predicted(self, stations: Stations, now: Trial, steps: Floats) -> State:
+    def predicted(self, checkpoints: Checkpoints, now: Trial, steps: Floats) -> State:
         """The poses after steps of the designs, to first order."""
         count = self.dimensions
         knots = self.knots(now.designs + steps) - self.knots(now.designs)
-        goals = stations.shares[:, 1:] @ knots
+        goals = checkpoints.shares[:, 1:] @ knots
         change = apply(now.follows[..., :count], steps[:, None, :count])
         return self.advanced(now.states, change + apply(now.follows[..., count:], goals))
 
-    def trial(self, stations: Stations, designs: Floats, guess: State, accuracy: float) -> Trial:
+    def trial(
+        self, checkpoints: Checkpoints, designs: Floats, guess: State, accuracy: float
+    ) -> Trial:
         """Newton steps end with one below `accuracy`, whose effect is added to first order."""
 
         def step(_: Trial | None, designs: Floats, states: State) -> tuple[Floats, Any]:
-            now, size = self._newton(stations, designs, states)
+            now, size = self._newton(checkpoints, designs, states)
             if not self.is_overconstrained:
                 return size, (now, designs, now.states)
             change, gaps = self._unbinding(now), np.abs(now.gaps).max(axis=1)
             size = np.where(gaps > self._closed, np.maximum(size, 2 * accuracy), size)
-            return size, (now, designs + change, self.predicted(stations, now, change))
+            return size, (now, designs + change, self.predicted(checkpoints, now, change))
 
         start, most = (None, designs, guess), _MOST_CORRECTIONS * (1 + self.is_overconstrained)
         with np.errstate(all="ignore"):
@@ -231,19 +246,21 @@ class Problem:
         change[:, :count] = change[:, :count].clip(low, high)
         return change
 
-    def _newton(self, stations: Stations, designs: Floats, states: State) -> tuple[Trial, Floats]:
+    def _newton(
+        self, checkpoints: Checkpoints, designs: Floats, states: State
+    ) -> tuple[Trial, Floats]:
         count, closing, size = self.dimensions, len(self._closing), len(designs)
         states.coordinates[:, 0], states.rotations[:, 0] = 0, np.eye(3)
         self.twin.seat(states, designs[:, :count])
         values, jacobians, bodies = self.linearized(states)
-        values -= self.origins(values[:, :1])
-        knots = np.concatenate([self.held_values(values[:, :1]), self.knots(designs)], 1)
-        goals = stations.shares @ knots
+        values -= self._origins(values[:, :1])
+        knots = np.concatenate([self._held_values(values[:, :1]), self.knots(designs)], 1)
+        goals = checkpoints.shares @ knots
         by_size = jacobians[..., self.twin.seated] @ self.twin.slopes(designs[:, :count])[:, None]
         # Each residual is by the dimensions, then by the held rows' goals, then itself.
-        sides = np.zeros((size, stations.count, len(self.solved), count + len(self.held) + 1))
-        drawn = np.ones((stations.count, len(self.solved), 1))
-        drawn[:, closing:, 0] = stations.shares[:, :1]
+        sides = np.zeros((size, checkpoints.count, len(self.solved), count + len(self.held) + 1))
+        drawn = np.ones((checkpoints.count, len(self.solved), 1))
+        drawn[:, closing:, 0] = checkpoints.shares[:, :1]
         sides[..., :count] = by_size[:, :, self.solved] - drawn * by_size[:, :1, self.solved]
         sides[..., closing:, count:-1] = -np.eye(len(self.held))
         sides[..., -1] = self.gaps(values, goals)
@@ -254,7 +271,7 @@ class Problem:
         states = self.advanced(states, steps)
         watched = jacobians[:, :, self._watched, self.moving] @ follows
         watched[..., :count] += by_size[:, :, self._watched]
-        at, channels = stations.targets, self.goals.shape[1]
+        at, channels = checkpoints.targets, self.goals.shape[1]
         aimed = watched[:, at, :channels] * self._weights[:, None]
         misses = self.misses(values[:, at], bodies[:, at]) + aimed[..., -1]
         limited = watched[:, :, channels + self.limited] * (2 * self.side - 1)[:, None]
@@ -262,7 +279,7 @@ class Problem:
         peaks = peak_weights(excess, moves)
         excess, limited = (
             at_peaks(peaks, excess),
-            at_peaks(peaks, self.by_design(limited, stations.shares)),
+            at_peaks(peaks, self.by_design(limited, checkpoints.shares)),
         )
         order, order_slopes = self._disorder(designs)
         left = (sides + matrices @ follows) if self.is_overconstrained else sides[:, :, :0]
@@ -272,11 +289,11 @@ class Problem:
             states,
             follows[..., :-1],
             misses.reshape(size, -1),
-            self.by_design(aimed, stations.shares[at]).reshape(rows),
+            self.by_design(aimed, checkpoints.shares[at]).reshape(rows),
             np.concatenate([excess.reshape(size, -1), order], 1),
             np.concatenate([limited.reshape(size, excess[0].size, self.unknowns), order_slopes], 1),
             left[..., -1].reshape(size, -1),
-            self.by_design(left, stations.shares).reshape(
+            self.by_design(left, checkpoints.shares).reshape(
                 size, left[0, ..., 0].size, self.unknowns
             ),
             volumes := np.linalg.slogdet(matrices.mT @ matrices)[1],
@@ -288,7 +305,7 @@ class Problem:
         return found, lengths.max(axis=(1, 2))
 
     def by_design(self, slopes: Floats, shares: Floats) -> Floats:
-        """(designs, stations, rows, unknowns), from slopes by the dimensions and the held goals."""
+        """(designs, checkpoints, rows, unknowns), from slopes by dimensions and held goals."""
         free = slopes[..., self.dimensions + self.driven.shape[1] :][..., : self.free]
         spread = free[..., None, :] * shares[..., None, 1:, None]
         spread = spread.reshape(*free.shape[:-1], self.unknowns - self.dimensions)
@@ -306,7 +323,7 @@ class Problem:
         return apply(slopes, designs) - 2 * np.pi * (np.arange(len(rows)) == len(rows) - 1), slopes
 
     def _on_one_branch(self, now: Trial, matrices: Floats, moves: Floats) -> Bools:
-        """Whether the inputs take each station to the next, with no dead point on the way."""
+        """Whether the inputs take each checkpoint to the next, with no dead point on the way."""
         if self.is_serial or not len(moves):
             return np.ones(len(moves), bool)
         system, tangents = self.twin.system, now.follows[..., self.dimensions :]

@@ -36,31 +36,36 @@ _MOST_WORK = 1.5e9
 _TRIES = 24
 # A choice other than the advice needs this share of the best margin from a singular pose.
 _GOOD_SHARE = 0.4
+# An option within this of an advised release, in sizes and in the cosine, is that release.
+_SAME = 1e-6
 _PASSIVE, _NAMED, _DRIVEN = range(3)
 _TIERS = {"coupling": 0, "length": 0, "turn": 1, "slide": 2}
 
 
 def release(mechanism: Mechanism, *, actuators: Sequence[str] | None = None) -> Mechanism:
-    """A copy without redundant constraints, which moves in the same way.
+    """Return a copy of a mechanism that has the same motion and no redundant constraints.
 
-    It makes the `releases` that the analysis advises. It takes others where those would change a
+    It frees joints as the `releases` of the analysis advise, for example by turning a revolute
+    joint into a spherical one. It chooses other releases where the advised ones would change a
     driven joint, or would let the mechanism pass a singular pose that it did not have before.
 
     Parameters
     ----------
     mechanism : Mechanism
     actuators : list of str, optional
-        The driven coordinates, whose joints stay as they are. By default they are the inputs.
+        The driven coordinates, whose joints stay as they are. By default they are the `inputs`
+        of the analysis.
 
     Returns
     -------
     Mechanism
-        Closed, and in the same pose. Its `notes` say what was changed.
+        An assembled copy in the same pose. Its `notes` say what was changed.
 
     Raises
     ------
     ModelError
-        In a singular pose, where a release would free another motion.
+        If the pose is singular, so that a release would allow another motion, or if no releases
+        are found that keep the mobility.
 
     Examples
     --------
@@ -155,7 +160,7 @@ def _are_advised(result: Analysis, options: Sequence[Option]) -> Bools:
     def is_same(option: Option, joint: Joint, advised: Release) -> bool:
         # The report frees a weld at the middle of the mechanism, and not at its own point.
         apart = math.dist(joint.point, np.asarray(advised.point)) / result.size
-        return max(apart, 1 - abs(float(option.direction @ np.asarray(advised.direction)))) < 1e-6
+        return max(apart, 1 - abs(float(option.direction @ np.asarray(advised.direction)))) < _SAME
 
     def is_advised(option: Option) -> bool:
         return option.variant is firsts[option.item] and any(

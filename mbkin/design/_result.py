@@ -21,24 +21,39 @@ from mbkin.motion.drives._drive import value_words
 
 # A miss below this share of the size, or in radians, is none; one above the other is a warning.
 _MET, _FAR = 1e-7, 0.05
-# A dimension with this share in a change that no target feels is undetermined.
-_LOOSE = 1e-3
+# A dimension with this share in a change that has no effect is undetermined.
+_UNDETERMINED = 1e-3
 _ON_BOUND = 1e-7
 
 
 class Fit(Result, Displayable):
-    """What `fit` found. Lengths are in the model's unit, and angles in radians.
+    """A design and the errors of its motion, as `fit` returns them.
 
-    - `mechanism`: the model with its nodes moved. `mbkin.save` writes it.
-    - `motion`: its `Motion`, with a step for each target. `motion.drive` has the inputs there.
-    - `errors`: by target coordinate, (targets,): the motion's value less the target.
-    - `rms`: the root of the mean, over the targets, of the sum of their squared errors. Among
-      lengths, an angle counts as an arc whose radius is the drawing's size.
-    - `dimensions`: the new value of each coordinate that varied, such as "A.x".
-    - `undetermined`: those of them that can change while the errors stay.
-    - `alternatives`: other designs that work, each a `Fit`, the best first.
-    - `warnings`, `notes`, `diagnostics`: as on every result.
+    Lengths are in the model's unit, and angles in radians.
 
+    Attributes
+    ----------
+    mechanism : Mechanism
+        The design: the model with its nodes moved. `mbkin.save` writes it to a file.
+    motion : Motion
+        The design's motion, with one step for each target. `motion.drive` has the inputs' values.
+    errors : dict
+        For each target coordinate, an array (targets,) of the motion's value minus the target.
+    rms : float
+        The root mean square error: the squared errors are summed for each target, and averaged
+        over the targets. If lengths and angles are mixed, an angle counts as an arc whose radius
+        is the size of the given mechanism. Weights are not applied.
+    dimensions : dict
+        The new value of each coordinate that varied, such as "A.x".
+    undetermined : list of str
+        The dimensions that can change without changing the errors.
+    alternatives : list of Fit
+        Other designs that work, the best first.
+    warnings, notes, diagnostics
+        As on every result.
+
+    Examples
+    --------
     >>> import mbkin
     >>> m = mbkin.load("slider_crank", crank=1, rod=3, angle=0)
     >>> found = mbkin.fit(m, {"output": [-3]}, drive={"input": [3.14159265]}, vary="B.x")
@@ -59,7 +74,7 @@ class Fit(Result, Displayable):
             name: self.mechanism.nodes[node].point[axis]
             for name, (node, axis) in zip(seats.names, seats.bounds, strict=True)
         }
-        self.undetermined = self._among(norm(design.loose.T) > _LOOSE)
+        self.undetermined = self._among(norm(design.undetermined.T) > _UNDETERMINED)
         self.alternatives: list[Fit] = []
         own = [*self._misses(design), *self._bounds(design), *self._assumed(design)]
         diagnose(self, [*own, *task.tables.diagnostics])
@@ -68,9 +83,9 @@ class Fit(Result, Displayable):
         return f"<Fit of {self.mechanism.name!r} to {len(self.motion)} targets: rms {self.rms:.3g}>"
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """Columns (targets,) by name, which `pandas.DataFrame` takes.
+        """Return columns (targets,) by name, as `pandas.DataFrame` takes them.
 
-        They are the inputs, then "target of NAME" and "error of NAME" for each coordinate.
+        They are the inputs, then "target of NAME" and "error of NAME" for each target coordinate.
         """
         columns = dict(self.motion.drive)
         for (name, errors), goals in zip(self.errors.items(), self._goals.T, strict=True):
@@ -116,7 +131,7 @@ class Fit(Result, Displayable):
                 f"The targets do not determine {listed(names)}. Of the designs that do equally "
                 "well, this one is near the drawing."
             )
-            yield note("undetermined", words, names, freedoms=len(design.loose))
+            yield note("undetermined", words, names, freedoms=len(design.undetermined))
         if names := task.chosen:
             words = (
                 f"The motion is driven by {listed(names)}, which mbkin chose; it meets no dead "

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from mbkin._types import Floats, Ints
+from mbkin.design._checkpoints import Checkpoints
 from mbkin.design._descent import LEAST_SHARE, Descent
 from mbkin.design._problem import Problem, Trial
-from mbkin.design._stations import Stations
 from mbkin.design._walk import walk, with_inputs
 from mbkin.geometry._rigid import norm
 from mbkin.solver.iteration._levenberg_marquardt import damped_solve
@@ -22,53 +22,57 @@ _DRAWS = 4
 # For each round: its steps, how far it keeps from dead points, and the share of the starts in it.
 # At first they keep well clear, since they would crawl there.
 _ROUNDS = (8, 0.4, 1.0), (10, 0.2, 0.5), (12, LEAST_SHARE, 0.3), (25, LEAST_SHARE, 0.1)
+# However small its share, a round keeps so many designs.
 _FINALISTS = 8
 # After this round, the best designs are tried with about this share of their nodes drawn anew.
 _MIXED_AFTER, _MIXED_SHARE = 1, 0.4
 MOST_STEPS = sum(each[0] for each in _ROUNDS) + _ROUNDS[_MIXED_AFTER][0]
-# Stations lie about this far apart, in radians or loop lengths. A path has at least so many.
-_SPACING, _FEWEST_STATIONS = 0.36, 12
-_USUAL_RATE, _MOST_HASTE = 2.5, 8.0
+# Checkpoints lie about this far apart, in radians or loop lengths. A path has at least so many.
+_SPACING, _FEWEST_CHECKPOINTS = 0.36, 12
+# They lie closer if a joint runs faster against the inputs than this, up to so many times.
+_USUAL_RATE, _MOST_GEARING = 2.5, 8.0
 # About the targets, nodes scatter by this share of their radius, or by up to so many times more.
 _LEAST_SPREAD, _SPREADS = 0.45, 6.0
 # If no place works, so many more sets of them are drawn.
 _MOST_REDRAWS = 5
+# The search's `Descent` is coarse, since the best designs are made exact afterwards.
 _ACCURACY, _STIFFNESS, _GAIN = 3e-3, 1.0, 1e-4
 # Designs whose dimensions all differ by less than this share of the size are one design.
 DISTINCT = 0.03
 
 
-def stations_for(problem: Problem, designs: Floats, fineness: float = 1.0) -> Stations:
+def checkpoints_for(problem: Problem, designs: Floats, fineness: float = 1.0) -> Checkpoints:
     """Enough for most of some designs."""
     if problem.is_serial and all(each.coordinate.rows.constant for each in problem.ranges):
-        return Stations(np.ones(problem.task.count, np.intp))
-    values, jacobians, _ = problem.linearized(problem.at_rest(designs[:, : problem.dimensions]))
-    drawn = problem.held_values(values - problem.origins(values))
+        return Checkpoints(np.ones(problem.task.count, np.intp))
+    _, _, drawn, at_rest = problem.reference(designs[:, : problem.dimensions])
     legs = np.abs(np.diff(problem.knots(designs), axis=1, prepend=drawn)).max(axis=2)
     legs = np.quantile(legs, 0.9 if fineness == 1 else 1.0, axis=0)
     if problem.free:
         # The inputs at the targets are yet to change.
         legs = legs + legs.mean() / 2 + 1e-3
     # Gears may turn a loop much faster than the drive.
-    matrices = problem.by_pose(jacobians)[:, 0]
+    matrices = at_rest[:, 0]
     rates = damped_solve(matrices, 0.0, matrices.mT[..., -len(problem.held) :])
-    haste = np.clip(np.median(np.abs(rates).max(axis=(1, 2))) / _USUAL_RATE, 1, _MOST_HASTE)
-    spacing = min(_SPACING / haste, max(legs.sum(), 1e-9) / _FEWEST_STATIONS) / fineness
-    return Stations(np.maximum(np.ceil(legs / spacing - 1e-6), 1).astype(np.intp))
+    gearing = np.clip(np.median(np.abs(rates).max(axis=(1, 2))) / _USUAL_RATE, 1, _MOST_GEARING)
+    spacing = min(_SPACING / gearing, max(legs.sum(), 1e-9) / _FEWEST_CHECKPOINTS) / fineness
+    return Checkpoints(np.maximum(np.ceil(legs / spacing - 1e-6), 1).astype(np.intp))
 
 
-def tried(problem: Problem, stations: Stations, designs: Floats, accuracy: float) -> Trial | None:
+def tried(
+    problem: Problem, checkpoints: Checkpoints, designs: Floats, accuracy: float
+) -> Trial | None:
     """Those of some designs that work."""
     dimensions = designs[:, : problem.dimensions]
-    states, reached = walk(problem, dimensions, stations.shares, problem.knots(designs))
+    states, reached = walk(problem, dimensions, checkpoints.shares, problem.knots(designs))
     if not len(kept := np.flatnonzero(reached.all(axis=1))):
         return None
-    found = problem.trial(stations, designs[kept], states[kept], accuracy)
+    found = problem.trial(checkpoints, designs[kept], states[kept], accuracy)
     return found[found.works] if found.works.any() else None
 
 
 def group_size(problem: Problem) -> int:
-    system, count = problem.twin.system, max(problem.task.count, _FEWEST_STATIONS)
+    system, count = problem.twin.system, max(problem.task.count, _FEWEST_CHECKPOINTS)
     rows = len(problem.moving) + problem.goals.shape[1] + len(problem.ranges)
     numbers = 2 * count * rows * (system.columns + problem.unknowns)
     return int(np.clip(_GROUP_NUMBERS / numbers, 4, _GROUP))
@@ -89,12 +93,12 @@ def search(
         places = _places(problem, random, copies if count == 1 and copies else _DRAWS * count)
         places[:copies] = drawing
         designs = with_inputs(problem, places, random)
-        stations = stations_for(problem, designs)
-        if (now := tried(problem, stations, designs, _ACCURACY)) is not None:
+        checkpoints = checkpoints_for(problem, designs)
+        if (now := tried(problem, checkpoints, designs, _ACCURACY)) is not None:
             break
     else:
         return designs[:0], np.zeros(0)
-    descent = Descent(problem, stations, _ACCURACY, _STIFFNESS, _GAIN, on_step)
+    descent = Descent(problem, checkpoints, _ACCURACY, _STIFFNESS, _GAIN, on_step)
     first = int(
         (np.abs(now.designs[:copies, : seats.count] - drawing).max(axis=1) < DISTINCT / 10).sum()
     )
@@ -109,7 +113,7 @@ def search(
         if number == _MIXED_AFTER and count > 1 and len(seats.varied) > 1:
             best = now.designs[_promising(descent, now)[:_FINALISTS]]
             if mixed := tried(
-                problem, stations, _mixed(problem, random, best, 2 * count), _ACCURACY
+                problem, checkpoints, _mixed(problem, random, best, 2 * count), _ACCURACY
             ):
                 mixed = mixed[_promising(descent, mixed)[: 1 + count // 2]]
                 now = Trial.joined(now, own.run(mixed, steps))

@@ -49,7 +49,9 @@ class Seats:
     shift and the turn of each frame that is `floating`. They lie between `low` and `high`.
     """
 
-    def __init__(self, tables: Tables, bounds: Bounds, floating: Sequence[Seat], reach: float):
+    def __init__(
+        self, tables: Tables, bounds: Bounds, floating: Sequence[Seat], reach: float
+    ) -> None:
         self.tables, self.bounds = tables, bounds
         self.floating = {each.frame: each for each in floating}
         self.names = [f"{node}.{AXES[axis]}" for node, axis in bounds]

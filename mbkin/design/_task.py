@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -20,6 +20,7 @@ from mbkin.equations._coordinates import Coordinate, coordinates_named, of_colum
 from mbkin.equations._equations import MOST_BATCHED, Equations
 from mbkin.equations._measures import NodeRows
 from mbkin.equations._moved_mechanism import source
+from mbkin.equations._no_spin import NoSpinRows
 from mbkin.equations._ranges import limits_of
 from mbkin.geometry._rigid import norm
 from mbkin.model._checks import as_vector
@@ -30,7 +31,6 @@ from mbkin.motion._move import driven_names
 from mbkin.motion.drives._drive import Drive, value_words
 from mbkin.motion.drives._driven_poses import numbers
 from mbkin.motion.targets._solve import checked_of_poses
-from mbkin.solver.rank._idle import NoSpinRows
 from mbkin.solver.rank._inputs import Inputs, pick_rows
 from mbkin.solver.snapping._preparation import prepare
 
@@ -118,12 +118,12 @@ class Task:
 
     def _weights(self) -> Floats:
         """What turns each channel's miss into a share of the size, times the user's weight."""
-        channels, given = self.targets.channels, self.request.weights or {}
+        channels, given = self.targets.channels, self.request.weights
         places = {each.name: [k] for k, each in enumerate(channels)} | self.targets.keys
         weights = np.array([1.0 if each.is_angle else 1 / self.tables.size for each in channels])
-        if not isinstance(given, Mapping):
+        if not isinstance(given, Mapping | None):
             raise InputError('weights maps targets to numbers, as in {"toe": 10}')
-        for name, weight in given.items():
+        for name, weight in (given or {}).items():
             if name not in places:
                 raise InputError(unknown_name("target", name, places, "weights"))
             if not isinstance(weight, Real) or not numbers(f"the weight of {name!r}", weight) > 0:
@@ -133,6 +133,8 @@ class Task:
 
     def _choose_inputs(self) -> None:
         rank, system, names = self.rank, self.system, self.request.inputs
+        if not isinstance(names, Iterable | None):
+            raise InputError(f"inputs must be a list of coordinates' names, not {names!r}")
         named = [
             each
             for name in ([names] if isinstance(names, str) else names or ())

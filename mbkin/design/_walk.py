@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mbkin._types import Bools, Floats
+from mbkin.design._checkpoints import Checkpoints
 from mbkin.design._problem import Problem
-from mbkin.design._stations import Stations
 from mbkin.equations._pose import State
 from mbkin.geometry._rigid import apply, dot
 from mbkin.solver.closure._approach import passes_singular
@@ -21,23 +21,24 @@ _NEAR, _LOST = 0.03, 1.5
 _MOST_CORRECTIONS = 6
 # The samples in one turn of an input, or in two sizes of its travel.
 _SAMPLES = 18
+# Each sample away from the drawing costs this much, so that of equal choices the nearest wins.
+_TIE_BREAK = 1e-9
+# Inputs that are spread out cover a share of their range between these, and all of it at most.
+_SPANS = 0.2, 1.4
 
 
 def walk(
     problem: Problem, dimensions: Floats, shares: Floats, knots: Floats
 ) -> tuple[State, Bools]:
-    """Poses (designs, stations), and whether each was reached.
+    """Poses (designs, checkpoints), and whether each was reached.
 
     The inputs are `shares` of their values as drawn and of `knots` (designs, n, held).
     """
-    # A state's own index has one axis, and these have two.
-    rest: Any = problem.at_rest(dimensions)
-    values, jacobians, _ = problem.linearized(rest)
-    origins = problem.origins(values)
-    goals = shares @ np.concatenate([problem.held_values(values - origins), knots], 1)
+    rest, origins, drawn, at_rest = problem.reference(dimensions)
+    goals = shares @ np.concatenate([drawn, knots], 1)
     states = rest[:, np.zeros(len(shares), np.intp)]
     reached, alive = np.zeros(goals.shape[:2], bool), np.arange(len(goals))
-    reached[:, 0], before = True, problem.by_pose(jacobians)[:, 0]
+    reached[:, 0], before = True, at_rest[:, 0]
 
     def step(now: State, _: Floats, origins: Floats, goals: Floats) -> tuple[Floats, Any]:
         values, jacobians, _ = problem.linearized(now)
@@ -70,9 +71,7 @@ def with_inputs(problem: Problem, dimensions: Floats, random: np.random.Generato
     """Whole designs: the dimensions, and a first choice of the free inputs at each target."""
     if problem.is_ordered:
         return np.hstack([dimensions, _in_order(problem, dimensions, random)])
-    values = problem.linearized(problem.at_rest(dimensions))[0]
-    drawn = problem.held_values(values - problem.origins(values))
-    inputs = drawn.repeat(problem.task.count, 1)
+    inputs = problem.reference(dimensions).held.repeat(problem.task.count, 1)
     for channel, goals in zip(problem.task.targets.channels, problem.goals.T, strict=True):
         for index in (k for k, each in enumerate(problem.held) if each.name == channel.name):
             inputs[..., index] = goals
@@ -86,13 +85,11 @@ def _in_order(problem: Problem, dimensions: Floats, random: np.random.Generator)
     learn to move. Its inputs are spread out instead.
     """
     count, half = len(dimensions), 3 * _SAMPLES // 2
-    values = problem.linearized(problem.at_rest(dimensions))[0]
-    origins = problem.origins(values)
-    drawn = problem.held_values(values - origins)
+    _, origins, drawn, _ = problem.reference(dimensions)
     reach = 1.5 * (2 * np.pi if problem.held[0].is_angle else 2.0)
     ends = np.concatenate([drawn - reach, drawn + reach])
     states, reached = walk(
-        problem, np.tile(dimensions, (2, 1)), Stations(np.array([half])).shares, ends
+        problem, np.tile(dimensions, (2, 1)), Checkpoints(np.array([half])).shares, ends
     )
     values, _, bodies = problem.linearized(states)
     values -= np.tile(origins, (2, 1, 1))
@@ -107,8 +104,7 @@ def _in_order(problem: Problem, dimensions: Floats, random: np.random.Generator)
     windows = np.r_[windows, 2 * half - windows]
     if not problem.is_cyclic:
         windows = np.array([np.arange(2 * half + 1), np.arange(2 * half, -1, -1)])
-    # Of equal choices, that nearest to the drawing wins.
-    costs += 1e-9 * np.abs(np.arange(-half, half + 1))[:, None]
+    costs += _TIE_BREAK * np.abs(np.arange(-half, half + 1))[:, None]
     picked = _rising(costs[:, windows])
     totals = costs[
         np.arange(count)[:, None, None],
@@ -119,7 +115,7 @@ def _in_order(problem: Problem, dimensions: Floats, random: np.random.Generator)
     samples = np.take_along_axis(windows[best], picked[np.arange(count), best], 1)
     least, most = half - reached[:count].sum(axis=1) + 1, half + reached[count:].sum(axis=1) - 1
     room = np.minimum(most - least, _SAMPLES * (1 - 1 / max(samples.shape[1], 2)))
-    span = room * np.minimum(random.uniform(0.2, 1.4, count), 1)
+    span = room * np.minimum(random.uniform(*_SPANS, count), 1)
     middle = np.clip(
         half + _SAMPLES * random.uniform(-0.5, 0.5, count), least + span / 2, most - span / 2
     )

@@ -16,7 +16,7 @@ from mbkin._errors import InputError, MbkinError
 from mbkin._result import muted
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
-Task: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
+Work: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
 Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], None, None]
 
 # Enough to keep a large cluster busy, and few enough to cancel promptly.
@@ -49,7 +49,7 @@ def as_executor(executor: Any) -> Executor:
     return executor
 
 
-def on_executor(task: Task, points: Iterable[Point], executor: Executor) -> Outcomes:
+def on_executor(task: Work, points: Iterable[Point], executor: Executor) -> Outcomes:
     """The executor is the caller's, and stays open."""
     waiting = iter(points)
     running: dict[Future[dict[str, Any]], Point] = {}
@@ -73,7 +73,7 @@ def on_executor(task: Task, points: Iterable[Point], executor: Executor) -> Outc
             future.cancel()
 
 
-def on_processes(task: Task, points: Iterable[Point], workers: int | None) -> Outcomes:
+def on_processes(task: Work, points: Iterable[Point], workers: int | None) -> Outcomes:
     """Each worker is a pool of its own, so that a point which kills it fails alone."""
     import loky
 
@@ -134,7 +134,7 @@ def _prepare_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _quietly(task: Task, parameters: dict[str, Any]) -> dict[str, Any]:
+def _quietly(task: Work, parameters: dict[str, Any]) -> dict[str, Any]:
     with muted():  # The warnings go into the table.
         return task(parameters)
 

@@ -25,6 +25,8 @@ from mbkin.model.curves._curve import POLYNOMIALS, Curve, pieces_of
 from mbkin.model.curves._pieces import CURVATURE, Course, subdivided
 from mbkin.motion._motion import Motion
 from mbkin.motion._move import move
+from mbkin.solver.iteration._batch import Parts
+from mbkin.solver.iteration._corrector import correct
 
 # The profile is made of polynomials of this degree, each over this share of the law at most.
 _DEGREE, _LONGEST = 11, 1 / 24
@@ -44,31 +46,33 @@ def cam_profile(
     cam: str | None = None,
     follower: str | None = None,
 ) -> Curve:
-    """The outline of the cam that moves a follower as a coupling's law does, in the plane.
+    """Find the profile of a planar cam that moves its follower according to a law.
 
     Parameters
     ----------
     mechanism : Mechanism
-        A planar model in which the coupling stands in for the cam.
+        A planar model in which a coupling with a law takes the place of the cam's contact.
     coupling : str
-        Its leader is driven through the whole range of its law: a spline's, or a polynomial's
-        domain. If the mechanism comes back to its first pose, the profile is closed.
+        The name of that coupling. Its first coordinate is driven through the whole range of the
+        law, which is that of a spline's knots or a polynomial's domain. If the mechanism then
+        returns to its first pose, the profile is closed.
     outline : Curve
-        The follower's, such as a roller's circle or a flat face's line. The cam touches it on the
-        side of the cam's own joint.
+        The follower's outline, such as a roller's circle or a flat face's line. The cam touches
+        it on the side that faces the cam's own joint.
     cam, follower : str, optional
-        The bodies. By default they are those that the coupling's two joints move.
+        The two bodies. By default they are those that the coupling's two joints move.
 
     Returns
     -------
     Curve
-        As the cam is drawn, and ready for `Mechanism.contact`. It has a `least_radius`, and a
-        `table` of points.
+        The profile in the reference pose, ready for `Mechanism.contact`. Its `least_radius` is the
+        smallest radius of curvature, and its `table` gives points on it.
 
     Raises
     ------
     InputError
-        If the cam would be undercut.
+        If the cam would be undercut, if the law's slope jumps, or if the cam cannot touch the
+        outline.
 
     Examples
     --------
@@ -97,6 +101,8 @@ def cam_profile(
             (cam, follower), record.terms, ("cam", "follower"), strict=True
         )
     ]
+    if bodies[0] == bodies[1]:
+        raise InputError(f"{bodies[0]!r} is both the cam and the follower; name two bodies")
     envelope = _Envelope(mechanism, record, bodies[0], bodies[1], outline)
     breaks = _first_breaks(record.law)
     for _ in range(_MOST_HALVINGS):
@@ -126,12 +132,8 @@ class _Envelope:
     def __init__(
         self, mechanism: Mechanism, coupling: Coupling, cam: str, follower: str, outline: Curve
     ) -> None:
-        self._mechanism, self._cam, self._follower, self._outline = (
-            mechanism,
-            cam,
-            follower,
-            outline,
-        )
+        self._mechanism, self._outline = mechanism, outline
+        self._cam, self._follower = cam, follower
         self._leader = term_name(store_of(mechanism), *coupling.terms[0][:2])
         self._what = f"the cam for {coupling.name!r}"
         store_of(mechanism).get("body", cam, "cam_profile", InputError)
@@ -170,7 +172,7 @@ class _Envelope:
             )
         velocities = powers[:, :-1] @ (table[:, 1:] * np.arange(1, _DEGREE + 1)[:, None])
         self._require_no_undercut(
-            dot(tangents[1:-1], np.array(velocities, float).reshape(-1, 3)), values.ravel()
+            dot(tangents[1:-1], np.reshape(velocities, (-1, 3))), values.ravel()
         )
         return table, closed
 
@@ -183,15 +185,23 @@ class _Envelope:
         )
         relative = invert(back @ motion.displacement(self._cam))
         course = Course.along(pieces_of(self._outline), 0.0)
-        s = self._outline.nearest(move_point(invert(relative), self._inside))
-        for _ in range(_STEPS):
+
+        def contact_at(s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
             series = course.series(s, 2)
-            point, tangent = series[:, 0, :3] + course.first[0, :3], series[:, 1, :3]
-            velocity, bend = velocity_at(twists, point), series[:, 0, CURVATURE]
-            across = cross(tangent, velocity)[:, 2]
+            point = series[:, 0, :3] + course.first[0, :3]
+            return point, series[:, 1, :3], velocity_at(twists, point), series[:, 0, CURVATURE]
+
+        def newton(s: Floats) -> tuple[float, Parts]:
+            _, tangent, velocity, bend = contact_at(s)
             slope = twists[:, 2] - bend * dot(tangent, velocity)
-            longest = _TURN / np.maximum(np.abs(bend), 1e-300)
-            s = s - (across / np.where(slope == 0, np.inf, slope)).clip(-longest, longest)
+            longest = _TURN / np.maximum(np.abs(bend), np.finfo(float).tiny)
+            step = cross(tangent, velocity)[:, 2] / np.where(slope == 0, np.inf, slope)
+            return np.abs(step).max(), [s - step.clip(-longest, longest)]
+
+        start = self._outline.nearest(move_point(invert(relative), self._inside))
+        (s,) = correct([start], newton, _ROUGH * motion.size, _STEPS).parts
+        point, tangent, velocity, _ = contact_at(s)
+        across = cross(tangent, velocity)[:, 2]
         lost = (
             (np.abs(across) > _JUMP * norm(velocity).max()) | (s < course.low) | (s > course.high)
         )

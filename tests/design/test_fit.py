@@ -257,3 +257,12 @@ def test_the_result_saves_reports_and_draws(tmp_path):
     scene = presenter_of(found).scene(Choices())
     targets = scene.shown(scene.step(0))["targets"].mesh
     assert_allclose(targets.points[targets.of("dots")[:, 0], 0], TIMED["values"]["P.x"])
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [({"inputs": 3}, "inputs must be"), ({"weights": np.ones(2)}, "weights maps")],
+)
+def test_an_option_of_the_wrong_type_is_named(option, words):
+    with pytest.raises(mbkin.InputError, match=words):
+        mbkin.fit(mbkin.load("four_bar"), {"ground-rocker": [0.2, 0.4]}, vary="C", **option)

@@ -8,7 +8,7 @@ from support.synthesis import DRAWN, four_bar, rocker_turns
 
 import mbkin
 from mbkin.design._problem import Problem
-from mbkin.design._search import stations_for, tried
+from mbkin.design._search import checkpoints_for, tried
 from mbkin.design._task import Request, Task
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbkin.ModelWarning")
@@ -134,9 +134,9 @@ def test_the_derivatives_agree_with_differences():
     request = Request(m, targets, None, None, ["top", "handle", "K", "L"], None, None, 1e-9)
     problem = Problem(Task(request))
     design = np.r_[np.random.default_rng(0).uniform(-0.02, 0.02, 12), 0.1, 0.3, 0.4]
-    stations, steps = stations_for(problem, design[None]), 1e-6 * np.eye(15)
+    checkpoints, steps = checkpoints_for(problem, design[None]), 1e-6 * np.eye(15)
     here, ahead, behind = (
-        tried(problem, stations, design + s, 1e-12) for s in (0 * steps[:1], steps, -steps)
+        tried(problem, checkpoints, design + s, 1e-12) for s in (0 * steps[:1], steps, -steps)
     )
     assert_allclose((ahead.misses - behind.misses).T / 2e-6, here.miss_slopes[0], atol=1e-6)
     assert_allclose((ahead.excess - behind.excess).T / 2e-6, here.excess_slopes[0], atol=2e-3)

@@ -246,6 +246,13 @@ def test_a_flat_followers_cam_has_the_textbook_radius_and_undercut():
         mbkin.cam_profile(m, coupling, Curve.line((0, 1.5), (1, 0)))
 
 
+def test_a_cam_is_not_its_own_follower():
+    m = disc_cam()
+    law = m.couple("input", "lift", law=make_interp_spline([0, 1], [0, 1], 1))
+    with pytest.raises(mbkin.InputError, match="both the cam and the follower"):
+        mbkin.cam_profile(m, law, Curve.circle((0, 4), 1), follower=m.joints["input"].b)
+
+
 def test_a_law_with_a_kink_has_no_cam():
     m = disc_cam()
     law = make_interp_spline([0, np.pi, 2 * np.pi], [0, 1, 0], 1, bc_type="periodic")

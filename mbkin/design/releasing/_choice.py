@@ -13,7 +13,7 @@ from mbkin.design.releasing._options import Option
 from mbkin.design.releasing._works import Works
 
 # A preferred release is taken unless another one is this many times as effective.
-_PATIENCE = 20.0
+_PREFERENCE = 20.0
 # A release whose work falls to this share of its greatest has met a singular pose between steps.
 _DIP = 0.01
 # The works have unit length, so less than this is round-off.
@@ -69,4 +69,4 @@ def greedy_choice(works: Works, options: Sequence[Option], order: Ints) -> Choic
 
 def _preferred(scores: Floats) -> int | None:
     best = scores.max()
-    return int((scores >= best / _PATIENCE).argmax()) if best > _NO_WORK else None
+    return int((scores >= best / _PREFERENCE).argmax()) if best > _NO_WORK else None

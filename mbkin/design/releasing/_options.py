@@ -18,6 +18,8 @@ from mbkin.model.joints._kinds import KINDS, freedoms_of, kind_of, with_kind
 
 # Unit vectors whose sine or cosine is below this are parallel or at right angles.
 _ALIGNED = 1e-9
+# A link within this sine of a hinge's axis gives no direction across both.
+_ACROSS = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ def options_of(
         # An axis across a link, and fixed in it, never lines up with the link.
         for body in () if isinstance(kind_of(joint), General) else (joint.b, joint.a):
             arm = middles[body] - joint.point
-            if norm(across := cross(frame[2], arm)) > 1e-6 * norm(arm):
+            if norm(across := cross(frame[2], arm)) > _ACROSS * norm(arm):
                 across /= norm(across)
                 frames.append((np.array([across, cross(frame[2], across), frame[2]]), body))
     for each, carrier in frames:

@@ -7,22 +7,26 @@ import numpy as np
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._rigid import cross, dot, invert, move_point, move_twist, norm, velocity_at
 from mbkin.geometry._screws import Screw, measured
-from mbkin.motion.measured._body import Body
+from mbkin.motion.measured._body import MeasuredBody
 
 # An axis that is less certain than this means nothing: pictures and the mean axis leave it out.
 MEANINGLESS = np.radians(10.0)
+# Round-off is that of the coordinates, which may be this many times as large as the body.
+_REACH = 1e3
+# A rotation whose entries are this near those of the identity is the smoother's round-off.
+_NO_TURN = 1e-11
 
 
-class Pair:
+class BodyPair:
     """`size` is a body's length, and `round_off` the speed that counts as zero."""
 
     def __init__(
-        self, body: Body, other: Body, time: Floats, size: float, round_off: float
+        self, body: MeasuredBody, other: MeasuredBody, time: Floats, size: float, round_off: float
     ) -> None:
         self._body, self._other, self._time = body, other, time
         self._size, self._round_off = size, round_off
 
-    def screws(self, steps: Ints, seen: Body | None = None) -> Screw:
+    def screws(self, steps: Ints, seen: MeasuredBody | None = None) -> Screw:
         """In the world, or in the reference pose of the body `seen`."""
         body, other = self._body, self._other
         twists, near = body.twist(steps) - other.twist(steps), self._near(steps)
@@ -42,9 +46,10 @@ class Pair:
         known = ~np.isnan(matrix[:, 0, 0])
         matrix[~known] = np.eye(4)
         near = np.nan_to_num(self._near(start))
-        # Round-off is that of the coordinates, which may be far greater than the body.
-        reach = 1e3 * (self._size + norm(near))
-        matrix[np.abs(matrix[:, :3, :3] - np.eye(3)).max(axis=(1, 2)) < 1e-11, :3, :3] = np.eye(3)
+        reach = _REACH * (self._size + norm(near))
+        matrix[np.abs(matrix[:, :3, :3] - np.eye(3)).max(axis=(1, 2)) < _NO_TURN, :3, :3] = np.eye(
+            3
+        )
         screws = Screw.from_displacement(matrix, size=reach, near=near)
         turn, shift = np.zeros((len(start), 3, 3)), np.zeros(len(start))
         back, lapse = held[:, :3, :3], self._time[stop] - self._time[start]

@@ -14,12 +14,12 @@ from mbkin.motion.measured._smoother import Smoother, cross_validated
 
 # A step that lies this many usual intervals from both neighbours tells nothing of the rates, which
 # then get this variance. Fewer steps than the last number have no usual interval of their own.
-_LONELY, _UNBOUNDED, _FEW = 5, 1e100, 10
+_ISOLATED, _UNBOUNDED, _FEW = 5, 1e100, 10
 # Quaternions with a greater product than this differ by less than about half a radian.
 _AS_EXPECTED = 0.97
 
 
-class Body:
+class MeasuredBody:
     """The ground, which rests; or, without `known`, a body that was never seen.
 
     Each method gives a row for each of some `steps`, which is NaN where the body is not known.
@@ -60,7 +60,7 @@ class Body:
         return np.where(self.known[steps], 0.0, np.nan).reshape(-1, *[1] * axes)
 
 
-class SeenBody(Body):
+class SeenBody(MeasuredBody):
     """Its quaternion and its middle are smoothed alike, so the world's axes do not matter."""
 
     def __init__(self, cluster: Cluster, time: Floats, cutoff: float | None) -> None:
@@ -69,10 +69,12 @@ class SeenBody(Body):
         self._shape, self._pattern = cluster.shape, cluster.pattern
         self.known[self._steps] = True
         self._row = np.maximum(np.cumsum(self.known) - 1, 0)
-        spreads = np.trace(cluster.looseness, axis1=1, axis2=2)
+        spreads = np.trace(cluster.turn_covariance, axis1=1, axis2=2)
         least = spreads[self._pattern].min()
         self._weights = weights = least / spreads[self._pattern]
-        self._looseness = cluster.looseness * (least / np.maximum(spreads, least))[:, None, None]
+        self._turn_covariance = (
+            cluster.turn_covariance * (least / np.maximum(spreads, least))[:, None, None]
+        )
         self._markers = poses.seen.sum(axis=1).max()
 
         # In these units, each of the six freedoms has the variance of a marker's coordinate.
@@ -99,7 +101,7 @@ class SeenBody(Body):
         ]
         apart = np.diff(self._steps)
         nearest = np.minimum(np.r_[apart, np.inf], np.r_[np.inf, apart])
-        self._lonely = nearest > _LONELY * (np.median(apart) if len(own) > _FEW else 1)
+        self._isolated = nearest > _ISOLATED * (np.median(apart) if len(own) > _FEW else 1)
         self.noise = float(np.sqrt(np.mean(poses.residual**2)))
 
     def refer_to(self, step: int) -> None:
@@ -129,18 +131,18 @@ class SeenBody(Body):
     def turn_error(self, steps: Ints, order: int) -> Floats:
         turn, rows = self._pose(steps)[:, :3, :3], self._row[steps]
         variance = self._markers * self.shift_error(steps, order)[:, None, None]
-        return np.asarray(variance * (turn @ self._looseness[self._pattern[rows]] @ turn.mT))
+        return np.asarray(variance * (turn @ self._turn_covariance[self._pattern[rows]] @ turn.mT))
 
     def shift_error(self, steps: Ints, order: int) -> Floats:
         rows = self._row[steps]
         variance = self._variances[order] * self._gains[order][rows]
-        variance += order * _UNBOUNDED * self._lonely[rows]
+        variance += order * _UNBOUNDED * self._isolated[rows]
         return np.asarray(variance / self._markers + self._blank(steps, 0))
 
     def sum_error(self, shares: Floats, order: int, seen: Floats) -> Floats:
         pulls = self._smoother.influence(shares[self._steps], order) ** 2 / self._weights
         turn = np.nan_to_num(seen[self._steps]) @ self._pose(self._steps)[:, :3, :3]
-        each = turn @ self._looseness[self._pattern] @ turn.mT
+        each = turn @ self._turn_covariance[self._pattern] @ turn.mT
         return np.asarray(self._variances[order] * np.tensordot(pulls, each, 1))
 
     def _series(self, steps: Ints, order: int) -> Floats:

@@ -26,9 +26,11 @@ _THINNEST, _SLENDER, _NOISE_WIDTHS = 1e-3, 0.1, 3.0
 _NOT_RIGID = 0.1
 # Between two steps, a turn with a cosine below the first is a swap if that gives the second.
 _FLIPPED, _STEADY = -0.8, 0.9
+# The fits of exact markers differ by less than this share of the radius.
+_ROUND_OFF = 1e-9
 
 
-class Poses(NamedTuple):
+class FittedPoses(NamedTuple):
     """The shape's point p lies at `rotation` p + `centre`. `misses` are in the shape's frame."""
 
     rotation: Floats
@@ -47,8 +49,8 @@ class Cluster:
     """Fits `markers` (steps, n, 3). `steps` are those that fix a pose, and `poses` has these.
 
     `shape` (n, 3) is centred, and NaN for a marker that is never seen with three others. Each of
-    the steps has its `pattern` of seen markers, whose turn has the covariance `looseness[pattern]`
-    for a noise of 1.
+    the steps has its `pattern` of seen markers, whose turn has the `turn_covariance[pattern]` for a
+    noise of 1.
     """
 
     def __init__(self, body: str, names: Sequence[str], markers: Floats) -> None:
@@ -86,7 +88,9 @@ class Cluster:
         scores, cosines = np.swapaxes(tried, 0, 1)
         cured = scores.min(axis=0) <= self._limit
         # In a nearly symmetric shape several swaps fit alike, and the wrong ones turn it over.
-        alike = scores <= scores.min(axis=0) + _NOISE_WIDTHS * self._usual + 1e-9 * self.radius
+        alike = (
+            scores <= scores.min(axis=0) + _NOISE_WIDTHS * self._usual + _ROUND_OFF * self.radius
+        )
         best = np.where(alike, cosines, -np.inf).argmax(axis=0)
         for number in np.unique(best[cured]):
             self._swap(rows[cured & (best == number)], pairs[number])
@@ -103,7 +107,7 @@ class Cluster:
                 outcome = "and is left out there"
             words = (
                 f"{'One of the markers' if marker < 0 else 'Marker'} {listed(names)} of "
-                f"{self._body!r} is out of place at {spans(self.steps[own])}, {outcome}. "
+                f"{self._body!r} is out of place at {_spans(self.steps[own])}, {outcome}. "
                 "It may be swapped with another body's, or loose."
             )
             self.found.append(warning("stray_marker", words, [self._body, *names]))
@@ -130,7 +134,7 @@ class Cluster:
         first, second = (self._names[k] for k in pair)
         words = (
             f"Markers {first!r} and {second!r} of {self._body!r} are swapped at "
-            f"{spans(self.steps[rows])}, and were swapped back."
+            f"{_spans(self.steps[rows])}, and were swapped back."
         )
         self.found.append(warning("swapped_markers", words, [self._body, first, second]))
 
@@ -138,23 +142,23 @@ class Cluster:
         packed = np.packbits(self.poses.seen, axis=1)
         keys = packed.view(f"V{packed.shape[1]}").ravel()
         _, first, self.pattern = np.unique(keys, return_index=True, return_inverse=True)
-        self.looseness = np.zeros((len(first), 3, 3))
+        self.turn_covariance = np.zeros((len(first), 3, 3))
         for number, seen in enumerate(self.poses.seen[first]):
             arms = self.shape[seen] - self.shape[seen].mean(axis=0)
             width, _, length = np.sqrt(np.abs(np.linalg.eigvalsh(inertia(arms))) / len(arms))
             # The lower quartile of the residuals is about two thirds of the noise.
             noisy = min(_SLENDER * length, 1.5 * _NOISE_WIDTHS * self._usual)
             if width > max(_THINNEST * length, noisy):
-                self.looseness[number] = np.linalg.inv(inertia(arms))
+                self.turn_covariance[number] = np.linalg.inv(inertia(arms))
                 continue
             names = [self._names[k] for k in np.flatnonzero(seen)]
             words = (
                 f"The markers {listed(names)} of {self._body!r} are collinear, so its turn about "
-                f"their line is unknown at {spans(self.steps[self.pattern == number])}. "
+                f"their line is unknown at {_spans(self.steps[self.pattern == number])}. "
                 "Add a marker well off that line."
             )
             self.found.append(warning("collinear_markers", words, [self._body, *names]))
-        kept = (self.looseness[:, 0, 0] > 0)[self.pattern]
+        kept = (self.turn_covariance[:, 0, 0] > 0)[self.pattern]
         self.pattern = self.pattern[kept]
         self._keep(kept)
 
@@ -178,14 +182,14 @@ class Cluster:
         if not kept.all():
             self.steps, self.poses = (
                 self.steps[kept],
-                Poses._make(each[kept] for each in self.poses),
+                FittedPoses._make(each[kept] for each in self.poses),
             )
 
     def _tell_of_gaps(self, seen: Bools) -> None:
         gappy = [name for name, own in zip(self._names, seen.T, strict=True) if not own.all()]
         if len(lost := np.flatnonzero(seen.sum(axis=1) < 3)):
             words = (
-                f"Fewer than three markers of {self._body!r} are seen at {spans(lost)}, so its "
+                f"Fewer than three markers of {self._body!r} are seen at {_spans(lost)}, so its "
                 f"motion is NaN there. There are gaps in {listed(gappy)}."
             )
             self.found.append(warning("too_few_markers", words, [self._body, *gappy]))
@@ -196,7 +200,7 @@ class Cluster:
             self.found.append(note("marker_gaps", words, [self._body, *gappy]))
 
 
-def spans(steps: Ints) -> str:
+def _spans(steps: Ints) -> str:
     """Such as "steps 3 to 9, 12"."""
     runs = np.split(steps, 1 + np.flatnonzero(np.diff(steps) > 1))
     words = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
@@ -205,7 +209,7 @@ def spans(steps: Ints) -> str:
     return f"step{'s' * (len(steps) > 1)} {', '.join(words)}"
 
 
-def _score(poses: Poses) -> Floats:
+def _score(poses: FittedPoses) -> Floats:
     return np.where(poses.seen.sum(axis=1) >= 3, poses.residual, np.inf)
 
 
@@ -220,7 +224,7 @@ def _cosines(first: Floats, second: Floats) -> Floats:
     return np.asarray(((first * second).sum(axis=(-2, -1)) - 1) / 2)
 
 
-def _fit(shape: Floats, markers: Floats) -> Poses:
+def _fit(shape: Floats, markers: Floats) -> FittedPoses:
     """Least squares on the markers that each step has (Kabsch)."""
     seen = ~np.isnan(markers[..., 0] + shape[:, 0])
     mask, count = seen[..., None], np.maximum(seen.sum(axis=1), 1)[:, None]
@@ -231,7 +235,7 @@ def _fit(shape: Floats, markers: Floats) -> Poses:
     left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
     rotation = left @ right
     misses = (places @ rotation - shape + own[:, None]) * mask
-    return Poses(rotation, middle - apply(rotation, own), misses, seen)
+    return FittedPoses(rotation, middle - apply(rotation, own), misses, seen)
 
 
 def _shape(markers: Floats) -> Floats:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from math import comb
+from math import factorial
 from typing import Any
 
 import numpy as np
@@ -15,34 +15,54 @@ from mbkin._display import Displayable
 from mbkin._errors import InputError
 from mbkin._result import Result
 from mbkin._types import Bools, Floats, Ints
-from mbkin.geometry._rigid import cross, invert, move_point, norm
+from mbkin.equations._jet import next_coefficient
+from mbkin.geometry._rigid import hat, invert, move_point, norm
 from mbkin.geometry._screws import Screw, stacked
 from mbkin.geometry._tilt import Tilt, blanked
 from mbkin.model._items import GROUND
 from mbkin.model._mechanism import Mechanism
 from mbkin.motion._motion import Axodes
-from mbkin.motion.measured._axes import Pair
-from mbkin.motion.measured._body import Body
+from mbkin.motion.measured._axes import BodyPair
+from mbkin.motion.measured._body import MeasuredBody
 
 # The share of a coordinate that round-off leaves in it, after fitting and smoothing.
 _ROUND_OFF = 1e-12
 
 
 class Track(Result, Displayable):
-    """What `track` found. Every array has the steps as its first axis, and `len` counts them.
+    """The measured motion of rigid bodies, as `track` returns it.
 
-    It reads as a `Motion` does, and has NaN at the steps where a body is not `known`. The nodes are
-    the markers. Each body's frame has the world's axes in the reference pose.
+    It has the methods of a `Motion` that need no joints, and the markers are its nodes. Every array
+    has the steps as its first axis, and `len` gives their number. Numbers are NaN at the steps at
+    which a body is not `known`. In the reference pose, each body's frame has the world's axes.
 
-    - `time`: the steps' times (steps,).
-    - `reference`: the step of the reference pose: the first at which most bodies are known.
-    - `markers`: the names of each body's markers.
-    - `cutoff`: by body, the frequency of which smoothing passes one half.
-    - `noise`: by body, the standard deviation of a marker's coordinate from the rigid shape.
-    - `unit`: the file's unit of length, or "" if none was given.
-    - `size`: about the diameter of the markers in the reference pose.
-    - `warnings`, `notes`, `diagnostics`: what is doubtful or assumed. `notes` has warnings too.
+    Attributes
+    ----------
+    name : str
+        The file's name without its ending, or "markers" for arrays.
+    time : array (steps,)
+        The time of each step.
+    reference : int
+        The step of the reference pose: the first at which the greatest number of bodies is known.
+    body_names : tuple of str
+        "ground", and then the measured bodies in alphabetical order.
+    markers : dict
+        The names of each body's markers.
+    cutoff : dict
+        For each body, the cut-off frequency of the smoothing, at which its gain is one half.
+    noise : dict
+        For each body, the standard deviation of a marker's coordinate from the rigid shape.
+    unit : str
+        The file's unit of length, or "" if none was given.
+    size : float
+        About the diameter of all markers in the reference pose.
+    closed : bool
+        Always false: a measured motion is not taken to return to its first pose.
+    warnings, notes, diagnostics
+        As on every result. `notes` also has the warnings.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> import mbkin
     >>> time = np.linspace(0, 1, 5)
@@ -59,7 +79,7 @@ class Track(Result, Displayable):
         self,
         name: str,
         time: Floats,
-        bodies: Mapping[str, Body],
+        bodies: Mapping[str, MeasuredBody],
         markers: Mapping[str, Sequence[str]],
         unit: str,
     ) -> None:
@@ -69,7 +89,7 @@ class Track(Result, Displayable):
         self.noise = {name: float(body.noise) for name, body in bodies.items()}
         self.body_names = (GROUND, *sorted(bodies))
         self.reference = int(np.sum([body.known for body in bodies.values()], axis=0).argmax())
-        self._bodies = {GROUND: Body(len(time), known=True), **bodies}
+        self._bodies = {GROUND: MeasuredBody(len(time), known=True), **bodies}
         self._nodes: dict[str, Floats] = {}
         for name, body in bodies.items():
             body.refer_to(self._reference_of(body))
@@ -89,19 +109,19 @@ class Track(Result, Displayable):
 
     @cached_property
     def mechanism(self) -> Mechanism:
-        """Free bodies that carry their markers as nodes, in the reference pose."""
+        """The reference pose, as free bodies that carry their markers as nodes."""
         return mechanism_of(self, list(self.markers))
 
     def at(self, step: int) -> Mechanism:
-        """The bodies that are known at this step, with their markers as nodes."""
+        """Return the bodies that are known at this step, with their markers as nodes."""
         return mechanism_of(self, list(self.markers), self._checked(step).reshape(1))
 
     def known(self, body: str) -> Bools:
-        """(steps,): where three or more markers off one line fix the body."""
+        """(steps,): whether three or more markers that are not collinear determine the pose."""
         return self._body(body).known.copy()
 
     def displacement(self, body: str) -> Floats:
-        """(steps, 4, 4), taking the body's reference points to moved ones."""
+        """(steps, 4, 4): the matrices that take the body from the reference pose to each step."""
         return self._body(body).displacement(self._steps)
 
     def displacements(self) -> Floats:
@@ -126,9 +146,9 @@ class Track(Result, Displayable):
         return blanked(tilts, ~np.transpose([body.known for body in bodies]))
 
     def position(self, body: str, node: str, relative_to: str = GROUND) -> Floats:
-        """(steps, 3): where the body takes its point that lies at a marker, smoothed.
+        """(steps, 3): the smoothed path of the body's point that lies at a marker.
 
-        With `relative_to`, it is the path that this body sees, in its reference pose.
+        With `relative_to`, it is the path as that body sees it, drawn in its reference pose.
         """
         points, own = self._body(body).points, self.markers.get(body, ())
         if not isinstance(node, str) or node not in self._nodes:
@@ -150,12 +170,12 @@ class Track(Result, Displayable):
         return self._derivative(body, node, 3)
 
     def _derivative(self, body: str, node: str, order: int) -> Floats:
-        series, twists = [self.position(body, node)], []
-        for n in range(order):
-            twists.append(self.twist(body, n + 1))
-            swept = sum(comb(n, k) * cross(twists[k][:, :3], series[n - k]) for k in range(n + 1))
-            series.append(twists[n][:, 3:] + swept)
-        return series[order]
+        series = np.zeros((order + 1, len(self), 4))
+        series[0, :, :3], series[0, :, 3] = self.position(body, node), 1
+        generators = hat(np.array([self.twist(body, k + 1) / factorial(k) for k in range(order)]))
+        for power in range(1, order + 1):
+            series[power] = next_coefficient(generators, series, power)
+        return np.asarray(series[order, :, :3] * factorial(order))
 
     def twist(self, body: str, order: int = 1) -> Floats:
         """(steps, 6): the body's twist, or with `order` 2 or 3 its first or second derivative.
@@ -173,7 +193,7 @@ class Track(Result, Displayable):
     def screw(self, body: str, relative_to: str = GROUND) -> Screw:
         """The instantaneous screws (steps,) of `body` as seen from another, in world coordinates.
 
-        Each has its `uncertainty`, which is great where the body hardly turns.
+        Each has an `uncertainty`, which is large where the body hardly turns.
         """
         return self._pair(body, relative_to).screws(self._steps)
 
@@ -205,10 +225,11 @@ class Track(Result, Displayable):
         start: ArrayLike | None = None,
         stop: ArrayLike | None = None,
     ) -> Screw:
-        """The screws that take the body from the steps `start` to the steps `stop`.
+        """The finite screws that take the body from the steps `start` to the steps `stop`.
 
-        Each is a step or a list of steps: by default the reference step, and all steps. The
-        screws are in world coordinates, with the other body held where it is at `start`.
+        Each argument is a step or a list of steps. By default, `start` is the reference step and
+        `stop` is every step. The screws are in world coordinates, with the body `relative_to` held
+        where it is at `start`.
         """
         first = self._checked(self.reference if start is None else start, many=True)
         last = self._checked(self._steps if stop is None else stop, many=True)
@@ -219,21 +240,26 @@ class Track(Result, Displayable):
         return screws if first.ndim else screws[0]
 
     def axodes(self, body: str, relative_to: str = GROUND) -> Axodes:
-        """The pair's screws in the reference pose of the other body, and in that of the body."""
+        """The fixed and the moving axode: the instantaneous screws in the reference pose of
+        `relative_to`, and in that of `body`. Each screw has an `uncertainty`.
+        """
         pair = self._pair(body, relative_to)
         return Axodes(*(pair.screws(self._steps, self._body(b)) for b in (relative_to, body)))
 
     def mean_axis(self, body: str, relative_to: str = GROUND) -> Screw:
         """The one screw that fits the fixed axode best, in the reference pose of the other body.
 
-        Each axis that is certain to 10 degrees counts with the square of its rate. The mean has
-        the sense of the first of them, and their root mean square rate. Without any, it is of the
-        kind "unknown".
+        Each axis that is certain to within 10 degrees is weighted by the square of its angular
+        speed. The mean has the sense of the first of these axes, and their root mean square
+        speed. If there is none, its kind is "unknown".
         """
         return self._pair(body, relative_to).mean(self._reference_of(self._body(relative_to)))
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """Columns (steps,) by name, which `pandas.DataFrame` takes: time, and smoothed markers."""
+        """Return columns (steps,) by name, as `pandas.DataFrame` takes them.
+
+        They are "time", and the smoothed coordinates of each marker, such as "A.x".
+        """
         columns = {"time": self.time}
         for body, nodes in self.markers.items():
             for node in nodes:
@@ -241,16 +267,16 @@ class Track(Result, Displayable):
                     columns.setdefault(f"{node}.{axis}", values)
         return columns
 
-    def _reference_of(self, body: Body) -> int:
+    def _reference_of(self, body: MeasuredBody) -> int:
         return self.reference if body.known[self.reference] else int(body.known.argmax())
 
-    def _body(self, name: str) -> Body:
+    def _body(self, name: str) -> MeasuredBody:
         if not isinstance(name, str) or name not in self._bodies:
             raise InputError(unknown_name("body", name, self._bodies))
         return self._bodies[name]
 
-    def _pair(self, body: str, other: str) -> Pair:
-        return Pair(self._body(body), self._body(other), self.time, self.size, self._round_off)
+    def _pair(self, body: str, other: str) -> BodyPair:
+        return BodyPair(self._body(body), self._body(other), self.time, self.size, self._round_off)
 
     def _checked(self, step: ArrayLike, *, many: bool = False) -> Ints:
         steps, count = np.asarray(step), len(self)
@@ -261,11 +287,11 @@ class Track(Result, Displayable):
         return np.asarray(steps.astype(np.intp) % count)
 
 
-def body_of(track: Track, name: str) -> Body:
+def body_of(track: Track, name: str) -> MeasuredBody:
     return track._body(name)  # noqa: SLF001
 
 
-def pair_of(track: Track, body: str, other: str) -> Pair:
+def pair_of(track: Track, body: str, other: str) -> BodyPair:
     return track._pair(body, other)  # noqa: SLF001
 
 

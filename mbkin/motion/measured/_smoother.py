@@ -20,10 +20,14 @@ _WIDTH = _DEGREE + 1
 _KNOTS_PER_PERIOD = 6
 # At this cut-off, in samples' rates, the spline passes through the samples.
 _INTERPOLATING = 2.0
+# At this cut-off, in cycles for the whole span, only a parabola is left.
+_POLYNOMIAL = 0.05
 # Each cut-off that cross-validation tries is this much lower than the last.
 _LOWER_BY = 1.25
 # Plain cross-validation now and then smooths far too little; this is the usual cure (Kim, Gu 2004).
 _CAUTION = 1.4
+# A spline with more degrees of freedom than this share of the samples hardly smooths them.
+_HARDLY_SMOOTHED = 0.3
 # A long trial's cut-off is chosen on so many blocks of so many samples.
 _BLOCKS, _BLOCK = 8, 400
 # Lone samples between long gaps leave the matrix singular to round-off, unless it gains this share.
@@ -38,8 +42,7 @@ class Smoother:
     def __init__(self, time: Floats, weights: Floats, cutoff: float) -> None:
         self._weights, self._start = weights, time[0]
         span, interval = time[-1] - time[0], _interval(time)
-        # Beyond these bounds the result no longer changes.
-        cutoff = min(max(cutoff, 0.05 / span), _INTERPOLATING / interval)
+        cutoff = min(max(cutoff, _POLYNOMIAL / span), _INTERPOLATING / interval)
         cells = max(1, round(span / max(interval, 1 / (_KNOTS_PER_PERIOD * cutoff))))
         self._unit = span / cells
         self._x = np.minimum((time - time[0]) / self._unit, cells)
@@ -136,7 +139,7 @@ def cross_validated(time: Floats, weights: Floats, values: Floats) -> float:
     best = allowed[np.argmin(misses[allowed] / (1 - _CAUTION * shares[allowed]) ** 2)]
     plain = np.argmin(misses / np.maximum(1 - shares, 1e-12) ** 2)
     # Caution always smooths, which exact samples do not need: then its own choice is near its end.
-    return float(cutoffs[plain if plain < best and shares[best] > 0.3 else best])
+    return float(cutoffs[plain if plain < best and shares[best] > _HARDLY_SMOOTHED else best])
 
 
 def _interval(time: Floats) -> float:

@@ -17,7 +17,7 @@ from mbkin._result import diagnose, raise_warnings
 from mbkin._types import Floats
 from mbkin._words import counted, listed
 from mbkin.model._items import GROUND
-from mbkin.motion.measured._body import Body, SeenBody
+from mbkin.motion.measured._body import MeasuredBody, SeenBody
 from mbkin.motion.measured._cluster import Cluster
 from mbkin.motion.measured._result import Track
 from mbkin.readers.markers._read import read_markers
@@ -39,18 +39,19 @@ def track(
     Parameters
     ----------
     source : dict or path
-        For each body, its markers (steps, markers, 3) with NaN for gaps; they are named "body[0]"
-        and so on. A body may also have a dict of named markers, each (steps, 3). Or a TRC, C3D or
-        CSV file.
+        Either the path of a TRC, C3D or CSV file, or a dict that gives each body's markers as an
+        array (steps, markers, 3), with NaN where a marker was not seen. These markers are named
+        "body[0]", "body[1]" and so on. To name them yourself, give a dict of arrays (steps, 3).
     bodies : dict, optional
-        With a file: for each body, the names of three or more markers.
+        For a file, the names of three or more markers on each body.
     time : array (steps,), optional
-        Rising times, at any intervals. A file has its own.
+        The times of the steps. They must increase, but need not be evenly spaced. By default they
+        are those in the file.
     rate : float, optional
-        In place of `time`: the steps in a unit of time.
+        The number of steps in a unit of time, in place of `time`.
     cutoff : float, optional
-        The frequency, in cycles per unit of time, of which smoothing passes one half. By default
-        cross-validation chooses one for each body. With infinity, nothing is smoothed.
+        The cut-off frequency of the smoothing, in cycles per unit of time; there the gain is one
+        half. By default, cross-validation chooses one for each body. Infinity turns smoothing off.
 
     Returns
     -------
@@ -113,7 +114,7 @@ def _fit(
     time: Floats,
     cutoff: float | None,
     found: list[Diagnostic],
-) -> Body:
+) -> MeasuredBody:
     if len(names) < 3:
         raise InputError(
             f"body {body!r} has {counted(len(names), 'marker')}; give it three or more",
@@ -125,7 +126,7 @@ def _fit(
         return SeenBody(cluster, time, cutoff)
     words = f"The markers fix {body!r} at fewer than two steps, so all of its motion is NaN."
     found.append(warning("body_unseen", words, [body]))
-    return Body(len(time), known=False, markers=len(names))
+    return MeasuredBody(len(time), known=False, markers=len(names))
 
 
 def _by_body(given: object) -> Mapping[str, Any]:

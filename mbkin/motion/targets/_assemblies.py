@@ -42,14 +42,27 @@ PATHS = 40_000
 
 
 class Assemblies(Poses, Displayable):
-    """What `assemblies` found: a `Poses` with every pose reached, the nearest to the drawing first.
+    """The poses in which a mechanism can be assembled, as `assemblies` returns them.
 
-    - `complete`: whether it is known that no real isolated pose is missing.
-    - `complex_count`: how many isolated poses there are with the complex ones, a double one
-      counted twice; None if they were found by search.
-    - `singular`: (poses,), whether each is a multiple root, in which assemblies meet.
-    - `within_limits`: (poses,), whether each keeps to the model's limits.
+    It has all the members of `Poses`, and every pose is `reached`. The pose nearest to the
+    reference pose comes first, and `len` gives the number of poses.
 
+    Attributes
+    ----------
+    complete : bool
+        Whether there is evidence, computed in floating point, that no real isolated pose is
+        missing. If not, a warning gives the reason.
+    complex_count : int or None
+        The number of isolated solutions, real or complex, with a double one counted twice. Those
+        that lie too far out for floating point are left out. It is None if the poses were found
+        only by a search.
+    singular : array of bool (poses,)
+        Whether each pose is a multiple root, in which assemblies meet. It is listed once.
+    within_limits : array of bool (poses,)
+        Whether each pose is within the model's limits. Those outside them are listed too.
+
+    Examples
+    --------
     >>> import mbkin
     >>> found = mbkin.assemblies(mbkin.load("slider_crank", crank=1, rod=3, angle=0), {"input": 0})
     >>> found.value("C.x").round(6), found.complete, found.circuits
@@ -62,7 +75,8 @@ class Assemblies(Poses, Displayable):
         winding = Winding(closure, route.drive.channels, np.arange(closure.system.columns))
         states = winding.unwound(found.states, route.drive.goals)
         super().__init__(route, states, np.ones(count, bool), tolerance)
-        self.drive = {name: values[:1].repeat(count) for name, values in _asked(route.drive)}
+        asked = zip(route.drive.channels, route.drive.values[0], strict=True)
+        self.drive = {channel.name: np.full(count, value) for channel, value in asked}
         self._search = found
         self.complete = not found.doubts
         self.complex_count = (
@@ -77,8 +91,11 @@ class Assemblies(Poses, Displayable):
 
     @property
     def circuits(self) -> Ints | None:
-        """(poses,): equal for those that can be moved into each other; None unless one value was
-        given. Limits are ignored. It follows each circuit when it is first read.
+        """(poses,): the circuit of each pose, numbered from zero.
+
+        Poses on one circuit can be moved into each other without taking the mechanism apart. The
+        limits are ignored. It is None unless exactly one coordinate was given, and is computed
+        when it is first read.
         """
         return None if self._circuits is None else self._circuits.labels.copy()
 
@@ -97,7 +114,7 @@ class Assemblies(Poses, Displayable):
         return found
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """Columns (poses,) by name, which `pandas.DataFrame` takes.
+        """Return columns (poses,) by name, as `pandas.DataFrame` takes them.
 
         They are "within_limits", "singular", the values given, the joints' coordinates, the
         measures, and the coordinates of the nodes that move, in radians and lengths.
@@ -115,10 +132,6 @@ def has_followed_circuits(found: Assemblies) -> bool:
     return "_circuits" in vars(found)
 
 
-def _asked(drive: Drive) -> list[tuple[str, NDArray[Any]]]:
-    return [(channel.name, drive.values[:, i]) for i, channel in enumerate(drive.channels)]
-
-
 def assemblies(
     mechanism: Mechanism,
     values: Mapping[str, Any] | None = None,
@@ -128,18 +141,23 @@ def assemblies(
     budget: float = 1.0,
     progress: Callable[[float], None] | None = None,
 ) -> Assemblies:
-    """Every real isolated pose for one value of each of some coordinates, or one pose of bodies.
+    """Find every real isolated pose that a mechanism can be assembled in, for given values.
+
+    This solves the forward kinematics of a parallel mechanism, or the inverse kinematics of an
+    arm, with all solutions. It uses homotopy continuation, and says whether the list is complete.
 
     Parameters
     ----------
     mechanism : Mechanism
-        It may be open, and its joints then count from the drawing.
+        It may be unassembled. Its joint coordinates then count from the pose that is drawn.
     values, poses : dict, optional
-        As for `move`, but with no steps. A structure needs neither.
+        One value for each of some coordinates, or one pose for each of some bodies. They are as
+        for `move`, but have no axis of steps. A structure needs neither.
     tolerance, progress
         As for `move`.
     budget : float
-        A factor on the 40,000 paths that may be followed, and on the poses that are kept.
+        A factor on the 40,000 solution paths that may be followed, and on the number of poses
+        that are kept.
 
     Returns
     -------

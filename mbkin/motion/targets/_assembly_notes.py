@@ -20,9 +20,10 @@ from mbkin.solver.rank._rank import freeing_tolerance
 _MOST_NAMED = 8
 _DOUBTS = {
     BUDGET_SPENT: "the budget of paths ran out",
-    NO_EVIDENCE: "no new root turned up, but the trace test did not pass",
-    PATH_LOST: "some paths were lost on the way",
-    NOT_ISOLATED: "the equations have whole curves of complex roots, on which a real pose can hide",
+    NO_EVIDENCE: "no further solution was found, but the trace test did not pass",
+    PATH_LOST: "some solution paths were lost",
+    NOT_ISOLATED: "the equations have whole curves of complex solutions, on which a real pose "
+    "could be overlooked",
 }
 
 

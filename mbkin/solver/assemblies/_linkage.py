@@ -64,7 +64,10 @@ class Linkage:
                 f"{'curved' if system.is_guided[c] else 'screw'} joint"
                 for c in screws
             ),
-            *(f"{name!r} has equations of its own" for name in given.other_rows),
+            *(
+                f"{name!r} is a relation, such as a gear mesh, that is not solved as a polynomial"
+                for name in given.other_rows
+            ),
             *(f"coupling {name!r} ties unknown coordinates" for name in given.open_couplings),
             *demands.not_algebraic,
         ]

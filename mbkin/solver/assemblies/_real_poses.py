@@ -12,13 +12,13 @@ from mbkin.equations._coordinates import Coordinate
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import DenseLinear
 from mbkin.equations._measures import TiltRows
+from mbkin.equations._no_spin import NoSpinRows
 from mbkin.equations._pose import Pose, State
 from mbkin.geometry._rigid import norm, rotation_vector
 from mbkin.solver._thresholds import turns_round_off
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._signature import Signature
 from mbkin.solver.closure._sphere_search import STRIDE, trial_directions, way_out
-from mbkin.solver.rank._idle import NoSpinRows
 from mbkin.solver.rank._rank import Rank
 
 # Starts times numbers in a Jacobian, in one round: enough for speed, and little memory.

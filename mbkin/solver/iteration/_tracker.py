@@ -13,6 +13,7 @@ from mbkin.solver.iteration._predictor_corrector import Attempt, StepControl, pr
 # The second Newton step over the first is half of Kantorovich's measure. Steps aim at the first of
 # these values, and are turned down beyond the second, well before another path could draw them.
 _AIMED, _WORST = 0.04, 0.16
+# A first Newton step longer than this is turned down too.
 _LONGEST_CORRECTION = 0.25
 # A Newton step below this is round-off, near a multiple root or far out.
 _NOISE = 1e-7
@@ -80,7 +81,6 @@ def track(
         return space.rates(at, tangent * (-share(time)[:, None] if last else -1))
 
     def attempt(step: Floats, points: Complexes, time: Floats, cubic: Any, paths: Paths) -> Attempt:
-
         step, (speed, square, cube) = np.minimum(step, goal - time), cubic.swapaxes(0, 1)
         h, ahead = step[:, None], np.where(step == goal - time, goal, time + step)
         slopes = [speed]
