@@ -361,4 +361,6 @@ def test_assemble_finds_a_pose_that_its_own_restarts_miss(monkeypatch):
     point = m.particle("P", (0, 0))
     for x in (-3, 3):
         m.rod("ground", point, at_a=(x, 0), length=5)
-    assert_allclose(np.abs(mbkin.assemble(m).nodes["P"].point), (0, 4, 0), atol=1e-9)
+    with pytest.warns(mbkin.ModelWarning, match="went far"):
+        assembled = mbkin.assemble(m)
+    assert_allclose(np.abs(assembled.nodes["P"].point), (0, 4, 0), atol=1e-9)

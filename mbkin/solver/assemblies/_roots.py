@@ -38,7 +38,7 @@ _ATTEMPTS = 4
 _FEW_TARGETS = 16
 # A special platform passes the trace test within this many stalls, and at less cost than a generic
 # geometry has. For a part of pairs alone, the generic geometry always costs less.
-_RODS_STALLS = 2
+_RODS_STALLS = 3
 # Nobody knows how many paths a stage will take, so after this many it counts as half done.
 _HALFWAY = 2000
 BUDGET_SPENT, NO_EVIDENCE, PATH_LOST, NOT_ISOLATED = "budget", "evidence", "lost", "curve"
