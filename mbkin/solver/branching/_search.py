@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -43,7 +42,8 @@ class BranchSearch:
     """The `ways`, the first of which was walked along. No branch is wider than `widest`.
 
     If a motion was walked along but not measured, there is no way, only its `tangent`.
-    `exhausted` tells that a larger budget would have searched on.
+    `exhausted` tells that a larger budget would have searched on. One that `stopped_early` keeps
+    the `parts` of the cone, for a search that goes on.
     """
 
     block: Block
@@ -55,13 +55,21 @@ class BranchSearch:
     stopped_early: bool = False
     tangent: Floats | None = None
     too_large: bool = False
+    parts: list[Part] | None = None
 
     @property
     def dimension(self) -> int:
         return max((way.dimension for way in self.ways), default=int(bool(self.walked)))
 
 
-def search(block: Block, budget: float, *, every: bool, guessing: bool = False) -> BranchSearch:
+def search(
+    block: Block,
+    budget: float,
+    *,
+    every: bool,
+    guessing: bool = False,
+    parts: list[Part] | None = None,
+) -> BranchSearch:
     """Without `every`, stop as soon as no wider branch can exist.
 
     A search that is `guessing` does not rely on the second-order equations.
@@ -72,7 +80,7 @@ def search(block: Block, budget: float, *, every: bool, guessing: bool = False) 
     if block.equations.shape[1] > LARGE * max(budget, 1):
         return _one_motion(BranchSearch(block, [], None, block.modes, False, too_large=True), free)
     few = list(islice(free, _MOST_LOCAL))
-    found = _Search(block, budget, few, guessing).run(every)
+    found = _Search(block, budget, few, guessing, parts).run(every)
     return found if found.ways else _one_motion(found, few)
 
 
@@ -88,8 +96,15 @@ def _one_motion(found: BranchSearch, tangents: Iterable[Floats]) -> BranchSearch
 
 
 class _Search:
-    def __init__(self, block: Block, budget: float, free: list[Floats], guessing: bool) -> None:
-        self._guessing = guessing
+    def __init__(
+        self,
+        block: Block,
+        budget: float,
+        free: list[Floats],
+        guessing: bool,
+        parts: list[Part] | None,
+    ) -> None:
+        self._parts = parts or (None if guessing else cone_parts(block.forms, _PATHS * budget))
         self._block, self._budget, self._free = block, budget, free
         self._ways: list[Way] = []
         self._walks: list[Walk | None] = []
@@ -105,17 +120,16 @@ class _Search:
         complete = not block.is_overdue and (self._is_sole() or (not settled and self._is_whole()))
         walked = next(filter(None, self._walks), None)
         widest = self._dimension if complete else self._widest
-        return BranchSearch(
-            block, self._ways, walked, widest, complete, block.is_overdue, settled and not complete
+        found = BranchSearch(block, self._ways, walked, widest, complete, block.is_overdue)
+        return (
+            replace(found, stopped_early=True, parts=self._parts)
+            if settled and not complete
+            else found
         )
 
     @property
     def _dimension(self) -> int:
         return max((way.dimension for way in self._ways), default=0)
-
-    @cached_property
-    def _parts(self) -> list[Part] | None:
-        return None if self._guessing else cone_parts(self._block.forms, _PATHS * self._budget)
 
     @property
     def _widest(self) -> int:

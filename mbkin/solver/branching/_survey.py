@@ -17,6 +17,7 @@ from mbkin._types import Floats
 from mbkin.equations._equations import Equations
 from mbkin.equations._linearization import linearize, reuse
 from mbkin.solver.branching._block import Block
+from mbkin.solver.branching._cone import Part
 from mbkin.solver.branching._faint_blocking import is_faintly_blocked, order_of_least_gap
 from mbkin.solver.branching._search import BranchSearch, search
 from mbkin.solver.branching._second_order import (
@@ -87,7 +88,7 @@ class Survey:
     def of_every_branch(self) -> Survey:
         """The same, with the searches run on that had stopped at the widest branch."""
         outcomes = [
-            _searched(self.rank, each.factor, self.budget, True)
+            _searched(self.rank, each.factor, self.budget, True, each.found.parts)
             if each.found and each.found.stopped_early
             else each
             for each in self.outcomes
@@ -196,7 +197,9 @@ def _blocked(rank: Rank, factor: Factor, order: int) -> Outcome:
     )
 
 
-def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome:
+def _searched(
+    rank: Rank, factor: Factor, budget: float, every: bool, parts: list[Part] | None = None
+) -> Outcome:
     block = block_of(rank, factor)
     if not block.modes:
         return Outcome(factor)
@@ -205,7 +208,7 @@ def _searched(rank: Rank, factor: Factor, budget: float, every: bool) -> Outcome
     # Snapping leaves a cusp as a pose that has just come off its path.
     if blocked and least_on_sphere(block.forms) > _MARGIN_PER_ERROR * rank.thresholds.snapped:
         return _second_order_rigid(factor, block)
-    found = search(block, budget, every=every, guessing=blocked)
+    found = search(block, budget, every=every, guessing=blocked, parts=parts)
     if found.walked:
         return Outcome(factor, found=found)
     if blocked or (

@@ -27,8 +27,8 @@ from mbkin.solver.iteration._levenberg_marquardt import (
 
 # The residual to which a fit must come, well below what the default tolerance accepts.
 SNAPPED = 1e-11
-# In a large block, a mode's misfit is a few times its residual, and must still count as exact.
-_LARGE_FLOOR = EXACT / 4
+# A mode's misfit is a few times its residual, and must still count as exact.
+_POLISHED = EXACT / 4
 # Poses and modes may change this many times more readily than the dimensions.
 _POSE_FREEDOM = 30.0
 # Damping by this many residuals keeps a step out of directions that only the error opens.
@@ -37,7 +37,7 @@ _DAMPING = 10.0
 _LEAST_DAMPING = 1e-9
 # With less, poses would slide far along a near mode, to where the geometry's errors cancel.
 _LEAST_STILL_DAMPING = 2e-7
-_MOST_STEPS = 80
+_MOST_STEPS, _FEW_UNKNOWNS = 80, 16
 # A step across a curved valley of the cost needs more substeps before it shows a gain.
 _SUBSTEPS, _MOST_SETBACKS = 3, 3
 # A pose that moves further than this is another pose.
@@ -112,10 +112,13 @@ def fit(start: Fit, reach: float) -> Fit | None:
     return best if error <= SNAPPED else None
 
 
-def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]:
-    """The best fit within `reach`, exact or not, and its largest residual."""
+def descend(start: Fit, reach: float, *, far: bool = False, goal: float = 0.0) -> tuple[Fit, float]:
+    """The best fit within `reach`, exact or not, and its largest residual.
+
+    It stops at a residual of `goal`, if one is given.
+    """
     drift, setbacks, cautious = _MOST_DRIFT * (4 if far else 1), 0, reach > 0
-    floor = ROUND_OFF if start.equations.is_small else _LARGE_FLOOR if reach else EXACT
+    floor = goal or _floor(start)
     problem = _Problem(start, moving=reach > 0)
 
     def is_astray(point: _Point) -> bool:
@@ -153,6 +156,13 @@ def descend(start: Fit, reach: float, *, far: bool = False) -> tuple[Fit, float]
     )
     found = levenberg_marquardt(problem.start.iterate, step, schedule)
     return problem.fit_at(found.parts[0]), float(found.error)
+
+
+def _floor(start: Fit) -> float:
+    """The last digits keep branches that touch apart, so they are won where steps are cheap."""
+    equations, is_single = start.equations, len(start.samples) == 1
+    is_cheap = equations.shape[1] <= _FEW_UNKNOWNS or (is_single and equations.is_small)
+    return ROUND_OFF if is_cheap else _POLISHED
 
 
 def _trust_damping(point: _Point) -> float:

@@ -25,6 +25,7 @@ from mbkin.solver.snapping._trial import (
     MOST_DENSE,
     MOST_MODES,
     Trial,
+    can_close,
     closed_as_it_is,
     fitted,
     with_modes,
@@ -121,10 +122,15 @@ def _with_paths(now: Fit, block: Block, tolerance: float, reach: float, brief: b
     most = _MOST_STARTS if now.equations.shape[1] <= MOST_DENSE else _MOST_STARTS_IF_LARGE
     thresholds = replace(block.thresholds, tolerance=tolerance)
     moves, failures, doubtful, known = False, 0, None, len(now.samples)
+    postponed = None
     for number, direction in enumerate(islice(starting_directions(block, tolerance), most)):
         if failures >= _MOST_FAILURES or now.fitting.budget < 0:
             break
         if (trial := Trial.of(now, now.samples[0], direction, thresholds, brief)) is None:
+            continue
+        # Its fit could only be a doubtful one, and the other paths' fits mostly close it too.
+        if not number and trial.needs_a_change_and_loses(block.modes):
+            postponed = trial
             continue
         if (better := trial.proved(reach)) is None:
             failures += 1
@@ -138,8 +144,11 @@ def _with_paths(now: Fit, block: Block, tolerance: float, reach: float, brief: b
             doubtful = better
         else:
             now, moves = better, moves or has_changed
+    if postponed and not (moves and can_close(now, postponed.glance)):
+        doubtful = postponed.proved(reach)
+        failures += doubtful is None
     if doubtful and len(now.samples) == known:
-        now, moves = doubtful, True
+        now, moves = doubtful, doubtful.change is not now.change
     if len(now.samples) > known and (met := joined(now, block, _EXACT_MODE, reach)):
         now, moves = met, True
     return Snap(now, moves, partial=moves and failures > 0)

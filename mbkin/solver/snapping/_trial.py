@@ -13,7 +13,7 @@ from mbkin.geometry._rigid import norm
 from mbkin.solver._thresholds import Thresholds
 from mbkin.solver.branching._block import Block
 from mbkin.solver.closure._newton import largest, settle
-from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, fit
+from mbkin.solver.closure._snap_fit import SNAPPED, Fit, Sample, descend, fit
 from mbkin.solver.closure._sphere_search import ON_COURSE
 from mbkin.solver.snapping._loose_paths import loose_walk, poses_of, weakest_modes
 
@@ -64,12 +64,17 @@ class Trial:
             glance = with_modes(now, self.glance, modes)
             exact = closed_as_it_is(now, glance)
             if exact is None and not modes and now.equations.is_small:
-                exact = closed_as_it_is(now, [self._settled(sample) for sample in glance])
+                exact = self._settled()
             if exact:
                 return replace(now, samples=now.samples + exact.samples)
             if self._is_promising(reach, glance) and (better := self._closed(modes, reach)):
                 return better
         return None
+
+    def needs_a_change_and_loses(self, modes: int) -> bool:
+        """Whether the path has gaps as it is, and clearly fewer than so many modes."""
+        is_weak = self._weakness[:modes] <= np.sqrt(self.thresholds.tolerance)
+        return not is_weak.all() and not can_close(self.now, self.glance)
 
     @cached_property
     def _first_gap(self) -> float:
@@ -80,14 +85,21 @@ class Trial:
     def _long_path(self) -> list[Sample]:
         return self._path(self.now, self.length, 0, min(_GROWTH * self._first_gap, _LARGEST_GAP))
 
-    def _settled(self, sample: Sample) -> Sample:
+    def _settled(self) -> Fit | None:
         """A pose between two branches that lie close needs more patience than a fit has."""
-        equations = self.now.equations
-        start, pose = (equations.closure.pose(each.state) for each in (self.start, sample))
-        radius = float(norm(equations.difference(pose, start)))
-        closed, gap = settle(equations, pose, around=start, radius=radius)
-        beside = norm(equations.difference(closed, pose)) <= ON_COURSE * radius
-        return replace(sample, state=closed.state) if beside and gap <= SNAPPED else sample
+        now, equations, samples = self.now, self.now.equations, list[Sample]()
+        start = equations.closure.pose(self.start.state)
+        for sample in self.glance:
+            pose = equations.closure.pose(sample.state)
+            radius = float(norm(equations.difference(pose, start)))
+            closed, gap = settle(equations, pose, around=start, radius=radius)
+            beside = norm(equations.difference(closed, pose)) <= ON_COURSE * radius
+            samples.append(
+                replace(sample, state=closed.state) if beside and gap <= SNAPPED else sample
+            )
+            if not can_close(now, samples[-1:]):
+                return None
+        return closed_as_it_is(now, samples)
 
     def _path(self, now: Fit, count: int, seed: int, limit: float) -> list[Sample]:
         path: list[Sample] = []
@@ -138,7 +150,7 @@ class Trial:
         stride = max(len(path) // _poses_needed(now), 1)
         better = fitted(now, path[stride - 1 :: stride], reach)
         unseen = [sample for number, sample in enumerate(path, 1) if number % stride]
-        if better and unseen and len(path) == self.length and closed_as_it_is(better, unseen):
+        if better and unseen and len(path) == self.length and can_close(better, unseen):
             return better
         better = better or fitted(now, self._nearer_half(path), reach)
         return better and self._confirmed(better, modes, reach)
@@ -150,12 +162,12 @@ class Trial:
             path = with_modes(now, self._path(now, self.length, seed, self._first_gap), modes)
             if len(path) < _FEWEST:
                 return None
-            if closed_as_it_is(now, path):
+            if can_close(now, path):
                 return now
             # Far out, a nearly closed path may have strayed onto one that no change can close.
             half = self._nearer_half(path)
             better = fitted(now, path, reach) if seed < _ROUNDS else None
-            if better is None and closed_as_it_is(now, half):
+            if better is None and can_close(now, half):
                 return now
             better = better or (fitted(now, half, reach) if seed < _ROUNDS else None)
             if better is None:
@@ -184,6 +196,11 @@ def fitted(now: Fit, samples: list[Sample], reach: float) -> Fit | None:
 def closed_as_it_is(now: Fit, samples: list[Sample]) -> Fit | None:
     """The fit of just these samples, if they become exact with no change of the geometry."""
     return fit(replace(now, samples=samples), 0.0)
+
+
+def can_close(now: Fit, samples: list[Sample]) -> bool:
+    """The same as a test, which needs no last digits."""
+    return descend(replace(now, samples=samples), 0.0, goal=SNAPPED)[1] <= SNAPPED
 
 
 def with_modes(now: Fit, samples: list[Sample], count: int) -> list[Sample]:
