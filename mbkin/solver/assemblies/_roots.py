@@ -36,9 +36,11 @@ _COPIES = 6
 _ATTEMPTS = 4
 # A generic geometry has more paths for each target, so beyond this many it is a last resort.
 _FEW_TARGETS = 16
-# A special platform passes the trace test within this many stalls, and at less cost than a generic
+# Most special platforms pass the trace test within this many stalls, at less cost than a generic
 # geometry has. For a part of pairs alone, the generic geometry always costs less.
-_RODS_STALLS = 3
+_RODS_STALLS = 2
+# An attempt that can only settle a doubt about roots that are known ends after so many stalls.
+_CONFIRMING_STALLS = 6
 # Nobody knows how many paths a stage will take, so after this many it counts as half done.
 _HALFWAY = 2000
 BUDGET_SPENT, NO_EVIDENCE, PATH_LOST, NOT_ISOLATED = "budget", "evidence", "lost", "curve"
@@ -149,7 +151,8 @@ def _extended(
         if not general.is_regular():
             return found.doubting(NOT_ISOLATED).only(np.zeros(0, np.intp))
         kept_back = spare + min(len(part.anchors), budget.left // 4)
-        if not general.run(budget, kept_back, np.inf if attempt else _first_stalls(part)):
+        stalls = _CONFIRMING_STALLS if results else np.inf if attempt else _first_stalls(part)
+        if not general.run(budget, kept_back, stalls):
             failed.append(general)
             if spent := budget.left - kept_back <= general.fullest.count:
                 break
