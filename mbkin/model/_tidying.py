@@ -70,14 +70,19 @@ class _Nodes:
 
     def _merge(self, closed: Iterable[Joint]) -> None:
         """The nodes on the two sides of a closed joint are one point."""
-        from networkx.utils import UnionFind
-
-        met: UnionFind[str] = UnionFind()
+        shared = []
         for joint in closed:
             ends = [node for node in (joint.node, joint.node_b) if self._is_near(node, joint.point)]
             ends += map(self._particles.get, (joint.a, joint.b))
             if len(named := set(filter(None, ends))) > 1:
-                met.union(*named)
+                shared.append(named)
+        if not shared:
+            return
+        from networkx.utils import UnionFind  # The import takes longer than most snaps.
+
+        met: UnionFind[str] = UnionFind()
+        for named in shared:
+            met.union(*named)
         for group in met.to_sets():
             self._points |= dict.fromkeys(group, self._points[min(group)])
 

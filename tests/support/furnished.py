@@ -10,7 +10,7 @@ from support.rebuild import random_turn
 
 from mbkin.model._mechanism import diagnostics_of, store_of
 from mbkin.model.joints._kinds import KINDS
-from mbkin.readers.meshes._reader import _find
+from mbkin.readers.meshes._reader import find_mesh
 from mbkin.readers.meshes._triangles import MeshError
 
 
@@ -68,7 +68,7 @@ def _located(shape):
     if shape.file is None:
         return shape
     try:
-        found = _find(shape.file, Path(shape.folder))
+        found = find_mesh(shape.file, Path(shape.folder))
     except MeshError:
         if "://" in shape.file:
             return replace(shape, folder=None)

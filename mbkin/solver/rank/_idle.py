@@ -8,10 +8,8 @@ import numpy as np
 
 from mbkin._types import Bools, Floats, Ints
 from mbkin.equations._coordinates import Coordinate
-from mbkin.equations._jet import Jet
 from mbkin.equations._measures import DistanceRows, NodeRows
-from mbkin.equations._pose import Pose
-from mbkin.equations._rows import LinearRows, WrenchRows, homogeneous
+from mbkin.equations._rows import LinearRows
 from mbkin.equations._system import System
 from mbkin.geometry._rigid import cross, dot, norm
 from mbkin.solver.rank._gimbals import Gimbal, gimbals_of
@@ -203,18 +201,3 @@ def _swivels(system: System, edge: int, index: int) -> bool:
     return bool(
         system.ball[system.first[edge] + index] or system.tables.is_node[system.tables.b[edge]]
     )
-
-
-class NoSpinRows(WrenchRows):
-    """Keeps idle parts from spinning about their own axes as they move. It has no finite form."""
-
-    def __init__(self, system: System, bodies: Ints, axes: Floats) -> None:
-        super().__init__(system, system.topology.paths_from_ground(bodies))
-        self._bodies, self._axes = bodies, homogeneous(axes, 0)
-
-    def wrenches(self, jet: Jet, order: int) -> Floats:
-        axes = jet.carried((self, "axes"), self._bodies, self._axes, order)[order]
-        return np.concatenate([axes, 0 * axes], -1)
-
-    def residual(self, pose: Pose) -> Floats:
-        return np.zeros((*pose.shape, self.count))
