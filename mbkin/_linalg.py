@@ -27,6 +27,15 @@ def svd(matrix: _Array, full: bool = False) -> tuple[_Array, Floats, _Array]:
     return found[0], found[1], found[2]
 
 
+def nearest_rotation(matrix: Floats) -> tuple[Floats, Floats]:
+    """The proper rotation, and the singular values, the last negative for a reflection."""
+    left, values, right = svd(matrix, full=True)
+    sign = np.sign(np.linalg.det(left @ right))
+    left[..., -1] *= sign[..., None]
+    values[..., -1] *= sign
+    return left @ right, values
+
+
 def singular_values(matrix: NDArray[Any]) -> Floats:
     return np.asarray(np.linalg.svd(matrix, compute_uv=False), float)
 
@@ -34,12 +43,12 @@ def singular_values(matrix: NDArray[Any]) -> Floats:
 def inverse_of(matrix: Floats) -> Floats:
     """Raises LinAlgError. For one small matrix, NumPy's checks take longer than LAPACK does."""
     if matrix.ndim > 2:
-        return np.linalg.inv(matrix)
+        return np.asarray(np.linalg.inv(matrix), float)
     factors, pivots, _ = lapack.dgetrf(matrix)
     inverse, is_singular = lapack.dgetri(factors, pivots)
     if is_singular:
         raise np.linalg.LinAlgError("singular matrix")
-    return inverse
+    return cast(Floats, inverse)
 
 
 def matrix_rank(matrix: NDArray[Any], zero: float) -> int:

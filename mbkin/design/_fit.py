@@ -25,10 +25,10 @@ from mbkin.design._workers import (
     checked_workers,
     on_executor,
     on_processes,
-    whole_number,
 )
 from mbkin.equations._moved_mechanism import as_drawn
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.model._checks import whole_number
 from mbkin.model._mechanism import Mechanism
 
 _MOST_STARTS = 1_000_000

@@ -9,11 +9,11 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from numbers import Integral
 from typing import Any, TypeAlias
 
 from mbkin._errors import InputError, MbkinError
 from mbkin._result import muted
+from mbkin.model._checks import whole_number
 
 Point: TypeAlias = tuple[int, dict[str, Any]]
 Work: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
@@ -23,12 +23,6 @@ Outcomes: TypeAlias = Generator[tuple[Point, dict[str, Any] | BaseException], No
 _MOST_SUBMITTED = 512
 _WORKERS_PER_CORE = 4
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-def whole_number(value: object, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
-    return int(value)
 
 
 def checked_workers(workers: object) -> int:

@@ -60,7 +60,7 @@ class PlanarForms:
 
     def _carry(self, frames: Ints, points: Floats) -> Complexes:
         turned: Complexes = self._rotation[frames] * (points @ _X_AND_Y)[:, None]
-        return turned + self._shift[frames]
+        return np.asarray(turned + self._shift[frames])
 
     @cached_property
     def bodies(self) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbkin._errors import GeometryError, ModelWarning
-from mbkin._linalg import singular_values, svd
+from mbkin._linalg import nearest_rotation, singular_values, svd
 from mbkin._types import Bools, Floats, Ints
 from mbkin.geometry._arrays import common_shape, non_negative, norm, real, refuse, vectors
 from mbkin.geometry._finite_screws import ROUND_OFF
@@ -187,11 +187,8 @@ def _best_rotation(first: Floats, second: Floats, planar: bool) -> Floats:
         sine, cosine = cross(first, second)[..., 2].sum(axis=-1), dot(first, second).sum(axis=-1)
         _refuse_ties(np.hypot(sine, cosine), first)
         return rotation_matrix(np.multiply.outer(np.arctan2(sine, cosine), (0, 0, 1)))
-    left, values, right = svd(second.mT @ first, full=True)
-    sign = np.sign(np.linalg.det(left @ right))
-    _refuse_ties(values[..., 1] + sign * values[..., 2], first)
-    left[..., 2] *= sign[..., None]
-    rotation: Floats = left @ right
+    rotation, values = nearest_rotation(second.mT @ first)
+    _refuse_ties(values[..., 1] + values[..., 2], first)
     # The product above squares a slender set's width. Two linear fits win its digits back.
     for _ in range(2):
         moved = first @ rotation.mT

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from mbkin._errors import ModelError
+from mbkin._errors import InputError, ModelError
 from mbkin._types import Floats
 from mbkin.model._items import Matrix, Vector
 
@@ -184,3 +185,9 @@ def as_vector(array: Floats) -> Vector:
 
 def as_matrix(array: Floats) -> Matrix:
     return as_vector(array[0]), as_vector(array[1]), as_vector(array[2])
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(value)

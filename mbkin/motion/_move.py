@@ -14,7 +14,7 @@ from mbkin._diagnostics import note
 from mbkin._errors import InputError
 from mbkin._result import diagnose, raise_warnings
 from mbkin.equations._tables import DEFAULT_TOLERANCE
-from mbkin.model._checks import checked_number
+from mbkin.model._checks import checked_number, whole_number
 from mbkin.model._mechanism import Mechanism, add_diagnostics
 from mbkin.motion._motion import Motion, MotionError
 from mbkin.motion._notes import motion_notes, near_miss_warning
@@ -189,14 +189,13 @@ def driven_names(drive: Mapping[str, Any] | None) -> list[str]:
 
 def checked_steps(steps: int | None, rank: Rank) -> int:
     steps, bodies = _DEFAULT_STEPS if steps is None else steps, len(rank.system.tables.bodies)
-    if not isinstance(steps, int | np.integer) or steps < 1:
-        raise InputError(f"steps must be a whole number of at least 1, not {steps!r}")
+    steps = whole_number(steps, "steps", 1)
     if steps > MAX_STEPS or steps * bodies > MAX_POSES:
         most = min(MAX_STEPS, MAX_POSES // bodies)
         raise InputError(
             f"{steps:,} steps are too many; for {bodies:,} bodies the limit is {most:,}"
         )
-    return int(steps)
+    return steps
 
 
 def _preferred(

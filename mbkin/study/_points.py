@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mbkin._errors import InputError
-from mbkin.design._workers import whole_number
+from mbkin.model._checks import whole_number
 
 MAX_POINTS = 1_000_000
 

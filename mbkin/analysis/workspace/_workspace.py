@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,7 @@ from mbkin.equations._pose import State
 from mbkin.equations._ranges import Range
 from mbkin.equations._system import System
 from mbkin.equations._tables import DEFAULT_TOLERANCE
+from mbkin.model._checks import whole_number
 from mbkin.model._mechanism import Mechanism
 from mbkin.model.joints._freedom import AXES
 from mbkin.motion._move import MAX_POSES, moved_to
@@ -161,9 +161,8 @@ def workspace(
 
 
 def _require_modest(system: System, samples: int, seed: int) -> None:
-    for name, value, least in ("the seed", seed, 0), ("samples", samples, 1):
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be {least} or more, and a whole number, not {value!r}")
+    whole_number(seed, "seed", 0)
+    whole_number(samples, "samples", 1)
     bodies = len(system.tables.bodies)
     if system.columns > MOST_BATCHED:
         raise InputError(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbkin._diagnostics import Diagnostic, note, warning
-from mbkin._linalg import svd
+from mbkin._linalg import nearest_rotation
 from mbkin._types import Bools, Floats, Ints
 from mbkin._words import counted, first_of, listed
 from mbkin.geometry._point_fits import inertia
@@ -231,9 +231,7 @@ def _fit(shape: Floats, markers: Floats) -> FittedPoses:
     shape, places = np.nan_to_num(shape), np.where(mask, markers, 0.0)
     own, middle = seen @ shape / count, places.sum(axis=1) / count
     places = (places - middle[:, None]) * mask
-    left, _, right = svd(places.mT @ shape, full=True)
-    left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-    rotation = left @ right
+    rotation = nearest_rotation(places.mT @ shape)[0]
     misses = (places @ rotation - shape + own[:, None]) * mask
     return FittedPoses(rotation, middle - apply(rotation, own), misses, seen)
 

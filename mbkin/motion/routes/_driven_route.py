@@ -21,7 +21,7 @@ from mbkin.solver._thresholds import (
     NO_TRAVEL,
 )
 from mbkin.solver.paths._anchors import Level
-from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._pieces import Piece, Trajectory
 from mbkin.solver.paths._runs import run_length
 from mbkin.solver.paths._tracer import Tracer
 from mbkin.solver.rank._rank import Rank
@@ -80,7 +80,7 @@ def _in_one_run(route: Route, direction: Floats, progress: Floats) -> Route | No
     if run is None or len(run.marks) < count:
         return None
     _LATEST_LINE[route.rank] = line, run.level
-    return replace(route, track=Track(run.pieces, []), places=run.marks)
+    return replace(route, track=Trajectory(run.pieces, []), places=run.marks)
 
 
 def _from_rest(route: Route) -> tuple[Floats, Floats]:
@@ -126,7 +126,7 @@ def _along_line(
     ahead, behind = legs[1.0].pieces, legs[-1.0].pieces
     if not ahead and not behind:
         ahead = [_standstill(route, route.equations.aimed(rest, direction), preferred)]
-    track = Track(ahead, behind)
+    track = Trajectory(ahead, behind)
     beyond = (progress > legs[1.0].reach + OVERSHOOT) | (-progress > legs[-1.0].reach + OVERSHOOT)
     if beyond.any():
         sign = float(np.sign(progress[beyond.argmax()]))
@@ -178,7 +178,7 @@ def _along_corners(
             pose, preferred = new[-1].end_pose, _onward_heading(new[-1], new[-1].end, not chose)
         pieces += new
         step += len(steps)
-    track = Track(pieces or [_standstill(route, equations, preferred)], [])
+    track = Trajectory(pieces or [_standstill(route, equations, preferred)], [])
     places = [
         places_of(track, own, steps) if traced and own else track.bounds[own.start] + steps
         for own, steps, traced in runs

@@ -26,7 +26,7 @@ from mbkin.solver._thresholds import (
 from mbkin.solver.closure._approach import Box, approach
 from mbkin.solver.closure._newton import largest, settle
 from mbkin.solver.paths._anchors import DrivenSteps, Level, joint_weights
-from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._pieces import Piece, Trajectory
 from mbkin.solver.paths._runs import Run, find_run, run_length
 from mbkin.solver.paths._stretch import Stations, Stretch
 from mbkin.solver.paths._tracer import Tracer
@@ -169,7 +169,7 @@ def runaway_column(piece: Piece) -> int | None:
     return int(slides.argmax()) if slides.max() > _ENDLESS else None
 
 
-def places_of(track: Track, indices: range, progress: Floats) -> Floats:
+def places_of(track: Trajectory, indices: range, progress: Floats) -> Floats:
     """The places of values of the progress, on pieces along which it rises."""
     places = np.zeros(len(progress))
     pieces = [track.pieces[index] for index in indices]

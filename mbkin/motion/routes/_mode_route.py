@@ -21,7 +21,7 @@ from mbkin.motion.routes._rounding import rounding_remedy
 from mbkin.motion.routes._route import Route
 from mbkin.solver.closure._newton import largest
 from mbkin.solver.closure._sphere_search import STRIDE
-from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._pieces import Piece, Trajectory
 from mbkin.solver.paths._tracer import Tracer
 from mbkin.solver.rank._inputs import Inputs
 from mbkin.solver.rank._rank import Rank
@@ -131,7 +131,7 @@ def _mode_route(start: Route, steps: int, preferred: PreferredRates | None) -> R
     route = replace(start, is_mode=True, chose=path.chose)
     if not path.pieces:
         return replace(route, limit=start.drive.rest)
-    track = Track(path.pieces, [])
+    track = Trajectory(path.pieces, [])
     places = np.linspace(0, track.bounds[-1], steps)
     route = replace(route, track=track, places=places, closed=path.closed, endless=path.endless)
     return replace(route, goals=route.values_at(places))

@@ -16,7 +16,7 @@ from mbkin.equations._rows import Rows
 from mbkin.geometry._rigid import norm
 from mbkin.motion.drives._drive import Drive
 from mbkin.solver.closure._newton import largest
-from mbkin.solver.paths._pieces import Piece, Track
+from mbkin.solver.paths._pieces import Piece, Trajectory
 from mbkin.solver.rank._rank import Rank
 
 # A least singular value below this, in a sharp bend, means branches that narrowly miss.
@@ -42,7 +42,7 @@ class Route:
     equations: Equations
     held: Equations
     goals: Floats
-    track: Track = field(default_factory=lambda: Track([], []))
+    track: Trajectory = field(default_factory=lambda: Trajectory([], []))
     places: Floats = field(default_factory=lambda: np.zeros(0))
     # Where the drive stopped, if it did, and whether at a dead point.
     limit: Floats | None = None

@@ -17,7 +17,7 @@ from mbkin.motion.routes._route import Route
 from mbkin.solver.closure._signature import Signature
 from mbkin.solver.iteration._batch import CONVERGED, Parts
 from mbkin.solver.iteration._corrector import correct
-from mbkin.solver.paths._pieces import Track
+from mbkin.solver.paths._pieces import Trajectory
 from mbkin.sparse._groups import components
 
 # Paths are sampled this finely, in radians or loop lengths.
@@ -38,7 +38,9 @@ class Circuits:
 class _Path:
     """The `marks` of poses at `places` along a track; with no track, of one pose."""
 
-    def __init__(self, route: Route, signature: Signature, pose: Pose, track: Track | None) -> None:
+    def __init__(
+        self, route: Route, signature: Signature, pose: Pose, track: Trajectory | None
+    ) -> None:
         self._closure, self._signature = route.rank.closure, signature
         self._track, self._start = track, signature(pose)
         low, high = (0, 0) if track is None else track.bounds[[0, -1]]
@@ -100,11 +102,11 @@ def circuits_of(route: Route, states: State, signature: Signature) -> Circuits:
     return Circuits(labels, sure or not labels.any())
 
 
-def _whole_track(route: Route, pose: Pose) -> tuple[Track | None, bool]:
+def _whole_track(route: Route, pose: Pose) -> tuple[Trajectory | None, bool]:
     equations = route.equations.aimed(route.drive.goals[0], np.ones(1))
     ahead = followed(route.rank, equations, pose, None)
     if not ahead.pieces or ahead.closed:
-        return Track(ahead.pieces, []) if ahead.pieces else None, True
+        return Trajectory(ahead.pieces, []) if ahead.pieces else None, True
     back = -ahead.pieces[0].derivative(ahead.pieces[0].start)[:-1]
     behind = followed(
         route.rank,
@@ -112,4 +114,4 @@ def _whole_track(route: Route, pose: Pose) -> tuple[Track | None, bool]:
         pose,
         PreferredRates(equations.columns, back),
     )
-    return Track(ahead.pieces, behind.pieces), not (ahead.endless or behind.endless)
+    return Trajectory(ahead.pieces, behind.pieces), not (ahead.endless or behind.endless)

@@ -21,7 +21,7 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.kinds._clearance_scene import ClearanceScene, CollisionScene
 from mbkin.output.scene.readings._curves import drive_curves
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 
 
 class ClearancePresenter(Presenter[Clearance]):
@@ -35,10 +35,10 @@ class ClearancePresenter(Presenter[Clearance]):
     def rows(self, progress: Progress) -> Rows:
         result, curves = self.subject, []
         if (motion := result.motion) is not None:
-            curves += [] if motion.time is None else [Curve("time", "time", "s", motion.time)]
+            curves += [] if motion.time is None else [Plot("time", "time", "s", motion.time)]
             curves += drive_curves(motion)
         for a, b in result.pairs:
-            curves.append(Curve("clearance", f"{a} to {b}", "", result.distance(a, b)))
+            curves.append(Plot("clearance", f"{a} to {b}", "", result.distance(a, b)))
         yield ["step", "colliding", *(curve.heading for curve in curves)]
         columns = [curve.values.tolist() for curve in curves]
         for step in range(len(result)):

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from mbkin._types import Floats
-from mbkin.output.scene.readings._numbers import ROUND_OFF, Curve
+from mbkin.output.scene.readings._numbers import ROUND_OFF, Plot
 
 # Coordinates are closed to about this share of their size, and their derivatives less well.
 _POSE_NOISE, _RATE_NOISE = 1e-12, 10 * ROUND_OFF
 _OF_POSES = ("time", "drive", "measure", "joint", "node", "tilt")
 
 
-def levelled(curves: Sequence[Curve], size: float) -> list[Floats]:
+def levelled(curves: Sequence[Plot], size: float) -> list[Floats]:
     """The values of each curve; one that varies by no more than round-off becomes constant."""
     known = [curve.values[np.isfinite(curve.values)] for curve in curves]
     # Medians, since rates grow without bound at a dead point.

@@ -171,7 +171,7 @@ class Piece:
         return at
 
 
-class Track:
+class Trajectory:
     """Pieces from the reference pose, `ahead` to positive places and `behind` to negative ones.
 
     A place is a length along the path, measured in the pieces' own parameters.
@@ -225,7 +225,7 @@ class Track:
             return parts[0]
         return State.joined(parts)[np.argsort(np.concatenate(groups), kind="stable")]
 
-    def between(self, low: float, high: float) -> Track:
+    def between(self, low: float, high: float) -> Trajectory:
         """The part between a place that is not positive and one that is not negative."""
         (first, last), ends = self.locate(np.array([low, high]))
         behind, ahead = self.pieces[first : self._behind], self.pieces[self._behind : last + 1]
@@ -233,7 +233,7 @@ class Track:
             behind[0] = behind[0].until(float(ends[0]))
         if ahead:
             ahead[-1] = ahead[-1].until(float(ends[1]))
-        return Track(ahead, behind[::-1]) if ahead or behind else self
+        return Trajectory(ahead, behind[::-1]) if ahead or behind else self
 
     def grid(self, spacing: float, least: int) -> Floats:
         """Places between which no unknown changes by more than about `spacing`."""

@@ -33,7 +33,7 @@ from mbkin.output.scene._choices import Choices
 from mbkin.output.scene._scene import Scene
 from mbkin.output.scene.readings._curves import drive_curves, pose_curves
 from mbkin.output.scene.readings._driven import driven
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 from mbkin.solver.rank._ranked import rank_of
 
 # So many cells become Python's numbers at a time, which bounds their memory.
@@ -53,7 +53,7 @@ class PosesPresenter(Presenter[Poses]):
         asked, found = list(drive_curves(poses)), list(pose_curves(poses))
         posed = has_pose(poses)
         if (posed != poses.reached).any():
-            found.insert(0, Curve("nearest", "residual", "", poses.residual))
+            found.insert(0, Plot("nearest", "residual", "", poses.residual))
         yield ["target", "reached", *(curve.heading for curve in (*asked, *found))]
         size = 1 + _CHUNK_CELLS // (len(asked) + len(found))
         for start in range(0, len(poses), size):

@@ -33,7 +33,7 @@ from mbkin.output.presenters.statics._tables import (
     rows_by_step,
     table_mark,
 )
-from mbkin.output.scene.readings._numbers import ROUND_OFF, Curve, without_noise
+from mbkin.output.scene.readings._numbers import ROUND_OFF, Plot, without_noise
 
 
 class StackUpPresenter(Presenter[StackUp]):
@@ -54,7 +54,7 @@ class StackUpPresenter(Presenter[StackUp]):
         items = [(c.joint, c.body, c.kind, c.tolerance, c.effect) for c in errors.contributors]
         binding = [(each.joint, each.body, each.kind) for each in errors.binding]
         if holding.motion is not None:
-            curves = [Curve("sum", name, unit, values) for name, values in sums.items()]
+            curves = [Plot("sum", name, unit, values) for name, values in sums.items()]
             curves += [error_curve(*item[:3], item[4])._replace(unit=unit) for item in items]
             for curve in (error_curve(*names, np.full(holding.count, np.nan)) for names in binding):
                 curves.append(curve._replace(group=f"binding {curve.group}"))

@@ -15,7 +15,7 @@ from mbkin.analysis.statics._holding import Holding
 from mbkin.motion.drives._drive import is_angle
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene.readings._curves import drive_curves
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 
 OF_SENSITIVITY = "step", "sensitivity_of"
 
@@ -24,19 +24,19 @@ def table_mark(headings: Sequence[str]) -> bytes:
     return ",".join([*headings, ""]).encode()
 
 
-def error_curve(joint: str, body: str | None, kind: str, values: Floats, suffix: str = "") -> Curve:
-    return Curve(kind, (joint if body is None else f"{joint}@{body}") + suffix, "", values)
+def error_curve(joint: str, body: str | None, kind: str, values: Floats, suffix: str = "") -> Plot:
+    return Plot(kind, (joint if body is None else f"{joint}@{body}") + suffix, "", values)
 
 
 def rows_by_step(
-    holding: Holding, headings: tuple[str, str], second: Iterable[object], curves: list[Curve]
+    holding: Holding, headings: tuple[str, str], second: Iterable[object], curves: list[Plot]
 ) -> Rows:
     """The time and the drive come first, as in curves.csv, so that the file reads back."""
     motion = holding.motion
     assert motion is not None
-    start = [] if motion.time is None else [Curve("time", "time", "s", motion.time)]
+    start = [] if motion.time is None else [Plot("time", "time", "s", motion.time)]
     start += list(drive_curves(motion)) or [
-        Curve("drive", name, when(is_angle(motion.mechanism, name), "rad"), values)
+        Plot("drive", name, when(is_angle(motion.mechanism, name), "rad"), values)
         for name, values in holding.drive.items()
     ]
     curves = [*start, *curves]

@@ -28,7 +28,7 @@ from mbkin.output.scene.mechanism._skeleton import MOVING_TRIANGLES, Skeleton
 from mbkin.output.scene.readings._curves import drive_curves, point_curves, tilt_curves
 from mbkin.output.scene.readings._driven import drive_words, driven, time_words
 from mbkin.output.scene.readings._force_curves import effort_curves, reaction_curves
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # A caption has room for this many driven values.
@@ -127,10 +127,10 @@ class MotionScene(AxisScene):
         drawings["traces"] = self._traces
         return self._finish(number, drawings, velocity=self._twists[number])
 
-    def curves(self) -> Iterator[Curve]:
+    def curves(self) -> Iterator[Plot]:
         motion, skeleton = self.motion, self.skeleton
         if motion.time is not None:
-            yield Curve("time", "time", "s", motion.time)
+            yield Plot("time", "time", "s", motion.time)
         yield from drive_curves(motion)
         if self.forces is not None:
             yield from effort_curves(self.forces)
@@ -148,14 +148,14 @@ class MotionScene(AxisScene):
                 )
                 with muted():
                     values = read(name, order)
-                yield Curve(derivative or group, name, "rad" + per_time if angle else "", values)
+                yield Plot(derivative or group, name, "rad" + per_time if angle else "", values)
                 is_ball = name.endswith(".phi") and name not in skeleton.tables.joint_index
                 if not order and is_ball and group == "joint":
                     ball = name.removesuffix(".phi")
-                    yield Curve(group, f"{ball}.chart", "", motion.joint_tilt(ball).chart)
+                    yield Plot(group, f"{ball}.chart", "", motion.joint_tilt(ball).chart)
         for name in touching_edges(rank_of(motion).system):
             contact = motion.contact(name)
-            yield Curve("contact", f"{name}.pressure_angle", "rad", contact.pressure_angle)
+            yield Plot("contact", f"{name}.pressure_angle", "rad", contact.pressure_angle)
             yield from point_curves("contact", f"{name}.", contact.point, skeleton.dim)
         for name, path in zip(self.traces.names, self.traces.paths.swapaxes(0, 1), strict=True):
             yield from point_curves("node", f"{name}.", path, skeleton.dim)

@@ -28,7 +28,7 @@ from mbkin.output.scene.kinds._motion_scene import SAMPLED_POSES, MotionScene
 from mbkin.output.scene.mechanism._skeleton import Skeleton
 from mbkin.output.scene.readings._driven import time_words
 from mbkin.output.scene.readings._measured import BodyPairs, axis_curves, axis_rows, measured_pairs
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 
 # The most poses of an animation, points of a trace, and rows of the table beside the scene.
 _MOST_POSES, _MOST_TRACED, _MOST_ROWS = 400, 2000, 20_000
@@ -111,7 +111,7 @@ class TrackScene(Scene):
             points += [drawing.mesh.moved(pose).points for drawing in drawn]
         return np.concatenate(points)
 
-    def curves(self) -> Iterator[Curve]:
+    def curves(self) -> Iterator[Plot]:
         return axis_curves(self._track, self._pairs, self._steps)
 
     def table(self) -> tuple[str, Rows]:

@@ -15,7 +15,7 @@ from mbkin.motion.targets._assemblies import Assemblies, has_followed_circuits, 
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene.readings._curves import drive_curves, point_curves, pose_curves
 from mbkin.output.scene.readings._driven import driven
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 from mbkin.solver.rank._ranked import rank_of, tables_of
 
 # Following a circuit takes up to a third of a second, so more than these wait to be asked for.
@@ -106,7 +106,7 @@ class AssemblyReadings:
         values = (curve.values.tolist() for curve in curves)
         yield from zip(range(count), [found.complete] * count, *marks, *values, strict=True)
 
-    def _origins(self) -> Iterator[Curve]:
+    def _origins(self) -> Iterator[Plot]:
         """A body on rods alone may have neither a coordinate nor a node to say where it is."""
         found = self.found
         for body in tables_of(found).bodies[1:]:

@@ -15,15 +15,15 @@ from mbkin.motion.drives._drive import is_angle
 from mbkin.motion.drives._driven_poses import ORIGIN
 from mbkin.motion.targets._solve import Poses
 from mbkin.output.scene.readings._driven import TILT, driven, is_coordinate
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 from mbkin.solver.rank._ranked import tables_of
 
 
-def drive_curves(result: PoseSet, steps: int | None = None) -> Iterator[Curve]:
+def drive_curves(result: PoseSet, steps: int | None = None) -> Iterator[Plot]:
     """They are named as the columns of a drive table are, so that a file reads back."""
     (coordinates, poses), mechanism = driven(result, steps), result.mechanism
     for name, values in coordinates.items():
-        yield Curve("drive", name, "rad" if is_angle(mechanism, name) else "", values)
+        yield Plot("drive", name, "rad" if is_angle(mechanism, name) else "", values)
     for body, (origin, tilt) in poses.items():
         if origin is not None:
             yield from point_curves("drive", f"{body}.{ORIGIN}", origin, mechanism.dim)
@@ -33,16 +33,16 @@ def drive_curves(result: PoseSet, steps: int | None = None) -> Iterator[Curve]:
         stem = TILT * any(is_coordinate(mechanism, f"{body}.{label}") for label in own) + body
         if np.all(tilt.chart == "north"):
             for label, values in zip(own, tilt.angles.T[-len(own) :], strict=True):
-                yield Curve("drive", f"{stem}.{label}", "rad", values)
+                yield Plot("drive", f"{stem}.{label}", "rad", values)
         else:
             yield from tilt_curves("drive", stem, tilt, mechanism.dim)
 
 
-def pose_curves(poses: Poses) -> Iterator[Curve]:
+def pose_curves(poses: Poses) -> Iterator[Plot]:
     tables, mechanism = tables_of(poses), poses.mechanism
     for group, names in (("measure", tables.measures), ("joint", poses.coordinates)):
         for name in names:
-            yield Curve(group, name, "rad" if is_angle(mechanism, name) else "", poses.value(name))
+            yield Plot(group, name, "rad" if is_angle(mechanism, name) else "", poses.value(name))
     for node in tables.nodes:
         if body := tables.carrier_of(node):
             points = poses.position(poses.body_names[body], node)
@@ -51,15 +51,15 @@ def pose_curves(poses: Poses) -> Iterator[Curve]:
         yield from tilt_curves("tilt", name, poses.orientation(name), tables.dim)
 
 
-def point_curves(group: str, stem: str, points: Floats, dim: int) -> Iterator[Curve]:
+def point_curves(group: str, stem: str, points: Floats, dim: int) -> Iterator[Plot]:
     for axis in range(dim):
-        yield Curve(group, stem + AXES[axis], "", points[:, axis])
+        yield Plot(group, stem + AXES[axis], "", points[:, axis])
 
 
-def tilt_curves(group: str, body: str, tilt: Tilt, dim: int) -> Iterator[Curve]:
+def tilt_curves(group: str, body: str, tilt: Tilt, dim: int) -> Iterator[Plot]:
     if dim == 2:
-        yield Curve(group, f"{body}.angle", "rad", tilt.angles[:, 2])
+        yield Plot(group, f"{body}.angle", "rad", tilt.angles[:, 2])
         return
-    yield Curve(group, f"{body}.chart", "", tilt.chart)
+    yield Plot(group, f"{body}.chart", "", tilt.chart)
     for number, values in enumerate(tilt.angles.T, 1):
-        yield Curve(group, f"{body}.angle{number}", "rad", values)
+        yield Plot(group, f"{body}.angle{number}", "rad", values)

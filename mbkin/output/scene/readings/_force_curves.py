@@ -7,26 +7,26 @@ from collections.abc import Iterator
 from mbkin.analysis._reactions import components
 from mbkin.equations._contacts import touching_edges
 from mbkin.output.scene.readings._forces import ForceReadings
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 
 # What begins every table of forces.
 HEADINGS = "step", "held"
 
 
-def effort_curves(readings: ForceReadings) -> Iterator[Curve]:
-    return (Curve("effort", name, "", values) for name, values in readings.efforts.items())
+def effort_curves(readings: ForceReadings) -> Iterator[Plot]:
+    return (Plot("effort", name, "", values) for name, values in readings.efforts.items())
 
 
-def reaction_curves(readings: ForceReadings) -> Iterator[Curve]:
+def reaction_curves(readings: ForceReadings) -> Iterator[Plot]:
     members = readings.members
     for index, name in enumerate(members.names):
         if members.is_line[index]:
-            yield Curve("tension", name, "", readings.tensions[:, index])
+            yield Plot("tension", name, "", readings.tensions[:, index])
             continue
         for group, axis, k in components(readings.tables.dim, "moment", "force"):
-            yield Curve(group, f"{name}.{axis}", "", readings.wrenches[:, index, k])
+            yield Plot(group, f"{name}.{axis}", "", readings.wrenches[:, index, k])
     for name, edge in touching_edges(readings.holding.rank.system).items():
-        yield Curve("force", f"{name}.normal", "", readings.found.normal_forces(edge))
+        yield Plot("force", f"{name}.normal", "", readings.found.normal_forces(edge))
 
 
 def pose_rows(readings: ForceReadings) -> Iterator[list[object]]:

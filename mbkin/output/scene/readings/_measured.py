@@ -15,7 +15,7 @@ from mbkin.model._items import GROUND
 from mbkin.motion.measured._result import Track, body_of, pair_of
 from mbkin.output.files._csv import Rows
 from mbkin.output.scene.readings._curves import point_curves
-from mbkin.output.scene.readings._numbers import Curve
+from mbkin.output.scene.readings._numbers import Plot
 
 BodyPairs: TypeAlias = list[tuple[str, str]]
 
@@ -42,17 +42,17 @@ def pair_words(body: str, other: str) -> str:
     return body if other == GROUND else f"{body} / {other}"
 
 
-def axis_curves(track: Track, pairs: BodyPairs, steps: Ints) -> Iterator[Curve]:
+def axis_curves(track: Track, pairs: BodyPairs, steps: Ints) -> Iterator[Plot]:
     """Each pair's fixed axode: for a body against the ground, its axes in the world."""
-    yield Curve("time", "time", "s", track.time[steps])
+    yield Plot("time", "time", "s", track.time[steps])
     for body, other in pairs:
         screws = pair_of(track, body, other).screws(steps, body_of(track, other))
         name = pair_words(body, other)
-        yield Curve("measure", f"{name}.magnitude", "", screws.magnitude)
-        yield Curve("measure", f"{name}.uncertainty", "rad", screws.uncertainty)
+        yield Plot("measure", f"{name}.magnitude", "", screws.magnitude)
+        yield Plot("measure", f"{name}.uncertainty", "rad", screws.uncertainty)
         yield from point_curves("measure", f"{name}.direction_", screws.direction, 3)
         yield from point_curves("measure", f"{name}.point_", screws.point, 3)
-        yield Curve(
+        yield Plot(
             "measure", f"{name}.pitch", "", np.where(np.isinf(screws.pitch), np.nan, screws.pitch)
         )
 

@@ -21,7 +21,7 @@ MOMENT, FORCE = slice(3), slice(3, 6)
 ROUND_OFF = 1e-10
 
 
-class Curve(NamedTuple):
+class Plot(NamedTuple):
     """`unit` is empty for lengths and forces, which are in the model's own units."""
 
     group: str
