@@ -22,6 +22,7 @@ from mbkin.solver.iteration._levenberg_marquardt import LEAST_SHIFT, shifted_sol
 # Dense blocks are quicker up to this many unknowns of a pose and dimensions together.
 _MOST_DENSE = 150
 _MOST_REFINEMENTS = 30
+_KEPT_BYTES = 2**24
 # With a shift of this share of its largest entry, J'J gives a solution to about five digits.
 _CLEAR_SHIFT = 1e-11
 # A heading's largest entries stop a slide as well as all do, and keep J'J sparse.
@@ -76,6 +77,9 @@ class Linearized:
 
     def _dense_step(self, dimension_damping: float, pose_damping: float) -> Step:
         """By QR factors, which keep singular values that the normal equations would lose."""
+        # Once glibc has freed a block this large, it keeps the smaller ones for the next step.
+        # Otherwise page faults take a fifth of the time. This block is never touched.
+        np.empty(_KEPT_BYTES, np.uint8)
         width = self.equations.shape[1]
         counts = np.bincount(self.owners, minlength=len(self.headings))
         groups, rest = [], []
