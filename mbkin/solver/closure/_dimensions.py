@@ -23,7 +23,7 @@ from mbkin.model._checks import as_vector
 from mbkin.model._gearing import ALIGNED
 from mbkin.model._items import Coupling, Gear, Joint, Measure, Node, Vector, is_plain
 from mbkin.model._mechanism import Mechanism
-from mbkin.model.joints._kinds import Kind
+from mbkin.model.joints._kind import Kind
 from mbkin.solver._thresholds import EXACT
 from mbkin.solver.rank._misfit import SHORTEST
 from mbkin.solver.rank._rank import Rank

@@ -109,15 +109,20 @@ def fit(start: Fit, reach: float) -> Fit | None:
     With no reach, the dimensions stay, and the samples alone must do it.
     """
     best, error = descend(start, reach)
+    # Short steps may stall in a valley of the cost that long ones cross.
+    if reach and SNAPPED < error <= np.sqrt(SNAPPED):
+        best, error = descend(start, reach, cautious=False)
     return best if error <= SNAPPED else None
 
 
-def descend(start: Fit, reach: float, *, far: bool = False, goal: float = 0.0) -> tuple[Fit, float]:
+def descend(
+    start: Fit, reach: float, *, far: bool = False, goal: float = 0.0, cautious: bool = True
+) -> tuple[Fit, float]:
     """The best fit within `reach`, exact or not, and its largest residual.
 
-    It stops at a residual of `goal`, if one is given.
+    It stops at a residual of `goal`, if one is given. `cautious` steps stay short while they gain.
     """
-    drift, setbacks, cautious = _MOST_DRIFT * (4 if far else 1), 0, reach > 0
+    drift, setbacks = _MOST_DRIFT * (4 if far else 1), 0
     floor = goal or _floor(start)
     problem = _Problem(start, moving=reach > 0)
 
@@ -127,7 +132,7 @@ def descend(start: Fit, reach: float, *, far: bool = False, goal: float = 0.0) -
 
     def step(boost: float, best: _Point) -> Iterate:
         nonlocal setbacks, cautious
-        now, is_held = best, cautious and best is not problem.start
+        now, is_held = best, cautious and reach > 0 and best is not problem.start
         for again in range(_SUBSTEPS):
             if start.fitting.budget < 0:
                 return NO_STEP

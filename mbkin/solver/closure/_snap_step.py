@@ -192,11 +192,16 @@ def _damped_least_squares(blocks: list[Floats], damping: float) -> Floats:
     If the damping is too small for the normal equations, they are formed again in a basis that
     evens out the singular values (shifted Cholesky QR). That is quicker than one QR factor.
     """
-    basis = np.eye(blocks[0].shape[1])
-    own, square = basis[:-1, :-1], sum(block.T @ block for block in blocks)
+    basis: Floats = np.eye(blocks[0].shape[1])
+    own, square = basis[:-1, :-1], _gram(blocks)
     shift = _CLEAR_SHIFT * square.diagonal()[:-1].max(initial=0.0)
     if damping**2 < shift:
-        own[:] = np.linalg.inv(np.linalg.cholesky(square[:-1, :-1] + shift * own)).T
-        square = sum(each.T @ each for each in (block @ basis for block in blocks))
+        lower: Any = np.linalg.cholesky(square[:-1, :-1] + shift * own)
+        own[:] = np.linalg.inv(lower).T
+        square = _gram([block @ basis for block in blocks])
     damped = square[:-1, :-1] + damping**2 * own.T @ own
     return np.asarray(-own @ np.linalg.solve(damped, square[:-1, -1]))
+
+
+def _gram(blocks: list[Floats]) -> Floats:
+    return np.asarray(sum(block.T @ block for block in blocks))

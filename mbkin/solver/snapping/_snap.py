@@ -132,7 +132,9 @@ def _with_paths(now: Fit, block: Block, tolerance: float, reach: float, brief: b
         if not number and trial.needs_a_change_and_loses(block.modes):
             postponed = trial
             continue
-        if (better := trial.proved(reach)) is None:
+        # A fit to crossings may close the first poses and leave gaps further out.
+        better = trial.fitted_whole(0, reach) if known > 1 and block.modes == 1 else None
+        if (better := better or trial.proved(reach)) is None:
             failures += 1
             continue
         has_changed = better.change is not now.change

@@ -24,6 +24,8 @@ MOST_MODES = 12
 # Poses of a path: for a first look, the fewest that count, for a cycle, and where they are costly.
 _GLANCE, _FEWEST, _CYCLE, _SHORT_PATH = 5, 4, 24, 6
 _ROUNDS = 3
+# A fit that comes to this share of its reach may end with more poses, though it stalls with few.
+_PROMISING = 1e-3
 # No fit ends in fewer steps.
 _FEWEST_STEPS = 2
 # A first fit takes poses with this many redundant equations for each dimension.
@@ -67,7 +69,7 @@ class Trial:
                 exact = self._settled()
             if exact:
                 return replace(now, samples=now.samples + exact.samples)
-            if self._is_promising(reach, glance) and (better := self._closed(modes, reach)):
+            if self._is_promising(reach, glance) and (better := self.fitted_whole(modes, reach)):
                 return better
         return None
 
@@ -139,10 +141,12 @@ class Trial:
             return False
         modes = 0 if glance[0].modes is None else len(glance[0].modes)
         error = max(self._first_gap, largest(self._weakness[:modes]))
-        alone = replace(self.now, samples=self.now.samples[:1])
-        return error <= reach or fitted(alone, glance, reach) is not None
+        if error <= reach:
+            return True
+        alone, goal = replace(self.now, samples=self.now.samples[:1] + glance), _PROMISING * reach
+        return descend(alone, reach, goal=goal)[1] <= goal
 
-    def _closed(self, modes: int, reach: float) -> Fit | None:
+    def fitted_whole(self, modes: int, reach: float) -> Fit | None:
         """Fit to a long path, and test the fit on poses that it has not seen."""
         now, path = self.now, with_modes(self.now, self._long_path, modes)
         if len(path) < _FEWEST:

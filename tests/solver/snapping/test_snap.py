@@ -135,3 +135,9 @@ def test_the_command_prints_the_corrected_numbers(tmp_path):
     after = {(change["name"], change["what"]): change["after"] for change in changes}
     span = np.subtract(after["high", "point"], after["low", "point"])
     assert np.linalg.norm(np.cross(span, after["low", "axis"])) < 1e-12
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 4, 5])
+def test_a_rounded_miura_folds_through_its_flat_poses_and_back(seed):
+    assert mbkin.move(CASE["miura_3x3"].build(6, seed), steps=24, tolerance=1e-5).closed
