@@ -18,6 +18,7 @@ from benchmarks import (
     ours,
     peers,
     pictures,
+    rounded,
 )
 from benchmarks.plans import Plan, irregular, lattice, miura, open_chain, scissor
 
@@ -319,6 +320,22 @@ CASES = {
     ),
     "chain-page": _growth(
         "a page of 100 bodies, against one of 200", pictures.chain_page, 100, 200, must=3
+    ),
+    "rounded-miura": _beside(
+        "a flat 4 x 4 Miura at six digits: its report, then that with the advised tolerance",
+        None,
+        rounded.rounded_miura,
+        rounded.released_rounded_miura,
+        0.2,
+        0.05,
+    ),
+    "rounded-triangles": _beside(
+        "the same for a flat sheet of 10 triangles",
+        None,
+        rounded.rounded_triangles,
+        rounded.released_rounded_triangles,
+        0.2,
+        0.05,
     ),
     "track": _growth(
         "40 markers at 200 Hz, ten minutes against one",
