@@ -1,7 +1,6 @@
 """Writing a model for other programs, with the analysis that closes it and finds its inputs."""
 
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import mbkin
@@ -17,4 +16,17 @@ def _written(ending, timed, n):
         assert path.stat().st_size > 100 * n**2
 
 
-mjcf, urdf, sdf, fold = (partial(_written, ending) for ending in (".xml", ".urdf", ".sdf", ".fold"))
+def mjcf(timed, n):
+    _written(".xml", timed, n)
+
+
+def urdf(timed, n):
+    _written(".urdf", timed, n)
+
+
+def sdf(timed, n):
+    _written(".sdf", timed, n)
+
+
+def fold(timed, n):
+    _written(".fold", timed, n)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # Less than this is not worth the time that asking takes.
 _LITTLE = 50e6
+# glibc's numbers for two settings, and their values: the most that it allows, and a modest reserve.
+_MMAP_THRESHOLD, _LARGEST_REUSED = -3, 32 * 2**20
+_TRIM_THRESHOLD, _MOST_UNUSED = -1, 512 * 2**20
 _GROUPS = Path("/sys/fs/cgroup")
 _OWN_GROUPS = Path("/proc/self/cgroup")
 # A container's limit, its use, and the part of that which only caches files: in both versions.
@@ -75,3 +80,14 @@ def collector_paused() -> Iterator[None]:
     finally:
         if running:
             gc.enable()
+
+
+def keep_freed_memory() -> None:
+    """Let this process reuse the memory of large arrays, where glibc would hand it back at once.
+
+    The system clears all memory that it hands out again, which costs a large analysis a tenth of
+    its time. It is a setting of the whole process, so only the command makes it.
+    """
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_MMAP_THRESHOLD, _LARGEST_REUSED)
+        mallopt(_TRIM_THRESHOLD, _MOST_UNUSED)

@@ -9,13 +9,15 @@ from importlib import import_module
 
 from mbkin._diagnostics import worded
 from mbkin._errors import InputError, MbkinError
-from mbkin._memory import ShortageError
+from mbkin._memory import ShortageError, keep_freed_memory
 from mbkin._result import muted
 from mbkin.cli._console import ClosedPipeError, Console, UsageError, open_console
 from mbkin.cli._wording import COMMAND
 
 DONE, FAULT, WRONG_USAGE = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+# Python's default of 700 searches a large model's lists of names for garbage again and again.
+_OBJECTS_PER_COLLECTION = 20_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,6 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with open_console(whole_process=arguments is None) as console:
         try:
             if arguments is None:
+                keep_freed_memory()
                 _import_quickly()
             _run(sys.argv[1:] if arguments is None else arguments, console)
         except UsageError as error:
@@ -50,6 +53,7 @@ def _import_quickly() -> None:
     gc.disable()
     import_module("mbkin.cli._parser")
     gc.freeze()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     gc.enable()
 
 

@@ -148,11 +148,10 @@ class SparseLinear(Linear):
 
     def times(self, vectors: Floats) -> Floats:
         """J times each row of `vectors`."""
-        products = np.zeros((len(vectors), self._shape[0]))
+        products = np.zeros((self._shape[0], len(vectors)))
         for factor, rows, columns in self._blocks:
-            for product, vector in zip(products, vectors, strict=True):
-                product[rows] = factor.matrix @ vector[columns]
-        return products
+            products[rows] = factor.matrix @ vectors.T.take(columns, 0)
+        return products.T
 
     def solve(self, sides: Floats) -> Floats:
         vector = np.zeros(self._shape[1])

@@ -25,8 +25,8 @@ from mbkin.solver.paths._anchors import joint_weights
 from mbkin.solver.paths._series import Series
 
 ORDERS = 3
-# States are kept for up to this many coordinates, about 100 MB.
-_MOST_KEPT = 4_000_000
+# States are kept if they have up to this many numbers, 100 MB.
+_MOST_KEPT = 12_500_000
 # A step with a larger gap is closed again.
 _GOOD_ENOUGH = 2e-11
 # Rates that are worse than this are sought from the path too, and worse than that are NaN.
@@ -60,7 +60,8 @@ class Steps(PoseStore):
         # The steps that the track leaves unclosed, after Newton's method.
         self._settled: dict[int, State] = {}
         # The track has the states too, so a long motion does not hold them twice.
-        is_kept, kept = self.count * self.system.columns <= _MOST_KEPT, []
+        numbers = self.count * (self.system.columns + 9 * len(self.system.balls))
+        is_kept, kept = numbers <= _MOST_KEPT, []
         for chunk, pose in self.poses():
             self._close(chunk, pose)
             kept += [(pose.state, vars(pose).get("bodies"))] if is_kept else []
