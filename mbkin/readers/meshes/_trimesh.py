@@ -55,7 +55,8 @@ def _quiet_trimesh() -> Iterator[Any]:
     def nothing(record: logging.LogRecord) -> bool:
         return False
 
-    logs = [logging.getLogger(name) for name in ("trimesh", "trimesh.util")]
+    # trimesh calls charset_normalizer on text that is not UTF-8, if that is installed.
+    logs = [logging.getLogger(name) for name in ("trimesh", "trimesh.util", "charset_normalizer")]
     for log in logs:
         log.addFilter(nothing)
     try:
