@@ -51,7 +51,7 @@ def analysis_document(data: Data, limits: Limits) -> Blocks:
         ),
         *self_stresses_text(data, limits.measures),
         *section(
-            "Degrees of freedom of the bodies, relative to the ground",
+            "Freedoms of the bodies: their degrees of freedom relative to the ground",
             _freedoms(data, limits.names) if data["mobility"] else [],
         ),
         *section("Measures", measures_text(data) + more(data, "measures", "measure")),
