@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from mbkin._types import Floats
 
@@ -44,6 +43,8 @@ def inverse_of(matrix: Floats) -> Floats:
     """Raises LinAlgError. For one small matrix, NumPy's checks take longer than LAPACK does."""
     if matrix.ndim > 2:
         return np.asarray(np.linalg.inv(matrix), float)
+    from scipy.linalg import lapack
+
     factors, pivots, _ = lapack.dgetrf(matrix)
     inverse, is_singular = lapack.dgetri(factors, pivots)
     if is_singular:
@@ -73,6 +74,8 @@ def null_projections(matrix: Floats, zero: float, vectors: Floats) -> Floats:
     With R = [[A, B], [0, C]], the singular values part at 1 / |inv(A)| and |C|, and the null space
     of [A, B] errs by (|inv(A)| |C|) squared.
     """
+    from scipy.linalg import lapack
+
     used, count = matrix[matrix.any(axis=1)], matrix.shape[1]
     if len(used):
         factor, order = lapack.dgeqp3(used)[:2]
