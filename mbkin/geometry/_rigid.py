@@ -52,7 +52,8 @@ def norm(a: Floats) -> Floats:
 def row_maxima(a: Floats) -> Floats:
     """The largest magnitude along the last axis, or zero. NumPy is slow along a short last axis."""
     if a.ndim != 2 or len(a) < 4 * a.shape[1]:
-        return np.asarray(np.abs(a).max(axis=-1, initial=0.0))
+        # With no copy, since the array may be a large series.
+        return np.asarray(np.maximum(a.max(-1, initial=0.0), 0.0 - a.min(-1, initial=0.0)))
     return np.asarray(np.abs(a.T, order="C").max(axis=0, initial=0.0))
 
 

@@ -70,9 +70,7 @@ def _is_curved(route: Route) -> bool:
 def drift_warning(route: Route, poses: PoseStore, what: str) -> list[Diagnostic]:
     """If the drives leave degrees of freedom that have moved: which, and how far."""
     system, count, closure = route.rank.system, poses.count, route.rank.closure
-    if not count or (
-        route.rank.mobility == 1 and route.rank.system.columns == len(route.held.columns)
-    ):
+    if not count:
         return []
     picks = poses.states_of(np.array([*dict.fromkeys((count - 1, count // 2, count // 3))]))
     columns = undriven(route, [closure.pose(picks[k]) for k in range(len(picks.progress))]).tolist()

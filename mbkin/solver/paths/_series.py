@@ -15,6 +15,7 @@ from mbkin.equations._equations import Equations
 from mbkin.equations._jet import Jet, product_coefficient
 from mbkin.equations._linearization import Linear, SparseLinear
 from mbkin.equations._pose import Pose
+from mbkin.geometry._rigid import row_maxima
 
 # Beyond this order, an error far within the tolerance can outgrow the terms of a series.
 TRUSTED_ORDERS = 8
@@ -99,7 +100,7 @@ class Series:
         An order must fail by a `share` of the terms that had to cancel. In `rounded` geometry
         only the trusted orders count.
         """
-        count, rates = len(self.rates), _greatest(self.rates)
+        count, rates = len(self.rates), row_maxima(self.rates)
         misses = self._made()
         np.abs(np.subtract(misses, self._sides[:count], out=misses), out=misses)
         # A coefficient that vanishes by symmetry still carries the errors of the earlier ones.
@@ -122,7 +123,7 @@ class Series:
         return np.reshape(made, self._sides[:count].shape)
 
     def _entry_sizes(self) -> Floats:
-        return _greatest(self._entries[: len(self.rates)])
+        return row_maxima(self._entries[: len(self.rates)])
 
     def forget_screws(self) -> None:
         """Free the memory that a finished series needs only for `blocked`."""
@@ -166,9 +167,4 @@ class LoopSeries(Series):
 
     def _entry_sizes(self) -> Floats:
         orders = range(len(self.rates))
-        return np.array([_greatest(self._equations.coefficient(self.jet, k)) for k in orders])
-
-
-def _greatest(values: Floats) -> Floats:
-    """The largest magnitude along the last axis, with no copy of the values."""
-    return np.asarray(np.maximum(values.max(-1, initial=0.0), -values.min(-1, initial=0.0)))
+        return np.array([row_maxima(self._equations.coefficient(self.jet, k)) for k in orders])
